@@ -1,0 +1,1 @@
+"""Monitoring and alarms for ground freezing sites."""
