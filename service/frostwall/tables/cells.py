@@ -1,0 +1,114 @@
+"""What one cell says: a number, a name, a unit."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_SPELLINGS = str.maketrans(
+    dict.fromkeys("−–—‐‑‒", "-")
+    | dict.fromkeys("\x00\x1a\ufeff\u200b\u200e\u200f\u00ad", "")
+    | {"º": "°", "˚": "°"}
+)
+_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
+_SPACED = re.compile(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+_UNIT = re.compile(
+    r"(?:°|deg(?:rees?)?|grad|o|\?|\ufffd|\*)?[ _.]?(?:[cfс]|celsius|fahrenheit)|°?k|kelvin|°|deg(?:rees?)?"
+    r"|%(?: ?r[hf])?|[mck]?m(?: ?h2o| ?ws)?|ft|in|[mμ]?[va]|volts?|[hkm]?pa|m?bar[ag]?|psi[ag]?|k?hz|db"
+    r"|k?(?:ohms?|ω)|[km]?wh?|d|days?|tage?|h|hours?|s|sec|min|ppm|gpm|lpm|digits?|bits"
+    r"|(?:[mck]?m|l|m\^?3|gal|ft|w|[mμu]s|kg|g|mg)/(?:s|sec|min|h|hr|d|cm|m\^?[23]|l)"
+)
+_BRACKETED = re.compile(r"\[([^][]*)\]|\(([^()]*)\)")
+_TRAILING = re.compile(r"(?:, ?| in | ?/ ?| |(?=°))([^\s,()]+(?: [CF]\b)?)(?= ?\(|$)")
+_SUFFIX = re.compile(r"_(deg_?[CF])$", re.IGNORECASE)
+
+
+def tidy(cell: str) -> str:
+    """The cell without invisible marks or padding, with ordinary digits, brackets and minus signs."""
+    if not (cell.isascii() and cell.isprintable()):
+        cell = unicodedata.normalize("NFKC", cell.translate(_SPELLINGS)).translate(_SPELLINGS)
+    return " ".join(cell.split())
+
+
+def loosely(name: str) -> str:
+    """A name without its case, accents, spaces and punctuation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+
+
+def parse_number(cell: str, decimal: str | None = None) -> float | None:
+    """The finite number in a cell, or None.
+
+    `decimal` is the mark that its neighbours use. It only settles `1,234` and `1.234`; without it a
+    lone mark is a decimal one, as instruments and surveyors do not group thousands.
+    """
+    text = tidy(cell).removeprefix("'").replace("- ", "-")
+    if _SPACED.fullmatch(text):
+        text = re.sub("[ '’]", "", text)
+    if "," in text and "." in text:
+        grouping = "," if text.rindex(",") < text.rindex(".") else "."
+        whole = text[: max(text.rindex(","), text.rindex("."))]
+        if not _GROUPED[grouping].fullmatch(whole):
+            return None
+        text = text.replace(grouping, "")
+    elif decimal and _GROUPED[grouping := "," if decimal == "." else "."].fullmatch(text):
+        text = text.replace(grouping, "")
+    text = text.replace(",", ".")
+    if not _PLAIN.fullmatch(text):
+        return None
+    number = float(text)
+    return number if math.isfinite(number) else None
+
+
+def parse_measure(cell: str, decimal: str | None = None) -> tuple[float, str] | None:
+    """A number with its unit behind it, such as `-4,5 °C`."""
+    match = re.fullmatch(r"(.{0,30}?\d) ?([^\d\s.,].{0,15})", tidy(cell))
+    if match and is_unit(match[2]) and (number := parse_number(match[1], decimal)) is not None:
+        return number, match[2]
+    return None
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that most of these cells show beyond doubt."""
+    votes = {".": 0, ",": 0}
+    for cell in cells:
+        text = cell.strip()
+        mark = "," if text.rfind(",") > text.rfind(".") else "."
+        if mark in text and not _GROUPED[mark].fullmatch(text) and parse_number(text) is not None:
+            votes[mark] += 1
+    return None if votes["."] == votes[","] else max(votes, key=votes.__getitem__)
+
+
+def is_unit(text: str) -> bool:
+    return bool(_UNIT.fullmatch(tidy(text).casefold()))
+
+
+def bare_unit(cell: str) -> str:
+    """A unit row's cell without its brackets."""
+    text = tidy(cell)
+    return text[1:-1].strip() if _BRACKETED.fullmatch(text) else text
+
+
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """Take `Depth [m]`, `Temp (°C)`, `Temp, °F (S/N 12)` or `T1 in °C` apart into name and unit."""
+    text = tidy(heading)
+    if len(text) > 300:
+        return text, None
+    found = [(match, (match[1] or match[2] or "").strip()) for match in _BRACKETED.finditer(text)]
+    units = [(match, unit) for match, unit in found if is_unit(unit)]
+    # A lone letter after a space is more often a label (Chain C) than a unit.
+    units += [
+        (match, match[1])
+        for match in _TRAILING.finditer(text)
+        if is_unit(match[1])
+        and (len(match[1]) > 1 or match[1] == "%" or match[0][0] in ",/" or " in " in match[0])
+    ]
+    units += [(match, match[1]) for match in _SUFFIX.finditer(text)]
+    # Square brackets hold units by convention, but also array indices.
+    units += [(match, unit) for match, unit in found if match[1] and re.search(r"[^\d, ]", unit)]
+    if not units:
+        return text, None
+    # `T3 (2.5 m) [°C]` names a depth as well; a temperature unit is the one that counts.
+    match, unit = next((each for each in units if "°" in each[1]), units[0])
+    name = tidy(f"{text[: match.start()]} {text[match.end() :]}").strip(" ,")
+    return name or text, unit
