@@ -1,0 +1,1 @@
+"""Rules (readings and limits in, conditions out) and the life cycle of an alarm. No I/O."""

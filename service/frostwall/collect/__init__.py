@@ -1,0 +1,1 @@
+"""Modbus, MQTT, logger files and the quality of a reading."""

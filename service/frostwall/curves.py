@@ -1,0 +1,70 @@
+"""Limit curves: what `predict` calculates, the rules judge against and the pages draw."""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Source(StrEnum):
+    """Where a limit came from. Every place that shows a limit says so."""
+
+    CALCULATED = "calculated"  # the just-sufficient field
+    TOLERANCE = "tolerance"  # expected + tolerance: the sensor cannot tell limit from expected
+    EXPECTED = "expected"  # expected + tolerance: the design has no just-sufficient field
+    ENGINEER = "engineer"  # the site's own value or table
+
+
+class Threshold(NamedTuple):
+    """What holds for one sensor at one moment. `limit` is the field's own value; `alarm` is judged."""
+
+    expected: float | None
+    warning: float | None
+    limit: float | None
+    alarm: float
+    source: Source
+
+
+@dataclass(frozen=True)
+class Curves:
+    """One sensor's calculated temperatures, linear between `times`. NaN stands for none."""
+
+    times: Sequence[float]
+    expected: Sequence[float]
+    limit: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """When, where and by how much a design misses its own requirement."""
+
+    section: str
+    phase: str
+    day: float
+    measure: str  # closed, thickness or mean_temperature
+    found: float | None
+    required: float | None
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class SectionDesign:
+    """What the design run and the limit search found for one section."""
+
+    closure: float | None = None  # under the design coolant
+    limit_closure: float | None = None  # in the just-sufficient field
+    limit_coolant: Mapping[str, float] = field(default_factory=dict)
+    shortfalls: tuple[Shortfall, ...] = ()
+
+
+def interpolate(times: Sequence[float], values: Sequence[float], time: float) -> float:
+    """Linear between the points and level beyond them."""
+    right = bisect_right(times, time)
+    if right == 0:
+        return values[0]
+    if right == len(times) or times[right - 1] == time:
+        return values[right - 1]
+    share = (time - times[right - 1]) / (times[right] - times[right - 1])
+    return values[right - 1] + share * (values[right] - values[right - 1])

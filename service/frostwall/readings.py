@@ -1,0 +1,30 @@
+"""A reading and its quality: what travels from the collectors to the store and the rules."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Quality(StrEnum):
+    """`good`, or the reason why a value must not be judged. The store keeps the position: only append."""
+
+    GOOD = "good"
+    FAULT_CODE = "fault_code"  # the device's own word for a broken sensor, such as -999
+    NOT_A_NUMBER = "not_a_number"
+    OUT_OF_RANGE = "out_of_range"
+    TOO_COLD = "too_cold"  # colder than the site's coldest coolant
+    STUCK = "stuck"
+    SPIKE = "spike"
+    FUTURE_TIME = "future_time"  # kept at its time of arrival
+    RETAINED = "retained"  # a broker's stored message of unknown age
+
+
+class Reading(NamedTuple):
+    sensor: str
+    time: float
+    value: float | None
+    quality: Quality = Quality.GOOD
+
+
+Accept = Callable[[Sequence[Reading]], Awaitable[None]]
+"""Where a collector hands in readings. It returns once they are on disk, and raises `StoreError` if not."""

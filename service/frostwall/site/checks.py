@@ -1,0 +1,32 @@
+"""The checks that look across the blocks of a site file."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from frostwall.site import oncall, plant, rules, sensors, sources
+from frostwall.site.fields import Problem
+from frostwall.site.references import duplicates
+from frostwall.site.site import Site
+
+_LISTS_WITH_IDS = {
+    "sensors": "sensor",
+    "sections": "section",
+    "phases": "phase",
+    "plants": "plant",
+    "circuits": "circuit",
+    "people": "person",
+}
+
+
+def _unique_ids(site: Site) -> Iterator[Problem]:
+    for key, kind in _LISTS_WITH_IDS.items():
+        yield from duplicates(kind, (((key, i, "id"), item.id) for i, item in enumerate(getattr(site, key))))
+
+
+CHECKS: tuple[Callable[[Site], Iterable[Problem]], ...] = (
+    _unique_ids,
+    sensors.check,
+    plant.check,
+    sources.check,
+    rules.check,
+    oncall.check,
+)

@@ -1,0 +1,102 @@
+"""Pydantic's errors in the words of the site file."""
+
+from collections.abc import Iterator
+from typing import Any, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from frostwall.site.fields import Location, Problem
+from frostwall.site.references import suggestion
+from frostwall.site.site import Site
+
+_SHAPES = {
+    "model_type": "takes a block of keys, like {key: value}",
+    "dict_type": "takes a block of keys, like {key: value}",
+    "tuple_type": "takes a list, like [a, b]",
+    "string_type": "takes text",
+    "float_type": "takes a number",
+    "int_type": "takes a whole number",
+    "bool_type": "takes true or false",
+}
+
+
+def explain(error: ValidationError, data: dict[str, Any]) -> list[Problem]:
+    found = [(_location(detail, data), detail) for detail in error.errors(include_url=False)[:500]]
+    deeper = {location[:length] for location, _ in found for length in range(len(location))}
+    problems: dict[Location, Problem] = {}
+    # Each member of a union complains; the one that understood most of the value is the one that was meant.
+    for location, detail in sorted(found, key=lambda item: item[1]["type"].endswith("_type")):
+        follows_from_deeper = detail["type"].endswith("_type") or detail["type"] in (
+            "literal_error",
+            "too_short",
+        )
+        if not (follows_from_deeper and location in deeper):
+            problems.setdefault(location, Problem(location, _text(location, detail)))
+    # A misspelt key is also a missing one: say it once.
+    meant = {
+        (location[:-1], problem.text.rpartition("did you mean ")[2]) for location, problem in problems.items()
+    }
+    return [
+        p
+        for location, p in problems.items()
+        if not location or (location[:-1], f"{location[-1]!r}?") not in meant
+    ]
+
+
+def _location(detail: ErrorDetails, data: Any) -> Location:
+    """The error's path without the labels that pydantic adds for members of a union."""
+    location: list[str | int] = []
+    for part in detail["loc"]:
+        in_list = isinstance(data, list) and isinstance(part, int) and part < len(data)
+        if in_list or (isinstance(data, dict) and part in data):
+            data = data[part]
+            location.append(part)
+    if detail["type"] == "missing":
+        location.append(detail["loc"][-1])
+    return tuple(location)
+
+
+def _text(location: Location, detail: ErrorDetails) -> str:
+    kind, value = detail["type"], detail["input"]
+    key = next((part for part in reversed(location) if isinstance(part, str)), "site")
+    if kind == "extra_forbidden":
+        if value is None and key.isdecimal():
+            return f"a stray {key!r}: write decimals with a point, not a comma"
+        return f"unknown key {key!r}; {suggestion(key, _keys_at(location[:-1]))}"
+    if kind == "missing":
+        return (
+            f"{key!r} needs more values" if isinstance(location[-1], int) else f"{key!r} is missing; add it"
+        )
+    if kind == "value_error":
+        return f"{key}: {detail['ctx']['error']}"
+    if value is None:
+        return f"{key!r} has no value; give one or remove the key"
+    if kind in _SHAPES:
+        return f"{key!r} {_SHAPES[kind]}"
+    if kind == "float_parsing":
+        return f"{key}: {str(value)[:40]!r} is not a number; write it with a decimal point and no unit"
+    if kind.startswith("zoneinfo"):
+        return f"{key}: {str(value)[:40]!r} is not a time zone; write one like Europe/Berlin"
+    message = detail["msg"].replace("Input should", "should").replace("Tuple should", "should")
+    shown = f", not {value[:40]}" if isinstance(value, str) else ""
+    return f"{key!r} {message.replace(' after validation', '')}{shown}"
+
+
+def _keys_at(location: Location) -> list[str]:
+    """The keys that the schema allows in the block at `location`."""
+    models: list[type[BaseModel]] = [Site]
+    for part in location:
+        fields = [
+            f for model in models for name, f in model.model_fields.items() if (f.alias or name) == part
+        ]
+        if fields:  # otherwise the part is a position in a list or a name in a mapping
+            models = [model for field in fields for model in _models_in(field.annotation)]
+    return [field.alias or name for model in models for name, field in model.model_fields.items()]
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if get_origin(annotation) is None and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

@@ -1,0 +1,102 @@
+"""The kinds of value that a site file holds."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
+_SECONDS = {"ms": 0.001, "s": 1.0, "m": MINUTE, "min": MINUTE, "h": HOUR, "d": DAY, "w": 7 * DAY}
+_SPAN = re.compile(r"(\d+(?:\.\d+)?)\s*(ms|min|[smhdw])\s*")
+
+Location = tuple[str | int, ...]
+
+
+class Entry(BaseModel):
+    """A block of the site file: frozen, and strict about its keys."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something wrong at `location`, the keys and list positions that lead to it. `text` has the remedy."""
+
+    location: Location
+    text: str
+
+
+class Severity(StrEnum):
+    NOTICE = "notice"  # told once; never escalated or repeated
+    WARNING = "warning"
+    CRITICAL = "critical"
+
+    @property
+    def rank(self) -> int:
+        return _RANKS[self]
+
+
+_RANKS = {severity: rank for rank, severity in enumerate(Severity)}
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+
+def parse_duration(text: object) -> float:
+    """Seconds in `30s`, `15m`, `2h`, `3d` or `1h30m`. A bare number could be any of them, except 0."""
+    written = str(text).strip().lower()
+    if written == "0":
+        return 0.0
+    if not written or len(written) > 40 or _SPAN.sub("", written):
+        raise ValueError(f"{str(text)[:40]!r} is not a duration; write it like 30s, 15m, 2h or 3d")
+    return sum(float(count) * _SECONDS[unit] for count, unit in _SPAN.findall(written))
+
+
+def parse_address(text: object) -> Address:
+    host, _, port = str(text).strip().rpartition(":")
+    if not host or "/" in host or "@" in host or not port.isdecimal() or int(port) > 65535:
+        raise ValueError("this is not an address; write it as host:port, like 127.0.0.1:502")
+    return Address(host.strip("[]"), int(port))
+
+
+def _moment(value: object) -> datetime:
+    try:
+        moment = datetime.fromisoformat(value.isoformat() if isinstance(value, date) else str(value).strip())
+    except ValueError:
+        raise ValueError(f"{str(value)!r} is not a time; write it like 2027-01-11T08:00") from None
+    if not 1971 <= moment.year <= 2200:
+        raise ValueError(f"the year {moment.year} is outside 1971 to 2200")
+    return moment
+
+
+def _name(text: str) -> str:
+    if not text.strip() or len(text) > 120 or any(char < " " or char == "\x7f" for char in text):
+        raise ValueError("a name takes 1 to 120 characters on one line")
+    return text.strip()
+
+
+def _beside_site_file(path: Path, info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", ".")) / str(path).replace("\\", "/")
+
+
+Duration = Annotated[float, BeforeValidator(parse_duration)]
+Period = Annotated[Duration, Field(gt=0)]
+HostPort = Annotated[Address, BeforeValidator(parse_address)]
+Moment = Annotated[datetime, BeforeValidator(_moment)]
+"""Without an offset it is in the site's zone: `Site.timestamp` settles it."""
+Name = Annotated[str, AfterValidator(_name)]
+SitePath = Annotated[Path, AfterValidator(_beside_site_file)]
+Positive = Annotated[float, Field(gt=0)]
+Celsius = Annotated[float, Field(ge=-273.15, le=200)]
+Point = tuple[float, float]

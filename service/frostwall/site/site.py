@@ -1,0 +1,151 @@
+"""The whole site file, and the questions that every part asks of it."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field
+
+from frostwall.curves import interpolate
+from frostwall.site.fields import DAY, HOUR, Entry, Moment, Name, Period, Positive
+from frostwall.site.folders import Folder
+from frostwall.site.modbus import Bus
+from frostwall.site.mqtt import Broker
+from frostwall.site.oncall import Person, Step
+from frostwall.site.own_limits import LimitTable
+from frostwall.site.phases import Phase
+from frostwall.site.pipes import PipeEntry
+from frostwall.site.plant import Circuit, Plant
+from frostwall.site.rules import Rules, Watch
+from frostwall.site.sections import Section
+from frostwall.site.sensors import Sensor
+from frostwall.site.soils import Soil
+
+MAX_SENSORS = 20_000
+
+
+class Site(Entry):
+    version: int = Field(1, ge=1, le=1)
+    name: Name
+    timezone: ZoneInfo = ZoneInfo("UTC")
+    language: Literal["en", "de"] = "en"
+    simulated: bool = False
+
+    freeze_start: Moment | None = None
+    soils: Mapping[Name, Soil] = {}
+    pipes: tuple[PipeEntry, ...] = ()
+    sections: tuple[Section, ...] = ()
+    phases: tuple[Phase, ...] = ()
+    end_day: Positive | None = None
+    warning_share: float = Field(2 / 3, gt=0, le=1)
+
+    sensors: tuple[Sensor, ...] = Field((), max_length=MAX_SENSORS)
+    plants: tuple[Plant, ...] = ()
+    circuits: tuple[Circuit, ...] = ()
+
+    modbus: tuple[Bus, ...] = ()
+    mqtt: tuple[Broker, ...] = ()
+    folders: tuple[Folder, ...] = ()
+
+    rules: Rules = Rules()
+    watches: tuple[Watch, ...] = ()
+
+    people: tuple[Person, ...] = ()
+    escalation: tuple[Step, ...] = ()
+    reaction_time: Period = 2 * HOUR
+
+    @cached_property
+    def sensors_by_id(self) -> dict[str, Sensor]:
+        return {sensor.id: sensor for sensor in self.sensors}
+
+    def timestamp(self, moment: datetime) -> float:
+        return (moment if moment.tzinfo else moment.replace(tzinfo=self.timezone)).timestamp()
+
+    def local(self, time: float) -> datetime:
+        return datetime.fromtimestamp(time, self.timezone)
+
+    @cached_property
+    def start(self) -> float:
+        """Day 0: the first phase's real start where it is known, else `freeze_start`."""
+        if self.phases and self.phases[0].started:
+            return self.timestamp(self.phases[0].started) - self.phases[0].day * DAY
+        return self.timestamp(self.freeze_start) if self.freeze_start else 0.0
+
+    def time_of(self, day: float) -> float:
+        return self.start + day * DAY
+
+    def day_of(self, time: float) -> float:
+        return (time - self.start) / DAY
+
+    @cached_property
+    def phase_starts(self) -> dict[str, float]:
+        """When each phase begins. A real start moves the later, unconfirmed phases along with it."""
+        starts, slip = {}, 0.0
+        for phase in self.phases:
+            if phase.started:
+                slip = self.timestamp(phase.started) - self.time_of(phase.day)
+            starts[phase.id] = self.time_of(phase.day) + slip
+        return starts
+
+    @cached_property
+    def end(self) -> float | None:
+        """The end of the calculated period, which keeps the last phase's planned length."""
+        if self.end_day is None or not self.phases:
+            return None
+        last = self.phases[-1]
+        return self.phase_starts[last.id] + (self.end_day - last.day) * DAY
+
+    def phase_at(self, time: float) -> Phase | None:
+        index = bisect_right(list(self.phase_starts.values()), time)
+        return self.phases[index - 1] if index else None
+
+    def phases_in_question(self, time: float) -> tuple[Phase, ...]:
+        """The phases that may be under way: from the last confirmed one to the one that is due."""
+        due = self.phases[: bisect_right(list(self.phase_starts.values()), time)]
+        return due[max((index for index, phase in enumerate(due) if phase.started), default=0) :]
+
+    def as_planned(self) -> Self:
+        """The site with every phase taken as confirmed for its planned day."""
+        return self.with_phase_starts(self.phase_starts)
+
+    @cached_property
+    def _limits_end(self) -> float:
+        bearing = [index for index, phase in enumerate(self.phases) if phase.bearing]
+        later = self.phases[bearing[-1] + 1 :] if bearing else ()
+        return self.phase_starts[later[0].id] if later else float("inf")
+
+    def has_limits_at(self, time: float) -> bool:
+        """Phases after the last bearing one have no calculated limits."""
+        return time < self._limits_end
+
+    def with_phase_starts(self, starts: Mapping[str, float]) -> Self:
+        """The site with these phases confirmed as started at these times."""
+        phases = tuple(
+            phase.model_copy(update={"started": datetime.fromtimestamp(starts[phase.id], UTC)})
+            if phase.id in starts
+            else phase
+            for phase in self.phases
+        )
+        return self.replaced(phases=phases)
+
+    def replaced(self, **changes: object) -> Self:
+        # Not model_copy, which would carry the cached properties over.
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return type(self).model_construct(**(fields | changes))
+
+    @cached_property
+    def _limit_tables(self) -> dict[str, tuple[list[float], list[float]]]:
+        return {
+            sensor.id: (sensor.limit.times(self), [point.limit for point in sensor.limit.points])
+            for sensor in self.sensors
+            if isinstance(sensor.limit, LimitTable)
+        }
+
+    def own_limit(self, sensor: Sensor, time: float) -> float | None:
+        if not isinstance(sensor.limit, LimitTable):
+            return sensor.limit
+        times, values = self._limit_tables[sensor.id]
+        return interpolate(times, values, time) if time >= times[0] else None

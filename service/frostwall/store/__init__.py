@@ -1,0 +1,1 @@
+"""SQLite as the record, and the InfluxDB mirror that follows it."""

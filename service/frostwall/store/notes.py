@@ -1,0 +1,18 @@
+"""Small named JSON values that must outlive a restart: cursors, timers, keys."""
+
+import json
+from typing import Any
+
+from frostwall.store.database import Database
+
+
+def get(db: Database, name: str, default: Any = None) -> Any:
+    with db.read() as connection:
+        row = connection.execute("SELECT json FROM notes WHERE name = ?", (name,)).fetchone()
+    return json.loads(row[0]) if row else default
+
+
+def put(db: Database, name: str, value: Any) -> None:
+    text = json.dumps(value, separators=(",", ":"))
+    with db.write() as connection:
+        connection.execute("INSERT OR REPLACE INTO notes VALUES (?, ?)", (name, text))

@@ -1,0 +1,38 @@
+"""The wall as the readings show it. It informs and warns; it never loosens a limit or clears an alarm."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The best estimate within its 90 % interval."""
+
+    low: float
+    best: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Forecast:
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class WallState:
+    """One section at `time`. Where the model cannot explain the readings the measures are None."""
+
+    section: str
+    time: float
+    thickness: Interval | None = None
+    mean_temperature: Interval | None = None
+    closed: bool | None = None
+    weakest: tuple[float, float] | None = None
+    unexplained: tuple[str, ...] = ()  # sensors that the fitted model cannot follow
+    closes_at: float | None = None
+    ready_at: float | None = None  # from when the requirement is met
+    requirement_lost_at: float | None = None  # if things go on as they are
+    reserve_hours: float | None = None  # if the plant stops now
+    circuit_reserve_hours: Mapping[str, float] = field(default_factory=dict)
+    forecasts: Mapping[str, Forecast] = field(default_factory=dict)  # by sensor
