@@ -89,3 +89,8 @@ def _pack(value: float | None) -> int | float | None:
 
 def _unpack(value: int | float | None) -> float | None:
     return value / 1e6 if isinstance(value, int) else value
+
+
+def sensor_ids(db: Database) -> list[str]:
+    with db.read() as connection:
+        return [name for (name,) in connection.execute("SELECT id FROM sensors ORDER BY id")]

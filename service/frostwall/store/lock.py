@@ -1,0 +1,37 @@
+"""One daemon to a data folder. The kernel holds the lock, so not even kill -9 leaves it behind."""
+
+import fcntl
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from frostwall.errors import BadInput
+
+FILE_NAME = "frostwall.lock"
+
+
+@contextmanager
+def exclusive(folder: Path) -> Iterator[None]:
+    """Hold the folder for the length of the block, or raise `BadInput` that names the holder."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(folder / FILE_NAME, os.O_RDWR | os.O_CREAT, 0o644)
+    except OSError as error:
+        raise BadInput(f"cannot use {folder} as the data folder: {error.strerror}") from error
+    # The file is never removed: two processes could then each lock their own copy.
+    try:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            holder = os.pread(descriptor, 10, 0).decode("ascii", "replace").strip() or "unknown"
+            raise BadInput(
+                f"{folder} is in use by another frostwall (process {holder}); "
+                "stop that one first, or give another folder as --data"
+            ) from None
+        # A full disk must not keep the daemon from starting and saying so.
+        with suppress(OSError):
+            os.pwrite(descriptor, f"{os.getpid():<10}".encode(), 0)
+        yield
+    finally:
+        os.close(descriptor)
