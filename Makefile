@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+BENCHES ?= $(patsubst tests/benchmarks/bench_%.py,%,$(sort $(wildcard tests/benchmarks/bench_*.py)))
+
+.PHONY: demo test lint bench
+
+demo: $(VENV)/.product
+	$(BIN)/frostwall demo
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -q -n 3 --dist worksteal
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# One of them: make bench BENCHES=replay
+bench: $(VENV)/.bench
+	@status=0; for name in $(BENCHES); do \
+		echo "== $$name"; $(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
+	done; exit $$status
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "frostwall needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: EXTRAS :=
+$(VENV)/.dev: EXTRAS := [dev]
+$(VENV)/.bench: EXTRAS := [dev,bench]
+$(VENV)/.product $(VENV)/.dev $(VENV)/.bench: pyproject.toml | $(BIN)/pip
+	@echo "Installing frostwall and its libraries into $(VENV) ..."
+	$(BIN)/pip install --quiet --no-compile --editable '.$(EXTRAS)'
+	@touch $@

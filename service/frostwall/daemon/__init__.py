@@ -1,0 +1,5 @@
+"""Builds the parts and supervises them."""
+
+from frostwall.daemon.parts import serve
+
+__all__ = ["serve"]

@@ -1,0 +1,117 @@
+"""Runs the rules on what arrives, and puts what they find on record."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from itertools import islice
+
+from frostwall.alarms.conditions import Finding
+from frostwall.alarms.engine import Engine
+from frostwall.clock import Clock
+from frostwall.errors import StoreError
+from frostwall.health import Health
+from frostwall.limits import Limits
+from frostwall.notify.desk import Desk
+from frostwall.notify.dispatcher import Dispatcher
+from frostwall.readings import Reading
+from frostwall.site.fields import DAY
+from frostwall.store import notes, readings
+from frostwall.store.database import Database
+
+log = logging.getLogger(__name__)
+
+LOOKBACK = DAY  # readings older than this, imported or stored before a restart, tell the rules nothing
+TICK = 0.5  # real seconds, as are the next three
+FOLLOW_EVERY = 1.0
+SAVE_EVERY = 60.0
+SAVE_AFTER_FINDINGS = 2.0
+
+
+class Judge:
+    def __init__(
+        self, db: Database, desk: Desk, dispatcher: Dispatcher, limits: Limits, clock: Clock, health: Health
+    ) -> None:
+        self._db, self._desk, self._dispatcher = db, desk, dispatcher
+        self._clock, self._health = clock, health
+        saved = notes.get(db, "judge", {})
+        self.last_judged: float | None = saved.get("time")
+        self.engine = Engine(limits, clock.now(), desk.standing(), saved.get("memory"))
+        self._seen: int = saved.get("batch", 0)  # every batch up to this one has reached the engine
+        self._stored = readings.last_batch(db)
+        self._unrecorded: list[Finding] = []
+        self._wake = asyncio.Event()
+        self._follow_at = self._save_at = 0.0
+
+    def observe(self, batch: int | None, fresh: Sequence[Reading]) -> None:
+        self.engine.observe(fresh)
+        if batch == self._seen + 1:
+            self._seen = batch
+        self._wake.set()
+
+    def set_limits(self, limits: Limits) -> None:
+        self.engine.set_limits(limits)
+        self._wake.set()
+
+    async def run(self) -> None:
+        while True:
+            self._wake.clear()
+            if time.monotonic() >= self._follow_at:
+                await self._follow()
+            await self._step()
+            if time.monotonic() >= self._save_at:
+                await self.save()
+            self._health.beat("judge", 45)
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._wake.wait(), TICK)
+
+    async def save(self) -> None:
+        """Keep the rules' timers and history, so that a restart resumes them."""
+        self._save_at = time.monotonic() + SAVE_EVERY
+        if self._unrecorded:
+            return  # a restart must find those again in the readings
+        saved = {"time": self._clock.now(), "batch": self._seen, "memory": self.engine.memory()}
+        with suppress(StoreError):  # the intake and `_record` report a failing record
+            await asyncio.to_thread(notes.put, self._db, "judge", saved)
+            await asyncio.to_thread(self._desk.refresh, self.engine.conditions())
+
+    async def _step(self) -> None:
+        self.engine.report(self._health.reports())
+        findings = self.engine.step(self._clock.now())
+        for finding in findings:
+            condition = finding.condition
+            log.info("%s %s: %s (%s)", condition.rule, condition.subject, finding.event, condition.severity)
+        if findings or self._unrecorded:
+            await self._record(findings)
+
+    async def _record(self, findings: list[Finding]) -> None:
+        self._unrecorded += findings
+        try:
+            await asyncio.to_thread(self._desk.record, self._unrecorded)
+        except Exception as error:  # whatever keeps an alarm off the record must not keep it off the phone
+            cause = str(error) if isinstance(error, StoreError) else type(error).__name__
+            self._health.fail("disk", "alarms", f"alarms cannot be recorded: {cause}")
+            if findings:
+                self._dispatcher.send_unrecorded(findings)
+            return
+        self._unrecorded = []
+        self._health.recover("disk", "alarms")
+        self._dispatcher.wake()
+        self._save_at = min(self._save_at, time.monotonic() + SAVE_AFTER_FINDINGS)
+
+    async def _follow(self) -> None:
+        """Pick up what was stored before a restart, or by another process such as `import`."""
+        self._follow_at = time.monotonic() + FOLLOW_EVERY
+        with suppress(StoreError):
+            # Held against the previous look, since our own newest commit may not have been announced yet.
+            if self._stored > self._seen:
+                newest = await asyncio.to_thread(readings.last_batch, self._db)
+                await self._catch_up()
+                self._seen = newest
+            self._stored = await asyncio.to_thread(readings.last_batch, self._db)
+
+    async def _catch_up(self) -> None:
+        with closing(readings.arrived(self._db, self._seen, self._clock.now() - LOOKBACK)) as arrivals:
+            while chunk := await asyncio.to_thread(list, islice(arrivals, 20_000)):
+                self.engine.observe(chunk)

@@ -1,0 +1,27 @@
+"""What the pages may see and do of the running daemon."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from frostwall.alarms.engine import Engine
+from frostwall.clock import Clock
+from frostwall.health import Health
+from frostwall.limits import Limits
+from frostwall.notify.desk import Desk
+from frostwall.readings import Accept
+from frostwall.store.database import Database
+
+
+@dataclass(frozen=True)
+class Live:
+    """`engine`, `accept`, `deliver` and `obstacles` belong to the event loop: no thread may touch them."""
+
+    db: Database
+    clock: Clock
+    health: Health
+    desk: Desk
+    limits: Callable[[], Limits]
+    engine: Engine
+    accept: Accept
+    deliver: Callable[[], None]  # messages may be owed now
+    obstacles: Callable[[], list[str]]  # why the daemon is not collecting and judging
