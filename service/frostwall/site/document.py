@@ -31,6 +31,7 @@ class Document:
         root = self._compose(text)
         if not isinstance(root, MappingNode):
             raise BadInput(self.message(1, "this is not a site file; `frostwall init DIR` writes one"))
+        self._count(root, 0, {})
         self.data: dict[str, Any] = self._plain(root, ())
 
     def line_of(self, location: Location) -> int:
@@ -62,12 +63,23 @@ class Document:
             raise BadInput(self.message(line, f"not valid YAML ({str(error).splitlines()[0]})")) from None
         return root
 
+    def _count(self, node: Node, depth: int, counted: dict[tuple[int, int], int]) -> int:
+        """Hold the limits before aliases are expanded: a few lines of them can stand for billions."""
+        if isinstance(node, ScalarNode):
+            return 1
+        line = node.start_mark.line + 1
+        if depth >= MAX_DEPTH:
+            raise BadInput(self.message(line, f"nested deeper than the limit of {MAX_DEPTH} levels"))
+        key = id(node), depth
+        if key not in counted:
+            children = [pair[1] for pair in node.value] if isinstance(node, MappingNode) else node.value
+            counted[key] = 1 + sum(self._count(child, depth + 1, counted) for child in children)
+        if counted[key] > MAX_VALUES:
+            raise BadInput(self.message(line, f"more than the limit of {MAX_VALUES:,} values"))
+        return counted[key]
+
     def _plain(self, node: Node, location: Location) -> Any:
         line = self._lines.setdefault(location, node.start_mark.line + 1)
-        if len(location) > MAX_DEPTH:
-            raise BadInput(self.message(line, f"nested deeper than the limit of {MAX_DEPTH} levels"))
-        if len(self._lines) > MAX_VALUES:
-            raise BadInput(self.message(line, f"more than the limit of {MAX_VALUES:,} values"))
         if isinstance(node, SequenceNode):
             return [self._plain(item, (*location, index)) for index, item in enumerate(node.value)]
         if isinstance(node, MappingNode):
