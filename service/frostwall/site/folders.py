@@ -1,9 +1,33 @@
 """Folders that are watched for logger files."""
 
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
+
 from frostwall.site.fields import MINUTE, Entry, Name, Period, SitePath
+from frostwall.tables.stamps import Order, parse_zone
+
+
+def _zone(text: str) -> str:
+    parse_zone(text)
+    return text
+
+
+def _pattern(text: str) -> str:
+    if text.startswith("/") or ".." in text.split("/") or any("**" in p != "**" for p in text.split("/")):
+        raise ValueError("write a pattern for files inside the folder, like *.csv or **/*.dat")
+    return text
 
 
 class Folder(Entry):
     id: Name
     path: SitePath
+    pattern: Annotated[Name, AfterValidator(_pattern)] = "*"
     every: Period = MINUTE
+    # What a file cannot say for itself, as the flags of `frostwall import`.
+    date_order: Order | None = None
+    zone: Annotated[Name, AfterValidator(_zone)] | None = None
+    repeated_hour: Literal["first", "second"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: Name | None = None
+    encoding: Name | None = None

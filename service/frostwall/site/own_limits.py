@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, ValidationInfo
 
+from frostwall.errors import BadInput
 from frostwall.site.fields import Celsius, Entry, Moment
+from frostwall.tables.cells import parse_number
 
 if TYPE_CHECKING:
     from frostwall.site.site import Site
@@ -35,3 +38,40 @@ class LimitTable(Entry):
             yield "a limit table in days needs the site's `freeze_start`"
         elif any(later < earlier for earlier, later in pairwise(self.times(site))):
             yield "the rows of the limit table are out of order; sort them by time"
+
+
+def _as_points(value: Any, info: ValidationInfo) -> Any:
+    """Bring a plain list and `{file: ...}` into the form of a `LimitTable`."""
+    if isinstance(value, list):
+        return {"points": [_point(item) for item in value]}
+    if not isinstance(value, dict) or "points" in value:
+        return value
+    from frostwall.site.limit_file import LimitFile
+
+    keys = {"file", "column", "date_order"}
+    if "file" not in value or value.keys() - keys or not all(isinstance(v, str) for v in value.values()):
+        raise ValueError(
+            "give a temperature, a list like [[0, 5], [20, -5]], or {file: limits.csv}, "
+            "which may also have `column` and `date_order`"
+        )
+    context = info.context or {}
+    path = Path(context.get("folder", ".")) / value["file"].replace("\\", "/")
+    # Hundreds of sensors share one table.
+    files = context.setdefault("limit files", {})
+    try:
+        if (key := (path, value.get("date_order"))) not in files:
+            files[key] = LimitFile(*key)
+        return {"points": files[key].points((info.data or {}).get("id", ""), value.get("column"))}
+    except BadInput as error:
+        raise ValueError(str(error)) from None
+
+
+def _point(item: Any) -> Any:
+    if not isinstance(item, list):
+        return item
+    if len(item) != 2:
+        raise ValueError("write each point as [day, limit] or [time, limit], with decimal points")
+    return {"time" if parse_number(str(item[0])) is None else "day": item[0], "limit": item[1]}
+
+
+OwnLimit = Annotated[Celsius | LimitTable | None, BeforeValidator(_as_points)]

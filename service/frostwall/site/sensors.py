@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING
 
 from frostwall.site.fields import Celsius, Entry, Name, Period, Positive, Problem
-from frostwall.site.own_limits import LimitTable
+from frostwall.site.own_limits import LimitTable, OwnLimit
 
 if TYPE_CHECKING:
     from frostwall.site.site import Site
@@ -53,7 +53,7 @@ class Sensor(Entry):
     y: float | None = None
     station: float | None = None
     tolerance: Positive = 0.5
-    limit: Celsius | LimitTable | None = None
+    limit: OwnLimit = None
     warning: Celsius | None = None
     no_data_after: Period | None = None
     column: str | None = None

@@ -21,7 +21,7 @@ _UNIT = re.compile(
 )
 _BRACKETED = re.compile(r"\[([^][]*)\]|\(([^()]*)\)")
 _TRAILING = re.compile(r"(?:, ?| in | ?/ ?| |(?=°))([^\s,()]+(?: [CF]\b)?)(?= ?\(|$)")
-_SUFFIX = re.compile(r"_(deg_?[CF])$", re.IGNORECASE)
+_SUFFIX = re.compile(r"_(deg_?[CF])(?:_|$)|^temp[a-z]*_([CF])(?:_|$)", re.IGNORECASE)
 
 
 def tidy(cell: str) -> str:
@@ -103,11 +103,11 @@ def split_unit(heading: str) -> tuple[str, str | None]:
         if is_unit(match[1])
         and (len(match[1]) > 1 or match[1] == "%" or match[0][0] in ",/" or " in " in match[0])
     ]
-    units += [(match, match[1]) for match in _SUFFIX.finditer(text)]
     # Square brackets hold units by convention, but also array indices.
     units += [(match, unit) for match, unit in found if match[1] and re.search(r"[^\d, ]", unit)]
     if not units:
-        return text, None
+        suffix = _SUFFIX.search(text)
+        return text, (suffix[1] or suffix[2]) if suffix else None
     # `T3 (2.5 m) [°C]` names a depth as well; a temperature unit is the one that counts.
     match, unit = next((each for each in units if "°" in each[1]), units[0])
     name = tidy(f"{text[: match.start()]} {text[match.end() :]}").strip(" ,")

@@ -1,6 +1,7 @@
 """A file as numbered rows of text cells, whether it is delimited text or a workbook."""
 
 import csv
+import os
 import re
 from collections import deque
 from collections.abc import Iterator
@@ -40,6 +41,14 @@ class Grid:
             assert self.sheet is not None
             return workbook.rows(self.path, self.name, self.sheet)
         return _split(self.lines(whole_lines_only), self.delimiter, self.name)
+
+    def ends_in_mid_line(self) -> bool:
+        """Whether the last line has no line end, as when the logger is still writing it."""
+        if self.delimiter is None:
+            return False
+        with open_bytes(self.path, self.max_bytes) as raw:
+            raw.seek(max(0, raw.seek(0, os.SEEK_END) - 4))
+            return not raw.read(4).rstrip(b"\x00\x1a ").endswith((b"\n", b"\r"))
 
     def lines(self, whole_lines_only: bool = False) -> Iterator[tuple[int, str]]:
         with open_bytes(self.path, self.max_bytes) as raw, as_text(raw, self.name, self.encoding) as text:

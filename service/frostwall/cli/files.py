@@ -1,0 +1,157 @@
+"""`frostwall read` and `frostwall import`: logger files."""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from frostwall.cli.options import DEFAULT_DATA, AsJson, DataFolder, SiteFile
+
+if TYPE_CHECKING:
+    from frostwall.collect.files.reader import LoggerFile
+
+app = typer.Typer()
+
+_PANEL = "Where the file does not say"
+LoggerPath = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A logger's CSV, TSV, text or xlsx file.", show_default=False)
+]
+DateOrder = Annotated[
+    Literal["dmy", "mdy", "ymd"] | None,
+    typer.Option("--date-order", help="The order of day, month and year.", rich_help_panel=_PANEL),
+]
+Zone = Annotated[
+    str | None,
+    typer.Option(
+        "--zone",
+        metavar="ZONE",
+        help="The logger's clock, like UTC+1 or Europe/Berlin.",
+        rich_help_panel=_PANEL,
+    ),
+]
+RepeatedHour = Annotated[
+    Literal["first", "second"] | None,
+    typer.Option("--repeated-hour", help="Which is meant when the clocks go back.", rich_help_panel=_PANEL),
+]
+DecimalMark = Annotated[
+    Literal["point", "comma"] | None,
+    typer.Option("--decimal", help="The decimal mark in 1,234 and 1.234.", rich_help_panel=_PANEL),
+]
+Sheet = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The workbook's sheet.", rich_help_panel=_PANEL)
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option("--encoding", metavar="NAME", help="A code page, like cp1250.", rich_help_panel=_PANEL),
+]
+
+
+@app.command("read")
+def read(
+    file: LoggerPath,
+    as_json: AsJson = False,
+    date_order: DateOrder = None,
+    decimal: DecimalMark = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+) -> None:
+    """Show how a logger file is understood: its times, columns and units, as written."""
+    from frostwall.collect.files import contents
+    from frostwall.collect.files.reader import LoggerFile, Options
+
+    logger = LoggerFile(file, Options(date_order, decimal=decimal, sheet=sheet, encoding=encoding))
+    if as_json:
+        print(json.dumps(contents.as_json(logger), allow_nan=False))
+    else:
+        _say(*_described(logger))
+
+
+@app.command("import")
+def import_file(
+    site_file: SiteFile,
+    file: LoggerPath,
+    data: DataFolder = DEFAULT_DATA,
+    date_order: DateOrder = None,
+    zone: Zone = None,
+    repeated_hour: RepeatedHour = None,
+    decimal: DecimalMark = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+) -> None:
+    """Store a logger file's readings. Importing twice changes nothing, and old data calls nobody."""
+    from frostwall.clock import Clock
+    from frostwall.collect.files import FileReadings, Options
+    from frostwall.collect.files.importing import import_readings
+    from frostwall.readings import Quality
+    from frostwall.site import load_site
+    from frostwall.store.database import Database
+
+    site = load_site(site_file, secrets=False)
+    source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
+    with Database(data) as db:
+        now = None if site.simulated else Clock().now()
+        done = import_readings(db, source, now, _show_progress if sys.stderr.isatty() else None)
+    if sys.stderr.isatty():
+        print("\r\x1b[K", end="", file=sys.stderr)
+    lines = [f"Stored {done.new:,} new readings; {done.read - done.new:,} were already there."]
+    if done.read:
+        first, last = (site.local(time).isoformat(" ", "seconds") for time in (done.first, done.last))
+        lines.append(
+            f"{len(source.sensors):,} of {len(site.sensors):,} sensors, from {first} to {last}."
+        )
+    if done.faults:
+        counts = ", ".join(f"{count:,} {quality}" for quality, count in done.faults.most_common())
+        lines.append(f"Kept as faults, which are never judged: {counts}.")
+    if done.faults[Quality.FUTURE_TIME]:
+        lines.append("Some times lie in the future. Check the logger's clock, --zone and --date-order.")
+    _say(*lines, *source.remarks())
+
+
+def _show_progress(count: int) -> None:
+    print(f"\r{count:,} readings", end="", file=sys.stderr, flush=True)
+
+
+def _described(file: "LoggerFile") -> Iterator[str]:
+    from frostwall.collect.files.contents import offset_name, overview
+
+    found = overview(file)
+    grid = file.layout.grid
+    separators = {"\t": "tabs", ";": "semicolons", ",": "commas", " ": "spaces"}
+    kind = (
+        f"sheet {grid.sheet!r}"
+        if grid.delimiter is None
+        else f"separated by {separators.get(grid.delimiter, grid.delimiter)}"
+    )
+    header = f"header on line {file.heading.line}" if file.heading.line else "no header"
+    yield f"{file.name}: {kind}, {header}, {'a row a reading' if file.columns.is_long else 'a column a sensor'}"
+    zone = "" if file.heading.offset is None else f" ({offset_name(file.heading.offset)})"
+    yield f"{found.rows:,} rows, from {found.first} to {found.last}{zone}"
+    table: list[tuple[str, ...]] = [
+        ("column", "name", "unit", "numbers", "other", "first", "last", "lowest", "highest")
+    ]
+    for column, summary in found.columns.items():
+        numbers = (summary.first, summary.last, summary.lowest, summary.highest)
+        shown = (f"{number:.10g}" if summary.count else "" for number in numbers)
+        counts = (f"{summary.count:,}", f"{summary.not_numbers or ''}")
+        table.append((str(column.position), column.name, column.unit or "", *counts, *shown))
+    widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
+    yield ""
+    for row in table:
+        cells = (
+            cell.ljust(w) if i in (1, 2) else cell.rjust(w)
+            for i, (cell, w) in enumerate(zip(row, widths, strict=True))
+        )
+        yield "  ".join(cells).rstrip()
+    if remarks := [*file.notes, *found.skipped.describe()]:
+        yield from ("", *remarks)
+
+
+def _say(*lines: str) -> None:
+    """A file's text must neither steer the terminal nor fail in one that cannot show it."""
+    encoding = sys.stdout.encoding or "utf-8"
+    for line in lines:
+        printable = "".join(char if char.isprintable() else "?" for char in line)
+        print(printable.encode(encoding, "replace").decode(encoding))

@@ -1,0 +1,108 @@
+"""A logger file as `frostwall read` shows it: times and numbers as written, before any site is applied."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta, timezone
+from typing import Any
+
+from frostwall.collect.files.columns import Column
+from frostwall.collect.files.reader import LoggerFile
+from frostwall.collect.files.skipped import Skipped
+from frostwall.errors import BadInput
+
+MAX_JSON_VALUES = 10_000_000
+
+
+@dataclass
+class Summary:
+    """Of one column."""
+
+    count: int = 0
+    not_numbers: int = 0
+    first: float | None = None
+    last: float | None = None
+    lowest: float = math.inf
+    highest: float = -math.inf
+
+
+@dataclass
+class Overview:
+    rows: int = 0
+    first: str = ""
+    last: str = ""
+    columns: dict[Column, Summary] = field(default_factory=dict)
+    skipped: Skipped = field(default_factory=Skipped)
+
+
+def overview(file: LoggerFile) -> Overview:
+    """Takes constant memory, whatever the file's length."""
+    result = Overview()
+    for _, wall, offset, columns, row in file.lines(result.skipped):
+        result.rows += 1
+        result.first = result.first or as_written(wall, offset)
+        for column, value in zip(columns.series(row).columns, columns.values(row), strict=True):
+            summary = result.columns.get(column) or result.columns.setdefault(column, Summary())
+            if value is None or math.isnan(value):
+                summary.not_numbers += value is not None
+                continue
+            summary.count += 1
+            summary.first = value if summary.first is None else summary.first
+            summary.last = value
+            summary.lowest, summary.highest = min(summary.lowest, value), max(summary.highest, value)
+    result.last = as_written(wall, offset) if result.rows else ""
+    return result
+
+
+def as_json(file: LoggerFile) -> dict[str, Any]:
+    """One time a row; the rows of a long table that share a time become one."""
+    skipped = Skipped()
+    times: list[str] = []
+    values: dict[Column, list[float | None]] = {}
+    places: dict[tuple[float, int | None, int], int] = {}
+    seen: Counter[tuple[object, ...]] = Counter()
+    for _, wall, offset, columns, row in file.lines(skipped):
+        place = len(times)
+        if columns.is_long:
+            # The hour that a clock change repeats keeps both its readings.
+            seen[key := (wall, offset, *columns.key(row))] += 1
+            place = places.setdefault((wall, offset, seen[key]), place)
+        if place == len(times):
+            times.append(as_written(wall, offset))
+        for column, value in zip(columns.series(row).columns, columns.values(row), strict=True):
+            kept = values.setdefault(column, [])
+            kept += [None] * (place + 1 - len(kept))
+            kept[place] = None if value is None or math.isnan(value) else value
+        if len(times) * len(values) > MAX_JSON_VALUES:
+            raise BadInput(
+                f"{file.name} holds more than the {MAX_JSON_VALUES:,} values that --json can show. "
+                "Read it without --json, which has no such limit."
+            )
+    return {
+        "times": times,
+        "columns": [
+            {
+                "name": column.name,
+                "unit": column.unit,
+                "position": column.position,
+                "values": kept + [None] * (len(times) - len(kept)),
+            }
+            for column, kept in values.items()
+        ],
+        "zone": None if file.heading.offset is None else offset_name(file.heading.offset),
+        "skipped": {
+            "count": len(skipped),
+            "lines": [{"line": line, "reason": why, "text": text} for line, why, text in skipped.examples],
+        },
+        "notes": file.notes,
+    }
+
+
+def as_written(wall: float, offset: int | None) -> str:
+    """ISO 8601, with an offset only where the file wrote one beside the time."""
+    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=wall)
+    return moment.replace(tzinfo=None if offset is None else timezone(timedelta(seconds=offset))).isoformat()
+
+
+def offset_name(offset: int) -> str:
+    return str(timezone(timedelta(seconds=offset)))

@@ -1,0 +1,133 @@
+"""The names and units of a logger file's columns, from the rows above its table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from frostwall.collect.files.layout import Layout, filled_width, is_value, usual_width
+from frostwall.collect.files.timing import names_a_time
+from frostwall.tables.cells import bare_unit, is_unit, loosely, split_unit, tidy
+from frostwall.tables.grid import SPACES, Row
+from frostwall.tables.spreadsheet import from_text
+from frostwall.tables.stamps import offset_within
+
+_ROWS_SEARCHED = 40
+_ZONE_LINE = re.compile(r"time ?zone|zeitzone|utc.?offset", re.IGNORECASE)
+_UNIT_LINE = re.compile(r"(?:units?|einheit) ?[:=] ?(.+)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Heading:
+    line: int | None
+    """None where the file has no header."""
+    written: Sequence[str]
+    names: Sequence[str]
+    units: Sequence[str | None]
+    offset: int | None
+    """Seconds ahead of UTC, where the header or the preamble declares it."""
+
+
+def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
+    times = layout.timing.cells
+    width = usual_width(layout.data)
+    valued = {
+        i for _, row in layout.data[:20] for i, cell in enumerate(row) if i not in times and is_value(cell)
+    }
+    rows = [(line, _aligned(layout, line, row, width)) for line, row in above[-_ROWS_SEARCHED:]]
+    at = _header_among([row for _, row in rows], times, valued or set(range(width)) - set(times))
+    header = [] if at is None else rows[at][1]
+    below = [] if at is None else [row for _, row in rows[at + 1 :]]
+    size = filled_width(header) if at is not None else max(filled_width(row) for _, row in layout.data)
+    # Columns past the header count only where the header's own row makes room for them.
+    size = max(size, min(len(header), max(filled_width(row) for _, row in layout.data)))
+    written = [from_text(_cell(header, i)) for i in range(size)]
+    split = [split_unit(cell) for cell in written]
+    names = [name for name, _ in split]
+    if at and len({names[i] for i in valued if i < size}) < len(valued):
+        names = _with_groups(names, rows[at - 1][1], times)
+    unit_row = next((row for row in below if _holds_units(row, times, 0.3)), [])
+    declared = _units_in_preamble(above)
+    units = [
+        unit or bare_unit(_cell(unit_row, i)).strip("-") or declared.get(loosely(name))
+        for i, (name, unit) in enumerate(split)
+    ]
+    zone_texts = [" ".join(_cell(row, i) for i in times) for row in (header, *below)]
+    zone_texts += [text for _, row in above if _ZONE_LINE.search(text := " ".join(row)[:200])]
+    offset = next((found for text in zone_texts if (found := offset_within(text)) is not None), None)
+    return Heading(None if at is None else rows[at][0], written, names, units, offset)
+
+
+def _cell(row: Sequence[str], index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def _header_among(rows: Sequence[Sequence[str]], times: Sequence[int], valued: set[int]) -> int | None:
+    """The nearest row that calls the time a time; failing that, the nearest with names over the values."""
+    covering = [
+        at for at, row in enumerate(rows) if 2 * sum(bool(_cell(row, i)) for i in valued) >= len(valued)
+    ]
+    covering = [at for at in covering if len(rows[at]) > 1 and re.search(r"\w", "".join(rows[at]))]
+    timed = [at for at in covering if any(names_a_time(_cell(rows[at], i)) for i in times)]
+    # "Start time:;12:00" in a preamble names a time too, but gives it straight away.
+    timed = [
+        at
+        for at in timed
+        if not any(re.search(r"\d:\d\d:\d\d|\d[-/.]\d+[-/.]\d\d", _cell(rows[at], i)) for i in valued)
+    ]
+    if timed:
+        named = [at for at in timed if not _holds_units(rows[at], times, 0.3) or not _follows(at, timed)]
+        return named[-1]
+    worded = [
+        at for at in covering if not any(is_value(_cell(rows[at], i)) for i in valued) or len(valued) > 2
+    ]
+    worded = [at for at in worded if not _cell(rows[at], 0).endswith(":")]
+    named = [at for at in worded if not _holds_units(rows[at], times, 0.6) or not _follows(at, worded)]
+    return named[-1] if named else None
+
+
+def _follows(at: int, others: Sequence[int]) -> bool:
+    return at - 1 in others
+
+
+def _holds_units(row: Sequence[str], times: Sequence[int], share: float) -> bool:
+    cells = [cell for index, cell in enumerate(row) if cell.strip("-") and index not in times]
+    units = sum(bare_unit(cell) != cell or is_unit(cell) for cell in cells)
+    return units > 0 and units >= share * len(cells)
+
+
+def _with_groups(names: Sequence[str], groups: Sequence[str], times: Sequence[int]) -> list[str]:
+    """Tell apart columns of one name by the row above, whose merged cells span several."""
+    result, group = [], ""
+    for index, name in enumerate(names):
+        group = "" if index in times else _cell(groups, index) or group
+        result.append(f"{group} {name}".strip() if not name or names.count(name) > 1 else name)
+    return result if len(set(result)) > len(set(names)) else list(names)
+
+
+def _units_in_preamble(above: Sequence[Row]) -> dict[str, str]:
+    """A channel's name on one line and `UNIT: °C` on the next."""
+    texts = [tidy(" ".join(row))[:200] for _, row in above]
+    matches = zip(texts, map(_UNIT_LINE.fullmatch, texts[1:]), strict=False)
+    return {loosely(name): match[1] for name, match in matches if match}
+
+
+def _aligned(layout: Layout, line: int, row: Sequence[str], width: int) -> list[str]:
+    """The row's cells over the columns that they name."""
+    cells = [tidy(cell) for cell in row]
+    times = layout.timing.cells
+    if layout.grid.delimiter != SPACES:
+        # R writes no name over its row numbers.
+        shifted = len(cells) == width - 1 and min(times) == 1 and names_a_time(cells[0])
+        return ["", *cells] if shifted else cells
+    text = next((text for number, text in layout.grid.lines() if number == line), "").strip().lstrip("#%")
+    words = [tidy(word).strip('"') for word in text.split()]
+    with_units = re.findall(r'(?:"[^"]*"|\S+)(?: ?(?:\[[^]]*\]|\([^)]*\)|°\w))*', text)
+    for names in (with_units, re.split(r"\s{2,}|\t", text.strip()), words):
+        names = [tidy(name).strip('"') for name in names]
+        if len(names) == width:
+            return names
+        # One name, or none, may stand over a date and a time together.
+        if width - len(times) <= len(names) < width and min(times) <= 1:
+            at = min(times) + (len(names) > width - len(times))
+            return [*names[:at], *[""] * (width - len(names)), *names[at:]]
+    return []

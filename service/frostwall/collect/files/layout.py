@@ -1,0 +1,134 @@
+"""Finding the table in a logger file: its delimiter or sheet, its times, and where its rows begin."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from frostwall.collect.files.timing import Parts, Timing, Written, likely_timings, names_a_time
+from frostwall.errors import BadInput
+from frostwall.tables.cells import parse_measure, parse_number
+from frostwall.tables.grid import SPACES, Grid, Row
+from frostwall.tables.stamps import parse_clock
+
+_SAMPLE_ROWS = 1000
+_SAMPLE_CELLS = 60_000
+_FEWEST_ROWS = 50
+
+
+class NoReadings(BadInput):
+    """No table was found. A file that is still being written may yet get one."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    grid: Grid
+    timing: Timing
+    above: Sequence[Row]
+    """Preamble, header and unit rows."""
+    data: Sequence[Row]
+    """A sample from the start of the table."""
+    other_sheets: tuple[str, ...] = ()
+
+
+def find_layout(grids: Sequence[Grid]) -> Layout:
+    """The first way of reading the file that explains about as many rows as any other."""
+    found: list[Layout] = []
+    samples = []
+    for grid in grids:
+        samples.append(sample := _sample(grid))
+        if not any(len(row) > 1 for _, row in sample):
+            continue
+        for timing in likely_timings(sample, grid.delimiter == SPACES):
+            if layout := _lay_out(grid, timing, sample):
+                found.append(layout)
+                if grid.sheet is None and len(layout.data) > 0.8 * len(sample):
+                    return _first_good(found)
+    if not found:
+        raise _why_not(grids[0].name, samples)
+    best = _first_good(found)
+    sheets = [each.grid.sheet for each in found if each.grid != best.grid and len(each.data) > 1]
+    return replace(best, other_sheets=tuple(dict.fromkeys(filter(None, sheets))))
+
+
+def is_value(cell: str) -> bool:
+    return parse_number(cell) is not None or parse_measure(cell) is not None
+
+
+def filled_width(row: Sequence[str]) -> int:
+    width = len(row)
+    while width and not row[width - 1].strip():
+        width -= 1
+    return width
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    widths = Counter(filled_width(row) for _, row in rows)
+    return max(widths, key=lambda width: (widths[width], width))
+
+
+def _first_good(found: Sequence[Layout]) -> Layout:
+    most = max(len(layout.data) for layout in found)
+    return next(layout for layout in found if 2 * len(layout.data) > most)
+
+
+def _sample(grid: Grid) -> list[Row]:
+    sample: list[Row] = []
+    cells = characters = 0
+    for number, row in grid.rows():
+        sample.append((number, row))
+        cells += len(row)
+        characters += sum(map(len, row))
+        enough = cells > _SAMPLE_CELLS or characters > 20 * _SAMPLE_CELLS
+        if len(sample) >= (_FEWEST_ROWS if enough else _SAMPLE_ROWS):
+            break
+    return sample
+
+
+def _lay_out(grid: Grid, timing: Timing, sample: Sequence[Row]) -> Layout | None:
+    taken = set(timing.cells)
+    timed = [index for index, (_, row) in enumerate(sample) if timing.read(row)]
+    if isinstance(timing, Parts) and "date" in timing.roles and timed:
+        row = sample[timed[-1]][1]
+        if any(":" in row[index] for index in taken):
+            return None  # a written time, whose own reading also finds an AM or PM beside it
+    valued = [
+        i for i in timed if any(is_value(cell) for j, cell in enumerate(sample[i][1]) if j not in taken)
+    ]
+    if not valued:
+        # A chain whose cable is cut logs nothing but NAN, and that must be seen.
+        valued = [i for i in timed if any(cell.strip().lower() == "nan" for cell in sample[i][1])]
+    if not valued:
+        return None
+    start = valued[0]
+    # A preamble can hold a timed line or two, such as "Start;2024-01-05 12:00;10".
+    headers = [i for i, (_, row) in enumerate(sample[: valued[-1]]) if i not in timed and _heads(row, timing)]
+    width = usual_width([sample[i] for i in valued])
+    header = next((i for i in headers if filled_width(sample[i][1]) >= width), None)
+    if header is not None and header > start and sum(i < header for i in valued) <= 2:
+        start = next(i for i in valued if i > header)
+    while start - 1 in timed and len(sample[start - 1][1]) >= width:
+        start -= 1
+    if isinstance(timing, Written) and not any(when[0] for i in timed if (when := timing.read(sample[i][1]))):
+        return None
+    return Layout(grid, timing, sample[:start], [sample[i] for i in timed if i >= start])
+
+
+def _heads(row: Sequence[str], timing: Timing) -> bool:
+    return any(index < len(row) and names_a_time(row[index]) for index in timing.cells)
+
+
+def _why_not(name: str, samples: Sequence[Sequence[Row]]) -> NoReadings:
+    rows = [row for sample in samples for row in sample]
+    if not rows:
+        return NoReadings(f"{name} is empty. Export it again.")
+    if any(len(row) > 1 and any(map(parse_clock, row[:3])) for _, row in rows):
+        problem = "its rows have a time of day but no date that can be read"
+    elif not any(len(row) > 1 and any(map(is_value, row)) for _, row in rows):
+        problem = "no row holds both a time and a number"
+    else:
+        problem = f"none of its first {_SAMPLE_ROWS} rows holds both a date and a number"
+    number, row = max(samples, key=len)[-1]
+    return NoReadings(
+        f"{name} has no readings: {problem} (line {number} is {' '.join(row)[:80]!r}). "
+        "Each row needs a time such as 2024-01-31 14:00, and values beside it."
+    )

@@ -1,0 +1,205 @@
+"""One reader for every maker's logger file. It streams, and gives times and numbers as they are written."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from frostwall.collect.files.columns import Columns
+from frostwall.collect.files.heading import read_heading
+from frostwall.collect.files.layout import Layout, filled_width, find_layout, usual_width
+from frostwall.collect.files.skipped import Skipped
+from frostwall.collect.files.timing import Written
+from frostwall.errors import BadInput
+from frostwall.tables.cells import loosely
+from frostwall.tables.date_order import settle_order
+from frostwall.tables.grid import SPACES, Row, grids
+from frostwall.tables.stamps import DAY, Days, Order, parse_zone
+
+MAX_BYTES = 2_000_000_000
+_LONGEST_HEADING = 40
+
+Line = tuple[int, float, int | None, Columns, list[str]]
+"""Its number; seconds since 1970 on the logger's clock; the offset written; how to read it; its cells."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the file cannot say for itself. Each is a flag, and a key of a watched folder."""
+
+    date_order: Order | None = None
+    zone: str | None = None
+    repeated_hour: Literal["first", "second"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+
+class LoggerFile:
+    """Opening one works out its layout, or raises `BadInput`. `name` is what messages call it."""
+
+    def __init__(self, path: Path, options: Options | None = None, name: str | None = None) -> None:
+        self.name = name or str(path)
+        self.options = options = options or Options()
+        try:
+            self.zone = parse_zone(options.zone) if options.zone else None
+        except ValueError as error:
+            raise BadInput(f"--zone: {error}") from None
+        candidates = grids(path, MAX_BYTES, name=self.name, encoding=options.encoding)
+        sheets = [grid.sheet for grid in candidates if grid.sheet]
+        if sheets and options.sheet:
+            candidates = [grid for grid in candidates if loosely(grid.sheet or "") == loosely(options.sheet)]
+        if not candidates:
+            raise BadInput(f"{self.name} has no sheet {options.sheet!r}. Give one of: {', '.join(sheets)}.")
+        self.layout = layout = find_layout(candidates)
+        self.heading = read_heading(layout, layout.above)
+        self._decimal = {"point": ".", "comma": ",", None: None}[options.decimal]
+        self.columns = Columns(self.name, self.heading, layout.timing, layout.data, self._decimal)
+        self.notes: list[str] = []
+        """What was decided on less than proof, for the user to check."""
+        if layout.other_sheets:
+            self.notes.append(
+                f"Only the sheet {layout.grid.sheet!r} is read. Give --sheet for "
+                f"{', '.join(map(repr, layout.other_sheets))}."
+            )
+        self.date_order = options.date_order or self._settle_order()
+
+    def lines(self, skipped: Skipped, *, whole_lines_only: bool = False) -> Iterator[Line]:
+        """The table's rows in the file's order, each with a cell for every column."""
+        layout, columns, order = self.layout, self.columns, self.date_order
+        read, first = layout.timing.read, layout.data[0][0]
+        shortest = _shortest_whole_row(layout)
+        between: deque[Row] = deque()
+        day, seconds_above, found = None, 0.0, False
+        for number, row in self._rows(skipped, whole_lines_only):
+            if number < first:
+                continue
+            if (when := read(row)) is None:
+                between.append((number, row))
+                if len(between) > _LONGEST_HEADING:
+                    self._pass_over([between.popleft()], skipped)
+                continue
+            if between:
+                if changed := self._new_heading(between, (number, row)):
+                    columns, shortest = changed, min(changed.width, len(row))
+                else:
+                    self._pass_over(between, skipped)
+                between.clear()
+            days, seconds, offset = when
+            if days or seconds < seconds_above:  # a clock that turns over with no new date has lost its day
+                day = days.get(order)
+            seconds_above = seconds
+            if day is None:
+                skipped.add(number, f"no date in the order {order}", row)
+                continue
+            if len(row) != columns.width and (problem := self._fit(row, columns, shortest)):
+                skipped.add(number, problem, row)
+                continue
+            found = True
+            yield number, day * DAY + seconds, offset, columns, row
+        self._pass_over(between, skipped)
+        if not found and skipped:
+            line, reason, text = skipped.examples[0]
+            raise BadInput(
+                f"{self.name} has no row that can be read; line {line} ({text!r}): {reason}. "
+                "Check the flags, or export it with a header, ISO dates and decimal points."
+            )
+
+    def _rows(self, skipped: Skipped, whole_lines_only: bool) -> Iterator[Row]:
+        grid = self.layout.grid
+        rows = grid.rows(whole_lines_only=whole_lines_only)
+        if whole_lines_only or not grid.ends_in_mid_line():
+            return rows
+        return self._without_a_cut_end(rows, skipped)
+
+    def _without_a_cut_end(self, rows: Iterator[Row], skipped: Skipped) -> Iterator[Row]:
+        """-17.86 cut to -1 is still a number. Only a logger's fixed count of decimals gives it away."""
+        last = next(rows, None)
+        for row in rows:
+            assert last is not None
+            yield last
+            last = row
+        if last is None:
+            return
+        index = len(last[1]) - 1
+        above = [row[index] for line, row in self.layout.data if line != last[0] and index < len(row)]
+        fewest = min(map(_decimals, above)) if len(above) >= 3 else 0
+        cell = last[1][index].strip()
+        if cell.endswith(("-", ".", ",")) or (cell[-1:].isdigit() and _decimals(cell) < fewest):
+            skipped.add(last[0], "cut short", last[1])
+        else:
+            yield last
+
+    def _fit(self, row: list[str], columns: Columns, shortest: int) -> str | None:
+        """Pad the row to the table's width, or say why its cells cannot be trusted to be in their columns."""
+        if len(row) < shortest:
+            return "cut short"
+        if filled_width(row) > columns.width:
+            last = columns.width - 1
+            by_commas = self.layout.grid.delimiter == ","
+            if not (
+                by_commas
+                and columns.lone_value == last == len(row) - 2
+                and row[last].lstrip(" -").isdigit()
+                and row[-1].isdigit()
+            ):
+                hint = ", as when commas are both separator and decimal mark" if by_commas else ""
+                return f"more cells than the header has columns{hint}"
+            row[last:] = [f"{row[last]}.{row[-1]}"]
+        row += [""] * (columns.width - len(row))
+        return None
+
+    def _new_heading(self, between: Sequence[Row], row: Row) -> Columns | None:
+        """A logger writes its header again when it restarts, and its channels may then have changed."""
+        layout, at = self.layout, self.layout.timing.cells[0]
+        name = next(
+            (cells[at] for line, cells in layout.above if line == self.heading.line and at < len(cells)), None
+        )
+        if name is None or not any(
+            at < len(cells) and loosely(cells[at]) == loosely(name) for _, cells in between
+        ):
+            return None
+        heading = read_heading(replace(layout, data=[row]), list(between))
+        if heading.line is None:
+            return None
+        if heading.offset not in (None, self.heading.offset):
+            raise BadInput(
+                f"{self.name}, line {heading.line}: the time zone changes here. Split the file there."
+            )
+        if heading.written == self.heading.written and (
+            heading.units == self.heading.units or not any(heading.units)
+        ):
+            return self.columns
+        return Columns(self.name, heading, layout.timing, [row], self._decimal or self.columns.decimal)
+
+    def _pass_over(self, rows: Sequence[Row], skipped: Skipped) -> None:
+        for number, row in rows:
+            if all(row != cells for _, cells in self.layout.above[-_LONGEST_HEADING:]):
+                skipped.add(number, "no time that can be read", row)
+
+    def _settle_order(self) -> Order:
+        timing = self.layout.timing
+        at = timing.date if isinstance(timing, Written) else timing.cells[:1]
+
+        def dates() -> Iterator[tuple[int, str, Days, float]]:
+            for number, row in self.layout.grid.rows():
+                if number >= self.layout.data[0][0] and (when := timing.read(row)) and when[0]:
+                    yield number, " ".join([row[i] for i in at]).strip(), when[0], when[1]
+
+        preamble = "\n".join(" ".join(row) for _, row in self.layout.above)
+        order, note = settle_order(self.name, dates(), preamble, self.columns.decimal == ",")
+        self.notes += [note] if note else []
+        return order
+
+
+def _shortest_whole_row(layout: Layout) -> int:
+    """Some loggers leave out empty cells at the end of a row. In other files a short row was cut off."""
+    width = usual_width(layout.data)
+    short = sum(len(row) < width for _, row in layout.data[:-1])
+    return 0 if short > max(1, len(layout.data) // 10) and layout.grid.delimiter != SPACES else width
+
+
+def _decimals(cell: str) -> int:
+    _, mark, decimals = cell.strip().replace(",", ".").rpartition(".")
+    return len(decimals) if mark and decimals.isdigit() else 0

@@ -1,0 +1,191 @@
+"""A logger file as the readings of a site."""
+
+import math
+import sqlite3
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import closing
+from datetime import timedelta, timezone
+from functools import lru_cache
+from pathlib import Path
+
+from frostwall.collect.files.columns import Series
+from frostwall.collect.files.local_time import LocalTime
+from frostwall.collect.files.matching import Matcher, Target
+from frostwall.collect.files.reader import LoggerFile, Options
+from frostwall.collect.files.skipped import Skipped
+from frostwall.collect.quality import Screen
+from frostwall.errors import BadInput, StoreError
+from frostwall.readings import Quality, Reading
+from frostwall.site import Site
+from frostwall.site.sensors import Sensor
+
+BATCH = 10_000
+_EXPORT_HEADER = ["time", "sensor", "value", "quality"]
+_FAULT_CODES = frozenset({-200, -999, -999.9, -999.99, -6999, -7999, -9999, -11111, -99999, 9999, 99999})
+_NAMES_SHOWN = 12
+
+
+class FileReadings:
+    """Opening one goes through the whole file, so `BadInput` comes before any reading does.
+
+    `name` is what messages call the file. `whole_lines_only` leaves out a last line that has no end yet.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        site: Site,
+        options: Options | None = None,
+        *,
+        name: str | None = None,
+        whole_lines_only: bool = False,
+    ) -> None:
+        self._site = site
+        self._whole_lines_only = whole_lines_only
+        self.file = file = LoggerFile(path, options, name)
+        declared = None if file.heading.offset is None else timezone(timedelta(seconds=file.heading.offset))
+        self._local = LocalTime(file.zone or declared or site.timezone, file.name, file.options.repeated_hour)
+        self._matcher = Matcher(site, file.name)
+        self._targets: dict[Series, Sequence[Target]] = {}
+        self._is_export = list(file.heading.written) == _EXPORT_HEADER
+        self.skipped = Skipped()
+        self.last_line = 0
+        """The last line that holds a row."""
+        self._sorted = self._each_sorted = True
+        self._local.survey(self._look_through())
+        if not self._matcher.matched:
+            raise BadInput(
+                f"{file.name}: no column is a sensor of the site. Its columns are "
+                f"{_listed([column.name for column in self._matcher.unmatched])}. Head them with the "
+                "sensors' ids, or give each sensor its `column` in the site file."
+            )
+
+    @property
+    def sensors(self) -> set[str]:
+        return {sensor.id for sensor in self._matcher.matched.values()}
+
+    def batches(self, *, in_time_order: bool = False) -> Iterator[list[Reading]]:
+        """Screened readings, in constant memory. Each sensor's are in time order, and all on request."""
+        screen = Screen(self._site)
+        for batch in self.unscreened(in_time_order=in_time_order):
+            yield screen.screen(batch, None)
+
+    def __iter__(self) -> Iterator[Reading]:
+        """Screened readings in the order of time."""
+        for batch in self.batches(in_time_order=True):
+            yield from batch
+
+    def unscreened(self, *, after_line: int = 0, in_time_order: bool = False) -> Iterator[list[Reading]]:
+        """In the sensors' units, before calibration and plausibility: as a collector hands them in."""
+        batches = self._in_file_order(after_line)
+        return batches if (self._sorted if in_time_order else self._each_sorted) else _by_time(batches)
+
+    def remarks(self) -> list[str]:
+        """What the user should know about how the file was read. Complete once it has been read through."""
+        others = list(dict.fromkeys(column.name for column in self._matcher.unmatched))
+        unmatched = [f"No sensor for {len(others):,} of the columns: {_listed(others)}."] if others else []
+        return [*self.file.notes, *self._matcher.notes, *unmatched, *self.skipped.describe()]
+
+    def _look_through(self) -> Iterator[tuple[int, float, Hashable]]:
+        latest: dict[Series, float] = {}
+        above = -math.inf
+        for line, wall, offset, columns, row in self.file.lines(
+            Skipped(), whole_lines_only=self._whole_lines_only
+        ):
+            self.last_line = line
+            if (targets := self._targets.get(series := columns.series(row))) is None:
+                targets = self._targets[series] = self._matcher.targets(series)
+            if not targets:
+                continue
+            time = wall - (offset or 0)
+            if time < above:
+                self._sorted = False
+                self._each_sorted &= time >= latest.get(series, time)
+            above = latest[series] = time
+            if offset is None:
+                yield line, wall, series
+
+    def _in_file_order(self, after_line: int) -> Iterator[list[Reading]]:
+        self.skipped = Skipped()
+        batch: list[Reading] = []
+        good, timestamp = Quality.GOOD, self._local.timestamp
+        for line, wall, offset, columns, row in self.file.lines(
+            self.skipped, whole_lines_only=self._whole_lines_only
+        ):
+            if line > self.last_line:
+                break  # written since the file was looked through
+            if line <= after_line:
+                continue
+            if (targets := self._targets.get(series := columns.series(row))) is None:
+                targets = self._targets[series] = self._matcher.targets(series)
+            time = timestamp(line, wall) if offset is None else wall - offset
+            if time is None:
+                self.skipped.add(line, self._no_such_time(wall), row)
+                continue
+            values = columns.values(row)
+            quality = good if columns.quality is None else _quality(row[columns.quality])
+            for cell, sensor, factors in targets:
+                value = values[cell]
+                if value is None or value != value:
+                    if value is not None or quality is not good:
+                        batch.append(
+                            Reading(
+                                sensor.id, time, None, Quality.NOT_A_NUMBER if quality is good else quality
+                            )
+                        )
+                elif quality is not good or not (factors or (self._is_export and sensor.calibration)):
+                    batch.append(Reading(sensor.id, time, value, quality))
+                else:
+                    batch.append(_converted(sensor, time, value, factors))
+            if len(batch) >= BATCH:
+                yield batch
+                batch = []
+        if batch:
+            yield batch
+
+    def _no_such_time(self, wall: float) -> str:
+        return (
+            f"the clocks skip this hour in {self._local.zone}; if the logger's clock never changes, all its "
+            f"summer times are an hour off without --zone {self._local.winter_time(wall)}"
+        )
+
+
+def _converted(sensor: Sensor, time: float, value: float, factors: tuple[float, float] | None) -> Reading:
+    if factors is None:
+        # An export holds calibrated values, which the screen is about to calibrate again.
+        assert sensor.calibration
+        return Reading(sensor.id, time, (value - sensor.calibration.offset) / (sensor.calibration.scale or 1))
+    # Converted, a logger's fault code would no longer be known for one.
+    if value in _FAULT_CODES or value in sensor.fault_values:
+        return Reading(sensor.id, time, value, Quality.FAULT_CODE)
+    return Reading(sensor.id, time, round(value * factors[0] + factors[1], 6))
+
+
+@lru_cache(maxsize=256)
+def _quality(cell: str) -> Quality:
+    """Systems disagree on what a numbered quality means, so only words count."""
+    word = cell.strip().lower()
+    if word in set(Quality):
+        return Quality(word)
+    bad = word.startswith(("bad", "err", "fault", "fail", "invalid", "uncertain", "fehler", "ungültig"))
+    return Quality.FAULT_CODE if bad else Quality.GOOD
+
+
+def _by_time(batches: Iterable[list[Reading]]) -> Iterator[list[Reading]]:
+    """Sort on disk, through a temporary database. The caller may resume this from any thread."""
+    try:
+        with closing(sqlite3.connect("", check_same_thread=False)) as scratch:
+            scratch.execute("CREATE TABLE readings (sensor, time, value, quality)")
+            for batch in batches:
+                scratch.executemany("INSERT INTO readings VALUES (?, ?, ?, ?)", batch)
+            rows = scratch.execute("SELECT * FROM readings ORDER BY time, rowid")
+            qualities = {quality.value: quality for quality in Quality}
+            while some := rows.fetchmany(BATCH):
+                yield [Reading(sensor, time, value, qualities[word]) for sensor, time, value, word in some]
+    except sqlite3.OperationalError as error:
+        raise StoreError(f"cannot sort the readings in the temporary folder: {error}") from error
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(repr(name[:60]) for name in names[:_NAMES_SHOWN]) + more

@@ -1,0 +1,196 @@
+"""The watched folder: logger files that appear, grow or are replaced while the daemon runs."""
+
+import asyncio
+import logging
+import os
+import re
+import zlib
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+
+from frostwall.clock import Clock
+from frostwall.collect.files.layout import NoReadings
+from frostwall.collect.files.reader import MAX_BYTES, Options
+from frostwall.collect.files.readings import FileReadings
+from frostwall.errors import BadInput, StoreError
+from frostwall.health import Health
+from frostwall.readings import Accept, Reading
+from frostwall.site import Site
+from frostwall.site.folders import Folder
+from frostwall.store import notes
+from frostwall.store.database import Database
+
+log = logging.getLogger(__name__)
+
+SETTLE = 60.0
+"""How long a file must lie unchanged before it counts as finished."""
+MAX_FILES = 50_000
+_BEAT = 600.0
+_FOOTER = 2
+# Hidden files, office lock files, and the names under which transfer programs write.
+_NOT_DATA = re.compile(
+    r"^(?:\.|~\$)|\.(?:tmp|part|partial|filepart|crdownload|lock)$|~$|^(?:thumbs\.db|desktop\.ini)$", re.I
+)
+_FLAG = re.compile(r"--(date-order|zone|repeated-hour|decimal|sheet|encoding)\b")
+
+Stamp = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a file has been stored. It outlives a restart."""
+
+    size: int = 0
+    modified: int = 0
+    inode: int = 0
+    checksum: int = 0
+    line: int = 0
+    skipped: int = 0
+    ends_lines: bool = False
+    """It has been seen to end with a line end, so a last line without one is still being written."""
+    waiting: bool = False
+    """It must be looked at again once it has settled."""
+    problem: str = ""
+
+
+class FolderWatcher:
+    """Polls, since change notices do not cross network shares. It never changes the folder."""
+
+    def __init__(
+        self, folder: Folder, site: Site, accept: Accept, clock: Clock, health: Health, db: Database
+    ):
+        self._folder, self._site, self._accept = folder, site, accept
+        self._clock, self._health, self._db = clock, health, db
+        self._options = Options(**{field.name: getattr(folder, field.name) for field in fields(Options)})
+        # When the sensors or the folder's keys change, the files may hold readings that were left out.
+        setup = (folder.path, self._options, site.timezone.key, [(s.id, s.column) for s in site.sensors])
+        self._setup = zlib.crc32(repr(setup).encode())
+        self._files: dict[str, Progress] = {}
+        self._unchanged_since: dict[str, tuple[Stamp, float]] = {}
+
+    async def run(self) -> None:
+        part = f"collect/{self._folder.id}"
+        try:
+            while True:
+                self._health.beat(part, _BEAT + self._folder.every / self._clock.speed)
+                await self.look()
+                await self._clock.sleep(self._folder.every)
+        finally:
+            self._health.retire(part)
+
+    async def look(self) -> None:
+        """Store whatever is new in the folder, and report what cannot be read."""
+        try:
+            stamps = await asyncio.to_thread(self._list)
+        except OSError as error:
+            self._health.fail(
+                "bus_down", self._folder.id, f"cannot list {self._folder.path}: {error.strerror}"
+            )
+            return
+        self._health.recover("bus_down", self._folder.id)
+        now = self._clock.monotonic()
+        seen = {name: self._unchanged_since.get(name, (stamp, now)) for name, stamp in stamps.items()}
+        self._unchanged_since = {
+            n: (stamps[n], since if was == stamps[n] else now) for n, (was, since) in seen.items()
+        }
+        self._files = {name: progress for name, progress in self._files.items() if name in stamps}
+        try:
+            for name, stamp in stamps.items():
+                await self._look_at(name, stamp, now - self._unchanged_since[name][1] >= SETTLE)
+        except StoreError:
+            return  # the intake has raised the alarm, and the files keep the readings until the next look
+        problems = [progress.problem for progress in self._files.values() if progress.problem]
+        if problems:
+            more = f" ({len(problems) - 1} more files cannot be read)" if len(problems) > 1 else ""
+            self._health.fail("bad_data", self._folder.id, problems[0] + more)
+        else:
+            self._health.recover("bad_data", self._folder.id)
+
+    def _list(self) -> dict[str, Stamp]:
+        """Oldest first, so that readings arrive in their order."""
+        root = self._folder.path
+        os.scandir(root).close()  # glob says nothing about a folder that is gone
+        stamps = {}
+        for path in root.glob(self._folder.pattern):
+            try:
+                if not _NOT_DATA.search(path.name) and path.is_file():
+                    status = path.stat()
+                    stamps[str(path.relative_to(root))] = (status.st_size, status.st_mtime_ns, status.st_ino)
+            except FileNotFoundError:
+                continue
+            if len(stamps) > MAX_FILES:
+                raise OSError(0, f"it holds more than the limit of {MAX_FILES:,} files; move old ones away")
+        return dict(sorted(stamps.items(), key=lambda item: (item[1][1], item[0])))
+
+    async def _look_at(self, name: str, stamp: Stamp, settled: bool) -> None:
+        shown = name.encode(errors="replace").decode()
+        note = f"folder/{self._folder.id}/{shown}"
+        if name not in self._files:
+            kept = await asyncio.to_thread(notes.get, self._db, note, {})
+            self._files[name] = (
+                Progress(**kept["progress"]) if kept.get("setup") == self._setup else Progress()
+            )
+        known = self._files[name]
+        if stamp == (known.size, known.modified, known.inode) and not (known.waiting and settled):
+            return
+        try:
+            progress = await self._store(self._folder.path / name, shown, stamp, known, settled)
+        except StoreError:
+            raise
+        except Exception as error:  # one file must not cost the others their readings
+            problem = str(error) if isinstance(error, BadInput) else f"{shown} cannot be read: {error!r}"
+            problem = _FLAG.sub(lambda flag: flag[1].replace("-", "_") + ":", problem)
+            # A file in mid-copy or a new one with only its header is no fault, unless it stays so.
+            patient = not settled and not known.problem and (isinstance(error, NoReadings) or not stamp[0])
+            # Kept in memory only, and tried again: a mended permission changes no time stamp.
+            self._files[name] = replace(known, modified=0, problem="" if patient else problem)
+            return
+        self._files[name] = progress
+        await asyncio.to_thread(
+            notes.put, self._db, note, {"setup": self._setup, "progress": asdict(progress)}
+        )
+
+    async def _store(self, path: Path, shown: str, stamp: Stamp, known: Progress, settled: bool) -> Progress:
+        old_part, checksum, ends_line = await asyncio.to_thread(_checksums, path, known.size, stamp[0])
+        if old_part != known.checksum:
+            known = Progress(ends_lines=known.ends_lines)  # replaced; what is stored already changes nothing
+        finished = settled and not known.ends_lines
+        source = await asyncio.to_thread(
+            FileReadings, path, self._site, self._options, name=shown, whole_lines_only=not finished
+        )
+        batches: Iterator[list[Reading]] = source.unscreened(after_line=known.line)
+        while batch := await asyncio.to_thread(next, batches, None):
+            await self._accept(batch)
+            self._health.beat(f"collect/{self._folder.id}", _BEAT + self._folder.every / self._clock.speed)
+        skipped = len(source.skipped)
+        if not known.line or skipped > known.skipped:
+            log.info("%s: %s", shown, " ".join(source.remarks()) or "read")
+        problem = known.problem if source.last_line == known.line and known.modified else ""
+        # Footers are usual. A file that grows by nothing but unreadable lines has changed its format.
+        if known.line and source.last_line == known.line and skipped > known.skipped + _FOOTER:
+            problem = f"{shown} grows, but its new lines cannot be read. " + " ".join(
+                source.skipped.describe()
+            )
+        return Progress(
+            *stamp,
+            checksum,
+            source.last_line,
+            known.skipped if source.last_line == known.line else skipped,
+            ends_lines=known.ends_lines or ends_line,
+            waiting=not (ends_line or known.ends_lines or finished),
+            problem=problem,
+        )
+
+
+def _checksums(path: Path, old_size: int, size: int) -> tuple[int, int, bool]:
+    """Of the part that was there before and of the whole, and whether the whole ends with a line end."""
+    if size > MAX_BYTES:
+        return 0, 0, True  # the reader refuses it
+    checksums, checksum, tail = [], 0, b""
+    with path.open("rb") as file:
+        for end in (min(old_size, size), size):
+            while chunk := file.read(min(1 << 20, end - file.tell())):
+                checksum, tail = zlib.crc32(chunk, checksum), chunk[-4:]
+            checksums.append(checksum)
+    return checksums[0], checksums[1], tail.rstrip(b"\x00").endswith((b"\n", b"\r"))
