@@ -1,8 +1,18 @@
 """A meshed section, and runs on it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
 
 from frostwall.thermal.arrays import Floats
+from frostwall.thermal.checks import check_section, check_values
+from frostwall.thermal.errors import BadSection
+from frostwall.thermal.journal import Journal
+from frostwall.thermal.schedule import Schedule
+from frostwall.thermal.stages import Geometry
+from frostwall.thermal.stepper import Stepper
 from frostwall.thermal.results import Field, Run, Step
 from frostwall.thermal.section import Groundwater, Material, Patches, Point, Section
 from frostwall.thermal.series import Series
@@ -21,13 +31,16 @@ class Model:
     """
 
     def __init__(self, section: Section, resolution: float = DEFAULT) -> None:
+        check_section(section, resolution)
         self.section = section
         self.resolution = resolution
+        self._geometry = Geometry(section, resolution)
+        self._patches = Patches()
 
     @property
     def nodes(self) -> Floats:
         """The mesh's points, (nodes, 2)."""
-        raise NotImplementedError
+        return self._geometry.mesh.nodes
 
     def vary(
         self,
@@ -42,7 +55,29 @@ class Model:
 
         `materials` replaces those that it names; `heat_transfer` has one film coefficient a pipe.
         """
-        raise NotImplementedError
+        section, varied = self.section, copy(self)
+        pipes = section.pipes
+        if heat_transfer is not None:
+            if len(heat_transfer) != len(pipes):
+                raise BadSection(f"There are {len(heat_transfer)} film coefficients for {len(pipes)} pipes.")
+            pipes = [
+                replace(pipe, heat_transfer=film) for pipe, film in zip(pipes, heat_transfer, strict=True)
+            ]
+        varied.section = replace(
+            section,
+            materials={**section.materials, **(materials or {})},
+            ground_temperature=section.ground_temperature
+            if ground_temperature is None
+            else ground_temperature,
+            groundwater=groundwater or section.groundwater,
+            pipes=pipes,
+        )
+        check_values(varied.section)
+        varied._patches = patches or self._patches
+        for factors in vars(varied._patches).values():
+            if factors is not None and not (factors.shape == (len(self.nodes),) and (factors > 0).all()):
+                raise BadSection("Patches need one factor above zero for each of the model's nodes.")
+        return varied
 
     def run(
         self,
@@ -63,8 +98,21 @@ class Model:
         `progress` is told the share done, from 0 to 1. `stop` sees the start and every step, and
         ends the run by returning true. Raises `NotConverged`, `TooLarge` or `BadSection`.
         """
-        raise NotImplementedError
+        schedule = Schedule(self.section, coolant)
+        stepper = Stepper(self.section, self._patches, self._geometry, self.resolution, schedule)
+        start = start or stepper.undisturbed()
+        if start.mesh != self._geometry.checksum or len(start.closure_times) != len(self.section.walls):
+            raise BadSection(
+                "The saved state is of another geometry or resolution. Calculate from the start."
+            )
+        if not start.time <= until < np.inf:
+            raise BadSection("A run must end at a finite time, and not before it starts.")
+        return Journal(stepper, start, until, np.array(times, dtype=float), walls).run(progress, stop)
 
     def sample(self, fields: Sequence[Field], points: Sequence[Point] | Floats) -> Floats:
         """Temperatures (fields, points) anywhere in the domain. Probes are a little more exact."""
-        raise NotImplementedError
+        mesh = self._geometry.mesh
+        cell, weights = mesh.locate(np.array(points, dtype=float).reshape(-1, 2))
+        nodes = mesh.triangles[cell]
+        values = [(field.temperature[nodes] * weights).sum(axis=1) for field in fields]
+        return np.reshape(values, (len(fields), len(cell)))

@@ -2,6 +2,20 @@
 
 from dataclasses import dataclass
 
+from frostwall.thermal.arrays import Floats, Mask
+from frostwall.thermal.pace import Disturbance
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """The changes over the last step, on which the two-step formula builds."""
+
+    span: float
+    temperature: Floats
+    ice: Floats
+    heat: Floats
+    exchange: Floats  # J/m drawn, through the boundaries, and by groundwater
+
 
 @dataclass(frozen=True, eq=False)
 class State:
@@ -12,3 +26,15 @@ class State:
     """
 
     time: float
+    mesh: int  # a checksum of the nodes
+    built: int  # stages done
+    temperature: Floats
+    ice: Floats  # by part
+    owed: Floats  # J/m by node that temperature and ice do not show yet; the next step settles it
+    trend: Trend | None
+    disturbances: tuple[Disturbance, ...]
+    coolant: Floats  # by pipe
+    started: Mask  # the pipes that have ever run
+    power: Floats
+    drawn: float
+    closure_times: tuple[float | None, ...]

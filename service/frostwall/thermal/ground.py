@@ -1,0 +1,94 @@
+"""Material values on a layout: enthalpy, Kirchhoff potential and ice as functions of temperature."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from frostwall.thermal.arrays import Floats
+from frostwall.thermal.layout import Layout
+from frostwall.thermal.section import Material, Patches, Section
+
+SHARPEST = 2e-3
+"""The freezing range in K that stands for none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The ice share of each part: one half at the middle of its range, all at `below` under it, none
+    at `above` over it. Each half is straight where its `bend` is 0 and a parabola where it is 1."""
+
+    below: Floats
+    above: Floats
+    bend_below: Floats
+    bend_above: Floats
+
+    def side(self, excess: Floats) -> tuple[Floats, Floats]:
+        warm = excess > 0
+        return np.where(warm, self.above, self.below), np.where(warm, self.bend_above, self.bend_below)
+
+    def ice(self, excess: Floats) -> tuple[Floats, Floats]:
+        """The share at `excess` kelvin above the middle, and its fall per kelvin."""
+        width, bend = self.side(excess)
+        out = np.minimum(np.abs(excess) / width, 1)
+        bent = bend * out
+        fall = (0.5 + 0.5 * bend - bent) / width
+        fall *= out < 1
+        return 0.5 - np.copysign(0.5 * out * (1 + bend - bent), excess), fall
+
+
+class Ground:
+    """Values by part. With ψ(T) the integral of the ice share from T up to the freezing point Tf:
+
+    enthalpy H = c₂·(T − Tf) + (c₂ − c₁)·ψ − L·ice,   potential u = λ₂·(T − Tf) + (λ₂ − λ₁)·ψ.
+    """
+
+    def __init__(self, section: Section, layout: Layout, patches: Patches) -> None:
+        self.layout = layout
+        self.materials: list[Material] = [section.materials[fill.material] for fill in layout.fills]
+        self.patches = patches
+        volumes = layout.volumes * self._factor(patches.capacity)
+        self.capacity = self.values("unfrozen_capacity") * volumes
+        self.capacity_drop = self.capacity - self.values("frozen_capacity") * volumes
+        self.latent = self.values("latent_heat") * layout.volumes * self._factor(patches.latent_heat)
+        self.conductivity = self.values("unfrozen_conductivity")
+        self.conductivity_drop = self.conductivity - self.values("frozen_conductivity")
+        self.freezing_point = self.values("freezing_point")
+        self.range = np.maximum(self.values("freezing_range"), SHARPEST)
+        self.middle = self.freezing_point - self.range / 2
+        links = layout.conductances
+        if patches.conductivity is not None:
+            links = links * patches.conductivity[layout.link_nodes].mean(axis=0)
+        self.links = links
+        self.coupling = layout.stencil.spread(-np.tile(links, 2))
+        self.own = np.bincount(layout.link_parts.ravel(), np.tile(links, 2), len(volumes))
+        self.symmetric = bool(np.bincount(layout.part_node, minlength=1).max() <= 1)
+        straight = np.zeros_like(self.range)
+        self.plain_curve = Curve(self.range / 2, self.range / 2, straight, straight)
+
+    def values(self, name: str) -> Floats:
+        return np.array([getattr(material, name) for material in self.materials], dtype=float)[
+            self.layout.part_fill
+        ]
+
+    def _factor(self, factors: Floats | None) -> Floats | float:
+        return 1.0 if factors is None else factors[self.layout.part_node]
+
+    def chill(self, temperature: Floats) -> tuple[Floats, Floats, Floats]:
+        """T − Tf, ψ, and the ice share at that very temperature."""
+        over = temperature - self.freezing_point
+        share = np.minimum(np.maximum(-over / self.range, 0), 1)
+        return over, share * (-over - 0.5 * share * self.range), share
+
+    def heat(self, temperature: Floats, ice: Floats) -> Floats:
+        """The enthalpy of each part in J/m."""
+        over, psi, _ = self.chill(temperature)
+        return self.capacity * over + self.capacity_drop * psi - self.latent * ice
+
+    def hydration(self, start: float, end: float) -> Floats:
+        """The heat in J/m that setting concrete gives each node between two times: Q·(1 − exp(−age/τ))."""
+        heat = np.zeros(len(self.materials))
+        for i, (fill, material) in enumerate(zip(self.layout.fills, self.materials, strict=True)):
+            if fill.placed is not None:
+                left = np.exp((fill.placed - np.array([start, end])) / material.hydration_time)
+                heat[i] = material.hydration_heat * (left[0] - left[1])
+        return self.layout.by_node(heat[self.layout.part_fill] * self.layout.volumes)

@@ -1,0 +1,96 @@
+"""Candidate nodes, in layers that follow the frost: rings round the pipes, then contours further out.
+
+Each function gives rows of (x, y, room): a candidate gives way to any earlier node within its room.
+"""
+
+import numpy as np
+import shapely
+
+from frostwall.thermal.arrays import Floats
+from frostwall.thermal.geometry import close_pairs, length, nearest
+from frostwall.thermal.sizing import Sizing
+
+_ROOM = 0.55
+_AROUND_PIPE = 8
+_AROUND_REACH = 16
+_AROUND_CONTOUR = 14
+
+
+def _circles(sizing: Sizing, radii: Floats, around: float) -> Floats:
+    """Points (pipes, around, 2) on a circle round each pipe, the first facing its nearest neighbour."""
+    count = max(6, 2 * round(around * sizing.resolution / 2))
+    facing = np.arctan2(sizing.to_neighbour[:, 1], sizing.to_neighbour[:, 0])
+    angle = facing[:, None] + np.arange(count) * (2 * np.pi / count)
+    return sizing.centres[:, None] + radii[:, None, None] * np.stack([np.cos(angle), np.sin(angle)], axis=2)
+
+
+def pipe_walls(sizing: Sizing) -> Floats:
+    return _circles(sizing, sizing.radii, _AROUND_PIPE)
+
+
+def rings(sizing: Sizing) -> Floats:
+    levels = sizing.levels()
+    rows = [np.empty((0, 3))]
+    for level in levels[levels < sizing.reach] if len(sizing.radii) else ():
+        around = _AROUND_PIPE if level < 0.35 * sizing.reach else _AROUND_REACH
+        circles = _circles(sizing, np.full(len(sizing.radii), level), around)
+        depth = min(float(sizing.depth(level)), 2 * np.pi * level / circles.shape[1])
+        owner = np.repeat(np.arange(len(circles)), circles.shape[1])
+        points = circles.reshape(-1, 2)
+        own = (nearest(points, sizing.centres)[0] == owner) & (level > sizing.radii[owner] + 0.4 * depth)
+        rows.append(np.column_stack([points[own], np.full(own.sum(), _ROOM * depth)]))
+    return np.concatenate(rows)
+
+
+def seams(sizing: Sizing) -> Floats:
+    """A small, fine patch midway between neighbouring pipes, where the last gap closes."""
+    centres = sizing.centres
+    if len(centres) < 2:
+        return np.empty((0, 3))
+    first, second = close_pairs(
+        centres, np.maximum(2.5 * length(sizing.to_neighbour), 5 * sizing.reach), centres
+    )
+    first, second = first[first != second], second[first != second]
+    first, second = np.unique(np.sort([first, second], axis=0), axis=1)
+    middle, half = (centres[first] + centres[second]) / 2, (centres[second] - centres[first]) / 2
+    # Pipes are neighbours if no third is nearer to their midpoint than they are (Gabriel's graph).
+    neighbours = nearest(middle, centres)[1] > 0.999 * length(half)
+    middle, half = middle[neighbours], half[neighbours]
+    across = half[:, ::-1] * [-1, 1]
+    pitch = 0.1 / sizing.resolution
+    return np.concatenate(
+        [
+            np.column_stack([middle + pitch * (i * half + 1.5 * j * across), _ROOM * pitch * length(half)])
+            for i in (0, -1, 1)
+            for j in (0, -1, 1)
+        ]
+    )
+
+
+def contours(sizing: Sizing) -> Floats:
+    levels = sizing.levels()
+    rows = [np.empty((0, 3))]
+    pipes = shapely.buffer(shapely.points(sizing.centres), sizing.reach, quad_segs=6)
+    area = shapely.union_all(
+        [*np.atleast_1d(pipes), shapely.buffer(sizing.faces, 1e-3 * sizing.reach, quad_segs=1)]
+    )
+    if area.is_empty:
+        area = shapely.buffer(sizing.box.centroid, sizing.reach)
+    reached = sizing.reach
+    for level in levels[levels >= sizing.reach]:
+        depth = float(sizing.depth(level))
+        if level > reached:
+            area = shapely.simplify(shapely.buffer(area, level - reached, quad_segs=6), 0.01 * depth)
+            reached = level
+        if area.contains(sizing.box):
+            break
+        for ring in shapely.get_rings(shapely.get_parts(area)):
+            corners = shapely.get_coordinates(ring)
+            run = np.concatenate([[0], np.cumsum(length(np.diff(corners, axis=0)))])
+            count = int(max(run[-1] / (sizing.stretch * depth), _AROUND_CONTOUR * sizing.resolution))
+            at = np.arange(count) * (run[-1] / count)
+            room = np.full(count, _ROOM * np.clip(run[-1] / count, 0.3 * depth, depth))
+            rows.append(
+                np.column_stack([np.interp(at, run, corners[:, 0]), np.interp(at, run, corners[:, 1]), room])
+            )
+    return np.concatenate(rows)

@@ -1,0 +1,91 @@
+"""The pieces of a model for each stage, built when first needed.
+
+`Geometry` depends on shapes alone and is shared by all variations of a model; `Physics` adds values.
+"""
+
+import zlib
+from functools import cached_property
+
+import numpy as np
+
+from frostwall.thermal.arrays import Floats
+from frostwall.thermal.boundary import Boundaries
+from frostwall.thermal.cells import build_cells
+from frostwall.thermal.checks import check_size
+from frostwall.thermal.closure import Closure, Passages
+from frostwall.thermal.errors import BadSection
+from frostwall.thermal.front import Front
+from frostwall.thermal.ground import Ground
+from frostwall.thermal.layout import Layout
+from frostwall.thermal.line import Line
+from frostwall.thermal.mesh import build_mesh
+from frostwall.thermal.normals import Normals, Samples
+from frostwall.thermal.results import Field, WallState
+from frostwall.thermal.section import Patches, Section
+from frostwall.thermal.seepage import Seepage
+from frostwall.thermal.sizing import Sizing
+from frostwall.thermal.state import State
+
+
+class Geometry:
+    def __init__(self, section: Section, resolution: float) -> None:
+        self._section = section
+        self.sizing = Sizing(section, resolution)
+        check_size(self.sizing)
+        self.mesh = build_mesh(section, self.sizing)
+        self.checksum = zlib.crc32(self.mesh.nodes.round(6).tobytes())
+        self._cells = build_cells(self.mesh, self.sizing)
+        cell, self._probe_weights = self.mesh.locate(np.array(section.probes, dtype=float).reshape(-1, 2))
+        self._probe_nodes = self.mesh.triangles[cell]
+        self.lines = [Line(wall, self.mesh, self.sizing) for wall in section.walls]
+        self._stages: dict[int, tuple[Layout, Front, list[Passages]]] = {}
+
+    def stage(self, built: int) -> tuple[Layout, Front, list[Passages]]:
+        if built not in self._stages:
+            layout = Layout(self._section, self.mesh, self._cells, built)
+            self._stages[built] = layout, Front(layout), [Passages(line, layout) for line in self.lines]
+        return self._stages[built]
+
+    @cached_property
+    def samples(self) -> list[Samples]:
+        return [Samples(line, self.mesh) for line in self.lines]
+
+    def probes(self, temperature: Floats) -> Floats:
+        return np.asarray((temperature[self._probe_nodes] * self._probe_weights).sum(axis=1))
+
+
+class Physics:
+    def __init__(self, section: Section, patches: Patches, geometry: Geometry, built: int) -> None:
+        self.geometry = geometry
+        self.layout, self.front, passages = geometry.stage(built)
+        if not self.layout.active.any():
+            raise BadSection("An excavation takes up the whole domain. Enlarge the domain.")
+        self.ground = Ground(section, self.layout, patches)
+        self.boundaries = Boundaries(section, self.layout)
+        water = section.groundwater
+        self.seepage = Seepage(section, water, self.ground) if water and water.velocity else None
+        self.closures = [Closure(each, self.ground) for each in passages]
+
+    @cached_property
+    def _normals(self) -> list[Normals]:
+        return [Normals(samples, self.ground) for samples in self.geometry.samples]
+
+    def heat(self, state: State) -> Floats:
+        """J/m by node, without what the state still owes."""
+        return self.layout.by_node(self.ground.heat(self.layout.by_part(state.temperature), state.ice))
+
+    def walls(self, state: State) -> tuple[WallState, ...]:
+        states = []
+        for closure, normals in zip(self.closures, self._normals, strict=True):
+            crossing = closure.crossing(closure.margin(state.temperature, state.ice) > 0)
+            openings = closure.openings(crossing) if crossing.any() else ()
+            states.append(
+                WallState(not crossing.any(), openings, normals.feet, *normals.measure(state.temperature))
+            )
+        return tuple(states)
+
+    def field(self, state: State) -> Field:
+        layout = self.layout
+        ice = layout.by_node(state.ice * layout.volumes) / (layout.by_node(layout.volumes) + ~layout.active)
+        velocity = self.seepage.velocity(state.temperature, state.ice) if self.seepage else None
+        return Field(state.time, layout.mesh.nodes, layout.triangles, state.temperature, ice, velocity)

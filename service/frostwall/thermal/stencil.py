@@ -1,0 +1,46 @@
+"""A sparse matrix pattern whose product needs numpy alone.
+
+Importing scipy.sparse takes longer than all the products of an ordinary run would gain from it.
+"""
+
+import numpy as np
+
+from frostwall.thermal.arrays import Floats, Ints
+
+_WIDTH = 6
+
+
+class Stencil:
+    """Off-diagonal entries in ELLPACK form: six slots a row, and a list for the few beyond."""
+
+    def __init__(self, size: int, rows: Ints, columns: Ints) -> None:
+        self.size = size
+        self._split = _WIDTH * size
+        order = np.argsort(rows, kind="stable")
+        rank = np.empty_like(rows)
+        rank[order] = np.arange(len(rows)) - np.searchsorted(rows[order], rows[order])
+        beyond = rank >= _WIDTH
+        self._slots = np.where(beyond, self._split + np.cumsum(beyond) - 1, rank * size + rows)
+        self.rows = np.concatenate([np.tile(np.arange(size), _WIDTH), rows[beyond]])
+        self.columns = self.rows.copy()
+        self.columns[self._slots] = columns
+
+    def spread(self, entries: Floats) -> Floats:
+        """Put values, given in the order of the constructor's rows and columns, into their slots."""
+        values = np.zeros(len(self.rows))
+        values[self._slots] = entries
+        return values
+
+    def spread_indices(self, entries: Ints) -> Ints:
+        return self.spread(entries.astype(float)).astype(np.intp)
+
+    def product(self, values: Floats, vector: Floats, columns: Ints | None = None) -> Floats:
+        terms = vector.take(self.columns if columns is None else columns, mode="clip")
+        terms *= values
+        return self.reduce(np.add, terms)
+
+    def reduce(self, operation: np.ufunc, terms: Floats) -> Floats:
+        """Combine the slots of each row."""
+        result: Floats = operation.reduce(terms[: self._split].reshape(_WIDTH, -1), axis=0)
+        operation.at(result, self.rows[self._split :], terms[self._split :])
+        return result

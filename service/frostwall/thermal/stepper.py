@@ -1,0 +1,138 @@
+"""From one state to the next: building work, then an implicit step of the heat balance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from frostwall.thermal import pace
+from frostwall.thermal.arrays import Floats
+from frostwall.thermal.errors import NotConverged
+from frostwall.thermal.newton import Balance
+from frostwall.thermal.schedule import JUMP, SWITCH, Schedule, jump
+from frostwall.thermal.section import Patches, Section
+from frostwall.thermal.series import DAY, OFF
+from frostwall.thermal.stages import Geometry, Physics
+from frostwall.thermal.state import State, Trend
+
+_TOLERANCE = 0.02  # K
+_STRAY = 0.3  # K
+_MOST_GROWTH = 2.5
+_MOST_CUTS = 10
+
+
+class Stepper:
+    def __init__(
+        self, section: Section, patches: Patches, geometry: Geometry, resolution: float, schedule: Schedule
+    ) -> None:
+        self.section, self.patches, self.geometry, self.schedule = section, patches, geometry, schedule
+        self.pace = pace.Pace(geometry.sizing.reach, resolution)
+        self.resolution = resolution
+        self._physics: dict[int, Physics] = {}
+
+    def physics(self, built: int) -> Physics:
+        if built not in self._physics:
+            self._physics[built] = Physics(self.section, self.patches, self.geometry, built)
+        return self._physics[built]
+
+    def undisturbed(self) -> State:
+        layout, pipes = self.physics(0).layout, len(self.section.pipes)
+        everywhere = np.full(layout.size, float(self.section.ground_temperature))
+        temperature, ice, owed = self._mix(0, everywhere, np.full(len(layout.part_node), np.nan))
+        return State(
+            0.0, self.geometry.checksum, 0, temperature, ice, owed, None, (self.pace.onset(0),),
+            np.full(pipes, OFF), np.zeros(pipes, dtype=bool), np.zeros(pipes), 0.0, (None,) * len(self.section.walls),
+        )  # fmt: skip
+
+    def _mix(self, built: int, temperature: Floats, ice: Floats) -> tuple[Floats, Floats, Floats]:
+        """Bring in the parts whose `ice` is NaN at their own temperature, conserving their heat."""
+        ground, layout = self.physics(built).ground, self.physics(built).layout
+        given = np.array([fill.temperature for fill in layout.fills], dtype=float)[layout.part_fill]
+        local = np.where(np.isnan(ice) & ~np.isnan(given), given, layout.by_part(temperature))
+        ice = np.where(np.isnan(ice), ground.chill(local)[2], ice)
+        shift = layout.by_node(ground.capacity * (local - layout.by_part(temperature)))
+        mixed = temperature + shift / (layout.by_node(ground.capacity) + ~layout.active)
+        return mixed, ice, layout.by_node(ground.heat(local, ice) - ground.heat(layout.by_part(mixed), ice))
+
+    def prepare(self, state: State) -> State:
+        """Do the building work that is due, and note what is about to jump."""
+        time = state.time
+        built = sum(stage.start <= time for stage in self.section.stages)
+        coolant = self.schedule.coolant_after(time)
+        kelvin = max(jump(state.coolant, coolant).max(initial=0), self.schedule.surroundings_jump(time))
+        if built > state.built:
+            old, new = self.physics(state.built).layout, self.physics(built).layout
+            index = np.minimum(np.searchsorted(old.part_key, new.part_key), len(old.part_key) - 1)
+            kept = np.where(old.part_key[index] == new.part_key, state.ice[index], np.nan)
+            temperature, ice, owed = self._mix(built, state.temperature, kept)
+            owed += state.owed * new.active
+            state, kelvin = replace(state, built=built, temperature=temperature, ice=ice, owed=owed), SWITCH
+        if kelvin < JUMP:
+            return state
+        started = state.started | ~np.isnan(coolant)
+        fresh = (started != state.started).any()
+        cause = self.pace.onset(time) if fresh else self.pace.change(time, kelvin)
+        return replace(state, trend=None, started=started, disturbances=pace.add(state.disturbances, cause))
+
+    def next_time(self, state: State, stop: float) -> float:
+        longest = min(each.allows(state.time) for each in state.disturbances)
+        if state.trend:
+            longest = min(longest, max(_MOST_GROWTH * state.trend.span, self.pace.shortest))
+        end = pace.towards(state.time, stop, longest)
+        while (
+            end - state.time > 2 * self.pace.shortest
+            and self.schedule.stray(state.time, end) > _STRAY / self.resolution
+        ):
+            end = (state.time + end) / 2
+        return end
+
+    def advance(self, state: State, end: float) -> State:
+        """One step to `end`, or a shorter one if that does not converge."""
+        for _ in range(_MOST_CUTS):
+            if after := self._step(state, end):
+                return after
+            end = state.time + (end - state.time) / 3
+        raise NotConverged(
+            f"The heat balance did not converge on day {state.time / DAY:.3f}, even in very short steps. "
+            "Check the materials' values and their units, or try a higher resolution."
+        )
+
+    def _step(self, state: State, end: float) -> State | None:
+        """Variable-step BDF2, as ΔH = span·F + memory·ΔH_before; backward Euler where there is no trend."""
+        physics, span = self.physics(state.built), end - state.time
+        trend = state.trend
+        if trend is None or span > 1.2 * _MOST_GROWTH * trend.span:
+            still = np.zeros_like(state.temperature)
+            trend = Trend(np.inf, still, np.zeros_like(state.ice), still, np.zeros(3))
+        ratio = span / trend.span
+        memory, rate = ratio**2 / (1 + 2 * ratio), (1 + 2 * ratio) / (1 + ratio) / span
+        before = physics.heat(state) + state.owed + physics.ground.hydration(state.time, end)
+        boundary = physics.boundaries.during(self.schedule, state.time, end)
+        guess = state.temperature + ratio * trend.temperature
+        advection = None
+        if physics.seepage:
+            advection = physics.seepage.advection(guess, np.clip(state.ice + ratio * trend.ice, 0, 1))
+        balance = Balance(
+            physics.ground, physics.front, boundary, advection, rate, before + memory * trend.heat
+        )
+        solution = balance.solve(guess, _TOLERANCE / self.resolution**2, refits=1 if ratio else 3)
+        if solution is None:
+            return None
+        power, inflow = physics.boundaries.exchange(boundary, solution.temperature, solution.residual)
+        exchange = np.array([power.sum(), inflow, solution.advected]) / rate + memory * trend.exchange
+        owed = np.where(boundary.free, -solution.residual / rate, 0)
+        changes = (
+            solution.temperature - state.temperature,
+            solution.ice - state.ice,
+            solution.heat + owed - before,
+        )
+        return replace(
+            state,
+            time=end,
+            temperature=solution.temperature,
+            ice=solution.ice,
+            owed=owed,
+            trend=Trend(span, *changes, exchange),
+            coolant=self.schedule.coolant_before(end),
+            power=power,
+            drawn=state.drawn + float(exchange[0]),
+        )
