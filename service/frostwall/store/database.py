@@ -1,24 +1,24 @@
-"""The SQLite file: opening it, migrating it, and transactions from any thread or process."""
+"""The SQLite file: opening it, and transactions from any thread or process."""
 
+import fcntl
+import os
 import sqlite3
 import threading
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib.resources import files
+from contextlib import closing, contextmanager
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Self
 
 from frostwall.errors import BadInput, StoreError
+from frostwall.store import schema
 
 FILE_NAME = "frostwall.sqlite"
-APPLICATION_ID = 0x46525354  # "FRST"
 LOCK_TIMEOUT = 20.0
-
-
-def migrations() -> dict[int, str]:
-    scripts = (files("frostwall.store") / "migrations").iterdir()
-    return dict(sorted((int(s.name[:4]), s.read_text("utf-8")) for s in scripts if s.name.endswith(".sql")))
+WAL_BYTES = 8 * 2**20
+CHECKED_AT_OPENING = 64 * 2**20
+"""A larger record would delay a restart. Housekeeping reads through it bit by bit instead."""
 
 
 class Database:
@@ -27,21 +27,26 @@ class Database:
     def __init__(self, folder: Path, *, create: bool = True) -> None:
         self.folder = folder
         self.path = folder / FILE_NAME
-        if not create and not self.path.exists():
-            raise BadInput(f"{folder} holds no record; give the folder that `frostwall run` got as --data")
+        self.damage: str | None = None  # the first damage that any transaction met
         self._lock = threading.RLock()
         self._writing: int | None = None
         self._readers: SimpleQueue[sqlite3.Connection] = SimpleQueue()
+        self._closed = False
         try:
-            folder.mkdir(parents=True, exist_ok=True)
+            if not self.path.exists():
+                if not create:
+                    raise BadInput(
+                        f"{folder} holds no record; give the folder that `frostwall run` got as --data"
+                    )
+                _create(self.path)
+            version = schema.examine(self.path, pages=self.path.stat().st_size <= CHECKED_AT_OPENING)
             self._writer = self._connect()
-            self._migrate()
-        except (OSError, sqlite3.OperationalError, StoreError) as error:
+            self._writer.execute("PRAGMA journal_mode = WAL")
+            if version < max(schema.migrations()):
+                with self.write() as connection:
+                    schema.migrate(connection)
+        except (OSError, sqlite3.Error, StoreError) as error:
             raise BadInput(f"cannot open {self.path}: {error}") from error
-        except sqlite3.DatabaseError as error:
-            raise BadInput(
-                f"{self.path} is damaged ({error}) and was left as it is; restore a backup"
-            ) from error
 
     def __enter__(self) -> Self:
         return self
@@ -58,91 +63,100 @@ class Database:
                 return
             self._writing = threading.get_ident()
             try:
-                with self._transaction(self._writer, "BEGIN IMMEDIATE"):
+                self._writer.execute("BEGIN IMMEDIATE")
+                try:
                     yield self._writer
+                    self._writer.commit()
+                finally:
+                    self._writer.rollback()
+            except (sqlite3.DatabaseError, zlib.error) as error:
+                raise self._failure(error) from error
             finally:
                 self._writing = None
 
     @contextmanager
     def read(self) -> Iterator[sqlite3.Connection]:
-        """One consistent view, which waits for no writer. Inside `write` it sees that block's changes."""
+        """One consistent view, which waits for no writer. Inside `write` it sees that block's changes.
+
+        Keep it short: the write-ahead log cannot be reused while a view is open.
+        """
         if self._writing == threading.get_ident():
             yield self._writer
             return
         try:
-            connection = self._readers.get_nowait()
-        except Empty:
-            connection = self._connect()
-        try:
-            with self._transaction(connection, "BEGIN"):
+            try:
+                connection = self._readers.get_nowait()
+            except Empty:
+                connection = self._connect()
+            try:
+                connection.execute("BEGIN")
                 yield connection
-        finally:
-            self._readers.put(connection)
+            finally:
+                connection.rollback()
+                if self._closed:
+                    connection.close()
+                else:
+                    self._readers.put(connection)
+        except (sqlite3.DatabaseError, zlib.error) as error:
+            raise self._failure(error) from error
 
     def close(self) -> None:
         with self._lock:
+            self._closed = True
             while not self._readers.empty():
                 self._readers.get().close()
             self._writer.close()
 
-    @contextmanager
-    def _transaction(self, connection: sqlite3.Connection, begin: str) -> Iterator[None]:
-        try:
-            connection.execute(begin)
-            try:
-                yield
-                connection.execute("COMMIT")
-            finally:
-                if connection.in_transaction:
-                    connection.execute("ROLLBACK")
-        except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
-            raise  # our mistake, not the disk's
-        except sqlite3.DatabaseError as error:
-            raise StoreError(f"{self.path}: {error}") from error
+    def _failure(self, error: Exception) -> StoreError:
+        if isinstance(error, sqlite3.IntegrityError | sqlite3.ProgrammingError):
+            raise error  # our mistake, not the disk's
+        if not schema.is_damage(error):
+            return StoreError(f"{self.path}: {error}")
+        self.damage = self.damage or f"{self.path} is damaged ({error}); {schema.RESTORE}"
+        return StoreError(self.damage)
 
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(self.path, LOCK_TIMEOUT, isolation_level=None, check_same_thread=False)
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute(f"PRAGMA journal_size_limit = {WAL_BYTES}")
         return connection
 
-    def _migrate(self) -> None:
-        scripts = migrations()
-        # Look before touching: a foreign or newer file must stay byte for byte as it is.
-        if self._version(max(scripts)) == max(scripts):
+
+def put_in_place(finished: Path, path: Path) -> None:
+    """Rename a file such that after a power cut `path` is either all of it or what it was before."""
+    _sync(finished)
+    finished.replace(path)
+    _sync(path.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _create(path: Path) -> None:
+    """A record appears whole or not at all, so an empty or half-made one always means damage."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        fcntl.flock(folder, fcntl.LOCK_EX)
+        if path.exists():  # another process was faster
             return
-        self._writer.execute("PRAGMA journal_mode = WAL")
-        with self.write() as connection:
-            version = self._version(max(scripts))  # another process may have been faster
-            for number, script in scripts.items():
-                if number > version:
-                    for statement in _statements(script):
-                        connection.execute(statement)
-            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            connection.execute(f"PRAGMA user_version = {max(scripts)}")
-
-    def _version(self, newest: int) -> int:
-        owner, version, tables = self._writer.execute(
-            "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)"
-            " FROM pragma_application_id, pragma_user_version"
-        ).fetchone()
-        if tables and owner != APPLICATION_ID:
+        log = Path(f"{path}-wal")
+        if log.exists() and log.stat().st_size:
             raise BadInput(
-                f"{self.path} is not a frostwall record and was left as it is; choose another folder"
+                f"{path} is missing, but its log {log.name} is there; put it back, or {schema.RESTORE}"
             )
-        if version > newest:
-            raise BadInput(
-                f"{self.path} has format {version}, newer than this frostwall's {newest}, "
-                "and was left as it is; upgrade frostwall"
-            )
-        return int(version)
-
-
-def _statements(script: str) -> Iterator[str]:
-    """`executescript` would commit first, and a migration must be all or nothing."""
-    statement = ""
-    for line in script.splitlines(keepends=True):
-        statement += line
-        if sqlite3.complete_statement(statement):
-            yield statement
-            statement = ""
+        draft = path.with_suffix(".new")
+        draft.unlink(missing_ok=True)
+        with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+            connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY; BEGIN")
+            schema.migrate(connection)
+            connection.executescript("PRAGMA journal_mode = WAL")
+        put_in_place(draft, path)
+    finally:
+        os.close(folder)

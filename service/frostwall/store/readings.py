@@ -1,21 +1,24 @@
-"""Readings in the record."""
+"""Readings in the record: adding them, and reading them back."""
 
+import heapq
 import math
-import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from sqlite3 import Connection
 from typing import NamedTuple
 
-from frostwall.readings import Quality, Reading
-from frostwall.store import notes
+from frostwall.readings import Reading
+from frostwall.store import blocks, notes
+from frostwall.store.blocks import MS, NEVER
 from frostwall.store.database import Database
+from frostwall.store.packing import CODES, QUALITIES, Row
+from frostwall.store.sensors import Known, enrol, find, to_ms
 
-SLOT_MS = 300_000
-QUALITIES = tuple(Quality)
-_CODES = {quality: code for code, quality in enumerate(QUALITIES)}
-_SELECT = (
-    "SELECT id, slot, ms, value, quality FROM slots CROSS JOIN readings USING (slot)"
-    " CROSS JOIN sensors ON number = sensor"
-)
+LOOSE = 24
+"""Loose readings are packed from this many on, plus up to 15 so that not all sensors' are at once."""
+
+_Entry = tuple[int, int, int, str, float | None, int]  # ms, sensor number, rank, id, value, quality code
 
 
 class Added(NamedTuple):
@@ -24,20 +27,20 @@ class Added(NamedTuple):
 
 
 def add(db: Database, readings: Sequence[Reading]) -> Added:
-    """Store readings in one commit. One that is already there changes nothing."""
+    """Store readings in one commit, their times rounded to the millisecond.
+
+    One whose sensor, time and value are already there changes nothing. Another value for the same
+    sensor and time is kept beside the first.
+    """
     with db.write() as connection:
-        numbers = _numbers(connection, {reading.sensor for reading in readings})
         batch = last_batch(db) + 1
-        rows = []
-        for sensor, time, value, quality in readings:
-            slot, ms = divmod(round(time * 1000), SLOT_MS)
-            rows.append((slot, numbers[sensor], ms, _pack(value), _CODES[quality], batch))
-        new = connection.executemany(
-            "INSERT OR IGNORE INTO readings VALUES (?, ?, ?, ?, ?, ?)", rows
-        ).rowcount
-        if new <= 0:
+        by_sensor: dict[str, list[Row]] = defaultdict(list)
+        for name, time, value, quality in readings:
+            number = value if value == value else None
+            by_sensor[name].append((round(time * 1000), number, CODES[quality], batch))
+        new = sum(_add(connection, sensor, by_sensor[sensor.id]) for sensor in enrol(connection, by_sensor))
+        if not new:
             return Added(batch - 1, 0)
-        connection.executemany("INSERT OR REPLACE INTO slots VALUES (?, ?)", {(r[0], batch) for r in rows})
         notes.put(db, "batch", batch)
         return Added(batch, new)
 
@@ -46,51 +49,108 @@ def last_batch(db: Database) -> int:
     return int(notes.get(db, "batch", 0))
 
 
+def sensor_ids(db: Database) -> list[str]:
+    with db.read() as connection:
+        return [sensor.id for sensor in find(connection)]
+
+
 def between(
     db: Database, start: float = -math.inf, end: float = math.inf, sensors: Sequence[str] | None = None
 ) -> Iterator[Reading]:
-    """Readings with start <= time < end, in the order of time, in constant memory."""
-    yield from _in_order(db, start, end, sensors, 0)
+    """Readings with start <= time < end, in the order of time, in constant memory.
+
+    It gives the record as it stood at the first reading, and yet holds no transaction open: a slow
+    consumer does not make the write-ahead log grow.
+    """
+    with db.read() as connection:
+        upto, known = last_batch(db), find(connection, sensors)
+    streams = [_stream(db, sensor, to_ms(start), to_ms(end), 0, upto) for sensor in known]
+    for ms, _, _, name, value, code in heapq.merge(*streams):
+        yield Reading(name, ms / 1000, value, QUALITIES[code])
 
 
 def arrived(db: Database, after_batch: int, start: float = -math.inf) -> Iterator[Reading]:
     """Readings from `start` on that came after a batch, in the order of time."""
-    yield from _in_order(db, start, math.inf, None, after_batch)
+    for reading, _ in ranked(db, after_batch, last_batch(db), start):
+        yield reading
 
 
-def _in_order(
-    db: Database, start: float, end: float, sensors: Sequence[str] | None, after_batch: int
-) -> Iterator[Reading]:
-    wanted = None if sensors is None else set(sensors)
+def ranked(db: Database, after_batch: int, upto: int, start: float) -> Iterator[tuple[Reading, int]]:
+    """As `arrived`, up to a batch; each with the count of earlier values for its sensor and time."""
     with db.read() as connection:
-        rows = connection.execute(
-            f"{_SELECT} WHERE slots.slot BETWEEN ? AND ? AND slots.batch > ?3 AND readings.batch > ?3"
-            " ORDER BY slots.slot, ms, sensor",
-            (start * 1000 / SLOT_MS - 1, end * 1000 / SLOT_MS, after_batch),
-        )
-        for sensor, slot, ms, value, quality in rows:
-            time = (slot * SLOT_MS + ms) / 1000
-            if start <= time < end and (wanted is None or sensor in wanted):
-                yield Reading(sensor, time, _unpack(value), QUALITIES[quality])
+        changed = [sensor for sensor in find(connection) if sensor.batch > after_batch]
+        query = "SELECT sensor, min(last) FROM blocks INDEXED BY blocks_by_batch WHERE batch > ? GROUP BY 1"
+        first_changed = dict(connection.execute(query, (after_batch,)))
+        streams = []
+        for sensor in changed:
+            # Begin behind the last block that has nothing new, however long the sensor's past is.
+            old = blocks.preceding(connection, sensor.number, first_changed.get(sensor.number, NEVER))
+            first = max(to_ms(start), old.summary.last + 1 if old else -NEVER)
+            streams.append(_stream(db, sensor, first, NEVER, after_batch, upto))
+    for ms, _, rank, name, value, code in heapq.merge(*streams):
+        yield Reading(name, ms / 1000, value, QUALITIES[code]), rank
 
 
-def _numbers(connection: sqlite3.Connection, ids: set[str]) -> dict[str, int]:
-    connection.executemany("INSERT OR IGNORE INTO sensors (id) VALUES (?)", ((name,) for name in sorted(ids)))
-    return dict(connection.execute("SELECT id, number FROM sensors"))
-
-
-def _pack(value: float | None) -> int | float | None:
-    """Most readings have few decimals, and as integers take half the room."""
-    if value is None or not abs(value) < 1e9:
-        return value if value is None else float(value)
-    millionths = round(value * 1e6)
-    return millionths if millionths / 1e6 == value else float(value)
-
-
-def _unpack(value: int | float | None) -> float | None:
-    return value / 1e6 if isinstance(value, int) else value
-
-
-def sensor_ids(db: Database) -> list[str]:
+def latest(
+    db: Database, sensors: Sequence[str] | None = None, at: float = math.inf, within: float = math.inf
+) -> dict[str, Reading]:
+    """Each sensor's last reading, good or not, up to and including `at` and at most `within` before it."""
+    oldest = to_ms(at - within) if math.isfinite(within) else -NEVER
+    found = {}
     with db.read() as connection:
-        return [name for (name,) in connection.execute("SELECT id FROM sensors ORDER BY id")]
+        for sensor in find(connection, sensors):
+            row = _last_row(connection, sensor.number, to_ms(at))
+            if row and row[0] >= oldest:
+                found[sensor.id] = Reading(sensor.id, row[0] / 1000, row[1], QUALITIES[row[2]])
+    return found
+
+
+def _add(connection: Connection, sensor: Known, rows: list[Row]) -> int:
+    number, batch, late = sensor.number, rows[0][3], 0
+    newest = -NEVER if sensor.newest is None else sensor.newest
+    if rows[0][0] <= newest or any(a[0] >= b[0] for a, b in pairwise(rows)):
+        waiting = blocks.loose(connection, number)
+        rows = blocks.unseen(sorted(rows, key=MS), waiting)
+        edge = waiting[0][0] if waiting else newest + 1
+        late = blocks.merge(connection, number, [row for row in rows if row[0] < edge])
+        rows = [row for row in rows if row[0] >= edge]
+        if not late and not rows:
+            return 0
+    count = sensor.loose + len(rows)
+    if count < LOOSE + number % 16:
+        numbered = [(number, position, *row) for position, row in enumerate(rows, sensor.loose)]
+        connection.executemany("INSERT INTO loose VALUES (?, ?, ?, ?, ?, ?)", numbered)
+    else:
+        blocks.merge(connection, number, sorted(blocks.take_loose(connection, number) + rows, key=MS))
+        count = 0
+    connection.execute(
+        "UPDATE sensors SET newest = ?, loose = ?, batch = ? WHERE number = ?",
+        (max(newest, rows[-1][0]) if rows else newest, count, batch, number),
+    )
+    return late + len(rows)
+
+
+def _stream(db: Database, sensor: Known, start: int, end: int, after: int, upto: int) -> Iterator[_Entry]:
+    """One block a transaction. The place is kept as a time, which holds when blocks are rewritten."""
+    number, name = sensor.number, sensor.id
+    end = min(end, (sensor.newest or 0) + 1)
+    while start < end:
+        with db.read() as connection:
+            block = blocks.following(connection, number, start, after)
+            rows = blocks.rows_of(connection, block) if block else blocks.loose(connection, number)
+        previous, rank = None, 0
+        for ms, value, code, batch in rows:
+            previous, rank = ms, rank + 1 if ms == previous else 0
+            if start <= ms < end and after < batch <= upto:
+                yield ms, number, rank, name, value, code
+        start = block.summary.last + 1 if block else end
+
+
+def _last_row(connection: Connection, sensor: int, ms: int) -> Row | None:
+    rows = [row for row in blocks.loose(connection, sensor) if row[0] <= ms]
+    if rows:
+        return rows[-1]
+    block = blocks.following(connection, sensor, ms)
+    if block is None or block.summary.first > ms:
+        block = blocks.preceding(connection, sensor, ms)
+    return [row for row in blocks.rows_of(connection, block) if row[0] <= ms][-1] if block else None

@@ -1,0 +1,42 @@
+"""The sensors that the record knows, and its unit of time."""
+
+import json
+import math
+from collections.abc import Iterable
+from sqlite3 import Connection
+from typing import NamedTuple
+
+from frostwall.store.blocks import NEVER
+
+
+class Known(NamedTuple):
+    """The columns of `sensors`, where they are explained."""
+
+    number: int
+    id: str
+    newest: int | None
+    loose: int
+    batch: int
+
+
+def find(connection: Connection, ids: Iterable[str] | None = None) -> list[Known]:
+    """Those of `ids` that the record knows, or all, in the order in which it met them."""
+    query = "SELECT number, id, newest, loose, batch FROM sensors"
+    if ids is None:
+        return sorted(map(Known._make, connection.execute(query)))
+    rows = connection.execute(f"{query} WHERE id IN (SELECT value FROM json_each(?))", (json.dumps([*ids]),))
+    return sorted(map(Known._make, rows))
+
+
+def enrol(connection: Connection, ids: Iterable[str]) -> list[Known]:
+    wanted = set(ids)
+    known = find(connection, wanted)
+    for name in sorted(wanted.difference(sensor.id for sensor in known)):
+        number = connection.execute("INSERT INTO sensors (id) VALUES (?)", (name,)).lastrowid
+        known.append(Known(number or 0, name, None, 0, 0))
+    return known
+
+
+def to_ms(time: float) -> int:
+    """Rounded as a reading's time is, so that a reading is found under the time that it was given."""
+    return round(time * 1000) if abs(time) < 1e15 else int(math.copysign(NEVER - 1, time))
