@@ -18,6 +18,8 @@ MODULES = {
     "probe": "probe",
     "run": "run",
     "export": "export",
+    "backup": "backup",
+    "restore": "backup",
     "read": "files",
     "import": "files",
     "replay": "replay",

@@ -23,6 +23,7 @@ from frostwall.site.rules import Rules, Watch
 from frostwall.site.sections import Section
 from frostwall.site.sensors import Sensor
 from frostwall.site.soils import Soil
+from frostwall.site.storage import InfluxDB, Record
 
 MAX_SENSORS = 20_000
 
@@ -56,6 +57,9 @@ class Site(Entry):
     people: tuple[Person, ...] = ()
     escalation: tuple[Step, ...] = ()
     reaction_time: Period = 2 * HOUR
+
+    record: Record = Record()
+    influxdb: InfluxDB | None = None
 
     @cached_property
     def sensors_by_id(self) -> dict[str, Sensor]:

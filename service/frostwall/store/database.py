@@ -33,12 +33,9 @@ class Database:
         self._readers: SimpleQueue[sqlite3.Connection] = SimpleQueue()
         self._closed = False
         try:
-            if not self.path.exists():
-                if not create:
-                    raise BadInput(
-                        f"{folder} holds no record; give the folder that `frostwall run` got as --data"
-                    )
+            if create and not self.path.exists():
                 _create(self.path)
+            existing(folder)
             version = schema.examine(self.path, pages=self.path.stat().st_size <= CHECKED_AT_OPENING)
             self._writer = self._connect()
             self._writer.execute("PRAGMA journal_mode = WAL")
@@ -123,14 +120,20 @@ class Database:
         return connection
 
 
+def existing(folder: Path) -> Path:
+    if not (folder / FILE_NAME).exists():
+        raise BadInput(f"{folder} holds no record; give the folder that `frostwall run` got as --data")
+    return folder / FILE_NAME
+
+
 def put_in_place(finished: Path, path: Path) -> None:
     """Rename a file such that after a power cut `path` is either all of it or what it was before."""
-    _sync(finished)
+    sync(finished)
     finished.replace(path)
-    _sync(path.parent)
+    sync(path.parent)
 
 
-def _sync(path: Path) -> None:
+def sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -12,7 +12,9 @@ FILE_NAME = "frostwall.lock"
 
 
 @contextmanager
-def exclusive(folder: Path) -> Iterator[None]:
+def exclusive(
+    folder: Path, remedy: str = "stop it first, or give another folder as --data"
+) -> Iterator[None]:
     """Hold the folder for the length of the block, or raise `BadInput` that names the holder."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -25,10 +27,7 @@ def exclusive(folder: Path) -> Iterator[None]:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             holder = os.pread(descriptor, 10, 0).decode("ascii", "replace").strip() or "unknown"
-            raise BadInput(
-                f"{folder} is in use by another frostwall (process {holder}); "
-                "stop that one first, or give another folder as --data"
-            ) from None
+            raise BadInput(f"{folder} is in use by another frostwall (process {holder}); {remedy}") from None
         # A full disk must not keep the daemon from starting and saying so.
         with suppress(OSError):
             os.pwrite(descriptor, f"{os.getpid():<10}".encode(), 0)

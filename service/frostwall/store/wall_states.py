@@ -32,7 +32,8 @@ def latest(db: Database) -> dict[str, WallState]:
     """By section, with their forecasts. However old they are: look at `time`."""
     with db.read() as connection:
         rows = connection.execute(
-            "SELECT section, s.json, f.json FROM wall_forecasts f CROSS JOIN wall_states s USING (section, time)"
+            "SELECT section, s.json, f.json"
+            " FROM wall_forecasts f CROSS JOIN wall_states s USING (section, time)"
         ).fetchall()
     return {section: _state(text, forecasts) for section, text, forecasts in rows}
 

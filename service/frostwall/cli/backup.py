@@ -1,0 +1,42 @@
+"""`frostwall backup` and `frostwall restore`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from frostwall.cli.options import DEFAULT_DATA, DataFolder
+from frostwall.clock import Clock
+
+app = typer.Typer()
+
+
+@app.command("backup")
+def backup(
+    target: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The file to write, or a folder for a dated one.")
+    ],
+    data: DataFolder = DEFAULT_DATA,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Replace an earlier backup of that name.")
+    ] = False,
+) -> None:
+    """Copy the record into one verified file. The daemon may keep running."""
+    from frostwall.store.backup import back_up
+
+    path = back_up(data, target, Clock().now(), replace=replace)
+    print(f"Backed up and verified: {path} ({path.stat().st_size / 1e6:.1f} MB)")
+
+
+@app.command("restore")
+def restore(
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="A file that `frostwall backup` wrote.")],
+    data: DataFolder = DEFAULT_DATA,
+) -> None:
+    """Make a backup the record again, and keep the one that it replaces. Stop the daemon first."""
+    from frostwall.store.backup import bring_back
+
+    kept = bring_back(source, data, Clock().now())
+    print(f"Verified {source} and restored it into {data}.")
+    if kept:
+        print(f"The record that it replaced is in {kept}; `frostwall export` reads it with --data.")

@@ -1,0 +1,91 @@
+"""Copies of the record. No step overwrites a file with one that has not been verified."""
+
+import os
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+from frostwall.errors import BadInput, StoreError
+from frostwall.store import journal, lock, schema
+from frostwall.store.database import FILE_NAME, Database, existing, put_in_place, sync
+
+
+def back_up(folder: Path, target: Path, now: float, *, replace: bool = False) -> Path:
+    """The record as it stood at one moment, in one file. Returns that file."""
+    record = existing(folder)
+    if target.is_dir():
+        target /= f"frostwall-{_stamp(now)}.sqlite"
+    if not target.parent.is_dir():
+        raise BadInput(f"there is no folder {target.parent}; create it, or mount the drive")
+    if target.name.startswith(FILE_NAME) and target.parent.samefile(folder):
+        raise BadInput(f"{target} belongs to the record itself; give another name")
+    if target.exists():
+        if not replace:
+            raise BadInput(f"{target} exists; give another name, or --replace if it is an earlier backup")
+        schema.examine(target, pages=False, remedy="give another name")
+    schema.examine(record, pages=True, packs=True)
+    with _verified_copy(record, target.parent) as copy:
+        put_in_place(copy, target)
+    return target
+
+
+def bring_back(backup: Path, folder: Path, now: float) -> Path | None:
+    """Make a backup the folder's record. Returns the folder that keeps the record it replaced, if any."""
+    if not backup.is_file():
+        raise BadInput(f"there is no file {backup}; give one that `frostwall backup` wrote")
+    with lock.exclusive(folder, remedy="stop it, restore, and start it again"):
+        schema.examine(backup, pages=True, packs=True, remedy="nothing was restored; take another backup")
+        with _verified_copy(backup, folder) as copy:
+            with Database(copy.parent) as db:
+                journal.append(db, now, "restored", subject=backup.name)
+            if os.geteuid() == 0:  # the daemon's own user must be able to write it
+                for path in (copy, folder / lock.FILE_NAME):
+                    os.chown(path, folder.stat().st_uid, folder.stat().st_gid)
+            kept = _set_aside(folder, now)
+            put_in_place(copy, folder / FILE_NAME)
+    return kept
+
+
+@contextmanager
+def _verified_copy(source: Path, folder: Path) -> Iterator[Path]:
+    with ExitStack() as stack:
+        try:
+            copy = Path(
+                stack.enter_context(tempfile.TemporaryDirectory(".part", ".frostwall-", folder)), FILE_NAME
+            )
+            copy.touch(0o600)  # it holds password hashes and keys
+            with closing(schema.read_only(source)) as reader, closing(sqlite3.connect(copy)) as writer:
+                reader.backup(writer)  # in one step, or each commit of the daemon would start it over
+                writer.execute("PRAGMA journal_mode = DELETE")
+        except (OSError, sqlite3.Error) as error:
+            need = source.stat().st_size / 1e6
+            raise StoreError(f"cannot write a copy of {need:.1f} MB into {folder}: {error}") from error
+        schema.examine(copy, pages=True, packs=True, remedy=f"the drive of {folder} may be failing")
+        yield copy
+
+
+def _set_aside(folder: Path, now: float) -> Path | None:
+    """The old record stays in place until the new one replaces it, so a crash leaves one or the other."""
+    parts = [path for suffix in ("", "-wal") if (path := folder / f"{FILE_NAME}{suffix}").exists()]
+    if not parts:
+        return None
+    kept = Path(tempfile.mkdtemp(prefix=f"replaced-{_stamp(now)}-", dir=folder))
+    for part in parts:
+        try:
+            os.link(part, kept / part.name)
+        except OSError:  # a file system without hard links
+            shutil.copy2(part, kept / part.name)
+    for path in (*kept.iterdir(), kept, folder):
+        sync(path)
+    # The old log would be played into the new file, and ruin it.
+    for suffix in ("-wal", "-shm", "-journal"):
+        (folder / f"{FILE_NAME}{suffix}").unlink(missing_ok=True)
+    return kept
+
+
+def _stamp(now: float) -> str:
+    return f"{datetime.fromtimestamp(now, UTC):%Y%m%dT%H%M%SZ}"
