@@ -1,0 +1,77 @@
+"""The one door through which live readings pass: screened, committed, then judged."""
+
+import asyncio
+from collections.abc import Callable, Sequence
+
+from frostwall.clock import Clock
+from frostwall.collect.quality import Screen
+from frostwall.errors import StoreError
+from frostwall.health import Health
+from frostwall.readings import Reading
+from frostwall.site import Site
+from frostwall.store import readings as stored
+from frostwall.store.database import Database
+
+MAX_BACKLOG = 500_000  # readings held in memory while the record cannot be written
+CATCH_UP = 20_000  # of them in one commit, so that live readings never wait long
+
+OnReadings = Callable[[int | None, list[Reading]], None]
+
+
+class Intake:
+    def __init__(self, db: Database, site: Site, clock: Clock, health: Health, on_readings: OnReadings):
+        self._db, self._clock, self._health, self._on_readings = db, clock, health, on_readings
+        self._screen = Screen(site)
+        self._waiting: list[tuple[list[Reading], asyncio.Future[None]]] = []
+        self._committer: asyncio.Task[None] | None = None
+        self._backlog: list[Reading] = []
+        self._lost = 0
+
+    def set_site(self, site: Site) -> None:
+        self._screen.set_site(site)
+
+    async def accept(self, readings: Sequence[Reading]) -> None:
+        """Returns once the readings are on disk. With none, it tries whether the record works again."""
+        done = asyncio.get_running_loop().create_future()
+        self._waiting.append((self._screen.screen(readings, self._clock.now()), done))
+        # A task of its own, so that a caller who is cancelled does not take the others' commit along.
+        if self._committer is None or self._committer.done():
+            self._committer = asyncio.create_task(self._commit_waiting())
+        await done
+
+    async def _commit_waiting(self) -> None:
+        while self._waiting:
+            calls, self._waiting = self._waiting, []
+            failure = None
+            try:
+                await self._commit([reading for readings, _ in calls for reading in readings])
+            except Exception as error:  # each caller raises it
+                failure = error
+            for _, done in calls:
+                if failure and not done.done():
+                    done.set_exception(failure)
+                elif not done.done():
+                    done.set_result(None)
+
+    async def _commit(self, readings: list[Reading]) -> None:
+        overdue = self._backlog[:CATCH_UP]
+        if not readings and not overdue:
+            return
+        try:
+            added = await asyncio.to_thread(stored.add, self._db, overdue + readings)
+        except StoreError as error:
+            self._hold(readings, error)
+            self._on_readings(None, readings)
+            raise
+        del self._backlog[: len(overdue)]
+        self._lost = 0
+        self._health.recover("disk", "record")
+        self._on_readings(added.batch, readings)
+
+    def _hold(self, readings: list[Reading], error: StoreError) -> None:
+        self._backlog += readings
+        self._lost += max(len(self._backlog) - MAX_BACKLOG, 0)
+        del self._backlog[MAX_BACKLOG:]
+        lost = f", {self._lost:,} more were judged but are lost" if self._lost else ""
+        detail = f"readings cannot be stored ({error}); {len(self._backlog):,} wait in memory{lost}"
+        self._health.fail("disk", "record", detail)

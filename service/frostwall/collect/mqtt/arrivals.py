@@ -1,0 +1,69 @@
+"""When each message arrived, which is its readings' time if it brings none.
+
+A message that was stored but not yet acknowledged comes again after a crash. Given its first time once more,
+it changes nothing in the record. So the times are noted by packet id, in a file that is never synced: it
+outlives the process, and if a power cut takes it a few readings are stored twice.
+"""
+
+import os
+import struct
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+_NOTE = struct.Struct("<Id")  # the message's checksum and its time
+_PACKET_IDS = 0x10000
+_MAX_TOPICS = 50_000
+
+
+class Arrivals:
+    def __init__(self, path: Path | None) -> None:
+        self.latest = 0.0
+        self._by_topic: dict[str, float] = {}
+        self._notes = bytearray(_PACKET_IDS * _NOTE.size)
+        self._file: int | None = None
+        with suppress(OSError):
+            if path:
+                self._file = os.open(path, os.O_RDWR | os.O_CREAT, 0o644)
+                os.preadv(self._file, [self._notes], 0)
+
+    def close(self) -> None:
+        if self._file is not None:
+            os.close(self._file)
+
+    def forget(self) -> None:
+        """The broker began a new session, and counts its packets afresh."""
+        self._notes = bytearray(len(self._notes))
+        with suppress(OSError):
+            if self._file is not None:
+                os.ftruncate(self._file, 0)
+
+    def time_of(self, topic: str, payload: bytes, packet: int, repeated: bool, now: float) -> float:
+        checksum = zlib.crc32(payload, zlib.crc32(topic.encode()))
+        noted, time = _NOTE.unpack_from(self._notes, packet * _NOTE.size)
+        if repeated and time and noted == checksum:
+            return float(time)
+        time = self._next_free(topic, now)
+        if packet:
+            self._note(packet, _NOTE.pack(checksum, time))
+            # Ids come round again, and a note from the last lap must not be taken for this one's.
+            self._note(packet ^ _PACKET_IDS // 2, bytes(_NOTE.size))
+        return time
+
+    def _next_free(self, topic: str, now: float) -> float:
+        """The record counts in milliseconds, and each message of a burst gets its own."""
+        if len(self._by_topic) > _MAX_TOPICS:
+            self._by_topic.clear()
+        last = self._by_topic.get(topic, 0.0)
+        clock_went_back = last > now + 60
+        time = self._by_topic[topic] = round(now if clock_went_back else max(now, last + 0.001), 3)
+        self.latest = time
+        return time
+
+    def _note(self, packet: int, note: bytes) -> None:
+        start = packet * _NOTE.size
+        if self._notes[start : start + _NOTE.size] != note:
+            self._notes[start : start + _NOTE.size] = note
+            with suppress(OSError):
+                if self._file is not None:
+                    os.pwrite(self._file, note, start)

@@ -1,0 +1,65 @@
+"""What a sensor on this site can really read."""
+
+import math
+from typing import NamedTuple
+
+from frostwall.site import Site
+from frostwall.site.sensors import Quantity, Sensor
+
+NITROGEN = -199.0  # it boils at -195.8 °C; -200 is a fault value
+COLDEST_BRINE = -65.0  # no brine plant and no weather reaches this
+# Plants are run colder than designed, and their pipework is colder than any ground.
+GROUND_MARGIN, PLANT_MARGIN = 10.0, 20.0
+WARMEST_GROUND, WARMEST_PLANT = 100.0, 200.0
+
+LOGGER_FAULTS = frozenset({-999.0, -999.9, -999.99, -6999.0, -7999.0, -9999.0, -11111.0, -99999.0})
+TEMPERATURE_FAULTS = LOGGER_FAULTS | {-200.0, 850.0, -327.67, -327.68, 327.67, -3276.8, 3276.7}
+# A DS18B20 sends these at power-up and when it is cut off. Warm concrete and nitrogen also pass through them.
+DOUBTFUL_TEMPERATURES = frozenset({85.0, -127.0})
+
+
+class Bounds(NamedTuple):
+    lowest: float = -math.inf
+    highest: float = math.inf
+    coldest: float = -math.inf  # what the site's coolant can reach
+
+
+def in_ground(sensor: Sensor) -> bool:
+    placed = sensor.x is not None or sensor.chain is not None or sensor.limit is not None
+    return placed and sensor.quantity is Quantity.TEMPERATURE
+
+
+def fault_values(sensor: Sensor) -> frozenset[float]:
+    known = TEMPERATURE_FAULTS if sensor.quantity is Quantity.TEMPERATURE else LOGGER_FAULTS
+    return known.union(sensor.fault_values) if sensor.fault_values else known
+
+
+def coldest_coolant(site: Site) -> float | None:
+    """None where the site file does not say how it is cooled."""
+    coolants = [phase.coolant for phase in site.phases if phase.coolant is not None]
+    limits = [sensor.limit for sensor in site.sensors if isinstance(sensor.limit, float)]
+    if (
+        any(plant.coolant == "nitrogen" for plant in site.plants)
+        or any(circuit.exhaust for circuit in site.circuits)
+        or min(coolants + limits, default=0.0) < COLDEST_BRINE
+    ):
+        return NITROGEN
+    natural = [section.ground_temperature for section in site.sections]
+    return min(coolants + limits + natural) if coolants else None
+
+
+def bounds(sensor: Sensor, coolant: float | None) -> Bounds:
+    if sensor.range:
+        return Bounds(*sensor.range)
+    if sensor.quantity is Quantity.OXYGEN and sensor.unit in (None, "%"):
+        return Bounds(-1.0, 101.0)
+    if sensor.quantity is not Quantity.TEMPERATURE:
+        return Bounds()
+    margin, warmest = (GROUND_MARGIN, WARMEST_GROUND) if in_ground(sensor) else (PLANT_MARGIN, WARMEST_PLANT)
+    return Bounds(-273.15, warmest, COLDEST_BRINE if coolant is None else max(coolant - margin, NITROGEN))
+
+
+def frozen_below(site: Site) -> float:
+    """Colder than this, latent heat no longer holds any of the site's ground at one temperature."""
+    ends = [soil.freezing_point - soil.freezing_range for soil in site.soils.values()]
+    return min(ends, default=-3.0) - 1.0  # without soils, allow for salty ground
