@@ -14,7 +14,7 @@ from frostwall.thermal.layout import BORE, Layout
 from frostwall.thermal.line import Line
 from frostwall.thermal.section import Point
 
-_SEALED = 0.9
+_SEALED = 0.98
 
 
 class Passages:

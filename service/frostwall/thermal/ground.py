@@ -1,7 +1,5 @@
 """Material values on a layout: enthalpy, Kirchhoff potential and ice as functions of temperature."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from frostwall.thermal.arrays import Floats
@@ -10,30 +8,6 @@ from frostwall.thermal.section import Material, Patches, Section
 
 SHARPEST = 2e-3
 """The freezing range in K that stands for none."""
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """The ice share of each part: one half at the middle of its range, all at `below` under it, none
-    at `above` over it. Each half is straight where its `bend` is 0 and a parabola where it is 1."""
-
-    below: Floats
-    above: Floats
-    bend_below: Floats
-    bend_above: Floats
-
-    def side(self, excess: Floats) -> tuple[Floats, Floats]:
-        warm = excess > 0
-        return np.where(warm, self.above, self.below), np.where(warm, self.bend_above, self.bend_below)
-
-    def ice(self, excess: Floats) -> tuple[Floats, Floats]:
-        """The share at `excess` kelvin above the middle, and its fall per kelvin."""
-        width, bend = self.side(excess)
-        out = np.minimum(np.abs(excess) / width, 1)
-        bent = bend * out
-        fall = (0.5 + 0.5 * bend - bent) / width
-        fall *= out < 1
-        return 0.5 - np.copysign(0.5 * out * (1 + bend - bent), excess), fall
 
 
 class Ground:
@@ -62,8 +36,6 @@ class Ground:
         self.coupling = layout.stencil.spread(-np.tile(links, 2))
         self.own = np.bincount(layout.link_parts.ravel(), np.tile(links, 2), len(volumes))
         self.symmetric = bool(np.bincount(layout.part_node, minlength=1).max() <= 1)
-        straight = np.zeros_like(self.range)
-        self.plain_curve = Curve(self.range / 2, self.range / 2, straight, straight)
 
     def values(self, name: str) -> Floats:
         return np.array([getattr(material, name) for material in self.materials], dtype=float)[

@@ -14,6 +14,11 @@ _ROOM = 0.55
 _AROUND_PIPE = 8
 _AROUND_REACH = 16
 _AROUND_CONTOUR = 14
+_SMALL_CORE = 50
+_SEAM_PITCH = 0.1
+_SEAM_STRETCH = 2.0
+_SEAM_ALONG = 4
+_PROBE_RINGS = ((0.3, 6, 0), (0.65, 10, 0.5), (1.15, 12, 0))
 
 
 def _circles(sizing: Sizing, radii: Floats, around: float) -> Floats:
@@ -43,7 +48,7 @@ def rings(sizing: Sizing) -> Floats:
 
 
 def seams(sizing: Sizing) -> Floats:
-    """A small, fine patch midway between neighbouring pipes, where the last gap closes."""
+    """A fine, regular strip between neighbouring pipes, where the last gap closes."""
     centres = sizing.centres
     if len(centres) < 2:
         return np.empty((0, 3))
@@ -57,14 +62,28 @@ def seams(sizing: Sizing) -> Floats:
     neighbours = nearest(middle, centres)[1] > 0.999 * length(half)
     middle, half = middle[neighbours], half[neighbours]
     across = half[:, ::-1] * [-1, 1]
-    pitch = 0.1 / sizing.resolution
+    pitch = _SEAM_PITCH / sizing.resolution
+    long, wide = round(_SEAM_ALONG * sizing.resolution), max(1, int(sizing.resolution))
     return np.concatenate(
         [
-            np.column_stack([middle + pitch * (i * half + 1.5 * j * across), _ROOM * pitch * length(half)])
-            for i in (0, -1, 1)
-            for j in (0, -1, 1)
+            np.column_stack(
+                [middle + pitch * (i * half + _SEAM_STRETCH * j * across), _ROOM * pitch * length(half)]
+            )
+            for i in sorted(range(-long, long + 1), key=abs)
+            for j in sorted(range(-wide, wide + 1), key=abs)
         ]
     )
+
+
+def round_probes(sizing: Sizing, probes: Floats) -> Floats:
+    """A node on each probe and a finer patch round it, since the field is least exact at a passing front."""
+    depth = sizing.depth(sizing.distance(probes))
+    rows = [np.column_stack([probes, 0.15 * depth])]
+    for radius, count, turn in _PROBE_RINGS:
+        for angle in (np.arange(count) + turn) * (2 * np.pi / count):
+            offset = radius * depth[:, None] * [np.cos(angle), np.sin(angle)]
+            rows.append(np.column_stack([probes + offset, _ROOM * 2 * np.pi * radius / count * depth]))
+    return np.concatenate(rows)
 
 
 def contours(sizing: Sizing) -> Floats:
@@ -84,13 +103,22 @@ def contours(sizing: Sizing) -> Floats:
             reached = level
         if area.contains(sizing.box):
             break
-        for ring in shapely.get_rings(shapely.get_parts(area)):
-            corners = shapely.get_coordinates(ring)
-            run = np.concatenate([[0], np.cumsum(length(np.diff(corners, axis=0)))])
-            count = int(max(run[-1] / (sizing.stretch * depth), _AROUND_CONTOUR * sizing.resolution))
-            at = np.arange(count) * (run[-1] / count)
-            room = np.full(count, _ROOM * np.clip(run[-1] / count, 0.3 * depth, depth))
-            rows.append(
-                np.column_stack([np.interp(at, run, corners[:, 0]), np.interp(at, run, corners[:, 1]), room])
-            )
+        for part in shapely.get_parts(area):
+            rows.append(_along(part.exterior, depth, sizing))
+            for ring in part.interiors:
+                if ring.length > _SMALL_CORE * depth * sizing.resolution:
+                    rows.append(_along(ring, depth, sizing))
+                    continue
+                # A front that closes in on a shaft's core speeds up, and needs twice the layers.
+                inner = shapely.get_rings(shapely.get_parts(shapely.Polygon(ring).buffer(-depth / 2)))
+                rows += [_along(each, 0.6 * depth, sizing) for each in (ring, *inner)]
     return np.concatenate(rows)
+
+
+def _along(ring: shapely.LinearRing, depth: float, sizing: Sizing) -> Floats:
+    corners = shapely.get_coordinates(ring)
+    run = np.concatenate([[0], np.cumsum(length(np.diff(corners, axis=0)))])
+    count = int(max(run[-1] / (sizing.stretch * depth), _AROUND_CONTOUR * sizing.resolution))
+    at = np.arange(count) * (run[-1] / count)
+    room = np.full(count, _ROOM * np.clip(run[-1] / count, 0.6 * depth, depth))
+    return np.column_stack([np.interp(at, run, corners[:, 0]), np.interp(at, run, corners[:, 1]), room])

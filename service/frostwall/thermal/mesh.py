@@ -78,9 +78,7 @@ def build_mesh(section: Section, sizing: Sizing) -> Mesh:
 
 def _free_nodes(section: Section, sizing: Sizing, pieces: Floats) -> Floats:
     """Candidates (x, y, room) by precedence, inside the domain and clear of pipes and borders."""
-    # A probe on a node escapes interpolation, which is at its worst across the frost front.
-    probes = np.array(section.probes, dtype=float).reshape(-1, 2)
-    probes = np.column_stack([probes, 0.3 * sizing.depth(sizing.distance(probes))])
+    probes = layers.round_probes(sizing, np.array(section.probes, dtype=float).reshape(-1, 2))
     free = np.concatenate([layers.seams(sizing), probes, layers.rings(sizing), layers.contours(sizing)])
     low, high = np.reshape(sizing.box.bounds, (2, 2))
     free = free[((free[:, :2] > low) & (free[:, :2] < high)).all(axis=1)]

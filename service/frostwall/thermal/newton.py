@@ -6,8 +6,9 @@ import numpy as np
 
 from frostwall.thermal.arrays import Floats
 from frostwall.thermal.boundary import Boundary
+from frostwall.thermal.curve import Curve
 from frostwall.thermal.front import Front
-from frostwall.thermal.ground import Curve, Ground
+from frostwall.thermal.ground import Ground
 from frostwall.thermal.linear import System
 from frostwall.thermal.seepage import Advection
 
@@ -106,12 +107,8 @@ class Balance:
         """
         layout, latent = self.ground.layout, self.ground.latent
         wanted = layout.by_part(change)
-        heat = sensible * (excess + wanted) + latent * (0.5 - ice + fall * wanted)
-        width, bend = curve.side(heat)
-        within = np.minimum(np.abs(heat), sensible * width + 0.5 * latent)
-        linear = sensible * width + 0.5 * latent * (1 + bend)
-        out = 2 * within / (linear + np.sqrt(np.maximum(linear**2 - 2 * latent * bend * within, 0)))
-        reach = np.abs(np.copysign(out * width + (np.abs(heat) - within) / sensible, heat) - excess)
+        heat = sensible * (excess + wanted) + latent * (curve.middle - ice + fall * wanted)
+        reach = np.abs(curve.excess(heat, sensible, latent) - excess)
         size = np.abs(change)
         if layout.uniform:
             return np.copysign(np.minimum(size, reach), change)

@@ -12,6 +12,9 @@ from dataclasses import dataclass
 from frostwall.thermal.schedule import SWITCH
 
 _DIFFUSIVITY = 1.5e-6  # m²/s, of frozen ground
+_GROWTH = 0.08
+_LATER = 4
+_FIRST = 0.5
 
 
 @dataclass(frozen=True)
@@ -34,21 +37,24 @@ class Pace:
         """A small share of the time that frost takes to cross the reach."""
         return 0.02 * self.reach**2 / _DIFFUSIVITY / self.resolution
 
-    def onset(self, time: float) -> Disturbance:
-        """Fresh ground starts to freeze."""
-        return Disturbance(time, self.shortest, 0.12 / self.resolution)
+    def onset(self, time: float) -> tuple[Disturbance, ...]:
+        """Fresh ground starts to freeze: steps lengthen quickly at first, then slowly for good."""
+        return (
+            Disturbance(time, _LATER * self.shortest, _GROWTH / self.resolution),
+            Disturbance(time, _FIRST * self.shortest, 0.3 / self.resolution),
+        )
 
-    def change(self, time: float, kelvin: float) -> Disturbance:
+    def change(self, time: float, kelvin: float) -> tuple[Disturbance, ...]:
         """A boundary jumps, or a stage is built."""
-        return Disturbance(time, 2 * self.shortest * max(SWITCH / kelvin, 1), 0.35 / self.resolution)
+        return (Disturbance(time, 2 * self.shortest * max(SWITCH / kelvin, 1), 0.3 / self.resolution),)
 
 
-def add(disturbances: tuple[Disturbance, ...], new: Disturbance) -> tuple[Disturbance, ...]:
-    """Those that can still govern."""
-    return (
-        *(old for old in disturbances if old.growth < new.growth or old.allows(new.time) < new.first),
-        new,
-    )
+def add(disturbances: tuple[Disturbance, ...], fresh: tuple[Disturbance, ...]) -> tuple[Disturbance, ...]:
+    """Those of both that can still govern."""
+    for new in fresh:
+        kept = (old for old in disturbances if old.growth < new.growth or old.allows(new.time) < new.first)
+        disturbances = (*kept, new)
+    return disturbances
 
 
 def towards(time: float, stop: float, longest: float) -> float:

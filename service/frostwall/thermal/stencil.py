@@ -39,6 +39,13 @@ class Stencil:
         terms *= values
         return self.reduce(np.add, terms)
 
+    def rises(self, vector: Floats) -> Floats:
+        """For each slot, the value at its column less that at its row."""
+        rises = vector.take(self.columns, mode="clip")
+        rises[: self._split].reshape(_WIDTH, -1)[:] -= vector
+        rises[self._split :] -= vector[self.rows[self._split :]]
+        return rises
+
     def reduce(self, operation: np.ufunc, terms: Floats) -> Floats:
         """Combine the slots of each row."""
         result: Floats = operation.reduce(terms[: self._split].reshape(_WIDTH, -1), axis=0)

@@ -39,7 +39,7 @@ class Stepper:
         everywhere = np.full(layout.size, float(self.section.ground_temperature))
         temperature, ice, owed = self._mix(0, everywhere, np.full(len(layout.part_node), np.nan))
         return State(
-            0.0, self.geometry.checksum, 0, temperature, ice, owed, None, (self.pace.onset(0),),
+            0.0, self.geometry.checksum, 0, temperature, ice, owed, None, self.pace.onset(0),
             np.full(pipes, OFF), np.zeros(pipes, dtype=bool), np.zeros(pipes), 0.0, (None,) * len(self.section.walls),
         )  # fmt: skip
 
