@@ -99,9 +99,7 @@ def import_file(
     lines = [f"Stored {done.new:,} new readings; {done.read - done.new:,} were already there."]
     if done.read:
         first, last = (site.local(time).isoformat(" ", "seconds") for time in (done.first, done.last))
-        lines.append(
-            f"{len(source.sensors):,} of {len(site.sensors):,} sensors, from {first} to {last}."
-        )
+        lines.append(f"{len(source.sensors):,} of {len(site.sensors):,} sensors, from {first} to {last}.")
     if done.faults:
         counts = ", ".join(f"{count:,} {quality}" for quality, count in done.faults.most_common())
         lines.append(f"Kept as faults, which are never judged: {counts}.")

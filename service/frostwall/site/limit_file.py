@@ -14,7 +14,8 @@ from frostwall.tables.units import conversion
 
 _COLUMNS = {
     "day": ("days", "freeze day", "freezing day", "tag", "tage", "gefriertag"),
-    "time": ("date", "date time", "timestamp", "from", "datum", "zeit", "zeitpunkt"),
+    "date": ("date time", "timestamp", "from", "datum", "zeitpunkt"),
+    "time": ("zeit", "uhrzeit"),
     "sensor": ("sensor id", "id", "fühler", "messstelle"),
     "limit": ("limit temperature", "alarm", "grenzwert", "grenztemperatur", "temperature", "temperatur"),
 }
@@ -22,18 +23,20 @@ _COLUMNS = {
 Point = dict[str, float | datetime]
 
 
+def _written(row: Record) -> str:
+    return f"{row.text('date')} {row.text('time')}".strip()
+
+
 class LimitFile:
     def __init__(self, path: Path, date_order: str | None) -> None:
         self._path = path
         self._table = table = read_table(path, _COLUMNS)
-        self._clock = next((key for key in ("day", "time") if key in table.columns), "")
+        self._clock = next((key for key in ("day", "date", "time") if key in table.columns), "")
         if not self._clock:
             raise BadInput(f"{path}, line {table.header_line}: no column 'day' or 'time'. Add one.")
-        counted = self._clock == "day" or all(
-            parse_number(row.text("time")) is not None for row in table.rows
-        )
-        if counted and self._clock == "time" and "time" not in table.units:
-            raise table.rows[0].error("a number under 'time' could be days or hours. Head the column 'day'.")
+        counted = self._clock == "day" or all(parse_number(_written(row)) is not None for row in table.rows)
+        if counted and self._clock != "day" and self._clock not in table.units:
+            raise table.rows[0].error("a bare number could be days or hours. Head the column 'day'.")
         self._when = self._days() if counted else self._times(date_order)
         self._rows: dict[str, list[Record]] = defaultdict(list)
         for row in table.rows:
@@ -79,19 +82,19 @@ class LimitFile:
     def _times(self, date_order: str | None) -> dict[int, Point]:
         stamps = []
         for row in self._table.rows:
-            if not (stamp := parse_stamp(row.text("time"))):
-                raise row.error(f"{row.text('time')[:40]!r} is not a time. Write it like 2027-01-11 08:00.")
+            if not (stamp := parse_stamp(_written(row))):
+                raise row.error(f"{_written(row)[:40]!r} is not a time. Write it like 2027-01-11 08:00.")
             stamps.append((row, stamp[0], stamp[1] or (0.0, None)))
         order = next((order for order in ORDERS if order == date_order), None)
         if date_order and not order:
             raise BadInput(f"date_order is one of {', '.join(ORDERS)}, not {date_order!r}")
-        dates = ((row.line, row.text("time"), days, 0.0) for row, days, _ in stamps)
+        dates = ((row.line, _written(row), days, 0.0) for row, days, _ in stamps)
         order = order or settle_order(str(self._path), dates, "", False, "date_order:")[0]
         times: dict[int, Point] = {}
         for row, days, (seconds, offset) in stamps:
             if order not in days:
                 raise row.error(
-                    f"{row.text('time')!r} is no date in the order {order}. Write it like 2027-01-11."
+                    f"{_written(row)!r} is no date in the order {order}. Write it like 2027-01-11."
                 )
             moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(days[order], seconds)
             zone = None if offset is None else timezone(timedelta(seconds=offset))

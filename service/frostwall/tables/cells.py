@@ -43,6 +43,8 @@ def parse_number(cell: str, decimal: str | None = None) -> float | None:
     lone mark is a decimal one, as instruments and surveyors do not group thousands.
     """
     text = tidy(cell).removeprefix("'").replace("- ", "-")
+    if text.endswith("-") and text[0].isdigit():
+        text = "-" + text[:-1]
     if _SPACED.fullmatch(text):
         text = re.sub("[ '’]", "", text)
     if "," in text and "." in text:
@@ -51,8 +53,10 @@ def parse_number(cell: str, decimal: str | None = None) -> float | None:
         if not _GROUPED[grouping].fullmatch(whole):
             return None
         text = text.replace(grouping, "")
-    elif decimal and _GROUPED[grouping := "," if decimal == "." else "."].fullmatch(text):
-        text = text.replace(grouping, "")
+    elif _GROUPED[mark := "," if "," in text else "."].fullmatch(text) and (
+        decimal not in (None, mark) or text.count(mark) > 1
+    ):
+        text = text.replace(mark, "")
     text = text.replace(",", ".")
     if not _PLAIN.fullmatch(text):
         return None

@@ -59,6 +59,7 @@ def as_json(file: LoggerFile) -> dict[str, Any]:
     skipped = Skipped()
     times: list[str] = []
     values: dict[Column, list[float | None]] = {}
+    not_numbers: Counter[Column] = Counter()
     places: dict[tuple[float, int | None, int], int] = {}
     seen: Counter[tuple[object, ...]] = Counter()
     for _, wall, offset, columns, row in file.lines(skipped):
@@ -72,7 +73,10 @@ def as_json(file: LoggerFile) -> dict[str, Any]:
         for column, value in zip(columns.series(row).columns, columns.values(row), strict=True):
             kept = values.setdefault(column, [])
             kept += [None] * (place + 1 - len(kept))
-            kept[place] = None if value is None or math.isnan(value) else value
+            if value is not None and math.isnan(value):
+                not_numbers[column] += 1
+            else:
+                kept[place] = value
         if len(times) * len(values) > MAX_JSON_VALUES:
             raise BadInput(
                 f"{file.name} holds more than the {MAX_JSON_VALUES:,} values that --json can show. "
@@ -85,6 +89,7 @@ def as_json(file: LoggerFile) -> dict[str, Any]:
                 "name": column.name,
                 "unit": column.unit,
                 "position": column.position,
+                "not_numbers": not_numbers[column],
                 "values": kept + [None] * (len(times) - len(kept)),
             }
             for column, kept in values.items()

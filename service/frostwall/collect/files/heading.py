@@ -40,6 +40,11 @@ def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
     size = filled_width(header) if at is not None else max(filled_width(row) for _, row in layout.data)
     # Columns past the header count only where the header's own row makes room for them.
     size = max(size, min(len(header), max(filled_width(row) for _, row in layout.data)))
+    # Commas may have split decimals. Otherwise cells past the header are columns without a name.
+    if layout.grid.delimiter != "," or any(
+        "." in _cell(row, i) for _, row in layout.data[:20] for i in valued
+    ):
+        size = max(size, width)
     written = [from_text(_cell(header, i)) for i in range(size)]
     split = [split_unit(cell) for cell in written]
     names = [name for name, _ in split]
@@ -77,9 +82,9 @@ def _header_among(rows: Sequence[Sequence[str]], times: Sequence[int], valued: s
     if timed:
         named = [at for at in timed if not _holds_units(rows[at], times, 0.3) or not _follows(at, timed)]
         return named[-1]
-    worded = [
-        at for at in covering if not any(is_value(_cell(rows[at], i)) for i in valued) or len(valued) > 2
-    ]
+    # Numbers are names too, such as depths, where there are several or nothing stands over the time.
+    numbers = {at for at in covering if any(is_value(_cell(rows[at], i)) for i in valued)}
+    worded = [at for at in covering if at not in numbers or len(valued) > 2 or not _cell(rows[at], times[0])]
     worded = [at for at in worded if not _cell(rows[at], 0).endswith(":")]
     named = [at for at in worded if not _holds_units(rows[at], times, 0.6) or not _follows(at, worded)]
     return named[-1] if named else None
@@ -116,9 +121,17 @@ def _aligned(layout: Layout, line: int, row: Sequence[str], width: int) -> list[
     cells = [tidy(cell) for cell in row]
     times = layout.timing.cells
     if layout.grid.delimiter != SPACES:
-        # R writes no name over its row numbers.
-        shifted = len(cells) == width - 1 and min(times) == 1 and names_a_time(cells[0])
-        return ["", *cells] if shifted else cells
+        if len(cells) != width - 1:
+            return cells
+        if min(times) == 1 and names_a_time(cells[0]):
+            return ["", *cells]  # R writes no name over its row numbers
+        if (
+            len(times) == 2
+            and names_a_time(_cell(cells, times[0]))
+            and not names_a_time(_cell(cells, times[1]))
+        ):
+            cells.insert(times[1], "")  # one name over the date and the time
+        return cells
     text = next((text for number, text in layout.grid.lines() if number == line), "").strip().lstrip("#%")
     words = [tidy(word).strip('"') for word in text.split()]
     with_units = re.findall(r'(?:"[^"]*"|\S+)(?: ?(?:\[[^]]*\]|\([^)]*\)|°\w))*', text)

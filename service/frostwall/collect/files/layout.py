@@ -1,8 +1,10 @@
 """Finding the table in a logger file: its delimiter or sheet, its times, and where its rows begin."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from frostwall.collect.files.timing import Parts, Timing, Written, likely_timings, names_a_time
 from frostwall.errors import BadInput
@@ -15,8 +17,8 @@ _SAMPLE_CELLS = 60_000
 _FEWEST_ROWS = 50
 
 
-class NoReadings(BadInput):
-    """No table was found. A file that is still being written may yet get one."""
+class NoRowsYet(BadInput):
+    """The file is empty or ends with its header, as a logger's new file does."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,8 @@ def _lay_out(grid: Grid, timing: Timing, sample: Sequence[Row]) -> Layout | None
     headers = [i for i, (_, row) in enumerate(sample[: valued[-1]]) if i not in timed and _heads(row, timing)]
     width = usual_width([sample[i] for i in valued])
     header = next((i for i in headers if filled_width(sample[i][1]) >= width), None)
+    if start - 1 in headers and filled_width(sample[start - 1][1]) >= filled_width(sample[start][1]):
+        header = start - 1
     if header is not None and header > start and sum(i < header for i in valued) <= 2:
         start = next(i for i in valued if i > header)
     while start - 1 in timed and len(sample[start - 1][1]) >= width:
@@ -117,10 +121,18 @@ def _heads(row: Sequence[str], timing: Timing) -> bool:
     return any(index < len(row) and names_a_time(row[index]) for index in timing.cells)
 
 
-def _why_not(name: str, samples: Sequence[Sequence[Row]]) -> NoReadings:
+def _why_not(name: str, samples: Sequence[Sequence[Row]]) -> BadInput:
     rows = [row for sample in samples for row in sample]
     if not rows:
-        return NoReadings(f"{name} is empty. Export it again.")
+        return NoRowsYet(f"{name} is empty. Export it again.")
+    for sample in samples:
+        ending = takewhile(
+            lambda row: not any(re.match(r"\W*\d", cell) for cell in row[1][:3]), reversed(sample[-4:])
+        )
+        if line := next(
+            (line for line, row in ending if len(row) > 1 and any(map(names_a_time, row[:3]))), None
+        ):
+            return NoRowsYet(f"{name} has a header on line {line} but no rows below it. Export it again.")
     if any(len(row) > 1 and any(map(parse_clock, row[:3])) for _, row in rows):
         problem = "its rows have a time of day but no date that can be read"
     elif not any(len(row) > 1 and any(map(is_value, row)) for _, row in rows):
@@ -128,7 +140,7 @@ def _why_not(name: str, samples: Sequence[Sequence[Row]]) -> NoReadings:
     else:
         problem = f"none of its first {_SAMPLE_ROWS} rows holds both a date and a number"
     number, row = max(samples, key=len)[-1]
-    return NoReadings(
+    return BadInput(
         f"{name} has no readings: {problem} (line {number} is {' '.join(row)[:80]!r}). "
         "Each row needs a time such as 2024-01-31 14:00, and values beside it."
     )

@@ -35,6 +35,10 @@ class LocalTime:
             return None
         return wall - (second if first != second and line in self._second_time else first)
 
+    def comes_twice(self, wall: float) -> bool:
+        first, second = self._offsets(wall // _STEP)
+        return first > second
+
     def survey(self, rows: Iterable[tuple[int, float, Hashable]]) -> None:
         """Settle the repeated hours from the order of all rows: line, wall time, and the series."""
         last: dict[Hashable, float] = {}

@@ -1,7 +1,7 @@
 """Which of a file's columns belong to which of the site's sensors, and in what unit."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from frostwall.collect.files.columns import Column, Series
@@ -35,31 +35,43 @@ class Matcher:
         self.unmatched: dict[Column, None] = {}
         self.notes: dict[str, None] = {}
 
-    def targets(self, series: Series) -> Sequence[Target]:
-        claims: dict[str, list[tuple[tuple[int, int], int, Sensor]]] = defaultdict(list)
-        for index, column in enumerate(series.columns):
-            for closeness, sensor in self._candidates(column):
-                claims[sensor.id].append((closeness, index, sensor))
-        targets = []
-        for (closeness, index, sensor), *rest in (
-            sorted(each, key=lambda c: c[:2]) for each in claims.values()
-        ):
-            column = series.columns[index]
-            if rest and rest[0][0] == closeness:
-                raise BadInput(
-                    f"{self._file}: columns {column.position} and {series.columns[rest[0][1]].position} both "
-                    f"fit the sensor {sensor.id}. Rename one, or give the sensor "
-                    f"`column: column {column.position}`."
-                )
-            self.matched[column] = sensor
-            targets.append(Target(index, sensor, self._factors(column, sensor)))
-        self.unmatched.update({column: None for column in series.columns if column not in self.matched})
+    def knows(self, series: Series) -> bool:
+        return any(map(self._candidates, series.columns))
+
+    def targets(self, under_one_header: Iterable[Series]) -> dict[Series, list[Target]]:
+        """Each sensor gets the one column that fits it best."""
+        targets: dict[Series, list[Target]] = {series: [] for series in under_one_header}
+        claims: dict[str, list[tuple[tuple[int, int], Column, Series, Target]]] = defaultdict(list)
+        for series in targets:
+            for cell, column in enumerate(series.columns):
+                for closeness, sensor in self._candidates(column):
+                    claims[sensor.id].append((closeness, column, series, Target(cell, sensor, None)))
+        for rivals in claims.values():
+            closeness, best, *_ = min(rivals, key=lambda claim: claim[0])
+            # A series that changes its unit on the way is still one series.
+            for _, column, series, target in (claim for claim in rivals if claim[0] == closeness):
+                if (column.name, column.position) != (best.name, best.position):
+                    raise self._rivalry(best, column, target.sensor)
+                self.matched[column] = target.sensor
+                targets[series].append(target._replace(factors=self._factors(column, target.sensor)))
+        self.unmatched.update(
+            {c: None for series in targets for c in series.columns if c not in self.matched}
+        )
         return targets
 
+    def _rivalry(self, one: Column, other: Column, sensor: Sensor) -> BadInput:
+        first, second = (f"column {c.position}" if one.name == other.name else c.name for c in (one, other))
+        return BadInput(
+            f"{self._file}: both {first!r} and {second!r} fit the sensor {sensor.id}. "
+            f"Say which with its `column`, like `column: {first}`."
+        )
+
     def _candidates(self, column: Column) -> list[tuple[tuple[int, int], Sensor]]:
-        for order, name in enumerate((column.name, *column.aliases)):
-            for rank, named in enumerate(self._named):
-                if sensors := named.get(name if rank < 2 else _folded(name)):
+        """The sensor that asks for this column, and how closely: `column` before id, exact before loose."""
+        names = (column.name, *column.aliases)
+        for rank in (0, 2, 1, 3):
+            for order, name in enumerate(names):
+                if sensors := self._named[rank].get(name if rank < 2 else _folded(name)):
                     if len(sensors) > 1:
                         raise BadInput(
                             f"{self._file}: the column {column.name!r} fits both {sensors[0].id} and "

@@ -8,7 +8,7 @@ from typing import Literal
 
 from frostwall.collect.files.columns import Columns
 from frostwall.collect.files.heading import read_heading
-from frostwall.collect.files.layout import Layout, filled_width, find_layout, usual_width
+from frostwall.collect.files.layout import Layout, filled_width, find_layout, is_value, usual_width
 from frostwall.collect.files.skipped import Skipped
 from frostwall.collect.files.timing import Written
 from frostwall.errors import BadInput
@@ -19,6 +19,7 @@ from frostwall.tables.stamps import DAY, Days, Order, parse_zone
 
 MAX_BYTES = 2_000_000_000
 _LONGEST_HEADING = 40
+_NO_TIME = "no time that can be read"
 
 Line = tuple[int, float, int | None, Columns, list[str]]
 """Its number; seconds since 1970 on the logger's clock; the offset written; how to read it; its cells."""
@@ -56,6 +57,7 @@ class LoggerFile:
         self.heading = read_heading(layout, layout.above)
         self._decimal = {"point": ".", "comma": ",", None: None}[options.decimal]
         self.columns = Columns(self.name, self.heading, layout.timing, layout.data, self._decimal)
+        self._later_columns: dict[str, Columns] = {}
         self.notes: list[str] = []
         """What was decided on less than proof, for the user to check."""
         if layout.other_sheets:
@@ -71,6 +73,10 @@ class LoggerFile:
         read, first = layout.timing.read, layout.data[0][0]
         shortest = _shortest_whole_row(layout)
         between: deque[Row] = deque()
+        for number, row in layout.above:
+            # A first row whose time is damaged is no part of the heading.
+            if number > (self.heading.line or first) and any(map(is_value, row)):
+                skipped.add(number, _NO_TIME, row)
         day, seconds_above, found = None, 0.0, False
         for number, row in self._rows(skipped, whole_lines_only):
             if number < first:
@@ -171,12 +177,15 @@ class LoggerFile:
             heading.units == self.heading.units or not any(heading.units)
         ):
             return self.columns
-        return Columns(self.name, heading, layout.timing, [row], self._decimal or self.columns.decimal)
+        if (key := repr((heading.written, heading.units))) not in self._later_columns:
+            decimal = self._decimal or self.columns.decimal
+            self._later_columns[key] = Columns(self.name, heading, layout.timing, [row], decimal)
+        return self._later_columns[key]
 
     def _pass_over(self, rows: Sequence[Row], skipped: Skipped) -> None:
         for number, row in rows:
             if all(row != cells for _, cells in self.layout.above[-_LONGEST_HEADING:]):
-                skipped.add(number, "no time that can be read", row)
+                skipped.add(number, _NO_TIME, row)
 
     def _settle_order(self) -> Order:
         timing = self.layout.timing

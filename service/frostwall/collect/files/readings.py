@@ -2,17 +2,20 @@
 
 import math
 import sqlite3
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import timedelta, timezone
 from functools import lru_cache
 from pathlib import Path
 
-from frostwall.collect.files.columns import Series
+from frostwall.collect.files.columns import Columns, Series
+from frostwall.collect.files.layout import NoRowsYet
 from frostwall.collect.files.local_time import LocalTime
 from frostwall.collect.files.matching import Matcher, Target
-from frostwall.collect.files.reader import LoggerFile, Options
+from frostwall.collect.files.reader import Line, LoggerFile, Options
 from frostwall.collect.files.skipped import Skipped
+from frostwall.collect.plausible import fault_values
 from frostwall.collect.quality import Screen
 from frostwall.errors import BadInput, StoreError
 from frostwall.readings import Quality, Reading
@@ -21,7 +24,6 @@ from frostwall.site.sensors import Sensor
 
 BATCH = 10_000
 _EXPORT_HEADER = ["time", "sensor", "value", "quality"]
-_FAULT_CODES = frozenset({-200, -999, -999.9, -999.99, -6999, -7999, -9999, -11111, -99999, 9999, 99999})
 _NAMES_SHOWN = 12
 
 
@@ -51,8 +53,11 @@ class FileReadings:
         self.skipped = Skipped()
         self.last_line = 0
         """The last line that holds a row."""
+        self._repeats = 0
         self._sorted = self._each_sorted = True
         self._local.survey(self._look_through())
+        if not self.last_line:
+            raise NoRowsYet(f"{file.name} has no complete row.")
         if not self._matcher.matched:
             raise BadInput(
                 f"{file.name}: no column is a sensor of the site. Its columns are "
@@ -84,40 +89,52 @@ class FileReadings:
         """What the user should know about how the file was read. Complete once it has been read through."""
         others = list(dict.fromkeys(column.name for column in self._matcher.unmatched))
         unmatched = [f"No sensor for {len(others):,} of the columns: {_listed(others)}."] if others else []
-        return [*self.file.notes, *self._matcher.notes, *unmatched, *self.skipped.describe()]
+        repeats = (
+            [f"Rows with the time of the row above: {self._repeats:,}. The first counts."]
+            if self._repeats
+            else []
+        )
+        return [*self.file.notes, *self._matcher.notes, *unmatched, *repeats, *self.skipped.describe()]
 
     def _look_through(self) -> Iterator[tuple[int, float, Hashable]]:
+        """Note the order of the rows, match their series, and give the times that are in the logger's zone."""
         latest: dict[Series, float] = {}
+        wanted: dict[Series, bool] = {}
+        by_header: dict[Columns, list[Series]] = defaultdict(list)
         above = -math.inf
-        for line, wall, offset, columns, row in self.file.lines(
-            Skipped(), whole_lines_only=self._whole_lines_only
-        ):
+        for line, wall, offset, columns, row in self._lines(Skipped()):
             self.last_line = line
-            if (targets := self._targets.get(series := columns.series(row))) is None:
-                targets = self._targets[series] = self._matcher.targets(series)
-            if not targets:
+            if (is_wanted := wanted.get(series := columns.series(row))) is None:
+                is_wanted = wanted[series] = self._matcher.knows(series)
+                by_header[columns].append(series)
+            if not is_wanted:
                 continue
             time = wall - (offset or 0)
+            if time == latest.get(series) and not self._local.comes_twice(wall):
+                self._repeats += 1
             if time < above:
                 self._sorted = False
                 self._each_sorted &= time >= latest.get(series, time)
             above = latest[series] = time
             if offset is None:
                 yield line, wall, series
+        for each in by_header.values():
+            self._targets |= self._matcher.targets(each)
+
+    def _lines(self, skipped: Skipped) -> Iterator[Line]:
+        return self.file.lines(skipped, whole_lines_only=self._whole_lines_only)
 
     def _in_file_order(self, after_line: int) -> Iterator[list[Reading]]:
         self.skipped = Skipped()
         batch: list[Reading] = []
         good, timestamp = Quality.GOOD, self._local.timestamp
-        for line, wall, offset, columns, row in self.file.lines(
-            self.skipped, whole_lines_only=self._whole_lines_only
-        ):
+        for line, wall, offset, columns, row in self._lines(self.skipped):
             if line > self.last_line:
                 break  # written since the file was looked through
             if line <= after_line:
                 continue
-            if (targets := self._targets.get(series := columns.series(row))) is None:
-                targets = self._targets[series] = self._matcher.targets(series)
+            if not (targets := self._targets.get(columns.series(row))):
+                continue
             time = timestamp(line, wall) if offset is None else wall - offset
             if time is None:
                 self.skipped.add(line, self._no_such_time(wall), row)
@@ -156,7 +173,7 @@ def _converted(sensor: Sensor, time: float, value: float, factors: tuple[float, 
         assert sensor.calibration
         return Reading(sensor.id, time, (value - sensor.calibration.offset) / (sensor.calibration.scale or 1))
     # Converted, a logger's fault code would no longer be known for one.
-    if value in _FAULT_CODES or value in sensor.fault_values:
+    if value in fault_values(sensor):
         return Reading(sensor.id, time, value, Quality.FAULT_CODE)
     return Reading(sensor.id, time, round(value * factors[0] + factors[1], 6))
 

@@ -76,7 +76,8 @@ class Written:
 class Counted:
     """Unix time in seconds down to nanoseconds, or a spreadsheet's serial day. Their ranges never meet."""
 
-    cells: tuple[int]
+    cells: tuple[int, ...]
+    """The count, and perhaps a time of day to add to it."""
 
     def read(self, row: Sequence[str]) -> When | None:
         count = parse_number(row[self.cells[0]]) if self.cells[0] < len(row) else None
@@ -88,6 +89,14 @@ class Counted:
             seconds, offset = count / scale, 0
         else:
             return None
+        if len(self.cells) > 1:
+            text = row[self.cells[1]] if self.cells[1] < len(row) else ""
+            if clock := parse_clock(text):
+                seconds, offset = seconds // DAY * DAY + clock[0], clock[1]
+            elif (share := parse_number(text)) is not None and 0 <= share <= 1:
+                seconds += round(share * DAY)
+            else:
+                return None
         day, seconds = divmod(seconds, DAY)
         return dict.fromkeys(ORDERS, int(day)), round(seconds, 3), offset
 
@@ -139,7 +148,13 @@ def likely_timings(sample: Sequence[Row], spaced: bool) -> Iterator[Timing]:
     # Exports carry the query's start and stop beside the time of measurement, which alone varies.
     yield from sorted(written, key=lambda timing: (-round(_variety(timing, some), 1), -votes[timing]))
     for heading in headings:
-        yield from (Counted((i,)) for i, name in enumerate(heading[:_SEARCHED_CELLS]) if names_a_time(name))
+        named = [i for i, name in enumerate(heading[:_SEARCHED_CELLS]) if names_a_time(name)][:4]
+        yield from (
+            Counted((i, i + 1))
+            for i in named
+            if _ROLES.get(loosely("".join(heading[i + 1 : i + 2]))) == "hhmm"
+        )
+        yield from (Counted((i,)) for i in named)
     if not headings:
         yield from (timing for timing in _unheaded(rows) if _runs_one_way(timing, rows))
 

@@ -6,11 +6,11 @@ import os
 import re
 import zlib
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 
 from frostwall.clock import Clock
-from frostwall.collect.files.layout import NoReadings
+from frostwall.collect.files.layout import NoRowsYet
 from frostwall.collect.files.reader import MAX_BYTES, Options
 from frostwall.collect.files.readings import FileReadings
 from frostwall.errors import BadInput, StoreError
@@ -28,6 +28,8 @@ SETTLE = 60.0
 MAX_FILES = 50_000
 _BEAT = 600.0
 _FOOTER = 2
+_COPY = 300.0
+_FIRST_ROW = 2 * 3600.0
 # Hidden files, office lock files, and the names under which transfer programs write.
 _NOT_DATA = re.compile(
     r"^(?:\.|~\$)|\.(?:tmp|part|partial|filepart|crdownload|lock)$|~$|^(?:thumbs\.db|desktop\.ini)$", re.I
@@ -54,6 +56,15 @@ class Progress:
     problem: str = ""
 
 
+@dataclass(frozen=True)
+class _Failure:
+    stamp: Stamp
+    since: float
+    tried: float
+    problem: str
+    no_rows_yet: bool
+
+
 class FolderWatcher:
     """Polls, since change notices do not cross network shares. It never changes the folder."""
 
@@ -67,6 +78,7 @@ class FolderWatcher:
         setup = (folder.path, self._options, site.timezone.key, [(s.id, s.column) for s in site.sensors])
         self._setup = zlib.crc32(repr(setup).encode())
         self._files: dict[str, Progress] = {}
+        self._failures: dict[str, _Failure] = {}
         self._unchanged_since: dict[str, tuple[Stamp, float]] = {}
 
     async def run(self) -> None:
@@ -95,16 +107,22 @@ class FolderWatcher:
             n: (stamps[n], since if was == stamps[n] else now) for n, (was, since) in seen.items()
         }
         self._files = {name: progress for name, progress in self._files.items() if name in stamps}
+        self._failures = {name: failure for name, failure in self._failures.items() if name in stamps}
         try:
             for name, stamp in stamps.items():
                 await self._look_at(name, stamp, now - self._unchanged_since[name][1] >= SETTLE)
         except StoreError:
             return  # the intake has raised the alarm, and the files keep the readings until the next look
         problems = [progress.problem for progress in self._files.values() if progress.problem]
+        for name, failure in self._failures.items():
+            # A file in mid-copy, or a new one with only its header, is no fault unless it stays so.
+            arriving = failure.no_rows_yet or self._unchanged_since[name][1] == now
+            if not arriving or now - failure.since >= (_FIRST_ROW if failure.no_rows_yet else _COPY):
+                problems.append(failure.problem)
         if problems:
             more = f" ({len(problems) - 1} more files cannot be read)" if len(problems) > 1 else ""
             self._health.fail("bad_data", self._folder.id, problems[0] + more)
-        else:
+        elif not self._failures or ("bad_data", self._folder.id) in self._health.reports():
             self._health.recover("bad_data", self._folder.id)
 
     def _list(self) -> dict[str, Stamp]:
@@ -131,8 +149,17 @@ class FolderWatcher:
             self._files[name] = (
                 Progress(**kept["progress"]) if kept.get("setup") == self._setup else Progress()
             )
-        known = self._files[name]
-        if stamp == (known.size, known.modified, known.inode) and not (known.waiting and settled):
+        known, failure = self._files[name], self._failures.get(name)
+        now = self._clock.monotonic()
+        if failure and failure.stamp == stamp:
+            # Tried again now and then: a mended permission changes no time stamp.
+            if now - failure.tried < SETTLE * max(1, stamp[0] / 1e7):
+                return
+        elif (
+            not failure
+            and stamp == (known.size, known.modified, known.inode)
+            and not (known.waiting and settled)
+        ):
             return
         try:
             progress = await self._store(self._folder.path / name, shown, stamp, known, settled)
@@ -141,11 +168,10 @@ class FolderWatcher:
         except Exception as error:  # one file must not cost the others their readings
             problem = str(error) if isinstance(error, BadInput) else f"{shown} cannot be read: {error!r}"
             problem = _FLAG.sub(lambda flag: flag[1].replace("-", "_") + ":", problem)
-            # A file in mid-copy or a new one with only its header is no fault, unless it stays so.
-            patient = not settled and not known.problem and (isinstance(error, NoReadings) or not stamp[0])
-            # Kept in memory only, and tried again: a mended permission changes no time stamp.
-            self._files[name] = replace(known, modified=0, problem="" if patient else problem)
+            since = failure.since if failure else now
+            self._failures[name] = _Failure(stamp, since, now, problem, isinstance(error, NoRowsYet))
             return
+        self._failures.pop(name, None)
         self._files[name] = progress
         await asyncio.to_thread(
             notes.put, self._db, note, {"setup": self._setup, "progress": asdict(progress)}
@@ -166,7 +192,7 @@ class FolderWatcher:
         skipped = len(source.skipped)
         if not known.line or skipped > known.skipped:
             log.info("%s: %s", shown, " ".join(source.remarks()) or "read")
-        problem = known.problem if source.last_line == known.line and known.modified else ""
+        problem = known.problem if source.last_line == known.line else ""
         # Footers are usual. A file that grows by nothing but unreadable lines has changed its format.
         if known.line and source.last_line == known.line and skipped > known.skipped + _FOOTER:
             problem = f"{shown} grows, but its new lines cannot be read. " + " ".join(

@@ -1,0 +1,73 @@
+"""`frostwall import` as a process: readings a second, peak memory, and how long it keeps a daemon waiting."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from frostwall.store import notes
+from frostwall.store.database import Database
+
+SENSORS = [f"T{number // 10}.{number % 10}" for number in range(100)]
+START = datetime(2024, 3, 1, tzinfo=UTC)
+
+
+def write(path, layout, readings):
+    with path.open("w") as file:
+        file.write("time,sensor,value\n" if layout == "long" else f"time,{','.join(SENSORS)}\n")
+        for row in range(readings // len(SENSORS)):
+            stamp = f"{START + timedelta(minutes=row):%Y-%m-%d %H:%M:%S}"
+            values = [
+                f"{-5 - index / 10 - (row * 7 + index) % 13 / 100:.2f}" for index in range(len(SENSORS))
+            ]
+            if layout == "long":
+                file.writelines(f"{stamp},{s},{v}\n" for s, v in zip(SENSORS, values, strict=True))
+            else:
+                file.write(f"{stamp},{','.join(values)}\n")
+
+
+def measure(layout, readings):
+    """CPU seconds, wall seconds, peak MB, and the longest wait of another writer."""
+    with tempfile.TemporaryDirectory() as name, Database(Path(name) / "data") as db:
+        folder = Path(name)
+        sensors = "".join(f"  - {{id: {sensor}, chain: {sensor[:2]}}}\n" for sensor in SENSORS)
+        (folder / "site.yaml").write_text(f"name: Bench\ntimezone: Europe/Berlin\nsensors:\n{sensors}")
+        write(folder / "logger.csv", layout, readings)
+        waits, done = [], threading.Event()
+
+        def write_as_the_daemon_does():
+            while not done.wait(0.25):
+                asked = time.monotonic()
+                notes.put(db, "bench", len(waits))
+                waits.append(time.monotonic() - asked)
+
+        (writer := threading.Thread(target=write_as_the_daemon_does)).start()
+        began = time.monotonic()
+        command = [sys.executable, "-m", "frostwall", "import", "site.yaml", "logger.csv"]
+        with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+            said = process.stdout.read()
+            usage = os.wait4(process.pid, 0)[2]
+        wall = time.monotonic() - began
+        done.set()
+        writer.join()
+    assert f"Stored {readings:,} new" in said, said
+    return usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024, max(waits, default=0)
+
+
+def main():
+    for layout in ("wide", "long"):
+        *_, small, _ = measure(layout, 200_000)
+        cpu, wall, large, wait = measure(layout, 2_000_000)
+        print(
+            f"import, {layout}: {2e6 / cpu:,.0f} readings a CPU second, {2e6 / wall:,.0f} by the clock "
+            f"(target 100,000)\n  memory: {small:.0f} MB for 200,000 readings, {large:.0f} MB for 2,000,000 "
+            f"(target: constant)\n  longest wait of another writer: {wait:.2f} s"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,143 @@
+from datetime import datetime
+
+import pytest
+
+from frostwall.collect.files import FileReadings, Options
+from frostwall.errors import BadInput
+from frostwall.readings import Quality
+from frostwall.site import parse_site
+
+SITE = parse_site("""
+name: Shaft
+timezone: Europe/Berlin
+sensors:
+  - {id: T1.1}
+  - {id: T11}
+  - {id: ice, column: Ice 2m}
+  - {id: F, quantity: flow}
+  - {id: P, quantity: pressure}
+""")
+
+
+@pytest.fixture
+def source(tmp_path):
+    def source(text, **options):
+        (path := tmp_path / "logger.csv").write_text(text)
+        return FileReadings(path, SITE, Options(**options))
+
+    return source
+
+
+def utc(*texts):
+    return [datetime.fromisoformat(f"{text}Z").timestamp() for text in texts]
+
+
+def rows(day, *clocks):
+    return "time,T11\n" + "".join(f"{day} {clock},{-at / 10}\n" for at, clock in enumerate(clocks))
+
+
+def test_columns_meet_sensors_by_id_or_column_and_the_rest_are_reported(source):
+    readings = source("time,t1.1,ICE 2M [°C],T1_1,battery\n2024-01-10 12:00,-1,-2,-3,12\n")
+    assert {(r.sensor, r.value) for r in readings} == {("T1.1", -1), ("ice", -2)}
+    assert readings.remarks() == ["No sensor for 2 of the columns: 'T1_1', 'battery'."]
+
+
+def test_a_file_with_no_sensor_of_the_site_is_refused(source):
+    with pytest.raises(BadInput, match=r"no column is a sensor.*'A', 'B'"):
+        source("time,A,B\n2024-01-10 12:00,1,2\n")
+
+
+def test_two_columns_for_one_sensor_are_refused(source):
+    with pytest.raises(BadInput, match="both 'column 2' and 'column 3' fit the sensor T11"):
+        source("time,T11,T11\n2024-01-10 12:00,1,2\n")
+
+
+def test_a_sensors_battery_is_not_taken_for_its_temperature(source):
+    readings = source(
+        "time,sensor,field,value\n2024-01-10 12:00,T11,battery,3.6\n2024-01-10 12:00,T11,temperature,-4\n"
+        "2024-01-10 12:00,F,flow,20\n"
+    )
+    assert {(r.sensor, r.value) for r in readings} == {("T11", -4), ("F", 20)}
+
+
+def test_units_are_converted_to_the_sensors(source):
+    readings = source("time,T11 (°F),T1.1 [K],F [l/s],P [kPa]\n2024-01-10 12:00,14,268.15,2.5,350\n")
+    assert {r.sensor: r.value for r in readings} == {"T11": -10, "T1.1": -5, "F": 9, "P": 3.5}
+
+
+def test_a_unit_of_another_kind_is_refused(source):
+    with pytest.raises(BadInput, match="ohm is a raw signal, not a temperature"):
+        source("time,T11 [ohm]\n2024-01-10 12:00,10802\n")
+
+
+@pytest.mark.parametrize("unit", ["°C", "°F"])
+def test_fault_values_are_kept_as_faults_and_gaps_give_nothing(source, unit):
+    cells = ["-999", "NAN", "", "-200"]
+    readings = source(
+        f"time,T11 [{unit}]\n" + "".join(f"2024-01-10 1{i}:00,{c}\n" for i, c in enumerate(cells))
+    )
+    assert [r.value for r in readings] == [-999, None, -200]
+    assert Quality.GOOD not in {r.quality for r in readings}
+
+
+@pytest.mark.parametrize(
+    ("header", "stamp", "zone", "expected"),
+    [
+        ("time", "2024-07-01 12:00", None, "10:00"),
+        ("time (GMT+01:00)", "2024-07-01 12:00", None, "11:00"),
+        ("time_utc", "2024-07-01 12:00", None, "12:00"),
+        ("time (CET/CEST)", "2024-07-01 12:00", None, "10:00"),
+        ("time (GMT+01:00)", "2024-07-01 12:00", "UTC-5", "17:00"),
+        ("time", "2024-07-01T12:00+05:30", "UTC-5", "06:30"),
+    ],
+)
+def test_the_zone_is_the_stamps_then_the_flags_then_the_headers_then_the_sites(
+    source, header, stamp, zone, expected
+):
+    assert [r.time for r in source(f"{header},T11\n{stamp},1\n", zone=zone)] == utc(f"2024-07-01T{expected}")
+
+
+@pytest.mark.parametrize(
+    ("clocks", "expected"),
+    [
+        (("01:00", "02:00", "02:00", "03:00"), ("26T23:00", "27T00:00", "27T01:00", "27T02:00")),
+        (("02:00", "02:30", "02:00", "02:30"), ("27T00:00", "27T00:30", "27T01:00", "27T01:30")),
+        (("03:00", "02:30", "02:00", "02:30", "02:00"), ("27T00:00", "27T00:30", "27T01:00", "27T01:30", "27T02:00")),
+        (("01:30", "02:00"), ("26T23:30", "27T00:00")),
+        (("02:30", "03:00"), ("27T01:30", "27T02:00")),
+    ],
+)  # fmt: skip
+def test_the_repeated_hour_is_settled_by_the_order_of_the_rows(source, clocks, expected):
+    assert [r.time for r in source(rows("2024-10-27", *clocks))] == utc(*(f"2024-10-{e}" for e in expected))
+
+
+def test_each_sensor_of_a_long_file_goes_through_the_repeated_hour_by_itself(source):
+    lines = [f"2024-10-27 02:00,{sensor},{value}\n" for value in (-1, -2) for sensor in ("T11", "T1.1")]
+    first, second = utc("2024-10-27T00:00", "2024-10-27T01:00")
+    assert [(r.time, r.value) for r in source("time,sensor,value\n" + "".join(lines))] == [
+        *[(first, -1)] * 2,
+        *[(second, -2)] * 2,
+    ]
+
+
+def test_a_repeated_hour_that_is_passed_only_once_needs_a_flag(source):
+    text = rows("2024-10-27", "01:00", "02:00", "03:00")
+    with pytest.raises(BadInput, match=r"line 3: .*--zone UTC\+01:00.*--repeated-hour"):
+        source(text)
+    assert [r.time for r in source(text, repeated_hour="second")][1:2] == utc("2024-10-27T01:00")
+    assert [r.time for r in source(text, zone="UTC+01:00")][:1] == utc("2024-10-27T00:00")
+
+
+def test_a_time_that_the_clocks_skip_is_shown_with_its_likely_cause(source):
+    readings = source(rows("2024-03-31", "01:00", "02:00", "03:00"))
+    assert [r.time for r in readings] == utc("2024-03-31T00:00", "2024-03-31T01:00")
+    assert "--zone UTC+01:00" in readings.remarks()[0]
+
+
+def test_rows_sorted_by_sensor_come_out_in_the_order_of_time(source):
+    lines = [f"2024-01-10 {hour}:00,{sensor},-1\n" for sensor in ("T11", "T1.1") for hour in (10, 11)]
+    assert [r.sensor for r in source("time,sensor,value\n" + "".join(lines))] == ["T11", "T1.1"] * 2
+
+
+def test_rows_that_repeat_a_time_are_reported(source):
+    assert "the row above: 1." in source(rows("2024-01-10", "10:00", "10:00")).remarks()[0]
