@@ -12,12 +12,13 @@ from pydantic import Field
 from frostwall.curves import interpolate
 from frostwall.site.fields import DAY, HOUR, Entry, Moment, Name, Period, Positive
 from frostwall.site.folders import Folder
+from frostwall.site.layout import Layout
 from frostwall.site.modbus import Bus
 from frostwall.site.mqtt import Broker
-from frostwall.site.oncall import Person, Step
+from frostwall.site.oncall import Heartbeat, Paging, Person, PublicUrl, Rotation, Step
 from frostwall.site.own_limits import LimitTable
 from frostwall.site.phases import Phase
-from frostwall.site.pipes import PipeEntry
+from frostwall.site.pipes import Chain, PipeEntry
 from frostwall.site.plant import Circuit, Plant
 from frostwall.site.rules import Rules, Watch
 from frostwall.site.sections import Section
@@ -38,6 +39,7 @@ class Site(Entry):
     freeze_start: Moment | None = None
     soils: Mapping[Name, Soil] = {}
     pipes: tuple[PipeEntry, ...] = ()
+    chains: tuple[Chain, ...] = ()
     sections: tuple[Section, ...] = ()
     phases: tuple[Phase, ...] = ()
     end_day: Positive | None = None
@@ -55,7 +57,11 @@ class Site(Entry):
     watches: tuple[Watch, ...] = ()
 
     people: tuple[Person, ...] = ()
+    rotations: tuple[Rotation, ...] = ()
     escalation: tuple[Step, ...] = ()
+    paging: Paging = Paging()
+    public_url: PublicUrl | None = None
+    heartbeat: Heartbeat | None = None
     reaction_time: Period = 2 * HOUR
 
     record: Record = Record()
@@ -64,6 +70,10 @@ class Site(Entry):
     @cached_property
     def sensors_by_id(self) -> dict[str, Sensor]:
         return {sensor.id: sensor for sensor in self.sensors}
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self)
 
     def timestamp(self, moment: datetime) -> float:
         return (moment if moment.tzinfo else moment.replace(tzinfo=self.timezone)).timestamp()

@@ -1,0 +1,30 @@
+"""Suppression by design: when a cause's message may speak for a consequence."""
+
+import math
+from collections.abc import Callable
+
+from frostwall.alarms.lifecycle.alarm import Alarm
+from frostwall.health import Key
+from frostwall.site.fields import MINUTE
+
+GRACE = MINUTE  # for consequences to follow their cause back to normal
+
+
+def hidden_until(alarm: Alarm, latest: Callable[[Key], Alarm | None]) -> float:
+    """Until when the alarm stays behind its cause: minus infinity if it does not, infinity if open-ended.
+
+    A shelved cause keeps its consequences, since a shelf ends by itself. A cause that is out of
+    service does not, or they would be silent for good; nor does one that is milder than they are.
+    """
+    seen, cause = {alarm.key}, alarm
+    while cause.condition.cause is not None:
+        if cause.condition.cause in seen:
+            return -math.inf  # a circle of causes would leave nobody to speak
+        seen.add(cause.condition.cause)
+        above = latest(cause.condition.cause)
+        if above is None or above.out_of_service or above.severity.rank < alarm.severity.rank:
+            break
+        if above.cleared is not None:
+            return above.cleared + GRACE if cause is alarm else math.inf
+        cause = above
+    return -math.inf if cause is alarm else math.inf

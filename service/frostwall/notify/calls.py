@@ -1,0 +1,90 @@
+"""Puts what an alarm owes into the outbox: to whom, over which channels, and how soon."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from frostwall.alarms.lifecycle.alarm import Alarm
+from frostwall.alarms.lifecycle.timers import ENDINGS, Kind, Owed
+from frostwall.notify.roster import Roster
+from frostwall.site.fields import MINUTE, Severity
+from frostwall.store import alarms, journal, outbox
+from frostwall.store.database import Database
+from frostwall.store.outbox import Route
+
+FLOOD, FLOOD_WITHIN = 10, 10 * MINUTE  # messages on one channel; ISA-18.2 counts alarms by the same figures
+CHATTER, CHATTER_WITHIN = 3, 30 * MINUTE  # raisings of one alarm
+HOLD = 10 * MINUTE  # in a flood or a chatter, what is not urgent waits this long after the last message
+
+
+def chatters(db: Database, alarm: Alarm, now: float) -> bool:
+    return journal.times_raised(db, alarm.key, now - CHATTER_WITHIN, now) >= CHATTER
+
+
+class Calls:
+    """For one transaction."""
+
+    def __init__(self, db: Database, roster: Roster, now: float) -> None:
+        self._db, self._roster, self._now = db, roster, now
+        self._sent: dict[Route, list[float]] = {}
+
+    def make(self, alarm: Alarm, owed: Iterable[Owed]) -> list[str]:
+        """Queue the messages, one for each person, and say who will get one."""
+        steps, kinds = self._roster.steps(alarm), dict[Route, Kind]()
+        for debt in owed:
+            names = [name for step in debt.steps for name in steps[step].notify]
+            mark = alarm.out_of_service or alarm.acknowledged
+            if mark and mark.by in self._roster.people:
+                names.append(mark.by)
+            routes = self._roster.routes(self._roster.resolve(names, self._now), alarm)
+            for route in routes + self._stand_in(alarm, routes):
+                if debt.kind is Kind.OVERDUE or route not in kinds:
+                    kinds[route] = debt.kind
+        self._queue(alarm, kinds)
+        return list(dict.fromkeys(route.person for route in kinds))
+
+    def end(self, alarm: Alarm, kind: Kind) -> None:
+        """The all-clear, for those who were told. A first call that still waits goes out with it."""
+        outbox.cancel(self._db, alarm.id, (Kind.REPEAT, Kind.REMINDER, Kind.OVERDUE), self._now, kind)
+        told = outbox.told(self._db, alarm.id) & self._roster.channels.keys()
+        # A notice is told once, unless it began as something worse.
+        if alarm.severity is not Severity.NOTICE or any(
+            item.severity is not Severity.NOTICE for item in outbox.deliveries(self._db, alarm=alarm.id)
+        ):
+            self._queue(alarm, dict.fromkeys(sorted(told), kind))
+
+    def go_round(self, alarm: Alarm) -> None:
+        """Tell someone else at once if this alarm is stuck in channels that fail or are gone."""
+        told = sorted(outbox.told(self._db, alarm.id) & self._roster.channels.keys())
+        self._queue(alarm, dict.fromkeys(self._stand_in(alarm, told), Kind.ALARM))
+
+    @cached_property
+    def _failing(self) -> set[str]:
+        return alarms.standing_subjects(self._db, "channel_failed")
+
+    def _stand_in(self, alarm: Alarm, routes: list[Route]) -> list[Route]:
+        """If none of the routes works, those of the next person in the escalation who can be reached."""
+        if any(str(route) not in self._failing for route in routes):
+            return []
+        if not routes and alarm.severity is Severity.NOTICE:
+            return []  # they chose not to get notices
+        names = [name for step in self._roster.steps(alarm) for name in step.notify]
+        for person in self._roster.resolve([*names, *self._roster.people], self._now):
+            theirs = self._roster.routes([person], alarm)
+            if working := [route for route in theirs if str(route) not in self._failing]:
+                return working
+        if alarm.key[0] == "channel_failed":  # then any channel is better than none
+            return [route for route in self._roster.channels if str(route) not in self._failing][:1]
+        return []
+
+    def _queue(self, alarm: Alarm, kinds: dict[Route, Kind]) -> None:
+        for route, kind in kinds.items():
+            held = None if alarm.urgent and kind not in ENDINGS else self._held_until(alarm, route)
+            outbox.add(self._db, alarm.id, kind, alarm.severity, route, self._now, held)
+
+    def _held_until(self, alarm: Alarm, route: Route) -> float | None:
+        if route not in self._sent:
+            self._sent[route] = outbox.recently_sent(self._db, route, self._now - FLOOD_WITHIN, self._now)
+        sent = self._sent[route]
+        if sent and (len(sent) >= FLOOD or chatters(self._db, alarm, self._now)):
+            return sent[0] + HOLD
+        return None

@@ -1,0 +1,152 @@
+"""Sending through Apprise. A channel's URL is a secret: nothing that leaves this module quotes it."""
+
+import asyncio
+import logging
+import re
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import cache
+from typing import Any, TypeVar
+
+from frostwall.notify.message import Message
+from frostwall.notify.phrases import say
+from frostwall.site import Site
+from frostwall.site.fields import Severity
+from frostwall.site.oncall import Channel
+
+T = TypeVar("T")
+
+BAD_URL = "its URL is not one that Apprise can use; compare it with Apprise's page on that service"
+_TYPES = {None: "success", Severity.NOTICE: "info", Severity.WARNING: "warning", Severity.CRITICAL: "failure"}
+_NTFY_PRIORITIES = {None: "low", Severity.NOTICE: "low", Severity.WARNING: "high", Severity.CRITICAL: "max"}
+_SMS_BODY = 200  # a service that takes no longer text is an SMS or a pager
+_loading = threading.Lock()
+
+
+class _Complaints(logging.Handler):
+    """Apprise says why it failed only in its log, with parts of the URL. Each thread hears its own."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.heard = threading.local()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        getattr(self.heard, "lines", []).append(record.getMessage())
+
+
+_complaints = _Complaints()
+
+
+def problem(channel: Channel) -> str | None:
+    """Why the channel can never work. Connects to nothing; the first call loads Apprise's plugins."""
+    return None if _service(channel) is not None else BAD_URL
+
+
+def problems(site: Site) -> list[str]:
+    """A line for each unusable channel. A URL that still holds `${NAME}` cannot be judged and passes."""
+    return [
+        f"channel {number} of {person.id}: {BAD_URL}"
+        for person in site.people
+        for number, channel in enumerate(person.notify, 1)
+        if "${" not in channel.url.get_secret_value() and problem(channel)
+    ]
+
+
+def service_name(channel: Channel) -> str:
+    service = _service(channel)
+    return "unknown" if service is None else str(service.service_name)
+
+
+async def send(channel: Channel, message: Message) -> str | None:
+    """None once the service has taken the message, else the reason. A timed-out one may have arrived."""
+    try:
+        return await asyncio.wait_for(in_own_thread(lambda: _send(channel, message)), channel.timeout)
+    except TimeoutError:
+        return f"no answer within {channel.timeout:g} s"
+
+
+def in_own_thread(work: Callable[[], T]) -> asyncio.Future[T]:
+    """Work that may hang must neither use up a pool nor keep the process from ending."""
+    future: Future[T] = Future()
+    future.set_running_or_notify_cancel()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return asyncio.wrap_future(future)
+
+
+def _send(channel: Channel, message: Message) -> str | None:
+    _complaints.heard.lines = lines = []
+    try:
+        service = _service(channel, message)
+        if service is None:
+            return BAD_URL
+        title, body = _laid_out(channel, service, message)
+        # Without the format a name that holds <b> would be taken as HTML.
+        if service.notify(body=body, title=title, notify_type=_TYPES[message.severity], body_format="text"):
+            return None
+    except Exception as error:
+        return f"sending failed with {type(error).__name__}"
+    said = " ".join(lines)
+    if status := re.search(r"error=(\d{3})", said):
+        return f"the service answered with status {status[1]}"
+    return "no connection, or no answer" if "connection" in said.lower() else "the service did not take it"
+
+
+def _laid_out(channel: Channel, service: Any, message: Message) -> tuple[str, str]:
+    if channel.sms or (channel.sms is None and service.body_maxlen <= _SMS_BODY):
+        return "", "\n".join(filter(None, (message.first_line, message.link)))
+    if service.service_name == "ntfy":
+        return message.first_line, message.text
+    # Many receivers show only the body, and Apprise puts a title in front where a service has none.
+    return message.first_line if service.title_maxlen > 0 else "", f"{message.first_line}\n\n{message.text}"
+
+
+def _service(channel: Channel, message: Message | None = None) -> Any:
+    """A new one for each message: one that timed out may still be in use."""
+    url = channel.url.get_secret_value().strip()
+    with _loading:  # Apprise fills its table of plugins on first use
+        apprise, asset = _apprise()
+        try:
+            settings = apprise.plugins.url_to_dict(url)
+        except Exception:
+            return None
+    if not settings:
+        return None
+    if message and settings["schema"] in ("ntfy", "ntfys"):
+        _add_buttons(settings, message)
+    return apprise.Apprise.instantiate(settings, asset=asset)
+
+
+def _add_buttons(settings: dict[str, Any], message: Message) -> None:
+    settings["priority"] = settings.get("priority") or _NTFY_PRIORITIES[message.severity]
+    if message.link:
+        actions = ("acknowledge", "on_site") if message.severity is Severity.CRITICAL else ("acknowledge",)
+        settings["click"] = message.link
+        settings["actions"] = "; ".join(
+            f"http, {say(message.language, action)}, {message.link}, method=POST, "
+            f"headers.Content-Type=application/x-www-form-urlencoded, body=action={action}, clear=true"
+            for action in actions
+        )
+
+
+@cache
+def _apprise() -> tuple[Any, Any]:
+    logger = logging.getLogger("apprise")
+    logger.propagate = False
+    logger.setLevel(logging.WARNING)
+    logger.addHandler(_complaints)
+    logging.getLogger("urllib3").setLevel(logging.CRITICAL)  # it logs paths, which hold tokens
+
+    import apprise
+
+    # No logo, which receivers would fetch from the internet.
+    return apprise, apprise.AppriseAsset(
+        app_id="frostwall", app_desc="frostwall", image_url_mask="", image_url_logo=""
+    )

@@ -1,0 +1,56 @@
+"""The signed, expiring link in a message, with which its reader answers without logging in."""
+
+import base64
+import hmac
+from dataclasses import dataclass
+
+from frostwall.alarms.lifecycle.alarm import Alarm
+from frostwall.errors import BadInput
+from frostwall.notify.desk import Desk
+from frostwall.store import alarms, outbox
+from frostwall.store.database import Database
+
+_FIELD, _SIGNATURE = 5, 15  # bytes: 40 characters in all, since the link has to fit an SMS
+ACTIONS = ("acknowledge", "on_site")
+
+
+@dataclass(frozen=True)
+class Grant:
+    """What a link allows: this person may answer these alarms."""
+
+    person: str
+    alarms: list[Alarm]
+    expires: float
+
+
+def sign(db: Database, first: int, last: int, expires: float) -> str:
+    """A token for the message made of the outbox's items from `first` to `last`."""
+    claim = b"".join(number.to_bytes(_FIELD) for number in (first, last, int(expires)))
+    signature = hmac.digest(outbox.link_key(db), claim, "sha256")[:_SIGNATURE]
+    # Letters and digits only at the end: a mail program would leave a final - or _ out of the link.
+    return base64.urlsafe_b64encode(signature + claim).decode() + "a"
+
+
+def verify(desk: Desk, token: str, now: float) -> Grant:
+    """Changes nothing, since mail scanners open links. Raises `BadInput` for a bad or expired token."""
+    try:
+        claim = base64.urlsafe_b64decode(token[:40])[_SIGNATURE:]
+    except ValueError:
+        claim = b""
+    first, last, expires = (int.from_bytes(claim[i * _FIELD : (i + 1) * _FIELD]) for i in range(3))
+    if not token.isascii() or not hmac.compare_digest(token, sign(desk.db, first, last, expires)):
+        raise BadInput("this link is not valid; open the whole link from the message")
+    items = outbox.of_message(desk.db, first, last)
+    if now > expires or not items or items[0].route.person not in desk.roster.people:
+        raise BadInput("this link has expired; use the newest message, or answer on the alarms page")
+    found = (alarms.get(desk.db, alarm) for alarm in dict.fromkeys(item.alarm for item in items) if alarm)
+    return Grant(items[0].route.person, [alarm for alarm in found if alarm], expires)
+
+
+def confirm(desk: Desk, token: str, action: str, now: float, comment: str = "") -> Grant:
+    """Do one of `ACTIONS` in the name of the link's person."""
+    grant = verify(desk, token, now)
+    if action not in ACTIONS:
+        raise BadInput(f"the action must be {' or '.join(ACTIONS)}")
+    answer = desk.acknowledge if action == "acknowledge" else desk.on_site
+    return Grant(grant.person, answer([a.id for a in grant.alarms], grant.person, comment), grant.expires)

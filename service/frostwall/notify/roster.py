@@ -1,0 +1,126 @@
+"""Who is on call, and whom each step of an escalation tells."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from frostwall.alarms.lifecycle.alarm import Alarm
+from frostwall.alarms.lifecycle.timers import Pace
+from frostwall.errors import BadInput
+from frostwall.notify.calendar import Calendar
+from frostwall.site import Site
+from frostwall.site.fields import MINUTE, Severity
+from frostwall.site.oncall import Channel, Rotation, Step
+from frostwall.store.outbox import Route
+
+EVERYONE_AFTER = 15 * MINUTE  # where a site gives rotations and no steps
+
+
+@dataclass(frozen=True)
+class Duty:
+    """Who has a rotation now. With a `problem` nobody has, and `people` is everyone."""
+
+    rotation: str
+    people: tuple[str, ...]
+    until: float | None = None
+    problem: str | None = None
+
+
+class Roster:
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.people = {person.id: person for person in site.people}
+        self.channels: dict[Route, Channel] = {
+            Route(person.id, number): channel
+            for person in site.people
+            for number, channel in enumerate(person.notify, 1)
+        }
+        self._rotations = {rotation.id: rotation for rotation in site.rotations}
+        self._calendars = {r.id: Calendar(r.calendar, site) for r in site.rotations if r.calendar}
+        self._steps = {severity: self._steps_for(severity) for severity in Severity}
+
+    def duties(self, now: float) -> list[Duty]:
+        return [self._duty(rotation, now) for rotation in self.site.rotations]
+
+    def first_called(self, now: float) -> list[str]:
+        """Whom a critical alarm would wake now."""
+        return self.resolve(
+            (name for s in self._steps[Severity.CRITICAL] if not s.after for name in s.notify), now
+        )
+
+    def steps(self, alarm: Alarm) -> list[Step]:
+        return self._steps[Severity.CRITICAL if alarm.urgent else alarm.severity]
+
+    def pace(self, alarm: Alarm) -> Pace:
+        paging = self.site.paging.critical if alarm.urgent else self.site.paging.warning
+        afters = tuple(step.after for step in self.steps(alarm))
+        return Pace(afters, paging.repeat, paging.remind, self.site.reaction_time)
+
+    def resolve(self, names: Iterable[str], now: float) -> list[str]:
+        """The people that these people and rotations stand for."""
+        people: list[str] = []
+        for name in names:
+            people += self._duty(self._rotations[name], now).people if name in self._rotations else [name]
+        return list(dict.fromkeys(people))
+
+    def routes(self, people: Iterable[str], alarm: Alarm) -> list[Route]:
+        """Those of the people's channels that carry this alarm."""
+        return [
+            Route(person, number)
+            for person in people
+            for number, channel in enumerate(self.people[person].notify, 1)
+            if alarm.urgent or channel.severity.rank <= alarm.severity.rank
+        ]
+
+    def _steps_for(self, severity: Severity) -> list[Step]:
+        steps = sorted(self.site.escalation, key=lambda step: step.after) or self._default_steps()
+        # A severity that no step takes must still reach someone.
+        taken = [step for step in steps if step.severity.rank <= severity.rank] or steps[:1]
+        if severity is Severity.WARNING:
+            return taken
+        # What is told first is one step, and neither a critical alarm nor a notice waits for it.
+        first = tuple(name for step in taken if step.after == taken[0].after for name in step.notify)
+        return [Step(notify=first), *(step for step in taken if step.after > taken[0].after)]
+
+    def _default_steps(self) -> list[Step]:
+        everyone = Step(notify=tuple(self.people))
+        if not self._rotations:
+            return [everyone]
+        return [Step(notify=tuple(self._rotations)), everyone.model_copy(update={"after": EVERYONE_AFTER})]
+
+    def _duty(self, rotation: Rotation, now: float) -> Duty:
+        spans = [
+            (self.site.timestamp(o.start), self.site.timestamp(o.end), o.person) for o in rotation.overrides
+        ]
+        changes = [start for start, _, _ in spans if start > now]
+        for start, end, person in reversed(spans):
+            if start <= now < end:
+                return Duty(rotation.id, (person,), min([end, *changes]))
+        try:
+            people, until = self._planned(rotation, now)
+        except BadInput as error:
+            return Duty(rotation.id, tuple(self.people), problem=str(error))
+        return Duty(rotation.id, people, min([until, *changes]))
+
+    def _planned(self, rotation: Rotation, now: float) -> tuple[tuple[str, ...], float]:
+        if rotation.start is not None and rotation.people:
+            turn, until = self._turn(rotation.start, rotation.shift, now)
+            if turn < 0:
+                raise BadInput(f"the rotation {rotation.id} has not started yet; move its start")
+            return (rotation.people[turn % len(rotation.people)],), until
+        shifts = [s for s in self._calendars[rotation.id].shifts(now) if s.start <= now < s.end]
+        if not shifts:
+            raise BadInput(f"the calendar of {rotation.id} names nobody now; add an event with a person's id")
+        return tuple(dict.fromkeys(p for s in shifts for p in s.people)), min(s.end for s in shifts)
+
+    def _turn(self, start: datetime, shift: float, now: float) -> tuple[int, float]:
+        """The shift under way and its end. Handovers keep their time of day across a clock change."""
+        first = start.astimezone(self.site.timezone).replace(tzinfo=None) if start.tzinfo else start
+
+        def handover(turn: int) -> float:
+            return self.site.timestamp(first + timedelta(seconds=turn * shift))
+
+        turn = int((now - handover(0)) // shift) + 3
+        while handover(turn) > now:
+            turn -= 1
+        return turn, handover(turn + 1)

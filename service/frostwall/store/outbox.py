@@ -1,0 +1,171 @@
+"""What people are still to be told, and who was told when."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
+from frostwall.site.fields import Severity
+from frostwall.store.alarms import page_size
+from frostwall.store.database import Database
+
+
+class Status(StrEnum):
+    WAITING = "waiting"
+    SENT = "sent"
+    CANCELLED = "cancelled"  # no longer owed; `detail` says why
+    FAILED = "failed"  # given up at the channel's deadline
+
+
+class Route(NamedTuple):
+    """One channel of one person: its place in their list, from 1."""
+
+    person: str
+    channel: int
+
+    def __str__(self) -> str:
+        return f"{self.person}/{self.channel}"
+
+
+@dataclass(frozen=True)
+class Item:
+    id: int
+    alarm: int | None
+    kind: Kind
+    severity: Severity
+    route: Route
+    queued: float
+    held_until: float | None
+    status: Status
+    finished: float | None
+    attempts: int
+    detail: str
+
+
+def add(
+    db: Database,
+    alarm: int | None,
+    kind: Kind,
+    severity: Severity,
+    route: Route,
+    now: float,
+    held_until: float | None = None,
+) -> int:
+    """Queue an item. It replaces a waiting one that says the same, so a dead channel piles nothing up."""
+    with db.write() as connection:
+        connection.execute(
+            "UPDATE outbox INDEXED BY outbox_by_alarm"
+            " SET status = 'cancelled', finished = ?, detail = 'replaced by a newer message'"
+            " WHERE alarm = ? AND status = 'waiting' AND kind = ? AND person = ? AND channel = ?",
+            (now, alarm, kind, *route),
+        )
+        cursor = connection.execute(
+            "INSERT INTO outbox (alarm, kind, severity, person, channel, queued, held_until)"
+            " VALUES (?,?,?,?,?,?,?)",
+            (alarm, kind, severity, *route, now, held_until),
+        )
+        return cursor.lastrowid or 0
+
+
+def cancel(db: Database, alarm: int, kinds: Collection[Kind], now: float, why: str) -> None:
+    with db.write() as connection:
+        connection.executemany(
+            "UPDATE outbox SET status = 'cancelled', finished = ?, detail = ?"
+            " WHERE alarm = ? AND status = 'waiting' AND kind = ?",
+            [(now, why, alarm, kind) for kind in kinds],
+        )
+
+
+def finish(db: Database, ids: Iterable[int], status: Status, now: float, detail: str) -> None:
+    """An item that was cancelled while on its way has still been sent."""
+    with db.write() as connection:
+        connection.executemany(
+            "UPDATE outbox SET status = :status, finished = :now, detail = :detail,"
+            " attempts = attempts + (:status != 'cancelled')"
+            " WHERE id = :id AND (status = 'waiting' OR :status = 'sent')",
+            [{"id": item, "status": status, "now": now, "detail": detail} for item in ids],
+        )
+
+
+def note_failure(db: Database, ids: Iterable[int], error: str) -> None:
+    with db.write() as connection:
+        connection.executemany(
+            "UPDATE outbox SET attempts = attempts + 1, detail = ? WHERE id = ? AND status = 'waiting'",
+            [(error, item) for item in ids],
+        )
+
+
+def ready(db: Database, now: float, longest_hold: float) -> dict[Route, int]:
+    """The routes with something to send now, each with its newest such item."""
+    with db.read() as connection:
+        rows = connection.execute(
+            "SELECT person, channel, max(id) FROM outbox INDEXED BY outbox_waiting WHERE status = 'waiting'"
+            # A hold that ends too far ahead is from before the clock was set back.
+            " AND (held_until IS NULL OR held_until <= ? OR held_until > ?) GROUP BY 1, 2",
+            (now, now + 2 * longest_hold),
+        )
+        return {Route(person, channel): newest for person, channel, newest in rows}
+
+
+def waiting(db: Database, route: Route) -> list[Item]:
+    return _select(db, "status = 'waiting' AND person = ? AND channel = ? ORDER BY id", *route)
+
+
+def told(db: Database, alarm: int) -> set[Route]:
+    """The routes whose last word of this alarm, sent or still waiting, is that it stands."""
+    items = _select(db, "alarm = ? AND status IN ('sent', 'waiting') ORDER BY id", alarm)
+    last = {item.route: item.kind for item in items}
+    return {route for route, kind in last.items() if kind not in ENDINGS}
+
+
+def recently_sent(db: Database, route: Route, start: float, end: float) -> list[float]:
+    """When messages left by this route, newest first."""
+    with db.read() as connection:
+        rows = connection.execute(
+            "SELECT DISTINCT finished FROM outbox WHERE status = 'sent' AND person = ? AND channel = ?"
+            " AND finished BETWEEN ? AND ? ORDER BY finished DESC LIMIT 100",
+            (*route, start, end),
+        )
+        return [finished for (finished,) in rows]
+
+
+def of_message(db: Database, first: int, last: int) -> list[Item]:
+    """The items of the message that began and ended with these."""
+    clause = (
+        "id BETWEEN ?1 AND ?2 AND (person, channel) = (SELECT person, channel FROM outbox WHERE id = ?1)"
+        " ORDER BY id"
+    )
+    return _select(db, clause, first, last)
+
+
+def deliveries(
+    db: Database, *, alarm: int | None = None, before: int = 2**62, limit: int = 100
+) -> list[Item]:
+    """Who was told when: one page, newest first. For the next, give this page's last id as `before`."""
+    clause = f"id < ? AND {'? IS NULL' if alarm is None else 'alarm = ?'} ORDER BY id DESC LIMIT ?"
+    return _select(db, clause, min(before, 2**62), alarm, page_size(limit))
+
+
+def link_key(db: Database) -> bytes:
+    with db.read() as connection:
+        return bytes(connection.execute("SELECT key FROM link_key").fetchone()[0])
+
+
+def _select(db: Database, clause: str, *values: object) -> list[Item]:
+    with db.read() as connection:
+        rows = connection.execute(f"SELECT * FROM outbox WHERE {clause}", values).fetchall()
+    return [
+        Item(
+            row[0],
+            row[1],
+            Kind(row[2]),
+            Severity(row[3]),
+            Route(*row[4:6]),
+            row[6],
+            row[7],
+            Status(row[8]),
+            *row[9:],
+        )
+        for row in rows
+    ]
