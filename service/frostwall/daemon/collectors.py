@@ -49,7 +49,7 @@ class Collectors:
         if isinstance(source, Broker):
             from frostwall.collect.mqtt import Subscriber
 
-            return Subscriber(source, site, self._accept, self._clock, self._health).run
+            return Subscriber(source, site, self._accept, self._clock, self._health, self._db.folder).run
         from frostwall.collect.files import FolderWatcher
 
         return FolderWatcher(source, site, self._accept, self._clock, self._health, self._db).run
