@@ -1,0 +1,99 @@
+"""`frostwall demo`"""
+
+import asyncio
+import logging
+import signal
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from frostwall.clock import Clock
+from frostwall.errors import BadInput
+from frostwall.site.fields import Address, parse_address, parse_duration
+
+app = typer.Typer()
+
+USUAL_ADDRESS = "127.0.0.1:8080"
+
+
+@app.command("demo")
+def demo(
+    listen: Annotated[
+        str | None,
+        typer.Option(metavar="HOST:PORT", help=f"Where to serve the pages: {USUAL_ADDRESS}, or a free port."),
+    ] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A new folder in which to keep the site file and record."),
+    ] = None,
+    duration: Annotated[
+        str | None, typer.Option("--for", metavar="DURATION", help="Stop after running live for 90s, 10m, …")
+    ] = None,
+) -> None:
+    """Watch a simulated shaft in fast time, in which a brine circuit soon blocks."""
+    seconds = _seconds(duration)
+    logging.basicConfig(format="%(levelname)s %(message)s", level=logging.ERROR)
+    with suppress(KeyboardInterrupt), _stopped_like_ctrl_c(), _folder(data) as folder, ExitStack() as waiting:
+        address = _hold_address(listen, waiting)
+        print(f"frostwall demo: a simulated shaft. Open http://{address}/ and stop with Ctrl-C.", flush=True)
+
+        from frostwall.daemon import serve
+        from frostwall.simulator.demo.show import show
+
+        async def watch(site: Path, clock: Clock, stop: asyncio.Event) -> None:
+            waiting.close()
+            await serve(site, folder, address, clock, stop)
+
+        show(folder, watch, seconds)
+    print(f"\nStopped. The simulated record and its site.yaml are in {data}." if data else "\nStopped.")
+
+
+def _seconds(duration: str | None) -> float | None:
+    try:
+        return None if duration is None else parse_duration(duration)
+    except ValueError as error:
+        raise BadInput(f"--for: {error}") from None
+
+
+def _hold_address(listen: str | None, stack: ExitStack) -> Address:
+    from frostwall.simulator.demo.listeners import waiting_page
+
+    try:
+        address = parse_address(listen or USUAL_ADDRESS)
+        return stack.enter_context(waiting_page(address))
+    except ValueError as error:
+        raise BadInput(f"--listen {listen}: {error}") from None
+    except OSError as error:
+        if listen:
+            raise BadInput(f"cannot listen on {listen}: {error.strerror}; choose another --listen") from None
+        return stack.enter_context(waiting_page(Address(address.host, 0)))
+
+
+@contextmanager
+def _folder(data: Path | None) -> Iterator[Path]:
+    if data is None:
+        with tempfile.TemporaryDirectory(prefix="frostwall-demo-") as folder:
+            yield Path(folder)
+        return
+    if data.exists() and (not data.is_dir() or any(data.iterdir())):
+        raise BadInput(
+            f"--data {data} is in use, and simulated readings must not join others; name a new folder"
+        )
+    data.mkdir(parents=True, exist_ok=True)
+    yield data
+
+
+@contextmanager
+def _stopped_like_ctrl_c() -> Iterator[None]:
+    """So that `kill` and a closed terminal also tidy up."""
+    numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    before = [signal.signal(number, signal.default_int_handler) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)

@@ -1,0 +1,30 @@
+"""A virtual site for any site file: the thermal model as its ground, a plant, sensors and faults.
+
+    virtual = VirtualSite(site, [BlockedCircuit("C4", start=site.time_of(45))], truth=Truth(patchiness=0.1))
+    write_logger_file(path, site, virtual.readings(site.time_of(0), site.time_of(50)))
+    virtual.walls(site.time_of(50))["S1"].thickness
+
+`simulator.serving.served` offers it over Modbus and MQTT.
+"""
+
+from frostwall.simulator.faults import (
+    BlockedCircuit,
+    BrineLeak,
+    DeadSensor,
+    FalselyCold,
+    Fault,
+    PlantFailure,
+    SeepageWindow,
+    WarmExcavation,
+)
+from frostwall.simulator.ground import TrueWall
+from frostwall.simulator.instruments import PERFECT, Imperfections
+from frostwall.simulator.logger_file import write_logger_file
+from frostwall.simulator.truth import Truth
+from frostwall.simulator.virtual_site import VirtualSite
+
+__all__ = [
+    "PERFECT", "BlockedCircuit", "BrineLeak", "DeadSensor", "FalselyCold", "Fault", "Imperfections",
+    "PlantFailure", "SeepageWindow", "TrueWall", "Truth", "VirtualSite", "WarmExcavation",
+    "write_logger_file",
+]  # fmt: skip

@@ -1,0 +1,77 @@
+"""From true values to what sensors report. The same seed and time always give the same reading."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from frostwall.simulator.faults import DeadSensor, FalselyCold, Fault, of_kind
+from frostwall.site import Quantity, Site
+from frostwall.site.fields import DAY, HOUR
+
+MONTH = 30 * DAY
+# An instrument's errors in its own unit, for each kelvin of a thermometer's.
+SCALES = {Quantity.TEMPERATURE: 1.0, Quantity.FLOW: 0.3, Quantity.STATUS: 0.0, Quantity.LEVEL: 0.02}
+OTHER_SCALE = 0.1
+_BIAS, _NOISE, _DROPOUT = range(3)
+
+
+@dataclass(frozen=True)
+class Imperfections:
+    """Standard deviations in kelvin; other quantities err in proportion."""
+
+    noise: float = 0.03
+    offset: float = 0.0
+    drift: float = 0.0  # in 30 days, from the start of freezing
+    step: float = 0.01  # readings are multiples of it
+    dropouts: float = 0.0  # the share of the time for which each sensor is silent
+    dropout_length: float = HOUR / 3  # s
+
+
+PERFECT = Imperfections(noise=0.0, step=0.0)
+
+
+class Instruments:
+    def __init__(self, site: Site, errors: Imperfections, faults: Sequence[Fault], seed: int) -> None:
+        self._site, self._errors, self._faults, self._seed = site, errors, faults, seed
+        self._ids = [sensor.id for sensor in site.sensors]
+        self._scales = np.array([SCALES.get(sensor.quantity, OTHER_SCALE) for sensor in site.sensors])
+        self._offsets, self._drifts = self._random(_BIAS, 0).normal(size=(2, len(self._ids)))
+
+    def read(self, true: Mapping[str, float], time: float) -> dict[str, float]:
+        """Values as the devices give them, before the site's `calibration`. Silent sensors are left out."""
+        errors, count = self._errors, len(self._ids)
+        months = max(time - self._site.start, 0.0) / MONTH if self._site.start else 0.0
+        error = self._random(_NOISE, time * 1000).normal(0.0, errors.noise, count)
+        error += errors.offset * self._offsets + errors.drift * months * self._drifts
+        values = dict(
+            zip(self._ids, (error * self._scales + [true[i] for i in self._ids]).tolist(), strict=True)
+        )
+        for cold in of_kind(self._faults, FalselyCold):
+            if cold.active(time):
+                values[cold.sensor] -= cold.by * (
+                    min(cold.lasted(time) / cold.over, 1.0) if cold.over else 1.0
+                )
+        for sensor, scale in zip(self._site.sensors, self._scales.tolist(), strict=True):
+            value, step = values[sensor.id], errors.step * scale
+            if sensor.quantity is Quantity.FLOW:
+                value = max(value, 0.0)
+            if sensor.calibration:
+                value = (value - sensor.calibration.offset) / sensor.calibration.scale
+            values[sensor.id] = round(round(value / step) * step, 9) + 0.0 if step else value
+        return self._without_the_silent(values, time)
+
+    def _without_the_silent(self, values: dict[str, float], time: float) -> dict[str, float]:
+        silent = set()
+        if self._errors.dropouts:
+            draws = self._random(_DROPOUT, time // self._errors.dropout_length).random(len(self._ids))
+            silent = {self._ids[index] for index in np.flatnonzero(draws < self._errors.dropouts)}
+        for dead in of_kind(self._faults, DeadSensor):
+            if dead.active(time) and dead.code is None:
+                silent.add(dead.sensor)
+            elif dead.active(time) and dead.code is not None:
+                values[dead.sensor] = dead.code
+        return {sensor: value for sensor, value in values.items() if sensor not in silent}
+
+    def _random(self, purpose: int, tick: float) -> np.random.Generator:
+        return np.random.default_rng([self._seed, purpose, round(abs(tick))])

@@ -1,0 +1,40 @@
+"""A broker of the site file as a real MQTT broker, with the site's devices publishing through it."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+
+from amqtt.broker import Broker
+from amqtt.errors import BrokerError
+
+from frostwall.errors import BadInput
+from frostwall.site.fields import Address
+
+Publish = Callable[[str, bytes], Awaitable[None]]
+
+_AT_LEAST_ONCE = 1
+_LAST_WORDS = 0.1  # real seconds for a client's goodbye to be read
+
+
+@asynccontextmanager
+async def mqtt_broker(name: str, address: Address) -> AsyncIterator[Publish]:
+    """It takes any user and password."""
+    broker = Broker(
+        {
+            "listeners": {"default": {"type": "tcp", "bind": str(address)}},
+            "plugins": {"amqtt.plugins.authentication.AnonymousAuthPlugin": {"allow_anonymous": True}},
+        }
+    )
+    try:
+        await broker.start()
+    except BrokerError:
+        raise BadInput(f"broker {name} cannot be served at {address}; give it a free port") from None
+
+    async def publish(topic: str, payload: bytes) -> None:
+        await broker.internal_message_broadcast(topic, payload, _AT_LEAST_ONCE)
+
+    try:
+        yield publish
+    finally:
+        await asyncio.sleep(_LAST_WORDS)
+        await broker.shutdown()

@@ -1,0 +1,117 @@
+"""A site that does not exist, with readings as if it did."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from frostwall.readings import Reading
+from frostwall.simulator import faults as fault_kinds
+from frostwall.simulator.cooling import Cooling
+from frostwall.simulator.ground import Ground, TrueWall
+from frostwall.simulator.instruments import Imperfections, Instruments
+from frostwall.simulator.plant import AMBIENT, FLOW_PER_PIPE, PRESSURE, TANK_LEVEL, Pipework
+from frostwall.simulator.truth import Truth
+from frostwall.site import Quantity, Sensor, Site
+from frostwall.site.fields import HOUR
+
+HEALTHY = {
+    Quantity.TEMPERATURE: AMBIENT,
+    Quantity.FLOW: FLOW_PER_PIPE,
+    Quantity.PRESSURE: PRESSURE,
+    Quantity.LEVEL: TANK_LEVEL,
+    Quantity.OXYGEN: 20.9,
+    Quantity.STATUS: 1.0,
+}
+OWN_LIMIT_MARGIN = 5.0  # K
+
+
+class VirtualSite:
+    """Times are seconds since 1970. The same arguments always give the same readings.
+
+    The ground is calculated when a time is first asked for, or beforehand by `advance`.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        faults: Sequence[fault_kinds.Fault] = (),
+        *,
+        truth: Truth | None = None,
+        imperfections: Imperfections | None = None,
+        seed: int = 0,
+    ) -> None:
+        fault_kinds.check(site, faults)
+        self.site = site
+        cooling = Cooling(site, faults)
+        self._grounds = {
+            section.id: Ground(
+                site, section, truth or Truth(), cooling, faults, np.random.default_rng([seed, index])
+            )
+            for index, section in enumerate(site.sections)
+        }
+        self._pipework = Pipework(site, cooling, faults)
+        self._instruments = Instruments(site, imperfections or Imperfections(), faults, seed)
+
+    def advance(self, until: float, progress: Callable[[float], None] | None = None) -> None:
+        """Calculate the ground up to a time. `progress` is told the share done."""
+        for done, ground in enumerate(self._grounds.values()):
+
+            def report(share: float, done: int = done) -> None:
+                if progress:
+                    progress((done + share) / len(self._grounds))
+
+            ground.advance(until, report)
+
+    def true_values(self, time: float) -> dict[str, float]:
+        """What perfect sensors would read."""
+        values: dict[str, float] = {}
+        heat: Counter[str] = Counter()
+        for ground in self._grounds.values():
+            values |= ground.temperatures(time)
+            heat.update(ground.heat(time))
+        values = self._pipework.values(time, heat) | values
+        return {
+            s.id: values[s.id] if s.id in values else self._unmodelled(s, time) for s in self.site.sensors
+        }
+
+    def scan(self, time: float) -> dict[str, float]:
+        """What the devices give, before the site's `calibration`. Silent sensors are left out."""
+        return self._instruments.read(self.true_values(time), time)
+
+    def readings(self, start: float, end: float, every: float = HOUR) -> Iterator[Reading]:
+        """Scans from `start` to `end`, both included, as a collector hands them in: not yet screened."""
+        for time in _times(start, end, every):
+            yield from (Reading(sensor, time, value) for sensor, value in self.scan(time).items())
+
+    def walls(self, time: float) -> dict[str, TrueWall]:
+        """By section, for those that have a wall."""
+        return {name: wall for name, ground in self._grounds.items() if (wall := ground.wall(time))}
+
+    def requirement_lost(self, start: float, end: float, every: float = HOUR) -> float | None:
+        """The first time in a bearing phase at which a true wall misses its requirement."""
+        for time in _times(start, end, every):
+            phase = self.site.phase_at(time)
+            if phase and phase.bearing and not all(w.meets_requirement for w in self.walls(time).values()):
+                return time
+        return None
+
+    def _unmodelled(self, sensor: Sensor, time: float) -> float:
+        """A sensor in no section and no circuit holds a value that the site file takes for healthy."""
+        if (limit := self.site.own_limit(sensor, time)) is not None:
+            return min(limit, math.inf if sensor.warning is None else sensor.warning) - OWN_LIMIT_MARGIN
+        low, high = sensor.range or (-math.inf, math.inf)
+        for watch in self.site.watches:
+            if watch.sensor == sensor.id:
+                low = low if watch.below is None else max(low, watch.below)
+                high = high if watch.above is None else min(high, watch.above)
+        usual = HEALTHY.get(sensor.quantity, 0.0)
+        if sensor.quantity is Quantity.STATUS:
+            return usual if usual <= high else 0.0
+        margin = min((high - low) / 2, 1.0)
+        return min(max(usual, low + margin), high - margin)
+
+
+def _times(start: float, end: float, every: float) -> Iterator[float]:
+    return (start + step * every for step in range(math.floor((end - start) / every + 1e-9) + 1))
