@@ -1,36 +1,251 @@
-"""The settings of the alarm rules."""
+"""The settings of the alarm rules. docs/alarms.md says what each does."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from itertools import chain, count
+from typing import TYPE_CHECKING, Annotated
 
-from frostwall.site.fields import MINUTE, Duration, Entry, Name, Period, Problem
+from pydantic import Field
+
+from frostwall.site.fields import (
+    DAY,
+    HOUR,
+    MINUTE,
+    Duration,
+    Entry,
+    Name,
+    Period,
+    Positive,
+    Problem,
+    Severity,
+)
 from frostwall.site.references import unknown
 
 if TYPE_CHECKING:
     from frostwall.site.site import Site
 
+Margin = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(gt=0, lt=1)]
 
-class GroundLimit(Entry):
+
+class Always(Entry):
+    """A rule that cannot be switched off, because the site would then look safe unjudged."""
+
+    delay: Duration = 0.0
+
+
+class Soon(Always):
+    delay: Duration = MINUTE
+
+
+class Patient(Always):
+    delay: Duration = 10 * MINUTE
+
+
+class Switchable(Always):
+    enabled: bool = True
+
+
+class Brief(Switchable):
     delay: Duration = 5 * MINUTE
 
 
-class NoData(Entry):
+class Slow(Switchable):
+    delay: Duration = 30 * MINUTE
+
+
+class GroundLimit(Always):
+    delay: Duration = 5 * MINUTE
+    deadband: Margin = 0.2
+
+
+class GroundWarning(Slow):
+    deadband: Margin = 0.2
+    doubtful_delay: Duration = 6 * HOUR
+
+
+class FastWarming(Switchable):
+    delay: Duration = 10 * MINUTE
+    rise: Positive = 2.0
+    within: Period = 6 * HOUR
+    deadband: Margin = 1.0
+
+
+class OutOfStep(Switchable):
+    delay: Duration = 2 * HOUR
+    by: Positive = 4.0
+    deadband: Margin = 1.0
+
+
+class ClosureOverdue(Switchable):
+    share: Margin = 0.5
+
+
+class ReturnTemperature(Switchable):
+    delay: Duration = 15 * MINUTE
+    above_supply: Positive = 7.0
+    above_peers: Positive = 2.5
+    share_of_peers: Annotated[float, Field(ge=0, lt=1)] = 0.3
+    deadband: Margin = 0.3
+
+
+class LowFlow(Brief):
+    share: Share = 0.6
+    minimum: Margin = 0.05
+    deadband: Annotated[float, Field(ge=0, lt=1)] = 0.1
+
+
+class SupplyTemperature(Slow):
+    margin: Positive = 3.0
+    pull_down: Duration = 3 * DAY
+    deadband: Margin = 0.5
+
+
+class BrineFreezing(Brief):
+    margin: Positive = 5.0
+    deadband: Margin = 1.0
+
+
+class Leak(Brief):
+    level_falls: Share = 0.05
+    pressure_falls: Share = 0.25
+    within: Period = 6 * HOUR
+    flow_lost: Share = 0.1
+    deadband: Share = 0.3
+
+
+class StandingBrine(Switchable):
+    delay: Duration = 2 * MINUTE
+    distance: Positive = 2.0
+
+
+class Exhaust(Slow):
+    deadband: Margin = 3.0
+
+
+class TankLow(Brief):
+    deadband: Margin = 0.05
+
+
+class LowOxygen(Entry):
+    below: float = Field(19.5, ge=17, le=20.9)
+    deadband: float = Field(0.3, ge=0, le=1)
+
+
+class NoData(Always):
     after: Period = 90 * MINUTE
+
+
+class Together(Entry):
+    enabled: bool = True
+    count: int = Field(3, ge=2)
+
+
+class BusDown(Always):
+    delay: Duration = 5 * MINUTE
+
+
+class PeriodEnding(Switchable):
+    ahead: Duration = 7 * DAY
+
+
+class Switching(Entry):
+    """How closely the plant is held to the planned starts and stops."""
+
+    slack: Duration = 30 * MINUTE
+    settle: Duration = 30 * MINUTE
 
 
 class Rules(Entry):
     ground_limit: GroundLimit = GroundLimit()
+    ground_warning: GroundWarning = GroundWarning()
+    fast_warming: FastWarming = FastWarming()
+    out_of_step: OutOfStep = OutOfStep()
+    closure_overdue: ClosureOverdue = ClosureOverdue()
+
+    switching: Switching = Switching()
+    low_flow: LowFlow = LowFlow()
+    return_temperature: ReturnTemperature = ReturnTemperature()
+    supply_temperature: SupplyTemperature = SupplyTemperature()
+    plant_stopped: Brief = Brief()
+    circuits_failing: Together = Together()
+    brine_freezing: BrineFreezing = BrineFreezing()
+    leak: Leak = Leak()
+    standing_brine: StandingBrine = StandingBrine()
+    exhaust_temperature: Exhaust = Exhaust()
+    tank_low: TankLow = TankLow()
+    low_oxygen: LowOxygen = LowOxygen()
+
     no_data: NoData = NoData()
+    sensor_fault: Patient = Patient()
+    sensors_lost: Together = Together()
+
+    design_shortfall: Always = Always()
+    period_ending: PeriodEnding = PeriodEnding()
+    phase_unconfirmed: Switchable = Switchable()
+
+    bus_down: BusDown = BusDown()
+    bad_data: Slow = Slow()
+    model_failed: Always = Always()
+    disk: Always = Always()
+    clock_jump: Switchable = Switchable()
+    nobody_on_call: Always = Always()
+    channel_failed: Soon = Soon()
+    heartbeat_failed: Always = Always()
+    mirror_down: Slow = Slow()
+    part_failed: Soon = Soon()
+    site_file: Always = Always()
+    not_watched: Switchable = Switchable()
+
+
+WATCH_KINDS = ("above", "below", "rises", "falls")
 
 
 class Watch(Entry):
+    """Any sensor held against a value, or against a change `within` a time."""
+
     sensor: Name
+    name: Name | None = None
     above: float | None = None
     below: float | None = None
+    rises: Positive | None = None
+    falls: Positive | None = None
+    within: Period = HOUR
+    severity: Severity = Severity.WARNING
+    delay: Duration = 5 * MINUTE
+    deadband: Margin | None = None
+    enabled: bool = True
+    phases: tuple[Name, ...] = ()
+    action: str | None = Field(None, max_length=500)
+
+
+def watches_by_subject(site: Site) -> dict[str, Watch]:
+    """The subject is the sensor's id. Further watches on one sensor add their name, or else their number."""
+    watches: dict[str, Watch] = {}
+    for watch in site.watches:
+        further = [f"{watch.sensor}/{watch.name}"] if watch.name else []
+        numbered = (f"{watch.sensor}/{number}" for number in count(2))
+        watches[next(s for s in chain([watch.sensor], further, numbered) if s not in watches)] = watch
+    return watches
 
 
 def check(site: Site) -> Iterator[Problem]:
+    phases = [phase.id for phase in site.phases]
     for index, watch in enumerate(site.watches):
-        yield from unknown("sensor", watch.sensor, site.sensors_by_id, ("watches", index, "sensor"))
+        here = ("watches", index)
+        yield from unknown("sensor", watch.sensor, site.sensors_by_id, (*here, "sensor"))
+        for position, phase in enumerate(watch.phases):
+            yield from unknown("phase", phase, phases, (*here, "phases", position))
+        if all(getattr(watch, kind) is None for kind in WATCH_KINDS):
+            yield Problem(here, "this watch holds nothing; give it `above`, `below`, `rises` or `falls`")
+        if watch.above is not None and watch.below is not None and watch.below >= watch.above:
+            yield Problem(here, "this watch would always alarm; `below` must be less than `above`")
+    for name, rule, limit in (
+        ("fast_warming", site.rules.fast_warming, site.rules.fast_warming.rise),
+        ("out_of_step", site.rules.out_of_step, site.rules.out_of_step.by),
+    ):
+        if "deadband" in rule.model_fields_set and rule.deadband >= limit:
+            yield Problem(
+                ("rules", name, "deadband"), f"the alarm could never clear; keep it under {limit:g}"
+            )

@@ -1,0 +1,171 @@
+"""The engine: readings, limits and the parts' health in, findings out. Time is an argument."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from frostwall.alarms.arrays import Rows
+from frostwall.alarms.conditions import Condition, Event, Finding
+from frostwall.alarms.ledger import Ledger
+from frostwall.alarms.rule import Rule
+from frostwall.alarms.rules import RULES
+from frostwall.alarms.rules.faults import PartFault
+from frostwall.alarms.scene import Scene
+from frostwall.health import Fault, Key
+from frostwall.limits import Limits
+from frostwall.readings import Reading
+from frostwall.wall_state import WallState
+
+MEMORY_VERSION = 1
+JITTER = 2.0  # seconds that the clock may step back unremarked
+
+
+class Engine:
+    """Collects what it is told, and judges it on `step`."""
+
+    def __init__(
+        self,
+        limits: Limits,
+        now: float,
+        standing: Iterable[Condition] = (),
+        memory: Mapping[str, Any] | None = None,
+    ) -> None:
+        memory = memory if memory and memory.get("version") == MEMORY_VERSION else {}
+        self._ledger = Ledger(standing, memory)
+        self._inbox: list[Reading] = []
+        self._reported: dict[Key, None] = {}
+        self._build(limits, now, memory)
+        self._scene.now = memory.get("time", now)
+
+    def _build(self, limits: Limits, now: float, memory: Mapping[str, Any]) -> None:
+        scene = self._scene = Scene(limits, self._ledger, now, memory)
+        self._readers = [rule(scene) for rule in RULES]
+        self._rules: dict[str, Rule] = {rule.name: rule for rule in self._readers}
+        self._ledger.rules = self._rules
+        for name in list(self._ledger.active):
+            self._rule(name)
+        self._reads = np.zeros((len(scene.gauges.values), len(self._readers)), dtype=bool)
+        self._subjects: list[dict[int, list[str]]] = [{} for _ in self._readers]
+        for column, (rule, subjects) in enumerate(zip(self._readers, self._subjects, strict=True)):
+            for subject, sensors in rule.inputs.items():
+                for sensor in dict.fromkeys(filter(None, sensors)):
+                    subjects.setdefault(scene.gauges.row[sensor], []).append(subject)
+            self._reads[list(subjects), column] = True
+        self._rebuilt, self._wake = True, -math.inf
+
+    def _rule(self, name: str) -> Rule:
+        if name not in self._rules:
+            self._rules[name] = PartFault(self._scene, name)
+        return self._rules[name]
+
+    def observe(self, readings: Iterable[Reading]) -> None:
+        """In any order. Repeats, old readings and unknown sensors do no harm."""
+        self._inbox.extend(readings)
+
+    def report(self, reports: Mapping[Key, Fault | None]) -> None:
+        known = self._scene.reports
+        if reports != known:
+            self._reported.update({k: None for k, v in reports.items() if k not in known or known[k] != v})
+            self._scene.reports = dict(reports)
+
+    def set_limits(self, limits: Limits) -> None:
+        old = self._scene
+        self._build(limits, old.now, self.memory())
+        self._scene.reports, self._scene.wall_states = old.reports, old.wall_states
+        self._scene.started = old.started
+        self._reported = dict.fromkeys(old.reports)
+
+    def set_wall_states(self, states: Mapping[str, WallState]) -> None:
+        self._scene.wall_states = dict(states)
+        self._review_all()
+
+    def _review_all(self) -> None:
+        self._wake = -math.inf
+        for rule in self._readers:
+            rule.wake = -math.inf
+
+    def step(self, now: float) -> list[Finding]:
+        scene, ledger = self._scene, self._ledger
+        if now < scene.now - JITTER:
+            scene.gauges.rewind(now)
+            ledger.rewind(now, scene.now - now)
+            self._review_all()
+        scene.now = now
+        if self._rebuilt:
+            self._withdraw_unknown(now)
+        for name, subject in self._reported:
+            if (rule := self._rule(name)).knows(subject):
+                ledger.judge(rule, subject, now, now)
+        self._reported = {}
+        if self._inbox:
+            readings, self._inbox = self._inbox, []
+            settle_at = None
+            for batch in scene.gauges.rounds(readings, now):
+                if settle_at is not None:
+                    ledger.settle(settle_at, now)
+                self._judge_readings(batch.rows, now)
+                settle_at = min(float(batch.times.max()), now)
+            self._wake = min(rule.wake for rule in self._readers)
+        if now >= self._wake:
+            self._review(now)
+        ledger.settle(now, now)
+        return ledger.findings(now)
+
+    def _withdraw_unknown(self, now: float) -> None:
+        self._rebuilt = False
+        for name, subjects in list(self._ledger.active.items()):
+            for subject in sorted(subjects):
+                if not self._rule(name).knows(subject):
+                    self._ledger.end((name, subject), Event.WITHDRAWN, now)
+
+    def _judge_readings(self, rows: Rows, now: float) -> None:
+        ledger, times = self._ledger, self._scene.gauges.times
+        self._scene.cooling.follow(rows)
+        reads = self._reads[rows]
+        for column in np.flatnonzero(reads.any(axis=0)).tolist():
+            rule, read = self._readers[column], rows[reads[:, column]]
+            suspects, active = rule.suspects(read), ledger.active.get(rule.name)
+            wanted = None if suspects is None else {*suspects, *(active or ())}
+            if wanted is not None and not wanted:
+                continue
+            newest: dict[str, float] = {}
+            subjects = self._subjects[column]
+            for row, time in zip(read.tolist(), times[read].tolist(), strict=True):
+                for subject in subjects[row]:
+                    if (wanted is None or subject in wanted) and time > newest.get(subject, -math.inf):
+                        newest[subject] = time
+            for subject, time in newest.items():
+                ledger.judge(rule, subject, min(time, now), now)
+
+    def _review(self, now: float) -> None:
+        for rule in self._readers:
+            if now >= rule.wake:
+                rule.wake = math.inf
+                for subject in list(rule.review(now)) if rule.enabled else ():
+                    self._ledger.judge(rule, subject, now, now)
+        self._wake = min(rule.wake for rule in self._readers)
+
+    def next_due(self) -> float:
+        """Nothing is found before this time unless the engine is told something new."""
+        return min(self._wake, self._ledger.due)
+
+    def conditions(self) -> list[Condition]:
+        return list(self._ledger.standing.values())
+
+    def latest(self) -> Mapping[str, Reading]:
+        return self._scene.gauges.latest
+
+    def memory(self) -> dict[str, Any]:
+        """Timers, last readings and thinned history as plain JSON, for the next start."""
+        scene = self._scene
+        learnt = {rule.name: rule.memory() for rule in self._readers}
+        return {
+            "version": MEMORY_VERSION,
+            "time": scene.now,
+            "sensors": scene.gauges.memory(),
+            "cooling": scene.cooling.memory(),
+            "rules": {name: memory for name, memory in learnt.items() if memory is not None},
+            **self._ledger.memory(scene.now),
+        }

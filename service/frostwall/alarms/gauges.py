@@ -1,0 +1,180 @@
+"""What each sensor last said, and how far that can still be trusted."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import compress, repeat
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from frostwall.alarms.arrays import Floats, Rows
+from frostwall.readings import Quality, Reading
+from frostwall.site import Quantity, Site
+from frostwall.site.fields import MINUTE
+
+LEAST_FRESH = 15 * MINUTE  # however short `no_data.after` is, a reading this young is judged
+MISSED = 2.5  # intervals: one missed reading is no alarm
+LONGEST_DEFAULT, OXYGEN_AFTER = 150 * MINUTE, 10 * MINUTE
+
+
+class Batch(NamedTuple):
+    """Readings in columns. A value that is not good is NaN."""
+
+    readings: Sequence[Reading]
+    ids: Sequence[str]
+    rows: Rows
+    times: Floats
+    values: Floats
+
+    def where(self, keep: Sequence[bool]) -> "Batch":
+        mask = np.array(keep, dtype=bool)
+        readings, ids = list(compress(self.readings, keep)), list(compress(self.ids, keep))
+        return Batch(readings, ids, self.rows[mask], self.times[mask], self.values[mask])
+
+
+class Gauges:
+    """The arrays have one row more than there are sensors: row -1 stands for a sensor that is not fitted."""
+
+    def __init__(self, site: Site, now: float, memory: Mapping[str, Sequence[Any]]) -> None:
+        self.ids = [sensor.id for sensor in site.sensors]
+        self.row = {name: row for row, name in enumerate(self.ids)}
+        self.latest: dict[str, Reading] = {}
+        size = len(self.ids) + 1
+        self.values = np.full(size, np.nan)
+        self.times = np.full(size, -np.inf)
+        self.good_times = np.full(size, -np.inf)
+        self.watched_since = np.full(size, now)
+        self.intervals = np.full(size, np.inf)  # the shorter of the last two, so that a gap is not learnt
+        self._last_intervals = np.full(size, np.inf)
+        self._set_patience(site)
+        for name, remembered in memory.items():
+            if name in self.row:
+                self._restore(name, *remembered)
+        self._adapt(np.arange(size))
+
+    def _set_patience(self, site: Site) -> None:
+        rule = site.rules.no_data
+        given = [sensor.no_data_after for sensor in site.sensors]
+        self.after = np.array([after or rule.after for after in (*given, None)])
+        self._shortest, self._longest = self.after.copy(), self.after.copy()
+        for row, sensor in enumerate(site.sensors):
+            if given[row] is None and "after" not in rule.model_fields_set:
+                self._longest[row] = max(rule.after, LONGEST_DEFAULT)
+            if given[row] is None and sensor.quantity is Quantity.OXYGEN:
+                self._shortest[row] = min(rule.after, OXYGEN_AFTER)
+
+    def _adapt(self, rows: Rows) -> None:
+        wanted = np.maximum(MISSED * self.intervals[rows], self._shortest[rows])
+        self.after[rows] = np.where(
+            wanted < np.inf, np.minimum(wanted, self._longest[rows]), self.after[rows]
+        )
+
+    def rows_of(self, sensors: Iterable[str | None]) -> Rows:
+        return np.array([-1 if name is None else self.row[name] for name in sensors], dtype=np.intp)
+
+    def rounds(self, readings: Sequence[Reading], now: float) -> Iterator[Batch]:
+        """Takes readings in, in order of time, and yields the fresh ones with no sensor twice in a batch."""
+        batch = self._news(readings)
+        if (batch.times > now).any():
+            ahead = np.where(np.isnan(batch.values), 1.0, LEAST_FRESH)
+            batch = batch.where((batch.times <= now + ahead).tolist())
+        if len(set(batch.ids)) == len(batch.ids):
+            yield from self._take(batch, now)
+            return
+        stale = (now - batch.times > np.maximum(self.after[batch.rows], LEAST_FRESH)).tolist()
+        by_time = attrgetter("time")
+        newest_stale = {r.sensor: r for r in sorted(compress(batch.readings, stale), key=by_time)}
+        yield from self._take(self._news(list(newest_stale.values())), now)
+        current: dict[str, Reading] = {}
+        fresh = dict.fromkeys(compress(batch.readings, (not old for old in stale)))
+        for reading in sorted(fresh, key=by_time):
+            if reading.sensor in current:
+                yield from self._take(self._news(list(current.values())), now)
+                current = {}
+            current[reading.sensor] = reading
+        yield from self._take(self._news(list(current.values())), now)
+
+    def _news(self, readings: Sequence[Reading]) -> Batch:
+        """Leaves out unknown sensors, retained messages, repeats, and whatever is older than what is known."""
+        ids, times, values, qualities = zip(*readings, strict=True) if readings else ((), (), (), ())
+        rows = np.fromiter(map(self.row.get, ids, repeat(-1)), np.intp, len(ids))
+        batch = Batch(readings, ids, rows, np.array(times, dtype=float), np.array(values, dtype=float))
+        keep = (batch.times > self.times[rows]) & (rows >= 0)
+        if qualities.count(Quality.GOOD) < len(ids) or not keep.all():
+            batch.values[[quality != Quality.GOOD for quality in qualities]] = np.nan
+            # A clock of whole seconds gives two different readings the same time.
+            for at in np.flatnonzero(batch.times == self.times[rows]).tolist():
+                keep[at] = readings[at] != self.latest.get(ids[at])
+            keep[[quality == Quality.RETAINED for quality in qualities]] = False
+            return batch.where(keep.tolist())
+        return batch
+
+    def _take(self, batch: Batch, now: float) -> Iterator[Batch]:
+        rows, times = batch.rows, batch.times
+        if not len(rows):
+            return
+        self.latest.update(zip(batch.ids, batch.readings, strict=True))
+        good = np.isfinite(batch.values)
+        intervals = times - self.times[rows]
+        self.intervals[rows] = np.minimum(intervals, self._last_intervals[rows])
+        self._last_intervals[rows] = intervals
+        self.times[rows] = times
+        self.good_times[rows[good]] = times[good]
+        self._adapt(rows)
+        fresh = now - times <= np.maximum(self.after[rows], LEAST_FRESH)
+        self.values[rows] = np.where(good & fresh, batch.values, np.nan)
+        if fresh.all():
+            yield batch
+        elif fresh.any():
+            yield batch.where(fresh.tolist())
+
+    def value(self, sensor: str | None, time: float) -> float | None:
+        """None for a sensor that is missing, faulty or silent."""
+        row = self.row[sensor] if sensor else -1
+        value: float = self.values.item(row)
+        silent = time - self.times.item(row) > max(self.after.item(row), LEAST_FRESH)
+        return None if silent or value != value else value
+
+    def current(self, rows: Rows, time: float) -> Floats:
+        """As `value`, with NaN for None."""
+        silent = time - self.times[rows] > np.maximum(self.after[rows], LEAST_FRESH)
+        return np.where(silent, np.nan, self.values[rows])
+
+    def time(self, sensor: str) -> float:
+        return float(self.times.item(self.row[sensor]))
+
+    def overdue(self, sensor: str, time: float) -> bool:
+        """Whether it has missed a reading, which is long before it counts as silent."""
+        row = self.row[sensor]
+        return bool(time - self.times.item(row) > max(1.5 * self.intervals.item(row), MINUTE))
+
+    def rewind(self, now: float) -> None:
+        """After the clock was set back, the readings to come must not be taken for old ones."""
+        for times in (self.times, self.good_times, self.watched_since):
+            np.minimum(times, now, out=times)
+
+    def memory(self) -> dict[str, list[Any]]:
+        columns = (self.watched_since, self.good_times, self.intervals, self.times, self.values)
+        plain = [np.where(np.isfinite(column), column, None).tolist() for column in columns]  # type: ignore[call-overload]
+        return {
+            name: [*numbers, _plain(self.latest.get(name))]
+            for name, *numbers in zip(self.ids, *plain, strict=False)
+        }
+
+    def _restore(self, name: str, *remembered: Any) -> None:
+        row = self.row[name]
+        *numbers, reading = remembered
+        columns = (self.watched_since, self.good_times, self.intervals, self.times, self.values)
+        for column, number in zip(columns, numbers, strict=True):
+            if number is not None:
+                column[row] = number
+        self._last_intervals[row] = self.intervals[row]
+        if reading:
+            self.latest[name] = Reading(name, reading[0], reading[1], Quality(reading[2]))
+
+
+def _plain(reading: Reading | None) -> list[Any] | None:
+    if reading is None:
+        return None
+    finite = reading.value is not None and abs(reading.value) < float("inf")
+    return [reading.time, reading.value if finite else None, str(reading.quality)]

@@ -1,0 +1,53 @@
+"""The engine run over readings of the past, as if each had arrived at its own time."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from operator import attrgetter
+from statistics import median
+
+from frostwall.alarms.conditions import Finding
+from frostwall.alarms.engine import Engine
+from frostwall.alarms.gauges import MISSED
+from frostwall.limits import Limits
+from frostwall.readings import Reading
+from frostwall.site import Site
+from frostwall.site.fields import HOUR
+
+
+def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Finding]:
+    """The readings are in order of time. Timers fire at their own time, and not after the last reading."""
+    engine = None
+    for row in _rows(batches):
+        time = row[0].time
+        engine = engine or Engine(limits, time)
+        while -float("inf") < (due := engine.next_due()) < time:
+            yield from engine.step(due)
+        engine.observe(row)
+        yield from engine.step(time)
+
+
+def _rows(batches: Iterable[Sequence[Reading]]) -> Iterator[list[Reading]]:
+    """The readings of each moment together, wherever the batches were cut."""
+    row: list[Reading] = []
+    for batch in batches:
+        start = 0
+        while start < len(batch):
+            time = batch[start].time
+            if row and row[0].time != time:
+                yield row
+                row = []
+            end = bisect_right(batch, time, start, key=attrgetter("time"))
+            row += batch[start:end]
+            start = end
+    if row:
+        yield row
+
+
+def patience_for(site: Site, first: Sequence[Reading]) -> float | None:
+    """The `no_data.after` for a file with more than an hour between its rows, unless the site gives its own."""
+    times = sorted({reading.time for reading in first})
+    if len(times) < 4 or "after" in site.rules.no_data.model_fields_set:
+        return None
+    interval = median(later - earlier for earlier, later in pairwise(times))
+    return MISSED * interval if interval > 1.2 * HOUR else None

@@ -1,0 +1,130 @@
+"""What a rule is: it names its subjects and their sensors, and gives a verdict on one subject at a time.
+
+Delays, timers, causes and restarts are the engine's work. To add a rule, write its class in `rules/`, list it in
+`rules/__init__.py`, give it settings of the same name in `site/rules.py` and words in `wording/`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any
+
+from frostwall.alarms.arrays import Rows
+from frostwall.alarms.conditions import Condition
+from frostwall.health import Facts, Key
+from frostwall.site.fields import MINUTE, Severity
+
+if TYPE_CHECKING:
+    from frostwall.alarms.scene import Scene
+
+
+@dataclass(frozen=True)
+class Breach:
+    severity: Severity
+    facts: Facts = field(default_factory=dict)
+    since: float | None = None  # where it is known to have begun before this evidence
+    delay: float | None = None  # in place of the rule's own
+
+
+class Finds(Enum):
+    WELL = auto()  # good evidence: stops the delay and clears the alarm
+    UNKNOWN = auto()  # no evidence: changes nothing, and a delay runs on
+    EXCUSED = auto()  # as planned: stops the delay, but is no proof that a standing alarm is over
+    MOOT = auto()  # no longer to be judged: withdraws the alarm
+
+
+WELL, UNKNOWN, EXCUSED, MOOT = Finds.WELL, Finds.UNKNOWN, Finds.EXCUSED, Finds.MOOT
+Verdict = Breach | Finds
+
+
+class Rule:
+    name: str
+    vital = False
+    outlasts = 10 * MINUTE
+    """How long this rule's alarm may outlast its cause before it comes forward."""
+    lag = 0.0
+    """How long after a cause has ended it may still bring this rule's alarm about."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene, self.site, self.gauges = scene, scene.site, scene.gauges
+        settings = getattr(scene.site.rules, self.name, None)
+        self.enabled: bool = getattr(settings, "enabled", True)
+        self.delay: float = getattr(settings, "delay", 0.0)
+        self.wake = -math.inf
+        """When `review` is next to be called."""
+        self.inputs: Mapping[str, Sequence[str | None]] = self.subjects() if self.enabled else {}
+
+    def subjects(self) -> Mapping[str, Sequence[str | None]]:
+        """Each subject, with the sensors on whose readings it is judged."""
+        return {}
+
+    def knows(self, subject: str) -> bool:
+        return subject in self.inputs
+
+    def suspects(self, rows: Rows) -> Iterable[str] | None:
+        """The subjects that these sensors' new readings may have put in breach; None is all that read them.
+
+        It is called once for each reading, so a rule learns here. Subjects in alarm are judged in any case.
+        """
+        return None
+
+    def review(self, now: float) -> Iterable[str]:
+        """The subjects to judge without a reading: at the start, on new limits or wall states, and at `wake`."""
+        return ()
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        """`time` is that of the subject's newest reading, or the present in a review."""
+        raise NotImplementedError
+
+    def causes(self, subject: str) -> Iterable[Key]:
+        """The conditions that would explain this one, the widest first."""
+        return ()
+
+    def grace(self, subject: str) -> float:
+        return self.outlasts
+
+    def weigh(self, subject: str, signs: Mapping[str, Verdict]) -> Verdict:
+        """One verdict from several signs. Only the sign that showed a fault can show that it is over."""
+        shown = self.sign(subject)
+        for kind in sorted(signs, key=lambda kind: kind != shown):
+            if isinstance(verdict := signs[kind], Breach):
+                return replace(verdict, facts={**verdict.facts, "kind": kind})
+        return signs.get(shown, WELL) if shown else UNKNOWN
+
+    def sign(self, subject: str) -> str | None:
+        kind = self.scene.ledger.facts((self.name, subject)).get("kind")
+        return kind if isinstance(kind, str) else None
+
+    def active(self) -> list[str]:
+        """The subjects whose alarm stands or whose delay runs."""
+        return sorted(self.scene.ledger.active.get(self.name, ()))
+
+    def context(self, subject: str) -> Facts:
+        """Facts that are too dear to find on every reading, added when the alarm is raised."""
+        return {}
+
+    def memory(self) -> Any:
+        """What the rule has learnt, as plain JSON. It finds it again in `scene.memory[name]`."""
+        return None
+
+
+class SensorRule(Rule):
+    """Its subjects are sensors, each judged on its own good readings."""
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        value = self.gauges.value(subject, time)
+        return UNKNOWN if value is None else self.judge_value(subject, value, time, standing)
+
+    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Verdict:
+        raise NotImplementedError
+
+    def named(self, rows: Rows) -> list[str]:
+        return [self.gauges.ids[row] for row in rows.tolist()]
+
+
+def beyond(value: float, limit: float, deadband: float, standing: object) -> bool:
+    """Above the limit; or, for an alarm that stands, not yet back by the deadband."""
+    return value > (limit - deadband if standing else limit)

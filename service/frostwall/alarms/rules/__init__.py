@@ -1,0 +1,44 @@
+"""Every rule, in the order in which they are judged: a rule may look at the verdicts of those before it."""
+
+from frostwall.alarms.rule import Rule
+from frostwall.alarms.rules.brine import BrineFreezing, StandingBrine
+from frostwall.alarms.rules.closure import ClosureOverdue
+from frostwall.alarms.rules.design import DesignShortfall, PeriodEnding, PhaseUnconfirmed
+from frostwall.alarms.rules.fast_warming import FastWarming
+from frostwall.alarms.rules.ground import GroundLimit, GroundWarning
+from frostwall.alarms.rules.leak import Leak
+from frostwall.alarms.rules.low_flow import LowFlow
+from frostwall.alarms.rules.nitrogen import ExhaustTemperature, LowOxygen, TankLow
+from frostwall.alarms.rules.out_of_step import OutOfStep
+from frostwall.alarms.rules.plant import CircuitsFailing, PlantStopped
+from frostwall.alarms.rules.return_temperature import ReturnTemperature
+from frostwall.alarms.rules.sensors import NoData, SensorFault
+from frostwall.alarms.rules.sensors_lost import SensorsLost
+from frostwall.alarms.rules.supply_temperature import SupplyTemperature
+from frostwall.alarms.rules.watch import Watches
+
+RULES: tuple[type[Rule], ...] = (
+    LowOxygen,
+    GroundLimit,
+    GroundWarning,
+    FastWarming,
+    OutOfStep,
+    ClosureOverdue,
+    LowFlow,
+    ReturnTemperature,
+    SupplyTemperature,
+    ExhaustTemperature,
+    PlantStopped,
+    CircuitsFailing,
+    BrineFreezing,
+    StandingBrine,
+    Leak,
+    TankLow,
+    Watches,
+    SensorFault,
+    NoData,
+    SensorsLost,
+    DesignShortfall,
+    PeriodEnding,
+    PhaseUnconfirmed,
+)

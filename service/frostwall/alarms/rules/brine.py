@@ -1,0 +1,99 @@
+"""Brine that may freeze in its pipes."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.plan import Run
+from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.rules.circuits import CircuitRule, CoolingRule
+from frostwall.health import Key
+from frostwall.site.fields import Severity
+
+COLDER_THAN_BRINE = -30.0  # an exhaust this cold shows nitrogen flowing, whatever the plan says
+
+
+class BrineFreezing(CoolingRule):
+    name = "brine_freezing"
+
+    def subjects(self) -> Mapping[str, Sequence[str | None]]:
+        return {
+            plant.id: [plant.supply, *(self.layout.supply[name] for name in self.layout.members[plant.id])]
+            for plant in self.site.plants
+            if plant.brine_freezing_point is not None
+        }
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        settings, point = (
+            self.site.rules.brine_freezing,
+            self.layout.plants[subject].brine_freezing_point or 0.0,
+        )
+        values = {sensor: self.gauges.value(sensor, time) for sensor in set(self.inputs[subject]) if sensor}
+        known = [(value, sensor) for sensor, value in values.items() if value is not None]
+        limit = point + settings.margin
+        if known and beyond(-min(known)[0], -limit, settings.deadband, standing):
+            value, sensor = min(known)
+            return Breach(
+                Severity.WARNING, {"sensor": sensor, "value": value, "limit": limit, "normal": point}
+            )
+        shown = str(self.scene.ledger.facts((self.name, subject)).get("sensor"))
+        return UNKNOWN if values.get(shown, 0.0) is None else WELL
+
+
+class StandingBrine(CircuitRule):
+    """Brine that stands beside nitrogen pipes can freeze within half an hour, in a planned pause too."""
+
+    name = "standing_brine"
+
+    def subjects(self) -> Mapping[str, Sequence[str | None]]:
+        layout = self.layout
+        nitrogen = [name for name, plant in layout.plant.items() if plant.coolant == "nitrogen"]
+        self._beside = {
+            name: beside
+            for name, plant in layout.plant.items()
+            if plant.coolant == "brine"
+            and (beside := [other for other in nitrogen if self._near(name, other)])
+        }
+        return {
+            name: [self._meter(name), *(layout.circuits[other].exhaust for other in beside)]
+            for name, beside in self._beside.items()
+            if self._meter(name)
+        }
+
+    def _meter(self, circuit: str) -> str | None:
+        plant = self.layout.plant[circuit]
+        return self.layout.circuits[circuit].flow or plant.flow_out or plant.running
+
+    def _near(self, one: str, other: str) -> bool:
+        """Circuits whose pipes are not known may be neighbours."""
+        ours, theirs = ([(p.x, p.y) for p in self.site.layout.by_circuit.get(c, ())] for c in (one, other))
+        gap = min((math.dist(a, b) for a in ours for b in theirs), default=0.0)
+        return gap <= self.site.rules.standing_brine.distance
+
+    def _cold(self, circuit: str, time: float) -> bool | None:
+        exhaust = self.layout.circuits[circuit].exhaust
+        if (value := self.gauges.value(exhaust, time)) is not None:
+            return value < COLDER_THAN_BRINE
+        return isinstance(self.cooling.plan.duty(circuit, time), Run) or (None if exhaust else False)
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        stands = self.cooling.stands(self._meter(subject), time)
+        if not stands:
+            return UNKNOWN if stands is None else WELL
+        states = {name: self._cold(name, time) for name in self._beside[subject]}
+        if cold := [name for name, state in states.items() if state]:
+            return Breach(Severity.CRITICAL, {"circuits": cold})
+        return UNKNOWN if None in states.values() else WELL
+
+    def causes(self, subject: str) -> Iterator[Key]:
+        """Its danger is its own and comes sooner, so only a neighbour's alarm of the same kind speaks for it."""
+        ledger, since = self.scene.ledger, self.scene.ledger.since((self.name, subject)) or 0.0
+        for other in self.layout.members[self.layout.plant[subject].id]:
+            first = ledger.standing.get((self.name, other))
+            if (
+                other != subject
+                and first
+                and first.cause is None
+                and abs(since - first.since) <= self.outlasts
+            ):
+                yield first.key

@@ -1,0 +1,93 @@
+"""A wall that should have closed by now, and that the readings show to be open."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from frostwall.alarms.arrays import Rows
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Rule, Verdict
+from frostwall.alarms.scene import Scene
+from frostwall.curves import interpolate
+from frostwall.health import Key
+from frostwall.site.fields import DAY
+from frostwall.site.sections import section_of
+
+BY_THE_PIPES = 1.0  # m; sensors further out say nothing of the gaps between pipes
+CLEARLY = 1.0  # K below the wall's edge
+
+
+class ClosureOverdue(Rule):
+    """The signs are the assessed wall, and a sensor by the pipes that was to be frozen at closure and is not."""
+
+    name = "closure_overdue"
+
+    def __init__(self, scene: Scene) -> None:
+        self._due: dict[str, float] = {}
+        self._edges = {s.id: s.requirement.edge if s.requirement else -2.0 for s in scene.site.sections}
+        self._closed: set[str] = set()
+        site, designs = scene.site, scene.limits.calculation.sections
+        for section, design in designs.items():
+            if design.closure is not None:
+                late = design.closure + max(
+                    site.rules.closure_overdue.share * (design.closure - site.start), DAY
+                )
+                bearing = [site.phase_starts[phase.id] for phase in site.phases if phase.bearing]
+                self._due[section] = max(min([late, *bearing]), design.closure)
+        super().__init__(scene)
+        self._closed.update(scene.memory.get(self.name, ()))
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        witnesses: dict[str, list[str]] = {section.id: [] for section in self.site.sections}
+        for sensor in self.scene.ground:
+            curves = self.scene.limits.calculation.curves.get(sensor.id)
+            section = section_of(self.site, sensor) if curves else None
+            if curves is None or section is None or section.id not in self._due:
+                continue
+            frozen = interpolate(curves.times, curves.expected, self._due[section.id])
+            if frozen < self._edges[section.id] - CLEARLY and self._by_the_pipes(sensor.id):
+                witnesses[section.id].append(sensor.id)
+        return witnesses
+
+    def _by_the_pipes(self, sensor: str) -> bool:
+        return min(self.scene.cooling.layout.distances(sensor).values(), default=math.inf) <= BY_THE_PIPES
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        return [name for name, due in self._due.items() if due <= self.scene.now and name not in self._closed]
+
+    def review(self, now: float) -> Iterable[str]:
+        self.wake = min([self.scene.next_phase_start(now), *(due for due in self._due.values() if due > now)])
+        return self.inputs
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        if time < self._due.get(subject, math.inf) or not self.site.has_limits_at(time):
+            return UNKNOWN if self.scene.awaits_model else MOOT
+        facts = {"closure_at": self.scene.limits.calculation.sections[subject].closure}
+        severity, state = self.scene.urgency(time), self.scene.wall_states.get(subject)
+        assessed = UNKNOWN if state is None or state.closed is None else WELL
+        if state and state.closed is False and state.time >= self._due[subject]:
+            return Breach(severity, {**facts, "kind": "assessed"})
+        values = {
+            s: self.gauges.value(s, time) for s in self.inputs[subject] if s and subject not in self._closed
+        }
+        warm = [
+            sensor for sensor, value in values.items() if value is not None and value > self._edges[subject]
+        ]
+        if warm:
+            signs = {"kind": "sensors", "sensors": warm, "limit": self._edges[subject]}
+            return Breach(severity, {**facts, **signs})
+        shown = self.scene.ledger.facts((self.name, subject)).get("sensors")
+        if isinstance(shown, list) and any(values.get(sensor, 0.0) is None for sensor in shown):
+            return UNKNOWN
+        if any(value is not None for value in values.values()):
+            self._closed.add(subject)  # later warming is for the limits to judge
+        return assessed if self.sign(subject) == "assessed" else WELL
+
+    def causes(self, subject: str) -> Iterator[Key]:
+        # The breach of a sensor that lags has made the call already.
+        lagging = self.scene.ledger.facts((self.name, subject)).get("sensors")
+        for sensor in lagging if isinstance(lagging, list) else ():
+            if ("ground_limit", sensor) in self.scene.ledger.standing:
+                yield "ground_limit", sensor
+
+    def memory(self) -> list[str]:
+        return sorted(self._closed)

@@ -1,0 +1,75 @@
+"""What is wrong with the plan itself, whatever the sensors read."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Rule, Verdict
+from frostwall.site.fields import Severity
+
+
+class DesignShortfall(Rule):
+    name = "design_shortfall"
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        return {section.id: () for section in self.site.sections}
+
+    def review(self, now: float) -> Iterable[str]:
+        self.wake = self.scene.next_phase_start(now)
+        return self.inputs
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        design = self.scene.limits.calculation.sections.get(subject)
+        if design is None:
+            return UNKNOWN if self.scene.awaits_model else MOOT
+        if not design.shortfalls:
+            return WELL
+        under_way = {phase.id for phase in self.site.phases_in_question(time)}
+        worst = min(
+            design.shortfalls, key=lambda shortfall: (shortfall.phase not in under_way, shortfall.day)
+        )
+        facts = {"kind": worst.measure, "phase": worst.phase, "day": worst.day, "x": worst.x, "y": worst.y}
+        severity = Severity.CRITICAL if worst.phase in under_way else Severity.WARNING
+        return Breach(severity, {**facts, "value": worst.found, "limit": worst.required})
+
+
+class PeriodEnding(Rule):
+    name = "period_ending"
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        return {"site": ()} if self.site.end is not None and self.site.sections else {}
+
+    def _near(self, end: float) -> float:
+        """A short job is not warned on its first day."""
+        return end - min(self.site.rules.period_ending.ahead, (end - self.site.start) / 4)
+
+    def review(self, now: float) -> Iterable[str]:
+        if (end := self.site.end) is not None:
+            self.wake = min((time for time in (self._near(end), end) if time > now), default=self.wake)
+        return self.inputs
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        end = self.site.end
+        if end is None or not self.site.has_limits_at(end):
+            return MOOT
+        if time < self._near(end):
+            return WELL
+        kind, severity = ("near", Severity.NOTICE) if time < end else ("passed", Severity.WARNING)
+        return Breach(severity, {"kind": kind, "end_at": end})
+
+
+class PhaseUnconfirmed(Rule):
+    name = "phase_unconfirmed"
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        # `freeze_start` is the site's own word for the first phase.
+        return {phase.id: () for phase in self.site.phases[1:]}
+
+    def review(self, now: float) -> Iterable[str]:
+        self.wake = self.scene.next_phase_start(now)
+        return self.inputs
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        if not any(phase.id == subject and not phase.started for phase in self.site.phases_in_question(time)):
+            return WELL
+        start = self.site.phase_starts[subject]
+        return Breach(Severity.NOTICE, {"due_at": start}, since=start)

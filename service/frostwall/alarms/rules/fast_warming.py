@@ -1,0 +1,53 @@
+"""Frozen ground that warms faster than conduction explains: water or brine may have broken in."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from frostwall.alarms.arrays import Rows
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rule import EXCUSED, UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.rules.ground import GroundRule
+from frostwall.alarms.scene import Scene
+from frostwall.alarms.trend import Trend
+from frostwall.site.fields import DAY
+
+BY_THE_PIPES = 1.0  # m within which ground follows the plant's switching within hours
+FOLLOWS_FOR = 2 * DAY
+
+
+class FastWarming(GroundRule):
+    name = "fast_warming"
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._settings = scene.site.rules.fast_warming
+        self._trend = Trend(self.gauges, self.inputs, self._settings.within, scene.memory.get(self.name))
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        self._trend.follow(rows)
+        return self.named(rows[self._trend.rises(rows) > self._settings.rise])
+
+    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Verdict:
+        settings, rise = self._settings, self._trend.rise(sensor)
+        if rise is None:
+            return UNKNOWN
+        deadband = min(settings.deadband, 0.9 * settings.rise)
+        if not beyond(rise, settings.rise, deadband, standing):
+            return WELL
+        if not standing and (value - rise >= 0 or self._planned(sensor, rise, time)):
+            return EXCUSED
+        facts = {"value": value, "change": rise, "limit": settings.rise, "within": settings.within}
+        return Breach(self.scene.urgency(time), facts)
+
+    def _planned(self, sensor: str, rise: float, time: float) -> bool:
+        cooling, within = self.scene.cooling, self._settings.within
+        by_the_pipes = min(cooling.layout.distances(sensor).values(), default=0.0) <= BY_THE_PIPES
+        if by_the_pipes and cooling.plan.eased(time - within - FOLLOWS_FOR, time):
+            return True
+        if self.scene.dug_out(sensor, time):
+            return True
+        before, soon = (self.scene.limits.expected(sensor, t) for t in (time - 2 * within, time + within))
+        return before is not None and (soon is None or rise - (soon - before) <= self._settings.rise)
+
+    def memory(self) -> Any:
+        return self._trend.memory()

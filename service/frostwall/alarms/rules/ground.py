@@ -1,0 +1,124 @@
+"""Ground that is warmer than its limit, or on its way there."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from frostwall.alarms.arrays import Rows
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, SensorRule, Verdict, beyond
+from frostwall.curves import Source, Threshold
+from frostwall.health import Facts, Key
+from frostwall.site.fields import DAY, HOUR, Severity
+
+NEAR = 2.0  # m within which a failed circuit explains warming ground
+
+
+class GroundRule(SensorRule):
+    """A lesser sign of warming ground, which the sensor's own breach or failed cooling explains."""
+
+    outlasts, lag = DAY, 12 * HOUR  # the ground answers slowly
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        return {sensor.id: [sensor.id] for sensor in self.scene.ground}
+
+    def causes(self, subject: str) -> Iterator[Key]:
+        ledger, layout = self.scene.ledger, self.scene.cooling.layout
+        # A limit's own delay is not cut short by a lesser sign.
+        if ("ground_limit", subject) not in ledger.pending:
+            yield "ground_limit", subject
+        distances = layout.distances(subject)
+        near = [circuit for circuit in layout.circuits if distances.get(circuit, np.inf) <= NEAR]
+        for plant in dict.fromkeys(layout.plant[circuit].id for circuit in near) or layout.plants:
+            yield "plant_stopped", plant
+        for supply in dict.fromkeys(filter(None, (layout.supply[c] for c in near or layout.circuits))):
+            yield "supply_temperature", supply
+        for circuit in near:
+            yield from ((rule, circuit) for rule in ("low_flow", "return_temperature", "exhaust_temperature"))
+
+
+class LimitRule(GroundRule):
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        limited = (sensor for sensor in self.site.sensors if sensor.limit is not None)
+        return {sensor.id: [sensor.id] for sensor in (*self.scene.ground, *limited)}
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        return self.named(self.scene.floors.passed(rows))
+
+    def review(self, now: float) -> Iterable[str]:
+        self.wake = self.scene.next_phase_start(now)
+        rows = self.gauges.rows_of(self.inputs)
+        read = rows[~np.isnan(self.gauges.current(rows, now))]
+        return dict.fromkeys([*self.active(), *self.suspects(read)])
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        threshold = self.scene.limits.at(subject, time)
+        if threshold is None:
+            return UNKNOWN if self.scene.awaits_model else MOOT
+        value = self.gauges.value(subject, time)
+        if value is None:
+            return self.unread(threshold, time, standing)
+        if (read := self.gauges.time(subject)) < time:
+            threshold = self.scene.limits.at(subject, read) or threshold
+        return self.compare(subject, value, threshold, time, standing)
+
+    def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Verdict:
+        return UNKNOWN
+
+    def compare(
+        self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
+    ) -> Verdict:
+        raise NotImplementedError
+
+
+def _facts(value: float, threshold: Threshold) -> Facts:
+    return {
+        "value": value,
+        "limit": threshold.alarm,
+        "warning": threshold.warning,
+        "expected": threshold.expected,
+        "source": str(threshold.source),
+    }
+
+
+class GroundLimit(LimitRule):
+    name = "ground_limit"
+
+    def causes(self, subject: str) -> Iterator[Key]:
+        """A breach is never hidden behind anything."""
+        return iter(())
+
+    def _severity(self, threshold: Threshold, time: float) -> Severity:
+        return Severity.CRITICAL if threshold.source is Source.ENGINEER else self.scene.urgency(time)
+
+    def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Verdict:
+        # The wall begins to bear whether or not the sensor still answers.
+        return Breach(self._severity(threshold, time)) if standing else UNKNOWN
+
+    def compare(
+        self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
+    ) -> Verdict:
+        if beyond(value, threshold.alarm, self.site.rules.ground_limit.deadband, standing):
+            return Breach(self._severity(threshold, time), _facts(value, threshold))
+        return WELL
+
+
+class GroundWarning(LimitRule):
+    name = "ground_warning"
+
+    def compare(
+        self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
+    ) -> Verdict:
+        settings, ledger = self.site.rules.ground_warning, self.scene.ledger
+        if threshold.warning is None:
+            return UNKNOWN if self.scene.awaits_model else MOOT
+        if not beyond(value, threshold.warning, settings.deadband, standing):
+            return WELL
+        if standing is None and sensor in ledger.active["ground_limit"]:
+            return EXCUSED
+        facts = _facts(value, threshold)
+        tolerance = self.site.sensors_by_id[sensor].tolerance
+        modelled = threshold.expected if threshold.source is not Source.ENGINEER else None
+        if modelled is not None and threshold.warning - modelled < tolerance:  # within the sensor's own error
+            return Breach(Severity.NOTICE, facts, delay=settings.doubtful_delay)
+        return Breach(Severity.WARNING, facts)

@@ -1,0 +1,66 @@
+"""A circuit that carries much less than it should."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from statistics import median_low
+
+import numpy as np
+
+from frostwall.alarms.arrays import Floats, Rows
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Verdict
+from frostwall.alarms.rules.circuits import CircuitRule
+from frostwall.alarms.scene import Scene
+
+UNLIKE = 0.75  # circuits differ, so the peers' flow counts for less than a circuit's own
+
+
+class LowFlow(CircuitRule):
+    """Held against its design flow; without one against its own usual flow and that of its peers."""
+
+    name = "low_flow"
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._settings = scene.site.rules.low_flow
+        self._meters = self.gauges.rows_of(self.layout.circuits[name].flow for name in self.names)
+        undesigned = np.isnan(self.cooling.design[self._meters])
+        self._peers = [places[undesigned[places]] for places in self.plants.values()]
+        self._normal = self._normals()
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        return {circuit.id: [circuit.flow] for circuit in self.site.circuits if circuit.flow}
+
+    def _normals(self) -> Floats:
+        normal = self.cooling.normal[self._meters]
+        for places in self._peers:
+            known = [flow for flow in normal[places].tolist() if flow == flow]
+            if len(known) >= 2:
+                least = UNLIKE * median_low(known)
+                normal[places] = np.fmax(normal[places], least)
+        return normal
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        self._normal = self._normals()
+        low = self.gauges.values[self._meters] < self._settings.share * self._normal
+        return self.chosen(low | self.cooling.still[self._meters])
+
+    def review(self, now: float) -> Iterable[str]:
+        self.cooling.enter_phase(now, self._meters[[self.place[name] for name in self.active()]])
+        return super().review(now)
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        settings, circuit = self._settings, self.layout.circuits[subject]
+        excuse, flow = self.cooling.excuse(subject, circuit.flow, time), self.gauges.value(circuit.flow, time)
+        if excuse is MOOT or flow is None:
+            return excuse or UNKNOWN
+        normal: float | None = self._normal.item(self.place[subject])
+        if normal != normal:
+            normal = None
+        limit = settings.share * normal if normal else settings.minimum
+        if standing and not circuit.design_flow and isinstance(known := standing.facts.get("limit"), float):
+            limit = max(limit, known)  # what was learnt may have been lost in a restart
+        if flow > 0 and flow >= limit * (1 + settings.deadband if standing else 1):
+            return WELL
+        kind = "design" if circuit.design_flow else "usual" if normal else "none"
+        facts = {"sensor": circuit.flow, "value": flow, "limit": limit, "normal": normal, "kind": kind}
+        return excuse or Breach(self.scene.urgency(time), facts)

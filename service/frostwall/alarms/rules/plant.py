@@ -1,0 +1,134 @@
+"""Faults of a whole plant, each of which speaks for the circuits that suffer from it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from frostwall.alarms.arrays import Rows
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict
+from frostwall.alarms.rules.circuits import TOGETHER, CoolingRule
+from frostwall.alarms.scene import Scene
+from frostwall.health import Facts, Key
+
+MOST = 0.75
+
+
+class PlantStopped(CoolingRule):
+    """The signs are its running signal, its main meter, and most of its circuits standing still."""
+
+    name = "plant_stopped"
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._meters = {plant: self.gauges.rows_of(meters) for plant, meters in self.inputs.items()}
+
+    def subjects(self) -> Mapping[str, Sequence[str | None]]:
+        circuits, members = self.layout.circuits, self.layout.members
+        return {
+            plant.id: [plant.running, plant.flow_out, *(circuits[name].flow for name in members[plant.id])]
+            for plant in self.layout.plants.values()
+        }
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        return [plant for plant, meters in self._meters.items() if self.cooling.still[meters].any()]
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        plant = self.layout.plants[subject]
+        if all(self.cooling.plan.duty(circuit, time) is MOOT for circuit in self._circuits(subject)):
+            return MOOT
+        signs = {
+            kind: self._by_meter(subject, meter, time)
+            for kind, meter in (("signal", plant.running), ("flow", plant.flow_out))
+            if meter
+        }
+        return self.weigh(subject, {**signs, "circuits": self._by_circuits(subject, time, standing)})
+
+    def _circuits(self, plant: str) -> Sequence[str | None]:
+        return self.layout.members[plant] or [None]
+
+    def _by_meter(self, plant: str, meter: str, time: float) -> Verdict:
+        stands = self.cooling.stands(meter, time)
+        if not stands:
+            return UNKNOWN if stands is None else WELL
+        read = min(self.gauges.time(meter), time)
+        if all(self.cooling.excuse(circuit, meter, read) for circuit in self._circuits(plant)):
+            return EXCUSED
+        return Breach(self.scene.urgency(time), {"sensor": meter})
+
+    def _by_circuits(self, plant: str, time: float, standing: Condition | None) -> Verdict:
+        still: dict[str, float] = {}
+        running: list[float] = []
+        excused = False
+        for name in self.layout.members[plant]:
+            meter = self.layout.circuits[name].flow
+            if meter is None or (stands := self.cooling.stands(meter, time)) is None:
+                continue
+            read = min(self.gauges.time(meter), time)
+            if not stands:
+                running.append(read)
+            elif self.cooling.excuse(name, meter, read):
+                excused = True
+            else:
+                still[name] = self.scene.ledger.since(("low_flow", name)) or read
+        if not still:
+            return WELL if running else EXCUSED if excused else UNKNOWN
+        # Meters that report in turn: those not heard since the first one stopped do not count against it.
+        onset = min(still.values())
+        heard = len(still) + sum(read >= onset or len(still) < 3 for read in running)
+        if len(still) >= 2 and (len(still) > heard / 2 if standing else len(still) >= MOST * heard):
+            return Breach(self.scene.urgency(time), {"count": len(still)})
+        return WELL if running else UNKNOWN
+
+    def context(self, subject: str) -> Facts:
+        return {"unproven": self.layout.pipes_fed_by(subject), "reserve_hours": self.reserve(None)}
+
+
+class CircuitsFailing(CoolingRule):
+    """Several circuits of a plant that fail together, as behind a weak pump or a closed manifold.
+
+    It is judged when one of them is about to raise its alarm.
+    """
+
+    name = "circuits_failing"
+
+    def subjects(self) -> Mapping[str, Sequence[str | None]]:
+        circuits = self.layout.circuits
+        return {
+            plant: [s for c in names for s in (circuits[c].flow, circuits[c].return_, circuits[c].exhaust)]
+            + [self.layout.supply[name] for name in names]
+            for plant, names in self.layout.members.items()
+        }
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        return ()
+
+    def _failures(self, plant: str) -> dict[str, float]:
+        """When each failed circuit's trouble began."""
+        ledger, members = self.scene.ledger, self.layout.members[plant]
+        supplies = [self.layout.supply[name] for name in members]
+        failures = {}
+        for name, supply in zip(members, supplies, strict=True):
+            keys = [(rule, name) for rule in ("low_flow", "return_temperature", "exhaust_temperature")]
+            if supply in ledger.active["supply_temperature"] and supplies.count(supply) < len(supplies):
+                keys.append(("supply_temperature", supply))
+            if began := [since for key in keys if (since := ledger.since(key)) is not None]:
+                failures[name] = min(began)
+        return failures
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        ledger, failures = self.scene.ledger, self._failures(subject)
+        onset = standing.since if standing else max(failures.values(), default=time)
+        failed = [name for name, since in failures.items() if abs(since - onset) <= TOGETHER]
+        if len(failed) < (2 if standing else self.site.rules.circuits_failing.count):
+            return WELL
+        kinds = ("low_flow", "exhaust_temperature", "return_temperature")
+        kind = next((k for k in kinds if not ledger.active[k].isdisjoint(failed)), "supply_temperature")
+        facts: Facts = {
+            "kind": kind,
+            "circuits": failed,
+            "count": len(failed),
+            "unproven": self.layout.pipes_of(failed),
+        }
+        return Breach(self.scene.urgency(time), facts, since=min(failures[name] for name in failed))
+
+    def causes(self, subject: str) -> Iterator[Key]:
+        yield "plant_stopped", subject

@@ -1,0 +1,111 @@
+"""A return that is too warm for its supply and its peers, or suspiciously close to the supply."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from statistics import median
+
+import numpy as np
+
+from frostwall.alarms.arrays import Rows
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.plan import Run
+from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.rules.circuits import CircuitRule
+from frostwall.alarms.scene import Scene
+from frostwall.health import Key
+from frostwall.site.fields import HOUR
+
+LEAST_PEERS = 3  # with the circuit itself; of two, either could be the wrong one
+LEAST_RISE = 1.0  # K in the peers, below which "too close" is within the sensors' error
+
+
+class ReturnTemperature(CircuitRule):
+    """Judges the rise from supply to return. Without a supply sensor the coldest return stands in for it."""
+
+    name = "return_temperature"
+    outlasts = 2 * HOUR
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._settings = scene.site.rules.return_temperature
+        self._returns = self.gauges.rows_of(self.layout.circuits[name].return_ for name in self.names)
+        self._supplies = self.gauges.rows_of(self.layout.supply[name] for name in self.names)
+        self._unsupplied = bool((self._supplies < 0).any())
+        self._rise, self._peers, self._most, self._least = np.full((4, len(self.names)), np.nan)
+
+    def subjects(self) -> Mapping[str, Sequence[str | None]]:
+        return {c.id: [c.return_, self.layout.supply[c.id]] for c in self.site.circuits if c.return_}
+
+    def _measure(self, time: float) -> None:
+        settings, plan = self._settings, self.cooling.plan
+        returns, supplies = (self.gauges.current(rows, time) for rows in (self._returns, self._supplies))
+        for places in self.plants.values() if self._unsupplied else ():
+            stand_in = np.fmin.reduce(returns[places]) if len(places) > 1 else self._planned(time)
+            supplies[places[self._supplies[places] < 0]] = stand_in
+        self._rise = returns - supplies
+        failed, phases = self.scene.ledger.active["low_flow"], plan.phases(time)
+        for places in self.plants.values():
+            rises = zip(places.tolist(), self._rise[places].tolist(), strict=True)
+            sound = {self.names[place]: rise for place, rise in rises if rise <= settings.above_supply}
+            if failed or any(phase.off or phase.coolants for phase in phases):
+                running = (name for name in sound if isinstance(plan.duty(name, time), Run))
+                sound = {name: sound[name] for name in running if name not in failed}
+            peers = median(sound.values()) if len(sound) >= LEAST_PEERS else np.nan
+            self._peers[places] = peers
+            self._most[places] = min(settings.above_supply, max(peers, 0.0) + settings.above_peers)
+            compare = peers >= LEAST_RISE and settings.share_of_peers
+            self._least[places] = settings.share_of_peers * peers if compare else -np.inf
+        self._least[self._supplies < 0] = -np.inf
+
+    def _planned(self, time: float) -> float:
+        """For a lone circuit: the warmest supply that the phase allows, once the plant has pulled down."""
+        allowed, phases = self.site.rules.supply_temperature, self.cooling.plan.phases(time)
+        coolants = [
+            phase.coolant + allowed.margin
+            for phase in phases
+            if phase.coolant is not None
+            and time >= self.site.phase_starts[phase.id] + phase.ramp + allowed.pull_down
+        ]
+        return min(coolants, default=np.nan)
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        self._measure(min(float(self.gauges.times[rows].max()), self.scene.now))
+        return self.chosen((self._rise > self._most) | (self._rise < self._least))
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        place, sensor = self.place[subject], self.layout.circuits[subject].return_ or ""
+        rise, most, least, peers = (a.item(place) for a in (self._rise, self._most, self._least, self._peers))
+        value, deadband = self.gauges.value(sensor, time), self._settings.deadband
+        excuse = self.cooling.unsettled(subject, min(time, self.gauges.time(sensor)) if value else time)
+        if self.cooling.plan.duty(subject, time) is MOOT:
+            return MOOT
+        if excuse or value is None or rise != rise:
+            return excuse or UNKNOWN
+        sign = self.sign(subject)
+        if beyond(rise, most, deadband, standing and sign != "close"):
+            kind, allowed = "warm", most
+        elif beyond(-rise, -least, deadband, standing and sign == "close"):
+            kind, allowed = "close", least
+        else:
+            # Neither a new supply reading nor the loss of its peers proves anything about this return.
+            unproven = peers != peers and self._was_by_peers(subject) and self._peers_missing(subject)
+            return UNKNOWN if unproven or self.gauges.overdue(sensor, time) else WELL
+        facts = {
+            "kind": kind,
+            "sensor": sensor,
+            "value": value,
+            "limit": value - rise + allowed,
+            "supply": value - rise if self.layout.supply[subject] else None,
+            "rise": rise,
+            "peers": peers if peers == peers else None,
+        }
+        return Breach(self.scene.urgency(time), facts)
+
+    def _was_by_peers(self, circuit: str) -> bool:
+        return self.scene.ledger.facts((self.name, circuit)).get("peers") is not None
+
+    def _peers_missing(self, circuit: str) -> bool:
+        return bool(np.isnan(self._rise[self.plants[self.layout.plant[circuit].id]]).any())
+
+    def causes(self, subject: str) -> Iterator[Key]:
+        yield from super().causes(subject)
+        yield "low_flow", subject

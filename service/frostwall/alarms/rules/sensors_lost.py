@@ -1,0 +1,91 @@
+"""Many sensors that fall silent or fail together, with no bus to blame: a gateway, a cable, a logger."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from frostwall.alarms.arrays import Floats, Rows
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.gauges import Gauges
+from frostwall.alarms.rule import WELL, Breach, Rule, Verdict
+from frostwall.alarms.scene import Scene
+from frostwall.health import Facts, Key
+
+
+def _last_good(gauges: Gauges, rows: int | slice) -> Floats:
+    return np.maximum(gauges.good_times[rows], gauges.watched_since[rows])
+
+
+def _window(gauges: Gauges, row: int) -> float:
+    """Sensors that report in turn stop over one interval."""
+    after: float = gauges.after.item(row)
+    return min(max(1.5 * gauges.intervals.item(row), after / 9), after)  # type: ignore[no-any-return]
+
+
+def group_of(scene: Scene, sensor: str) -> Key:
+    """The loss that this sensor is part of, or else the one that it would give its name to."""
+    gauges, ledger = scene.gauges, scene.ledger
+    for first in sorted(ledger.active[SensorsLost.name]):
+        since = ledger.since((SensorsLost.name, first)) or 0.0
+        if abs(_last_good(gauges, gauges.row[sensor]) - since) <= _window(gauges, gauges.row[first]):
+            return SensorsLost.name, first
+    return SensorsLost.name, sensor
+
+
+class SensorsLost(Rule):
+    """Judged when one of the sensors is about to raise its alarm, and that one is its subject.
+
+    It speaks only for those lost at about the same time, so a sensor that fails later makes its own call.
+    """
+
+    name = "sensors_lost"
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        return {sensor: [sensor] for sensor in self.gauges.ids}
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        if self.scene.ledger.active[self.name]:
+            self.wake = -np.inf
+        return ()
+
+    def review(self, now: float) -> Iterable[str]:
+        return self.active()
+
+    def _lost(self, onset: float, window: float) -> list[str]:
+        gauges, everyone = self.gauges, slice(-1)
+        after, last_good = gauges.after[everyone], _last_good(gauges, everyone)
+        overdue = np.clip(1.5 * gauges.intervals[everyone], after / 3, 0.9 * after)
+        lost = (gauges.times > gauges.good_times)[everyone] | (self.scene.now - last_good > overdue)
+        down = [self.scene.sources.get(source, ()) for source in self.scene.ledger.active["bus_down"]]
+        found = (
+            gauges.ids[row] for row in np.flatnonzero(lost & (np.abs(last_good - onset) <= window)).tolist()
+        )
+        return [sensor for sensor in found if not any(sensor in sensors for sensors in down)]
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        gauges, row = self.gauges, self.gauges.row[subject]
+        onset = standing.since if standing else float(_last_good(gauges, row))
+        lost = dict.fromkeys(self._lost(onset, _window(gauges, row)))
+        least, most = self.site.rules.sensors_lost.count, len(lost)
+        if standing:
+            known, peak = standing.facts.get("sensors"), standing.facts.get("most")
+            members = [sensor for sensor in known if sensor in gauges.row] if isinstance(known, list) else []
+            missing = np.isnan(gauges.current(gauges.rows_of(members), self.scene.now)).tolist()
+            lost = {sensor: None for sensor, gone in zip(members, missing, strict=True) if gone} | lost
+            most = max(len(lost), peak if isinstance(peak, int) else 0)
+            least = max(2, most // 2)  # the rest then come forward by themselves
+        if len(lost) < least:
+            return WELL
+        facts: Facts = {"sensors": list(lost), "count": len(lost), "most": most}
+        return Breach(self.scene.blindness(lost, time), facts, since=onset)
+
+    def context(self, subject: str) -> Facts:
+        lost = self.scene.ledger.facts((self.name, subject))["sensors"]
+        sensors = [self.site.sensors_by_id[name] for name in lost] if isinstance(lost, list) else []
+        chains = {sensor.chain for sensor in sensors}
+        sources = {next(iter(self.scene.sources_of.get(sensor.id, ())), None) for sensor in sensors}
+        return {
+            "kind": "faulty" if subject in self.scene.ledger.active["sensor_fault"] else "silent",
+            "chain": chains.pop() if len(chains) == 1 else None,
+            "bus": sources.pop() if len(sources) == 1 else None,
+        }

@@ -1,0 +1,89 @@
+"""All that a rule may look at."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from frostwall.alarms.cooling import Cooling
+from frostwall.alarms.floors import Floors
+from frostwall.alarms.gauges import Gauges
+from frostwall.health import Fault, Key
+from frostwall.limits import Limits
+from frostwall.site import Quantity, Sensor
+from frostwall.site.fields import Severity
+from frostwall.site.plant import sensors_of
+from frostwall.site.sections import position_of
+from frostwall.site.sources import sensors_by_source
+from frostwall.wall_state import WallState
+
+if TYPE_CHECKING:
+    from frostwall.alarms.ledger import Ledger
+
+
+class Scene:
+    def __init__(self, limits: Limits, ledger: Ledger, now: float, memory: Mapping[str, Any]) -> None:
+        self.limits, self.site, self.ledger = limits, limits.site, ledger
+        self.now = self.started = now
+        self.memory: Mapping[str, Any] = memory.get("rules", {})
+        self.gauges = Gauges(self.site, now, memory.get("sensors", {}))
+        self.floors = Floors(limits, self.gauges)
+        self.cooling = Cooling(self.site, self.gauges, memory.get("cooling", {}))
+        self.reports: Mapping[Key, Fault | None] = {}
+        self.wall_states: Mapping[str, WallState] = {}
+
+    @property
+    def awaits_model(self) -> bool:
+        """Until the calculation is there, a missing limit proves nothing."""
+        return not self.limits.calculation.fingerprint and bool(self.site.sections and self.site.phases)
+
+    def bearing(self, time: float) -> bool:
+        """Whether the wall may be bearing load. A site without phases always may."""
+        return not self.site.phases or any(phase.bearing for phase in self.site.phases_in_question(time))
+
+    def urgency(self, time: float) -> Severity:
+        return Severity.CRITICAL if self.bearing(time) else Severity.WARNING
+
+    def blindness(self, sensors: Collection[str], time: float) -> Severity:
+        """Losing half of the sensors in the ground is as urgent as a breach."""
+        lost = len(self._ground_ids.intersection(sensors))
+        return self.urgency(time) if 0 < len(self._ground_ids) <= 2 * lost else Severity.WARNING
+
+    @cached_property
+    def _ground_ids(self) -> frozenset[str]:
+        return frozenset(sensor.id for sensor in self.ground)
+
+    def dug_out(self, sensor: str, time: float) -> bool:
+        curves = self.limits.calculation.curves.get(sensor)
+        return curves is not None and time >= curves.times[0] and self.limits.expected(sensor, time) is None
+
+    def next_phase_start(self, now: float) -> float:
+        return min((start for start in self.site.phase_starts.values() if start > now), default=float("inf"))
+
+    @cached_property
+    def ground(self) -> list[Sensor]:
+        """The temperature sensors that are in the ground, as far as the site file tells."""
+        of_plant = {
+            s for entry in (*self.site.plants, *self.site.circuits) for s in sensors_of(entry).values()
+        }
+        return [
+            sensor
+            for sensor in self.site.sensors
+            if sensor.quantity is Quantity.TEMPERATURE
+            and sensor.id not in of_plant
+            and (sensor.chain or sensor.limit is not None or position_of(self.site, sensor))
+        ]
+
+    @cached_property
+    def sources(self) -> Mapping[str, frozenset[str]]:
+        return sensors_by_source(self.site)
+
+    @cached_property
+    def sources_of(self) -> dict[str, list[str]]:
+        """For each sensor its bus, broker or folder, and then its device."""
+        sources: dict[str, list[str]] = {}
+        for source in sorted(self.sources, key=len):
+            for sensor in self.sources[source]:
+                sources.setdefault(sensor, []).append(source)
+        return sources

@@ -1,0 +1,65 @@
+"""How far sensors have risen or fallen lately, from a few samples of each."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from frostwall.alarms.arrays import Floats, Rows
+from frostwall.alarms.gauges import Gauges
+
+SAMPLES = 5
+
+
+class Trend:
+    """Keeps a sample of each sensor every quarter of `within`.
+
+    A change from a sample older than `within` counts in proportion, so that any logging interval
+    gives the same rate, and noise between two close readings is never taken for one.
+    """
+
+    def __init__(
+        self, gauges: Gauges, sensors: Iterable[str], within: float, memory: Mapping[str, Any] | None
+    ) -> None:
+        self._gauges, self._within = gauges, within
+        self._sensors = list(dict.fromkeys(sensors))
+        self._place = np.zeros(len(gauges.values), dtype=np.intp)
+        self._place[gauges.rows_of(self._sensors)] = np.arange(len(self._sensors))
+        self._times = np.zeros((SAMPLES, len(self._sensors)))
+        self._values = np.full((SAMPLES, len(self._sensors)), np.nan)
+        for place, sensor in enumerate(self._sensors):
+            if memory and sensor in memory:
+                self._times[:, place], self._values[:, place] = np.array(memory[sensor], dtype=float)
+
+    def follow(self, rows: Rows) -> None:
+        places, times, values = self._place[rows], self._gauges.times[rows], self._gauges.values[rows]
+        due = (np.abs(times - self._times[-1, places]) >= self._within / (SAMPLES - 1)) & ~np.isnan(values)
+        if due.any():
+            places = places[due]
+            for samples, newest in ((self._times, times), (self._values, values)):
+                samples[:-1, places] = samples[1:, places]
+                samples[-1, places] = newest[due]
+
+    def rises(self, rows: Rows, sign: float = 1.0) -> Floats:
+        """The largest rise to the present reading, or with a sign of -1 the largest fall. NaN if unknown."""
+        places = self._place[rows]
+        ages = self._gauges.times[rows] - self._times.take(places, axis=1)
+        changes = sign * (self._gauges.values[rows] - self._values.take(places, axis=1))
+        weighted = np.where(ages > 0, changes * self._within / np.maximum(ages, self._within), np.nan)
+        largest: Floats = np.fmax.reduce(weighted, axis=0)
+        return largest
+
+    def rise(self, sensor: str, sign: float = 1.0) -> float | None:
+        rise = float(self.rises(self._gauges.rows_of([sensor]), sign)[0])
+        return None if rise != rise else rise
+
+    def forget(self, sensor: str) -> None:
+        place = self._place[self._gauges.row[sensor]]
+        self._times[:, place], self._values[:, place] = 0.0, np.nan
+
+    def memory(self) -> dict[str, Sequence[Any]]:
+        values = self._values.round(4).T.astype(object)
+        values[np.isnan(self._values.T)] = None
+        return dict(
+            zip(self._sensors, zip(self._times.T.tolist(), values.tolist(), strict=True), strict=True)
+        )

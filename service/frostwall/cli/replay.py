@@ -1,0 +1,136 @@
+"""`frostwall replay`: the real rules over a logger file."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
+from frostwall.cli.options import AsJson, SiteFile
+
+if TYPE_CHECKING:
+    from frostwall.alarms.conditions import Condition, Finding
+    from frostwall.limits import Limits
+    from frostwall.site import Site
+
+app = typer.Typer()
+
+RecordedStarts = Annotated[
+    Path | None,
+    typer.Option(
+        "--data", metavar="DIR", help="Take the phases' real starts from the record in this folder."
+    ),
+]
+Event = tuple[float, str, "Condition"]
+
+
+@app.command("replay")
+def replay(
+    site_file: SiteFile,
+    file: LoggerPath,
+    as_json: AsJson = False,
+    data: RecordedStarts = None,
+    date_order: DateOrder = None,
+    zone: Zone = None,
+    repeated_hour: RepeatedHour = None,
+    decimal: DecimalMark = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+) -> None:
+    """Show the alarms that a logger file would have raised. Nothing is stored or sent."""
+    from frostwall.alarms import replay as replaying
+    from frostwall.collect.files import FileReadings, Options
+    from frostwall.site import load_site
+
+    site = _started(load_site(site_file, secrets=False), data)
+    source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
+    held = source.sensors
+    if missing := [sensor.id for sensor in site.sensors if sensor.id not in held]:
+        more = f" and {len(missing) - 50} more" if len(missing) > 50 else ""
+        _remark(f"Not in the file, and so never heard from: {', '.join(missing[:50])}{more}.")
+    batches = source.batches(in_time_order=True)
+    first = next(batches, [])
+    if after := replaying.patience_for(site, first):
+        _remark(f"The rows are far apart, so no_data waits {after / 3600:g} h.")
+        no_data = site.rules.no_data.model_copy(update={"after": after})
+        site = site.replaced(rules=site.rules.model_copy(update={"no_data": no_data}))
+    events = _events(replaying.replay(_limits(site), chain([first], batches)))
+    (_print_json if as_json else _print_lines)(events, site)
+    for remark in source.remarks():
+        _remark(remark)
+
+
+def _remark(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def _started(site: "Site", data: Path | None) -> "Site":
+    """Nobody can confirm a phase in a file, so each counts as begun on its day."""
+    if data is not None:
+        from frostwall.store import phases
+        from frostwall.store.database import Database
+
+        with Database(data, create=False) as db:
+            site = site.with_phase_starts(phases.starts(db))
+    return site.as_planned()
+
+
+def _limits(site: "Site") -> "Limits":
+    from frostwall.limits import Limits
+
+    if not site.sections:
+        return Limits(site)
+    from frostwall.predict.cache import default_folder
+    from frostwall.predict.calculation import calculate
+
+    return Limits(site, calculate(site, default_folder()))
+
+
+def _events(findings: Iterable["Finding"]) -> Iterator[Event]:
+    """An alarm whose severity rises is raised again, and one that is withdrawn has cleared."""
+    ranks: dict[tuple[str, str], int] = {}
+    for finding in findings:
+        condition = finding.condition
+        before, ranks[condition.key] = ranks.get(condition.key, -1), condition.severity.rank
+        if finding.event in ("cleared", "withdrawn"):
+            del ranks[condition.key]
+            yield finding.time, "cleared", condition
+        elif condition.severity.rank > before:
+            yield finding.time, "raised", condition
+
+
+def _print_json(events: Iterable[Event], site: "Site") -> None:
+    rows = [
+        {
+            "time": site.local(time).isoformat(),
+            "rule": condition.rule,
+            "subject": condition.subject,
+            "severity": str(condition.severity),
+            "event": event,
+        }
+        for time, event, condition in events
+    ]
+    print(json.dumps(rows))
+
+
+def _print_lines(events: Iterable[Event], site: "Site") -> None:
+    from frostwall.alarms.wording import describe, when
+
+    standing, raised = set(), 0
+    for time, event, condition in events:
+        if event == "raised":
+            raised += condition.key not in standing
+            standing.add(condition.key)
+            cause = f"  (behind {' '.join(condition.cause)})" if condition.cause else ""
+            text = describe(condition, site, site.language).headline + cause
+        else:
+            standing.discard(condition.key)
+            text = condition.subject
+        print(
+            f"{when(time, site, site.language)}  {event:7}  {condition.severity:8}  {condition.rule:18}  {text}"
+        )
+    print(f"Alarms raised: {raised}. Standing at the end: {len(standing)}." if raised else "No alarm.")
