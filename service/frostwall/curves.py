@@ -47,16 +47,20 @@ class Shortfall:
     required: float | None
     x: float
     y: float
+    period: tuple[float, float] | None = (
+        None  # the first and last day on which it is missed; `day` is the worst
+    )
 
 
 @dataclass(frozen=True)
 class SectionDesign:
-    """What the design run and the limit search found for one section."""
+    """What the design run and the limit search found for one section. Closures are times, not days."""
 
     closure: float | None = None  # under the design coolant
     limit_closure: float | None = None  # in the just-sufficient field
     limit_coolant: Mapping[str, float] = field(default_factory=dict)
     shortfalls: tuple[Shortfall, ...] = ()
+    openings: tuple[tuple[float, float], ...] = ()  # where a wall that never closes stays open
 
 
 def interpolate(times: Sequence[float], values: Sequence[float], time: float) -> float:

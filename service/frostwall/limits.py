@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 
 from frostwall.curves import Curves, SectionDesign, Source, Threshold, interpolate
 from frostwall.site import Sensor, Site
@@ -10,11 +12,15 @@ from frostwall.site import Sensor, Site
 
 @dataclass(frozen=True)
 class Calculation:
-    """The model's answer for a site. `fingerprint` changes whenever its inputs do."""
+    """The model's answer for a site. `fingerprint` changes whenever its inputs do.
+
+    `overruns` has, by phase and sensor, the curves that hold if that phase goes on past its planned end.
+    """
 
     fingerprint: str = ""
     curves: Mapping[str, Curves] = field(default_factory=dict)
     sections: Mapping[str, SectionDesign] = field(default_factory=dict)
+    overruns: Mapping[str, Mapping[str, Curves]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -25,16 +31,38 @@ class Limits:
     calculation: Calculation = field(default_factory=Calculation)
 
     def at(self, sensor_id: str, time: float) -> Threshold | None:
-        """None where no limit applies. Past the calculated period the last values stand."""
+        """None where no limit applies. Past the calculated period the last values stand.
+
+        While a phase is due but not confirmed, the colder of the limits as planned and
+        those with an earlier phase going on.
+        """
         sensor = self.site.sensors_by_id[sensor_id]
         curves = self.calculation.curves.get(sensor_id)
-        if curves is not None and time < curves.times[0]:
-            curves = None
-        expected = interpolate(curves.times, curves.expected, time) if curves else None
         own = self.site.own_limit(sensor, time)
         if own is not None:
+            expected = _expected(curves, time)
             return Threshold(expected, self._own_warning(sensor, expected, own), own, own, Source.ENGINEER)
-        if curves is None or expected is None or not self.site.has_limits_at(time):
+        found = self._calculated(sensor, curves, time) if self.site.has_limits_at(time) else None
+        for due, overrun in self._overruns:
+            if time < due:
+                break
+            found = _safer(found, self._calculated(sensor, overrun.get(sensor_id), time))
+        return found
+
+    def expected(self, sensor_id: str, time: float) -> float | None:
+        """The design's temperature, also in phases that have no limits."""
+        return _expected(self.calculation.curves.get(sensor_id), time)
+
+    @cached_property
+    def _overruns(self) -> list[tuple[float, Mapping[str, Curves]]]:
+        """The curves of each phase that may still be going on, with the time at which it was to end."""
+        known, starts = self.calculation.overruns, self.site.phase_starts
+        unsettled = pairwise(self.site.phases_in_question(math.inf))
+        return [(starts[later.id], known[phase.id]) for phase, later in unsettled if phase.id in known]
+
+    def _calculated(self, sensor: Sensor, curves: Curves | None, time: float) -> Threshold | None:
+        expected = _expected(curves, time)
+        if curves is None or expected is None:
             return None
         field_value = interpolate(curves.times, curves.limit, time)
         limit = None if math.isnan(field_value) else field_value
@@ -50,3 +78,21 @@ class Limits:
         if sensor.warning is not None:
             return min(sensor.warning, own)
         return self._warning(expected, own) if expected is not None and expected < own else None
+
+
+def _expected(curves: Curves | None, time: float) -> float | None:
+    """None before freezing starts, and once the sensor has been dug out."""
+    if curves is None or time < curves.times[0]:
+        return None
+    value = interpolate(curves.times, curves.expected, time)
+    return None if math.isnan(value) else value
+
+
+def _safer(one: Threshold | None, other: Threshold | None) -> Threshold | None:
+    if one is None or other is None:
+        return one or other
+    if other.alarm < one.alarm:
+        one, other = other, one
+    if one.warning is not None and other.warning is not None and other.warning < one.warning:
+        return one._replace(expected=other.expected, warning=other.warning)
+    return one

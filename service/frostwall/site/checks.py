@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from frostwall.site import oncall, plant, rules, sensors, sources
+from frostwall.site import ground_checks, oncall, phase_checks, plant, rules, sensors, sources
 from frostwall.site.fields import Problem
 from frostwall.site.references import duplicates
 from frostwall.site.site import Site
@@ -25,6 +25,8 @@ def _unique_ids(site: Site) -> Iterator[Problem]:
 CHECKS: tuple[Callable[[Site], Iterable[Problem]], ...] = (
     _unique_ids,
     sensors.check,
+    ground_checks.check,
+    phase_checks.check,
     plant.check,
     sources.check,
     rules.check,

@@ -1,0 +1,1 @@
+"""Closed-form engineering: numbers in, numbers out."""

@@ -1,0 +1,102 @@
+"""The model's answers on disk, keyed by every input and by the model's own code.
+
+The cache only saves time: an entry that is missing, damaged or cannot be written is calculated again.
+"""
+
+import base64
+import hashlib
+import json
+import os
+from array import array
+from contextlib import suppress
+from dataclasses import is_dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from frostwall.curves import SectionDesign, Shortfall
+from frostwall.predict.answers import DesignRun, ProbeCurves, SectionLimits
+
+MAX_BYTES = 500_000_000
+MAX_ENTRIES = 2000
+_KINDS = {kind.__name__: kind for kind in (DesignRun, ProbeCurves, SectionDesign, SectionLimits, Shortfall)}
+_MODEL_CODE = ("thermal/*.py", "predict/*.py", "site/phases.py", "site/shapes.py", "curves.py")
+
+
+def default_folder() -> Path:
+    home = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    return (home if home.is_absolute() else Path("~/.cache").expanduser()) / "frostwall"
+
+
+@cache
+def code_version() -> str:
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    for path in sorted(path for pattern in _MODEL_CODE for path in package.glob(pattern)):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def key_of(inputs: object) -> str:
+    return hashlib.sha256(f"{code_version()}{inputs!r}".encode()).hexdigest()[:40]
+
+
+def load(folder: Path, key: str) -> Any:
+    """None if there is no sound entry."""
+    path = folder / f"{key}.model"
+    try:
+        seal, _, body = path.read_bytes().partition(b"\n")
+    except OSError:
+        return None
+    if seal != _seal(key, body):
+        return None
+    with suppress(OSError):
+        path.touch()
+    return json.loads(body, object_hook=_decode)
+
+
+def save(folder: Path, key: str, answer: object) -> None:
+    body = json.dumps(answer, default=_encode).encode()
+    draft = folder / f"{key}.{os.urandom(4).hex()}.model"
+    with suppress(OSError):
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(_seal(key, body) + b"\n" + body)
+            draft.replace(folder / f"{key}.model")
+        finally:
+            draft.unlink(missing_ok=True)
+        _prune(folder)
+
+
+def _prune(folder: Path) -> None:
+    """Drop the entries that have been unused for longest."""
+    entries = sorted(((p.stat(), p) for p in folder.glob("*.model")), key=lambda e: -e[0].st_mtime)
+    size = 0
+    for count, (status, path) in enumerate(entries):
+        size += status.st_size
+        if count and (count >= MAX_ENTRIES or size > MAX_BYTES):
+            path.unlink(missing_ok=True)
+
+
+def _seal(key: str, body: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + body).hexdigest().encode()
+
+
+# A line break is in no name of a site file, so these keys cannot meet a phase's id.
+def _encode(value: object) -> dict[str, Any]:
+    if isinstance(value, array):
+        return {"\nfloats": base64.b64encode(value.tobytes()).decode()}
+    if is_dataclass(value):
+        return {"\nkind": type(value).__name__, **vars(value)}
+    raise TypeError(f"{type(value).__name__} cannot be cached")
+
+
+def _decode(fields: dict[str, Any]) -> object:
+    if "\nfloats" in fields:
+        return array("d", base64.b64decode(fields["\nfloats"]))
+    if kind := _KINDS.get(fields.pop("\nkind", "")):
+        return kind(**{name: _frozen(value) for name, value in fields.items()})
+    return fields
+
+
+def _frozen(value: object) -> object:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value

@@ -1,0 +1,87 @@
+"""A whole site's limits, put together from its sections'. Needs no scipy where the cache has them."""
+
+import math
+from array import array
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from frostwall.curves import Curves, SectionDesign
+from frostwall.limits import Calculation
+from frostwall.predict.answers import ProbeCurves, Progress, SectionLimits
+from frostwall.predict.cache import key_of
+from frostwall.predict.jobs import Job, Runner
+from frostwall.predict.plan import Plan, plan_of, probe_numbers
+from frostwall.site import Site
+
+_SEARCH_SHARE = 0.8  # of the work, where phases may overrun
+
+
+def calculate(site: Site, cache: Path | None, progress: Progress | None = None) -> Calculation:
+    """Pass `site.as_planned()` where the limits for unconfirmed phases are not wanted."""
+    with Runner(cache) as runner:
+        calculation, errors = calculate_what_can_be(site, runner, progress)
+    if errors:
+        raise errors[0]
+    return calculation
+
+
+def calculate_what_can_be(
+    site: Site, runner: Runner, progress: Progress | None = None
+) -> tuple[Calculation, list[Exception]]:
+    """A section that fails leaves the others their limits."""
+    tell = progress or (lambda _: None)
+    plans = [plan_of(site, section) for section in site.sections]
+    numbers = {plan.section.id: probe_numbers(site, plan) for plan in plans}
+    open_ended = _may_overrun(site)
+    share = _SEARCH_SHARE if open_ended else 1.0
+
+    found = runner.run([_job("find_limits", plan) for plan in plans], lambda done: tell(done * share))
+    solved = [(plan, one) for plan, one in zip(plans, found, strict=True) if isinstance(one, SectionLimits)]
+    curves: dict[str, Curves] = {}
+    for plan, one in solved:
+        curves |= _by_sensor(site, numbers[plan.section.id], one.curves)
+
+    cases = [(plan.going_on(i), one.design) for plan, one in solved for i in open_ended if plan.probes]
+    jobs = [_job("follow", plan, dict(design.limit_coolant)) for plan, design in cases]
+    followed = runner.run(jobs, lambda done: tell(share + done * (1 - share)))
+    overruns: dict[str, dict[str, Curves]] = {}
+    for (plan, _), answer in zip(cases, followed, strict=True):
+        if isinstance(answer, ProbeCurves):
+            overruns.setdefault(plan.phases[-1].id, {}).update(
+                _by_sensor(site, numbers[plan.section.id], answer)
+            )
+
+    calculation = Calculation(
+        fingerprint=key_of((site.start, plans, numbers, open_ended)),
+        curves=curves,
+        sections={plan.section.id: _dated(site, one.design) for plan, one in solved},
+        overruns=overruns,
+    )
+    return calculation, [answer for answer in (*found, *followed) if isinstance(answer, Exception)]
+
+
+def _job(name: str, plan: Plan, *arguments: object) -> Job:
+    return Job(f"section {plan.section.id}", f"frostwall.predict.sufficient:{name}", (plan, *arguments))
+
+
+def _may_overrun(site: Site) -> list[int]:
+    """The phases that have limits, and whose end nobody has confirmed."""
+    unsettled = {phase.id for phase in site.phases_in_question(math.inf)[:-1]}
+    return [
+        index
+        for index, phase in enumerate(site.phases)
+        if phase.id in unsettled and site.has_limits_at(site.phase_starts[phase.id])
+    ]
+
+
+def _by_sensor(site: Site, numbers: Mapping[str, int], found: ProbeCurves) -> dict[str, Curves]:
+    times = array("d", (site.start + time for time in found.times))
+    return {name: Curves(times, found.expected[n], found.limit[n]) for name, n in numbers.items()}
+
+
+def _dated(site: Site, design: SectionDesign) -> SectionDesign:
+    closure, at_limit = (
+        None if t is None else site.start + t for t in (design.closure, design.limit_closure)
+    )
+    return replace(design, closure=closure, limit_closure=at_limit)

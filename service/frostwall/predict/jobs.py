@@ -1,0 +1,161 @@
+"""Model runs as jobs: from the cache where they can be, and otherwise side by side in worker processes."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from frostwall.errors import BadInput, CheckFailed
+from frostwall.predict import cache
+from frostwall.predict.answers import Progress
+
+MAX_WORKERS = 8
+
+
+class Job(NamedTuple):
+    """`function` is written "module:name", so that asking needs no scipy. It also takes `progress`."""
+
+    subject: str  # begins an error's text
+    function: str
+    arguments: tuple[Any, ...]
+
+    def run(self, progress: Progress) -> Any:
+        """The answer, or the error that stands in its place."""
+        from frostwall.thermal import NotConverged, ThermalError
+
+        module, _, name = self.function.partition(":")
+        try:
+            return getattr(import_module(module), name)(*self.arguments, progress=progress)
+        except NotConverged as error:
+            return CheckFailed(f"{self.subject}: {error}")
+        except (ThermalError, BadInput) as error:
+            return BadInput(f"{self.subject}: {error}")
+        except MemoryError:
+            return CheckFailed(f"{self.subject}: out of memory; set `resolution: coarse`")
+
+
+class Runner:
+    """With `background`, no job runs in this process, workers yield to others, and one core stays free."""
+
+    def __init__(self, folder: Path | None, *, background: bool = False) -> None:
+        self._folder, self._background = folder, background
+        self._workers: list[subprocess.Popen[bytes]] = []
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End all work, from any thread."""
+        with self._lock:
+            self._closed = True
+            for worker in self._workers:
+                worker.kill()
+
+    def run(self, jobs: Sequence[Job], progress: Progress | None = None) -> list[Any]:
+        """Each job's answer, or the exception that stands in its place."""
+        keys = [cache.key_of(job) for job in jobs] if self._folder else []
+        answers = [cache.load(self._folder, key) for key in keys] if self._folder else [None] * len(jobs)
+        waiting = [index for index, answer in enumerate(answers) if answer is None]
+        shares = dict.fromkeys(waiting, 0.0)
+
+        def report(index: int, share: float) -> None:
+            shares[index] = share
+            if progress:
+                progress(sum(shares.values()) / len(shares))
+
+        def work(apart: bool) -> None:
+            worker = None
+            while (index := self._next(waiting)) is not None:
+                if not apart:
+                    answers[index] = jobs[index].run(partial(report, index))
+                else:
+                    worker, answers[index] = self._ask(worker, jobs[index], partial(report, index))
+                report(index, 1.0)
+                if self._folder and not isinstance(answers[index], Exception):
+                    cache.save(self._folder, keys[index], answers[index])
+            if worker:
+                self._dismiss(worker)
+
+        count = min(len(waiting), max(_cores() - self._background, 1), MAX_WORKERS)
+        if count <= 1:
+            work(apart=self._background)
+        else:
+            threads = [threading.Thread(target=work, args=(True,), daemon=True) for _ in range(count)]
+            for thread in threads:
+                thread.start()
+            for thread in threads:
+                thread.join()
+        return [CheckFailed("the calculation was stopped") if a is None else a for a in answers]
+
+    def _next(self, waiting: list[int]) -> int | None:
+        with self._lock:
+            return waiting.pop(0) if waiting and not self._closed else None
+
+    def _ask(
+        self, worker: subprocess.Popen[bytes] | None, job: Job, progress: Progress
+    ) -> tuple[subprocess.Popen[bytes] | None, Any]:
+        try:
+            worker = worker or self._start()
+        except OSError as error:
+            return None, CheckFailed(f"{job.subject}: no process could be started for the model: {error}")
+        assert worker.stdin is not None
+        assert worker.stdout is not None
+        try:
+            pickle.dump(job, worker.stdin)
+            worker.stdin.flush()
+            while isinstance(message := pickle.load(worker.stdout), float):
+                progress(message)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            self._dismiss(worker)
+            text = f"the model's process ended with status {worker.returncode}; is memory short?"
+            return None, CheckFailed(f"{job.subject}: {text}")
+        return worker, message[0]
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        command = [sys.executable, "-P", "-m", "frostwall.predict.worker", "10" if self._background else "0"]
+        settings = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        pipe = subprocess.PIPE
+        with self._lock:
+            # In a session of its own, Ctrl-C reaches the parent alone, which then ends it.
+            worker = subprocess.Popen(
+                command,
+                stdin=pipe,
+                stdout=pipe,
+                stderr=subprocess.DEVNULL,
+                env=settings,
+                start_new_session=True,
+            )
+            self._workers.append(worker)
+            if self._closed:
+                worker.kill()
+        return worker
+
+    def _dismiss(self, worker: subprocess.Popen[bytes]) -> None:
+        with self._lock:
+            self._workers.remove(worker)
+        with suppress(OSError), worker:
+            worker.kill()
+
+
+def checked(answers: list[Any]) -> list[Any]:
+    """The answers, unless one of them is an error."""
+    for answer in answers:
+        if isinstance(answer, Exception):
+            raise answer
+    return answers
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

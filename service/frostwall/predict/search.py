@@ -1,0 +1,141 @@
+"""The warmest coolant at which a phase still leaves the requirement met.
+
+The smallest margin is of little use for finding it: it stays flat while a moment governs that the
+coolant cannot change, and has a kink wherever another moment or measure takes over. Each margin by
+itself is nearly linear in the coolant, though. So two trials are joined moment by moment and measure
+by measure, and the first of those secants to reach zero gives the next trial.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from frostwall import thermal
+from frostwall.predict.plan import Plan
+from frostwall.predict.problem import coolant_series
+from frostwall.predict.requirement import bears, holds, margins
+from frostwall.thermal.arrays import Floats
+
+TOLERANCE = 0.1
+"""Kelvin between the coolant that is returned and one that was seen to fail, for brine."""
+_TOLERANCE_SHARE = 0.002  # of the cooling, where that is more: nitrogen
+_FIRST_GUESS = 0.3  # of the way from the design to the ground's temperature
+_USUAL_TRIALS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    plan: Plan
+    run: thermal.Run
+
+    @cached_property
+    def _bearing(self) -> list[tuple[float, thermal.WallState]]:
+        moments = zip(self.run.times.tolist(), self.run.walls[0].states, strict=True)
+        return [(time, wall) for time, wall in moments if bears(self.plan, time)]
+
+    @cached_property
+    def holds(self) -> bool:
+        return not self.run.stopped and all(holds(self.plan.requirement, wall) for _, wall in self._bearing)
+
+    @cached_property
+    def margins(self) -> Floats:
+        """Rows of a time and the margins of closure, thickness and mean temperature, while it is closed."""
+        closure = self.run.walls[0].closure_time or math.nan
+        rows = [
+            (t, t / closure - 1, *margins(self.plan.requirement, w)) for t, w in self._bearing if w.closed
+        ]
+        return np.reshape(rows, (-1, 4))
+
+
+def ease(model: thermal.Model, known: Trial, index: int, progress: Callable[[float], None]) -> Trial:
+    """The warmest trial that holds for phase `index`, given one that holds with it at its design."""
+    plan, design = known.plan, known.plan.coolant(index)
+    if design is None:
+        return known
+    start = min(known.run.states, key=lambda state: abs(state.time - plan.starts[index]))
+    trials = {design: known}
+    until = plan.ends[plan.bearing[-1]]
+
+    def attempt(coolant: float) -> bool:
+        eased, done = plan.with_coolant(index, coolant), len(trials) - 1
+        run = model.run(
+            coolant_series(eased),
+            until,
+            start=start,
+            times=[time for time in plan.starts if start.time <= time <= until],
+            stop=_once_it_is_clear(eased),
+            progress=lambda share: progress(1 - math.exp(-2 * (done + share) / _USUAL_TRIALS)),
+        )
+        trials[coolant] = Trial(eased, run)
+        return trials[coolant].holds
+
+    def estimate(one: float, other: float) -> float | None:
+        return first_zero(one, trials[one].margins, other, trials[other].margins)
+
+    return trials[warmest(design, plan.section.ground_temperature, attempt, estimate)]
+
+
+def warmest(
+    design: float,
+    ceiling: float,
+    attempt: Callable[[float], bool],
+    estimate: Callable[[float, float], float | None],
+) -> float:
+    """The warmest value up to `ceiling` that was seen to hold, within the tolerance of one that fails."""
+    tolerance = max(TOLERANCE, _TOLERANCE_SHARE * (ceiling - design))
+    good, bad, tried = design, math.inf, [design]
+    widths = [math.inf] * 3
+    value = design + _FIRST_GUESS * (ceiling - design)
+    while True:
+        good, bad = (value, bad) if attempt(value) else (good, value)
+        if good >= ceiling or bad - good <= tolerance * 1.001:
+            return good
+        nearest = sorted(tried, key=lambda other: abs(other - value))
+        root = next((found for other in nearest if (found := estimate(value, other)) is not None), None)
+        tried.append(value)
+        widths.append(min(bad, ceiling) - good)
+        if root is None or not good - tolerance < root < bad + tolerance or widths[-1] > widths[-4] / 2:
+            # Margins that jump, as when a wall opens, give no estimate or a useless one.
+            value = ceiling if bad > ceiling and len(tried) > 2 else (good + min(bad, ceiling)) / 2
+        elif root - good < tolerance * 0.7:
+            value = min(good + tolerance, ceiling)
+        else:
+            value = min(max(min(root, bad) - tolerance / 4, good), bad - tolerance / 4, ceiling)
+
+
+def first_zero(one: float, margins_one: Floats, other: float, margins_other: Floats) -> float | None:
+    """The coldest coolant at which a margin, taken as linear through both trials, reaches zero."""
+    if not len(margins_one) or not len(margins_other):
+        return None
+    times = margins_other[:, 0]
+    shared = margins_one[(margins_one[:, 0] >= times[0]) & (margins_one[:, 0] <= times[-1])]
+    roots: list[float] = []
+    for column in range(1, shared.shape[1]):
+        if np.isfinite(shared[:, column]).all():
+            here = shared[:, column]
+            slope = (here - np.interp(shared[:, 0], times, margins_other[:, column])) / (one - other)
+            falling = slope < -1e-6
+            roots += (one - here[falling] / slope[falling]).tolist()
+    return min(roots, default=None)
+
+
+def _once_it_is_clear(plan: Plan) -> Callable[[thermal.Step], bool]:
+    """Ends a failing run once it is past its worst, or so far off that its worst tells nothing more."""
+    requirement = plan.requirement
+    scales = requirement.thickness or 1.0, max(-(requirement.mean_temperature or 0.0), 5.0)
+    worst = 0.0
+
+    def stop(step: thermal.Step) -> bool:
+        nonlocal worst
+        if not bears(plan, step.time):
+            return worst < 0
+        wall = step.walls[0]
+        share = min(margin / scale for margin, scale in zip(margins(requirement, wall), scales, strict=True))
+        recovering = worst < 0 and share > worst
+        worst = min(worst, share)
+        return not wall.closed or recovering or share < -0.25
+
+    return stop

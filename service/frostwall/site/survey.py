@@ -1,0 +1,114 @@
+"""Boreholes as drilled: a surveyor's table of positions by station."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from pydantic import PlainValidator, ValidationInfo
+
+from frostwall.curves import interpolate
+from frostwall.errors import BadInput
+from frostwall.site.fields import Point
+from frostwall.tables.units import conversion
+
+MAX_BOREHOLES = 5000
+REACH = 1.0
+"""The metres past its first and last surveyed station for which a borehole's position is taken as known."""
+
+_COLUMNS = {
+    "id": ["pipe", "borehole", "hole", "chain", "name", "bohrung", "rohr", "gefrierrohr", "nr", "no"],
+    "station": ["depth", "chainage", "tiefe", "teufe"],
+    "x": ["east", "easting", "rechtswert", "ost"],
+    "y": ["north", "northing", "hochwert", "nord"],
+    "circuit": ["kreis", "kreislauf"],
+}
+
+
+@dataclass(frozen=True)
+class Borehole:
+    """Straight between its surveyed stations. With only one, it is in the same place at all."""
+
+    id: str
+    stations: tuple[float, ...]
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+    circuit: str | None = None
+
+    def at(self, station: float | None) -> Point:
+        station = self.stations[0] if station is None else station
+        return interpolate(self.stations, self.x, station), interpolate(self.stations, self.y, station)
+
+    def known_at(self, station: float | None) -> bool:
+        if len(self.stations) == 1:
+            return True
+        return station is not None and self.stations[0] - REACH <= station <= self.stations[-1] + REACH
+
+    def moved(self, origin: Point) -> "Borehole":
+        """In coordinates that start from `origin`."""
+        x, y = tuple(x - origin[0] for x in self.x), tuple(y - origin[1] for y in self.y)
+        return Borehole(self.id, self.stations, x, y, self.circuit)
+
+
+class Surveyed(NamedTuple):
+    path: Path
+    boreholes: tuple[Borehole, ...]
+
+
+def straight(name: str, at: Point) -> Borehole:
+    return Borehole(name, (0.0,), (at[0],), (at[1],))
+
+
+def read_survey(path: Path) -> tuple[Borehole, ...]:
+    """The boreholes in the order in which the table first names them."""
+    from frostwall.tables.headed import read_table
+
+    table = read_table(path, _COLUMNS, required=("id", "x", "y"))
+    scale = {key: _metres(path, key, table.units.get(key) or "m") for key in ("station", "x", "y")}
+    by_station = "station" in table.columns
+    places: dict[str, dict[float, Point]] = {}
+    circuits: dict[str, str] = {}
+    name = ""
+    for row in table.rows:
+        # Surveyors name a borehole once, above its stations.
+        name = row.text("id") or (name if by_station else "")
+        if not name or len(name) > 120 or not name.isprintable():
+            raise row.error("the borehole needs a name of 1 to 120 characters on one line.")
+        station = row.number("station") * scale["station"] if by_station else 0.0
+        place = row.number("x") * scale["x"], row.number("y") * scale["y"]
+        if places.setdefault(name, {}).setdefault(station, place) != place:
+            if not by_station:
+                raise row.error(f"{name} has two positions. Delete one, or head a column 'station'.")
+            raise row.error(f"{name} has two positions at station {station:g}. Delete one.")
+        if (circuit := row.text("circuit")) and circuits.setdefault(name, circuit) != circuit:
+            raise row.error(f"{name} is in the circuits {circuits[name]} and {circuit}. Give it one.")
+        if len(places) > MAX_BOREHOLES:
+            raise row.error(f"more than {MAX_BOREHOLES} boreholes. Check that the first column names them.")
+    return tuple(_borehole(name, found, circuits.get(name)) for name, found in places.items())
+
+
+def _borehole(name: str, places: dict[float, Point], circuit: str | None) -> Borehole:
+    stations = tuple(sorted(places))
+    x, y = zip(*(places[station] for station in stations), strict=True)
+    return Borehole(name, stations, x, y, circuit)
+
+
+def _metres(path: Path, column: str, unit: str) -> float:
+    with suppress(ValueError):
+        if found := conversion(unit, "m"):
+            return found[0]
+    raise BadInput(f"{path}: {column} is in {unit!r}. Give it in m, cm, mm or ft.")
+
+
+def _read(name: object, info: ValidationInfo) -> Surveyed:
+    if not isinstance(name, str) or not name.strip():
+        raise ValueError("give the name of the surveyor's table, like pipes.csv")
+    path = Path((info.context or {}).get("folder", ".")) / name.replace("\\", "/")
+    try:
+        return Surveyed(path, read_survey(path))
+    except BadInput as error:
+        raise ValueError(str(error)) from None
+
+
+Survey = Annotated[Surveyed, PlainValidator(_read)]
+"""Written as the name of a file beside the site file, and read with it."""
