@@ -1,0 +1,133 @@
+"""What the record holds beyond a cursor, as points: readings with their limits, wall states, the journal."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from frostwall.alarms import wording
+from frostwall.curves import Threshold
+from frostwall.limits import Limits
+from frostwall.readings import Quality, Reading
+from frostwall.store import journal, readings, wall_states
+from frostwall.store.alarms import MAX_PAGE
+from frostwall.store.database import Database
+from frostwall.store.mirror.cursor import Cursor, site_tag
+from frostwall.store.mirror.lines import Fields, line, series
+from frostwall.store.mirror.tags import sensor_tags
+from frostwall.wall_state import Interval, WallState
+
+CHUNK = 5000
+LIMIT_EVERY = 600.0
+
+
+class History:
+    """`lines` gives the next chunk, and the same one again until it is `confirmed`."""
+
+    def __init__(self, db: Database, limits: Limits, cursor: Cursor) -> None:
+        self.cursor = self._ahead = cursor
+        self._db = db
+        self._limits = limits
+        self._site = site_tag(limits.site)
+        self._series = {
+            sensor: (series("reading", **tags), series("limit", **tags))
+            for sensor, tags in sensor_tags(limits.site).items()
+        }
+        self._limit_times: dict[str, float] = {}
+        self._stream: Iterator[tuple[Reading, int]] | None = None
+        self._chunk: list[str] | None = None
+        self.behind = False  # more waits behind the last chunk
+
+    def lines(self) -> list[str]:
+        if self._chunk is None:
+            self._ahead, self.behind = self.cursor, False
+            self._chunk = [*self._journal(), *self._walls(), *self._readings()]
+            self.behind |= len(self._chunk) >= CHUNK
+        return self._chunk
+
+    def confirmed(self) -> None:
+        self.cursor, self._chunk = self._ahead, None
+
+    def _journal(self) -> Iterator[str]:
+        site, done = self._limits.site, self.cursor.journal
+        # The journal is append-only, so its ids have no holes.
+        newest = max((entry.id for entry in journal.entries(self._db, limit=1)), default=0)
+        count = min(newest - done, MAX_PAGE)
+        self.behind |= count == MAX_PAGE
+        if count <= 0:
+            return
+        for entry in journal.entries(self._db, before=done + count + 1, limit=count):
+            condition = entry.condition
+            what = wording.describe(condition, site, site.language).headline if condition else entry.subject
+            fields = {
+                "text": ": ".join(filter(None, (entry.event, what, entry.detail))),
+                "subject": entry.subject,
+                "by": entry.by,
+                "alarm": entry.alarm,
+                "state": entry.state,
+                "severity": condition.severity if condition else None,
+            }
+            start = series(
+                "journal", site=self._site, event=entry.event, rule=condition.rule if condition else None
+            )
+            yield line(start, fields, entry.time, entry.id % 1_000_000)
+        self._ahead = replace(self._ahead, journal=done + count)
+
+    def _walls(self) -> Iterator[str]:
+        for number, state in wall_states.saved_after(self._db, self.cursor.wall, CHUNK):
+            yield line(series("wall", site=self._site, section=state.section), wall_fields(state), state.time)
+            self._ahead = replace(self._ahead, wall=number)
+
+    def _readings(self) -> Iterator[str]:
+        batch, upto, time = self.cursor.batch, self.cursor.upto, self.cursor.time
+        # Taken away while in use: a generator that has raised would next look like one that is finished.
+        stream, self._stream = self._stream, None
+        if stream is None:
+            if upto == batch:
+                upto = readings.last_batch(self._db)
+            stream = readings.ranked(self._db, batch, upto, -math.inf if time is None else time)
+        chunk = list(islice(stream, CHUNK))
+        for reading, rank in chunk:
+            yield from self._reading(reading, rank)
+        if len(chunk) < CHUNK:
+            self._ahead = replace(self._ahead, batch=upto, upto=upto, time=None)
+        else:
+            self._ahead, self._stream = replace(self._ahead, upto=upto, time=chunk[-1][0].time), stream
+
+    def _reading(self, reading: Reading, rank: int) -> Iterator[str]:
+        sensor, time, value, quality = reading
+        known = self._series.get(sensor)
+        threshold = self._limits.at(sensor, time) if known else None
+        # A fault that reads very cold must not pass for cold ground in any query: it is never `value`.
+        fields: Fields = {
+            "raw": value,
+            "quality": quality.value,
+            "fault": int(quality is not Quality.RETAINED),
+        }
+        if quality is Quality.GOOD and value is not None:
+            margin = round(threshold.alarm - value, 6) if threshold else None
+            fields = {"value": value, "quality": quality.value, "margin": margin}
+        yield line(
+            known[0] if known else series("reading", site=self._site, sensor=sensor), fields, time, rank
+        )
+        if known and threshold and not 0 <= time - self._limit_times.get(sensor, math.inf) < LIMIT_EVERY:
+            self._limit_times[sensor] = time
+            yield line(known[1], limit_fields(threshold), time)
+
+
+def limit_fields(threshold: Threshold) -> Fields:
+    return threshold._asdict() | {"source": threshold.source.value}
+
+
+def wall_fields(state: WallState) -> Fields:
+    """Every number, flag and interval of the state under its own name, so that new ones follow."""
+    fields: dict[str, float | str | bool | None] = {
+        "known": state.thickness is not None,
+        "unexplained": ", ".join(state.unexplained),
+    }
+    for name, value in vars(state).items():
+        if isinstance(value, Interval):
+            fields |= {f"{name}_low": value.low, name: value.best, f"{name}_high": value.high}
+        elif isinstance(value, bool | int | float) and name != "time":
+            fields[name] = value
+    return fields

@@ -1,0 +1,141 @@
+"""The mirror's loop."""
+
+import asyncio
+import logging
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import TYPE_CHECKING, TypeVar
+
+from frostwall.clock import Clock
+from frostwall.errors import StoreError
+from frostwall.health import Health
+from frostwall.limits import Limits
+from frostwall.site.storage import InfluxDB
+from frostwall.store.database import Database
+from frostwall.store.mirror import cursor
+from frostwall.store.mirror.history import History
+from frostwall.store.mirror.present import Present, awaits_model
+from frostwall.store.mirror.unavailable import Unavailable
+
+if TYPE_CHECKING:
+    from frostwall.store.mirror.server import Server
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+IDLE = 5.0
+SENSORS_EVERY = 60.0
+LONGEST_PAUSE = 60.0
+REFUSAL_STANDS = 3600.0
+
+
+class Mirror:
+    """Its pauses are real seconds: they spare the network and the server, whatever the site's clock does."""
+
+    def __init__(self, db: Database, clock: Clock, health: Health, limits: Callable[[], Limits]) -> None:
+        self._db, self._clock, self._health, self._limits = db, clock, health, limits
+        self._present = Present(db, health)
+        self._session: tuple[Limits, Server, History] | None = None
+        self._saved: cursor.Cursor | None = None
+        self._present_due = self._sensors_due = 0.0
+        self._refusal: tuple[float, str] | None = None
+
+    async def run(self) -> None:
+        failures = 0
+        try:
+            while True:
+                limits = self._limits()
+                settings = limits.site.influxdb
+                try:
+                    pause = await _in_thread(self.step, limits) if settings else IDLE
+                except (Unavailable, StoreError) as error:
+                    self._health.fail("mirror_down", "influxdb", str(error))
+                    failures = min(failures + 1, 16)
+                    pause = min(min(settings.every if settings else 1, 1) * 2**failures, LONGEST_PAUSE)
+                    pause = max(pause, (isinstance(error, Unavailable) and error.wait) or 0)
+                else:
+                    failures = 0
+                    self._health.recover("mirror_down", "influxdb")
+                    self._report_refusal()
+                await asyncio.sleep(pause)
+        finally:
+            self.close()
+
+    def step(self, limits: Limits) -> float:
+        """Send the present if it is due, and one chunk of history. Returns the seconds until the next step."""
+        settings = limits.site.influxdb
+        assert settings is not None
+        server, history = self._open(limits, settings)
+        began = time.thread_time()
+        due, self._present_due = self._present_due, 0.0  # after a failure, begin with the status again
+        if time.monotonic() >= due or not history.behind:
+            self._send_present(server, limits, settings)
+            due = time.monotonic() + settings.every
+        self._note(server.write(history.lines()))
+        history.confirmed()
+        self._present_due = due
+        if history.cursor != self._saved and not awaits_model(limits):
+            with suppress(StoreError):  # on a full disk the mirror goes on from memory
+                cursor.save(self._db, history.cursor)
+                self._saved = history.cursor
+        # While it catches up, it leaves at least half of the interpreter's time to collecting and judging.
+        return time.thread_time() - began if history.behind else settings.every
+
+    def close(self) -> None:
+        if self._session:
+            self._session[1].close()
+            self._session = None
+
+    def _send_present(self, server: "Server", limits: Limits, settings: InfluxDB) -> None:
+        with_sensors = time.monotonic() >= self._sensors_due
+        status, *details = self._present.lines(limits, self._clock.now(), with_sensors=with_sensors)
+        # A server that refuses this plain point would refuse all, and history must not be given up to it.
+        if refusals := server.write([status]):
+            raise Unavailable(f"{settings.url} takes no points ({refusals[0]})")
+        self._note(server.write(details))
+        self._present.confirmed()
+        if with_sensors:
+            self._sensors_due = time.monotonic() + SENSORS_EVERY
+
+    def _open(self, limits: Limits, settings: InfluxDB) -> "tuple[Server, History]":
+        """New limits start from the saved cursor: what went out before the model's limits is sent again."""
+        if self._session is None or self._session[0] is not limits:
+            from frostwall.store.mirror.server import Server
+
+            self.close()
+            self._sensors_due = 0.0
+            self._saved = cursor.load(self._db, limits.site)
+            self._session = limits, Server(settings), History(self._db, limits, self._saved)
+        return self._session[1:]
+
+    def _note(self, refusals: list[str]) -> None:
+        for reason in refusals:
+            if "retention policy" in reason:  # the server keeps less than the record, as it was told to
+                log.debug("InfluxDB dropped old points: %s", reason)
+            else:
+                self._refusal = time.monotonic(), reason
+
+    def _report_refusal(self) -> None:
+        if self._refusal and time.monotonic() - self._refusal[0] < REFUSAL_STANDS:
+            detail = f"InfluxDB refuses some points, which stay in the record only: {self._refusal[1]}"
+            self._health.fail("mirror_down", "refused points", detail)
+        else:
+            self._health.recover("mirror_down", "refused points")
+
+
+async def _in_thread(function: Callable[[Limits], T], limits: Limits) -> T:
+    """Not the shared pool: a server that hangs must neither take a thread from it nor delay the exit."""
+    future: Future[T] = Future()
+
+    def work() -> None:
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(function(limits))
+            except Exception as error:
+                future.set_exception(error)
+
+    threading.Thread(target=work, name="mirror", daemon=True).start()
+    return await asyncio.wrap_future(future)
