@@ -36,7 +36,9 @@ def fault_values(sensor: Sensor) -> frozenset[float]:
 
 def coldest_coolant(site: Site) -> float | None:
     """None where the site file does not say how it is cooled."""
-    coolants = [phase.coolant for phase in site.phases if phase.coolant is not None]
+    coolants = [
+        c for phase in site.phases for c in (phase.coolant, *phase.coolants.values()) if c is not None
+    ]
     limits = [sensor.limit for sensor in site.sensors if isinstance(sensor.limit, float)]
     if (
         any(plant.coolant == "nitrogen" for plant in site.plants)

@@ -49,7 +49,7 @@ def _wire_address(value: object) -> object:
         if number:
             meant = f"; if the wire address really is {value}, write 0x{int(str(value)):X}"
             raise ValueError(
-                f"{value} looks like a manual's register number; write `table: {table}, address: {number - 1}`"
+                f"{value} looks like a manual's numbering; write `table: {table}, address: {number - 1}`"
                 + (meant if len(str(value)) == 5 else "")
             )
     return _hexadecimal(value)

@@ -21,6 +21,7 @@ class Failure(NamedTuple):
     points: list[Point]
     text: str
     lasting: bool  # not a single lost frame
+    refused: bool = False
 
 
 @dataclass
@@ -93,4 +94,4 @@ class DeviceReader:
             queue.extendleft(reversed(halves))
         else:
             lasting = not error.passing or block.misses >= LASTING
-            result.failures.append(Failure(block.points, f"{block}: {error}", lasting))
+            result.failures.append(Failure(block.points, f"{block}: {error}", lasting, not error.passing))

@@ -31,7 +31,7 @@ def take_tcp(received: bytearray) -> Iterator[Frame]:
 
 
 def take_rtu(received: bytearray, units: Container[int]) -> Iterator[Frame]:
-    """pymodbus drops all that it holds at a bad checksum, and with it a good reply behind noise or an echo."""
+    """pymodbus drops all that it holds at a bad checksum, even a good reply behind noise or an echo."""
     start = 0
     while start + 5 <= len(received):
         unit, function, count = received[start : start + 3]

@@ -25,6 +25,7 @@ class Line(asyncio.Protocol):
     def __init__(self) -> None:
         self.received = bytearray()
         self.is_open = False
+        self.has_spoken = False
         self._changed = asyncio.Event()
         self._write: Callable[[bytes], object]
         self._close: Callable[[], None]
@@ -92,6 +93,7 @@ class Line(asyncio.Protocol):
             self.connection_lost(None)
 
     def data_received(self, data: bytes) -> None:
+        self.has_spoken = True
         self.received += data
         del self.received[:-MAX_BUFFER]
         self._changed.set()

@@ -69,9 +69,15 @@ class Master:
         """The reply's PDU. Raises Silent, Refused or LineDown."""
         for _ in range(2 * MAX_ALIKE):
             await self._prepare(unit)
-            if all(earlier.reply != request.reply for earlier in self._unanswered[unit]):
-                return _unless_refused(await self._exchange(unit, request))
-            await self._exchange(unit, marker)
+            in_step = all(earlier.reply != request.reply for earlier in self._unanswered[unit])
+            try:
+                reply = await self._exchange(unit, request if in_step else marker)
+            except Silent:
+                if self._line.is_open or not self._line.has_spoken:
+                    raise
+                continue  # gateways close a connection that they find idle, just as we use it
+            if in_step:
+                return _unless_refused(reply)
         raise Silent("its replies are out of step with the requests")
 
     async def write(self, unit: int, request: Request) -> None:

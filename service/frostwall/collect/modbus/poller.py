@@ -52,23 +52,25 @@ class BusPoller:
     async def _poll(self, is_due: bool, next_due: float) -> None:
         """Silent devices get the time that the others leave, one after the other."""
         silent = [reader for reader in self._readers if reader.silence]
-        answering = [reader for reader in self._readers if is_due and not reader.silence]
+        asked = [reader for reader in self._readers if is_due and not reader.silence]
         try:
-            for reader in answering:
+            for reader in asked:
                 await self._read(reader)
             for reader in silent:
+                asked.append(reader)
                 await self._hand_in()
                 self._readers.remove(reader)
                 self._readers.append(reader)
                 await self._read(reader)
-                if self._clock.monotonic() + self._bus.timeout * self._clock.speed > next_due:
+                spare = (next_due - self._clock.monotonic()) / self._clock.speed
+                if reader.silence and spare < self._bus.timeout:
                     break
         except LineDown as error:
             for reader in self._readers:
                 reader.silence = reader.silence or str(error)
             self._health.fail("bus_down", self._bus.id, str(error))
         else:
-            self._report([*answering, *silent])
+            self._report(asked)
         await self._hand_in()
 
     async def _read(self, reader: DeviceReader) -> None:

@@ -1,0 +1,58 @@
+import asyncio
+
+import pytest
+
+from frostwall.collect import intake
+from frostwall.errors import StoreError
+from frostwall.health import Health
+from frostwall.readings import Reading
+from frostwall.site import parse_site
+from frostwall.store import readings
+from tests.support.clock import ManualClock
+
+NOW = 1.8e9
+
+
+@pytest.fixture
+def door(db):
+    clock, calls = ManualClock(NOW), []
+    health = Health(clock)
+    site = parse_site("name: t\nsensors: [{id: a}]")
+    return intake.Intake(db, site, clock, health, lambda *call: calls.append(call)).accept, calls, health
+
+
+def writable(db, yes):
+    db._writer.execute(f"PRAGMA query_only = {int(not yes)}")
+
+
+async def test_calls_at_once_share_one_commit_and_are_screened(db, door):
+    accept, calls, _ = door
+    await asyncio.gather(accept([Reading("a", NOW - 1, -5.0)]), accept([Reading("a", NOW, -999.0)]))
+    stored = list(readings.between(db))
+    assert [reading[2:] for reading in stored] == [(-5, "good"), (-999, "fault_code")]
+    assert calls == [(1, stored)]
+
+
+async def test_a_cancelled_caller_does_not_take_the_others_commit_along(db, door):
+    accept, calls, _ = door
+    first, second = (asyncio.create_task(accept([Reading("a", NOW - i, 1.0)])) for i in range(2))
+    await asyncio.sleep(0)
+    first.cancel()
+    await second
+    assert len(list(readings.between(db))) == len(calls[0][1]) == 2
+
+
+async def test_what_cannot_be_stored_is_judged_reported_and_stored_later(db, door, monkeypatch):
+    monkeypatch.setattr(intake, "MAX_BACKLOG", 2)
+    accept, calls, health = door
+    sent = [Reading("a", NOW - 9 + i, float(i)) for i in range(3)]
+    writable(db, False)
+    for reading in sent:
+        with pytest.raises(StoreError):
+            await accept([reading])
+    assert calls == [(None, [reading]) for reading in sent]
+    assert "2 wait in memory, 1 more were judged but are lost" in health.reports()["disk", "record"].detail
+    writable(db, True)
+    await accept([])
+    assert list(readings.between(db)) == sent[:2]
+    assert not health.faults()

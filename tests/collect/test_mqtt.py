@@ -1,0 +1,200 @@
+"""Listening to real brokers."""
+
+import asyncio
+import json
+import subprocess
+import time
+
+import pytest
+
+from frostwall.collect.mqtt import subscriber
+from frostwall.site import parse_site
+from tests.support.collecting import collecting, publish
+from tests.support.servers import free_port, mosquitto, program
+
+
+@pytest.fixture(autouse=True)
+def _quick_retries(monkeypatch):
+    monkeypatch.setattr(subscriber, "RETRY", 0.05)
+
+
+@pytest.fixture
+def broker(tmp_path):
+    with mosquitto(tmp_path) as server:
+        yield server
+
+
+def site_at(port, keys=""):
+    return parse_site(f"""
+name: t
+sensors: [{{id: a, quantity: other}}, {{id: b}}]
+mqtt:
+  - {{id: m, broker: 127.0.0.1:{port}, {keys}
+     read: [{{topic: site/+/a, sensor: a}}, {{topic: site/b, sensor: b, value: t, time: at}}]}}
+""")
+
+
+def counted(start, stop):
+    return [("site/x/a", str(number)) for number in range(start, stop)]
+
+
+def stored(run):
+    return [reading.value for reading in run.stored("a")]
+
+
+async def test_a_burst_is_stored_whole_and_in_order_even_where_values_repeat(db, broker):
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: run.well("m"))
+        await publish(broker.port, *[("site/x/a", "7")] * 50, *counted(0, 200), qos=0)
+        await run.until(lambda: 199 in run.values("a"))
+    assert stored(run) == [7] * 50 + list(range(200))
+
+
+async def test_what_is_sent_while_the_daemon_is_away_is_collected_afterwards(db, broker):
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: run.well("m"))
+    await publish(broker.port, *counted(0, 100))
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: 99 in run.values("a"))
+    assert [reading[2:] for reading in run.stored("a")] == [(number, "good") for number in range(100)]
+
+
+@pytest.mark.parametrize("committed", [False, True], ids=["before the commit", "after the commit"])
+async def test_a_crash_neither_loses_nor_doubles_a_message(db, broker, committed):
+    reached = asyncio.Event()
+
+    async def crash(intake, readings):
+        if committed:
+            await intake.accept(readings)
+        reached.set()
+        await asyncio.Future()
+
+    async with collecting(site_at(broker.port), db, crash) as run:
+        await run.until(lambda: run.well("m"))
+        await publish(broker.port, *counted(0, 100))
+        await reached.wait()
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: 99 in run.values("a"))
+    assert sorted(stored(run)) == list(range(100))
+
+
+@pytest.mark.parametrize("keeps_sessions", [True, False])
+async def test_it_subscribes_again_after_the_broker_restarts(db, broker, tmp_path, keeps_sessions):
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: run.well("m"))
+        broker.stop() if keeps_sessions else broker.kill()
+        await run.until(lambda: run.fault("bus_down", "m"))
+        broker.start()
+        await run.until(lambda: run.well("m"))
+        await publish(broker.port, *counted(0, 3))
+        await run.until(lambda: run.values("a") == [0, 1, 2])
+
+
+async def test_retained_late_and_repeated_messages(db, broker):
+    then = round(time.time()) - 7200
+    await publish(broker.port, ("site/x/a", "5"), retain=True)
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: run.well("m"))
+        sent = [(then + 60, -2), (then, -1), (then, -1), (then, -1.5), (then + 120, -3)]
+        await publish(broker.port, *[("site/b", json.dumps({"at": at, "t": t})) for at, t in sent])
+        await run.until(lambda: -3 in run.values("b"))
+    assert [reading[2:] for reading in run.stored("a")] == [(5, "retained")]
+    assert sorted(reading[1:3] for reading in run.stored("b")) == sorted(set(sent))
+
+
+async def test_bad_payloads_are_reported_and_do_not_block_those_behind(db, broker):
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: run.well("m"))
+        await publish(broker.port, ("site/b", "x" * 2_000_000), *[("site/b", "{oops")] * 40, *counted(0, 1))
+        await run.until(lambda: run.values("a"))
+    assert run.fault("bad_data", "m") == "'site/b': '{oops' is not valid JSON (the last of 41 messages)"
+
+
+async def test_with_a_full_disk_messages_are_still_judged_and_none_is_lost(db, broker, monkeypatch):
+    monkeypatch.setattr(subscriber, "WAIT_FOR_RECORD", 0.0)
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: run.well("m"))
+        db._writer.execute("PRAGMA query_only = 1")
+        await publish(broker.port, *counted(0, 60))  # more than the broker sends unacknowledged
+        sent = 60
+        while sent < 65 or sent - 1 not in run.values("a"):
+            await publish(broker.port, *counted(sent, sent := sent + 1))
+            await asyncio.sleep(0.05)
+            assert sent < 500
+        assert run.fault("disk", "record")
+        with db._lock:
+            db._writer.execute("PRAGMA query_only = 0")
+        await run.until(lambda: len(set(stored(run))) == sent)
+    assert sorted(stored(run)) == list(range(sent))
+
+
+async def test_credentials_and_a_wrong_password_that_stays_secret(db, tmp_path, caplog):
+    users = tmp_path / "users"
+    await asyncio.to_thread(
+        subprocess.check_call, [program("mosquitto_passwd"), "-c", "-b", users, "site", "007"]
+    )
+    with mosquitto(tmp_path, f"password_file {users}") as broker:
+        async with collecting(site_at(broker.port, "username: site, password: hunter2,"), db) as run:
+            assert "Not authorized" in await run.until(lambda: run.fault("bus_down", "m"))
+        async with collecting(site_at(broker.port, "username: site, password: 007,"), db) as run:
+            await run.until(lambda: run.well("m"))
+    assert "hunter2" not in caplog.text
+
+
+@pytest.fixture(scope="module")
+def keys(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("keys")
+    for name in ("ca", "server", "client"):
+        command = f"req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN={name}"
+        command += f" -keyout {name}.key -out {name}.pem -addext keyUsage=digitalSignature,keyCertSign"
+        if name != "ca":
+            command += " -CA ca.pem -CAkey ca.key -addext subjectAltName=IP:127.0.0.1"
+        subprocess.run([program("openssl"), *command.split()], cwd=folder, check=True, capture_output=True)
+    return folder
+
+
+async def test_tls_with_a_client_certificate(db, tmp_path, keys):
+    settings = f"cafile {keys}/ca.pem\ncertfile {keys}/server.pem\nkeyfile {keys}/server.key\n"
+    own = f"certificate: {keys}/client.pem, key: {keys}/client.key"
+    with mosquitto(tmp_path, f"{settings}require_certificate true\nallow_anonymous true") as broker:
+        for tls, words in {
+            "true": "certificate verify failed",
+            "false": "check `tls`",
+            f"{{ca: {keys}/ca.pem}}": "check `tls`",
+            f"{{ca: {keys}/none.pem}}": "cannot read",
+            f"{{ca: {keys}/ca.key}}": "must be PEM",
+        }.items():
+            async with collecting(site_at(broker.port, f"tls: {tls},"), db) as run:
+                await run.until(lambda words=words: words in (run.fault("bus_down", "m") or ""))
+        async with collecting(site_at(broker.port, f"tls: {{ca: {keys}/ca.pem, {own}}},"), db) as run:
+            await run.until(lambda: run.well("m"))
+            files = {"ca_certs": "ca.pem", "certfile": "client.pem", "keyfile": "client.key"}
+            await publish(
+                broker.port, *counted(0, 50), tls={k: str(keys / name) for k, name in files.items()}
+            )
+            await run.until(lambda: run.values("a") == list(range(50)))
+
+
+async def start_amqtt(**plugins):
+    from amqtt.broker import Broker
+
+    port = free_port()
+    plugins["amqtt.plugins.authentication.AnonymousAuthPlugin"] = {"allow_anonymous": True}
+    listeners = {"default": {"type": "tcp", "bind": f"127.0.0.1:{port}"}}
+    broker = Broker({"listeners": listeners, "plugins": plugins})
+    await broker.start()
+    return broker, port
+
+
+async def test_the_demos_broker_works_too_and_its_refusal_of_a_topic_is_reported(db):
+    acl = {"subscribe_acl": {"anonymous": ["site/+/a"]}}
+    broker, port = await start_amqtt(**{"amqtt.plugins.topic_checking.TopicAccessControlListPlugin": acl})
+    try:
+        async with collecting(site_at(port), db) as run:
+            await run.until(lambda: run.well("m"))
+            await publish(port, *counted(0, 50))
+            await run.until(lambda: len(run.judged) == 50)
+    finally:
+        await broker.shutdown()
+    assert sorted(reading[2:] for reading in run.stored("a")) == [(number, "good") for number in range(50)]
+    assert run.fault("bad_data", "m") == "the broker refuses the subscription to site/b"
