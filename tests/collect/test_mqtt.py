@@ -186,8 +186,9 @@ async def start_amqtt(**plugins):
     return broker, port
 
 
+@pytest.mark.filterwarnings("ignore:The 'acl' option")  # amqtt does not take the name that it recommends
 async def test_the_demos_broker_works_too_and_its_refusal_of_a_topic_is_reported(db):
-    acl = {"subscribe_acl": {"anonymous": ["site/+/a"]}}
+    acl = {"acl": {"anonymous": ["site/+/a"]}}
     broker, port = await start_amqtt(**{"amqtt.plugins.topic_checking.TopicAccessControlListPlugin": acl})
     try:
         async with collecting(site_at(port), db) as run:

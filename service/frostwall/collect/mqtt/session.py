@@ -51,7 +51,7 @@ class Session(aiomqtt.Client):
         refused = []
         for start in range(0, len(filters), FILTERS_AT_ONCE):
             some = filters[start : start + FILTERS_AT_ONCE]
-            codes = await self.subscribe([(topic, qos) for topic in some])
+            codes: Sequence[Any] = await self.subscribe([(topic, qos) for topic in some])
             refused += [topic for topic, code in zip(some, codes, strict=False) if not code < 0x80]
         return refused
 
@@ -91,11 +91,11 @@ class Session(aiomqtt.Client):
         self._arrived.append(message)  # paho's own, which says whether it is a repeat
         self._changed.set()
 
-    def _on_connect(self, client: Any, userdata: Any, flags: Any, *rest: Any) -> None:  # type: ignore[override]
+    def _on_connect(self, client: Any, userdata: Any, flags: Any, *rest: Any) -> None:
         self.resumed = flags.session_present
         super()._on_connect(client, userdata, flags, *rest)
 
-    def _on_disconnect(self, *arguments: Any) -> None:  # type: ignore[override]
+    def _on_disconnect(self, *arguments: Any) -> None:
         if not self._connected.done():  # the library would wait out its time-out
             self._connected.set_exception(aiomqtt.MqttError("it hung up; check `tls` and the port"))
         super()._on_disconnect(*arguments)

@@ -121,9 +121,9 @@ class Subscriber:
         messages = await session.take(MAX_BATCH, RETRY)
         readings = []
         for message in messages:
-            topic = message.topic
-            arrival = arrivals.time_of(topic, message.payload, message.mid, message.dup, self._clock.now())
-            decoded = self._decoder.decode(topic, message.payload, arrival, message.retain)
+            topic, payload = message.topic, bytes(message.payload)
+            arrival = arrivals.time_of(topic, payload, message.mid, message.dup, self._clock.now())
+            decoded = self._decoder.decode(topic, payload, arrival, message.retain)
             readings += decoded.readings
             self._troubles.note(topic, decoded.problems, self._clock.monotonic())
         self._troubles.report(self._clock.monotonic())

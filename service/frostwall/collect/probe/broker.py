@@ -26,7 +26,9 @@ async def probe_broker(broker: Broker, site: Site, wait: float) -> list[Result]:
             deadline = time.monotonic() + wait
             while prober.unheard and (left := deadline - time.monotonic()) > 0:
                 for message in await session.take(1000, left):
-                    decoded = decoder.decode(message.topic, message.payload, time.time(), message.retain)
+                    decoded = decoder.decode(
+                        message.topic, bytes(message.payload), time.time(), message.retain
+                    )
                     prober.heard(message.topic, decoded)
     except BrokerDown as error:
         for sensor in prober.unheard:

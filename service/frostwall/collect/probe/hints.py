@@ -94,4 +94,4 @@ def _hidden_sign(sensor: Sensor, read: Read) -> Iterator[str]:
         read.offset or read.thermistor or read.rtd or (sensor.calibration and sensor.calibration.offset < -5)
     )
     if read.type in _SIGNED and sensor.quantity is Quantity.TEMPERATURE and not shifted:
-        yield f"wrong sign? {read.type} cannot go below 0 °C, which shows only in frost; try {_SIGNED[read.type]}"
+        yield f"wrong sign? {read.type} cannot go below 0 °C, as frost will show; try {_SIGNED[read.type]}"
