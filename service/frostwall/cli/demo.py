@@ -7,13 +7,15 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from frostwall.clock import Clock
 from frostwall.errors import BadInput
-from frostwall.site.fields import Address, parse_address, parse_duration
+
+if TYPE_CHECKING:
+    from frostwall.clock import Clock
+    from frostwall.site.fields import Address
 
 app = typer.Typer()
 
@@ -44,7 +46,7 @@ def demo(
         from frostwall.daemon import serve
         from frostwall.simulator.demo.show import show
 
-        async def watch(site: Path, clock: Clock, stop: asyncio.Event) -> None:
+        async def watch(site: Path, clock: "Clock", stop: asyncio.Event) -> None:
             waiting.close()
             await serve(site, folder, address, clock, stop)
 
@@ -53,14 +55,17 @@ def demo(
 
 
 def _seconds(duration: str | None) -> float | None:
+    from frostwall.site.fields import parse_duration
+
     try:
         return None if duration is None else parse_duration(duration)
     except ValueError as error:
         raise BadInput(f"--for: {error}") from None
 
 
-def _hold_address(listen: str | None, stack: ExitStack) -> Address:
+def _hold_address(listen: str | None, stack: ExitStack) -> "Address":
     from frostwall.simulator.demo.listeners import waiting_page
+    from frostwall.site.fields import Address, parse_address
 
     try:
         address = parse_address(listen or USUAL_ADDRESS)

@@ -63,6 +63,9 @@ def _place(node: Any, value: Any) -> Any:
             return merged(*map(_place, children, value))
         case "projection" if isinstance(value, list):
             return _place(children[0], [_place(children[1], item) for item in value])
+        case "value_projection" if isinstance(value, list):
+            items = (_place(children[1], item) for item in value)
+            return _place(children[0], {str(number): item for number, item in enumerate(items, 1)})
         case "filter_projection" if isinstance(value, list) and children[2].get("value") == "eq":
             key, literal = sorted(children[2]["children"], key=lambda side: side["type"] == "literal")
             marked = _place(key, literal.get("value"))

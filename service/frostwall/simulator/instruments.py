@@ -54,8 +54,8 @@ class Instruments:
                 )
         for sensor, scale in zip(self._site.sensors, self._scales.tolist(), strict=True):
             value, step = values[sensor.id], errors.step * scale
-            if sensor.quantity is Quantity.FLOW:
-                value = max(value, 0.0)
+            if sensor.quantity is Quantity.FLOW:  # meters cut off what is below their noise
+                value = max(value, 0.0) if true[sensor.id] else 0.0
             if sensor.calibration:
                 value = (value - sensor.calibration.offset) / sensor.calibration.scale
             values[sensor.id] = round(round(value / step) * step, 9) + 0.0 if step else value

@@ -1,7 +1,7 @@
 """The MQTT messages that a site's devices would send, from a broker's `read` entries."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -16,14 +16,14 @@ def messages(broker: Broker, values: Mapping[str, float], time: float) -> list[t
     for read in broker.read:
         topic = "/".join("simulated" if level in ("+", "#") else level for level in read.topic.split("/"))
         marks = [holding(path, text) for path, text in read.match.items()]
-        for device, content in _contents(read, values, stamp):
+        for device, content in _contents(read, values, stamp).items():
             key = topic, repr(sorted(read.match.items())), device
             documents[key] = merged(documents.get(key), content, *marks)
     return [(key[0], json.dumps(document).encode()) for key, document in documents.items()]
 
 
-def _contents(read: Subscription, values: Mapping[str, float], stamp: str) -> Iterator[tuple[str, Any]]:
-    """A silent sensor is left out, or is null where its place in an array must be kept."""
+def _contents(read: Subscription, values: Mapping[str, float], stamp: str) -> dict[str, Any]:
+    """By device id. A silent sensor is left out, or is null where its place in an array must be kept."""
     found: dict[str, Any] = {
         device: values[sensor] for device, sensor in read.ids.items() if sensor in values
     }
@@ -32,9 +32,10 @@ def _contents(read: Subscription, values: Mapping[str, float], stamp: str) -> It
     elif any(sensor in values for sensor in read.sensors):
         found[""] = [values.get(sensor or "") for sensor in read.sensors]
     when = holding(read.time, stamp) if read.time else None
-    for device, value in found.items():
-        record = merged(holding(read.value, value), holding(read.id, device) if read.id else None)
-        if read.each:
-            yield "", merged(holding(read.each, Records([record])), when)
-        else:
-            yield device, merged(record, when)
+    records = {
+        device: merged(holding(read.value, value), holding(read.id, device) if read.id else None)
+        for device, value in found.items()
+    }
+    if read.each and records:
+        records = {"": holding(read.each, Records(records.values()))}
+    return {device: merged(record, when) for device, record in records.items()}

@@ -18,7 +18,8 @@ class Terminal:
         self._out.print(text, style=style)
 
     def message(self, when: str, person: str, title: str, text: str) -> None:
-        body = "".join(f"\n  | {line}".rstrip() for line in text.splitlines())
+        lines = text.removeprefix(title).strip().splitlines()
+        body = "".join(f"\n  | {line}".rstrip() for line in lines)
         self._out.print(
             Text.assemble((f"\n{when}  Message to {person}:\n", "cyan"), (f"  | {title}", "bold"), body)
         )
