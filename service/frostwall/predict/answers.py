@@ -32,7 +32,8 @@ class DesignRun:
     probes: Sequence[Sequence[float]]
     measures: Mapping[str, Sequence[float]]  # thickness, mean_temperature, power (kW/m), heat (kWh/m)
     closed: Sequence[bool]
-    closure: float | None
+    closure_days: float | None
+    least: Sequence[float]  # the least thickness and the warmest mean while bearing, if it ever is
     openings: Sequence[Point]
     shortfalls: Sequence[Shortfall]
     reaches_edge: bool  # the frost has come near an edge that is held at the ground's temperature

@@ -1,18 +1,21 @@
 """A whole site's limits, put together from its sections'. Needs no scipy where the cache has them."""
 
 import math
+import re
 from array import array
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from frostwall.curves import Curves, SectionDesign
 from frostwall.limits import Calculation
-from frostwall.predict.answers import ProbeCurves, Progress, SectionLimits
+from frostwall.predict.answers import DesignRun, ProbeCurves, Progress, SectionLimits
 from frostwall.predict.cache import key_of
-from frostwall.predict.jobs import Job, Runner
+from frostwall.predict.jobs import Job, Runner, checked
 from frostwall.predict.plan import Plan, plan_of, probe_numbers
 from frostwall.site import Site
+from frostwall.site.fields import DAY
 
 _SEARCH_SHARE = 0.8  # of the work, where phases may overrun
 
@@ -85,3 +88,32 @@ def _dated(site: Site, design: SectionDesign) -> SectionDesign:
         None if t is None else site.start + t for t in (design.closure, design.limit_closure)
     )
     return replace(design, closure=closure, limit_closure=at_limit)
+
+
+def design_runs(
+    site: Site,
+    days: Sequence[float],
+    cache: Path | None,
+    plots: Path | None = None,
+    progress: Progress | None = None,
+) -> list[tuple[Plan, DesignRun]]:
+    """Each section under its design coolant, on these days. Plots are drawn by the run itself."""
+    plans = [plan_of(site, section) for section in site.sections]
+    stems = file_stems([section.id for section in site.sections])
+    jobs = [
+        Job(
+            f"section {plan.section.id}",
+            "frostwall.predict.design:run_design",
+            (plan, [min(day * DAY, plan.end) for day in days], plots and plots / stem),
+        )
+        for plan, stem in zip(plans, stems, strict=True)
+    ]
+    with Runner(None if plots else cache) as runner:
+        return list(zip(plans, checked(runner.run(jobs, progress)), strict=True))
+
+
+def file_stems(names: Sequence[str]) -> list[str]:
+    """Users' names as the beginnings of file names, each different on any file system."""
+    stems = [re.sub(r"[^\w-]+", "_", name)[:60] for name in names]
+    counts = Counter(stem.casefold() for stem in stems)
+    return [stem if counts[stem.casefold()] == 1 else f"{stem}.{n}" for n, stem in enumerate(stems, 1)]

@@ -9,8 +9,8 @@ from frostwall import thermal
 from frostwall.predict.answers import DesignRun, Progress
 from frostwall.predict.plan import Plan
 from frostwall.predict.problem import coolant_series, model_of
-from frostwall.predict.requirement import shortfalls
-from frostwall.site.fields import HOUR, Point
+from frostwall.predict.requirement import bears, shortfalls
+from frostwall.site.fields import DAY, HOUR, Point
 
 _NEAR_EDGE = 1.0  # m
 
@@ -33,7 +33,8 @@ def run_design(plan: Plan, times: Sequence[float], plots: Path | None, progress:
         probes=run.probes[rows].T.tolist(),
         measures={name: values.tolist() for name, values in measures.items()},
         closed=wall.closed[rows].tolist() if wall else [],
-        closure=wall.closure_time if wall else None,
+        closure_days=wall.closure_time / DAY if wall and wall.closure_time is not None else None,
+        least=_least(plan, run),
         openings=openings(run),
         shortfalls=shortfalls(plan, run),
         reaches_edge=_reaches_edge(model.section.domain, run.fields),
@@ -45,6 +46,13 @@ def openings(run: thermal.Run) -> tuple[Point, ...]:
     if not run.walls or run.walls[0].closure_time is not None:
         return ()
     return tuple((float(x), float(y)) for x, y in run.walls[0].states[int(run.drawn.argmax())].openings)
+
+
+def _least(plan: Plan, run: thermal.Run) -> tuple[float, ...]:
+    rows = [row for row, time in enumerate(run.times) if bears(plan, time)]
+    if not rows:
+        return ()
+    return float(run.walls[0].thickness[rows].min()), float(run.walls[0].mean_temperature[rows].max())
 
 
 def _reaches_edge(domain: thermal.Domain, fields: Sequence[thermal.Field]) -> bool:

@@ -103,7 +103,7 @@ def _materials(site: Site, section: Section, here: Location) -> Iterator[Problem
         yield Problem((*here, "soil"), f"{section.soil} is a structure, which never freezes; name a soil")
     if (water := section.groundwater) and water.velocity:
         carrier = water.soil or section.soil
-        yield from unknown("soil in this section called", water.soil, ground, (*here, "groundwater", "soil"))
+        yield from unknown("soil in this section", water.soil, ground, (*here, "groundwater", "soil"))
         for name, soil in ground.items():
             if soil.permeability is None and len(ground) > 1:
                 text = f"water flows through several soils in {section.id}; give {name} a `permeability`"

@@ -1,0 +1,62 @@
+"""`frostwall check`: is the site file sound, and does its design meet its own requirement?"""
+
+import time
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import typer
+
+from frostwall.cli import design_output as output
+from frostwall.cli.design_output import NoCache, Recorded
+from frostwall.cli.options import SiteFile
+from frostwall.errors import CheckFailed
+
+if TYPE_CHECKING:
+    from frostwall.site import Site
+
+app = typer.Typer()
+
+
+@app.command("check")
+def check(site_file: SiteFile, data: Recorded = None, no_cache: NoCache = False) -> None:
+    """Validate a site, and say whether its design meets its requirement."""
+    from frostwall.predict import findings
+    from frostwall.predict.calculation import design_runs
+
+    site = output.site_with_starts(site_file, data)
+    notes = [*findings.notes(site, time.time()), *_on_call_notes(site)]
+    with output.progress("calculating") as progress:
+        runs = design_runs(site, [], output.cache_folder(no_cache), progress=progress)
+    output.print_plan(site)
+    bearing = any(phase.bearing for phase in site.phases)
+    for plan, run in runs:
+        section = plan.section
+        closure = findings.closure(run.closure_days, run.openings) if section.wall else "no wall"
+        print(f"\nSection {section.id}: {closure}")
+        if bearing:
+            print(f"  Required: {findings.required(section.requirement)}")
+        if run.least and not run.shortfalls:
+            thickness, mean = run.least
+            print(f"  While bearing: at least {thickness:.2f} m thick, a mean of {mean:.1f} °C or colder")
+        for shortfall in run.shortfalls:
+            print(f"  Missed: {findings.missed(shortfall)}")
+        if run.reaches_edge:
+            notes.append(
+                f"the frost comes within 1 m of the edge of section {section.id}; widen its `domain`"
+            )
+    if notes:
+        print("\nBefore you run it:")
+        print("\n".join(f"  - {note}" for note in notes))
+    if failed := [plan.section.id for plan, run in runs if run.shortfalls]:
+        print(flush=True)
+        raise CheckFailed(
+            f"The design misses its requirement in {findings.listed(failed)}. Freeze for longer, "
+            "cool harder or add pipes; until then sensors are judged against the expected field."
+        )
+    met = ", and the design meets its requirement" if bearing and runs else ""
+    print(f"\nThe site file is valid{met}.")
+
+
+def _on_call_notes(site: "Site") -> Iterator[str]:
+    if not site.people:
+        yield "nobody is told of an alarm; add `people`"

@@ -1,0 +1,165 @@
+"""What `check`, `model` and `limits` share: their flags, the site as planned, progress and tables."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from frostwall.errors import BadInput
+
+if TYPE_CHECKING:
+    from frostwall.site import Site
+    from frostwall.tables.spreadsheet import Cell
+
+MAX_DAYS_ASKED = 1000
+
+Days = Annotated[
+    str | None, typer.Option("--days", metavar="5,10", help="Days after the start of freezing to show.")
+]
+NoCache = Annotated[bool, typer.Option("--no-cache", help="Calculate afresh, and keep nothing.")]
+Recorded = Annotated[
+    Path | None, typer.Option("--data", metavar="DIR", help="Use the phase starts recorded in this folder.")
+]
+CsvFile = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Also write the values as CSV.")]
+PlotFolder = Annotated[
+    Path | None, typer.Option("--plots", metavar="DIR", help="Draw plots into this folder.")
+]
+
+
+def site_with_starts(site_file: Path, data: Path | None) -> "Site":
+    from frostwall.site import load_site
+
+    site = load_site(site_file, secrets=False)
+    if data is None:
+        return site
+    from frostwall.store import phases
+    from frostwall.store.database import Database
+
+    with Database(data, create=False) as db:
+        return site.with_phase_starts(phases.starts(db))
+
+
+def cache_folder(no_cache: bool) -> Path | None:
+    from frostwall.predict.cache import default_folder
+
+    return None if no_cache else default_folder()
+
+
+def chosen_days(site: "Site", text: str | None) -> list[float]:
+    """The days asked for, or else the start of each phase, the end, and round days between."""
+    last = round(site.day_of(site.end), 8) if site.end else None
+    if text is None:
+        return _usual_days(site, last)
+    parts = text.split(",")
+    if len(parts) > MAX_DAYS_ASKED:
+        raise BadInput(f"--days takes at most {MAX_DAYS_ASKED} days; ask for fewer")
+    days = []
+    for part in parts:
+        try:
+            day = float(part)
+        except ValueError:
+            day = math.nan
+        if not 0 <= day <= 1e5:
+            raise BadInput(f"--days: {part[:40]!r} is not a day; list days from 0 on, like 5,10,12.5")
+        if site.sections and last is not None and day > last:
+            raise BadInput(f"--days: {day:g} is past the last calculated day, {last:g}; raise `end_day`")
+        days.append(day)
+    return days
+
+
+def _usual_days(site: "Site", last: float | None) -> list[float]:
+    if last is None:
+        return [0.0 if site.freeze_start is None else float(max(math.floor(site.day_of(time.time())), 0))]
+    step = next(step for step in (0.25, 0.5, 1, 2, 5, 10, 20, 30, 50, 100, 200, 500, 1e4) if last / step <= 9)
+    starts = (round(site.day_of(start), 2) for start in list(site.phase_starts.values())[1:])
+    return sorted({*(float(step * n) for n in range(1, math.ceil(last / step))), *starts, last})
+
+
+def prepare_outputs(site_file: Path, csv: Path | None, plots: Path | None) -> None:
+    """Refuse a place that cannot be written before the calculation, not after it."""
+    if csv and (csv.is_dir() or not csv.parent.is_dir()):
+        raise BadInput(f"--csv {csv}: give the name of a file in a folder that exists")
+    if csv and csv.exists() and csv.samefile(site_file):
+        raise BadInput(f"--csv {csv} is the site file; give another name")
+    if plots and plots.exists() and not plots.is_dir():
+        raise BadInput(f"--plots {plots} is a file; give a folder")
+    if plots:
+        plots.mkdir(parents=True, exist_ok=True)
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable["Cell"]]) -> None:
+    from frostwall.tables.spreadsheet import Writer
+
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        Writer(stream, header).rows(rows)
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None]]:
+    """One line that updates on a terminal, and a line now and then in a log."""
+    live = sys.stderr.isatty()
+    due, shown = time.monotonic() + (0.3 if live else 5), False
+
+    def show(share: float) -> None:
+        nonlocal due, shown
+        if time.monotonic() >= due:
+            due, shown = time.monotonic() + (0.1 if live else 10), True
+            print(f"{label}: {100 * share:3.0f} %", end="\r" if live else "\n", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        if live and shown:
+            print(" " * (len(label) + 7), end="\r", file=sys.stderr, flush=True)
+
+
+def rounded(value: float | None, digits: int = 3) -> float | None:
+    return None if value is None or not math.isfinite(value) else round(value, digits) + 0.0
+
+
+def figure(value: float | None, digits: int = 1) -> str:
+    return "-" if value is None else f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)) -> None:
+    """Columns are set right, except those numbered in `left`."""
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = (c.ljust(widths[i]) if i in left else c.rjust(widths[i]) for i, c in enumerate(line))
+        print("  " + "  ".join(cells).rstrip())
+
+
+def print_plan(site: "Site") -> None:
+    from frostwall.predict.findings import cooling, works
+
+    print(site.name)
+    if site.phases:
+        rows = [
+            (
+                phase.id,
+                f"{round(site.day_of(start), 2):g}",
+                f"{site.local(start):%Y-%m-%d %H:%M}",
+                "confirmed" if phase.started else "planned",
+                cooling(phase),
+                works(phase),
+            )
+            for phase, start in zip(site.phases, site.phase_starts.values(), strict=True)
+        ]
+        if site.end:
+            rows.append(
+                (
+                    "(end)",
+                    f"{round(site.day_of(site.end), 2):g}",
+                    f"{site.local(site.end):%Y-%m-%d %H:%M}",
+                    "",
+                    "",
+                    "",
+                )
+            )
+        print_table(("phase", "day", "start", "", "coolant", ""), rows, left=(0, 2, 3, 4, 5))

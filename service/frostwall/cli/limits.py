@@ -1,0 +1,159 @@
+"""`frostwall limits`: the expected, warning and limit temperatures of each sensor."""
+
+import json
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+import typer
+
+from frostwall.cli import design_output as output
+from frostwall.cli.design_output import CsvFile, Days, NoCache, PlotFolder, Recorded, figure, rounded
+from frostwall.cli.options import AsJson, SiteFile
+from frostwall.errors import BadInput
+
+if TYPE_CHECKING:
+    from frostwall.limits import Limits
+    from frostwall.site import Site
+
+app = typer.Typer()
+
+
+class Row(NamedTuple):
+    expected: float | None
+    warning: float | None = None
+    limit: float | None = None
+    alarm: float | None = None
+    source: str | None = None
+
+
+@app.command("limits")
+def limits(
+    site_file: SiteFile,
+    days: Days = None,
+    sensors: Annotated[
+        list[str] | None, typer.Option("--sensor", metavar="ID", help="Only this sensor; may be repeated.")
+    ] = None,
+    as_json: AsJson = False,
+    csv: CsvFile = None,
+    plots: PlotFolder = None,
+    data: Recorded = None,
+    no_cache: NoCache = False,
+) -> None:
+    """Calculate each sensor's expected, warning and limit temperatures."""
+    from frostwall.limits import Limits
+    from frostwall.predict.calculation import calculate
+
+    site = output.site_with_starts(site_file, data)
+    chosen, names = output.chosen_days(site, days), _chosen_sensors(site, sensors)
+    if not site.sections and not names:
+        raise BadInput(
+            f"{site_file} has no limits; add `sections` to calculate them, or give sensors a `limit`"
+        )
+    output.prepare_outputs(site_file, csv, plots)
+    # With no start of freezing, days count from now.
+    now = datetime.fromtimestamp(int(time.time()), UTC)
+    planned = site.as_planned() if site.freeze_start else site.replaced(freeze_start=now)
+    with output.progress("calculating the limits") as progress:
+        found = Limits(planned, calculate(planned, output.cache_folder(no_cache), progress))
+    table = {name: [_row(found, name, planned.time_of(day)) for day in chosen] for name in names}
+    if csv:
+        output.write_csv(csv, ("day", "time", "sensor", *Row._fields), _csv_rows(planned, chosen, table))
+    if plots:
+        from frostwall.predict.limit_plots import draw_limits
+
+        draw_limits(found, names, max(chosen), plots)
+    if as_json:
+        by_sensor = {
+            name: dict(zip(Row._fields, zip(*rows, strict=True), strict=True)) for name, rows in table.items()
+        }
+        print(
+            json.dumps({"days": chosen, "sensors": by_sensor, "sections": _sections(found)}, allow_nan=False)
+        )
+    else:
+        output.print_plan(site)
+        _print(found, chosen, table)
+        if plots:
+            print(f"\nThe plots are in {plots}")
+
+
+def _chosen_sensors(site: "Site", wanted: list[str] | None) -> list[str]:
+    from frostwall.site import Quantity
+    from frostwall.site.references import suggestion
+    from frostwall.site.sections import section_of
+
+    temperatures = (sensor for sensor in site.sensors if sensor.quantity is Quantity.TEMPERATURE)
+    known = [sensor.id for sensor in temperatures if sensor.limit is not None or section_of(site, sensor)]
+    for name in wanted or ():
+        if name not in known:
+            raise BadInput(f"--sensor {name}: no sensor of that id has limits; {suggestion(name, known)}")
+    return list(dict.fromkeys(wanted or known))
+
+
+def _row(limits: "Limits", sensor: str, time: float) -> Row:
+    found = limits.at(sensor, time)
+    if found is None:
+        return Row(rounded(limits.expected(sensor, time)))
+    expected, warning, limit, alarm = map(rounded, (found.expected, found.warning, found.limit, found.alarm))
+    return Row(expected, warning, limit, alarm, found.source.value)
+
+
+def _csv_rows(
+    site: "Site", days: list[float], table: Mapping[str, list[Row]]
+) -> Iterator[tuple[float | str | None, ...]]:
+    for name, rows in table.items():
+        for day, row in zip(days, rows, strict=True):
+            yield day, site.local(site.time_of(day)).isoformat(timespec="seconds"), name, *row
+
+
+def _day(limits: "Limits", time: float | None) -> float | None:
+    return None if time is None else rounded(limits.site.day_of(time), 4)
+
+
+def _sections(limits: "Limits") -> dict[str, object]:
+    return {
+        name: {
+            "limit_coolant": {phase: rounded(value) for phase, value in design.limit_coolant.items()},
+            "closure_days": _day(limits, design.closure),
+            "limit_closure_days": _day(limits, design.limit_closure),
+            "shortfalls": [asdict(shortfall) for shortfall in design.shortfalls],
+        }
+        for name, design in limits.calculation.sections.items()
+    }
+
+
+def _print(limits: "Limits", days: list[float], table: Mapping[str, list[Row]]) -> None:
+    from frostwall.curves import Source
+    from frostwall.predict import findings
+
+    for section in limits.site.sections:
+        design = limits.calculation.sections[section.id]
+        closure = (
+            findings.closure(_day(limits, design.closure), design.openings) if section.wall else "no wall"
+        )
+        print(f"\nSection {section.id}: {closure}")
+        for shortfall in design.shortfalls:
+            print(f"  Missed: {findings.missed(shortfall)}")
+        if design.limit_coolant:
+            print(f"  Required: {findings.required(section.requirement)}")
+            coolants = ((phase, figure(value)) for phase, value in design.limit_coolant.items())
+            output.print_table(("phase", "limit coolant, °C"), coolants)
+        else:
+            why = "the design misses its requirement" if design.shortfalls else "no phase is bearing"
+            print(f"  There is no just-sufficient field, as {why}.")
+    if not table:
+        return
+    print("\nTemperatures, °C")
+    lines = (
+        (name, f"{round(day, 2):g}", *map(figure, row[:4]), row.source or "no limit")
+        for name, rows in table.items()
+        for day, row in zip(days, rows, strict=True)
+    )
+    output.print_table(("sensor", "day", *Row._fields), lines, left=(0, 6))
+    print()
+    used = {row.source for rows in table.values() for row in rows}
+    for source in Source:
+        if source in used:
+            print(f"{source}: {findings.SOURCES[source]}")

@@ -1,0 +1,137 @@
+"""A design in words: its plan, what it misses, and what its engineer should know before running."""
+
+from collections.abc import Iterator, Sequence
+
+from frostwall.curves import Shortfall, Source
+from frostwall.predict.plan import plan_of, probe_numbers
+from frostwall.site import Quantity, Site
+from frostwall.site.fields import DAY, HOUR, Point
+from frostwall.site.phases import Phase
+from frostwall.site.plant import sensors_of
+from frostwall.site.sections import Requirement, position_of, section_of
+from frostwall.site.shapes import shown
+from frostwall.site.sources import sensors_by_source
+
+SOURCES = {
+    Source.CALCULATED: "the just-sufficient field",
+    Source.TOLERANCE: "expected + the sensor's tolerance, as the limit is too close to tell apart",
+    Source.EXPECTED: "expected + the sensor's tolerance, as there is no just-sufficient field",
+    Source.ENGINEER: "the engineer's own limit, from the site file",
+}
+
+
+def cooling(phase: Phase) -> str:
+    parts = ["off" if phase.coolant is None else f"{phase.coolant:g} °C"]
+    if phase.ramp:
+        parts.append(f"reached in {phase.ramp / HOUR:g} h")
+    if phase.cycle:
+        parts.append(f"{phase.cycle.on / HOUR:g} h on, {phase.cycle.off / HOUR:g} h off")
+    if others := len({*phase.coolants, *phase.off}):
+        parts.append(f"{others} set apart")
+    return ", ".join(parts)
+
+
+def works(phase: Phase) -> str:
+    return ", ".join(key for key in ("bearing", "excavation", "lining", "insulation") if getattr(phase, key))
+
+
+def required(requirement: Requirement | None) -> str:
+    parts = ["closed"]
+    if requirement and requirement.thickness is not None:
+        parts.append(f"at least {requirement.thickness:g} m colder than {requirement.edge:g} °C")
+    if requirement and requirement.mean_temperature is not None:
+        parts.append(f"a mean of {requirement.mean_temperature:g} °C or colder")
+    return ", ".join(parts)
+
+
+def closure(days: float | None, openings: Sequence[Point]) -> str:
+    if days is not None:
+        return (
+            f"the wall closes after {days:.2f} days"
+            if days >= 1
+            else f"the wall closes after {days * 24:.1f} h"
+        )
+    return "the wall never closes" + (
+        f"; it stays open at {listed([*map(shown, openings)])}" if openings else ""
+    )
+
+
+def missed(shortfall: Shortfall) -> str:
+    found, wanted = shortfall.found, shortfall.required
+    text = f"section {shortfall.section}, phase {shortfall.phase}, day {round(shortfall.day, 1):g}: the wall "
+    if found is None or wanted is None:
+        text += "is open"
+    elif shortfall.measure == "thickness":
+        text += f"is {found:.2f} m thick, {max(wanted - found, 0.01):.2f} m short of {wanted:g} m,"
+    else:
+        text += f"has a mean of {found:.1f} °C, {max(found - wanted, 0.1):.1f} K warmer than {wanted:g} °C,"
+    text += f" at {shown((shortfall.x, shortfall.y))}"
+    first, last = (round(day, 1) for day in shortfall.period or (0, 0))
+    return text + (f"; missed from day {first:g} to day {last:g}" if last > first else "")
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def notes(site: Site, now: float) -> Iterator[str]:
+    """What is allowed, but leaves something unwatched."""
+    yield from _sensor_notes(site)
+    yield from _circuit_notes(site)
+    if site.sections and not any(phase.bearing for phase in site.phases):
+        yield (
+            "no phase is `bearing`, so nothing is required of the wall and there are no limit temperatures; "
+            "sensors are held against expected + tolerance"
+        )
+    for section in site.sections:
+        plan = plan_of(site, section)
+        if plan.bearing and section.requirement is None:
+            yield f"section {section.id} has no `requirement`, so its limits only keep the wall closed"
+        if not plan.probes:
+            yield f"no temperature sensor lies in section {section.id}, so nothing watches its wall"
+        dug = [
+            name for name, n in probe_numbers(site, plan).items() if plan.dug_out(plan.probes[n]) is not None
+        ]
+        if dug:
+            yield f"these sensors are dug out, and have no calculated limit from then on: {listed(dug)}"
+    for name, soil in site.soils.items():
+        fine = soil.typical in ("silt", "clay") or (soil.lab and soil.lab.grain == "fine")
+        if fine and not soil.freezing_range:
+            yield f"{name} is a fine soil but has no `freezing_range`, so it is taken to freeze at once"
+    if site.sections and site.end and site.end < now and site.has_limits_at(site.end):
+        days = (now - site.end) / DAY
+        yield f"the calculated period ended {days:.0f} days ago; check `freeze_start`, or raise `end_day`"
+
+
+def _sensor_notes(site: Site) -> Iterator[str]:
+    if not site.sensors:
+        yield "the site has no `sensors`"
+    read = {name for names in sensors_by_source(site).values() for name in names}
+    if unread := [sensor.id for sensor in site.sensors if sensor.id not in read]:
+        other = "a watched file" if site.folders else "a file or the API"
+        yield f"no bus or broker reads these, so they alarm unless {other} brings them: {listed(unread)}"
+    used = {name for entry in (*site.plants, *site.circuits) for name in sensors_of(entry).values()}
+    used |= {watch.sensor for watch in site.watches}
+    idle = [
+        sensor
+        for sensor in site.sensors
+        if sensor.id not in used and sensor.limit is None and sensor.quantity is not Quantity.OXYGEN
+        if not (sensor.quantity is Quantity.TEMPERATURE and section_of(site, sensor))
+    ]
+    if placed := [s.id for s in idle if s.quantity is Quantity.TEMPERATURE and position_of(site, s)]:
+        yield f"these are in the ground but have no limit; add `sections` or a `limit`: {listed(placed)}"
+    if others := [sensor.id for sensor in idle if sensor.id not in placed]:
+        yield f"these sensors are recorded, but have no limit, circuit or watch: {listed(others)}"
+
+
+def _circuit_notes(site: Site) -> Iterator[str]:
+    watched = {c.id for c in site.circuits if c.return_ or c.flow or c.exhaust}
+    if blind := [circuit.id for circuit in site.circuits if circuit.id not in watched]:
+        yield f"these circuits have no return, flow or exhaust sensor to show a blockage: {listed(blind)}"
+    if loose := [pipe.id for pipe in site.layout.by_circuit.get(None, ())]:
+        yield f"limits hold only while every pipe cools, and these are in no circuit: {listed(loose)}"
+    if site.pipes and (empty := [c.id for c in site.circuits if c.id not in site.layout.by_circuit]):
+        yield f"these circuits have no pipes, so a failure cannot be placed on the wall: {listed(empty)}"
+    nitrogen = any(plant.coolant == "nitrogen" for plant in site.plants)
+    if nitrogen and all(sensor.quantity is not Quantity.OXYGEN for sensor in site.sensors):
+        yield "nitrogen displaces air, and no sensor has `quantity: oxygen`"
