@@ -128,7 +128,7 @@ def _pipes(site: Site, section: Section, here: Location) -> Iterator[Problem]:
             yield Problem(
                 at,
                 f"pipe {pipe.id} is surveyed from station {stations[0]:g} to {stations[-1]:g}, but section "
-                f"{section.id} lies at {section.plane:g}; extend the survey, or give shorter pipes `stations`",
+                f"{section.id} lies at {section.plane:g}; extend the survey, or give short pipes `stations`",
             )
         elif not section.domain.holds((pipe.x, pipe.y), pipe.radius):
             yield Problem(

@@ -1,0 +1,126 @@
+"""`frostwall phase`: the real starts of the construction phases."""
+
+import getpass
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from frostwall.cli.design_output import print_plan, site_with_starts
+from frostwall.cli.options import DEFAULT_DATA, DataFolder, SiteFile
+from frostwall.errors import BadInput
+
+if TYPE_CHECKING:
+    from frostwall.site import Site
+
+app = typer.Typer()
+phase_app = typer.Typer(help="Record and list the real starts of the phases.", no_args_is_help=True)
+app.add_typer(phase_app, name="phase")
+
+PhaseId = Annotated[str, typer.Argument(metavar="PHASE", help="The phase's id.", show_default=False)]
+By = Annotated[str | None, typer.Option("--by", metavar="NAME", help="Who says so; by default your login.")]
+_CLOCK_SLACK = 300.0
+
+
+@phase_app.command("start")
+def start(
+    site_file: SiteFile,
+    phase: PhaseId,
+    at: Annotated[
+        str | None, typer.Option("--at", metavar="TIME", help="When, like 2027-01-11T08:00; by default now.")
+    ] = None,
+    by: By = None,
+    data: DataFolder = DEFAULT_DATA,
+) -> None:
+    """Confirm that a phase has started. A running daemon recalculates its limits."""
+    from frostwall.site import load_site
+    from frostwall.store import phases
+    from frostwall.store.database import Database
+
+    written, now = _with_phase(load_site(site_file, secrets=False), phase), time.time()
+    started = float(int(now)) if at is None else _moment(written, at)
+    if started > now + _CLOCK_SLACK:
+        raise BadInput(f"--at {at} has not come yet; confirm a phase once it starts, and plan it with `day`")
+    with Database(data, create=False) as db, db.write():
+        recorded = phases.starts(db)
+        before = written.with_phase_starts(recorded)
+        planned = _when(written, before.phase_starts[phase])
+        confirmed = any(p.started for p in before.phases if p.id == phase)
+        if confirmed and at is None:
+            raise BadInput(f"{phase} is already confirmed for {planned}; to correct that, give --at")
+        site = _in_order(written.with_phase_starts(recorded | {phase: started}))
+        detail = f"at {_when(site, started)}; {'corrected from' if confirmed else 'planned for'} {planned}"
+        phases.record(db, phase, started, now, _who(by), detail)
+    print_plan(site)
+    print(f"\n{phase} started {detail}. The limits follow from that.")
+
+
+@phase_app.command("undo")
+def undo(site_file: SiteFile, phase: PhaseId, by: By = None, data: DataFolder = DEFAULT_DATA) -> None:
+    """Take back a start that was confirmed by mistake."""
+    from frostwall.site import load_site
+    from frostwall.store import phases
+    from frostwall.store.database import Database
+
+    written = _with_phase(load_site(site_file, secrets=False), phase)
+    with Database(data, create=False) as db, db.write():
+        recorded = phases.starts(db)
+        if phase not in recorded:
+            raise BadInput(f"no start of {phase} is recorded in {data}; `frostwall phase list` shows them")
+        detail = f"had been confirmed for {_when(written, recorded.pop(phase))}"
+        site = _in_order(written.with_phase_starts(recorded))
+        phases.record(db, phase, None, time.time(), _who(by), detail)
+    print_plan(site)
+
+
+@phase_app.command("list")
+def list_phases(site_file: SiteFile, data: DataFolder = DEFAULT_DATA) -> None:
+    """Show when each phase started or is due."""
+    site = site_with_starts(site_file, data)
+    print_plan(site)
+    if not site.phases:
+        print("The site has no phases.")
+    elif len(open_ones := site.phases_in_question(time.time())) > 1:
+        due = ", ".join(phase.id for phase in open_ones[1:])
+        print(f"\nDue but not confirmed: {due}. The safer limits hold until `frostwall phase start`.")
+
+
+def _with_phase(site: "Site", phase: str) -> "Site":
+    from frostwall.site.references import suggestion
+
+    if phase not in site.phase_starts:
+        raise BadInput(f"the site has no phase {phase!r}; {suggestion(phase, site.phase_starts)}")
+    return site
+
+
+def _in_order(site: "Site") -> "Site":
+    from frostwall.site.phase_checks import disorder
+
+    if text := disorder(site):
+        raise BadInput(f"{text}; check --at, or first record the real start of the other phase")
+    return site
+
+
+def _moment(site: "Site", text: str) -> float:
+    from pydantic import TypeAdapter, ValidationError
+
+    from frostwall.site.fields import Moment
+
+    try:
+        return site.timestamp(TypeAdapter(Moment).validate_python(text))
+    except ValidationError as error:
+        raise BadInput(f"--at: {error.errors()[0]['ctx']['error']}") from None
+
+
+def _when(site: "Site", moment: float) -> str:
+    return f"{site.local(moment):%Y-%m-%d %H:%M}"
+
+
+def _who(given: str | None) -> str:
+    if given is None:
+        with suppress(OSError, KeyError):
+            given = getpass.getuser()
+    if not given or not given.strip() or len(given) > 120 or not given.isprintable():
+        raise BadInput("--by takes a name of 1 to 120 characters on one line")
+    return given.strip()

@@ -1,0 +1,117 @@
+"""The design run in pictures: the field on chosen days, and power and wall over time."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import TwoSlopeNorm
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Polygon
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from frostwall import thermal
+from frostwall.predict.drawing import ALARM, EXPECTED, mark_phases, picture
+from frostwall.predict.plan import Plan
+from frostwall.site.fields import DAY
+
+
+def draw_design(
+    plan: Plan, section: thermal.Section, run: thermal.Run, times: Sequence[float], stem: Path
+) -> None:
+    fields = [min(run.fields, key=lambda field: abs(field.time - time)) for time in sorted(set(times))]
+    # One scale and one view for all days, so that they can be compared.
+    coldest = min(float(field.temperature.min()) for field in fields)
+    warmest = max(float(field.temperature.max()) for field in fields)
+    levels = np.asarray(MaxNLocator(16, steps=[1, 2, 5, 10]).tick_values(min(coldest, -5), max(warmest, 5)))
+    view = _view(plan, fields)
+    tall = float(np.clip((view[3] - view[2]) / (view[1] - view[0]), 0.3, 1.2))
+    for field in fields:
+        day = f"{round(field.time / DAY, 3):g}"
+        with picture(stem, f"field-day-{day}", (8.5, 1.2 + 6.9 * tall)) as figure:
+            axes = figure.subplots()
+            _field(axes, plan, field, levels)
+            _things(axes, plan, section, field)
+            axes.set(xlim=view[:2], ylim=view[2:], aspect="equal", xlabel="x, m", ylabel="y, m")
+            axes.set_title(f"Section {plan.section.id}, day {day}: expected temperatures")
+            figure.legend(handles=_legend(plan), loc="outside lower center", ncols=4, frameon=False)
+    _history(plan, run, stem)
+
+
+def _view(plan: Plan, fields: Sequence[thermal.Field]) -> tuple[float, float, float, float]:
+    """Pipes, sensors and frost, with a margin."""
+    frost = [field.nodes[field.temperature < 0] for field in fields]
+    points = np.vstack([[(p.x, p.y) for p in plan.pipes], np.reshape(plan.probes, (-1, 2)), *frost])
+    margin = max(0.12 * float(np.ptp(points, axis=0).max()), 0.5)
+    (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
+    x, y = plan.section.domain.x, plan.section.domain.y
+    return max(left, x[0]), min(right, x[1]), max(bottom, y[0]), min(top, y[1])
+
+
+def _field(axes: Axes, plan: Plan, field: thermal.Field, levels: np.ndarray) -> None:
+    mesh = Triangulation(field.nodes[:, 0], field.nodes[:, 1], field.triangles)
+    scale = TwoSlopeNorm(0, levels[0], max(levels[-1], 30))
+    filled = axes.tricontourf(mesh, field.temperature, levels, cmap="RdBu_r", norm=scale)
+    axes.figure.colorbar(filled, ax=axes, label="°C", shrink=0.8)
+    axes.tricontour(mesh, field.temperature, levels, colors="0.35", linewidths=0.25, linestyles="solid")
+    axes.tricontour(
+        mesh, field.temperature, [plan.requirement.edge], colors="k", linewidths=1.2, linestyles="solid"
+    )
+
+
+def _things(axes: Axes, plan: Plan, section: thermal.Section, field: thermal.Field) -> None:
+    built = [change for stage in section.stages if stage.start < field.time for change in stage.changes]
+    for area in (*section.regions, *built):
+        for outline in (area.outline, *area.holes):
+            axes.add_patch(Polygon(outline, fill=False, edgecolor="#6b4f2a", linewidth=0.8))
+    for wall in section.walls:
+        axes.add_patch(Polygon(wall.line, closed=wall.closed, fill=False, edgecolor="w", linestyle=":"))
+    for pipe in plan.pipes:
+        axes.add_patch(Circle((pipe.x, pipe.y), pipe.radius, color="k", zorder=3))
+    if plan.probes:
+        axes.plot(*zip(*plan.probes, strict=True), "^", color="#ffd21f", markeredgecolor="k", ms=5, mew=0.5)
+
+
+def _legend(plan: Plan) -> list[Line2D]:
+    handles = [
+        Line2D([], [], color="k", label=f"{plan.requirement.edge:g} °C, the wall's edge"),
+        Line2D([], [], color="k", marker="o", markersize=4, linestyle="", label="pipe"),
+        Line2D([], [], color="#ffd21f", marker="^", markeredgecolor="k", linestyle="", label="sensor"),
+    ]
+    if (water := plan.section.groundwater) and water.velocity:
+        arrow = "→↗↑↖←↙↓↘"[round(water.direction / 45) % 8]
+        handles.append(Line2D([], [], linestyle="", label=f"{arrow} groundwater, {water.velocity:g} m/d"))
+    return handles
+
+
+def _history(plan: Plan, run: thermal.Run, stem: Path) -> None:
+    days, requirement = run.times / DAY, plan.requirement
+    spans = zip(plan.phases, plan.starts, plan.ends, strict=True)
+    phases = [(phase.id, start / DAY, end / DAY, phase.bearing) for phase, start, end in spans]
+    with picture(stem, "power", (8.5, 4)) as figure:
+        axes = figure.subplots()
+        power = run.power.sum(axis=1) / 1000
+        axes.plot(days[1:], power[1:], color=EXPECTED)
+        # The first minutes draw more than any plant delivers, and would flatten the rest.
+        settled = power[days >= days[-1] / 200]
+        axes.set_ylim(min(1.1 * settled.min(), 0), max(1.1 * settled.max(), 0.01))
+        axes.set(xlim=(0, days[-1]), xlabel="day", ylabel="kW per metre along the pipes")
+        axes.set_title(f"Section {plan.section.id}: cooling power of all pipes")
+        mark_phases(axes, phases)
+    for wall in run.walls:
+        with picture(stem, "wall", (8.5, 6)) as figure:
+            upper, lower = figure.subplots(2, sharex=True)
+            mean = np.where(wall.thickness > 0, wall.mean_temperature, np.nan)
+            for axes, values, required, label in (
+                (upper, wall.thickness, requirement.thickness, "least thickness, m"),
+                (lower, mean, requirement.mean_temperature, "warmest mean temperature, °C"),
+            ):
+                axes.plot(days, values, color=EXPECTED)
+                for _, first, last, bearing in phases:
+                    if bearing and required is not None:
+                        axes.plot([first, last], [required, required], color=ALARM)
+                axes.set(xlim=(0, days[-1]), ylabel=label)
+                mark_phases(axes, phases, named=axes is upper)
+            lower.set_xlabel("day")
+            upper.set_title(f"Section {plan.section.id}: the expected wall (blue) and the requirement (red)")
