@@ -2,7 +2,22 @@
 
 import numpy as np
 
-from frostwall.thermal import DAY, Domain, Material, Model, Pipe, Section, Series, Wall
+from frostwall.thermal import (
+    DAY,
+    HOUR,
+    Domain,
+    Edges,
+    Fixed,
+    Groundwater,
+    Insulated,
+    Material,
+    Model,
+    Pipe,
+    Region,
+    Section,
+    Series,
+    Wall,
+)
 
 SAND = Material(3.2, 2.0, 2.0e6, 2.9e6, latent_heat=120e6)
 
@@ -59,4 +74,138 @@ def ring_errors(run):
         run.probes[rows] - np.transpose([*RING_TEMPERATURES.values()]),
         wall.closure_time / DAY / RING_CLOSURE_DAYS - 1,
         np.array(thickness),
+    )
+
+
+def column(soil, ground, surface, depth, width=0.1, **changes):
+    """A strip along x, heated or cooled from its left end. Its width sets the size of the first cells."""
+    left = Fixed(surface) if isinstance(surface, int | float | Series) else surface
+    domain = Domain((0, depth), (0, width), Edges(left, Fixed(), Insulated(), Insulated()))
+    values = {"domain": domain, "materials": {"soil": soil}, "soil": "soil", "ground_temperature": ground}
+    return Section(**values | changes)
+
+
+def box(left, right, bottom, top):
+    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+
+
+def fields_of(section, times, resolution=1.0):
+    model = Model(section, resolution)
+    return model, model.run([], max(times), times=times).fields
+
+
+def isotherm_depth(model, field, value):
+    x = np.linspace(*model.section.domain.x, 6001)
+    [profile] = model.sample([field], np.column_stack([x, np.full_like(x, model.section.domain.y[1] / 2)]))
+    past = np.argmax((profile > value) != (profile[0] > value))
+    return x[past - 1] + (x[1] - x[0]) * (value - profile[past - 1]) / (profile[past] - profile[past - 1])
+
+
+def frozen_area(field):
+    a, b, c = field.nodes[field.triangles.T]
+    areas = ((b - a)[:, 0] * (c - a)[:, 1] - (b - a)[:, 1] * (c - a)[:, 0]) / 2
+    return areas @ field.ice[field.triangles].mean(axis=1)
+
+
+# InterFrost T1 (Lunardini): depths in m after a day of the isotherms at the range's foot and at 0 °C.
+T1_DEPTHS = {4.0: (0.08129, 0.333797), 1.0: (0.180928, 0.249712), 0.1: (0.209062, 0.216253)}
+
+
+def t1_errors(freezing_range, resolution=1.0):
+    soil = Material(
+        3.4644,
+        2.4184,
+        690360,
+        690360,
+        1680 * 334720 * (0.2 - 0.0782),
+        0,
+        freezing_range,
+        stepped_conductivity=True,
+    )
+    model, [field] = fields_of(column(soil, 4, -6, depth=3, width=0.05), [DAY], resolution)
+    return (
+        np.array([isotherm_depth(model, field, t) for t in (-freezing_range, -1e-6)])
+        / T1_DEPTHS[freezing_range]
+        - 1
+    )
+
+
+# InterFrost TH1 (Kurylyk): surface and initial °C, filter velocity in m a year, thaw depths in m.
+TH1_DAYS = [0.5, 1, 2, 3, 4, 20]
+TH1 = {
+    1: (5, -5, 0, [0.0592, 0.0838, 0.1185, 0.1451, 0.1675, 0.3746]),
+    2: (1, 0, 10, [0.031, 0.0439, 0.0621, 0.0762, 0.0882, 0.1997]),
+    3: (1, 0, 100, [0.032, 0.046, 0.0666, 0.0831, 0.0974, 0.2536]),
+}
+
+
+def th1_errors(case, resolution=1.0):
+    surface, initial, velocity, depths = TH1[case]
+    # The benchmark's ground is frozen at 0 °C, and lets water through all the same.
+    soil = Material(2.619, 1.839, 2.169e6, 3.201e6, 167e6, freezing_point=0.002, impedance=0)
+    section = column(soil, initial, surface, 6, 0.04, groundwater=Groundwater(velocity / (365 * DAY)))
+    _, fields = fields_of(section, np.array(TH1_DAYS) * DAY, resolution)
+    return np.array([6 - frozen_area(field) / 0.04 for field in fields]) / depths - 1
+
+
+# InterFrost TH2: by head gradient, the least, median and most hours that 13 codes gave for the thaw.
+TH2_HOURS = {
+    0: (32.4, 34.7, 41.7),
+    0.03: (18.1, 18.9, 20.7),
+    0.09: (10.8, 11.8, 12.8),
+    0.15: (8.6, 9.2, 10.1),
+}
+
+
+def th2_hours(gradient, resolution=1.0, impedance=50 * 0.37 * 0.95):
+    """A frozen square in warm flowing water. Its bell-shaped freezing curve becomes a straight one
+    with the same mean, 0.5·√π kelvin wide."""
+    pores, ice = 0.37, 0.37 * 0.95
+    conductivity, capacity = (1 - pores) * 9 + pores * 0.6, (1 - pores) * 2650 * 835 + pores * 4.182e6
+    frozen = (conductivity + ice * (2.14 - 0.6), capacity + ice * (920 * 2060 - 4.182e6))
+    soil = Material(
+        frozen[0],
+        conductivity,
+        frozen[1],
+        capacity,
+        ice * 920 * 334e3,
+        0,
+        0.5 * np.sqrt(np.pi),
+        impedance=impedance,
+    )
+    section = Section(
+        Domain((0, 3), (0, 1), Edges(Fixed(), Insulated(), Insulated(), Insulated())),
+        {"soil": soil},
+        "soil",
+        5,
+        regions=[Region(box(1 - 0.1665, 1 + 0.1665, 0.5 - 0.1665, 0.5 + 0.1665), "soil", temperature=-5)],
+        groundwater=Groundwater(7.11e-4 * gradient),
+    )
+    model, state, hours = Model(section, resolution), None, 0.0
+    while state is None or state.temperature.min() < 0:
+        hours += max(0.2, 0.01 * hours)
+        state = model.run([], hours * HOUR, start=state).state
+    return hours
+
+
+LAB_SAND = Material(3.3, 2.0, 2.55e6, 3.87e6, latent_heat=136e6)
+
+
+def laboratory_row(velocity=0.0, length=1.3):
+    """Three pipes across a flume three spacings wide, with insulated sides. Its ends, where the water
+    enters and leaves under a fixed head, stay at 19 °C. The velocity is in m a day."""
+    return Section(
+        Domain((-length / 2, length / 2), (-0.483, 0.483), Edges(bottom=Insulated(), top=Insulated())),
+        {"sand": LAB_SAND},
+        "sand",
+        19,
+        pipes=[Pipe(0, y, 0.0205) for y in (-0.322, 0, 0.322)],
+        groundwater=Groundwater(velocity / DAY),
+        walls=[Wall([(0, -0.322), (0, 0.322)])],
+    )
+
+
+def until_closed(section, coolant, days, resolution=1.0):
+    return Model(section, resolution).run(
+        Series.constant(coolant), days * DAY, stop=lambda step: step.walls[0].closed
     )

@@ -50,7 +50,6 @@ class Closure:
             [m.watertight and i in passages.touched for i, m in enumerate(ground.materials)]
         )[fill]
         self.freezes = np.array([m.wall and not m.watertight for m in ground.materials])[fill]
-        self.gradual = ground.values("freezing_range") > 0
         self._shut: Mask | None = None
 
     def margin(self, temperature: Floats, ice: Floats) -> Floats:
@@ -61,7 +60,7 @@ class Closure:
         ground, layout = self.ground, self.ground.layout
         excess = layout.by_part(temperature) - ground.middle
         scale = np.maximum(ground.latent / ground.capacity, 1)
-        latent = np.where(self.gradual, 0.5, _SEALED) - ice
+        latent = np.where(ground.gradual > 0, 0.5, _SEALED) - ice
         margin = np.where(latent * excess > 0, latent + excess / scale, np.maximum(latent, excess / scale))
         margin = np.where(self.barrier, -1e3, np.where(self.freezes, margin, 1.0))
         worst = np.where(layout.active, -1e3, 1.0)

@@ -7,9 +7,11 @@ when the front passes, and is done when the front reaches its warmer neighbour. 
 temperature those moments lie one cell's worth of slope above and below the freezing point.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from frostwall.thermal.arrays import Floats
+from frostwall.thermal.arrays import Floats, Ints, Mask
 from frostwall.thermal.curve import Curve
 from frostwall.thermal.ground import Ground
 from frostwall.thermal.layout import Layout
@@ -33,33 +35,73 @@ class Front:
         self.slope_x = scale * (yy * self.dx - xy * self.dy)
         self.slope_y = scale * (xx * self.dy - xy * self.dx)
 
-    def curve(self, ground: Ground, temperature: Floats) -> Curve:
-        """The materials' freezing curves, widened for the nodes near a front."""
-        stencil, layout, half = self.stencil, ground.layout, ground.range / 2
-        rises = stencil.rises(temperature)
-        steepest = layout.by_part(stencil.reduce(np.maximum, np.abs(rises)))
-        parts = np.flatnonzero(np.abs(layout.by_part(temperature) - ground.middle) < half + 1.5 * steepest)
-        near = np.zeros(layout.size, dtype=bool)
-        near[nodes := layout.part_node[parts]] = True
-        slots = np.flatnonzero(near[stencil.rows])
-        row, rise = (np.cumsum(near) - 1)[stencil.rows[slots]], rises[slots]
-        # The rise to each neighbour if the mean slope held everywhere: a measure of distance across the front.
+    def _sides(self, near: Mask, rises: Floats) -> "_Sides":
+        slots = np.flatnonzero(near[self.stencil.rows])
+        rank = np.cumsum(near) - 1
+        row, rise = rank[self.stencil.rows[slots]], rises[slots]
         even = np.bincount(row, self.slope_x[slots] * rise)[row] * self.dx[slots]
         even += np.bincount(row, self.slope_y[slots] * rise)[row] * self.dy[slots]
         group, weighted = 2 * row + (even > 0), self.weight[slots] * even
-        mine, count = (np.cumsum(near) - 1)[nodes], 2 * int(near.sum())
         moment, mass, overlap = (
-            np.bincount(group, terms, count).reshape(-1, 2)[mine].T
+            np.bincount(group, terms, 2 * rank[-1] + 2).reshape(-1, 2).T
             for terms in (np.abs(weighted), weighted * even, weighted * rise)
         )
-        extent = mass / (moment + 1e-30)
         # Where two fronts meet the mean slope vanishes, and the node must freeze whole before it cools.
         slope = np.clip((overlap + 1e-20) / (mass + 1e-20), 0, _CAP)
-        spread = (_HAT * slope * extent[::-1]) ** 2
-        whole = spread + half[parts] ** 2
-        lopsided = (mass[0] - mass[1]) / (mass[0] + mass[1] + 1e-20)
-        sharp = 1 - 2 * half[parts] ** 2 / (whole[0] + whole[1])
+        return _Sides(rank, slots, even, mass, mass / (moment + 1e-30), slope)
+
+    def curve(self, ground: Ground, temperature: Floats) -> Curve:
+        """The materials' freezing curves, widened for the nodes near a front."""
+        layout, half = ground.layout, ground.range / 2
+        rises = self.stencil.rises(temperature)
+        # Only a node with the front within its own reach takes part. Elsewhere a wider curve would
+        # make ice above the freezing point, whose heat would steepen the slopes and widen it further.
+        excess = layout.by_part(temperature) - ground.middle
+        coldest = excess + layout.by_part(np.minimum(self.stencil.reduce(np.minimum, rises), 0))
+        warmest = excess + layout.by_part(np.maximum(self.stencil.reduce(np.maximum, rises), 0))
+        parts = np.flatnonzero((coldest < ground.gradual) & (warmest > -ground.gradual))
+        near = np.zeros(layout.size, dtype=bool)
+        near[nodes := layout.part_node[parts]] = True
+        sides = self._sides(near, rises)
+        mine, own = sides.rank[nodes], half[parts] ** 2
+        spread = (_HAT * sides.slope * sides.extent[::-1]).take(mine, axis=1) ** 2
+        whole = spread + own
+        cold, warm = sides.mass.take(mine, axis=1)
+        lopsided = (cold - warm) / (cold + warm + 1e-20) * (1 - 2 * own / (whole[0] + whole[1]))
         curve = Curve.plain(half)
         curve.width[:, parts], curve.bend[:, parts] = np.sqrt(whole), spread / whole
-        curve.middle[parts] = 0.5 + 0.5 * np.clip(lopsided * sharp, -0.9, 0.9)
+        curve.middle[parts] = 0.5 + 0.5 * np.clip(lopsided, -0.9, 0.9)
         return curve
+
+    def frozen_side(self, ground: Ground, temperature: Floats) -> Floats:
+        """The frozen ground's temperatures, carried on in a straight line to the nodes past the front.
+
+        The field has a kink at the front. Interpolating across it would put every cold isotherm
+        too far out, and make the wall too thick.
+        """
+        stencil, (middle, width) = self.stencil, ground.node_range
+        frozen = (temperature < middle) & ground.layout.active
+        beyond = ~frozen[stencil.columns]
+        rises = stencil.rises(temperature)
+        sides = self._sides(frozen & stencil.reduce(np.logical_or, beyond), rises)
+        onward = beyond[sides.slots] & (sides.even > 0)
+        slots, even = sides.slots[onward], sides.even[onward]
+        row, column = stencil.rows[slots], stencil.columns[slots]
+        straight = sides.slope[0, sides.rank[row]] * even
+        lift = (straight - rises[slots]) * straight**2 / (straight**2 + 4 * width[row] ** 2)
+        weight = self.weight[slots] * even
+        size = len(temperature)
+        lifts = np.bincount(column, weight * lift, size) / (np.bincount(column, weight, size) + 1e-30)
+        return temperature + np.maximum(lifts, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sides:
+    """The cold and the warm side of some nodes, as arrays (2, nodes)."""
+
+    rank: Ints  # of each node of the mesh among them
+    slots: Ints  # their slots in the stencil
+    even: Floats  # by slot: the rise if the mean slope held, which measures distance across the front
+    mass: Floats  # in proportion to the side's volume
+    extent: Floats  # its depth, in terms of `even`
+    slope: Floats  # its own slope over the mean slope

@@ -29,6 +29,12 @@ class Ground:
         self.freezing_point = self.values("freezing_point")
         self.range = np.maximum(self.values("freezing_range"), SHARPEST)
         self.middle = self.freezing_point - self.range / 2
+        self.gradual = self.values("freezing_range") / 2
+        """Half the range as given: 0 for a sharp front."""
+        self.node_range = np.zeros((2, layout.size))
+        """The middle and width of the range by node: on a border, those of one of its parts."""
+        self.node_range[:, layout.part_node] = self.middle, self.range
+        self._stepped = self.values("stepped_conductivity") > 0
         links = layout.conductances
         if patches.conductivity is not None:
             links = links * patches.conductivity[layout.link_nodes].mean(axis=0)
@@ -50,6 +56,14 @@ class Ground:
         over = temperature - self.freezing_point
         share = np.minimum(np.maximum(-over / self.range, 0), 1)
         return over, share * (-over - 0.5 * share * self.range), share
+
+    def potential(self, over: Floats, psi: Floats, share: Floats) -> tuple[Floats, Floats]:
+        """From `chill`'s results: the potential, and its slope, the conductivity."""
+        if self._stepped.any():
+            psi = psi + self._stepped * 0.5 * self.range * share * (1 - share)
+            share = np.where(self._stepped & (share > 0) & (share < 1), 0.5, share)
+        drop = self.conductivity_drop
+        return self.conductivity * over + drop * psi, self.conductivity - drop * share
 
     def heat(self, temperature: Floats, ice: Floats) -> Floats:
         """The enthalpy of each part in J/m."""

@@ -54,7 +54,8 @@ class Journal:
         while True:
             after = stepper.advance(before, end)
             moments = self._closings(before, after)
-            span, allowed = after.time - before.time, _CLOSURE_STEP * after.time / stepper.resolution
+            span = after.time - before.time
+            allowed = max(_CLOSURE_STEP * after.time / stepper.resolution, stepper.pace.shortest / 10)
             if not moments or span < 1.2 * allowed or min(moments.values()) == before.time:
                 break
             # Go on in short steps from a little before the moment, which this long one only brackets.

@@ -8,7 +8,8 @@ import shapely
 from frostwall.thermal import layers, outlines
 from frostwall.thermal.arrays import Floats, Ints
 from frostwall.thermal.checks import check_nodes
-from frostwall.thermal.geometry import close_pairs, cross, length, nearest, thin
+from frostwall.thermal.delaunay import triangulate
+from frostwall.thermal.geometry import close_pairs, length, nearest, thin
 from frostwall.thermal.section import Section
 from frostwall.thermal.sizing import Sizing
 
@@ -68,12 +69,10 @@ def build_mesh(section: Section, sizing: Sizing) -> Mesh:
     nodes = np.concatenate([fixed, free[:, :2]])
     nodes = nodes[thin(nodes, np.concatenate([np.zeros(len(fixed)), free[:, 2]]), len(fixed))]
     check_nodes(len(nodes))
-    triangles = _triangulate(nodes)
+    triangles, neighbours = triangulate(nodes, 1e-5 * sizing.reach)
     pipe = np.where(triangles < count, triangles // walls.shape[1], -1)
     bores = np.flatnonzero((pipe[:, 0] >= 0) & (pipe == pipe[:, :1]).all(axis=1))
-    return Mesh(
-        nodes, triangles, _neighbours(triangles), np.arange(count).reshape(walls.shape[:2]), bores, borders
-    )
+    return Mesh(nodes, triangles, neighbours, np.arange(count).reshape(walls.shape[:2]), bores, borders)
 
 
 def _free_nodes(section: Section, sizing: Sizing, pieces: Floats) -> Floats:
@@ -87,23 +86,3 @@ def _free_nodes(section: Section, sizing: Sizing, pieces: Floats) -> Floats:
         free = free[distance > (1 + 0.15 / sizing.resolution) * sizing.radii[pipe]]
     _, crowding = close_pairs(pieces.mean(axis=1), 0.505 * length(pieces[:, 1] - pieces[:, 0]), free[:, :2])
     return np.delete(free, crowding, axis=0)
-
-
-def _triangulate(nodes: Floats) -> Ints:
-    # GEOS does this as fast as Qhull, and saves importing scipy. The third coordinate carries the index.
-    tagged = shapely.linestrings(np.column_stack([nodes - nodes.min(axis=0), np.arange(len(nodes))]))
-    corners = shapely.get_coordinates(shapely.delaunay_triangles(tagged), include_z=True)
-    triangles = corners[:, 2].astype(np.intp).reshape(-1, 4)[:, :3]
-    a, b, c = nodes[triangles.T]
-    return np.where(cross(b - a, c - a)[:, None] > 0, triangles, triangles[:, ::-1])
-
-
-def _neighbours(triangles: Ints) -> Ints:
-    first, second = triangles[:, [1, 2, 0]].ravel(), triangles[:, [2, 0, 1]].ravel()
-    key = np.minimum(first, second) * (triangles.max() + 1) + np.maximum(first, second)
-    order = np.argsort(key)
-    shared = key[order[:-1]] == key[order[1:]]
-    one, other = order[:-1][shared], order[1:][shared]
-    neighbours = np.full(triangles.size, -1)
-    neighbours[one], neighbours[other] = other // 3, one // 3
-    return neighbours.reshape(-1, 3)

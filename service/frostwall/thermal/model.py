@@ -11,7 +11,7 @@ from frostwall.thermal.checks import check_section, check_values
 from frostwall.thermal.errors import BadSection
 from frostwall.thermal.journal import Journal
 from frostwall.thermal.schedule import Schedule
-from frostwall.thermal.stages import Geometry
+from frostwall.thermal.stages import Geometry, Physics
 from frostwall.thermal.stepper import Stepper
 from frostwall.thermal.results import Field, Run, Step
 from frostwall.thermal.section import Groundwater, Material, Patches, Point, Section
@@ -113,6 +113,10 @@ class Model:
         """Temperatures (fields, points) anywhere in the domain. Probes are a little more exact."""
         mesh = self._geometry.mesh
         cell, weights = mesh.locate(np.array(points, dtype=float).reshape(-1, 2))
-        nodes = mesh.triangles[cell]
-        values = [(field.temperature[nodes] * weights).sum(axis=1) for field in fields]
+        built = [sum(stage.start < field.time for stage in self.section.stages) for field in fields]
+        physics = {count: Physics(self.section, self._patches, self._geometry, count) for count in set(built)}
+        values = [
+            physics[count].sample(field.temperature, mesh.triangles[cell], weights)
+            for field, count in zip(fields, built, strict=True)
+        ]
         return np.reshape(values, (len(fields), len(cell)))

@@ -53,11 +53,9 @@ class Balance:
             over, psi, share = ground.chill(local)
             ice, fall = curve.ice(excess := local - ground.middle)
             heat = layout.by_node(ground.capacity * over + ground.capacity_drop * psi - ground.latent * ice)
-            losses, advected = self._losses(
-                temperature, ground.conductivity * over + ground.conductivity_drop * psi
-            )
+            potential, conductivity = ground.potential(over, psi, share)
+            losses, advected = self._losses(temperature, potential)
             residual = self.rate * (heat - self.history) + losses
-            conductivity = ground.conductivity - ground.conductivity_drop * share
             capacity = ground.capacity - ground.capacity_drop * share
             conduction = ground.own * conductivity
             stiffness = layout.by_node(self.rate * capacity + conduction) + self.boundary.film

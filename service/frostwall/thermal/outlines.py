@@ -35,7 +35,8 @@ def divide(pieces: Floats, sizing: Sizing, walls: Floats) -> Floats:
     while len(pieces):
         middle, size = pieces.mean(axis=1), length(pieces[:, 1] - pieces[:, 0])
         depth = sizing.depth(np.maximum(sizing.distance(middle), smallest))
-        long = size > 1.2 * sizing.stretch * depth
+        across = np.abs(sizing.distance(pieces[:, 1]) - sizing.distance(pieces[:, 0]))
+        long = (size > 1.2 * sizing.stretch * depth) | (across > 1.1 * depth)
         done.append(pieces[~long])
         pieces = _cut(pieces[long], middle[long])
     pieces = np.concatenate(done)

@@ -29,6 +29,7 @@ class Material:
     watertight: bool = False  # passes no water, and closes a wall whose line touches it
     hydration_heat: float = 0.0  # J/m³, released after a stage places it
     hydration_time: float = DAY  # by when 63 % of that is out
+    stepped_conductivity: bool = False  # the mean of the two all through the range, as in Lunardini's model
 
 
 @dataclass(frozen=True)

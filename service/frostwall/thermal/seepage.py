@@ -38,7 +38,6 @@ class Seepage:
         if ground.patches.hydraulic_conductivity is not None:
             self.permeability *= layout.by_part(ground.patches.hydraulic_conductivity)
         self.impedance = ground.values("impedance")
-        self.gradual = ground.values("freezing_range") / 2
         heading = np.array([np.cos(np.radians(water.direction)), np.sin(np.radians(water.direction))])
         self.undisturbed = -water.velocity * (nodes - nodes.mean(axis=0)) @ heading
         self.open = np.zeros(layout.size, dtype=bool)
@@ -53,7 +52,7 @@ class Seepage:
         stencil = self.layout.stencil
         rise = np.abs(stencil.rises(temperature))
         step = self.layout.by_part(stencil.reduce(np.maximum, rise))
-        resolved = self.gradual**2 / (self.gradual**2 + step**2 + 1e-30)
+        resolved = self.ground.gradual**2 / (self.ground.gradual**2 + step**2 + 1e-30)
         relative = np.maximum((1 - ice) * 10 ** (-self.impedance * resolved * ice), 10**-self.impedance)
         return np.maximum(self.permeability * relative, _TIGHT)
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from frostwall.thermal.arrays import Floats
+from frostwall.thermal.arrays import Floats, Ints
 from frostwall.thermal.boundary import Boundaries
 from frostwall.thermal.cells import build_cells
 from frostwall.thermal.checks import check_size
@@ -75,14 +75,25 @@ class Physics:
         return self.layout.by_node(self.ground.heat(self.layout.by_part(state.temperature), state.ice))
 
     def walls(self, state: State) -> tuple[WallState, ...]:
-        states = []
+        if not self.closures:
+            return ()
+        states, temperature = [], self.front.frozen_side(self.ground, state.temperature)
         for closure, normals in zip(self.closures, self._normals, strict=True):
             crossing = closure.crossing(closure.margin(state.temperature, state.ice) > 0)
             openings = closure.openings(crossing) if crossing.any() else ()
             states.append(
-                WallState(not crossing.any(), openings, normals.feet, *normals.measure(state.temperature))
+                WallState(not crossing.any(), openings, normals.feet, *normals.measure(temperature))
             )
         return tuple(states)
+
+    def sample(self, temperature: Floats, nodes: Ints, weights: Floats) -> Floats:
+        """Interpolate within triangles, keeping the kink at the frost front."""
+        middle, width = self.ground.node_range
+        plain, frozen_side, freezing_point = (
+            (values[nodes] * weights).sum(axis=1)
+            for values in (temperature, self.front.frozen_side(self.ground, temperature), middle + width / 2)
+        )
+        return np.asarray(np.minimum(frozen_side, np.maximum(plain, freezing_point)))
 
     def field(self, state: State) -> Field:
         layout = self.layout
