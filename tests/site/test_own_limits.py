@@ -10,7 +10,8 @@ def limits(tmp_path):
 
     def limits(limit, table=""):
         (tmp_path / "limits.csv").write_text(table, "utf-16")
-        text = f"name: Shaft\ntimezone: Europe/Berlin\nfreeze_start: 2027-01-11\nsensors:\n  - {{id: T1, limit: {limit}}}"
+        text = "name: Shaft\ntimezone: Europe/Berlin\nfreeze_start: 2027-01-11\nsensors:\n"
+        text += f"  - {{id: T1, limit: {limit}}}"
         site = parse_site(text, tmp_path / "site.yaml")
         return [site.own_limit(site.sensors[0], site.time_of(day)) for day in (0, 5, 10)]
 

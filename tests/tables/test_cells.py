@@ -10,7 +10,8 @@ from frostwall.tables.units import conversion
         ("−4,5", -4.5), ("– 4.5", -4.5), ("4.5-", -4.5), ("+004.50", 4.5), ("-.5", -0.5), ("1,5E-3", 0.0015),
         ("1.234,5", 1234.5), ("1,234.5", 1234.5), ("1\u202f234,5", 1234.5), ("1'234.5", 1234.5),
         ("1,234,567", 1234567), ("１２", 12), ("1,234", 1.234),
-        ("nan", None), ("1e999", None), ("1_0", None), ("1.2.3", None), ("12,34.5", None), ("-", None), ("", None),
+        ("nan", None), ("1e999", None), ("1_0", None), ("1.2.3", None), ("12,34.5", None),
+        ("-", None), ("", None),
     ],
 )  # fmt: skip
 def test_numbers_are_read_as_people_write_them(cell, number):

@@ -1,8 +1,10 @@
 """`frostwall read` and `frostwall import`: logger files."""
 
+import gc
 import json
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -91,7 +93,7 @@ def import_file(
 
     site = load_site(site_file, secrets=False)
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
-    with Database(data) as db:
+    with Database(data) as db, _seldom_collecting():
         now = None if site.simulated else Clock().now()
         done = import_readings(db, source, now, _show_progress if sys.stderr.isatty() else None)
     if sys.stderr.isatty():
@@ -99,13 +101,24 @@ def import_file(
     lines = [f"Stored {done.new:,} new readings; {done.read - done.new:,} were already there."]
     if done.read:
         first, last = (site.local(time).isoformat(" ", "seconds") for time in (done.first, done.last))
-        lines.append(f"{len(source.sensors):,} of {len(site.sensors):,} sensors, from {first} to {last}.")
+        lines.append(f"{len(source.sensors):,} of {len(site.sensors):,} sensors, {first} to {last}.")
     if done.faults:
         counts = ", ".join(f"{count:,} {quality}" for quality, count in done.faults.most_common())
         lines.append(f"Kept as faults, which are never judged: {counts}.")
     if done.faults[Quality.FUTURE_TIME]:
         lines.append("Some times lie in the future. Check the logger's clock, --zone and --date-order.")
     _say(*lines, *source.remarks())
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Readings form no cycles, and looking for some takes a good part of an import's time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _show_progress(count: int) -> None:

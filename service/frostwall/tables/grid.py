@@ -3,7 +3,6 @@
 import csv
 import os
 import re
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -19,6 +18,7 @@ SPACES = " "
 # In order of trust: commas and spaces also turn up inside numbers, dates and names.
 DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _LINES_IN_A_CELL = 8
+_BLOCK = 65_536
 
 Row = tuple[int, list[str]]
 """The line on which a row starts, and its cells."""
@@ -40,7 +40,7 @@ class Grid:
         if self.delimiter is None:
             assert self.sheet is not None
             return workbook.rows(self.path, self.name, self.sheet)
-        return _split(self.lines(whole_lines_only), self.delimiter, self.name)
+        return chain.from_iterable(_split(self._blocks(whole_lines_only), self.delimiter, self.name))
 
     def ends_in_mid_line(self) -> bool:
         """Whether the last line has no line end, as when the logger is still writing it."""
@@ -50,20 +50,32 @@ class Grid:
             raw.seek(max(0, raw.seek(0, os.SEEK_END) - 4))
             return not raw.read(4).rstrip(b"\x00\x1a ").endswith((b"\n", b"\r"))
 
-    def lines(self, whole_lines_only: bool = False) -> Iterator[tuple[int, str]]:
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Numbered, and without their ends."""
+        for first, block in self._blocks(whole_lines_only=False):
+            yield from enumerate(block.split("\n"), first)
+
+    def _blocks(self, whole_lines_only: bool) -> Iterator[tuple[int, str]]:
+        """Whole lines, many at a time for speed, with the number of the first."""
         with open_bytes(self.path, self.max_bytes) as raw, as_text(raw, self.name, self.encoding) as text:
-            number = 0
-            while line := text.readline(MAX_LINE + 1):
-                number += 1
-                if line[-1] != "\n":
-                    if len(line) > MAX_LINE:
-                        raise BadInput(
-                            f"{self.name}, line {number}: longer than the limit of {MAX_LINE:,} "
-                            "characters. Check that the file is a table with one row a line."
-                        )
-                    if whole_lines_only:
-                        return
-                yield number, line
+            number = 1
+            while block := text.read(_BLOCK):
+                block += text.readline(MAX_LINE)
+                # A quoted cell may go on over the next few lines.
+                for _ in range(_LINES_IN_A_CELL):
+                    if block.count('"') % 2 and block[-1] == "\n":
+                        block += text.readline(MAX_LINE)
+                whole, _, rest = block.rpartition("\n")
+                if len(rest) >= MAX_LINE:
+                    line = number + block.count("\n")
+                    raise BadInput(
+                        f"{self.name}, line {line}: longer than the limit of "
+                        f"{MAX_LINE:,} characters. Check that the file is a table with one row a line."
+                    )
+                yield number, block if rest and not whole_lines_only else whole
+                if rest:
+                    return  # what a logger adds from now on would begin in mid-line
+                number += block.count("\n")
 
 
 def grids(path: Path, max_bytes: int, *, name: str | None = None, encoding: str | None = None) -> list[Grid]:
@@ -73,52 +85,51 @@ def grids(path: Path, max_bytes: int, *, name: str | None = None, encoding: str 
         head = raw.read(8)
     if workbook.is_workbook(head):
         return [Grid(path, name, max_bytes, sheet=sheet) for sheet in workbook.sheet_names(path, name)]
-    start = "".join(line for _, line in islice(Grid(path, name, max_bytes, encoding=encoding).lines(), 3))
+    start = "\n".join(line for _, line in islice(Grid(path, name, max_bytes, encoding=encoding).lines(), 3))
     declared = re.match(r'\s*"?sep=(.)"?[,;\t ]*$', start, re.IGNORECASE | re.MULTILINE)
     delimiters = (declared[1],) if declared and declared[1] != '"' else DELIMITERS
     return [Grid(path, name, max_bytes, delimiter, encoding=encoding) for delimiter in delimiters]
 
 
-def _split(lines: Iterator[tuple[int, str]], delimiter: str, name: str) -> Iterator[Row]:
-    blank = delimiter + ' \t\n"\x00\x1a\ufeff\u00a0'
-    opens = re.compile(rf'(?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*+$')
+def _split(blocks: Iterator[tuple[int, str]], delimiter: str, name: str) -> Iterator[list[Row]]:
+    blank = delimiter + ' \t"\x00\x1a\ufeff\u00a0'
     separator = None if delimiter == SPACES else delimiter
-    ahead: deque[tuple[int, str]] = deque()
-    for first in lines:
-        ahead.append(first)
-        while ahead:
-            number, line = ahead.popleft()
-            if not line.strip(blank):
-                continue
-            if '"' not in line:
-                cells = line.rstrip("\n").split(separator)
-            else:
-                if line.count('"') % 2 and opens.search(line):
-                    ahead.extend(islice(lines, _LINES_IN_A_CELL - len(ahead)))
-                    line += _rest_of_cell(ahead, delimiter)
-                cells = _unquote(line, delimiter)
-            if len(cells) > MAX_COLUMNS and separator:
-                raise BadInput(
-                    f"{name}, line {number}: {len(cells):,} columns, more than the limit of "
-                    f"{MAX_COLUMNS:,}. Split the file by columns."
-                )
-            yield number, cells[:MAX_COLUMNS] if separator is None else cells
+    for first, block in blocks:
+        lines = block.split("\n")
+        if '"' in block:
+            _join_broken_cells(lines, delimiter)
+        rows = [
+            (number, _unquote(line, delimiter) if '"' in line else line.split(separator))
+            for number, line in enumerate(lines, first)
+            if line.strip(blank)
+        ]
+        if max(map(len, lines)) >= MAX_COLUMNS:
+            for number, cells in rows:
+                if len(cells) > MAX_COLUMNS and separator:
+                    raise BadInput(
+                        f"{name}, line {number}: {len(cells):,} columns, more than the limit of "
+                        f"{MAX_COLUMNS:,}. Split the file by columns."
+                    )
+                del cells[MAX_COLUMNS:]  # spaces are only a guess, which must not refuse the file
+        yield rows
 
 
-def _rest_of_cell(ahead: deque[tuple[int, str]], delimiter: str) -> str:
-    """The lines that finish a quoted cell. A line cut short by a power failure must not swallow the next."""
+def _join_broken_cells(lines: list[str], delimiter: str) -> None:
+    """Move the rest of a quoted cell up to its first line. A line cut short must not swallow the next."""
+    opens = re.compile(rf'(?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*+$')
     closes = re.compile(rf'(?:[^"]|"")*+" *(?:{re.escape(delimiter)}|$)')
-    for count, (_, line) in enumerate(ahead, 1):
-        if '"' in line:
-            if closes.match(line):
-                return "".join(ahead.popleft()[1] for _ in range(count))
-            break
-    return ""
+    for at in range(len(lines)):
+        while lines[at].count('"') % 2 and opens.search(lines[at]):
+            below = range(at + 1, min(at + 1 + _LINES_IN_A_CELL, len(lines)))
+            end = next((index for index in below if '"' in lines[index]), None)
+            if end is None or not closes.match(lines[end]):
+                break
+            lines[at : end + 1] = ["\n".join(lines[at : end + 1]), *[""] * (end - at)]
 
 
 def _unquote(line: str, delimiter: str) -> list[str]:
-    line = line.strip() if delimiter == SPACES else line.rstrip("\n")
+    line = line.strip() if delimiter == SPACES else line
     try:
-        return list(chain.from_iterable(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:  # a quote in mid-cell beside a line break, or a cell past the module's own limit
         return line.replace('"', "").split(delimiter)

@@ -1,5 +1,8 @@
 """Small files in the manner of real loggers. Every figure in them is made up."""
 
+# Each sample file stays in one piece.
+# ruff: noqa: E501
+
 from datetime import date, datetime, time
 
 import pytest

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 
 from frostwall.collect.files.heading import Heading
 from frostwall.collect.files.roles import Roles, is_plain_name
@@ -47,21 +48,21 @@ class Columns:
         self._unit_cells, self.quality = roles.units, roles.quality
         self._units = {i: heading.units[i] or _unit_in(cells[i]) for i in self._values}
         self.decimal = decimal or decimal_mark(cell for i in numeric for cell in cells[i][:100])
-        self._parsers = [
-            (i, _parser(decimal or decimal_mark(cells[i][:100]) or self.decimal)) for i in self._values
-        ]
-        self._telling = (*self._keys, *dict.fromkeys(self._unit_cells.values()))
-        self._series: dict[tuple[str, ...], Series] = {}
+        marks = [decimal or decimal_mark(cells[i][:100]) or self.decimal for i in self._values]
+        self._parsers = list(map(_parser, marks))
+        self._value_cells = _getter(self._values)
+        self._points_only = "," not in marks
+        self._commas_only = all(mark == "," for mark in marks)
+        self.key = _getter(self._keys)
+        """What tells a row from others of the same time."""
+        telling = [*self._keys, *self._unit_cells.values()]
+        self._telling: Callable[[Sequence[str]], object] = itemgetter(*telling) if telling else _nothing
+        self._series: dict[object, Series] = {}
         self.is_long = bool(self._keys)
         self.lone_value = numeric[0] if len(numeric) == 1 else None
 
-    def key(self, row: Sequence[str]) -> tuple[str, ...]:
-        """What tells this row from others of the same time."""
-        return tuple([row[i] for i in self._keys])
-
     def series(self, row: Sequence[str]) -> Series:
-        key = tuple([row[i] for i in self._telling])
-        if (series := self._series.get(key)) is None:
+        if (series := self._series.get(key := self._telling(row))) is None:
             if len(self._series) * len(self._values) >= 10 * MAX_COLUMNS:
                 raise BadInput(
                     f"{self._file} names more than {10 * MAX_COLUMNS:,} series. Split it by sensor."
@@ -76,7 +77,22 @@ class Columns:
 
     def values(self, row: Sequence[str]) -> list[float | None]:
         """None for an empty cell; NaN for one that holds something other than a number."""
-        return [parse(row[i]) for i, parse in self._parsers]
+        return [parse(cell) for parse, cell in zip(self._parsers, self._value_cells(row), strict=True)]
+
+    def plain_values(self, row: Sequence[str]) -> list[float] | None:
+        """The same, much faster, where every cell is an ordinary number; otherwise None."""
+        cells = self._value_cells(row)
+        text = " ".join(cells)
+        if not self._points_only:
+            if "." in text or not self._commas_only:
+                return None
+            cells = [cell.replace(",", ".") for cell in cells]
+        if "n" in text or "N" in text or "_" in text:  # float() would take nan, inf and 1_0
+            return None
+        try:
+            return [float(cells[0])] if len(cells) == 1 else [*map(float, cells)]
+        except ValueError:
+            return None
 
     def _column(self, index: int, row: Sequence[str]) -> Column:
         name = self._heading.names[index] or f"column {index + 1}"
@@ -94,6 +110,16 @@ class Columns:
         if len(self._values) > 1 and is_plain_name(written):
             return Column(full, unit, index + 1, (short, written))
         return Column(short or full or name, unit, index + 1, (full, sensor, *measures))
+
+
+def _getter(indices: Sequence[int]) -> Callable[[Sequence[str]], Sequence[str]]:
+    if len(indices) > 1:
+        return itemgetter(*indices)
+    return itemgetter(slice(indices[0], indices[0] + 1) if indices else slice(0))
+
+
+def _nothing(_: Sequence[str]) -> None:
+    return None
 
 
 def _unit_in(cells: Sequence[str]) -> str | None:

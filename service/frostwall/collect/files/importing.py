@@ -1,10 +1,10 @@
 """Storing a logger file's readings in the record."""
 
 import math
-import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from frostwall.collect.files.readings import FileReadings
 from frostwall.readings import Quality
@@ -12,9 +12,9 @@ from frostwall.store import readings
 from frostwall.store.database import Database
 
 CLOCK_SLACK = 600.0
-# SQLite has no queue for its write lock: a waiting daemon only tries again, up to ten times a second.
-# Reading the next batch leaves the lock free for about half the time, and this makes sure of some.
-_PAUSE = 0.002
+# Enough to fill each sensor's block in one go, yet a fraction of a second under the write lock.
+# A waiting daemon gets its turn while the next readings are parsed.
+_COMMIT = 40_000
 
 
 @dataclass
@@ -32,16 +32,16 @@ def import_readings(
     """Store in short commits. Readings later than `now` keep their time, and are marked `future_time`."""
     result = Imported()
     horizon = math.inf if now is None else now + CLOCK_SLACK
-    for batch in source.batches():
-        times = [reading.time for reading in batch]
-        result.first, result.last = min(result.first, *times), max(result.last, *times)
+    for batch in source.batches(size=_COMMIT):
+        times = list(map(itemgetter(1), batch))
+        result.first, result.last = min(result.first, min(times)), max(result.last, max(times))
         if result.last > horizon:
             # Not moved to their time of arrival, as live readings are: a second import must change nothing.
             batch = [r._replace(quality=Quality.FUTURE_TIME) if r.time > horizon else r for r in batch]
-        result.faults.update([reading.quality for reading in batch if reading.quality is not Quality.GOOD])
+        result.faults.update(map(itemgetter(3), batch))
         result.read += len(batch)
         result.new += readings.add(db, batch).new
         if progress:
             progress(result.read)
-        time.sleep(_PAUSE)
+    del result.faults[Quality.GOOD]
     return result

@@ -1,5 +1,6 @@
 """From a logger's wall clock to UTC, across the hours that clock changes repeat and leave out."""
 
+import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -44,13 +45,14 @@ class LocalTime:
         last: dict[Hashable, float] = {}
         inside: dict[Hashable, _Visit] = {}
         visits: list[_Visit] = []
-        ahead = 0
+        ahead, above, first, second = 0, math.nan, 0.0, 0.0
         for line, wall, series in rows:
             before = last.get(series)
             last[series] = wall
             if before is not None:
                 ahead += (wall > before) - (wall < before)
-            first, second = self._offsets(wall // _STEP)
+            if wall != above:
+                above, (first, second) = wall, self._offsets(wall // _STEP)
             if series in inside and (first <= second or abs(wall - inside[series].rows[-1][1]) > _NEAR):
                 inside.pop(series).after = wall
             if first > second:

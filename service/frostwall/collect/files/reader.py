@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from pathlib import Path
 from typing import Literal
 
@@ -78,9 +79,16 @@ class LoggerFile:
             if number > (self.heading.line or first) and any(map(is_value, row)):
                 skipped.add(number, _NO_TIME, row)
         day, seconds_above, found = None, 0.0, False
+        time_cells, last_cell = itemgetter(*layout.timing.cells), max(layout.timing.cells)
+        written_above, wall, offset = None, 0.0, None
         for number, row in self._rows(skipped, whole_lines_only):
             if number < first:
                 continue
+            # In a long table most rows have the time of the row above.
+            if len(row) == columns.width > last_cell and time_cells(row) == written_above:
+                yield number, wall, offset, columns, row
+                continue
+            written_above = None
             if (when := read(row)) is None:
                 between.append((number, row))
                 if len(between) > _LONGEST_HEADING:
@@ -102,8 +110,8 @@ class LoggerFile:
             if len(row) != columns.width and (problem := self._fit(row, columns, shortest)):
                 skipped.add(number, problem, row)
                 continue
-            found = True
-            yield number, day * DAY + seconds, offset, columns, row
+            found, written_above, wall = True, time_cells(row), day * DAY + seconds
+            yield number, wall, offset, columns, row
         self._pass_over(between, skipped)
         if not found and skipped:
             line, reason, text = skipped.examples[0]

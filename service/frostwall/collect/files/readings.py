@@ -25,6 +25,7 @@ from frostwall.site.sensors import Sensor
 BATCH = 10_000
 _EXPORT_HEADER = ["time", "sensor", "value", "quality"]
 _NAMES_SHOWN = 12
+_new = tuple.__new__  # half the cost of calling a NamedTuple
 
 
 class FileReadings:
@@ -69,10 +70,10 @@ class FileReadings:
     def sensors(self) -> set[str]:
         return {sensor.id for sensor in self._matcher.matched.values()}
 
-    def batches(self, *, in_time_order: bool = False) -> Iterator[list[Reading]]:
+    def batches(self, *, in_time_order: bool = False, size: int = BATCH) -> Iterator[list[Reading]]:
         """Screened readings, in constant memory. Each sensor's are in time order, and all on request."""
         screen = Screen(self._site)
-        for batch in self.unscreened(in_time_order=in_time_order):
+        for batch in self.unscreened(in_time_order=in_time_order, size=size):
             yield screen.screen(batch, None)
 
     def __iter__(self) -> Iterator[Reading]:
@@ -80,24 +81,26 @@ class FileReadings:
         for batch in self.batches(in_time_order=True):
             yield from batch
 
-    def unscreened(self, *, after_line: int = 0, in_time_order: bool = False) -> Iterator[list[Reading]]:
+    def unscreened(
+        self, *, after_line: int = 0, in_time_order: bool = False, size: int = BATCH
+    ) -> Iterator[list[Reading]]:
         """In the sensors' units, before calibration and plausibility: as a collector hands them in."""
-        batches = self._in_file_order(after_line)
-        return batches if (self._sorted if in_time_order else self._each_sorted) else _by_time(batches)
+        batches = self._in_file_order(after_line, size)
+        return batches if (self._sorted if in_time_order else self._each_sorted) else _by_time(batches, size)
 
     def remarks(self) -> list[str]:
         """What the user should know about how the file was read. Complete once it has been read through."""
         others = list(dict.fromkeys(column.name for column in self._matcher.unmatched))
         unmatched = [f"No sensor for {len(others):,} of the columns: {_listed(others)}."] if others else []
         repeats = (
-            [f"Rows with the time of the row above: {self._repeats:,}. The first counts."]
+            [f"Rows with the time of the row above: {self._repeats:,}. All are kept."]
             if self._repeats
             else []
         )
         return [*self.file.notes, *self._matcher.notes, *unmatched, *repeats, *self.skipped.describe()]
 
     def _look_through(self) -> Iterator[tuple[int, float, Hashable]]:
-        """Note the order of the rows, match their series, and give the times that are in the logger's zone."""
+        """Note the rows' order, match their series, and give the times that are in the logger's zone."""
         latest: dict[Series, float] = {}
         wanted: dict[Series, bool] = {}
         by_header: dict[Columns, list[Series]] = defaultdict(list)
@@ -124,41 +127,57 @@ class FileReadings:
     def _lines(self, skipped: Skipped) -> Iterator[Line]:
         return self.file.lines(skipped, whole_lines_only=self._whole_lines_only)
 
-    def _in_file_order(self, after_line: int) -> Iterator[list[Reading]]:
+    def _in_file_order(self, after_line: int, size: int) -> Iterator[list[Reading]]:
         self.skipped = Skipped()
         batch: list[Reading] = []
-        good, timestamp = Quality.GOOD, self._local.timestamp
+        good, timestamp, last_line = Quality.GOOD, self._local.timestamp, self.last_line
+        time = known_wall = None
+        plain = {
+            series: [(target.cell, target.sensor.id) for target in targets]
+            for series, targets in self._targets.items()
+            if not any(self._needs_converting(target) for target in targets)
+        }
         for line, wall, offset, columns, row in self._lines(self.skipped):
-            if line > self.last_line:
-                break  # written since the file was looked through
-            if line <= after_line:
+            if not after_line < line <= last_line:  # later lines came after the file was looked through
                 continue
-            if not (targets := self._targets.get(columns.series(row))):
+            if not (targets := self._targets.get(series := columns.series(row))):
                 continue
-            time = timestamp(line, wall) if offset is None else wall - offset
+            if offset is not None:
+                time, known_wall = wall - offset, None
+            elif wall != known_wall:
+                time, known_wall = timestamp(line, wall), None if self._local.comes_twice(wall) else wall
             if time is None:
                 self.skipped.add(line, self._no_such_time(wall), row)
                 continue
-            values = columns.values(row)
             quality = good if columns.quality is None else _quality(row[columns.quality])
-            for cell, sensor, factors in targets:
-                value = values[cell]
-                if value is None or value != value:
-                    if value is not None or quality is not good:
-                        batch.append(
-                            Reading(
-                                sensor.id, time, None, Quality.NOT_A_NUMBER if quality is good else quality
-                            )
-                        )
-                elif quality is not good or not (factors or (self._is_export and sensor.calibration)):
-                    batch.append(Reading(sensor.id, time, value, quality))
-                else:
-                    batch.append(_converted(sensor, time, value, factors))
-            if len(batch) >= BATCH:
+            if series in plain and (numbers := columns.plain_values(row)):
+                for cell, sensor in plain[series]:
+                    batch.append(_new(Reading, (sensor, time, numbers[cell], quality)))
+            else:
+                batch += self._one_by_one(targets, time, columns.values(row), quality)
+            if len(batch) >= size:
                 yield batch
                 batch = []
         if batch:
             yield batch
+
+    def _needs_converting(self, target: Target) -> bool:
+        return bool(target.factors or (self._is_export and target.sensor.calibration))
+
+    def _one_by_one(
+        self, targets: Sequence[Target], time: float, values: Sequence[float | None], quality: Quality
+    ) -> Iterator[Reading]:
+        is_good = quality is Quality.GOOD
+        for target in targets:
+            value = values[target.cell]
+            if value is None and is_good:
+                continue
+            if value is None or math.isnan(value):
+                yield Reading(target.sensor.id, time, None, Quality.NOT_A_NUMBER if is_good else quality)
+            elif is_good and self._needs_converting(target):
+                yield _converted(target.sensor, time, value, target.factors)
+            else:
+                yield Reading(target.sensor.id, time, value, quality)
 
     def _no_such_time(self, wall: float) -> str:
         return (
@@ -188,7 +207,7 @@ def _quality(cell: str) -> Quality:
     return Quality.FAULT_CODE if bad else Quality.GOOD
 
 
-def _by_time(batches: Iterable[list[Reading]]) -> Iterator[list[Reading]]:
+def _by_time(batches: Iterable[list[Reading]], size: int) -> Iterator[list[Reading]]:
     """Sort on disk, through a temporary database. The caller may resume this from any thread."""
     try:
         with closing(sqlite3.connect("", check_same_thread=False)) as scratch:
@@ -197,7 +216,7 @@ def _by_time(batches: Iterable[list[Reading]]) -> Iterator[list[Reading]]:
                 scratch.executemany("INSERT INTO readings VALUES (?, ?, ?, ?)", batch)
             rows = scratch.execute("SELECT * FROM readings ORDER BY time, rowid")
             qualities = {quality.value: quality for quality in Quality}
-            while some := rows.fetchmany(BATCH):
+            while some := rows.fetchmany(size):
                 yield [Reading(sensor, time, value, qualities[word]) for sensor, time, value, word in some]
     except sqlite3.OperationalError as error:
         raise StoreError(f"cannot sort the readings in the temporary folder: {error}") from error
