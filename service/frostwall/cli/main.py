@@ -26,6 +26,7 @@ MODULES = {
     "alarms": "alarms",
     "ack": "alarms",
     "shelve": "alarms",
+    "unshelve": "alarms",
     "drill": "drill",
     "phase": "phase",
 }

@@ -49,7 +49,7 @@ class Calendar:
 
     def _expand(self, now: float) -> list[Shift]:
         import icalendar
-        import recurring_ical_events
+        import recurring_ical_events  # type: ignore[import-untyped]
 
         text = read_text(self._path, MAX_BYTES)
         if re.search(r"^RRULE.*(FREQ=(SECONDLY|MINUTELY)|BYSECOND=\d+,)", text, re.IGNORECASE | re.MULTILINE):

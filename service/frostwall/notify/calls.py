@@ -8,11 +8,10 @@ from frostwall.alarms.lifecycle.timers import ENDINGS, Kind, Owed
 from frostwall.notify.roster import Roster
 from frostwall.site.fields import MINUTE, Severity
 from frostwall.store import alarms, journal, outbox
+from frostwall.store.alarms_load import CHATTER, CHATTER_WITHIN, FLOOD, WINDOW
 from frostwall.store.database import Database
 from frostwall.store.outbox import Route
 
-FLOOD, FLOOD_WITHIN = 10, 10 * MINUTE  # messages on one channel; ISA-18.2 counts alarms by the same figures
-CHATTER, CHATTER_WITHIN = 3, 30 * MINUTE  # raisings of one alarm
 HOLD = 10 * MINUTE  # in a flood or a chatter, what is not urgent waits this long after the last message
 
 
@@ -25,7 +24,7 @@ class Calls:
 
     def __init__(self, db: Database, roster: Roster, now: float) -> None:
         self._db, self._roster, self._now = db, roster, now
-        self._sent: dict[Route, list[float]] = {}
+        self._sent: dict[Route, list[tuple[float, int]]] = {}
 
     def make(self, alarm: Alarm, owed: Iterable[Owed]) -> list[str]:
         """Queue the messages, one for each person, and say who will get one."""
@@ -83,8 +82,10 @@ class Calls:
 
     def _held_until(self, alarm: Alarm, route: Route) -> float | None:
         if route not in self._sent:
-            self._sent[route] = outbox.recently_sent(self._db, route, self._now - FLOOD_WITHIN, self._now)
+            self._sent[route] = outbox.recently_sent(self._db, route, self._now - WINDOW, self._now)
         sent = self._sent[route]
-        if sent and (len(sent) >= FLOOD or chatters(self._db, alarm, self._now)):
-            return sent[0] + HOLD
+        # ISA-18.2: a flood begins above ten in ten minutes, and lasts until there are fewer than five.
+        flood = len(sent) >= FLOOD or sum(held for _, held in sent) >= FLOOD // 2
+        if sent and (flood or chatters(self._db, alarm, self._now)):
+            return sent[0][0] + HOLD
         return None

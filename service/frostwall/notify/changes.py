@@ -10,6 +10,7 @@ from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
 from frostwall.health import Key
 from frostwall.notify.calls import Calls
 from frostwall.notify.roster import Roster
+from frostwall.site.fields import Severity
 from frostwall.store import alarms, journal, outbox
 from frostwall.store.database import Database
 
@@ -41,7 +42,7 @@ class Changes:
                 event = "eased" if alarm.severity.rank < before.severity.rank else "worsened"
                 self._note(alarm, event, time=finding.time)
         elif before is not None and before.standing:
-            if before.key in self._raised:  # it came and went within one batch, and must still be told
+            if before.told_until is None:  # it came and went within one batch, and must still be told
                 before = self._settle(before)
             cleared = finding.event is Event.CLEARED
             alarm = self._put((transitions.clear if cleared else transitions.withdraw)(before, finding.time))
@@ -80,6 +81,8 @@ class Changes:
                     self._calls.go_round(alarm)
 
     def _was_called(self, alarm: Alarm) -> bool:
+        if alarm.severity is Severity.NOTICE:
+            return False  # told once, and worth no detour
         return (alarm.called or 0.0) + self._roster.pace(alarm).steps[0] <= self.now
 
     def _settle(self, alarm: Alarm) -> Alarm:

@@ -24,15 +24,16 @@ _SMS_BODY = 200  # a service that takes no longer text is an SMS or a pager
 _loading = threading.Lock()
 
 
-class _Complaints(logging.Handler):
+class _Complaints(logging.Filter):
     """Apprise says why it failed only in its log, with parts of the URL. Each thread hears its own."""
 
     def __init__(self) -> None:
         super().__init__()
         self.heard = threading.local()
 
-    def emit(self, record: logging.LogRecord) -> None:
+    def filter(self, record: logging.LogRecord) -> bool:
         getattr(self.heard, "lines", []).append(record.getMessage())
+        return False  # no handler ever sees it
 
 
 _complaints = _Complaints()
@@ -82,7 +83,8 @@ def in_own_thread(work: Callable[[], T]) -> asyncio.Future[T]:
 
 
 def _send(channel: Channel, message: Message) -> str | None:
-    _complaints.heard.lines = lines = []
+    lines: list[str] = []
+    _complaints.heard.lines = lines
     try:
         service = _service(channel, message)
         if service is None:
@@ -141,7 +143,7 @@ def _apprise() -> tuple[Any, Any]:
     logger = logging.getLogger("apprise")
     logger.propagate = False
     logger.setLevel(logging.WARNING)
-    logger.addHandler(_complaints)
+    logger.addFilter(_complaints)
     logging.getLogger("urllib3").setLevel(logging.CRITICAL)  # it logs paths, which hold tokens
 
     import apprise

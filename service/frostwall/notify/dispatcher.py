@@ -4,7 +4,6 @@ import asyncio
 import math
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 from frostwall.alarms.conditions import Finding
@@ -94,24 +93,31 @@ class Dispatcher:
         return ready
 
     async def _deliver(self, route: Route, lane: _Lane) -> None:
-        desk, error = self._fallback.desk, None
-        channel = self._desk.roster.channels.get(route)
-        with suppress(StoreError):  # `_ready` meets it too, and changes over to memory
-            items, message = await asyncio.to_thread(self._compose, desk, route)
-            if channel is None:
-                await self._note(desk, items, Status.CANCELLED, "the site no longer has this channel")
-            elif message is not None:
-                error = await channels.send(channel, message)
-                self._readiness.report(route, error)
-                if error is None:
-                    await self._note(desk, items, Status.SENT, message.first_line)
-                else:
-                    late = self._clock.now() - channel.deadline
-                    await self._note(desk, [i for i in items if i.queued <= late], Status.FAILED, error)
-                    await self._note(desk, [i for i in items if i.queued > late], Status.WAITING, error)
-        lane.pause = min(max(2 * lane.pause, FIRST_PAUSE), LONGEST_PAUSE) if error else 0.0
+        try:
+            done = await self._attempt(self._fallback.desk, route)
+        except StoreError:
+            await asyncio.to_thread(self._fallback.begin)
+            done = False
+        lane.pause = 0.0 if done else min(max(2 * lane.pause, FIRST_PAUSE), LONGEST_PAUSE)
         lane.busy, lane.retry_at = False, time.monotonic() + lane.pause
         self.wake()
+
+    async def _attempt(self, desk: Desk, route: Route) -> bool:
+        channel = self._desk.roster.channels.get(route)
+        items, message = await asyncio.to_thread(self._compose, desk, route)
+        if channel is None:
+            await self._note(desk, items, Status.CANCELLED, "the site no longer has this channel")
+        if channel is None or message is None:
+            return True
+        error = await channels.send(channel, message)
+        self._readiness.report(route, error)
+        if error is None:
+            await self._note(desk, items, Status.SENT, message.first_line)
+        else:
+            late = self._clock.now() - channel.deadline
+            await self._note(desk, [item for item in items if item.queued <= late], Status.FAILED, error)
+            await self._note(desk, [item for item in items if item.queued > late], Status.WAITING, error)
+        return error is None
 
     def _compose(self, desk: Desk, route: Route) -> tuple[list[Item], Message | None]:
         roster, now, link = self._desk.roster, self._clock.now(), None
@@ -123,7 +129,7 @@ class Dispatcher:
         if recorded and desk.address:
             token = links.sign(desk.db, items[0].id, items[-1].id, now + site.paging.link_lifetime)
             link = f"{desk.address}/confirm/{token}"
-        composer = Composer(desk.db, site, roster.people[route.person].language or site.language, now)
+        composer = Composer(desk.db, site, roster.language(route.person), now)
         return items, composer.compose(items, link, recorded=recorded)
 
     async def _note(self, desk: Desk, items: list[Item], status: Status, detail: str) -> None:

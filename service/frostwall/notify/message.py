@@ -1,7 +1,7 @@
 """One message from everything that waits for a channel."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -43,6 +43,16 @@ class _Topic:
         return (not self.alarm.standing and not self.alarm.out_of_service) or self.kind in ENDINGS
 
 
+def drill_message(site: Site, language: str, route: str, by: str) -> Message:
+    """It rings as a critical alarm would, since that is what a drill is to show."""
+    line = sms.fit(_marked(say(language, "drill", name=site.name), site, language))
+    return Message(line, say(language, "drill_detail", by=by, route=route), Severity.CRITICAL, language)
+
+
+def _marked(line: str, site: Site, language: str) -> str:
+    return f"{say(language, 'simulated')} {line}" if site.simulated else line
+
+
 class Composer:
     def __init__(self, db: Database, site: Site, language: str, now: float) -> None:
         self._db, self._site, self._language, self._now = db, site, language, now
@@ -63,10 +73,6 @@ class Composer:
         severity = None if first.over and not first.news else first.alarm.severity
         return Message(self._first_line(topics), text, severity, self._language, link)
 
-    def drill(self, route: str, by: str) -> Message:
-        line = sms.fit(self._marked(self._say("drill", name=self._site.name)))
-        return Message(line, self._say("drill_detail", by=by, route=route), Severity.CRITICAL, self._language)
-
     def _topics(self, items: Sequence[Item]) -> list[_Topic]:
         """One for each alarm, as it stands now; the one that matters most comes first."""
         kinds: dict[int, list[Kind]] = {}
@@ -83,17 +89,19 @@ class Composer:
 
     def _first_line(self, topics: list[_Topic]) -> str:
         first = topics[0]
-        more = len(topics) - 1 + len(self._explained(first))
+        more = len(topics) - 1 + (0 if first.over else len(self._explained(first.alarm)))
         optional = []
         if not first.over:
             since = first.alarm.condition.since
             time = f"{self._site.local(since):%H:%M}" if self._now - since < DAY / 2 else self._when(since)
             optional.append(self._say("since_short", time=time))
         tail = self._say("more", count=more) if more else ""
-        return sms.fit(self._marked(self._in_a_line(first)), tail, *optional, f"- {self._site.name}")
-
-    def _marked(self, line: str) -> str:
-        return f"{self._say('simulated')} {line}" if self._site.simulated else line
+        return sms.fit(
+            _marked(self._in_a_line(first), self._site, self._language),
+            tail,
+            *optional,
+            f"- {self._site.name}",
+        )
 
     def _label(self, topic: _Topic) -> str:
         severity = self._say(topic.alarm.severity)
@@ -109,43 +117,48 @@ class Composer:
 
     def _in_a_line(self, topic: _Topic) -> str:
         # Good news does not quote the old value, which would read like a new alarm.
-        what = self._named(topic.alarm) if topic.over and not topic.news else self._words(topic.alarm)[0]
+        what = (
+            self._named(topic.alarm) if topic.over and not topic.news else self._words(topic.alarm).headline
+        )
         return f"{self._label(topic)}: {what}"
 
     def _in_full(self, topic: _Topic) -> str:
-        alarm, say = topic.alarm, self._say
-        _, detail, action = self._words(alarm)
-        lines, since = [self._in_a_line(topic)], self._when(alarm.condition.since)
-        if topic.over:
-            lines.append(say("lasted", id=alarm.id, start=since, end=self._when(alarm.cleared or self._now)))
-            lines.append(say("not_judged") if topic.kind is Kind.WITHDRAWN else detail if topic.news else "")
-        else:
-            lines += [detail, say("since", id=alarm.id, time=since)]
-            if explained := self._explained(topic):
-                lines.append(
-                    say(
-                        "explains", count=len(explained), names=self._names([("", a) for a in explained], 300)
-                    )
-                )
-            if mark := alarm.out_of_service or alarm.acknowledged:
-                phrase = "taken_out" if alarm.out_of_service else "acknowledged"
-                lines.append(
-                    f"{say(phrase, by=mark.by, time=self._when(mark.time))} {mark.comment[:200]}".strip()
-                )
-            if alarm.critical_since is not None and not alarm.on_site:
-                deadline = alarm.critical_since + self._site.reaction_time
-                lines.append(
-                    say("missed" if deadline <= self._now else "be_on_site", time=self._when(deadline))
-                )
-            lines.append(action)
+        alarm = topic.alarm
+        lines = [self._in_a_line(topic), *(self._ended(topic) if topic.over else self._stands(alarm))]
         if not alarm.urgent and chatters(self._db, alarm, self._now):
-            lines.append(say("chatters"))
-        return "\n".join(line for line in lines if line)
+            lines.append(self._say("chatters"))
+        return "\n".join(filter(None, lines))
 
-    def _explained(self, topic: _Topic) -> list[Alarm]:
-        return (
-            [] if topic.over else [a for a in alarms.consequences(self._db, topic.alarm.key) if a.suppressed]
-        )
+    def _ended(self, topic: _Topic) -> Iterator[str]:
+        alarm = topic.alarm
+        if topic.news:
+            yield self._words(alarm).detail
+        start, end = self._when(alarm.condition.since), self._when(alarm.cleared or self._now)
+        yield self._say("lasted", id=alarm.id, start=start, end=end)
+        if topic.kind is Kind.WITHDRAWN:
+            yield self._say("not_judged")
+        if lingering := self._explained(alarm):
+            yield self._say("lingering", count=len(lingering))
+
+    def _stands(self, alarm: Alarm) -> Iterator[str]:
+        words = self._words(alarm)
+        yield words.detail
+        if explained := self._explained(alarm):
+            names = self._names([("", consequence) for consequence in explained], MAX_NAMES // 5)
+            yield self._say("explains", count=len(explained), names=names)
+        yield words.action
+        state = [self._say("number", id=alarm.id)]
+        if mark := alarm.out_of_service or alarm.acknowledged:
+            phrase = "taken_out" if alarm.out_of_service else "acknowledged"
+            state.append(self._say(phrase, by=mark.by, time=self._when(mark.time)))
+            state += [f'"{mark.comment[:200]}"'] if mark.comment else []
+        if alarm.critical_since is not None and not alarm.on_site:
+            due = alarm.critical_since + self._site.reaction_time
+            state.append(self._say("missed" if due <= self._now else "be_on_site", time=self._when(due)))
+        yield " ".join(state)
+
+    def _explained(self, alarm: Alarm) -> list[Alarm]:
+        return [other for other in alarms.consequences(self._db, alarm.key) if other.suppressed]
 
     def _names(self, labelled: list[tuple[str, Alarm]], room: int = MAX_NAMES) -> str:
         """The subjects under their labels and rules, as many as there is room for."""
@@ -164,13 +177,13 @@ class Composer:
     def _named(self, alarm: Alarm) -> str:
         return f"{alarm.key[1]}, {wording.title(alarm.key[0], self._language)}"
 
-    def _words(self, alarm: Alarm) -> tuple[str, str, str]:
+    def _words(self, alarm: Alarm) -> wording.Words:
         try:
-            words = wording.describe(alarm.condition, self._site, self._language)
+            return wording.describe(alarm.condition, self._site, self._language)
         except Exception:  # a clumsy message is better than none
             log.exception("%s %s cannot be put into words", *alarm.key)
-            return " ".join(alarm.key), ", ".join(f"{k} {v}" for k, v in alarm.condition.facts.items()), ""
-        return words.headline, words.detail, words.action
+            facts = ", ".join(f"{name} {value}" for name, value in alarm.condition.facts.items())
+            return wording.Words(" ".join(alarm.key), facts, "")
 
     def _when(self, time: float) -> str:
         return wording.when(time, self._site, self._language)

@@ -14,13 +14,17 @@ _PHRASES = {
     "came_and_went": ("{severity}, over again", "{severity}, wieder vorbei"),
     "more": ("(+{count} more)", "(+{count} weitere)"),
     "since_short": ("since {time}", "seit {time}"),
-    "since": ("Alarm {id}, since {time}.", "Alarm {id}, seit {time}."),
+    "number": ("Alarm {id}.", "Alarm {id}."),
     "lasted": ("Alarm {id}, from {start} to {end}.", "Alarm {id}, von {start} bis {end}."),
     "not_judged": (
         "This is no all-clear: the phase or the site file has taken it out of the watch.",
         "Das ist keine Entwarnung: Phase oder Baustellendatei haben es aus der Überwachung genommen.",
     ),
     "explains": ("It explains {count} more: {names}.", "Das erklärt {count} weitere: {names}."),
+    "lingering": (
+        "{count} of its consequences have yet to follow; you will be told of any that stay.",
+        "{count} seiner Folgen stehen noch an; was davon bleibt, wird gemeldet.",
+    ),
     "acknowledged": ("Acknowledged by {by}, {time}.", "Quittiert von {by}, {time}."),
     "taken_out": ("Taken out of service by {by}, {time}.", "Außer Betrieb genommen von {by}, {time}."),
     "be_on_site": ("Someone must be on site by {time}.", "Bis {time} muss jemand vor Ort sein."),

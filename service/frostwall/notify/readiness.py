@@ -45,15 +45,13 @@ class Readiness:
 
     async def _check_duties(self, roster: Roster) -> None:
         duties = await asyncio.to_thread(roster.duties, self._clock.now())
-        problems: dict[str, str | None] = {
-            s: None for r, s in self._health.reports() if r == "nobody_on_call"
+        known = ["site", *(subject for rule, subject in self._health.reports() if rule == "nobody_on_call")]
+        problems: dict[str, str | None] = dict.fromkeys(known)
+        problems |= {
+            duty.rotation: duty.problem and f"{duty.problem}. Meanwhile everyone is told" for duty in duties
         }
-        problems |= {d.rotation: d.problem and f"{d.problem}. Meanwhile everyone is told." for d in duties}
-        problems["site"] = (
-            problems.get("site") if roster.people else "the site file names nobody; add `people`"
-        )
-        if roster.people and "site" not in {duty.rotation for duty in duties}:
-            problems["site"] = None
+        if not roster.people:
+            problems["site"] = "the site file names nobody; add `people`"
         for subject, problem in problems.items():
             if problem:
                 self._health.fail("nobody_on_call", subject, problem)

@@ -48,6 +48,9 @@ class Roster:
             (name for s in self._steps[Severity.CRITICAL] if not s.after for name in s.notify), now
         )
 
+    def language(self, person: str) -> str:
+        return self.people[person].language or self.site.language
+
     def steps(self, alarm: Alarm) -> list[Step]:
         return self._steps[Severity.CRITICAL if alarm.urgent else alarm.severity]
 

@@ -13,7 +13,10 @@ from frostwall.site.fields import Severity
 from frostwall.store.database import Database
 
 MAX_PAGE = 1000
-_WORST_FIRST = "state != 'unacknowledged', state != 'acknowledged', severity != 'critical', severity != 'warning', id DESC"
+_WORST_FIRST = (
+    "state != 'unacknowledged', state != 'acknowledged',"
+    " severity != 'critical', severity != 'warning', id DESC"
+)
 
 
 def page_size(limit: int) -> int:
@@ -98,7 +101,9 @@ def consequences(db: Database, key: Key) -> list[Alarm]:
 
 
 def to_json(value: object) -> str:
-    return json.dumps(value, separators=(",", ":"), default=_plain)
+    """Strict JSON, which SQLite can search: a number that is not finite becomes null."""
+    plain = json.loads(json.dumps(value, default=_plain), parse_constant=lambda _: None)
+    return json.dumps(plain, separators=(",", ":"))
 
 
 def condition_from(fields: dict[str, Any]) -> Condition:

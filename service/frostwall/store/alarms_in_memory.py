@@ -4,6 +4,7 @@ import sqlite3
 import threading
 from contextlib import AbstractContextManager, suppress
 
+from frostwall.alarms.lifecycle.timers import ENDINGS
 from frostwall.errors import StoreError
 from frostwall.store import schema
 from frostwall.store.database import Database
@@ -37,7 +38,10 @@ class MemoryCopy(Database):
 
     def hand_over(self, record: Database, since: float) -> None:
         """Mark as sent in the record what was sent from here, so that nobody is told twice."""
-        what = "SELECT rule, subject, person, channel, kind, o.severity, {} FROM outbox o JOIN alarms a ON a.id = alarm"
+        what = (
+            "SELECT rule, subject, person, channel, kind, o.severity, {}"
+            " FROM outbox o JOIN alarms a ON a.id = alarm"
+        )
         with self.read() as connection:
             query = what.format("finished, detail") + " WHERE status = 'sent' AND finished >= ? ORDER BY o.id"
             sent = connection.execute(query, (since,)).fetchall()
@@ -51,10 +55,11 @@ class MemoryCopy(Database):
             for row in rows:
                 if (said := last.get(row[:4])) and _gist(*said[:2]) == _gist(*newest[row[:4]]):
                     connection.execute(
-                        "UPDATE outbox SET status = 'sent', attempts = 1, finished = ?, detail = ? WHERE id = ?",
+                        "UPDATE outbox SET status = 'sent', attempts = 1, finished = ?, detail = ?"
+                        " WHERE id = ?",
                         (*said[2:], row[6]),
                     )
 
 
 def _gist(kind: str, severity: str) -> tuple[bool, str]:
-    return kind in ("cleared", "withdrawn"), severity
+    return kind in ENDINGS, severity

@@ -119,15 +119,16 @@ def told(db: Database, alarm: int) -> set[Route]:
     return {route for route, kind in last.items() if kind not in ENDINGS}
 
 
-def recently_sent(db: Database, route: Route, start: float, end: float) -> list[float]:
-    """When messages left by this route, newest first."""
+def recently_sent(db: Database, route: Route, start: float, end: float) -> list[tuple[float, int]]:
+    """When messages left by this route, newest first, each with how many of its items had been held."""
     with db.read() as connection:
         rows = connection.execute(
-            "SELECT DISTINCT finished FROM outbox WHERE status = 'sent' AND person = ? AND channel = ?"
-            " AND finished BETWEEN ? AND ? ORDER BY finished DESC LIMIT 100",
+            "SELECT finished, count(held_until) FROM outbox"
+            " WHERE status = 'sent' AND person = ? AND channel = ?"
+            " AND finished BETWEEN ? AND ? GROUP BY finished ORDER BY finished DESC LIMIT 100",
             (*route, start, end),
         )
-        return [finished for (finished,) in rows]
+        return rows.fetchall()
 
 
 def of_message(db: Database, first: int, last: int) -> list[Item]:

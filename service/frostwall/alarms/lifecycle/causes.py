@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.health import Key
-from frostwall.site.fields import MINUTE
+from frostwall.site.fields import HOUR
 
-GRACE = MINUTE  # for consequences to follow their cause back to normal
+# The rules give each consequence its own time to follow its cause back to normal. None gets longer than this.
+GRACE = 2 * HOUR
 
 
 def hidden_until(alarm: Alarm, latest: Callable[[Key], Alarm | None]) -> float:

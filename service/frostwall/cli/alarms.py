@@ -1,0 +1,183 @@
+"""`frostwall alarms`, `ack`, `shelve` and `unshelve`. They also work beside a running daemon."""
+
+import getpass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from frostwall.cli.options import DEFAULT_DATA, AsJson, DataFolder, SiteFile
+from frostwall.errors import BadInput
+
+if TYPE_CHECKING:
+    from frostwall.alarms.lifecycle.alarm import Alarm
+    from frostwall.notify.desk import Desk
+
+app = typer.Typer()
+
+By = Annotated[
+    str | None, typer.Option("--by", metavar="NAME", help="Your name for the journal; else your login.")
+]
+Comment = Annotated[str, typer.Option("--comment", "--reason", metavar="TEXT", help="For the journal.")]
+Which = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="ALARM...", help="An alarm's number, its subject, or RULE:SUBJECT."),
+]
+
+
+@app.command("alarms")
+def list_alarms(
+    site_file: SiteFile,
+    data: DataFolder = DEFAULT_DATA,
+    journal: Annotated[bool, typer.Option("--journal", help="Show the journal instead.")] = False,
+    told: Annotated[bool, typer.Option("--told", help="Show who was told when instead.")] = False,
+    load: Annotated[
+        str | None, typer.Option(metavar="PERIOD", help="Show the alarm load of the last 7d, say, instead.")
+    ] = None,
+    alarm: Annotated[
+        int | None, typer.Option(metavar="NUMBER", min=1, max=2**62, help="Only what concerns this alarm.")
+    ] = None,
+    last: Annotated[
+        int, typer.Option(metavar="N", min=1, help="How many entries of --journal or --told.")
+    ] = 200,
+    as_json: AsJson = False,
+) -> None:
+    """Show the open alarms, the journal, who was told when, or the alarm load."""
+    from frostwall.cli import alarm_lists as lists
+
+    if journal + told + (load is not None) > 1:
+        raise BadInput("give only one of --journal, --told and --load")
+    with _desk(site_file, data) as desk:
+        if journal:
+            lists.show_journal(desk, alarm, last, as_json)
+        elif told:
+            lists.show_told(desk, alarm, last, as_json)
+        elif load is not None:
+            lists.show_load(desk, _duration("--load", load), as_json)
+        else:
+            lists.show_open(desk, alarm, as_json)
+
+
+@app.command("ack")
+def acknowledge(
+    site_file: SiteFile,
+    which: Which = None,
+    everything: Annotated[bool, typer.Option("--all", help="Every alarm that waits for it.")] = False,
+    on_site: Annotated[bool, typer.Option("--on-site", help="Also say that you are on site.")] = False,
+    by: By = None,
+    comment: Comment = "",
+    data: DataFolder = DEFAULT_DATA,
+) -> None:
+    """Acknowledge alarms, which stops the calls. --on-site also stops the reaction time."""
+    from frostwall.alarms.lifecycle.alarm import State
+    from frostwall.store import alarms
+
+    if everything and which:
+        raise BadInput("give either alarms or --all")
+    waiting = {State.UNACKNOWLEDGED, State.RETURNED, *([State.ACKNOWLEDGED] if on_site else [])}
+    with _desk(site_file, data) as desk:
+        chosen = (
+            [a for a in alarms.all_open(desk.db) if a.state in waiting] if everything else _find(desk, which)
+        )
+        answer = desk.on_site if on_site else desk.acknowledge
+        _report(desk, answer([alarm.id for alarm in chosen], name_of(by), comment))
+
+
+@app.command("shelve")
+def shelve(
+    site_file: SiteFile,
+    which: Which = None,
+    length: Annotated[
+        str | None, typer.Option("--for", metavar="DURATION", help="How long, like 2h.")
+    ] = None,
+    out_of_service: Annotated[
+        bool, typer.Option("--out-of-service", help="For a repair: until `unshelve`, with no expiry.")
+    ] = False,
+    reason: Annotated[str, typer.Option("--reason", "--comment", metavar="TEXT", help="Why; required.")] = "",
+    by: By = None,
+    data: DataFolder = DEFAULT_DATA,
+) -> None:
+    """Silence alarms for a time, or take them out of service."""
+    if (length is not None) == out_of_service:
+        raise BadInput("give either --for with a duration, like --for 2h, or --out-of-service")
+    if not reason.strip():
+        raise BadInput("say why with --reason; it goes into the journal")
+    with _desk(site_file, data) as desk:
+        ids = [alarm.id for alarm in _find(desk, which)]
+        if length is None:
+            _report(desk, desk.out_of_service(ids, name_of(by), reason))
+        else:
+            _report(desk, desk.shelve(ids, _duration("--for", length), name_of(by), reason))
+
+
+@app.command("unshelve")
+def unshelve(
+    site_file: SiteFile,
+    which: Which = None,
+    by: By = None,
+    comment: Comment = "",
+    data: DataFolder = DEFAULT_DATA,
+) -> None:
+    """End a shelf early, or return alarms to service. One that still stands calls again."""
+    with _desk(site_file, data) as desk, desk.db.write():
+        ids = [alarm.id for alarm in _find(desk, which)]
+        desk.unshelve(ids, name_of(by), comment)
+        changed = desk.return_to_service(ids, name_of(by), comment)
+    _report(desk, changed)
+
+
+def name_of(by: str | None) -> str:
+    try:
+        return getpass.getuser() if by is None else by
+    except (KeyError, OSError):  # a container's user often has no name
+        raise BadInput("your login has no name; give yours with --by") from None
+
+
+@contextmanager
+def _desk(site_file: Path, data: Path) -> Iterator["Desk"]:
+    from frostwall.clock import Clock
+    from frostwall.notify.desk import Desk
+    from frostwall.site import load_site
+    from frostwall.store.database import Database
+
+    site = load_site(site_file, secrets=False)
+    with Database(data, create=False) as db:
+        yield Desk(db, site, Clock())
+
+
+def _find(desk: "Desk", words: list[str] | None) -> list["Alarm"]:
+    from frostwall.store import alarms
+
+    if not words:
+        raise BadInput("say which alarm, by its number or subject; `frostwall alarms` lists them")
+    named: dict[str, list[Alarm]] = {}
+    for alarm in alarms.all_open(desk.db):
+        for name in {str(alarm.id), alarm.key[1], ":".join(alarm.key)}:
+            named.setdefault(name, []).append(alarm)
+    for word in words:
+        if word not in named:
+            raise BadInput(f"no open alarm is {word!r}; `frostwall alarms` lists them")
+        if len(named[word]) > 1:  # silencing the wrong one of two is worse than asking
+            choices = ", ".join(":".join(alarm.key) for alarm in named[word])
+            raise BadInput(f"{word!r} could be more than one alarm; choose from {choices}")
+    return [named[word][0] for word in words]
+
+
+def _duration(flag: str, text: str) -> float:
+    from frostwall.site.fields import parse_duration
+
+    try:
+        return parse_duration(text)
+    except ValueError as error:
+        raise BadInput(f"{flag}: {error}") from None
+
+
+def _report(desk: "Desk", changed: list["Alarm"]) -> None:
+    from frostwall.cli.alarm_lists import standing_of
+
+    for alarm in changed:
+        print(f"{alarm.id} {' '.join(alarm.key)}: {standing_of(alarm, desk.roster.site)}")
+    if not changed:
+        print("No alarm waits for this.")

@@ -1,0 +1,23 @@
+import pytest
+
+from frostwall.notify import dispatcher, readiness
+from tests.support.paging import Office
+
+
+@pytest.fixture
+def db(db):
+    db._writer.execute("PRAGMA synchronous = OFF")  # hours of ticks, and no power cut among them
+    return db
+
+
+@pytest.fixture
+def office(db):
+    return Office(db)
+
+
+@pytest.fixture(autouse=True)
+def _brisk(monkeypatch):
+    monkeypatch.setattr(dispatcher, "TICK", 0.1)
+    monkeypatch.setattr(dispatcher, "FIRST_PAUSE", 0.05)
+    monkeypatch.setattr(dispatcher, "LONGEST_PAUSE", 0.4)
+    monkeypatch.setattr(readiness, "EVERY", 0.05)

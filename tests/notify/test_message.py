@@ -1,0 +1,98 @@
+import re
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from frostwall.errors import BadInput
+from frostwall.notify import links, sms
+from frostwall.notify.desk import Desk
+from frostwall.site.load import parse_site
+from frostwall.store import outbox
+from frostwall.store.database import Database
+from tests.support.paging import DAY, HEAD, PEOPLE, START, Office, condition
+
+GSM = re.compile(r"[ -_a-~ÄÖÜäöüß]*")  # within GSM 03.38: ASCII without the backtick, and German letters
+
+
+def test_a_message_says_which_sensor_where_the_value_the_limit_and_since_when(office):
+    office.raised()
+    message = office.told()[0].message
+    for part in ("CRITICAL", "T1", "12.5", "-3.2 C", "-5.0 C", "since 03:00", "Shaft 3"):
+        assert part in message.first_line
+    assert "-3.2 °C" in message.text
+    assert "The limit is" in message.text
+    assert "simulated" not in message.text.lower()
+
+
+def test_each_person_is_told_in_their_language_and_a_simulated_site_says_so(db):
+    office = Office(db, PEOPLE.replace("id: manager", "id: manager, language: de") + "simulated: true")
+    office.raised()
+    english, german = (told.message for told in office.told())
+    assert english.first_line.startswith("SIMULATED CRITICAL: T1")
+    assert german.first_line.startswith("SIMULIERT KRITISCH: T1")
+    assert "-3,2 C" in german.first_line
+    assert "simulated data" in english.text
+
+
+def test_long_and_odd_names_leave_the_value_and_the_limit_in_one_sms(db):
+    office = Office(db, PEOPLE + "simulated: true\nlanguage: de")
+    office.find("raised", *(condition(f"Süd–Ost „{n}“ [3°] " + "ł" * 90) for n in range(20)))
+    line = office.told()[0].message.first_line
+    assert GSM.fullmatch(line)
+    assert len(line) + line.count("[") + line.count("]") <= 160
+    assert all(part in line for part in ("Süd-Ost", "-3,2", "-5,0", "(+19 weitere)"))
+
+
+def test_signs_that_would_change_the_sms_alphabet_are_spelt_out():
+    assert sms.spell("−3.2\u00a0°C ≥ 4 m³/h …\nÇa ç") == "-3.2 C >= 4 m3/h ... Ça c"
+
+
+@settings(derandomize=True, deadline=None, database=None)
+@given(st.text(st.sampled_from("a {€…°\n"), max_size=400), st.text(st.sampled_from("b ]−"), max_size=40))
+def test_any_first_line_fits(head, extra):
+    line = sms.fit(head, "(+3 more)", extra)
+    assert len(line) + sum(map(line.count, "^{}\\[~]|€")) <= 160
+    assert "(+3 more)" in line
+    assert "\n" not in line
+
+
+def test_facts_that_cannot_be_put_into_words_are_still_sent(office):
+    office.raised(facts={"value": 3.0, "closure_at": 1e300})
+    assert "T1" in office.told()[0].message.first_line
+
+
+@pytest.fixture
+def token(office):
+    office.find("raised", condition("T1"), condition("T2"))
+    items = outbox.waiting(office.db, outbox.Route("engineer", 1))
+    return links.sign(office.db, items[0].id, items[-1].id, START + DAY)
+
+
+def test_opening_a_link_changes_nothing_and_confirming_answers_its_alarms_by_name(office, token):
+    later = office.raised("T3")
+    grant = links.verify(office.desk, token, START)
+    assert (grant.person, [alarm.key[1] for alarm in grant.alarms]) == ("engineer", ["T1", "T2"])
+    assert office.events() == ["raised"] * 3
+    done = links.confirm(Desk(office.db, office.site, office.clock), token, "on_site", START)
+    assert [(a.state, a.on_site.by) for a in done.alarms] == [("acknowledged", "engineer")] * 2
+    assert office.state(later) == "unacknowledged"
+
+
+def test_a_link_with_any_character_changed_is_refused(office, token):
+    changed = [token[:i] + ("B" if token[i] == "A" else "A") + token[i + 1 :] for i in range(len(token))]
+    for bad in (*changed, "", token[:-2], token + "A", "ü" * 41, "=" * 41, "A" * 100_000):
+        with pytest.raises(BadInput, match="not valid"):
+            links.verify(office.desk, bad, START)
+
+
+def test_a_link_expires_and_dies_with_its_person_and_fits_no_other_record(office, token, tmp_path):
+    with pytest.raises(BadInput, match="expired"):
+        links.confirm(office.desk, token, "acknowledge", START + DAY + 1)
+    with pytest.raises(BadInput, match="acknowledge or on_site"):
+        links.confirm(office.desk, token, "shelve", START)
+    with Database(tmp_path / "other") as other, pytest.raises(BadInput, match="not valid"):
+        links.verify(Office(other).desk, token, START)
+    office.desk.set_site(parse_site(HEAD + PEOPLE.replace("engineer", "foreman")))
+    with pytest.raises(BadInput, match="expired"):
+        links.verify(office.desk, token, START)

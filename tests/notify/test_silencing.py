@@ -1,0 +1,188 @@
+"""Shelves, out of service, causes, floods and chatter: every way in which an alarm may stay quiet."""
+
+import pytest
+
+from frostwall.alarms.lifecycle.alarm import State
+from frostwall.errors import BadInput
+from frostwall.store import alarms
+from tests.support.paging import DAY, HOUR, MINUTE, calls, condition
+
+BUS = ("bus_down", "plc")
+
+
+def silent(subject, severity="warning", cause=BUS):
+    return condition(subject, severity, "no_data", facts={}, cause=cause)
+
+
+def dead_bus(office, sensors=200):
+    bus = condition("plc", "warning", "bus_down", facts={"detail": "no answer"})
+    office.find("raised", *(silent(f"S{n}") for n in range(sensors)), bus)
+    return alarms.latest(office.db, BUS)
+
+
+def test_a_shelf_really_expires_and_the_alarm_calls_again(office):
+    alarm = office.raised()
+    office.desk.shelve([alarm.id], 3 * HOUR, "engineer", "sensor is being replaced")
+    assert calls(office.wait(3 * HOUR, step=10 * MINUTE)) == [(180, "engineer", "CRITICAL")]
+    assert office.events(alarm) == ["raised", "shelved", "shelf_expired"]
+
+
+def test_a_shelf_outlasts_the_alarms_coming_and_going(office):
+    alarm = office.raised()
+    office.desk.shelve([alarm.id], HOUR, "engineer", "loose cable")
+    office.cleared(alarm)
+    assert office.raised().state is State.SHELVED
+    office.cleared(alarm)
+    assert office.wait(2 * HOUR, step=10 * MINUTE) == []
+    assert office.state(alarm) is State.NORMAL
+
+
+def test_a_shelved_warning_that_turns_critical_calls(office):
+    alarm = office.raised(severity="warning")
+    office.desk.shelve([alarm.id], HOUR, "engineer", "known")
+    office.find("changed", condition(severity="critical"))
+    assert calls(office.told()) == [(0, "engineer", "CRITICAL")]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "reason", "complaint"),
+    [
+        (HOUR, " ", "reason"),
+        (0, "x", "at most 72h"),
+        (4 * DAY, "x", "at most 72h"),
+        (float("nan"), "x", "at most"),
+    ],
+)
+def test_a_shelf_needs_a_reason_and_a_bounded_time(office, seconds, reason, complaint):
+    with pytest.raises(BadInput, match=complaint):
+        office.desk.shelve([office.raised().id], seconds, "engineer", reason)
+
+
+def test_out_of_service_is_quiet_but_for_a_weekly_reminder(office):
+    alarm = office.raised()
+    office.desk.out_of_service([alarm.id], "engineer", "chain cut")
+    assert calls(office.wait(8 * DAY, step=6 * HOUR)) == [(7 * 24 * 60, "engineer", "STILL OUT OF SERVICE")]
+    office.desk.return_to_service([alarm.id], "engineer")
+    assert calls(office.told()) == [(8 * 24 * 60, "engineer", "CRITICAL")]
+
+
+def test_a_vital_alarm_cannot_be_shelved_grouped_or_taken_out_of_service(office):
+    office.raised("plc", "critical", "bus_down", facts={})
+    alarm = office.raised("O2", rule="low_oxygen", vital=True, cause=BUS)
+    assert alarm.state is State.UNACKNOWLEDGED
+    assert "O2" in office.told()[0].message.first_line
+    with pytest.raises(BadInput, match="never be shelved"):
+        office.desk.shelve([alarm.id], HOUR, "engineer", "annoying")
+    with pytest.raises(BadInput, match="never be taken out of service"):
+        office.desk.out_of_service([alarm.id], "engineer", "annoying")
+
+
+def test_a_dead_bus_is_one_message_that_counts_its_sensors_and_one_all_clear(office):
+    bus = dead_bus(office)
+    (told,) = office.told()
+    assert "plc" in told.message.first_line
+    assert "(+200 more)" in told.message.first_line
+    assert "explains 200 more" in told.message.text
+    assert alarms.counts(office.db) == {
+        ("unacknowledged", "warning"): 1,
+        ("suppressed_by_design", "warning"): 200,
+    }
+    office.cleared(bus)
+    office.find("cleared", *(silent(f"S{n}") for n in range(200)))
+    assert calls(office.wait(3 * HOUR, step=HOUR)) == [(0, "engineer", "ALL CLEAR")]
+    assert len(alarms.all_open(office.db)) == 1
+
+
+def test_a_consequence_that_outlasts_its_cause_comes_forward(office):
+    bus = dead_bus(office, 2)
+    office.told()
+    office.cleared(bus)
+    assert "2 of its consequences" in office.told()[0].message.text
+    office.find("changed", silent("S0", cause=None))
+    assert "S0" in office.told()[0].message.first_line
+    office.desk.acknowledge([alarms.latest(office.db, ("no_data", "S0")).id], "engineer")
+    (last,) = office.wait(2 * HOUR, step=10 * MINUTE)  # even if the rules never let go of it
+    assert "S1" in last.message.first_line
+
+
+def test_a_shelved_cause_keeps_its_consequences_until_it_calls_again(office):
+    bus = dead_bus(office, 3)
+    office.desk.shelve([bus.id], HOUR, "engineer", "rewiring")
+    (told,) = office.wait(HOUR, step=10 * MINUTE)
+    assert told.minute == 60
+    assert "explains 3 more" in told.message.text
+
+
+def test_a_cause_out_of_service_hides_nothing(office):
+    office.desk.out_of_service([dead_bus(office, 3).id], "engineer", "gone for repair")
+    (told,) = office.told()
+    assert all(name in told.message.text for name in ("S0", "S1", "S2"))
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        [condition("plc", "warning", "bus_down", facts={}), silent("S0", "critical")],
+        [silent("S0")],
+        [silent("S0", cause=("no_data", "S1")), silent("S1", cause=("no_data", "S0"))],
+    ],
+    ids=["a milder cause", "an unknown cause", "a circle of causes"],
+)
+def test_nothing_hides_behind_a_cause_that_cannot_speak_for_it(office, conditions):
+    office.find("raised", *conditions)
+    assert {alarm.state for alarm in alarms.all_open(office.db)} == {State.UNACKNOWLEDGED}
+    assert "S0" in office.told()[0].message.first_line
+
+
+def test_alarms_of_one_moment_are_one_message_that_names_each_with_the_worst_first(office):
+    names = [f"T{n}.{k}" for n in range(10, 30) for k in range(5)]
+    office.find("raised", *(condition(name, "warning") for name in names), condition("T2"))
+    (told,) = office.told()
+    assert told.message.first_line.startswith("CRITICAL: T2")
+    assert "(+100 more)" in told.message.first_line
+    assert all(name in told.message.text for name in names)
+
+
+def test_even_a_thousand_alarms_fit_what_services_take(office):
+    office.find("raised", *(condition(f"Messkette Süd {n}") for n in range(1000)))
+    (told,) = office.told()
+    assert len(told.message.text.encode()) < 4096
+    assert "(+999 more)" in told.message.first_line
+
+
+def test_a_flood_of_warnings_is_gathered_but_a_critical_alarm_is_never_held_back(office):
+    sent = []
+    for number in range(150):
+        office.raised(f"W{number}x", "warning")
+        sent += [told for told in office.wait(10, step=10) if told.person == "engineer"]
+    assert len(sent) == 10 + 2  # the first ten, then one in ten minutes
+    office.raised("T2", "critical")
+    sent += [told for told in office.told() if told.person == "engineer"]
+    assert sent[-1].message.first_line.startswith("CRITICAL: T2")
+    assert all(any(f"W{number}x" in told.message.text for told in sent) for number in range(150))
+
+
+def test_a_chattering_warning_is_gathered_still_escalates_and_ends_with_the_truth(office):
+    sent = []
+    for _ in range(30):
+        alarm = office.raised(severity="warning")
+        sent += office.wait(30, step=30)
+        office.cleared(alarm)
+        sent += office.wait(30, step=30)
+    sent += office.wait(11 * MINUTE)
+    to_engineer = [told.message for told in sent if told.person == "engineer"]
+    assert len(to_engineer) <= 4 + 4  # two comings and goings, then one in ten minutes
+    assert "keeps coming and going" in to_engineer[-1].text
+    assert to_engineer[-1].first_line.startswith(("ALL CLEAR", "WARNING, over again"))
+    assert min(told.minute for told in sent if told.person == "manager") == 20
+
+
+def test_a_chattering_critical_alarm_is_told_each_time_without_the_all_clears_between(office):
+    labels = []
+    for _ in range(6):
+        alarm = office.raised()
+        labels += [label for *_, label in calls(office.wait(30, step=30))]
+        office.cleared(alarm)
+        labels += [label for *_, label in calls(office.wait(30, step=30))]
+    assert labels == ["CRITICAL", "ALL CLEAR"] * 2 + ["CRITICAL"] * 4
+    assert [label for *_, label in calls(office.wait(10 * MINUTE))] == ["ALL CLEAR"]
