@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from frostwall import thermal
 from frostwall.errors import BadInput
@@ -21,15 +22,12 @@ def with_leak(section: thermal.Section, leak: BrineLeak, pipe: Point, origin: fl
     """The brine fills the pores of a cylinder, V = n·π·r²·h, which is salted ring by ring as it grows."""
     name = f"soil salted by {leak.pipe}"
     salted = replace(section.materials[section.soil], freezing_point=leak.freezing_point)
-    stages = []
     for inner, radius in zip((0.0, *PLUME_RADII), PLUME_RADII, strict=False):
         volume = POROSITY * math.pi * ((inner + radius) / 2) ** 2 * leak.height
         reached = leak.start + volume / leak.rate * HOUR
         if reached < leak.end:
             plume = shapely.Point(pipe).buffer(radius, quad_segs=4)
-            stages.append((reached - origin, plume))
-    for start, plume in stages:
-        section = _with_soil(section, max(start, 0.0), plume, name, salted)
+            section = _with_soil(section, max(reached - origin, 0.0), plume, name, salted)
     return section
 
 
@@ -85,7 +83,7 @@ def with_warm_air(section: thermal.Section, warmth: WarmExcavation, origin: floa
 
 
 def _with_soil(
-    section: thermal.Section, start: float, area: shapely.Geometry, name: str, material: thermal.Material
+    section: thermal.Section, start: float, area: BaseGeometry, name: str, material: thermal.Material
 ) -> thermal.Section:
     """Change the ground within `area` from `start` on, but not what has been dug out or built by then."""
     earlier = [change for stage in section.stages if stage.start <= start for change in stage.changes]
@@ -93,12 +91,16 @@ def _with_soil(
         if isinstance(change, thermal.Excavation) or not section.materials[change.material].wall:
             area = area.difference(shapely.Polygon(change.outline, change.holes))
     regions = [
-        thermal.Region(part.exterior.coords[:-1], name, [hole.coords[:-1] for hole in part.interiors])
+        thermal.Region(_corners(part.exterior), name, [_corners(hole) for hole in part.interiors])
         for part in shapely.get_parts(area)
         if isinstance(part, shapely.Polygon) and not part.is_empty
     ]
     stages = sorted([*section.stages, thermal.Stage(start, regions)], key=lambda stage: stage.start)
     return replace(section, materials={**section.materials, name: material}, stages=stages)
+
+
+def _corners(ring: shapely.LinearRing) -> list[Point]:
+    return [(x, y) for x, y in ring.coords[:-1]]
 
 
 def _across_the_wall(section: thermal.Section, at: Point) -> float:

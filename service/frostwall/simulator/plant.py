@@ -24,20 +24,22 @@ class Pipework:
     def __init__(self, site: Site, cooling: Cooling, faults: Sequence[Fault]) -> None:
         self._site, self._cooling = site, cooling
         self._leaks = list(of_kind(faults, BrineLeak))
+        self._circuits = [(circuit, sensors_of(circuit)) for circuit in site.circuits]
+        self._plants = [(plant, sensors_of(plant)) for plant in site.plants]
 
     def values(self, time: float, heat: Mapping[str, float]) -> dict[str, float]:
         """By sensor. `heat` is the watts that each pipe draws."""
         values: dict[str, float] = {}
         supplies: dict[str, float] = {}
-        for circuit in self._site.circuits:
+        for circuit, sensors in self._circuits:
             shown = self._circuit(circuit, time, heat)
-            values |= {sensor: shown[key] for key, sensor in sensors_of(circuit).items()}
+            values |= {sensor: shown[key] for key, sensor in sensors.items()}
             if circuit.supply:  # one that circuits share is cold while any of them runs
                 supplies[circuit.supply] = min(shown["supply"], supplies.get(circuit.supply, math.inf))
         values |= supplies
-        for plant in self._site.plants:
+        for plant, sensors in self._plants:
             shown = self._plant(plant, time)
-            values |= {sensor: shown[key] for key, sensor in sensors_of(plant).items()}
+            values |= {sensor: shown[key] for key, sensor in sensors.items()}
         return values
 
     def _circuit(self, circuit: Circuit, time: float, heat: Mapping[str, float]) -> dict[str, float]:

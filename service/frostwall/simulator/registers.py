@@ -58,7 +58,7 @@ def _bytes(count: float | None, read: Read) -> bytes:
         fits = count is not None and abs(count) < 1e38
         return struct.pack(code, count if fits else next(iter(read.faults), math.nan))
     size = struct.calcsize(code)
-    span = 256**size
+    span = 1 << 8 * size
     lowest = -span // 2 if code.islower() else 0
     if count is None or not lowest <= round(count) < lowest + span:
         count = next(iter(read.faults), lowest or span - 1)

@@ -176,8 +176,9 @@ escalation:
   - {notify: [engineer]}
   - {after: 4h, notify: [manager]}
 
+reaction_time: 8h
 paging:
-  critical: {repeat: 6h, remind: 24h}
+  critical: {repeat: 12h, remind: 24h}
   warning: {repeat: 12h, remind: 24h}
   link_lifetime: 30d
 

@@ -13,12 +13,17 @@ class Terminal:
         # Lines are not broken, so that a link stays whole.
         self._out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
         self._err = Console(stderr=True, markup=False, highlight=False)
+        self._told = False
 
     def say(self, text: str, style: str = "") -> None:
         self._out.print(text, style=style)
 
     def message(self, when: str, person: str, title: str, text: str) -> None:
+        """The first is shown whole. Of the later ones, which say much of it again, the title and link."""
         lines = text.removeprefix(title).strip().splitlines()
+        if self._told:
+            lines = [line for line in lines if "://" in line]
+        self._told = True
         body = "".join(f"\n  | {line}".rstrip() for line in lines)
         self._out.print(
             Text.assemble((f"\n{when}  Message to {person}:\n", "cyan"), (f"  | {title}", "bold"), body)
