@@ -42,7 +42,7 @@ def _own(site: Site, sensor: Sensor) -> str:
 
 def _calculated(limits: Limits) -> str:
     calculation = limits.calculation
-    if not calculation.fingerprint:
+    if not calculation.sections:
         return ""
     coolants = [
         f"{section} {phase} {coolant:.1f} °C"
