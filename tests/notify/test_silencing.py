@@ -100,8 +100,9 @@ def test_a_consequence_that_outlasts_its_cause_comes_forward(office):
     assert "2 of its consequences" in office.told()[0].message.text
     office.find("changed", silent("S0", cause=None))
     assert "S0" in office.told()[0].message.first_line
-    office.desk.acknowledge([alarms.latest(office.db, ("no_data", "S0")).id], "engineer")
-    (last,) = office.wait(2 * HOUR, step=10 * MINUTE)  # even if the rules never let go of it
+    office.cleared(alarms.latest(office.db, ("no_data", "S0")))
+    office.told()
+    (last,) = office.wait(25 * HOUR, step=HOUR)  # even if the rules never let go of it
     assert "S1" in last.message.first_line
 
 

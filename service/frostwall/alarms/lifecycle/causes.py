@@ -8,7 +8,7 @@ from frostwall.health import Key
 from frostwall.site.fields import HOUR
 
 # The rules give each consequence its own time to follow its cause back to normal. None gets longer than this.
-GRACE = 2 * HOUR
+GRACE = 25 * HOUR
 
 
 def hidden_until(alarm: Alarm, latest: Callable[[Key], Alarm | None]) -> float:
