@@ -101,10 +101,10 @@ def isotherm_depth(model, field, value):
     return x[past - 1] + (x[1] - x[0]) * (value - profile[past - 1]) / (profile[past] - profile[past - 1])
 
 
-def frozen_area(field):
+def integral(field, values):
     a, b, c = field.nodes[field.triangles.T]
     areas = ((b - a)[:, 0] * (c - a)[:, 1] - (b - a)[:, 1] * (c - a)[:, 0]) / 2
-    return areas @ field.ice[field.triangles].mean(axis=1)
+    return areas @ values[field.triangles].mean(axis=1)
 
 
 # InterFrost T1 (Lunardini): depths in m after a day of the isotherms at the range's foot and at 0 °C.
@@ -145,7 +145,7 @@ def th1_errors(case, resolution=1.0):
     soil = Material(2.619, 1.839, 2.169e6, 3.201e6, 167e6, freezing_point=0.002, impedance=0)
     section = column(soil, initial, surface, 6, 0.04, groundwater=Groundwater(velocity / (365 * DAY)))
     _, fields = fields_of(section, np.array(TH1_DAYS) * DAY, resolution)
-    return np.array([6 - frozen_area(field) / 0.04 for field in fields]) / depths - 1
+    return np.array([6 - integral(field, field.ice) / 0.04 for field in fields]) / depths - 1
 
 
 # InterFrost TH2: by head gradient, the least, median and most hours that 13 codes gave for the thaw.
@@ -209,3 +209,20 @@ def until_closed(section, coolant, days, resolution=1.0):
     return Model(section, resolution).run(
         Series.constant(coolant), days * DAY, stop=lambda step: step.walls[0].closed
     )
+
+
+def row(count=4, spacing=0.8, margin=4.0, heat_transfer=None, **changes):
+    """Pipes along the x axis, about the origin."""
+    xs = (np.arange(count) - (count - 1) / 2) * spacing
+    values = {
+        "domain": Domain((xs[0] - margin, xs[-1] + margin), (-margin, margin)),
+        "materials": {"sand": SAND},
+        "soil": "sand",
+        "ground_temperature": 12,
+        "pipes": [Pipe(x, 0, 0.045, heat_transfer) for x in xs],
+        "walls": [Wall([(xs[0], 0), (xs[-1], 0)])] if count > 1 else [],
+    }
+    return Section(**values | changes)
+
+
+BRINE = Series.constant(-35)

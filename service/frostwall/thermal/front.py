@@ -16,7 +16,7 @@ from frostwall.thermal.curve import Curve
 from frostwall.thermal.ground import Ground
 from frostwall.thermal.layout import Layout
 
-_HAT = 1.2  # a hat reaches to its farthest neighbour, this much past their weighted mean
+_HAT = 1.15  # a hat reaches to its farthest neighbour, this much past their weighted mean
 _CAP = 2.0  # one side's slope over the mean slope, when all the heat comes from that side
 
 

@@ -12,8 +12,8 @@ from frostwall.thermal.results import Energy, Run, Step, WallHistory
 from frostwall.thermal.state import State
 from frostwall.thermal.stepper import Stepper
 
-_CLOSURE_STEP = 0.03
-"""The step in which a wall closes is cut down to this share of the time that it took."""
+_CLOSURE_STEP = 0.3
+"""The step in which a wall closes is cut down to this share of the usual."""
 
 
 class Journal:
@@ -51,12 +51,11 @@ class Journal:
         stepper = self.stepper
         before = stepper.prepare(self.state)
         end = stepper.next_time(before, stop)
+        allowed = _CLOSURE_STEP * max(min(each.allows(before.time) for each in before.disturbances), stepper.pace.shortest)
         while True:
             after = stepper.advance(before, end)
             moments = self._closings(before, after)
-            span = after.time - before.time
-            allowed = max(_CLOSURE_STEP * after.time / stepper.resolution, stepper.pace.shortest / 10)
-            if not moments or span < 1.2 * allowed or min(moments.values()) == before.time:
+            if not moments or after.time - before.time < 1.2 * allowed or min(moments.values()) == before.time:
                 break
             # Go on in short steps from a little before the moment, which this long one only brackets.
             end = max(min(moments.values()) - 1.5 * allowed, before.time + allowed)

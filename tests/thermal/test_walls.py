@@ -1,0 +1,161 @@
+"""Closure, thickness and mean temperature."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from frostwall.thermal import (
+    COARSE,
+    DAY,
+    HOUR,
+    OFF,
+    Air,
+    Domain,
+    Excavation,
+    Groundwater,
+    Material,
+    Model,
+    Pipe,
+    Region,
+    Series,
+    Stage,
+    Wall,
+)
+from tests.thermal.cases import BRINE, SAND, box, circle, laboratory_row, ring, row, until_closed
+
+CONCRETE = Material(2.0, 2.0, 2.3e6, 2.3e6, wall=False, watertight=True)
+
+
+def small_ring(**changes):
+    return ring(12, radius=1.5, margin=5, probes=[], **changes)
+
+
+def test_before_closure_every_gap_is_open_and_the_wall_has_no_thickness():
+    wall = Model(row()).run(BRINE, DAY).walls[0]
+    assert wall.closure_time is None
+    assert np.array(wall.states[-1].openings) == pytest.approx(
+        np.array([(-0.8, 0), (0, 0), (0.8, 0)]), abs=0.05
+    )
+    assert wall.thickness[-1] == 0
+    assert wall.mean_temperature[-1] > 0
+
+
+def test_a_dead_pipe_leaves_a_window_and_then_the_thinnest_place():
+    model = Model(small_ring(), COARSE)
+    run = model.run([Series.constant(OFF)] + [BRINE] * 11, 20 * DAY, times=[5 * DAY])
+    [opening] = run.walls[0].states[run.index(5 * DAY)].openings
+    assert opening == pytest.approx((1.5, 0), abs=0.1)
+    assert run.walls[0].closure_time > 5 * DAY
+    assert run.walls[0].states[-1].thinnest_at == pytest.approx((1.5, 0), abs=0.1)
+    assert run.walls[0].states[-1].warmest_at == pytest.approx((1.5, 0), abs=0.1)
+
+
+def test_a_solid_core_is_counted_to_the_centre_whichever_way_the_line_runs():
+    line = circle(1.5, 12)
+    model = Model(small_ring(walls=[Wall(line, closed=True), Wall(line[::-1], closed=True)]), COARSE)
+    run = model.run(BRINE, 50 * DAY, times=[50 * DAY])
+    radii = np.linspace(0, 6, 601)
+    [profile] = model.sample(run.fields, np.column_stack([radii, 0 * radii]))
+    assert [wall.thickness[-1] for wall in run.walls] == pytest.approx(
+        [radii[profile < -2].max()] * 2, rel=0.03
+    )
+    assert all(wall.closed[-1] for wall in run.walls)
+
+
+def test_excavated_ground_and_its_lining_stop_counting_at_once():
+    stages = [
+        Stage(30 * DAY, [Excavation(circle(1.1), Air(-10, 0))]),
+        Stage(31 * DAY, [Region(circle(1.1), "concrete", [circle(0.9)], temperature=-20)]),
+    ]
+    section = small_ring(stages=stages, materials={"sand": SAND, "concrete": CONCRETE})
+    run = Model(section, COARSE).run(BRINE, 31.1 * DAY, times=[30 * DAY, 31 * DAY])
+    thickness, dug = run.walls[0].thickness, run.index(30 * DAY)
+    assert thickness[dug] - thickness[dug + 1] == pytest.approx(1.1, abs=0.03)
+    assert thickness[-1] == pytest.approx(thickness[run.index(31 * DAY)], abs=0.02)
+    assert run.walls[0].closed[dug:].all()
+    assert np.hypot(*run.fields[1].nodes[run.fields[1].triangles].T).min() > 1.09
+
+
+def test_a_wall_thaws_open_after_shut_down_even_round_a_watertight_lining():
+    stages = [
+        Stage(6 * DAY, [Excavation(circle(1), Air(20, 10)), Region(circle(1), "concrete", [circle(0.8)])])
+    ]
+    section = small_ring(stages=stages, materials={"sand": SAND, "concrete": CONCRETE})
+    run = Model(section, COARSE).run(Series.steps([0, 8 * DAY], [-35, OFF]), 150 * DAY)
+    assert run.walls[0].closed[run.index(9 * DAY)]
+    assert not run.walls[0].closed[-1]
+    assert run.walls[0].closure_time < 3 * DAY
+    assert run.state.temperature.min() > 0
+    assert run.energy.imbalance < 1e-3
+
+
+def test_water_caught_between_two_rows_does_not_open_the_wall():
+    pipes = [Pipe(x, y, 0.045) for y in (-0.9, 0.9) for x in (-0.8, 0, 0.8)]
+    run = until_closed(row(3, pipes=pipes, probes=[(0, 0)]), -35, days=10, resolution=COARSE)
+    single = until_closed(row(3), -35, days=10, resolution=COARSE)
+    assert run.walls[0].closure_time == pytest.approx(single.walls[0].closure_time, rel=0.1)
+    assert run.probes[-1, 0] > 5
+    assert run.walls[0].thickness[-1] < 0.3
+
+
+def test_an_arch_under_a_slab_closes_when_the_frost_reaches_the_slab():
+    arch = [(1.2 * np.cos(a), -0.7 - 1.2 * np.sin(a)) for a in np.linspace(0, np.pi, 7)]
+    section = row(
+        domain=Domain((-5, 5), (-6, 2)),
+        pipes=[Pipe(x, y, 0.045) for x, y in arch],
+        materials={"sand": SAND, "slab": CONCRETE},
+        regions=[Region(box(-3, 3, 0, 0.5), "slab")],
+        walls=[Wall([(1.2, 0.2), *arch, (-1.2, 0.2)])],
+    )
+    run = Model(section, COARSE).run(BRINE, 40 * DAY, times=[4 * DAY])
+    early = run.walls[0].states[run.index(4 * DAY)]
+    assert np.abs(early.openings) == pytest.approx(np.array([(1.2, 0.15)] * 2), abs=0.15)
+    assert 4 * DAY < run.walls[0].closure_time < 40 * DAY
+    assert run.walls[0].thickness[-1] > 0.5
+
+
+def test_salty_ground_is_no_wall_until_it_freezes():
+    salty = replace(SAND, freezing_point=-21)
+    run = Model(row(2, materials={"sand": salty}), COARSE).run(Series.constant(-20), 30 * DAY)
+    assert run.walls[0].mean_temperature[-1] == -2
+    assert run.walls[0].thickness[-1] == 0
+    assert run.walls[0].closure_time is None
+
+
+def test_flowing_water_delays_closure_and_speeds_up_in_the_gaps():
+    model = Model(laboratory_row(1.4), COARSE)
+    run = model.run(
+        Series.constant(-27), 5 * DAY, times=[0, 15 * HOUR], stop=lambda step: step.walls[0].closed
+    )
+    assert run.walls[0].closure_time > 2 * 15.5 * HOUR
+    undisturbed, narrowed = (np.hypot(*field.velocity.T) * DAY for field in run.fields)
+    assert np.median(undisturbed) == pytest.approx(1.4, rel=0.03)
+    assert narrowed.max() > 2.5
+    upstream, downstream = model.sample(run.fields[1:], [(-0.15, 0), (0.15, 0)])[0]
+    assert downstream < upstream - 5
+
+
+def test_in_fast_water_the_row_never_closes_and_says_where():
+    # Victor's formula has the frost stop short of closing from about 1.45 m a day.
+    run = until_closed(laboratory_row(2.5), -27, days=100, resolution=COARSE)
+    assert run.walls[0].closure_time is None
+    assert np.array(run.walls[0].states[-1].openings) == pytest.approx(
+        np.array([(0, -0.161), (0, 0.161)]), abs=0.02
+    )
+    assert run.power[-1] == pytest.approx(run.power[run.index(30 * DAY)], rel=0.01)
+
+
+def test_a_gravel_band_carries_the_water_and_stays_open():
+    materials = {
+        "sand": replace(SAND, hydraulic_conductivity=1e-5),
+        "gravel": replace(SAND, hydraulic_conductivity=1e-3),
+    }
+    section = row(
+        materials=materials,
+        regions=[Region(box(0.5, 1.1, -9, 9), "gravel")],
+        groundwater=Groundwater(3 / DAY, 90, "gravel"),
+    )
+    run = Model(section, COARSE).run(BRINE, 30 * DAY)
+    [opening] = run.walls[0].states[-1].openings
+    assert opening == pytest.approx((0.8, 0), abs=0.1)
