@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from frostwall.collect.mqtt import subscriber
+from frostwall.collect.mqtt import session, subscriber
 from frostwall.site import parse_site
 from tests.support.collecting import collecting, publish
 from tests.support.servers import free_port, mosquitto, program
@@ -57,6 +57,17 @@ async def test_what_is_sent_while_the_daemon_is_away_is_collected_afterwards(db,
     async with collecting(site_at(broker.port), db) as run:
         await run.until(lambda: 99 in run.values("a"))
     assert [reading[2:] for reading in run.stored("a")] == [(number, "good") for number in range(100)]
+
+
+async def test_a_long_queue_is_worked_off_a_piece_at_a_time(db, tmp_path, monkeypatch):
+    monkeypatch.setattr(session, "MAX_WAITING", 50)
+    monkeypatch.setattr(subscriber, "MAX_BATCH", 100)
+    with mosquitto(tmp_path, "allow_anonymous true\nmax_inflight_messages 0") as broker:
+        async with collecting(site_at(broker.port), db) as run:
+            await run.until(lambda: run.well("m"))
+        await publish(broker.port, *[("site/x/a", f"{number:200}") for number in range(600)])
+        async with collecting(site_at(broker.port), db) as run:
+            await run.until(lambda: run.well("m") and run.values("a") == list(range(600)))
 
 
 @pytest.mark.parametrize("committed", [False, True], ids=["before the commit", "after the commit"])

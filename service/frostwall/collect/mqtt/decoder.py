@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import jmespath
+from jmespath.visitor import TreeInterpreter
 
 from frostwall.collect.mqtt import payloads, topics
 from frostwall.collect.mqtt.payloads import NotUnderstood, shown
@@ -14,6 +15,8 @@ from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.mqtt import Broker, Subscription
 from frostwall.site.sensors import Quantity
+
+_INTERPRETER = TreeInterpreter()  # `search` would build a new one for every value
 
 
 @dataclass(slots=True)
@@ -84,7 +87,7 @@ class _Entry:
         self.given = given
         self._ids = {_plain(key): sensor for key, sensor in given.ids.items()}
         paths = (given.each, given.id, given.value, given.time, *given.match)
-        self._paths = {path: jmespath.compile(path) for path in paths if path}
+        self._paths = {path: jmespath.compile(path).parsed for path in paths if path}
 
     def values(self, document: Any, decoded: Decoded) -> Iterator[tuple[str, Any, Any]]:
         """Each sensor with its value and its time, both as they stand in the message."""
@@ -135,7 +138,7 @@ class _Entry:
 
     def _find(self, path: str, data: Any) -> Any:
         try:
-            return self._paths[path].search(data)
+            return _INTERPRETER.visit(self._paths[path], data)
         except (ValueError, TypeError, ArithmeticError) as error:
             raise NotUnderstood(f"`{path}` cannot be applied: {str(error)[:100]}") from None
 

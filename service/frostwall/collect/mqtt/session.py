@@ -1,28 +1,38 @@
-"""One connection to a broker. All use of aiomqtt's private parts is here, and its version is pinned."""
+"""One connection to a broker. All use of the private parts of aiomqtt and paho is here; both are pinned."""
 
 import asyncio
+import io
 import logging
 import socket
 import ssl
-from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager, suppress
-from typing import Any
+import struct
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import aiomqtt
 from paho.mqtt.client import MQTTMessage
 
-from frostwall.site.mqtt import Broker, Tls
+from frostwall.site.mqtt import Broker
 
 KEEPALIVE = 20  # s; a broker that vanished is noticed within twice this
 FILTERS_AT_ONCE = 100
+READ_BYTES = 16_384
+# Beyond these, messages wait in the broker and not in our memory.
+MAX_WAITING, MAX_WAITING_BYTES = 20_000, 16_000_000
+_PUBACK = 0x40
 
-# paho logs every packet, and each failure that is also raised.
+# The library logs each failure that it also raises.
 _quiet = logging.getLogger(__name__)
 _quiet.setLevel(logging.CRITICAL)
 
 
-class BrokerDown(Exception):
-    """The text says why, and holds no secret."""
+class Message(NamedTuple):
+    topic: str
+    payload: bytes
+    retained: bool
+    packet: int  # the id to acknowledge; 0 at QoS 0
+    repeated: bool
 
 
 class Session(aiomqtt.Client):
@@ -41,41 +51,50 @@ class Session(aiomqtt.Client):
         )
         # Left alone, the library acknowledges a message before anyone has seen it.
         self._client.manual_ack_set(True)
+        self._client.disable_logger()
         self.resumed = False
-        self._arrived: list[MQTTMessage] = []
+        self._arrived: list[Message] = []
+        self._waiting_bytes = 0
+        self._paused = False
         self._changed = asyncio.Event()
         self._disconnected.add_done_callback(lambda _: self._changed.set())
+        # paho asks the socket three times for each message, and aiomqtt takes one in a turn of the loop.
+        self._unparsed, self._unparsed_bytes = io.BytesIO(), 0
+        self._receive = self._client._sock_recv
+        self._client._sock_recv = self._receive_buffered  # type: ignore[method-assign]
+        self._client._handle_on_message = self._keep  # type: ignore[method-assign]
 
-    async def subscribe_all(self, filters: Sequence[str], qos: int) -> list[str]:
+    async def subscribe_all(self, filters: Sequence[str], qos: int, within: float = 10.0) -> list[str]:
         """Returns the filters that the broker refused."""
         refused = []
         for start in range(0, len(filters), FILTERS_AT_ONCE):
             some = filters[start : start + FILTERS_AT_ONCE]
-            codes: Sequence[Any] = await self.subscribe([(topic, qos) for topic in some])
+            codes: Sequence[Any] = await self.subscribe([(topic, qos) for topic in some], timeout=within)
             refused += [topic for topic, code in zip(some, codes, strict=False) if not code < 0x80]
         return refused
 
-    async def take(self, most: int, within: float) -> list[MQTTMessage]:
+    async def take(self, most: int, within: float) -> list[Message]:
         """What has arrived, oldest first; nothing if `within` seconds pass."""
         if not self._arrived and not self._disconnected.done():
             self._changed.clear()
             with suppress(TimeoutError):
                 async with asyncio.timeout(within):
                     await self._changed.wait()
-        # paho reads one packet in a turn of the loop. Let it finish a burst, which then shares one commit.
-        count = 0
-        while count < len(self._arrived) < most:
-            count = len(self._arrived)
+        else:
             await asyncio.sleep(0)
         if not self._arrived and self._disconnected.done():
             raise aiomqtt.MqttError("the connection was lost, or another client took its client_id")
         taken, self._arrived = self._arrived[:most], self._arrived[most:]
+        self._waiting_bytes -= sum(len(message.payload) for message in taken)
+        if not self._is_full():
+            self._resume()
         return taken
 
-    def acknowledge(self, messages: Sequence[MQTTMessage]) -> None:
-        if not self._disconnected.done():
-            for message in messages:
-                self._client.ack(message.mid, message.qos)
+    def acknowledge(self, messages: Sequence[Message]) -> None:
+        """All in one write. Subscriptions are at QoS 1, so no message comes at QoS 2."""
+        packets = b"".join(struct.pack(">BBH", _PUBACK, 2, m.packet) for m in messages if m.packet)
+        if packets and not self._disconnected.done():
+            self._client._packet_queue(_PUBACK, packets, 0, 1)
 
     def hang_up(self) -> None:
         """Also after a refused connection, whose socket the library would leave open."""
@@ -87,8 +106,39 @@ class Session(aiomqtt.Client):
         if self._disconnected.done() and not self._disconnected.cancelled():
             self._disconnected.exception()  # or asyncio logs that nobody looked
 
-    def _on_message(self, client: Any, userdata: Any, message: MQTTMessage) -> None:
-        self._arrived.append(message)  # paho's own, which says whether it is a repeat
+    def _is_full(self) -> bool:
+        return len(self._arrived) > MAX_WAITING or self._waiting_bytes > MAX_WAITING_BYTES
+
+    def _resume(self) -> None:
+        if self._paused and (sock := self._client.socket()):
+            self._paused = False
+            self._loop.add_reader(sock.fileno(), self._read)
+
+    def _read(self) -> None:
+        try:
+            self._client.loop_read()
+            while self._unparsed_bytes and self._client.socket():
+                self._client.loop_read()
+        except Exception as error:  # not MQTT, or TLS that broke
+            if not self._disconnected.done():
+                self._disconnected.set_exception(error)
+            self._client._sock_close()
+        if self._is_full() and (sock := self._client.socket()):
+            self._paused = True
+            self._loop.remove_reader(sock.fileno())
+
+    def _receive_buffered(self, bufsize: int) -> bytes:
+        if not self._unparsed_bytes:
+            data = self._receive(READ_BYTES)  # a whole TLS record, so that none of it stays behind unseen
+            self._unparsed, self._unparsed_bytes = io.BytesIO(data), len(data)
+        data = self._unparsed.read(bufsize)
+        self._unparsed_bytes -= len(data)
+        return data
+
+    def _keep(self, message: MQTTMessage) -> None:
+        topic, payload = message._topic.decode(errors="replace"), bytes(message.payload)
+        self._arrived.append(Message(topic, payload, message.retain, message.mid, message.dup))
+        self._waiting_bytes += len(payload)
         self._changed.set()
 
     def _on_connect(self, client: Any, userdata: Any, flags: Any, *rest: Any) -> None:
@@ -100,6 +150,14 @@ class Session(aiomqtt.Client):
             self._connected.set_exception(aiomqtt.MqttError("it hung up; check `tls` and the port"))
         super()._on_disconnect(*arguments)
 
+    def _on_socket_open(self, client: Any, userdata: Any, sock: Any) -> None:
+        def start() -> None:
+            self._paused = True
+            self._resume()
+            self._misc_task = self._loop.create_task(self._misc_loop())
+
+        self._loop.call_soon_threadsafe(start)
+
     def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
         def write() -> None:
             with suppress(OSError):
@@ -110,43 +168,3 @@ class Session(aiomqtt.Client):
                 self._loop.add_writer(sock.fileno(), write)
 
         self._loop.call_soon_threadsafe(watch)
-
-
-@asynccontextmanager
-async def connect(broker: Broker, client_id: str, *, persistent: bool) -> AsyncIterator[Session]:
-    """Raises BrokerDown, also from within the block."""
-    tls = await asyncio.to_thread(_tls_context, broker.tls) if broker.tls else None
-    session = Session(broker, client_id, tls, persistent)
-    # Connecting happens in a thread, which cannot be cancelled: hang up whenever it ends.
-    connecting = asyncio.create_task(session.__aenter__())
-
-    def hang_up(task: asyncio.Task[Session]) -> None:
-        if not task.cancelled():
-            task.exception()
-        session.hang_up()
-
-    try:
-        yield await asyncio.shield(connecting)
-    except (aiomqtt.MqttError, ValueError) as error:
-        raise BrokerDown(f"{broker.broker}: {error}") from None
-    finally:
-        if connecting.done():
-            hang_up(connecting)
-        else:
-            connecting.add_done_callback(hang_up)
-
-
-def _tls_context(tls: Tls) -> ssl.SSLContext:
-    reading = tls.ca
-    try:
-        context = ssl.create_default_context(cafile=tls.ca)
-        context.check_hostname = tls.check_hostname
-        if reading := tls.certificate:
-            # With no password at all OpenSSL would ask for one on the terminal, and wait.
-            password = tls.key_password.get_secret_value() if tls.key_password else ""
-            context.load_cert_chain(reading, tls.key, password)
-    except ssl.SSLError:
-        raise BrokerDown(f"cannot use {reading}; it must be PEM, with the right key and password") from None
-    except OSError as error:
-        raise BrokerDown(f"cannot read {reading} or its key: {error.strerror}") from None
-    return context

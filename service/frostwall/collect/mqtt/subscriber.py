@@ -6,12 +6,11 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from paho.mqtt.client import MQTTMessage
-
 from frostwall.clock import Clock
 from frostwall.collect.mqtt.arrivals import Arrivals
+from frostwall.collect.mqtt.connection import BrokerDown, connect
 from frostwall.collect.mqtt.decoder import Decoder
-from frostwall.collect.mqtt.session import BrokerDown, Session, connect
+from frostwall.collect.mqtt.session import Message, Session
 from frostwall.collect.mqtt.troubles import Troubles
 from frostwall.errors import StoreError
 from frostwall.health import Health
@@ -25,7 +24,7 @@ ASK_AGAIN_AFTER = 60.0  # for a refused subscription
 WAIT_FOR_RECORD = 60.0
 PATIENCE = 120.0
 
-MAX_BATCH = 1000  # messages in one commit
+MAX_BATCH = 2000  # messages in one commit
 MAX_LEAD = 45.0  # s by which a burst's milliseconds may run ahead of the clock
 
 
@@ -74,28 +73,36 @@ class Subscriber:
     async def _listen(self, session: Session, arrivals: Arrivals) -> None:
         if not session.resumed:
             arrivals.forget()
-        await self._subscribe(session, self._decoder.filters)
-        asked = time.monotonic()
-        while True:
-            messages, readings = await self._receive(session, arrivals)
-            try:
-                if readings:
-                    await self._accept(readings)
-            except StoreError:
-                return await self._outlast_record(session, arrivals)
-            session.acknowledge(messages)
-            if self._troubles.refused and time.monotonic() - asked > ASK_AGAIN_AFTER:
-                await self._subscribe(session, self._troubles.refused)
-                asked = time.monotonic()
+        # Side by side, as the broker's answer may stand behind a long queue of messages.
+        subscribing = asyncio.create_task(self._subscribe(session))
+        try:
+            while True:
+                messages, readings = await self._receive(session, arrivals)
+                try:
+                    if readings:
+                        await self._accept(readings)
+                except StoreError:
+                    return await self._outlast_record(session, arrivals)
+                session.acknowledge(messages)
+                if subscribing.done():
+                    subscribing.result()
+        finally:
+            subscribing.cancel()
+            await asyncio.gather(subscribing, return_exceptions=True)
 
-    async def _subscribe(self, session: Session, filters: list[str]) -> None:
-        refused = self._troubles.refused = await session.subscribe_all(filters, qos=1)
-        self._troubles.report(self._clock.monotonic())
-        if len(refused) == len(self._decoder.filters):
-            detail = f"{self._broker.broker} refuses every subscription; check this user's rights"
-            self._health.fail("bus_down", self._broker.id, detail)
-        else:
-            self._health.recover("bus_down", self._broker.id)
+    async def _subscribe(self, session: Session) -> None:
+        wanted = self._decoder.filters
+        while True:
+            wanted = self._troubles.refused = await session.subscribe_all(wanted, 1, PATIENCE)
+            self._troubles.report(self._clock.monotonic())
+            if len(wanted) == len(self._decoder.filters):
+                detail = f"{self._broker.broker} refuses every subscription; check this user's rights"
+                self._health.fail("bus_down", self._broker.id, detail)
+            else:
+                self._health.recover("bus_down", self._broker.id)
+            if not wanted:
+                return
+            await asyncio.sleep(ASK_AGAIN_AFTER)
 
     async def _outlast_record(self, session: Session, arrivals: Arrivals) -> None:
         """Acknowledges nothing, and returns once the record works: a new connection brings it all again.
@@ -103,27 +110,32 @@ class Subscriber:
         A broker stops sending while acknowledgements are owed. If that lasts, judging matters more than
         the broker's queue, so new messages are asked for at QoS 0 and wait in the intake's memory.
         """
-        give_up: float | None = time.monotonic() + WAIT_FOR_RECORD
-        while True:
-            if give_up is not None and time.monotonic() > give_up:
-                await session.subscribe_all(self._decoder.filters, qos=0)
-                give_up = None
-            _, readings = await self._receive(session, arrivals)
-            try:
-                return await self._accept(readings)
-            except StoreError:
-                continue
+        failed, lowered = time.monotonic(), False
+        while not await self._store_next(session, arrivals):
+            if not lowered and time.monotonic() - failed > WAIT_FOR_RECORD:
+                await session.subscribe_all(self._decoder.filters, 0)
+                lowered = True
+        if lowered:  # nothing at QoS 0 comes again, so take the last of it before hanging up
+            await session.subscribe_all(self._decoder.filters, 1)
+            await self._store_next(session, arrivals)
 
-    async def _receive(self, session: Session, arrivals: Arrivals) -> tuple[list[MQTTMessage], list[Reading]]:
+    async def _store_next(self, session: Session, arrivals: Arrivals) -> bool:
+        _, readings = await self._receive(session, arrivals)
+        try:
+            await self._accept(readings)
+        except StoreError:
+            return False
+        return True
+
+    async def _receive(self, session: Session, arrivals: Arrivals) -> tuple[list[Message], list[Reading]]:
         self._beat()
         if arrivals.latest - self._clock.now() > MAX_LEAD:
             await asyncio.sleep(RETRY)
         messages = await session.take(MAX_BATCH, RETRY)
         readings = []
-        for message in messages:
-            topic, payload = message.topic, bytes(message.payload)
-            arrival = arrivals.time_of(topic, payload, message.mid, message.dup, self._clock.now())
-            decoded = self._decoder.decode(topic, payload, arrival, message.retain)
+        for topic, payload, retained, packet, repeated in messages:
+            arrival = arrivals.time_of(topic, payload, packet, repeated, self._clock.now())
+            decoded = self._decoder.decode(topic, payload, arrival, retained)
             readings += decoded.readings
             self._troubles.note(topic, decoded.problems, self._clock.monotonic())
         self._troubles.report(self._clock.monotonic())

@@ -4,8 +4,8 @@ import secrets
 import time
 
 from frostwall.collect.mqtt import topics
+from frostwall.collect.mqtt.connection import BrokerDown, connect
 from frostwall.collect.mqtt.decoder import Decoded, Decoder
-from frostwall.collect.mqtt.session import BrokerDown, connect
 from frostwall.collect.probe.hints import Hints, reason
 from frostwall.collect.probe.result import NO_ANSWER, NO_MESSAGE, NOT_UNDERSTOOD, REFUSED, Result
 from frostwall.collect.quality import Screen
@@ -26,9 +26,7 @@ async def probe_broker(broker: Broker, site: Site, wait: float) -> list[Result]:
             deadline = time.monotonic() + wait
             while prober.unheard and (left := deadline - time.monotonic()) > 0:
                 for message in await session.take(1000, left):
-                    decoded = decoder.decode(
-                        message.topic, bytes(message.payload), time.time(), message.retain
-                    )
+                    decoded = decoder.decode(message.topic, message.payload, time.time(), message.retained)
                     prober.heard(message.topic, decoded)
     except BrokerDown as error:
         for sensor in prober.unheard:
