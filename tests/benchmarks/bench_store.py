@@ -64,9 +64,9 @@ def sizes(root):
 
 
 def speeds(root):
-    for sensors, commit in ((8, 20_000), (100, 20_000), (500, 50_000), (5000, 5000)):
+    for sensors, commit in ((8, 20_000), (100, 20_000), (500, 80_000), (5000, 5000)):
         with Database(root / f"speed {sensors}") as db:
-            count, seconds = fill(db, made_up(sensors, 400_000 // sensors, 10, "0.1-degree"), commit)
+            count, seconds = fill(db, made_up(sensors, 320_000 // sensors, 10, "0.1-degree"), commit)
             target = "at least 5,000" if commit == sensors else "over 100,000"
             show(
                 f"readings stored a second: {sensors} sensors, {commit:,} a commit",

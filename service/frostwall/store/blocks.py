@@ -6,7 +6,7 @@ from operator import itemgetter
 from sqlite3 import Connection
 from typing import NamedTuple
 
-from frostwall.store.packing import Row, Summary, pack, summarise, unpack
+from frostwall.store.packing import Row, Summary, pack, unpack
 
 FULL = 256
 """A block with this many readings takes no more at its ends, and is split at twice as many."""
@@ -86,7 +86,7 @@ def merge(connection: Connection, sensor: int, rows: Sequence[Row]) -> int:
         if inside:
             new = unseen(new, known)
         if new:
-            replace(connection, sensor, host, sorted([*known, *new], key=MS))
+            replace(connection, sensor, host, sorted([*known, *new], key=MS) if known else new)
             added += len(new)
     return added
 
@@ -100,10 +100,11 @@ def replace(connection: Connection, sensor: int, old: Block | None, rows: Sequen
         last = rows[start + FULL - 1 if len(rows) - start >= 2 * FULL else -1][0]
         stop = bisect_left(rows, last + 1, start, key=MS)  # readings of one time stay together
         part, start = rows[start:stop], stop
-        number = connection.execute("INSERT INTO packs (data) VALUES (?)", (pack(part),)).lastrowid
+        data, summary, batch = pack(part)
+        number = connection.execute("INSERT INTO packs (data) VALUES (?)", (data,)).lastrowid
         connection.execute(
             "INSERT INTO blocks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (sensor, *summarise(part), max(map(itemgetter(3), part)), number),
+            (sensor, *summary, batch, number),
         )
 
 

@@ -13,7 +13,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from operator import sub
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from frostwall.readings import Quality
 
@@ -41,16 +41,16 @@ class Summary(NamedTuple):
     pause_at: int
 
 
-def pack(rows: Sequence[Row]) -> bytes:
+def pack(rows: Sequence[Row]) -> tuple[bytes, Summary, int]:
+    """The bytes, the summary and the highest batch."""
     times, values, codes, batches = zip(*rows, strict=True)
-    size = len(rows)
+    size, steps = len(rows), list(map(sub, times[1:], times))
+    numbers = _numbers(values)
     words = struct.pack(
-        f"<{size}q{size}d{size}q",
-        *map(sub, times, (0, *times)),
-        *[math.nan if value is None else value for value in values],
-        *map(sub, batches, (0, *batches)),
+        f"<{size}q{size}d{size}q", times[0], *steps, *numbers, batches[0], *map(sub, batches[1:], batches)
     )
-    return zlib.compress(b"".join([words[byte::8] for byte in range(8)]) + bytes(codes), 1)
+    data = zlib.compress(b"".join([words[byte::8] for byte in range(8)]) + bytes(codes), 1)
+    return data, _summary(times, steps, numbers, codes), max(batches)
 
 
 def unpack(data: bytes) -> Iterator[Row]:
@@ -68,14 +68,30 @@ def unpack(data: bytes) -> Iterator[Row]:
 
 
 def summarise(rows: Sequence[Row]) -> Summary:
-    times = [row[0] for row in rows]
-    steps = list(map(sub, times[1:], times)) or [0]
-    pause = max(steps)
-    span, silence = (times[0], times[-1], len(rows)), (pause, times[steps.index(pause)])
-    good = [row for row in rows if row[2] == GOOD and row[1] is not None and abs(row[1]) < 1e300]
-    values: list[float] = [row[1] for row in good]  # type: ignore[misc]
-    if not values:
-        return Summary(*span, 0, 0.0, None, None, None, None, *silence)
+    times, values, codes, _ = zip(*rows, strict=True)
+    return _summary(times, list(map(sub, times[1:], times)), _numbers(values), codes)
+
+
+def _numbers(values: Sequence[Any]) -> Sequence[float]:
+    try:
+        sum(values)  # the fastest way to learn that none is missing
+    except TypeError:
+        return [math.nan if value is None else value for value in values]
+    return values
+
+
+def _summary(
+    times: Sequence[int], steps: list[int], values: Sequence[float], codes: Sequence[int]
+) -> Summary:
+    pause = max(steps, default=0)
+    span, silence = (times[0], times[-1], len(times)), (pause, times[steps.index(pause) if steps else 0])
+    total = sum(values)
+    if codes.count(GOOD) < len(codes) or not math.isfinite(total):
+        good = [index for index, code in enumerate(codes) if code == GOOD and abs(values[index]) < 1e300]
+        if not good:
+            return Summary(*span, 0, 0.0, None, None, None, None, *silence)
+        times, values = [times[index] for index in good], [values[index] for index in good]
+        total = sum(values)
     low, high = min(values), max(values)
-    low_at, high_at = good[values.index(low)][0], good[values.index(high)][0]
-    return Summary(*span, len(values), sum(values), low, low_at, high, high_at, *silence)
+    low_at, high_at = times[values.index(low)], times[values.index(high)]
+    return Summary(*span, len(values), total, low, low_at, high, high_at, *silence)

@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from operator import lt
 from sqlite3 import Connection
 from typing import NamedTuple
 
@@ -35,9 +35,11 @@ def add(db: Database, readings: Sequence[Reading]) -> Added:
     with db.write() as connection:
         batch = last_batch(db) + 1
         by_sensor: dict[str, list[Row]] = defaultdict(list)
+        last, ms = math.nan, 0
         for name, time, value, quality in readings:
-            number = value if value == value else None
-            by_sensor[name].append((round(time * 1000), number, CODES[quality], batch))
+            if time != last:
+                last, ms = time, round(time * 1000)
+            by_sensor[name].append((ms, value if value == value else None, CODES[quality], batch))
         new = sum(_add(connection, sensor, by_sensor[sensor.id]) for sensor in enrol(connection, by_sensor))
         if not new:
             return Added(batch - 1, 0)
@@ -108,7 +110,8 @@ def latest(
 def _add(connection: Connection, sensor: Known, rows: list[Row]) -> int:
     number, batch, late = sensor.number, rows[0][3], 0
     newest = -NEVER if sensor.newest is None else sensor.newest
-    if rows[0][0] <= newest or any(a[0] >= b[0] for a, b in pairwise(rows)):
+    times = [newest, *map(MS, rows)]
+    if not all(map(lt, times, times[1:])):
         waiting = blocks.loose(connection, number)
         rows = blocks.unseen(sorted(rows, key=MS), waiting)
         edge = waiting[0][0] if waiting else newest + 1
@@ -121,7 +124,8 @@ def _add(connection: Connection, sensor: Known, rows: list[Row]) -> int:
         numbered = [(number, position, *row) for position, row in enumerate(rows, sensor.loose)]
         connection.executemany("INSERT INTO loose VALUES (?, ?, ?, ?, ?, ?)", numbered)
     else:
-        blocks.merge(connection, number, sorted(blocks.take_loose(connection, number) + rows, key=MS))
+        both = sorted(blocks.take_loose(connection, number) + rows, key=MS) if sensor.loose else rows
+        blocks.merge(connection, number, both)
         count = 0
     connection.execute(
         "UPDATE sensors SET newest = ?, loose = ?, batch = ? WHERE number = ?",

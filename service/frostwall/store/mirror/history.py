@@ -29,10 +29,8 @@ class History:
         self._db = db
         self._limits = limits
         self._site = site_tag(limits.site)
-        self._series = {
-            sensor: (series("reading", **tags), series("limit", **tags))
-            for sensor, tags in sensor_tags(limits.site).items()
-        }
+        self._tags = sensor_tags(limits.site)
+        self._series = {sensor: series("reading", **tags) for sensor, tags in self._tags.items()}
         self._limit_times: dict[str, float] = {}
         self._stream: Iterator[tuple[Reading, int]] | None = None
         self._chunk: list[str] | None = None
@@ -107,16 +105,15 @@ class History:
         if quality is Quality.GOOD and value is not None:
             margin = round(threshold.alarm - value, 6) if threshold else None
             fields = {"value": value, "quality": quality.value, "margin": margin}
-        yield line(
-            known[0] if known else series("reading", site=self._site, sensor=sensor), fields, time, rank
-        )
-        if known and threshold and not 0 <= time - self._limit_times.get(sensor, math.inf) < LIMIT_EVERY:
+        yield line(known or series("reading", site=self._site, sensor=sensor), fields, time, rank)
+        if threshold and not 0 <= time - self._limit_times.get(sensor, math.inf) < LIMIT_EVERY:
             self._limit_times[sensor] = time
-            yield line(known[1], limit_fields(threshold), time)
+            start = series("limit", source=threshold.source.value, **self._tags[sensor])
+            yield line(start, limit_fields(threshold), time)
 
 
 def limit_fields(threshold: Threshold) -> Fields:
-    return threshold._asdict() | {"source": threshold.source.value}
+    return {name: getattr(threshold, name) for name in ("expected", "warning", "limit", "alarm")}
 
 
 def wall_fields(state: WallState) -> Fields:

@@ -146,7 +146,7 @@ class Present:
 
 def _sensor(limits: Limits, name: str, reading: Reading | None, now: float) -> Fields:
     threshold = limits.at(name, now)
-    fields = dict(limit_fields(threshold)) if threshold else {}
+    fields = {**limit_fields(threshold), "source": threshold.source.value} if threshold else {}
     if reading is None:
         return fields | {"state": SensorState.SILENT}
     fields |= {"age": max(now - reading.time, 0.0), "quality": reading.quality.value}

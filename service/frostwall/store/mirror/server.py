@@ -13,7 +13,6 @@ from influxdb_client.rest import ApiException
 from influxdb_client.service.write_service import WriteService
 from urllib3.exceptions import HTTPError
 
-
 from frostwall.site.storage import InfluxDB
 from frostwall.store.mirror.unavailable import Unavailable
 
@@ -39,7 +38,7 @@ class Server:
         )
         self._api: Any = self._client.api_client
         if token or login:
-            self._api.set_default_header("Authorization", f"Token {token}" if token else f"Basic {basic}")
+            self._api.default_headers["Authorization"] = f"Token {token}" if token else f"Basic {basic}"
 
     def close(self) -> None:
         self._client.close()  # type: ignore[no-untyped-call]

@@ -65,7 +65,7 @@ class Mirror:
             self.close()
 
     def step(self, limits: Limits) -> float:
-        """Send the present if it is due, and one chunk of history. Returns the seconds until the next step."""
+        """Send the present if it is due, and a chunk of history. Returns the seconds to the next step."""
         settings = limits.site.influxdb
         assert settings is not None
         server, history = self._open(limits, settings)

@@ -35,7 +35,7 @@ def sensor_tags(site: Site) -> dict[str, Tags]:
 
 
 def places_along_chains(site: Site) -> dict[str, float]:
-    """The station, or the distance from the chain's first sensor, or the order: the first that differs for all."""
+    """The station, else the distance from the first sensor, else the order: whichever tells all apart."""
     chains: dict[str, list[Sensor]] = defaultdict(list)
     for sensor in site.sensors:
         if sensor.chain:
