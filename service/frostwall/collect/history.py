@@ -19,6 +19,8 @@ STUCK_READINGS = 24
 NEIGHBOURS_MOVE = 1.0  # K
 NOISY = 0.2  # the share of readings that turn round
 
+_GOOD = Quality.GOOD  # looking up an enum's member is slow, and this runs for every reading
+
 
 class History:
     """The recent past of one sensor in the ground."""
@@ -42,27 +44,27 @@ class History:
         gap = time - self._time
         if gap <= 0:  # late or repeated: it says nothing new, and must not undo a doubt
             doubted = self._doubted and self._low - value > SPIKE_FALL
-            return Quality.SPIKE if doubted else Quality.GOOD
+            return Quality.SPIKE if doubted else _GOOD
         self._time = time
-        if self._is_spike(value, gap):
+        if (self._doubted or self._low - value > SPIKE_FALL) and self._is_spike(value, gap):
             return Quality.SPIKE
         self._count += 1
-        self._low = min(value, self._low + LOW_FADES * gap)
+        faded = self._low + LOW_FADES * gap
+        self._low = value if value < faded else faded
         if value != self.value:
             self._moved(time, value)
-            return Quality.GOOD
+            return _GOOD
         self._repeats += 1
         if self._repeats == 1:
             self._neighbours_then = [neighbour.value for neighbour in self.neighbours]
         self._stuck = self._stuck or self._is_stuck(time)
-        return Quality.STUCK if self._stuck else Quality.GOOD
+        return Quality.STUCK if self._stuck else _GOOD
 
     def _is_spike(self, value: float, gap: float) -> bool:
-        fall = self._low - value
         if self._doubted:
-            self._doubted = fall > IMPOSSIBLE_FALL
+            self._doubted = self._low - value > IMPOSSIBLE_FALL
         else:
-            self._doubted = fall > SPIKE_FALL and gap <= SPIKE_WITHIN and self._count >= SETTLED
+            self._doubted = gap <= SPIKE_WITHIN and self._count >= SETTLED
         return self._doubted
 
     def _moved(self, time: float, value: float) -> None:

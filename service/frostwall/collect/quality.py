@@ -16,6 +16,8 @@ CLOCKS_AGREE = MINUTE
 CLOCK_RUNS_FAST = 10 * MINUTE  # up to here a reading is moved to its arrival and still judged
 APPROACHED = 3.0  # K from the last good value, within which 85.0 or -127.0 is real
 
+_GOOD = Quality.GOOD  # looking up an enum's member is slow, and this runs for every reading
+
 
 @dataclass(slots=True)
 class _Channel:
@@ -51,18 +53,20 @@ class Screen:
         """`now` is None for a file that is replayed, which has no clock to be held against."""
         latest = math.inf if now is None else now + CLOCKS_AGREE
         screened = []
-        for sensor, time, value, quality in readings:
+        for reading in readings:
+            sensor, time, value, quality = reading
             in_future = False
             if now is not None and time > latest:
                 in_future = time > now + CLOCK_RUNS_FAST
                 time = self._moved_to[sensor] = max(now, self._moved_to.get(sensor, -math.inf) + 0.001)
             if value is None or not math.isfinite(value):
-                value, quality = None, Quality.NOT_A_NUMBER if quality is Quality.GOOD else quality
-            elif quality is Quality.GOOD and (channel := self._channels.get(sensor)):
+                value, quality = None, Quality.NOT_A_NUMBER if quality is _GOOD else quality
+            elif quality is _GOOD and (channel := self._channels.get(sensor)):
                 value, quality = _judge(channel, time, value)
-            if in_future and quality is Quality.GOOD:
+            if in_future and quality is _GOOD:
                 quality = Quality.FUTURE_TIME
-            screened.append(Reading(sensor, time, value, quality))
+            unchanged = quality is reading[3] and value is reading[2] and time is reading[1]
+            screened.append(reading if unchanged else Reading(sensor, time, value, quality))
         return screened
 
     def _channel(self, sensor: Sensor, coolant: float | None) -> _Channel:
@@ -92,14 +96,14 @@ def _judge(channel: _Channel, time: float, raw: float) -> tuple[float, Quality]:
     value = raw
     if channel.calibration:
         value = round(raw * channel.calibration.scale + channel.calibration.offset, 6)
+        if not math.isfinite(value):
+            return raw, Quality.OUT_OF_RANGE
     lowest, highest, coldest = channel.bounds
-    if not math.isfinite(value):
-        return raw, Quality.OUT_OF_RANGE
     if not lowest <= value <= highest:
         return value, Quality.OUT_OF_RANGE
     if value < coldest:
         return value, Quality.TOO_COLD
-    quality = channel.history.judge(time, value) if channel.history else Quality.GOOD
-    if quality is Quality.GOOD:
+    quality = channel.history.judge(time, value) if channel.history else _GOOD
+    if quality is _GOOD:
         channel.last_good = raw
     return value, quality
