@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -9,7 +10,7 @@ import typer
 from frostwall.cli import design_output as output
 from frostwall.cli.design_output import NoCache, Recorded
 from frostwall.cli.options import SiteFile
-from frostwall.errors import CheckFailed
+from frostwall.errors import BadInput, CheckFailed
 
 if TYPE_CHECKING:
     from frostwall.site import Site
@@ -24,7 +25,7 @@ def check(site_file: SiteFile, data: Recorded = None, no_cache: NoCache = False)
     from frostwall.predict.calculation import design_runs
 
     site = output.site_with_starts(site_file, data)
-    notes = [*findings.notes(site, time.time()), *_on_call_notes(site)]
+    notes = [*findings.notes(site, time.time()), *_on_call_notes(site, site_file)]
     with output.progress("calculating") as progress:
         runs = design_runs(site, [], output.cache_folder(no_cache), progress=progress)
     output.print_plan(site)
@@ -57,6 +58,17 @@ def check(site_file: SiteFile, data: Recorded = None, no_cache: NoCache = False)
     print(f"\nThe site file is valid{met}.")
 
 
-def _on_call_notes(site: "Site") -> Iterator[str]:
+def _on_call_notes(site: "Site", site_file: Path) -> Iterator[str]:
     if not site.people:
         yield "nobody is told of an alarm; add `people`"
+        return
+    from frostwall.notify import channels
+    from frostwall.notify.roster import Roster
+
+    if problems := channels.problems(site):
+        raise BadInput("\n".join(f"{site_file}: {problem}" for problem in problems))
+    for duty in Roster(site).duties(time.time()):
+        if duty.problem:
+            yield f"nobody has rotation {duty.rotation} now, so everyone is told: {duty.problem}"
+    if len(site.people) == 1:
+        yield f"only {site.people[0].id} is told, even if an alarm goes unanswered; add a second person"

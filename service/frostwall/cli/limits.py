@@ -125,7 +125,6 @@ def _sections(limits: "Limits") -> dict[str, object]:
 
 
 def _print(limits: "Limits", days: list[float], table: Mapping[str, list[Row]]) -> None:
-    from frostwall.curves import Source
     from frostwall.predict import findings
 
     for section in limits.site.sections:
@@ -152,8 +151,7 @@ def _print(limits: "Limits", days: list[float], table: Mapping[str, list[Row]]) 
         for day, row in zip(days, rows, strict=True)
     )
     output.print_table(("sensor", "day", *Row._fields), lines, left=(0, 6))
-    print()
     used = {row.source for rows in table.values() for row in rows}
-    for source in Source:
+    for source, meaning in findings.SOURCES.items():
         if source in used:
-            print(f"{source}: {findings.SOURCES[source]}")
+            print(f"{source}: {meaning}")

@@ -1,12 +1,11 @@
 """`frostwall phase`: the real starts of the construction phases."""
 
-import getpass
 import time
-from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from frostwall.cli.alarms import By, name_of
 from frostwall.cli.design_output import print_plan, site_with_starts
 from frostwall.cli.options import DEFAULT_DATA, DataFolder, SiteFile
 from frostwall.errors import BadInput
@@ -19,7 +18,6 @@ phase_app = typer.Typer(help="Record and list the real starts of the phases.", n
 app.add_typer(phase_app, name="phase")
 
 PhaseId = Annotated[str, typer.Argument(metavar="PHASE", help="The phase's id.", show_default=False)]
-By = Annotated[str | None, typer.Option("--by", metavar="NAME", help="Who says so; by default your login.")]
 _CLOCK_SLACK = 300.0
 
 
@@ -118,9 +116,7 @@ def _when(site: "Site", moment: float) -> str:
 
 
 def _who(given: str | None) -> str:
-    if given is None:
-        with suppress(OSError, KeyError):
-            given = getpass.getuser()
-    if not given or not given.strip() or len(given) > 120 or not given.isprintable():
+    name = name_of(given).strip()
+    if not name or len(name) > 120 or not name.isprintable():
         raise BadInput("--by takes a name of 1 to 120 characters on one line")
-    return given.strip()
+    return name

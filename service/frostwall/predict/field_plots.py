@@ -24,7 +24,9 @@ def draw_design(
     # One scale and one view for all days, so that they can be compared.
     coldest = min(float(field.temperature.min()) for field in fields)
     warmest = max(float(field.temperature.max()) for field in fields)
-    levels = np.asarray(MaxNLocator(16, steps=[1, 2, 5, 10]).tick_values(min(coldest, -5), max(warmest, 5)))
+    cold = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(min(coldest, -5), 0)
+    warm = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, max(warmest, 5))
+    levels = np.union1d(cold, warm)
     view = _view(plan, fields)
     tall = float(np.clip((view[3] - view[2]) / (view[1] - view[0]), 0.3, 1.2))
     for field in fields:
@@ -53,7 +55,7 @@ def _field(axes: Axes, plan: Plan, field: thermal.Field, levels: np.ndarray) -> 
     mesh = Triangulation(field.nodes[:, 0], field.nodes[:, 1], field.triangles)
     scale = TwoSlopeNorm(0, levels[0], max(levels[-1], 30))
     filled = axes.tricontourf(mesh, field.temperature, levels, cmap="RdBu_r", norm=scale)
-    axes.figure.colorbar(filled, ax=axes, label="°C", shrink=0.8)
+    axes.figure.colorbar(filled, ax=axes, label="°C", shrink=0.8, ticks=levels.tolist())
     axes.tricontour(mesh, field.temperature, levels, colors="0.35", linewidths=0.25, linestyles="solid")
     axes.tricontour(
         mesh, field.temperature, [plan.requirement.edge], colors="k", linewidths=1.2, linestyles="solid"

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from frostwall.errors import BadInput
-from frostwall.site import Quantity, Site
+from frostwall.site import Site
 from frostwall.site.fields import DAY, Point
 from frostwall.site.phase_checks import disorder
 from frostwall.site.phases import Phase, pipe_coolant
 from frostwall.site.pipes import Pipe, pipes_at
-from frostwall.site.sections import Requirement, Section, position_of, section_of, wall_line
+from frostwall.site.sections import Requirement, Section, wall_line
 from frostwall.site.soils import Soil
 
 
@@ -95,7 +95,7 @@ def plan_of(site: Site, section: Section) -> Plan:
         soils={name: site.soils[name] for name in used},
         pipes=pipes_at(site, section.plane),
         wall=wall_line(site, section),
-        probes=tuple(sorted(set(_places(site, section).values()))),
+        probes=tuple(sorted(set(site.layout.probes[section.id].values()))),
         phases=phases,
         starts=tuple(round(start - site.start, 3) for start in site.phase_starts.values()),
         end=round((site.end or site.start + DAY) - site.start, 3),
@@ -105,16 +105,7 @@ def plan_of(site: Site, section: Section) -> Plan:
 def probe_numbers(site: Site, plan: Plan) -> dict[str, int]:
     """Each of the section's temperature sensors, with its place among the plan's `probes`."""
     numbers = {place: number for number, place in enumerate(plan.probes)}
-    return {sensor: numbers[place] for sensor, place in _places(site, plan.section).items()}
-
-
-def _places(site: Site, section: Section) -> dict[str, Point]:
-    return {
-        sensor.id: place
-        for sensor in site.sensors
-        if sensor.quantity is Quantity.TEMPERATURE and (place := position_of(site, sensor))
-        if (home := section_of(site, sensor)) and home.id == section.id
-    }
+    return {sensor: numbers[place] for sensor, place in site.layout.probes[plan.section.id].items()}
 
 
 def _in_section(site: Site, index: int, section: str) -> Phase:

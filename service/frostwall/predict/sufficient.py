@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,10 @@ def find_limits(plan: Plan, progress: Progress) -> SectionLimits:
     """Take the phases in order, and ease each as far as the requirement allows."""
     searched = range(plan.bearing[-1] + 1 if plan.bearing else 0)
     parts = 1 + 3 * len(searched)
+
+    def searching(index: int, share: float) -> None:
+        progress((1 + 3 * (index + share)) / parts)
+
     model = model_of(plan)
     run = model.run(coolant_series(plan), plan.end, times=plan.starts, progress=lambda s: progress(s / parts))
     expected = History(run.times, run.probes)
@@ -44,8 +49,7 @@ def find_limits(plan: Plan, progress: Progress) -> SectionLimits:
         return SectionLimits(_curves(plan, expected, None, 0.0), design)
     best, limit, coolants = Trial(plan, run), expected, {}
     for index in searched:
-        done = 1 + 3 * index
-        best = ease(model, best, index, lambda share, done=done: progress((done + 3 * share) / parts))  # type: ignore[misc]
+        best = ease(model, best, index, partial(searching, index))
         limit = limit.then(best.run)
         if plan.coolant(index) is not None:
             eased = best.plan.coolant(index)

@@ -44,7 +44,7 @@ def stages_of(plan: Plan) -> list[thermal.Stage]:
             layer = (void.intersection(fresh) if dug else void).intersection(covered)
             changes += _regions(layer, lining)
             void = void.difference(covered.intersection(fresh) if dug else covered)
-            if void.area < _SLIVER:
+            if void.intersection(whole).area < _SLIVER:
                 raise BadInput(
                     f"{lining.thickness:g} m of {lining.material} in phase {phase.id} fill the whole "
                     "excavation; give the `thickness` in metres"

@@ -11,7 +11,7 @@ from frostwall.site import geometry
 from frostwall.site.fields import Location, Problem
 from frostwall.site.pipes import MAX_PIPES
 from frostwall.site.references import duplicates, unknown
-from frostwall.site.sections import Section, position_of, prefix_of, section_at, section_of, wall_line
+from frostwall.site.sections import Section, position_of, prefix_of, section_at, wall_line
 from frostwall.site.sensors import Quantity, Sensor
 from frostwall.site.shapes import shown
 
@@ -39,8 +39,10 @@ def check(site: Site) -> Iterator[Problem]:
         here = ("sections", index)
         yield from _materials(site, section, here)
         misplaced = list(islice(_pipes(site, section, here), _REPEATS))
-        yield from misplaced or _wall(site, section, (*here, "wall"))
-        yield from islice(_sensors_in_pipes(site, section), _REPEATS)
+        yield from misplaced
+        if not misplaced:
+            yield from _wall(site, section, (*here, "wall"))
+            yield from islice(_sensors_in_pipes(site, section), _REPEATS)
     for index, sensor in enumerate(site.sensors):
         yield from _sensor(site, sensor, ("sensors", index))
 
@@ -179,12 +181,7 @@ def _wall(site: Site, section: Section, here: Location) -> Iterator[Problem]:
 
 def _sensors_in_pipes(site: Site, section: Section) -> Iterator[Problem]:
     pipes = site.layout.pipes_at(section.plane)
-    sensors = {
-        position: index
-        for index, sensor in enumerate(site.sensors)
-        if sensor.quantity is Quantity.TEMPERATURE and section_of(site, sensor) is section
-        if (position := position_of(site, sensor))
-    }
+    sensors = {place: name for name, place in site.layout.probes[section.id].items()}
     places = list(sensors)
     boxes = [geometry.box_around(p.x, p.y, p.radius) for p in pipes]
     for first, second in geometry.touching([*boxes, *(geometry.box_around(x, y, 0) for x, y in places)]):
@@ -192,8 +189,8 @@ def _sensors_in_pipes(site: Site, section: Section) -> Iterator[Problem]:
             pipe, place = pipes[first], places[second - len(pipes)]
             if math.dist(place, (pipe.x, pipe.y)) < pipe.radius - 1e-9:
                 yield Problem(
-                    ("sensors", sensors[place]),
-                    f"sensor {site.sensors[sensors[place]].id} at {shown(place)} is inside pipe {pipe.id}; "
+                    ("sensors", [sensor.id for sensor in site.sensors].index(sensors[place])),
+                    f"sensor {sensors[place]} at {shown(place)} is inside pipe {pipe.id}; "
                     "correct its position, or leave x and y out if it measures the coolant",
                 )
 

@@ -7,7 +7,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from frostwall.site.fields import Point
 from frostwall.site.pipes import Pipe, PipeEntry
+from frostwall.site.sections import position_of, section_of
+from frostwall.site.sensors import Quantity
 from frostwall.site.survey import Borehole, straight
 
 if TYPE_CHECKING:
@@ -35,6 +38,7 @@ class Laid(NamedTuple):
 
 class Layout:
     def __init__(self, site: Site) -> None:
+        self._site = site
         self.pipes = tuple(_lay(site))
         names = {pipe.borehole.id for pipe in self.pipes}
         self.chains = {b.id: b for chain in site.chains for b in chain.boreholes() if b.id not in names}
@@ -53,6 +57,17 @@ class Layout:
         found: dict[str | None, list[Pipe]] = {}
         for pipe in self.pipes_at(None):
             found.setdefault(pipe.circuit, []).append(pipe)
+        return found
+
+    @cached_property
+    def probes(self) -> dict[str, dict[str, Point]]:
+        """For each section, its temperature sensors and their places."""
+        site = self._site
+        found: dict[str, dict[str, Point]] = {section.id: {} for section in site.sections}
+        for sensor in site.sensors:
+            place, section = position_of(site, sensor), section_of(site, sensor)
+            if place and section and sensor.quantity is Quantity.TEMPERATURE:
+                found[section.id][sensor.id] = place
         return found
 
 

@@ -35,13 +35,15 @@ def check(site: Site) -> Iterator[Problem]:
     if not site.phases or sum(entry.count for entry in site.pipes) > MAX_PIPES:
         return
     yield from list(_calendar(site)) or _real_starts(site)
-    switchable = [circuit.id for circuit in site.circuits]
-    switchable += [name for pipe in site.layout.pipes for name in (pipe.circuit, pipe.borehole.id) if name]
+    switchable = dict.fromkeys(circuit.id for circuit in site.circuits)
+    switchable |= dict.fromkeys(
+        name for p in site.layout.pipes for name in (p.circuit, p.borehole.id) if name
+    )
     dug: set[str] = set()
     for index, phase in enumerate(site.phases):
         for key, names in (("off", phase.off), ("coolants", phase.coolants)):
             for name in names:
-                yield from unknown("circuit or pipe", name, dict.fromkeys(switchable), ("phases", index, key))
+                yield from unknown("circuit or pipe", name, switchable, ("phases", index, key))
         yield from _works(site, phase, dug, ("phases", index))
     if site.sections and all(p.coolant is None and not p.coolants for p in site.phases):
         yield Problem(("phases",), "no phase cools; give one a `coolant` temperature")

@@ -1,0 +1,62 @@
+from pathlib import Path
+
+import pytest
+
+from tests.predict.sites import TOO_THICK, strip_file
+
+EXAMPLES = sorted((Path(__file__).parents[2] / "config").glob("*.yaml"))
+
+
+def test_a_sound_design_passes_and_hears_what_it_leaves_unwatched(frostwall, tmp_path):
+    outcome = frostwall("check", strip_file(tmp_path, ("  - {id: far", "  - {id: air}\n  - {id: far")))
+    assert outcome.status == 0
+    for words in (
+        "meets its requirement",
+        "nobody is told",
+        "no bus or broker",
+        "no circuit: P1, P2",
+        "watch: air",
+    ):
+        assert words in outcome.out
+
+
+def test_a_missed_requirement_fails_with_when_where_and_by_how_much(frostwall, tmp_path):
+    outcome = frostwall("check", strip_file(tmp_path, TOO_THICK))
+    assert outcome.status == 1
+    for words in ("section S1, phase hold, day 12", "m short of 3 m, at (", "from day 12 to day 24"):
+        assert words in outcome.out
+
+
+def test_a_site_with_no_bearing_phase_is_not_said_to_meet_a_requirement(frostwall, tmp_path):
+    outcome = frostwall("check", strip_file(tmp_path, (", bearing: true", "")))
+    assert outcome.status == 0
+    assert "no phase is `bearing`" in outcome.out
+    assert "meets" not in outcome.out
+
+
+def test_a_channel_that_can_never_work_is_refused_without_its_secret(frostwall, tmp_path):
+    (tmp_path / "site.yaml").write_text("name: x\npeople: [{id: engineer, notify: ['nosuch://hunter2']}]")
+    outcome = frostwall("check", tmp_path / "site.yaml")
+    assert outcome.status == 2
+    assert "channel 1 of engineer" in outcome.err
+    assert "hunter2" not in outcome.err
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+def test_the_example_passes(frostwall, example):
+    outcome = frostwall("check", example)
+    assert outcome.status == 0
+    assert "meets its requirement" in outcome.out
+
+
+def test_init_writes_a_site_that_passes_with_nothing_left_unwatched(frostwall, tmp_path):
+    assert frostwall("init", tmp_path / "new").status == 0
+    outcome = frostwall("check", tmp_path / "new" / "site.yaml")
+    assert outcome.status == 0
+    assert "Before you run it" not in outcome.out
+
+
+def test_init_never_overwrites(frostwall, tmp_path):
+    (tmp_path / "site.yaml").write_text("mine")
+    assert frostwall("init", tmp_path).status == 2
+    assert (tmp_path / "site.yaml").read_text() == "mine"

@@ -1,0 +1,59 @@
+import csv
+import json
+
+import pytest
+
+from tests.predict.sites import strip_file
+
+
+def test_json_has_a_value_for_each_day_in_the_order_asked(frostwall, tmp_path):
+    outcome = frostwall("model", strip_file(tmp_path), "--days", "24,0,6", "--json")
+    found = json.loads(outcome.out)
+    assert found["days"] == [24, 0, 6]
+    late, first, early = found["sensors"]["near"]
+    assert late < early < 0 < first == 12
+    section = found["sections"]["S1"]
+    assert section["closed"] == [True, False, True]
+    assert section["thickness"][0] > section["thickness"][2] > section["thickness"][1] == 0
+    assert 0 < section["closure_days"] < 6
+
+
+def test_it_prints_tables_and_writes_csv_and_plots(frostwall, tmp_path):
+    site = strip_file(tmp_path, ("id: S1", "id: ../$S_1^$"), ("id: near", "id: =near"))
+    outcome = frostwall(
+        "model", site, "--days", "12", "--csv", tmp_path / "out.csv", "--plots", tmp_path / "plots"
+    )
+    assert "Section ../$S_1^$: the wall closes after" in outcome.out
+    rows = list(csv.DictReader((tmp_path / "out.csv").read_text("utf-8").splitlines()))
+    assert {row["subject"] for row in rows if row["measure"] == "temperature"} == {"'=near", "far"}
+    assert rows[0]["time"] == "2020-01-18T08:00:00+01:00"
+    pictures = sorted(path.name for path in (tmp_path / "plots").iterdir())
+    assert pictures == ["_S_1_-field-day-12.png", "_S_1_-power.png", "_S_1_-wall.png"]
+
+
+def test_no_cache_keeps_nothing(frostwall, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    assert frostwall("model", strip_file(tmp_path), "--no-cache").status == 0
+    assert not (tmp_path / "cache").exists()
+
+
+@pytest.mark.parametrize("command", ["model", "limits"])
+@pytest.mark.parametrize(
+    "days", ["", "five", "5,,6", "-1", "nan", "inf", "25", "1," * 1000 + "1"], ids=lambda d: d[:9]
+)
+def test_days_that_cannot_be_shown_are_refused(frostwall, tmp_path, command, days):
+    outcome = frostwall(command, strip_file(tmp_path), "--days", days)
+    assert (outcome.status, outcome.out) == (2, "")
+    assert "--days" in outcome.err
+
+
+def test_csv_never_replaces_the_site_file(frostwall, tmp_path):
+    site = strip_file(tmp_path)
+    assert frostwall("model", site, "--csv", site).status == 2
+
+
+def test_a_site_without_sections_has_nothing_to_model(frostwall, tmp_path):
+    (tmp_path / "site.yaml").write_text("name: x")
+    outcome = frostwall("model", tmp_path / "site.yaml")
+    assert outcome.status == 2
+    assert "no `sections`" in outcome.err

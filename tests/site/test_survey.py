@@ -1,0 +1,66 @@
+import pytest
+
+from frostwall.errors import BadInput
+from frostwall.site import load_site
+from frostwall.site.pipes import pipes_at
+from frostwall.site.sections import position_of
+from tests.predict.sites import strip_file
+
+TABLE = "pipe,depth,x,y\nA,0,-0.4,0\nA,20,-0.5,0.2\nB,0,0.4,0\nB,20,0.4,-0.1\nT,0,0,1\nT,20,0.2,2\n"
+
+
+def surveyed(folder, table, *changes, encoding="utf-8"):
+    (folder / "survey.csv").write_text(table, encoding=encoding)
+    path = strip_file(
+        folder,
+        ("row: {from: [-0.4, 0], to: [0.4, 0], count: 2}", "survey: survey.csv"),
+        ("sections:", "chains: [{survey: survey.csv}]\nsections:"),
+        ("    wall: row", "    wall: row\n    stations: [0, 20]"),
+        ("x: 0, y: 0.3", "chain: T, station: 5"),
+        *changes,
+    )
+    return load_site(path)
+
+
+def places(site):
+    return [(p.id, round(p.x, 6), round(p.y, 6)) for p in pipes_at(site, site.sections[0].plane)]
+
+
+def test_pipes_and_chains_run_straight_between_their_surveyed_stations(tmp_path):
+    site = surveyed(tmp_path, TABLE)
+    assert places(site) == [("A", -0.45, 0.1), ("B", 0.4, -0.05)]
+    assert position_of(site, site.sensors[0]) == pytest.approx((0.05, 1.25))
+
+
+def test_a_survey_as_a_german_spreadsheet_saves_it_reads_the_same(tmp_path):
+    table = (
+        "Bohrlochvermessung\n\nBohrung;Tiefe [m];Rechtswert [mm];Hochwert [mm]\n"
+        "A;20,0;-500;200\n;0,0;-400;0\nB;0,0;400;0\n;20,0;400;-100\nT;0,0;0;1000\n;20,0;200;2000\n"
+    )
+    assert places(surveyed(tmp_path, table, encoding="utf-16")) == [("A", -0.45, 0.1), ("B", 0.4, -0.05)]
+
+
+def test_grid_coordinates_are_taken_from_an_origin(tmp_path):
+    table = "id,east,north\nA,500099.6,5400200\nB,500100.4,5400200\nT,500100,5400201\n"
+    origin = "origin: [500100, 5400200]"
+    site = surveyed(
+        tmp_path, table, ("radius: 0.045", f"radius: 0.045\n    {origin}"), ("csv}]", f"csv, {origin}}}]")
+    )
+    assert places(site) == [("A", -0.4, 0), ("B", 0.4, 0)]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("A,20,-0.5", "A,0,-0.5", "line 3: A has two positions at station 0"),
+        ("A,20,-0.5", "A,20,", "line 3: x is empty"),
+        ("A,20", "A,5", "pipe A is surveyed from station 0 to 5"),
+        ("T,0,", "T,10,", "chain T is surveyed from station 10 to 20"),
+        (",x,", ",x (°C),", "Give it in m, cm, mm or ft"),
+        (",y\n", ",z\n", "no column for y"),
+    ],
+)
+def test_a_faulty_survey_is_refused_with_its_place(tmp_path, old, new, words):
+    with pytest.raises(BadInput) as refusal:
+        surveyed(tmp_path, TABLE.replace(old, new))
+    assert words in str(refusal.value)
