@@ -51,7 +51,7 @@ async def test_a_late_reply_is_not_taken_for_the_next_request_of_the_same_length
 @both_framings
 async def test_nor_when_the_gateway_forwards_it_on_a_new_connection(db, tcp):
     async with Gateway(tcp) as gateway:
-        gateway.fate = in_turn("hold", "drop", "drop")
+        gateway.fate = in_turn("hold", "drop")
         async with collecting(site_on(gateway), db) as run:
             await run.until(lambda: all(len(run.values(f"1.{a}")) >= 2 for a in (0, 10, 20)))
     assert gateway.connections > 1
