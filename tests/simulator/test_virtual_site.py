@@ -98,10 +98,11 @@ def test_a_seepage_window_keeps_the_wall_open(healthy):
     assert seeping.true_values(day(9))["east"] > 0
 
 
-def test_seepage_that_begins_later_warms_a_wall_that_had_closed(healthy):
-    seeping = shaft(SeepageWindow((1.11, 0.46), velocity=10, start=day(7)))
-    assert seeping.walls(day(6.9))["S1"].closed
-    assert seeping.true_values(day(9.9))["east"] > healthy.true_values(day(9.9))["east"] + 5
+def test_seepage_that_begins_after_the_excavation_opens_a_wall_that_had_closed(healthy):
+    seeping = shaft(SeepageWindow((1.11, 0.46), velocity=10, start=day(13)))
+    assert seeping.walls(day(12.9))["S1"].closed
+    assert not seeping.walls(day(14.9))["S1"].closed
+    assert seeping.true_values(day(14.9))["east"] > healthy.true_values(day(14.9))["east"] + 5
 
 
 def test_a_warm_excavation_warms_the_face_from_its_start_on(healthy):

@@ -42,14 +42,8 @@ def with_window(
         permeable *= velocity / water.velocity
     else:
         permeable = soil.hydraulic_conductivity * BAND_CONTRAST
-        water = thermal.Groundwater(velocity, _across_the_wall(section, window.at), name)
-    reach = math.dist(*zip(section.domain.x, section.domain.y, strict=True))
-    along = reach * np.array(
-        [math.cos(math.radians(water.direction)), math.sin(math.radians(water.direction))]
-    )
-    band = shapely.LineString([window.at - along, window.at + along]).buffer(
-        window.width / 2, cap_style="flat"
-    )
+        water = thermal.Groundwater(velocity, _open_way(section, window), name)
+    band = _band(section, window, water.direction)
     coarse = replace(soil, hydraulic_conductivity=permeable, impedance=0.5)
     start = max(window.start - origin, 0.0)
     section = _with_soil(section, start, band, name, coarse)
@@ -97,6 +91,23 @@ def _with_soil(
     ]
     stages = sorted([*section.stages, thermal.Stage(start, regions)], key=lambda stage: stage.start)
     return replace(section, materials={**section.materials, name: material}, stages=stages)
+
+
+def _band(section: thermal.Section, window: SeepageWindow, degrees: float) -> shapely.Polygon:
+    reach = math.dist(*zip(section.domain.x, section.domain.y, strict=True))
+    along = reach * np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees))])
+    return shapely.LineString([window.at - along, window.at + along]).buffer(
+        window.width / 2, cap_style="flat"
+    )
+
+
+def _open_way(section: thermal.Section, window: SeepageWindow) -> float:
+    """As square to the wall as misses the excavations, which in the model would stop the flow."""
+    across = _across_the_wall(section, window.at)
+    changes = (change for stage in section.stages for change in stage.changes)
+    dug = [shapely.Polygon(change.outline) for change in changes if isinstance(change, thermal.Excavation)]
+    ways = (across + side * turn for turn in range(0, 91, 15) for side in (1, -1))
+    return next((way for way in ways if not any(map(_band(section, window, way).intersects, dug))), across)
 
 
 def _corners(ring: shapely.LinearRing) -> list[Point]:
