@@ -1,8 +1,27 @@
 """The arrays, one place a sensor, with which the rules pass over quiet sensors at once."""
 
+from base64 import b64decode, b64encode
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+
+
+def pack(sensors: Sequence[str], columns: Sequence[Floats]) -> dict[str, Any]:
+    """Arrays by sensor as JSON. As lists of numbers, a large site's would hold up the alarms to write them."""
+    table = np.array([column[: len(sensors)] for column in columns], dtype="<f8")
+    return {"sensors": list(sensors), "columns": b64encode(table.tobytes()).decode()}
+
+
+def unpack(packed: Mapping[str, Any] | None, places: Mapping[str, int], columns: Sequence[Floats]) -> None:
+    """Fills in the places of those sensors that are still there."""
+    if packed and packed["sensors"]:
+        table = np.frombuffer(b64decode(packed["columns"]), dtype="<f8").reshape(len(columns), -1)
+        rows = np.array([places.get(sensor, -1) for sensor in packed["sensors"]])
+        for column, remembered in zip(columns, table, strict=True):
+            column[rows[rows >= 0]] = remembered[rows >= 0]

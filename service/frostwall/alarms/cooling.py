@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from frostwall.alarms.arrays import Floats, Rows
+from frostwall.alarms.arrays import Floats, Mask, Rows
 from frostwall.alarms.gauges import Gauges
 from frostwall.alarms.layout import Layout
 from frostwall.alarms.plan import Plan, Run
@@ -15,11 +15,12 @@ from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR
 
 STILL = 0.15  # of a meter's normal flow: below it the brine stands
+SURGE = 1.3
 
 
-def drift(usual: Floats, values: Floats, better: Floats, intervals: Floats) -> Floats:
-    """What is usual follows an improvement within hours, and a decline so slowly that it is not learnt."""
-    share = np.minimum(intervals / np.where(better > 0, HOUR, 7 * DAY), 0.1)
+def drift(usual: Floats, values: Floats, soon: Mask, intervals: Floats) -> Floats:
+    """What is usual follows within a day where `soon` holds, and else too slowly to learn a fault."""
+    share = np.minimum(intervals / np.where(soon, 12 * HOUR, 7 * DAY), 0.1)
     share = np.where(intervals < np.inf, share, 0.0)
     return np.where(np.isnan(usual), values, usual + share * (values - usual))
 
@@ -63,11 +64,13 @@ class Cooling:
         self.still[rows] = ~runs
         learns = runs & np.isnan(self.design[rows]) & ~(values < self._settings.share * normal)
         if learns.any():
-            usual = drift(normal, values, values - normal, self._gauges.intervals[rows])
+            # Far more than usual is a flush, or the share of circuits that are closed for now.
+            soon = (values > normal) & (values < SURGE * normal)
+            usual = drift(normal, values, soon, self._gauges.intervals[rows])
             self.normal[rows[learns]] = usual[learns]
 
     def enter_phase(self, time: float, keep: Rows) -> None:
-        """A new phase may pump less on purpose, so the usual flows are learnt anew, but for those in `keep`."""
+        """A new phase may pump less on purpose: the usual flows are learnt anew, but for `keep`."""
         phase = self._site.phase_at(time)
         if phase and self._phase not in (None, phase.id):
             kept = self.normal[keep]

@@ -18,7 +18,7 @@ from frostwall.limits import Limits
 from frostwall.readings import Reading
 from frostwall.wall_state import WallState
 
-MEMORY_VERSION = 1
+MEMORY_VERSION = 3
 JITTER = 2.0  # seconds that the clock may step back unremarked
 
 
@@ -75,6 +75,8 @@ class Engine:
         self._build(limits, old.now, self.memory())
         self._scene.reports, self._scene.wall_states = old.reports, old.wall_states
         self._scene.started = old.started
+        had = {key for key in old.reports if PartFault(old, key[0]).on_site(key[1])}
+        self._scene.retired = old.retired | had  # those that the site still has stay known by that
         self._reported = dict.fromkeys(old.reports)
 
     def set_wall_states(self, states: Mapping[str, WallState]) -> None:
@@ -98,6 +100,8 @@ class Engine:
         for name, subject in self._reported:
             if (rule := self._rule(name)).knows(subject):
                 ledger.judge(rule, subject, now, now)
+            if name == "clock_jump" and scene.reports.get((name, subject)):
+                scene.started = now  # the sensors are not silent, however old their readings now look
         self._reported = {}
         if self._inbox:
             readings, self._inbox = self._inbox, []
@@ -121,30 +125,38 @@ class Engine:
                     self._ledger.end((name, subject), Event.WITHDRAWN, now)
 
     def _judge_readings(self, rows: Rows, now: float) -> None:
-        ledger, times = self._ledger, self._scene.gauges.times
         self._scene.cooling.follow(rows)
         reads = self._reads[rows]
-        for column in np.flatnonzero(reads.any(axis=0)).tolist():
-            rule, read = self._readers[column], rows[reads[:, column]]
-            suspects, active = rule.suspects(read), ledger.active.get(rule.name)
-            wanted = None if suspects is None else {*suspects, *(active or ())}
-            if wanted is not None and not wanted:
-                continue
-            newest: dict[str, float] = {}
-            subjects = self._subjects[column]
-            for row, time in zip(read.tolist(), times[read].tolist(), strict=True):
-                for subject in subjects[row]:
-                    if (wanted is None or subject in wanted) and time > newest.get(subject, -math.inf):
-                        newest[subject] = time
-            for subject, time in newest.items():
-                ledger.judge(rule, subject, min(time, now), now)
+        for column in reads.any(axis=0).nonzero()[0].tolist():
+            try:
+                self._judge_rule(column, rows[reads[:, column]], now)
+            except Exception as error:
+                self._ledger.broke(self._readers[column], error, now)
+
+    def _judge_rule(self, column: int, rows: Rows, now: float) -> None:
+        rule, subjects = self._readers[column], self._subjects[column]
+        suspects = rule.suspects(rows)
+        wanted = None if suspects is None else set(suspects)
+        active = self._ledger.active[rule.name]
+        if wanted is not None and not wanted and not active:
+            return
+        newest: dict[str, float] = {}
+        for row, time in zip(rows.tolist(), self._scene.gauges.times[rows].tolist(), strict=True):
+            for subject in subjects[row]:
+                if wanted is None or subject in wanted or subject in active:
+                    newest[subject] = max(time, newest.get(subject, time))
+        for subject, time in newest.items():
+            self._ledger.judge(rule, subject, min(time, now), now)
 
     def _review(self, now: float) -> None:
         for rule in self._readers:
             if now >= rule.wake:
                 rule.wake = math.inf
-                for subject in list(rule.review(now)) if rule.enabled else ():
-                    self._ledger.judge(rule, subject, now, now)
+                try:
+                    for subject in list(rule.review(now)) if rule.enabled else ():
+                        self._ledger.judge(rule, subject, now, now)
+                except Exception as error:
+                    self._ledger.broke(rule, error, now)
         self._wake = min(rule.wake for rule in self._readers)
 
     def next_due(self) -> float:

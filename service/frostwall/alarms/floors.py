@@ -1,4 +1,4 @@
-"""For each sensor a line below which no reading passes a warning or a limit, so that quiet ones cost nothing."""
+"""For each sensor a line below which no reading passes a warning or a limit: quiet ones cost nothing."""
 
 import math
 from bisect import bisect_right
@@ -41,7 +41,8 @@ class Floors:
             lines[expired] = [self._line(self._gauges.ids[row], time) for row, time in renewed]
             self._lines[rows] = lines
         floors = lines[:, 2] + lines[:, 3] * (times - lines[:, 0])
-        return rows[self._gauges.values[rows] > floors]
+        passed: Rows = rows[self._gauges.values[rows] > floors]
+        return passed
 
     def _line(self, sensor: str, time: float) -> tuple[float, float, float, float]:
         curves = self._limits.calculation.curves.get(sensor)

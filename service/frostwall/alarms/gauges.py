@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress, repeat
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from frostwall.alarms.arrays import Floats, Rows
+from frostwall.alarms.arrays import Floats, Rows, pack, unpack
 from frostwall.readings import Quality, Reading
 from frostwall.site import Quantity, Site
 from frostwall.site.fields import MINUTE
@@ -15,6 +15,7 @@ from frostwall.site.fields import MINUTE
 LEAST_FRESH = 15 * MINUTE  # however short `no_data.after` is, a reading this young is judged
 MISSED = 2.5  # intervals: one missed reading is no alarm
 LONGEST_DEFAULT, OXYGEN_AFTER = 150 * MINUTE, 10 * MINUTE
+_SENSOR, _TIME, _VALUE, _QUALITY = map(itemgetter, range(4))
 
 
 class Batch(NamedTuple):
@@ -35,7 +36,7 @@ class Batch(NamedTuple):
 class Gauges:
     """The arrays have one row more than there are sensors: row -1 stands for a sensor that is not fitted."""
 
-    def __init__(self, site: Site, now: float, memory: Mapping[str, Sequence[Any]]) -> None:
+    def __init__(self, site: Site, now: float, memory: Mapping[str, Any]) -> None:
         self.ids = [sensor.id for sensor in site.sensors]
         self.row = {name: row for row, name in enumerate(self.ids)}
         self.latest: dict[str, Reading] = {}
@@ -44,12 +45,11 @@ class Gauges:
         self.times = np.full(size, -np.inf)
         self.good_times = np.full(size, -np.inf)
         self.watched_since = np.full(size, now)
-        self.intervals = np.full(size, np.inf)  # the shorter of the last two, so that a gap is not learnt
-        self._last_intervals = np.full(size, np.inf)
+        self.intervals = np.full(size, np.inf)  # the median of the last three: a gap or a burst is not learnt
+        self._last_interval, self._interval_before = np.full((2, size), np.inf)
         self._set_patience(site)
-        for name, remembered in memory.items():
-            if name in self.row:
-                self._restore(name, *remembered)
+        if memory:
+            self._restore(memory)
         self._adapt(np.arange(size))
 
     def _set_patience(self, site: Site) -> None:
@@ -82,12 +82,11 @@ class Gauges:
             yield from self._take(batch, now)
             return
         stale = (now - batch.times > np.maximum(self.after[batch.rows], LEAST_FRESH)).tolist()
-        by_time = attrgetter("time")
-        newest_stale = {r.sensor: r for r in sorted(compress(batch.readings, stale), key=by_time)}
+        newest_stale = {r.sensor: r for r in sorted(compress(batch.readings, stale), key=_TIME)}
         yield from self._take(self._news(list(newest_stale.values())), now)
         current: dict[str, Reading] = {}
         fresh = dict.fromkeys(compress(batch.readings, (not old for old in stale)))
-        for reading in sorted(fresh, key=by_time):
+        for reading in sorted(fresh, key=_TIME):
             if reading.sensor in current:
                 yield from self._take(self._news(list(current.values())), now)
                 current = {}
@@ -95,8 +94,8 @@ class Gauges:
         yield from self._take(self._news(list(current.values())), now)
 
     def _news(self, readings: Sequence[Reading]) -> Batch:
-        """Leaves out unknown sensors, retained messages, repeats, and whatever is older than what is known."""
-        ids, times, values, qualities = zip(*readings, strict=True) if readings else ((), (), (), ())
+        """Leaves out unknown sensors, retained messages, repeats, and what is older than the latest."""
+        ids, times, values, qualities = (list(map(f, readings)) for f in (_SENSOR, _TIME, _VALUE, _QUALITY))
         rows = np.fromiter(map(self.row.get, ids, repeat(-1)), np.intp, len(ids))
         batch = Batch(readings, ids, rows, np.array(times, dtype=float), np.array(values, dtype=float))
         keep = (batch.times > self.times[rows]) & (rows >= 0)
@@ -115,9 +114,14 @@ class Gauges:
             return
         self.latest.update(zip(batch.ids, batch.readings, strict=True))
         good = np.isfinite(batch.values)
-        intervals = times - self.times[rows]
-        self.intervals[rows] = np.minimum(intervals, self._last_intervals[rows])
-        self._last_intervals[rows] = intervals
+        interval, last, before = (
+            times - self.times[rows],
+            self._last_interval[rows],
+            self._interval_before[rows],
+        )
+        shorter, longer = np.minimum(last, before), np.maximum(last, before)
+        self.intervals[rows] = np.maximum(shorter, np.minimum(longer, interval))
+        self._last_interval[rows], self._interval_before[rows] = interval, last
         self.times[rows] = times
         self.good_times[rows[good]] = times[good]
         self._adapt(rows)
@@ -153,28 +157,25 @@ class Gauges:
         for times in (self.times, self.good_times, self.watched_since):
             np.minimum(times, now, out=times)
 
-    def memory(self) -> dict[str, list[Any]]:
-        columns = (self.watched_since, self.good_times, self.intervals, self.times, self.values)
-        plain = [np.where(np.isfinite(column), column, None).tolist() for column in columns]  # type: ignore[call-overload]
+    def _columns(self) -> tuple[Floats, ...]:
+        intervals = self.intervals, self._last_interval, self._interval_before
+        return self.watched_since, self.good_times, self.times, self.values, *intervals
+
+    def memory(self) -> dict[str, Any]:
+        latest = self.latest.values()
+        numbers = [np.array(list(map(field, latest)), dtype=float) for field in (_TIME, _VALUE)]
+        faulty = {r.sensor: str(r.quality) for r in latest if r.quality is not Quality.GOOD}
         return {
-            name: [*numbers, _plain(self.latest.get(name))]
-            for name, *numbers in zip(self.ids, *plain, strict=False)
+            "all": pack(self.ids, self._columns()),
+            "latest": pack(list(self.latest), numbers),
+            "faulty": faulty,
         }
 
-    def _restore(self, name: str, *remembered: Any) -> None:
-        row = self.row[name]
-        *numbers, reading = remembered
-        columns = (self.watched_since, self.good_times, self.intervals, self.times, self.values)
-        for column, number in zip(columns, numbers, strict=True):
-            if number is not None:
-                column[row] = number
-        self._last_intervals[row] = self.intervals[row]
-        if reading:
-            self.latest[name] = Reading(name, reading[0], reading[1], Quality(reading[2]))
-
-
-def _plain(reading: Reading | None) -> list[Any] | None:
-    if reading is None:
-        return None
-    finite = reading.value is not None and abs(reading.value) < float("inf")
-    return [reading.time, reading.value if finite else None, str(reading.quality)]
+    def _restore(self, memory: Mapping[str, Any]) -> None:
+        unpack(memory["all"], self.row, self._columns())
+        times, values = np.full((2, len(self.ids)), np.nan)
+        unpack(memory["latest"], self.row, (times, values))
+        for name, time, value in zip(self.ids, times.tolist(), values.tolist(), strict=True):
+            if time == time:
+                quality = Quality(memory["faulty"].get(name, Quality.GOOD))
+                self.latest[name] = Reading(name, time, value if value == value else None, quality)

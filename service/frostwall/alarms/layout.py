@@ -1,7 +1,7 @@
 """Which circuits, pipes and plants belong together."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from frostwall.alarms.conditions import Condition
@@ -31,6 +31,10 @@ class Layout:
             self.members.setdefault(plant.id, []).append(circuit.id)
         self.supply = {c.id: c.supply or self.plant[c.id].supply for c in site.circuits}
         self._distances: dict[str, dict[str | None, float]] = {}
+
+    def circuits_or_none(self, plant: str) -> Sequence[str | None]:
+        """A plant without circuits follows the plan of the site as a whole, which None stands for."""
+        return self.members[plant] or [None]
 
     @cached_property
     def pipes(self) -> dict[str, list[str]]:

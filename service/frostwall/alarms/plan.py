@@ -82,7 +82,7 @@ class Plan:
         return after if near else None
 
     def eased(self, since: float, time: float) -> bool:
-        """Whether the plan lets ground warm in this time: a pause, a warmer coolant or circuits switched off."""
+        """Whether the plan lets ground warm in this time: a pause, a warmer coolant, circuits off."""
         for phase in self._site.phases:
             before, after = self._neighbours[phase.id]
             start = self._site.phase_starts[phase.id] - self._switching.slack

@@ -45,7 +45,7 @@ def _rows(batches: Iterable[Sequence[Reading]]) -> Iterator[list[Reading]]:
 
 
 def patience_for(site: Site, first: Sequence[Reading]) -> float | None:
-    """The `no_data.after` for a file with more than an hour between its rows, unless the site gives its own."""
+    """The `no_data.after` for a file with over an hour between its rows, unless the site gives one."""
     times = sorted({reading.time for reading in first})
     if len(times) < 4 or "after" in site.rules.no_data.model_fields_set:
         return None

@@ -1,13 +1,14 @@
 """What a rule is: it names its subjects and their sensors, and gives a verdict on one subject at a time.
 
-Delays, timers, causes and restarts are the engine's work. To add a rule, write its class in `rules/`, list it in
-`rules/__init__.py`, give it settings of the same name in `site/rules.py` and words in `wording/`.
+Delays, timers, causes and restarts are the engine's work. To add a rule, write its class in `rules/`
+(`LowOxygen` is the shortest), list it in `rules/__init__.py`, and give it settings of the same name in
+`site/rules.py`, words in `wording/` and a row in docs/alarms.md.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import TYPE_CHECKING, Any
@@ -43,6 +44,8 @@ Verdict = Breach | Finds
 class Rule:
     name: str
     vital = False
+    groups = False
+    """Whether it is judged afresh whenever an alarm that it would explain is about to be raised."""
     outlasts = 10 * MINUTE
     """How long this rule's alarm may outlast its cause before it comes forward."""
     lag = 0.0
@@ -72,12 +75,25 @@ class Rule:
         return None
 
     def review(self, now: float) -> Iterable[str]:
-        """The subjects to judge without a reading: at the start, on new limits or wall states, and at `wake`."""
+        """What to judge without a reading: at the start, on new limits or wall states, and at `wake`."""
         return ()
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         """`time` is that of the subject's newest reading, or the present in a review."""
         raise NotImplementedError
+
+    def evidence(self, subject: str, time: float) -> float:
+        """The time of the readings behind a verdict. What was read before a fault began cannot end it."""
+        sensors = filter(None, self.inputs.get(subject, ()))
+        return min(time, max(map(self.gauges.time, sensors), default=time))
+
+    def first_alike(self, subject: str, alike: Callable[[str], bool], within: float) -> Iterator[Key]:
+        """An alarm of this rule that began at about the same time, and has made the call."""
+        ledger = self.scene.ledger
+        since = ledger.since((self.name, subject)) or 0.0
+        for other in ledger.speakers(self.name):
+            if other.subject != subject and abs(other.since - since) <= within and alike(other.subject):
+                yield other.key
 
     def causes(self, subject: str) -> Iterable[Key]:
         """The conditions that would explain this one, the widest first."""

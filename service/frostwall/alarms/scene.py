@@ -31,6 +31,7 @@ class Scene:
         self.floors = Floors(limits, self.gauges)
         self.cooling = Cooling(self.site, self.gauges, memory.get("cooling", {}))
         self.reports: Mapping[Key, Fault | None] = {}
+        self.retired: set[Key] = set()  # faults of what a changed site file no longer has
         self.wall_states: Mapping[str, WallState] = {}
 
     @property
@@ -64,9 +65,8 @@ class Scene:
     @cached_property
     def ground(self) -> list[Sensor]:
         """The temperature sensors that are in the ground, as far as the site file tells."""
-        of_plant = {
-            s for entry in (*self.site.plants, *self.site.circuits) for s in sensors_of(entry).values()
-        }
+        named = (*map(sensors_of, self.site.plants), *map(sensors_of, self.site.circuits))
+        of_plant = {sensor for sensors in named for sensor in sensors.values()}
         return [
             sensor
             for sensor in self.site.sensors
@@ -77,7 +77,10 @@ class Scene:
 
     @cached_property
     def sources(self) -> Mapping[str, frozenset[str]]:
-        return sensors_by_source(self.site)
+        """The sensors behind each bus, device, broker and folder. Folders bring those that have no other."""
+        sources = sensors_by_source(self.site)
+        others = frozenset(self.site.sensors_by_id).difference(*sources.values())
+        return {folder.id: others for folder in self.site.folders} | sources
 
     @cached_property
     def sources_of(self) -> dict[str, list[str]]:

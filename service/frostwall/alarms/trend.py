@@ -1,11 +1,11 @@
 """How far sensors have risen or fallen lately, from a few samples of each."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from frostwall.alarms.arrays import Floats, Rows
+from frostwall.alarms.arrays import Floats, Rows, pack, unpack
 from frostwall.alarms.gauges import Gauges
 
 SAMPLES = 5
@@ -27,9 +27,8 @@ class Trend:
         self._place[gauges.rows_of(self._sensors)] = np.arange(len(self._sensors))
         self._times = np.zeros((SAMPLES, len(self._sensors)))
         self._values = np.full((SAMPLES, len(self._sensors)), np.nan)
-        for place, sensor in enumerate(self._sensors):
-            if memory and sensor in memory:
-                self._times[:, place], self._values[:, place] = np.array(memory[sensor], dtype=float)
+        places = {sensor: place for place, sensor in enumerate(self._sensors)}
+        unpack(memory, places, [*self._times, *self._values])
 
     def follow(self, rows: Rows) -> None:
         places, times, values = self._place[rows], self._gauges.times[rows], self._gauges.values[rows]
@@ -57,9 +56,5 @@ class Trend:
         place = self._place[self._gauges.row[sensor]]
         self._times[:, place], self._values[:, place] = 0.0, np.nan
 
-    def memory(self) -> dict[str, Sequence[Any]]:
-        values = self._values.round(4).T.astype(object)
-        values[np.isnan(self._values.T)] = None
-        return dict(
-            zip(self._sensors, zip(self._times.T.tolist(), values.tolist(), strict=True), strict=True)
-        )
+    def memory(self) -> dict[str, Any]:
+        return pack(self._sensors, [*self._times, *self._values])

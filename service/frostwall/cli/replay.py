@@ -84,10 +84,12 @@ def _limits(site: "Site") -> "Limits":
 
     if not site.sections:
         return Limits(site)
+    from frostwall.cli.design_output import progress
     from frostwall.predict.cache import default_folder
     from frostwall.predict.calculation import calculate
 
-    return Limits(site, calculate(site, default_folder()))
+    with progress("calculating the limits") as show:
+        return Limits(site, calculate(site, default_folder(), show))
 
 
 def _events(findings: Iterable["Finding"]) -> Iterator[Event]:
@@ -130,7 +132,6 @@ def _print_lines(events: Iterable[Event], site: "Site") -> None:
         else:
             standing.discard(condition.key)
             text = condition.subject
-        print(
-            f"{when(time, site, site.language)}  {event:7}  {condition.severity:8}  {condition.rule:18}  {text}"
-        )
+        stamp = when(time, site, site.language)
+        print(f"{stamp}  {event:7}  {condition.severity:8}  {condition.rule:18}  {text}")
     print(f"Alarms raised: {raised}. Standing at the end: {len(standing)}." if raised else "No alarm.")

@@ -57,11 +57,11 @@ class Slow(Switchable):
 
 class GroundLimit(Always):
     delay: Duration = 5 * MINUTE
-    deadband: Margin = 0.2
+    deadband: Margin = 0.3
 
 
 class GroundWarning(Slow):
-    deadband: Margin = 0.2
+    deadband: Margin = 0.3
     doubtful_delay: Duration = 6 * HOUR
 
 

@@ -86,14 +86,6 @@ class StandingBrine(CircuitRule):
         return UNKNOWN if None in states.values() else WELL
 
     def causes(self, subject: str) -> Iterator[Key]:
-        """Its danger is its own and comes sooner, so only a neighbour's alarm of the same kind speaks for it."""
-        ledger, since = self.scene.ledger, self.scene.ledger.since((self.name, subject)) or 0.0
-        for other in self.layout.members[self.layout.plant[subject].id]:
-            first = ledger.standing.get((self.name, other))
-            if (
-                other != subject
-                and first
-                and first.cause is None
-                and abs(since - first.since) <= self.outlasts
-            ):
-                yield first.key
+        """Its danger is its own and comes sooner than that of a stopped plant."""
+        plant = self.layout.plant
+        return self.first_alike(subject, lambda other: plant[other] is plant[subject], self.outlasts)

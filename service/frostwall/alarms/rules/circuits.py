@@ -34,7 +34,7 @@ class CoolingRule(Rule):
             yield "circuits_failing", plant
 
     def reserve(self, circuit: str | None) -> float | None:
-        """The hours that the wall lasts without a circuit or the whole plant, where that has been assessed."""
+        """The hours that the wall lasts without a circuit or the whole plant, if that was assessed."""
         states = self.scene.wall_states.values()
         hours = (s.circuit_reserve_hours.get(circuit) if circuit else s.reserve_hours for s in states)
         return min((h for h in hours if h is not None and h < np.inf), default=None)

@@ -8,7 +8,7 @@ from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Rule, Verdict
 from frostwall.alarms.scene import Scene
 from frostwall.curves import interpolate
-from frostwall.health import Key
+from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY
 from frostwall.site.sections import section_of
 
@@ -17,7 +17,7 @@ CLEARLY = 1.0  # K below the wall's edge
 
 
 class ClosureOverdue(Rule):
-    """The signs are the assessed wall, and a sensor by the pipes that was to be frozen at closure and is not."""
+    """The signs are the assessed wall, and a sensor by the pipes that should be frozen and is not."""
 
     name = "closure_overdue"
 
@@ -73,7 +73,7 @@ class ClosureOverdue(Rule):
             sensor for sensor, value in values.items() if value is not None and value > self._edges[subject]
         ]
         if warm:
-            signs = {"kind": "sensors", "sensors": warm, "limit": self._edges[subject]}
+            signs: Facts = {"kind": "sensors", "sensors": warm, "limit": self._edges[subject]}
             return Breach(severity, {**facts, **signs})
         shown = self.scene.ledger.facts((self.name, subject)).get("sensors")
         if isinstance(shown, list) and any(values.get(sensor, 0.0) is None for sensor in shown):
@@ -81,6 +81,9 @@ class ClosureOverdue(Rule):
         if any(value is not None for value in values.values()):
             self._closed.add(subject)  # later warming is for the limits to judge
         return assessed if self.sign(subject) == "assessed" else WELL
+
+    def evidence(self, subject: str, time: float) -> float:
+        return time if self.sign(subject) == "assessed" else super().evidence(subject, time)
 
     def causes(self, subject: str) -> Iterator[Key]:
         # The breach of a sensor that lags has made the call already.

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Rule, Verdict
+from frostwall.health import Facts
 from frostwall.site.fields import Severity
 
 
@@ -27,7 +28,13 @@ class DesignShortfall(Rule):
         worst = min(
             design.shortfalls, key=lambda shortfall: (shortfall.phase not in under_way, shortfall.day)
         )
-        facts = {"kind": worst.measure, "phase": worst.phase, "day": worst.day, "x": worst.x, "y": worst.y}
+        facts: Facts = {
+            "kind": worst.measure,
+            "phase": worst.phase,
+            "day": worst.day,
+            "x": worst.x,
+            "y": worst.y,
+        }
         severity = Severity.CRITICAL if worst.phase in under_way else Severity.WARNING
         return Breach(severity, {**facts, "value": worst.found, "limit": worst.required})
 

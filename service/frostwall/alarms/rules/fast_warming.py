@@ -1,6 +1,6 @@
 """Frozen ground that warms faster than conduction explains: water or brine may have broken in."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from frostwall.alarms.arrays import Rows
@@ -9,6 +9,7 @@ from frostwall.alarms.rule import EXCUSED, UNKNOWN, WELL, Breach, Verdict, beyon
 from frostwall.alarms.rules.ground import GroundRule
 from frostwall.alarms.scene import Scene
 from frostwall.alarms.trend import Trend
+from frostwall.health import Key
 from frostwall.site.fields import DAY
 
 BY_THE_PIPES = 1.0  # m within which ground follows the plant's switching within hours
@@ -39,10 +40,19 @@ class FastWarming(GroundRule):
         facts = {"value": value, "change": rise, "limit": settings.rise, "within": settings.within}
         return Breach(self.scene.urgency(time), facts)
 
+    def _by_the_pipes(self, sensor: str) -> bool:
+        return min(self.scene.cooling.layout.distances(sensor).values(), default=0.0) <= BY_THE_PIPES
+
+    def failed_cooling(self, subject: str) -> Iterator[Key]:
+        """An old fault of the cooling, or a distant one, must not hide an inrush."""
+        for key in super().failed_cooling(subject) if self._by_the_pipes(subject) else ():
+            since = self.scene.ledger.since(key)
+            if since is None or self.scene.now - since <= FOLLOWS_FOR:
+                yield key
+
     def _planned(self, sensor: str, rise: float, time: float) -> bool:
-        cooling, within = self.scene.cooling, self._settings.within
-        by_the_pipes = min(cooling.layout.distances(sensor).values(), default=0.0) <= BY_THE_PIPES
-        if by_the_pipes and cooling.plan.eased(time - within - FOLLOWS_FOR, time):
+        within = self._settings.within
+        if self._by_the_pipes(sensor) and self.scene.cooling.plan.eased(time - within - FOLLOWS_FOR, time):
             return True
         if self.scene.dug_out(sensor, time):
             return True

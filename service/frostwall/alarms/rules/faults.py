@@ -26,15 +26,32 @@ class PartFault(Rule):
         super().__init__(scene)
 
     def knows(self, subject: str) -> bool:
-        if not self.enabled:
-            return False
-        if self.name in ("bus_down", "bad_data"):
-            known = subject in self.scene.sources or subject in {folder.id for folder in self.site.folders}
-        elif self.name == "channel_failed":
-            known = subject.rpartition("/")[0] in {person.id for person in self.site.people}
-        else:
-            return True
-        return known or self.scene.reports.get((self.name, subject)) is not None
+        key = self.name, subject
+        reported = key in self.scene.reports and key not in self.scene.retired
+        return self.enabled and (reported or self.on_site(subject))
+
+    def on_site(self, subject: str) -> bool:
+        site = self.site
+        match self.name:
+            case "bus_down" | "bad_data":
+                return subject in self.scene.sources
+            case "channel_failed":
+                person, _, number = subject.rpartition("/")
+                channels = ((p.id, str(n + 1)) for p in site.people for n in range(len(p.notify)))
+                return (person, number) in channels
+            case "nobody_on_call":
+                return subject in ("site", *(rotation.id for rotation in site.rotations))
+            case "part_failed" if subject.startswith("collect/"):
+                return subject.removeprefix("collect/") in self.scene.sources
+            case "part_failed" if subject.startswith("rule/"):
+                return False  # it is tried afresh after a restart or a reload
+            case "model_failed":
+                return bool(site.sections)
+            case "mirror_down":
+                return site.influxdb is not None
+            case "heartbeat_failed":
+                return site.heartbeat is not None
+        return True
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         if (self.name, subject) not in self.scene.reports:
@@ -47,6 +64,8 @@ class PartFault(Rule):
         if self.name == "bus_down":
             sensors = self.scene.sources.get(subject, frozenset())
             severity, facts = self.scene.blindness(sensors, time), {**facts, "count": len(sensors) or None}
+        elif (self.name, subject) == ("disk", "space"):
+            severity = Severity.WARNING  # running low, but still writing
         elif self.name == "model_failed" and subject == "limits" and self.scene.awaits_model:
             severity = self.scene.urgency(time)
         return Breach(severity, facts, since=min(fault.since, time))

@@ -23,10 +23,20 @@ class GroundRule(SensorRule):
         return {sensor.id: [sensor.id] for sensor in self.scene.ground}
 
     def causes(self, subject: str) -> Iterator[Key]:
-        ledger, layout = self.scene.ledger, self.scene.cooling.layout
-        # A limit's own delay is not cut short by a lesser sign.
-        if ("ground_limit", subject) not in ledger.pending:
-            yield "ground_limit", subject
+        yield from self.own_breach(subject)
+        yield from self.failed_cooling(subject)
+        yield from self.same_chain(subject)
+
+    def own_breach(self, sensor: str) -> Iterator[Key]:
+        if ("ground_limit", sensor) not in self.scene.ledger.pending:  # a lesser sign does not cut it short
+            yield "ground_limit", sensor
+
+    def same_chain(self, sensor: str) -> Iterator[Key]:
+        sensors = self.site.sensors_by_id
+        return self.first_alike(sensor, lambda other: sensors[other].chain == sensors[sensor].chain, self.lag)
+
+    def failed_cooling(self, subject: str) -> Iterator[Key]:
+        layout = self.scene.cooling.layout
         distances = layout.distances(subject)
         near = [circuit for circuit in layout.circuits if distances.get(circuit, np.inf) <= NEAR]
         for plant in dict.fromkeys(layout.plant[circuit].id for circuit in near) or layout.plants:
@@ -65,6 +75,9 @@ class LimitRule(GroundRule):
     def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Verdict:
         return UNKNOWN
 
+    def of_breach(self, threshold: Threshold, time: float) -> Severity:
+        return Severity.CRITICAL if threshold.source is Source.ENGINEER else self.scene.urgency(time)
+
     def compare(
         self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
     ) -> Verdict:
@@ -88,18 +101,15 @@ class GroundLimit(LimitRule):
         """A breach is never hidden behind anything."""
         return iter(())
 
-    def _severity(self, threshold: Threshold, time: float) -> Severity:
-        return Severity.CRITICAL if threshold.source is Source.ENGINEER else self.scene.urgency(time)
-
     def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Verdict:
         # The wall begins to bear whether or not the sensor still answers.
-        return Breach(self._severity(threshold, time)) if standing else UNKNOWN
+        return Breach(self.of_breach(threshold, time)) if standing else UNKNOWN
 
     def compare(
         self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
     ) -> Verdict:
         if beyond(value, threshold.alarm, self.site.rules.ground_limit.deadband, standing):
-            return Breach(self._severity(threshold, time), _facts(value, threshold))
+            return Breach(self.of_breach(threshold, time), _facts(value, threshold))
         return WELL
 
 
@@ -121,4 +131,5 @@ class GroundWarning(LimitRule):
         modelled = threshold.expected if threshold.source is not Source.ENGINEER else None
         if modelled is not None and threshold.warning - modelled < tolerance:  # within the sensor's own error
             return Breach(Severity.NOTICE, facts, delay=settings.doubtful_delay)
-        return Breach(Severity.WARNING, facts)
+        urgent = self.of_breach(threshold, time) is Severity.CRITICAL
+        return Breach(Severity.WARNING if urgent else Severity.NOTICE, facts)

@@ -1,10 +1,11 @@
 """Brine that leaves its system. It thaws the soil that it reaches."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
+from frostwall.alarms.plan import Run
 from frostwall.alarms.rule import EXCUSED, UNKNOWN, WELL, Breach, Verdict, beyond
 from frostwall.alarms.rules.circuits import CoolingRule
 from frostwall.alarms.scene import Scene
@@ -47,39 +48,29 @@ class Leak(CoolingRule):
             signs["pressure"] = self._falls(plant.pressure, settings.pressure_falls, time, standing)
         if plant.flow_out and plant.flow_back:
             signs["flow"] = self._lost(plant, time, standing)
-        # Switching moves the pressure and the flows, and the brine in the tank shrinks as it cools again.
-        if not self._steady(plant, time):
+        state = self._state(plant, time)
+        if state != "steady":  # switching moves the pressure and the flows
+            signs |= dict.fromkeys(signs.keys() - {"level"}, EXCUSED)
             if plant.pressure:
                 self._trend.forget(plant.pressure)
-            signs |= dict.fromkeys(signs.keys() - {"level"}, EXCUSED)
-            if plant.tank_level and self._restarting(plant, time) and not standing:
-                self._trend.forget(plant.tank_level)
-                signs["level"] = EXCUSED
+        if state == "starting" and plant.tank_level and not standing:  # brine shrinks as it cools
+            self._trend.forget(plant.tank_level)
+            signs["level"] = EXCUSED
         return self.weigh(subject, signs)
 
-    def _meters(self, plant: Plant) -> list[str]:
-        flows = (self.layout.circuits[name].flow for name in self.layout.members[plant.id])
-        return [meter for meter in (plant.running, plant.flow_out) if meter] or list(filter(None, flows))
-
-    def _steady(self, plant: Plant, time: float) -> bool:
-        meters, circuits = self._meters(plant), self.layout.members[plant.id] or [None]
-        stands = [self.cooling.stands(meter, time) for meter in meters]
-        if (any if plant.running or plant.flow_out else all)(stands) and stands:
-            return False
-        slack = self.site.rules.switching.slack
-        if any(abs(time - start) <= slack for start in self.site.phase_starts.values()):
-            return False
-        return any(self.cooling.unsettled(circuit, time, plant.id) is None for circuit in circuits)
-
-    def _restarting(self, plant: Plant, time: float) -> bool:
-        meters = self._meters(plant)
-        if meters:
-            return any(self.cooling.stands(meter, time) is False for meter in meters)
-        circuits = self.layout.members[plant.id] or [None]
-        return any(
-            self.cooling.excuse(circuit, None, time + self.site.rules.switching.slack) is None
-            for circuit in circuits
-        )
+    def _state(self, plant: Plant, time: float) -> Literal["standing", "starting", "steady"]:
+        cooling, slack = self.cooling, self.site.rules.switching.slack
+        circuits = self.layout.circuits_or_none(plant.id)
+        main = [cooling.stands(meter, time) for meter in (plant.running, plant.flow_out) if meter]
+        meters = (self.layout.circuits[name].flow for name in self.layout.members[plant.id])
+        branches = [cooling.stands(meter, time) for meter in meters if meter]
+        if any(main) or (branches and all(branches)):
+            return "standing"
+        near_a_phase = any(abs(time - start) <= slack for start in self.site.phase_starts.values())
+        if not near_a_phase and any(cooling.unsettled(name, time, plant.id) is None for name in circuits):
+            return "steady"
+        planned = any(isinstance(cooling.plan.duty(name, time + slack), Run) for name in circuits)
+        return "starting" if planned or False in (*main, *branches) else "standing"
 
     def _falls(self, sensor: str, share: float, time: float, standing: Condition | None) -> Verdict:
         value, fall = self.gauges.value(sensor, time), self._trend.rise(sensor, -1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from frostwall.alarms.arrays import Floats, Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Verdict
+from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict
 from frostwall.alarms.rules.circuits import CircuitRule
 from frostwall.alarms.scene import Scene
 
@@ -45,8 +45,18 @@ class LowFlow(CircuitRule):
         return self.chosen(low | self.cooling.still[self._meters])
 
     def review(self, now: float) -> Iterable[str]:
-        self.cooling.enter_phase(now, self._meters[[self.place[name] for name in self.active()]])
-        return super().review(now)
+        active, slack = list(super().review(now)), self.site.rules.switching.slack
+        self.cooling.enter_phase(now - slack, self._meters[[self.place[name] for name in active]])
+        self.wake = min(self.wake, self.scene.next_phase_start(now - slack) + slack)
+        return active
+
+    def _changing_phase(self, time: float) -> bool:
+        starts = list(self.site.phase_starts.values())[1:]
+        return any(abs(time - start) <= self.site.rules.switching.slack for start in starts)
+
+    def grace(self, subject: str) -> float:
+        row = self._meters[self.place[subject]]
+        return float(max(self.outlasts, min(1.5 * self.gauges.intervals[row], self.gauges.after[row])))
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         settings, circuit = self._settings, self.layout.circuits[subject]
@@ -62,5 +72,7 @@ class LowFlow(CircuitRule):
         if flow > 0 and flow >= limit * (1 + settings.deadband if standing else 1):
             return WELL
         kind = "design" if circuit.design_flow else "usual" if normal else "none"
+        if kind == "usual" and not self.cooling.stands(circuit.flow, time) and self._changing_phase(time):
+            return EXCUSED
         facts = {"sensor": circuit.flow, "value": flow, "limit": limit, "normal": normal, "kind": kind}
         return excuse or Breach(self.scene.urgency(time), facts)

@@ -1,6 +1,7 @@
 """One station of a chain that is much warmer or colder than the stations on both sides of it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from statistics import median
 
 import numpy as np
 
@@ -12,12 +13,19 @@ from frostwall.alarms.scene import Scene
 from frostwall.health import Key
 from frostwall.site.fields import Severity
 
+REACH = 3  # stations on either side that make up the middle of a chain
+
 
 class OutOfStep(GroundRule):
     name = "out_of_step"
 
     def __init__(self, scene: Scene) -> None:
-        self._neighbours = dict(_neighbours(scene))
+        self._neighbours: dict[str, tuple[str, str]] = {}
+        self._chain: dict[str, list[str]] = {}
+        for chain in _chains(scene):
+            for place in range(1, len(chain) - 1):
+                self._neighbours[chain[place]] = chain[place - 1], chain[place + 1]
+                self._chain[chain[place]] = chain[max(place - REACH, 0) : place + REACH + 1]
         super().__init__(scene)
         self._sides = np.full((2, len(self.gauges.values)), -1)
         for sensor, sides in self._neighbours.items():
@@ -33,22 +41,21 @@ class OutOfStep(GroundRule):
 
     def causes(self, subject: str) -> Iterator[Key]:
         # Failed cooling warms a whole chain alike, and so explains nothing here.
-        yield from (key for key in super().causes(subject) if key[1] == subject)
+        yield from self.own_breach(subject)
         yield from ((rule, subject) for rule in ("fast_warming", "ground_warning"))
 
     def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Verdict:
         settings, sides = self.site.rules.out_of_step, self._neighbours[sensor]
-        above, below = (self.gauges.value(side, time) for side in sides)
-        if above is None or below is None:
+        values = {name: self.gauges.value(name, time) for name in self._chain[sensor]}
+        known = {name: value for name, value in values.items() if value is not None}
+        if not known.keys() >= set(sides):
             return UNKNOWN
-        step = _step(value, above, below)
         if self.scene.dug_out(sensor, time):
             return MOOT
-        expected = [
-            e for name in (sensor, *sides) if (e := self.scene.limits.expected(name, time)) is not None
-        ]
-        if len(expected) == 3:  # another soil may be meant to differ
-            step = min(step, _step(value - expected[0], above - expected[1], below - expected[2]), key=abs)
+        step = _step(sensor, sides, known)
+        expected = {name: e for name in known if (e := self.scene.limits.expected(name, time)) is not None}
+        if expected.keys() >= {sensor, *sides}:  # another soil may be meant to differ
+            step = min(step, _step(sensor, sides, {n: known[n] - e for n, e in expected.items()}), key=abs)
         elif self.scene.awaits_model:
             return UNKNOWN
         if not beyond(abs(step), settings.by, min(settings.deadband, 0.9 * settings.by), standing):
@@ -58,17 +65,21 @@ class OutOfStep(GroundRule):
         return Breach(Severity.WARNING, {**facts, "kind": kind, "neighbours": list(sides)})
 
 
-def _step(value: float, above: float, below: float) -> float:
-    """How far a value lies outside the range of its neighbours."""
-    return max(value - max(above, below), 0.0) + min(value - min(above, below), 0.0)
+def _step(sensor: str, sides: Sequence[str], values: Mapping[str, float]) -> float:
+    """How far a value lies outside the range of its neighbours and the middle of its chain.
+
+    Without the middle, a sound station between two warm ones would pass for a cold one.
+    """
+    others = [*(values[side] for side in sides), median(values.values())]
+    return max(values[sensor] - max(others), 0.0) + min(values[sensor] - min(others), 0.0)
 
 
-def _neighbours(scene: Scene) -> Iterator[tuple[str, tuple[str, str]]]:
+def _chains(scene: Scene) -> Iterator[list[str]]:
+    """The chains that run along the axis, each in the order of its stations."""
     chains: dict[str, list[tuple[float, str]]] = {}
     for sensor in scene.ground:
         if sensor.chain and sensor.station is not None:
             chains.setdefault(sensor.chain, []).append((sensor.station, sensor.id))
-    for chain in map(sorted, chains.values()):
-        if len({station for station, _ in chain}) == len(chain):  # else it runs across the wall
-            for above, sensor_at, below in zip(chain, chain[1:], chain[2:], strict=False):
-                yield sensor_at[1], (above[1], below[1])
+    for chain in chains.values():
+        if len({station for station, _ in chain}) == len(chain):
+            yield [name for _, name in sorted(chain)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from frostwall.alarms.arrays import Rows
+from frostwall.alarms.causes import recovering
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict
 from frostwall.alarms.rules.circuits import TOGETHER, CoolingRule
@@ -16,6 +17,7 @@ class PlantStopped(CoolingRule):
     """The signs are its running signal, its main meter, and most of its circuits standing still."""
 
     name = "plant_stopped"
+    groups = True
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
@@ -33,7 +35,9 @@ class PlantStopped(CoolingRule):
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         plant = self.layout.plants[subject]
-        if all(self.cooling.plan.duty(circuit, time) is MOOT for circuit in self._circuits(subject)):
+        if all(
+            self.cooling.plan.duty(circuit, time) is MOOT for circuit in self.layout.circuits_or_none(subject)
+        ):
             return MOOT
         signs = {
             kind: self._by_meter(subject, meter, time)
@@ -42,15 +46,12 @@ class PlantStopped(CoolingRule):
         }
         return self.weigh(subject, {**signs, "circuits": self._by_circuits(subject, time, standing)})
 
-    def _circuits(self, plant: str) -> Sequence[str | None]:
-        return self.layout.members[plant] or [None]
-
     def _by_meter(self, plant: str, meter: str, time: float) -> Verdict:
         stands = self.cooling.stands(meter, time)
         if not stands:
             return UNKNOWN if stands is None else WELL
         read = min(self.gauges.time(meter), time)
-        if all(self.cooling.excuse(circuit, meter, read) for circuit in self._circuits(plant)):
+        if all(self.cooling.excuse(circuit, meter, read) for circuit in self.layout.circuits_or_none(plant)):
             return EXCUSED
         return Breach(self.scene.urgency(time), {"sensor": meter})
 
@@ -89,6 +90,7 @@ class CircuitsFailing(CoolingRule):
     """
 
     name = "circuits_failing"
+    groups = True
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         circuits = self.layout.circuits
@@ -110,6 +112,7 @@ class CircuitsFailing(CoolingRule):
             keys = [(rule, name) for rule in ("low_flow", "return_temperature", "exhaust_temperature")]
             if supply in ledger.active["supply_temperature"] and supplies.count(supply) < len(supplies):
                 keys.append(("supply_temperature", supply))
+            keys = [key for key in keys if not recovering(ledger, key, self.scene.now)]
             if began := [since for key in keys if (since := ledger.since(key)) is not None]:
                 failures[name] = min(began)
         return failures

@@ -22,7 +22,7 @@ class ReturnTemperature(CircuitRule):
     """Judges the rise from supply to return. Without a supply sensor the coldest return stands in for it."""
 
     name = "return_temperature"
-    outlasts = 2 * HOUR
+    outlasts = lag = 2 * HOUR  # the ground gives off more heat after a stop
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
@@ -107,5 +107,11 @@ class ReturnTemperature(CircuitRule):
         return bool(np.isnan(self._rise[self.plants[self.layout.plant[circuit].id]]).any())
 
     def causes(self, subject: str) -> Iterator[Key]:
+        ledger, supply = self.scene.ledger, ("supply_temperature", self.layout.supply[subject] or "")
+        yield "plant_stopped", self.layout.plant[subject].id
+        began, since = ledger.since(supply), ledger.since((self.name, subject))
+        # A supply that has long been too warm explains nothing new.
+        if began is not None and since is not None and abs(began - since) <= self.outlasts:
+            yield supply
         yield from super().causes(subject)
         yield "low_flow", subject

@@ -60,8 +60,9 @@ class NoData(SensorHealth):
         after = gauges.after[rows]
         # After a long stop the collectors get a moment to deliver.
         first_chance = self.scene.started + np.minimum(after / 10, MINUTE)
-        deadlines: Floats = np.maximum(gauges.times[rows], gauges.watched_since[rows]) + after
-        return np.maximum(deadlines, first_chance)
+        heard = np.maximum(gauges.times[rows], gauges.watched_since[rows])
+        deadlines: Floats = np.maximum(heard + after, first_chance)
+        return deadlines
 
     def suspects(self, rows: Rows) -> Iterable[str]:
         self.wake = min(self.wake, float(self._deadlines(rows).min()))

@@ -13,13 +13,14 @@ from frostwall.health import Facts, Key
 
 
 def _last_good(gauges: Gauges, rows: int | slice) -> Floats:
-    return np.maximum(gauges.good_times[rows], gauges.watched_since[rows])
+    times: Floats = np.maximum(gauges.good_times[rows], gauges.watched_since[rows])
+    return times
 
 
 def _window(gauges: Gauges, row: int) -> float:
     """Sensors that report in turn stop over one interval."""
     after: float = gauges.after.item(row)
-    return min(max(1.5 * gauges.intervals.item(row), after / 9), after)  # type: ignore[no-any-return]
+    return min(max(1.5 * gauges.intervals.item(row), after / 9), after)
 
 
 def group_of(scene: Scene, sensor: str) -> Key:
@@ -39,6 +40,7 @@ class SensorsLost(Rule):
     """
 
     name = "sensors_lost"
+    groups = True
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {sensor: [sensor] for sensor in self.gauges.ids}
@@ -51,37 +53,56 @@ class SensorsLost(Rule):
     def review(self, now: float) -> Iterable[str]:
         return self.active()
 
-    def _lost(self, onset: float, window: float) -> list[str]:
+    def evidence(self, subject: str, time: float) -> float:
+        return time
+
+    def _members(self, subject: str) -> list[str]:
+        known = self.scene.ledger.facts((self.name, subject)).get("sensors")
+        return [sensor for sensor in known if sensor in self.gauges.row] if isinstance(known, list) else []
+
+    def _lost(self, subject: str, onset: float, window: float) -> list[str]:
         gauges, everyone = self.gauges, slice(-1)
         after, last_good = gauges.after[everyone], _last_good(gauges, everyone)
         overdue = np.clip(1.5 * gauges.intervals[everyone], after / 3, 0.9 * after)
         lost = (gauges.times > gauges.good_times)[everyone] | (self.scene.now - last_good > overdue)
-        down = [self.scene.sources.get(source, ()) for source in self.scene.ledger.active["bus_down"]]
+        ledger = self.scene.ledger
+        told = {sensor for bus in ledger.active["bus_down"] for sensor in self.scene.sources.get(bus, ())}
+        told.update(*(self._members(other) for other in ledger.active[self.name] if other != subject))
         found = (
             gauges.ids[row] for row in np.flatnonzero(lost & (np.abs(last_good - onset) <= window)).tolist()
         )
-        return [sensor for sensor in found if not any(sensor in sensors for sensors in down)]
+        return [sensor for sensor in found if sensor not in told]
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         gauges, row = self.gauges, self.gauges.row[subject]
         onset = standing.since if standing else float(_last_good(gauges, row))
-        lost = dict.fromkeys(self._lost(onset, _window(gauges, row)))
+        lost = dict.fromkeys(self._lost(subject, onset, _window(gauges, row)))
         least, most = self.site.rules.sensors_lost.count, len(lost)
         if standing:
-            known, peak = standing.facts.get("sensors"), standing.facts.get("most")
-            members = [sensor for sensor in known if sensor in gauges.row] if isinstance(known, list) else []
-            missing = np.isnan(gauges.current(gauges.rows_of(members), self.scene.now)).tolist()
+            members, peak = self._members(subject), standing.facts.get("most")
+            rows = gauges.rows_of(members)
+            silent = np.isnan(gauges.current(rows, self.scene.now))
+            missing = (silent | (gauges.good_times[rows] <= self._last_heard(standing))).tolist()
             lost = {sensor: None for sensor, gone in zip(members, missing, strict=True) if gone} | lost
             most = max(len(lost), peak if isinstance(peak, int) else 0)
             least = max(2, most // 2)  # the rest then come forward by themselves
         if len(lost) < least:
             return WELL
         facts: Facts = {"sensors": list(lost), "count": len(lost), "most": most}
+        if not standing:
+            facts = {
+                **facts,
+                "heard_at": max(float(_last_good(gauges, gauges.row[sensor])) for sensor in lost),
+            }
         return Breach(self.scene.blindness(lost, time), facts, since=onset)
 
+    @staticmethod
+    def _last_heard(standing: Condition) -> float:
+        heard = standing.facts.get("heard_at")
+        return heard if isinstance(heard, float) else standing.since
+
     def context(self, subject: str) -> Facts:
-        lost = self.scene.ledger.facts((self.name, subject))["sensors"]
-        sensors = [self.site.sensors_by_id[name] for name in lost] if isinstance(lost, list) else []
+        sensors = [self.site.sensors_by_id[name] for name in self._members(subject)]
         chains = {sensor.chain for sensor in sensors}
         sources = {next(iter(self.scene.sources_of.get(sensor.id, ())), None) for sensor in sensors}
         return {

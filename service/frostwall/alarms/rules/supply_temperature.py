@@ -21,7 +21,7 @@ class SupplyTemperature(CoolingRule):
     against what is usual, with twice the margin."""
 
     name = "supply_temperature"
-    outlasts = 2 * HOUR
+    outlasts = lag = 2 * HOUR  # the ground gives off more heat after a stop
 
     def __init__(self, scene: Scene) -> None:
         layout = scene.cooling.layout
@@ -50,7 +50,7 @@ class SupplyTemperature(CoolingRule):
         phases = self.cooling.plan.phases(min(float(self.gauges.times[rows].max()), self.scene.now))
         if not self.site.phases:
             warm = values > reached + 2 * margin
-            usual = drift(reached, values, reached - values, self.gauges.intervals[rows])
+            usual = drift(reached, values, values < reached, self.gauges.intervals[rows])
             self._reached[rows] = np.where(warm | np.isnan(values), reached, usual)
         else:
             self._reached[rows] = np.fmin(reached, values) if phases else values
@@ -100,7 +100,10 @@ class SupplyTemperature(CoolingRule):
         return min((d.limit_coolant[phase.id] for d in designs if phase.id in d.limit_coolant), default=None)
 
     def causes(self, subject: str) -> Iterator[Key]:
-        yield from self.plant_causes(self._plant[subject], (self.name, subject))
+        plant = self._plant[subject]
+        yield "plant_stopped", plant
+        if len(self.feeds[subject]) < len(self.layout.members[plant]):
+            yield from self.plant_causes(plant, (self.name, subject))
         match self.feeds[subject]:
             case [str(circuit)]:
                 yield "low_flow", circuit

@@ -11,54 +11,67 @@ _DETAIL = ("Reported: {detail}.",)
 
 RULES = {
     "ground_limit": Text(
-        "Ground limit", "{who} is at {value}, warmer than its limit of {limit}", _LIMITS,
-        "Check the cooling near the sensor and look for inflowing water. Stop work that relies on the wall there "
-        "until the engineer has judged it.",
+        "Ground limit",
+        "{who} is at {value}, warmer than its limit of {limit}",
+        _LIMITS,
+        "Check the cooling near the sensor and look for inflowing water. Stop work that relies on the wall "
+        "there until the engineer has judged it.",
     ),
     "ground_warning": Text(
-        "Ground warning", "{who} is at {value}, nearing its limit of {limit}",
+        "Ground warning",
+        "{who} is at {value}, nearing its limit of {limit}",
         ("The warning value is {warning}.", *_LIMITS),
         "Look at the sensor's trend and its neighbours, and check the circuits near it.",
     ),
     "fast_warming": Text(
-        "Fast warming", "{who} warmed by {change} within {within} to {value}, limit {limit}", (),
+        "Fast warming",
+        "{who} warmed by {change} within {within} to {value}, limit {limit}",
+        (),
         "Look for water or brine flowing in near the sensor, and for heat from the works.",
     ),
     "out_of_step": Text(
-        "Station out of step", "{who} at {value} is {change} out of step with its neighbours",
+        "Station out of step",
+        "{who} at {value} is {change} out of step with its neighbours",
         ("Its neighbours are {neighbours}; {limit} is allowed.",),
-        "Warmer: look for seepage or another soil at this station. Colder: test the sensor, since it may hide "
-        "warm ground.",
+        "Warmer: look for seepage or another soil at this station. Colder: test the sensor, since it may "
+        "hide warm ground.",
         {
             "warm": "{who} at {value} is {change} warmer than its neighbours",
             "cold": "{who} at {value} is {change} colder than its neighbours",
         },
     ),
     "closure_overdue": Text(
-        "Closure overdue", "Section {subject}: the wall is late in closing",
+        "Closure overdue",
+        "Section {subject}: the wall is late in closing",
         ("The design closes it on {closure_at}.", "Still warmer than {limit} °C: {sensors}."),
         "Do not excavate. Check the circuits and the water level inside, and look for flowing groundwater.",
     ),
     "low_flow": Text(
-        "Low flow", "Circuit {subject}: low flow, {value}, limit {limit}",
+        "Low flow",
+        "Circuit {subject}: low flow, {value}, limit {limit}",
         ("Its normal flow is {normal}.", *_UNPROVEN),
-        "Check the circuit's valves, vent it and look for a blockage or a leak. If this flow is intended, give it "
-        "as the circuit's design_flow.",
+        "Check the circuit's valves, vent it and look for a blockage or a leak. If this flow is intended, "
+        "give it as the circuit's design_flow.",
     ),
     "return_temperature": Text(
-        "Return temperature", "Circuit {subject}: return too warm, {value}, limit {limit}",
+        "Return temperature",
+        "Circuit {subject}: return too warm, {value}, limit {limit}",
         ("The supply is at {supply}, a rise of {rise}.", "Its peers rise by {peers}.", *_UNPROVEN),
         "Too warm: check the flow, and look for groundwater at its pipes. Too close: look for a bypass or a "
         "broken inner tube.",
         {"close": "Circuit {subject}: return too close to the supply, {value}, at least {limit} expected"},
     ),
     "supply_temperature": Text(
-        "Supply temperature", "Supply {who} too warm, {value}, limit {limit}",
+        "Supply temperature",
+        "Supply {who} too warm, {value}, limit {limit}",
         ("It should be at {normal}.", "The phase is {phase}.", "The wall needs at least {least}."),
-        "Check the chiller and its set point. If a new phase has begun, confirm it with `frostwall phase start`.",
+        "Check the chiller and its set point. If a new phase has begun, confirm it with `frostwall phase "
+        "start`.",
     ),
     "plant_stopped": Text(
-        "Plant stopped", "Plant {subject} has stopped", _UNPROVEN,
+        "Plant stopped",
+        "Plant {subject} has stopped",
+        _UNPROVEN,
         "Restart the plant or switch to the standby, and check the power supply.",
         {
             "signal": "Plant {subject} has stopped: {sensor} is off",
@@ -67,23 +80,27 @@ RULES = {
         },
     ),
     "circuits_failing": Text(
-        "Circuits failing", "Plant {subject}: {count} circuits are failing: {circuits}",
+        "Circuits failing",
+        "Plant {subject}: {count} circuits are failing: {circuits}",
         ("The circuits are {circuits}.", *_UNPROVEN),
         "Check what they share: the pump, the manifold, the chiller and the supply sensor.",
         {
             "low_flow": "Plant {subject}: low flow in {count} circuits: {circuits}",
             "return_temperature": "Plant {subject}: wrong return temperature in {count} circuits: {circuits}",
             "supply_temperature": "Plant {subject}: supply too warm in {count} circuits: {circuits}",
-            "exhaust_temperature": "Plant {subject}: exhaust outside its band in {count} circuits: {circuits}",
+            "exhaust_temperature": "Plant {subject}: exhaust outside its band in {count} circuits: "
+            "{circuits}",
         },
     ),
     "brine_freezing": Text(
-        "Brine near freezing", "Plant {subject}: brine near freezing, {value} at {sensor}, limit {limit}",
+        "Brine near freezing",
+        "Plant {subject}: brine near freezing, {value} at {sensor}, limit {limit}",
         ("The brine freezes at {normal}.",),
         "Raise the set point and measure the brine's density.",
     ),
     "leak": Text(
-        "Brine leak", "Plant {subject} may be losing brine",
+        "Brine leak",
+        "Plant {subject} may be losing brine",
         ("Leaked brine thaws the soil that it reaches.", *_UNPROVEN),
         "Find the circuit by closing and pressure-testing them in turn, and keep it closed.",
         {
@@ -93,25 +110,33 @@ RULES = {
         },
     ),
     "standing_brine": Text(
-        "Standing brine", "Circuit {subject}: brine stands beside nitrogen and may freeze within 30 min",
+        "Standing brine",
+        "Circuit {subject}: brine stands beside nitrogen and may freeze within 30 min",
         ("Nitrogen flows in {circuits}.", *_UNPROVEN),
         "Restart the flow in every standing circuit at once, or shut off the nitrogen beside them.",
     ),
     "exhaust_temperature": Text(
-        "Nitrogen exhaust", "Circuit {subject}: exhaust too warm, {value}, limit {limit}", _UNPROVEN,
-        "Check the circuit's valve and the tank. If it is too cold, liquid may escape: keep clear of the outlet.",
+        "Nitrogen exhaust",
+        "Circuit {subject}: exhaust too warm, {value}, limit {limit}",
+        _UNPROVEN,
+        "Check the circuit's valve and the tank. If it is too cold, liquid may escape: keep clear of the "
+        "outlet.",
         {"cold": "Circuit {subject}: exhaust too cold, {value}, limit {limit}"},
     ),
     "tank_low": Text(
         "Tank low", "Plant {subject}: tank low, {value}, limit {limit}", (), "Have the tank filled."
     ),
     "low_oxygen": Text(
-        "Low oxygen", "DANGER TO LIFE: oxygen {value} at {who}, limit {limit}", (),
-        "Get everyone out. Let nobody enter, not even to help, without breathing apparatus. Shut off the nitrogen "
-        "and ventilate.",
+        "Low oxygen",
+        "DANGER TO LIFE: oxygen {value} at {who}, limit {limit}",
+        (),
+        "Get everyone out. Let nobody enter, not even to help, without breathing apparatus. Shut off the "
+        "nitrogen and ventilate.",
     ),
     "watch": Text(
-        "Watched value", "{who} is at {value}, limit {limit}", ("The watch is {name}.",),
+        "Watched value",
+        "{who} is at {value}, limit {limit}",
+        ("The watch is {name}.",),
         "Check the reading on site, and tell the engineer who set this watch.",
         {
             "above": "{who} is at {value}, above {limit}",
@@ -121,93 +146,128 @@ RULES = {
         },
     ),
     "no_data": Text(
-        "No data", "No data from {who} since {last_at}", ("Nothing is judged there. {after} of silence is allowed.",),
+        "No data",
+        "No data from {who} since {last_at}",
+        ("Nothing is judged there. {after} of silence is allowed.",),
         "Check the sensor, its cable and its logger. Read it by hand until it is back.",
         {"never": "No data from {who}: it has never been heard from"},
     ),
     "sensor_fault": Text(
-        "Sensor fault", "Sensor fault at {who}: {quality}", ("It reads {value}, which is not judged.",),
+        "Sensor fault",
+        "Sensor fault at {who}: {quality}",
+        ("It reads {value}, which is not judged.",),
         "Check the sensor, its cable and its settings. Read it by hand until it is mended.",
     ),
     "sensors_lost": Text(
-        "Sensors lost", "No data from {count} sensors: {sensors}",
+        "Sensors lost",
+        "No data from {count} sensors: {sensors}",
         ("Nothing is judged at {sensors}.", "All are on chain {chain}.", "All come through {bus}."),
         "Check what they share: the gateway, the logger, the cable and their power.",
         {"faulty": "Sensor fault at {count} sensors: {sensors}"},
     ),
     "design_shortfall": Text(
-        "Design misses its requirement", "Section {subject}: the design misses its requirement",
+        "Design misses its requirement",
+        "Section {subject}: the design misses its requirement",
         (
             "This is in phase {phase}, near x {x} y {y}.",
-            "The sensors are judged against the expected temperatures, and keeping to those does not prove the wall.",
+            "The sensors are judged against the expected temperatures, and keeping to those does not prove "
+            "the wall.",
         ),
         "Run `frostwall check`, and have the engineer correct the design or the site file.",
         {
             "closed": "Section {subject}: the design leaves the wall open on day {day}",
-            "thickness": "Section {subject}: the design gives {value} m of wall on day {day}, {limit} m required",
+            "thickness": "Section {subject}: the design gives {value} m of wall on day {day}, {limit} m "
+            "required",
             "mean_temperature": "Section {subject}: the design gives a mean of {value} °C on day {day}, "
             "{limit} °C required",
         },
     ),
     "period_ending": Text(
-        "End of the calculated period", "The calculated limits end on {end_at}",
-        ("After that the last calculated values stand.",), "Raise end_day in the site file.",
+        "End of the calculated period",
+        "The calculated limits end on {end_at}",
+        ("After that the last calculated values stand.",),
+        "Raise end_day in the site file.",
         {"passed": "The calculated limits ended on {end_at}"},
     ),
     "phase_unconfirmed": Text(
-        "Phase not confirmed", "Has phase {subject} begun? It was due on {due_at}",
+        "Phase not confirmed",
+        "Has phase {subject} begun? It was due on {due_at}",
         ("Until it is confirmed, the safer limits hold and planned stops raise alarms.",),
         "Confirm it with `frostwall phase start`, or move its day in the site file.",
     ),
     "bus_down": Text(
-        "Bus down", "{subject} is down: no data from {count} sensors", _DETAIL,
+        "Bus down",
+        "{subject} is down: no data from {count} sensors",
+        _DETAIL,
         "Check its power, cable and network. Read the sensors by hand until it is back.",
     ),
     "bad_data": Text(
-        "Data not understood", "{subject} delivers data that cannot be understood", _DETAIL,
+        "Data not understood",
+        "{subject} delivers data that cannot be understood",
+        _DETAIL,
         "Compare what the device sends with its entry in the site file.",
     ),
     "model_failed": Text(
-        "Model failed", "The thermal model failed ({subject})",
+        "Model failed",
+        "The thermal model failed ({subject})",
         (*_DETAIL, "Own limits and all other rules are still judged."),
         "Run `frostwall check` and mend what it names. Until then judge the ground temperatures by eye.",
     ),
     "disk": Text(
-        "Disk", "The site computer's disk is full or failing ({subject})", _DETAIL,
+        "Disk",
+        "The site computer's disk is full or failing ({subject})",
+        _DETAIL,
         "Free space in the data folder, or replace the disk.",
     ),
     "clock_jump": Text(
-        "Clock jump", "The site computer's clock has jumped", _DETAIL,
+        "Clock jump",
+        "The site computer's clock has jumped",
+        _DETAIL,
         "Check its time. Limits, phases and the rota depend on it.",
     ),
     "nobody_on_call": Text(
-        "Nobody on call", "Nobody is on call ({subject})", _DETAIL, "Fill the gap in the rota, or add an override."
+        "Nobody on call",
+        "Nobody is on call ({subject})",
+        _DETAIL,
+        "Fill the gap in the rota, or add an override.",
     ),
     "channel_failed": Text(
-        "Channel failed", "Messages do not get through on channel {subject}", _DETAIL,
+        "Channel failed",
+        "Messages do not get through on channel {subject}",
+        _DETAIL,
         "Mend the channel, and test it with `frostwall drill`.",
     ),
     "heartbeat_failed": Text(
-        "Heartbeat failed", "The outside watchdog cannot be reached", _DETAIL,
+        "Heartbeat failed",
+        "The outside watchdog cannot be reached",
+        _DETAIL,
         "Check the site's internet connection and the heartbeat URL. Messages may not get out either.",
     ),
     "mirror_down": Text(
-        "Mirror down", "InfluxDB takes no data ({subject})", (*_DETAIL, "Alarms and the record are not affected."),
+        "Mirror down",
+        "InfluxDB takes no data ({subject})",
+        (*_DETAIL, "Alarms and the record are not affected."),
         "Check the server and its token. The mirror catches up by itself.",
     ),
     "part_failed": Text(
-        "Part failed", "A part of frostwall keeps failing: {subject}", _DETAIL,
+        "Part failed",
+        "A part of frostwall keeps failing: {subject}",
+        _DETAIL,
         "Read the log and restart frostwall. Until then do not rely on its silence.",
     ),
     "site_file": Text(
-        "Site file refused", "The changed site file was refused; the previous one stays in force", _DETAIL,
+        "Site file refused",
+        "The changed site file was refused; the previous one stays in force",
+        _DETAIL,
         "Run `frostwall check` and mend what it names, before the next restart.",
     ),
     "not_watched": Text(
-        "Not watched", "frostwall was not running for {seconds}", _DETAIL,
+        "Not watched",
+        "frostwall was not running for {seconds}",
+        _DETAIL,
         "Import the loggers' files for that time, and look through them.",
     ),
-}  # fmt: skip
+}
 
 TERMS = {
     "since": "Since {since}.",

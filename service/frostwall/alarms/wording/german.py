@@ -11,21 +11,27 @@ _DETAIL = ("Gemeldet: {detail}.",)
 
 RULES = {
     "ground_limit": Text(
-        "Grenztemperatur", "{who} zeigt {value}, wärmer als der Grenzwert {limit}", _LIMITS,
+        "Grenztemperatur",
+        "{who} zeigt {value}, wärmer als der Grenzwert {limit}",
+        _LIMITS,
         "Kühlung beim Fühler prüfen und nach Wasserzutritt suchen. Arbeiten, die dort auf den Frostkörper "
         "angewiesen sind, bis zur Beurteilung durch den Ingenieur einstellen.",
     ),
     "ground_warning": Text(
-        "Warntemperatur", "{who} zeigt {value}, nahe am Grenzwert {limit}",
+        "Warntemperatur",
+        "{who} zeigt {value}, nahe am Grenzwert {limit}",
         ("Der Warnwert ist {warning}.", *_LIMITS),
         "Verlauf des Fühlers und seiner Nachbarn ansehen und die Kreise in der Nähe prüfen.",
     ),
     "fast_warming": Text(
-        "Schnelle Erwärmung", "{who} in {within} um {change} auf {value} erwärmt, Grenze {limit}", (),
+        "Schnelle Erwärmung",
+        "{who} in {within} um {change} auf {value} erwärmt, Grenze {limit}",
+        (),
         "Beim Fühler nach Zutritt von Wasser oder Sole und nach Wärme aus dem Baubetrieb suchen.",
     ),
     "out_of_step": Text(
-        "Messstelle weicht ab", "{who} weicht mit {value} um {change} von den Nachbarn ab",
+        "Messstelle weicht ab",
+        "{who} weicht mit {value} um {change} von den Nachbarn ab",
         ("Die Nachbarn sind {neighbours}; zulässig sind {limit}.",),
         "Wärmer: an dieser Station nach Strömung oder anderem Boden suchen. Kälter: Fühler prüfen, er kann "
         "warmen Boden verdecken.",
@@ -35,30 +41,45 @@ RULES = {
         },
     ),
     "closure_overdue": Text(
-        "Schließen überfällig", "Schnitt {subject}: Der Frostkörper schließt sich zu spät",
+        "Schließen überfällig",
+        "Schnitt {subject}: Der Frostkörper schließt sich zu spät",
         ("Laut Entwurf schließt er sich am {closure_at}.", "Noch wärmer als {limit} °C: {sensors}."),
         "Nicht ausheben. Kreise und Wasserstand im Inneren prüfen und nach strömendem Grundwasser suchen.",
     ),
     "low_flow": Text(
-        "Durchfluss zu gering", "Kreis {subject}: Durchfluss zu gering, {value}, Grenze {limit}",
+        "Durchfluss zu gering",
+        "Kreis {subject}: Durchfluss zu gering, {value}, Grenze {limit}",
         ("Sein normaler Durchfluss ist {normal}.", *_UNPROVEN),
-        "Ventile prüfen, entlüften und nach Verstopfung oder Leck suchen. Ist dieser Durchfluss gewollt, ihn als "
-        "design_flow des Kreises eintragen.",
+        "Ventile prüfen, entlüften und nach Verstopfung oder Leck suchen. Ist dieser Durchfluss gewollt, "
+        "ihn als design_flow des Kreises eintragen.",
     ),
     "return_temperature": Text(
-        "Rücklauftemperatur", "Kreis {subject}: Rücklauf zu warm, {value}, Grenze {limit}",
-        ("Der Vorlauf hat {supply}, die Spreizung ist {rise}.", "Die anderen Kreise haben {peers}.", *_UNPROVEN),
+        "Rücklauftemperatur",
+        "Kreis {subject}: Rücklauf zu warm, {value}, Grenze {limit}",
+        (
+            "Der Vorlauf hat {supply}, die Spreizung ist {rise}.",
+            "Die anderen Kreise haben {peers}.",
+            *_UNPROVEN,
+        ),
         "Zu warm: Durchfluss prüfen und nach Grundwasser an den Rohren suchen. Zu nah: nach Kurzschluss oder "
         "gebrochenem Fallrohr suchen.",
         {"close": "Kreis {subject}: Rücklauf zu nah am Vorlauf, {value}, erwartet mindestens {limit}"},
     ),
     "supply_temperature": Text(
-        "Vorlauftemperatur", "Vorlauf {who} zu warm, {value}, Grenze {limit}",
-        ("Er sollte {normal} haben.", "Die Phase ist {phase}.", "Der Frostkörper braucht mindestens {least}."),
-        "Kältemaschine und Sollwert prüfen. Hat eine neue Phase begonnen, mit `frostwall phase start` bestätigen.",
+        "Vorlauftemperatur",
+        "Vorlauf {who} zu warm, {value}, Grenze {limit}",
+        (
+            "Er sollte {normal} haben.",
+            "Die Phase ist {phase}.",
+            "Der Frostkörper braucht mindestens {least}.",
+        ),
+        "Kältemaschine und Sollwert prüfen. Hat eine neue Phase begonnen, mit `frostwall phase start` "
+        "bestätigen.",
     ),
     "plant_stopped": Text(
-        "Anlage steht", "Anlage {subject} steht", _UNPROVEN,
+        "Anlage steht",
+        "Anlage {subject} steht",
+        _UNPROVEN,
         "Anlage neu starten oder auf die Reserve umschalten und die Stromversorgung prüfen.",
         {
             "signal": "Anlage {subject} steht: {sensor} ist aus",
@@ -67,23 +88,27 @@ RULES = {
         },
     ),
     "circuits_failing": Text(
-        "Mehrere Kreise gestört", "Anlage {subject}: {count} Kreise gestört: {circuits}",
+        "Mehrere Kreise gestört",
+        "Anlage {subject}: {count} Kreise gestört: {circuits}",
         ("Betroffen sind {circuits}.", *_UNPROVEN),
         "Das Gemeinsame prüfen: Pumpe, Verteiler, Kältemaschine und Vorlauffühler.",
         {
             "low_flow": "Anlage {subject}: Durchfluss in {count} Kreisen zu gering: {circuits}",
             "return_temperature": "Anlage {subject}: Rücklauf in {count} Kreisen auffällig: {circuits}",
             "supply_temperature": "Anlage {subject}: Vorlauf in {count} Kreisen zu warm: {circuits}",
-            "exhaust_temperature": "Anlage {subject}: Abgas in {count} Kreisen außerhalb des Bands: {circuits}",
+            "exhaust_temperature": "Anlage {subject}: Abgas in {count} Kreisen außerhalb des Bands: "
+            "{circuits}",
         },
     ),
     "brine_freezing": Text(
-        "Sole nahe am Gefrierpunkt", "Anlage {subject}: Sole nahe am Gefrierpunkt, {value} an {sensor}, Grenze {limit}",
+        "Sole nahe am Gefrierpunkt",
+        "Anlage {subject}: Sole nahe am Gefrierpunkt, {value} an {sensor}, Grenze {limit}",
         ("Die Sole gefriert bei {normal}.",),
         "Sollwert anheben und die Dichte der Sole messen.",
     ),
     "leak": Text(
-        "Soleverlust", "Anlage {subject} verliert möglicherweise Sole",
+        "Soleverlust",
+        "Anlage {subject} verliert möglicherweise Sole",
         ("Ausgetretene Sole taut den Boden auf, den sie erreicht.", *_UNPROVEN),
         "Kreise der Reihe nach absperren und abdrücken; den undichten geschlossen halten.",
         {
@@ -93,24 +118,36 @@ RULES = {
         },
     ),
     "standing_brine": Text(
-        "Stehende Sole", "Kreis {subject}: Sole steht neben Stickstoff und kann binnen 30 min gefrieren",
+        "Stehende Sole",
+        "Kreis {subject}: Sole steht neben Stickstoff und kann binnen 30 min gefrieren",
         ("Stickstoff fließt in {circuits}.", *_UNPROVEN),
         "Alle stehenden Kreise sofort wieder durchströmen oder den Stickstoff daneben absperren.",
     ),
     "exhaust_temperature": Text(
-        "Stickstoffabgas", "Kreis {subject}: Abgas zu warm, {value}, Grenze {limit}", _UNPROVEN,
-        "Ventil des Kreises und Tank prüfen. Ist es zu kalt, kann Flüssigkeit austreten: Abstand zum Auslass halten.",
+        "Stickstoffabgas",
+        "Kreis {subject}: Abgas zu warm, {value}, Grenze {limit}",
+        _UNPROVEN,
+        "Ventil des Kreises und Tank prüfen. Ist es zu kalt, kann Flüssigkeit austreten: Abstand zum "
+        "Auslass halten.",
         {"cold": "Kreis {subject}: Abgas zu kalt, {value}, Grenze {limit}"},
     ),
     "tank_low": Text(
-        "Tank fast leer", "Anlage {subject}: Tank fast leer, {value}, Grenze {limit}", (), "Tank füllen lassen."
+        "Tank fast leer",
+        "Anlage {subject}: Tank fast leer, {value}, Grenze {limit}",
+        (),
+        "Tank füllen lassen.",
     ),
     "low_oxygen": Text(
-        "Sauerstoffmangel", "LEBENSGEFAHR: Sauerstoff {value} an {who}, Grenze {limit}", (),
-        "Bereich räumen. Niemand darf ohne Atemgerät hinein, auch nicht zur Hilfe. Stickstoff absperren und lüften.",
+        "Sauerstoffmangel",
+        "LEBENSGEFAHR: Sauerstoff {value} an {who}, Grenze {limit}",
+        (),
+        "Bereich räumen. Niemand darf ohne Atemgerät hinein, auch nicht zur Hilfe. Stickstoff absperren "
+        "und lüften.",
     ),
     "watch": Text(
-        "Überwachter Wert", "{who} zeigt {value}, Grenze {limit}", ("Die Überwachung heißt {name}.",),
+        "Überwachter Wert",
+        "{who} zeigt {value}, Grenze {limit}",
+        ("Die Überwachung heißt {name}.",),
         "Messwert vor Ort prüfen und den Ingenieur verständigen, der die Überwachung festgelegt hat.",
         {
             "above": "{who} zeigt {value}, über {limit}",
@@ -120,96 +157,129 @@ RULES = {
         },
     ),
     "no_data": Text(
-        "Keine Daten", "Keine Daten von {who} seit {last_at}",
+        "Keine Daten",
+        "Keine Daten von {who} seit {last_at}",
         ("Dort wird nichts beurteilt. Zulässig sind {after} ohne Daten.",),
         "Fühler, Kabel und Logger prüfen. Bis dahin von Hand ablesen.",
         {"never": "Keine Daten von {who}: noch nie empfangen"},
     ),
     "sensor_fault": Text(
-        "Fühlerstörung", "Fühlerstörung an {who}: {quality}", ("Er zeigt {value}; das wird nicht beurteilt.",),
+        "Fühlerstörung",
+        "Fühlerstörung an {who}: {quality}",
+        ("Er zeigt {value}; das wird nicht beurteilt.",),
         "Fühler, Kabel und Einstellungen prüfen. Bis zur Reparatur von Hand ablesen.",
     ),
     "sensors_lost": Text(
-        "Mehrere Fühler ausgefallen", "Keine Daten von {count} Fühlern: {sensors}",
+        "Mehrere Fühler ausgefallen",
+        "Keine Daten von {count} Fühlern: {sensors}",
         ("An {sensors} wird nichts beurteilt.", "Alle gehören zur Kette {chain}.", "Alle kommen über {bus}."),
         "Das Gemeinsame prüfen: Gateway, Logger, Kabel und Stromversorgung.",
         {"faulty": "Störung an {count} Fühlern: {sensors}"},
     ),
     "design_shortfall": Text(
-        "Entwurf verfehlt die Anforderung", "Schnitt {subject}: Der Entwurf verfehlt seine Anforderung",
+        "Entwurf verfehlt die Anforderung",
+        "Schnitt {subject}: Der Entwurf verfehlt seine Anforderung",
         (
             "Das betrifft die Phase {phase}, bei x {x} y {y}.",
-            "Die Fühler werden an den erwarteten Temperaturen gemessen; das weist den Frostkörper nicht nach.",
+            "Die Fühler werden an den erwarteten Temperaturen gemessen; das weist den Frostkörper nicht "
+            "nach.",
         ),
         "`frostwall check` ausführen und Entwurf oder Baustellendatei vom Ingenieur berichtigen lassen.",
         {
             "closed": "Schnitt {subject}: Laut Entwurf ist der Frostkörper an Tag {day} offen",
-            "thickness": "Schnitt {subject}: Entwurf ergibt an Tag {day} {value} m Dicke, gefordert {limit} m",
+            "thickness": "Schnitt {subject}: Entwurf ergibt an Tag {day} {value} m Dicke, gefordert "
+            "{limit} m",
             "mean_temperature": "Schnitt {subject}: Entwurf ergibt an Tag {day} im Mittel {value} °C, "
             "gefordert {limit} °C",
         },
     ),
     "period_ending": Text(
-        "Ende des berechneten Zeitraums", "Die berechneten Grenzwerte enden am {end_at}",
-        ("Danach gelten die letzten berechneten Werte.",), "end_day in der Baustellendatei erhöhen.",
+        "Ende des berechneten Zeitraums",
+        "Die berechneten Grenzwerte enden am {end_at}",
+        ("Danach gelten die letzten berechneten Werte.",),
+        "end_day in der Baustellendatei erhöhen.",
         {"passed": "Die berechneten Grenzwerte endeten am {end_at}"},
     ),
     "phase_unconfirmed": Text(
-        "Phase nicht bestätigt", "Hat die Phase {subject} begonnen? Geplant war {due_at}",
+        "Phase nicht bestätigt",
+        "Hat die Phase {subject} begonnen? Geplant war {due_at}",
         ("Bis zur Bestätigung gelten die strengeren Grenzwerte, und geplante Stillstände lösen Alarm aus.",),
         "Mit `frostwall phase start` bestätigen oder ihren Tag in der Baustellendatei verschieben.",
     ),
     "bus_down": Text(
-        "Verbindung ausgefallen", "{subject} ist ausgefallen: keine Daten von {count} Fühlern", _DETAIL,
+        "Verbindung ausgefallen",
+        "{subject} ist ausgefallen: keine Daten von {count} Fühlern",
+        _DETAIL,
         "Stromversorgung, Kabel und Netz prüfen. Die Fühler bis dahin von Hand ablesen.",
     ),
     "bad_data": Text(
-        "Daten unverständlich", "{subject} liefert unverständliche Daten", _DETAIL,
+        "Daten unverständlich",
+        "{subject} liefert unverständliche Daten",
+        _DETAIL,
         "Die Daten des Geräts mit seinem Eintrag in der Baustellendatei vergleichen.",
     ),
     "model_failed": Text(
-        "Berechnung fehlgeschlagen", "Die thermische Berechnung ist fehlgeschlagen ({subject})",
+        "Berechnung fehlgeschlagen",
+        "Die thermische Berechnung ist fehlgeschlagen ({subject})",
         (*_DETAIL, "Eigene Grenzwerte und alle anderen Regeln gelten weiter."),
-        "`frostwall check` ausführen und das Genannte beheben. Bis dahin die Bodentemperaturen selbst beurteilen.",
+        "`frostwall check` ausführen und das Genannte beheben. Bis dahin die Bodentemperaturen selbst "
+        "beurteilen.",
     ),
     "disk": Text(
-        "Datenträger", "Der Datenträger des Baustellenrechners ist voll oder defekt ({subject})", _DETAIL,
+        "Datenträger",
+        "Der Datenträger des Baustellenrechners ist voll oder defekt ({subject})",
+        _DETAIL,
         "Platz im Datenordner schaffen oder den Datenträger tauschen.",
     ),
     "clock_jump": Text(
-        "Uhrzeitsprung", "Die Uhr des Baustellenrechners ist gesprungen", _DETAIL,
+        "Uhrzeitsprung",
+        "Die Uhr des Baustellenrechners ist gesprungen",
+        _DETAIL,
         "Uhrzeit prüfen. Grenzwerte, Phasen und Bereitschaft hängen davon ab.",
     ),
     "nobody_on_call": Text(
-        "Keine Bereitschaft", "Niemand hat Bereitschaft ({subject})", _DETAIL,
+        "Keine Bereitschaft",
+        "Niemand hat Bereitschaft ({subject})",
+        _DETAIL,
         "Die Lücke im Bereitschaftsplan schließen oder eine Vertretung eintragen.",
     ),
     "channel_failed": Text(
-        "Meldeweg gestört", "Über den Meldeweg {subject} kommen keine Nachrichten an", _DETAIL,
+        "Meldeweg gestört",
+        "Über den Meldeweg {subject} kommen keine Nachrichten an",
+        _DETAIL,
         "Meldeweg instand setzen und mit `frostwall drill` testen.",
     ),
     "heartbeat_failed": Text(
-        "Lebenszeichen gestört", "Die externe Überwachung ist nicht erreichbar", _DETAIL,
+        "Lebenszeichen gestört",
+        "Die externe Überwachung ist nicht erreichbar",
+        _DETAIL,
         "Internetverbindung und Heartbeat-URL prüfen. Auch Meldungen kommen womöglich nicht hinaus.",
     ),
     "mirror_down": Text(
-        "Spiegel ausgefallen", "InfluxDB nimmt keine Daten an ({subject})",
+        "Spiegel ausgefallen",
+        "InfluxDB nimmt keine Daten an ({subject})",
         (*_DETAIL, "Alarme und Aufzeichnung sind nicht betroffen."),
         "Server und Token prüfen. Der Spiegel holt von selbst auf.",
     ),
     "part_failed": Text(
-        "Programmteil ausgefallen", "Ein Teil von frostwall fällt wiederholt aus: {subject}", _DETAIL,
+        "Programmteil ausgefallen",
+        "Ein Teil von frostwall fällt wiederholt aus: {subject}",
+        _DETAIL,
         "Log lesen und frostwall neu starten. Bis dahin nicht auf ausbleibende Alarme verlassen.",
     ),
     "site_file": Text(
-        "Baustellendatei abgelehnt", "Die geänderte Baustellendatei wurde abgelehnt; die bisherige gilt weiter",
-        _DETAIL, "Vor dem nächsten Neustart `frostwall check` ausführen und das Genannte beheben.",
+        "Baustellendatei abgelehnt",
+        "Die geänderte Baustellendatei wurde abgelehnt; die bisherige gilt weiter",
+        _DETAIL,
+        "Vor dem nächsten Neustart `frostwall check` ausführen und das Genannte beheben.",
     ),
     "not_watched": Text(
-        "Nicht überwacht", "frostwall lief {seconds} lang nicht", _DETAIL,
+        "Nicht überwacht",
+        "frostwall lief {seconds} lang nicht",
+        _DETAIL,
         "Die Loggerdateien dieser Zeit importieren und durchsehen.",
     ),
-}  # fmt: skip
+}
 
 TERMS = {
     "since": "Seit {since}.",

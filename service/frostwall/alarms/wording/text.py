@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 class Text:
     """Templates over a condition's facts. A sentence of `detail` whose facts are missing is left out.
 
-    `{value}`, `{limit}`, `{normal}` and `{change}` carry the sensor's unit, a fact ending in `_at` is a time, and
-    `{who}` is the subject with its place. `kinds` holds the headline for each value of the fact `kind`.
+    `{value}`, `{limit}`, `{normal}` and `{change}` carry the sensor's unit, a fact ending in `_at` is a
+    time, and `{who}` is the subject with its place. `kinds` holds headlines by the fact `kind`.
     """
 
     title: str

@@ -76,7 +76,8 @@ def in_words(condition: Condition, site: Site, language: Language) -> dict[str, 
         if isinstance(fact, list):
             words |= {name: _list(fact, language)} if fact else {}
         elif isinstance(fact, str):
-            words[name] = language.terms.get(f"{name}.{fact}", fact) if name in TERMS else fact
+            known = language.terms.get(f"{name}.{fact}", fact) if name in TERMS else fact
+            words[name] = known.rstrip(". ") if name == "detail" else known
         elif fact is None:
             continue
         elif name.endswith("_at"):
