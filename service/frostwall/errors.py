@@ -7,3 +7,7 @@ class BadInput(Exception):
 
 class CheckFailed(Exception):
     """The input was understood, and what it describes does not pass."""
+
+
+class StoreError(Exception):
+    """The record cannot be read or written: the disk is full, or the file is locked or damaged."""

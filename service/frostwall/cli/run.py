@@ -1,6 +1,7 @@
 """`frostwall run`"""
 
 import asyncio
+import gc
 import logging
 import signal
 from pathlib import Path
@@ -41,4 +42,7 @@ async def _until_signal(site: Path, data: Path, listen: str) -> None:
         address = parse_address(listen)
     except ValueError as error:
         raise BadInput(f"--listen {listen}: {error}") from None
+    # A full collection walks every module and the whole site, and would hold an alarm up for 0.2 s.
+    gc.set_threshold(50_000, 20, 100)
+    asyncio.get_running_loop().call_later(10, gc.freeze)
     await serve(site, data, address, Clock(), stop)

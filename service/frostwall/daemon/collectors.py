@@ -67,7 +67,7 @@ class Collectors:
 def _settings(source: Source, site: Site) -> object:
     """All that a collector reads from the site file."""
     if isinstance(source, Bus):
-        return source, [site.sensors_by_id[name].quantity for name in source.sensor_ids]
+        return source
     if isinstance(source, Broker):
-        return source, site.timezone
+        return source, site.name, site.timezone, [site.sensors_by_id[name].quantity for name in source.sensor_ids]
     return source, site.timezone, site.sensors

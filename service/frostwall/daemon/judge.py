@@ -27,6 +27,7 @@ TICK = 0.5  # real seconds, as are the next three
 FOLLOW_EVERY = 1.0
 SAVE_EVERY = 60.0
 SAVE_AFTER_FINDINGS = 2.0
+SAVING_SHARE = 0.002  # of the event loop's time, however many sensors and findings there are
 
 
 class Judge:
@@ -42,7 +43,7 @@ class Judge:
         self._stored = readings.last_batch(db)
         self._unrecorded: list[Finding] = []
         self._wake = asyncio.Event()
-        self._follow_at = self._save_at = 0.0
+        self._follow_at = self._save_at = self._rest_until = 0.0
 
     def observe(self, batch: int | None, fresh: Sequence[Reading]) -> None:
         self.engine.observe(fresh)
@@ -71,7 +72,9 @@ class Judge:
         self._save_at = time.monotonic() + SAVE_EVERY
         if self._unrecorded:
             return  # a restart must find those again in the readings
+        began = time.thread_time()
         saved = {"time": self._clock.now(), "batch": self._seen, "memory": self.engine.memory()}
+        self._rest_until = time.monotonic() + (time.thread_time() - began) / SAVING_SHARE
         with suppress(StoreError):  # the intake and `_record` report a failing record
             await asyncio.to_thread(notes.put, self._db, "judge", saved)
             await asyncio.to_thread(self._desk.refresh, self.engine.conditions())
@@ -98,7 +101,7 @@ class Judge:
         self._unrecorded = []
         self._health.recover("disk", "alarms")
         self._dispatcher.wake()
-        self._save_at = min(self._save_at, time.monotonic() + SAVE_AFTER_FINDINGS)
+        self._save_at = min(self._save_at, max(time.monotonic() + SAVE_AFTER_FINDINGS, self._rest_until))
 
     async def _follow(self) -> None:
         """Pick up what was stored before a restart, or by another process such as `import`."""

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self, cast
 from zoneinfo import ZoneInfo
 
 from pydantic import Field
@@ -147,8 +147,8 @@ class Site(Entry):
 
     def replaced(self, **changes: object) -> Self:
         # Not model_copy, which would carry the cached properties over.
-        fields = {name: getattr(self, name) for name in type(self).model_fields}
-        return type(self).model_construct(**(fields | changes))
+        fields: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields} | changes
+        return cast(Self, type(self).model_construct(**fields))
 
     @cached_property
     def _limit_tables(self) -> dict[str, tuple[list[float], list[float]]]:
