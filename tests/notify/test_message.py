@@ -1,4 +1,5 @@
 import re
+import socket
 
 import pytest
 from hypothesis import given, settings
@@ -21,7 +22,7 @@ def test_a_message_says_which_sensor_where_the_value_the_limit_and_since_when(of
     for part in ("CRITICAL", "T1", "12.5", "-3.2 C", "-5.0 C", "since 03:00", "Shaft 3"):
         assert part in message.first_line
     assert "-3.2 °C" in message.text
-    assert "The limit is" in message.text
+    assert "The limit is the engineer's own" in message.text
     assert "simulated" not in message.text.lower()
 
 
@@ -62,6 +63,11 @@ def test_facts_that_cannot_be_put_into_words_are_still_sent(office):
     assert "T1" in office.told()[0].message.first_line
 
 
+def test_a_link_never_points_to_every_interface(office):
+    office.desk.set_address("http://0.0.0.0:8080/")
+    assert office.desk.address == f"http://{socket.gethostname()}:8080"
+
+
 @pytest.fixture
 def token(office):
     office.find("raised", condition("T1"), condition("T2"))
@@ -77,6 +83,14 @@ def test_opening_a_link_changes_nothing_and_confirming_answers_its_alarms_by_nam
     done = links.confirm(Desk(office.db, office.site, office.clock), token, "on_site", START)
     assert [(a.state, a.on_site.by) for a in done.alarms] == [("acknowledged", "engineer")] * 2
     assert office.state(later) == "unacknowledged"
+
+
+def test_the_link_of_a_warning_does_not_answer_it_once_it_is_critical(office):
+    office.raised(severity="warning")
+    token = links.sign(office.db, 1, 1, START + DAY)
+    office.find("changed", condition(severity="critical"))
+    with pytest.raises(BadInput, match="become worse"):
+        links.confirm(office.desk, token, "acknowledge", START)
 
 
 def test_a_link_with_any_character_changed_is_refused(office, token):

@@ -45,7 +45,7 @@ class Told(NamedTuple):
 
 
 def condition(subject="T1", severity="critical", rule="ground_limit", since=START, facts=None, **more):
-    facts = {"value": -3.2, "limit": -5.0, "source": "own"} if facts is None else facts
+    facts = {"value": -3.2, "limit": -5.0, "source": "engineer"} if facts is None else facts
     return Condition(rule, subject, Severity(severity), since, facts, **more)
 
 

@@ -21,6 +21,7 @@ BAD_URL = "its URL is not one that Apprise can use; compare it with Apprise's pa
 _TYPES = {None: "success", Severity.NOTICE: "info", Severity.WARNING: "warning", Severity.CRITICAL: "failure"}
 _NTFY_PRIORITIES = {None: "low", Severity.NOTICE: "low", Severity.WARNING: "high", Severity.CRITICAL: "max"}
 _SMS_BODY = 200  # a service that takes no longer text is an SMS or a pager
+_WEBHOOKS = ("JSON", "XML", "Form")  # what is behind them may read only the body
 _loading = threading.Lock()
 
 
@@ -102,12 +103,15 @@ def _send(channel: Channel, message: Message) -> str | None:
 
 
 def _laid_out(channel: Channel, service: Any, message: Message) -> tuple[str, str]:
-    if channel.sms or (channel.sms is None and service.body_maxlen <= _SMS_BODY):
+    """The title and the body."""
+    name = str(service.service_name)
+    is_sms = "sms" in name.lower() or service.body_maxlen <= _SMS_BODY
+    if is_sms if channel.sms is None else channel.sms:
         return "", "\n".join(filter(None, (message.first_line, message.link)))
-    if service.service_name == "ntfy":
-        return message.first_line, message.text
-    # Many receivers show only the body, and Apprise puts a title in front where a service has none.
-    return message.first_line if service.title_maxlen > 0 else "", f"{message.first_line}\n\n{message.text}"
+    whole = f"{message.first_line}\n\n{message.text}"
+    if service.title_maxlen <= 0:
+        return "", whole
+    return message.first_line, whole if name in _WEBHOOKS else message.text
 
 
 def _service(channel: Channel, message: Message | None = None) -> Any:

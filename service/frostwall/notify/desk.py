@@ -1,6 +1,8 @@
 """Where findings become alarms and people answer them."""
 
 import math
+import re
+import socket
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -40,7 +42,8 @@ class Desk:
 
     def set_address(self, url: str) -> None:
         """Where the pages are served, for links if the site gives no `public_url`."""
-        self._address = url.rstrip("/")
+        # An address that means "every interface" leads nowhere from a phone.
+        self._address = re.sub(r"//(0\.0\.0\.0|\[::\]):", f"//{socket.gethostname()}:", url).rstrip("/")
 
     @property
     def address(self) -> str | None:

@@ -43,8 +43,13 @@ def verify(desk: Desk, token: str, now: float) -> Grant:
     items = outbox.of_message(desk.db, first, last)
     if now > expires or not items or items[0].route.person not in desk.roster.people:
         raise BadInput("this link has expired; use the newest message, or answer on the alarms page")
-    found = (alarms.get(desk.db, alarm) for alarm in dict.fromkeys(item.alarm for item in items) if alarm)
-    return Grant(items[0].route.person, [alarm for alarm in found if alarm], expires)
+    told = {item.alarm: item.severity for item in items if item.alarm}
+    found = filter(None, (alarms.get(desk.db, alarm_id) for alarm_id in told))
+    # The button under a warning must not answer the critical alarm that it has since become.
+    answerable = [alarm for alarm in found if alarm.severity.rank <= told[alarm.id].rank]
+    if not answerable:
+        raise BadInput("this alarm has become worse since; use the newest message, or the alarms page")
+    return Grant(items[0].route.person, answerable, expires)
 
 
 def confirm(desk: Desk, token: str, action: str, now: float, comment: str = "") -> Grant:

@@ -175,7 +175,7 @@ class Composer:
         return self._say("and_more", names=names, count=left_out) if left_out else names
 
     def _named(self, alarm: Alarm) -> str:
-        return f"{alarm.key[1]}, {wording.title(alarm.key[0], self._language)}"
+        return self._say("was", subject=alarm.key[1], title=wording.title(alarm.key[0], self._language))
 
     def _words(self, alarm: Alarm) -> wording.Words:
         try:

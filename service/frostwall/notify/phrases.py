@@ -12,6 +12,7 @@ _PHRASES = {
     "cleared": ("ALL CLEAR", "ENTWARNUNG"),
     "withdrawn": ("NO LONGER JUDGED", "NICHT MEHR BEWERTET"),
     "came_and_went": ("{severity}, over again", "{severity}, wieder vorbei"),
+    "was": ("{subject} (was: {title})", "{subject} (war: {title})"),
     "more": ("(+{count} more)", "(+{count} weitere)"),
     "since_short": ("since {time}", "seit {time}"),
     "number": ("Alarm {id}.", "Alarm {id}."),

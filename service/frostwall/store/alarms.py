@@ -84,7 +84,10 @@ def due(db: Database, now: float) -> list[Alarm]:
 
 def standing_subjects(db: Database, rule: str) -> set[str]:
     with db.read() as connection:
-        query = "SELECT subject FROM alarms WHERE state != 'normal' AND rule = ? AND cleared IS NULL"
+        query = (
+            "SELECT subject FROM alarms INDEXED BY alarms_open"
+            " WHERE state != 'normal' AND rule = ? AND cleared IS NULL"
+        )
         return {subject for (subject,) in connection.execute(query, (rule,))}
 
 
@@ -102,8 +105,10 @@ def consequences(db: Database, key: Key) -> list[Alarm]:
 
 def to_json(value: object) -> str:
     """Strict JSON, which SQLite can search: a number that is not finite becomes null."""
-    plain = json.loads(json.dumps(value, default=_plain), parse_constant=lambda _: None)
-    return json.dumps(plain, separators=(",", ":"))
+    try:
+        return _STRICT.encode(value)
+    except ValueError:
+        return _STRICT.encode(json.loads(json.dumps(value, default=_plain), parse_constant=lambda _: None))
 
 
 def condition_from(fields: dict[str, Any]) -> Condition:
@@ -116,6 +121,9 @@ def _plain(value: object) -> object:
         return vars(value)
     # An odd fact, such as a NumPy number, must not keep an alarm off the record.
     return value.item() if hasattr(value, "item") else str(value)
+
+
+_STRICT = json.JSONEncoder(separators=(",", ":"), allow_nan=False, default=_plain)
 
 
 def _select(db: Database, clause: str, *values: object) -> list[Alarm]:

@@ -50,10 +50,13 @@ def entries(
     limit: int = 100,
 ) -> list[Entry]:
     """One page, newest first. For the next, give this page's last id as `before`."""
+    # With no start, the index on time would have the whole journal sorted for each page; + sets it aside.
+    time = "+time" if start == -math.inf else "time"
+    concerning = "? IS NULL" if alarm is None else "alarm = ?"
     with db.read() as connection:
         rows = connection.execute(
             "SELECT id, time, event, by, subject, detail, alarm, state, condition FROM journal"
-            f" WHERE id < ? AND time >= ? AND time < ? AND {'? IS NULL' if alarm is None else 'alarm = ?'}"
+            f" WHERE id < ? AND {time} >= ? AND {time} < ? AND {concerning}"
             " ORDER BY id DESC LIMIT ?",
             (min(before, 2**62), start, end, alarm, page_size(limit)),
         ).fetchall()
