@@ -1,9 +1,12 @@
-"""Closed-form solutions, independent of the solver."""
+"""Closed-form solutions."""
 
 import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.special import erf, erfc, erfcx, j0, j1, y0, y1
+
+from frostwall.thermal import DAY
+from tests.thermal.cases import SAND, column, fields_of, integral
 
 
 def neumann(soil, surface, initial):
@@ -28,6 +31,15 @@ def neumann(soil, surface, initial):
         return soil.freezing_point + np.where(z < p, inside, outside)
 
     return p, temperature
+
+
+def neumann_error(resolution):
+    """The size of the temperature error, integrated over depth (K·m) and averaged over days 10 to 20."""
+    _, temperature = neumann(SAND, -30, 12)
+    _, fields = fields_of(column(SAND, 12, -30, depth=14, width=2), np.linspace(10, 20, 6) * DAY, resolution)
+    return np.mean(
+        [integral(f, np.abs(f.temperature - temperature(f.nodes[:, 0], f.time))) / 2 for f in fields]
+    )
 
 
 def convective_half_space(x, t, conductivity, capacity, transfer):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
+from scipy.special import erfc, k0
 
 from frostwall.thermal import (
     DAY,
@@ -29,7 +30,7 @@ from frostwall.thermal import (
     Wall,
 )
 from tests.thermal import exact
-from tests.thermal.cases import SAND, box, circle, column, fields_of, row
+from tests.thermal.cases import SAND, box, circle, column, row
 
 ROCK = Material(2.5, 2.5, 2.2e6, 2.2e6)
 YEAR = 365 * DAY
@@ -43,7 +44,8 @@ YEAR = 365 * DAY
 def test_a_plane_wall_grows_as_neumann_says(soil, surface, ground):
     _, temperature = exact.neumann(soil, surface, ground)
     section = column(soil, ground, surface, depth=20, width=4, walls=[Wall([(0.05, 1), (0.05, 3)])])
-    run = Model(section).run([], 100 * DAY)
+    # Under nitrogen one cell spans 25 K, and at the default resolution the wall comes out up to 2.3 % thin.
+    run = Model(section, 1.5 if surface < -100 else 1).run([], 100 * DAY)
     later = run.times > 10 * DAY
     edge = brentq(lambda x: temperature(x, 1.0) + 2, 0, 0.1)
     thicknesses = np.array([state.thicknesses for state in run.walls[0].states])[later]
@@ -55,12 +57,7 @@ def test_a_plane_wall_grows_as_neumann_says(soil, surface, ground):
 
 
 def test_the_error_falls_with_the_square_of_the_resolution():
-    _, temperature = exact.neumann(SAND, -30, 12)
-    errors = []
-    for resolution in (0.5, 2):
-        _, fields = fields_of(column(SAND, 12, -30, 8, 0.5), np.linspace(10, 20, 4) * DAY, resolution)
-        errors.append(np.mean([np.abs(f.temperature - temperature(f.nodes[:, 0], f.time)) for f in fields]))
-    assert np.log(errors[0] / errors[1]) / np.log(4) > 1.7
+    assert np.log(exact.neumann_error(0.5) / exact.neumann_error(2)) / np.log(4) > 1.7
 
 
 @pytest.mark.parametrize("film", [None, 200, 25])
@@ -83,8 +80,6 @@ def test_a_pipe_switched_off_draws_nothing_and_the_cold_spreads_without_loss():
 
 
 def test_a_ramp_and_a_jump_add_up_as_duhamel_says():
-    from scipy.special import erfc
-
     surface = Series([0, 4 * DAY, 6 * DAY, 6 * DAY], [10, -10, -10, 0])
     x, times = np.array([0.2, 0.5, 1.0]), np.array([3, 5, 6.5, 10]) * DAY
     run = Model(column(ROCK, 10, surface, 8, 0.5, probes=[(at, 0.25) for at in x])).run(
@@ -191,8 +186,6 @@ def test_patches_scale_the_conductivity_where_they_lie():
 
 @pytest.mark.parametrize("direction", [0, 135])
 def test_a_pipe_in_flowing_water_leaves_the_plume_of_a_moving_line_source(direction):
-    from scipy.special import k0
-
     heading = np.array([np.cos(np.radians(direction)), np.sin(np.radians(direction))])
     along, across = np.array([-0.4, 0.5, 2, 1]), np.array([0, 0, 0, 0.6])
     probes = np.outer(along, heading) + np.outer(across, heading[::-1] * [-1, 1])

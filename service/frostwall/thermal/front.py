@@ -35,10 +35,11 @@ class Front:
         self.slope_x = scale * (yy * self.dx - xy * self.dy)
         self.slope_y = scale * (xx * self.dy - xy * self.dx)
 
-    def _sides(self, near: Mask, rises: Floats) -> "_Sides":
-        slots = np.flatnonzero(near[self.stencil.rows])
+    def _sides(self, near: Mask, temperature: Floats) -> "_Sides":
+        slots = self.stencil.slots_of(near)
         rank = np.cumsum(near) - 1
-        row, rise = rank[self.stencil.rows[slots]], rises[slots]
+        nodes = self.stencil.rows[slots]
+        row, rise = rank[nodes], temperature[self.stencil.columns[slots]] - temperature[nodes]
         even = np.bincount(row, self.slope_x[slots] * rise)[row] * self.dx[slots]
         even += np.bincount(row, self.slope_y[slots] * rise)[row] * self.dy[slots]
         group, weighted = 2 * row + (even > 0), self.weight[slots] * even
@@ -51,27 +52,26 @@ class Front:
         return _Sides(rank, slots, even, mass, mass / (moment + 1e-30), slope)
 
     def curve(self, ground: Ground, temperature: Floats) -> Curve:
-        """The materials' freezing curves, widened for the nodes near a front."""
+        """The widened freezing curves of the parts at a front. All others keep their material's."""
         layout, half = ground.layout, ground.range / 2
-        rises = self.stencil.rises(temperature)
         # Only a node with the front within its own reach takes part. Elsewhere a wider curve would
         # make ice above the freezing point, whose heat would steepen the slopes and widen it further.
         excess = layout.by_part(temperature) - ground.middle
-        coldest = excess + layout.by_part(np.minimum(self.stencil.reduce(np.minimum, rises), 0))
-        warmest = excess + layout.by_part(np.maximum(self.stencil.reduce(np.maximum, rises), 0))
-        parts = np.flatnonzero((coldest < ground.gradual) & (warmest > -ground.gradual))
+        side = (excess >= ground.gradual).astype(np.int8) - (excess < -ground.gradual)
+        first, second = layout.link_parts
+        cut = np.flatnonzero(side[first] != side[second])
+        at_front = side == 0
+        at_front[first[cut]] = at_front[second[cut]] = True
+        parts = np.flatnonzero(at_front)
         near = np.zeros(layout.size, dtype=bool)
         near[nodes := layout.part_node[parts]] = True
-        sides = self._sides(near, rises)
+        sides = self._sides(near, temperature)
         mine, own = sides.rank[nodes], half[parts] ** 2
         spread = (_HAT * sides.slope * sides.extent[::-1]).take(mine, axis=1) ** 2
         whole = spread + own
         cold, warm = sides.mass.take(mine, axis=1)
         lopsided = (cold - warm) / (cold + warm + 1e-20) * (1 - 2 * own / (whole[0] + whole[1]))
-        curve = Curve.plain(half)
-        curve.width[:, parts], curve.bend[:, parts] = np.sqrt(whole), spread / whole
-        curve.middle[parts] = 0.5 + 0.5 * np.clip(lopsided, -0.9, 0.9)
-        return curve
+        return Curve(parts, 0.5 + 0.5 * np.clip(lopsided, -0.9, 0.9), np.sqrt(whole), spread / whole)
 
     def frozen_side(self, ground: Ground, temperature: Floats) -> Floats:
         """The frozen ground's temperatures, carried on in a straight line to the nodes past the front.
@@ -81,14 +81,16 @@ class Front:
         """
         stencil, (middle, width) = self.stencil, ground.node_range
         frozen = (temperature < middle) & ground.layout.active
-        beyond = ~frozen[stencil.columns]
-        rises = stencil.rises(temperature)
-        sides = self._sides(frozen & stencil.reduce(np.logical_or, beyond), rises)
-        onward = beyond[sides.slots] & (sides.even > 0)
+        first, second = ground.layout.link_nodes
+        cut, near = np.flatnonzero(frozen[first] != frozen[second]), np.zeros_like(frozen)
+        near[first[cut]] = near[second[cut]] = True
+        sides = self._sides(near & frozen, temperature)
+        onward = ~frozen[stencil.columns[sides.slots]] & (sides.even > 0)
         slots, even = sides.slots[onward], sides.even[onward]
         row, column = stencil.rows[slots], stencil.columns[slots]
         straight = sides.slope[0, sides.rank[row]] * even
-        lift = (straight - rises[slots]) * straight**2 / (straight**2 + 4 * width[row] ** 2)
+        kink = straight**2 / (straight**2 + 4 * width[row] ** 2)
+        lift = kink * (temperature[row] + straight - temperature[column])
         weight = self.weight[slots] * even
         size = len(temperature)
         lifts = np.bincount(column, weight * lift, size) / (np.bincount(column, weight, size) + 1e-30)

@@ -28,6 +28,7 @@ class Ground:
         self.conductivity_drop = self.conductivity - self.values("frozen_conductivity")
         self.freezing_point = self.values("freezing_point")
         self.range = np.maximum(self.values("freezing_range"), SHARPEST)
+        self._foot = -self.range
         self.middle = self.freezing_point - self.range / 2
         self.gradual = self.values("freezing_range") / 2
         """Half the range as given: 0 for a sharp front."""
@@ -54,8 +55,9 @@ class Ground:
     def chill(self, temperature: Floats) -> tuple[Floats, Floats, Floats]:
         """T − Tf, ψ, and the ice share at that very temperature."""
         over = temperature - self.freezing_point
-        share = np.minimum(np.maximum(-over / self.range, 0), 1)
-        return over, share * (-over - 0.5 * share * self.range), share
+        within = np.maximum(np.minimum(over, 0), self._foot)
+        share = within / self._foot
+        return over, share * (0.5 * within - over), share
 
     def potential(self, over: Floats, psi: Floats, share: Floats) -> tuple[Floats, Floats]:
         """From `chill`'s results: the potential, and its slope, the conductivity."""

@@ -36,6 +36,7 @@ class Journal:
         self.drawn: list[float] = []
         self.kept: list[State] = []
         self.energy = np.zeros(5)
+        self._content: tuple[int, float] | None = None  # the last step's stage and its heat in J/m
 
     def run(self, progress: Callable[[float], None] | None, stop: Callable[[Step], bool] | None) -> Run:
         first = self.state.time
@@ -51,11 +52,17 @@ class Journal:
         stepper = self.stepper
         before = stepper.prepare(self.state)
         end = stepper.next_time(before, stop)
-        allowed = _CLOSURE_STEP * max(min(each.allows(before.time) for each in before.disturbances), stepper.pace.shortest)
+        allowed = _CLOSURE_STEP * max(
+            min(each.allows(before.time) for each in before.disturbances), stepper.pace.shortest
+        )
         while True:
             after = stepper.advance(before, end)
             moments = self._closings(before, after)
-            if not moments or after.time - before.time < 1.2 * allowed or min(moments.values()) == before.time:
+            if (
+                not moments
+                or after.time - before.time < 1.2 * allowed
+                or min(moments.values()) == before.time
+            ):
                 break
             # Go on in short steps from a little before the moment, which this long one only brackets.
             end = max(min(moments.values()) - 1.5 * allowed, before.time + allowed)
@@ -79,19 +86,19 @@ class Journal:
     def _account(self, before: State, after: State) -> None:
         assert after.trend
         physics = self.stepper.physics(after.built)
+        if self._content is None or self._content[0] != after.built:
+            self._content = after.built, float((physics.heat(before) + before.owed).sum())
+        content = float(physics.heat(after).sum())
         drawn, boundaries, groundwater = after.trend.exchange
-        released = (physics.heat(before) - physics.heat(after)).sum()
-        if before.built != self._built or before.time == 0:
-            released += before.owed.sum()
         hydration = physics.ground.hydration(before.time, after.time).sum()
-        self.energy += [drawn, released, boundaries, groundwater, hydration]
+        self.energy += [drawn, self._content[1] - content, boundaries, groundwater, hydration]
+        self._content = after.built, content
 
     def _observe(self, state: State) -> Step:
         walls = self.stepper.physics(state.built).walls(state) if self.measuring else ()
         return Step(state.time, self.stepper.geometry.probes(state.temperature), state.power, walls)
 
     def _note(self, step: Step) -> None:
-        self._built = self.state.built
         self.steps.append(step)
         self.drawn.append(self.state.drawn)
         if step.time in self.wanted:

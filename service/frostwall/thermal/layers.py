@@ -99,7 +99,9 @@ def contours(sizing: Sizing) -> Floats:
     for level in levels[levels >= sizing.reach]:
         depth = float(sizing.depth(level))
         if level > reached:
-            area = shapely.simplify(shapely.buffer(area, level - reached, quad_segs=6), 0.01 * depth)
+            area = shapely.simplify(
+                shapely.buffer(area, level - reached, quad_segs=6), 0.01 * depth, preserve_topology=False
+            )
             reached = level
         if area.contains(sizing.box):
             break

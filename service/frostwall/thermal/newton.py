@@ -13,8 +13,8 @@ from frostwall.thermal.linear import System
 from frostwall.thermal.seepage import Advection
 
 _MOST_ITERATIONS = 30
-_REDUCTION = 0.1
-_NEIGHBOURS_STAY = 0.3
+_REDUCTION = 0.1  # of the residual in each linear solve: the next iteration mends the rest
+_NEIGHBOURS_STAY = 0.3  # the share of conduction that takes up heat which a node's freezing holds back
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,24 +51,28 @@ class Balance:
                 curve = self.front.curve(ground, temperature)
             local = layout.by_part(temperature)
             over, psi, share = ground.chill(local)
-            ice, fall = curve.ice(excess := local - ground.middle)
+            excess, ice, fall = (
+                local - ground.middle,
+                share.copy(),
+                ((share > 0) & (share < 1)) / ground.range,
+            )
+            ice[curve.parts], fall[curve.parts] = curve.ice(excess[curve.parts])
             heat = layout.by_node(ground.capacity * over + ground.capacity_drop * psi - ground.latent * ice)
             potential, conductivity = ground.potential(over, psi, share)
             losses, advected = self._losses(temperature, potential)
             residual = self.rate * (heat - self.history) + losses
-            capacity = ground.capacity - ground.capacity_drop * share
-            conduction = ground.own * conductivity
+            if not np.isfinite(residual @ residual):
+                return None
+            capacity, conduction = ground.capacity - ground.capacity_drop * share, ground.own * conductivity
             stiffness = layout.by_node(self.rate * capacity + conduction) + self.boundary.film
             if self.advection:
                 stiffness += self.advection.diagonal
-            if not np.isfinite(residual).all():
-                return None
-            if iteration > refits and (np.abs(residual) <= tolerance * stiffness).all(where=free):
+            if iteration > refits and not ((np.abs(residual) > tolerance * stiffness) & free).any():
                 return Solution(temperature, ice, heat, residual, advected)
             diagonal = stiffness + layout.by_node(self.rate * ground.latent * fall)
             change = self._linear_change(diagonal, conductivity, residual)
             sensible = capacity + (_NEIGHBOURS_STAY / self.rate) * np.abs(conduction)
-            temperature = temperature + self._limited(change, curve, excess, ice, fall, sensible)
+            temperature = temperature + self._limited(change, curve, excess, sensible)
         return None
 
     def _losses(self, temperature: Floats, potential: Floats) -> tuple[Floats, float]:
@@ -96,19 +100,16 @@ class Balance:
             coupling += self.advection.coupling
         return System(layout.stencil, diagonal, coupling, free).solve(-residual, _REDUCTION, symmetric=False)
 
-    def _limited(
-        self, change: Floats, curve: Curve, excess: Floats, ice: Floats, fall: Floats, sensible: Floats
-    ) -> Floats:
+    def _limited(self, change: Floats, curve: Curve, excess: Floats, sensible: Floats) -> Floats:
         """Shorten each node's change to what the heat behind it can do on the true freezing curve.
 
         The tangent knows nothing of latent heat ahead of it, and would leap across the range.
         """
-        layout, latent = self.ground.layout, self.ground.latent
-        wanted = layout.by_part(change)
-        heat = sensible * (excess + wanted) + latent * (curve.middle - ice + fall * wanted)
-        reach = np.abs(curve.excess(heat, sensible, latent) - excess)
-        size = np.abs(change)
-        if layout.uniform:
-            return np.copysign(np.minimum(size, reach), change)
-        np.minimum.at(size, layout.part_node, reach)
+        ground, wanted, size = self.ground, self.ground.layout.by_part(change), np.abs(change)
+        entering = np.abs(excess + wanted / 2) < (ground.range + np.abs(wanted)) / 2
+        entering[curve.parts] = False
+        for each in (curve, Curve.straight(np.flatnonzero(entering), ground.range)):
+            at = each.parts
+            reach = each.reach(excess[at], wanted[at], sensible[at], ground.latent[at])
+            np.minimum.at(size, ground.layout.part_node[at], reach)
         return np.copysign(size, change)

@@ -44,7 +44,9 @@ class Driver:
         tail = np.nan_to_num((at - times[knot]) * (here + self.series.values[knot]) / 2)
         means = np.diff(self.integral[knot] + tail) / np.diff(at)
         slope = (_QUARTERS @ means) / (_QUARTERS @ _QUARTERS)
-        return float(means.mean() + slope / 2), float(np.abs(means - means.mean() - slope * _QUARTERS).max())
+        seen = np.append(means, last)
+        value = np.clip(means.mean() + slope / 2, seen.min(), seen.max())
+        return float(value), float(np.abs(means - means.mean() - slope * _QUARTERS).max())
 
 
 def jump(before: Floats, after: Floats) -> Floats:

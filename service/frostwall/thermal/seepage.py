@@ -50,7 +50,7 @@ class Seepage:
         """K·kr by part. A sharp front leaves the unfrozen share of a cell open. Ice spread through
         the pores of a fine soil blocks far more: kr = 10^(−impedance·ice)."""
         stencil = self.layout.stencil
-        rise = np.abs(stencil.rises(temperature))
+        rise = np.abs(temperature[stencil.columns] - temperature[stencil.rows])
         step = self.layout.by_part(stencil.reduce(np.maximum, rise))
         resolved = self.ground.gradual**2 / (self.ground.gradual**2 + step**2 + 1e-30)
         relative = np.maximum((1 - ice) * 10 ** (-self.impedance * resolved * ice), 10**-self.impedance)

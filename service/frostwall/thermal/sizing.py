@@ -14,7 +14,7 @@ from frostwall.thermal.section import Air, Domain, Fixed, Section
 SIDES = ("left", "right", "bottom", "top")
 _BESIDE_PIPE = 0.5  # depth of a cell as a share of its distance from the pipe
 _BETWEEN_PIPES = 0.2  # the same as a share of the reach, where neighbouring frost bodies meet
-_GROWTH = 0.12  # metres of depth gained for each metre further out
+_GROWTH = 0.14  # metres of depth gained for each metre further out
 _FINER_IN_SEEPAGE = 1.3
 
 

@@ -5,7 +5,7 @@ Importing scipy.sparse takes longer than all the products of an ordinary run wou
 
 import numpy as np
 
-from frostwall.thermal.arrays import Floats, Ints
+from frostwall.thermal.arrays import Floats, Ints, Mask
 
 _WIDTH = 6
 
@@ -35,16 +35,16 @@ class Stencil:
         return self.spread(entries.astype(float)).astype(np.intp)
 
     def product(self, values: Floats, vector: Floats, columns: Ints | None = None) -> Floats:
-        terms = vector.take(self.columns if columns is None else columns, mode="clip")
-        terms *= values
-        return self.reduce(np.add, terms)
+        terms, split = vector.take(self.columns if columns is None else columns, mode="clip"), self._split
+        result: Floats = np.einsum(
+            "ij,ij->j", terms[:split].reshape(_WIDTH, -1), values[:split].reshape(_WIDTH, -1)
+        )
+        np.add.at(result, self.rows[split:], terms[split:] * values[split:])
+        return result
 
-    def rises(self, vector: Floats) -> Floats:
-        """For each slot, the value at its column less that at its row."""
-        rises = vector.take(self.columns, mode="clip")
-        rises[: self._split].reshape(_WIDTH, -1)[:] -= vector
-        rises[self._split :] -= vector[self.rows[self._split :]]
-        return rises
+    def slots_of(self, rows: Mask) -> Ints:
+        regular = np.flatnonzero(rows) + self.size * np.arange(_WIDTH)[:, None]
+        return np.append(regular, self._split + np.flatnonzero(rows[self.rows[self._split :]]))
 
     def reduce(self, operation: np.ufunc, terms: Floats) -> Floats:
         """Combine the slots of each row."""
