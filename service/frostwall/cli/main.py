@@ -29,6 +29,8 @@ MODULES = {
     "unshelve": "alarms",
     "drill": "drill",
     "phase": "phase",
+    "user": "users",
+    "token": "users",
 }
 
 

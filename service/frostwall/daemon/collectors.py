@@ -69,5 +69,10 @@ def _settings(source: Source, site: Site) -> object:
     if isinstance(source, Bus):
         return source
     if isinstance(source, Broker):
-        return source, site.name, site.timezone, [site.sensors_by_id[name].quantity for name in source.sensor_ids]
+        return (
+            source,
+            site.name,
+            site.timezone,
+            [site.sensors_by_id[name].quantity for name in source.sensor_ids],
+        )
     return source, site.timezone, site.sensors

@@ -23,6 +23,7 @@ from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
 from frostwall.notify.dispatcher import Dispatcher
 from frostwall.notify.heartbeat import Heartbeat
+from frostwall.predict.frames import Frames
 from frostwall.predict.service import LimitService
 from frostwall.site import Site, load_site
 from frostwall.site.fields import Address
@@ -59,6 +60,7 @@ class Daemon:
         self._intake = Intake(db, site, clock, health, self._judge.observe)
         self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health)
         self._limit_service = LimitService(site, db.folder / "cache", clock, health, self._set_limits)
+        self._frames = Frames(db.folder / "cache")
         self._web = WebServer(self._live(), listen)
         self._desk.set_address(self._web.url)
 
@@ -91,6 +93,7 @@ class Daemon:
             await self._supervisor.stop_all()
             await self._judge.save()
             self._web.close()
+            self._frames.close()
             self._note("stopped", "")
 
     def _live(self) -> Live:
@@ -100,6 +103,7 @@ class Daemon:
             health=self._health,
             desk=self._desk,
             limits=lambda: self._limits,
+            frames=self._frames,
             engine=self._judge.engine,
             accept=self._intake.accept,
             deliver=self._dispatcher.wake,

@@ -1,31 +1,62 @@
-"""The status page and the health check."""
+"""The application: its routes, and what a refusal looks like."""
 
-from fastapi import FastAPI
-from fastapi.responses import HTMLResponse, JSONResponse
-from jinja2 import Environment, PackageLoader
+from collections.abc import Mapping
+from importlib.metadata import version
+from urllib.parse import quote
 
-from frostwall.alarms.wording import describe
+from fastapi import Depends, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, RedirectResponse
+from starlette.exceptions import HTTPException
+from starlette.staticfiles import StaticFiles
+
+from frostwall.errors import BadInput, StoreError
+from frostwall.web import api, metrics, pages
+from frostwall.web.access import Visitor, visitor_of
+from frostwall.web.guard import Guard
 from frostwall.web.live import Live
+from frostwall.web.pages.render import render
+from frostwall.web.throttle import Throttle
 
 
-def create_app(live: Live) -> FastAPI:
-    app = FastAPI(title="frostwall", docs_url=None, redoc_url=None)
-    templates = Environment(loader=PackageLoader("frostwall.web"), autoescape=True)
+def create_app(live: Live, *, loopback: bool) -> FastAPI:
+    # FastAPI's own documentation pages load their scripts from the internet.
+    app = FastAPI(title="frostwall", version=version("frostwall"), openapi_url=None, redirect_slashes=False)
+    app.state.live, app.state.loopback, app.state.throttle = live, loopback, Throttle()
+    app.add_middleware(Guard)
+    for router in (api.router, metrics.router, pages.router):
+        app.include_router(router)
+    app.mount("/static", StaticFiles(packages=[("frostwall.web", "static")]))
+    for kind in (HTTPException, RequestValidationError, BadInput, StoreError):
+        app.add_exception_handler(kind, _refuse)
 
-    @app.get("/healthz")
+    @app.get("/healthz", include_in_schema=False)
     async def healthz() -> JSONResponse:
         obstacles = live.obstacles()
         return JSONResponse({"ok": not obstacles, "obstacles": obstacles}, 503 if obstacles else 200)
 
-    @app.get("/", response_class=HTMLResponse)
-    async def status() -> str:
-        limits, now, latest = live.limits(), live.clock.now(), live.engine.latest()
-        site = limits.site
-        return templates.get_template("status.html").render(
-            site=site,
-            obstacles=live.obstacles(),
-            alarms=[(c, describe(c, site, site.language)) for c in live.engine.conditions()],
-            sensors=[(sensor, latest.get(sensor.id), limits.at(sensor.id, now)) for sensor in site.sensors],
-        )
+    @app.get("/api/v1/openapi.json", include_in_schema=False, dependencies=[Depends(visitor_of)])
+    def openapi() -> JSONResponse:
+        return JSONResponse(app.openapi())
 
     return app
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    headers: Mapping[str, str] | None = None
+    if isinstance(error, HTTPException):
+        status, detail, headers = error.status_code, error.detail, error.headers
+    elif isinstance(error, RequestValidationError):
+        problems = (f"{'.'.join(map(str, found['loc']))}: {found['msg']}" for found in error.errors()[:5])
+        status, detail = 422, "; ".join(problems)
+    else:
+        status, detail = 400 if isinstance(error, BadInput) else 503, str(error)
+    detail = detail.encode(errors="replace").decode()
+    path = request.scope["path"]
+    if path.startswith(("/api/", "/static/")) or path == "/metrics":
+        return JSONResponse({"detail": detail}, status, headers)
+    if status == 401:
+        wanted = f"{quote(path)}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
+        return RedirectResponse(f"/login?next={quote(wanted, safe='')}", 303)
+    visitor: Visitor | None = getattr(request.state, "visitor", None)
+    return render(request, "refusal.html", visitor, status, detail=detail)

@@ -8,6 +8,7 @@ from frostwall.clock import Clock
 from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
+from frostwall.predict.frames import Frames
 from frostwall.readings import Accept
 from frostwall.store.database import Database
 
@@ -21,6 +22,7 @@ class Live:
     health: Health
     desk: Desk
     limits: Callable[[], Limits]
+    frames: Frames
     engine: Engine
     accept: Accept
     deliver: Callable[[], None]  # messages may be owed now

@@ -1,0 +1,71 @@
+"""A section's field as outlines that a page can draw."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import contourpy
+import numpy as np
+import shapely
+
+from frostwall import thermal
+from frostwall.predict.answers import Progress
+from frostwall.predict.frames import LEVELS, Frame
+from frostwall.predict.plan import Plan
+from frostwall.predict.problem import coolant_series, model_of
+from frostwall.site.fields import DAY
+
+_CELLS = 260  # along the longer side of the view
+_MOST_FRAMES = 60
+
+
+def design_frames(plan: Plan, progress: Progress) -> list[Frame]:
+    """The expected field from the start to the end, every day or every few."""
+    step = DAY * np.ceil(plan.end / DAY / _MOST_FRAMES) if plan.end >= 20 * DAY else plan.end / 40
+    times = sorted({*np.arange(0, plan.end, step).tolist(), plan.end})
+    model = model_of(plan)
+    run = model.run(coolant_series(plan), plan.end, times=times, walls=False, progress=progress)
+    return frames_of(plan, model, run.fields)
+
+
+def frames_of(plan: Plan, model: thermal.Model, fields: Sequence[thermal.Field]) -> list[Frame]:
+    """All in one view, so that they can be compared."""
+    left, right, bottom, top = view = view_of(plan, fields)
+    cell = max(right - left, top - bottom) / _CELLS
+    x = np.linspace(left, right, max(round((right - left) / cell), 2))
+    y = np.linspace(bottom, top, max(round((top - bottom) / cell), 2))
+    points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    frames = []
+    for field, values in zip(fields, model.sample(fields, points), strict=True):
+        contours = contourpy.contour_generator(x, y, values.reshape(len(y), len(x)), fill_type="OuterOffset")
+        lines = sorted({0.0, -2.0, plan.requirement.edge}, reverse=True)
+        frames.append(
+            Frame(
+                time=field.time,
+                view=list(view),
+                colder_than=[_outlines(_rings(contours.filled(-300, level)), cell) for level in LEVELS],
+                lines={f"{level:g}": _outlines(contours.lines(level), cell) for level in lines},
+            )
+        )
+    return frames
+
+
+def view_of(plan: Plan, fields: Sequence[thermal.Field]) -> tuple[float, float, float, float]:
+    """Left, right, bottom and top of the pipes, sensors and frost, with a margin."""
+    frost = [field.nodes[field.temperature < 0] for field in fields]
+    points = np.vstack([[(p.x, p.y) for p in plan.pipes], np.reshape(plan.probes, (-1, 2)), *frost])
+    margin = max(0.12 * float(np.ptp(points, axis=0).max()), 0.5)
+    (left, bottom), (right, top) = (
+        (points.min(axis=0) - margin).tolist(),
+        (points.max(axis=0) + margin).tolist(),
+    )
+    x, y = plan.section.domain.x, plan.section.domain.y
+    return max(left, x[0]), min(right, x[1]), max(bottom, y[0]), min(top, y[1])
+
+
+def _rings(filled: Any) -> list[Any]:
+    return [ring for points, starts in zip(*filled, strict=True) for ring in np.split(points, starts[1:-1])]
+
+
+def _outlines(lines: Any, cell: float) -> list[list[float]]:
+    simple = (shapely.LineString(line).simplify(cell / 10) for line in lines if len(line) > 1)
+    return [shapely.get_coordinates(line).round(3).ravel().tolist() for line in simple]

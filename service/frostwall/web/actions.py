@@ -1,0 +1,113 @@
+"""What an operator can do, the same from a page and through the API. Each is journalled by name."""
+
+import asyncio
+import tempfile
+from collections.abc import AsyncIterable, Sequence
+from enum import StrEnum
+from pathlib import Path
+
+from fastapi import HTTPException
+from pydantic import BaseModel
+
+from frostwall.alarms.lifecycle.alarm import Alarm
+from frostwall.collect.files import FileReadings, Options
+from frostwall.collect.files.importing import import_readings
+from frostwall.errors import BadInput
+from frostwall.readings import Reading
+from frostwall.site.fields import parse_duration
+from frostwall.site.phase_checks import disorder
+from frostwall.site.references import suggestion
+from frostwall.store import alarms, journal, phases
+from frostwall.web.live import Live
+from frostwall.web.views.common import MAX_ID, named
+
+
+class Answer(StrEnum):
+    ACKNOWLEDGE = "acknowledge"
+    ON_SITE = "on_site"
+    SHELVE = "shelve"
+    UNSHELVE = "unshelve"
+    OUT_OF_SERVICE = "out_of_service"
+    RETURN_TO_SERVICE = "return_to_service"
+
+
+class Upload(BaseModel):
+    read: int
+    new: int
+    faulty: int
+    remarks: list[str]
+
+
+def find_alarm(live: Live, alarm_id: int) -> Alarm:
+    if 0 < alarm_id < MAX_ID and (alarm := alarms.get(live.db, alarm_id)):
+        return alarm
+    raise HTTPException(404, "There is no such alarm.")
+
+
+async def answer(
+    live: Live, ids: Sequence[int], action: Answer, by: str, comment: str, duration: str | None
+) -> list[Alarm]:
+    def give() -> list[Alarm]:
+        found = [find_alarm(live, alarm_id).id for alarm_id in ids]
+        if action is Answer.SHELVE:
+            return live.desk.shelve(found, _seconds(duration), by, comment)
+        answered: list[Alarm] = getattr(live.desk, action.value)(found, by, comment)
+        return answered
+
+    answered = await asyncio.to_thread(give)
+    live.deliver()
+    return answered
+
+
+async def enter(live: Live, readings: Sequence[Reading], by: str, note: str | None) -> None:
+    """Store and judge readings. Only a person's get a `note`: a program's would bury the journal."""
+    known = live.limits().site.sensors_by_id
+    for reading in readings:
+        if reading.sensor not in known:
+            raise BadInput(
+                f"the site has no sensor {reading.sensor[:120]!r}; {suggestion(reading.sensor[:120], known)}"
+            )
+    await live.accept(readings)
+    if note is not None:
+        subject = ", ".join(dict.fromkeys(reading.sensor for reading in readings))[:200]
+        await asyncio.to_thread(
+            journal.append, live.db, live.clock.now(), "readings_entered", by, subject, note
+        )
+
+
+async def upload(live: Live, content: AsyncIterable[bytes], name: str, options: Options, by: str) -> Upload:
+    name = "".join(filter(str.isprintable, name.replace("\\", "/").rpartition("/")[2]))[-120:] or "upload"
+    # In the record's folder, since a hardened service may have little other room.
+    with tempfile.TemporaryDirectory(prefix="upload-", dir=live.db.folder) as folder:
+        path = Path(folder, "file.xlsx" if name.lower().endswith(".xlsx") else "file")
+        with await asyncio.to_thread(path.open, "wb") as file:
+            async for chunk in content:
+                await asyncio.to_thread(file.write, chunk)
+        return await asyncio.to_thread(_import, live, path, name, options, by)
+
+
+def start_phase(live: Live, phase_id: str, time: float, by: str) -> None:
+    site, now = live.limits().site, live.clock.now()
+    phase = named("phase", site.phases, phase_id)
+    if time > now + 300:
+        raise BadInput("that time has not come yet; confirm a phase once it has started")
+    if problem := disorder(site.with_phase_starts({phase.id: time})):
+        raise BadInput(problem)
+    detail = (
+        f"at {site.local(time):%Y-%m-%d %H:%M}; was {site.local(site.phase_starts[phase.id]):%Y-%m-%d %H:%M}"
+    )
+    phases.record(live.db, phase.id, time, now, by, detail)
+
+
+def _import(live: Live, path: Path, name: str, options: Options, by: str) -> Upload:
+    source = FileReadings(path, live.limits().site, options, name=name)
+    done = import_readings(live.db, source, live.clock.now())
+    journal.append(live.db, live.clock.now(), "file_imported", by, name, f"{done.read} read, {done.new} new")
+    return Upload(read=done.read, new=done.new, faulty=done.faults.total(), remarks=source.remarks())
+
+
+def _seconds(duration: str | None) -> float:
+    try:
+        return parse_duration(duration or "")
+    except ValueError as error:
+        raise BadInput(f"a shelf needs a duration: {error}") from None

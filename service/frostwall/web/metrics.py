@@ -1,0 +1,90 @@
+"""/metrics for Prometheus. A sensor without a good, fresh reading has no value here, not its last one."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from fastapi import APIRouter, Response
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from frostwall.alarms.lifecycle.alarm import State
+from frostwall.site.fields import Severity
+from frostwall.store import alarms, wall_states
+from frostwall.web.access import AnyVisitor
+from frostwall.web.snapshot import Now, Snapshot
+from frostwall.web.views import sensors
+from frostwall.web.views.verdict import Verdict, reasons_of, verdict_of
+from frostwall.web.views.walls import of_wall
+
+router = APIRouter(include_in_schema=False)
+
+
+@router.get("/metrics")
+def metrics(_: AnyVisitor, shot: Now) -> Response:
+    return Response(generate_latest(_SiteMetrics(shot)), media_type=CONTENT_TYPE_LATEST)
+
+
+class _SiteMetrics(Collector):
+    def __init__(self, shot: Snapshot) -> None:
+        self._shot = shot
+
+    def collect(self) -> Iterator[Metric]:
+        shot, gauge = self._shot, self._gauge
+        views, counts, states = sensors.of_all(shot), alarms.counts(shot.db), wall_states.latest(shot.db)
+        verdict = verdict_of(reasons_of(shot, views, alarms.all_open(shot.db)))
+        yield gauge("judging", "1 while it collects and judges.", [({}, not shot.obstacles)])
+        yield gauge(
+            "verdict", "1 for the verdict that holds.", [({"verdict": v}, v is verdict) for v in Verdict]
+        )
+        yield gauge(
+            "open_alarms",
+            "Open alarms.",
+            [
+                ({"state": state, "severity": severity}, counts.get((state, severity), 0))
+                for state in State
+                for severity in Severity
+                if state is not State.NORMAL
+            ],
+        )
+        yield gauge(
+            "fault",
+            "A fault in frostwall's own work.",
+            [({"rule": f.rule, "subject": f.subject}, 1) for f in shot.faults],
+        )
+        yield gauge(
+            "sensor_usable", "1 with a good, fresh reading.", [({"sensor": v.id}, v.usable) for v in views]
+        )
+        yield gauge(
+            "sensor_value",
+            "The last reading.",
+            [({"sensor": v.id, "unit": v.unit}, v.value) for v in views if v.usable],
+        )
+        yield gauge(
+            "sensor_limit_celsius",
+            "The value beyond which the sensor alarms.",
+            [({"sensor": v.id, "source": v.limit_source}, v.limit) for v in views if v.limit_source],
+        )
+        yield gauge(
+            "sensor_margin_kelvin",
+            "The limit less the reading.",
+            [({"sensor": v.id}, v.margin) for v in views],
+        )
+        walls = [of_wall(shot, section, states.get(section.id)) for section in shot.site.sections]
+        fresh = [wall for wall in walls if not wall.stale]
+        yield gauge(
+            "wall_thickness_meters",
+            "The best estimate of the least thickness.",
+            [({"section": wall.section}, wall.thickness.best) for wall in fresh if wall.thickness],
+        )
+        yield gauge(
+            "wall_reserve_seconds",
+            "Until the requirement is lost if the plant stops now.",
+            [({"section": w.section}, w.reserve_hours * 3600) for w in fresh if w.reserve_hours is not None],
+        )
+
+    def _gauge(self, name: str, about: str, rows: Iterable[tuple[Mapping[str, str], float | None]]) -> Metric:
+        family = GaugeMetricFamily(f"frostwall_{name}", about)
+        for labels, value in rows:
+            if value is not None:
+                family.add_sample(family.name, {"site": self._shot.site.name, **labels}, float(value))
+        return family

@@ -1,0 +1,9 @@
+"""The pages for phone and desk."""
+
+from fastapi import APIRouter
+
+from frostwall.web.pages import alarms, confirm, login, readings, site
+
+router = APIRouter(include_in_schema=False)
+for part in (site, alarms, readings, login, confirm):
+    router.include_router(part.router)

@@ -1,0 +1,84 @@
+"""The arithmetic behind the pages' SVG pictures."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from frostwall.web.views.sections import PlacedSensor, SectionView
+from frostwall.web.views.sensors import worst_first
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Maps the values from `low` to `high` onto the pixels from `start` to `end`."""
+
+    low: float
+    high: float
+    start: float
+    end: float
+
+    def __call__(self, value: float) -> float:
+        share = (value - self.low) / (self.high - self.low)
+        return round(self.start + share * (self.end - self.start), 1)
+
+    def ticks(self, about: int = 6) -> list[float]:
+        rough = (self.high - self.low) / about
+        power = 10 ** math.floor(math.log10(rough))
+        step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
+        return [
+            round(n * step, 6) for n in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
+        ]
+
+
+def scale(
+    values: Iterable[float | None], start: float, end: float, least: float = 2.0, margin: float = 0.08
+) -> Scale:
+    """Holds all the values with a margin, and spans at least `least`."""
+    known = [value for value in values if value is not None] or [0.0]
+    middle, reach = (min(known) + max(known)) / 2, max(max(known) - min(known), least) * (0.5 + margin)
+    return Scale(middle - reach, middle + reach, start, end)
+
+
+def curve(
+    places: Sequence[float], values: Sequence[float | None], along: Scale, across: Scale, upright: bool
+) -> str:
+    """A path through the values, broken where there is none."""
+    steps, pen = [], "M"
+    for place, value in zip(places, values, strict=True):
+        if value is None:
+            pen = "M"
+            continue
+        x, y = (across(value), along(place)) if upright else (along(place), across(value))
+        steps.append(f"{pen}{x},{y}" + ("h0" if pen == "M" else ""))
+        pen = "L"
+    return "".join(steps)
+
+
+def outlines(lines: Iterable[Sequence[float]], x: Scale, y: Scale, closed: bool = True) -> str:
+    paths = ("L".join(f"{x(a)},{y(b)}" for a, b in zip(line[::2], line[1::2], strict=True)) for line in lines)
+    return "".join(f"M{path}{'Z' if closed else ''}" for path in paths)
+
+
+def plan_scales(section: SectionView, left: float, top: float, width: float) -> tuple[Scale, Scale]:
+    """One scale for both directions, with y upwards."""
+    if section.field:
+        x0, x1, y0, y1 = section.field.view
+    else:
+        things = [(pipe.x, pipe.y) for pipe in section.pipes] + [
+            (sensor.x, sensor.y) for sensor in section.sensors
+        ]
+        across, up = (scale(values, 0, 1, margin=0.2) for values in zip(*things or [(0, 0)], strict=True))
+        x0, x1, y0, y1 = across.low, across.high, up.low, up.high
+    return Scale(x0, x1, left, left + width), Scale(y0, y1, top + width * (y1 - y0) / (x1 - x0), top)
+
+
+def markers(sensors: Sequence[PlacedSensor], x: Scale, y: Scale) -> list[tuple[PlacedSensor, bool]]:
+    """The worst sensor at each spot, drawn last, with whether there is room for its label."""
+    placed: list[tuple[PlacedSensor, bool]] = []
+    for sensor in sorted(sensors, key=lambda each: worst_first(each.sensor)):
+        gaps = [
+            (abs(x(sensor.x) - x(other.x)), abs(y(sensor.y) - y(other.y)), named) for other, named in placed
+        ]
+        if all(math.hypot(dx, dy) > 6 for dx, dy, _ in gaps):
+            placed.append((sensor, all(dx > 130 or dy > 26 for dx, dy, named in gaps if named)))
+    return placed[::-1]

@@ -1,0 +1,65 @@
+"""Words, numbers and times as a reader of English or German expects them."""
+
+from datetime import datetime
+
+from frostwall.web.pages.german import GERMAN
+
+LANGUAGES = ("en", "de")
+NONE = "–"
+_DECIMALS = {"°C": 1, "K": 1, "%": 1, "mm": 1, "h": 0}
+
+
+class Tongue:
+    def __init__(self, language: str, now: float) -> None:
+        self.language = language
+        self._german = language == "de"
+        self._now = now
+
+    def __call__(self, text: str, **values: object) -> str:
+        """`text` is English and ours; only `values` may come from users."""
+        return (GERMAN.get(text, text) if self._german else text).format(**values)
+
+    def term(self, key: str) -> str:
+        """A state, an event or another word of the API's."""
+        return self(key.replace("_", " "))
+
+    def message(self, text: str) -> str:
+        """A refusal, which may quote users and so is never formatted."""
+        return GERMAN.get(text, text) if self._german else text[:1].upper() + text[1:]
+
+    def number(self, value: float | None, unit: str = "", decimals: int | None = None) -> str:
+        if value is None:
+            return NONE
+        places = _DECIMALS.get(unit, 2) if decimals is None else decimals
+        digits = f"{value:z.{places}f}" if abs(value) < 1e9 else f"{value:.3g}"
+        digits = digits.replace("-", "−").replace(".", "," if self._german else ".")
+        return f"{digits}\u00a0{unit}" if unit else digits
+
+    def tick(self, value: float) -> str:
+        return self.number(value, decimals=len(f"{value:g}".partition(".")[2]))
+
+    def time(self, moment: datetime | None, *, seconds: bool = False) -> str:
+        if moment is None:
+            return NONE
+        return (
+            f"{self.date(moment)}, {moment:%H:%M:%S}" if seconds else f"{self.date(moment)}, {moment:%H:%M}"
+        )
+
+    def date(self, moment: datetime) -> str:
+        return f"{moment:%d.%m.%Y}" if self._german else f"{moment.day}\u00a0{moment:%b}\u00a0{moment.year}"
+
+    def span(self, seconds: float) -> str:
+        if seconds < 90:
+            return f"{max(seconds, 0):.0f}\u00a0s"
+        if seconds < 90 * 60:
+            return f"{seconds / 60:.0f}\u00a0min"
+        return (
+            self.number(seconds / 3600, "h") if seconds < 72 * 3600 else self.number(seconds / 86400, "d", 1)
+        )
+
+    def ago(self, moment: datetime | None) -> str:
+        return (
+            self("never")
+            if moment is None
+            else self("{span} ago", span=self.span(self._now - moment.timestamp()))
+        )

@@ -1,0 +1,68 @@
+"""From a template to a response, in the visitor's language."""
+
+import secrets
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from frostwall.site import Site
+from frostwall.web.access import CSRF_COOKIE, Visitor
+from frostwall.web.live import Live
+from frostwall.web.pages import drawing
+from frostwall.web.pages.language import LANGUAGES, Tongue
+from frostwall.web.views.chains import chain_ids
+
+LANGUAGE_COOKIE = "frostwall_language"
+_YEAR = 365 * 86400
+
+_templates = Environment(
+    loader=PackageLoader("frostwall.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+_templates.filters["segment"] = lambda name: quote(name, safe="")
+_templates.globals["drawing"] = drawing
+
+
+def language_of(request: Request) -> str:
+    """The visitor's choice, else their browser's, else the site's."""
+    accepted = (part.strip()[:2].lower() for part in request.headers.get("accept-language", "").split(","))
+    wishes = (request.query_params.get("language"), request.cookies.get(LANGUAGE_COOKIE), *accepted)
+    site: Site = request.app.state.live.limits().site
+    return next((wish for wish in wishes if wish and wish in LANGUAGES), site.language)
+
+
+def render(
+    request: Request, template: str, visitor: Visitor | None, status: int = 200, **values: Any
+) -> Response:
+    live: Live = request.app.state.live
+    site, language = live.limits().site, values.pop("language", None) or language_of(request)
+    csrf = request.cookies.get(CSRF_COOKIE) or secrets.token_urlsafe(24)
+    now = live.clock.now()
+    page = _templates.get_template(template).render(
+        request=request,
+        visitor=visitor,
+        site=site,
+        chains=chain_ids(site),
+        now=site.local(now),
+        csrf=csrf,
+        t=Tongue(language, now),
+        **values,
+    )
+    response = HTMLResponse(page.encode(errors="replace"), status)
+    if CSRF_COOKIE not in request.cookies:
+        set_cookie(request, response, CSRF_COOKIE, csrf, _YEAR)
+    if "language" in request.query_params:
+        set_cookie(request, response, LANGUAGE_COOKIE, language, _YEAR)
+    return response
+
+
+def set_cookie(request: Request, response: Response, name: str, value: str, lasts: int) -> None:
+    secure = "https" in (request.url.scheme, request.headers.get("x-forwarded-proto"))
+    response.set_cookie(name, value, lasts, httponly=True, samesite="lax", secure=secure)

@@ -1,0 +1,83 @@
+// Keeps the page current, and says so loudly when it cannot.
+"use strict";
+
+const EVERY = 3000;
+const LOST_AFTER = 12000;
+const banner = document.getElementById("lost");
+let lastContact = Date.now();
+let title = document.title;
+let asked = 0;
+let shown = 0;
+
+async function refresh() {
+  const turn = ++asked;
+  try {
+    const response = await fetch(location.href, { signal: AbortSignal.timeout(LOST_AFTER) });
+    if (response.redirected) return location.reload(); // the login has ended
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    // A proxy's error page is an answer too, but not ours.
+    if (response.status >= 500 || !page.getElementById("clock") || turn < shown) return;
+    shown = turn;
+    lastContact = Date.now();
+    title = page.title;
+    document.querySelectorAll("[data-live]").forEach((region) => update(region, page.getElementById(region.id)));
+    document.dispatchEvent(new CustomEvent("refreshed", { detail: page }));
+  } catch {
+    // `watch` tells the reader.
+  } finally {
+    watch();
+  }
+}
+
+function update(region, fresh) {
+  const markup = fresh?.outerHTML;
+  if (!markup || markup === (region.markup ?? region.outerHTML)) return;
+  const focused = region.contains(document.activeElement) ? [...focusable(region)].indexOf(document.activeElement) : -1;
+  region.replaceWith(fresh);
+  fresh.markup = markup;
+  focusable(fresh)[focused]?.focus({ preventScroll: true });
+}
+
+function focusable(region) {
+  return region.querySelectorAll("a[href]");
+}
+
+function watch() {
+  const lost = Date.now() - lastContact > LOST_AFTER;
+  banner.hidden = !lost;
+  banner.querySelector("time").textContent = new Date(lastContact).toLocaleString(document.documentElement.lang);
+  document.body.classList.toggle("lost", lost);
+  document.title = lost ? banner.dataset.title : title;
+}
+
+async function poll() {
+  await refresh();
+  setTimeout(poll, EVERY);
+}
+
+function followSlider(slider) {
+  let waiting;
+  slider.addEventListener("input", () => {
+    delete slider.dataset.follows;
+    clearTimeout(waiting);
+    waiting = setTimeout(() => {
+      history.replaceState(null, "", `?day=${slider.value}`);
+      refresh();
+    }, 80);
+  });
+  document.addEventListener("refreshed", () => {
+    if ("follows" in slider.dataset) slider.value = document.getElementById("field").dataset.day;
+  });
+}
+
+function rememberName(input) {
+  input.value ||= localStorage.getItem("name") ?? "";
+  input.addEventListener("change", () => localStorage.setItem("name", input.value));
+}
+
+setTimeout(poll, EVERY);
+setInterval(watch, 1000);
+document.addEventListener("visibilitychange", () => document.hidden || refresh());
+document.querySelectorAll("[data-live]").forEach((region) => (region.markup = region.outerHTML));
+document.querySelectorAll("#slider input").forEach(followSlider);
+document.querySelectorAll("[data-remember]").forEach(rememberName);

@@ -1,0 +1,1 @@
+"""What the pages show and the API returns, put together from a snapshot and the record."""

@@ -1,0 +1,98 @@
+"""The site at a glance."""
+
+from collections import Counter
+from datetime import datetime
+
+from pydantic import BaseModel
+
+from frostwall.notify.roster import Roster
+from frostwall.store import alarms, wall_states
+from frostwall.web.snapshot import Snapshot
+from frostwall.web.views import sensors
+from frostwall.web.views.alarms import AlarmView, of_alarm
+from frostwall.web.views.sensors import SensorView, Status
+from frostwall.web.views.verdict import Reason, Verdict, reasons_of, verdict_of
+from frostwall.web.views.walls import WallView, of_wall
+
+MOST_ALARMS, MOST_MARGINS = 8, 6
+
+
+class PhaseView(BaseModel):
+    id: str
+    start: datetime
+    bearing: bool
+    coolant: float | None
+    confirmed: bool
+    current: bool
+    awaits_confirmation: bool
+
+
+class OnCall(BaseModel):
+    first_called: list[str]
+    until: datetime | None
+    problems: list[str]
+
+
+class Overview(BaseModel):
+    site: str
+    simulated: bool
+    time: datetime
+    verdict: Verdict
+    reasons: list[Reason]
+    day: float | None
+    end: datetime | None
+    phases: list[PhaseView]
+    open_alarms: int
+    alarms: list[AlarmView]
+    sensors: dict[Status, int]
+    smallest_margins: list[SensorView]
+    walls: list[WallView]
+    on_call: OnCall
+
+
+def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
+    site, views, standing = shot.site, sensors.of_all(shot), alarms.all_open(shot.db)
+    reasons, states = reasons_of(shot, views, standing), wall_states.latest(shot.db)
+    judged = sorted((view for view in views if view.margin is not None), key=lambda view: view.margin or 0.0)
+    return Overview(
+        site=site.name,
+        simulated=site.simulated,
+        time=shot.local(shot.now),
+        verdict=verdict_of(reasons),
+        reasons=reasons,
+        day=site.day_of(shot.now) if site.freeze_start else None,
+        end=shot.local(site.end),
+        phases=phases(shot),
+        open_alarms=len(standing),
+        alarms=[of_alarm(alarm, site, language) for alarm in alarms.open_page(shot.db, limit=MOST_ALARMS)],
+        sensors=Counter(view.status for view in views),
+        smallest_margins=judged[:MOST_MARGINS],
+        walls=[of_wall(shot, section, states.get(section.id)) for section in site.sections if section.wall],
+        on_call=_on_call(shot, roster),
+    )
+
+
+def phases(shot: Snapshot) -> list[PhaseView]:
+    site = shot.site
+    asked = {phase.id for phase in site.phases_in_question(shot.now)[1:]}
+    return [
+        PhaseView(
+            id=phase.id,
+            start=shot.local(site.phase_starts[phase.id]),
+            bearing=phase.bearing,
+            coolant=phase.coolant,
+            confirmed=phase.started is not None,
+            current=phase is site.phase_at(shot.now),
+            awaits_confirmation=phase.id in asked,
+        )
+        for phase in site.phases
+    ]
+
+
+def _on_call(shot: Snapshot, roster: Roster) -> OnCall:
+    duties = roster.duties(shot.now)
+    return OnCall(
+        first_called=roster.first_called(shot.now),
+        until=shot.local(min((duty.until for duty in duties if duty.until), default=None)),
+        problems=[duty.problem for duty in duties if duty.problem],
+    )

@@ -1,0 +1,127 @@
+"""A section at one moment: its field, what has been dug, its pipes and its sensors."""
+
+from dataclasses import replace
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from frostwall.predict.frames import LEVELS, Frame, Frames
+from frostwall.site.fields import DAY, Point
+from frostwall.site.phases import pipe_coolant
+from frostwall.site.pipes import Pipe, pipes_at
+from frostwall.site.sections import Section, position_of, section_of
+from frostwall.site.shapes import Shape
+from frostwall.store import alarms, readings, wall_states
+from frostwall.web.snapshot import Snapshot
+from frostwall.web.views.circuits import CircuitState, of_circuits
+from frostwall.web.views.sensors import SensorView, of_sensor
+from frostwall.web.views.walls import WallView, of_wall
+
+Outline = list[float]
+
+
+class FieldView(BaseModel):
+    """An outline is x, y, x, y, … in metres."""
+
+    source: Literal["design", "fitted"]
+    time: datetime
+    view: list[float] = Field(description="Left, right, bottom and top.")
+    levels: list[int]
+    colder_than: list[list[Outline]] = Field(description="For each level, outlines to be filled even-odd.")
+    lines: dict[str, list[Outline]] = Field(description="Isotherms by their temperature.")
+
+
+class PipeView(BaseModel):
+    id: str
+    x: float
+    y: float
+    circuit: str | None
+    state: CircuitState
+
+
+class PlacedSensor(BaseModel):
+    x: float
+    y: float
+    sensor: SensorView
+
+
+class SectionView(BaseModel):
+    id: str
+    time: datetime
+    day: float
+    phase: str | None
+    field: FieldView | None
+    field_problem: str | None = Field(
+        description="With neither a field nor a problem, it is being calculated."
+    )
+    boundaries: list[Outline] = Field(description="Of layers and structures.")
+    excavations: list[list[Outline]]
+    pipes: list[PipeView]
+    sensors: list[PlacedSensor]
+    wall: WallView
+
+
+def at_time(shot: Snapshot, time: float) -> Snapshot:
+    """The site as the record shows it at an earlier time. A later one has no readings yet."""
+    if time > shot.now:
+        return replace(shot, now=time, latest={}, conditions=())
+    stood = alarms.history(shot.db, time, time + 0.001, limit=alarms.MAX_PAGE)
+    conditions = [a.condition for a in stood if a.raised <= time and (a.cleared is None or a.cleared > time)]
+    return replace(
+        shot, now=time, latest=readings.latest(shot.db, at=time, within=7 * DAY), conditions=conditions
+    )
+
+
+def of_section(present: Snapshot, section: Section, frames: Frames, time: float | None) -> SectionView:
+    shot, site = present if time is None else at_time(present, time), present.site
+    found, phase = frames.of(site, section), site.phase_at(shot.now)
+    states = {circuit.id: circuit.state for circuit in of_circuits(shot)}
+    begun = [p for p in site.phases if site.phase_starts[p.id] <= shot.now]
+    dug = [shape for p in begun for shape in p.excavation if section.id in (shape.sections or [section.id])]
+    state = wall_states.at(shot.db, section.id, shot.now) if shot.now <= present.now else None
+
+    def pipe_state(pipe: Pipe) -> CircuitState:
+        known = states.get(pipe.circuit or "", CircuitState.UNKNOWN)
+        off = not begun or pipe_coolant(site.phases, len(begun) - 1, pipe) is None
+        return CircuitState.OFF if off and known is not CircuitState.FAILED else known
+
+    return SectionView(
+        id=section.id,
+        time=shot.local(shot.now),
+        day=site.day_of(shot.now),
+        phase=phase.id if phase else None,
+        field=_design_field(shot, found) if isinstance(found, list) else None,
+        field_problem=str(found) if isinstance(found, Exception) else None,
+        boundaries=[o for shape in (*section.layers, *section.structures) for o in _outlines(section, shape)],
+        excavations=[_outlines(section, shape) for shape in dug],
+        pipes=[
+            PipeView(id=pipe.id, x=pipe.x, y=pipe.y, circuit=pipe.circuit, state=pipe_state(pipe))
+            for pipe in pipes_at(site, section.plane)
+        ],
+        sensors=[
+            PlacedSensor(x=point[0], y=point[1], sensor=of_sensor(shot, sensor))
+            for sensor in site.sensors
+            if section_of(site, sensor) is section and (point := position_of(site, sensor))
+        ],
+        wall=of_wall(shot, section, state),
+    )
+
+
+def _design_field(shot: Snapshot, frames: list[Frame]) -> FieldView:
+    """The last frame up to the time, never a later and so thicker one."""
+    elapsed = shot.now - shot.site.start
+    frame = next((frame for frame in reversed(frames) if frame["time"] <= elapsed + 1), frames[0])
+    return FieldView(
+        source="design",
+        time=shot.local(shot.site.start + frame["time"]),
+        view=frame["view"],
+        levels=list(LEVELS),
+        colder_than=frame["colder_than"],
+        lines=frame["lines"],
+    )
+
+
+def _outlines(section: Section, shape: Shape) -> list[Outline]:
+    rings: list[list[Point]] = [shape.outline(section.domain.x, section.domain.y), *shape.holes()]
+    return [[round(value, 3) for point in ring for value in point] for ring in rings]

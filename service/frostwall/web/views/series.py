@@ -1,0 +1,87 @@
+"""One sensor over time, with everything that a chart of it shows."""
+
+from pydantic import BaseModel, Field
+
+from frostwall.curves import Source
+from frostwall.site import Sensor
+from frostwall.store import series, wall_states
+from frostwall.web.snapshot import Snapshot
+
+_LIMIT_POINTS = 240
+
+
+class Curve(BaseModel):
+    """Times are seconds since 1970 in UTC. A null value breaks the line."""
+
+    times: list[float] = []
+    values: list[float | None] = []
+
+
+class PhaseStart(BaseModel):
+    id: str
+    time: float
+
+
+class SeriesView(BaseModel):
+    sensor: str
+    unit: str
+    start: float
+    end: float
+    now: float
+    measured: Curve = Field(description="Real good readings: the lowest and highest of each stretch.")
+    gaps: list[tuple[float, float]]
+    faults: list[tuple[float, float]]
+    expected: Curve
+    warning: Curve
+    limit: Curve
+    limit_sources: list[Source]
+    forecast: Curve
+    phases: list[PhaseStart]
+
+
+def of_series(shot: Snapshot, sensor: Sensor, start: float, end: float, points: int) -> SeriesView:
+    site, past_end = shot.site, min(end, shot.now + 1)
+    gap = sensor.no_data_after or site.rules.no_data.after
+    found = (
+        series.chart(shot.db, sensor.id, start, past_end, points, gap)
+        if start < past_end
+        else series.Series()
+    )
+    # A limit may jump where a phase begins.
+    jumps = [
+        time + lead for time in site.phase_starts.values() for lead in (-1, 0) if start < time + lead < end
+    ]
+    times = sorted({*jumps, *(start + (end - start) * n / _LIMIT_POINTS for n in range(_LIMIT_POINTS + 1))})
+    thresholds = [shot.limits.at(sensor.id, time) for time in times]
+    return SeriesView(
+        sensor=sensor.id,
+        unit=sensor.shown_unit,
+        start=start,
+        end=end,
+        now=shot.now,
+        measured=Curve(times=found.times, values=found.values),
+        gaps=found.gaps,
+        faults=found.faults,
+        expected=_curve(times, [shot.limits.expected(sensor.id, time) for time in times]),
+        warning=_curve(times, [found.warning if found else None for found in thresholds]),
+        limit=_curve(times, [found.alarm if found else None for found in thresholds]),
+        limit_sources=list(dict.fromkeys(found.source for found in thresholds if found)),
+        forecast=_forecast(shot, sensor, start, end),
+        phases=[PhaseStart(id=name, time=time) for name, time in site.phase_starts.items()],
+    )
+
+
+def _curve(times: list[float], values: list[float | None]) -> Curve:
+    if all(value is None for value in values):
+        return Curve()
+    return Curve(times=times, values=[None if value is None else round(value, 3) for value in values])
+
+
+def _forecast(shot: Snapshot, sensor: Sensor, start: float, end: float) -> Curve:
+    for state in wall_states.latest(shot.db).values():
+        if forecast := state.forecasts.get(sensor.id):
+            pairs = [
+                pair for pair in zip(forecast.times, forecast.values, strict=True) if start <= pair[0] <= end
+            ]
+            return Curve(times=[time for time, _ in pairs], values=[value for _, value in pairs])
+    return Curve()

@@ -1,0 +1,97 @@
+"""The one plain answer to "how is the site?". Not knowing is never shown as well."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+
+from pydantic import BaseModel
+
+from frostwall.alarms.lifecycle.alarm import Alarm, State
+from frostwall.site.fields import Severity
+from frostwall.site.plant import sensors_of
+from frostwall.web.snapshot import Snapshot
+from frostwall.web.views.sensors import SensorView, Status
+
+_BLINDING = ("bus_down", "model_failed")
+_SET_ASIDE = (State.SHELVED, State.OUT_OF_SERVICE)
+_ABOUT_A_SENSOR = ("no_data", "sensor_fault")
+_MOST_NAMED = 8
+
+
+class Verdict(StrEnum):
+    """The first that has a reason governs."""
+
+    ACT_NOW = "act_now"
+    CANNOT_TELL = "cannot_tell"
+    ATTENTION = "attention"
+    ALL_WELL = "all_well"
+
+
+class Why(StrEnum):
+    CRITICAL_ALARMS = "critical_alarms"
+    NOT_JUDGING = "not_judging"
+    SOURCE_DOWN = "source_down"
+    NO_READING = "no_reading"
+    NO_LIMITS = "no_limits"
+    BEYOND_LIMIT = "beyond_limit"
+    OTHER_ALARMS = "other_alarms"
+    SET_ASIDE = "set_aside"
+    UNANSWERED = "unanswered"
+
+
+_VERDICTS = dict.fromkeys(Why, Verdict.ATTENTION) | {
+    Why.CRITICAL_ALARMS: Verdict.ACT_NOW,
+    **dict.fromkeys((Why.NOT_JUDGING, Why.SOURCE_DOWN, Why.NO_READING, Why.NO_LIMITS), Verdict.CANNOT_TELL),
+}
+
+
+class Reason(BaseModel):
+    why: Why
+    count: int
+    subjects: list[str]
+
+
+def verdict_of(reasons: Sequence[Reason]) -> Verdict:
+    return _VERDICTS[reasons[0].why] if reasons else Verdict.ALL_WELL
+
+
+def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[Alarm]) -> list[Reason]:
+    """The weightiest first."""
+    aside = [alarm for alarm in alarms if alarm.state in _SET_ASIDE and alarm.standing]
+    known = {alarm.key for alarm in aside}
+    # The engine's conditions, not the record's: they stand even while the record cannot be written.
+    standing = [condition for condition in shot.conditions if condition.key not in known]
+    excused = {subject for rule, subject in known if rule in _ABOUT_A_SENSOR}
+    needed = _needed(shot, sensors)
+    blind = [view.id for view in sensors if view.id in needed and not view.usable]
+    alarmed = {condition.subject for condition in shot.conditions}
+    subjects = {
+        Why.CRITICAL_ALARMS: [c.subject for c in standing if c.severity is Severity.CRITICAL],
+        Why.NOT_JUDGING: list(shot.obstacles),
+        Why.SOURCE_DOWN: [
+            f.subject for f in shot.faults if f.rule in _BLINDING and (f.rule, f.subject) not in known
+        ],
+        Why.NO_READING: blind
+        if len(blind) == len(needed)
+        else [name for name in blind if name not in excused],
+        Why.NO_LIMITS: [] if needed or shot.obstacles else [shot.site.name],
+        Why.BEYOND_LIMIT: [v.id for v in sensors if v.status is Status.BREACH and v.id not in alarmed],
+        Why.OTHER_ALARMS: [c.subject for c in standing if c.severity is not Severity.CRITICAL],
+        Why.SET_ASIDE: [alarm.condition.subject for alarm in aside],
+        Why.UNANSWERED: [alarm.condition.subject for alarm in alarms if alarm.state is State.RETURNED],
+    }
+    return [
+        Reason(why=why, count=len(names), subjects=list(dict.fromkeys(names))[:_MOST_NAMED])
+        for why, names in subjects.items()
+        if names
+    ]
+
+
+def _needed(shot: Snapshot, sensors: Sequence[SensorView]) -> set[str]:
+    """The sensors that something is judged on."""
+    site = shot.site
+    return {
+        *(view.id for view in sensors if view.limit is not None or view.quantity == "oxygen"),
+        *(sensor for plant in site.plants for sensor in sensors_of(plant).values()),
+        *(sensor for circuit in site.circuits for sensor in sensors_of(circuit).values()),
+        *(watch.sensor for watch in site.watches),
+    }
