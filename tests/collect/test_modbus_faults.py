@@ -1,5 +1,6 @@
 """Buses that misbehave. In these, sensor `U.A` must only ever read 100 U + A."""
 
+import asyncio
 import random
 from itertools import pairwise
 
@@ -114,6 +115,12 @@ async def test_a_connection_closed_under_a_request_costs_no_reading(db):
         async with collecting(site_on(gateway, bus="every: 1h, timeout: 30s"), db) as run:
             await run.until(lambda: len(run.judged) == 3)
     assert_each_has_its_own(run)
+
+
+async def test_a_poller_that_is_stopped_while_it_connects_ends_cleanly(db):
+    async with Gateway() as gateway, collecting(site_on(gateway), db) as run:
+        await asyncio.sleep(0)
+    assert run.tasks[0].cancelled()
 
 
 async def test_an_echo_and_noise_before_the_reply_are_passed_over(db):

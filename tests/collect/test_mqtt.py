@@ -101,6 +101,24 @@ async def test_it_subscribes_again_after_the_broker_restarts(db, broker, tmp_pat
         await run.until(lambda: run.values("a") == [0, 1, 2])
 
 
+async def test_two_daemons_with_one_client_id_do_not_look_well(db, broker):
+    site = site_at(broker.port)
+    async with collecting(site, db) as run, collecting(site, db):
+        await run.until(lambda: broker.log.read_text().count(" as frostwall") >= 10)
+        for _ in range(20):
+            assert "another client took its client_id" in run.fault("bus_down", "m")
+            await asyncio.sleep(0.01)
+
+
+async def test_the_most_extreme_numbers_and_times_are_stored(db, broker):
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: run.well("m"))
+        extremes = [("site/b", f'{{"t": {t}, "at": 1e300}}') for t in ("-9e299", "5e-324", "9e18") * 20]
+        await publish(broker.port, *extremes, *counted(0, 1))
+        await run.until(lambda: run.values("a"))
+    assert [reading.value for reading in run.stored("b")] == [-9e299, 5e-324, 9e18] * 20
+
+
 async def test_retained_late_and_repeated_messages(db, broker):
     then = round(time.time()) - 7200
     await publish(broker.port, ("site/x/a", "5"), retain=True)

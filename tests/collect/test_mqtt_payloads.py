@@ -80,6 +80,10 @@ def test_tasmotas_sensors_are_matched_by_id_when_it_renumbers_them():
     assert (decoded.problems, decoded.strangers) == ([], ["0FFFFFFF"])
 
 
+def test_another_tasmota_under_the_same_wildcard_is_no_fault():
+    assert values(TASMOTA, {"Time": "2027-01-11T13:00:00", "DS18B20": {"Id": "0F", "Temperature": 20}}) == []
+
+
 def test_chirpstack_and_the_things_stack():
     uplink = {"deviceInfo": {"devEui": "a84041"}, "time": "2027-01-11T12:00:00+00:00", "object": {"T": -4}}
     entry = "id: deviceInfo.devEui, value: object.T, time: time, ids: {A84041: a}"

@@ -28,7 +28,7 @@ class Line(asyncio.Protocol):
         self.has_spoken = False
         self._changed = asyncio.Event()
         self._write: Callable[[bytes], object]
-        self._close: Callable[[], None]
+        self._close: Callable[[], None] = lambda: None  # until it is connected
 
     async def open(self, bus: Bus) -> None:
         self.is_open = True

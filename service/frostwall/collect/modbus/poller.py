@@ -16,7 +16,9 @@ from frostwall.site import Site
 from frostwall.site.modbus import Bus
 
 RETRY = 2.0  # real seconds between calls to whatever does not answer, however long `every` is
-HAND_IN_AFTER = 0.5  # real seconds for which readings may wait to share a commit
+# Readings share a commit, but are judged only after it: so it must neither wait nor take long.
+HAND_IN_AFTER = 0.5  # real seconds
+HAND_IN_COUNT = 1000
 
 
 class BusPoller:
@@ -84,7 +86,7 @@ class BusPoller:
         self._unread.pop(unit, None)
         if result.answered and (lasting := [failure for failure in result.failures if failure.lasting]):
             self._unread[unit] = f"unit {unit}, {lasting[0].text}; {lasting[0].points[0].sensor} is not read"
-        if time.monotonic() - self._handed_in > HAND_IN_AFTER:
+        if len(self._readings) >= HAND_IN_COUNT or time.monotonic() - self._handed_in > HAND_IN_AFTER:
             await self._hand_in()
 
     async def _hand_in(self) -> None:

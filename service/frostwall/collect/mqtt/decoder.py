@@ -54,7 +54,7 @@ class Decoder:
             except NotUnderstood as error:
                 decoded.problems.append(str(error))
         # Devices spread their values over several kinds of message, so one absent value is no fault.
-        if decoded.absent and not (decoded.readings or decoded.problems):
+        if decoded.absent and not (decoded.readings or decoded.problems or decoded.strangers):
             decoded.problems.append(f"nothing stands at `{decoded.absent[0]}` in {shown(document)}")
         return decoded
 
@@ -139,8 +139,8 @@ class _Entry:
     def _find(self, path: str, data: Any) -> Any:
         try:
             return _INTERPRETER.visit(self._paths[path], data)
-        except (ValueError, TypeError, ArithmeticError) as error:
-            raise NotUnderstood(f"`{path}` cannot be applied: {str(error)[:100]}") from None
+        except Exception as error:  # whatever a payload does to the library must not block those behind it
+            raise NotUnderstood(f"`{path}` cannot be applied: {shown(str(error))}") from None
 
 
 def _plain(key: object) -> str:

@@ -23,6 +23,7 @@ RETRY = 1.0
 ASK_AGAIN_AFTER = 60.0  # for a refused subscription
 WAIT_FOR_RECORD = 60.0
 PATIENCE = 120.0
+STEADY = 10.0  # a connection that lasts this long
 
 MAX_BATCH = 2000  # messages in one commit
 MAX_LEAD = 45.0  # s by which a burst's milliseconds may run ahead of the clock
@@ -50,6 +51,7 @@ class Subscriber:
         self._client_id = client_id(broker, site)
         self._decoder = Decoder(broker, site)
         self._troubles = Troubles(broker.id, health)
+        self._brief_connections = 0
         name = hashlib.sha256(f"{broker.broker}\n{self._client_id}".encode()).hexdigest()[:12]
         self._notes = data / f"mqtt-{name}.arrivals" if data else None
 
@@ -75,6 +77,7 @@ class Subscriber:
             arrivals.forget()
         # Side by side, as the broker's answer may stand behind a long queue of messages.
         subscribing = asyncio.create_task(self._subscribe(session))
+        began = time.monotonic()
         try:
             while True:
                 messages, readings = await self._receive(session, arrivals)
@@ -87,6 +90,7 @@ class Subscriber:
                 if subscribing.done():
                     subscribing.result()
         finally:
+            self._brief_connections = self._brief_connections + 1 if time.monotonic() - began < STEADY else 0
             subscribing.cancel()
             await asyncio.gather(subscribing, return_exceptions=True)
 
@@ -95,6 +99,9 @@ class Subscriber:
         while True:
             wanted = self._troubles.refused = await session.subscribe_all(wanted, 1, PATIENCE)
             self._troubles.report(self._clock.monotonic())
+            # Two clients with one id throw each other off in turn, and each gets half the messages.
+            if self._brief_connections >= 3:
+                await asyncio.sleep(STEADY)
             if len(wanted) == len(self._decoder.filters):
                 detail = f"{self._broker.broker} refuses every subscription; check this user's rights"
                 self._health.fail("bus_down", self._broker.id, detail)
