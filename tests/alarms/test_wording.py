@@ -79,7 +79,7 @@ def test_every_rule_has_words_that_use_the_same_facts_in_each_language():
 
 def test_the_manual_has_every_rule_and_setting():
     manual = (Path(__file__).parents[2] / "docs/alarms.md").read_text()
-    rows = {m[1]: m[0] for m in re.finditer(r"^\| `(\w+)`([^|]*\|){6}", manual, re.MULTILINE)}
+    rows = {m[1]: m[0] for m in re.finditer(r"^\| `(\w+)`([^|\n]*\|){6}", manual, re.MULTILINE)}
     assert set(NAMES) <= rows.keys()
     for rule, settings in Rules():
         for key in type(settings).model_fields.keys() - {"enabled", "delay"}:

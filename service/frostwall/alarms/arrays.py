@@ -13,7 +13,7 @@ Mask = NDArray[np.bool_]
 
 
 def pack(sensors: Sequence[str], columns: Sequence[Floats]) -> dict[str, Any]:
-    """Arrays by sensor as JSON. As lists of numbers, a large site's would hold up the alarms to write them."""
+    """Arrays by sensor as JSON. Writing a large site's as lists of numbers would hold up the alarms."""
     table = np.array([column[: len(sensors)] for column in columns], dtype="<f8")
     return {"sensors": list(sensors), "columns": b64encode(table.tobytes()).decode()}
 

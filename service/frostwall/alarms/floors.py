@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -31,6 +32,14 @@ class Floors:
         site, self._overruns = limits.site, bool(limits.calculation.overruns)
         self._phase_starts = list(site.phase_starts.values())
         self._tables = {s.id: s.limit.times(site) for s in site.sensors if isinstance(s.limit, LimitTable)}
+        # The stations of a chain within one section share their curves, and so their line.
+        first: dict[object, str] = {}
+        self._alike = [
+            first.setdefault((id(curves.expected), id(curves.limit), sensor.tolerance), sensor.id)
+            if sensor.limit is None and (curves := limits.calculation.curves.get(sensor.id))
+            else sensor.id
+            for sensor in site.sensors
+        ]
 
     def passed(self, rows: Rows) -> Rows:
         """Those of these sensors whose reading may be past its warning or limit."""
@@ -38,7 +47,8 @@ class Floors:
         expired = (times >= lines[:, 1]) | (times < lines[:, 0])
         if expired.any():
             renewed = zip(rows[expired].tolist(), times[expired].tolist(), strict=True)
-            lines[expired] = [self._line(self._gauges.ids[row], time) for row, time in renewed]
+            line = cache(self._line)
+            lines[expired] = [line(self._alike[row], time) for row, time in renewed]
             self._lines[rows] = lines
         floors = lines[:, 2] + lines[:, 3] * (times - lines[:, 0])
         passed: Rows = rows[self._gauges.values[rows] > floors]

@@ -1,5 +1,6 @@
 """The engine run over readings of the past, as if each had arrived at its own time."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -17,14 +18,14 @@ from frostwall.site.fields import HOUR
 
 def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Finding]:
     """The readings are in order of time. Timers fire at their own time, and not after the last reading."""
-    engine = None
+    engine, now = None, -math.inf
     for row in _rows(batches):
         time = row[0].time
         engine = engine or Engine(limits, time)
-        while -float("inf") < (due := engine.next_due()) < time:
-            yield from engine.step(due)
+        while now < (due := engine.next_due()) < time:
+            yield from engine.step(now := due)
         engine.observe(row)
-        yield from engine.step(time)
+        yield from engine.step(now := time)
 
 
 def _rows(batches: Iterable[Sequence[Reading]]) -> Iterator[list[Reading]]:

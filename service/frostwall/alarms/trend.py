@@ -49,8 +49,13 @@ class Trend:
         return largest
 
     def rise(self, sensor: str, sign: float = 1.0) -> float | None:
-        rise = float(self.rises(self._gauges.rows_of([sensor]), sign)[0])
-        return None if rise != rise else rise
+        row = self._gauges.row[sensor]
+        place, time, value = self._place[row], self._gauges.times.item(row), self._gauges.values.item(row)
+        samples = zip(self._times[:, place].tolist(), self._values[:, place].tolist(), strict=True)
+        changes = (
+            sign * (value - v) * self._within / max(time - t, self._within) for t, v in samples if t < time
+        )
+        return max((float(change) for change in changes if change == change), default=None)
 
     def forget(self, sensor: str) -> None:
         place = self._place[self._gauges.row[sensor]]

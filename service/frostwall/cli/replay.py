@@ -1,8 +1,10 @@
 """`frostwall replay`: the real rules over a logger file."""
 
+import gc
 import json
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -59,9 +61,21 @@ def replay(
         no_data = site.rules.no_data.model_copy(update={"after": after})
         site = site.replaced(rules=site.rules.model_copy(update={"no_data": no_data}))
     events = _events(replaying.replay(_limits(site), chain([first], batches)))
-    (_print_json if as_json else _print_lines)(events, site)
+    with _seldom_collecting():
+        (_print_json if as_json else _print_lines)(events, site)
     for remark in source.remarks():
         _remark(remark)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Millions of short-lived readings would set off the garbage collector, which finds nothing in them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _remark(text: str) -> None:

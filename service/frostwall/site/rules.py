@@ -58,6 +58,14 @@ class Slow(Switchable):
 class GroundLimit(Always):
     delay: Duration = 5 * MINUTE
     deadband: Margin = 0.3
+    behind: Duration | None = None
+
+    @property
+    def allowed_behind(self) -> float:
+        """A site that sets its own delay is held to exactly that, unless it also sets `behind`."""
+        if self.behind is not None:
+            return self.behind
+        return 0.0 if "delay" in self.model_fields_set else 12 * HOUR
 
 
 class GroundWarning(Slow):

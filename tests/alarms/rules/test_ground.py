@@ -87,6 +87,23 @@ def test_a_breach_is_withdrawn_when_the_thaw_begins():
     assert [event for *_, event in rig.events("ground_limit")] == ["raised", "withdrawn"]
 
 
+@pytest.mark.parametrize(
+    ("day", "hours", "rules", "calls"),
+    [
+        (5, 8, "", []),
+        (5, 30, "", [BREACH]),
+        (5, 8, "rules: {ground_limit: {delay: 0s}}", [BREACH]),
+        (45, 8, "", [BREACH]),
+    ],
+)
+def test_ground_may_be_some_hours_behind_a_falling_limit_only_before_the_wall_bears(day, hours, rules, calls):
+    times = [START, *(START + (day + shift) * DAY for shift in (-2, 2))]
+    curves = Curves(times, [10, 10, -10], [10, 10, -10])  # falling by 5 K a day, and at 0 °C on the day
+    rig = Rig(SITE + rules, Calculation("steep", {"T1": curves}), day=day)
+    rig.log(8 * HOUR, lambda t: {"T1": -5 * (t - hours * HOUR) / DAY}, every=HOUR)
+    assert rig.calls == calls
+
+
 def test_an_own_table_is_followed_through_time():
     table = "{points: [{day: 50, limit: -5}, {day: 51, limit: -7.4}]}"
     rig = Rig(f"freeze_start: 2027-01-01\nsensors: [{{id: T1, limit: {table}}}]")

@@ -62,6 +62,18 @@ def test_a_leak_is_not_cleared_by_its_meter_failing():
     assert ("leak", "A") in rig.standing
 
 
+def test_a_leak_does_not_clear_because_the_tank_has_run_dry():
+    rig = after_a_day(PLANT, WELL)
+    rig.log(DAY, lambda t: {"tank": max(2 - t / HOUR, 0.0)}, every=HOUR)
+    assert (rig.calls, ("leak", "A") in rig.standing) == ([("leak", "A")], True)
+
+
+def test_brine_that_shrinks_as_the_plant_pulls_down_is_no_leak():
+    rig = Rig(PLANT)
+    rig.log(8 * HOUR, lambda t: WELL | {"supply": 10 - 5 * t / HOUR, "tank": 2 - 0.04 * t / HOUR})
+    assert rig.findings == []
+
+
 def test_pressure_and_level_that_move_with_a_stop_and_a_restart_are_no_leak():
     rig = after_a_day(PLANT, WELL)
     rig.log(3 * HOUR, {"out": 0, "back": 0, "p": 0.5, "tank": 2.3})

@@ -75,6 +75,17 @@ class LimitRule(GroundRule):
     def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Verdict:
         return UNKNOWN
 
+    def only_behind(self, sensor: str, excess: float, threshold: Threshold, time: float) -> bool:
+        """Before the wall bears: whether the ground is merely some hours behind a steeply falling curve.
+
+        The front never passes a sensor at the calculated hour, and nothing yet depends on it.
+        """
+        behind = self.site.rules.ground_limit.allowed_behind
+        if not behind or self.of_breach(threshold, time) is Severity.CRITICAL:
+            return False
+        earlier = self.scene.limits.at(sensor, max(time - behind, self.site.start))
+        return earlier is not None and excess <= earlier.alarm - threshold.alarm
+
     def of_breach(self, threshold: Threshold, time: float) -> Severity:
         return Severity.CRITICAL if threshold.source is Source.ENGINEER else self.scene.urgency(time)
 
@@ -108,9 +119,11 @@ class GroundLimit(LimitRule):
     def compare(
         self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
     ) -> Verdict:
-        if beyond(value, threshold.alarm, self.site.rules.ground_limit.deadband, standing):
-            return Breach(self.of_breach(threshold, time), _facts(value, threshold))
-        return WELL
+        if not beyond(value, threshold.alarm, self.site.rules.ground_limit.deadband, standing):
+            return WELL
+        if standing is None and self.only_behind(sensor, value - threshold.alarm, threshold, time):
+            return EXCUSED
+        return Breach(self.of_breach(threshold, time), _facts(value, threshold))
 
 
 class GroundWarning(LimitRule):
@@ -124,7 +137,10 @@ class GroundWarning(LimitRule):
             return UNKNOWN if self.scene.awaits_model else MOOT
         if not beyond(value, threshold.warning, settings.deadband, standing):
             return WELL
-        if standing is None and sensor in ledger.active["ground_limit"]:
+        if standing is None and (
+            sensor in ledger.active["ground_limit"]
+            or self.only_behind(sensor, value - threshold.warning, threshold, time)
+        ):
             return EXCUSED
         facts = _facts(value, threshold)
         tolerance = self.site.sensors_by_id[sensor].tolerance

@@ -14,6 +14,9 @@ from frostwall.health import Facts
 from frostwall.site.fields import Severity
 from frostwall.site.plant import Plant
 
+SHRINKS = 0.005  # of the level for each kelvin of cooling, in a tank that holds a tenth of the brine
+EMPTY = 0.1  # of the level or pressure before the leak
+
 
 class Leak(CoolingRule):
     """Each sign is a share, so that it suits a tank, pump or meter of any size."""
@@ -23,27 +26,32 @@ class Leak(CoolingRule):
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
         self._settings = scene.site.rules.leak
-        plants = [self.layout.plants[name] for name in self.inputs]
-        sensors = [sensor for plant in plants for sensor in (plant.tank_level, plant.pressure) if sensor]
-        self._rows = set(self.gauges.rows_of(sensors).tolist())
+        sensors = [sensor for sensors in self.inputs.values() for sensor in sensors if sensor]
         self._trend = Trend(self.gauges, sensors, self._settings.within, scene.memory.get(self.name))
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         return {
-            plant.id: [plant.tank_level, plant.pressure, plant.flow_out, plant.flow_back]
+            plant.id: [plant.tank_level, plant.pressure, plant.flow_out, plant.flow_back, self._supply(plant)]
             for plant in self.site.plants
             if plant.coolant == "brine" and (plant.tank_level or plant.pressure or plant.flow_back)
         }
 
+    def _supply(self, plant: Plant) -> str | None:
+        supplies = (self.layout.supply[name] for name in self.layout.members[plant.id])
+        return plant.supply or next(filter(None, supplies), None)
+
     def suspects(self, rows: Rows) -> Iterable[str] | None:
-        self._trend.follow(rows[[row in self._rows for row in rows.tolist()]])
+        self._trend.follow(rows)
         return None
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         plant, settings = self.layout.plants[subject], self._settings
         signs: dict[str, Verdict] = {}
         if plant.tank_level:
-            signs["level"] = self._falls(plant.tank_level, settings.level_falls, time, standing)
+            supply = self._supply(plant)
+            cooled = max(self._trend.rise(supply, -1) or 0.0, 0.0) if supply else 0.0
+            share = settings.level_falls + SHRINKS * cooled
+            signs["level"] = self._falls(plant.tank_level, share, time, standing)
         if plant.pressure:
             signs["pressure"] = self._falls(plant.pressure, settings.pressure_falls, time, standing)
         if plant.flow_out and plant.flow_back:
@@ -53,7 +61,7 @@ class Leak(CoolingRule):
             signs |= dict.fromkeys(signs.keys() - {"level"}, EXCUSED)
             if plant.pressure:
                 self._trend.forget(plant.pressure)
-        if state == "starting" and plant.tank_level and not standing:  # brine shrinks as it cools
+        if state == "starting" and plant.tank_level and not standing:  # the pipes fill
             self._trend.forget(plant.tank_level)
             signs["level"] = EXCUSED
         return self.weigh(subject, signs)
@@ -63,7 +71,7 @@ class Leak(CoolingRule):
         circuits = self.layout.circuits_or_none(plant.id)
         main = [cooling.stands(meter, time) for meter in (plant.running, plant.flow_out) if meter]
         meters = (self.layout.circuits[name].flow for name in self.layout.members[plant.id])
-        branches = [cooling.stands(meter, time) for meter in meters if meter]
+        branches = [] if main else [cooling.stands(meter, time) for meter in meters if meter]
         if any(main) or (branches and all(branches)):
             return "standing"
         near_a_phase = any(abs(time - start) <= slack for start in self.site.phase_starts.values())
@@ -77,10 +85,12 @@ class Leak(CoolingRule):
         if value is None or fall is None:
             return UNKNOWN
         limit = share * (value + fall)
+        before = standing.facts.get("before") if standing and standing.facts.get("sensor") == sensor else None
+        before = before if isinstance(before, float) else value + fall
         if limit <= 0 or not beyond(fall, limit, self._settings.deadband * limit, standing):
-            return WELL
+            return UNKNOWN if value < EMPTY * before else WELL  # it has only stopped for want of brine
         facts = {"value": value, "change": fall, "limit": limit, "within": self._settings.within}
-        return Breach(Severity.CRITICAL, {"sensor": sensor, **facts})
+        return Breach(Severity.CRITICAL, {"sensor": sensor, "before": before, **facts})
 
     def _lost(self, plant: Plant, time: float, standing: Condition | None) -> Verdict:
         out, back = self.gauges.value(plant.flow_out, time), self.gauges.value(plant.flow_back, time)
