@@ -137,7 +137,8 @@ def _described(file: "LoggerFile") -> Iterator[str]:
         else f"separated by {separators.get(grid.delimiter, grid.delimiter)}"
     )
     header = f"header on line {file.heading.line}" if file.heading.line else "no header"
-    yield f"{file.name}: {kind}, {header}, {'a row a reading' if file.columns.is_long else 'a column a sensor'}"
+    shape = "a row a reading" if file.columns.is_long else "a column a sensor"
+    yield f"{file.name}: {kind}, {header}, {shape}"
     zone = "" if file.heading.offset is None else f" ({offset_name(file.heading.offset)})"
     yield f"{found.rows:,} rows, from {found.first} to {found.last}{zone}"
     table: list[tuple[str, ...]] = [

@@ -95,6 +95,8 @@ def _split(blocks: Iterator[tuple[int, str]], delimiter: str, name: str) -> Iter
     blank = delimiter + ' \t"\x00\x1a\ufeff\u00a0'
     separator = None if delimiter == SPACES else delimiter
     for first, block in blocks:
+        if not block.strip(blank + "\n"):
+            continue
         lines = block.split("\n")
         if '"' in block:
             _join_broken_cells(lines, delimiter)

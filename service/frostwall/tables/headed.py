@@ -145,8 +145,9 @@ def _body(
 
 
 def _is_unit_row(row: Collection[str]) -> bool:
-    return all(cells.parse_number(cell) is None for cell in row) and any(
-        cells.is_unit(cells.bare_unit(cell)) for cell in row
+    units = [unit for cell in row if (unit := cells.bare_unit(cell).strip("-"))]
+    return all(cells.parse_number(cell) is None for cell in row) and (
+        not units or any(map(cells.is_unit, units))
     )
 
 

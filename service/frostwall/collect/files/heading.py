@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from frostwall.collect.files.layout import Layout, filled_width, is_value, usual_width
-from frostwall.collect.files.timing import names_a_time
+from frostwall.collect.files.timing_search import names_a_time
 from frostwall.tables.cells import bare_unit, is_unit, loosely, split_unit, tidy
 from frostwall.tables.grid import SPACES, Row
 from frostwall.tables.spreadsheet import from_text

@@ -12,9 +12,10 @@ from frostwall.store import readings
 from frostwall.store.database import Database
 
 CLOCK_SLACK = 600.0
-# Enough to fill each sensor's block in one go, yet a fraction of a second under the write lock.
+# A commit fills each sensor's block in one go, yet holds the write lock for a second or so at most.
 # A waiting daemon gets its turn while the next readings are parsed.
-_COMMIT = 40_000
+_EACH_SENSOR = 256
+_SMALLEST_COMMIT, _LARGEST_COMMIT = 20_000, 200_000
 
 
 @dataclass
@@ -32,7 +33,8 @@ def import_readings(
     """Store in short commits. Readings later than `now` keep their time, and are marked `future_time`."""
     result = Imported()
     horizon = math.inf if now is None else now + CLOCK_SLACK
-    for batch in source.batches(size=_COMMIT):
+    size = min(max(_SMALLEST_COMMIT, _EACH_SENSOR * len(source.sensors)), _LARGEST_COMMIT)
+    for batch in source.batches(size=size):
         times = list(map(itemgetter(1), batch))
         result.first, result.last = min(result.first, min(times)), max(result.last, max(times))
         if result.last > horizon:

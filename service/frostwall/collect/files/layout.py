@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from frostwall.collect.files.timing import Parts, Timing, Written, likely_timings, names_a_time
+from frostwall.collect.files.timing import Parts, Timing, Written
+from frostwall.collect.files.timing_search import likely_timings, names_a_time
 from frostwall.errors import BadInput
 from frostwall.tables.cells import parse_measure, parse_number
 from frostwall.tables.grid import SPACES, Grid, Row
@@ -15,6 +16,7 @@ from frostwall.tables.stamps import parse_clock
 _SAMPLE_ROWS = 1000
 _SAMPLE_CELLS = 60_000
 _FEWEST_ROWS = 50
+_SEARCHED_CELLS = 300
 
 
 class NoRowsYet(BadInput):
@@ -94,7 +96,9 @@ def _lay_out(grid: Grid, timing: Timing, sample: Sequence[Row]) -> Layout | None
         if any(":" in row[index] for index in taken):
             return None  # a written time, whose own reading also finds an AM or PM beside it
     valued = [
-        i for i in timed if any(is_value(cell) for j, cell in enumerate(sample[i][1]) if j not in taken)
+        i
+        for i in timed
+        if any(is_value(cell) for j, cell in enumerate(sample[i][1][:_SEARCHED_CELLS]) if j not in taken)
     ]
     if not valued:
         # A chain whose cable is cut logs nothing but NAN, and that must be seen.
@@ -135,7 +139,7 @@ def _why_not(name: str, samples: Sequence[Sequence[Row]]) -> BadInput:
             return NoRowsYet(f"{name} has a header on line {line} but no rows below it. Export it again.")
     if any(len(row) > 1 and any(map(parse_clock, row[:3])) for _, row in rows):
         problem = "its rows have a time of day but no date that can be read"
-    elif not any(len(row) > 1 and any(map(is_value, row)) for _, row in rows):
+    elif not any(len(row) > 1 and any(map(is_value, row[:_SEARCHED_CELLS])) for _, row in rows):
         problem = "no row holds both a time and a number"
     else:
         problem = f"none of its first {_SAMPLE_ROWS} rows holds both a date and a number"

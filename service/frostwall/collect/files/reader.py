@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Literal
 
 from frostwall.collect.files.columns import Columns
+from frostwall.collect.files.cut_short import shortest_whole_row, without_a_cut_end
 from frostwall.collect.files.heading import read_heading
-from frostwall.collect.files.layout import Layout, filled_width, find_layout, is_value, usual_width
+from frostwall.collect.files.layout import filled_width, find_layout, is_value
 from frostwall.collect.files.skipped import Skipped
 from frostwall.collect.files.timing import Written
 from frostwall.errors import BadInput
 from frostwall.tables.cells import loosely
 from frostwall.tables.date_order import settle_order
-from frostwall.tables.grid import SPACES, Row, grids
+from frostwall.tables.grid import Row, grids
 from frostwall.tables.stamps import DAY, Days, Order, parse_zone
 
 MAX_BYTES = 2_000_000_000
@@ -72,7 +73,7 @@ class LoggerFile:
         """The table's rows in the file's order, each with a cell for every column."""
         layout, columns, order = self.layout, self.columns, self.date_order
         read, first = layout.timing.read, layout.data[0][0]
-        shortest = _shortest_whole_row(layout)
+        shortest = shortest_whole_row(layout)
         between: deque[Row] = deque()
         for number, row in layout.above:
             # A first row whose time is damaged is no part of the heading.
@@ -125,25 +126,7 @@ class LoggerFile:
         rows = grid.rows(whole_lines_only=whole_lines_only)
         if whole_lines_only or not grid.ends_in_mid_line():
             return rows
-        return self._without_a_cut_end(rows, skipped)
-
-    def _without_a_cut_end(self, rows: Iterator[Row], skipped: Skipped) -> Iterator[Row]:
-        """-17.86 cut to -1 is still a number. Only a logger's fixed count of decimals gives it away."""
-        last = next(rows, None)
-        for row in rows:
-            assert last is not None
-            yield last
-            last = row
-        if last is None:
-            return
-        index = len(last[1]) - 1
-        above = [row[index] for line, row in self.layout.data if line != last[0] and index < len(row)]
-        fewest = min(map(_decimals, above)) if len(above) >= 3 else 0
-        cell = last[1][index].strip()
-        if cell.endswith(("-", ".", ",")) or (cell[-1:].isdigit() and _decimals(cell) < fewest):
-            skipped.add(last[0], "cut short", last[1])
-        else:
-            yield last
+        return without_a_cut_end(self.layout, rows, skipped)
 
     def _fit(self, row: list[str], columns: Columns, shortest: int) -> str | None:
         """Pad the row to the table's width, or say why its cells cannot be trusted to be in their columns."""
@@ -208,15 +191,3 @@ class LoggerFile:
         order, note = settle_order(self.name, dates(), preamble, self.columns.decimal == ",")
         self.notes += [note] if note else []
         return order
-
-
-def _shortest_whole_row(layout: Layout) -> int:
-    """Some loggers leave out empty cells at the end of a row. In other files a short row was cut off."""
-    width = usual_width(layout.data)
-    short = sum(len(row) < width for _, row in layout.data[:-1])
-    return 0 if short > max(1, len(layout.data) // 10) and layout.grid.delimiter != SPACES else width
-
-
-def _decimals(cell: str) -> int:
-    _, mark, decimals = cell.strip().replace(",", ".").rpartition(".")
-    return len(decimals) if mark and decimals.isdigit() else 0

@@ -1,10 +1,8 @@
 """A logger file as the readings of a site."""
 
 import math
-import sqlite3
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Hashable, Iterator, Sequence
 from datetime import timedelta, timezone
 from functools import lru_cache
 from pathlib import Path
@@ -15,9 +13,10 @@ from frostwall.collect.files.local_time import LocalTime
 from frostwall.collect.files.matching import Matcher, Target
 from frostwall.collect.files.reader import Line, LoggerFile, Options
 from frostwall.collect.files.skipped import Skipped
+from frostwall.collect.files.sorting import by_time
 from frostwall.collect.plausible import fault_values
 from frostwall.collect.quality import Screen
-from frostwall.errors import BadInput, StoreError
+from frostwall.errors import BadInput
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.sensors import Sensor
@@ -86,7 +85,7 @@ class FileReadings:
     ) -> Iterator[list[Reading]]:
         """In the sensors' units, before calibration and plausibility: as a collector hands them in."""
         batches = self._in_file_order(after_line, size)
-        return batches if (self._sorted if in_time_order else self._each_sorted) else _by_time(batches, size)
+        return batches if (self._sorted if in_time_order else self._each_sorted) else by_time(batches, size)
 
     def remarks(self) -> list[str]:
         """What the user should know about how the file was read. Complete once it has been read through."""
@@ -205,21 +204,6 @@ def _quality(cell: str) -> Quality:
         return Quality(word)
     bad = word.startswith(("bad", "err", "fault", "fail", "invalid", "uncertain", "fehler", "ungültig"))
     return Quality.FAULT_CODE if bad else Quality.GOOD
-
-
-def _by_time(batches: Iterable[list[Reading]], size: int) -> Iterator[list[Reading]]:
-    """Sort on disk, through a temporary database. The caller may resume this from any thread."""
-    try:
-        with closing(sqlite3.connect("", check_same_thread=False)) as scratch:
-            scratch.execute("CREATE TABLE readings (sensor, time, value, quality)")
-            for batch in batches:
-                scratch.executemany("INSERT INTO readings VALUES (?, ?, ?, ?)", batch)
-            rows = scratch.execute("SELECT * FROM readings ORDER BY time, rowid")
-            qualities = {quality.value: quality for quality in Quality}
-            while some := rows.fetchmany(size):
-                yield [Reading(sensor, time, value, qualities[word]) for sensor, time, value, word in some]
-    except sqlite3.OperationalError as error:
-        raise StoreError(f"cannot sort the readings in the temporary folder: {error}") from error
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from frostwall.clock import Clock
 from frostwall.collect.files.layout import NoRowsYet
-from frostwall.collect.files.reader import MAX_BYTES, Options
+from frostwall.collect.files.progress import Progress, checksums
+from frostwall.collect.files.reader import Options
 from frostwall.collect.files.readings import FileReadings
 from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
@@ -37,23 +38,6 @@ _NOT_DATA = re.compile(
 _FLAG = re.compile(r"--(date-order|zone|repeated-hour|decimal|sheet|encoding)\b")
 
 Stamp = tuple[int, int, int]
-
-
-@dataclass(frozen=True)
-class Progress:
-    """How far a file has been stored. It outlives a restart."""
-
-    size: int = 0
-    modified: int = 0
-    inode: int = 0
-    checksum: int = 0
-    line: int = 0
-    skipped: int = 0
-    ends_lines: bool = False
-    """It has been seen to end with a line end, so a last line without one is still being written."""
-    waiting: bool = False
-    """It must be looked at again once it has settled."""
-    problem: str = ""
 
 
 @dataclass(frozen=True)
@@ -178,7 +162,7 @@ class FolderWatcher:
         )
 
     async def _store(self, path: Path, shown: str, stamp: Stamp, known: Progress, settled: bool) -> Progress:
-        old_part, checksum, ends_line = await asyncio.to_thread(_checksums, path, known.size, stamp[0])
+        old_part, checksum, ends_line = await asyncio.to_thread(checksums, path, known.size, stamp[0])
         if old_part != known.checksum:
             known = Progress(ends_lines=known.ends_lines)  # replaced; what is stored already changes nothing
         finished = settled and not known.ends_lines
@@ -207,16 +191,3 @@ class FolderWatcher:
             waiting=not (ends_line or known.ends_lines or finished),
             problem=problem,
         )
-
-
-def _checksums(path: Path, old_size: int, size: int) -> tuple[int, int, bool]:
-    """Of the part that was there before and of the whole, and whether the whole ends with a line end."""
-    if size > MAX_BYTES:
-        return 0, 0, True  # the reader refuses it
-    checksums, checksum, tail = [], 0, b""
-    with path.open("rb") as file:
-        for end in (min(old_size, size), size):
-            while chunk := file.read(min(1 << 20, end - file.tell())):
-                checksum, tail = zlib.crc32(chunk, checksum), chunk[-4:]
-            checksums.append(checksum)
-    return checksums[0], checksums[1], tail.rstrip(b"\x00").endswith((b"\n", b"\r"))
