@@ -126,7 +126,7 @@ def _show_progress(count: int) -> None:
 
 
 def _described(file: "LoggerFile") -> Iterator[str]:
-    from frostwall.collect.files.contents import offset_name, overview
+    from frostwall.collect.files.contents import overview
 
     found = overview(file)
     grid = file.layout.grid
@@ -139,7 +139,7 @@ def _described(file: "LoggerFile") -> Iterator[str]:
     header = f"header on line {file.heading.line}" if file.heading.line else "no header"
     shape = "a row a reading" if file.columns.is_long else "a column a sensor"
     yield f"{file.name}: {kind}, {header}, {shape}"
-    zone = "" if file.heading.offset is None else f" ({offset_name(file.heading.offset)})"
+    zone = f" ({file.heading.zone})" if file.heading.zone else ""
     yield f"{found.rows:,} rows, from {found.first} to {found.last}{zone}"
     table: list[tuple[str, ...]] = [
         ("column", "name", "unit", "numbers", "other", "first", "last", "lowest", "highest")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import Literal
@@ -148,10 +149,14 @@ def parse_zone(text: str) -> tzinfo:
         raise ValueError(f"{text[:40]!r} is not a time zone; write one like Europe/Berlin or UTC+1") from None
 
 
-def offset_within(heading: str) -> int | None:
-    """The offset that a heading such as `Date Time, GMT+01:00` declares. None if it names two, or none."""
+def zone_within(heading: str) -> tzinfo | None:
+    """The zone that a text such as `Date Time, GMT+01:00` declares. None if it names two, or none."""
+    if place := re.search(r"\b[A-Z][a-z]+(?:/[A-Z][A-Za-z_]+)+", heading):
+        with suppress(ValueError):  # Date/Time is no place
+            return parse_zone(place[0])
     offsets = {parse_offset(text) for text in _DECLARED.findall(tidy(heading).lower())}
-    return offsets.pop() if len(offsets) == 1 else None
+    offset = offsets.pop() if len(offsets) == 1 else None
+    return None if offset is None else timezone(timedelta(seconds=offset))
 
 
 def day_of(year: int, month: int, day: int) -> Days:

@@ -182,6 +182,10 @@ def test_a_cell_that_only_the_first_row_has_does_not_make_the_others_short(read)
     assert values(result)["T"] == [1, 2, 3]
 
 
+def test_an_hour_may_have_decimals(read):
+    assert read("Year DOY Hour T\n2024 32 14.5 -1.5\n")["times"] == ["2024-02-01T14:30:00"]
+
+
 def test_a_record_counter_is_not_taken_for_a_serial_day(read):
     with pytest.raises(BadInput, match="needs a time"):
         read("record,T\n45001,1.5\n45002,1.6\n")

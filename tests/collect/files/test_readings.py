@@ -85,6 +85,7 @@ def test_fault_values_are_kept_as_faults_and_gaps_give_nothing(source, unit):
     [
         ("time", "2024-07-01 12:00", None, "10:00"),
         ("time (GMT+01:00)", "2024-07-01 12:00", None, "11:00"),
+        ("Timezone,America/New_York\nDate/Time", "2024-07-01 12:00", None, "16:00"),
         ("time_utc", "2024-07-01 12:00", None, "12:00"),
         ("time (CET/CEST)", "2024-07-01 12:00", None, "10:00"),
         ("time (GMT+01:00)", "2024-07-01 12:00", "UTC-5", "17:00"),

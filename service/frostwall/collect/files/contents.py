@@ -94,7 +94,7 @@ def as_json(file: LoggerFile) -> dict[str, Any]:
             }
             for column, kept in values.items()
         ],
-        "zone": None if file.heading.offset is None else offset_name(file.heading.offset),
+        "zone": file.heading.zone and str(file.heading.zone),
         "skipped": {
             "count": len(skipped),
             "lines": [{"line": line, "reason": why, "text": text} for line, why, text in skipped.examples],
@@ -107,7 +107,3 @@ def as_written(wall: float, offset: int | None) -> str:
     """ISO 8601, with an offset only where the file wrote one beside the time."""
     moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=wall)
     return moment.replace(tzinfo=None if offset is None else timezone(timedelta(seconds=offset))).isoformat()
-
-
-def offset_name(offset: int) -> str:
-    return str(timezone(timedelta(seconds=offset)))

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 
 from frostwall.collect.files.layout import Layout, filled_width, is_value, usual_width
 from frostwall.collect.files.timing_search import names_a_time
 from frostwall.tables.cells import bare_unit, is_unit, loosely, split_unit, tidy
 from frostwall.tables.grid import SPACES, Row
 from frostwall.tables.spreadsheet import from_text
-from frostwall.tables.stamps import offset_within
+from frostwall.tables.stamps import zone_within
 
 _ROWS_SEARCHED = 40
 _ZONE_LINE = re.compile(r"time ?zone|zeitzone|utc.?offset", re.IGNORECASE)
@@ -23,8 +24,8 @@ class Heading:
     written: Sequence[str]
     names: Sequence[str]
     units: Sequence[str | None]
-    offset: int | None
-    """Seconds ahead of UTC, where the header or the preamble declares it."""
+    zone: tzinfo | None
+    """The logger's clock, where the header or the preamble declares it."""
 
 
 def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
@@ -58,8 +59,8 @@ def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
     ]
     zone_texts = [" ".join(_cell(row, i) for i in times) for row in (header, *below)]
     zone_texts += [text for _, row in above if _ZONE_LINE.search(text := " ".join(row)[:200])]
-    offset = next((found for text in zone_texts if (found := offset_within(text)) is not None), None)
-    return Heading(None if at is None else rows[at][0], written, names, units, offset)
+    zone = next(filter(None, map(zone_within, zone_texts)), None)
+    return Heading(None if at is None else rows[at][0], written, names, units, zone)
 
 
 def _cell(row: Sequence[str], index: int) -> str:
@@ -85,7 +86,7 @@ def _header_among(rows: Sequence[Sequence[str]], times: Sequence[int], valued: s
     # Numbers are names too, such as depths, where there are several or nothing stands over the time.
     numbers = {at for at in covering if any(is_value(_cell(rows[at], i)) for i in valued)}
     worded = [at for at in covering if at not in numbers or len(valued) > 2 or not _cell(rows[at], times[0])]
-    worded = [at for at in worded if not _cell(rows[at], 0).endswith(":")]
+    worded = [at for at in worded if at >= len(rows) - 4 and not _cell(rows[at], 0).endswith(":")]
     named = [at for at in worded if not _holds_units(rows[at], times, 0.6) or not _follows(at, worded)]
     return named[-1] if named else None
 

@@ -160,7 +160,7 @@ class LoggerFile:
         heading = read_heading(replace(layout, data=[row]), list(between))
         if heading.line is None:
             return None
-        if heading.offset not in (None, self.heading.offset):
+        if heading.zone not in (None, self.heading.zone):
             raise BadInput(
                 f"{self.name}, line {heading.line}: the time zone changes here. Split the file there."
             )

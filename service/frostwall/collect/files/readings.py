@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from datetime import timedelta, timezone
 from functools import lru_cache
 from pathlib import Path
 
@@ -45,8 +44,8 @@ class FileReadings:
         self._site = site
         self._whole_lines_only = whole_lines_only
         self.file = file = LoggerFile(path, options, name)
-        declared = None if file.heading.offset is None else timezone(timedelta(seconds=file.heading.offset))
-        self._local = LocalTime(file.zone or declared or site.timezone, file.name, file.options.repeated_hour)
+        zone = file.zone or file.heading.zone or site.timezone
+        self._local = LocalTime(zone, file.name, file.options.repeated_hour)
         self._matcher = Matcher(site, file.name)
         self._targets: dict[Series, Sequence[Target]] = {}
         self._is_export = list(file.heading.written) == _EXPORT_HEADER

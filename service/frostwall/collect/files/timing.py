@@ -86,8 +86,11 @@ class Parts:
             texts = {role: row[index] for role, index in zip(self.roles, self.cells, strict=True)}
             days = parse_date(texts.pop("date", ""))
             clock = parse_clock(texts.pop("hhmm")) if ":" in texts.get("hhmm", "") else None
+            hours = parse_number(texts["hour"]) if "hour" in texts and "minute" not in texts else None
+            if hours is not None:  # with no minutes beside it, 14.5 is half past two
+                texts["hour"], texts["minute"] = map(str, divmod(round(60 * hours), 60))
             part = {role: int(text.removesuffix(".0")) for role, text in texts.items()}
-        except (IndexError, ValueError):
+        except (IndexError, ValueError, OverflowError):
             return None
         if "month" in part:
             days = day_of(part["year"], part["month"], part["day"])
