@@ -7,9 +7,16 @@ import tempfile
 import time
 from pathlib import Path
 
+from frostwall.clock import Clock
+from frostwall.health import Health
+from frostwall.limits import Limits
 from frostwall.readings import Reading
+from frostwall.site import parse_site
 from frostwall.store import readings, series
 from frostwall.store.database import Database
+from frostwall.store.mirror import Mirror
+from frostwall.store.mirror.history import CHUNK
+from tests.support.influx import StandIn, catch_up
 
 START = 1_800_000_000.0
 DAY = 86400.0
@@ -91,7 +98,20 @@ def year(root):
         show("daily means of that year", f"{seconds * 1000:.0f} ms", "")
 
 
+def mirror(root):
+    with StandIn() as server, Database(root / "mirror") as db:
+        count, _ = fill(db, made_up(100, 2000, 10, "0.1-degree"), 20_000)
+        sensors = ", ".join(f"{{id: T{number}, limit: -5}}" for number in range(100))
+        influxdb = f"{{url: '{server.url}', bucket: b}}"
+        limits = Limits(parse_site(f"name: Shaft\nsensors: [{sensors}]\ninfluxdb: {influxdb}"))
+        follower = Mirror(db, Clock(), Health(Clock()), lambda: limits)
+        follower.step(limits)  # imports the client, and sends the first chunk
+        before = time.thread_time()
+        catch_up(follower, limits)
+        show("readings mirrored a second", f"{(count - CHUNK) / (time.thread_time() - before):,.0f}", "")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        for part in (sizes, speeds, year):
+        for part in (sizes, speeds, year, mirror):
             part(Path(folder))
