@@ -192,7 +192,6 @@ _PAGES = {
     "Pages": "Seiten",
     "Password": "Passwort",
     "Period": "Zeitraum",
-    "Person": "Person",
     "Phase": "Phase",
     "Phase {phase} was due on {time}. The safer limits hold until its start is confirmed.": (
         "Phase {phase} war für den {time} geplant. "
@@ -322,7 +321,7 @@ _PAGES = {
     "sensor number": "Nummer des Fühlers",
     "sensor: {state}": "Fühler: {state}",
     "since {time}": "seit {time}",
-    "station {at}": "Station {at}",
+    "at {station}": "bei {station}",
     "station, m": "Station, m",
     "summer time": "Sommerzeit",
     "supply": "Vorlauf",

@@ -79,7 +79,7 @@ function plot(figure, range, series, allLines) {
     scales: { x: { range }, y: { range: (_, low, high) => roomFor(low ?? 0, high ?? 0, series.unit) } },
     axes: [
       { ...axis, size: 28, space: 70, values: (_, ticks, _axis, _space, step) => ticks.map((tick) => tickLabel(tick, step)) },
-      { ...axis, size: 44, values: (_, ticks) => ticks.map(number) },
+      { ...axis, size: 48, values: (_, ticks) => ticks.map(number) },
     ],
     series: [{}, ...lines.map(seriesOptions)],
     hooks: {

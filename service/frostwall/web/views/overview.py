@@ -14,7 +14,7 @@ from frostwall.web.views.sensors import SensorView, Status
 from frostwall.web.views.verdict import Reason, Verdict, reasons_of, verdict_of
 from frostwall.web.views.walls import WallView, of_wall
 
-MOST_ALARMS, MOST_MARGINS = 8, 6
+MOST_ALARMS, MOST_MARGINS = 8, 5
 
 
 class PhaseView(BaseModel):

@@ -1,0 +1,63 @@
+from tests.support.web import SITE, WELL
+
+
+def verdict(web):
+    status = web.api("status")
+    return status["verdict"], {reason["why"]: reason["subjects"] for reason in status["reasons"]}
+
+
+def test_good_fresh_readings_within_their_limits_are_all_well(web):
+    assert verdict(web) == ("all_well", {})
+    (nearest, _) = web.api("status")["smallest_margins"]
+    assert (nearest["id"], nearest["margin"], nearest["limit_source"]) == ("T2", 4.5, "engineer")
+
+
+def test_a_site_that_has_heard_nothing_cannot_tell(serve):
+    assert verdict(serve())[0] == "cannot_tell"
+
+
+def test_a_site_without_any_limit_cannot_tell(serve):
+    web = serve("name: Pit\nsensors: [{id: T1}]")
+    web.push({"T1": -20})
+    assert verdict(web) == ("cannot_tell", {"no_limits": ["Pit"]})
+
+
+def test_an_old_reading_is_not_all_well_and_has_no_margin(web):
+    web.clock.time += 2 * 3600
+    web.push({sensor: value for sensor, value in WELL.items() if sensor != "T1"})
+    found, reasons = verdict(web)
+    assert (found, reasons["no_reading"]) == ("cannot_tell", ["T1"])
+    assert web.api("sensors/T1")["margin"] is None
+    assert 'frostwall_sensor_value{sensor="T1"' not in web.http.get("/metrics").text
+
+
+def test_a_fault_code_does_not_pass_for_cold_ground(web):
+    web.push({"T1": -999})
+    assert verdict(web) == ("cannot_tell", {"no_reading": ["T1"]})
+    assert "−999" not in web.http.get("/chains/A").text
+
+
+def test_a_dead_bus_or_a_stalled_daemon_shows_before_any_alarm_does(web):
+    web.health.fail("bus_down", "plc", "no answer")
+    web.obstacles.append("judge has stalled")
+    assert verdict(web) == ("cannot_tell", {"not_judging": ["judge has stalled"], "source_down": ["plc"]})
+    assert web.http.get("/healthz").status_code == 503
+
+
+def test_a_breach_is_act_now_even_when_acknowledged_and_beside_a_blind_sensor(web):
+    web.push({"T1": -3, "T2": -999})
+    web.http.post("/api/v1/alarms/1/acknowledge", json={"by": "engineer"}).raise_for_status()
+    assert verdict(web) == ("act_now", {"critical_alarms": ["T1"], "no_reading": ["T2"]})
+
+
+def test_a_shelved_breach_still_asks_for_attention(web):
+    web.push({"T1": -3})
+    answer = {"by": "engineer", "comment": "being drilled", "duration": "2h"}
+    web.http.post("/api/v1/alarms/1/shelve", json=answer).raise_for_status()
+    assert verdict(web) == ("attention", {"set_aside": ["T1"]})
+
+
+def test_a_breach_whose_delay_still_runs_is_not_all_well(serve):
+    web = serve(SITE.replace("ground_limit: {delay: 0s}", "ground_limit: {delay: 1h}"))
+    web.push(WELL | {"T1": -4})
+    assert verdict(web) == ("attention", {"beyond_limit": ["T1"]})
