@@ -68,6 +68,7 @@ def test_a_circuit_blocks_and_one_alarm_reaches_the_page_and_the_terminal(tmp_pa
             overview = browser.get("/").text
             assert "Circuit C4" in overview
             assert "simulated" in overview.lower()
+            assert "C4" in browser.get(link).text
 
         (data,) = home.iterdir()
         rows = frostwall("export", data / "site.yaml", "--data", data).out.splitlines()[1:]
