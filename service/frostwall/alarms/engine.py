@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,8 @@ class Engine:
         memory: Mapping[str, Any] | None = None,
     ) -> None:
         memory = memory if memory and memory.get("version") == MEMORY_VERSION else {}
-        self._ledger = Ledger(standing, memory)
+        # An alarm that seems to begin in the future, after the clock was set back, could not clear.
+        self._ledger = Ledger((replace(c, since=min(c.since, now)) for c in standing), memory)
         self._inbox: list[Reading] = []
         self._reported: dict[Key, None] = {}
         self._build(limits, now, memory)
@@ -127,7 +129,7 @@ class Engine:
     def _judge_readings(self, rows: Rows, now: float) -> None:
         self._scene.cooling.follow(rows)
         reads = self._reads[rows]
-        for column in reads.any(axis=0).nonzero()[0].tolist():
+        for column in np.flatnonzero(reads.any(axis=0)).tolist():
             try:
                 self._judge_rule(column, rows[reads[:, column]], now)
             except Exception as error:

@@ -112,7 +112,8 @@ class Ledger:
             if self._told.pop(key, None):
                 self._findings.append((event, condition))
             self.ended[key] = now
-            self.due = -math.inf
+            if condition.cause not in self.standing:  # else it spoke for none, and a flood ebbs cheaply
+                self.due = -math.inf
 
     def put(self, condition: Condition) -> None:
         before = self.standing.get(condition.key)

@@ -14,7 +14,7 @@ from frostwall.limits import Limits
 from frostwall.site import Quantity, Sensor
 from frostwall.site.fields import Severity
 from frostwall.site.plant import sensors_of
-from frostwall.site.sections import position_of
+from frostwall.site.sections import position_of, section_of
 from frostwall.site.sources import sensors_by_source
 from frostwall.wall_state import WallState
 
@@ -38,6 +38,12 @@ class Scene:
     def awaits_model(self) -> bool:
         """Until the calculation is there, a missing limit proves nothing."""
         return not self.limits.calculation.fingerprint and bool(self.site.sections and self.site.phases)
+
+    def awaits_curves(self, sensor: str) -> bool:
+        """Also where only the sensor's own section could not be calculated."""
+        if sensor in self.limits.calculation.curves:
+            return False
+        return section_of(self.site, self.site.sensors_by_id[sensor]) is not None
 
     def bearing(self, time: float) -> bool:
         """Whether the wall may be bearing load. A site without phases always may."""

@@ -70,10 +70,11 @@ def test_noise_on_a_sensor_that_cannot_tell_expected_from_limit_calls_nobody():
     assert {key: c.severity for key, c in rig.standing.items()} == {WARNING: "notice"}
 
 
-def test_a_breach_stands_through_a_restart_until_the_model_is_back():
+@pytest.mark.parametrize("meanwhile", [Calculation(), Calculation("its section failed")])
+def test_a_breach_stands_through_a_restart_until_the_model_is_back(meanwhile):
     rig = Rig(SITE + SLOW, WIDE)
     rig.log(HOUR, {"T1": -10})
-    rig.restart(limits=Limits(rig.limits.site))
+    rig.restart(limits=Limits(rig.limits.site, meanwhile))
     rig.log(HOUR, {"T1": -20})
     assert list(rig.standing) == [BREACH]
     rig.reload(SITE + SLOW, WIDE)

@@ -60,7 +60,7 @@ class ClosureOverdue(Rule):
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         if time < self._due.get(subject, math.inf) or not self.site.has_limits_at(time):
-            return UNKNOWN if self.scene.awaits_model else MOOT
+            return MOOT if subject in self.scene.limits.calculation.sections else UNKNOWN
         facts = {"closure_at": self.scene.limits.calculation.sections[subject].closure}
         severity, state = self.scene.urgency(time), self.scene.wall_states.get(subject)
         assessed = UNKNOWN if state is None or state.closed is None else WELL

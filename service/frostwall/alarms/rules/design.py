@@ -21,7 +21,7 @@ class DesignShortfall(Rule):
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         design = self.scene.limits.calculation.sections.get(subject)
         if design is None:
-            return UNKNOWN if self.scene.awaits_model else MOOT
+            return UNKNOWN
         if not design.shortfalls:
             return WELL
         under_way = {phase.id for phase in self.site.phases_in_question(time)}

@@ -64,7 +64,7 @@ class LimitRule(GroundRule):
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         threshold = self.scene.limits.at(subject, time)
         if threshold is None:
-            return UNKNOWN if self.scene.awaits_model else MOOT
+            return UNKNOWN if self.scene.awaits_curves(subject) else MOOT
         value = self.gauges.value(subject, time)
         if value is None:
             return self.unread(threshold, time, standing)
@@ -134,7 +134,7 @@ class GroundWarning(LimitRule):
     ) -> Verdict:
         settings, ledger = self.site.rules.ground_warning, self.scene.ledger
         if threshold.warning is None:
-            return UNKNOWN if self.scene.awaits_model else MOOT
+            return UNKNOWN if self.scene.awaits_curves(sensor) else MOOT
         if not beyond(value, threshold.warning, settings.deadband, standing):
             return WELL
         if standing is None and (

@@ -56,7 +56,7 @@ class OutOfStep(GroundRule):
         expected = {name: e for name in known if (e := self.scene.limits.expected(name, time)) is not None}
         if expected.keys() >= {sensor, *sides}:  # another soil may be meant to differ
             step = min(step, _step(sensor, sides, {n: known[n] - e for n, e in expected.items()}), key=abs)
-        elif self.scene.awaits_model:
+        elif self.scene.awaits_curves(sensor):
             return UNKNOWN
         if not beyond(abs(step), settings.by, min(settings.deadband, 0.9 * settings.by), standing):
             return WELL

@@ -42,11 +42,18 @@ class SensorsLost(Rule):
     name = "sensors_lost"
     groups = True
 
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._gone = np.zeros(len(self.gauges.values), dtype=bool)  # whose return may end a loss
+
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {sensor: [sensor] for sensor in self.gauges.ids}
 
     def suspects(self, rows: Rows) -> Iterable[str]:
-        if self.scene.ledger.active[self.name]:
+        if (
+            self.scene.ledger.active[self.name]
+            and not np.isnan(self.gauges.values[rows[self._gone[rows]]]).all()
+        ):
             self.wake = -np.inf
         return ()
 
@@ -86,8 +93,10 @@ class SensorsLost(Rule):
             lost = {sensor: None for sensor, gone in zip(members, missing, strict=True) if gone} | lost
             most = max(len(lost), peak if isinstance(peak, int) else 0)
             least = max(2, most // 2)  # the rest then come forward by themselves
+        self._gone[gauges.rows_of(self._members(subject))] = False
         if len(lost) < least:
             return WELL
+        self._gone[gauges.rows_of(lost)] = True
         facts: Facts = {"sensors": list(lost), "count": len(lost), "most": most}
         if not standing:
             facts = {
