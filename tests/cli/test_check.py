@@ -43,7 +43,8 @@ def test_a_channel_that_can_never_work_is_refused_without_its_secret(frostwall, 
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
-def test_the_example_passes(frostwall, example):
+def test_the_example_passes(frostwall, example, monkeypatch):
+    monkeypatch.setattr("frostwall.predict.jobs.MAX_WORKERS", 1)
     outcome = frostwall("check", example)
     assert outcome.status == 0
     assert "meets its requirement" in outcome.out

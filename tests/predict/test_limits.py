@@ -5,6 +5,7 @@ import pytest
 from frostwall import thermal
 from frostwall.curves import Source
 from frostwall.limits import Limits
+from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate
 from frostwall.predict.plan import plan_of
 from frostwall.predict.problem import coolant_series, model_of
@@ -111,11 +112,11 @@ def test_a_sensor_has_no_limit_once_it_is_dug_out():
 
 
 def test_sections_calculated_side_by_side_give_what_each_gives_alone():
-    shares = []
-    both = calculate(strip(SECOND_SECTION, *BY_STATION).as_planned(), None, shares.append)
-    alone = calculate(strip().as_planned(), None)
-    assert both.sections["S1"].limit_coolant == pytest.approx(alone.sections["S1"].limit_coolant, abs=0.1)
-    assert both.sections["S2"].limit_coolant["freeze-up"] < both.sections["S1"].limit_coolant["freeze-up"] - 1
+    shares, no_search = [], (", bearing: true", "")
+    both = calculate(strip(no_search, SECOND_SECTION, *BY_STATION).as_planned(), None, shares.append)
+    alone = calculate(strip(no_search, ("y: 4.5}", "y: 0.3}")).as_planned(), None)
+    assert both.curves["near"].expected == alone.curves["near"].expected
+    assert both.sections["S2"].closure > both.sections["S1"].closure  # its ground is warmer
     assert both.curves["far"].expected[-1] > both.curves["near"].expected[-1]
     assert max(shares) == 1
 
@@ -123,7 +124,7 @@ def test_sections_calculated_side_by_side_give_what_each_gives_alone():
 @pytest.fixture(scope="module")
 def unconfirmed():
     site = strip(THAW)
-    return Limits(site, calculate(site, None))
+    return Limits(site, calculate(site, default_folder()))
 
 
 def test_an_unconfirmed_phase_takes_the_safer_limits(unconfirmed):

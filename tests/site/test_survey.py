@@ -54,6 +54,7 @@ def test_grid_coordinates_are_taken_from_an_origin(tmp_path):
     [
         ("A,20,-0.5", "A,0,-0.5", "line 3: A has two positions at station 0"),
         ("A,20,-0.5", "A,20,", "line 3: x is empty"),
+        ("T,0,", "Total,0,", "line 6: 'Total' reads as a row of sums"),
         ("A,20", "A,5", "pipe A is surveyed from station 0 to 5"),
         ("T,0,", "T,10,", "chain T is surveyed from station 10 to 20"),
         (",x,", ",x (°C),", "Give it in m, cm, mm or ft"),

@@ -98,5 +98,5 @@ def _decode(fields: dict[str, Any]) -> object:
     return fields
 
 
-def _frozen(value: object) -> object:
+def _frozen(value: object) -> Any:
     return tuple(map(_frozen, value)) if isinstance(value, list) else value

@@ -10,6 +10,7 @@ from frostwall.site.phases import Phase
 from frostwall.site.plant import sensors_of
 from frostwall.site.sections import Requirement, position_of, section_of
 from frostwall.site.shapes import shown
+from frostwall.site.soils import Soil
 from frostwall.site.sources import sensors_by_source
 
 SOURCES = {
@@ -83,6 +84,7 @@ def notes(site: Site, now: float) -> Iterator[str]:
             "no phase is `bearing`, so nothing is required of the wall and there are no limit temperatures; "
             "sensors are held against expected + tolerance"
         )
+    soils: dict[str, Soil] = {}
     for section in site.sections:
         plan = plan_of(site, section)
         if plan.bearing and section.requirement is None:
@@ -94,7 +96,10 @@ def notes(site: Site, now: float) -> Iterator[str]:
         ]
         if dug:
             yield f"these sensors are dug out, and have no calculated limit from then on: {listed(dug)}"
-    for name, soil in site.soils.items():
+        if cut := [pipe.id for pipe in plan.pipes if plan.dug_out((pipe.x, pipe.y)) is not None]:
+            yield f"the excavation in section {section.id} cuts through pipes: {listed(cut)}"
+        soils |= plan.soils
+    for name, soil in soils.items():
         fine = soil.typical in ("silt", "clay") or (soil.lab and soil.lab.grain == "fine")
         if fine and not soil.freezing_range:
             yield f"{name} is a fine soil but has no `freezing_range`, so it is taken to freeze at once"
@@ -110,7 +115,8 @@ def _sensor_notes(site: Site) -> Iterator[str]:
     if unread := [sensor.id for sensor in site.sensors if sensor.id not in read]:
         other = "a watched file" if site.folders else "a file or the API"
         yield f"no bus or broker reads these, so they alarm unless {other} brings them: {listed(unread)}"
-    used = {name for entry in (*site.plants, *site.circuits) for name in sensors_of(entry).values()}
+    used = {name for plant in site.plants for name in sensors_of(plant).values()}
+    used |= {name for circuit in site.circuits for name in sensors_of(circuit).values()}
     used |= {watch.sensor for watch in site.watches}
     idle = [
         sensor

@@ -132,7 +132,7 @@ def _pipes(site: Site, section: Section, here: Location) -> Iterator[Problem]:
                 f"pipe {pipe.id} is surveyed from station {stations[0]:g} to {stations[-1]:g}, but section "
                 f"{section.id} lies at {section.plane:g}; extend the survey, or give short pipes `stations`",
             )
-        elif not section.domain.holds((pipe.x, pipe.y), pipe.radius):
+        elif not section.domain.holds((pipe.x, pipe.y), pipe.radius + 1e-6):
             yield Problem(
                 at,
                 f"pipe {pipe.id} at {shown((pipe.x, pipe.y))} is outside the domain of section {section.id}; "

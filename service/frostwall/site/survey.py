@@ -23,6 +23,7 @@ _COLUMNS = {
     "y": ["north", "northing", "hochwert", "nord"],
     "circuit": ["kreis", "kreislauf"],
 }
+_SUMS = ("total", "totals", "sum", "summe", "gesamt", "mean", "average", "mittel", "mittelwert")
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,8 @@ def read_survey(path: Path) -> tuple[Borehole, ...]:
         name = row.text("id") or (name if by_station else "")
         if not name or len(name) > 120 or not name.isprintable():
             raise row.error("the borehole needs a name of 1 to 120 characters on one line.")
+        if name.casefold().rstrip(":") in _SUMS:
+            raise row.error(f"{name!r} reads as a row of sums, not a borehole. Delete the row.")
         station = row.number("station") * scale["station"] if by_station else 0.0
         place = row.number("x") * scale["x"], row.number("y") * scale["y"]
         if places.setdefault(name, {}).setdefault(station, place) != place:
