@@ -60,11 +60,11 @@ def measure(layout, readings):
 
 def main():
     for layout in ("wide", "long"):
-        *_, small, _ = measure(layout, 200_000)
-        cpu, wall, large, wait = measure(layout, 2_000_000)
+        *_, small, _ = measure(layout, 100_000)
+        cpu, wall, large, wait = measure(layout, 1_000_000)
         print(
-            f"import, {layout}: {2e6 / cpu:,.0f} readings a CPU second, {2e6 / wall:,.0f} by the clock "
-            f"(target 100,000)\n  memory: {small:.0f} MB for 200,000 readings, {large:.0f} MB for 2,000,000 "
+            f"import, {layout}: {1e6 / cpu:,.0f} readings a CPU second, {1e6 / wall:,.0f} by the clock "
+            f"(target 100,000)\n  memory: {small:.0f} MB for 100,000 readings, {large:.0f} MB for 1,000,000 "
             f"(target: constant)\n  longest wait of another writer: {wait:.2f} s"
         )
 

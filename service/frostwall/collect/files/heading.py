@@ -34,7 +34,9 @@ def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
     valued = {
         i for _, row in layout.data[:20] for i, cell in enumerate(row) if i not in times and is_value(cell)
     }
-    rows = [(line, _aligned(layout, line, row, width)) for line, row in above[-_ROWS_SEARCHED:]]
+    # Cut at its spaces, any sentence of a preamble could pass for a header.
+    near = above[-5:] if layout.grid.delimiter == SPACES else above[-_ROWS_SEARCHED:]
+    rows = [(line, _aligned(layout, line, row, width)) for line, row in near]
     at = _header_among([row for _, row in rows], times, valued or set(range(width)) - set(times))
     header = [] if at is None else rows[at][1]
     below = [] if at is None else [row for _, row in rows[at + 1 :]]
