@@ -22,9 +22,8 @@ class Collectors:
         self._running: dict[str, object] = {}
 
     async def set_site(self, site: Site) -> None:
-        sources: dict[str, Source] = {
-            source.id: source for source in (*site.modbus, *site.mqtt, *site.folders)
-        }
+        listed: list[Source] = [*site.modbus, *site.mqtt, *site.folders]
+        sources = {source.id: source for source in listed}
         wanted = {name: _settings(source, site) for name, source in sources.items()}
         for name, settings in list(self._running.items()):
             if wanted.get(name) != settings:

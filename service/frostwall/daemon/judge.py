@@ -4,7 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from itertools import islice
 
 from frostwall.alarms.conditions import Finding
@@ -115,6 +115,6 @@ class Judge:
             self._stored = await asyncio.to_thread(readings.last_batch, self._db)
 
     async def _catch_up(self) -> None:
-        with closing(readings.arrived(self._db, self._seen, self._clock.now() - LOOKBACK)) as arrivals:
-            while chunk := await asyncio.to_thread(list, islice(arrivals, 20_000)):
-                self.engine.observe(chunk)
+        arrivals = readings.arrived(self._db, self._seen, self._clock.now() - LOOKBACK)
+        while chunk := await asyncio.to_thread(list, islice(arrivals, 20_000)):
+            self.engine.observe(chunk)

@@ -16,7 +16,7 @@ from frostwall.daemon.clock_watch import ClockWatch
 from frostwall.daemon.collectors import Collectors
 from frostwall.daemon.judge import Judge
 from frostwall.daemon.site_watch import SiteWatch
-from frostwall.daemon.supervisor import Supervisor
+from frostwall.daemon.supervisor import Run, Supervisor
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
@@ -67,7 +67,7 @@ class Daemon:
     async def run(self, stop: asyncio.Event) -> None:
         db, clock, health = self._db, self._clock, self._health
         self._note("started", f"frostwall {version('frostwall')}")
-        for name, run in {
+        parts: dict[str, Run] = {
             "deliver": self._dispatcher.run,
             "limits": self._limit_service.run,
             "judge": self._judge.run,
@@ -78,7 +78,8 @@ class Daemon:
             "housekeeping": Housekeeping(db, clock, health, lambda: self._limits.site).run,
             "web": self._web.run,
             "watchdog": partial(systemd.feed_watchdog, health),
-        }.items():
+        }
+        for name, run in parts.items():
             self._supervisor.start(name, run)
         try:
             await self._collectors.set_site(self._limits.site)

@@ -1,7 +1,6 @@
 """Readings in and out."""
 
 import math
-from contextlib import closing
 from datetime import datetime
 from itertools import islice
 from typing import Annotated, Literal
@@ -74,10 +73,10 @@ def list_readings(
     """One sensor's readings as stored, oldest first. Those of one millisecond stay on one page."""
     site = shot.site
     first, last = max(timestamp(site, start, 0), cursor / 1000), timestamp(site, end, math.inf)
-    with closing(readings.between(shot.db, first, last, [named("sensor", site.sensors, sensor).id])) as found:
-        page = list(islice(found, limit))
-        while (following := next(found, None)) and following.time == page[-1].time:
-            page.append(following)
+    found = readings.between(shot.db, first, last, [named("sensor", site.sensors, sensor).id])
+    page = list(islice(found, limit))
+    while (following := next(found, None)) and following.time == page[-1].time:
+        page.append(following)
     items = [Stored(sensor=r.sensor, time=site.local(r.time), value=r.value, quality=r.quality) for r in page]
     return Page(items=items, next=round(following.time * 1000) if following else None)
 
