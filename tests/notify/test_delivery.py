@@ -15,7 +15,7 @@ from frostwall.errors import StoreError
 from frostwall.notify import channels, links
 from frostwall.notify.heartbeat import Heartbeat
 from frostwall.site.load import parse_site
-from frostwall.store import outbox
+from frostwall.store import alarms, outbox
 from tests.support.paging import HEAD, MINUTE, START, STEPS, Office, condition, until
 from tests.support.servers import free_port
 from tests.support.webhook import Webhook
@@ -245,7 +245,23 @@ async def test_with_a_full_disk_alarms_are_sent_and_escalate_and_nobody_is_told_
         await until(lambda: "record_restored" in office.events())
         office.raised("T2")
         await until(lambda: webhook.texts("T2"))
-    assert len(webhook.texts("T1")) == 2
+        assert (len(webhook.texts("T1")), len(second.texts("T1"))) == (2, 1)
+        assert alarms.latest(db, condition().key).called == START
+        office.find("cleared", condition())
+        await until(lambda: webhook.texts("ALL CLEAR") and second.texts("ALL CLEAR"))
+
+
+async def test_whoever_was_told_from_memory_gets_the_all_clear_from_the_record(db, webhook, second):
+    office = Office(db, people(webhook.url, manager=second.url))
+    findings = office.findings("raised", condition())
+    async with office.delivering() as dispatcher:
+        dispatcher.send_unrecorded(findings)
+        await until(lambda: webhook.received)
+        office.clock.time += 20 * MINUTE
+        await until(lambda: second.received and len(webhook.received) == 2)
+        await until(lambda: not outbox.ready(dispatcher._fallback.desk.db, office.clock.time, 0))
+        office.desk.record(findings + office.findings("cleared", condition()))
+        await until(lambda: second.texts("ALL CLEAR"))
 
 
 async def test_a_disk_that_fills_later_neither_stops_the_escalation_nor_repeats_a_message(

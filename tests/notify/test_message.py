@@ -45,6 +45,13 @@ def test_long_and_odd_names_leave_the_value_and_the_limit_in_one_sms(db):
     assert all(part in line for part in ("Süd-Ost", "-3,2", "-5,0", "(+19 weitere)"))
 
 
+def test_a_ground_breach_leads_the_line_and_others_are_named_where_there_is_room(office):
+    office.find("raised", condition("record", rule="disk", facts={}), condition("T2"))
+    line = office.told()[0].message.first_line
+    assert line.startswith("CRITICAL: T2")
+    assert "Also: record" in line
+
+
 def test_signs_that_would_change_the_sms_alphabet_are_spelt_out():
     assert sms.spell("−3.2\u00a0°C ≥ 4 m³/h …\nÇa ç") == "-3.2 C >= 4 m3/h ... Ça c"
 

@@ -63,9 +63,9 @@ class Fallback:
         # The lock is not held while waiting for the record, which may be locked for long.
         batches = self._batches
         try:
-            with self._real.db.write() as _:
+            with self._real.db.write():
+                copy.hand_over(self._real.db, self._since, self._clock.now())
                 self._real.tick()
-                copy.hand_over(self._real.db, self._since)
                 journal.append(self._real.db, self._clock.now(), "record_restored")
         except StoreError:
             if (

@@ -42,6 +42,18 @@ class _Topic:
     def over(self) -> bool:
         return (not self.alarm.standing and not self.alarm.out_of_service) or self.kind in ENDINGS
 
+    @property
+    def weight(self) -> tuple[int, ...]:
+        """An SMS shows only the weightiest, and a breach of the ground's limit hides behind no equal."""
+        alarm = self.alarm
+        return (
+            not self.over,
+            alarm.condition.vital,
+            alarm.severity.rank,
+            self.news,
+            alarm.key[0] == "ground_limit",
+        )
+
 
 def drill_message(site: Site, language: str, route: str, by: str) -> Message:
     """It rings as a critical alarm would, since that is what a drill is to show."""
@@ -83,9 +95,7 @@ class Composer:
             for alarm_id, said in kinds.items()
             if (alarm := alarms.get(self._db, alarm_id))
         ]
-        return sorted(
-            topics, key=lambda t: (t.over, -t.alarm.condition.vital, -t.alarm.severity.rank, -t.news)
-        )
+        return sorted(topics, key=lambda topic: topic.weight, reverse=True)
 
     def _first_line(self, topics: list[_Topic]) -> str:
         first = topics[0]
@@ -95,6 +105,8 @@ class Composer:
             since = first.alarm.condition.since
             time = f"{self._site.local(since):%H:%M}" if self._now - since < DAY / 2 else self._when(since)
             optional.append(self._say("since_short", time=time))
+        if 1 < len(topics) <= IN_A_LINE and (others := [t.alarm.key[1] for t in topics[1:] if not t.over]):
+            optional.append(f"- {self._say('also', names=', '.join(others)).removesuffix('.')}")
         tail = self._say("more", count=more) if more else ""
         return sms.fit(
             _marked(self._in_a_line(first), self._site, self._language),

@@ -80,7 +80,7 @@ def _of_condition(condition: Condition, site: Site, language: str) -> Json:
 
 
 def _of_mark(mark: Mark | None, site: Site) -> Json | None:
-    return mark and {"time": _time(mark.time, site), "by": mark.by, "comment": mark.comment}
+    return {"time": _time(mark.time, site), "by": mark.by, "comment": mark.comment} if mark else None
 
 
 def _time(time: float | None, site: Site) -> str | None:

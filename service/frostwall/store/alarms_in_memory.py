@@ -3,11 +3,16 @@
 import sqlite3
 import threading
 from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
 
-from frostwall.alarms.lifecycle.timers import ENDINGS
+from frostwall.alarms.lifecycle.alarm import Alarm, State
+from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
 from frostwall.errors import StoreError
-from frostwall.store import schema
+from frostwall.health import Key
+from frostwall.site.fields import Severity
+from frostwall.store import alarms, outbox, schema
 from frostwall.store.database import Database
+from frostwall.store.outbox import Item, Status
 
 _NEEDED = (
     "SELECT id FROM alarms WHERE state != 'normal' UNION SELECT alarm FROM outbox WHERE status = 'waiting'"
@@ -36,30 +41,48 @@ class MemoryCopy(Database):
     def read(self) -> AbstractContextManager[sqlite3.Connection]:  # type: ignore[override]
         return self.write()  # a second connection would be another, empty database
 
-    def hand_over(self, record: Database, since: float) -> None:
-        """Mark as sent in the record what was sent from here, so that nobody is told twice."""
-        what = (
-            "SELECT rule, subject, person, channel, kind, o.severity, {}"
-            " FROM outbox o JOIN alarms a ON a.id = alarm"
-        )
-        with self.read() as connection:
-            query = what.format("finished, detail") + " WHERE status = 'sent' AND finished >= ? ORDER BY o.id"
-            sent = connection.execute(query, (since,)).fetchall()
-        # Only the last word counts: an alarm that came back after its all-clear is owed again.
-        last = {row[:4]: row[4:] for row in sent}
-        with record.write() as connection:
-            rows = connection.execute(
-                what.format("o.id") + " WHERE status = 'waiting' ORDER BY o.id"
-            ).fetchall()
-            newest = {row[:4]: row[4:6] for row in rows}
-            for row in rows:
-                if (said := last.get(row[:4])) and _gist(*said[:2]) == _gist(*newest[row[:4]]):
-                    connection.execute(
-                        "UPDATE outbox SET status = 'sent', attempts = 1, finished = ?, detail = ?"
-                        " WHERE id = ?",
-                        (*said[2:], row[6]),
+    def hand_over(self, record: Database, since: float, now: float) -> None:
+        """Give the record, which has the findings by now, what was sent and is owed here, and the timers."""
+        by_key: dict[Key, list[Item]] = {}
+        for item in outbox.sent_or_waiting(self, since):
+            if alarm := alarms.get(self, item.alarm or 0):
+                by_key.setdefault(alarm.key, []).append(item)
+        with record.write():
+            for key, items in by_key.items():
+                ours, theirs = alarms.latest(self, key), alarms.latest(record, key)
+                if ours is None or theirs is None:
+                    continue
+                alike = (ours.state, ours.severity) == (theirs.state, theirs.severity)
+                for route in dict.fromkeys(item.route for item in items):
+                    _merge(record, theirs, [item for item in items if item.route == route], alike, now)
+                if alike and theirs.standing:
+                    timed = replace(
+                        theirs,
+                        called=ours.called,
+                        told_until=ours.told_until,
+                        critical_since=ours.critical_since,
                     )
+                    alarms.save(record, timed, due=now)
 
 
-def _gist(kind: str, severity: str) -> tuple[bool, str]:
-    return kind in ENDINGS, severity
+def _merge(record: Database, alarm: Alarm, items: list[Item], alike: bool, now: float) -> None:
+    """One route's items: nobody is told twice, and nobody is left believing that it still stands."""
+    route, sent = items[0].route, [item for item in items if item.status is Status.SENT]
+    for item in sent:
+        copy = outbox.add(record, alarm.id, item.kind, item.severity, route, item.queued)
+        outbox.finish(record, [copy], Status.SENT, item.finished or now, item.detail)
+    if sent:
+        last = sent[-1]
+        believes_over = last.kind in ENDINGS
+        if alarm.standing and (believes_over or last.severity.rank < alarm.severity.rank):
+            if alarm.state is State.UNACKNOWLEDGED:
+                outbox.add(record, alarm.id, Kind.ALARM, alarm.severity, route, now)
+            return
+        owed = [item for item in outbox.waiting(record, route) if item.alarm == alarm.id]
+        outbox.finish(record, [item.id for item in owed], Status.CANCELLED, now, "told from memory")
+        if not alarm.standing and not believes_over and last.severity is not Severity.NOTICE:
+            ending = next((item.kind for item in (*owed, *items) if item.kind in ENDINGS), Kind.CLEARED)
+            outbox.add(record, alarm.id, ending, alarm.severity, route, now)
+    for item in items:
+        if alike and item.status is Status.WAITING:
+            outbox.add(record, alarm.id, item.kind, item.severity, route, item.queued, item.held_until)

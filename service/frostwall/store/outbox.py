@@ -112,6 +112,10 @@ def waiting(db: Database, route: Route) -> list[Item]:
     return _select(db, "status = 'waiting' AND person = ? AND channel = ? ORDER BY id", *route)
 
 
+def sent_or_waiting(db: Database, since: float) -> list[Item]:
+    return _select(db, "status = 'waiting' OR status = 'sent' AND finished >= ? ORDER BY id", since)
+
+
 def told(db: Database, alarm: int) -> set[Route]:
     """The routes whose last word of this alarm, sent or still waiting, is that it stands."""
     items = _select(db, "alarm = ? AND status IN ('sent', 'waiting') ORDER BY id", alarm)
