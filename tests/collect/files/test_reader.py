@@ -107,7 +107,7 @@ LAYOUTS = {
     ),
     "spaces": ("# time  T1 [C]  T2 [C]\n2024-01-31 23:00  1.0  -4.5\n2024-02-01 00:00  1.0 -12.25\n", "T2", "C"),
     "spaces and named months": ("Date Time T1\n31 Jan 2024 11:00 PM -4.5\n1 Feb 2024 12:00 AM -12.25\n", "T1", None),
-    "spaces under a list of settings": ("[Settings]\n  Range  =100.0 °C\n[Data]\n2024/01/31 23:00:00.0  1023.4  -4.5\n2024/02/01 00:00:00.0  1023.4  -12.25\n", "column 4", None),
+    "spaces under a list of settings": ("[Logger settings]\n  Range  =100.0 °C\n[Data]\n2024/01/31 23:00:00.0  1023.4  -4.5\n2024/02/01 00:00:00.0  1023.4  -12.25\n", "column 4", None),
     "spaces in names": ("Date        Time   Chain 1  Chain 2\n31.01.2024 23:00 1 -4,5\n01.02.2024 00:00 1 -12,25\n", "Chain 2", None),
     "unnamed row numbers": ('"time","T"\n"1",2024-01-31 23:00,-4.5\n"2",2024-02-01 00:00,-12.25\n', "T", None),
     "serial days": ("Datum;T\n45322,958333333;−4,5\n45323;−12,25\n", "T", None),

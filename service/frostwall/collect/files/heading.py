@@ -136,8 +136,8 @@ def _aligned(layout: Layout, line: int, row: Sequence[str], width: int) -> list[
             cells.insert(times[1], "")  # one name over the date and the time
         return cells
     text = next((text for number, text in layout.grid.lines() if number == line), "").strip().lstrip("#%")
-    if "=" in text or " : " in text:
-        return []  # a setting
+    if re.search(r"=| : |^\[[^]]*\]$", text):
+        return []  # a setting, or the title of some
     words = [tidy(word).strip('"') for word in text.split()]
     with_units = re.findall(r'(?:"[^"]*"|\S+)(?: ?(?:\[[^]]*\]|\([^)]*\)|°\w))*', text)
     for names in (with_units, re.split(r"\s{2,}|\t", text.strip()), words):
