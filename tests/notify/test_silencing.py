@@ -114,6 +114,12 @@ def test_a_shelved_cause_keeps_its_consequences_until_it_calls_again(office):
     assert "explains 3 more" in told.message.text
 
 
+def test_an_alarm_that_comes_back_behind_a_cause_takes_back_its_waiting_call(office):
+    office.cleared(office.raised("S0", "warning", "no_data", facts={}))
+    dead_bus(office, 1)
+    assert "(+1 more)" in office.told()[0].message.first_line
+
+
 def test_a_cause_out_of_service_hides_nothing(office):
     office.desk.out_of_service([dead_bus(office, 3).id], "engineer", "gone for repair")
     (told,) = office.told()

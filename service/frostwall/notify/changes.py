@@ -99,8 +99,8 @@ class Changes:
             self._note(alarm, "raised", time=self._raised.pop(alarm.key))
         elif alarm.suppressed != before.suppressed:
             self._note(alarm, "suppressed" if alarm.suppressed else "came_forward")
-            if alarm.suppressed:
-                outbox.cancel(self._db, alarm.id, _PAGES, now, "its cause speaks for it")
+        if alarm.suppressed and not before.suppressed:
+            outbox.cancel(self._db, alarm.id, _PAGES, now, "its cause speaks for it")
 
         pace = self._roster.pace(alarm)
         if timers.next_due(alarm, pace) <= now:
