@@ -59,7 +59,8 @@ def load(db: Database, start: float, end: float) -> Load:
                 f" FROM shown WHERE event = 'raised') WHERE span <= {CHATTER_WITHIN}",
                 f"SELECT count(*) FROM alarms WHERE raised < :end - {STALE}"
                 " AND (cleared IS NULL OR cleared >= :end)",
-                "SELECT json_extract(json, '$.acknowledged.time') - coalesce(json_extract(json, '$.called'), raised)"
+                "SELECT json_extract(json, '$.acknowledged.time')"
+                " - coalesce(json_extract(json, '$.called'), raised)"
                 " FROM alarms WHERE raised >= :start AND raised < :end"
                 " AND json_extract(json, '$.acknowledged') IS NOT NULL",
                 "SELECT count(DISTINCT alarm) FROM journal"
