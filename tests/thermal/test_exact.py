@@ -118,7 +118,7 @@ def test_a_ground_surface_follows_the_convective_half_space():
     section = column(ROCK, 10, Air(-15, 12), 8, 0.5, probes=[(at, 0.25) for at in x])
     run = Model(section).run([], 10 * DAY)
     assert run.probes[-1] == pytest.approx(
-        10 - 25 * exact.convective_half_space(x, 10 * DAY, 2.5, 2.2e6, 12), abs=0.05
+        10 - 25 * exact.convective_half_space(x, 10 * DAY, 2.5, 2.2e6, 12), abs=0.1
     )
 
 

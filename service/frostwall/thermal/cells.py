@@ -46,7 +46,7 @@ def build_cells(mesh: Mesh, sizing: Sizing) -> Cells:
 
 
 def _radial_conductance(a: Floats, b: Floats, plain: Floats) -> Floats:
-    """For edges from a to b, seen from the pipe's axis. The face runs from the midpoint to the circumcentre."""
+    """For edges from a to b, seen from the pipe's axis. A face runs from midpoint to circumcentre."""
     middle = (a + b) / 2
     centre = middle + plain[..., None] * (b - a)[..., ::-1] * [-1, 1]
     angle = np.arctan2(cross(middle, centre), dot(middle, centre))

@@ -20,7 +20,7 @@ MAX_KEPT_VALUES = 40_000_000
 def check_section(section: Section, resolution: float) -> None:
     if len(section.pipes) > MAX_PIPES:
         raise TooLarge(
-            f"The section has {len(section.pipes)} pipes, and the limit is {MAX_PIPES}. Split it into several."
+            f"The section has {len(section.pipes)} pipes, and the limit is {MAX_PIPES}. Split it up."
         )
     if not 0.3 <= resolution <= 16:
         raise BadSection(f"The resolution is {resolution}; choose one from 0.3 to 16.")
@@ -108,7 +108,8 @@ def _check_material(name: str, m: Material) -> None:
     others = (m.latent_heat, m.freezing_range, m.hydraulic_conductivity, m.impedance, m.hydration_heat)
     if not np.isfinite(astuple(m)).all() or min(positive) <= 0 or min(others) < 0:
         raise BadSection(
-            f"'{name}' needs conductivities and heat capacities above zero, and only its freezing point may be negative."
+            f"'{name}' needs conductivities and heat capacities above zero. "
+            "Only its freezing point may be negative."
         )
 
 

@@ -95,7 +95,9 @@ class Closure:
         """The middle of each stretch of the line that lies in crossing ground."""
         graph, line = self.passages, self.passages.line
         ends = crossing[graph.gates].sum(axis=0)
-        at, stretch = graph.stations[ends == 2], np.cumsum(ends == 0)[ends == 2]
+        stretch = np.cumsum(ends == 0)
+        open_ = (ends > 0) & np.isin(stretch, stretch[ends == 2])
+        at, stretch = graph.stations[open_], stretch[open_]
         if not at.size:
             return ()
         cuts = np.flatnonzero(np.diff(stretch))

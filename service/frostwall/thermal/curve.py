@@ -10,7 +10,7 @@ from frostwall.thermal.arrays import Floats, Ints, Mask
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """For some `parts`. The ice share is `middle` at no excess, and 1 and 0 at `width` kelvin below and above.
+    """The ice share of `parts` is `middle` at no excess, and 1 and 0 at `width` kelvin below and above.
 
     Each half is straight where its `bend` is 0, and a parabola that ends level where it is 1.
     """
@@ -38,7 +38,7 @@ class Curve:
         return self.middle - np.copysign(out * rest, excess), (rest - height * bent) / width * (out < 1)
 
     def reach(self, excess: Floats, wanted: Floats, sensible: Floats, latent: Floats) -> Floats:
-        """How far the temperature really moves with the heat that would move it by `wanted` on the tangent."""
+        """How far the temperature moves with the heat that would move it by `wanted` on the tangent."""
         ice, fall = self.ice(excess)
         heat = sensible * (excess + wanted) + latent * (self.middle - ice + fall * wanted)
         width, bend, height = self._half(heat > 0)
@@ -47,4 +47,4 @@ class Curve:
         curved = latent * bend
         half = 0.5 * (plain + latent + curved)
         out = within / (half + np.sqrt(np.abs(half * half - curved * within)))
-        return np.abs(np.copysign(out * width + (size - within) / sensible, heat) - excess)
+        return np.asarray(np.abs(np.copysign(out * width + (size - within) / sensible, heat) - excess))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frostwall.thermal.arrays import Floats, Ints, Mask
+from frostwall.thermal.arrays import Floats, Ints, Mask, totals
 from frostwall.thermal.curve import Curve
 from frostwall.thermal.ground import Ground
 from frostwall.thermal.layout import Layout
@@ -40,11 +40,11 @@ class Front:
         rank = np.cumsum(near) - 1
         nodes = self.stencil.rows[slots]
         row, rise = rank[nodes], temperature[self.stencil.columns[slots]] - temperature[nodes]
-        even = np.bincount(row, self.slope_x[slots] * rise)[row] * self.dx[slots]
-        even += np.bincount(row, self.slope_y[slots] * rise)[row] * self.dy[slots]
+        even = totals(row, self.slope_x[slots] * rise)[row] * self.dx[slots]
+        even += totals(row, self.slope_y[slots] * rise)[row] * self.dy[slots]
         group, weighted = 2 * row + (even > 0), self.weight[slots] * even
         moment, mass, overlap = (
-            np.bincount(group, terms, 2 * rank[-1] + 2).reshape(-1, 2).T
+            totals(group, terms, 2 * rank[-1] + 2).reshape(-1, 2).T
             for terms in (np.abs(weighted), weighted * even, weighted * rise)
         )
         # Where two fronts meet the mean slope vanishes, and the node must freeze whole before it cools.
@@ -93,7 +93,7 @@ class Front:
         lift = kink * (temperature[row] + straight - temperature[column])
         weight = self.weight[slots] * even
         size = len(temperature)
-        lifts = np.bincount(column, weight * lift, size) / (np.bincount(column, weight, size) + 1e-30)
+        lifts = totals(column, weight * lift, size) / (totals(column, weight, size) + 1e-30)
         return temperature + np.maximum(lifts, 0)
 
 

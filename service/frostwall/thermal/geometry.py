@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from frostwall.thermal.arrays import Floats, Ints, Mask
 from frostwall.thermal.section import Excavation, Region
@@ -58,10 +59,10 @@ def thin(points: Floats, room: Floats, fixed: int = 0) -> Mask:
     return np.array(keep)
 
 
-def segments_of(lines: shapely.Geometry) -> Floats:
+def segments_of(lines: shapely.Geometry | NDArray[np.object_]) -> Floats:
     """The straight pieces of some lines, as (pieces, 2 ends, 2)."""
     points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
-    return np.stack([points[:-1], points[1:]], axis=1)[line[:-1] == line[1:]]
+    return np.asarray(np.stack([points[:-1], points[1:]], axis=1)[line[:-1] == line[1:]])
 
 
 def crossings(origins: Floats, directions: Floats, segments: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from frostwall.thermal.arrays import Floats
+from frostwall.thermal.arrays import Floats, totals
 from frostwall.thermal.layout import Layout
 from frostwall.thermal.section import Material, Patches, Section
 
@@ -41,7 +41,7 @@ class Ground:
             links = links * patches.conductivity[layout.link_nodes].mean(axis=0)
         self.links = links
         self.coupling = layout.stencil.spread(-np.tile(links, 2))
-        self.own = np.bincount(layout.link_parts.ravel(), np.tile(links, 2), len(volumes))
+        self.own = totals(layout.link_parts.ravel(), np.tile(links, 2), len(volumes))
         self.symmetric = bool(np.bincount(layout.part_node, minlength=1).max() <= 1)
 
     def values(self, name: str) -> Floats:

@@ -25,7 +25,8 @@ class Journal:
         self.stops = stops[(stops > start.time) & (stops <= until)]
         if len(self.stops) > MAX_STEPS:
             raise TooLarge(
-                f"The run has {len(self.stops):,} switchings and times to report, and the limit is {MAX_STEPS:,}. "
+                f"The run has {len(self.stops):,} switchings and times to report, "
+                f"and the limit is {MAX_STEPS:,}. "
                 "Shorten it, or give short on-off cycles as their mean coolant temperature."
             )
         if len(self.wanted) > (most := MAX_KEPT_VALUES // len(start.temperature) // 2):

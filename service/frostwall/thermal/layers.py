@@ -26,7 +26,9 @@ def _circles(sizing: Sizing, radii: Floats, around: float) -> Floats:
     count = max(6, 2 * round(around * sizing.resolution / 2))
     facing = np.arctan2(sizing.to_neighbour[:, 1], sizing.to_neighbour[:, 0])
     angle = facing[:, None] + np.arange(count) * (2 * np.pi / count)
-    return sizing.centres[:, None] + radii[:, None, None] * np.stack([np.cos(angle), np.sin(angle)], axis=2)
+    return np.asarray(
+        sizing.centres[:, None] + radii[:, None, None] * np.stack([np.cos(angle), np.sin(angle)], axis=2)
+    )
 
 
 def pipe_walls(sizing: Sizing) -> Floats:
@@ -91,7 +93,7 @@ def contours(sizing: Sizing) -> Floats:
     rows = [np.empty((0, 3))]
     pipes = shapely.buffer(shapely.points(sizing.centres), sizing.reach, quad_segs=6)
     area = shapely.union_all(
-        [*np.atleast_1d(pipes), shapely.buffer(sizing.faces, 1e-3 * sizing.reach, quad_segs=1)]
+        [*shapely.get_parts(pipes), shapely.buffer(sizing.faces, 1e-3 * sizing.reach, quad_segs=1)]
     )
     if area.is_empty:
         area = shapely.buffer(sizing.box.centroid, sizing.reach)

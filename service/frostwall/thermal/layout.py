@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from frostwall.thermal.arrays import Floats, Ints, Mask
+from frostwall.thermal.arrays import Floats, Ints, Mask, totals
 from frostwall.thermal.cells import LAST, NEXT, Cells
 from frostwall.thermal.geometry import length, polygon
 from frostwall.thermal.mesh import Mesh
@@ -64,7 +64,7 @@ class Layout:
 
     def by_node(self, values: Floats) -> Floats:
         """Add up the parts of each node."""
-        return values if self.uniform else np.bincount(self.part_node, values, self.size)
+        return values if self.uniform else totals(self.part_node, values, self.size)
 
     def by_part(self, values: Floats) -> Floats:
         return values if self.uniform else values[self.part_node]
@@ -96,9 +96,9 @@ class Layout:
 
     def _volumes(self, shares: Floats) -> Floats:
         """Beside a very obtuse triangle a Voronoi volume can vanish: keep a floor, and the total."""
-        voronoi = np.bincount(self.corner_part.ravel(), shares.ravel())
-        thirds = np.bincount(self.corner_part.ravel(), np.repeat(shares.sum(axis=1) / 3, 3))
-        return np.maximum(voronoi, 0.1 * thirds)
+        voronoi = totals(self.corner_part.ravel(), shares.ravel())
+        thirds = totals(self.corner_part.ravel(), np.repeat(shares.sum(axis=1) / 3, 3))
+        return np.asarray(np.maximum(voronoi, 0.1 * thirds))
 
     def _link(self, conductances: Floats) -> None:
         """One link for each mesh edge and fill beside it. The stencil holds it twice, once from each end."""
@@ -106,7 +106,7 @@ class Layout:
         keys, link = np.unique(np.minimum(a, b) * len(self.part_node) + np.maximum(a, b), return_inverse=True)
         self.link_parts: Ints = np.array(np.divmod(keys, len(self.part_node)))
         self.link_nodes: Ints = self.part_node[self.link_parts]
-        self.conductances = np.bincount(link, conductances.ravel())
+        self.conductances = totals(link, conductances.ravel())
         self.stencil = Stencil(self.size, self.link_nodes.ravel(), self.link_nodes[::-1].ravel())
         self.slot_part = self.stencil.spread_indices(self.link_parts[::-1].ravel())
 
@@ -117,7 +117,7 @@ class Layout:
         def face(condition: Edge, pairs: Ints, side: str | None = None) -> Face:
             members, index = np.unique(pairs.ravel(), return_inverse=True)
             halves = np.repeat(length(nodes[pairs[:, 0]] - nodes[pairs[:, 1]]) / 2, 2)
-            return Face(condition, members, np.bincount(index, halves).astype(float), side)
+            return Face(condition, members, totals(index, halves), side)
 
         rim, bounds = ends[beyond < 0], (*section.domain.x, *section.domain.y)
         faces = [

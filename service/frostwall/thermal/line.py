@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from frostwall.thermal.arrays import Floats
+from frostwall.thermal.arrays import Floats, Ints
 from frostwall.thermal.errors import BadSection
 from frostwall.thermal.geometry import cross, crossings, dot, length, nearest, segments_of
 from frostwall.thermal.mesh import Mesh
@@ -61,9 +61,9 @@ class Line:
             offset = np.where(nearer, np.copysign(distance, dot(away, self._normal(piece, share))), offset)
         return station, offset
 
-    def _normal(self, piece: np.ndarray, share: Floats) -> Floats:
+    def _normal(self, piece: Ints, share: Floats) -> Floats:
         corner = self.bisectors[piece + (share > 0.5)]
-        return np.where((np.abs(share - 0.5) > 0.5 - 1e-6)[:, None], corner, self.left[piece])
+        return np.asarray(np.where((np.abs(share - 0.5) > 0.5 - 1e-6)[:, None], corner, self.left[piece]))
 
     def normals(self) -> tuple[Floats, Floats, Floats]:
         """Feet, directions, and how far each may run backwards and forwards.

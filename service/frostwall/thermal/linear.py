@@ -42,16 +42,20 @@ class System:
         entries = np.concatenate([self.coupling[used], self.diagonal[self.free]])
         at = [np.concatenate([place[index[used]], np.arange(count)]) for index in (rows, columns)]
         matrix = csc_array((entries, (at[0], at[1])), shape=(count, count))
-        factors = splu(
-            matrix,
-            "MMD_AT_PLUS_A",
-            diag_pivot_thresh=0,
-            relax=4,
-            panel_size=2,
-            options={"SymmetricMode": True},
-        )
         solution = np.zeros_like(load)
-        solution[self.free] = factors.solve(load[self.free])
+        try:
+            # The pattern is symmetric and the diagonal strong: pivoting and wide panels only cost time.
+            factors = splu(
+                matrix,
+                "MMD_AT_PLUS_A",
+                diag_pivot_thresh=0,
+                relax=1,
+                panel_size=1,
+                options={"SymmetricMode": True},
+            )
+            solution[self.free] = factors.solve(load[self.free])
+        except RuntimeError:
+            solution[:] = np.nan  # singular; the step fails and is tried shorter
         return solution
 
     def _conjugate_gradients(self, residual: Floats, scale: Floats, goal: float) -> Floats | None:

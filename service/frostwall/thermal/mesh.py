@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from frostwall.thermal import layers, outlines
 from frostwall.thermal.arrays import Floats, Ints
@@ -85,4 +84,4 @@ def _free_nodes(section: Section, sizing: Sizing, pieces: Floats) -> Floats:
         pipe, distance = nearest(free[:, :2], sizing.centres)
         free = free[distance > (1 + 0.15 / sizing.resolution) * sizing.radii[pipe]]
     _, crowding = close_pairs(pieces.mean(axis=1), 0.505 * length(pieces[:, 1] - pieces[:, 0]), free[:, :2])
-    return np.delete(free, crowding, axis=0)
+    return np.asarray(np.delete(free, crowding, axis=0))

@@ -10,13 +10,13 @@ from frostwall.thermal.arrays import Floats
 from frostwall.thermal.checks import check_section, check_values
 from frostwall.thermal.errors import BadSection
 from frostwall.thermal.journal import Journal
-from frostwall.thermal.schedule import Schedule
-from frostwall.thermal.stages import Geometry, Physics
-from frostwall.thermal.stepper import Stepper
 from frostwall.thermal.results import Field, Run, Step
+from frostwall.thermal.schedule import Schedule
 from frostwall.thermal.section import Groundwater, Material, Patches, Point, Section
 from frostwall.thermal.series import Series
+from frostwall.thermal.stages import Geometry, Physics
 from frostwall.thermal.state import State
+from frostwall.thermal.stepper import Stepper
 
 COARSE = 0.6
 DEFAULT = 1.0

@@ -12,9 +12,6 @@ from dataclasses import dataclass
 from frostwall.thermal.schedule import SWITCH
 
 _DIFFUSIVITY = 1.5e-6  # m²/s, of frozen ground
-_GROWTH = 0.08
-_LATER = 4
-_FIRST = 0.5
 
 
 @dataclass(frozen=True)
@@ -31,6 +28,7 @@ class Disturbance:
 class Pace:
     reach: float
     resolution: float
+    seepage: bool
 
     @property
     def shortest(self) -> float:
@@ -40,13 +38,15 @@ class Pace:
     def onset(self, time: float) -> tuple[Disturbance, ...]:
         """Fresh ground starts to freeze: steps lengthen quickly at first, then slowly for good."""
         return (
-            Disturbance(time, _LATER * self.shortest, _GROWTH / self.resolution),
-            Disturbance(time, _FIRST * self.shortest, 0.3 / self.resolution),
+            Disturbance(time, 4 * self.shortest, 0.08 / self.resolution),
+            Disturbance(time, 0.5 * self.shortest, 0.3 / self.resolution),
         )
 
     def change(self, time: float, kelvin: float) -> tuple[Disturbance, ...]:
         """A boundary jumps, or a stage is built."""
-        return (Disturbance(time, 2 * self.shortest * max(SWITCH / kelvin, 1), 0.3 / self.resolution),)
+        # Flowing water keeps up its attack on the ice, where conduction alone would slacken.
+        growth = (0.12 if self.seepage else 0.3) / self.resolution
+        return (Disturbance(time, 2 * self.shortest * max(SWITCH / kelvin, 1), growth),)
 
 
 def add(disturbances: tuple[Disturbance, ...], fresh: tuple[Disturbance, ...]) -> tuple[Disturbance, ...]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frostwall.thermal.arrays import Floats
+from frostwall.thermal.arrays import Floats, totals
 from frostwall.thermal.cells import LAST, NEXT
 from frostwall.thermal.checks import permeability
 from frostwall.thermal.geometry import cross
@@ -54,7 +54,7 @@ class Seepage:
         step = self.layout.by_part(stencil.reduce(np.maximum, rise))
         resolved = self.ground.gradual**2 / (self.ground.gradual**2 + step**2 + 1e-30)
         relative = np.maximum((1 - ice) * 10 ** (-self.impedance * resolved * ice), 10**-self.impedance)
-        return np.maximum(self.permeability * relative, _TIGHT)
+        return np.asarray(np.maximum(self.permeability * relative, _TIGHT))
 
     def _heads(self, passing: Floats) -> tuple[Floats, Floats]:
         """The heads times the reference conductivity, and each link's conductance."""
@@ -67,7 +67,7 @@ class Seepage:
         return self.undisturbed + system.solve_exactly(-system.times(self.undisturbed)), links
 
     def advection(self, temperature: Floats, ice: Floats) -> Advection:
-        """Central differences, leaning upstream only as far as needed to stay monotone (Spalding's hybrid)."""
+        """Central differences, leaning upstream just enough to stay monotone (Spalding's hybrid)."""
         layout, ground = self.layout, self.ground
         heads, links = self._heads(self._passing(temperature, ice))
         first, second = layout.link_nodes
@@ -75,7 +75,7 @@ class Seepage:
         conduction = np.maximum(ground.links, 0) * ground.conductivity[layout.link_parts[0]]
         lean = np.maximum(np.abs(flow) / 2 - conduction, 0)
         coupling = layout.stencil.spread(np.concatenate([flow / 2 - lean, -flow / 2 - lean]))
-        entering = np.bincount(first, flow, layout.size) - np.bincount(second, flow, layout.size)
+        entering = totals(first, flow, layout.size) - totals(second, flow, layout.size)
         entering = np.maximum(entering, 0) * self.open
         return Advection(
             entering - layout.stencil.reduce(np.add, coupling), coupling, entering * self.inflowing

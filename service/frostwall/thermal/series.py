@@ -52,8 +52,12 @@ class Series:
         """This series with another, or a constant such as `OFF`, from `start` to `end` (may be `inf`)."""
         inner = other if isinstance(other, Series) else Series.constant(other)
         before, within = self.times < start, (inner.times > start) & (inner.times < end)
-        times = [self.times[before], [start, start], inner.times[within]]
-        values = [self.values[before], [self.before(start), inner.after(start)], inner.values[within]]
+        times: list[ArrayLike] = [self.times[before], [start, start], inner.times[within]]
+        values: list[ArrayLike] = [
+            self.values[before],
+            [self.before(start), inner.after(start)],
+            inner.values[within],
+        ]
         if math.isfinite(end):
             later = self.times > end
             times += [[end, end], self.times[later]]

@@ -25,7 +25,8 @@ class Stepper:
         self, section: Section, patches: Patches, geometry: Geometry, resolution: float, schedule: Schedule
     ) -> None:
         self.section, self.patches, self.geometry, self.schedule = section, patches, geometry, schedule
-        self.pace = pace.Pace(geometry.sizing.reach, resolution)
+        seepage = bool(section.groundwater and section.groundwater.velocity)
+        self.pace = pace.Pace(geometry.sizing.reach, resolution, seepage)
         self.resolution = resolution
         self._physics: dict[int, Physics] = {}
 
@@ -39,9 +40,20 @@ class Stepper:
         everywhere = np.full(layout.size, float(self.section.ground_temperature))
         temperature, ice, owed = self._mix(0, everywhere, np.full(len(layout.part_node), np.nan))
         return State(
-            0.0, self.geometry.checksum, 0, temperature, ice, owed, None, self.pace.onset(0),
-            np.full(pipes, OFF), np.zeros(pipes, dtype=bool), np.zeros(pipes), 0.0, (None,) * len(self.section.walls),
-        )  # fmt: skip
+            time=0.0,
+            mesh=self.geometry.checksum,
+            built=0,
+            temperature=temperature,
+            ice=ice,
+            owed=owed,
+            trend=None,
+            disturbances=self.pace.onset(0),
+            coolant=np.full(pipes, OFF),
+            started=np.zeros(pipes, dtype=bool),
+            power=np.zeros(pipes),
+            drawn=0.0,
+            closure_times=(None,) * len(self.section.walls),
+        )
 
     def _mix(self, built: int, temperature: Floats, ice: Floats) -> tuple[Floats, Floats, Floats]:
         """Bring in the parts whose `ice` is NaN at their own temperature, conserving their heat."""
@@ -125,14 +137,19 @@ class Stepper:
             solution.ice - state.ice,
             solution.heat + owed - before,
         )
+        coolant, disturbances = self.schedule.coolant_before(end), state.disturbances
+        # A measured series has no true jumps, but a steep stretch disturbs the ground just as much.
+        if (kelvin := jump(self.schedule.coolant_after(state.time), coolant).max(initial=0)) >= JUMP:
+            disturbances = pace.add(disturbances, self.pace.change(end, kelvin))
         return replace(
             state,
             time=end,
+            disturbances=disturbances,
             temperature=solution.temperature,
             ice=solution.ice,
             owed=owed,
             trend=Trend(span, *changes, exchange),
-            coolant=self.schedule.coolant_before(end),
+            coolant=coolant,
             power=power,
             drawn=state.drawn + float(exchange[0]),
         )
