@@ -3,6 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+FORECAST_HOURS = 48
+RESERVE_HORIZON = 720.0
+"""Hours. A reserve of this much means "more than" that."""
+FRESH_FOR = 6 * 3600.0
+"""Seconds after which a state says nothing of the present."""
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -36,3 +42,9 @@ class WallState:
     reserve_hours: float | None = None  # if the plant stops now
     circuit_reserve_hours: Mapping[str, float] = field(default_factory=dict)
     forecasts: Mapping[str, Forecast] = field(default_factory=dict)  # by sensor
+    surely_ready_at: float | None = None  # from when the intervals' bad ends meet the requirement too
+    set_aside: tuple[str, ...] = ()  # sensors that seem faulty, and were left out of the fit
+    fitted: Mapping[str, float] = field(default_factory=dict)  # the model's inputs, by name
+
+    def fresh(self, now: float) -> bool:
+        return abs(now - self.time) <= FRESH_FOR

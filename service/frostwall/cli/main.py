@@ -23,6 +23,7 @@ MODULES = {
     "read": "files",
     "import": "files",
     "replay": "replay",
+    "assess": "assess",
     "alarms": "alarms",
     "ack": "alarms",
     "shelve": "alarms",

@@ -45,17 +45,20 @@ def replay(
 ) -> None:
     """Show the alarms that a logger file would have raised. Nothing is stored or sent."""
     from frostwall.alarms import replay as replaying
+    from frostwall.cli import read_ahead
     from frostwall.collect.files import FileReadings, Options
     from frostwall.site import load_site
 
-    site = _started(load_site(site_file, secrets=False), data)
+    site = started(load_site(site_file, secrets=False), data)
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
     held = source.sensors
     if missing := [sensor.id for sensor in site.sensors if sensor.id not in held]:
         more = f" and {len(missing) - 50} more" if len(missing) > 50 else ""
         _remark(f"Not in the file, and so never heard from: {', '.join(missing[:50])}{more}.")
-    batches = source.batches(in_time_order=True)
-    first = next(batches, [])
+    remarks: list[str] = []
+    batches = read_ahead.batches(source, file, remarks)
+    with _seldom_collecting():
+        first = next(batches, [])
     if after := replaying.patience_for(site, first):
         _remark(f"The rows are far apart, so no_data waits {after / 3600:g} h.")
         no_data = site.rules.no_data.model_copy(update={"after": after})
@@ -63,7 +66,7 @@ def replay(
     events = _events(replaying.replay(_limits(site), chain([first], batches)))
     with _seldom_collecting():
         (_print_json if as_json else _print_lines)(events, site)
-    for remark in source.remarks():
+    for remark in remarks:
         _remark(remark)
 
 
@@ -82,7 +85,7 @@ def _remark(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _started(site: "Site", data: Path | None) -> "Site":
+def started(site: "Site", data: Path | None) -> "Site":
     """Nobody can confirm a phase in a file, so each counts as begun on its day."""
     if data is not None:
         from frostwall.store import phases

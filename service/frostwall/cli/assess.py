@@ -1,0 +1,159 @@
+"""`frostwall assess`: the wall as a logger file shows it."""
+
+import json
+import sys
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
+from frostwall.cli.options import AsJson, SiteFile
+from frostwall.cli.replay import RecordedStarts, started
+from frostwall.errors import BadInput
+from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Interval, WallState
+
+if TYPE_CHECKING:
+    from frostwall.site import Site
+
+app = typer.Typer()
+
+LONGEST_DAYS = 3650
+_FITTED = {
+    "frozen_conductivity": "frozen conductivity × {:.2f}",
+    "unfrozen_conductivity": "unfrozen conductivity × {:.2f}",
+    "latent_heat": "latent heat × {:.2f}",
+    "seepage": "seepage × {:.2f}",
+    "ground_temperature": "ground {:.1f} °C",
+    "film_resistance": "film {:.4f} m²·K/W",
+}
+
+
+@app.command("assess")
+def assess(
+    site_file: SiteFile,
+    file: LoggerPath,
+    as_json: AsJson = False,
+    data: RecordedStarts = None,
+    date_order: DateOrder = None,
+    zone: Zone = None,
+    repeated_hour: RepeatedHour = None,
+    decimal: DecimalMark = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+) -> None:
+    """Fit the model to a logger file, and show the wall at the file's end."""
+    from frostwall.cli.design_output import progress
+    from frostwall.collect.files import FileReadings, Options
+    from frostwall.predict.assess.record import from_readings
+    from frostwall.predict.assess.setup import setups_of
+    from frostwall.predict.jobs import Job, Runner, checked
+    from frostwall.site import load_site
+
+    site = started(load_site(site_file, secrets=False), data)
+    if not (setups := setups_of(site)):
+        raise BadInput(f"{site_file} has no wall to assess. Give it a section with a `wall`.")
+    source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
+    records = from_readings(setups, (reading for batch in source.batches() for reading in batch))
+    if not 0 < (end := max(record.end for record in records)) <= LONGEST_DAYS * 86400:
+        raise BadInput(
+            f"{file} has no good reading of a sensor in the ground after the start of freezing, "
+            f"{_when(site, site.start)}{', that ends within ten years of it' if end else ''}. "
+            "Check `freeze_start`, the file's dates, and that its sensors have x and y."
+        )
+    jobs = [
+        Job(f"section {setup.section}", "frostwall.predict.assess.assessment:assess", (setup, record))
+        for setup, record in zip(setups, records, strict=True)
+        if record.end
+    ]
+    with progress("fitting the model") as show, Runner(None) as runner:
+        found = {state.section: state for state in checked(runner.run(jobs, show))}
+    states = [found.get(setup.section) or WallState(setup.section, site.start + end) for setup in setups]
+    if as_json:
+        print(json.dumps({"sections": {state.section: _plain(site, state) for state in states}}))
+    else:
+        print("\n\n".join("\n".join(_lines(site, state)) for state in states))
+    for remark in source.remarks():
+        print(remark, file=sys.stderr)
+
+
+def _plain(site: "Site", state: WallState) -> dict[str, Any]:
+    def stamp(time: float | None) -> str | None:
+        return None if time is None else site.local(round(time)).isoformat()
+
+    def rounded(interval: Interval | None) -> dict[str, float] | None:
+        return {key: round(value, 3) for key, value in asdict(interval).items()} if interval else None
+
+    moments = ("time", "closes_at", "ready_at", "surely_ready_at", "requirement_lost_at")
+    return {
+        "thickness": rounded(state.thickness),
+        "mean_temperature": rounded(state.mean_temperature),
+        "closed": state.closed,
+        "reserve_hours": state.reserve_hours,
+        "reserve_is_more": state.reserve_hours == RESERVE_HORIZON,
+        "circuit_reserve_hours": state.circuit_reserve_hours,
+        "weakest": [round(value, 2) for value in state.weakest] if state.weakest else None,
+        "unexplained": state.unexplained,
+        "set_aside": state.set_aside,
+        **{name: stamp(getattr(state, name)) for name in moments},
+        "fitted": {name: round(value, 4) for name, value in state.fitted.items()},
+        "forecasts": {
+            sensor: {"times": [stamp(time) for time in forecast.times], "values": forecast.values}
+            for sensor, forecast in state.forecasts.items()
+        },
+    }
+
+
+def _lines(site: "Site", state: WallState) -> Iterator[str]:
+    yield f"Section {state.section} at {_when(site, state.time)} (day {site.day_of(state.time):.1f})"
+    if state.unexplained:
+        yield f"  The model cannot explain {', '.join(state.unexplained)}, so it gives no figures."
+        yield "  Check those sensors, the circuits near them, and the site file's soils and phases."
+    elif state.thickness is None:
+        yield "  No figures: the file ends without a good reading in this section's ground."
+    else:
+        yield from (f"  {label:<21}{text}" for label, text in _rows(site, state))
+
+
+def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
+    needed = next(section.requirement for section in site.sections if section.id == state.section)
+    if state.closed:
+        yield "closed", "yes"
+    elif state.closes_at and state.closes_at > state.time:
+        yield "closed", f"no; expected {_when(site, state.closes_at)}"
+    else:
+        yield "closed", "no"
+    for name, unit, digits in (("thickness", "m", 2), ("mean_temperature", "°C", 1)):
+        low, best, high = (f"{value:.{digits}f}" for value in asdict(getattr(state, name)).values())
+        required = "" if (value := getattr(needed, name, None)) is None else f"; required {value:g}"
+        yield name.replace("_", " "), f"{best} {unit} (90 %: {low} to {high}){required}"
+    if state.weakest:
+        yield "weakest at", "x {:.2f}, y {:.2f}".format(*state.weakest)
+    if state.ready_at is None:
+        yield "requirement", "not met, and not in sight as things are going"
+    elif state.ready_at <= state.time:
+        sure = state.surely_ready_at is not None and state.surely_ready_at <= state.time
+        yield "requirement", "met" if sure else "probably met, but not at the bad end of the intervals"
+    else:
+        yield "requirement", f"not met; likely from {_when(site, state.ready_at)}"
+    if state.surely_ready_at and state.surely_ready_at > state.time:
+        yield "ready to excavate", f"from {_when(site, state.surely_ready_at)}"
+    if state.requirement_lost_at and state.requirement_lost_at > state.time:
+        yield f"within {FORECAST_HOURS} h", f"short from {_when(site, state.requirement_lost_at)}"
+    if state.reserve_hours is not None:
+        yield "reserve", f"{_hours(state.reserve_hours)} if the plant stops now"
+    for circuit, hours in state.circuit_reserve_hours.items():
+        yield "", f"{_hours(hours)} if {circuit} stops"
+    if state.set_aside:
+        yield "left out as faulty", ", ".join(state.set_aside)
+    for index, (name, value) in enumerate(state.fitted.items()):
+        yield "" if index else "fitted", _FITTED[name].format(value)
+
+
+def _hours(hours: float) -> str:
+    return f"{'more than ' if hours >= RESERVE_HORIZON else ''}{hours:.{int(hours < 10)}f} h"
+
+
+def _when(site: "Site", time: float) -> str:
+    return f"{site.local(time):%Y-%m-%d %H:%M}"

@@ -1,0 +1,101 @@
+"""From the fitted ground to what can be said of the wall, and how surely."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from frostwall import thermal
+from frostwall.predict.answers import Progress
+from frostwall.predict.assess.outlook import Outlook
+from frostwall.predict.assess.record import Record
+from frostwall.predict.assess.setup import Setup
+from frostwall.predict.assess.track import NUDGE, Tracker
+from frostwall.predict.requirement import bears
+from frostwall.thermal import DAY
+from frostwall.wall_state import Interval, WallState
+
+NINETY = 1.645  # standard deviations to either side
+# What no fit can show, as shares of the measure. The worst normal governs, so patchy soil and misplaced
+# pipes nearly always make a wall worse than its model; the mesh errs either way.
+WORSE, BETTER = 0.07, 0.025
+LIKELY = 0.02  # for each unit of misfit, which is the only sign of how uneven the ground is
+LEAST_METRES, LEAST_KELVINS = 0.03, 0.2
+CIRCUITS_AT_ONCE = 4
+
+
+def assess(setup: Setup, record: Record, progress: Progress) -> WallState:
+    """From the start of freezing to the record's end."""
+    tracker = Tracker(setup)
+    tracker.follow(record, progress)
+    return conclude(tracker)[0]
+
+
+def conclude(tracker: Tracker, circuits: int = CIRCUITS_AT_ONCE) -> tuple[WallState, Outlook | None]:
+    """`circuits` is how many of their reserves are renewed."""
+    setup, track, fit = tracker.setup, tracker.track, tracker.fit
+    state = WallState(setup.section, setup.start + track.time, unexplained=fit.unexplained)
+    if fit.unexplained or not _witnessed(tracker):
+        return state, None
+    thickness, thinner = _measure(tracker, [wall.thickness for wall in tracker.walls], LEAST_METRES)
+    cold, warmer = _measure(tracker, [-wall.mean_temperature for wall in tracker.walls], LEAST_KELVINS)
+    cautious = thinner + thickness.best - thickness.low, warmer + cold.best - cold.low
+    outlook = Outlook(tracker, (thinner, warmer), cautious)
+    wall, ready_at = outlook.run.walls[0].states[0], outlook.ready_at()
+    weakest = _weakest(setup, wall)
+
+    def moment(time: float | None) -> float | None:
+        return None if time is None else setup.start + time
+
+    ready = ready_at == track.time
+    state = replace(
+        state,
+        thickness=Interval(*(max(value, 0.0) for value in vars(thickness).values())),
+        mean_temperature=Interval(-cold.high, -cold.best, -cold.low),
+        closed=wall.closed,
+        weakest=weakest,
+        set_aside=fit.set_aside,
+        fitted=tracker.unknowns.described(track.values + fit.step),
+        closes_at=moment(outlook.run.walls[0].closure_time),
+        ready_at=moment((track.ready_since or ready_at) if ready else ready_at),
+        surely_ready_at=moment(outlook.ready_at(surely=True)),
+        requirement_lost_at=moment(outlook.lost_at()),
+        forecasts=outlook.forecasts(without=fit.set_aside),
+    )
+    if ready:
+        reserves = outlook.circuit_reserves(circuits, weakest)
+        state = replace(state, reserve_hours=round(outlook.reserve(), 1), circuit_reserve_hours=reserves)
+    elif bears(setup.plan, min(track.time, setup.plan.end)):
+        state = replace(state, reserve_hours=0.0)
+    return state, outlook
+
+
+def _witnessed(tracker: Tracker) -> bool:
+    """Without a believed sensor of late, the numbers would be the plan's and not the wall's."""
+    track = tracker.track
+    return any(
+        evidence.times[-1] > track.time - DAY and name not in tracker.fit.set_aside
+        for name, evidence in track.evidence.items()
+    )
+
+
+def _measure(tracker: Tracker, by_state: list[float], least: float) -> tuple[Interval, float]:
+    """For a measure of which more is better: its interval, and by how much its best is below the model's."""
+    fit, slopes = tracker.fit, (np.array(by_state[1:]) - by_state[0]) / NUDGE
+    modelled = by_state[0] + float(slopes @ fit.step)
+    doubt = max(fit.misfit, 1.0) * (1.5 if fit.set_aside else 1.0)
+    fitted = math.hypot(NINETY * math.sqrt(slopes @ fit.covariance @ slopes), least)
+    size = abs(modelled)
+    allowance = LIKELY * min(fit.misfit, 2.0) * size
+    low = modelled - allowance - doubt * math.hypot(fitted, WORSE * size)
+    return Interval(low, modelled - allowance, modelled + math.hypot(fitted, BETTER * size)), allowance
+
+
+def _weakest(setup: Setup, wall: thermal.WallState) -> thermal.Point:
+    """An opening, or else the place of the measure with the smaller share to spare."""
+    if wall.openings:
+        return float(wall.openings[0][0]), float(wall.openings[0][1])
+    needed = setup.plan.requirement
+    thick = wall.thickness / needed.thickness if needed.thickness else math.inf
+    cold = wall.mean_temperature / needed.mean_temperature if needed.mean_temperature else math.inf
+    return wall.warmest_at if cold < thick else wall.thinnest_at

@@ -1,0 +1,124 @@
+"""The most probable values of the unknowns, from the sensors that can be believed.
+
+A Gauss-Newton step on the posterior (Tarantola, Inverse Problem Theory, 2005, section 3.2). What the
+model leaves out errs a sensor in the same way for days, so its errors are correlated in time, and
+reading it more often adds no false certainty.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.linalg import solve_triangular
+from scipy.optimize import lsq_linear
+
+from frostwall.predict.assess.evidence import Evidence
+from frostwall.predict.assess.setup import Setup
+from frostwall.predict.assess.unknowns import BOUND, FROZEN, LATENT, Unknowns
+from frostwall.thermal import DAY
+from frostwall.thermal.arrays import Floats
+
+TOO_COLD, TOO_WARM = 2.5, 3.5
+"""Misfits in standard deviations. A cold one would thicken the wall, and is dropped sooner."""
+WITNESS = 1.0  # m within which real warmth must show at a second sensor
+_NEAR_FACE = 1.0  # m
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    step: Floats  # from the values at which the evidence was modelled
+    covariance: Floats
+    misfit: float  # of the believed sensors: 1 is as much as is allowed for
+    set_aside: tuple[str, ...]
+    unexplained: tuple[str, ...]
+
+
+class _Sensor:
+    """One sensor's share of the normal equations."""
+
+    def __init__(self, setup: Setup, name: str, evidence: Evidence, sharing: int) -> None:
+        self.place = setup.plan.probes[setup.probes[name]]
+        self._evidence, self._spread = evidence, _spread(setup, self.place, evidence)
+        age = np.log(evidence.times + DAY)
+        alike = np.exp(-np.abs(age[:, None] - age)) + 0.1 * np.eye(len(age))
+        root = np.linalg.cholesky(alike * np.outer(self._spread, self._spread) * sharing)
+        slopes = solve_triangular(root, evidence.slopes, lower=True)
+        self.matrix = slopes.T @ slopes
+        self.pull = slopes.T @ solve_triangular(root, evidence.read - evidence.modelled, lower=True)
+
+    def misfit(self, step: Floats) -> float:
+        """Above zero where it reads warmer than the model: of late or all along, whichever is more."""
+        evidence = self._evidence
+        errors = (evidence.read - evidence.modelled - evidence.slopes @ step) / self._spread
+        overall = math.copysign(float(np.sqrt(np.mean(errors**2))), errors.sum())
+        return max(overall, min(errors[-2:].tolist(), key=abs), key=abs)
+
+    def leeway(self, matrix: Floats) -> float:
+        """By how much its spread grows, since the others leave the model uncertain at its place."""
+        slopes = self._evidence.slopes / self._spread[:, None]
+        variances = (slopes * np.linalg.solve(matrix - self.matrix, slopes.T).T).sum(axis=1)
+        return math.sqrt(1 + variances.mean())
+
+
+def _spread(setup: Setup, place: tuple[float, float], evidence: Evidence) -> Floats:
+    """The kelvins by which a sound sensor may differ: its own error, misplaced pipes and patchy soil."""
+    plan = setup.plan
+    to_pipe = max(min(math.dist(place, (pipe.x, pipe.y)) for pipe in plan.pipes), 0.1)
+    cooled = np.abs(plan.section.ground_temperature - evidence.modelled)
+    patchy = 0.4 * np.hypot(evidence.slopes[:, FROZEN], evidence.slopes[:, LATENT])
+    spread = np.hypot(0.25 + cooled * (0.012 + 0.006 / to_pipe), patchy)
+    for phase, start in zip(plan.phases, plan.starts, strict=True):
+        faces = (shapely.Polygon(dug.outline()) for dug in phase.excavation)
+        if any(face.distance(shapely.Point(place)) < _NEAR_FACE for face in faces):
+            return np.where(evidence.times > start, np.hypot(spread, 1.0), spread)  # the air is a guess
+    return np.asarray(spread)
+
+
+def fit(setup: Setup, unknowns: Unknowns, values: Floats, evidence: Mapping[str, Evidence]) -> Fit:
+    sharing = Counter(setup.probes[name] for name in evidence)
+    sensors = {name: _Sensor(setup, name, e, sharing[setup.probes[name]]) for name, e in evidence.items()}
+    matrix = unknowns.precision + sum(sensor.matrix for sensor in sensors.values())
+    pull = -unknowns.precision @ values + sum(sensor.pull for sensor in sensors.values())
+    believed, dropped = dict(sensors), dict[str, float]()
+    while len(believed) > 1:
+        # Each is held against the fit to the others, which it cannot bend towards itself.
+        misfits = {
+            name: sensor.misfit(np.linalg.solve(matrix - sensor.matrix, pull - sensor.pull))
+            for name, sensor in believed.items()
+        }
+        doubts = {name: _excess(misfit) / believed[name].leeway(matrix) for name, misfit in misfits.items()}
+        worst = max(doubts, key=doubts.__getitem__)
+        if doubts[worst] <= 1:
+            break
+        sensor, dropped[worst] = believed.pop(worst), misfits[worst]
+        matrix, pull = matrix - sensor.matrix, pull - sensor.pull
+    root = np.linalg.cholesky(matrix)
+    bounds = unknowns.lowest - values, unknowns.highest - values
+    step = lsq_linear(root.T, solve_triangular(root, pull, lower=True), bounds, method="bvls").x
+    left = {name: sensor.misfit(step) for name, sensor in believed.items()}
+    dropped = {name: sensors[name].misfit(step) for name in sensors if name in dropped}
+    dropped |= {name: misfit for name, misfit in left.items() if _excess(misfit) > 1}
+    misfit = float(np.sqrt(np.mean(np.square(list(left.values()))))) if left else 0.0
+    if np.abs(values + step).max() > BOUND - 0.01:
+        return Fit(step, np.linalg.inv(matrix), misfit, (), tuple(sensors))
+    sound = _faulty_sensors_explain(sensors, dropped)
+    return Fit(
+        step, np.linalg.inv(matrix), misfit, *((tuple(dropped), ()) if sound else ((), tuple(dropped)))
+    )
+
+
+def _excess(misfit: float) -> float:
+    return max(misfit / TOO_WARM, -misfit / TOO_COLD)
+
+
+def _faulty_sensors_explain(sensors: Mapping[str, _Sensor], dropped: Mapping[str, float]) -> bool:
+    """A few may read too cold. One that is too warm may be right, unless a sensor beside it says no."""
+    warm = [name for name, misfit in dropped.items() if misfit > 0]
+    if 3 * len(dropped) > len(sensors) or len(warm) > 1:
+        return False
+    believed = [sensor.place for name, sensor in sensors.items() if name not in dropped]
+    # One at the same place is at another station, and so in other ground.
+    return all(any(0 < math.dist(sensors[name].place, at) <= WITNESS for at in believed) for name in warm)

@@ -1,0 +1,124 @@
+"""The fitted ground, run ahead: as things are going, and with the cooling stopped."""
+
+import math
+from collections.abc import Callable, Collection, Mapping
+from itertools import count
+
+import numpy as np
+
+from frostwall import thermal
+from frostwall.predict.assess.record import Record
+from frostwall.predict.assess.track import Tracker
+from frostwall.predict.requirement import bears, margins
+from frostwall.thermal import DAY, HOUR, OFF
+from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Forecast
+
+_MOST_STEPS = 120  # beyond the forecast's own hours
+_EVERY = 3 * HOUR
+
+Allowance = tuple[float, float]
+"""The metres and kelvins by which the real wall may be worse than the model's."""
+
+
+class Outlook:
+    """Times count from the site's start, but for those in a `Forecast`."""
+
+    def __init__(self, tracker: Tracker, likely: Allowance, cautious: Allowance) -> None:
+        track, unknowns = tracker.track, tracker.unknowns
+        assert track.states[0]
+        self._tracker, self._plan, self._now = tracker, tracker.setup.plan, track.time
+        self._likely, self._cautious = likely, cautious
+        values = track.values + tracker.fit.step
+        self.model, self._state = unknowns.model(values), tracker.shifted(track.states[0], tracker.fit.step)
+        self._end = max(self._plan.end, self._now + RESERVE_HORIZON * HOUR)
+        drive, _ = tracker.cooling.drive(Record(), self._now, self._end, track.habits)
+        self._coolant = unknowns.coolant(values, drive.simplified())
+        self._soon, later = self._now + FORECAST_HOURS * HOUR, count()
+        building = not any(self._plan.ends[index] < self._now for index in self._plan.bearing[-1:])
+
+        def known(step: thermal.Step) -> bool:
+            ready = not building or self._spare(step.walls[0], cautious) >= 0
+            return step.time >= self._soon and (ready or next(later) > _MOST_STEPS)
+
+        self.run = self._ahead(self._coolant, self._end, known, [self._now, self._now + _EVERY, self._soon])
+
+    def _ahead(
+        self,
+        coolant: list[thermal.Series],
+        until: float,
+        stop: Callable[[thermal.Step], bool],
+        times: list[float],
+    ) -> thermal.Run:
+        return self.model.run(coolant, until, start=self._state, times=times, stop=stop)
+
+    def _spare(self, wall: thermal.WallState, allowance: Allowance) -> float:
+        """Below zero where the requirement is missed. A tenth of a metre counts as a kelvin."""
+        metres, kelvins = margins(self._plan.requirement, wall)
+        return min(10 * (metres - allowance[0]), kelvins - allowance[1], 1e3) if wall.closed else -1e3
+
+    def _first(self, run: thermal.Run, allowance: Allowance, *, met: bool) -> float | None:
+        """When the requirement is first met, or first missed, between the run's steps."""
+        spare = np.array([self._spare(wall, allowance) for wall in run.walls[0].states])
+        rows = np.flatnonzero((spare >= 0) == met)
+        if not rows.size or not (row := rows[0]):
+            return self._now if rows.size else None
+        share = spare[row - 1] / (spare[row - 1] - spare[row])
+        return float(run.times[row - 1] + share * (run.times[row] - run.times[row - 1]))
+
+    def ready_at(self, *, surely: bool = False) -> float | None:
+        return self._first(self.run, self._cautious if surely else self._likely, met=True)
+
+    def lost_at(self) -> float | None:
+        """Within the forecast's hours, and in a bearing phase."""
+        times = self.run.times
+        spare = [self._spare(wall, self._likely) for wall in self.run.walls[0].states]
+        hours = self._now + HOUR * np.arange(FORECAST_HOURS + 1)
+        missed = hours[np.interp(hours, times, spare) < 0].tolist()
+        return next((time for time in missed if bears(self._plan, min(time, self._plan.end))), None)
+
+    def forecasts(self, without: Collection[str]) -> dict[str, Forecast]:
+        """Each sensor's last reading, carried on by the model's change since."""
+        setup, step, run = self._tracker.setup, self._tracker.fit.step, self.run
+        times = np.arange(self._now, self._soon + 1, _EVERY)
+        found = {}
+        for name, evidence in self._tracker.track.evidence.items():
+            probe = setup.probes[name]
+            dug_out = self._plan.dug_out(self._plan.probes[probe])
+            at = times if dug_out is None else times[times < dug_out]
+            if name not in without and at.size and evidence.times[-1] > self._now - DAY:
+                offset = evidence.read[-1] - evidence.moved(step).modelled[-1]
+                values = np.interp(at, run.times, run.probes[:, probe]) + offset
+                found[name] = Forecast(tuple((at + setup.start).tolist()), tuple(values.round(2).tolist()))
+        return found
+
+    def reserve(self, circuit: str | None = None) -> float:
+        """The hours for which the requirement holds if the circuit, or else all cooling, stops now."""
+        off = thermal.Series.constant(OFF)
+        coolant = [
+            off if circuit in (None, pipe.circuit) else series
+            for pipe, series in zip(self._plan.pipes, self._coolant, strict=True)
+        ]
+        until, steps = self._now + RESERVE_HORIZON * HOUR, count()
+
+        def lost(step: thermal.Step) -> bool:
+            return self._spare(step.walls[0], self._likely) < 0 or next(steps) > _MOST_STEPS
+
+        run = self._ahead(coolant, until, lost, [])
+        at = self._first(run, self._likely, met=False)
+        # A run that was cut short proves no more than the time that it reached.
+        return ((run.state.time if at is None else at) - self._now) / HOUR
+
+    def circuit_reserves(self, most: int, weakest: thermal.Point) -> Mapping[str, float]:
+        """Renews `most` of them: those that are oldest, and of equals the largest and the worst placed."""
+        known, plan = self._tracker.track.reserves, self._plan
+        since = max([self._now - 2 * DAY, *(start for start in plan.starts if start <= self._now)])
+        for circuit in [circuit for circuit, (time, _) in known.items() if time < since]:
+            del known[circuit]
+        away: dict[str, list[float]] = {}
+        for pipe in plan.pipes:
+            if pipe.circuit:
+                away.setdefault(pipe.circuit, []).append(math.dist((pipe.x, pipe.y), weakest))
+        turns = sorted(away, key=lambda c: (known.get(c, (-1.0,))[0], -len(away[c]), min(away[c])))
+        for circuit in turns[:most]:
+            known[circuit] = self._now, self.reserve(circuit)
+        return {circuit: round(known[circuit][1], 1) for circuit in away if circuit in known}

@@ -1,0 +1,73 @@
+"""Everything that the assessment of one section is told about the site. Needs no numpy."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from frostwall.predict.plan import Plan, plan_of, probe_numbers
+from frostwall.site import Site
+from frostwall.site.fields import HOUR, MINUTE
+from frostwall.site.pipes import Pipe
+from frostwall.site.plant import plant_of
+
+
+@dataclass(frozen=True)
+class Feed:
+    """The sensors that tell how a pipe is cooled."""
+
+    supply: str | None = None
+    return_: str | None = None
+    meters: tuple[str, ...] = ()  # flows and running signals: any that stands shows an outage
+    design_flow: float | None = None  # of the first meter
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Its `repr` is its identity."""
+
+    start: float  # the site's, from which the plan's times count
+    plan: Plan
+    probes: Mapping[str, int]  # the sensors in the ground, with their place among the plan's probes
+    feeds: tuple[Feed, ...]  # by pipe
+    least_flow: float
+
+    @property
+    def section(self) -> str:
+        return self.plan.section.id
+
+    @property
+    def every(self) -> float:
+        """The seconds over which readings are averaged: less than an hour on works of a few days."""
+        return HOUR if self.plan.end > 400 * HOUR else 15 * MINUTE
+
+    @property
+    def sensors(self) -> list[str]:
+        of_feeds = (name for feed in self.feeds for name in (feed.supply, feed.return_, *feed.meters))
+        return list(dict.fromkeys([*self.probes, *filter(None, of_feeds)]))
+
+
+def setups_of(site: Site) -> list[Setup]:
+    """One for each section that has a wall."""
+    setups = []
+    for section in site.sections:
+        if section.wall:
+            plan = plan_of(site, section)
+            feeds = tuple(_feed(site, pipe) for pipe in plan.pipes)
+            setups.append(
+                Setup(site.start, plan, probe_numbers(site, plan), feeds, site.rules.low_flow.minimum)
+            )
+    return setups
+
+
+def _feed(site: Site, pipe: Pipe) -> Feed:
+    circuit = next((circuit for circuit in site.circuits if circuit.id == pipe.circuit), None)
+    if circuit is None and len(site.circuits) == 1 and not any(site.layout.by_circuit):
+        circuit = site.circuits[0]
+    plant = plant_of(site, circuit) if circuit else site.plants[0] if len(site.plants) == 1 else None
+    flow = circuit.flow if circuit else None
+    meters = tuple(filter(None, (flow, *((plant.running, plant.flow_out) if plant else ()))))
+    design_flow = circuit.design_flow if circuit and flow else None
+    if plant and plant.coolant == "nitrogen":  # its supply says little of the pipe's wall
+        return Feed(meters=meters, design_flow=design_flow)
+    supplies = {each.supply for each in ([circuit] if circuit else site.circuits)}
+    supply = (supplies.pop() if len(supplies) == 1 else None) or (plant.supply if plant else None)
+    return Feed(supply, circuit.return_ if circuit else None, meters, design_flow)

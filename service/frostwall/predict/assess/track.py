@@ -1,0 +1,144 @@
+"""The fitted ground, carried forward in time with its sensitivities, so that no update starts from day 0."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from frostwall import thermal
+from frostwall.predict.answers import Progress
+from frostwall.predict.assess.cooling import Cooling, Habit
+from frostwall.predict.assess.drive import Drive
+from frostwall.predict.assess.evidence import Evidence, sample
+from frostwall.predict.assess.fit import Fit, fit
+from frostwall.predict.assess.record import Record
+from frostwall.predict.assess.setup import Setup
+from frostwall.predict.assess.unknowns import SPREADS, Unknowns
+from frostwall.predict.requirement import holds
+from frostwall.thermal import DAY
+from frostwall.thermal.arrays import Floats
+
+NUDGE = 0.4  # standard deviations by which each companion's unknown is raised
+FAR = 0.25  # standard deviations beyond which a straight line is a poor guide
+BUDGET = 4e6  # nodes times steps that an update may spend on starting again: about 15 s
+STRETCH = 60 * DAY
+LOOKS_AHEAD = 400 * DAY
+_MOST_PASSES = 4
+
+
+@dataclass(eq=False)
+class Track:
+    """All that an update hands to the next. `states` are the ground, and then one for each unknown."""
+
+    habits: tuple[Habit, ...]
+    values: Floats = field(default_factory=lambda: np.zeros(len(SPREADS)))
+    time: float = 0.0
+    states: list[thermal.State | None] = field(default_factory=lambda: [None] * (len(SPREADS) + 1))
+    evidence: dict[str, Evidence] = field(default_factory=dict)
+    history: Drive | None = None  # from day 0, while starting again is within the budget
+    work: float = 0.0  # that starting again would take
+    began_with: Floats = field(default_factory=lambda: np.zeros(len(SPREADS)))
+    ready_since: float | None = None
+    reserves: dict[str, tuple[float, float]] = field(default_factory=dict)  # by circuit: when, and hours
+
+
+class Tracker:
+    """After `follow`, `fit` is the latest and `walls` are those of the track's states."""
+
+    fit: Fit
+    walls: list[thermal.WallState]
+
+    def __init__(self, setup: Setup, track: Track | None = None) -> None:
+        self.setup = setup
+        self.cooling = Cooling(setup, (track.time if track else 0.0) + LOOKS_AHEAD)
+        self.unknowns = Unknowns(setup, self.cooling.feed_of_pipe)
+        self.track = track or Track(self.cooling.unseen)
+
+    def follow(self, record: Record, progress: Progress) -> None:
+        """Take in a record that ends later than the track does."""
+        track, end = self.track, record.end
+        if end > track.time + LOOKS_AHEAD / 2:
+            self.cooling = Cooling(self.setup, end + LOOKS_AHEAD)
+        drive, track.habits = self.cooling.drive(record, track.time, end, track.habits)
+        if track.history or not track.time:
+            track.history = (track.history.then(drive) if track.history else drive).simplified()
+        readings = {
+            name: (trace.times, trace.means)
+            for name, trace in record.traces.items()
+            if name in self.setup.probes
+        }
+        self._pass(drive.simplified(), readings, progress)
+        spent = 0.0
+        for _ in range(_MOST_PASSES):
+            wanted, spent = track.values + self.fit.step, spent + track.work
+            if track.history is None or spent > BUDGET or np.abs(wanted - track.began_with).max() < FAR:
+                break
+            readings = {name: (e.times, e.read) for name, e in track.evidence.items()}
+            track = self.track = Track(
+                track.habits, wanted, history=track.history, began_with=wanted, reserves=track.reserves
+            )
+            assert track.history
+            self._pass(track.history, readings, progress)
+        if track.work > BUDGET:
+            track.history = None
+
+    def _pass(self, drive: Drive, readings: dict[str, tuple[Floats, Floats]], progress: Progress) -> None:
+        track, end = self.track, float(drive.edges[-1])
+        while track.time < end:
+            if track.evidence and track.work > BUDGET / 2:
+                self._move(fit(self.setup, self.unknowns, track.values, track.evidence).step)
+            until = end if end < track.time + 1.5 * STRETCH else track.time + STRETCH
+            runs = self._runs(drive.between(track.time, until), progress)
+            self._note(runs, readings)
+            track.time = until
+        self.fit = fit(self.setup, self.unknowns, track.values, track.evidence)
+
+    def _runs(self, drive: Drive, progress: Progress) -> list[thermal.Run]:
+        track, unknowns, runs = self.track, self.unknowns, list[thermal.Run]()
+        nudges = np.vstack([np.zeros(len(SPREADS)), NUDGE * np.eye(len(SPREADS))])
+        for index, (values, state) in enumerate(zip(track.values + nudges, track.states, strict=True)):
+            if index and state is track.states[0] and unknowns.idle(index - 1, drive):
+                runs.append(runs[0])
+                continue
+            coolant = unknowns.coolant(values, drive)
+            runs.append(unknowns.model(values).run(coolant, float(drive.edges[-1]), start=state))
+            track.work += unknowns.nodes * (len(runs[-1].times) - 1)
+            progress((index + 1) / len(nudges))
+        track.states = [run.state for run in runs]
+        self.walls = [run.walls[0].states[-1] for run in runs]
+        return runs
+
+    def _note(self, runs: list[thermal.Run], readings: dict[str, tuple[Floats, Floats]]) -> None:
+        track, plan, main = self.track, self.setup.plan, runs[0]
+        for name, (times, read) in readings.items():
+            probe = self.setup.probes[name]
+            dug_out = plan.dug_out(plan.probes[probe])
+            last = main.times[-1] if dug_out is None else min(dug_out - self.setup.every, main.times[-1])
+            rows = np.flatnonzero((times > track.time) & (times <= last))
+            if rows.size:
+                rows = rows[sample(times[rows])]
+                at = np.column_stack([np.interp(times[rows], r.times, r.probes[:, probe]) for r in runs])
+                new = Evidence(times[rows], read[rows], at[:, 0], (at[:, 1:] - at[:, :1]) / NUDGE)
+                track.evidence[name] = track.evidence[name].then(new) if name in track.evidence else new
+        for time, wall in zip(main.times[1:].tolist(), main.walls[0].states[1:], strict=True):
+            track.ready_since = (track.ready_since or time) if holds(plan.requirement, wall) else None
+
+    def _move(self, step: Floats) -> None:
+        """Go on with other values, from the states that they would have led to."""
+        track = self.track
+        if np.abs(step).max() < FAR:
+            return
+        step = step / max(np.abs(step).max(), 1.0)
+        moved = {id(state): self.shifted(state, step) for state in track.states if state}
+        track.states = [moved[id(state)] for state in track.states]
+        track.evidence = {name: evidence.moved(step) for name, evidence in track.evidence.items()}
+        track.values = track.values + step
+
+    def shifted(self, state: thermal.State, step: Floats) -> thermal.State:
+        """Heat is linear in temperature and ice, and the next time step brings the two to agree."""
+        main, *others = filter(None, self.track.states)
+
+        def changed(name: str) -> Floats:
+            changes = np.array([getattr(other, name) - getattr(main, name) for other in others])
+            return np.asarray(getattr(state, name) + step / NUDGE @ changes)
+
+        return replace(state, temperature=changed("temperature"), ice=changed("ice"), trend=None)
