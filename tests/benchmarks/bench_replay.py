@@ -136,9 +136,9 @@ def judge_live():
 
 
 def main():
-    judge_live()
     with tempfile.TemporaryDirectory() as folder:
         replay_a_year(Path(folder))
+    judge_live()
 
 
 if __name__ == "__main__":

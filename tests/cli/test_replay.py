@@ -3,6 +3,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from frostwall.cli import read_ahead
 from frostwall.store import phases
 from tests.alarms.rig import GROUND, PHASES, START
 
@@ -76,6 +77,16 @@ def test_a_sensor_that_the_file_does_not_hold_is_named_and_never_heard_from(repl
         "No data from T2: it has never been heard from",
         "Alarms raised: 1. Standing at the end: 1.",
     ]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_file_that_is_read_ahead_on_another_core_gives_the_same(replay, monkeypatch):
+    rows = ["-6,-6,1", "-4,NAN,1", "-6,-999,1", "-6,-6,1"]
+    alone = replay(OWN, rows, head="T1,T2,battery")
+    monkeypatch.setattr(read_ahead, "WORTH_IT", 0)
+    assert replay(OWN, rows, head="T1,T2,battery") == alone
+    assert "sensor_fault" in alone.out
+    assert "battery" in alone.err
 
 
 def test_a_file_with_none_of_the_sensors_is_refused(replay):

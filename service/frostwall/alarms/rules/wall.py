@@ -1,0 +1,140 @@
+"""What the assessed wall and its forecast warn of. A state that is out of date neither raises nor clears."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rule import EXCUSED, MOOT, WELL, Breach, Rule, Verdict
+from frostwall.health import Facts, Key
+from frostwall.site.fields import DAY, HOUR, Severity
+from frostwall.site.sections import Requirement
+from frostwall.wall_state import FORECAST_HOURS, FRESH_FOR, WallState
+
+NEWS_AFTER = 2 * DAY  # a fault that called longer ago no longer speaks for the wall
+COOLING = (
+    "plant_stopped",
+    "circuits_failing",
+    "supply_temperature",
+    "leak",
+    "low_flow",
+    "return_temperature",
+    "exhaust_temperature",
+)
+_METRES, _KELVINS, _LONGER = 0.02, 0.1, 1.25  # deadbands
+
+
+class AssessedRule(Rule):
+    """Judged when a wall state arrives or goes out of date, and never on a reading."""
+
+    outlasts, lag = DAY, 12 * HOUR
+    of_section: tuple[str, ...] = ()
+    of_sensors = ("ground_limit", "fast_warming")
+    """The rules whose alarms explain this one, besides failed cooling."""
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        return {section.id: () for section in self.site.sections if section.wall}
+
+    def section(self, subject: str) -> str:
+        return subject
+
+    def sensors(self, subject: str) -> Iterable[str]:
+        return self.site.layout.probes[subject]
+
+    def review(self, now: float) -> Iterable[str]:
+        expiries = (state.time + FRESH_FOR + 1 for state in self.scene.wall_states.values())
+        self.wake = min([self.scene.next_phase_start(now), *(time for time in expiries if time > now)])
+        return self.inputs
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        if not self.site.has_limits_at(time):
+            return MOOT
+        state = self.scene.wall(self.section(subject), time)
+        return self.judge_state(subject, state, standing) if state else EXCUSED
+
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+        raise NotImplementedError
+
+    def bears(self, time: float) -> bool:
+        return bool((phase := self.site.phase_at(time)) and phase.bearing)
+
+    def causes(self, subject: str) -> Iterator[Key]:
+        ledger = self.scene.ledger
+        known = [key for key in (*ledger.standing, *ledger.ended) if key[0] in COOLING]
+        keys = sorted(known, key=lambda key: COOLING.index(key[0]))
+        keys += [(rule, self.section(subject)) for rule in self.of_section]
+        keys += [(rule, sensor) for rule in self.of_sensors for sensor in self.sensors(subject)]
+        oldest = (ledger.since((self.name, subject)) or self.scene.now) - NEWS_AFTER
+        for key in keys:
+            cause = ledger.standing.get(key)
+            if cause.since >= oldest if cause else key in ledger.ended and key not in ledger.pending:
+                yield key
+
+
+def _place(state: WallState) -> Facts:
+    return {"x": state.weakest[0], "y": state.weakest[1]} if state.weakest else {}
+
+
+class WallShort(AssessedRule):
+    name = "wall_short"
+    of_section = ("closure_overdue",)
+
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+        if not self.bears(self.scene.now):
+            return MOOT
+        if state.thickness is None or state.mean_temperature is None:
+            return EXCUSED
+        needed = next(s.requirement for s in self.site.sections if s.id == subject) or Requirement()
+        thickness, mean, slack = state.thickness.best, state.mean_temperature.best, bool(standing)
+        facts: Facts
+        if not state.closed:
+            facts = {"kind": "closed"}
+        elif needed.thickness is not None and thickness < needed.thickness + slack * _METRES:
+            facts = {"kind": "thickness", "value": thickness, "limit": needed.thickness}
+        elif needed.mean_temperature is not None and mean > needed.mean_temperature - slack * _KELVINS:
+            facts = {"kind": "mean_temperature", "value": mean, "limit": needed.mean_temperature}
+        else:
+            return WELL
+        return Breach(Severity.WARNING, {**facts, **_place(state)})
+
+
+class WallForecast(AssessedRule):
+    name = "wall_forecast"
+    of_section = ("wall_short", "closure_overdue")
+
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+        if state.thickness is None:
+            return EXCUSED
+        if (lost := state.requirement_lost_at) is None:
+            return WELL
+        if lost <= state.time and not standing:
+            return EXCUSED  # that is no forecast
+        return Breach(Severity.WARNING, {"lost_at": lost, "within": FORECAST_HOURS * HOUR, **_place(state)})
+
+
+class WallUnexplained(AssessedRule):
+    name = "wall_unexplained"
+    of_section = ("closure_overdue",)
+    of_sensors = ("ground_limit", "fast_warming", "out_of_step", "sensor_set_aside")
+
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+        if state.unexplained:
+            return Breach(Severity.WARNING, {"sensors": list(state.unexplained)})
+        return WELL if state.thickness else EXCUSED
+
+
+class LowReserve(AssessedRule):
+    name = "low_reserve"
+    of_section = ("wall_short", "wall_forecast")
+
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+        if not self.bears(self.scene.now):
+            return MOOT
+        if state.reserve_hours is None or (not state.reserve_hours and not standing):
+            return EXCUSED  # a wall that is short already has its own alarm
+        reaction = self.site.reaction_time
+        if state.reserve_hours * HOUR >= reaction * (_LONGER if standing else 1):
+            return WELL
+        hours = state.circuit_reserve_hours
+        circuits = [name for name in hours if hours[name] * HOUR < reaction]
+        return Breach(
+            Severity.WARNING, {"reserve_hours": state.reserve_hours, "within": reaction, "circuits": circuits}
+        )
