@@ -159,3 +159,18 @@ def test_a_gravel_band_carries_the_water_and_stays_open():
     run = Model(section, COARSE).run(BRINE, 30 * DAY)
     [opening] = run.walls[0].states[-1].openings
     assert opening == pytest.approx((0.8, 0), abs=0.1)
+
+
+@pytest.mark.parametrize("lean", [0, 1], ids=["square", "slanting"])
+def test_a_wall_between_two_structures_is_not_cut_short_at_the_joints(lean):
+    sides = [[(s * (1 - lean), -4), (s * 5, -4), (s * 5, 4), (s * (1 + lean), 4)] for s in (-1, 1)]
+    section = row(
+        3,
+        materials={"sand": SAND, "concrete": CONCRETE},
+        regions=[Region(side, "concrete") for side in sides],
+        walls=[Wall([(-1, 0), (1, 0)])],
+    )
+    state = Model(section, COARSE).run(BRINE, 20 * DAY).walls[0].states[-1]
+    assert state.closed
+    assert np.abs(state.feet[:, 0]).max() < 1
+    assert state.thickness > 0.7 * state.thicknesses.max()

@@ -1,9 +1,10 @@
 """A wall's thickness and mean temperature along the normals to its line."""
 
 import numpy as np
+import shapely
 
 from frostwall.thermal.arrays import Floats
-from frostwall.thermal.geometry import crossings
+from frostwall.thermal.geometry import crossings, nearest
 from frostwall.thermal.ground import Ground
 from frostwall.thermal.line import Line
 from frostwall.thermal.mesh import Mesh
@@ -50,10 +51,17 @@ class Normals:
             min(edge, m.freezing_point) if m.wall and not m.watertight else -1e3 for m in ground.materials
         ]
         self.edge = np.where(fill < 0, -1e3, np.array(edges)[np.maximum(fill, 0)])
-        # Where the line runs inside a structure there is no wall to measure.
-        structure = np.array([m.watertight for m in ground.materials])[np.maximum(fill, 0)] & (fill >= 0)
-        at_foot = ((samples.distance == 0) & structure).any(axis=1)
-        self.counted = ~at_foot | at_foot.all()
+        # Where the line runs in or on a structure there is no wall to measure. Beside that joint a
+        # normal may graze the structure, which then counts as far as it is cold.
+        tight = np.array([m.watertight for m in ground.materials])
+        structure = tight[np.maximum(fill, 0)] & (fill >= 0)
+        joint = ((samples.distance == 0) & structure).any(axis=1)
+        for shape, index in ground.layout.shapes:
+            if index >= 0 and tight[index]:
+                joint |= shapely.distance(shape.boundary, shapely.points(samples.feet)) < samples.line.touch
+        beside = nearest(samples.feet, samples.feet[joint])[1] < 3 * samples.line.sizing.reach
+        self.edge[structure & (beside & ~joint)[:, None]] = edge
+        self.counted = ~joint | joint.all()
         self.feet = samples.feet[self.counted]
 
     def measure(self, temperature: Floats) -> tuple[Floats, Floats]:
@@ -76,8 +84,8 @@ class Normals:
             sums = np.add.reduceat(length * (self.edge.ravel()[cold] + depth / 2), first)
             distance = np.minimum.reduceat(samples.distance.ravel()[cold], first)
             order = np.lexsort((-lengths, distance, row[first]))
-            nearest = order[np.unique(row[first][order], return_index=True)[1]]
-            nearest = nearest[distance[nearest] < 4 * samples.line.sizing.reach]
-            thickness[row[first][nearest]] = lengths[nearest]
-            mean[row[first][nearest]] = sums[nearest] / lengths[nearest]
+            best = order[np.unique(row[first][order], return_index=True)[1]]
+            best = best[distance[best] < 4 * samples.line.sizing.reach]
+            thickness[row[first][best]] = lengths[best]
+            mean[row[first][best]] = sums[best] / lengths[best]
         return thickness[self.counted], mean[self.counted]

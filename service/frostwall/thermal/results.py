@@ -13,9 +13,9 @@ from frostwall.thermal.state import State
 class WallState:
     """A wall at one moment. The arrays have one value for each normal to its line, standing at `feet`.
 
-    Thickness is the unbroken length of ground colder than the wall's edge; excavated ground,
-    structures and unfrozen salty ground never count. Where there is none, the thickness is 0 and
-    the mean temperature is that at the foot, but no colder than the edge.
+    Thickness is the unbroken length of ground colder than the wall's edge. Excavated ground and
+    unfrozen salty ground never count, nor do structures except where the wall ends on one. Where
+    there is none, the thickness is 0 and the mean temperature is the foot's, or the edge's if warmer.
     """
 
     closed: bool

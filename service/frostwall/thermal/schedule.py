@@ -30,7 +30,10 @@ class Driver:
         first, last = series.times.searchsorted(times, "left"), series.times.searchsorted(times, "right") - 1
         arriving = values[first] + 0 * values[np.maximum(first - 1, 0)]
         leaving = values[last] + 0 * values[np.minimum(last + 1, len(values) - 1)]
-        self.jumps = times[jump(arriving, leaving) >= JUMP]
+        steep = np.abs(np.diff(values)) >= 2 * JUMP
+        ends = series.times[np.append(steep, False) | np.append(False, steep)]
+        self.jumps = np.union1d(times[jump(arriving, leaving) >= JUMP], ends)
+        """Where a step must end: at jumps, and at both ends of a large change."""
 
     def fit(self, start: float, end: float) -> tuple[float, float]:
         """Fit a line to the means of the step's quarters: its value at the end, and how far they stray."""
