@@ -18,6 +18,7 @@ MODULES = {
     "probe": "probe",
     "run": "run",
     "export": "export",
+    "report": "report",
     "backup": "backup",
     "restore": "backup",
     "read": "files",

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 from frostwall.notify.message import Message
@@ -18,6 +19,7 @@ from frostwall.site.oncall import Channel
 T = TypeVar("T")
 
 BAD_URL = "its URL is not one that Apprise can use; compare it with Apprise's page on that service"
+NO_FILES = "its service takes no attachments; give a mail address, like mailtos://user:password@example.org"
 _TYPES = {None: "success", Severity.NOTICE: "info", Severity.WARNING: "warning", Severity.CRITICAL: "failure"}
 _NTFY_PRIORITIES = {None: "low", Severity.NOTICE: "low", Severity.WARNING: "high", Severity.CRITICAL: "max"}
 _SMS_BODY = 200  # a service that takes no longer text is an SMS or a pager
@@ -40,9 +42,12 @@ class _Complaints(logging.Filter):
 _complaints = _Complaints()
 
 
-def problem(channel: Channel) -> str | None:
+def problem(channel: Channel, *, with_file: bool = False) -> str | None:
     """Why the channel can never work. Connects to nothing; the first call loads Apprise's plugins."""
-    return None if _service(channel) is not None else BAD_URL
+    service = _service(channel)
+    if service is None:
+        return BAD_URL
+    return NO_FILES if with_file and not service.attachment_support else None
 
 
 def problems(site: Site) -> list[str]:
@@ -60,10 +65,10 @@ def service_name(channel: Channel) -> str:
     return "unknown" if service is None else str(service.service_name)
 
 
-async def send(channel: Channel, message: Message) -> str | None:
+async def send(channel: Channel, message: Message, file: Path | None = None) -> str | None:
     """None once the service has taken the message, else the reason. A timed-out one may have arrived."""
     try:
-        return await asyncio.wait_for(in_own_thread(lambda: _send(channel, message)), channel.timeout)
+        return await asyncio.wait_for(in_own_thread(lambda: _send(channel, message, file)), channel.timeout)
     except TimeoutError:
         return f"no answer within {channel.timeout:g} s"
 
@@ -83,16 +88,19 @@ def in_own_thread(work: Callable[[], T]) -> asyncio.Future[T]:
     return asyncio.wrap_future(future)
 
 
-def _send(channel: Channel, message: Message) -> str | None:
+def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
     lines: list[str] = []
     _complaints.heard.lines = lines
     try:
         service = _service(channel, message)
         if service is None:
             return BAD_URL
+        if file and not service.attachment_support:
+            return NO_FILES
         title, body = _laid_out(channel, service, message)
+        kind, attached = "info" if file else _TYPES[message.severity], str(file) if file else None
         # Without the format a name that holds <b> would be taken as HTML.
-        if service.notify(body=body, title=title, notify_type=_TYPES[message.severity], body_format="text"):
+        if service.notify(body=body, title=title, notify_type=kind, body_format="text", attach=attached):
             return None
     except Exception as error:
         return f"sending failed with {type(error).__name__}"

@@ -20,6 +20,7 @@ from frostwall.site.own_limits import LimitTable
 from frostwall.site.phases import Phase
 from frostwall.site.pipes import Chain, PipeEntry
 from frostwall.site.plant import Circuit, Plant
+from frostwall.site.report import Report
 from frostwall.site.rules import Rules, Watch
 from frostwall.site.sections import Section
 from frostwall.site.sensors import Sensor
@@ -64,6 +65,7 @@ class Site(Entry):
     heartbeat: Heartbeat | None = None
     reaction_time: Period = 2 * HOUR
 
+    report: Report = Report()
     record: Record = Record()
     influxdb: InfluxDB | None = None
 

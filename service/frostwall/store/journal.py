@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from frostwall.alarms.conditions import Condition
@@ -53,13 +54,26 @@ def entries(
     # With no start, the index on time would have the whole journal sorted for each page; + sets it aside.
     time = "+time" if start == -math.inf else "time"
     concerning = "? IS NULL" if alarm is None else "alarm = ?"
+    clause = f"id < ? AND {time} >= ? AND {time} < ? AND {concerning} ORDER BY id DESC LIMIT ?"
+    return _select(db, clause, min(before, 2**62), start, end, alarm, page_size(limit))
+
+
+def of_kind(db: Database, events: Sequence[str], rule: str | None = None) -> list[Entry]:
+    """All entries of some rare events, oldest first."""
+    return _select(db, f"event IN ({','.join('?' * len(events))}) AND rule IS ? ORDER BY id", *events, rule)
+
+
+def open_alarms(db: Database, time: float) -> list[int]:
+    """The alarms that were open just before a time."""
     with db.read() as connection:
-        rows = connection.execute(
-            "SELECT id, time, event, by, subject, detail, alarm, state, condition FROM journal"
-            f" WHERE id < ? AND {time} >= ? AND {time} < ? AND {concerning}"
-            " ORDER BY id DESC LIMIT ?",
-            (min(before, 2**62), start, end, alarm, page_size(limit)),
-        ).fetchall()
+        query = "SELECT alarm, state, max(id) FROM journal WHERE alarm IS NOT NULL AND time < ? GROUP BY 1"
+        return [alarm for alarm, state, _ in connection.execute(query, (time,)) if state != State.NORMAL]
+
+
+def _select(db: Database, clause: str, *values: object) -> list[Entry]:
+    with db.read() as connection:
+        columns = "id, time, event, by, subject, detail, alarm, state, condition"
+        rows = connection.execute(f"SELECT {columns} FROM journal WHERE {clause}", values).fetchall()
     return [
         Entry(*row[:7], state and State(state), condition and condition_from(json.loads(condition)))  # type: ignore[call-arg]
         for *row, state, condition in rows

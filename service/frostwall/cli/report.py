@@ -1,0 +1,127 @@
+"""`frostwall report`: a day's record as a PDF, to be signed."""
+
+import os
+import sys
+import time
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from frostwall.cli import design_output as output
+from frostwall.cli.options import DEFAULT_DATA, DataFolder, SiteFile
+from frostwall.errors import BadInput, CheckFailed
+
+if TYPE_CHECKING:
+    from frostwall.limits import Limits
+    from frostwall.site import Site
+    from frostwall.web.report.order import Order
+
+app = typer.Typer()
+
+
+class Language(StrEnum):
+    EN = "en"
+    DE = "de"
+
+
+@app.command("report")
+def report(
+    site_file: SiteFile,
+    data: DataFolder = DEFAULT_DATA,
+    day: Annotated[
+        str, typer.Option("--day", metavar="DATE", help="A date like 2027-01-11, or today.")
+    ] = "yesterday",
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="By default NAME-DATE.pdf, in this folder.")
+    ] = None,
+    language: Annotated[Language | None, typer.Option("--language", help="By default the site's.")] = None,
+    send: Annotated[bool, typer.Option("--send", help="Also send it to the site's recipients.")] = False,
+) -> None:
+    """Write a day's report as a PDF."""
+    from frostwall.site import load_site
+    from frostwall.site.files import fingerprints
+    from frostwall.store import notes, phases
+    from frostwall.store.database import Database
+    from frostwall.web.report.day import day_of
+    from frostwall.web.report.making import make
+    from frostwall.web.report.order import Order
+
+    written = load_site(site_file, secrets=send)
+    if send and not written.report.send:
+        raise BadInput(f"{site_file} names nobody to send the report to; add `report: {{send: [URL]}}`")
+    if out and not out.is_dir():
+        _require_writable(out)
+    with Database(data, create=False) as db:
+        site = written.with_phase_starts(phases.starts(db))
+        # A simulated site's clock runs ahead of the computer's.
+        now = max(time.time(), notes.get(db, "judge", {}).get("time", 0.0) if site.simulated else 0.0)
+    chosen, files = day_of(site, day, now), fingerprints(site_file, written)
+    order = Order(
+        data, _limits(site, data), files, chosen, language.value if language else site.language, now
+    )
+    made = make(order)
+    target = out / made.file_name if out and out.is_dir() else out or Path(made.file_name)
+    _write(target, made.pdf)
+    print(f"{made.summary}\nWritten to {target}")
+    if send:
+        _send(order)
+
+
+def _require_writable(out: Path) -> None:
+    if not out.parent.is_dir():
+        raise BadInput(f"--out {out}: give the name of a file in a folder that exists")
+    if out.is_file() and out.stat().st_size:
+        with out.open("rb") as stream:
+            if stream.read(5) != b"%PDF-":
+                raise BadInput(f"--out {out} exists and is not a PDF; give another name")
+
+
+def _limits(site: "Site", data: Path) -> "Limits":
+    """From the daemon's cache. Where the model fails the report is still made, and says so."""
+    from dataclasses import replace
+
+    from frostwall.limits import Limits
+    from frostwall.predict.calculation import calculate_what_can_be
+    from frostwall.predict.jobs import Runner
+
+    with Runner(data / "cache") as runner, output.progress("calculating the limits") as progress:
+        calculation, errors = calculate_what_can_be(site, runner, progress)
+    for error in errors:
+        print(error, file=sys.stderr)
+    return Limits(site, replace(calculation, fingerprint="") if errors else calculation)
+
+
+def _write(target: Path, pdf: bytes) -> None:
+    """An earlier report of that name is replaced only by a whole one."""
+    if target.exists() and not target.is_file():
+        target.write_bytes(pdf)
+        return
+    draft = target.with_name(f".report-{os.getpid()}")
+    try:
+        draft.write_bytes(pdf)
+        draft.replace(target)
+    except OSError as error:
+        raise BadInput(f"cannot write {target}: {error.strerror}") from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _send(order: "Order") -> None:
+    import asyncio
+    from dataclasses import replace
+    from functools import cache
+
+    from frostwall.web.report import mail
+    from frostwall.web.report.making import make
+
+    made, failed = cache(lambda language: make(replace(order, language=language))), []
+    for number, recipient in enumerate(order.limits.site.report.send, 1):
+        language = recipient.language or order.language
+        if problem := asyncio.run(mail.send(recipient, made(language), language)):
+            failed.append(f"Not sent to recipient {number}: {problem}")
+        else:
+            print(f"Sent to recipient {number}")
+    if failed:
+        raise CheckFailed("\n".join(failed))

@@ -1,0 +1,37 @@
+"""From an order to a report, in this process."""
+
+from frostwall.errors import StoreError
+from frostwall.predict.answers import Progress
+from frostwall.store.database import Database
+from frostwall.web.report.document import render, title_of
+from frostwall.web.report.order import Made, Order
+from frostwall.web.report.record import gather
+from frostwall.web.report.words import VERDICTS, Words
+
+
+def make(order: Order) -> Made:
+    site = order.limits.site
+    t = Words(order.language, site, order.day)
+    with Database(order.folder, create=False) as db:
+        record = gather(db, order.limits, order.day, order.now, running=order.running)
+        pdf = render(record, t, order.files, order.now)
+    ending, worst = (t(VERDICTS[verdict]) for verdict in (record.verdict, record.worst.verdict))
+    verdicts = ending if ending == worst else t("{ending}; worst: {worst}", ending=ending, worst=worst)
+    lines = [
+        *([t("Simulated data: no real site was measured.")] if site.simulated else []),
+        f"{t('At the end of the day')}: {ending}",
+        *(f"  {line}" for line in t.reasons(record.reasons)),
+        f"{t('Worst of the day')}: {worst}",
+        *(f"  {line}" for line in t.reasons(record.worst.reasons) if ending != worst),
+    ]
+    return Made(order.file_name, pdf, f"{title_of(record, t)} ({verdicts})", "\n".join(lines))
+
+
+def make_in_worker(order: Order, progress: Progress) -> Made | str:
+    """The report, or why there is none."""
+    try:
+        return make(order)
+    except StoreError as error:
+        return str(error)
+    except Exception as error:
+        return f"internal error: {error!r}"
