@@ -61,6 +61,11 @@ class Scene:
     def _ground_ids(self) -> frozenset[str]:
         return frozenset(sensor.id for sensor in self.ground)
 
+    def wall(self, section: str, time: float) -> WallState | None:
+        """The assessed wall, unless that is out of date."""
+        state = self.wall_states.get(section)
+        return state if state and state.fresh(time) else None
+
     def dug_out(self, sensor: str, time: float) -> bool:
         curves = self.limits.calculation.curves.get(sensor)
         return curves is not None and time >= curves.times[0] and self.limits.expected(sensor, time) is None

@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -19,6 +19,7 @@ from frostwall.readings import Reading
 from frostwall.site.fields import DAY
 from frostwall.store import notes, readings
 from frostwall.store.database import Database
+from frostwall.wall_state import WallState
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +39,12 @@ class Judge:
         self._clock, self._health = clock, health
         saved = notes.get(db, "judge", {})
         self.last_judged: float | None = saved.get("time")
-        self.engine = Engine(limits, clock.now(), desk.standing(), saved.get("memory"))
+        standing = desk.standing()
+        try:
+            self.engine = Engine(limits, clock.now(), standing, saved.get("memory"))
+        except Exception:  # it would fail in the same way at every start
+            log.exception("the rules' saved timers cannot be used, and begin anew")
+            self.engine, saved = Engine(limits, clock.now(), standing), {}
         self._seen: int = saved.get("batch", 0)  # every batch up to this one has reached the engine
         self._stored = readings.last_batch(db)
         self._unrecorded: list[Finding] = []
@@ -53,6 +59,10 @@ class Judge:
 
     def set_limits(self, limits: Limits) -> None:
         self.engine.set_limits(limits)
+        self._wake.set()
+
+    def set_wall_states(self, states: Mapping[str, WallState]) -> None:
+        self.engine.set_wall_states(states)
         self._wake.set()
 
     async def run(self) -> None:
@@ -78,6 +88,7 @@ class Judge:
         with suppress(StoreError):  # the intake and `_record` report a failing record
             await asyncio.to_thread(notes.put, self._db, "judge", saved)
             await asyncio.to_thread(self._desk.refresh, self.engine.conditions())
+            self._health.recover("disk", "alarms")  # also one that stands from before a restart
 
     async def _step(self) -> None:
         self.engine.report(self._health.reports())

@@ -2,12 +2,10 @@
 
 import asyncio
 import logging
-import signal
-import threading
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
-from pathlib import Path
 
 from frostwall.clock import Clock
 from frostwall.collect.intake import Intake
@@ -15,6 +13,7 @@ from frostwall.daemon import limit_journal, systemd
 from frostwall.daemon.clock_watch import ClockWatch
 from frostwall.daemon.collectors import Collectors
 from frostwall.daemon.judge import Judge
+from frostwall.daemon.site_file import SiteFile
 from frostwall.daemon.site_watch import SiteWatch
 from frostwall.daemon.supervisor import Run, Supervisor
 from frostwall.errors import StoreError
@@ -23,33 +22,31 @@ from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
 from frostwall.notify.dispatcher import Dispatcher
 from frostwall.notify.heartbeat import Heartbeat
+from frostwall.predict.assess.service import WallService
 from frostwall.predict.frames import Frames
 from frostwall.predict.service import LimitService
-from frostwall.site import Site, load_site
+from frostwall.site import Site
 from frostwall.site.fields import Address
-from frostwall.store import journal, lock
+from frostwall.store import journal
 from frostwall.store.database import Database
 from frostwall.store.housekeeping import Housekeeping
 from frostwall.store.mirror import Mirror
 from frostwall.web.live import Live
+from frostwall.web.report.mail import Mailer
+from frostwall.web.report.press import Press
 from frostwall.web.server import WebServer
 
 log = logging.getLogger(__name__)
 
 
-async def serve(site_path: Path, data: Path, listen: Address, clock: Clock, stop: asyncio.Event) -> None:
-    """Watch a site until `stop` is set."""
-    site = load_site(site_path)
-    with lock.exclusive(data), Database(data) as db:
-        await Daemon(site_path, site, db, listen, clock).run(stop)
-
-
 class Daemon:
-    def __init__(self, site_path: Path, written: Site, db: Database, listen: Address, clock: Clock) -> None:
+    def __init__(
+        self, site_file: SiteFile, db: Database, listen: Address, clock: Clock, reload: asyncio.Event
+    ) -> None:
         self._db, self._clock = db, clock
-        self._health = health = Health(clock)
+        self.health = health = Health(clock)
         self._supervisor = Supervisor(health)
-        self._site_watch = SiteWatch(site_path, written, db, clock, health)
+        self._site_watch = SiteWatch(site_file, reload, db, clock, health)
         site = self._site_watch.site
         self._limits = Limits(site)
         self._limits_changed = asyncio.Event()
@@ -60,22 +57,29 @@ class Daemon:
         self._intake = Intake(db, site, clock, health, self._judge.observe)
         self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health)
         self._limit_service = LimitService(site, db.folder / "cache", clock, health, self._set_limits)
+        self._wall_service = WallService(site, db, clock, health, self._judge.set_wall_states)
         self._frames = Frames(db.folder / "cache")
+        self._press = Press(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)
         self._web = WebServer(self._live(), listen)
         self._desk.set_address(self._web.url)
+        for condition in self._judge.engine.conditions():
+            if condition.rule == "site_file" and condition.subject != site_file.path.name:
+                health.recover(*condition.key)  # the file has another name now
 
-    async def run(self, stop: asyncio.Event) -> None:
-        db, clock, health = self._db, self._clock, self._health
+    async def run(self, until: Callable[[], Awaitable[None]]) -> None:
+        db, clock, health = self._db, self._clock, self.health
         self._note("started", f"frostwall {version('frostwall')}")
         parts: dict[str, Run] = {
             "deliver": self._dispatcher.run,
             "limits": self._limit_service.run,
+            "wall": self._wall_service.run,
             "judge": self._judge.run,
             "clock": ClockWatch(clock, health, self._judge.last_judged).run,
             "journal": self._journal_limits,
             "heartbeat": self._heartbeat.run,
             "mirror": Mirror(db, clock, health, lambda: self._limits).run,
             "housekeeping": Housekeeping(db, clock, health, lambda: self._limits.site).run,
+            "report": Mailer(db, self._press, clock, health).run,
             "web": self._web.run,
             "watchdog": partial(systemd.feed_watchdog, health),
         }
@@ -84,27 +88,26 @@ class Daemon:
         try:
             await self._collectors.set_site(self._limits.site)
             self._supervisor.start("site", partial(self._site_watch.follow, self._set_site))
-            if hasattr(signal, "SIGHUP") and threading.current_thread() is threading.main_thread():
-                asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, self._site_watch.reload_soon)
             log.info("watching %s; the pages are at %s", self._limits.site.name, self._web.url)
             systemd.tell("READY=1")
-            await stop.wait()
+            await until()
         finally:
-            systemd.tell("STOPPING=1")
             await self._supervisor.stop_all()
             await self._judge.save()
             self._web.close()
             self._frames.close()
             self._note("stopped", "")
+            log.info("stopped")
 
     def _live(self) -> Live:
         return Live(
             db=self._db,
             clock=self._clock,
-            health=self._health,
+            health=self.health,
             desk=self._desk,
             limits=lambda: self._limits,
             frames=self._frames,
+            press=self._press,
             engine=self._judge.engine,
             accept=self._intake.accept,
             deliver=self._dispatcher.wake,
@@ -113,14 +116,14 @@ class Daemon:
 
     def _obstacles(self) -> list[str]:
         """Why the daemon is not collecting and judging. A dead device is none: that is judged."""
-        found = [f"{part} has stalled" for part in self._health.stalled()]
+        found = [f"{part} has stalled" for part in self.health.stalled()]
         found += [f"{source} has not been tried yet" for source in self._collectors.untried()]
-        if not self._health.beating("judge"):
+        if not self.health.beating("judge"):
             found.append("the rules are not running")
         if self._limits.site.sections and not self._limits.calculation.fingerprint:
             found.append("the limits are not calculated")
         if any(
-            fault.rule == "disk" and fault.subject in ("record", "alarms") for fault in self._health.faults()
+            fault.rule == "disk" and fault.subject in ("record", "alarms") for fault in self.health.faults()
         ):
             found.append("the record cannot be written")
         return found
@@ -130,6 +133,7 @@ class Daemon:
         self._set_limits(Limits(site, self._limits.calculation))
         for part in (self._limit_service, self._intake, self._desk, self._dispatcher, self._heartbeat):
             part.set_site(site)
+        self._wall_service.set_site(site)
         await self._collectors.set_site(site)
 
     def _set_limits(self, limits: Limits) -> None:

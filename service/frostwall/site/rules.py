@@ -51,6 +51,12 @@ class Brief(Switchable):
     delay: Duration = 5 * MINUTE
 
 
+class Assessed(Switchable):
+    """Long enough for the next hour's assessment to confirm it."""
+
+    delay: Duration = 90 * MINUTE
+
+
 class Slow(Switchable):
     delay: Duration = 30 * MINUTE
 
@@ -172,6 +178,13 @@ class Rules(Entry):
     out_of_step: OutOfStep = OutOfStep()
     closure_overdue: ClosureOverdue = ClosureOverdue()
 
+    wall_short: Assessed = Assessed()
+    wall_forecast: Assessed = Assessed()
+    wall_unexplained: Assessed = Assessed()
+    low_reserve: Assessed = Assessed()
+    ground_forecast: Assessed = Assessed()
+    sensor_set_aside: Assessed = Assessed()
+
     switching: Switching = Switching()
     low_flow: LowFlow = LowFlow()
     return_temperature: ReturnTemperature = ReturnTemperature()
@@ -202,6 +215,7 @@ class Rules(Entry):
     channel_failed: Soon = Soon()
     heartbeat_failed: Always = Always()
     mirror_down: Slow = Slow()
+    report_failed: Slow = Slow()
     part_failed: Soon = Soon()
     site_file: Always = Always()
     not_watched: Switchable = Switchable()

@@ -4,9 +4,11 @@ import json
 import math
 from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
 from pydantic import TypeAdapter
 
+from frostwall.store import notes
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
 
@@ -58,6 +60,15 @@ def saved_after(db: Database, number: int, limit: int) -> list[tuple[int, WallSt
     with db.read() as connection:
         query = "SELECT number, json FROM wall_states WHERE number > ? ORDER BY number LIMIT ?"
         return [(found, _state(text)) for found, text in connection.execute(query, (number, limit))]
+
+
+def save_field(db: Database, section: str, frame: object) -> None:
+    """The picture of the section's latest state as plain JSON, or None if that state has none."""
+    notes.put(db, f"fitted field/{section}", frame)
+
+
+def field(db: Database, section: str) -> Any:
+    return notes.get(db, f"fitted field/{section}")
 
 
 @cache

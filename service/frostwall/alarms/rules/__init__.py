@@ -1,6 +1,7 @@
 """Every rule, in the order in which they are judged: a rule may look at the verdicts of those before it."""
 
 from frostwall.alarms.rule import Rule
+from frostwall.alarms.rules.assessed_sensors import GroundForecast, SensorSetAside
 from frostwall.alarms.rules.brine import BrineFreezing, StandingBrine
 from frostwall.alarms.rules.closure import ClosureOverdue
 from frostwall.alarms.rules.design import DesignShortfall, PeriodEnding, PhaseUnconfirmed
@@ -15,6 +16,7 @@ from frostwall.alarms.rules.return_temperature import ReturnTemperature
 from frostwall.alarms.rules.sensors import NoData, SensorFault
 from frostwall.alarms.rules.sensors_lost import SensorsLost
 from frostwall.alarms.rules.supply_temperature import SupplyTemperature
+from frostwall.alarms.rules.wall import LowReserve, WallForecast, WallShort, WallUnexplained
 from frostwall.alarms.rules.watch import Watches
 
 RULES: tuple[type[Rule], ...] = (
@@ -38,6 +40,12 @@ RULES: tuple[type[Rule], ...] = (
     SensorFault,
     NoData,
     SensorsLost,
+    WallShort,
+    WallForecast,
+    LowReserve,
+    SensorSetAside,
+    WallUnexplained,
+    GroundForecast,
     DesignShortfall,
     PeriodEnding,
     PhaseUnconfirmed,

@@ -9,6 +9,7 @@ from frostwall.alarms.rule import Rule
 from frostwall.alarms.scene import Scene
 from frostwall.health import Facts, Key
 from frostwall.site.fields import HOUR
+from frostwall.wall_state import RESERVE_HORIZON
 
 TOGETHER = HOUR  # circuits that fail within this time of each other have one fault
 
@@ -33,11 +34,24 @@ class CoolingRule(Rule):
         if group is None or since is None or abs(since - group.since) <= TOGETHER:
             yield "circuits_failing", plant
 
-    def reserve(self, circuit: str | None) -> float | None:
-        """The hours that the wall lasts without a circuit or the whole plant, if that was assessed."""
-        states = self.scene.wall_states.values()
-        hours = (s.circuit_reserve_hours.get(circuit) if circuit else s.reserve_hours for s in states)
-        return min((h for h in hours if h is not None and h < np.inf), default=None)
+    def reserve(self, circuit: str | None, *, in_part: bool = False) -> Facts:
+        """The hours that the wall lasts without a circuit or the whole plant, if all of it was assessed.
+
+        Where only a part of the cooling fails, the reserve without any is the least that it can be.
+        """
+        scene, found = self.scene, list[tuple[float, bool]]()
+        for section in [s.id for s in self.site.sections if s.wall] or scene.wall_states:
+            if (state := scene.wall(section, scene.now)) is None:
+                return {}
+            own = state.circuit_reserve_hours.get(circuit or "")
+            if (hours := state.reserve_hours if own is None else own) is None:
+                return {}
+            partly = in_part or circuit is not None or len(self.layout.plants) > 1
+            found.append((min(hours, RESERVE_HORIZON), hours > 0 and own is None and partly))
+        if not found:
+            return {}
+        hours, is_more = min(found)
+        return {"reserve_over" if is_more or hours == RESERVE_HORIZON else "reserve_hours": hours}
 
 
 class CircuitRule(CoolingRule):
@@ -59,4 +73,4 @@ class CircuitRule(CoolingRule):
         return self.plant_causes(self.layout.plant[subject].id, (self.name, subject))
 
     def context(self, subject: str) -> Facts:
-        return {"unproven": self.layout.pipes[subject], "reserve_hours": self.reserve(subject)}
+        return {"unproven": self.layout.pipes[subject], **self.reserve(subject)}

@@ -62,7 +62,7 @@ class ClosureOverdue(Rule):
         if time < self._due.get(subject, math.inf) or not self.site.has_limits_at(time):
             return MOOT if subject in self.scene.limits.calculation.sections else UNKNOWN
         facts = {"closure_at": self.scene.limits.calculation.sections[subject].closure}
-        severity, state = self.scene.urgency(time), self.scene.wall_states.get(subject)
+        severity, state = self.scene.urgency(time), self.scene.wall(subject, time)
         assessed = UNKNOWN if state is None or state.closed is None else WELL
         if state and state.closed is False and state.time >= self._due[subject]:
             return Breach(severity, {**facts, "kind": "assessed"})

@@ -80,7 +80,7 @@ class PlantStopped(CoolingRule):
         return WELL if running else UNKNOWN
 
     def context(self, subject: str) -> Facts:
-        return {"unproven": self.layout.pipes_fed_by(subject), "reserve_hours": self.reserve(None)}
+        return {"unproven": self.layout.pipes_fed_by(subject), **self.reserve(None)}
 
 
 class CircuitsFailing(CoolingRule):
@@ -132,6 +132,9 @@ class CircuitsFailing(CoolingRule):
             "unproven": self.layout.pipes_of(failed),
         }
         return Breach(self.scene.urgency(time), facts, since=min(failures[name] for name in failed))
+
+    def context(self, subject: str) -> Facts:
+        return self.reserve(None, in_part=True)
 
     def causes(self, subject: str) -> Iterator[Key]:
         yield "plant_stopped", subject

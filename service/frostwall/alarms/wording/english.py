@@ -6,6 +6,7 @@ _LIMITS = ("Expected: {expected}.", "The limit is {source}.")
 _UNPROVEN = (
     "The wall beside {unproven} is unproven, whatever the ground sensors read.",
     "The wall's reserve is about {reserve_hours} hours.",
+    "The wall's reserve is more than {reserve_over} hours.",
 )
 _DETAIL = ("Reported: {detail}.",)
 
@@ -45,6 +46,48 @@ RULES = {
         "Section {subject}: the wall is late in closing",
         ("The design closes it on {closure_at}.", "Still warmer than {limit} °C: {sensors}."),
         "Do not excavate. Check the circuits and the water level inside, and look for flowing groundwater.",
+    ),
+    "wall_short": Text(
+        "Wall short",
+        "Section {subject}: the assessed wall misses its requirement",
+        ("It is weakest near x {x} y {y}.", "This is calculated from the readings, not measured."),
+        "Have the engineer judge the wall before work goes on, and cool harder.",
+        {
+            "closed": "Section {subject}: the assessed wall is open",
+            "thickness": "Section {subject}: the assessed wall is {value} m thick, {limit} m required",
+            "mean_temperature": "Section {subject}: the assessed wall's mean is {value} °C, {limit} °C "
+            "required",
+        },
+    ),
+    "wall_forecast": Text(
+        "Wall forecast",
+        "Section {subject}: the wall is heading to miss its requirement from {lost_at}",
+        ("That is if the cooling goes on as it is now.", "It is weakest near x {x} y {y}."),
+        "Restore or increase the cooling, or put off the next phase.",
+    ),
+    "wall_unexplained": Text(
+        "Wall unexplained",
+        "Section {subject}: the model cannot explain {sensors}",
+        ("Until it can, there is no figure for the wall and no forecast.",),
+        "Look for water, brine or heat near those sensors, test them, and check the phases' real starts.",
+    ),
+    "low_reserve": Text(
+        "Low reserve",
+        "Section {subject}: {reserve_hours} h of reserve if the plant stops, reaction time {within}",
+        ("It is also too short if one of these circuits stops: {circuits}.",),
+        "Cool harder, or keep someone and a standby plant on site.",
+    ),
+    "ground_forecast": Text(
+        "Ground forecast",
+        "{who} is heading past its limit of {limit} by {passes_at}",
+        ("That is if the cooling goes on as it is now.", "The limit is {source}."),
+        "Restore or increase the cooling, or put off the next phase.",
+    ),
+    "sensor_set_aside": Text(
+        "Sensor set aside",
+        "{who} does not fit the other sensors",
+        ("Section {section} is assessed without it. Its limits still hold.",),
+        "Test the sensor. If it is sound, look for water, brine or another soil near it.",
     ),
     "low_flow": Text(
         "Low flow",
@@ -242,6 +285,12 @@ RULES = {
         "The outside watchdog cannot be reached",
         _DETAIL,
         "Check the site's internet connection and the heartbeat URL. Messages may not get out either.",
+    ),
+    "report_failed": Text(
+        "Report not sent",
+        "The daily report could not be sent",
+        _DETAIL,
+        "Check the mail server and the URLs under `report`. The report is sent as soon as that works.",
     ),
     "mirror_down": Text(
         "Mirror down",

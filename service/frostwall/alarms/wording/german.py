@@ -6,6 +6,7 @@ _LIMITS = ("Erwartet: {expected}.", "Der Grenzwert ist {source}.")
 _UNPROVEN = (
     "Der Frostkörper bei {unproven} ist nicht nachgewiesen, was auch immer die Bodenfühler zeigen.",
     "Die Reserve des Frostkörpers beträgt etwa {reserve_hours} Stunden.",
+    "Die Reserve des Frostkörpers beträgt mehr als {reserve_over} Stunden.",
 )
 _DETAIL = ("Gemeldet: {detail}.",)
 
@@ -45,6 +46,49 @@ RULES = {
         "Schnitt {subject}: Der Frostkörper schließt sich zu spät",
         ("Laut Entwurf schließt er sich am {closure_at}.", "Noch wärmer als {limit} °C: {sensors}."),
         "Nicht ausheben. Kreise und Wasserstand im Inneren prüfen und nach strömendem Grundwasser suchen.",
+    ),
+    "wall_short": Text(
+        "Frostkörper unzureichend",
+        "Schnitt {subject}: Der nachgerechnete Frostkörper verfehlt seine Anforderung",
+        ("Am schwächsten ist er bei x {x} y {y}.", "Das ist aus den Messwerten berechnet, nicht gemessen."),
+        "Vor dem Weiterarbeiten den Frostkörper vom Ingenieur beurteilen lassen und stärker kühlen.",
+        {
+            "closed": "Schnitt {subject}: Der nachgerechnete Frostkörper ist offen",
+            "thickness": "Schnitt {subject}: Frostkörper nachgerechnet {value} m dick, gefordert {limit} m",
+            "mean_temperature": "Schnitt {subject}: Frostkörper nachgerechnet im Mittel {value} °C, "
+            "gefordert {limit} °C",
+        },
+    ),
+    "wall_forecast": Text(
+        "Prognose des Frostkörpers",
+        "Schnitt {subject}: Anforderung voraussichtlich verfehlt ab {lost_at}",
+        ("Das gilt, wenn weiter so gekühlt wird wie jetzt.", "Am schwächsten ist er bei x {x} y {y}."),
+        "Kühlung wiederherstellen oder verstärken, oder die nächste Phase verschieben.",
+    ),
+    "wall_unexplained": Text(
+        "Messwerte unerklärt",
+        "Schnitt {subject}: Das Modell kann {sensors} nicht erklären",
+        ("Bis dahin gibt es weder Werte noch eine Prognose für den Frostkörper.",),
+        "Bei diesen Fühlern nach Wasser, Sole oder Wärme suchen, sie prüfen und den tatsächlichen Beginn "
+        "der Phasen kontrollieren.",
+    ),
+    "low_reserve": Text(
+        "Geringe Reserve",
+        "Schnitt {subject}: {reserve_hours} h Reserve bei Ausfall der Anlage, Reaktionszeit {within}",
+        ("Zu kurz ist sie auch beim Ausfall eines dieser Kreise: {circuits}.",),
+        "Stärker kühlen, oder Personal und eine Ersatzanlage vor Ort halten.",
+    ),
+    "ground_forecast": Text(
+        "Temperaturprognose",
+        "{who} überschreitet den Grenzwert {limit} voraussichtlich bis {passes_at}",
+        ("Das gilt, wenn weiter so gekühlt wird wie jetzt.", "Der Grenzwert ist {source}."),
+        "Kühlung wiederherstellen oder verstärken, oder die nächste Phase verschieben.",
+    ),
+    "sensor_set_aside": Text(
+        "Fühler ausgenommen",
+        "{who} passt nicht zu den anderen Fühlern",
+        ("Schnitt {section} wird ohne ihn nachgerechnet. Seine Grenzwerte gelten weiter.",),
+        "Den Fühler prüfen. Ist er in Ordnung, dort nach Wasser, Sole oder anderem Boden suchen.",
     ),
     "low_flow": Text(
         "Durchfluss zu gering",
@@ -254,6 +298,12 @@ RULES = {
         "Die externe Überwachung ist nicht erreichbar",
         _DETAIL,
         "Internetverbindung und Heartbeat-URL prüfen. Auch Meldungen kommen womöglich nicht hinaus.",
+    ),
+    "report_failed": Text(
+        "Bericht nicht gesendet",
+        "Der Tagesbericht konnte nicht gesendet werden",
+        _DETAIL,
+        "Mailserver und URLs unter `report` prüfen. Der Bericht wird dann nachgesendet.",
     ),
     "mirror_down": Text(
         "Spiegel ausgefallen",

@@ -13,7 +13,8 @@ DIFFERENCES = ("change", "rise", "peers")
 DURATIONS = ("within", "after", "seconds")
 TERMS = ("source", "quality")
 SHOWN = 12  # names of a list
-_NOT_ON_A_SENSOR = (*CIRCUIT_FAILURES, *PLANT_FAILURES, "bus_down", "bad_data", "design_shortfall")
+_ON_A_SECTION = ("design_shortfall", "wall_short", "wall_forecast", "wall_unexplained", "low_reserve")
+_NOT_ON_A_SENSOR = (*CIRCUIT_FAILURES, *PLANT_FAILURES, "bus_down", "bad_data", *_ON_A_SECTION)
 
 
 def moment(time: float, site: Site, language: Language) -> str:

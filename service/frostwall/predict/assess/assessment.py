@@ -18,7 +18,7 @@ from frostwall.wall_state import Interval, WallState
 NINETY = 1.645  # standard deviations to either side
 # What no fit can show, as shares of the measure. The worst normal governs, so patchy soil and misplaced
 # pipes nearly always make a wall worse than its model; the mesh errs either way.
-WORSE, BETTER = 0.07, 0.025
+WORSE, BETTER = 0.07, 0.035
 LIKELY = 0.02  # for each unit of misfit, which is the only sign of how uneven the ground is
 LEAST_METRES, LEAST_KELVINS = 0.03, 0.2
 CIRCUITS_AT_ONCE = 4

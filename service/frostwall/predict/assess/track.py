@@ -21,6 +21,7 @@ NUDGE = 0.4  # standard deviations by which each companion's unknown is raised
 FAR = 0.25  # standard deviations beyond which a straight line is a poor guide
 BUDGET = 4e6  # nodes times steps that an update may spend on starting again: about 15 s
 STRETCH = 60 * DAY
+LATE = 2 * DAY  # by which a reading may arrive after newer ones, and still be used
 LOOKS_AHEAD = 400 * DAY
 _MOST_PASSES = 4
 
@@ -34,6 +35,7 @@ class Track:
     time: float = 0.0
     states: list[thermal.State | None] = field(default_factory=lambda: [None] * (len(SPREADS) + 1))
     evidence: dict[str, Evidence] = field(default_factory=dict)
+    lately: tuple[Floats, Floats] | None = None  # times, and (times, probes, states), for late readings
     history: Drive | None = None  # from day 0, while starting again is within the budget
     work: float = 0.0  # that starting again would take
     began_with: Floats = field(default_factory=lambda: np.zeros(len(SPREADS)))
@@ -109,16 +111,23 @@ class Tracker:
 
     def _note(self, runs: list[thermal.Run], readings: dict[str, tuple[Floats, Floats]]) -> None:
         track, plan, main = self.track, self.setup.plan, runs[0]
-        for name, (times, read) in readings.items():
-            probe = self.setup.probes[name]
+        times, probes = main.times, np.stack([_at(main.times, run) for run in runs], axis=-1)
+        if track.lately:
+            times, probes = (
+                np.concatenate([a[:-1], b]) for a, b in zip(track.lately, (times, probes), strict=True)
+            )
+        for name, (read_at, read) in readings.items():
+            probe, known = self.setup.probes[name], track.evidence.get(name)
             dug_out = plan.dug_out(plan.probes[probe])
-            last = main.times[-1] if dug_out is None else min(dug_out - self.setup.every, main.times[-1])
-            rows = np.flatnonzero((times > track.time) & (times <= last))
-            if rows.size:
-                rows = rows[sample(times[rows])]
-                at = np.column_stack([np.interp(times[rows], r.times, r.probes[:, probe]) for r in runs])
-                new = Evidence(times[rows], read[rows], at[:, 0], (at[:, 1:] - at[:, :1]) / NUDGE)
-                track.evidence[name] = track.evidence[name].then(new) if name in track.evidence else new
+            last = times[-1] if dug_out is None else min(dug_out - self.setup.every, times[-1])
+            first = max(times[0], known.times[-1] if known else 0.0)
+            if (rows := np.flatnonzero((read_at > first) & (read_at <= last))).size:
+                rows = rows[sample(read_at[rows])]
+                at = np.column_stack([np.interp(read_at[rows], times, each) for each in probes[:, probe].T])
+                new = Evidence(read_at[rows], read[rows], at[:, 0], (at[:, 1:] - at[:, :1]) / NUDGE)
+                track.evidence[name] = known.then(new) if known else new
+        kept = max(int(times.searchsorted(times[-1] - LATE)) - 1, 0)
+        track.lately = times[kept:], probes[kept:]
         for time, wall in zip(main.times[1:].tolist(), main.walls[0].states[1:], strict=True):
             track.ready_since = (track.ready_since or time) if holds(plan.requirement, wall) else None
 
@@ -132,6 +141,9 @@ class Tracker:
         track.states = [moved[id(state)] for state in track.states]
         track.evidence = {name: evidence.moved(step) for name, evidence in track.evidence.items()}
         track.values = track.values + step
+        if track.lately:
+            times, probes = track.lately
+            track.lately = times, probes + ((probes[..., 1:] - probes[..., :1]) @ step / NUDGE)[..., None]
 
     def shifted(self, state: thermal.State, step: Floats) -> thermal.State:
         """Heat is linear in temperature and ice, and the next time step brings the two to agree."""
@@ -142,3 +154,9 @@ class Tracker:
             return np.asarray(getattr(state, name) + step / NUDGE @ changes)
 
         return replace(state, temperature=changed("temperature"), ice=changed("ice"), trend=None)
+
+
+def _at(times: Floats, run: thermal.Run) -> Floats:
+    """A run's probes at other times than its own steps."""
+    columns = [np.interp(times, run.times, column) for column in run.probes.T]
+    return np.reshape(columns, (-1, len(times))).T

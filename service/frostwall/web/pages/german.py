@@ -43,6 +43,7 @@ _TERMS = {
     "record restored": "Aufzeichnung wieder schreibbar",
     "reminder": "Erinnerung",
     "repeat": "Wiederholung",
+    "report sent": "Bericht gesendet",
     "restored": "Sicherung eingespielt",
     "retained": "gespeicherte Nachricht",
     "retention": "alte Daten gelöscht",
@@ -111,6 +112,9 @@ _PAGES = {
     "All well": "Alles in Ordnung",
     "Along the borehole": "Entlang der Bohrung",
     "Answer": "Antworten",
+    "Assessed without {sensors}, at odds with the other sensors.": (
+        "Ohne {sensors} bewertet, da im Widerspruch zu den anderen Fühlern."
+    ),
     "Assessed": "Bewertet",
     "Attention": "Achtung",
     "Be on site by": "Vor Ort sein bis",
@@ -130,7 +134,10 @@ _PAGES = {
     "Comment for the journal": "Bemerkung für das Journal",
     "Confirm the start": "Beginn bestätigen",
     "Critical alarms": "Kritische Alarme",
+    "Daily report": "Tagesbericht",
     "Day": "Tag",
+    "Day (empty: yesterday)": "Tag (leer: gestern)",
+    "Download the PDF": "PDF herunterladen",
     "Decimal mark": "Dezimalzeichen",
     "Encoding": "Zeichensatz",
     "Ended": "Beendet",
@@ -205,6 +212,7 @@ _PAGES = {
         "Vermerkt: {name} hat quittiert. Die Rufe enden; die Störung ist damit nicht behoben."
     ),
     "Recorded: {name} is on site.": "Vermerkt: {name} ist vor Ort.",
+    "Requirement likely met from": "Anforderung voraussichtlich erfüllt ab",
     "Requirement lost by": "Anforderung verfehlt ab",
     "Reserve": "Reserve",
     "Reserve if the plant stops": "Reserve bei Ausfall der Anlage",
@@ -269,6 +277,7 @@ _PAGES = {
         "Bei {pipes} nicht nachgewiesen, gleich was die Bodenfühler zeigen."
     ),
     "Value, in the sensor's unit": "Wert in der Einheit des Fühlers",
+    "Weakest at": "Am schwächsten bei",
     "Wall": "Frostkörper",
     "Wall in {section}": "Frostkörper in {section}",
     "Warnings and notices": "Warnungen und Hinweise",
@@ -304,6 +313,7 @@ _PAGES = {
     "limit {value}": "Grenzwert {value}",
     "measured": "gemessen",
     "never": "nie",
+    "more than {span}": "mehr als {span}",
     "no": "nein",
     "no cooling": "keine Kühlung",
     "no data": "keine Daten",

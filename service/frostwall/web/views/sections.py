@@ -13,6 +13,7 @@ from frostwall.site.pipes import Pipe, pipes_at
 from frostwall.site.sections import Section, position_of, section_of
 from frostwall.site.shapes import Shape
 from frostwall.store import alarms, readings, wall_states
+from frostwall.wall_state import WallState
 from frostwall.web.snapshot import Snapshot
 from frostwall.web.views.circuits import CircuitState, of_circuits
 from frostwall.web.views.sensors import SensorView, of_sensor
@@ -80,6 +81,7 @@ def of_section(present: Snapshot, section: Section, frames: Frames, time: float 
     begun = [p for p in site.phases if site.phase_starts[p.id] <= shot.now]
     dug = [shape for p in begun for shape in p.excavation if section.id in (shape.sections or [section.id])]
     state = wall_states.at(shot.db, section.id, shot.now) if shot.now <= present.now else None
+    fitted = _fitted_field(shot, section, state) if time is None else None
 
     def pipe_state(pipe: Pipe) -> CircuitState:
         known = states.get(pipe.circuit or "", CircuitState.UNKNOWN)
@@ -91,7 +93,7 @@ def of_section(present: Snapshot, section: Section, frames: Frames, time: float 
         time=shot.local(shot.now),
         day=site.day_of(shot.now),
         phase=phase.id if phase else None,
-        field=_design_field(shot, found) if isinstance(found, list) else None,
+        field=fitted or (_design_field(shot, found) if isinstance(found, list) else None),
         field_problem=str(found) if isinstance(found, Exception) else None,
         boundaries=[o for shape in (*section.layers, *section.structures) for o in _outlines(section, shape)],
         excavations=[_outlines(section, shape) for shape in dug],
@@ -112,8 +114,19 @@ def _design_field(shot: Snapshot, frames: list[Frame]) -> FieldView:
     """The last frame up to the time, never a later and so thicker one."""
     elapsed = shot.now - shot.site.start
     frame = next((frame for frame in reversed(frames) if frame["time"] <= elapsed + 1), frames[0])
+    return _field(shot, "design", frame)
+
+
+def _fitted_field(shot: Snapshot, section: Section, state: WallState | None) -> FieldView | None:
+    if state is None or state.thickness is None or not state.fresh(shot.now):
+        return None
+    frame = wall_states.field(shot.db, section.id)
+    return _field(shot, "fitted", frame) if frame else None
+
+
+def _field(shot: Snapshot, source: Literal["design", "fitted"], frame: Frame) -> FieldView:
     return FieldView(
-        source="design",
+        source=source,
         time=shot.local(shot.site.start + frame["time"]),
         view=frame["view"],
         levels=list(LEVELS),

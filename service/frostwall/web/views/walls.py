@@ -5,13 +5,10 @@ from datetime import datetime
 from pydantic import BaseModel, Field
 
 from frostwall.alarms.layout import unproven_pipes
-from frostwall.site.fields import HOUR
 from frostwall.site.pipes import pipes_at
 from frostwall.site.sections import Section
-from frostwall.wall_state import Interval, WallState
+from frostwall.wall_state import FRESH_FOR, RESERVE_HORIZON, Interval, WallState
 from frostwall.web.snapshot import Snapshot
-
-STALE = 6 * HOUR
 
 
 class WallView(BaseModel):
@@ -34,6 +31,10 @@ class WallView(BaseModel):
     ready_at: datetime | None = None
     requirement_lost_at: datetime | None = None
     reserve_hours: float | None = None
+    reserve_is_more: bool = Field(False, description="The wall outlasts the hours that were calculated.")
+    circuit_reserve_hours: dict[str, float] = {}
+    surely_ready_at: datetime | None = Field(None, description="As `ready_at`, at the intervals' bad ends.")
+    set_aside: list[str] = Field([], description="Sensors that seem faulty, and were left out of the fit.")
 
 
 def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallView:
@@ -54,7 +55,7 @@ def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallVi
     return view.model_copy(
         update={
             "assessed": shot.local(state.time),
-            "stale": shot.now - state.time > STALE,
+            "stale": shot.now - state.time > FRESH_FOR,
             "thickness": state.thickness,
             "mean_temperature": state.mean_temperature,
             "closed": state.closed,
@@ -64,5 +65,9 @@ def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallVi
             "ready_at": shot.local(state.ready_at),
             "requirement_lost_at": shot.local(state.requirement_lost_at),
             "reserve_hours": state.reserve_hours,
+            "reserve_is_more": (state.reserve_hours or 0.0) >= RESERVE_HORIZON,
+            "circuit_reserve_hours": dict(state.circuit_reserve_hours),
+            "surely_ready_at": shot.local(state.surely_ready_at),
+            "set_aside": list(state.set_aside),
         }
     )

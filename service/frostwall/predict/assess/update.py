@@ -1,0 +1,47 @@
+"""The worker's job for a running site: bring one section up to date with the record."""
+
+from itertools import takewhile
+from pathlib import Path
+
+from frostwall.predict.answers import Progress
+from frostwall.predict.assess.assessment import conclude
+from frostwall.predict.assess.checkpoint import Checkpoint
+from frostwall.predict.assess.record import from_means
+from frostwall.predict.assess.setup import Setup
+from frostwall.predict.assess.track import LATE, Track, Tracker
+from frostwall.predict.frames import Frame
+from frostwall.predict.isotherms import frames_of
+from frostwall.store import readings, series
+from frostwall.store.database import Database
+from frostwall.wall_state import WallState
+
+
+def update(setup: Setup, data: Path, now: float, progress: Progress) -> tuple[WallState | None, Frame | None]:
+    """The state at the last whole interval with a reading in the ground; None if that is known already."""
+    checkpoint = Checkpoint(data / "cache", setup)
+    until = (now - setup.start) // setup.every * setup.every
+    with Database(data, create=False) as db:
+        batch = readings.last_batch(db)
+        saved = checkpoint.load()
+        track = saved[0] if saved and saved[0].time <= until and not _outdated(db, setup, *saved) else None
+        since = max(track.time - LATE, 0.0) if track else 0.0
+        means = series.means(db, setup.sensors, setup.start + since, setup.start + until, setup.every)
+    record = from_means(setup, means)
+    if record.end <= (track.time if track else 0.0):
+        return None, None
+    tracker = Tracker(setup, track)
+    try:
+        tracker.follow(record, progress)
+        state, outlook = conclude(tracker)
+    except Exception:
+        checkpoint.drop()  # it may be what is wrong
+        raise
+    checkpoint.save(tracker.track, batch)
+    return state, frames_of(setup.plan, outlook.model, outlook.run.fields[:1])[0] if outlook else None
+
+
+def _outdated(db: Database, setup: Setup, track: Track, batch: int) -> bool:
+    """Whether readings have since been imported for a time that the track has left behind."""
+    wanted, past = set(setup.sensors), setup.start + track.time - LATE
+    old = takewhile(lambda reading: reading.time < past, readings.arrived(db, batch, setup.start))
+    return any(reading.sensor in wanted for reading in old)
