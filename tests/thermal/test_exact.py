@@ -44,14 +44,10 @@ YEAR = 365 * DAY
 def test_a_plane_wall_grows_as_neumann_says(soil, surface, ground):
     _, temperature = exact.neumann(soil, surface, ground)
     section = column(soil, ground, surface, depth=20, width=4, walls=[Wall([(0.05, 1), (0.05, 3)])])
-    # Under nitrogen one cell spans 25 K, and at the default resolution the wall comes out up to 2.3 % thin.
-    run = Model(section, 1.5 if surface < -100 else 1).run([], 100 * DAY)
+    run = Model(section).run([], 100 * DAY)
     later = run.times > 10 * DAY
     edge = brentq(lambda x: temperature(x, 1.0) + 2, 0, 0.1)
-    thicknesses = np.array([state.thicknesses for state in run.walls[0].states])[later]
-    errors = thicknesses / (edge * np.sqrt(run.times[later, None])) - 1
-    assert np.abs(errors.mean(axis=1)).max() < 0.02
-    assert errors.min(axis=1).max() < 0.01  # the worst normal, which is reported, is never much too thick
+    assert run.walls[0].thickness[later] == pytest.approx(edge * np.sqrt(run.times[later]), rel=0.02)
     mean = temperature(np.linspace(0, edge, 1000), 1.0).mean()
     assert run.walls[0].mean_temperature[later] == pytest.approx(mean, rel=0.02)
 

@@ -159,6 +159,8 @@ def test_a_run_with_endless_switching_is_refused(model):
         ({"regions": [Region(box(0, 1, 0, 1), "peat")]}, "no material 'peat'"),
         ({"regions": [Region([(0, 0), (1, 1), (1, 0), (0, 1)], "sand")]}, "no simple polygon"),
         ({"materials": {"sand": replace(SAND, frozen_conductivity=0)}}, "above zero"),
+        ({"domain": Domain((-4, 4), (-4, 4), Edges(top=Air(10, -1)))}, "not negative"),
+        ({"domain": Domain((-4, 4), (-4, 4), Edges(top=Air(OFF, 5)))}, "Only a coolant"),
         ({"walls": [Wall([(0, 0), (0, 0)])]}, "different points"),
         ({"walls": [Wall([(0, 20), (1, 20)])]}, "inside the domain"),
     ],

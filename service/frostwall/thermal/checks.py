@@ -8,7 +8,8 @@ import shapely
 
 from frostwall.thermal.errors import BadSection, TooLarge
 from frostwall.thermal.geometry import close_pairs, length, polygon
-from frostwall.thermal.section import Material, Region, Section
+from frostwall.thermal.section import Air, Insulated, Material, Region, Section
+from frostwall.thermal.series import Series
 from frostwall.thermal.sizing import Sizing
 
 MAX_PIPES = 2000
@@ -57,7 +58,7 @@ def _check_shapes(section: Section) -> None:
     starts = [stage.start for stage in section.stages]
     if starts != sorted(starts) or not all(0 <= start < math.inf for start in starts):
         raise BadSection("Stages must be in order of time, and none before time 0.")
-    for area in [*section.regions, *(change for stage in section.stages for change in stage.changes)]:
+    for area in section.areas():
         if min(map(len, [area.outline, *area.holes])) < 3:
             raise BadSection("An outline needs at least three corners.")
         if not polygon(area).is_valid:
@@ -69,11 +70,19 @@ def _check_shapes(section: Section) -> None:
         needed = 3 if wall.closed else 2
         if len({tuple(point) for point in wall.line}) < needed or not np.isfinite(wall.line).all():
             raise BadSection(f"This wall's line needs at least {needed} different points.")
+        if np.ptp(wall.line, axis=0).max() > 10 * np.ptp([section.domain.x, section.domain.y], axis=1).max():
+            raise BadSection("A wall's line must run inside the domain.")
+    for condition in section.conditions():
+        if isinstance(condition, Air) and not 0 <= condition.heat_transfer < math.inf:
+            raise BadSection("The heat transfer to air must be a number, and not negative.")
+        given = None if isinstance(condition, Insulated) else condition.temperature
+        if given is not None and not np.isfinite(given.values if isinstance(given, Series) else given).all():
+            raise BadSection("Only a coolant can be off: air and edges need a temperature at all times.")
 
 
 def check_values(section: Section) -> None:
     """The part that `Model.vary` can change."""
-    areas = [*section.regions, *(change for stage in section.stages for change in stage.changes)]
+    areas = section.areas()
     names = {section.soil, *(area.material for area in areas if isinstance(area, Region))}
     if section.groundwater and section.groundwater.material:
         names.add(section.groundwater.material)

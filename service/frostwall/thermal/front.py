@@ -79,7 +79,7 @@ class Front:
         The field has a kink at the front. Interpolating across it would put every cold isotherm
         too far out, and make the wall too thick.
         """
-        stencil, (middle, width) = self.stencil, ground.node_range
+        stencil, (middle, width, sensible) = self.stencil, ground.node_range
         frozen = (temperature < middle) & ground.layout.active
         first, second = ground.layout.link_nodes
         cut, near = np.flatnonzero(frozen[first] != frozen[second]), np.zeros_like(frozen)
@@ -89,6 +89,8 @@ class Front:
         slots, even = sides.slots[onward], sides.even[onward]
         row, column = stencil.rows[slots], stencil.columns[slots]
         straight = sides.slope[0, sides.rank[row]] * even
+        # Part of the heat behind a moving front cools the ground there, so the slope eases towards it.
+        straight /= 1 + straight * sensible[row] / 2
         kink = straight**2 / (straight**2 + 4 * width[row] ** 2)
         lift = kink * (temperature[row] + straight - temperature[column])
         weight = self.weight[slots] * even

@@ -32,9 +32,10 @@ class Ground:
         self.middle = self.freezing_point - self.range / 2
         self.gradual = self.values("freezing_range") / 2
         """Half the range as given: 0 for a sharp front."""
-        self.node_range = np.zeros((2, layout.size))
-        """The middle and width of the range by node: on a border, those of one of its parts."""
-        self.node_range[:, layout.part_node] = self.middle, self.range
+        self.node_range = np.zeros((3, layout.size))
+        """By node, from one of its parts: the range's middle and width, and the Stefan number per kelvin."""
+        frozen = self.capacity - self.capacity_drop
+        self.node_range[:, layout.part_node] = self.middle, self.range, frozen / (self.latent + 20 * frozen)
         self._stepped = self.values("stepped_conductivity") > 0
         links = layout.conductances
         if patches.conductivity is not None:

@@ -66,6 +66,7 @@ def build_mesh(section: Section, sizing: Sizing) -> Mesh:
     fixed = fixed[thin(fixed, np.full(len(fixed), outlines.SNAP * sizing.reach), count)]
     free = _free_nodes(section, sizing, pieces)
     nodes = np.concatenate([fixed, free[:, :2]])
+    check_nodes(len(nodes) * 4 // 5)  # thinning takes a while, and drops less than a fifth
     nodes = nodes[thin(nodes, np.concatenate([np.zeros(len(fixed)), free[:, 2]]), len(fixed))]
     check_nodes(len(nodes))
     triangles, neighbours = triangulate(nodes, 1e-5 * sizing.reach)

@@ -19,7 +19,7 @@ _ALIGNING_ROUNDS = 6
 
 def borders(section: Section, sizing: Sizing) -> Floats:
     """Straight pieces (pieces, 2, 2) of all outlines within the domain, cut where they cross."""
-    areas = [*section.regions, *(change for stage in section.stages for change in stage.changes)]
+    areas = section.areas()
     lines = shapely.intersection(
         [sizing.box.boundary, *(polygon(area).boundary for area in areas)], sizing.box
     )

@@ -6,9 +6,8 @@ import numpy as np
 
 from frostwall.thermal.arrays import Floats
 from frostwall.thermal.errors import BadSection
-from frostwall.thermal.section import Excavation, Insulated, Section
+from frostwall.thermal.section import Insulated, Section
 from frostwall.thermal.series import Series
-from frostwall.thermal.sizing import SIDES
 
 SWITCH = 30.0
 """The jump in K that switching a pipe, or a stage's building work, counts as."""
@@ -62,9 +61,8 @@ class Schedule:
         by_pipe = [coolant] * len(section.pipes) if isinstance(coolant, Series) else list(coolant)
         if len(by_pipe) != len(section.pipes):
             raise BadSection(f"There are {len(by_pipe)} coolant series for {len(section.pipes)} pipes.")
-        surroundings = _surroundings(section)
-        if any(np.isnan(series.values).any() for series in surroundings):
-            raise BadSection("Only a coolant can be off: air and edges need a temperature at all times.")
+        given = [each.temperature for each in section.conditions() if not isinstance(each, Insulated)]
+        surroundings = [temperature for temperature in given if isinstance(temperature, Series)]
         index = {series: i for i, series in enumerate(dict.fromkeys(by_pipe))}
         self._pipe = np.array([index[series] for series in by_pipe], dtype=np.intp)
         self._drivers = {series: Driver(series) for series in dict.fromkeys([*index, *surroundings])}
@@ -94,13 +92,3 @@ class Schedule:
     def stray(self, start: float, end: float) -> float:
         """How far, in K, any series is from a straight line over this step."""
         return max((driver.fit(start, end)[1] for driver in self._drivers.values()), default=0.0)
-
-
-def _surroundings(section: Section) -> list[Series]:
-    all_edges = [section.domain.edges, *(stage.edges for stage in section.stages if stage.edges)]
-    conditions = [getattr(edges, side) for edges in all_edges for side in SIDES]
-    for stage in section.stages:
-        conditions += [change.air for change in stage.changes if isinstance(change, Excavation)]
-        conditions += [stage.air] if stage.air else []
-    temperatures = [each.temperature for each in conditions if not isinstance(each, Insulated)]
-    return [temperature for temperature in temperatures if isinstance(temperature, Series)]

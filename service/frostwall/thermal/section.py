@@ -167,3 +167,16 @@ class Section:
     groundwater: Groundwater | None = None
     probes: Sequence[Point] = ()
     walls: Sequence[Wall] = ()
+
+    def areas(self) -> list[Region | Excavation]:
+        """All polygons, of the ground and of every stage."""
+        return [*self.regions, *(change for stage in self.stages for change in stage.changes)]
+
+    def conditions(self) -> list[Edge]:
+        """Every condition that is ever on an edge or a face."""
+        all_edges = [self.domain.edges, *(stage.edges for stage in self.stages if stage.edges)]
+        return [
+            *(edge for edges in all_edges for edge in (edges.left, edges.right, edges.bottom, edges.top)),
+            *(area.air for area in self.areas() if isinstance(area, Excavation)),
+            *(stage.air for stage in self.stages if stage.air),
+        ]

@@ -88,7 +88,7 @@ class Physics:
 
     def sample(self, temperature: Floats, nodes: Ints, weights: Floats) -> Floats:
         """Interpolate within triangles, keeping the kink at the frost front."""
-        middle, width = self.ground.node_range
+        middle, width, _ = self.ground.node_range
         plain, frozen_side, freezing_point = (
             (values[nodes] * weights).sum(axis=1)
             for values in (temperature, self.front.frozen_side(self.ground, temperature), middle + width / 2)

@@ -35,7 +35,8 @@ class Stencil:
         return self.spread(entries.astype(float)).astype(np.intp)
 
     def product(self, values: Floats, vector: Floats, columns: Ints | None = None) -> Floats:
-        terms, split = vector.take(self.columns if columns is None else columns, mode="clip"), self._split
+        # "wrap" never wraps here; it is the quickest of numpy's ways to gather.
+        terms, split = vector.take(self.columns if columns is None else columns, mode="wrap"), self._split
         result: Floats = np.einsum(
             "ij,ij->j", terms[:split].reshape(_WIDTH, -1), values[:split].reshape(_WIDTH, -1)
         )
