@@ -2,7 +2,6 @@
 
 import asyncio
 import gc
-import logging
 import signal
 from pathlib import Path
 from typing import Annotated
@@ -22,27 +21,35 @@ def run(
     listen: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="Where to serve the pages.")
     ] = "127.0.0.1:8080",
+    unattended: Annotated[
+        bool,
+        typer.Option(
+            "--unattended",
+            help="For a service: start even if the site file is wrong or the record cannot be opened, "
+            "and raise an alarm.",
+        ),
+    ] = False,
 ) -> None:
     """Watch a site: collect, store, judge and notify until stopped."""
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.ERROR)
-    logging.getLogger("frostwall").setLevel(logging.INFO)
-    asyncio.run(_until_signal(site, data, listen))
+    asyncio.run(_until_signal(site, data, listen, unattended))
 
 
-async def _until_signal(site: Path, data: Path, listen: str) -> None:
-    stop = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+async def _until_signal(site: Path, data: Path, listen: str, unattended: bool) -> None:
+    # Before the imports, which take long enough for a signal to arrive.
+    stop, reload = asyncio.Event(), asyncio.Event()
+    for number, event in ((signal.SIGINT, stop), (signal.SIGTERM, stop), (signal.SIGHUP, reload)):
+        asyncio.get_running_loop().add_signal_handler(number, event.set)
+    # A full collection walks every module and the whole site, and would hold an alarm up for 0.2 s.
+    gc.set_threshold(50_000, 20, 100)
+    asyncio.get_running_loop().call_later(10, gc.freeze)
 
     from frostwall.clock import Clock
-    from frostwall.daemon import serve
+    from frostwall.daemon import logs, serve
     from frostwall.site.fields import parse_address
 
     try:
         address = parse_address(listen)
     except ValueError as error:
         raise BadInput(f"--listen {listen}: {error}") from None
-    # A full collection walks every module and the whole site, and would hold an alarm up for 0.2 s.
-    gc.set_threshold(50_000, 20, 100)
-    asyncio.get_running_loop().call_later(10, gc.freeze)
-    await serve(site, data, address, Clock(), stop)
+    logs.set_up()
+    await serve(site, data, address, Clock(), stop, reload=reload, unattended=unattended)

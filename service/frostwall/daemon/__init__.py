@@ -1,5 +1,5 @@
 """Builds the parts and supervises them."""
 
-from frostwall.daemon.parts import serve
+from frostwall.daemon.start import serve
 
 __all__ = ["serve"]

@@ -6,6 +6,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
+from pathlib import Path
 
 from frostwall.clock import Clock
 from frostwall.collect.intake import Intake
@@ -21,7 +22,7 @@ from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
 from frostwall.notify.dispatcher import Dispatcher
-from frostwall.notify.heartbeat import Heartbeat
+from frostwall.notify.heartbeat import UNWRITABLE, Heartbeat
 from frostwall.predict.assess.service import WallService
 from frostwall.predict.frames import Frames
 from frostwall.predict.service import LimitService
@@ -41,7 +42,13 @@ log = logging.getLogger(__name__)
 
 class Daemon:
     def __init__(
-        self, site_file: SiteFile, db: Database, listen: Address, clock: Clock, reload: asyncio.Event
+        self,
+        site_file: SiteFile,
+        db: Database,
+        cache: Path,
+        listen: Address,
+        clock: Clock,
+        reload: asyncio.Event,
     ) -> None:
         self._db, self._clock = db, clock
         self.health = health = Health(clock)
@@ -56,9 +63,9 @@ class Daemon:
         self._judge = Judge(db, self._desk, self._dispatcher, self._limits, clock, health)
         self._intake = Intake(db, site, clock, health, self._judge.observe)
         self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health)
-        self._limit_service = LimitService(site, db.folder / "cache", clock, health, self._set_limits)
+        self._limit_service = LimitService(site, cache, clock, health, self._set_limits)
         self._wall_service = WallService(site, db, clock, health, self._judge.set_wall_states)
-        self._frames = Frames(db.folder / "cache")
+        self._frames = Frames(cache)
         self._press = Press(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)
         self._web = WebServer(self._live(), listen)
         self._desk.set_address(self._web.url)
@@ -122,9 +129,7 @@ class Daemon:
             found.append("the rules are not running")
         if self._limits.site.sections and not self._limits.calculation.fingerprint:
             found.append("the limits are not calculated")
-        if any(
-            fault.rule == "disk" and fault.subject in ("record", "alarms") for fault in self.health.faults()
-        ):
+        if any((fault.rule, fault.subject) in UNWRITABLE for fault in self.health.faults()):
             found.append("the record cannot be written")
         return found
 

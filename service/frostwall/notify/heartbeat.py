@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 TIMEOUT = 10.0  # real seconds, as is the period: the outside service keeps real time
 FAILURES = 3  # in a row, before it is a fault
 _UNWELL = {"bus_down", "part_failed", "model_failed", "channel_failed", "nobody_on_call"}
-_UNWRITABLE = {("disk", "record"), ("disk", "alarms")}
+UNWRITABLE = {("disk", "record"), ("disk", "alarms"), ("disk", "opening")}
 
 
 class Heartbeat:
@@ -42,7 +42,7 @@ class Heartbeat:
             *(
                 " ".join(key)
                 for key, fault in reports.items()
-                if fault and (key[0] in _UNWELL or key in _UNWRITABLE)
+                if fault and (key[0] in _UNWELL or key in UNWRITABLE)
             ),
         ]
 

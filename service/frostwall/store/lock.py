@@ -11,11 +11,15 @@ from frostwall.errors import BadInput
 FILE_NAME = "frostwall.lock"
 
 
+class InUse(BadInput):
+    """Another process holds the folder."""
+
+
 @contextmanager
 def exclusive(
     folder: Path, remedy: str = "stop it first, or give another folder as --data"
 ) -> Iterator[None]:
-    """Hold the folder for the length of the block, or raise `BadInput` that names the holder."""
+    """Hold the folder for the length of the block, or raise `InUse` that names the holder."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         descriptor = os.open(folder / FILE_NAME, os.O_RDWR | os.O_CREAT, 0o644)
@@ -27,7 +31,7 @@ def exclusive(
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             holder = os.pread(descriptor, 10, 0).decode("ascii", "replace").strip() or "unknown"
-            raise BadInput(f"{folder} is in use by another frostwall (process {holder}); {remedy}") from None
+            raise InUse(f"{folder} is in use by another frostwall (process {holder}); {remedy}") from None
         # A full disk must not keep the daemon from starting and saying so.
         with suppress(OSError):
             os.pwrite(descriptor, f"{os.getpid():<10}".encode(), 0)

@@ -20,7 +20,6 @@ from frostwall.simulator.serving import served
 from frostwall.site import load_site
 from frostwall.site.fields import MINUTE, Address
 
-DAEMON_STARTED = 5.0  # real seconds
 
 Watch = Callable[[Path, Clock, asyncio.Event], Awaitable[None]]
 """Runs the daemon on a site file until the event is set."""
@@ -61,14 +60,12 @@ async def _live(
     seconds: float | None,
 ) -> None:
     loop, stop = asyncio.get_running_loop(), asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         loop.add_signal_handler(number, stop.set)
     if seconds is not None:
         loop.call_later(seconds, stop.set)
     for due, text in story.events:
         loop.call_later((due - clock.now()) / clock.speed, terminal.say, f"\n{_when(due)}  {text}", "yellow")
-    # The daemon takes a hang-up for a call to reload. Here it is a closed terminal.
-    loop.call_later(DAEMON_STARTED, loop.add_signal_handler, signal.SIGHUP, stop.set)
     async with served(virtual, clock, SCAN_EVERY):
         await watch(stop)
 

@@ -1,0 +1,61 @@
+"""Taking the data folder over at the start, also on a full disk."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from frostwall.errors import BadInput
+from frostwall.store import lock
+from frostwall.store.database import Database
+
+RESERVE = "frostwall.reserve"
+RESERVE_BYTES = 2**18  # SQLite needs 32 KiB of the disk even to read
+ROOM = 2 * 2**20
+
+
+@contextmanager
+def opened(folder: Path) -> Iterator[Database]:
+    with lock.exclusive(folder):
+        _remove_uploads(folder)
+        try:
+            db = Database(folder)
+        except BadInput:
+            if not (is_full(folder) and _give_up_reserve(folder)):
+                raise
+            db = Database(folder)
+        with db:
+            _lay_reserve(folder)
+            yield db
+
+
+def is_full(folder: Path) -> bool:
+    """The folder need not exist yet."""
+    with suppress(OSError):
+        nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+        return shutil.disk_usage(nearest).free < ROOM
+    return False
+
+
+def _remove_uploads(folder: Path) -> None:
+    """Those that a crash left half imported. Their senders were never told that they had arrived."""
+    for upload in folder.glob("upload-????????"):
+        with suppress(OSError):
+            for name in ("file", "file.xlsx"):
+                (upload / name).unlink(missing_ok=True)
+            upload.rmdir()
+
+
+def _lay_reserve(folder: Path) -> None:
+    with suppress(OSError):
+        if not (folder / RESERVE).exists() and not is_full(folder):
+            (folder / RESERVE).write_bytes(os.urandom(RESERVE_BYTES))  # zeros may take no room
+
+
+def _give_up_reserve(folder: Path) -> bool:
+    try:
+        (folder / RESERVE).unlink()
+    except OSError:
+        return False
+    return True

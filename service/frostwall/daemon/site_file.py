@@ -1,0 +1,124 @@
+"""Reads the site file, and keeps the last one that was good."""
+
+import logging
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from frostwall.daemon import logs
+from frostwall.errors import BadInput
+from frostwall.site import Site, parse_site
+from frostwall.site.files import fingerprints, values_in
+from frostwall.site.load import MAX_BYTES
+from frostwall.store.database import put_in_place
+from frostwall.tables.text import read_text
+
+log = logging.getLogger(__name__)
+
+LAST_GOOD = "last-good-site.yaml"
+NAMED = 10  # ids in a journal entry, of each kind
+_LISTS = ("sensors", "sections", "phases", "circuits", "modbus", "mqtt", "folders", "people", "rotations")
+
+Stamps = dict[Path, tuple[int, int, int] | None]
+
+
+class SiteFile:
+    """`site` is the last one that was accepted, and `refusal` says why the file is not that one."""
+
+    def __init__(self, path: Path, data: Path, *, unattended: bool) -> None:
+        self.path, self._copy = path, data / LAST_GOOD
+        self.refusal: str | None = None
+        self._text = ""
+        self._files = [path]
+        self.read_at = self.stamps()
+        if unattended and self._recall():
+            self.reload()
+        else:
+            self._accept(*self._read(path))
+
+    def reload(self) -> None:
+        self.read_at = self.stamps()
+        try:
+            text, site = self._read(self.path)
+            self._refuse_if_cut_short(text, site)
+        except BadInput as error:
+            self.refusal = str(error).splitlines()[0]
+        except Exception as error:  # our mistake, and no reason to leave the change unanswered
+            log.exception("reading %s failed", self.path)
+            self.refusal = f"reading {self.path} failed with {type(error).__name__}; see the log"
+        else:
+            self.refusal = None
+            self._accept(text, site)
+
+    def keep(self) -> None:
+        """For the holder of the data folder. `${NAME}` stays as written."""
+        draft = self._copy.with_suffix(".new")
+        with suppress(OSError):  # a full disk leaves the copy before
+            with open(draft, "w", encoding="utf-8", opener=_private) as stream:
+                stream.write(self._text)
+            put_in_place(draft, self._copy)
+
+    def stamps(self) -> Stamps:
+        """Of the site file and the files that it names."""
+        return {path: _stamp(path) for path in self._files}
+
+    def _recall(self) -> bool:
+        with suppress(BadInput):
+            self._accept(*self._read(self._copy), self._copy)
+        return bool(self._text)
+
+    def _read(self, source: Path) -> tuple[str, Site]:
+        text = read_text(source, MAX_BYTES)
+        if text == self._text and source == self.path and self._files == [self.path]:
+            return text, self.site  # thousands of sensors take seconds to parse
+        return text, parse_site(text, self.path)
+
+    def _accept(self, text: str, site: Site, source: Path | None = None) -> None:
+        self._text, self.site = text, site
+        self.fingerprints = fingerprints(source or self.path, site)
+        values = list(values_in(site))
+        logs.hide(values)
+        self._files = [self.path, *(value for value in values if isinstance(value, Path) and value.is_file())]
+        self.read_at = {path: self.read_at.get(path, stamp) for path, stamp in self.stamps().items()}
+
+    def _refuse_if_cut_short(self, text: str, site: Site) -> None:
+        """Half of a site file is often a valid one, which would end alarms and call nobody."""
+        if self.site.people and not site.people and "people" not in site.model_fields_set:
+            raise BadInput(
+                f"{self.path} has no `people` any more and may be cut short; "
+                "if that is meant, write `people: []`"
+            )
+        if self._text.startswith(text) and any(_ids(self.site, key) != _ids(site, key) for key in _LISTS):
+            raise BadInput(
+                f"{self.path} is the beginning of the file before and may be cut short; "
+                "if that is meant, end it with a comment"
+            )
+
+
+def changes(old: Site, new: Site) -> str:
+    """What came and went, for the journal: "sensors added: T3; people removed: foreman"."""
+    found = []
+    for key in _LISTS:
+        before, after = _ids(old, key), _ids(new, key)
+        for verb, ids in (("added", after - before), ("removed", before - after)):
+            if ids:
+                more = f" and {len(ids) - NAMED} more" if len(ids) > NAMED else ""
+                found.append(f"{key} {verb}: {', '.join(sorted(ids)[:NAMED])}{more}")
+    return "; ".join(found)
+
+
+def _ids(site: Site, key: str) -> set[str]:
+    return {entry.id for entry in getattr(site, key)}
+
+
+def _private(path: str, flags: int) -> int:
+    return os.open(path, flags, 0o600)
+
+
+def _stamp(path: Path) -> tuple[int, int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    # Unlike the time of modification, ctime also moves with chmod and with `cp -p`.
+    return status.st_ino, status.st_ctime_ns, status.st_size

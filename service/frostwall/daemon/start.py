@@ -1,0 +1,57 @@
+"""From the command line's paths to a running daemon."""
+
+import asyncio
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from frostwall.clock import Clock
+from frostwall.daemon import data_folder, spare, systemd
+from frostwall.daemon.parts import Daemon
+from frostwall.daemon.site_file import SiteFile
+from frostwall.errors import BadInput
+from frostwall.site.fields import Address
+from frostwall.store.lock import InUse
+
+
+async def serve(
+    site_path: Path,
+    data: Path,
+    listen: Address,
+    clock: Clock,
+    stop: asyncio.Event,
+    *,
+    reload: asyncio.Event | None = None,
+    unattended: bool = False,
+) -> None:
+    """Watch a site until `stop` is set.
+
+    Nobody reads the error of an `unattended` start. That goes on with the last good site file or a spare
+    record, and raises an alarm. On a full disk every start does.
+    """
+    site_file = SiteFile(site_path, data, unattended=unattended)
+    while not stop.is_set():
+        with ExitStack() as held:
+            try:
+                db, trouble = held.enter_context(data_folder.opened(data)), None
+                spare.hand_over(db, clock.now())
+            except BadInput as error:
+                if isinstance(error, InUse) or not (unattended or data_folder.is_full(data)):
+                    raise
+                db, trouble = held.enter_context(spare.opened(data, clock.now())), str(error)
+            daemon = Daemon(site_file, db, data / "cache", listen, clock, reload or asyncio.Event())
+            ends = [asyncio.create_task(stop.wait())]
+            if trouble:
+                ends.append(asyncio.create_task(spare.stand_in(data, trouble, daemon.health)))
+            try:
+                await daemon.run(partial(_first_of, ends, stop))
+            finally:
+                for end in ends:
+                    end.cancel()
+
+
+async def _first_of(ends: list[asyncio.Task[Any]], stop: asyncio.Event) -> None:
+    await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
+    if stop.is_set():
+        systemd.tell("STOPPING=1")
