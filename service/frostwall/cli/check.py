@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -19,12 +19,20 @@ app = typer.Typer()
 
 
 @app.command("check")
-def check(site_file: SiteFile, data: Recorded = None, no_cache: NoCache = False) -> None:
+def check(
+    site_file: SiteFile,
+    data: Recorded = None,
+    no_cache: NoCache = False,
+    no_blind_spots: Annotated[
+        bool, typer.Option("--no-blind-spots", help="Do not try the failure of each circuit.")
+    ] = False,
+) -> None:
     """Validate a site, and say whether its design meets its requirement."""
     from frostwall.predict import findings
     from frostwall.predict.calculation import design_runs
 
     site = output.site_with_starts(site_file, data)
+    _require_usable_recipients(site, site_file)
     notes = [*findings.notes(site, time.time()), *_on_call_notes(site, site_file)]
     with output.progress("calculating") as progress:
         runs = design_runs(site, [], output.cache_folder(no_cache), progress=progress)
@@ -45,6 +53,11 @@ def check(site_file: SiteFile, data: Recorded = None, no_cache: NoCache = False)
             notes.append(
                 f"the frost comes within 1 m of the edge of section {section.id}; widen its `domain`"
             )
+    if bearing and not no_blind_spots and any(not run.shortfalls for _, run in runs):
+        from frostwall.cli.blind_spots import print_blind_spots
+
+        print(end="", flush=True)
+        print_blind_spots(site, output.cache_folder(no_cache))
     if notes:
         print("\nBefore you run it:")
         print("\n".join(f"  - {note}" for note in notes))
@@ -56,6 +69,14 @@ def check(site_file: SiteFile, data: Recorded = None, no_cache: NoCache = False)
         )
     met = ", and the design meets its requirement" if bearing and runs else ""
     print(f"\nThe site file is valid{met}.")
+
+
+def _require_usable_recipients(site: "Site", site_file: Path) -> None:
+    if site.report.send:
+        from frostwall.web.report import mail
+
+        if problems := list(mail.problems(site)):
+            raise BadInput("\n".join(f"{site_file}: {problem}" for problem in problems))
 
 
 def _on_call_notes(site: "Site", site_file: Path) -> Iterator[str]:

@@ -14,6 +14,7 @@ from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
     from frostwall.site import Site
+    from frostwall.store.database import Database
     from frostwall.tables.spreadsheet import Cell
 
 MAX_DAYS_ASKED = 1000
@@ -42,6 +43,14 @@ def site_with_starts(site_file: Path, data: Path | None) -> "Site":
 
     with Database(data, create=False) as db:
         return site.with_phase_starts(phases.starts(db))
+
+
+def site_now(site: "Site", db: "Database") -> float:
+    """A simulated site's clock may have run ahead of the computer's."""
+    from frostwall.store import notes
+
+    judged: float = notes.get(db, "judge", {}).get("time", 0.0) if site.simulated else 0.0
+    return max(time.time(), judged)
 
 
 def cache_folder(no_cache: bool) -> Path | None:

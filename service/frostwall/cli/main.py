@@ -15,6 +15,7 @@ MODULES = {
     "check": "check",
     "model": "model",
     "limits": "limits",
+    "advise": "advise",
     "probe": "probe",
     "run": "run",
     "export": "export",

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import time
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -42,7 +41,7 @@ def report(
     """Write a day's report as a PDF."""
     from frostwall.site import load_site
     from frostwall.site.files import fingerprints
-    from frostwall.store import notes, phases
+    from frostwall.store import phases
     from frostwall.store.database import Database
     from frostwall.web.report.day import day_of
     from frostwall.web.report.making import make
@@ -55,8 +54,7 @@ def report(
         _require_writable(out)
     with Database(data, create=False) as db:
         site = written.with_phase_starts(phases.starts(db))
-        # A simulated site's clock runs ahead of the computer's.
-        now = max(time.time(), notes.get(db, "judge", {}).get("time", 0.0) if site.simulated else 0.0)
+        now = output.site_now(site, db)
     chosen, files = day_of(site, day, now), fingerprints(site_file, written)
     order = Order(
         data, _limits(site, data), files, chosen, language.value if language else site.language, now

@@ -13,6 +13,7 @@ SEVERITIES = {
     "part_failed": Severity.CRITICAL,
     "clock_jump": Severity.NOTICE,
     "mirror_down": Severity.NOTICE,
+    "report_failed": Severity.NOTICE,
     "not_watched": Severity.NOTICE,
 }
 WRITERS = ("record", "alarms")
@@ -49,6 +50,8 @@ class PartFault(Rule):
                 return bool(site.sections)
             case "mirror_down":
                 return site.influxdb is not None
+            case "report_failed":
+                return bool(site.report.send)
             case "heartbeat_failed":
                 return site.heartbeat is not None
         return True

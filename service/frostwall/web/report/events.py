@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable
 
 from frostwall.alarms.lifecycle.alarm import State
-from frostwall.alarms.wording import describe
+from frostwall.alarms.wording import describe, title
 from frostwall.store.journal import Entry
 from frostwall.store.series import Span
 from frostwall.web.report.history import Story
@@ -37,6 +37,10 @@ def alarms(record: Record, t: Words) -> Iterator[Flowable]:
 def _alarm_row(story: Story, record: Record, t: Words) -> Row:
     condition, alarm = story.condition, story.at_end
     words = describe(condition, record.shot.site, t.language)
+    cause = ""
+    if condition.cause:
+        rule, subject = condition.cause
+        cause = t("Follows from: {cause}.", cause=f"{title(rule, t.language)}, {subject}")
     steps = [(entry.time, _step(entry, t)) for entry in story.entries]
     steps += [(time, t("{name} was told", name=person)) for person, time in story.told.items()]
     lines = [f"{t.clock(time)} {step}" for time, step in sorted(steps, key=lambda step: step[0])]
@@ -45,7 +49,7 @@ def _alarm_row(story: Story, record: Record, t: Words) -> Row:
     cells = [
         str(alarm.id),
         state(condition.severity, t.term(condition.severity)),
-        [text(words.headline), small(words.detail)],
+        [text(words.headline), small(f"{words.detail} {cause}")],
         [text(line, 7) for line in lines],
         [text(t("standing") if alarm.standing else t("ended"))],
     ]

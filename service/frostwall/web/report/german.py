@@ -17,6 +17,7 @@ GERMAN = {
     "Day's lowest": "Tagesminimum",
     "Day's warmest": "Tages- maximum",
     "Design flow": "Sollwert",
+    "Follows from: {cause}.": "Folge von: {cause}.",
     "From the model fitted to the readings, with its 90 % interval.": (
         "Aus dem an die Messwerte angepassten Modell, mit seinem 90-%-Intervall."
     ),

@@ -73,6 +73,8 @@ class Mailer:
         limits = self._press.limits()
         site = limits.site
         if not site.report.send:
+            if ("report_failed", "site") in self._health.reports():
+                self._health.recover("report_failed", "site")
             return True
         calculating = site.sections and not limits.calculation.fingerprint
         if calculating and self._clock.monotonic() - self._began < WAIT_FOR_LIMITS:

@@ -1,0 +1,166 @@
+"""`frostwall advise`: how warm may the coolant be while the wall is held, and what does that save?"""
+
+import json
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+
+import typer
+
+from frostwall.cli import design_output as output
+from frostwall.cli.design_output import NoCache, figure, rounded, site_now
+from frostwall.cli.options import AsJson, SiteFile
+from frostwall.errors import BadInput
+
+if TYPE_CHECKING:
+    from frostwall.predict.advice.holding import Advice, SectionAdvice
+    from frostwall.predict.plan import Plan
+    from frostwall.readings import Reading
+    from frostwall.site import Site
+
+app = typer.Typer()
+
+
+class Known(NamedTuple):
+    """What a site's record adds to its design."""
+
+    now: float | None = None
+    fitted: "Mapping[str, Plan] | None" = None
+    latest: "Mapping[str, Reading] | None" = None
+    cautions: tuple[str, ...] = ()
+
+
+@app.command("advise")
+def advise(
+    site_file: SiteFile,
+    margin: Annotated[
+        float,
+        typer.Option(
+            "--margin", metavar="K", help="The wall must still hold with the coolant this much warmer."
+        ),
+    ] = 2.0,
+    data: Annotated[
+        Path | None,
+        typer.Option("--data", metavar="DIR", help="Advise from now on, with what this record knows."),
+    ] = None,
+    as_json: AsJson = False,
+    no_cache: NoCache = False,
+) -> None:
+    """Find the warmest coolant for holding the wall, and the cooling that it saves."""
+    from frostwall.limits import Limits
+    from frostwall.predict.advice import holding
+    from frostwall.predict.calculation import calculate
+    from frostwall.predict.jobs import Runner
+
+    if not 0 <= margin <= 100:
+        raise BadInput(f"--margin {margin:g}: give kelvin from 0 to 100, like 2")
+    site, cache = output.site_with_starts(site_file, data).as_planned(), output.cache_folder(no_cache)
+    known = _known(site, data) if data else Known(_now_if_bearing(site))
+    with output.progress("calculating the limits") as progress:
+        limits = Limits(site, calculate(site, cache, progress))
+    with Runner(cache) as runner, output.progress("searching") as progress:
+        advice = holding.advise(limits, runner, margin, known.now, known.fitted, known.latest, progress)
+    if as_json:
+        print(json.dumps(_plain(site, advice) | {"cautions": known.cautions}, allow_nan=False))
+    else:
+        _print(site, advice, known.cautions)
+
+
+def _now_if_bearing(site: "Site") -> float | None:
+    """A design that lies wholly in the past is advised on from the start of its bearing."""
+    now = time.time()
+    return now if site.end and now < site.end and site.has_limits_at(now) else None
+
+
+def _known(site: "Site", data: Path) -> Known:
+    from frostwall.predict.assess.fitted import fitted_plan
+    from frostwall.predict.findings import listed
+    from frostwall.readings import Quality
+    from frostwall.site.fields import DAY, Severity
+    from frostwall.store import alarms, readings
+    from frostwall.store.database import Database
+
+    with Database(data, create=False) as db:
+        now = site_now(site, db)
+        fitted = {section.id: plan for section in site.sections if (plan := fitted_plan(db, site, section))}
+        found = readings.latest(db, at=now, within=DAY)
+        standing = [a for a in alarms.all_open(db) if a.standing and a.severity is not Severity.NOTICE]
+    latest = {name: reading for name, reading in found.items() if reading.quality is Quality.GOOD}
+    cautions = []
+    if standing:
+        subjects = listed(list(dict.fromkeys(alarm.condition.subject for alarm in standing)))
+        cautions.append(f"Alarms stand for {subjects}. Do not ease the cooling before they are understood.")
+    if unread := [name for probes in site.layout.probes.values() for name in probes if name not in latest]:
+        cautions.append(f"No good reading in the last day, so the model alone speaks for {listed(unread)}.")
+    return Known(now, fitted, latest, tuple(cautions))
+
+
+def _plain(site: "Site", advice: "Advice") -> dict[str, Any]:
+    return {
+        "from": site.local(advice.start).isoformat(),
+        "to": site.local(advice.end).isoformat(),
+        "margin": advice.margin,
+        "planned_coolant": advice.planned,
+        "coolant": advice.coolant,
+        "sections": {
+            one.section: {
+                "basis": "fitted" if one.fitted else "design",
+                "warmest_coolant": one.warmest,
+                "governed_by": one.governed_by,
+                "sensor": one.sensor,
+                "thickness": rounded(one.thickness),
+                "mean_temperature": rounded(one.mean_temperature),
+                "planned_kwh_per_m": rounded(one.heat_planned, 1),
+                "advised_kwh_per_m": rounded(one.heat_advised, 1),
+                "saved_kwh_per_m": rounded(one.saved, 1),
+                "length": one.length,
+                "saved_kwh": rounded(one.saved * one.length, 0) if one.length else None,
+            }
+            for one in advice.sections
+        },
+    }
+
+
+def _print(site: "Site", advice: "Advice", cautions: tuple[str, ...]) -> None:
+    start, end = (
+        f"{site.local(t):%Y-%m-%d %H:%M} (day {site.day_of(t):.1f})" for t in (advice.start, advice.end)
+    )
+    planned = ", ".join(f"{name} {'off' if c is None else f'{c:g} °C'}" for name, c in advice.planned.items())
+    print(f"{site.name}{' (simulated)' if site.simulated else ''}: holding from {start} to {end}")
+    print(f"Planned: {planned}")
+    for caution in cautions:
+        print(f"Caution: {caution}")
+    if advice.coolant is None:
+        print(
+            f"\nKeep to the plan: no warmer coolant keeps {advice.margin:g} K in hand and the sensors quiet."
+        )
+    else:
+        print(f"\nThe coolant may be as warm as {advice.coolant:.1f} °C, with {advice.margin:g} K in hand.")
+    for one in advice.sections:
+        print(f"\nSection {one.section}, from the {'fitted ground' if one.fitted else 'design'}")
+        print("\n".join(f"  {line}" for line in _lines(one, advice)))
+    if advice.coolant is not None:
+        print(
+            "\nThis is heat drawn from the ground, not electricity. It is advice, and changes no limit."
+            "\nPut a new coolant into the site file first, or the warmer supply will alarm."
+        )
+
+
+def _lines(one: "SectionAdvice", advice: "Advice") -> Iterator[str]:
+    why = {
+        "requirement": f"the requirement, with its margin of {advice.margin:g} K",
+        "sensor": f"the warning value of {one.sensor}",
+        "ground": "the margin alone: the wall would last without cooling",
+    }[one.governed_by]
+    yield f"Warmest coolant: {'as planned' if one.warmest is None else f'{one.warmest:.1f} °C'}, set by {why}"
+    yield f"Wall: at least {one.thickness:.2f} m thick, a mean of {figure(one.mean_temperature)} °C or colder"
+    if advice.coolant is not None:
+        yield f"Heat drawn: {one.heat_advised:,.0f} kWh/m instead of {one.heat_planned:,.0f}"
+        share = f" ({100 * one.saved / one.heat_planned:.0f} %)" if one.heat_planned > 0 else ""
+        whole = (
+            f"{one.saved * one.length:,.0f} kWh over its {one.length:g} m"
+            if one.length
+            else "give the section `stations` for the total"
+        )
+        yield f"Saved: {one.saved:,.0f} kWh/m{share}; {whole}"

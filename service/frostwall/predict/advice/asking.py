@@ -1,0 +1,63 @@
+"""What both kinds of advice share: their jobs, and the sensors' thresholds as a job can take them."""
+
+import hashlib
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+from frostwall.curves import Threshold
+from frostwall.limits import Limits
+from frostwall.predict.jobs import Job
+from frostwall.predict.plan import Plan, probe_numbers
+from frostwall.site import Sensor
+
+NO_THRESHOLD = 1e3  # a temperature that nothing reaches
+_SAMPLES = 200
+
+
+@dataclass(frozen=True)
+class Gauges:
+    """A value for each of a section's sensors at each of `times`, in seconds since the site's start."""
+
+    times: tuple[float, ...]
+    sensors: tuple[str, ...]
+    probes: tuple[int, ...]
+    values: tuple["array[float]", ...]
+
+
+def gauges(
+    limits: Limits, plan: Plan, start: float, value: Callable[[Sensor, Threshold, float], float | None]
+) -> Gauges:
+    """From `start` to the end of bearing, on both sides of each phase's start, where a threshold may jump."""
+    site, end = limits.site, plan.ends[plan.bearing[-1]] - 1
+    jumps = (time + lead for time in plan.starts for lead in (-1, 0) if start < time + lead < end)
+    times = sorted({*jumps, *(start + (end - start) * n / _SAMPLES for n in range(_SAMPLES + 1))})
+    numbers = probe_numbers(site, plan)
+
+    def at(sensor: Sensor, time: float) -> float:
+        dug = plan.dug_out(plan.probes[numbers[sensor.id]])
+        threshold = limits.at(sensor.id, site.start + time) if dug is None or time < dug else None
+        found = value(sensor, threshold, time) if threshold else None
+        return NO_THRESHOLD if found is None else round(found, 3)
+
+    values = tuple(array("d", (at(site.sensors_by_id[name], time) for time in times)) for name in numbers)
+    return Gauges(tuple(times), tuple(numbers), tuple(numbers.values()), values)
+
+
+def job(function: str, plan: Plan, *arguments: object) -> Job:
+    """The cache knows the model's code but not this package's, whose version therefore goes along."""
+    return Job(f"section {plan.section.id}", f"{__name__}:answer", (_version(), function, plan, *arguments))
+
+
+def answer(_code: str, function: str, *arguments: object, progress: Callable[[float], None]) -> object:
+    module, _, name = function.partition(":")
+    return getattr(import_module(f"{__package__}.{module}"), name)(*arguments, progress)
+
+
+@cache
+def _version() -> str:
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

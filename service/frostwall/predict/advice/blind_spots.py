@@ -1,0 +1,120 @@
+"""For the failure of each circuit: which ground sensor would notice, and would it be in time?"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from frostwall.curves import Threshold
+from frostwall.limits import Limits
+from frostwall.predict.advice.asking import gauges, job
+from frostwall.predict.answers import Progress
+from frostwall.predict.jobs import Runner, checked
+from frostwall.predict.plan import Plan, plan_of
+from frostwall.site import Sensor, Site
+from frostwall.site.fields import Point
+
+BUDGET = 5.5e6
+"""Mesh points times time steps for a site's failures. Counting work keeps the answer the same anywhere."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A circuit, or a pipe that is in none, stops for good. `noticed` and `lost` are seconds after that."""
+
+    name: str
+    pipes: Sequence[str]
+    instruments: Sequence[str]  # its own: flow, return, exhaust
+    start: float  # the least favourable of the moments tried, in seconds since the site's start
+    sensor: str | None  # the first to call someone
+    noticed: float | None
+    lost: float | None  # the wall misses its requirement
+
+    @property
+    def blind(self) -> bool:
+        return lead(self.noticed, self.lost) <= 0
+
+
+@dataclass(frozen=True)
+class NewChain:
+    """Where it would show no failure first, `place` is merely the furthest from any sensor."""
+
+    place: Point
+    in_time: Sequence[str]  # failures that it would show before the wall fails, which none does now
+    sooner: Sequence[str]  # others that it would show first
+
+
+@dataclass(frozen=True)
+class BlindSpots:
+    section: str
+    moments: Sequence[float]  # at which every failure was tried
+    failures: Sequence[Failure]  # the worst first
+    untried: Sequence[str]  # for want of time
+    chain: NewChain | None
+
+
+def lead(noticed: float | None, lost: float | None) -> float:
+    """By how long the alarm comes before the wall fails."""
+    if lost is None:
+        return math.inf
+    return -math.inf if noticed is None else lost - noticed
+
+
+def severity(noticed: float | None, lost: float | None) -> tuple[float, float, float]:
+    """Sorts the worst first."""
+    return lead(noticed, lost), math.inf if lost is None else lost, -math.inf if noticed is None else -noticed
+
+
+def blind_spots(limits: Limits, runner: Runner, progress: Progress | None = None) -> list[BlindSpots]:
+    """Of each section that has to bear, and whose design does."""
+    site, designs = limits.site, limits.calculation.sections
+    plans = [plan_of(site, section) for section in site.sections if section.wall]
+    plans = [
+        plan for plan in plans if plan.bearing and plan.pipes and not designs[plan.section.id].shortfalls
+    ]
+    jobs = [
+        job(
+            "failures:try_failures",
+            plan,
+            gauges(limits, plan, 0.0, partial(_headroom, plan)),
+            dict(designs[plan.section.id].limit_coolant),
+            site.warning_share,
+            BUDGET / min(len(plans), 3),
+        )
+        for plan in plans
+    ]
+    found = []
+    for plan, answer in zip(plans, checked(runner.run(jobs, progress)), strict=True):
+        failures = [
+            Failure(instruments=_instruments(site, plan, f["pipes"][0]), **f) for f in answer["failures"]
+        ]
+        failures.sort(key=lambda failure: severity(failure.noticed, failure.lost))
+        chain = answer["chain"] and NewChain(**answer["chain"] | {"place": tuple(answer["chain"]["place"])})
+        found.append(BlindSpots(plan.section.id, answer["moments"], failures, answer["untried"], chain))
+    return found
+
+
+def headroom(to_warning: float, to_alarm: float, tolerance: float, bearing: bool) -> float:
+    """How much warmer than expected a sensor must be before someone is called.
+
+    A warning value calls only while the wall bears, and only if the sensor can tell it from the expected.
+    """
+    return to_warning if bearing and to_warning >= tolerance else max(to_alarm, tolerance)
+
+
+def _headroom(plan: Plan, sensor: Sensor, threshold: Threshold, time: float) -> float | None:
+    expected, warning, alarm = threshold.expected, threshold.warning, threshold.alarm
+    if expected is None:
+        return None
+    bearing = any(plan.starts[index] <= time < plan.ends[index] for index in plan.bearing)
+    to_warning = (alarm if warning is None else warning) - expected
+    return headroom(to_warning, alarm - expected, sensor.tolerance, bearing)
+
+
+def _instruments(site: Site, plan: Plan, pipe_id: str) -> list[str]:
+    name = next(pipe.circuit for pipe in plan.pipes if pipe.id == pipe_id)
+    circuit = next((circuit for circuit in site.circuits if circuit.id == name), None)
+    if circuit is None:
+        return []
+    named = {"flow": circuit.flow, "return": circuit.return_, "exhaust": circuit.exhaust}
+    return [kind for kind, sensor in named.items() if sensor]

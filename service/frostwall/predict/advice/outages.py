@@ -1,0 +1,89 @@
+"""Which failures to try, when, which of them can share a run, and where a new chain could stand."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from frostwall.predict.plan import Plan
+from frostwall.site.fields import Point
+from frostwall.site.phases import pipe_coolant
+from frostwall.thermal.arrays import Floats
+
+APART = 10.0
+"""Metres from which two failures do not feel each other, as the pipes between them go on cooling."""
+MOST_MOMENTS = 3
+_MOST_PLACES = 200
+_CLEARANCE = 0.15  # m between a new borehole and a pipe's wall
+
+
+class Outage(NamedTuple):
+    name: str
+    pipes: list[int]
+    places: Floats
+
+
+def outages(plan: Plan) -> list[Outage]:
+    """Each circuit, and each pipe that is in none. Those furthest from any sensor come first."""
+    members: dict[tuple[str, bool], list[int]] = {}
+    for number, pipe in enumerate(plan.pipes):
+        if any(pipe_coolant(plan.phases, index, pipe) is not None for index in range(plan.bearing[-1] + 1)):
+            members.setdefault((pipe.circuit or pipe.id, pipe.circuit is None), []).append(number)
+    places = np.array([(pipe.x, pipe.y) for pipe in plan.pipes])
+    found = [Outage(name, numbers, places[numbers]) for (name, _), numbers in members.items()]
+    if plan.probes:
+        found.sort(key=lambda outage: -round(float(cdist(outage.places, plan.probes).min()), 6))
+    return found
+
+
+def batches(plan: Plan, each: Sequence[Outage]) -> list[list[Outage]]:
+    """Failures that are far apart share a run, unless flowing water carries one's heat to the other."""
+    water = plan.section.groundwater
+    if water and water.velocity:
+        return [[outage] for outage in each]
+    found: list[list[Outage]] = []
+    taken: list[Floats] = []
+    for outage in each:
+        free = next(
+            (n for n, others in enumerate(taken) if cdist(outage.places, others).min() >= APART), None
+        )
+        if free is None:
+            found.append([outage])
+            taken.append(outage.places)
+        else:
+            found[free].append(outage)
+            taken[free] = np.vstack([taken[free], outage.places])
+    return found
+
+
+def moments(plan: Plan) -> list[float]:
+    """The start of bearing, half way through the freezing before it, and a later start or the middle."""
+    first, end = plan.starts[plan.bearing[0]], plan.ends[plan.bearing[-1]]
+    later = [plan.starts[index] for index in plan.bearing[1:]]
+    return list(dict.fromkeys([first, (plan.starts[0] + first) / 2, *later, (first + end) / 2]))[
+        :MOST_MOMENTS
+    ]
+
+
+def chain_places(plan: Plan) -> list[Point]:
+    """Half way between neighbouring pipes, where the ground answers soonest to the loss of either."""
+    pipes = np.array([(pipe.x, pipe.y) for pipe in plan.pipes])
+    radii = np.array([pipe.radius for pipe in plan.pipes])
+    nearest = np.argsort(cdist(pipes, pipes), axis=1, kind="stable")[:, 1:3]
+    pairs = sorted({(min(one, other), max(one, other)) for one, row in enumerate(nearest) for other in row})
+    middles = [(pipes[one] + pipes[other]) / 2 for one, other in pairs]
+    places = [
+        (round(float(x), 2) + 0.0, round(float(y), 2) + 0.0)
+        for x, y in middles
+        if (np.hypot(*(pipes - (x, y)).T) - radii).min() >= _CLEARANCE
+    ]
+    free = [
+        place
+        for place in dict.fromkeys(places)
+        if plan.dug_out(place) is None
+        and not any(structure.holds(place) for structure in plan.section.structures)
+        and all(math.dist(place, probe) > _CLEARANCE for probe in plan.probes)
+    ]
+    return free[:: math.ceil(len(free) / _MOST_PLACES) or 1]
