@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 BENCHES ?= $(patsubst tests/benchmarks/bench_%.py,%,$(sort $(wildcard tests/benchmarks/bench_*.py)))
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench wheel-check
 
 demo: $(VENV)/.product
 	$(BIN)/frostwall demo
@@ -22,6 +22,11 @@ bench: $(VENV)/.bench
 	@status=0; for name in $(BENCHES); do \
 		echo "== $$name"; $(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
 	done; exit $$status
+
+# Installs a wheel, and the last commit by its git URL, and uses each. One of them: make wheel-check FROM=wheel
+FROM ?= wheel git
+wheel-check: $(VENV)/.dev
+	$(BIN)/python -m tests.deploy.installed $(FROM)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "frostwall needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -65,6 +65,7 @@ def test_a_changed_limit_is_judged_and_journalled_and_a_wrong_file_changes_nothi
         webhook.wait_for("ALL CLEAR", "T1")
         assert daemon.get("/healthz").status_code == 200
         assert "recovered" not in daemon.log.read_text(), "polling was interrupted"
+        daemon.site.write_text(site)
         times = [row["time"] for row in daemon.exported()]
         assert all(earlier < later for earlier, later in pairwise(times))
 
