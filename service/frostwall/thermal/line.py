@@ -74,7 +74,8 @@ class Line:
         station, offset = self.project(self.sizing.centres)
         marks = np.sort(np.concatenate([self.run, station[np.abs(offset) < 4 * self.sizing.reach]]))
         marks = marks[np.concatenate([[True], np.diff(marks) > 0.05 * self.spacing])]
-        halves = np.ceil(np.diff(marks) * self.sizing.resolution / (3 * self.sizing.reach)).astype(int)
+        # Gaps wider than the usual two reaches govern, and get more.
+        halves = np.ceil(np.diff(marks) * self.sizing.resolution / (2.1 * self.sizing.reach)).astype(int)
         spans = zip(marks[:-1], marks[1:], halves, strict=True)
         stations = np.concatenate([np.linspace(a, b, 2 * n, endpoint=False) for a, b, n in spans] or [marks])
         stations = stations if self.closed else np.append(stations, self.length)
