@@ -18,6 +18,7 @@ from frostwall.site.fields import Address
 from frostwall.store import accounts
 from frostwall.store.accounts import Account, Role
 from frostwall.web.live import Live
+from frostwall.web.report.press import Press
 from frostwall.web.server import WebServer
 from tests.support.clock import ManualClock
 
@@ -59,6 +60,7 @@ class Served:
             desk=self.desk,
             limits=lambda: limits,
             frames=Frames(db.folder / "cache"),
+            press=Press(db.folder, self.clock, lambda: limits, tuple),
             engine=self.engine,
             accept=intake.accept,
             deliver=lambda: None,

@@ -16,6 +16,7 @@ from frostwall.web.access import Visitor, visitor_of
 from frostwall.web.guard import Guard
 from frostwall.web.live import Live
 from frostwall.web.pages.render import render
+from frostwall.web.report import routes as report
 from frostwall.web.throttle import Throttle
 
 
@@ -24,7 +25,7 @@ def create_app(live: Live, *, loopback: bool) -> FastAPI:
     app = FastAPI(title="frostwall", version=version("frostwall"), openapi_url=None, redirect_slashes=False)
     app.state.live, app.state.loopback, app.state.throttle = live, loopback, Throttle()
     app.add_middleware(Guard)
-    for router in (api.router, metrics.router, pages.router):
+    for router in (api.router, metrics.router, pages.router, report.pages):
         app.include_router(router)
     app.mount("/static", StaticFiles(packages=[("frostwall.web", "static")]))
     for kind in (HTTPException, RequestValidationError, BadInput, StoreError):

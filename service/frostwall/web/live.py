@@ -11,6 +11,7 @@ from frostwall.notify.desk import Desk
 from frostwall.predict.frames import Frames
 from frostwall.readings import Accept
 from frostwall.store.database import Database
+from frostwall.web.report.press import Press
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Live:
     desk: Desk
     limits: Callable[[], Limits]
     frames: Frames
+    press: Press
     engine: Engine
     accept: Accept
     deliver: Callable[[], None]  # messages may be owed now

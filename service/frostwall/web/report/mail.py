@@ -108,7 +108,7 @@ class Mailer:
         if known and date.fromisoformat(known) <= due + ONE_DAY:
             return date.fromisoformat(known)
         # A new recipient gets the report that is due, unless the record is younger than that.
-        recorded = await asyncio.to_thread(readings.latest, self._db, None, midnight(site, due + ONE_DAY))
+        recorded = await asyncio.to_thread(readings.latest, self._db, None, midnight(site, due + ONE_DAY) - 1)
         await self._remember(number, due - ONE_DAY if recorded else due)
         return date.fromisoformat(self._sent[str(number)])
 
