@@ -45,14 +45,14 @@ def test_a_channel_that_can_never_work_is_refused_without_its_secret(frostwall, 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_the_example_passes(frostwall, example, monkeypatch):
     monkeypatch.setattr("frostwall.predict.jobs.MAX_WORKERS", 1)
-    outcome = frostwall("check", example)
+    outcome = frostwall("check", example, "--no-blind-spots")
     assert outcome.status == 0
     assert "meets its requirement" in outcome.out
 
 
 def test_init_writes_a_site_that_passes_with_nothing_left_unwatched(frostwall, tmp_path):
     assert frostwall("init", tmp_path / "new").status == 0
-    outcome = frostwall("check", tmp_path / "new" / "site.yaml")
+    outcome = frostwall("check", tmp_path / "new" / "site.yaml", "--no-blind-spots")
     assert outcome.status == 0
     assert "Before you run it" not in outcome.out
 

@@ -39,6 +39,7 @@ def report(
     send: Annotated[bool, typer.Option("--send", help="Also send it to the site's recipients.")] = False,
 ) -> None:
     """Write a day's report as a PDF."""
+    from frostwall.daemon.limit_journal import unlike_last
     from frostwall.site import load_site
     from frostwall.site.files import fingerprints
     from frostwall.store import phases
@@ -55,10 +56,10 @@ def report(
     with Database(data, create=False) as db:
         site = written.with_phase_starts(phases.starts(db))
         now = output.site_now(site, db)
-    chosen, files = day_of(site, day, now), fingerprints(site_file, written)
-    order = Order(
-        data, _limits(site, data), files, chosen, language.value if language else site.language, now
-    )
+        chosen, limits = day_of(site, day, now), _limits(site, data)
+        unlike = unlike_last(db, limits)
+    tongue = language.value if language else site.language
+    order = Order(data, limits, fingerprints(site_file, written), chosen, tongue, now, unlike_daemon=unlike)
     made = make(order)
     target = out / made.file_name if out and out.is_dir() else out or Path(made.file_name)
     _write(target, made.pdf)

@@ -16,13 +16,14 @@ from frostwall.web.report.record import Record
 from frostwall.web.report.style import BLUE, CRITICAL, FROST, INK, QUIET, RULE, UNKNOWN, WARNING, WIDTH, look
 from frostwall.web.report.words import VERDICTS, Words
 from frostwall.web.views.chains import ChainView
+from frostwall.web.views.verdict import Verdict
 
 _SIZE = 6.3
-PENS: dict[str, tuple[Color, float, list[float] | None]] = {
+PENS: dict[str, tuple[Color, float, list[float]]] = {
     "expected": (QUIET, 0.8, [1, 1.6]),
     "warning": (WARNING.colour, 0.7, [3.5, 2]),
-    "limit": (CRITICAL.colour, 1.1, None),
-    "measured": (BLUE, 1.3, None),
+    "limit": (CRITICAL.colour, 1.1, []),
+    "measured": (BLUE, 1.3, []),
 }
 AXES = {"station": "station, m", "distance": "distance from the first sensor, m", "order": "sensor number"}
 Spot = tuple[float, float]
@@ -40,10 +41,11 @@ def course(record: Record, t: Words) -> Drawing:
         if (local := site.local(time)).hour % 3 == 0:
             picture.add(_line(x(time), bottom - 2, x(time), top + 4))
             picture.add(_label(x(time), 2, "24:00" if time >= x.high else f"{local:%H:%M}"))
-    for stretch in record.stretches:
+    # The worse on top, so that a short one is never painted over.
+    for stretch in sorted(record.stretches, key=lambda each: -list(Verdict).index(each.verdict)):
         shade, left = look(stretch.verdict), x(stretch.start)
         width = max(x(stretch.end) - left, 0.6)
-        picture.add(Rect(left, top + 16, width, 13, fillColor=shade.colour, strokeColor=None))
+        picture.add(_box(left, top + 16, width, 13, shade.colour))
         for words in (f"{shade.sign} {t(VERDICTS[stretch.verdict])}", shade.sign):
             if stringWidth(words, PLAIN, _SIZE) + 3 < width:
                 picture.add(_label(left + width / 2, top + 20.2, words, colour=white))
@@ -71,8 +73,9 @@ def profile(chain: ChainView, record: Record, t: Words, width: float, height: fl
     }
     ranges = [(record.traces[sensor.id].low, record.traces[sensor.id].high) for sensor in chain.sensors]
     everything = [value for values in (*curves.values(), *ranges) for value in values]
-    along = scale(chain.places, *((top, bottom) if upright else (left, right)), 0.5, 0.06)
-    across = scale(everything, *((left, right) if upright else (bottom, top)), 4, 0.1)
+    along = scale(chain.places, top if upright else left, bottom if upright else right, 0.5, 0.06)
+    cold, warm = (left, right) if upright else (bottom, top)
+    across = scale(everything, cold, warm, 4, 0.1)
     x, y = (across, along) if upright else (along, across)
 
     def spot(place: float, value: float) -> Spot:
@@ -81,16 +84,14 @@ def profile(chain: ChainView, record: Record, t: Words, width: float, height: fl
     if across.low < 0:
         zero = across(min(across.high, 0))
         size = (zero - left, top - bottom) if upright else (right - left, zero - bottom)
-        picture.add(Rect(left, bottom, *size, fillColor=FROST, strokeColor=None))
+        picture.add(_box(left, bottom, *size, FROST))
     for tick in x.ticks(5):
         picture.add(_line(x(tick), bottom, x(tick), top))
         picture.add(_label(x(tick), bottom - 8, t.tick(tick)))
     for tick in y.ticks(6):
         picture.add(_line(left, y(tick), right, y(tick)))
         picture.add(_label(left - 3, y(tick) - 2, t.tick(tick), "end"))
-    picture.add(
-        Rect(left, bottom, right - left, top - bottom, fillColor=None, strokeColor=RULE, strokeWidth=0.5)
-    )
+    picture.add(_box(left, bottom, right - left, top - bottom, None, framed=True))
     names = ("°C", t(AXES[chain.axis]))
     picture.add(_label((left + right) / 2, 4, names[not upright]))
     picture.add(Group(_label(0, 0, names[upright]), transform=(0, 1, -1, 0, 7, (top + bottom) / 2)))
@@ -120,7 +121,7 @@ def legend(t: Words) -> Drawing:
         elif kind == "no data":
             picture.add(_label(x + 11, 5, UNKNOWN.sign, colour=UNKNOWN.colour, size=9))
         else:
-            picture.add(Rect(x, 4, 14, 8, fillColor=FROST, strokeColor=RULE, strokeWidth=0.3))
+            picture.add(_box(x, 4, 14, 8, FROST, framed=True))
         if kind == "measured":
             picture.add(Circle(x + 7, 8, 1.9, fillColor=BLUE, strokeColor=None))
         picture.add(_label(x + 18, 5.8, t(kind), "start", INK))
@@ -139,6 +140,14 @@ def _curve(picture: Drawing, spots: Sequence[Spot | None], kind: str) -> None:
             line = PolyLine(points, strokeColor=colour, strokeWidth=width, strokeDashArray=dashes)
             line.strokeLineJoin = 1
             picture.add(line)
+
+
+def _box(
+    x: float, y: float, width: float, height: float, fill: Color | None, *, framed: bool = False
+) -> Rect:
+    box = Rect(x, y, width, height)
+    box.setProperties({"fillColor": fill, "strokeColor": RULE if framed else None, "strokeWidth": 0.4})
+    return box
 
 
 def _range(x0: float, y0: float, x1: float, y1: float) -> Line:

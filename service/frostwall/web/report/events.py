@@ -46,18 +46,16 @@ def _alarm_row(story: Story, record: Record, t: Words) -> Row:
     lines = [f"{t.clock(time)} {step}" for time, step in sorted(steps, key=lambda step: step[0])]
     if (more := len(lines) - _MOST_STEPS) > 1:
         lines[_MOST_STEPS // 2 : -_MOST_STEPS // 2] = [t("… {count} more in the journal", count=more)]
+    ending = [text(t("standing") if alarm.standing else t("ended"))]
+    if alarm.state is not State.NORMAL:
+        ending.append(small(t.term(State.UNACKNOWLEDGED if alarm.state is State.RETURNED else alarm.state)))
     cells = [
         str(alarm.id),
         state(condition.severity, t.term(condition.severity)),
         [text(words.headline), small(f"{words.detail} {cause}")],
         [text(line, 7) for line in lines],
-        [text(t("standing") if alarm.standing else t("ended"))],
+        ending,
     ]
-    if alarm.state is not State.NORMAL:
-        cells[-1] = [
-            *cells[-1],
-            small(t.term(State.UNACKNOWLEDGED if alarm.state is State.RETURNED else alarm.state)),
-        ]
     return Row(cells)
 
 

@@ -68,6 +68,9 @@ GERMAN = {
         "Laut Journal wurden seit Beginn dieses Tages Grenzwerte geändert, zuerst {time} ({subjects}). "
         "Diagramme und Tabellen zeigen die jetzigen Grenzwerte; für die Alarme galten die damaligen."
     ),
+    "This site file's limits are not those with which frostwall last ran ({subjects}).": (
+        "Die Grenzwerte dieser Projektdatei sind nicht die, mit denen frostwall zuletzt lief ({subjects})."
+    ),
     "What": "Was",
     "When": "Wann",
     "Worst of the day": "Ungünstigster Stand",

@@ -13,7 +13,9 @@ def make(order: Order) -> Made:
     site = order.limits.site
     t = Words(order.language, site, order.day)
     with Database(order.folder, create=False) as db:
-        record = gather(db, order.limits, order.day, order.now, running=order.running)
+        record = gather(
+            db, order.limits, order.day, order.now, running=order.running, unlike_daemon=order.unlike_daemon
+        )
         pdf = render(record, t, order.files, order.now)
     ending, worst = (t(VERDICTS[verdict]) for verdict in (record.verdict, record.worst.verdict))
     verdicts = ending if ending == worst else t("{ending}; worst: {worst}", ending=ending, worst=worst)

@@ -18,6 +18,7 @@ class Order:
     language: str
     now: float
     running: bool = False  # it comes from the daemon
+    unlike_daemon: tuple[str, ...] = ()  # whose limits are not those with which the daemon last ran
 
     @property
     def file_name(self) -> str:

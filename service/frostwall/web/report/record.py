@@ -50,6 +50,7 @@ class Record:
     events: list[Entry]  # those that concern no alarm
     unwatched: list[Span]
     later_changes: list[Entry]  # of the limits, since the day began
+    unlike_daemon: Sequence[str]
 
     @property
     def verdict(self) -> Verdict:
@@ -62,7 +63,15 @@ class Record:
         return min([*self.stretches, ending], key=lambda stretch: list(Verdict).index(stretch.verdict))
 
 
-def gather(db: Database, limits: Limits, day: Day, now: float, *, running: bool = False) -> Record:
+def gather(
+    db: Database,
+    limits: Limits,
+    day: Day,
+    now: float,
+    *,
+    running: bool = False,
+    unlike_daemon: Sequence[str] = (),
+) -> Record:
     site = limits.site
     found = {sensor.id: traces.of_sensor(db, limits, sensor, day) for sensor in site.sensors}
     journalled, unwatched = history.of_day(db, day), history.unwatched(db, day, now, running=running)
@@ -101,6 +110,7 @@ def gather(db: Database, limits: Limits, day: Day, now: float, *, running: bool 
         stories=history.stories(db, day, journalled),
         events=[entry for entry in journalled if entry.alarm is None],
         unwatched=unwatched,
+        unlike_daemon=unlike_daemon,
         later_changes=[entry for entry in changes if entry.time >= day.start and not _is_first(entry)],
     )
 

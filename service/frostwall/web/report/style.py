@@ -5,9 +5,11 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from reportlab.lib.colors import Color, HexColor
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
+from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import CondPageBreak, Flowable, LongTable, Paragraph, Table
 
 from frostwall.web.report.fonts import BOLD, MONO, PLAIN, markup
@@ -49,7 +51,12 @@ def look(state: str) -> Look:
 @cache
 def _style(font: str, size: float, colour: str, right: bool) -> ParagraphStyle:
     return ParagraphStyle(
-        "text", fontName=font, fontSize=size, leading=size * 1.3, textColor=colour, alignment=2 * right
+        "text",
+        fontName=font,
+        fontSize=size,
+        leading=size * 1.3,
+        textColor=HexColor(colour),
+        alignment=TA_RIGHT if right else TA_LEFT,
     )
 
 
@@ -80,7 +87,7 @@ def heading(words: str, aside: str = "", room: float = 30 * mm) -> list[Flowable
     return [CondPageBreak(room), title, remark] if aside else [CondPageBreak(room), title]
 
 
-def grid(rows: Sequence[Sequence[Any]], widths: Sequence[float], *commands: tuple[Any, ...]) -> Table:
+def grid(rows: Sequence[list[Any]], widths: Sequence[float], *commands: tuple[Any, ...]) -> Table:
     """Things side by side, with no lines and no padding of its own."""
     bare = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
     top = [("VALIGN", (0, 0), (-1, -1), "TOP"), ("FONT", (0, 0), (-1, -1), PLAIN, 7.5)]
@@ -125,8 +132,7 @@ class Row(NamedTuple):
 
 def table(columns: Sequence[Column], rows: Iterable[Row]) -> list[Flowable]:
     """Its head is repeated on each page."""
-    whole, rows = sum(column.share for column in columns), list(rows)
-    widths = [WIDTH * column.share / whole for column in columns]
+    widths, rows = _widths(columns), list(rows)
     tables: list[Flowable] = []
     for first in range(0, len(rows), _ROWS_A_TABLE):
         part = rows[first : first + _ROWS_A_TABLE]
@@ -150,6 +156,15 @@ def table(columns: Sequence[Column], rows: Iterable[Row]) -> list[Flowable]:
         commands += [("BACKGROUND", (0, n), (-1, n), r.shade.tint) for n, r in enumerate(part, 1) if r.shade]
         tables.append(LongTable([head, *body], widths, style=commands, repeatRows=1, hAlign="LEFT"))
     return tables
+
+
+def _widths(columns: Sequence[Column]) -> list[float]:
+    """By their shares, but so that no word of a title is broken."""
+    whole = sum(column.share for column in columns)
+    wished = [WIDTH * column.share / whole for column in columns]
+    least = [7 + max((stringWidth(w, PLAIN, 6.8) for w in c.title.split()), default=0) for c in columns]
+    spare = [max(wish - need, 0.0) for wish, need in zip(wished, least, strict=True)]
+    return [need + more * (WIDTH - sum(least)) / sum(spare) for need, more in zip(least, spare, strict=True)]
 
 
 def _cell(value: Any, column: Column) -> Any:

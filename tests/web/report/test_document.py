@@ -1,0 +1,145 @@
+import ast
+import hashlib
+from importlib.resources import files
+from string import Formatter
+
+import pytest
+
+from frostwall.alarms.conditions import Event
+from frostwall.daemon import limit_journal
+from frostwall.limits import Limits
+from frostwall.site import parse_site
+from frostwall.site.fields import HOUR
+from frostwall.store import wall_states
+from frostwall.wall_state import Interval, WallState
+from frostwall.web.pages.german import GERMAN as PAGES
+from frostwall.web.report import charts, document, record, words
+from frostwall.web.report.german import GERMAN
+from tests.predict.sites import STRIP
+from tests.support.reports import Diary, words_of
+from tests.support.web import SITE
+
+
+def test_the_command_writes_what_is_to_be_signed(frostwall, db, tmp_path):
+    diary, site, out = Diary(db), tmp_path / "site.yaml", tmp_path / "day.pdf"
+    site.write_text(SITE + "simulated: true\n")
+    diary.read()
+    diary.alarm(3)
+    diary.at(3.25).acknowledge([1], "foreman", "valve reopened")
+    diary.alarm(5, Event.CLEARED)
+    diary.note(30, "limits_changed", "T2", "limit -4 °C → limit -5 °C")
+    limit_journal.record(db, Limits(parse_site(SITE.replace("limit: -5}", "limit: -6}"))), diary.start - 1)
+    outcome = frostwall("report", site, "--data", db.folder, "--day", diary.date, "--out", out)
+    assert (outcome.status, "Worst of the day: Act now" in outcome.out) == (0, True)
+    found = words_of(out.read_bytes())
+    for expected in (
+        "At the end of the day ✓ All well",
+        "Worst of the day, 03:00–05:00 ✖ Act now",
+        "03:15 acknowledged (foreman): valve reopened",
+        "T1 2.0 −12.0 −12.0 – −5.0 engineer's own 7.0 7.0",
+        "limits have changed since this day began, first at 11 Mar 2025, 06:00 (T2)",
+        hashlib.sha256(site.read_bytes()).hexdigest(),
+        "not those with which frostwall last ran (T1)",
+        "SIMULATED DATA",
+        "Site supervisor, name",
+    ):
+        assert expected in found
+    assert "top-secret" not in found
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [("--day", "2190-01-01"), ("--day", "10.3."), ("--out", "site.yaml"), ("--out", "no/a.pdf"), ("--send",)],
+)
+def test_bad_wishes_are_refused_and_nothing_is_overwritten(frostwall, db, tmp_path, monkeypatch, flags):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "site.yaml").write_text(SITE)
+    assert frostwall("report", "site.yaml", "--data", db.folder, *flags).status == 2
+    assert (tmp_path / "site.yaml").read_text() == SITE
+
+
+def test_it_speaks_german(db):
+    diary = Diary(db)
+    diary.read()
+    found = diary.words("de")
+    for expected in (
+        "10.03.2025",
+        "Alles in Ordnung",
+        "−9,5",
+        "vom Ingenieur",
+        "Unterschrift",
+        "Seite 1 von",
+    ):
+        assert expected in found
+
+
+def test_the_wall_is_that_of_the_day_and_missing_limits_are_not_well(db):
+    diary = Diary(db, STRIP, "2020-01-20")
+    diary.read({"near": -20, "far": 12})
+    for hour, best in ((23, 1.5), (30, 1.9)):
+        thickness = Interval(best - 0.1, best, best + 0.1)
+        wall_states.save(db, [WallState("S1", diary.start + hour * HOUR, thickness, closed=True)])
+    found = diary.words()
+    assert "1.50 m 90 %: 1.40 m to 1.60 m required 1.00 m" in found
+    assert "Cannot tell frostwall could not judge: the limits are not calculated" in found
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("<img src='x'/>&amp;{0}", "<img src='x'/>&amp;{0}"),
+        ("Łódź Шахта Ω", "Łódź Шахта Ω"),
+        ("冻结", "冻结"),
+        ("a\u202eb🧊", "a[U+202E]b[U+1F9CA]"),
+    ],
+)
+def test_names_stay_text(db, name, shown):
+    text = SITE.replace("name: Pit", f'name: "{name}"').replace(
+        "id: T1, chain: A", f'id: "{name}", chain: "{name}"'
+    )
+    diary = Diary(db, text)
+    diary.alarm(1, subject=name)
+    diary.at(2).acknowledge([1], "foreman", name)
+    found = diary.words().replace(" ", "")
+    for form in ("Chain{0}", "{0}·10Mar", "{0}(chain"):
+        assert form.format(shown).replace(" ", "") in found
+
+
+def test_every_one_of_many_sensors_and_alarms_is_printed(db, monkeypatch):
+    monkeypatch.setattr("frostwall.web.report.style._ROWS_A_TABLE", 50)
+    names = [f"K{n // 25}.{n % 25}" for n in range(75)]
+    lines = (f"  - {{id: {name}, chain: {name.split('.')[0]}, limit: -5}}\n" for name in names)
+    diary = Diary(db, "name: Large\nsensors:\n" + "".join(lines))
+    diary.read(dict.fromkeys(names, -12.0), first=22)
+    with db.write():
+        for number, name in enumerate(names[:60]):
+            diary.alarm(number / 10, subject=name)
+    found = diary.words()
+    assert [name for name in names if f"{name} – −12.0" not in found] == []
+    assert found.count("warmer than its limit") == 60
+
+
+def test_every_text_is_there_in_german_with_the_same_blanks():
+    def blanks(text):
+        return {name for _, name, _, _ in Formatter().parse(text)} - {None}
+
+    sources = [
+        path.read_text() for path in files("frostwall.web.report").iterdir() if path.name.endswith(".py")
+    ]
+    texts = {
+        node.args[0].value
+        for source in sources
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("t", "self")
+        if isinstance(node.args[0], ast.Constant)
+    }
+    texts |= {
+        *words.VERDICTS.values(),
+        *words.REASONS.values(),
+        *words.SOURCES.values(),
+        *charts.AXES.values(),
+    }
+    texts |= {*document.SIGNATURES, record.NOT_RUNNING, record.NO_CALCULATION, record.NO_READINGS}
+    assert len(texts) > 80
+    assert texts - GERMAN.keys() - PAGES.keys() == set()
+    assert [text for text, german in GERMAN.items() if blanks(text) != blanks(german)] == []
