@@ -151,3 +151,15 @@ def test_a_clock_in_the_future_cannot_hide_later_readings():
 def test_a_reading_that_is_already_faulty_is_left_alone():
     reading = Reading("a", NOW, 5.0, Quality.RETAINED)
     assert Screen(site_of("{id: a, calibration: {offset: 1}}")).screen([reading], NOW) == [reading]
+
+
+@pytest.mark.parametrize(("coolant", "value"), [(None, -60.0), (-35, -42.0)])
+@pytest.mark.parametrize("step", [1, 6 * HOUR])
+def test_a_jump_to_below_the_coolant_never_becomes_ground(coolant, value, step):
+    found = qualities([-3.0, -3.1, *[value] * 20, -3.0], site_of(coolant=coolant), step)
+    assert found == ["good"] * 2 + ["spike"] * 20 + ["good"]
+
+
+@pytest.mark.parametrize("value", [32767, 3276.7, -327.68, 6553.5])
+def test_the_end_of_a_register_is_no_flow(value):
+    assert qualities([0, value], site_of("{id: a, quantity: flow}")) == ["good", "fault_code"]

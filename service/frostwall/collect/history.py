@@ -7,12 +7,12 @@ import math
 from collections.abc import Callable
 
 from frostwall.readings import Quality
-from frostwall.site.fields import HOUR
+from frostwall.site.fields import DAY, HOUR
 
 SETTLED = 10  # readings before a sensor's past counts as evidence
 SPIKE_WITHIN = HOUR
 SPIKE_FALL = 15.0  # K below the recent low: doubted until the next reading confirms it
-IMPOSSIBLE_FALL = 60.0  # K: doubted for as long as it lasts
+IMPOSSIBLE_FALL = 60.0  # K: doubted for as long as it lasts, as is one to below the coolant
 LOW_FADES = 1.0 / HOUR  # K/s
 STUCK_AFTER = 48 * HOUR
 STUCK_READINGS = 24
@@ -27,6 +27,7 @@ class History:
 
     def __init__(self, may_rest_at: Callable[[float], bool]) -> None:
         self.neighbours: list[History] = []
+        self.coolant = -math.inf
         self.value = math.nan
         self._may_rest_at = may_rest_at
         self._before = math.nan
@@ -61,7 +62,9 @@ class History:
         return Quality.STUCK if self._stuck else _GOOD
 
     def _is_spike(self, value: float, gap: float) -> bool:
-        if self._doubted:
+        if value < self.coolant and self._low - value > SPIKE_FALL and (self._doubted or gap <= DAY):
+            self._doubted = True
+        elif self._doubted:
             self._doubted = self._low - value > IMPOSSIBLE_FALL
         else:
             self._doubted = gap <= SPIKE_WITHIN and self._count >= SETTLED

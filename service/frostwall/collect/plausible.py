@@ -8,12 +8,19 @@ from frostwall.site.sensors import Quantity, Sensor
 
 NITROGEN = -199.0  # it boils at -195.8 °C; -200 is a fault value
 COLDEST_BRINE = -65.0  # no brine plant and no weather reaches this
+USUAL_BRINE = -45.0  # taken for the coolant where the site file names none
 # Plants are run colder than designed, and their pipework is colder than any ground.
 GROUND_MARGIN, PLANT_MARGIN = 10.0, 20.0
 WARMEST_GROUND, WARMEST_PLANT = 100.0, 200.0
 
 LOGGER_FAULTS = frozenset({-999.0, -999.9, -999.99, -6999.0, -7999.0, -9999.0, -11111.0, -99999.0})
 TEMPERATURE_FAULTS = LOGGER_FAULTS | {-200.0, 850.0, -327.67, -327.68, 327.67, -3276.8, 3276.7}
+# The ends of a 16-bit register, as a gateway or logger passes them on. They must not end an alarm.
+METER_FAULTS = LOGGER_FAULTS | {32767.0, 3276.7, 327.67, -32768.0, -3276.8, -327.68, 65535.0, 6553.5, 655.35}
+_FAULTS = {
+    Quantity.TEMPERATURE: TEMPERATURE_FAULTS,
+    **dict.fromkeys((Quantity.FLOW, Quantity.PRESSURE, Quantity.LEVEL, Quantity.STATUS), METER_FAULTS),
+}
 # A DS18B20 sends these at power-up and when it is cut off. Warm concrete and nitrogen also pass through them.
 DOUBTFUL_TEMPERATURES = frozenset({85.0, -127.0})
 
@@ -30,7 +37,7 @@ def in_ground(sensor: Sensor) -> bool:
 
 
 def fault_values(sensor: Sensor) -> frozenset[float]:
-    known = TEMPERATURE_FAULTS if sensor.quantity is Quantity.TEMPERATURE else LOGGER_FAULTS
+    known = _FAULTS.get(sensor.quantity, LOGGER_FAULTS)
     return known.union(sensor.fault_values) if sensor.fault_values else known
 
 

@@ -77,6 +77,7 @@ class Screen:
         if plausible.in_ground(sensor) and not sensor.range:
             history = (known and known.history) or History(self._may_rest_at)
             history.neighbours = []
+            history.coolant = plausible.USUAL_BRINE if coolant is None else coolant
         return _Channel(
             plausible.fault_values(sensor),
             plausible.DOUBTFUL_TEMPERATURES if sensor.quantity is Quantity.TEMPERATURE else frozenset(),
