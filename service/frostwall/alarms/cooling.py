@@ -66,7 +66,7 @@ class Cooling:
         if learns.any():
             # Far more than usual is a flush, or the share of circuits that are closed for now.
             soon = (values > normal) & (values < SURGE * normal)
-            usual = drift(normal, values, soon, self._gauges.intervals[rows])
+            usual = drift(normal, np.fmin(values, 2 * normal), soon, self._gauges.intervals[rows])
             self.normal[rows[learns]] = usual[learns]
 
     def enter_phase(self, time: float, keep: Rows) -> None:

@@ -221,3 +221,31 @@ def test_without_phases_a_failing_chiller_is_known_from_the_usual_supply():
     rig = warmed_up(brine(4), 4)
     rig.log(2 * HOUR, running(4, supply=-20, rise=9))
     assert rig.calls == [("supply_temperature", "supply")]
+
+
+def test_one_wild_reading_does_not_become_the_usual_flow():
+    rig = warmed_up(brine(1), 1)
+    for flow in (9000, 5, 5):
+        rig.log(HOUR, {"C1.flow": flow}, every=HOUR)
+    assert rig.findings == []
+
+
+@pytest.mark.parametrize(("flow", "calls"), [(0.3, [("low_flow", "C1")]), (2.5, [])])
+def test_of_two_circuits_one_that_was_never_more_than_a_trickle_is_low(flow, calls):
+    rig = Rig(brine(2))
+    rig.log(HOUR, running(2) | {"C1.flow": flow})
+    assert rig.calls == calls
+
+
+def test_a_return_is_held_against_its_peers_while_the_supply_sensor_is_faulty():
+    rig = warmed_up(brine(4), 4)
+    rig.log(HOUR, {"supply": FAULTY})
+    rig.log(HOUR, {"C1.return": -15})
+    assert rig.calls == [("sensor_fault", "supply"), ("return_temperature", "C1")]
+
+
+def test_returns_that_are_all_too_warm_do_not_clear_when_the_supply_sensor_fails():
+    rig = warmed_up(brine(2), 2)
+    rig.log(HOUR, running(2, rise=12))
+    rig.log(HOUR, {"supply": FAULTY})
+    assert [event for *_, event in rig.events("return_temperature")] == ["raised"] * 2

@@ -1,7 +1,7 @@
 """A circuit that carries much less than it should."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from statistics import median_low
+from statistics import median
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class LowFlow(CircuitRule):
         for places in self._peers:
             known = [flow for flow in normal[places].tolist() if flow == flow]
             if len(known) >= 2:
-                least = UNLIKE * median_low(known)
+                least = UNLIKE * median(known)
                 normal[places] = np.fmax(normal[places], least)
         return normal
 

@@ -29,7 +29,7 @@ class ReturnTemperature(CircuitRule):
         self._settings = scene.site.rules.return_temperature
         self._returns = self.gauges.rows_of(self.layout.circuits[name].return_ for name in self.names)
         self._supplies = self.gauges.rows_of(self.layout.supply[name] for name in self.names)
-        self._unsupplied = bool((self._supplies < 0).any())
+        self._unsupplied = self._supplies < 0  # also while the supply sensor gives nothing
         self._rise, self._peers, self._most, self._least = np.full((4, len(self.names)), np.nan)
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
@@ -38,9 +38,10 @@ class ReturnTemperature(CircuitRule):
     def _measure(self, time: float) -> None:
         settings, plan = self._settings, self.cooling.plan
         returns, supplies = (self.gauges.current(rows, time) for rows in (self._returns, self._supplies))
-        for places in self.plants.values() if self._unsupplied else ():
+        self._unsupplied = np.isnan(supplies)
+        for places in self.plants.values() if self._unsupplied.any() else ():
             stand_in = np.fmin.reduce(returns[places]) if len(places) > 1 else self._planned(time)
-            supplies[places[self._supplies[places] < 0]] = stand_in
+            supplies[places[self._unsupplied[places]]] = stand_in
         self._rise = returns - supplies
         failed, phases = self.scene.ledger.active["low_flow"], plan.phases(time)
         for places in self.plants.values():
@@ -54,7 +55,7 @@ class ReturnTemperature(CircuitRule):
             self._most[places] = min(settings.above_supply, max(peers, 0.0) + settings.above_peers)
             compare = peers >= LEAST_RISE and settings.share_of_peers
             self._least[places] = settings.share_of_peers * peers if compare else -np.inf
-        self._least[self._supplies < 0] = -np.inf
+        self._least[self._unsupplied] = -np.inf
 
     def _planned(self, time: float) -> float:
         """For a lone circuit: the warmest supply that the phase allows, once the plant has pulled down."""
@@ -80,7 +81,7 @@ class ReturnTemperature(CircuitRule):
             return MOOT
         if excuse or value is None or rise != rise:
             return excuse or UNKNOWN
-        sign = self.sign(subject)
+        sign, supplied = self.sign(subject), not self._unsupplied[place]
         if beyond(rise, most, deadband, standing and sign != "close"):
             kind, allowed = "warm", most
         elif beyond(-rise, -least, deadband, standing and sign == "close"):
@@ -88,17 +89,22 @@ class ReturnTemperature(CircuitRule):
         else:
             # Neither a new supply reading nor the loss of its peers proves anything about this return.
             unproven = peers != peers and self._was_by_peers(subject) and self._peers_missing(subject)
+            unproven |= not supplied and self._needs_supply(subject)
             return UNKNOWN if unproven or self.gauges.overdue(sensor, time) else WELL
         facts = {
             "kind": kind,
             "sensor": sensor,
             "value": value,
             "limit": value - rise + allowed,
-            "supply": value - rise if self.layout.supply[subject] else None,
+            "supply": value - rise if supplied else None,
             "rise": rise,
             "peers": peers if peers == peers else None,
         }
         return Breach(self.scene.urgency(time), facts)
+
+    def _needs_supply(self, circuit: str) -> bool:
+        """What was found against the supply is not ended by a stand-in for it."""
+        return self.scene.ledger.facts((self.name, circuit)).get("supply") is not None
 
     def _was_by_peers(self, circuit: str) -> bool:
         return self.scene.ledger.facts((self.name, circuit)).get("peers") is not None
