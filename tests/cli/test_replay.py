@@ -37,7 +37,7 @@ def test_json_has_the_time_in_the_sites_zone_the_rule_subject_severity_and_event
     ]
 
 
-def test_timers_fire_at_their_own_time_inside_a_gap_and_not_after_the_last_row(replay):
+def test_timers_fire_at_their_own_time_inside_a_gap_and_the_last_row_counts_too(replay):
     rows = ["-4,-6", *[None] * 3, "-6,-4.5"]
     assert events(replay(OWN + SLOW, rows, "--json")) == [
         ("08:05", "ground_limit", "T1", "raised"),
@@ -46,7 +46,12 @@ def test_timers_fire_at_their_own_time_inside_a_gap_and_not_after_the_last_row(r
         ("12:00", "ground_limit", "T1", "cleared"),
         ("12:00", "no_data", "T1", "cleared"),
         ("12:00", "no_data", "T2", "cleared"),
+        ("12:05", "ground_limit", "T2", "raised"),
     ]
+
+
+def test_a_last_row_that_is_shorter_than_the_delay_raises_nothing(replay):
+    assert replay(OWN, ["-6,-6", "-6,-6", "-4.5,-6"], every=timedelta(minutes=1)).out == "No alarm.\n"
 
 
 @pytest.mark.parametrize("code", ["-999", "NAN", "-327.67", "85.0", "-127", "6553.5", "537.327", "-143.2"])

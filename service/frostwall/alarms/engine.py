@@ -76,7 +76,7 @@ class Engine:
         old = self._scene
         self._build(limits, old.now, self.memory())
         self._scene.reports, self._scene.wall_states = old.reports, old.wall_states
-        self._scene.started = old.started
+        self._scene.started, self._scene.stopped = old.started, old.stopped
         had = {key for key in old.reports if PartFault(old, key[0]).on_site(key[1])}
         self._scene.retired = old.retired | had  # those that the site still has stay known by that
         self._reported = dict.fromkeys(old.reports)
@@ -164,6 +164,10 @@ class Engine:
     def next_due(self) -> float:
         """Nothing is found before this time unless the engine is told something new."""
         return min(self._wake, self._ledger.due)
+
+    def delayed(self) -> set[Key]:
+        """The faults whose delay still runs."""
+        return set(self._ledger.pending)
 
     def conditions(self) -> list[Condition]:
         return list(self._ledger.standing.values())

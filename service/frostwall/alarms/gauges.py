@@ -10,10 +10,11 @@ import numpy as np
 from frostwall.alarms.arrays import Floats, Rows, pack, unpack
 from frostwall.readings import Quality, Reading
 from frostwall.site import Quantity, Site
-from frostwall.site.fields import MINUTE
+from frostwall.site.fields import DAY, MINUTE
 
 LEAST_FRESH = 15 * MINUTE  # however short `no_data.after` is, a reading this young is judged
 MISSED = 2.5  # intervals: one missed reading is no alarm
+LATE = 1.25  # intervals of a logger that is too slow to miss a reading
 LONGEST_DEFAULT, OXYGEN_AFTER = 150 * MINUTE, 10 * MINUTE
 _SENSOR, _TIME, _VALUE, _QUALITY = map(itemgetter, range(4))
 
@@ -57,13 +58,26 @@ class Gauges:
         given = [sensor.no_data_after for sensor in site.sensors]
         self.after = np.array([after or rule.after for after in (*given, None)])
         self._shortest, self._longest = self.after.copy(), self.after.copy()
+        self._may_be_slow = np.zeros(len(self.after), dtype=bool)
+        polled = {sensor: bus.every for bus in site.modbus for sensor in bus.sensor_ids}
         for row, sensor in enumerate(site.sensors):
             if given[row] is None and "after" not in rule.model_fields_set:
-                self._longest[row] = max(rule.after, LONGEST_DEFAULT)
+                self.after[row] = self._shortest[row] = max(rule.after, LATE * polled.get(sensor.id, 0.0))
+                self._longest[row] = max(self._shortest[row], LONGEST_DEFAULT)
+                self._may_be_slow[row] = sensor.quantity is not Quantity.OXYGEN and sensor.id not in polled
             if given[row] is None and sensor.quantity is Quantity.OXYGEN:
                 self._shortest[row] = min(rule.after, OXYGEN_AFTER)
 
+    def _learn_rhythm(self, rows: Rows) -> None:
+        """Two long gaps of one length are a slow logger's rhythm, and no outages."""
+        last = self._last_interval[rows]
+        regular = self._may_be_slow[rows] & np.isclose(last, self._interval_before[rows], rtol=0.1)
+        regular &= last < 1.1 * DAY
+        self._longest[rows[regular]] = np.maximum(LATE * last[regular], LONGEST_DEFAULT)
+
     def _adapt(self, rows: Rows) -> None:
+        if (slow := self._last_interval[rows] > LONGEST_DEFAULT / LATE).any():
+            self._learn_rhythm(rows[slow])
         wanted = np.maximum(MISSED * self.intervals[rows], self._shortest[rows])
         self.after[rows] = np.where(
             wanted < np.inf, np.minimum(wanted, self._longest[rows]), self.after[rows]

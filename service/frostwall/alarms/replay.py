@@ -17,15 +17,23 @@ from frostwall.site.fields import HOUR
 
 
 def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Finding]:
-    """The readings are in order of time. Timers fire at their own time, and not after the last reading."""
-    engine, now = None, -math.inf
+    """The readings are in order of time. Timers fire at their own time.
+
+    The last row holds for as long as the one before it did, so that a breach in it is not passed over.
+    """
+    engine, now, time, interval = None, -math.inf, math.nan, math.nan
     for row in _rows(batches):
-        time = row[0].time
+        interval, time = row[0].time - time, row[0].time
         engine = engine or Engine(limits, time)
         while now < (due := engine.next_due()) < time:
             yield from engine.step(now := due)
         engine.observe(row)
         yield from engine.step(now := time)
+    running = engine.delayed() if engine else set()
+    while engine and now < (due := engine.next_due()) < time + interval:
+        for finding in engine.step(now := due):
+            if finding.condition.key in running:
+                yield finding
 
 
 def _rows(batches: Iterable[Sequence[Reading]]) -> Iterator[list[Reading]]:

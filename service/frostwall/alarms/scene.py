@@ -26,6 +26,7 @@ class Scene:
     def __init__(self, limits: Limits, ledger: Ledger, now: float, memory: Mapping[str, Any]) -> None:
         self.limits, self.site, self.ledger = limits, limits.site, ledger
         self.now = self.started = now
+        self.stopped: float = memory.get("time", now)  # when the watch before this one ended
         self.memory: Mapping[str, Any] = memory.get("rules", {})
         self.gauges = Gauges(self.site, now, memory.get("sensors", {}))
         self.floors = Floors(limits, self.gauges)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from frostwall.readings import Quality, Reading
 from frostwall.site.fields import DAY, HOUR, MINUTE
 from tests.alarms.rig import FAULTY, Rig
 
@@ -222,3 +223,64 @@ def test_a_full_disk_is_one_call_though_two_parts_report_it():
     rig.fail("disk", "record")
     rig.fail("disk", "alarms")
     assert rig.calls == [("disk", "record")]
+
+
+@pytest.mark.parametrize(
+    ("rules", "every", "down", "late"),
+    [("rules: {no_data: {after: 3s}}", 1, 20, 2), ("", HOUR, 4 * HOUR, 50 * MINUTE)],
+)
+def test_after_a_stop_sensors_have_until_their_next_reading_but_no_longer(rules, every, down, late):
+    rig = Rig(sensors(5) + rules)
+    rig.log(5 * every, all_at(-9, 5), every=every)
+    rig.restart(down=down)
+    rig.reload(sensors(5) + rules)
+    rig.wait(late)
+    rig.log(every, {"T4": None}, every=every)
+    assert rig.calls in ([], [("no_data", "T4")])
+    rig.log(3 * every, every=every)
+    assert rig.calls == [("no_data", "T4")]
+
+
+def test_restarts_do_not_put_off_the_alarm_of_a_silent_sensor():
+    rig = Rig(sensors(1))
+    rig.log(5 * HOUR, all_at(-9, 1), every=HOUR)
+    for _ in range(10):
+        rig.restart()
+        rig.wait(20 * MINUTE)
+    assert rig.calls == [("no_data", "T0")]
+
+
+def test_a_six_hourly_logger_calls_only_until_its_rhythm_is_known_and_when_it_misses_a_reading():
+    rig = Rig(sensors(1))
+    rig.log(DAY, {"T0": -9}, every=6 * HOUR)
+    rig.restart()
+    for value in (-9, None, -9, -9, -9):
+        rig.log(6 * HOUR, {"T0": value}, every=6 * HOUR)
+    assert [minute / 60 for minute, _, event in rig.events("no_data") if event == "raised"] == [
+        1.5,
+        7.5,
+        31.5,
+    ]
+
+
+def test_a_bus_that_is_polled_seldom_is_not_silent_in_between():
+    rig = Rig(bus(2).replace("id: plc,", "id: plc, every: 6h,"))
+    rig.log(DAY, all_at(-9, 2), every=6 * HOUR)
+    assert rig.findings == []
+
+
+def test_a_faulty_sensor_is_told_no_later_than_a_silent_one():
+    rig = Rig(sensors(1) + "rules: {no_data: {after: 30s}}")
+    rig.log(MINUTE, {"T0": FAULTY}, every=1)
+    assert rig.events("sensor_fault") == [(0.5, "T0", "raised")]
+
+
+@pytest.mark.parametrize(("following", "calls"), [("good", []), ("spike", [("sensor_fault", "T0")])])
+def test_an_hourly_loggers_spike_waits_for_the_next_reading(following, calls):
+    rig = Rig(sensors(1))
+    rig.log(5 * HOUR, {"T0": -9}, every=HOUR)
+    for quality in ("spike", following):
+        rig.engine.observe([Reading("T0", rig.now, -28.0, Quality(quality))])
+        rig.step()
+        rig.wait(HOUR)
+    assert rig.calls == calls

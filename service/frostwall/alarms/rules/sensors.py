@@ -10,9 +10,11 @@ from frostwall.alarms.conditions import Condition
 from frostwall.alarms.gauges import MISSED
 from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Rule, Verdict
 from frostwall.alarms.rules.sensors_lost import group_of
-from frostwall.health import Key
+from frostwall.health import Facts, Key
 from frostwall.site import Quantity
 from frostwall.site.fields import MINUTE, Severity
+
+CONNECTING = 5.0  # seconds that the collectors get after a start, however short `no_data.after` is
 
 
 class SensorHealth(Rule):
@@ -46,7 +48,15 @@ class SensorFault(SensorHealth):
             return UNKNOWN
         value = reading.value if reading.value is not None and math.isfinite(reading.value) else None
         quality = "not_a_number" if reading.quality == "good" else str(reading.quality)
-        return Breach(self.severity(subject), {"value": value, "quality": quality})
+        facts: Facts = {"value": value, "quality": quality}
+        return Breach(self.severity(subject), facts, delay=self._patience(row, quality))
+
+    def _patience(self, row: int, quality: str) -> float:
+        """A faulty sensor is as blind as a silent one. A spike waits for the reading that may confirm it."""
+        if "delay" in self.site.rules.sensor_fault.model_fields_set:
+            return self.delay
+        wanted = max(self.delay, 1.5 * self.gauges.intervals.item(row)) if quality == "spike" else self.delay
+        return float(min(wanted, self.gauges.after.item(row)))
 
     def causes(self, subject: str) -> Iterator[Key]:
         yield group_of(self.scene, subject)
@@ -58,9 +68,11 @@ class NoData(SensorHealth):
     def _deadlines(self, rows: Rows | slice) -> Floats:
         gauges = self.gauges
         after = gauges.after[rows]
-        # After a long stop the collectors get a moment to deliver.
-        first_chance = self.scene.started + np.minimum(after / 10, MINUTE)
         heard = np.maximum(gauges.times[rows], gauges.watched_since[rows])
+        # After a stop each may take until its next reading, unless it was overdue before.
+        next_reading = np.where(gauges.intervals[rows] < np.inf, 1.5 * gauges.intervals[rows], 0.0)
+        wait = np.where(self.scene.stopped - heard <= next_reading, np.maximum(next_reading, MINUTE), MINUTE)
+        first_chance = self.scene.started + np.maximum(np.minimum(wait, after), CONNECTING)
         deadlines: Floats = np.maximum(heard + after, first_chance)
         return deadlines
 
