@@ -224,3 +224,29 @@ def test_the_end_of_the_calculated_period_is_announced_a_week_ahead():
     assert found == [(193, "notice"), (200, "warning")]
     rig.reload(GROUND.replace("end_day: 200", "end_day: 300") + PHASES)
     assert rig.standing == {}
+
+
+@pytest.mark.parametrize(
+    ("day", "values", "minutes"),
+    [(20, [-10.9, -15], []), (20, [-10.9, -10.9], [375]), (20, [-10, -15], [305]), (50, [-10.9, -15], [305])],
+)
+def test_before_the_wall_bears_one_reading_barely_over_waits_for_the_next(day, values, minutes):
+    rig = Rig(SITE + SLOW, WIDE, day=day)
+    for value in [-15] * 5 + values:
+        rig.log(HOUR, {"T1": value}, every=HOUR)
+    assert [minute for minute, _, event in rig.events("ground_limit") if event == "raised"] == minutes
+
+
+@pytest.mark.parametrize(
+    ("values", "named"),
+    [
+        pytest.param([-15, -15, -15, -15, -25], ["T5"], id="falsely cold"),
+        pytest.param([-3, -15, -15, -15, -3], [], id="warm at the surface and the toe"),
+        pytest.param([-8, 5, 5, 5, 5], [], id="winter at the surface"),
+        pytest.param([-15, -7, -7, -15, -15], [], id="beside two warm ones"),
+    ],
+)
+def test_the_end_of_a_chain_is_out_of_step_only_where_it_is_too_cold(values, named):
+    rig = Rig(chain(5) + SLOW)
+    rig.log(3 * HOUR, {f"T{n}": value for n, value in enumerate(values, 1)})
+    assert [subject for _, subject in rig.calls] == named

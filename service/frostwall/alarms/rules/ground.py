@@ -123,7 +123,17 @@ class GroundLimit(LimitRule):
             return WELL
         if standing is None and self.only_behind(sensor, value - threshold.alarm, threshold, time):
             return EXCUSED
-        return Breach(self.of_breach(threshold, time), _facts(value, threshold))
+        severity, delay = self.of_breach(threshold, time), None
+        if severity is not Severity.CRITICAL:
+            delay = self._until_confirmed(sensor, value - threshold.alarm)
+        return Breach(severity, _facts(value, threshold), delay=delay)
+
+    def _until_confirmed(self, sensor: str, excess: float) -> float | None:
+        """Before the wall bears, one reading of a slow logger that is barely over may be noise."""
+        settings, row = self.site.rules.ground_limit, self.gauges.row[sensor]
+        if excess > settings.deadband or not settings.allowed_behind:
+            return None
+        return float(max(self.delay, min(1.25 * self.gauges.intervals[row], self.gauges.after[row])))
 
 
 class GroundWarning(LimitRule):

@@ -20,16 +20,20 @@ class OutOfStep(GroundRule):
     name = "out_of_step"
 
     def __init__(self, scene: Scene) -> None:
-        self._neighbours: dict[str, tuple[str, str]] = {}
+        self._neighbours: dict[str, tuple[str, ...]] = {}
+        self._ends: set[str] = set()
         self._chain: dict[str, list[str]] = {}
         for chain in _chains(scene):
             for place in range(1, len(chain) - 1):
                 self._neighbours[chain[place]] = chain[place - 1], chain[place + 1]
                 self._chain[chain[place]] = chain[max(place - REACH, 0) : place + REACH + 1]
+            for end, *inward in (chain, chain[::-1]) if len(chain) > REACH else ():
+                self._ends.add(end)
+                self._neighbours[end], self._chain[end] = tuple(inward[:REACH]), [end, *inward[:REACH]]
         super().__init__(scene)
         self._sides = np.full((2, len(self.gauges.values)), -1)
         for sensor, sides in self._neighbours.items():
-            self._sides[:, self.gauges.row[sensor]] = self.gauges.rows_of(sides)
+            self._sides[:, self.gauges.row[sensor]] = self.gauges.rows_of(sides[:2])
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {sensor: [sensor] for sensor in self._neighbours}
@@ -58,6 +62,9 @@ class OutOfStep(GroundRule):
             step = min(step, _step(sensor, sides, {n: known[n] - e for n, e in expected.items()}), key=abs)
         elif self.scene.awaits_curves(sensor):
             return UNKNOWN
+        # The surface and the toe make an end warm, and winter makes it cold above ground that is not frozen.
+        if sensor in self._ends and (step > 0 or (known[sides[0]] >= 0 and not standing)):
+            return WELL
         if not beyond(abs(step), settings.by, min(settings.deadband, 0.9 * settings.by), standing):
             return WELL
         facts = {"value": value, "change": abs(step), "limit": settings.by}
