@@ -21,7 +21,7 @@ class Trend:
     def __init__(
         self, gauges: Gauges, sensors: Iterable[str], within: float, memory: Mapping[str, Any] | None
     ) -> None:
-        self._gauges, self._within = gauges, within
+        self._gauges, self.within = gauges, within
         self._sensors = list(dict.fromkeys(sensors))
         self._place = np.zeros(len(gauges.values), dtype=np.intp)
         self._place[gauges.rows_of(self._sensors)] = np.arange(len(self._sensors))
@@ -32,7 +32,7 @@ class Trend:
 
     def follow(self, rows: Rows) -> None:
         places, times, values = self._place[rows], self._gauges.times[rows], self._gauges.values[rows]
-        due = (np.abs(times - self._times[-1, places]) >= self._within / (SAMPLES - 1)) & ~np.isnan(values)
+        due = (np.abs(times - self._times[-1, places]) >= self.within / (SAMPLES - 1)) & ~np.isnan(values)
         if due.any():
             places = places[due]
             for samples, newest in ((self._times, times), (self._values, values)):
@@ -44,7 +44,7 @@ class Trend:
         places = self._place[rows]
         ages = self._gauges.times[rows] - self._times.take(places, axis=1)
         changes = sign * (self._gauges.values[rows] - self._values.take(places, axis=1))
-        weighted = np.where(ages > 0, changes * self._within / np.maximum(ages, self._within), np.nan)
+        weighted = np.where(ages > 0, changes * self.within / np.maximum(ages, self.within), np.nan)
         largest: Floats = np.fmax.reduce(weighted, axis=0)
         return largest
 
@@ -53,7 +53,7 @@ class Trend:
         place, time, value = self._place[row], self._gauges.times.item(row), self._gauges.values.item(row)
         samples = zip(self._times[:, place].tolist(), self._values[:, place].tolist(), strict=True)
         changes = (
-            sign * (value - v) * self._within / max(time - t, self._within) for t, v in samples if t < time
+            sign * (value - v) * self.within / max(time - t, self.within) for t, v in samples if t < time
         )
         return max((float(change) for change in changes if change == change), default=None)
 

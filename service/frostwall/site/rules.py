@@ -125,6 +125,8 @@ class Leak(Brief):
     level_falls: Share = 0.05
     pressure_falls: Share = 0.25
     within: Period = 6 * HOUR
+    level_creeps: Share = 0.05
+    creep_within: Period = 3 * DAY
     flow_lost: Share = 0.1
     deadband: Share = 0.3
 

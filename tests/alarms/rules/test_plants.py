@@ -1,5 +1,7 @@
 """Leaks, freezing brine, nitrogen, oxygen and watches."""
 
+import math
+
 import pytest
 
 from frostwall.errors import BadInput
@@ -177,3 +179,18 @@ def test_two_watches_on_one_sensor_are_two_alarms_and_a_watch_may_hold_in_some_p
 def test_settings_that_cannot_be_meant_are_refused_with_a_remedy(text, says):
     with pytest.raises(BadInput, match=says):
         parse_site(f"name: Test\n{text}")
+
+
+def test_a_level_that_creeps_down_is_a_warning_and_turns_critical_when_it_falls_fast():
+    rig = after_a_day(PLANT, WELL)
+    rig.log(2 * DAY, lambda t: {"tank": 2 - 0.06 * t / DAY}, every=HOUR)
+    assert (rig.calls, rig.standing["leak", "A"].severity) == ([("leak", "A")], "warning")
+    rig.log(HOUR, {"tank": 1.6})
+    assert rig.standing["leak", "A"].severity == "critical"
+
+
+def test_a_level_that_swings_with_the_day_or_shrinks_over_days_is_no_leak():
+    rig = Rig(PLANT)
+    rig.log(4 * DAY, lambda t: WELL | {"supply": 5 - 10 * t / DAY, "tank": 2 - 0.08 * t / DAY}, every=HOUR)
+    rig.log(6 * DAY, lambda t: {"tank": 1.68 + 0.03 * math.sin(math.tau * t / DAY)}, every=HOUR)
+    assert rig.findings == []

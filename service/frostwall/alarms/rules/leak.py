@@ -1,6 +1,7 @@
 """Brine that leaves its system. It thaws the soil that it reaches."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from frostwall.alarms.arrays import Rows
@@ -11,11 +12,12 @@ from frostwall.alarms.rules.circuits import CoolingRule
 from frostwall.alarms.scene import Scene
 from frostwall.alarms.trend import Trend
 from frostwall.health import Facts
-from frostwall.site.fields import Severity
+from frostwall.site.fields import HOUR, Severity
 from frostwall.site.plant import Plant
 
 SHRINKS = 0.005  # of the level for each kelvin of cooling, in a tank that holds a tenth of the brine
 EMPTY = 0.1  # of the level or pressure before the leak
+CREEP_DELAY = 2 * HOUR
 
 
 class Leak(CoolingRule):
@@ -27,7 +29,9 @@ class Leak(CoolingRule):
         super().__init__(scene)
         self._settings = scene.site.rules.leak
         sensors = [sensor for sensors in self.inputs.values() for sensor in sensors if sensor]
-        self._trend = Trend(self.gauges, sensors, self._settings.within, scene.memory.get(self.name))
+        memory = scene.memory.get(self.name, {})
+        self._trend = Trend(self.gauges, sensors, self._settings.within, memory.get("fast"))
+        self._slow = Trend(self.gauges, sensors, self._settings.creep_within, memory.get("slow"))
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         return {
@@ -42,29 +46,48 @@ class Leak(CoolingRule):
 
     def suspects(self, rows: Rows) -> Iterable[str] | None:
         self._trend.follow(rows)
+        self._slow.follow(rows)
         return None
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         plant, settings = self.layout.plants[subject], self._settings
+        # The faster signs have not shown this alarm, and so get no deadband from it.
+        fast = None if self.sign(subject) == "creep" else standing
         signs: dict[str, Verdict] = {}
         if plant.tank_level:
-            supply = self._supply(plant)
-            cooled = max(self._trend.rise(supply, -1) or 0.0, 0.0) if supply else 0.0
-            share = settings.level_falls + SHRINKS * cooled
-            signs["level"] = self._falls(plant.tank_level, share, time, standing)
+            share = settings.level_falls + self._shrunk(plant, self._trend)
+            signs["level"] = self._falls(plant.tank_level, self._trend, share, time, fast)
         if plant.pressure:
-            signs["pressure"] = self._falls(plant.pressure, settings.pressure_falls, time, standing)
+            signs["pressure"] = self._falls(plant.pressure, self._trend, settings.pressure_falls, time, fast)
         if plant.flow_out and plant.flow_back:
-            signs["flow"] = self._lost(plant, time, standing)
+            signs["flow"] = self._lost(plant, time, fast)
         state = self._state(plant, time)
         if state != "steady":  # switching moves the pressure and the flows
             signs |= dict.fromkeys(signs.keys() - {"level"}, EXCUSED)
             if plant.pressure:
                 self._trend.forget(plant.pressure)
-        if state == "starting" and plant.tank_level and not standing:  # the pipes fill
+        if state == "starting" and plant.tank_level and not fast:  # the pipes fill
             self._trend.forget(plant.tank_level)
+            if not standing:
+                self._slow.forget(plant.tank_level)
             signs["level"] = EXCUSED
+        if plant.tank_level and fast:
+            self._slow.forget(plant.tank_level)  # that loss is known
+        elif plant.tank_level and not any(isinstance(sign, Breach) for sign in signs.values()):
+            signs["creep"] = self._creeps(plant, plant.tank_level, time, standing)
         return self.weigh(subject, signs)
+
+    def _shrunk(self, plant: Plant, trend: Trend) -> float:
+        supply = self._supply(plant)
+        return SHRINKS * max(trend.rise(supply, -1) or 0.0, 0.0) if supply else 0.0
+
+    def _creeps(self, plant: Plant, level: str, time: float, standing: Condition | None) -> Verdict:
+        """A loss over days leaves time to look for it by day. It gives way to any faster sign."""
+        share = self._settings.level_creeps + self._shrunk(plant, self._slow)
+        verdict = self._falls(level, self._slow, share, time, standing)
+        if isinstance(verdict, Breach):
+            return replace(verdict, severity=Severity.WARNING, delay=max(self.delay, CREEP_DELAY))
+        return verdict
 
     def _state(self, plant: Plant, time: float) -> Literal["standing", "starting", "steady"]:
         cooling, slack = self.cooling, self.site.rules.switching.slack
@@ -80,8 +103,10 @@ class Leak(CoolingRule):
         planned = any(isinstance(cooling.plan.duty(name, time + slack), Run) for name in circuits)
         return "starting" if planned or False in (*main, *branches) else "standing"
 
-    def _falls(self, sensor: str, share: float, time: float, standing: Condition | None) -> Verdict:
-        value, fall = self.gauges.value(sensor, time), self._trend.rise(sensor, -1)
+    def _falls(
+        self, sensor: str, trend: Trend, share: float, time: float, standing: Condition | None
+    ) -> Verdict:
+        value, fall = self.gauges.value(sensor, time), trend.rise(sensor, -1)
         if value is None or fall is None:
             return UNKNOWN
         limit = share * (value + fall)
@@ -89,7 +114,7 @@ class Leak(CoolingRule):
         before = before if isinstance(before, float) else value + fall
         if limit <= 0 or not beyond(fall, limit, self._settings.deadband * limit, standing):
             return UNKNOWN if value < EMPTY * before else WELL  # it has only stopped for want of brine
-        facts = {"value": value, "change": fall, "limit": limit, "within": self._settings.within}
+        facts = {"value": value, "change": fall, "limit": limit, "within": trend.within}
         return Breach(Severity.CRITICAL, {"sensor": sensor, "before": before, **facts})
 
     def _lost(self, plant: Plant, time: float, standing: Condition | None) -> Verdict:
@@ -107,4 +132,4 @@ class Leak(CoolingRule):
         return {"unproven": self.layout.pipes_fed_by(subject)}
 
     def memory(self) -> Any:
-        return self._trend.memory()
+        return {"fast": self._trend.memory(), "slow": self._slow.memory()}

@@ -106,7 +106,7 @@ RULES = {
     ),
     "supply_temperature": Text(
         "Supply temperature",
-        "Supply {who} too warm, {value}, limit {limit}",
+        "Supply too warm at {who}, {value}, limit {limit}",
         ("It should be at {normal}.", "The phase is {phase}.", "The wall needs at least {least}."),
         "Check the chiller and its set point. If a new phase has begun, confirm it with `frostwall phase "
         "start`.",
@@ -148,6 +148,7 @@ RULES = {
         "Find the circuit by closing and pressure-testing them in turn, and keep it closed.",
         {
             "level": "Plant {subject}: leak? Tank level fell by {change} within {within} to {value}",
+            "creep": "Plant {subject}: slow leak? Tank level fell by {change} within {within} to {value}",
             "pressure": "Plant {subject}: leak? Pressure fell by {change} within {within} to {value}",
             "flow": "Plant {subject}: leak? {normal} flows out, but only {value} comes back",
         },

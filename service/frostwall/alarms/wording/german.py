@@ -111,7 +111,7 @@ RULES = {
     ),
     "supply_temperature": Text(
         "Vorlauftemperatur",
-        "Vorlauf {who} zu warm, {value}, Grenze {limit}",
+        "Vorlauf an {who} zu warm, {value}, Grenze {limit}",
         (
             "Er sollte {normal} haben.",
             "Die Phase ist {phase}.",
@@ -157,6 +157,7 @@ RULES = {
         "Kreise der Reihe nach absperren und abdrücken; den undichten geschlossen halten.",
         {
             "level": "Anlage {subject}: Leck? Füllstand in {within} um {change} auf {value} gefallen",
+            "creep": "Anlage {subject}: kleines Leck? Füllstand in {within} um {change} auf {value} gefallen",
             "pressure": "Anlage {subject}: Leck? Druck in {within} um {change} auf {value} gefallen",
             "flow": "Anlage {subject}: Leck? {normal} fließen hin, aber nur {value} zurück",
         },
