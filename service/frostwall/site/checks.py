@@ -2,7 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from frostwall.site import ground_checks, oncall, phase_checks, plant, rules, sensors, sources
+from frostwall.site import (
+    creep,
+    frost_effects,
+    ground_checks,
+    oncall,
+    phase_checks,
+    plant,
+    rules,
+    sensors,
+    sources,
+    waterfront,
+)
 from frostwall.site.fields import Problem
 from frostwall.site.references import duplicates
 from frostwall.site.site import Site
@@ -14,6 +25,7 @@ _LISTS_WITH_IDS = {
     "plants": "plant",
     "circuits": "circuit",
     "people": "person",
+    "concrete": "pour",
 }
 
 
@@ -27,6 +39,9 @@ CHECKS: tuple[Callable[[Site], Iterable[Problem]], ...] = (
     sensors.check,
     ground_checks.check,
     phase_checks.check,
+    creep.check,
+    frost_effects.check,
+    waterfront.check,
     plant.check,
     sources.check,
     rules.check,

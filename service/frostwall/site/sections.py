@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from frostwall.site.fields import Entry, Name, Point
+from frostwall.site.fields import Entry, Name, Period, Point
 from frostwall.site.sensors import Sensor
 from frostwall.site.shapes import MAX_CORNERS, Shape
 from frostwall.site.units import Ambient, HeatTransfer, Place, Span, Stations, within
@@ -101,6 +101,12 @@ class Requirement(Entry):
     edge: Annotated[float, within(-40, 0, "°C", "give the isotherm that bounds the wall, like -2")] = -2.0
     thickness: Annotated[float, within(0, 30, "m", "give it in metres")] | None = None
     mean_temperature: Annotated[float, within(-150, 0, "°C", "give it in °C, like -10")] | None = None
+    # With these the soils' creep sets `mean_temperature` as the site is read.
+    stress: Annotated[float, within(20, 15_000, "kPa", "give it in that unit, like 1500")] | None = None
+    time_of_use: Period | None = None
+    safety: Annotated[float, within(1, 1000, "", "give stand time over time of use, like 10")] = 10.0
+    tension: bool = False
+    soils: tuple[Name, ...] = ()  # that bear the stress; all the section's
 
 
 class Section(Entry):

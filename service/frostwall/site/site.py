@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import Any, Literal, Self, cast
 from zoneinfo import ZoneInfo
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
 from frostwall.curves import interpolate
+from frostwall.site.creep import with_needed_temperature
 from frostwall.site.fields import DAY, HOUR, Entry, Moment, Name, Period, Positive
 from frostwall.site.folders import Folder
+from frostwall.site.frost_effects import Heave, Pour
 from frostwall.site.layout import Layout
 from frostwall.site.modbus import Bus
 from frostwall.site.mqtt import Broker
@@ -26,6 +28,7 @@ from frostwall.site.sections import Section
 from frostwall.site.sensors import Sensor
 from frostwall.site.soils import Soil
 from frostwall.site.storage import InfluxDB, Record
+from frostwall.site.waterfront import Waterfront
 
 MAX_SENSORS = 20_000
 
@@ -49,6 +52,9 @@ class Site(Entry):
     sensors: tuple[Sensor, ...] = Field((), max_length=MAX_SENSORS)
     plants: tuple[Plant, ...] = ()
     circuits: tuple[Circuit, ...] = ()
+    concrete: tuple[Pour, ...] = ()
+    heave: tuple[Heave, ...] = ()
+    waterfront: Waterfront = Waterfront()
 
     modbus: tuple[Bus, ...] = ()
     mqtt: tuple[Broker, ...] = ()
@@ -68,6 +74,11 @@ class Site(Entry):
     report: Report = Report()
     record: Record = Record()
     influxdb: InfluxDB | None = None
+
+    @field_validator("sections")
+    @classmethod
+    def _creeping(cls, sections: tuple[Section, ...], info: ValidationInfo) -> tuple[Section, ...]:
+        return tuple(with_needed_temperature(section, info.data.get("soils", {})) for section in sections)
 
     @cached_property
     def sensors_by_id(self) -> dict[str, Sensor]:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from frostwall.formulas import soil as formulas
+from frostwall.formulas.creep import Law
 from frostwall.site.fields import DAY, Entry, Period, Positive
 from frostwall.site.references import suggestion
 from frostwall.site.units import Share, within
@@ -38,6 +39,19 @@ class Hydration(Entry):
     time: Period = DAY  # by when 63 % of it is out
 
 
+class Creep(Entry):
+    """Orth's law, as `frostwall calc creep-fit` prints it."""
+
+    k1: Annotated[float, within(500, 30_000, "K", "give it in that unit, like 3817")]
+    a: Annotated[float, within(20, 50_000, "kPa", "give it in that unit, like 3049")]
+    b: Annotated[float, within(0.05, 2, "", "give the exponent, like 0.59")]
+    c: Annotated[float, within(0.1, 40, "%", "give it in per cent, like 2.3")]
+
+    @property
+    def law(self) -> Law:
+        return Law(self.k1, self.a, self.b, self.c)
+
+
 class Soil(Entry):
     """Once read, it has all its thermal values, wherever they came from."""
 
@@ -53,6 +67,7 @@ class Soil(Entry):
     freezing_range: Annotated[float, within(0, 20, "K", "give the kelvin below the freezing point")] = 0.0
     permeability: Annotated[float, within(0, 1e5, "m/d", "give it in that unit")] | None = None
     hydration: Hydration | None = None
+    creep: Creep | None = None
 
     @field_validator("typical")
     @classmethod
