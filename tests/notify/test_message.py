@@ -117,3 +117,8 @@ def test_a_link_expires_and_dies_with_its_person_and_fits_no_other_record(office
     office.desk.set_site(parse_site(HEAD + PEOPLE.replace("engineer", "foreman")))
     with pytest.raises(BadInput, match="expired"):
         links.verify(office.desk, token, START)
+
+
+def test_the_first_line_says_since_when_only_once(office):
+    office.raised(rule="no_data", severity="warning", facts={"last_at": START})
+    assert office.told()[0].message.first_line.count("since") == 1

@@ -101,8 +101,8 @@ class Composer:
         first = topics[0]
         more = len(topics) - 1 + (0 if first.over else len(self._explained(first.alarm)))
         optional = []
-        if not first.over:
-            since = first.alarm.condition.since
+        since = first.alarm.condition.since
+        if not first.over and self._when(since) not in self._in_a_line(first):
             time = f"{self._site.local(since):%H:%M}" if self._now - since < DAY / 2 else self._when(since)
             optional.append(self._say("since_short", time=time))
         if 1 < len(topics) <= IN_A_LINE and (others := [t.alarm.key[1] for t in topics[1:] if not t.over]):
