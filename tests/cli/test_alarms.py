@@ -121,3 +121,14 @@ async def test_a_drill_that_gets_through_clears_the_channels_alarm_of_a_running_
     async with office.delivering():
         assert (await asyncio.to_thread(run, "drill", people=people)).status == 0
         await until(lambda: office.health.reports().get(("channel_failed", "engineer/1"), "unknown") is None)
+
+
+def test_an_alarm_that_is_not_open_can_be_silenced_ahead_if_the_site_could_raise_it(office, run):
+    reason = ("--reason", "new cable")
+    assert "not standing" in run("shelve", "no_data:T1", "--out-of-service", *reason).out
+    assert office.state(office.raised(rule="no_data", severity="warning")) == "out_of_service"
+    for wrong, remedy in [("no_data:T9", "choose from T1, T2"), ("no_date:T1", "lists the rules")]:
+        outcome = run("shelve", wrong, "--for", "1h", *reason)
+        assert (outcome.status, remedy in outcome.err) == (2, True)
+    assert run("shelve", "sensor_fault:T1", "--for", "9d", *reason).status == 2
+    assert len(alarms.all_open(office.db)) == 3

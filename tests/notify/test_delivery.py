@@ -238,7 +238,7 @@ async def test_with_a_full_disk_alarms_are_sent_and_escalate_and_nobody_is_told_
         await until(lambda: webhook.texts("T1", "record cannot be written"))
         office.clock.time += 20 * MINUTE
         await until(lambda: second.texts("T1") and webhook.texts("unanswered"))
-        await until(lambda: not outbox.ready(dispatcher._fallback.desk.db, office.clock.time, 0))
+        await until(lambda: not outbox.ready(dispatcher._fallback.desk.db, office.clock.time))
 
         fill_disk(db, False)
         office.desk.record(findings)
@@ -259,7 +259,7 @@ async def test_whoever_was_told_from_memory_gets_the_all_clear_from_the_record(d
         await until(lambda: webhook.received)
         office.clock.time += 20 * MINUTE
         await until(lambda: second.received and len(webhook.received) == 2)
-        await until(lambda: not outbox.ready(dispatcher._fallback.desk.db, office.clock.time, 0))
+        await until(lambda: not outbox.ready(dispatcher._fallback.desk.db, office.clock.time))
         office.desk.record(findings + office.findings("cleared", condition()))
         await until(lambda: second.texts("ALL CLEAR"))
 

@@ -193,3 +193,46 @@ def test_a_chattering_critical_alarm_is_told_each_time_without_the_all_clears_be
         labels += [label for *_, label in calls(office.wait(30, step=30))]
     assert labels == ["CRITICAL", "ALL CLEAR"] * 2 + ["CRITICAL"] * 4
     assert [label for *_, label in calls(office.wait(10 * MINUTE))] == ["ALL CLEAR"]
+
+
+def hovering(office, rounds, **options):
+    """Twenty minutes over the limit and an hour under it, with every call answered."""
+    sent = []
+    for _ in range(rounds):
+        alarm = office.raised(**options)
+        sent += office.wait(MINUTE)
+        office.desk.on_site([alarm.id], "engineer")
+        sent += office.wait(20 * MINUTE, step=20 * MINUTE)
+        office.cleared(alarm)
+        sent += office.wait(HOUR, step=20 * MINUTE)
+    return [label for *_, label in calls(sent)]
+
+
+def test_an_answered_alarm_that_keeps_returning_calls_no_more_until_it_has_stayed_away(office):
+    assert hovering(office, 5) == ["CRITICAL", "ALL CLEAR"] * 2 + ["CRITICAL"]
+    assert [label for *_, label in calls(office.wait(30 * MINUTE))] == ["ALL CLEAR"]
+    assert office.state(office.raised()) is State.UNACKNOWLEDGED
+
+
+def test_a_doubted_all_clear_does_not_go_along_with_another_call(office):
+    hovering(office, 3)
+    office.raised("T2")
+    [told] = office.told()
+    assert "ALL CLEAR" not in told.message.text
+    assert office.state(office.raised()) is State.ACKNOWLEDGED
+
+
+def test_a_restless_alarm_that_returns_worse_calls_and_so_does_a_vital_one(office):
+    hovering(office, 3, severity="warning")
+    office.raised()
+    assert [label for *_, label in calls(office.told())] == ["CRITICAL"]
+    assert hovering(office, 4, subject="T2", vital=True).count("CRITICAL") >= 4
+
+
+def test_an_alarm_that_is_shelved_ahead_is_quiet_until_the_shelf_ends(office):
+    with office.db.write():
+        for subject in ("T1", "T2"):
+            office.desk.shelve([office.desk.expect(condition(subject)).id], HOUR, "engineer", "rewiring")
+    office.raised()
+    assert calls(office.wait(HOUR)) == [(60, "engineer", "CRITICAL")]
+    assert [alarm.key[1] for alarm in alarms.all_open(office.db)] == ["T1"]

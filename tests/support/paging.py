@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.health import Health
-from frostwall.notify.calls import HOLD
+from frostwall.notify.calls import to_send
 from frostwall.notify.desk import Desk
 from frostwall.notify.dispatcher import Dispatcher
 from frostwall.notify.message import Composer, Message
@@ -79,8 +79,8 @@ class Office:
     def told(self):
         """What leaves now, if every channel works."""
         now, sent = self.clock.time, []
-        for route in outbox.ready(self.db, now, HOLD):
-            items, language = outbox.waiting(self.db, route), self.desk.roster.language(route.person)
+        for route in outbox.ready(self.db, now):
+            items, language = to_send(self.db, route, now), self.desk.roster.language(route.person)
             message = Composer(self.db, self.site, language, now).compose(items, None)
             outbox.finish(self.db, [item.id for item in items], outbox.Status.SENT, now, message.first_line)
             sent.append(Told((now - self.start) / MINUTE, *route, message))

@@ -12,6 +12,7 @@ from frostwall.cli.options import DEFAULT_DATA, AsJson, DataFolder, SiteFile
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
+    from frostwall.alarms.conditions import Condition
     from frostwall.alarms.lifecycle.alarm import Alarm
     from frostwall.notify.desk import Desk
 
@@ -99,17 +100,22 @@ def shelve(
     by: By = None,
     data: DataFolder = DEFAULT_DATA,
 ) -> None:
-    """Silence alarms for a time, or take them out of service."""
+    """Silence alarms for a time, or take them out of service. RULE:SUBJECT need not be open yet."""
     if (length is not None) == out_of_service:
         raise BadInput("give either --for with a duration, like --for 2h, or --out-of-service")
     if not reason.strip():
         raise BadInput("say why with --reason; it goes into the journal")
     with _desk(site_file, data) as desk:
-        ids = [alarm.id for alarm in _find(desk, which)]
-        if length is None:
-            _report(desk, desk.out_of_service(ids, name_of(by), reason))
-        else:
-            _report(desk, desk.shelve(ids, _duration("--for", length), name_of(by), reason))
+        ahead = _foreseen(desk, which or [])
+        with desk.db.write():
+            for condition in ahead:
+                desk.expect(condition)
+            ids = [alarm.id for alarm in _find(desk, which)]
+            if length is None:
+                changed = desk.out_of_service(ids, name_of(by), reason)
+            else:
+                changed = desk.shelve(ids, _duration("--for", length), name_of(by), reason)
+    _report(desk, changed)
 
 
 @app.command("unshelve")
@@ -163,6 +169,17 @@ def _find(desk: "Desk", words: list[str] | None) -> list["Alarm"]:
             choices = ", ".join(":".join(alarm.key) for alarm in named[word])
             raise BadInput(f"{word!r} could be more than one alarm; choose from {choices}")
     return [named[word][0] for word in words]
+
+
+def _foreseen(desk: "Desk", words: list[str]) -> list["Condition"]:
+    """What is named as RULE:SUBJECT, and is not open."""
+    from frostwall.alarms.planned import foreseen
+    from frostwall.clock import Clock
+    from frostwall.store import alarms
+
+    known = {name for alarm in alarms.all_open(desk.db) for name in (alarm.key[1], ":".join(alarm.key))}
+    keys = [word.split(":", 1) for word in words if ":" in word and word not in known]
+    return [foreseen(desk.roster.site, rule, subject, Clock().now()) for rule, subject in keys]
 
 
 def _duration(flag: str, text: str) -> float:

@@ -4,15 +4,37 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from frostwall.alarms.lifecycle.alarm import Alarm
-from frostwall.alarms.lifecycle.timers import ENDINGS, Kind, Owed
+from frostwall.alarms.lifecycle.timers import ENDINGS, SET_BACK, Kind, Owed
 from frostwall.notify.roster import Roster
-from frostwall.site.fields import MINUTE, Severity
+from frostwall.site.fields import HOUR, MINUTE, Severity
 from frostwall.store import alarms, journal, outbox
 from frostwall.store.alarms_load import CHATTER, CHATTER_WITHIN, FLOOD, WINDOW
 from frostwall.store.database import Database
-from frostwall.store.outbox import Route
+from frostwall.store.outbox import Item, Route, Status
 
 HOLD = 10 * MINUTE  # in a flood or a chatter, what is not urgent waits this long after the last message
+# An acknowledged alarm that keeps returning must stay away for a while before its all-clear is believed.
+RESTLESS_WITHIN, STAYS_AWAY = 6 * HOUR, 90 * MINUTE
+
+
+def to_send(db: Database, route: Route, now: float) -> list[Item]:
+    """What is held goes along with any other message, but for an all-clear that is not yet believed."""
+    return [item for item in outbox.waiting(db, route) if not _in_doubt(item, now)]
+
+
+def _in_doubt(item: Item, now: float) -> bool:
+    until = item.held_until or item.queued
+    return until - item.queued > 2 * HOLD and item.queued - SET_BACK <= now < until
+
+
+def all_clear_in_doubt(db: Database, alarm: Alarm, now: float) -> bool:
+    """Whether everyone who was told of this cleared alarm still takes it to stand."""
+    if alarm.cleared is None or not alarm.acknowledged:
+        return False
+    items = outbox.deliveries(db, alarm=alarm.id)
+    waiting = [item for item in items if item.status is Status.WAITING]
+    heard = any(item.status is Status.SENT and (item.finished or 0.0) > alarm.cleared for item in items)
+    return bool(waiting) and not heard and all(_in_doubt(item, now) for item in waiting)
 
 
 def chatters(db: Database, alarm: Alarm, now: float) -> bool:
@@ -45,11 +67,20 @@ class Calls:
         """The all-clear, for those who were told. A first call that still waits goes out with it."""
         outbox.cancel(self._db, alarm.id, (Kind.REPEAT, Kind.REMINDER, Kind.OVERDUE), self._now, kind)
         told = outbox.told(self._db, alarm.id) & self._roster.channels.keys()
+        if kind is Kind.CLEARED and self._restless(alarm):
+            for route in sorted(told):
+                outbox.add(self._db, alarm.id, kind, alarm.severity, route, self._now, self._now + STAYS_AWAY)
         # A notice is told once, unless it began as something worse.
-        if alarm.severity is not Severity.NOTICE or any(
+        elif alarm.severity is not Severity.NOTICE or any(
             item.severity is not Severity.NOTICE for item in outbox.deliveries(self._db, alarm=alarm.id)
         ):
             self._queue(alarm, dict.fromkeys(sorted(told), kind))
+
+    def _restless(self, alarm: Alarm) -> bool:
+        if not alarm.acknowledged or alarm.condition.vital or alarm.severity is Severity.NOTICE:
+            return False
+        raised = journal.times_raised(self._db, alarm.key, self._now - RESTLESS_WITHIN, self._now)
+        return raised >= CHATTER
 
     def go_round(self, alarm: Alarm) -> None:
         """Tell someone else at once if this alarm is stuck in channels that fail or are gone."""

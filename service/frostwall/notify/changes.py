@@ -3,12 +3,12 @@
 import math
 from dataclasses import replace
 
-from frostwall.alarms.conditions import Event, Finding
+from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.alarms.lifecycle import causes, timers, transitions
 from frostwall.alarms.lifecycle.alarm import Alarm, Mark, State
 from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
 from frostwall.health import Key
-from frostwall.notify.calls import Calls
+from frostwall.notify.calls import Calls, all_clear_in_doubt
 from frostwall.notify.roster import Roster
 from frostwall.site.fields import Severity
 from frostwall.store import alarms, journal, outbox
@@ -32,7 +32,8 @@ class Changes:
         condition, now = finding.condition, self.now
         before = self._get(condition.key)
         if finding.event in (Event.RAISED, Event.CHANGED):
-            alarm = self._put(transitions.stand(before, condition, now))
+            resumed = before and all_clear_in_doubt(self._db, before, now) and transitions.resume(before)
+            alarm = self._put(transitions.stand(resumed or before, condition, now))
             if before is None or not before.standing:
                 self._raised[alarm.key] = finding.time
                 self._routes_changed |= condition.rule == "channel_failed"
@@ -57,6 +58,14 @@ class Changes:
             stopped = _CALLS if event == "acknowledged" else _PAGES
             outbox.cancel(self._db, after.id, stopped, self.now, event)
         self._note(self._put(after), event, mark.by, detail)
+
+    def expect(self, condition: Condition) -> Alarm:
+        """The open alarm of this rule and subject, or else one that does not stand yet, to be silenced."""
+        alarm = self._get(condition.key)
+        if alarm is None or alarm.state is State.NORMAL:
+            # It passes for returned only until the same transaction silences it.
+            alarm = self._put(Alarm(condition, self.now, cleared=self.now, called=self.now))
+        return alarm
 
     def review(self, alarm: Alarm) -> None:
         """Have its timers looked at."""

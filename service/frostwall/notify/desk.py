@@ -79,6 +79,11 @@ class Desk:
                     changes.reroute()
         self._reviewed, self._ticked = roster, now
 
+    def expect(self, condition: Condition) -> Alarm:
+        """An alarm to silence ahead of planned work. Call it and silence it within one `db.write()`."""
+        with self._changes() as changes:
+            return changes.expect(condition)
+
     def acknowledge(self, ids: Iterable[int], by: str, comment: str = "") -> list[Alarm]:
         return self._answer(ids, by, comment, "acknowledged", transitions.acknowledge)
 

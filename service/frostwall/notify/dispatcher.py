@@ -11,7 +11,7 @@ from frostwall.clock import Clock
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.notify import channels, links
-from frostwall.notify.calls import HOLD
+from frostwall.notify.calls import to_send
 from frostwall.notify.desk import Desk
 from frostwall.notify.fallback import Fallback
 from frostwall.notify.message import Composer, Message
@@ -85,7 +85,7 @@ class Dispatcher:
             await asyncio.to_thread(self._fallback.record, *self._unrecorded[0])
             del self._unrecorded[0]
         try:
-            ready = await asyncio.to_thread(outbox.ready, self._fallback.desk.db, self._clock.now(), HOLD)
+            ready = await asyncio.to_thread(outbox.ready, self._fallback.desk.db, self._clock.now())
         except StoreError:
             await asyncio.to_thread(self._fallback.begin)
             return {}
@@ -122,9 +122,9 @@ class Dispatcher:
     def _compose(self, desk: Desk, route: Route) -> tuple[list[Item], Message | None]:
         roster, now, link = self._desk.roster, self._clock.now(), None
         site, recorded = roster.site, desk is self._desk
-        items = outbox.waiting(desk.db, route)
+        items = to_send(desk.db, route, now)
         # Judged again here, since what made the route ready may have been sent or answered meanwhile.
-        if not items or route not in roster.channels or route not in outbox.ready(desk.db, now, HOLD):
+        if not items or route not in roster.channels or route not in outbox.ready(desk.db, now):
             return items, None
         if recorded and desk.address:
             token = links.sign(desk.db, items[0].id, items[-1].id, now + site.paging.link_lifetime)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
+from frostwall.alarms.lifecycle.timers import ENDINGS, SET_BACK, Kind
 from frostwall.site.fields import Severity
 from frostwall.store.alarms import page_size
 from frostwall.store.database import Database
@@ -96,14 +96,14 @@ def note_failure(db: Database, ids: Iterable[int], error: str) -> None:
         )
 
 
-def ready(db: Database, now: float, longest_hold: float) -> dict[Route, int]:
+def ready(db: Database, now: float) -> dict[Route, int]:
     """The routes with something to send now, each with its newest such item."""
     with db.read() as connection:
         rows = connection.execute(
             "SELECT person, channel, max(id) FROM outbox INDEXED BY outbox_waiting WHERE status = 'waiting'"
-            # A hold that ends too far ahead is from before the clock was set back.
-            " AND (held_until IS NULL OR held_until <= ? OR held_until > ?) GROUP BY 1, 2",
-            (now, now + 2 * longest_hold),
+            # A hold that began in the future is from before the clock was set back.
+            " AND (held_until IS NULL OR held_until <= ? OR queued > ?) GROUP BY 1, 2",
+            (now, now + SET_BACK),
         )
         return {Route(person, channel): newest for person, channel, newest in rows}
 

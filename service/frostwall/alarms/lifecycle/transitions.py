@@ -35,6 +35,11 @@ def clear(alarm: Alarm, now: float) -> Alarm:
     return replace(alarm, cleared=now, suppressed=False, called=alarm.called if asked else None)
 
 
+def resume(alarm: Alarm) -> Alarm:
+    """It is back before anyone heard that it had gone, so its acknowledgement and its timers still hold."""
+    return replace(alarm, cleared=None, called=alarm.raised)
+
+
 def withdraw(alarm: Alarm, now: float) -> Alarm:
     """Its subject is no longer judged, so nothing is left to answer, shelve or return to service."""
     return replace(clear(alarm, now), called=None, shelf=None, out_of_service=None)
