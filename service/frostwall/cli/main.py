@@ -1,5 +1,6 @@
 """The `frostwall` command: finds the subcommand and turns errors into exit statuses."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -16,6 +17,7 @@ MODULES = {
     "model": "model",
     "limits": "limits",
     "advise": "advise",
+    "calc": "calc",
     "probe": "probe",
     "run": "run",
     "export": "export",
@@ -94,4 +96,8 @@ def main() -> None:
     # The model's matrices are too small for BLAS threads, which only take cores from the daemon.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    sys.exit(run(sys.argv[1:]))
+    # Collecting among the modules as they load, and again as they unload, costs a fifth of a second.
+    gc.set_threshold(50_000, 20, 100)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

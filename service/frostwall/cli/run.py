@@ -40,7 +40,6 @@ async def _until_signal(site: Path, data: Path, listen: str, unattended: bool) -
     for number, event in ((signal.SIGINT, stop), (signal.SIGTERM, stop), (signal.SIGHUP, reload)):
         asyncio.get_running_loop().add_signal_handler(number, event.set)
     # A full collection walks every module and the whole site, and would hold an alarm up for 0.2 s.
-    gc.set_threshold(50_000, 20, 100)
     asyncio.get_running_loop().call_later(10, gc.freeze)
 
     from frostwall.clock import Clock
