@@ -3,16 +3,19 @@
 import os
 import ssl
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import httpx
 import pytest
 from paho.mqtt import MQTTException, publish
 
+from frostwall.readings import Reading
 from frostwall.store import accounts, readings
 from frostwall.store.accounts import Account, Role
 from frostwall.store.database import Database
 from tests.daemon.running import Running
+from tests.support.influx import Influx
 from tests.support.servers import Server, free_port, program, wait_for
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
@@ -75,44 +78,44 @@ mqtt:
         assert [reading.time - 1_700_000_000 for reading in readings.between(db)] == list(range(1202))
 
 
+def nginx(folder, name, places):
+    request = "req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -subj /CN=site"
+    request += " -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out certificate.pem"
+    subprocess.run([program("openssl"), *request.split()], cwd=folder, check=True, capture_output=True)
+    port = free_port()
+    settings = adapted(
+        name, places | {"listen 443": f"listen 127.0.0.1:{port}", "/etc/frostwall/tls": folder}
+    )
+    scratch = [f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")]
+    (folder / "nginx.conf").write_text(
+        f"{AS_WE_ARE and AS_WE_ARE + ';'} daemon off; pid nginx.pid; error_log stderr; events {{}}\n"
+        f"http {{ access_log /dev/stdout; {''.join(scratch)}\n{settings} }}"
+    )
+    command = [program("nginx"), "-e", "stderr", "-p", folder, "-c", "nginx.conf"]
+    return Server(command, port, folder / "nginx.log")
+
+
+def browser_at(address, proxy):
+    trust = ssl.create_default_context(cafile=proxy.log.with_name("certificate.pem"))
+    url, transport = (
+        f"https://127.0.0.1:{proxy.port}",
+        httpx.HTTPTransport(verify=trust, local_address=address),
+    )
+    return httpx.Client(base_url=url, transport=transport, headers={"Origin": url}, timeout=60)
+
+
 @pytest.fixture
 def proxied(tmp_path):
-    """Makes browsers that reach the daemon through nginx, each from a loopback address of its own."""
     with Database(tmp_path / "data") as db:
         accounts.add_user(db, Account("engineer", Role.OPERATOR), PASSWORD, 0, "manager")
-    certificate = "req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -subj /CN=site"
-    certificate += " -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out certificate.pem"
-    subprocess.run([program("openssl"), *certificate.split()], cwd=tmp_path, check=True, capture_output=True)
-    daemon, port = Running(tmp_path, "name: Pit\nsensors: [{id: T1}]"), free_port()
-    places = {
-        "listen 443": f"listen 127.0.0.1:{port}",
-        "listen 80": f"listen 127.0.0.1:{free_port()}",
-        "127.0.0.1:8080": f"127.0.0.1:{daemon.port}",
-        "/etc/frostwall/tls": tmp_path,
-    }
-    scratch = "".join(
-        f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    )
-    (tmp_path / "nginx.conf").write_text(
-        f"{AS_WE_ARE and AS_WE_ARE + ';'} daemon off; pid nginx.pid; error_log stderr; events {{}}\n"
-        f"http {{ access_log /dev/stdout; {scratch}\n{adapted('nginx/frostwall.conf', places)} }}"
-    )
-    command = [program("nginx"), "-e", "stderr", "-p", tmp_path, "-c", "nginx.conf"]
-
-    def browser(address):
-        trust, url = (
-            ssl.create_default_context(cafile=tmp_path / "certificate.pem"),
-            f"https://127.0.0.1:{port}",
-        )
-        transport = httpx.HTTPTransport(verify=trust, local_address=address)
-        return httpx.Client(base_url=url, transport=transport, headers={"Origin": url}, timeout=60)
-
-    with Server(command, port, tmp_path / "nginx.log"):
+    daemon = Running(tmp_path, "name: Pit\nsensors: [{id: T1}]")
+    places = {"listen 80": f"listen 127.0.0.1:{free_port()}", "127.0.0.1:8080": f"127.0.0.1:{daemon.port}"}
+    with nginx(tmp_path, "nginx/frostwall.conf", places) as proxy:
         with daemon:
-            yield daemon, browser
-        with browser("127.0.0.1") as late:
+            yield daemon, proxy
+        with browser_at("127.0.0.1", proxy) as late:
             assert late.get("/confirm/a-secret").status_code == 502
-    assert "a-secret" not in (tmp_path / "nginx.log").read_text()
+    assert "a-secret" not in proxy.log.read_text()
 
 
 def post(browser, path, files=None, headers=None, **fields):
@@ -122,8 +125,8 @@ def post(browser, path, files=None, headers=None, **fields):
 
 
 def test_behind_nginx_forms_work_cookies_are_secure_and_each_client_has_its_own_tries(proxied):
-    daemon, browser = proxied
-    with browser("127.0.0.2") as forgetful, browser("127.0.0.3") as engineer:
+    daemon, proxy = proxied
+    with browser_at("127.0.0.2", proxy) as forgetful, browser_at("127.0.0.3", proxy) as engineer:
         tries = [
             post(
                 forgetful, "/login", None, {"X-Forwarded-For": f"192.0.2.{n}"}, name="engineer", password="?"
@@ -145,3 +148,29 @@ def test_behind_nginx_forms_work_cookies_are_secure_and_each_client_has_its_own_
         )
         assert post(engineer, "/readings/file", {"file": ("logger.csv", table)}).status_code == 200
         assert daemon.journal("file_imported")[0].detail == "28 read, 28 new"
+
+
+def test_two_sites_with_the_same_sensor_write_into_one_influxdb_over_tls(tmp_path):
+    with (
+        Influx(tmp_path, ("admin", PASSWORD)) as influx,
+        nginx(tmp_path, "nginx/influxdb.conf", {"127.0.0.1:8086": f"127.0.0.1:{influx.port}"}) as proxy,
+        browser_at("127.0.0.1", proxy) as outside,
+    ):
+        influx.query("CREATE DATABASE frostwall")
+        for name, value in (("north", -7.0), ("south", -9.0)):
+            influx.query(f"CREATE USER {name} WITH PASSWORD 'key of {name}'")
+            influx.query(f"GRANT WRITE ON frostwall TO {name}")
+            with Database(tmp_path / name / "data") as db:
+                readings.add(db, [Reading("T1", 1_700_000_000, value)])
+            site = f"""
+name: Shaft
+sensors: [{{id: T1}}]
+influxdb: {{url: "https://127.0.0.1:{proxy.port}", ca_file: ../certificate.pem, database: frostwall,
+           username: {name}, password: key of {name}, site_tag: {name}}}
+"""
+            with Running(tmp_path / name, site):
+                query = f"SELECT value FROM reading WHERE site = '{name}'"
+                assert [row["value"] for row in wait_for(partial(influx.query, query, "frostwall"))] == [
+                    value
+                ]
+        assert outside.get("/query", params={"q": "SHOW USERS"}, auth=influx.login).status_code == 404

@@ -32,7 +32,7 @@ class Daemon(Server):
         return self
 
     def get(self, path, **options):
-        return httpx.get(self.url + path, timeout=60, trust_env=False, **options)
+        return httpx.get(self.url + path, timeout=60, trust_env=False, verify=False, **options)
 
     def beside(self, command, *arguments):
         """Runs another command on the same site and record."""

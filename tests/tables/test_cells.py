@@ -53,3 +53,8 @@ def test_a_unit_is_taken_from_a_heading_only_where_it_is_one(heading, name, unit
 def test_units_convert(value, written, wanted, expected):
     scale, offset = conversion(written, wanted)
     assert value * scale + offset == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.timeout(60)  # minutes, while the pattern could split the digits in many ways
+def test_a_long_run_of_digits_is_no_number():
+    assert parse_number("9" * 200_000 + "x") is None

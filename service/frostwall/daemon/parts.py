@@ -39,6 +39,8 @@ from frostwall.web.server import WebServer
 
 log = logging.getLogger(__name__)
 
+CAN_WAIT = ("mirror", "housekeeping", "report")  # their catching up would slow a restart down
+
 
 class Daemon:
     def __init__(
@@ -91,7 +93,7 @@ class Daemon:
             "watchdog": partial(systemd.feed_watchdog, health),
         }
         for name, run in parts.items():
-            self._supervisor.start(name, run)
+            self._supervisor.start(name, partial(self._once_judging, run) if name in CAN_WAIT else run)
         try:
             await self._collectors.set_site(self._limits.site)
             self._supervisor.start("site", partial(self._site_watch.follow, self._set_site))
@@ -105,6 +107,14 @@ class Daemon:
             self._frames.close()
             self._note("stopped", "")
             log.info("stopped")
+
+    async def _once_judging(self, run: Run) -> None:
+        """Or after some seconds, since the mirror must also tell of rules that do not start."""
+        for _ in range(100):
+            if self.health.beating("judge") and not self._collectors.untried():
+                break
+            await asyncio.sleep(0.05)
+        await run()
 
     def _live(self) -> Live:
         return Live(

@@ -25,16 +25,18 @@ def create_app(live: Live, *, loopback: bool) -> FastAPI:
     app = FastAPI(title="frostwall", version=version("frostwall"), openapi_url=None, redirect_slashes=False)
     app.state.live, app.state.loopback, app.state.throttle = live, loopback, Throttle()
     app.add_middleware(Guard)
+
+    # First, since a request sets up each route that it passes, and this one is asked during a restart.
+    @app.get("/healthz", include_in_schema=False)
+    async def healthz() -> JSONResponse:
+        obstacles = live.obstacles()
+        return JSONResponse({"ok": not obstacles, "obstacles": obstacles}, 503 if obstacles else 200)
+
     for router in (api.router, metrics.router, pages.router, report.pages):
         app.include_router(router)
     app.mount("/static", StaticFiles(packages=[("frostwall.web", "static")]))
     for kind in (HTTPException, RequestValidationError, BadInput, StoreError):
         app.add_exception_handler(kind, _refuse)
-
-    @app.get("/healthz", include_in_schema=False)
-    async def healthz() -> JSONResponse:
-        obstacles = live.obstacles()
-        return JSONResponse({"ok": not obstacles, "obstacles": obstacles}, 503 if obstacles else 200)
 
     @app.get("/api/v1/openapi.json", include_in_schema=False, dependencies=[Depends(visitor_of)])
     def openapi() -> JSONResponse:
