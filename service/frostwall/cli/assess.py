@@ -16,6 +16,7 @@ from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Interval, Wall
 
 if TYPE_CHECKING:
     from frostwall.site import Site
+    from frostwall.site.creep import StandTime
 
 app = typer.Typer()
 
@@ -90,6 +91,7 @@ def _plain(site: "Site", state: WallState) -> dict[str, Any]:
         "thickness": rounded(state.thickness),
         "mean_temperature": rounded(state.mean_temperature),
         "closed": state.closed,
+        "stand_time_used": stand.used if (stand := _stand_time(site, state)) else None,
         "reserve_hours": state.reserve_hours,
         "reserve_is_more": state.reserve_hours == RESERVE_HORIZON,
         "circuit_reserve_hours": state.circuit_reserve_hours,
@@ -128,6 +130,9 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
         low, best, high = (f"{value:.{digits}f}" for value in asdict(getattr(state, name)).values())
         required = "" if (value := getattr(needed, name, None)) is None else f"; required {value:g}"
         yield name.replace("_", " "), f"{best} {unit} (90 %: {low} to {high}){required}"
+    if stand := _stand_time(site, state):
+        unseen = f"; {stand.unassessed_hours:.0f} h of bearing count at the required mean or warmer"
+        yield "stand time used", f"{100 * stand.used:.1f} %{unseen if stand.unassessed_hours else ''}"
     if state.weakest:
         yield "weakest at", "x {:.2f}, y {:.2f}".format(*state.weakest)
     if state.ready_at is None:
@@ -149,6 +154,14 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
         yield "left out as faulty", ", ".join(state.set_aside)
     for index, (name, value) in enumerate(state.fitted.items()):
         yield "" if index else "fitted", _FITTED[name].format(value)
+
+
+def _stand_time(site: "Site", state: WallState) -> "StandTime | None":
+    from frostwall.site.creep import stand_time_used
+
+    section = next(section for section in site.sections if section.id == state.section)
+    mean = state.mean_temperature
+    return stand_time_used(site, section, [(state.time, mean.high)], state.time) if mean else None
 
 
 def _hours(hours: float) -> str:

@@ -28,6 +28,8 @@ def check(
     ] = False,
 ) -> None:
     """Validate a site, and say whether its design meets its requirement."""
+    from frostwall.cli.calc import harbour
+    from frostwall.cli.calc.closure import print_beside_model
     from frostwall.predict import findings
     from frostwall.predict.calculation import design_runs
 
@@ -42,6 +44,8 @@ def check(
         section = plan.section
         closure = findings.closure(run.closure_days, run.openings) if section.wall else "no wall"
         print(f"\nSection {section.id}: {closure}")
+        if section.wall:
+            print_beside_model(site, section)
         if bearing:
             print(f"  Required: {findings.required(section.requirement)}")
         if run.least and not run.shortfalls:
@@ -58,6 +62,7 @@ def check(
 
         print(end="", flush=True)
         print_blind_spots(site, output.cache_folder(no_cache))
+    overloaded = harbour.print_limits(site.waterfront)
     if notes:
         print("\nBefore you run it:")
         print("\n".join(f"  - {note}" for note in notes))
@@ -67,6 +72,9 @@ def check(
             f"The design misses its requirement in {findings.listed(failed)}. Freeze for longer, "
             "cool harder or add pipes; until then sensors are judged against the expected field."
         )
+    if overloaded:
+        print(flush=True)
+        raise CheckFailed(f"The waterfront misses its design: {'; '.join(overloaded)}.")
     met = ", and the design meets its requirement" if bearing and runs else ""
     print(f"\nThe site file is valid{met}.")
 

@@ -4,7 +4,7 @@ import math
 
 from frostwall.formulas.ranges import OutOfRange, require
 
-THAW_SETTLEMENT = (2.0, 3.0)  # times the heave, at worst
+THAW_SETTLEMENT = 3.0  # times the heave, at worst
 CURING_TEMPERATURE, CURING_DAYS = 10.0, 3.0
 """Fresh concrete may freeze after this long at this temperature or more, or once it has 5 N/mm²."""
 

@@ -42,6 +42,11 @@ def required(requirement: Requirement | None) -> str:
         parts.append(f"at least {requirement.thickness:g} m colder than {requirement.edge:g} °C")
     if requirement and requirement.mean_temperature is not None:
         parts.append(f"a mean of {requirement.mean_temperature:g} °C or colder")
+    if requirement and requirement.stress and requirement.time_of_use:
+        parts.append(
+            f"so that it bears {requirement.stress:g} kPa{' of tension' if requirement.tension else ''} "
+            f"for {requirement.safety:g} times its use of {requirement.time_of_use / DAY:g} days"
+        )
     return ", ".join(parts)
 
 
@@ -89,6 +94,9 @@ def notes(site: Site, now: float) -> Iterator[str]:
         plan = plan_of(site, section)
         if plan.bearing and section.requirement is None:
             yield f"section {section.id} has no `requirement`, so its limits only keep the wall closed"
+        bears = sum(plan.ends[index] - plan.starts[index] for index in plan.bearing)
+        if bears > (plan.requirement.time_of_use or bears):
+            yield f"section {section.id} bears for {bears / DAY:g} days, longer than its `time_of_use`"
         if not plan.probes:
             yield f"no temperature sensor lies in section {section.id}, so nothing watches its wall"
         dug = [
@@ -117,7 +125,9 @@ def _sensor_notes(site: Site) -> Iterator[str]:
         yield f"no bus or broker reads these, so they alarm unless {other} brings them: {listed(unread)}"
     used = {name for plant in site.plants for name in sensors_of(plant).values()}
     used |= {name for circuit in site.circuits for name in sensors_of(circuit).values()}
-    used |= {watch.sensor for watch in site.watches}
+    used |= {watch.sensor for watch in site.watches} | site.waterfront.sensors
+    used |= {name for pour in site.concrete for name in pour.sensors}
+    used |= {sensor.id for sensor in site.sensors if sensor.quantity is Quantity.DISPLACEMENT}
     idle = [
         sensor
         for sensor in site.sensors

@@ -96,6 +96,26 @@ class ClosureOverdue(Switchable):
     share: Margin = 0.5
 
 
+class Deformation(Slow):
+    factor: float = Field(1.5, gt=1)
+    least: Positive = 0.5
+
+
+class ConcreteFrost(Brief):
+    ahead: Duration = 12 * HOUR
+    margin: float = Field(2.0, ge=0, le=8)
+    deadband: float = Field(0.5, ge=0, le=2)
+
+
+class IceLoad(Always):
+    deadband: float = Field(0.1, ge=0, lt=1)
+
+
+class WaterLevel(Always):
+    delay: Duration = 5 * MINUTE
+    deadband: float = Field(0.05, ge=0, le=1)
+
+
 class ReturnTemperature(Switchable):
     delay: Duration = 15 * MINUTE
     above_supply: Positive = 7.0
@@ -199,6 +219,13 @@ class Rules(Entry):
     exhaust_temperature: Exhaust = Exhaust()
     tank_low: TankLow = TankLow()
     low_oxygen: LowOxygen = LowOxygen()
+
+    deformation: Deformation = Deformation()
+    concrete_frost: ConcreteFrost = ConcreteFrost()
+    ice_load: IceLoad = IceLoad()
+    ice_unjudged: Patient = Patient()
+    high_water: WaterLevel = WaterLevel()
+    water_levels: WaterLevel = WaterLevel()
 
     no_data: NoData = NoData()
     sensor_fault: Patient = Patient()

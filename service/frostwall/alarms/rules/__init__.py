@@ -4,6 +4,8 @@ from frostwall.alarms.rule import Rule
 from frostwall.alarms.rules.assessed_sensors import GroundForecast, SensorSetAside
 from frostwall.alarms.rules.brine import BrineFreezing, StandingBrine
 from frostwall.alarms.rules.closure import ClosureOverdue
+from frostwall.alarms.rules.concrete import ConcreteFrost
+from frostwall.alarms.rules.deformation import Deformation
 from frostwall.alarms.rules.design import DesignShortfall, PeriodEnding, PhaseUnconfirmed
 from frostwall.alarms.rules.fast_warming import FastWarming
 from frostwall.alarms.rules.ground import GroundLimit, GroundWarning
@@ -18,6 +20,7 @@ from frostwall.alarms.rules.sensors_lost import SensorsLost
 from frostwall.alarms.rules.supply_temperature import SupplyTemperature
 from frostwall.alarms.rules.wall import LowReserve, WallForecast, WallShort, WallUnexplained
 from frostwall.alarms.rules.watch import Watches
+from frostwall.alarms.rules.waterfront import HighWater, IceLoad, IceUnjudged, WaterLevels
 
 RULES: tuple[type[Rule], ...] = (
     LowOxygen,
@@ -36,6 +39,12 @@ RULES: tuple[type[Rule], ...] = (
     StandingBrine,
     Leak,
     TankLow,
+    Deformation,
+    ConcreteFrost,
+    IceLoad,
+    IceUnjudged,
+    HighWater,
+    WaterLevels,
     Watches,
     SensorFault,
     NoData,

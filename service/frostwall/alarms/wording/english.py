@@ -47,6 +47,48 @@ RULES = {
         ("The design closes it on {closure_at}.", "Still warmer than {limit} °C: {sensors}."),
         "Do not excavate. Check the circuits and the water level inside, and look for flowing groundwater.",
     ),
+    "deformation": Text(
+        "Deformation speeds up",
+        "{who} is speeding up: {value} a day, from {normal} a day",
+        ("That is the rate over the last {within}.",),
+        "Frozen soil speeds up before it fails. Clear the area, have the engineer judge it, and support or "
+        "unload the wall.",
+    ),
+    "concrete_frost": Text(
+        "Fresh concrete",
+        "Fresh concrete at {who} is at {value} and heading for frost",
+        (
+            "At this rate it freezes by {frost_at}.",
+            "Pour {pour} has had {cured} of the 3 days at 10 °C that it needs.",
+        ),
+        "Heat or cover it. If a test shows 5 N/mm², enter that time as `hardened`.",
+        {"frozen": "Fresh concrete at {who} is at {value}, before it may freeze"},
+    ),
+    "ice_load": Text(
+        "Clear the ice",
+        "Clear the ice at {subject}: {value} thick, limit {limit}",
+        ("The limit is for ice at a mean of {celsius} °C.", "Measured by {sensor}."),
+        "Break or clear the ice around the structure, before the sheet warms and pushes.",
+    ),
+    "ice_unjudged": Text(
+        "Ice cannot be judged",
+        "The ice at {subject} cannot be judged: {value} thick at {celsius} °C",
+        ("Its strength is known only down to a mean of {coldest} °C, and colder ice pushes harder.",),
+        "Clear the ice, or have the engineer give `strengths` for this cold.",
+    ),
+    "high_water": Text(
+        "High water",
+        "The water at {subject} is at {value}, above its limit of {limit}",
+        ("The limit is the crest less its freeboard, or the design water level; then the crest itself.",),
+        "Close the gates, expect overtopping, and clear the ground behind the wall.",
+        {"crest": "The water at {subject} is at {value}, over the crest at {limit}"},
+    ),
+    "water_levels": Text(
+        "Outside the design cases",
+        "{subject} is not designed for {value} outside and {inside} inside",
+        ("That is {change} beyond the nearest design case.",),
+        "Keep loads off the ground behind the wall, open its drains, and have the engineer judge it.",
+    ),
     "wall_short": Text(
         "Wall short",
         "Section {subject}: the assessed wall misses its requirement",
@@ -324,6 +366,8 @@ TERMS = {
     "more": " and {} more",
     "chain": "chain {}",
     "station": "station {} m",
+    "plant": "Plant",
+    "the plant": "The plant",
     "its pipes": "the affected pipes",
     "source.calculated": "calculated from the just-sufficient field",
     "source.tolerance": "the expected value plus the sensor's tolerance",

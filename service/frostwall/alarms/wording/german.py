@@ -47,6 +47,48 @@ RULES = {
         ("Laut Entwurf schließt er sich am {closure_at}.", "Noch wärmer als {limit} °C: {sensors}."),
         "Nicht ausheben. Kreise und Wasserstand im Inneren prüfen und nach strömendem Grundwasser suchen.",
     ),
+    "deformation": Text(
+        "Verformung beschleunigt",
+        "{who} wird schneller: {value} am Tag, zuvor {normal} am Tag",
+        ("Das ist die Rate der letzten {within}.",),
+        "Gefrorener Boden kriecht vor dem Bruch schneller. Bereich räumen, den Ingenieur urteilen lassen und "
+        "den Frostkörper stützen oder entlasten.",
+    ),
+    "concrete_frost": Text(
+        "Junger Beton",
+        "Junger Beton bei {who} hat {value} und droht zu gefrieren",
+        (
+            "Bei diesem Verlauf gefriert er bis {frost_at}.",
+            "Abschnitt {pour} hatte {cured} der nötigen 3 Tage bei 10 °C.",
+        ),
+        "Heizen oder abdecken. Zeigt eine Prüfung 5 N/mm², diese Zeit als `hardened` eintragen.",
+        {"frozen": "Junger Beton bei {who} hat {value}, bevor er gefrieren darf"},
+    ),
+    "ice_load": Text(
+        "Eis räumen",
+        "Eis räumen bei {subject}: {value} dick, Grenzwert {limit}",
+        ("Der Grenzwert gilt für Eis von im Mittel {celsius} °C.", "Gemessen von {sensor}."),
+        "Das Eis um das Bauwerk brechen oder räumen, bevor die Decke sich erwärmt und schiebt.",
+    ),
+    "ice_unjudged": Text(
+        "Eis nicht beurteilbar",
+        "Das Eis bei {subject} ist nicht beurteilbar: {value} dick bei {celsius} °C",
+        ("Seine Festigkeit ist nur bis im Mittel {coldest} °C bekannt, und kälteres Eis drückt stärker.",),
+        "Das Eis räumen oder vom Ingenieur `strengths` für diese Kälte angeben lassen.",
+    ),
+    "high_water": Text(
+        "Hochwasser",
+        "Das Wasser bei {subject} steht auf {value}, über dem Grenzwert {limit}",
+        ("Grenzwert ist die Krone abzüglich Freibord oder der Bemessungswasserstand, danach die Krone.",),
+        "Tore schließen, mit Wellenüberlauf rechnen und das Gelände hinter der Wand räumen.",
+        {"crest": "Das Wasser bei {subject} steht auf {value}, über der Krone bei {limit}"},
+    ),
+    "water_levels": Text(
+        "Außerhalb der Lastfälle",
+        "{subject} ist für außen {value} und innen {inside} nicht bemessen",
+        ("Das liegt {change} jenseits des nächsten Lastfalls.",),
+        "Das Gelände hinter der Wand entlasten, die Entwässerung öffnen und den Ingenieur urteilen lassen.",
+    ),
     "wall_short": Text(
         "Frostkörper unzureichend",
         "Schnitt {subject}: Der nachgerechnete Frostkörper verfehlt seine Anforderung",
@@ -337,6 +379,8 @@ TERMS = {
     "more": " und {} weitere",
     "chain": "Kette {}",
     "station": "Station {} m",
+    "plant": "Anlage",
+    "the plant": "Die Anlage",
     "its pipes": "den betroffenen Rohren",
     "source.calculated": "aus dem gerade ausreichenden Temperaturfeld berechnet",
     "source.tolerance": "der erwartete Wert plus die Toleranz des Fühlers",

@@ -8,7 +8,7 @@ from frostwall.alarms.wording.text import Language
 from frostwall.site import Sensor, Site
 from frostwall.site.fields import DAY, HOUR, MINUTE
 
-MEASURED = ("value", "limit", "warning", "expected", "normal", "supply", "least")
+MEASURED = ("value", "limit", "warning", "expected", "normal", "supply", "least", "inside")
 DIFFERENCES = ("change", "rise", "peers")
 DURATIONS = ("within", "after", "seconds")
 TERMS = ("source", "quality")
@@ -52,7 +52,7 @@ def _decimals(condition: Condition, unit: str) -> int:
     """Enough to tell the value from its limit."""
     facts = condition.facts
     value, limit = facts.get("change", facts.get("value")), facts.get("limit")
-    least = 1 if unit in ("°C", "%", "mm") else 2
+    least = 1 if unit in ("°C", "%", "mm") else 3 if condition.rule.startswith("ice_") else 2
     if not isinstance(value, int | float) or not isinstance(limit, int | float):
         return least
     return next((d for d in range(least, 4) if round(value, d) != round(limit, d)), least)

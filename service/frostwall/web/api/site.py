@@ -12,7 +12,7 @@ from frostwall.web import actions
 from frostwall.web.access import AnyVisitor, ApiOperator
 from frostwall.web.api.parameters import Cursor, Language, Limit, When
 from frostwall.web.snapshot import Now, TheDaemon
-from frostwall.web.views import chains, circuits, overview, sections, sensors, series, walls
+from frostwall.web.views import chains, circuits, overview, sections, sensors, series, walls, waterfront
 from frostwall.web.views.common import Page, named, page_of, timestamp
 
 router = APIRouter(tags=["site"])
@@ -79,6 +79,12 @@ def list_circuits(
 @router.get("/plants")
 def list_plants(_: AnyVisitor, shot: Now, cursor: Cursor = 0, limit: Limit = 200) -> Page[circuits.PlantView]:
     return page_of(circuits.of_plants(shot), cursor, limit)
+
+
+@router.get("/waterfront")
+def get_waterfront(_: AnyVisitor, shot: Now) -> waterfront.WaterfrontView:
+    """Each structure's ice against its present limit, and each wall's water levels."""
+    return waterfront.of_waterfront(shot)
 
 
 @router.get("/sections")

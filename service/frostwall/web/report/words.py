@@ -22,6 +22,7 @@ REASONS = {
     Why.NOT_JUDGING: "frostwall could not judge",
     Why.SOURCE_DOWN: "Not answering",
     Why.NO_READING: "No usable reading",
+    Why.CANNOT_BE_JUDGED: "Ice too cold to be judged",
     Why.NO_LIMITS: "No sensor had a limit",
     Why.BEYOND_LIMIT: "Beyond the limit, without an alarm",
     Why.OTHER_ALARMS: "Warnings and notices",

@@ -13,6 +13,7 @@ from frostwall.web.views.alarms import AlarmView, of_alarm
 from frostwall.web.views.sensors import SensorView, Status
 from frostwall.web.views.verdict import Reason, Verdict, reasons_of, verdict_of
 from frostwall.web.views.walls import WallView, of_wall
+from frostwall.web.views.waterfront import WaterfrontView, of_waterfront
 
 MOST_ALARMS, MOST_MARGINS = 8, 5
 
@@ -47,6 +48,7 @@ class Overview(BaseModel):
     sensors: dict[Status, int]
     smallest_margins: list[SensorView]
     walls: list[WallView]
+    waterfront: WaterfrontView
     on_call: OnCall
 
 
@@ -68,6 +70,7 @@ def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
         sensors=Counter(view.status for view in views),
         smallest_margins=judged[:MOST_MARGINS],
         walls=[of_wall(shot, section, states.get(section.id)) for section in site.sections if section.wall],
+        waterfront=of_waterfront(shot),
         on_call=_on_call(shot, roster),
     )
 

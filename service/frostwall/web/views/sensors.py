@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from frostwall.curves import Source, Threshold
 from frostwall.readings import Quality, Reading
 from frostwall.site import Quantity, Sensor
+from frostwall.site.frost_effects import heave_estimate
 from frostwall.web.snapshot import Snapshot
 
 
@@ -63,12 +64,19 @@ def of_sensor(shot: Snapshot, sensor: Sensor) -> SensorView:
         time=shot.local(reading.time) if reading else None,
         value=value,
         quality=reading.quality if reading else None,
-        expected=shot.limits.expected(sensor.id, shot.now),
+        expected=expected(shot, sensor, [shot.now])[0],
         warning=threshold.warning if threshold else None,
         limit=threshold.alarm if threshold else None,
         limit_source=threshold.source if threshold else None,
         margin=threshold.alarm - value if judged and threshold and value is not None else None,
     )
+
+
+def expected(shot: Snapshot, sensor: Sensor, times: list[float]) -> list[float | None]:
+    """The design's temperature, or the estimate of heave."""
+    if sensor.quantity is Quantity.DISPLACEMENT:
+        return heave_estimate(shot.site, sensor.id, times)
+    return [shot.limits.expected(sensor.id, time) for time in times]
 
 
 def of_all(shot: Snapshot) -> list[SensorView]:

@@ -6,6 +6,7 @@ from frostwall.curves import Source
 from frostwall.site import Sensor
 from frostwall.store import series, wall_states
 from frostwall.web.snapshot import Snapshot
+from frostwall.web.views.sensors import expected
 
 _LIMIT_POINTS = 240
 
@@ -62,7 +63,7 @@ def of_series(shot: Snapshot, sensor: Sensor, start: float, end: float, points: 
         measured=Curve(times=found.times, values=found.values),
         gaps=found.gaps,
         faults=found.faults,
-        expected=_curve(times, [shot.limits.expected(sensor.id, time) for time in times]),
+        expected=_curve(times, expected(shot, sensor, times)),
         warning=_curve(times, [found.warning if found else None for found in thresholds]),
         limit=_curve(times, [found.alarm if found else None for found in thresholds]),
         limit_sources=list(dict.fromkeys(found.source for found in thresholds if found)),

@@ -10,6 +10,7 @@ from frostwall.site.fields import Severity
 from frostwall.site.plant import sensors_of
 from frostwall.web.snapshot import Snapshot
 from frostwall.web.views.sensors import SensorView, Status
+from frostwall.web.views.waterfront import of_waterfront
 
 _BLINDING = ("bus_down", "model_failed")
 _SET_ASIDE = (State.SHELVED, State.OUT_OF_SERVICE)
@@ -32,6 +33,7 @@ class Why(StrEnum):
     SOURCE_DOWN = "source_down"
     NO_READING = "no_reading"
     NO_LIMITS = "no_limits"
+    CANNOT_BE_JUDGED = "cannot_be_judged"
     BEYOND_LIMIT = "beyond_limit"
     OTHER_ALARMS = "other_alarms"
     SET_ASIDE = "set_aside"
@@ -40,6 +42,7 @@ class Why(StrEnum):
 
 _VERDICTS = dict.fromkeys(Why, Verdict.ATTENTION) | {
     Why.CRITICAL_ALARMS: Verdict.ACT_NOW,
+    Why.CANNOT_BE_JUDGED: Verdict.CANNOT_TELL,
     **dict.fromkeys((Why.NOT_JUDGING, Why.SOURCE_DOWN, Why.NO_READING, Why.NO_LIMITS), Verdict.CANNOT_TELL),
 }
 
@@ -64,6 +67,8 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     needed = _needed(shot, sensors)
     blind = [view.id for view in sensors if view.id in needed and not view.usable]
     alarmed = {condition.subject for condition in shot.conditions}
+    front = of_waterfront(shot)
+    breached = [*(view.id for view in sensors if view.status is Status.BREACH), *front.beyond]
     subjects = {
         Why.CRITICAL_ALARMS: [c.subject for c in standing if c.severity is Severity.CRITICAL],
         Why.NOT_JUDGING: list(shot.obstacles),
@@ -74,7 +79,8 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         if len(blind) == len(needed)
         else [name for name in blind if name not in excused],
         Why.NO_LIMITS: [] if needed or shot.obstacles else [shot.site.name],
-        Why.BEYOND_LIMIT: [v.id for v in sensors if v.status is Status.BREACH and v.id not in alarmed],
+        Why.CANNOT_BE_JUDGED: front.unjudged,
+        Why.BEYOND_LIMIT: [name for name in breached if name not in alarmed],
         Why.OTHER_ALARMS: [c.subject for c in standing if c.severity is not Severity.CRITICAL],
         Why.SET_ASIDE: [alarm.condition.subject for alarm in aside],
         Why.UNANSWERED: [alarm.condition.subject for alarm in alarms if alarm.state is State.RETURNED],
@@ -94,4 +100,6 @@ def _needed(shot: Snapshot, sensors: Sequence[SensorView]) -> set[str]:
         *(sensor for plant in site.plants for sensor in sensors_of(plant).values()),
         *(sensor for circuit in site.circuits for sensor in sensors_of(circuit).values()),
         *(watch.sensor for watch in site.watches),
+        *(sensor for pour in site.concrete if not pour.hardened for sensor in pour.sensors),
+        *site.waterfront.sensors,
     }

@@ -5,8 +5,10 @@ from datetime import datetime
 from pydantic import BaseModel, Field
 
 from frostwall.alarms.layout import unproven_pipes
+from frostwall.site.creep import StandTime, stand_time_used
 from frostwall.site.pipes import pipes_at
 from frostwall.site.sections import Section
+from frostwall.store import wall_states
 from frostwall.wall_state import FRESH_FOR, RESERVE_HORIZON, Interval, WallState
 from frostwall.web.snapshot import Snapshot
 
@@ -16,6 +18,10 @@ class WallView(BaseModel):
     stations: tuple[float, float] | None
     required_thickness: float | None
     required_mean_temperature: float | None
+    required_stress: float | None = Field(None, description="kPa, whose creep sets the mean temperature.")
+    required_time_of_use: float | None = Field(None, description="In seconds.")
+    stand_time_used: float | None = Field(None, description="A share; at 1 creep speeds up to failure.")
+    unassessed_hours: float | None = Field(None, description="Counted at the required mean, or warmer.")
     design_closure: datetime | None
     unproven_pipes: list[str] = Field(
         description="Pipes of failed circuits, beside which sensors prove nothing."
@@ -37,14 +43,27 @@ class WallView(BaseModel):
     set_aside: list[str] = Field([], description="Sensors that seem faulty, and were left out of the fit.")
 
 
+def _stand_time(shot: Snapshot, section: Section) -> StandTime | None:
+    if section.requirement is None or section.requirement.stress is None:
+        return None
+    states = wall_states.history(shot.db, section.id)
+    means = [(state.time, state.mean_temperature.high) for state in states if state.mean_temperature]
+    return stand_time_used(shot.site, section, means, shot.now)
+
+
 def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallView:
     requirement, design = section.requirement, shot.limits.calculation.sections.get(section.id)
     unproven = unproven_pipes(shot.site, shot.conditions)
+    stand = _stand_time(shot, section)
     view = WallView(
         section=section.id,
         stations=section.stations,
         required_thickness=requirement.thickness if requirement else None,
         required_mean_temperature=requirement.mean_temperature if requirement else None,
+        required_stress=requirement.stress if requirement else None,
+        required_time_of_use=requirement.time_of_use if requirement else None,
+        stand_time_used=stand.used if stand else None,
+        unassessed_hours=stand.unassessed_hours if stand else None,
         design_closure=shot.local(design.closure) if design else None,
         unproven_pipes=[p.id for p in pipes_at(shot.site, section.plane) if p.id in unproven]
         if unproven

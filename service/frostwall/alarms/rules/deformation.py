@@ -1,0 +1,86 @@
+"""A deformation that begins to speed up: frozen soil does so once its stand time is over."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from frostwall.alarms.arrays import Rows
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.pace import Pace, Rates
+from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Rule, Verdict
+from frostwall.alarms.scene import Scene
+from frostwall.site import Quantity
+from frostwall.site.fields import DAY, HOUR, Severity
+
+SCALES = (6 * HOUR, DAY, 4 * DAY, 16 * DAY)
+
+
+class Deformation(Rule):
+    name = "deformation"
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._settings, memory = scene.site.rules.deformation, scene.memory.get(self.name, {})
+        self._paces = {
+            sensor: [
+                Pace(window, list(points))
+                for window, points in zip(SCALES, memory.get(sensor) or [[]] * len(SCALES), strict=True)
+            ]
+            for sensor in self.inputs
+        }
+        self._rates: dict[str, dict[float, Rates | None]] = {sensor: {} for sensor in self.inputs}
+        phases = self.site.phases
+        # A new load starts creep afresh, at a higher rate that is no failure.
+        self._loadings = [
+            self.site.phase_starts[phase.id]
+            for index, phase in enumerate(phases)
+            if phase.excavation or (phase.bearing and not (index and phases[index - 1].bearing))
+        ]
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        heaving = {heave.sensor for heave in self.site.heave}
+        moving = (s.id for s in self.site.sensors if s.quantity is Quantity.DISPLACEMENT)
+        return {sensor: [sensor] for sensor in moving if sensor not in heaving}
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        changed = []
+        for row in rows.tolist():
+            sensor, time = self.gauges.ids[row], self.gauges.times.item(row)
+            if (value := self.gauges.value(sensor, time)) is None:
+                continue
+            for pace in self._paces[sensor]:
+                if pace.points and any(pace.points[0][0] < start <= time for start in self._loadings):
+                    pace.points.clear()
+                if pace.add(time, value):
+                    self._rates[sensor][pace.window] = pace.rates(self._settings.factor, self._settings.least)
+                    changed.append(sensor)
+        return changed
+
+    def review(self, now: float) -> Iterable[str]:
+        self.wake = self.scene.next_phase_start(now)
+        return self.active()
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        if not self.scene.bearing(time):
+            return EXCUSED if self.site.has_limits_at(time) else MOOT
+        known = {window: rates for window, rates in self._rates[subject].items() if rates}
+        if not known or self.gauges.value(subject, time) is None:
+            return UNKNOWN
+        for window, rates in known.items():
+            if rates.rising:
+                speeds = {"value": rates.newest * DAY / window, "normal": rates.slowest * DAY / window}
+                return Breach(Severity.CRITICAL, {**speeds, "within": window})
+        return self._slowed(known, standing) if standing else WELL
+
+    def _slowed(self, known: Mapping[float, Rates], standing: Condition) -> Verdict:
+        """No longer speeding up is not enough: it must be back near the rate from before."""
+        window, normal = standing.facts.get("within"), standing.facts.get("normal")
+        if not isinstance(window, int | float) or not isinstance(normal, int | float) or window not in known:
+            return UNKNOWN
+        before = normal * window / DAY
+        near = max(before * (1 + self._settings.factor) / 2, before + self._settings.least / 2)
+        return WELL if known[window].newest <= near else UNKNOWN
+
+    def memory(self) -> Any:
+        return {
+            sensor: [list(pace.points) for pace in paces] for sensor, paces in self._paces.items()
+        } or None
