@@ -5,7 +5,7 @@ import pytest
 from frostwall.collect import intake
 from frostwall.errors import StoreError
 from frostwall.health import Health
-from frostwall.readings import Reading
+from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
 from frostwall.store import readings
 from tests.support.clock import ManualClock
@@ -56,3 +56,12 @@ async def test_what_cannot_be_stored_is_judged_reported_and_stored_later(db, doo
     await accept([])
     assert list(readings.between(db)) == sent[:2]
     assert not health.faults()
+
+
+@pytest.mark.parametrize(("last", "quality"), [(Quality.SPIKE, "spike"), (Quality.STUCK, "stuck")])
+async def test_a_restart_does_not_turn_a_known_fault_into_cold_ground(db, last, quality):
+    readings.add(db, [Reading("a", NOW - 9000, -3.0), Reading("a", NOW - 60, -58.0, last)])
+    clock, site = ManualClock(NOW), parse_site("name: t\nsensors: [{id: a, limit: -5}]")
+    door = intake.Intake(db, site, clock, Health(clock), lambda *_: None)
+    await door.accept([Reading("a", NOW, -58.0), Reading("a", NOW + 1, -58.0), Reading("a", NOW + 2, -3.0)])
+    assert [reading.quality for reading in readings.between(db, NOW)] == [quality, quality, "good"]

@@ -61,6 +61,13 @@ class History:
         self._stuck = self._stuck or self._is_stuck(time)
         return Quality.STUCK if self._stuck else _GOOD
 
+    def resume(self, time: float, value: float, quality: Quality) -> None:
+        """Takes up a stored reading. A spike must follow the last good reading before it."""
+        self._time = time
+        self._doubted, self._stuck = quality is Quality.SPIKE, quality is Quality.STUCK
+        if not self._doubted:
+            self._low = self.value = value
+
     def _is_spike(self, value: float, gap: float) -> bool:
         if value < self.coolant and self._low - value > SPIKE_FALL and (self._doubted or gap <= DAY):
             self._doubted = True

@@ -1,14 +1,17 @@
 """The one door through which live readings pass: screened, committed, then judged."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 
 from frostwall.clock import Clock
 from frostwall.collect.quality import Screen
 from frostwall.errors import StoreError
 from frostwall.health import Health
-from frostwall.readings import Reading
+from frostwall.readings import Quality, Reading
 from frostwall.site import Site
+from frostwall.site.fields import DAY, HOUR
 from frostwall.store import readings as stored
 from frostwall.store.database import Database
 
@@ -18,10 +21,24 @@ CATCH_UP = 20_000  # of them in one commit, so that live readings never wait lon
 OnReadings = Callable[[int | None, list[Reading]], None]
 
 
+def _last_words(db: Database, now: float) -> Iterator[Reading]:
+    """What each sensor last read, and before a spike also the last good reading."""
+    for last in stored.latest(db, at=now).values():
+        if last.quality in (Quality.GOOD, Quality.STUCK):
+            yield last
+        for span in (HOUR, DAY, 30 * DAY) if last.quality is Quality.SPIKE else ():
+            before = stored.between(db, last.time - span, last.time, [last.sensor])
+            if good := deque((r for r in before if r.quality is Quality.GOOD), maxlen=1):
+                yield from (good[0], last)
+                break
+
+
 class Intake:
     def __init__(self, db: Database, site: Site, clock: Clock, health: Health, on_readings: OnReadings):
         self._db, self._clock, self._health, self._on_readings = db, clock, health, on_readings
         self._screen = Screen(site)
+        with suppress(StoreError):  # the first commit reports a failing record
+            self._screen.resume(_last_words(db, clock.now()))
         self._waiting: list[tuple[list[Reading], asyncio.Future[None]]] = []
         self._committer: asyncio.Task[None] | None = None
         self._backlog: list[Reading] = []

@@ -49,6 +49,13 @@ class Screen:
             for before, history, after in zip(chain, chain[1:], chain[2:], strict=False):
                 history.neighbours = [before, after]
 
+    def resume(self, stored: Iterable[Reading]) -> None:
+        """So that a restart does not turn a known fault into cold ground either."""
+        for sensor, time, value, quality in stored:
+            channel = self._channels.get(sensor)
+            if channel and channel.history and value is not None:
+                channel.history.resume(time, value, quality)
+
     def screen(self, readings: Iterable[Reading], now: float | None) -> list[Reading]:
         """`now` is None for a file that is replayed, which has no clock to be held against."""
         latest = math.inf if now is None else now + CLOCKS_AGREE
