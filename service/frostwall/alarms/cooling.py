@@ -16,6 +16,7 @@ from frostwall.site.fields import DAY, HOUR
 
 STILL = 0.15  # of a meter's normal flow: below it the brine stands
 SURGE = 1.3
+FADES_TO = 0.75  # of the best usual flow of a phase: colder brine is thicker, but a slow clog is not learnt
 
 
 def drift(usual: Floats, values: Floats, soon: Mask, intervals: Floats) -> Floats:
@@ -41,16 +42,17 @@ class Cooling:
             if circuit.flow and circuit.design_flow:
                 self.design[gauges.row[circuit.flow]] = circuit.design_flow
         self.normal = self.design.copy()  # the design flow, or else what the meter usually reads
+        self._best = np.full(size, np.nan)
         self.still = np.zeros(size, dtype=bool)
         self._started = np.full(size, -np.inf)
         self._ran = np.full(size, -np.inf)
         self._phase = memory.get("phase")
-        for name, (normal, still, started, ran) in memory.get("meters", {}).items():
+        for name, (normal, still, started, ran, *best) in memory.get("meters", {}).items():
             if (row := gauges.row.get(name)) is not None:
                 self.still[row] = still
                 self._started[row], self._ran[row] = started or -np.inf, ran or -np.inf
                 if math.isnan(self.design[row]) and normal is not None:
-                    self.normal[row] = normal
+                    self.normal[row], self._best[row] = normal, max([normal, *filter(None, best)])
 
     def follow(self, rows: Rows) -> None:
         rows = rows[self._follows[rows]]
@@ -67,7 +69,9 @@ class Cooling:
             # Far more than usual is a flush, or the share of circuits that are closed for now.
             soon = (values > normal) & (values < SURGE * normal)
             usual = drift(normal, np.fmin(values, 2 * normal), soon, self._gauges.intervals[rows])
-            self.normal[rows[learns]] = usual[learns]
+            rows, usual = rows[learns], usual[learns]
+            self._best[rows] = np.fmax(self._best[rows], usual)
+            self.normal[rows] = np.maximum(usual, FADES_TO * self._best[rows])
 
     def enter_phase(self, time: float, keep: Rows) -> None:
         """A new phase may pump less on purpose: the usual flows are learnt anew, but for `keep`."""
@@ -76,6 +80,7 @@ class Cooling:
             kept = self.normal[keep]
             self.normal[:] = self.design
             self.normal[keep] = kept
+            self._best[:] = self.normal
         self._phase = phase.id if phase else None
 
     def excuse(self, circuit: str | None, meter: str | None, time: float) -> Finds | None:
@@ -116,6 +121,7 @@ class Cooling:
                 bool(self.still[row]),
                 plain(self._started[row]),
                 plain(self._ran[row]),
+                plain(self._best[row]),
             ]
             for row in np.flatnonzero(self._follows).tolist()
         }

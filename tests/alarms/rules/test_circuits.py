@@ -249,3 +249,12 @@ def test_returns_that_are_all_too_warm_do_not_clear_when_the_supply_sensor_fails
     rig.log(HOUR, running(2, rise=12))
     rig.log(HOUR, {"supply": FAULTY})
     assert [event for *_, event in rig.events("return_temperature")] == ["raised"] * 2
+
+
+def test_a_clog_that_grows_over_weeks_is_not_learnt_as_usual():
+    rig = warmed_up(brine(1), 1)
+    rig.log(20 * DAY, lambda t: {"C1.flow": 5 - 0.1 * t / DAY}, every=HOUR)
+    rig.restart()
+    assert rig.calls == []
+    rig.log(9 * DAY, lambda t: {"C1.flow": 3 - 0.1 * t / DAY}, every=HOUR)
+    assert rig.calls == [("low_flow", "C1")]
