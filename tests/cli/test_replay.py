@@ -114,3 +114,7 @@ def test_calculated_limits_are_judged_and_recorded_starts_move_the_bearing_phase
     assert severities() == [("22:05", "warning"), ("00:00", "critical")]
     phases.record(db, "hold", START + 41 * 86400, START + 42 * 86400, "engineer", "")
     assert severities("--data", db.folder) == [("22:05", "warning")]
+
+
+def test_a_file_of_one_row_is_judged(replay):
+    assert events(replay(OWN, ["-4,-6"], "--json")) == [("08:05", "ground_limit", "T1", "raised")]

@@ -21,7 +21,7 @@ def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Fin
 
     The last row holds for as long as the one before it did, so that a breach in it is not passed over.
     """
-    engine, now, time, interval = None, -math.inf, math.nan, math.nan
+    engine, now, time, interval = None, -math.inf, -math.inf, 0.0
     for row in _rows(batches):
         interval, time = row[0].time - time, row[0].time
         engine = engine or Engine(limits, time)
@@ -30,7 +30,7 @@ def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Fin
         engine.observe(row)
         yield from engine.step(now := time)
     running = engine.delayed() if engine else set()
-    while engine and now < (due := engine.next_due()) < time + interval:
+    while engine and running & engine.delayed() and now < (due := engine.next_due()) < time + interval:
         for finding in engine.step(now := due):
             if finding.condition.key in running:
                 yield finding
