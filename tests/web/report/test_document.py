@@ -1,6 +1,7 @@
 import ast
 import hashlib
 from importlib.resources import files
+from pathlib import Path
 from string import Formatter
 
 import pytest
@@ -15,7 +16,9 @@ from frostwall.wall_state import Interval, WallState
 from frostwall.web.pages.german import GERMAN as PAGES
 from frostwall.web.report import charts, document, record, words
 from frostwall.web.report.german import GERMAN
+from frostwall.web.views.verdict import Why
 from tests.predict.sites import STRIP
+from tests.support import creep
 from tests.support.reports import Diary, words_of
 from tests.support.web import SITE
 
@@ -76,11 +79,12 @@ def test_it_speaks_german(db):
 def test_the_wall_is_that_of_the_day_and_missing_limits_are_not_well(db):
     diary = Diary(db, STRIP, "2020-01-20")
     diary.read({"near": -20, "far": 12})
-    for hour, best in ((23, 1.5), (30, 1.9)):
+    for hour, best in ((23, 0.9), (30, 1.9)):
         thickness = Interval(best - 0.1, best, best + 0.1)
         wall_states.save(db, [WallState("S1", diary.start + hour * HOUR, thickness, closed=True)])
     found = diary.words()
-    assert "1.50 m 90 %: 1.40 m to 1.60 m required 1.00 m" in found
+    assert "0.90 m 90 %: 0.80 m to 1.00 m required 1.00 m" in found
+    assert "S1: By the best estimate the wall misses its requirement" in found
     assert "Cannot tell frostwall could not judge: the limits are not calculated" in found
 
 
@@ -103,6 +107,20 @@ def test_names_stay_text(db, name, shown):
     found = diary.words().replace(" ", "")
     for form in ("Chain{0}", "{0}·10Mar", "{0}(chain"):
         assert form.format(shown).replace(" ", "") in found
+
+
+def test_a_harbour_has_its_ice_and_water(db):
+    diary = Diary(db, (Path(__file__).parents[3] / "config" / "harbour.yaml").read_text())
+    diary.read({"ice": 0.05, "air": -4, "basin": 108.3, "behind-quay": 107})
+    found = diary.words()
+    assert diary.course() == [(0, "attention")]
+    assert "marker 0.050 m 0.050 m" in found
+    assert "quay 108.30 m 108.30 m 107.00 m 108.00 m 108.60 m" in found
+
+
+def test_a_wall_that_creeps_has_its_stand_time(db):
+    # Bearing began on 26 February at 11:00, and counts at the required mean: 37 h of 50 days.
+    assert "S1: Stand time used 3.1 %" in Diary(db, creep.SITE, "2027-02-27").words()
 
 
 def test_every_one_of_many_sensors_and_alarms_is_printed(db, monkeypatch):
@@ -140,6 +158,7 @@ def test_every_text_is_there_in_german_with_the_same_blanks():
         *charts.AXES.values(),
     }
     texts |= {*document.SIGNATURES, record.NOT_RUNNING, record.NO_CALCULATION, record.NO_READINGS}
+    assert words.REASONS.keys() == set(Why)
     assert len(texts) > 80
     assert texts - GERMAN.keys() - PAGES.keys() == set()
     assert [text for text, german in GERMAN.items() if blanks(text) != blanks(german)] == []

@@ -124,7 +124,8 @@ def test_a_service_that_takes_no_attachment_is_found_before_the_first_morning():
     assert ("takes no attachments" in first, "recipient 2" in second) == (True, True)
 
 
-def test_it_can_be_downloaded(web):
+def test_it_can_be_downloaded(web, monkeypatch):
+    monkeypatch.setattr(Press, "make", QuickPress.make)
     assert 'action="/report"' in web.http.get("/").text
     answer = web.http.get("/report", params={"day": "today"}, headers={"Accept-Language": "de"})
     assert answer.headers["content-disposition"] == 'attachment; filename="pit-2027-03-01.pdf"'

@@ -13,6 +13,7 @@ from frostwall.predict.answers import Progress
 from frostwall.predict.plan import Plan
 from frostwall.site.fields import HOUR, Point
 
+_FIRST_MOMENT = 1.5  # of the budget: trying every circuit once is worth more than further moments
 _WORTH_TELLING = HOUR
 
 
@@ -32,7 +33,7 @@ def try_failures(
         if turn and bench.work * (turn + 1) / turn > budget:
             break
         for done, batch in enumerate(batches):
-            if bench.work > budget and not turn:
+            if bench.work > _FIRST_MOMENT * budget and not turn:
                 break
             for outage, outcome in zip(batch, bench.fail(batch, moment), strict=True):
                 outcomes.setdefault(outage.pipes[0], []).append(outcome)

@@ -10,7 +10,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, PageTemplate, Spacer
 
 from frostwall.site.files import Fingerprints
-from frostwall.web.report import events, fonts, measurements, summary
+from frostwall.web.report import events, fonts, measurements, summary, wall, waterfront
 from frostwall.web.report.record import Record
 from frostwall.web.report.style import (
     MARGIN,
@@ -28,7 +28,8 @@ from frostwall.web.report.words import Words, shortened
 
 PARTS = (
     summary.opening,
-    summary.wall,
+    wall.sections,
+    waterfront.structures,
     events.alarms,
     measurements.ground,
     measurements.cooling,

@@ -7,9 +7,13 @@ GERMAN = {
     "At {time}": "Um {time}",
     "Basis of this report": "Grundlage dieses Berichts",
     "Beyond the limit, without an alarm": "Über dem Grenzwert, ohne Alarm",
+    "By the best estimate the wall misses its requirement.": (
+        "Nach bester Schätzung ist die Anforderung verfehlt."
+    ),
     "Calculation of the limits": "Berechnung der Grenzwerte",
     "Chains against their limits": "Messketten und ihre Grenzwerte",
     "Course and responses": "Verlauf und Reaktionen",
+    "Crest": "Krone",
     "Daily report on the ground freezing": "Tagesbericht zur Baugrundvereisung",
     "Data gaps and faults": "Datenlücken und Störungen",
     "Day's highest": "Tagesmaximum",

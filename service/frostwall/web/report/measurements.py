@@ -41,7 +41,7 @@ def ground(record: Record, t: Words) -> Iterator[Flowable]:
             Column(t("Source of the limit"), 3.15),
             Column(t("Margin"), 1.2, True),
             Column(t("Day's least"), 1.4, True),
-            Column(t("State"), 2.5),
+            Column(t("State"), 2.8),
         ]
         yield from table(columns, (_ground_row(view, record, t) for view in judged))
 
@@ -91,7 +91,7 @@ def cooling(record: Record, t: Words) -> Iterator[Flowable]:
         Column(t("Circuit"), 1.3),
         Column(t("Pipes"), 1.5),
         *(Column(t(title), 1.2, True) for title in figures),
-        Column(t("State"), 1.9),
+        Column(t("State"), 2.4),
     ]
     yield from table(columns, (_circuit_row(view, record, t) for view in views))
 

@@ -2,12 +2,13 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.health import Fault
 from frostwall.limits import Limits
+from frostwall.readings import Reading
 from frostwall.site.fields import DAY
 from frostwall.store import journal, readings
 from frostwall.store.database import Database
@@ -84,12 +85,15 @@ def gather(
     stretches: list[Stretch] = []
     margins: list[tuple[float, float | None]] = []
     for start, end in _slots(day):
-        views = _worst_views(blank, found, start, end)
+        worst = {name: reading for name, trace in found.items() if (reading := trace.worst(start, end))}
+        # The traces have settled which readings still stand, so none may grow old within the slot.
+        slot = replace(blank, latest={name: reading._replace(time=end) for name, reading in worst.items()})
+        views = _views(slot, worst, start)
         least = min((view.margin for view in views if view.margin is not None), default=None)
         margins.append(((start + end) / 2, least))
         moments = replay.moments(start, end)
         for begin, until in zip(moments, [*moments[1:], end], strict=True):
-            stretch = Stretch(begin, until, replay.judge(replace(blank, now=begin), views)[1])
+            stretch = Stretch(begin, until, replay.judge(replace(slot, now=begin), views)[1])
             if stretches and stretches[-1].verdict is stretch.verdict:
                 stretch = replace(stretches.pop(), end=until)
             stretches.append(stretch)
@@ -125,15 +129,12 @@ def _slots(day: Day) -> Iterator[Span]:
         yield day.start + index * SLOT, min(day.start + (index + 1) * SLOT, day.end)
 
 
-def _worst_views(blank: Snapshot, found: dict[str, Trace], start: float, end: float) -> list[SensorView]:
+def _views(shot: Snapshot, worst: Mapping[str, Reading], start: float) -> list[SensorView]:
     """Each sensor's worst reading in a slot, against the limit of that reading's own moment."""
     views = []
-    for sensor in blank.site.sensors:
-        reading = found[sensor.id].worst(start, end)
-        moment = max(reading.time, start) if reading else start
-        # The trace has settled whether it still stands.
-        latest = {sensor.id: reading._replace(time=moment)} if reading else {}
-        views.append(sensors.of_sensor(Snapshot(blank.db, moment, blank.limits, latest, ()), sensor))
+    for sensor in shot.site.sensors:
+        moment = max(worst[sensor.id].time, start) if sensor.id in worst else start
+        views.append(sensors.of_sensor(Snapshot(shot.db, moment, shot.limits, shot.latest, ()), sensor))
     return views
 
 

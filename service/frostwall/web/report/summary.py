@@ -1,37 +1,30 @@
-"""The first page: the verdict, the day's figures and the wall."""
+"""The first page: the verdict and the day's figures."""
 
 from collections.abc import Iterator, Sequence
 
 from reportlab.platypus import Flowable, Spacer
 
 from frostwall.site.fields import HOUR, Severity
-from frostwall.store import wall_states
-from frostwall.wall_state import Interval
 from frostwall.web.pages.language import NONE
 from frostwall.web.report import charts
 from frostwall.web.report.fonts import BOLD
 from frostwall.web.report.record import Record
 from frostwall.web.report.style import (
     BLUE,
-    CRITICAL,
     IDLE,
     QUIET,
     UNKNOWN,
     WARNING,
     WIDTH,
-    Column,
-    Row,
     grid,
-    heading,
     look,
     note,
     panel,
     small,
-    table,
     text,
 )
 from frostwall.web.report.words import SOURCES, VERDICTS, Words, shortened
-from frostwall.web.views import overview, walls
+from frostwall.web.views import overview
 from frostwall.web.views.verdict import Reason, Verdict, verdict_of
 
 _GAP = 10
@@ -127,73 +120,3 @@ def _figures(record: Record, t: Words) -> Iterator[list[Flowable]]:
     )
     count = t("{some} of {all}", some=unbroken, all=len(record.sensors))
     yield figure(t("Sensors"), count, t("read without gap or fault"))
-
-
-def wall(record: Record, t: Words) -> Iterator[Flowable]:
-    shot = record.shot
-    views = [
-        walls.of_wall(shot, section, wall_states.at(shot.db, section.id, shot.now))
-        for section in shot.site.sections
-        if section.wall
-    ]
-    if not views:
-        return
-    yield from heading(t("Wall"), t("From the model fitted to the readings, with its 90 % interval."))
-    columns = [
-        Column(t("Section"), 2.4),
-        Column(t("Least thickness"), 2.8),
-        Column(t("Mean temperature"), 3.2),
-        Column(t("Closed"), 2.3),
-        Column(t("Reserve if the plant stops"), 2.2),
-        Column(t("Assessed"), 2),
-    ]
-    yield from table(columns, (_wall_row(view, t) for view in views))
-    if pipes := list(dict.fromkeys(pipe for view in views for pipe in view.unproven_pipes)):
-        words = t("Unproven beside {pipes}, whatever the ground sensors read.", pipes=t.listed(pipes, 12))
-        yield note(words, CRITICAL)
-    for view in views:
-        if view.unexplained:
-            words = t("The model cannot explain {sensors}.", sensors=t.listed(view.unexplained, 12))
-            yield note(f"{view.section}: {words}", UNKNOWN)
-        if view.set_aside:
-            words = t("Left out of the fit as faulty: {sensors}.", sensors=t.listed(view.set_aside, 12))
-            yield note(f"{view.section}: {words}", UNKNOWN)
-        if view.requirement_lost_at and not view.stale:
-            yield note(
-                f"{view.section}: {t('Requirement lost by')} {t.time(view.requirement_lost_at)}", CRITICAL
-            )
-        elif view.ready_at and view.assessed and view.ready_at > view.assessed and not view.stale:
-            yield note(f"{view.section}: {t('Ready to excavate from')} {t.time(view.ready_at)}", IDLE)
-
-
-def _wall_row(view: walls.WallView, t: Words) -> Row:
-    def measure(found: Interval | None, required: float | None, unit: str) -> list[Flowable]:
-        lines: list[Flowable] = [
-            text(t.number(found.best, unit), font=BOLD) if found else text(t("not known"))
-        ]
-        if found:
-            low, high = t.number(found.low, unit), t.number(found.high, unit)
-            lines.append(small(t("90 %: {low} to {high}", low=low, high=high)))
-        if required is not None:
-            lines.append(small(t("required {value}", value=t.number(required, unit))))
-        return lines
-
-    section = [text(view.section, font=BOLD)]
-    if view.stations:
-        section.append(small(f"{t.tick(view.stations[0])}–{t.tick(view.stations[1])}\u00a0m"))
-    closed = [text(t("not known" if view.closed is None else "yes" if view.closed else "no"))]
-    if view.closed is False and view.closes_at:
-        closed.append(small(f"{t('Closure expected')}: {t.date(view.closes_at)}"))
-    elif view.closed is None and view.design_closure:
-        closed.append(small(f"{t('Closure by design')}: {t.date(view.design_closure)}"))
-    reserve = view.reserve_hours
-    assessed = t.clock(view.assessed.timestamp()) if view.assessed else t("not assessed")
-    cells = [
-        section,
-        measure(view.thickness, view.required_thickness, "m"),
-        measure(view.mean_temperature, view.required_mean_temperature, "°C"),
-        closed,
-        t("not known") if reserve is None else "> " * view.reserve_is_more + t.span(reserve * HOUR),
-        f"{assessed} ({t('out of date')})" if view.stale else assessed,
-    ]
-    return Row(cells, UNKNOWN if view.stale else None)

@@ -24,6 +24,7 @@ REASONS = {
     Why.NO_READING: "No usable reading",
     Why.CANNOT_BE_JUDGED: "Ice too cold to be judged",
     Why.NO_LIMITS: "No sensor had a limit",
+    Why.CANNOT_BE_JUDGED: "Ice too cold to be judged",
     Why.BEYOND_LIMIT: "Beyond the limit, without an alarm",
     Why.OTHER_ALARMS: "Warnings and notices",
     Why.SET_ASIDE: "Shelved or out of service",
@@ -72,7 +73,7 @@ class Words(Tongue):
             names = [self(s) for s in reason.subjects] if reason.why is Why.NOT_JUDGING else reason.subjects
             count = f" ({reason.count})" if reason.count > 1 and reason.why is not Why.NOT_JUDGING else ""
             shown = ", ".join(shortened(name, 48) for name in names[:5]) + (" …" if names[5:] else "")
-            lines.append(f"{self(REASONS.get(reason.why, reason.why))}{count}: {shown}")
+            lines.append(f"{self(REASONS[reason.why])}{count}: {shown}")
         return lines or [self("No alarm stood, and every judged sensor gave good, fresh readings.")]
 
     def reading(self, view: SensorView | None, *, unit: bool = False) -> str:

@@ -1,0 +1,119 @@
+"""Each section's wall against its requirement."""
+
+from collections.abc import Iterator
+
+from reportlab.platypus import Flowable
+
+from frostwall.site.fields import HOUR
+from frostwall.store import wall_states
+from frostwall.wall_state import Interval
+from frostwall.web.report.fonts import BOLD
+from frostwall.web.report.record import Record
+from frostwall.web.report.style import (
+    CRITICAL,
+    IDLE,
+    UNKNOWN,
+    Column,
+    Row,
+    heading,
+    note,
+    small,
+    table,
+    text,
+)
+from frostwall.web.report.words import Words
+from frostwall.web.views import walls
+
+
+def sections(record: Record, t: Words) -> Iterator[Flowable]:
+    shot = record.shot
+    views = [
+        walls.of_wall(shot, section, wall_states.at(shot.db, section.id, shot.now))
+        for section in shot.site.sections
+        if section.wall
+    ]
+    if not views:
+        return
+    yield from heading(t("Wall"), t("From the model fitted to the readings, with its 90 % interval."))
+    columns = [
+        Column(t("Section"), 2.4),
+        Column(t("Least thickness"), 2.8),
+        Column(t("Mean temperature"), 3.2),
+        Column(t("Closed"), 2.3),
+        Column(t("Reserve if the plant stops"), 2.2),
+        Column(t("Assessed"), 2),
+    ]
+    yield from table(columns, (_wall_row(view, t) for view in views))
+    if pipes := list(dict.fromkeys(pipe for view in views for pipe in view.unproven_pipes)):
+        words = t("Unproven beside {pipes}, whatever the ground sensors read.", pipes=t.listed(pipes, 12))
+        yield note(words, CRITICAL)
+    phase = shot.site.phase_at(shot.now)
+    for view in views:
+        if phase and phase.bearing and _falls_short(view):
+            yield note(
+                f"{view.section}: {t('By the best estimate the wall misses its requirement.')}", CRITICAL
+            )
+        if view.unexplained:
+            words = t("The model cannot explain {sensors}.", sensors=t.listed(view.unexplained, 12))
+            yield note(f"{view.section}: {words}", UNKNOWN)
+        if view.stand_time_used is not None:
+            yield note(_creep(view, t), CRITICAL if view.stand_time_used >= 1 else IDLE)
+        if view.set_aside:
+            words = t("Left out of the fit as faulty: {sensors}.", sensors=t.listed(view.set_aside, 12))
+            yield note(f"{view.section}: {words}", UNKNOWN)
+        if view.requirement_lost_at and not view.stale:
+            yield note(
+                f"{view.section}: {t('Requirement lost by')} {t.time(view.requirement_lost_at)}", CRITICAL
+            )
+        elif view.ready_at and view.assessed and view.ready_at > view.assessed and not view.stale:
+            yield note(f"{view.section}: {t('Ready to excavate from')} {t.time(view.ready_at)}", IDLE)
+
+
+def _creep(view: walls.WallView, t: Words) -> str:
+    words = f"{view.section}: {t('Stand time used')} {t.number(100 * (view.stand_time_used or 0.0), '%')}"
+    if view.unassessed_hours:
+        words += f" ({t('{span} not assessed', span=t.span(view.unassessed_hours * HOUR))})"
+    use = f"{t.number(view.required_stress, 'kPa', 0)}, {t.span(view.required_time_of_use or 0.0)}"
+    return f"{words}. {t('Stress and time of use')}: {use}."
+
+
+def _falls_short(view: walls.WallView) -> bool:
+    thickness, mean = view.required_thickness, view.required_mean_temperature
+    return (
+        view.closed is False
+        or (view.thickness is not None and thickness is not None and view.thickness.best < thickness)
+        or (view.mean_temperature is not None and mean is not None and view.mean_temperature.best > mean)
+    )
+
+
+def _wall_row(view: walls.WallView, t: Words) -> Row:
+    def measure(found: Interval | None, required: float | None, unit: str) -> list[Flowable]:
+        lines: list[Flowable] = [
+            text(t.number(found.best, unit), font=BOLD) if found else text(t("not known"))
+        ]
+        if found:
+            low, high = t.number(found.low, unit), t.number(found.high, unit)
+            lines.append(small(t("90 %: {low} to {high}", low=low, high=high)))
+        if required is not None:
+            lines.append(small(t("required {value}", value=t.number(required, unit))))
+        return lines
+
+    section = [text(view.section, font=BOLD)]
+    if view.stations:
+        section.append(small(f"{t.tick(view.stations[0])}–{t.tick(view.stations[1])}\u00a0m"))
+    closed = [text(t("not known" if view.closed is None else "yes" if view.closed else "no"))]
+    if view.closed is False and view.closes_at:
+        closed.append(small(f"{t('Closure expected')}: {t.date(view.closes_at)}"))
+    elif view.closed is None and view.design_closure:
+        closed.append(small(f"{t('Closure by design')}: {t.date(view.design_closure)}"))
+    reserve = view.reserve_hours
+    assessed = t.clock(view.assessed.timestamp()) if view.assessed else t("not assessed")
+    cells = [
+        section,
+        measure(view.thickness, view.required_thickness, "m"),
+        measure(view.mean_temperature, view.required_mean_temperature, "°C"),
+        closed,
+        t("not known") if reserve is None else "> " * view.reserve_is_more + t.span(reserve * HOUR),
+        f"{assessed} ({t('out of date')})" if view.stale else assessed,
+    ]
+    return Row(cells, UNKNOWN if view.stale else None)
