@@ -105,6 +105,17 @@ def test_ground_may_be_some_hours_behind_a_falling_limit_only_before_the_wall_be
     assert rig.calls == calls
 
 
+@pytest.mark.parametrize(
+    ("began", "later", "calls"), [(13.5, 13.5, 0), (13.5, 14.5, 1), (12, 13.5, 1), (17, 17, 1)]
+)
+def test_ground_that_began_a_little_warmer_than_designed_calls_only_if_it_warms(began, later, calls):
+    rig = Rig(SITE, flat(expected=12, limit=12), day=0)
+    rig.log(2 * HOUR, {"T1": began})
+    rig.restart()
+    rig.log(2 * HOUR, {"T1": later})
+    assert rig.calls == [("ground_limit", "T1")] * calls
+
+
 def test_an_own_table_is_followed_through_time():
     table = "{points: [{day: 50, limit: -5}, {day: 51, limit: -7.4}]}"
     rig = Rig(f"freeze_start: 2027-01-01\nsensors: [{{id: T1, limit: {table}}}]")

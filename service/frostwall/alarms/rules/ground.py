@@ -1,5 +1,6 @@
 """Ground that is warmer than its limit, or on its way there."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -7,11 +8,15 @@ import numpy as np
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, SensorRule, Verdict, beyond
+from frostwall.alarms.scene import Scene
 from frostwall.curves import Source, Threshold
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
+from frostwall.site.sections import section_of
 
 NEAR = 2.0  # m within which a failed circuit explains warming ground
+UNDISTURBED = HOUR  # after the start of freezing, for which a sensor still reads the ground as it was
+MOST_WARMER = 3.0  # K
 
 
 class GroundRule(SensorRule):
@@ -48,12 +53,28 @@ class GroundRule(SensorRule):
 
 
 class LimitRule(GroundRule):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._began_warmer: dict[str, float] = dict(scene.memory.get(self.name, {}))
+
     def subjects(self) -> Mapping[str, Sequence[str]]:
         limited = (sensor for sensor in self.site.sensors if sensor.limit is not None)
         return {sensor.id: [sensor.id] for sensor in (*self.scene.ground, *limited)}
 
     def suspects(self, rows: Rows) -> Iterable[str]:
+        if self.scene.now < self.site.start + UNDISTURBED:
+            self._learn_start(rows)
         return self.named(self.scene.floors.passed(rows))
+
+    def _learn_start(self, rows: Rows) -> None:
+        for sensor, value in zip(self.named(rows), self.gauges.values[rows].tolist(), strict=True):
+            section = section_of(self.site, self.site.sensors_by_id[sensor])
+            if section and not math.isnan(value):
+                warmer = min(max(value - section.ground_temperature, 0.0), MOST_WARMER)
+                self._began_warmer[sensor] = warmer
+
+    def memory(self) -> dict[str, float]:
+        return {sensor: warmer for sensor, warmer in self._began_warmer.items() if warmer}
 
     def review(self, now: float) -> Iterable[str]:
         self.wake = self.scene.next_phase_start(now)
@@ -78,12 +99,14 @@ class LimitRule(GroundRule):
     def only_behind(self, sensor: str, excess: float, threshold: Threshold, time: float) -> bool:
         """Before the wall bears: whether the ground is merely some hours behind a steeply falling curve.
 
-        The front never passes a sensor at the calculated hour, and nothing yet depends on it.
+        The front never passes a sensor at the calculated hour, and nothing yet depends on it. Nor is
+        ground late in cooling for having begun a little warmer than the design took it to be.
         """
         behind = self.site.rules.ground_limit.allowed_behind
         if not behind or self.of_breach(threshold, time) is Severity.CRITICAL:
             return False
         earlier = self.scene.limits.at(sensor, max(time - behind, self.site.start))
+        excess -= self._began_warmer.get(sensor, 0.0)
         return earlier is not None and excess <= earlier.alarm - threshold.alarm
 
     def of_breach(self, threshold: Threshold, time: float) -> Severity:
