@@ -84,3 +84,10 @@ def test_the_manual_has_every_rule_and_setting():
     for rule, settings in Rules():
         for key in type(settings).model_fields.keys() - {"enabled", "delay"}:
             assert f"`{key}: " in rows[rule]
+
+
+def test_a_plant_without_a_name_is_the_plant():
+    stopped = Condition("plant_stopped", "plant", Severity.CRITICAL, 0.0)
+    assert (
+        describe(stopped, parse_site("name: t\nsensors: [{id: a}]"), "en").headline == "The plant has stopped"
+    )

@@ -2,6 +2,7 @@
 
 import pytest
 
+from frostwall.alarms.wording import describe
 from frostwall.readings import Quality, Reading
 from frostwall.site.fields import DAY, HOUR, MINUTE
 from tests.alarms.rig import FAULTY, Rig
@@ -284,3 +285,11 @@ def test_an_hourly_loggers_spike_waits_for_the_next_reading(following, calls):
         rig.step()
         rig.wait(HOUR)
     assert rig.calls == calls
+
+
+def test_a_dead_device_with_one_sensor_names_it():
+    rig = Rig(bus(2))
+    rig.fail("bus_down", "plc/2")
+    rig.wait(10 * MINUTE)
+    words = describe(rig.standing["bus_down", "plc/2"], rig.limits.site, "en")
+    assert words.headline == "plc/2 is down: no data from T1"

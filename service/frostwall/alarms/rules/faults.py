@@ -67,6 +67,8 @@ class PartFault(Rule):
         if self.name == "bus_down":
             sensors = self.scene.sources.get(subject, frozenset())
             severity, facts = self.scene.blindness(sensors, time), {**facts, "count": len(sensors) or None}
+            if len(sensors) == 1:
+                facts = {**facts, "kind": "one", "sensors": list(sensors)}
         elif (self.name, subject) == ("disk", "space"):
             severity = Severity.WARNING  # running low, but still writing
         elif self.name == "model_failed" and subject == "limits" and self.scene.awaits_model:

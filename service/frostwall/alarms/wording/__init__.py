@@ -42,6 +42,8 @@ def describe(condition: Condition, site: Site, language: str) -> Words:
     values = in_words(condition, site, tongue) | {"title": title(condition.rule, language)}
     templates = (text.kinds.get(str(condition.facts.get("kind"))), text.headline, "{title}: {who}")
     headline = next(template for template in templates if template and _complete(template, values))
+    if condition.subject == "plant":  # the one that a site without `plants` has
+        headline = headline.replace(tongue.terms["plant"] + " {subject}", tongue.terms["the plant"])
     sentences = (*text.detail, tongue.terms["since"])
     detail = " ".join(_fill(sentence, values) for sentence in sentences if _complete(sentence, values))
     return Words(_fit(headline, values), detail, values.get("action") or _fill(text.action, values))

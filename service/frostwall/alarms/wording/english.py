@@ -286,6 +286,7 @@ RULES = {
         "{subject} is down: no data from {count} sensors",
         _DETAIL,
         "Check its power, cable and network. Read the sensors by hand until it is back.",
+        {"one": "{subject} is down: no data from {sensors}"},
     ),
     "bad_data": Text(
         "Data not understood",

@@ -298,6 +298,7 @@ RULES = {
         "{subject} ist ausgefallen: keine Daten von {count} Fühlern",
         _DETAIL,
         "Stromversorgung, Kabel und Netz prüfen. Die Fühler bis dahin von Hand ablesen.",
+        {"one": "{subject} ist ausgefallen: keine Daten von {sensors}"},
     ),
     "bad_data": Text(
         "Daten unverständlich",
