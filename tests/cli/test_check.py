@@ -61,3 +61,13 @@ def test_init_never_overwrites(frostwall, tmp_path):
     (tmp_path / "site.yaml").write_text("mine")
     assert frostwall("init", tmp_path).status == 2
     assert (tmp_path / "site.yaml").read_text() == "mine"
+
+
+def test_a_bus_that_is_polled_less_often_than_no_data_waits_is_pointed_out(frostwall, tmp_path):
+    site = tmp_path / "site.yaml"
+    devices = "[{unit: 1, read: [{address: 0, sensors: [T1]}]}]"
+    bus = f"{{id: plc, tcp: '127.0.0.1:1', every: 2h, devices: {devices}}}"
+    text = f"name: t\nsensors: [{{id: T1}}]\nmodbus: [{bus}]\n"
+    for rules, noted in (("", False), ("rules: {no_data: {after: 30m}}", True)):
+        site.write_text(text + rules)
+        assert ("between the polls of plc" in frostwall("check", site).out) == noted

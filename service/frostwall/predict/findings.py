@@ -123,6 +123,11 @@ def _sensor_notes(site: Site) -> Iterator[str]:
     if unread := [sensor.id for sensor in site.sensors if sensor.id not in read]:
         other = "a watched file" if site.folders else "a file or the API"
         yield f"no bus or broker reads these, so they alarm unless {other} brings them: {listed(unread)}"
+    rule = site.rules.no_data
+    after = rule.after if "after" in rule.model_fields_set else float("inf")
+    for bus in site.modbus:
+        if any((site.sensors_by_id[name].no_data_after or after) <= bus.every for name in bus.sensor_ids):
+            yield f"no_data would call between the polls of {bus.id}; make it wait longer than `every`"
     used = {name for plant in site.plants for name in sensors_of(plant).values()}
     used |= {name for circuit in site.circuits for name in sensors_of(circuit).values()}
     used |= {watch.sensor for watch in site.watches} | site.waterfront.sensors
