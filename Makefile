@@ -3,6 +3,9 @@ VENV := .venv
 BIN := $(VENV)/bin
 BENCHES ?= $(patsubst tests/benchmarks/bench_%.py,%,$(sort $(wildcard tests/benchmarks/bench_*.py)))
 
+# Compiling the package anew for every process that a test or a benchmark starts would distort both.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint bench wheel-check
 
 demo: $(VENV)/.product
@@ -37,5 +40,5 @@ $(VENV)/.dev: EXTRAS := [dev]
 $(VENV)/.bench: EXTRAS := [dev,bench]
 $(VENV)/.product $(VENV)/.dev $(VENV)/.bench: pyproject.toml | $(BIN)/pip
 	@echo "Installing frostwall and its libraries into $(VENV) ..."
-	$(BIN)/pip install --quiet --no-compile --editable '.$(EXTRAS)'
+	$(BIN)/pip install --quiet --editable '.$(EXTRAS)'
 	@touch $@
