@@ -109,6 +109,18 @@ def test_names_stay_text(db, name, shown):
         assert form.format(shown).replace(" ", "") in found
 
 
+@pytest.mark.parametrize("letter", ["W", "ก"])
+def test_the_longest_names_and_comments_fit(db, letter):
+    name = letter * 120
+    text = SITE.replace("name: Pit", f"name: {name}").replace("T1, chain: A", f"{name}, chain: {name}")
+    diary = Diary(db, text)
+    diary.alarm(1, subject=name)
+    for hour in range(2, 8):
+        diary.at(hour).out_of_service([1], name, letter * 500)
+        diary.at(hour + 0.5).return_to_service([1], name, letter * 500)
+    assert "3 more in the journal" in diary.words()
+
+
 def test_a_harbour_has_its_ice_and_water(db):
     diary = Diary(db, (Path(__file__).parents[3] / "config" / "harbour.yaml").read_text())
     diary.read({"ice": 0.05, "air": -4, "basin": 108.3, "behind-quay": 107})

@@ -11,6 +11,7 @@ from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, P
 
 from frostwall.site.files import Fingerprints
 from frostwall.web.report import events, fonts, measurements, summary, wall, waterfront
+from frostwall.web.report.fonts import shortened
 from frostwall.web.report.record import Record
 from frostwall.web.report.style import (
     MARGIN,
@@ -24,7 +25,7 @@ from frostwall.web.report.style import (
     small,
     text,
 )
-from frostwall.web.report.words import Words, shortened
+from frostwall.web.report.words import Words
 
 PARTS = (
     summary.opening,

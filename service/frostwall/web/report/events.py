@@ -8,10 +8,11 @@ from frostwall.alarms.lifecycle.alarm import State
 from frostwall.alarms.wording import describe, title
 from frostwall.store.journal import Entry
 from frostwall.store.series import Span
+from frostwall.web.report.fonts import shortened
 from frostwall.web.report.history import Story
 from frostwall.web.report.record import Record
 from frostwall.web.report.style import IDLE, Column, Row, heading, note, small, state, table, text
-from frostwall.web.report.words import Words, shortened
+from frostwall.web.report.words import Words
 
 MOST_ROWS = 1000
 _MOST_STEPS = 10

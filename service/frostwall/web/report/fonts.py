@@ -42,6 +42,16 @@ def markup(text: str) -> str:
     return "".join(parts)
 
 
+def shortened(text: str, most: int) -> str:
+    """To `most` printed characters, of which a code point takes eight."""
+    length = 0
+    for count, char in enumerate(text):
+        length += 1 if _font_for(char) else 8
+        if length > most:
+            return text[: max(count - 1, 1)] + "…"
+    return text
+
+
 @cache
 def _font_for(char: str) -> str | None:
     if char.isspace() or (ord(char) in load() and not unicodedata.category(char).startswith("C")):

@@ -12,14 +12,13 @@ from reportlab.lib.units import mm
 from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import CondPageBreak, Flowable, LongTable, Paragraph, Table
 
-from frostwall.web.report.fonts import BOLD, MONO, PLAIN, markup
-from frostwall.web.report.words import shortened
+from frostwall.web.report.fonts import BOLD, MONO, PLAIN, markup, shortened
 
 MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN
 INK, QUIET, RULE = HexColor("#16202b"), HexColor("#5b6774"), HexColor("#d5dbe2")
 BLUE, FROST = HexColor("#14538c"), HexColor("#eaf3fb")
-_LONGEST = 700  # characters in a paragraph, so that any row fits a page
+_LONGEST = 700  # characters in a paragraph
 _ROWS_A_TABLE = 400  # splitting one over pages costs the square of its length
 
 
@@ -154,7 +153,9 @@ def table(columns: Sequence[Column], rows: Iterable[Row]) -> list[Flowable]:
             elif n and columns[n - 1].figures:
                 commands.append(("LEFTPADDING", (n, 0), (n, -1), 10))
         commands += [("BACKGROUND", (0, n), (-1, n), r.shade.tint) for n, r in enumerate(part, 1) if r.shade]
-        tables.append(LongTable([head, *body], widths, style=commands, repeatRows=1, hAlign="LEFT"))
+        tables.append(
+            LongTable([head, *body], widths, style=commands, repeatRows=1, splitInRow=1, hAlign="LEFT")
+        )
     return tables
 
 

@@ -7,7 +7,7 @@ from reportlab.platypus import Flowable, Spacer
 from frostwall.site.fields import HOUR, Severity
 from frostwall.web.pages.language import NONE
 from frostwall.web.report import charts
-from frostwall.web.report.fonts import BOLD
+from frostwall.web.report.fonts import BOLD, shortened
 from frostwall.web.report.record import Record
 from frostwall.web.report.style import (
     BLUE,
@@ -23,7 +23,7 @@ from frostwall.web.report.style import (
     small,
     text,
 )
-from frostwall.web.report.words import SOURCES, VERDICTS, Words, shortened
+from frostwall.web.report.words import SOURCES, VERDICTS, Words
 from frostwall.web.views import overview
 from frostwall.web.views.verdict import Reason, Verdict, verdict_of
 
@@ -62,7 +62,7 @@ def _side_by_side(*boxes: tuple[str, Sequence[Reason]], t: Words) -> Flowable:
         [
             small(title),
             text(f"{look(verdict).sign} {t(VERDICTS[verdict])}", 14, look(verdict).colour, BOLD),
-            *map(text, t.reasons(reasons)),
+            *(text(shortened(line, 200)) for line in t.reasons(reasons)),
         ]
         for (title, reasons), verdict in zip(boxes, verdicts, strict=True)
     ]

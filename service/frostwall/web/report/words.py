@@ -7,6 +7,7 @@ from frostwall.site import Site
 from frostwall.store.series import Span
 from frostwall.web.pages.language import NONE, Tongue
 from frostwall.web.report.day import Day
+from frostwall.web.report.fonts import shortened
 from frostwall.web.report.german import GERMAN
 from frostwall.web.views.sensors import SensorView, Status
 from frostwall.web.views.verdict import Reason, Verdict, Why
@@ -88,7 +89,3 @@ class Words(Tongue):
             return self("on") if value else self("off")
         text = self.number(value, view.unit)
         return text if unit else text.partition("\u00a0")[0]
-
-
-def shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
