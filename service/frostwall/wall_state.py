@@ -45,6 +45,7 @@ class WallState:
     surely_ready_at: float | None = None  # from when the intervals' bad ends meet the requirement too
     set_aside: tuple[str, ...] = ()  # sensors that seem faulty, and were left out of the fit
     fitted: Mapping[str, float] = field(default_factory=dict)  # the model's inputs, by name
+    earlier_means: tuple[tuple[float, float], ...] = ()  # of a file: times, and the interval's warm end
 
     def fresh(self, now: float) -> bool:
         return abs(now - self.time) <= FRESH_FOR

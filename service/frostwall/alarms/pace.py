@@ -5,10 +5,12 @@ from itertools import combinations
 from statistics import median
 from typing import NamedTuple
 
+from frostwall.site.fields import DAY
+
 WINDOWS = 12  # that are remembered
 POINTS = 8  # in a window
 LEAST_POINTS = 4
-SURE = 4.0  # standard errors
+SURE = 5.0  # standard errors
 
 
 class Rates(NamedTuple):
@@ -40,21 +42,25 @@ class Pace:
 
         Primary creep slows and steady creep keeps its rate, so the newest window is never the fastest.
         A jump or a spike lies in one window only, so the one before must have been faster too.
+        A daily swing is scatter within a long window, and a spread of rates among short ones.
         """
         windows = self._windows()
         slopes = [self._slope(window) for window in windows]
         newest, before, earlier = slopes[0], slopes[1], [s for s in slopes[2:] if s is not None]
-        if newest is None or before is None or not earlier:
+        if newest is None or before is None or len(earlier) < DAY / self.window:
             return None
         sign = math.copysign(1.0, newest)
         newest, before, earlier = sign * newest, sign * before, [sign * slope for slope in earlier]
         # The standard error of the difference of two slopes.
-        error = self._noise() * math.sqrt(24 / min(len(windows[0]), len(windows[1])))
+        scatters = [self._scatter(w, s) for w, s in zip(windows, slopes, strict=True) if s is not None]
+        noise = max(self._noise(), median(scatters), min(scatters[:2]))
+        error = noise * math.sqrt(24 / min(len(windows[0]), len(windows[1])))
         slowest = max(min(earlier), 0.0)
+        swing = max(earlier) - min(earlier) if self.window < DAY else 0.0
         rising = (
             newest > max(factor * slowest, slowest + least) + SURE * error
             and before > slowest + least / 2 + SURE / 2 * error
-            and newest > max(earlier[:4]) + max(SURE / 2 * error, least / 4)
+            and newest > max(earlier[:4]) + max(SURE / 2 * error, least / 4, swing)
         )
         return Rates(newest, slowest, rising)
 
@@ -72,6 +78,12 @@ class Pace:
         if len(window) < LEAST_POINTS:
             return None
         return self.window * median((b[1] - a[1]) / (b[0] - a[0]) for a, b in combinations(window, 2))
+
+    def _scatter(self, window: list[list[float]], slope: float) -> float:
+        """The standard deviation about the window's line, from the median deviation."""
+        offsets = [value - slope * (time - window[0][0]) / self.window for time, value, _ in window]
+        middle = median(offsets)
+        return 1.4826 * median(abs(offset - middle) for offset in offsets)
 
     def _noise(self) -> float:
         """The standard deviation, from the median second difference."""

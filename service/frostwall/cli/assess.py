@@ -131,7 +131,7 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
         required = "" if (value := getattr(needed, name, None)) is None else f"; required {value:g}"
         yield name.replace("_", " "), f"{best} {unit} (90 %: {low} to {high}){required}"
     if stand := _stand_time(site, state):
-        unseen = f"; {stand.unassessed_hours:.0f} h of bearing count at the required mean or warmer"
+        unseen = f"; {stand.unassessed_hours:.0f} h without readings count at the required mean or warmer"
         yield "stand time used", f"{100 * stand.used:.1f} %{unseen if stand.unassessed_hours else ''}"
     if state.weakest:
         yield "weakest at", "x {:.2f}, y {:.2f}".format(*state.weakest)
@@ -160,8 +160,10 @@ def _stand_time(site: "Site", state: WallState) -> "StandTime | None":
     from frostwall.site.creep import stand_time_used
 
     section = next(section for section in site.sections if section.id == state.section)
-    mean = state.mean_temperature
-    return stand_time_used(site, section, [(state.time, mean.high)], state.time) if mean else None
+    if state.mean_temperature is None:
+        return None
+    means = [*state.earlier_means, (state.time, state.mean_temperature.high)]
+    return stand_time_used(site, section, means, state.time)
 
 
 def _hours(hours: float) -> str:

@@ -75,7 +75,8 @@ def check(
     if overloaded:
         print(flush=True)
         raise CheckFailed(f"The waterfront misses its design: {'; '.join(overloaded)}.")
-    met = ", and the design meets its requirement" if bearing and runs else ""
+    loaded = any(p.built and p.built.loads for p in (*site.waterfront.dolphins, *site.waterfront.piles))
+    met = ", and the design meets its requirement" if (bearing and runs) or loaded else ""
     print(f"\nThe site file is valid{met}.")
 
 

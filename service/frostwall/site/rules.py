@@ -97,7 +97,7 @@ class ClosureOverdue(Switchable):
 
 
 class Deformation(Slow):
-    factor: float = Field(1.5, gt=1)
+    factor: float = Field(1.25, gt=1)
     least: Positive = 0.5
 
 

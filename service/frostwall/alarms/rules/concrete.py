@@ -9,6 +9,7 @@ from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Rule, Ve
 from frostwall.alarms.scene import Scene
 from frostwall.alarms.trend import Trend
 from frostwall.formulas.frost import CURING_DAYS, CURING_TEMPERATURE
+from frostwall.health import Facts
 from frostwall.site.fields import DAY, HOUR, Severity
 
 TREND_OVER = 3 * HOUR
@@ -61,7 +62,7 @@ class ConcreteFrost(Rule):
         # Concrete that falls from its peak of hydration towards mild air is in no danger.
         if cured >= CURING_DAYS * DAY or value >= CURING_TEMPERATURE:
             return WELL
-        facts = {"value": value, "pour": pour.id, "cured": cured / DAY}
+        facts: Facts = {"value": value, "pour": pour.id, "cured": cured / DAY}
         if beyond(-value, 0.0, settings.deadband, standing and standing.severity is Severity.CRITICAL):
             return Breach(Severity.CRITICAL, {**facts, "kind": "frozen"})
         fall = (self._trend.rise(subject, -1) or 0.0) / TREND_OVER

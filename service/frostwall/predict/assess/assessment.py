@@ -28,7 +28,17 @@ def assess(setup: Setup, record: Record, progress: Progress) -> WallState:
     """From the start of freezing to the record's end."""
     tracker = Tracker(setup)
     tracker.follow(record, progress)
-    return conclude(tracker)[0]
+    state = conclude(tracker)[0]
+    if setup.plan.requirement.stress is None or state.mean_temperature is None:
+        return state
+    # Creep adds up, so the hours that the sensors witnessed are told too, each as uncertain as the last.
+    times, means = np.array(tracker.means).T
+    read = np.concatenate([trace.times for name, trace in record.traces.items() if name in setup.probes])
+    hours = np.unique(read // 3600 * 3600)
+    warm = np.interp(hours, times, means) + state.mean_temperature.high - means[-1]
+    return replace(
+        state, earlier_means=tuple(zip((setup.start + hours).tolist(), warm.tolist(), strict=True))
+    )
 
 
 def conclude(tracker: Tracker, circuits: int = CIRCUITS_AT_ONCE) -> tuple[WallState, Outlook | None]:

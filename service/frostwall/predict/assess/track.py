@@ -54,6 +54,7 @@ class Tracker:
         self.cooling = Cooling(setup, (track.time if track else 0.0) + LOOKS_AHEAD)
         self.unknowns = Unknowns(setup, self.cooling.feed_of_pipe)
         self.track = track or Track(self.cooling.unseen)
+        self.means: list[tuple[float, float]] = []  # the wall's mean temperature at each step followed
 
     def follow(self, record: Record, progress: Progress) -> None:
         """Take in a record that ends later than the track does."""
@@ -128,6 +129,10 @@ class Tracker:
                 track.evidence[name] = known.then(new) if known else new
         kept = max(int(times.searchsorted(times[-1] - LATE)) - 1, 0)
         track.lately = times[kept:], probes[kept:]
+        means = zip(
+            main.times.tolist(), (wall.mean_temperature for wall in main.walls[0].states), strict=True
+        )
+        self.means = [*(self.means if track.time else ()), *means]
         for time, wall in zip(main.times[1:].tolist(), main.walls[0].states[1:], strict=True):
             track.ready_since = (track.ready_since or time) if holds(plan.requirement, wall) else None
 
