@@ -210,3 +210,12 @@ def test_mistakes_in_the_site_file_are_named_without_secrets(text, complaint):
     with pytest.raises(BadInput, match=complaint) as refusal:
         parse_site(HEAD + PEOPLE + text)
     assert "SECRET" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("rule", ["FREQ=DAILY;INTERVAL=0", "FREQ=HOURLY;BYMONTH=2;BYMONTHDAY=30"])
+def test_a_repetition_that_never_comes_to_an_end_holds_no_alarm_up(tmp_path, monkeypatch, rule):
+    monkeypatch.setattr("frostwall.notify.calendar.PATIENCE", 0.1)
+    event = f"BEGIN:VEVENT\nUID:1\nSUMMARY:engineer\nDTSTART:20270111T080000Z\nRRULE:{rule}\nEND:VEVENT"
+    (tmp_path / "duty.ics").write_text(f"BEGIN:VCALENDAR\n{event}\nEND:VCALENDAR\n")
+    found = duty(roster(f"calendar: {tmp_path / 'duty.ics'}"), "2027-02-01T12:00+01:00")
+    assert (found.people, "cannot be worked out" in found.problem) == (EVERYONE, True)

@@ -1,8 +1,13 @@
 """Shifts from an iCalendar file."""
 
 import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time
+from itertools import count
 from pathlib import Path
+from time import thread_time
 from typing import Any, NamedTuple
 
 from frostwall.errors import BadInput
@@ -12,6 +17,7 @@ from frostwall.tables.text import read_text
 
 MAX_BYTES = 2_000_000
 AHEAD = 14 * DAY
+PATIENCE, PATIENCE_A_CHARACTER = 2.0, 1e-5  # seconds of CPU
 
 
 class Shift(NamedTuple):
@@ -57,9 +63,15 @@ class Calendar:
         calendar: Any = icalendar.Calendar.from_ical(text.encode())
         if calendar.name != "VCALENDAR":
             raise ValueError(calendar.name)
-        events = recurring_ical_events.of(calendar).between(
-            self._site.local(now - 2 * DAY), self._site.local(now + AHEAD + DAY)
-        )
+        first, last = self._site.local(now - 2 * DAY), self._site.local(now + AHEAD + DAY)
+        try:
+            with _at_most(PATIENCE + PATIENCE_A_CHARACTER * len(text)):
+                events = recurring_ical_events.of(calendar).between(first, last)
+        except _Endless:
+            raise BadInput(
+                f"{self._path.name} has a repetition that cannot be worked out, such as one on 30 February; "
+                "remove it"
+            ) from None
         return sorted(
             Shift(self._time(event["DTSTART"].dt), self._time(event["DTEND"].dt), people)
             for event in events
@@ -82,7 +94,27 @@ class Calendar:
         found = set()
         # Longest first and struck out, so that "engineer 2" does not also name "engineer".
         for name, person in sorted(names, key=lambda pair: -len(pair[0])):
-            text, count = re.subn(rf"(?<!\w){re.escape(name)}(?!\w)", "\n", text, flags=re.IGNORECASE)
-            if count:
+            text, times = re.subn(rf"(?<!\w){re.escape(name)}(?!\w)", "\n", text, flags=re.IGNORECASE)
+            if times:
                 found.add(person)
         return tuple(person.id for person in self._site.people if person.id in found)
+
+
+class _Endless(BaseException):
+    """Not an Exception, which the libraries may catch."""
+
+
+@contextmanager
+def _at_most(seconds: float) -> Iterator[None]:
+    """dateutil looks for a rule's next date until the year 9999, and nothing else stops a thread."""
+    deadline, calls, before = thread_time() + seconds, count(), sys.getprofile()
+
+    def on_call(*_: object) -> None:
+        if next(calls) % 1000 == 0 and thread_time() > deadline:
+            raise _Endless
+
+    sys.setprofile(on_call)
+    try:
+        yield
+    finally:
+        sys.setprofile(before)

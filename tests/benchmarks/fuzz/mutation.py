@@ -12,6 +12,8 @@ TIMES = (
 )
 ODD = [word.encode() for word in f"{NUMBERS} {WORDS} {TIMES}".split(" ")]
 ODD += [b"", b" ", b"\t", b"\r", b"\n", b"\0", b"\xff", b"\\ud800", b"9" * 400, b"9" * 5000]
+EXTREMES = b"0 1 0.0000001 1e-300 99999 99999999999 99999999999999999999999999999 1e300".split()
+_NUMBER = re.compile(rb"(?<![\w.])\d+(?:\.\d+)?")
 _WORD = re.compile(rb"[\w.+-]+")
 
 
@@ -31,6 +33,15 @@ def _word(chance, data):
     return (
         data.replace(old[0], new) if chance.random() < 0.1 else data[: old.start()] + new + data[old.end() :]
     )
+
+
+def _number(chance, data):
+    """Most such input is still well formed, and so gets past the parser to what uses it."""
+    numbers = list(_NUMBER.finditer(data))
+    if not numbers:
+        return data
+    old = chance.choice(numbers)
+    return data[: old.start()] + chance.choice(EXTREMES) + data[old.end() :]
 
 
 def _insert(chance, data):
@@ -54,4 +65,4 @@ def _line(chance, data):
     return b"\n".join(lines)
 
 
-_WAYS = (*[_word] * 6, _insert, _insert, _byte, _cut, _line, _line)
+_WAYS = (*[_word] * 5, *[_number] * 8, _insert, _insert, _byte, _cut, _line, _line)

@@ -332,3 +332,8 @@ def test_a_workbook_is_read_from_the_sheet_that_holds_the_readings(tmp_path):
 def test_what_cannot_be_read_is_refused_with_its_cause(read, content, message):
     with pytest.raises(BadInput, match=message):
         read(content)
+
+
+def test_an_hour_of_hundreds_of_digits_is_no_time(read):
+    rows = "".join(f"2024,31,{hhmm},-4.5\n" for hhmm in (2100, 2200, "9" * 400 + "00", 2300))
+    assert read(f"Year,Day,Time,T1\n{rows}")["times"] == [f"2024-01-31T{hour}:00:00" for hour in (21, 22, 23)]

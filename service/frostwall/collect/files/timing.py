@@ -100,10 +100,10 @@ class Parts:
             divmod(part["hhmm"], 100) if "hhmm" in part else (part.get("hour", 0), part.get("minute", 0))
         )
         second = part.get("second", 0)
-        seconds = 3600.0 * hour + 60 * minute + second
+        seconds = 3600 * hour + 60 * minute + second
         if not days or min(hour, minute, second) < 0 or max(minute, second) > 59 or seconds > DAY:
             return None
-        return (days, *(clock or (seconds, None)))
+        return (days, *(clock or (float(seconds), None)))
 
 
 Timing = Written | Counted | Parts
