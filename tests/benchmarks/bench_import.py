@@ -7,36 +7,35 @@ import tempfile
 import threading
 import time
 from datetime import UTC, datetime, timedelta
+from itertools import product
 from pathlib import Path
 
 from frostwall.store import notes
 from frostwall.store.database import Database
 
-SENSORS = [f"T{number // 10}.{number % 10}" for number in range(100)]
 START = datetime(2024, 3, 1, tzinfo=UTC)
 
 
-def write(path, layout, readings):
+def write(path, layout, ids, readings):
     with path.open("w") as file:
-        file.write("time,sensor,value\n" if layout == "long" else f"time,{','.join(SENSORS)}\n")
-        for row in range(readings // len(SENSORS)):
+        file.write("time,sensor,value\n" if layout == "long" else f"time,{','.join(ids)}\n")
+        for row in range(readings // len(ids)):
             stamp = f"{START + timedelta(minutes=row):%Y-%m-%d %H:%M:%S}"
-            values = [
-                f"{-5 - index / 10 - (row * 7 + index) % 13 / 100:.2f}" for index in range(len(SENSORS))
-            ]
+            values = [f"{-5 - index / 10 - (row * 7 + index) % 13 / 100:.2f}" for index in range(len(ids))]
             if layout == "long":
-                file.writelines(f"{stamp},{s},{v}\n" for s, v in zip(SENSORS, values, strict=True))
+                file.writelines(f"{stamp},{s},{v}\n" for s, v in zip(ids, values, strict=True))
             else:
                 file.write(f"{stamp},{','.join(values)}\n")
 
 
-def measure(layout, readings):
+def measure(layout, count, readings):
     """CPU seconds, wall seconds, peak MB, and the longest wait of another writer."""
     with tempfile.TemporaryDirectory() as name, Database(Path(name) / "data") as db:
         folder = Path(name)
-        sensors = "".join(f"  - {{id: {sensor}, chain: {sensor[:2]}}}\n" for sensor in SENSORS)
+        ids = [f"T{number // 10}.{number % 10}" for number in range(count)]
+        sensors = "".join(f"  - {{id: {sensor}, chain: {sensor[:2]}}}\n" for sensor in ids)
         (folder / "site.yaml").write_text(f"name: Bench\ntimezone: Europe/Berlin\nsensors:\n{sensors}")
-        write(folder / "logger.csv", layout, readings)
+        write(folder / "logger.csv", layout, ids, readings)
         waits, done = [], threading.Event()
 
         def write_as_the_daemon_does():
@@ -59,12 +58,13 @@ def measure(layout, readings):
 
 
 def main():
-    for layout in ("wide", "long"):
-        *_, small, _ = measure(layout, 100_000)
-        cpu, wall, large, wait = measure(layout, 1_000_000)
+    for layout, count in product(("wide", "long"), (8, 500)):
+        *_, small, _ = measure(layout, count, 300_000)
+        cpu, wall, large, wait = measure(layout, count, 1_000_000)
         print(
-            f"import, {layout}: {1e6 / cpu:,.0f} readings a CPU second, {1e6 / wall:,.0f} by the clock "
-            f"(target 100,000)\n  memory: {small:.0f} MB for 100,000 readings, {large:.0f} MB for 1,000,000 "
+            f"import, {layout}, {count} sensors: {1e6 / cpu:,.0f} readings a CPU second, "
+            f"{1e6 / wall:,.0f} by the clock (target 100,000)\n"
+            f"  memory: {small:.0f} MB for 300,000 readings, {large:.0f} MB for 1,000,000 "
             f"(target: constant)\n  longest wait of another writer: {wait:.2f} s"
         )
 

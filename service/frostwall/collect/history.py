@@ -43,7 +43,7 @@ class History:
 
     def judge(self, time: float, value: float) -> Quality:
         gap = time - self._time
-        if gap <= 0:  # late or repeated: it says nothing new, and must not undo a doubt
+        if gap <= 0.0:  # late or repeated: it says nothing new, and must not undo a doubt
             doubted = self._doubted and self._low - value > SPIKE_FALL
             return Quality.SPIKE if doubted else _GOOD
         self._time = time
@@ -53,7 +53,13 @@ class History:
         faded = self._low + LOW_FADES * gap
         self._low = value if value < faded else faded
         if value != self.value:
-            self._moved(time, value)
+            last, before = self.value, self._before
+            self._noise *= 0.97 ** (self._repeats + 1) if self._repeats else 0.97
+            # Flicker between two neighbouring counts is no noise: it ends whenever the ground drifts on.
+            if (value - last) * (last - before) < 0.0 and value != before:
+                self._noise += 0.03
+            self._before, self.value = last, value
+            self._flat_since, self._repeats, self._stuck = time, 0, False
             return _GOOD
         self._repeats += 1
         if self._repeats == 1:
@@ -76,13 +82,6 @@ class History:
         else:
             self._doubted = gap <= SPIKE_WITHIN and self._count >= SETTLED
         return self._doubted
-
-    def _moved(self, time: float, value: float) -> None:
-        # Flicker between two neighbouring counts is no noise: it ends whenever the ground drifts on.
-        turned = (value - self.value) * (self.value - self._before) < 0 and value != self._before
-        self._noise = self._noise * 0.97 ** (self._repeats + 1) + 0.03 * turned
-        self._before, self.value = self.value, value
-        self._flat_since, self._repeats, self._stuck = time, 0, False
 
     def _is_stuck(self, time: float) -> bool:
         """Steady ground is flat too, so flatness counts only with a second sign."""

@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 from frostwall.collect import plausible
 from frostwall.collect.history import History
@@ -18,6 +19,8 @@ APPROACHED = 3.0  # K from the last good value, within which 85.0 or -127.0 is r
 
 _GOOD = Quality.GOOD  # looking up an enum's member is slow, and this runs for every reading
 
+_union = lru_cache(frozenset[float].union)  # thousands of sensors share a few sets
+
 
 @dataclass(slots=True)
 class _Channel:
@@ -27,6 +30,15 @@ class _Channel:
     bounds: plausible.Bounds
     history: History | None
     last_good: float = math.nan  # before calibration
+    codes: frozenset[float] = field(init=False)
+    plain_from: float = field(init=False)
+    plain_to: float = field(init=False)
+    """Between these, a value that is none of the codes needs no calibration and is within all bounds."""
+
+    def __post_init__(self) -> None:
+        self.codes = _union(self.faults, self.doubtful)
+        self.plain_from = math.inf if self.calibration else max(self.bounds.lowest, self.bounds.coldest)
+        self.plain_to = self.bounds.highest
 
 
 class Screen:
@@ -59,16 +71,31 @@ class Screen:
     def screen(self, readings: Iterable[Reading], now: float | None) -> list[Reading]:
         """`now` is None for a file that is replayed, which has no clock to be held against."""
         latest = math.inf if now is None else now + CLOCKS_AGREE
-        screened = []
+        screened, channels = [], self._channels
         for reading in readings:
             sensor, time, value, quality = reading
+            channel = channels.get(sensor)
+            if (
+                channel
+                and quality is _GOOD
+                and time <= latest
+                and value is not None
+                and channel.plain_from < value < channel.plain_to
+                and value not in channel.codes
+            ):  # nearly all are such, and only their sensor's past can speak against them
+                if channel.history and (quality := channel.history.judge(time, value)) is not _GOOD:
+                    reading = Reading(sensor, time, value, quality)
+                else:
+                    channel.last_good = value
+                screened.append(reading)
+                continue
             in_future = False
             if now is not None and time > latest:
                 in_future = time > now + CLOCK_RUNS_FAST
                 time = self._moved_to[sensor] = max(now, self._moved_to.get(sensor, -math.inf) + 0.001)
             if value is None or not math.isfinite(value):
                 value, quality = None, Quality.NOT_A_NUMBER if quality is _GOOD else quality
-            elif quality is _GOOD and (channel := self._channels.get(sensor)):
+            elif quality is _GOOD and channel:
                 value, quality = _judge(channel, time, value)
             if in_future and quality is _GOOD:
                 quality = Quality.FUTURE_TIME

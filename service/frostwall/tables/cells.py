@@ -11,6 +11,7 @@ _SPELLINGS = str.maketrans(
     | {"º": "°", "˚": "°"}
 )
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_SIMPLE = re.compile(r"-?\d{1,9}([.,])(?:\d\d?|\d{4,9})", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _UNIT = re.compile(
@@ -76,6 +77,9 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that most of these cells show beyond doubt."""
     votes = {".": 0, ",": 0}
     for cell in cells:
+        if simple := _SIMPLE.fullmatch(cell):
+            votes[simple[1]] += 1
+            continue
         text = cell.strip()
         mark = "," if text.rfind(",") > text.rfind(".") else "."
         if mark in text and not _GROUPED[mark].fullmatch(text) and parse_number(text) is not None:

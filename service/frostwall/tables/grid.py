@@ -3,9 +3,9 @@
 import csv
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, compress, count, islice, repeat, starmap
 from pathlib import Path
 
 from frostwall.errors import BadInput
@@ -18,10 +18,13 @@ SPACES = " "
 # In order of trust: commas and spaces also turn up inside numbers, dates and names.
 DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _LINES_IN_A_CELL = 8
-_BLOCK = 65_536
+_BLOCK = 32_768
+_CELLS_A_PIECE = 4000
 
 Row = tuple[int, list[str]]
 """The line on which a row starts, and its cells."""
+Piece = tuple[Sequence[int], Sequence[list[str]]]
+"""Some consecutive rows, and at least one: their lines, and their cells."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,13 @@ class Grid:
         if self.delimiter is None:
             assert self.sheet is not None
             return workbook.rows(self.path, self.name, self.sheet)
-        return chain.from_iterable(_split(self._blocks(whole_lines_only), self.delimiter, self.name))
+        return chain.from_iterable(starmap(zip, self.pieces(whole_lines_only=whole_lines_only)))
+
+    def pieces(self, *, whole_lines_only: bool = False) -> Iterator[Piece]:
+        """The same rows, many at a time."""
+        if self.delimiter is None:
+            return in_pieces(self.rows())
+        return _split(self._blocks(whole_lines_only), self.delimiter, self.name)
 
     def ends_in_mid_line(self) -> bool:
         """Whether the last line has no line end, as when the logger is still writing it."""
@@ -63,8 +72,9 @@ class Grid:
                 block += text.readline(MAX_LINE)
                 # A quoted cell may go on over the next few lines.
                 for _ in range(_LINES_IN_A_CELL):
-                    if block.count('"') % 2 and block[-1] == "\n":
-                        block += text.readline(MAX_LINE)
+                    if '"' not in block or not block.count('"') % 2 or block[-1] != "\n":
+                        break
+                    block += text.readline(MAX_LINE)
                 whole, _, rest = block.rpartition("\n")
                 if len(rest) >= MAX_LINE:
                     line = number + block.count("\n")
@@ -91,29 +101,34 @@ def grids(path: Path, max_bytes: int, *, name: str | None = None, encoding: str 
     return [Grid(path, name, max_bytes, delimiter, encoding=encoding) for delimiter in delimiters]
 
 
-def _split(blocks: Iterator[tuple[int, str]], delimiter: str, name: str) -> Iterator[list[Row]]:
+def in_pieces(rows: Iterator[Row]) -> Iterator[Piece]:
+    for row in rows:
+        lines, cells = zip(row, *islice(rows, _CELLS_A_PIECE // (1 + len(row[1]))), strict=True)
+        yield lines, cells
+
+
+def _split(blocks: Iterator[tuple[int, str]], delimiter: str, name: str) -> Iterator[Piece]:
     blank = delimiter + ' \t"\x00\x1a\ufeff\u00a0'
     separator = None if delimiter == SPACES else delimiter
     for first, block in blocks:
         if not block.strip(blank + "\n"):
             continue
         lines = block.split("\n")
+        split: Iterator[list[str]] = map(str.split, lines, repeat(separator))
         if '"' in block:
             _join_broken_cells(lines, delimiter)
-        rows = [
-            (number, _unquote(line, delimiter) if '"' in line else line.split(separator))
-            for number, line in enumerate(lines, first)
-            if line.strip(blank)
-        ]
-        if max(map(len, lines)) >= MAX_COLUMNS:
-            for number, cells in rows:
+            split = (_unquote(line, delimiter) if '"' in line else line.split(separator) for line in lines)
+        filled = list(map(str.lstrip, lines, repeat(blank)))
+        numbers, rows = list(compress(count(first), filled)), list(compress(split, filled))
+        if block.count(delimiter) >= MAX_COLUMNS or not separator:
+            for number, cells in zip(numbers, rows, strict=True):
                 if len(cells) > MAX_COLUMNS and separator:
                     raise BadInput(
                         f"{name}, line {number}: {len(cells):,} columns, more than the limit of "
                         f"{MAX_COLUMNS:,}. Split the file by columns."
                     )
                 del cells[MAX_COLUMNS:]  # spaces are only a guess, which must not refuse the file
-        yield rows
+        yield numbers, rows
 
 
 def _join_broken_cells(lines: list[str], delimiter: str) -> None:

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import UTC, datetime
 
 import pytest
 
@@ -143,3 +143,32 @@ def test_rows_sorted_by_sensor_come_out_in_the_order_of_time(source):
 
 def test_rows_that_repeat_a_time_are_reported(source):
     assert "the row above: 1." in source(rows("2024-01-10", "10:00", "10:00")).remarks()[0]
+
+
+def test_a_clock_change_alone_costs_no_sort(source, monkeypatch):
+    monkeypatch.setattr("frostwall.collect.files.readings.by_time", None)
+    readings = source(rows("2024-10-27", "01:30", "02:00", "02:30", "02:00", "02:30", "03:00"))
+    first = utc("2024-10-26T23:30")[0]
+    assert [r.time for r in readings] == [first + 1800 * step for step in range(6)]
+
+
+def test_sensors_that_each_pass_the_repeated_hour_in_turn_are_still_sorted(source):
+    clocks = ("02:00", "02:30", "02:00", "02:30")
+    lines = [f"2024-10-27 {clock},{sensor},-1\n" for sensor in ("T11", "T1.1") for clock in clocks]
+    first = utc("2024-10-27T00:00")[0]
+    times = [r.time for r in source("time,sensor,value\n" + "".join(lines))]
+    assert times == [first + 1800 * (row // 2) for row in range(8)]
+
+
+def test_a_long_file_reads_the_same_in_its_regular_and_its_damaged_stretches(source):
+    first, lines, expected = utc("2024-01-10T00:00")[0], [], []
+    for row in range(9000):
+        time, sensor = first + 60 * (row // 3), ("T11", "battery", "T1.1")[row % 3]
+        stamp = datetime.fromtimestamp(time, UTC).isoformat()
+        cell = {3000: "NAN", 3002: ""}.get(row, -row / 1000)
+        lines.append("restart\n" if row == 6000 else f"{stamp},{sensor},{cell}\n")
+        if sensor != "battery" and row not in (3002, 6000):
+            expected.append((sensor, time, None if cell == "NAN" else cell))
+    readings = source("time,sensor,value\n" + "".join(lines))
+    assert [r[:3] for r in readings] == expected
+    assert [line for line, _, _ in readings.skipped.examples] == [6002]

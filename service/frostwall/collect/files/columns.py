@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from operator import itemgetter
+from operator import getitem, itemgetter
 
 from frostwall.collect.files.heading import Heading
 from frostwall.collect.files.roles import Roles, is_plain_name
@@ -75,24 +76,28 @@ class Columns:
             series = self._series[key] = Series(tuple(columns))
         return series
 
+    def series_of(self, rows: Sequence[Sequence[str]]) -> list[Series]:
+        try:
+            return list(map(self._series.__getitem__, map(self._telling, rows)))
+        except KeyError:
+            return list(map(self.series, rows))
+
     def values(self, row: Sequence[str]) -> list[float | None]:
         """None for an empty cell; NaN for one that holds something other than a number."""
         return [parse(cell) for parse, cell in zip(self._parsers, self._value_cells(row), strict=True)]
 
-    def plain_values(self, row: Sequence[str]) -> list[float] | None:
-        """The same, much faster, where every cell is an ordinary number; otherwise None."""
-        cells = self._value_cells(row)
+    def numbers(self, rows: Iterable[Sequence[str]], which: Sequence[int]) -> list[float | None]:
+        """One value of each row, as `values(row)[which]` would give it, but much faster."""
+        cells = list(map(getitem, rows, map(self._values.__getitem__, which)))
         text = " ".join(cells)
-        if not self._points_only:
-            if "." in text or not self._commas_only:
-                return None
-            cells = [cell.replace(",", ".") for cell in cells]
-        if "n" in text or "N" in text or "_" in text:  # float() would take nan, inf and 1_0
-            return None
-        try:
-            return [float(cells[0])] if len(cells) == 1 else [*map(float, cells)]
-        except ValueError:
-            return None
+        # float() would take nan, inf and 1_0.
+        if not ("n" in text or "N" in text or "_" in text):
+            with suppress(ValueError):
+                if self._points_only:
+                    return list(map(float, cells))
+                if self._commas_only and "." not in text:
+                    return [float(cell.replace(",", ".")) for cell in cells]
+        return [self._parsers[at](cell) for at, cell in zip(which, cells, strict=True)]
 
     def _column(self, index: int, row: Sequence[str]) -> Column:
         name = self._heading.names[index] or f"column {index + 1}"

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import lru_cache
 from itertools import pairwise
+from operator import gt, lt
 
+from frostwall.collect.files.chunks import Chunk, times_before
 from frostwall.errors import BadInput
 
 _STEP = 900  # every clock change falls on a quarter of an hour
@@ -28,38 +30,60 @@ class LocalTime:
         self._file, self._repeated_hour = file, repeated_hour
         self._offsets = lru_cache(maxsize=64)(self._look_up)
         self._second_time: set[int] = set()
+        self._in_doubt: list[tuple[int, float]] = []
 
-    def timestamp(self, line: int, wall: float) -> float | None:
+    def timestamps(self, chunk: Chunk) -> list[float | None]:
         """None for a time that the clocks skip."""
-        first, second = self._offsets(wall // _STEP)
-        if first < second:
-            return None
-        return wall - (second if first != second and line in self._second_time else first)
+        times: list[float | None] = []
+        above, time, first, second = math.nan, 0.0, 0.0, 0.0
+        for line, wall, offset in zip(chunk.lines, chunk.walls, chunk.offsets, strict=True):
+            if offset is not None:
+                times.append(wall - offset)
+                continue
+            if wall != above:
+                above, (first, second) = wall, self._offsets(wall // _STEP)
+                time = wall - first
+            if first == second:
+                times.append(time)
+            else:
+                times.append(None if first < second else wall - second if line in self._second_time else time)
+        return times
 
     def comes_twice(self, wall: float) -> bool:
         first, second = self._offsets(wall // _STEP)
         return first > second
 
-    def survey(self, rows: Iterable[tuple[int, float, Hashable]]) -> None:
-        """Settle the repeated hours from the order of all rows: line, wall time, and the series."""
+    def turns_back(self, wall: float, next_wall: float) -> bool:
+        return wall - next_wall <= _NEAR and self.comes_twice(wall) and self.comes_twice(next_wall)
+
+    def repeated_hours_in_order(self) -> bool:
+        """Whether their rows, as the survey has settled them, stand in the order of time."""
+        times = [
+            wall - self._offsets(wall // _STEP)[line in self._second_time] for line, wall in self._in_doubt
+        ]
+        return times == sorted(times)
+
+    def survey(self, chunks: Iterable[Chunk]) -> None:
+        """Settle the repeated hours from the order of all rows that are in the logger's zone."""
         last: dict[Hashable, float] = {}
         inside: dict[Hashable, _Visit] = {}
         visits: list[_Visit] = []
-        ahead, above, first, second = 0, math.nan, 0.0, 0.0
-        for line, wall, series in rows:
-            before = last.get(series)
-            last[series] = wall
-            if before is not None:
-                ahead += (wall > before) - (wall < before)
-            if wall != above:
-                above, (first, second) = wall, self._offsets(wall // _STEP)
-            if series in inside and (first <= second or abs(wall - inside[series].rows[-1][1]) > _NEAR):
-                inside.pop(series).after = wall
-            if first > second:
-                if series not in inside:
-                    inside[series] = _Visit(before)
-                    visits.append(inside[series])
-                inside[series].rows.append((line, wall))
+        ahead = 0
+        for _, lines, walls, _, _, each_series in chunks:
+            befores = times_before(last, each_series, walls)
+            ahead += sum(map(gt, walls, befores)) - sum(map(lt, walls, befores))
+            twice = set(filter(self.comes_twice, set(walls)))
+            if not twice and not inside:
+                continue
+            for line, wall, series, before in zip(lines, walls, each_series, befores, strict=True):
+                if series in inside and (wall not in twice or abs(wall - inside[series].rows[-1][1]) > _NEAR):
+                    inside.pop(series).after = wall
+                if wall in twice:
+                    if series not in inside:
+                        inside[series] = _Visit(None if math.isnan(before) else before)
+                        visits.append(inside[series])
+                    inside[series].rows.append((line, wall))
+                    self._in_doubt.append((line, wall))
         for visit in visits:
             self._settle(visit if ahead >= 0 else _Visit(visit.after, visit.rows[::-1], visit.before))
 

@@ -3,10 +3,12 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import repeat
 from operator import itemgetter
 from pathlib import Path
 from typing import Literal
 
+from frostwall.collect.files.chunks import Chunk, Line, chunks_of
 from frostwall.collect.files.columns import Columns
 from frostwall.collect.files.cut_short import shortest_whole_row, without_a_cut_end
 from frostwall.collect.files.heading import read_heading
@@ -16,15 +18,12 @@ from frostwall.collect.files.timing import Written
 from frostwall.errors import BadInput
 from frostwall.tables.cells import loosely
 from frostwall.tables.date_order import settle_order
-from frostwall.tables.grid import Row, grids
+from frostwall.tables.grid import Piece, Row, grids, in_pieces
 from frostwall.tables.stamps import DAY, Days, Order, parse_zone
 
 MAX_BYTES = 2_000_000_000
 _LONGEST_HEADING = 40
 _NO_TIME = "no time that can be read"
-
-Line = tuple[int, float, int | None, Columns, list[str]]
-"""Its number; seconds since 1970 on the logger's clock; the offset written; how to read it; its cells."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,11 @@ class LoggerFile:
             )
         self.date_order = options.date_order or self._settle_order()
 
-    def lines(self, skipped: Skipped, *, whole_lines_only: bool = False) -> Iterator[Line]:
+    def lines(self, skipped: Skipped) -> Iterator[Line]:
+        for columns, numbers, walls, offsets, rows, _ in self.chunks(skipped):
+            yield from zip(numbers, walls, offsets, repeat(columns), rows)
+
+    def chunks(self, skipped: Skipped, *, whole_lines_only: bool = False) -> Iterator[Chunk]:
         """The table's rows in the file's order, each with a cell for every column."""
         layout, columns, order = self.layout, self.columns, self.date_order
         read, first = layout.timing.read, layout.data[0][0]
@@ -80,39 +83,42 @@ class LoggerFile:
             if number > (self.heading.line or first) and any(map(is_value, row)):
                 skipped.add(number, _NO_TIME, row)
         day, seconds_above, found = None, 0.0, False
-        time_cells, last_cell = itemgetter(*layout.timing.cells), max(layout.timing.cells)
-        written_above, wall, offset = None, 0.0, None
-        for number, row in self._rows(skipped, whole_lines_only):
-            if number < first:
+        for numbers, rows in self._pieces(skipped, whole_lines_only):
+            if numbers[0] >= first and not between and (chunk := self._regular(columns, numbers, rows)):
+                days, seconds_above, _ = read(rows[-1]) or ({}, 0.0, None)
+                day, found = days[order], True
+                yield chunk
                 continue
-            # In a long table most rows have the time of the row above.
-            if len(row) == columns.width > last_cell and time_cells(row) == written_above:
-                yield number, wall, offset, columns, row
-                continue
-            written_above = None
-            if (when := read(row)) is None:
-                between.append((number, row))
-                if len(between) > _LONGEST_HEADING:
-                    self._pass_over([between.popleft()], skipped)
-                continue
-            if between:
-                if changed := self._new_heading(between, (number, row)):
-                    columns, shortest = changed, min(changed.width, len(row))
-                else:
-                    self._pass_over(between, skipped)
-                between.clear()
-            days, seconds, offset = when
-            if days or seconds < seconds_above:  # a clock that turns over with no new date has lost its day
-                day = days.get(order)
-            seconds_above = seconds
-            if day is None:
-                skipped.add(number, f"no date in the order {order}", row)
-                continue
-            if len(row) != columns.width and (problem := self._fit(row, columns, shortest)):
-                skipped.add(number, problem, row)
-                continue
-            found, written_above, wall = True, time_cells(row), day * DAY + seconds
-            yield number, wall, offset, columns, row
+            lines: list[Line] = []
+            for number, row in zip(numbers, rows, strict=True):
+                if number < first:
+                    continue
+                if (when := read(row)) is None:
+                    between.append((number, row))
+                    if len(between) > _LONGEST_HEADING:
+                        self._pass_over([between.popleft()], skipped)
+                    continue
+                if between:
+                    if changed := self._new_heading(between, (number, row)):
+                        columns, shortest = changed, min(changed.width, len(row))
+                    else:
+                        self._pass_over(between, skipped)
+                    between.clear()
+                days, seconds, offset = when
+                if (
+                    days or seconds < seconds_above
+                ):  # a clock that turns over with no new date has lost its day
+                    day = days.get(order)
+                seconds_above = seconds
+                if day is None:
+                    skipped.add(number, f"no date in the order {order}", row)
+                    continue
+                if len(row) != columns.width and (problem := self._fit(row, columns, shortest)):
+                    skipped.add(number, problem, row)
+                    continue
+                lines.append((number, day * DAY + seconds, offset, columns, row))
+            found = found or bool(lines)
+            yield from chunks_of(lines)
         self._pass_over(between, skipped)
         if not found and skipped:
             line, reason, text = skipped.examples[0]
@@ -121,12 +127,25 @@ class LoggerFile:
                 "Check the flags, or export it with a header, ISO dates and decimal points."
             )
 
-    def _rows(self, skipped: Skipped, whole_lines_only: bool) -> Iterator[Row]:
+    def _regular(self, columns: Columns, numbers: Sequence[int], rows: Sequence[list[str]]) -> Chunk | None:
+        """All at once, if each row is whole and has a date of its own. Each time is read only once."""
+        timing, order = self.layout.timing, self.date_order
+        if set(map(len, rows)) != {columns.width} or columns.width <= max(timing.cells):
+            return None
+        written = list(map(itemgetter(*timing.cells), rows))
+        walls, offsets = {}, {}
+        for text, row in dict(zip(written, rows, strict=True)).items():
+            if (when := timing.read(row)) is None or order not in when[0]:
+                return None
+            walls[text], offsets[text] = when[0][order] * DAY + when[1], when[2]
+        each_wall, each_offset = list(map(walls.__getitem__, written)), list(map(offsets.get, written))
+        return Chunk(columns, numbers, each_wall, each_offset, rows, columns.series_of(rows))
+
+    def _pieces(self, skipped: Skipped, whole_lines_only: bool) -> Iterator[Piece]:
         grid = self.layout.grid
-        rows = grid.rows(whole_lines_only=whole_lines_only)
         if whole_lines_only or not grid.ends_in_mid_line():
-            return rows
-        return without_a_cut_end(self.layout, rows, skipped)
+            return grid.pieces(whole_lines_only=whole_lines_only)
+        return in_pieces(without_a_cut_end(self.layout, grid.rows(), skipped))
 
     def _fit(self, row: list[str], columns: Columns, shortest: int) -> str | None:
         """Pad the row to the table's width, or say why its cells cannot be trusted to be in their columns."""

@@ -2,15 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain, compress, filterfalse, repeat
+from operator import attrgetter, eq, itemgetter, lt
 from pathlib import Path
+from typing import Any, TypeVar
 
+from frostwall.collect.files.chunks import Chunk, times_before
 from frostwall.collect.files.columns import Columns, Series
 from frostwall.collect.files.layout import NoRowsYet
 from frostwall.collect.files.local_time import LocalTime
 from frostwall.collect.files.matching import Matcher, Target
-from frostwall.collect.files.reader import Line, LoggerFile, Options
+from frostwall.collect.files.reader import LoggerFile, Options
 from frostwall.collect.files.skipped import Skipped
 from frostwall.collect.files.sorting import by_time
 from frostwall.collect.plausible import fault_values
@@ -23,7 +27,9 @@ from frostwall.site.sensors import Sensor
 BATCH = 10_000
 _EXPORT_HEADER = ["time", "sensor", "value", "quality"]
 _NAMES_SHOWN = 12
-_new = tuple.__new__  # half the cost of calling a NamedTuple
+_CELL, _ID = attrgetter("cell"), attrgetter("sensor.id")
+_T = TypeVar("_T")
+_new: Any = tuple.__new__  # half the cost of calling a NamedTuple
 
 
 class FileReadings:
@@ -55,6 +61,8 @@ class FileReadings:
         self._repeats = 0
         self._sorted = self._each_sorted = True
         self._local.survey(self._look_through())
+        if not self._local.repeated_hours_in_order():
+            self._sorted = self._each_sorted = False
         if not self.last_line:
             raise NoRowsYet(f"{file.name} has no complete row.")
         if not self._matcher.matched:
@@ -97,91 +105,104 @@ class FileReadings:
         )
         return [*self.file.notes, *self._matcher.notes, *unmatched, *repeats, *self.skipped.describe()]
 
-    def _look_through(self) -> Iterator[tuple[int, float, Hashable]]:
-        """Note the rows' order, match their series, and give the times that are in the logger's zone."""
-        latest: dict[Series, float] = {}
+    def _look_through(self) -> Iterator[Chunk]:
+        """Note the rows' order, match their series, and give the rows that are in the logger's zone."""
+        latest: dict[Hashable, float] = {}
         wanted: dict[Series, bool] = {}
         by_header: dict[Columns, list[Series]] = defaultdict(list)
         above = -math.inf
-        for line, wall, offset, columns, row in self._lines(Skipped()):
-            self.last_line = line
-            if (is_wanted := wanted.get(series := columns.series(row))) is None:
-                is_wanted = wanted[series] = self._matcher.knows(series)
-                by_header[columns].append(series)
-            if not is_wanted:
-                continue
-            time = wall - (offset or 0)
-            if time == latest.get(series) and not self._local.comes_twice(wall):
-                self._repeats += 1
-            if time < above:
-                self._sorted = False
-                self._each_sorted &= time >= latest.get(series, time)
-            above = latest[series] = time
-            if offset is None:
-                yield line, wall, series
+        for whole in self._chunks(Skipped()):
+            self.last_line = whole.lines[-1]
+            for series in filterfalse(wanted.__contains__, whole.series):
+                wanted[series] = self._matcher.knows(series)
+                by_header[whole.columns].append(series)
+            chunk = whole.where(list(map(wanted.get, whole.series)))
+            times = walls = chunk.walls
+            if any(chunk.offsets):
+                times = [wall - (offset or 0) for wall, offset in zip(walls, chunk.offsets, strict=True)]
+            before = times_before(latest, chunk.series, times)
+            repeated = compress(walls, map(eq, times, before))
+            self._repeats += sum(not self._local.comes_twice(wall) for wall in repeated)
+            self._sorted = self._sorted and not self._goes_back(chunk, times, (above, *times))
+            if self._each_sorted and not self._sorted:
+                self._each_sorted = not self._goes_back(chunk, times, before)
+            above = times[-1] if times else above
+            yield chunk.where([offset is None for offset in chunk.offsets])
         for each in by_header.values():
             self._targets |= self._matcher.targets(each)
 
-    def _lines(self, skipped: Skipped) -> Iterator[Line]:
-        return self.file.lines(skipped, whole_lines_only=self._whole_lines_only)
+    def _goes_back(self, chunk: Chunk, times: Sequence[float], before: Sequence[float]) -> bool:
+        """A step back within a repeated hour is left to the survey: it alone must not cost a sort."""
+        steps = compress(zip(before, times, chunk.offsets, strict=False), map(lt, times, before))
+        return any(offset is not None or not self._local.turns_back(a, b) for a, b, offset in steps)
+
+    def _chunks(self, skipped: Skipped) -> Iterator[Chunk]:
+        return self.file.chunks(skipped, whole_lines_only=self._whole_lines_only)
 
     def _in_file_order(self, after_line: int, size: int) -> Iterator[list[Reading]]:
         self.skipped = Skipped()
         batch: list[Reading] = []
-        good, timestamp, last_line = Quality.GOOD, self._local.timestamp, self.last_line
-        time = known_wall = None
-        plain = {
-            series: [(target.cell, target.sensor.id) for target in targets]
-            for series, targets in self._targets.items()
-            if not any(self._needs_converting(target) for target in targets)
-        }
-        for line, wall, offset, columns, row in self._lines(self.skipped):
-            if not after_line < line <= last_line:  # later lines came after the file was looked through
-                continue
-            if not (targets := self._targets.get(series := columns.series(row))):
-                continue
-            if offset is not None:
-                time, known_wall = wall - offset, None
-            elif wall != known_wall:
-                time, known_wall = timestamp(line, wall), None if self._local.comes_twice(wall) else wall
-            if time is None:
-                self.skipped.add(line, self._no_such_time(wall), row)
-                continue
-            quality = good if columns.quality is None else _quality(row[columns.quality])
-            if series in plain and (numbers := columns.plain_values(row)):
-                for cell, sensor in plain[series]:
-                    batch.append(_new(Reading, (sensor, time, numbers[cell], quality)))
-            else:
-                batch += self._one_by_one(targets, time, columns.values(row), quality)
+        converting = any(map(self._needs_converting, chain.from_iterable(self._targets.values())))
+        for chunk in self._chunks(self.skipped):
+            # Lines past the last came after the file was looked through.
+            if chunk.lines[0] <= after_line or chunk.lines[-1] > self.last_line:
+                chunk = chunk.where([after_line < line <= self.last_line for line in chunk.lines])
+            batch += self._readings(chunk, converting)
             if len(batch) >= size:
                 yield batch
                 batch = []
         if batch:
             yield batch
 
+    def _readings(self, chunk: Chunk, converting: bool) -> Iterable[Reading]:
+        by_row = list(map(self._targets.get, chunk.series, repeat(())))
+        times = self._local.timestamps(chunk)
+        for at, time in enumerate(times) if None in times else ():
+            if time is None and by_row[at]:
+                self.skipped.add(chunk.lines[at], self._no_such_time(chunk.walls[at]), chunk.rows[at])
+                by_row[at] = ()
+        counts, targets = list(map(len, by_row)), list(chain.from_iterable(by_row))
+        one_a_row = counts.count(1) == len(counts)
+
+        def spread(of_rows: Iterable[_T]) -> Iterable[_T]:
+            return of_rows if one_a_row else chain.from_iterable(map(repeat, of_rows, counts))
+
+        qualities: Iterable[Quality] = repeat(Quality.GOOD)
+        if chunk.columns.quality is not None:
+            qualities = spread(map(_quality, map(itemgetter(chunk.columns.quality), chunk.rows)))
+        values = chunk.columns.numbers(spread(chunk.rows), list(map(_CELL, targets)))
+        fields = zip(map(_ID, targets), spread(times), values, qualities, strict=False)
+        readings = map(_new, repeat(Reading), fields)
+        return self._one_by_one(targets, readings) if converting or not _all_numbers(values) else readings
+
     def _needs_converting(self, target: Target) -> bool:
         return bool(target.factors or (self._is_export and target.sensor.calibration))
 
-    def _one_by_one(
-        self, targets: Sequence[Target], time: float, values: Sequence[float | None], quality: Quality
-    ) -> Iterator[Reading]:
-        is_good = quality is Quality.GOOD
-        for target in targets:
-            value = values[target.cell]
-            if value is None and is_good:
+    def _one_by_one(self, targets: Sequence[Target], as_written: Iterable[Reading]) -> Iterator[Reading]:
+        good = Quality.GOOD
+        for target, reading in zip(targets, as_written, strict=True):
+            sensor, time, value, quality = reading
+            if value is None and quality is good:
                 continue
-            if value is None or math.isnan(value):
-                yield Reading(target.sensor.id, time, None, Quality.NOT_A_NUMBER if is_good else quality)
-            elif is_good and self._needs_converting(target):
+            if value is None or value != value:
+                yield Reading(sensor, time, None, Quality.NOT_A_NUMBER if quality is good else quality)
+            elif quality is good and self._needs_converting(target):
                 yield _converted(target.sensor, time, value, target.factors)
             else:
-                yield Reading(target.sensor.id, time, value, quality)
+                yield reading
 
     def _no_such_time(self, wall: float) -> str:
         return (
             f"the clocks skip this hour in {self._local.zone}; if the logger's clock never changes, all its "
             f"summer times are an hour off without --zone {self._local.winter_time(wall)}"
         )
+
+
+def _all_numbers(values: Sequence[Any]) -> bool:
+    try:
+        return not math.isnan(sum(values))
+    except TypeError:
+        return False
 
 
 def _converted(sensor: Sensor, time: float, value: float, factors: tuple[float, float] | None) -> Reading:
