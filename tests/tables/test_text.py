@@ -33,3 +33,26 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
     (path := tmp_path / "file").write_text("x" * 2000)
     with pytest.raises(BadInput, match="2 kB, more than the limit of 1 kB"):
         read_text(path, 1000)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("一号井", "gbk"),
+        ("井", "gbk"),
+        ("台北捷運", "cp950"),
+        ("立坑", "cp932"),
+        ("東京駅", "euc_jp"),
+        ("부산", "cp949"),
+    ],
+)
+def test_an_east_asian_code_page_that_would_be_a_guess_is_refused(tmp_path, name, encoding):
+    (path := tmp_path / "file").write_bytes(f"name: {name}\n".encode(encoding))
+    with pytest.raises(BadInput, match="Save it as UTF-8"):
+        read_text(path, 1000)
+
+
+@pytest.mark.parametrize("name", ["Süd", "KälteAnlage", "STRAßE", "Ø90", "Årø", "5 m³/h", "„Süd“ – Ost"])
+def test_western_words_are_not_taken_for_east_asian_ones(tmp_path, name):
+    (path := tmp_path / "file").write_bytes(f"name: {name}\n".encode("cp1252"))
+    assert read_text(path, 1000) == f"name: {name}\n"

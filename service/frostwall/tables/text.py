@@ -7,6 +7,7 @@ import stat
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
@@ -30,7 +31,10 @@ _NOT_TEXT = {
     b"\xff\xd8\xff": "a picture",
     b"SQLite format 3": "a database",
 }
-_EASTERN_PAGES = ["cp1251", "gbk", "cp932", "cp949", "cp950", "cp1253"]
+_EAST_ASIAN_PAGES = ["gbk", "cp932", "cp949", "cp950"]
+_EASTERN_PAGES = ["cp1251", *_EAST_ASIAN_PAGES, "cp1253"]
+_WORD = re.compile(r"[^\x00-@\[-`{-\x7f]+")
+_WITHIN_SIGNS = re.compile(r"[„“‘‚«]?[°±−–§№×·\xa0]*(.*?)[²³°…€]?[“”’»]?", re.DOTALL)
 _DEGREES = re.compile("°[ ]?[CFС]|℃|℉")
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -47,7 +51,14 @@ codecs.register_error("frostwall-windows", _as_windows)
 def read_text(path: Path, max_bytes: int) -> str:
     """The whole of a small text file, with `\\n` for every line ending and no byte-order mark."""
     with open_bytes(path, max_bytes) as raw:
-        text = as_text(raw, str(path)).read()
+        content = raw.read()
+    stream = as_text(io.BytesIO(content), str(path))
+    text = stream.read()
+    if _may_be_misread(content, text, stream.encoding):
+        raise BadInput(
+            f"{path} seems to be in an old Chinese, Japanese or Korean code page, and these cannot be told "
+            "apart with certainty. Save it as UTF-8."
+        )
     return unicodedata.normalize("NFC", text).replace("\ufeff", "").rstrip("\x00\x1a")
 
 
@@ -124,6 +135,37 @@ def _code_page(head: bytes) -> str:
         if eastern and (best := from_bytes(lines, cp_isolation=eastern, threshold=0.5).best()):
             return best.encoding
     return pages[0]
+
+
+def _may_be_misread(content: bytes, text: str, encoding: str) -> bool:
+    """Whether the bytes are good East Asian text, and nothing shows that `text` is what they mean."""
+    if encoding.startswith(("utf-16", "utf-32", "utf-8-sig")) or _decoded(content, "utf-8") is not None:
+        return False
+    fitting = {page: read for page in _EAST_ASIAN_PAGES if (read := _decoded(content, page))}
+    if codecs.lookup(encoding).name in _EAST_ASIAN_PAGES:
+        return [page for page, read in fitting.items() if _DEGREES.search(read)] != [
+            codecs.lookup(encoding).name
+        ]
+    words = {word for word in _WORD.findall(text) if not word.isascii()}
+    return bool(fitting) and 3 * sum(not _is_word(word) for word in words) > len(words)
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _is_word(word: str) -> bool:
+    """Two-byte characters, read a byte at a time, mix signs, scripts and cases as no language does."""
+    letters = _WITHIN_SIGNS.fullmatch(word)[1].replace("ß", "").replace("’", "")  # type: ignore[index]
+    if len(letters) < 2:
+        return letters.isalpha() or (not letters and len(word) < 3)
+    plain = sum(map(str.isascii, letters))
+    one_script = plain >= len(letters) / 3 if max(letters) < "\u0370" else not plain
+    capitals_in_place = not any(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(letters))
+    return letters.isalpha() and one_script and capitals_in_place
 
 
 def size_in_words(size: int) -> str:
