@@ -1,5 +1,6 @@
 import math
 import random
+from itertools import pairwise
 
 import pytest
 
@@ -128,3 +129,15 @@ def test_even_random_doubles_take_less_than_30_bytes_each(tmp_path):
                 db, [Reading(f"T{n}", T + step * 10 + chance.random(), chance.random()) for n in range(20)]
             )
     assert db.path.stat().st_size / 30_000 < 30
+
+
+def test_many_sensors_are_packed_a_few_at_a_time_and_lose_nothing(db):
+    polls = [[Reading(f"T{n}", T + poll, -n - poll / 7) for n in range(90)] for poll in range(70)]
+    packed = [0]
+    for poll in polls:
+        assert readings.add(db, poll).new == 90
+        with db.read() as connection:
+            packed += connection.execute("SELECT count(DISTINCT sensor) FROM blocks").fetchone()
+    assert packed[-1] == 90
+    assert max(after - before for before, after in pairwise(packed)) == 3
+    assert sorted(readings.between(db)) == sorted(reading for poll in polls for reading in poll)

@@ -3,6 +3,7 @@
 import asyncio
 import gc
 import signal
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -41,6 +42,8 @@ async def _until_signal(site: Path, data: Path, listen: str, unattended: bool) -
         asyncio.get_running_loop().add_signal_handler(number, event.set)
     # A full collection walks every module and the whole site, and would hold an alarm up for 0.2 s.
     asyncio.get_running_loop().call_later(10, gc.freeze)
+    # A thread gives up the GIL at each SQL statement, and a busy loop would keep it for 5 ms each time.
+    sys.setswitchinterval(0.0005)
 
     from frostwall.clock import Clock
     from frostwall.daemon import logs, serve

@@ -4,6 +4,8 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, pairwise, starmap
 from operator import lt
 from sqlite3 import Connection
 from typing import NamedTuple
@@ -15,8 +17,15 @@ from frostwall.store.database import Database
 from frostwall.store.packing import CODES, QUALITIES, Row
 from frostwall.store.sensors import Known, enrol, find, to_ms
 
-LOOSE = 24
-"""Loose readings are packed from this many on, plus up to 15 so that not all sensors' are at once."""
+LOOSE, MOST_LOOSE = 32, 96
+PACKED_SHARE = 40
+"""From LOOSE readings on, one in this many of a commit's sensors is packed, so that no commit takes long."""
+
+_ROWS_A_STATEMENT = 512
+_UPDATE_SENSORS = (
+    "INSERT INTO sensors (number, id, newest, loose, batch) VALUES {} ON CONFLICT (number)"
+    " DO UPDATE SET newest = excluded.newest, loose = excluded.loose, batch = excluded.batch"
+)
 
 _Entry = tuple[int, int, int, str, float | None, int]  # ms, sensor number, rank, id, value, quality code
 
@@ -24,6 +33,15 @@ _Entry = tuple[int, int, int, str, float | None, int]  # ms, sensor number, rank
 class Added(NamedTuple):
     batch: int
     new: int
+
+
+@dataclass
+class _Pending:
+    """Rows that are written for all sensors together."""
+
+    may_pack: int
+    loose: list[Sequence[object]] = field(default_factory=list)
+    sensors: list[Sequence[object]] = field(default_factory=list)
 
 
 def add(db: Database, readings: Sequence[Reading]) -> Added:
@@ -40,7 +58,10 @@ def add(db: Database, readings: Sequence[Reading]) -> Added:
             if time != last:
                 last, ms = time, round(time * 1000)
             by_sensor[name].append((ms, value if value == value else None, CODES[quality], batch))
-        new = sum(_add(connection, sensor, by_sensor[sensor.id]) for sensor in enrol(connection, by_sensor))
+        pending = _Pending(may_pack=1 + len(by_sensor) // PACKED_SHARE)
+        new = sum(_add(connection, s, by_sensor[s.id], pending) for s in enrol(connection, by_sensor))
+        _insert(connection, "INSERT INTO loose VALUES {}", pending.loose)
+        _insert(connection, _UPDATE_SENSORS, pending.sensors)
         if not new:
             return Added(batch - 1, 0)
         notes.put(db, "batch", batch)
@@ -107,11 +128,10 @@ def latest(
     return found
 
 
-def _add(connection: Connection, sensor: Known, rows: list[Row]) -> int:
+def _add(connection: Connection, sensor: Known, rows: list[Row], pending: _Pending) -> int:
     number, batch, late = sensor.number, rows[0][3], 0
     newest = -NEVER if sensor.newest is None else sensor.newest
-    times = [newest, *map(MS, rows)]
-    if not all(map(lt, times, times[1:])):
+    if rows[0][0] <= newest or (len(rows) > 1 and not all(starmap(lt, pairwise(map(MS, rows))))):
         waiting = blocks.loose(connection, number)
         rows = blocks.unseen(sorted(rows, key=MS), waiting)
         edge = waiting[0][0] if waiting else newest + 1
@@ -120,18 +140,25 @@ def _add(connection: Connection, sensor: Known, rows: list[Row]) -> int:
         if not late and not rows:
             return 0
     count = sensor.loose + len(rows)
-    if count < LOOSE + number % 16:
-        numbered = [(number, position, *row) for position, row in enumerate(rows, sensor.loose)]
-        connection.executemany("INSERT INTO loose VALUES (?, ?, ?, ?, ?, ?)", numbered)
+    if count < (LOOSE if pending.may_pack > 0 else MOST_LOOSE):
+        for position, row in enumerate(rows, sensor.loose):
+            pending.loose.append((number, position, *row))
     else:
         both = sorted(blocks.take_loose(connection, number) + rows, key=MS) if sensor.loose else rows
         blocks.merge(connection, number, both)
-        count = 0
-    connection.execute(
-        "UPDATE sensors SET newest = ?, loose = ?, batch = ? WHERE number = ?",
-        (max(newest, rows[-1][0]) if rows else newest, count, batch, number),
-    )
+        count, pending.may_pack = 0, pending.may_pack - 1
+    pending.sensors.append((number, sensor.id, max(newest, rows[-1][0]) if rows else newest, count, batch))
     return late + len(rows)
+
+
+def _insert(connection: Connection, statement: str, rows: Sequence[Sequence[object]]) -> None:
+    """Many rows a statement: `executemany` gives up the GIL for each, which a busy loop then keeps."""
+    start = 0
+    while left := min(len(rows) - start, _ROWS_A_STATEMENT):
+        count = 1 << left.bit_length() - 1  # powers of two, so that few statements are prepared and kept
+        marks = ",".join([f"({','.join('?' * len(rows[0]))})"] * count)
+        connection.execute(statement.format(marks), list(chain.from_iterable(rows[start : start + count])))
+        start += count
 
 
 def _stream(db: Database, sensor: Known, start: int, end: int, after: int, upto: int) -> Iterator[_Entry]:

@@ -21,11 +21,15 @@ class Known(NamedTuple):
 
 def find(connection: Connection, ids: Iterable[str] | None = None) -> list[Known]:
     """Those of `ids` that the record knows, or all, in the order in which it met them."""
-    query = "SELECT number, id, newest, loose, batch FROM sensors"
+    # As one row, since each row fetched gives up the GIL.
+    query = "SELECT json_group_array(json_array(number, id, newest, loose, batch)) FROM sensors"
     if ids is None:
-        return sorted(map(Known._make, connection.execute(query)))
-    rows = connection.execute(f"{query} WHERE id IN (SELECT value FROM json_each(?))", (json.dumps([*ids]),))
-    return sorted(map(Known._make, rows))
+        found = connection.execute(query)
+    else:
+        found = connection.execute(
+            f"{query} WHERE id IN (SELECT value FROM json_each(?))", [json.dumps([*ids])]
+        )
+    return sorted(map(Known._make, json.loads(found.fetchall()[0][0])))
 
 
 def enrol(connection: Connection, ids: Iterable[str]) -> list[Known]:
