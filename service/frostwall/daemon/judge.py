@@ -10,6 +10,7 @@ from itertools import islice
 from frostwall.alarms.conditions import Finding
 from frostwall.alarms.engine import Engine
 from frostwall.clock import Clock
+from frostwall.daemon import precedence
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
@@ -48,6 +49,7 @@ class Judge:
         self._seen: int = saved.get("batch", 0)  # every batch up to this one has reached the engine
         self._stored = readings.last_batch(db)
         self._unrecorded: list[Finding] = []
+        self._put_off: list[Finding] = []
         self._wake = asyncio.Event()
         self._follow_at = self._save_at = self._rest_until = 0.0
 
@@ -80,7 +82,7 @@ class Judge:
     async def save(self) -> None:
         """Keep the rules' timers and history, so that a restart resumes them."""
         self._save_at = time.monotonic() + SAVE_EVERY
-        if self._unrecorded:
+        if self._unrecorded or self._put_off:
             return  # a restart must find those again in the readings
         began = time.thread_time()
         saved = {"time": self._clock.now(), "batch": self._seen, "memory": self.engine.memory()}
@@ -96,22 +98,27 @@ class Judge:
         for finding in findings:
             condition = finding.condition
             log.info("%s %s: %s (%s)", condition.rule, condition.subject, finding.event, condition.severity)
-        if findings or self._unrecorded:
+        if findings or self._unrecorded or self._put_off:
             await self._record(findings)
 
     async def _record(self, findings: list[Finding]) -> None:
+        findings, self._put_off = precedence.split(self._put_off + findings)
         self._unrecorded += findings
         try:
             await asyncio.to_thread(self._desk.record, self._unrecorded)
         except Exception as error:  # whatever keeps an alarm off the record must not keep it off the phone
             cause = str(error) if isinstance(error, StoreError) else type(error).__name__
             self._health.fail("disk", "alarms", f"alarms cannot be recorded: {cause}")
+            self._unrecorded += self._put_off
+            findings, self._put_off = findings + self._put_off, []
             if findings:
                 self._dispatcher.send_unrecorded(findings)
             return
         self._unrecorded = []
         self._health.recover("disk", "alarms")
         self._dispatcher.wake()
+        if self._put_off:
+            self._wake.set()
         self._save_at = min(self._save_at, max(time.monotonic() + SAVE_AFTER_FINDINGS, self._rest_until))
 
     async def _follow(self) -> None:

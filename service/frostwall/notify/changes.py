@@ -77,7 +77,8 @@ class Changes:
         self._routes_changed = True
 
     def finish(self) -> None:
-        for key in list(self._touched):
+        named = alarms.all_causes(self._db)
+        for key in [key for key in self._touched if key in named]:
             for consequence in alarms.consequences(self._db, key):
                 self._latest.setdefault(consequence.key, consequence)
                 self._touched[consequence.key] = None

@@ -91,15 +91,25 @@ def standing_subjects(db: Database, rule: str) -> set[str]:
         return {subject for (subject,) in connection.execute(query, (rule,))}
 
 
+def all_causes(db: Database) -> set[Key]:
+    """Whatever a standing alarm names as its cause."""
+    query = (
+        "SELECT DISTINCT cause_rule, cause_subject FROM alarms INDEXED BY alarms_by_cause"
+        " WHERE cleared IS NULL AND cause_rule IS NOT NULL"
+    )
+    with db.read() as connection:
+        return set(connection.execute(query))
+
+
 def consequences(db: Database, key: Key) -> list[Alarm]:
     """The standing alarms that name this one as their cause, directly or through others."""
     found: dict[Key, Alarm] = {}
-    causes = [key]
+    causes, named = [key], all_causes(db)
     while causes:
         for alarm in _select(db, "cause_rule = ? AND cause_subject = ? AND cleared IS NULL", *causes.pop()):
             if alarm.key not in found and alarm.key != key:
                 found[alarm.key] = alarm
-                causes.append(alarm.key)
+                causes += [alarm.key] if alarm.key in named else []
     return list(found.values())
 
 
@@ -113,7 +123,8 @@ def to_json(value: object) -> str:
 
 def condition_from(fields: dict[str, Any]) -> Condition:
     cause = tuple(fields["cause"]) if fields["cause"] else None
-    return Condition(**fields | {"severity": Severity(fields["severity"]), "cause": cause})
+    typed: dict[str, Any] = {"severity": Severity(fields["severity"]), "cause": cause}
+    return Condition(**fields | typed)
 
 
 def _plain(value: object) -> object:

@@ -70,10 +70,10 @@ def add(
 
 def cancel(db: Database, alarm: int, kinds: Collection[Kind], now: float, why: str) -> None:
     with db.write() as connection:
-        connection.executemany(
-            "UPDATE outbox SET status = 'cancelled', finished = ?, detail = ?"
-            " WHERE alarm = ? AND status = 'waiting' AND kind = ?",
-            [(now, why, alarm, kind) for kind in kinds],
+        connection.execute(
+            "UPDATE outbox INDEXED BY outbox_by_alarm SET status = 'cancelled', finished = ?, detail = ?"
+            f" WHERE alarm = ? AND status = 'waiting' AND kind IN ({','.join('?' * len(kinds))})",
+            (now, why, alarm, *kinds),
         )
 
 
