@@ -22,7 +22,7 @@ def main():
         raise SystemExit("OpenGeoSys is missing. Install the bench extra: pip install -e '.[bench]'")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        ours = model_ring(folder)
+        ours = model_ring(folder, repeats=9)
         our_error = report(
             "frostwall model", ours, np.transpose([*json.loads(ours.output)["sensors"].values()])
         )
