@@ -40,6 +40,11 @@ def test_durations_read_as_seconds(text, seconds):
     assert parse_duration(text) == seconds
 
 
+def test_a_duration_that_would_outlast_the_calendar_is_refused():
+    with pytest.raises(BadInput, match="1,000 years"):
+        parse_site(SITE + "reaction_time: 99999999999h\n")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [

@@ -60,7 +60,10 @@ def parse_duration(text: object) -> float:
         return 0.0
     if not written or len(written) > 40 or _SPAN.sub("", written):
         raise ValueError(f"{str(text)[:40]!r} is not a duration; write it like 30s, 15m, 2h or 3d")
-    return sum(float(count) * _SECONDS[unit] for count, unit in _SPAN.findall(written))
+    seconds = sum(float(count) * _SECONDS[unit] for count, unit in _SPAN.findall(written))
+    if seconds > 365_000 * DAY:  # a date that far away could not be written into a message
+        raise ValueError(f"{written!r} is longer than the limit of 1,000 years; check its digits")
+    return seconds
 
 
 def parse_address(text: object) -> Address:

@@ -1,0 +1,133 @@
+"""Writes a small record in the present format: `python -m tests.store.released.make`.
+
+Run it for each release with a new format, and commit the folder. One that is there is never made again.
+"""
+
+import asyncio
+import gzip
+import hashlib
+import json
+import tempfile
+from pathlib import Path
+
+from frostwall.daemon import limit_journal
+from frostwall.daemon.judge import Judge
+from frostwall.health import Health
+from frostwall.limits import Limits
+from frostwall.notify import links
+from frostwall.notify.desk import Desk
+from frostwall.readings import Quality, Reading
+from frostwall.site import parse_site
+from frostwall.store import accounts, alarms, outbox, phases, readings, schema, wall_states
+from frostwall.store.accounts import Account, Role
+from frostwall.store.database import Database
+from frostwall.wall_state import Forecast, Interval, WallState
+from tests.support.clock import ManualClock
+
+SAVED = 1_800_000_000.0  # the record's last moment
+PASSWORD = "only for this fixture"
+SITE = """\
+name: Released
+freeze_start: 2027-01-01T00:00
+phases: [{id: hold, day: 0, coolant: -30, bearing: true}]
+sensors:
+  - {id: acknowledged, limit: -5}
+  - {id: shelved, limit: -5}
+  - {id: out_of_service, limit: -5}
+  - {id: returned, limit: -5}
+  - {id: over, limit: -5}
+  - {id: untold, limit: -5}
+  - {id: pending, limit: -5}
+people: [{id: engineer, notify: ["${PHONE}"]}]
+rules: {ground_limit: {delay: 10m}, no_data: {after: 1d}}
+record: {min_free_mb: 0}
+"""
+# Of sensors that have left the site: enough to be packed in each kind of block, and some loose ones.
+HISTORY = [
+    *(Reading("tenths", SAVED - 9000 + 10 * n, (-200 + n % 17) / 10) for n in range(310)),
+    *(Reading("floats", SAVED - 9000 + 10 * n, -20 + n / 1024) for n in range(60)),
+    *(Reading("doubles", SAVED - 9000 + 10.125 * n, -20 + n / 7) for n in range(60)),
+    Reading("twice", SAVED - 9000, -1.0),
+    Reading("twice", SAVED - 9000, -2.0),
+    *(
+        Reading(
+            sensor, SAVED - 9000 + 10 * round_ + n, None if name == "not_a_number" else -9.5, Quality(name)
+        )
+        for sensor, rounds in (("faults, packed", 8), ("faults, loose", 1))
+        for round_ in range(rounds)
+        for n, name in enumerate(
+            "good fault_code not_a_number out_of_range too_cold stuck spike future_time retained".split()  # noqa: SIM905
+        )
+    ),
+]
+WALL = WallState(
+    "S1",
+    SAVED - 3600,
+    thickness=Interval(1.4, 1.6, 1.9),
+    mean_temperature=Interval(-13.0, -12.0, -10.5),
+    closed=True,
+    weakest=(2.5, -0.5),
+    reserve_hours=96.0,
+    circuit_reserve_hours={"C1": 120.0},
+    forecasts={"tenths": Forecast((SAVED, SAVED + 3600), (-19.0, -19.25))},
+)
+
+
+def checksums():
+    return {str(n): hashlib.sha256(text.encode()).hexdigest() for n, text in schema.migrations().items()}
+
+
+class NoDispatcher:
+    def wake(self):
+        pass
+
+
+async def fill(db):
+    clock = ManualClock(SAVED - 2400)
+    phases.record(db, "hold", 1_798_765_200.0, clock.time, "engineer", "an hour late")
+    site = parse_site(SITE, secrets=False).with_phase_starts(phases.starts(db))
+    accounts.add_user(db, Account("engineer", Role.OPERATOR), PASSWORD, clock.time, "manager")
+    token = accounts.add_token(db, Account("monitor", Role.VIEWER), clock.time, "manager")
+    readings.add(db, HISTORY)
+    wall_states.save(db, [WALL])
+    limit_journal.record(db, Limits(site), clock.time)
+    desk = Desk(db, site, clock)
+    judge = Judge(db, desk, NoDispatcher(), Limits(site), clock, Health(clock))
+
+    def at(seconds_before, **values):
+        clock.time = SAVED - seconds_before
+        fresh = [Reading(sensor, clock.time, value) for sensor, value in values.items()]
+        judge.observe(readings.add(db, fresh).batch, fresh)
+        desk.record(judge.engine.step(clock.time))
+
+    def alarm(sensor):
+        return [alarms.latest(db, ("ground_limit", sensor)).id]
+
+    at(2400, acknowledged=-1, shelved=-1, out_of_service=-1, returned=-1, over=-1)
+    at(1700)
+    desk.acknowledge(alarm("acknowledged") + alarm("over"), "engineer", "on my way")
+    desk.shelve(alarm("shelved"), 86400, "engineer", "drilling beside it")
+    desk.out_of_service(alarm("out_of_service"), "engineer", "cable cut")
+    at(900, returned=-9, over=-9, untold=-2)
+    waiting = [item.id for item in outbox.deliveries(db) if item.status == "waiting"]
+    outbox.finish(db, waiting, outbox.Status.SENT, clock.time, "told")
+    at(540, pending=-3)
+    at(0)
+    await judge.save()
+    last = outbox.deliveries(db)[0].id
+    return {"token": token, "link": links.sign(db, last, last, SAVED + 86400)}
+
+
+def main():
+    folder = Path(__file__).with_name(f"format-{max(schema.migrations())}")
+    with tempfile.TemporaryDirectory() as scratch:
+        with Database(Path(scratch)) as db:
+            keys = asyncio.run(fill(db))
+        folder.mkdir()
+        (folder / "frostwall.sqlite.gz").write_bytes(gzip.compress(db.path.read_bytes(), mtime=0))
+    (folder / "site.yaml").write_text(SITE)
+    (folder / "about.json").write_text(json.dumps(keys | {"migrations": checksums()}, indent=2) + "\n")
+
+
+if __name__ == "__main__":
+    main()
