@@ -13,7 +13,7 @@ from pathlib import Path
 from frostwall.store import notes
 from frostwall.store.database import Database
 
-START = datetime(2024, 3, 1, tzinfo=UTC)
+START = datetime(2024, 4, 1, tzinfo=UTC)
 
 
 def write(path, layout, ids, readings):
