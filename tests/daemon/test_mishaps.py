@@ -1,8 +1,10 @@
 """What a site computer does to a daemon: full disks, damage, wrong clocks and signals at bad moments."""
 
+import asyncio
 import logging
 import os
 import signal
+import socket
 import subprocess
 from contextlib import suppress
 from pathlib import Path
@@ -10,15 +12,16 @@ from pathlib import Path
 import psutil
 import pytest
 
-from frostwall.daemon import logs, spare
+from frostwall.daemon import data_folder, logs, serve, spare
 from frostwall.daemon.site_file import SiteFile
 from frostwall.errors import BadInput
+from frostwall.site.fields import Address
 from frostwall.store import notes, readings
 from frostwall.store.database import Database
 from tests.daemon.running import Running, SetClock
 from tests.daemon.test_reloading import SECTION, T1
 from tests.support.daemon import FROSTWALL, Daemon
-from tests.support.records import DAMAGE, filled
+from tests.support.records import DAMAGE, PAGE, filled
 from tests.support.servers import Server, program, wait_for
 
 
@@ -124,6 +127,30 @@ def test_a_data_folder_that_cannot_be_made_stops_only_an_attended_start(tmp_path
         pass
     with Running(tmp_path, unattended=True):
         webhook.wait_for("CRITICAL", "as the data folder")
+
+
+def test_damage_that_a_large_record_hides_on_opening_is_met_before_the_start(tmp_path, monkeypatch):
+    monkeypatch.setattr("frostwall.store.database.CHECKED_AT_OPENING", 0)
+    with Database(tmp_path) as db, db.read() as connection:
+        (page,) = connection.execute(
+            "SELECT rootpage FROM sqlite_schema WHERE name = 'alarms_open'"
+        ).fetchone()
+    with db.path.open("r+b") as file:
+        file.seek((page - 1) * PAGE)
+        file.write(b"\x55" * PAGE)
+    with pytest.raises(BadInput, match="damaged"), data_folder.opened(tmp_path):
+        pass
+
+
+async def test_an_unattended_start_watches_on_without_its_port(tmp_path, site, webhook):
+    (tmp_path / "site.yaml").write_text(site.replace("bus_down:", "part_failed:"))
+    stop = asyncio.Event()
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        paths, taken = (tmp_path / "site.yaml", tmp_path / "data"), Address(*other.getsockname())
+        serving = asyncio.create_task(serve(*paths, taken, SetClock(), stop, unattended=True))
+        await asyncio.to_thread(webhook.wait_for, "CRITICAL", "cannot listen")
+        stop.set()
+        await serving
 
 
 def test_a_start_clears_up_after_a_crash_and_outlives_unusable_timers(tmp_path, site, plc):

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from frostwall.errors import BadInput
-from frostwall.store import lock
+from frostwall.errors import BadInput, StoreError
+from frostwall.store import accounts, alarms, lock, notes
 from frostwall.store.database import Database
 
 RESERVE = "frostwall.reserve"
@@ -26,6 +26,7 @@ def opened(folder: Path) -> Iterator[Database]:
                 raise
             db = Database(folder)
         with db:
+            _try_reading(db)
             _lay_reserve(folder)
             yield db
 
@@ -36,6 +37,16 @@ def is_full(folder: Path) -> bool:
         nearest = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
         return shutil.disk_usage(nearest).free < ROOM
     return False
+
+
+def _try_reading(db: Database) -> None:
+    """What a start needs. A large record's pages are not all checked on opening."""
+    try:
+        notes.get(db, "judge")
+        alarms.all_open(db)
+        accounts.any_user(db)
+    except StoreError as error:
+        raise BadInput(str(error)) from error
 
 
 def _remove_uploads(folder: Path) -> None:

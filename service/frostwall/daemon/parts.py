@@ -17,7 +17,7 @@ from frostwall.daemon.judge import Judge
 from frostwall.daemon.site_file import SiteFile
 from frostwall.daemon.site_watch import SiteWatch
 from frostwall.daemon.supervisor import Run, Supervisor
-from frostwall.errors import StoreError
+from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
@@ -51,6 +51,7 @@ class Daemon:
         listen: Address,
         clock: Clock,
         reload: asyncio.Event,
+        unattended: bool,
     ) -> None:
         self._db, self._clock = db, clock
         self.health = health = Health(clock)
@@ -69,7 +70,7 @@ class Daemon:
         self._wall_service = WallService(site, db, clock, health, self._judge.set_wall_states)
         self._frames = Frames(cache)
         self._press = Press(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)
-        self._web = WebServer(self._live(), listen)
+        self._web = self._web_server(listen, unattended)
         self._desk.set_address(self._web.url)
         for condition in self._judge.engine.conditions():
             if condition.rule == "site_file" and condition.subject != site_file.path.name:
@@ -115,6 +116,17 @@ class Daemon:
                 break
             await asyncio.sleep(0.05)
         await run()
+
+    def _web_server(self, listen: Address, unattended: bool) -> WebServer:
+        self.health.recover("part_failed", "pages")
+        try:
+            return WebServer(self._live(), listen)
+        except BadInput as error:
+            if not unattended:
+                raise
+            server = WebServer(self._live(), Address("127.0.0.1", 0))
+            self.health.fail("part_failed", "pages", f"{error}. Until a restart they are at {server.url}")
+            return server
 
     def _live(self) -> Live:
         return Live(

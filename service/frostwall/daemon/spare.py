@@ -71,7 +71,7 @@ def hand_over(db: Database, now: float) -> None:
             count = _copy_readings(spare, db, now)
             with db.write():
                 for entry in reversed(list(_journal(spare))):
-                    what = (entry.event, entry.condition and entry.condition.rule, entry.detail)
+                    what = (entry.event, entry.condition.rule if entry.condition else "", entry.detail)
                     detail = " ".join(filter(None, what))
                     journal.append(db, entry.time, "spare_record", entry.by, entry.subject, detail)
                 journal.append(db, now, "record_restored", detail=f"{count} readings from the spare record")

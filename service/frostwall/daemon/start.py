@@ -27,8 +27,8 @@ async def serve(
 ) -> None:
     """Watch a site until `stop` is set.
 
-    Nobody reads the error of an `unattended` start. That goes on with the last good site file or a spare
-    record, and raises an alarm. On a full disk every start does.
+    Nobody reads the error of an `unattended` start. That goes on with the last good site file, a spare
+    record or another port, and raises an alarm. On a full disk every start does.
     """
     site_file = SiteFile(site_path, data, unattended=unattended)
     while not stop.is_set():
@@ -40,8 +40,10 @@ async def serve(
                 if isinstance(error, InUse) or not (unattended or data_folder.is_full(data)):
                     raise
                 db, trouble = held.enter_context(spare.opened(data, clock.now())), str(error)
-            daemon = Daemon(site_file, db, data / "cache", listen, clock, reload or asyncio.Event())
-            ends = [asyncio.create_task(stop.wait())]
+            daemon = Daemon(
+                site_file, db, data / "cache", listen, clock, reload or asyncio.Event(), unattended
+            )
+            ends: list[asyncio.Task[Any]] = [asyncio.create_task(stop.wait())]
             if trouble:
                 ends.append(asyncio.create_task(spare.stand_in(data, trouble, daemon.health)))
             try:
