@@ -65,3 +65,12 @@ async def test_a_restart_does_not_turn_a_known_fault_into_cold_ground(db, last, 
     door = intake.Intake(db, site, clock, Health(clock), lambda *_: None)
     await door.accept([Reading("a", NOW, -58.0), Reading("a", NOW + 1, -58.0), Reading("a", NOW + 2, -3.0)])
     assert [reading.quality for reading in readings.between(db, NOW)] == [quality, quality, "good"]
+
+
+async def test_a_sensor_that_had_wandered_below_all_bounds_is_still_doubted_after_a_restart(db):
+    past = [(-3.0, Quality.GOOD), (-58.0, Quality.SPIKE), (-90.0, Quality.TOO_COLD)]
+    readings.add(db, [Reading("a", NOW - 300 + 60 * step, *was) for step, was in enumerate(past)])
+    clock, site = ManualClock(NOW), parse_site("name: t\nsensors: [{id: a, limit: -5}]")
+    door = intake.Intake(db, site, clock, Health(clock), lambda *_: None)
+    await door.accept([Reading("a", NOW, -58.0), Reading("a", NOW + 1, -3.0)])
+    assert [reading.quality for reading in readings.between(db, NOW)] == ["spike", "good"]

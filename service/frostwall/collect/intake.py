@@ -1,9 +1,9 @@
 """The one door through which live readings pass: screened, committed, then judged."""
 
 import asyncio
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain
 
 from frostwall.clock import Clock
 from frostwall.collect.quality import Screen
@@ -17,19 +17,25 @@ from frostwall.store.database import Database
 
 MAX_BACKLOG = 500_000  # readings held in memory while the record cannot be written
 CATCH_UP = 20_000  # of them in one commit, so that live readings never wait long
+_LEVELS = (Quality.GOOD, Quality.STUCK)
 
 OnReadings = Callable[[int | None, list[Reading]], None]
 
 
 def _last_words(db: Database, now: float) -> Iterator[Reading]:
-    """What each sensor last read, and before a spike also the last good reading."""
+    """What each sensor last read. Where that was falsely cold: its last level, and any spike since."""
     for last in stored.latest(db, at=now).values():
-        if last.quality in (Quality.GOOD, Quality.STUCK):
+        if last.quality in _LEVELS:
             yield last
-        for span in (HOUR, DAY, 30 * DAY) if last.quality is Quality.SPIKE else ():
-            before = stored.between(db, last.time - span, last.time, [last.sensor])
-            if good := deque((r for r in before if r.quality is Quality.GOOD), maxlen=1):
-                yield from (good[0], last)
+        for span in (HOUR, DAY, 30 * DAY) if last.quality in (Quality.SPIKE, Quality.TOO_COLD) else ():
+            level = spike = None
+            for reading in chain(stored.between(db, last.time - span, last.time, [last.sensor]), [last]):
+                if reading.quality in _LEVELS:
+                    level, spike = reading, None
+                elif reading.quality is Quality.SPIKE:
+                    spike = reading
+            if level:
+                yield from filter(None, (level, spike))
                 break
 
 
