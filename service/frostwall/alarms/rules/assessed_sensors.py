@@ -95,5 +95,7 @@ class SensorSetAside(AssessedSensorRule):
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
         if subject in state.set_aside:
-            return Breach(Severity.WARNING, {"section": state.section})
+            # While the front passes, a pipe that is out of place looks just like a faulty sensor.
+            severity = Severity.WARNING if self.bears(self.scene.now) else Severity.NOTICE
+            return Breach(severity, {"section": state.section})
         return WELL if subject in state.forecasts else EXCUSED

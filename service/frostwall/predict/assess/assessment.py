@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
@@ -16,10 +17,11 @@ from frostwall.thermal import DAY
 from frostwall.wall_state import Interval, WallState
 
 NINETY = 1.645  # standard deviations to either side
-# What no fit can show, as shares of the measure. The worst normal governs, so patchy soil and misplaced
-# pipes nearly always make a wall worse than its model; the mesh errs either way.
-WORSE, BETTER = 0.07, 0.035
-LIKELY = 0.02  # for each unit of misfit, which is the only sign of how uneven the ground is
+# What no fit can show. The worst normal governs, so patchy soil and misplaced pipes nearly always make a
+# wall worse than its model; the mesh errs either way. The figures were set on simulated grounds.
+WORSE, BETTER = 0.05, 0.035  # shares of a measure
+WIDEST_GAP = 0.18  # thickness that the worst placed pipes may cost, as a share of their spacing
+SMOOTH, ROUGH = 0.2, 0.9  # the misfit is the only sign of how uneven the ground is
 LEAST_METRES, LEAST_KELVINS = 0.03, 0.2
 CIRCUITS_AT_ONCE = 4
 
@@ -47,8 +49,13 @@ def conclude(tracker: Tracker, circuits: int = CIRCUITS_AT_ONCE) -> tuple[WallSt
     state = WallState(setup.section, setup.start + track.time, unexplained=fit.unexplained)
     if fit.unexplained or not _witnessed(tracker):
         return state, None
-    thickness, thinner = _measure(tracker, [wall.thickness for wall in tracker.walls], LEAST_METRES)
-    cold, warmer = _measure(tracker, [-wall.mean_temperature for wall in tracker.walls], LEAST_KELVINS)
+    main, uneven = tracker.walls[0], min(max(fit.misfit - SMOOTH, 0.0), ROUGH - SMOOTH)
+    gap = WIDEST_GAP * _spacing(setup)
+    thinner, warmer = 1.1 * uneven * gap, 0.02 * uneven * abs(main.mean_temperature)
+    young = min(5 * (gap / max(main.thickness, gap)) ** 2, 1.0)  # a thin wall's mean is that of its gaps
+    thickness = _measure(tracker, [wall.thickness for wall in tracker.walls], LEAST_METRES, thinner, gap)
+    colds = [-wall.mean_temperature for wall in tracker.walls]
+    cold = _measure(tracker, colds, LEAST_KELVINS, warmer, young * abs(main.mean_temperature))
     cautious = thinner + thickness.best - thickness.low, warmer + cold.best - cold.low
     outlook = Outlook(tracker, (thinner, warmer), cautious)
     wall, ready_at = outlook.run.walls[0].states[0], outlook.ready_at()
@@ -89,16 +96,19 @@ def _witnessed(tracker: Tracker) -> bool:
     )
 
 
-def _measure(tracker: Tracker, by_state: list[float], least: float) -> tuple[Interval, float]:
-    """For a measure of which more is better: its interval, and by how much its best is below the model's."""
+def _spacing(setup: Setup) -> float:
+    places = [(pipe.x, pipe.y) for pipe in setup.plan.pipes]
+    return median(min((math.dist(a, b) for b in places if b is not a), default=0.0) for a in places)
+
+
+def _measure(tracker: Tracker, by_state: list[float], least: float, likely: float, unseen: float) -> Interval:
+    """Of a measure of which more is better. It is `likely` below the model's, and may be `unseen` more so."""
     fit, slopes = tracker.fit, (np.array(by_state[1:]) - by_state[0]) / NUDGE
     modelled = by_state[0] + float(slopes @ fit.step)
     doubt = max(fit.misfit, 1.0) * (1.5 if fit.set_aside else 1.0)
-    fitted = math.hypot(NINETY * math.sqrt(slopes @ fit.covariance @ slopes), least)
-    size = abs(modelled)
-    allowance = LIKELY * min(fit.misfit, 2.0) * size
-    low = modelled - allowance - doubt * math.hypot(fitted, WORSE * size)
-    return Interval(low, modelled - allowance, modelled + math.hypot(fitted, BETTER * size)), allowance
+    fitted, size = math.hypot(NINETY * math.sqrt(slopes @ fit.covariance @ slopes), least), abs(modelled)
+    low = modelled - likely - doubt * math.hypot(fitted, WORSE * size, unseen)
+    return Interval(low, modelled - likely, modelled + math.hypot(fitted, BETTER * size))
 
 
 def _weakest(setup: Setup, wall: thermal.WallState) -> thermal.Point:

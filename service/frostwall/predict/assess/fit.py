@@ -21,9 +21,12 @@ from frostwall.predict.assess.unknowns import BOUND, FROZEN, LATENT, Unknowns
 from frostwall.thermal import DAY
 from frostwall.thermal.arrays import Floats
 
-TOO_COLD, TOO_WARM = 2.5, 3.5
+TOO_COLD, TOO_WARM = 3.0, 3.5
 """Misfits in standard deviations. A cold one would thicken the wall, and is dropped sooner."""
 WITNESS = 1.0  # m within which real warmth must show at a second sensor
+MISPLACED = 0.05  # m between a sensor and its pipe
+WANDER = 0.8  # standard deviations by which a sound sensor's error moves in a third of the site's age
+EVEN = 0.4  # the misfit up to which the ground is taken to be as even as its model
 _NEAR_FACE = 1.0  # m
 
 
@@ -43,18 +46,21 @@ class _Sensor:
         self.place = setup.plan.probes[setup.probes[name]]
         self._evidence, self._spread = evidence, _spread(setup, self.place, evidence)
         age = np.log(evidence.times + DAY)
-        alike = np.exp(-np.abs(age[:, None] - age)) + 0.1 * np.eye(len(age))
+        alike = np.exp(-np.abs(age[:, None] - age)) + 0.3 * np.eye(len(age))
+        self._before = (age > age[-1] - 0.4) & (evidence.times < evidence.times[-1] - DAY)
         root = np.linalg.cholesky(alike * np.outer(self._spread, self._spread) * sharing)
         slopes = solve_triangular(root, evidence.slopes, lower=True)
         self.matrix = slopes.T @ slopes
         self.pull = slopes.T @ solve_triangular(root, evidence.read - evidence.modelled, lower=True)
 
     def misfit(self, step: Floats) -> float:
-        """Above zero where it reads warmer than the model: of late or all along, whichever is more."""
+        """Above zero where it reads warmer than the model: all along, of late, or than it used to."""
         evidence = self._evidence
         errors = (evidence.read - evidence.modelled - evidence.slopes @ step) / self._spread
         overall = math.copysign(float(np.sqrt(np.mean(errors**2))), errors.sum())
-        return max(overall, min(errors[-2:].tolist(), key=abs), key=abs)
+        lately = min(errors[-2:].tolist(), key=abs)
+        change = (lately - np.median(errors[self._before])) / WANDER if self._before.any() else 0.0
+        return float(max(overall, lately, change, key=abs))
 
     def leeway(self, matrix: Floats) -> float:
         """By how much its spread grows, since the others leave the model uncertain at its place."""
@@ -66,14 +72,20 @@ class _Sensor:
 def _spread(setup: Setup, place: tuple[float, float], evidence: Evidence) -> Floats:
     """The kelvins by which a sound sensor may differ: its own error, misplaced pipes and patchy soil."""
     plan = setup.plan
-    to_pipe = max(min(math.dist(place, (pipe.x, pipe.y)) for pipe in plan.pipes), 0.1)
+    pipe = min(plan.pipes, key=lambda pipe: math.dist(place, (pipe.x, pipe.y)))
+    away = max(math.dist(place, (pipe.x, pipe.y)), 3 * pipe.radius)
     cooled = np.abs(plan.section.ground_temperature - evidence.modelled)
+    coldest = min(filter(None, map(plan.coolant, range(len(plan.phases)))), default=0.0)
+    # Around a line sink the gradient is ΔT / (r·ln(r/r₀)), once the cold has come that far.
+    gradient = np.minimum(np.abs(evidence.modelled - coldest), 3 * cooled) / (
+        away * math.log(away / pipe.radius)
+    )
     patchy = 0.4 * np.hypot(evidence.slopes[:, FROZEN], evidence.slopes[:, LATENT])
-    spread = np.hypot(0.25 + cooled * (0.012 + 0.006 / to_pipe), patchy)
+    spread = np.hypot(0.25 + 0.012 * cooled + MISPLACED * gradient, patchy)
     for phase, start in zip(plan.phases, plan.starts, strict=True):
         faces = (shapely.Polygon(dug.outline()) for dug in phase.excavation)
         if any(face.distance(shapely.Point(place)) < _NEAR_FACE for face in faces):
-            return np.where(evidence.times > start, np.hypot(spread, 1.0), spread)  # the air is a guess
+            return np.where(evidence.times > start, np.hypot(spread, 0.5), spread)  # the air is a guess
     return np.asarray(spread)
 
 
@@ -95,19 +107,30 @@ def fit(setup: Setup, unknowns: Unknowns, values: Floats, evidence: Mapping[str,
             break
         sensor, dropped[worst] = believed.pop(worst), misfits[worst]
         matrix, pull = matrix - sensor.matrix, pull - sensor.pull
-    root = np.linalg.cholesky(matrix)
-    bounds = unknowns.lowest - values, unknowns.highest - values
-    step = lsq_linear(root.T, solve_triangular(root, pull, lower=True), bounds, method="bvls").x
+    step, covariance = _solve(unknowns, values, list(believed.values()))
     left = {name: sensor.misfit(step) for name, sensor in believed.items()}
     dropped = {name: sensors[name].misfit(step) for name in sensors if name in dropped}
     dropped |= {name: misfit for name, misfit in left.items() if _excess(misfit) > 1}
     misfit = float(np.sqrt(np.mean(np.square(list(left.values()))))) if left else 0.0
     if np.abs(values + step).max() > BOUND - 0.01:
-        return Fit(step, np.linalg.inv(matrix), misfit, (), tuple(sensors))
+        return Fit(step, covariance, misfit, (), tuple(sensors))
     sound = _faulty_sensors_explain(sensors, dropped)
-    return Fit(
-        step, np.linalg.inv(matrix), misfit, *((tuple(dropped), ()) if sound else ((), tuple(dropped)))
-    )
+    return Fit(step, covariance, misfit, *((tuple(dropped), ()) if sound else ((), tuple(dropped))))
+
+
+def _solve(unknowns: Unknowns, values: Floats, sensors: list[_Sensor]) -> tuple[Floats, Floats]:
+    """The step and its covariance. In uneven ground the readings weigh less against the priors.
+
+    Else the fit would go to any soil values to follow what only a pipe out of place can explain.
+    """
+    bounds, weight = (unknowns.lowest - values, unknowns.highest - values), 1.0
+    for _ in range(2):
+        matrix = unknowns.precision + weight * sum(sensor.matrix for sensor in sensors)
+        pull = -unknowns.precision @ values + weight * sum(sensor.pull for sensor in sensors)
+        root = np.linalg.cholesky(matrix)
+        step = lsq_linear(root.T, solve_triangular(root, pull, lower=True), bounds, method="bvls").x
+        weight = EVEN**2 / max(sum(s.misfit(step) ** 2 for s in sensors) / max(len(sensors), 1), EVEN**2)
+    return step, np.linalg.inv(matrix)
 
 
 def _excess(misfit: float) -> float:

@@ -1,0 +1,126 @@
+"""Simulated faults on a simulated shaft: which are noticed, how early, and at what price in false calls.
+
+Each seed is another true ground. Give a first seed to try others than those that the manual reports.
+"""
+
+import statistics
+import sys
+import time
+
+from frostwall.limits import Limits
+from frostwall.predict.assess.assessment import conclude
+from frostwall.predict.assess.record import from_readings
+from frostwall.predict.assess.setup import setups_of
+from frostwall.predict.assess.track import Tracker
+from frostwall.predict.cache import default_folder
+from frostwall.predict.calculation import calculate
+from frostwall.site.fields import HOUR
+from tests.benchmarks.scenarios import shaft
+from tests.benchmarks.scenarios.watch import EVERY, WAYS, Watch
+
+WATCHED, ONLY_ASSESSED = 4, 10  # grounds
+BEFORE_DIGGING, AFTER_DIGGING = 21, 30  # days
+
+
+def watched(limits, seed):
+    """The healthy run, and for each fault its run and when the true wall missed its requirement."""
+    site, true = limits.site, shaft.virtual(limits.site, seed)
+    before, last = Watch(limits).run(true, shaft.FAULT_DAY - 1 / 48), shaft.FAULT_DAY + shaft.WATCHED_DAYS
+    faulty = {}
+    for name, fault in shaft.faults(site, seed).items():
+        virtual = shaft.virtual(site, seed, [fault])
+        lost = virtual.requirement_lost(fault.start, site.time_of(last), EVERY)
+        faulty[name] = before.fork().run(virtual, last), lost
+    if lost := true.requirement_lost(site.start, site.time_of(shaft.LAST_DAY)):
+        print(f"seed {seed}: the wall is short on day {site.day_of(lost):.1f} without any fault")
+    return before.run(true, shaft.LAST_DAY), faulty
+
+
+def only_assessed(site, seed):
+    virtual, (setup,) = shaft.virtual(site, seed), setups_of(site)
+    tracker, states, since = Tracker(setup), [], site.start
+    for until in map(site.time_of, (BEFORE_DIGGING, AFTER_DIGGING)):
+        tracker.follow(*from_readings([setup], virtual.readings(since, until, 2 * HOUR)), lambda share: None)
+        states.append((conclude(tracker, circuits=0)[0], virtual.walls(until)["S1"]))
+        since = until
+    return states
+
+
+def first_call(healthy, faulty, way):
+    """What would have called without the fault as well does not count."""
+    start, until = healthy.site.time_of(shaft.FAULT_DAY), faulty.now
+    anyway = {tuple(key) for at, *key in healthy.ways[way].calls if start <= at <= until}
+    return next((at for at, *key in faulty.ways[way].calls if at >= start and tuple(key) not in anyway), None)
+
+
+def print_faults(runs):
+    print(f"\nFaults in {len(runs)} grounds, watched for {shaft.WATCHED_DAYS} days (target: none missed).")
+    print("Late: called after the requirement was lost. Hours from the call to that loss: median (least).")
+    print(f"{'':20}{'wall lost':11}" + "".join(f"{way:36}" for way in WAYS))
+    for name in runs[0][1]:
+        cases = [(healthy, *faulty[name]) for healthy, faulty in runs]
+        line = f"{name:20}{sum(lost is not None for *_, lost in cases):<11}"
+        for way in WAYS:
+            calls = [(first_call(healthy, run, way), lost) for healthy, run, lost in cases]
+            leads = [(lost - call) / HOUR for call, lost in calls if call and lost]
+            cell = f"{sum(call is None for call, _ in calls)} missed, {sum(h < 0 for h in leads)} late"
+            line += f"{cell + (f', {statistics.median(leads):.0f} h ({min(leads):.0f})' if leads else ''):36}"
+        print(line.rstrip())
+
+
+def print_false_calls(runs):
+    months = len(runs) * shaft.LAST_DAY / 30
+    print(f"\nFalse calls in {months:.1f} healthy months, with on-off cooling (target: under 1 a month):")
+    for way in WAYS:
+        calls = [
+            (healthy.site.day_of(at), *key) for healthy, _ in runs for at, *key in healthy.ways[way].calls
+        ]
+        named = ", ".join(f"{rule} {subject} day {day:.0f}" for day, rule, subject in calls)
+        print(f"  {way}: {len(calls) / months:.1f} a month" + (f" ({named})" if calls else ""))
+
+
+def print_accuracy(title, cases):
+    given = [(state, true) for state, true in cases if state.thickness]
+    line = f"  {title}: {len(given)} of {len(cases)} with figures"
+    if given:
+        errors = [state.thickness.best / true.thickness - 1 for state, true in given]
+        inside = [
+            sum(
+                (found := getattr(state, name)).low <= getattr(true, name) <= found.high
+                for state, true in given
+            )
+            for name in ("thickness", "mean_temperature")
+        ]
+        line += (
+            f"; thickness within 5 % in {sum(abs(error) <= 0.05 for error in errors)}"
+            f" (median {statistics.median(errors):+.1%}, {min(errors):+.1%} to {max(errors):+.1%}),"
+            f" inside its interval in {inside[0]}; mean temperature inside in {inside[1]}"
+        )
+    print(line)
+
+
+def main(first_seed=1):
+    began, site = time.process_time(), shaft.site()
+    limits = Limits(site, calculate(site, default_folder()))
+    runs = [watched(limits, first_seed + index) for index in range(WATCHED)]
+    print("All results are simulated.")
+    print_faults(runs)
+    print_false_calls(runs)
+    print("\nThe assessed wall (targets: thickness within 5 %, and inside its interval nine times in ten):")
+    states = [case for healthy, _ in runs for case in healthy.states]
+    states += [c for index in range(ONLY_ASSESSED) for c in only_assessed(site, first_seed + WATCHED + index)]
+    for title, day in (
+        ("just closed", 8),
+        ("before digging", BEFORE_DIGGING),
+        ("after digging", AFTER_DIGGING),
+        ("cooled on and off", shaft.LAST_DAY),
+    ):
+        cases = [case for case in states if case[1].time == site.time_of(day)]
+        print_accuracy(f"healthy, {title} (day {day})", cases)
+    for name in runs[0][1]:
+        print_accuracy(name, [faulty[name][0].states[-1] for _, faulty in runs])
+    print(f"\n{time.process_time() - began:.0f} s of CPU")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
