@@ -20,6 +20,7 @@ timezone: Europe/Berlin
 sensors:
   - {{id: T1, chain: A, station: 2, limit: -5}}
   - {{id: "<img src=x>", chain: A, station: 4, limit: -5}}
+  - {{id: Temperaturmesskette_Nordost_Querschlag_17, chain: A, station: 6, limit: -11.5}}
   - {{id: supply}}
   - {{id: C1.return}}
 circuits:
@@ -34,6 +35,11 @@ modbus:
         read:
           - {{table: holding, address: 0, type: int16, scale: 0.1, sensors: [T1, "<img src=x>"]}}
           - {{table: holding, address: 2, type: int16, scale: 0.1, sensors: [supply, C1.return]}}
+          - table: holding
+            address: 4
+            type: int16
+            scale: 0.1
+            sensors: [Temperaturmesskette_Nordost_Querschlag_17]
 people:
   - {{id: engineer, notify: ["{hook}"]}}
 rules:
@@ -64,7 +70,7 @@ def test_from_a_messages_link_to_an_acknowledgement_and_on_to_losing_the_daemon(
     phone.on("pageerror", lambda error: complaints.append(str(error)))
     phone.on("console", lambda message: message.type == "error" and complaints.append(message.text))
     with ModbusServer() as plc:
-        plc.set(0, [-120, -110, -300, -285])
+        plc.set(0, [-120, -110, -300, -285, -120])
         with Daemon(tmp_path, SITE.format(plc=plc.address, hook=webhook.url)) as daemon:
             plc.set(0, [-30])
             link = re.search(r"http://\S+/confirm/\S+", webhook.wait_for("T1", "-3.0"))[0]
@@ -87,7 +93,7 @@ def test_from_a_messages_link_to_an_acknowledgement_and_on_to_losing_the_daemon(
             for path, charts in {
                 "/alarms": 0,
                 "/journal": 0,
-                "/chains/A": 2,
+                "/chains/A": 3,
                 "/circuits": 1,
                 "/readings": 0,
             }.items():
@@ -96,11 +102,24 @@ def test_from_a_messages_link_to_an_acknowledgement_and_on_to_losing_the_daemon(
                 expect(phone.locator("canvas")).to_have_count(charts)
                 assert phone.evaluate("() => document.documentElement.scrollWidth") == 390, path
 
-            phone.goto(f"{daemon.url}/?language=en")
+            phone.goto(f"{daemon.url}/alarms?language=en")
+            phone.get_by_label("Comment for the journal").fill("half a sen")
+            phone.evaluate("() => refresh()")
+            expect(phone.get_by_label("Comment for the journal")).to_have_value("half a sen")
+            expect(phone.get_by_label("Comment for the journal")).to_be_focused()
+
+            phone.goto(f"{daemon.url}/sensors/T1")
+            expect(phone.locator("canvas")).to_have_count(1)
+            phone.route("**/series/**", lambda route: route.fulfill(body="a proxy's page"))
+            phone.get_by_role("button", name="24 h").tap()
+            expect(phone.locator("canvas")).to_have_count(0)
+
+            phone.goto(f"{daemon.url}/")
             expect(phone.get_by_role("heading", level=1)).to_have_text("Act now")
             plc.set(0, [-120])
             expect(phone.get_by_role("heading", level=1)).to_have_text("All well")
             expect(phone.get_by_role("link", name="<img src=x>").first).to_be_visible()
+            assert phone.evaluate("() => document.documentElement.scrollWidth") == 390
             assert complaints == []
 
             daemon.kill()

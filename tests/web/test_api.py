@@ -1,4 +1,5 @@
 from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
@@ -130,3 +131,11 @@ def test_prometheus_can_read_the_metrics(web):
     assert value("sensor_usable", sensor="air") == 0
     assert value("verdict", verdict="act_now") == 1
     assert value("open_alarms", state="unacknowledged", severity="critical") == 1
+
+
+def test_an_alarm_lists_those_that_it_explains(serve):
+    web = serve((Path(__file__).parents[2] / "config/harbour.yaml").read_text())
+    web.push({"ice": 0.2, "air": -6})
+    first = web.api("alarms")["items"][0]
+    explained = web.api(f"alarms/{first['id']}/consequences")["items"]
+    assert (first["subject"], {alarm["subject"] for alarm in explained}) == ("D1", {"quay", "marker"})

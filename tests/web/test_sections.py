@@ -3,7 +3,7 @@ import math
 import pytest
 
 from frostwall.store import phases, wall_states
-from frostwall.wall_state import Interval, WallState
+from frostwall.wall_state import Forecast, Interval, WallState
 from tests.support.servers import wait_for
 
 SITE = """
@@ -67,6 +67,8 @@ def test_the_field_shows_the_wall_and_the_slider_the_past_and_the_plan(serve):
     assert seen(time="2027-03-23T00:00") == (None, "unknown", "unknown", 1)
     assert len(web.api("sections/S1")["wall"]["unproven_pipes"]) == 18
     assert "calculated, not measured" in web.http.get("/sections/S1?day=31.5").text
+    plan, record = (web.http.get(f"/sections/S1?day={day}").text for day in (31.5, 10.25))
+    assert ("The plan, not" in plan, "no data" in plan, "The record, not" in record) == (True, False, True)
 
 
 def test_the_wall_is_shown_with_its_interval_and_not_as_current_once_it_is_old(serve):
@@ -87,3 +89,20 @@ def test_a_phase_that_is_due_is_confirmed_from_the_overview(serve):
     assert web.post_form("/phases/start", confirm | {"time": "2027-01-01T00:00"}).status_code == 400
     assert web.post_form("/phases/start", confirm | {"time": "2027-03-01T11:00"}).status_code == 303
     assert phases.starts(web.db) == {"hold": web.clock.now() - 3600}
+
+
+def test_working_circuits_do_not_speak_for_a_wall_without_a_sensor(serve):
+    web = serve(SITE.replace("x: 3.9848, y: 0.3486, ", "").replace("{id: C2}", "{id: C2, flow: F1}"))
+    web.push({"T1": -9.5, "F1": 4})
+    status = web.api("status")
+    assert (status["verdict"], status["reasons"][0]["subjects"]) == ("cannot_tell", ["S1"])
+
+
+def test_an_old_assessment_gives_no_forecast(serve):
+    web = serve(SITE)
+    now = web.clock.now()
+    forecasts = {"T1": Forecast((now + 3600, now + 86400), (-9.0, -10.0))}
+    wall_states.save(web.db, [WallState("S1", now, forecasts=forecasts)])
+    assert web.api("series/T1", end="2027-03-04T00:00")["forecast"]["values"] == [-9.0, -10.0]
+    web.clock.time += 12 * 3600
+    assert web.api("series/T1", end="2027-03-04T00:00")["forecast"]["values"] == []

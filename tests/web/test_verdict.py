@@ -61,3 +61,20 @@ def test_a_breach_whose_delay_still_runs_is_not_all_well(serve):
     web = serve(SITE.replace("ground_limit: {delay: 0s}", "ground_limit: {delay: 1h}"))
     web.push(WELL | {"T1": -4})
     assert verdict(web) == ("attention", {"beyond_limit": ["T1"]})
+
+
+def test_every_page_carries_the_verdict(web):
+    web.push({"T1": -3})
+    for path in ("/chains/A", "/circuits", "/sensors/air", "/journal"):
+        assert "Act now" in web.http.get(path).text, path
+
+
+def test_a_circuit_that_nothing_measures_is_not_all_well(serve):
+    web = serve(SITE.replace("circuits:", "circuits:\n  - {id: C2, supply: supply}"))
+    web.push(WELL)
+    assert verdict(web) == ("attention", {"unwatched_circuits": ["C2"]})
+
+
+def test_the_overview_says_when_an_alarm_would_wake_nobody(serve):
+    assert "would wake nobody" not in serve().http.get("/").text
+    assert "would wake nobody" in serve("name: Pit").http.get("/").text

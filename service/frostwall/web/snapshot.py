@@ -46,10 +46,10 @@ async def _live(request: Request) -> Live:
 TheDaemon = Annotated[Live, Depends(_live)]
 
 
-async def take(live: TheDaemon) -> Snapshot:
+async def take(request: Request, live: TheDaemon) -> Snapshot:
     """A coroutine, so that it runs in the event loop, to which the engine belongs."""
     engine = live.engine
-    return Snapshot(
+    request.state.shot = shot = Snapshot(
         db=live.db,
         now=live.clock.now(),
         limits=live.limits(),
@@ -58,6 +58,7 @@ async def take(live: TheDaemon) -> Snapshot:
         faults=live.health.faults(),
         obstacles=live.obstacles(),
     )
+    return shot
 
 
 Now = Annotated[Snapshot, Depends(take)]

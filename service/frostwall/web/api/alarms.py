@@ -22,7 +22,7 @@ from frostwall.web.views.alarms import (
     journal_page,
     of_alarm,
 )
-from frostwall.web.views.common import MAX_ID, Page, timestamp
+from frostwall.web.views.common import MAX_ID, Page, page_of, timestamp
 
 router = APIRouter(tags=["alarms"])
 OfAlarm = Annotated[int | None, Query(ge=1, le=MAX_ID, description="Only those of this alarm.")]
@@ -66,6 +66,15 @@ def alarm_history(
 @router.get("/alarms/{id}")
 def get_alarm(_: AnyVisitor, live: TheDaemon, id: int, language: Language = "en") -> AlarmView:
     return of_alarm(actions.find_alarm(live, id), live.limits().site, language)
+
+
+@router.get("/alarms/{id}/consequences")
+def list_consequences(
+    _: AnyVisitor, live: TheDaemon, id: int, cursor: Cursor = 0, limit: Limit = 100, language: Language = "en"
+) -> Page[AlarmView]:
+    """The open alarms that this one explains."""
+    site, found = live.limits().site, alarms.consequences(live.db, actions.find_alarm(live, id).key)
+    return page_of([of_alarm(alarm, site, language) for alarm in found], cursor, limit)
 
 
 @router.post("/alarms/{id}/{action}")

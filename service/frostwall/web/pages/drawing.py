@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from frostwall.web.views.sections import PlacedSensor, SectionView
 from frostwall.web.views.sensors import worst_first
 
+_LETTER = 12  # the width of a label's letter on a phone, where it is largest
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -72,13 +74,18 @@ def plan_scales(section: SectionView, left: float, top: float, width: float) -> 
     return Scale(x0, x1, left, left + width), Scale(y0, y1, top + width * (y1 - y0) / (x1 - x0), top)
 
 
-def markers(sensors: Sequence[PlacedSensor], x: Scale, y: Scale) -> list[tuple[PlacedSensor, bool]]:
-    """The worst sensor at each spot, drawn last, with whether there is room for its label."""
-    placed: list[tuple[PlacedSensor, bool]] = []
+def markers(sensors: Sequence[PlacedSensor], x: Scale, y: Scale) -> list[tuple[PlacedSensor, str | None]]:
+    """The worst sensor at each spot, drawn last, with its label's anchor if there is room for one."""
+    placed: list[tuple[PlacedSensor, str | None]] = []
+    labels: list[tuple[float, float, float]] = []
     for sensor in sorted(sensors, key=lambda each: worst_first(each.sensor)):
-        gaps = [
-            (abs(x(sensor.x) - x(other.x)), abs(y(sensor.y) - y(other.y)), named) for other, named in placed
-        ]
-        if all(math.hypot(dx, dy) > 6 for dx, dy, _ in gaps):
-            placed.append((sensor, all(dx > 130 or dy > 26 for dx, dy, named in gaps if named)))
+        across, down = x(sensor.x), y(sensor.y)
+        if any(math.hypot(across - x(other.x), down - y(other.y)) <= 6 for other, _ in placed):
+            continue
+        width = _LETTER * (len(sensor.sensor.id) + len(" · 12.3 K"))
+        anchor, left = ("start", across) if across + width < x.end else ("end", across - width)
+        free = all(left > end or left + width < start or abs(down - at) > 26 for start, end, at in labels)
+        if free:
+            labels.append((left, left + width, down))
+        placed.append((sensor, anchor if free else None))
     return placed[::-1]

@@ -202,6 +202,17 @@ _PAGES = {
     "No sensor has both a limit and a usable reading.": (
         "Kein Fühler hat einen Grenzwert und einen brauchbaren Messwert."
     ),
+    "Walls without a working sensor": "Frostkörper ohne funktionierenden Fühler",
+    "Circuits without a sensor": "Kühlkreise ohne Fühler",
+    "sensors without a reading: {count}": "Fühler ohne Messwert: {count}",
+    "not known in {sections}": "nicht bekannt in {sections}",
+    "unproven while cooling has failed": "bei ausgefallener Kühlung nicht nachgewiesen",
+    "An alarm would wake nobody.": "Ein Alarm würde niemanden wecken.",
+    "The plan, not the present.": "Die Planung, nicht der jetzige Stand.",
+    "The record, not the present.": "Die Aufzeichnung, nicht der jetzige Stand.",
+    "This section has no sensors.": "Dieser Schnitt hat keine Fühler.",
+    "Exhaust": "Abgas",
+    "weakest place": "schwächste Stelle",
     "No usable reading": "Kein brauchbarer Messwert",
     "Nobody has been told anything.": "Niemand wurde benachrichtigt.",
     "None.": "Keine.",

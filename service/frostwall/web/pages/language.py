@@ -6,6 +6,8 @@ from frostwall.web.pages.german import GERMAN
 
 LANGUAGES = ("en", "de")
 NONE = "–"
+# To a layman the standard's term sounds as if an alarm were being hidden.
+_PLAINER = {"suppressed by design": "follows from another"}
 _DECIMALS = {"°C": 1, "K": 1, "%": 1, "mm": 1, "h": 0}
 
 
@@ -21,7 +23,8 @@ class Tongue:
 
     def term(self, key: str) -> str:
         """A state, an event or another word of the API's."""
-        return self(key.replace("_", " "))
+        words = key.replace("_", " ")
+        return self(words if self._german else _PLAINER.get(words, words))
 
     def message(self, text: str) -> str:
         """A refusal, which may quote users and so is never formatted."""

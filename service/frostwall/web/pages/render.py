@@ -14,6 +14,7 @@ from frostwall.web.live import Live
 from frostwall.web.pages import drawing
 from frostwall.web.pages.language import LANGUAGES, Tongue
 from frostwall.web.views.chains import chain_ids
+from frostwall.web.views.verdict import present_verdict
 
 LANGUAGE_COOKIE = "frostwall_language"
 _YEAR = 365 * 86400
@@ -45,6 +46,10 @@ def render(
     site, language = live.limits().site, values.pop("language", None) or language_of(request)
     csrf = request.cookies.get(CSRF_COOKIE) or secrets.token_urlsafe(24)
     now = live.clock.now()
+    # Every page carries the verdict, so that nobody studies one chain while an alarm stands elsewhere.
+    shot = getattr(request.state, "shot", None) if visitor and status == 200 else None
+    if "verdict" not in values:
+        values["verdict"] = present_verdict(shot) if shot else None
     page = _templates.get_template(template).render(
         request=request,
         visitor=visitor,

@@ -21,7 +21,14 @@ SENSORS_A_PAGE = 200
 @router.get("/")
 def overview_page(request: Request, visitor: AnyVisitor, shot: Now, live: TheDaemon) -> Response:
     view = overview.of_site(shot, live.desk.roster, language_of(request))
-    return render(request, "overview.html", visitor, view=view, circuits=circuits.of_circuits(shot))
+    return render(
+        request,
+        "overview.html",
+        visitor,
+        view=view,
+        verdict=view.verdict,
+        circuits=circuits.of_circuits(shot),
+    )
 
 
 @router.post("/phases/start")

@@ -26,7 +26,8 @@ const STYLES = {
 };
 
 function span(ahead) {
-  const since = controls.dataset.start ? now - Number(controls.dataset.start) : 365 * DAY;
+  const start = Number(controls.dataset.start || Infinity);
+  const since = start < now ? now - start : 365 * DAY;
   const back = period === "all" ? Math.max(since, DAY) : Number(period) * DAY;
   return [now - back, now + (ahead ? Math.min(2 * DAY, back / 3) : back / 100)];
 }
@@ -34,7 +35,7 @@ function span(ahead) {
 async function load(sensor, [start, end], points) {
   const iso = (time) => new Date(time * 1000).toISOString();
   const query = new URLSearchParams({ start: iso(start), end: iso(end), points });
-  const response = await fetch(`/api/v1/series/${encodeURIComponent(sensor)}?${query}`);
+  const response = await fetch(`/api/v1/series/${encodeURIComponent(sensor)}?${query}`, { signal: AbortSignal.timeout(30000) });
   if (!response.ok) throw new Error(response.statusText);
   return response.json();
 }
@@ -47,11 +48,17 @@ async function draw(figure) {
   try {
     const names = single ? [single] : JSON.parse(figure.dataset.sensors);
     const all = await Promise.all(names.map((name) => load(name, range, single ? 1000 : 300)));
-    if (turn !== figure.turn) return;
+    // On a slow line every answer is overtaken by the next question, and must still be drawn.
+    if (turn < (figure.shown ?? 0)) return;
+    figure.shown = turn;
     const sources = all[0].limit_sources.map((key) => words[key === "expected" ? "source_expected" : key]);
     caption.textContent = all[0].unit + (single && sources.length ? ` · ${words.limit}: ${sources.join("; ")}` : "");
     plot(figure, range, all[0], single ? linesOfOne(all[0]) : linesOfMany(all, Number(figure.dataset.marked)));
   } catch {
+    // The last drawing would pass for the present, "now" line and all.
+    if (turn < (figure.shown ?? 0)) return;
+    figure.chart?.destroy();
+    figure.chart = null;
     caption.textContent = words.failed;
   }
 }
@@ -183,6 +190,8 @@ controls.querySelectorAll("button").forEach((button) =>
 );
 document.addEventListener("refreshed", ({ detail: page }) => {
   now = Number(page.getElementById("chart-controls")?.dataset.now ?? now);
+  // A circuit that fails while the page is open must turn red in the chart too.
+  document.querySelectorAll("figure[id]").forEach((figure) => Object.assign(figure.dataset, page.getElementById(figure.id)?.dataset));
   if (now - drawnAt.site > 30 && Date.now() - drawnAt.real > 8000) drawVisible();
 });
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawVisible);

@@ -33,7 +33,9 @@ function update(region, fresh) {
   const markup = fresh?.outerHTML;
   if (!markup || markup === (region.markup ?? region.outerHTML)) return;
   const focused = region.contains(document.activeElement) ? [...focusable(region)].indexOf(document.activeElement) : -1;
+  const scrolled = [...region.querySelectorAll(".scroll")].map((table) => table.scrollLeft);
   region.replaceWith(fresh);
+  fresh.querySelectorAll(".scroll").forEach((table, index) => (table.scrollLeft = scrolled[index] ?? 0));
   fresh.markup = markup;
   focusable(fresh)[focused]?.focus({ preventScroll: true });
 }
@@ -79,5 +81,6 @@ setTimeout(poll, EVERY);
 setInterval(watch, 1000);
 document.addEventListener("visibilitychange", () => document.hidden || refresh());
 document.querySelectorAll("[data-live]").forEach((region) => (region.markup = region.outerHTML));
+document.querySelectorAll("nav.tabs [aria-current]").forEach((tab) => (tab.parentElement.scrollLeft = tab.offsetLeft - 40));
 document.querySelectorAll("#slider input").forEach(followSlider);
 document.querySelectorAll("[data-remember]").forEach(rememberName);

@@ -80,7 +80,7 @@ def _curve(times: list[float], values: list[float | None]) -> Curve:
 
 def _forecast(shot: Snapshot, sensor: Sensor, start: float, end: float) -> Curve:
     for state in wall_states.latest(shot.db).values():
-        if forecast := state.forecasts.get(sensor.id):
+        if state.fresh(shot.now) and (forecast := state.forecasts.get(sensor.id)):
             pairs = [
                 pair for pair in zip(forecast.times, forecast.values, strict=True) if start <= pair[0] <= end
             ]

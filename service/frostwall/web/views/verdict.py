@@ -7,9 +7,11 @@ from pydantic import BaseModel
 
 from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.site.fields import Severity
+from frostwall.site.phases import planned_coolant
 from frostwall.site.plant import sensors_of
+from frostwall.store.alarms import all_open
 from frostwall.web.snapshot import Snapshot
-from frostwall.web.views.sensors import SensorView, Status
+from frostwall.web.views.sensors import SensorView, Status, of_all
 from frostwall.web.views.waterfront import of_waterfront
 
 _BLINDING = ("bus_down", "model_failed")
@@ -33,16 +35,18 @@ class Why(StrEnum):
     SOURCE_DOWN = "source_down"
     NO_READING = "no_reading"
     NO_LIMITS = "no_limits"
+    UNWATCHED_SECTIONS = "unwatched_sections"
     CANNOT_BE_JUDGED = "cannot_be_judged"
     BEYOND_LIMIT = "beyond_limit"
     OTHER_ALARMS = "other_alarms"
     SET_ASIDE = "set_aside"
     UNANSWERED = "unanswered"
+    UNWATCHED_CIRCUITS = "unwatched_circuits"
 
 
 _VERDICTS = dict.fromkeys(Why, Verdict.ATTENTION) | {
     Why.CRITICAL_ALARMS: Verdict.ACT_NOW,
-    Why.CANNOT_BE_JUDGED: Verdict.CANNOT_TELL,
+    **dict.fromkeys((Why.UNWATCHED_SECTIONS, Why.CANNOT_BE_JUDGED), Verdict.CANNOT_TELL),
     **dict.fromkeys((Why.NOT_JUDGING, Why.SOURCE_DOWN, Why.NO_READING, Why.NO_LIMITS), Verdict.CANNOT_TELL),
 }
 
@@ -55,6 +59,10 @@ class Reason(BaseModel):
 
 def verdict_of(reasons: Sequence[Reason]) -> Verdict:
     return _VERDICTS[reasons[0].why] if reasons else Verdict.ALL_WELL
+
+
+def present_verdict(shot: Snapshot) -> Verdict:
+    return verdict_of(reasons_of(shot, of_all(shot), all_open(shot.db)))
 
 
 def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[Alarm]) -> list[Reason]:
@@ -79,16 +87,37 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         if len(blind) == len(needed)
         else [name for name in blind if name not in excused],
         Why.NO_LIMITS: [] if needed or shot.obstacles else [shot.site.name],
+        Why.UNWATCHED_SECTIONS: _unwatched_sections(shot, excused.intersection(blind)),
         Why.CANNOT_BE_JUDGED: front.unjudged,
         Why.BEYOND_LIMIT: [name for name in breached if name not in alarmed],
         Why.OTHER_ALARMS: [c.subject for c in standing if c.severity is not Severity.CRITICAL],
         Why.SET_ASIDE: [alarm.condition.subject for alarm in aside],
         Why.UNANSWERED: [alarm.condition.subject for alarm in alarms if alarm.state is State.RETURNED],
+        Why.UNWATCHED_CIRCUITS: _unwatched_circuits(shot),
     }
     return [
         Reason(why=why, count=len(names), subjects=list(dict.fromkeys(names))[:_MOST_NAMED])
         for why, names in subjects.items()
         if names
+    ]
+
+
+def _unwatched_sections(shot: Snapshot, excused: set[str]) -> list[str]:
+    """Walls without a sensor, or with only dead ones set aside: another section's sensors prove nothing."""
+    site = shot.site
+    if shot.now < site.start or not site.has_limits_at(shot.now):
+        return []
+    return [each.id for each in site.sections if each.wall and site.layout.probes[each.id].keys() <= excused]
+
+
+def _unwatched_circuits(shot: Snapshot) -> list[str]:
+    """Those that should be cooling, and could stop without any sensor of their own showing it."""
+    site = shot.site
+    return [
+        circuit.id
+        for circuit in site.circuits
+        if not (circuit.flow or circuit.return_ or circuit.exhaust)
+        and (not site.phases or planned_coolant(site, circuit.id, shot.now) is not None)
     ]
 
 
