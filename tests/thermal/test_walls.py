@@ -174,3 +174,19 @@ def test_a_wall_between_two_structures_is_not_cut_short_at_the_joints(lean):
     assert state.closed
     assert np.abs(state.feet[:, 0]).max() < 1
     assert state.thickness > 0.7 * state.thicknesses.max()
+
+
+def test_the_next_leg_of_a_sharp_corner_does_not_cut_a_normal_short():
+    corners = [(0, 0), (3, 0), (1.5, 2.6)]
+    pipes = [Pipe(x, y, 0.045) for x, y in corners]
+    # In ground that is frozen throughout, a wall is as thick as its normals are long.
+    section = replace(
+        row(),
+        domain=Domain((-4, 7), (-4, 7)),
+        ground_temperature=-10,
+        pipes=pipes,
+        probes=[],
+        walls=[Wall(corners, closed=True)],
+    )
+    # The shortest runs from the domain's edge through the apex, and halfway to the base.
+    assert Model(section, COARSE).run(BRINE, HOUR).walls[0].thickness[-1] == pytest.approx(4.4 + 1.3)

@@ -10,6 +10,8 @@ from frostwall.thermal.mesh import Mesh
 from frostwall.thermal.section import Wall
 from frostwall.thermal.sizing import Sizing
 
+_FACING = 0.72  # cosine: a part of the line that a normal meets more obliquely is the next leg of a corner
+
 
 class Line:
     """`station` runs along it and `offset` to its left, which for a closed line is the inside."""
@@ -69,7 +71,7 @@ class Line:
         """Feet, directions, and how far each may run backwards and forwards.
 
         There is one at each corner and pipe, and at least one midway between. A normal ends at the
-        domain's edge, or halfway to another part of the line: a solid core is shared, not counted twice.
+        domain's edge, or halfway to a part of the line that faces it: a solid core is not counted twice.
         """
         station, offset = self.project(self.sizing.centres)
         marks = np.sort(np.concatenate([self.run, station[np.abs(offset) < 4 * self.sizing.reach]]))
@@ -85,6 +87,7 @@ class Line:
         inside = shapely.intersects_xy(self.sizing.box, *feet.T)
         feet, directions = feet[inside], directions[inside]
         own = crossings(feet, directions, np.stack([self.corners[:-1], self.corners[1:]], axis=1)) / 2
+        own[np.abs(directions @ self.left.T) < _FACING] = np.nan
         rim = crossings(feet, directions, segments_of(self.sizing.box.boundary))
         ends = np.concatenate([np.where(np.abs(own) > 1e-4 * self.spacing, own, np.nan), rim], axis=1)
         far = self.sizing.diagonal
