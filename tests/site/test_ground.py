@@ -29,15 +29,37 @@ def test_an_arch_has_a_pipe_at_both_ends():
     assert wall_line(site, site.sections[0])[-1] == pytest.approx((-4.5, 0))
 
 
-def test_a_double_ring_needs_its_wall_to_follow_one_of_them():
+def test_the_wall_of_a_double_ring_follows_the_first_unless_another_is_named():
     second = (
         "sections:",
         "  - {ring: {centre: [0, 0], radius: 5.5, count: 40}, radius: 0.045, prefix: B}\nsections:",
     )
-    with pytest.raises(BadInput, match="for a double row name one"):
-        parse_site(edited(RING, second))
+    site = parse_site(edited(RING, second))
+    assert wall_line(site, site.sections[0]) == wall_line(parse_site(RING), site.sections[0])
     site = parse_site(edited(RING, second, ("wall: ring", "wall: {pipes: [B], closed: true}")))
     assert len(wall_line(site, site.sections[0])) == 40
+
+
+def test_a_pipe_added_beside_a_row_leaves_the_wall_on_the_row():
+    site = strip((ROW, ROW + "  - {id: repair, x: 0, y: 0.15, radius: 0.03}\n"))
+    assert wall_line(site, site.sections[0]) == ((-0.4, 0), (0.4, 0))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "wall"),
+    [
+        (
+            "ring: {centre: [-5, 0], radius: 3, count: 9}",
+            "ring: {centre: [5, 0], radius: 3, count: 9}",
+            "ring",
+        ),
+        ("row: {from: [2, 0], to: [4, 0], count: 3}", "row: {from: [0, 0], to: [1, 0], count: 2}", "row"),
+    ],
+)
+def test_pipes_that_make_a_wall_of_their_own_are_never_left_out(first, second, wall):
+    pipes = ("ring: {centre: [0, 0], radius: 4.5, count: 36}", f"{first}\n    radius: 0.045\n  - {second}")
+    with pytest.raises(BadInput, match="crosses or turns back"):
+        parse_site(edited(RING, pipes, ("wall: ring", f"wall: {wall}")))
 
 
 def test_pipes_name_their_circuit_or_are_listed_by_it():
@@ -93,6 +115,7 @@ def test_typical_steel_is_a_structure_without_latent_heat():
         ("frozen: 3.2", "frozen: 11.5", "`structure: true`"),
         ("{frozen: 2.0, unfrozen: 2.9}", "{frozen: 2.0e6, unfrozen: 2.9e6}", "MJ/(m³·K)"),
         ("latent_heat: 120", "latent_heat: 120000", "MJ/m³"),
+        ("latent_heat: 120", "latent_heat: 0.12", "looks like GJ/m³"),
         ("    latent_heat: 120\n", "", "or the `porosity`"),
         ("latent_heat: 120", "porosity: 35", "not a percentage"),
         ("latent_heat: 120", "typical: snad", "did you mean 'sand'?"),

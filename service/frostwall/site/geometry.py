@@ -64,6 +64,11 @@ def hairpin(line: Sequence[Point], closed: bool) -> Point | None:
     return None
 
 
+def tangle(line: Sequence[Point], closed: bool) -> Point | None:
+    """A place that makes the line useless as a wall's."""
+    return crossing(line, closed) or hairpin(line, closed)
+
+
 def area(polygon: Sequence[Point]) -> float:
     return abs(sum(_side(polygon[0], a, b) for a, b in pairwise(polygon))) / 2
 

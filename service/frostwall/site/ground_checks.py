@@ -169,12 +169,12 @@ def _wall(site: Site, section: Section, here: Location) -> Iterator[Problem]:
         yield Problem(here, f"{needs} pipes or corners; add more, or draw it with `line`")
     elif outside := [point for point in line if not section.domain.holds(point)]:
         yield Problem(here, f"the wall leaves the domain at {shown(outside[0])}; end it at the edge")
-    elif at := geometry.crossing(line, wall.closed) or geometry.hairpin(line, wall.closed):
+    elif at := geometry.tangle(line, wall.closed):
         remedy = (
             "list its corners in order"
             if wall.line
             else "it follows the pipes in their order, so sort them, use `row` for an open wall, "
-            "or for a double row name one, like {pipes: [A], closed: true}"
+            "draw its `line`, or give its pipes a `prefix` and name it, like {pipes: [A], closed: true}"
         )
         yield Problem(here, f"the wall crosses or turns back on itself near {shown(at)}; {remedy}")
 

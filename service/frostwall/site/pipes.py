@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from frostwall.site.site import Site
 
 MAX_PIPES = 5000
+_SECOND_ROW = 2.5  # m, the furthest that pipes stand from the row that they back up
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,10 @@ class Ring(Entry):
         x, y = self.centre
         return [(x + self.radius * math.cos(angle), y + self.radius * math.sin(angle)) for angle in angles]
 
+    def is_backed_by(self, place: Point) -> bool:
+        """Whether a pipe there adds to this ring's wall, and is no wall of its own."""
+        return self.end is None and math.dist(place, self.centre) <= self.radius + _SECOND_ROW
+
 
 class Row(Entry):
     from_: Place = Field(alias="from")
@@ -58,6 +63,16 @@ class Row(Entry):
         (x0, y0), (x1, y1) = self.from_, self.to
         shares = (index / (self.count - 1) for index in range(self.count))
         return [(x0 + share * (x1 - x0), y0 + share * (y1 - y0)) for share in shares]
+
+    def is_backed_by(self, place: Point) -> bool:
+        """Whether a pipe there lies beside this row, at most half a spacing past its ends."""
+        start = complex(*self.from_)
+        course = complex(*self.to) - start
+        if not course:
+            return False
+        local = (complex(*place) - start) / course
+        alongside = abs(local.real - 0.5) <= 0.5 + 0.51 / (self.count - 1)
+        return alongside and abs(local.imag * course) <= _SECOND_ROW
 
 
 class Drilled(Entry):

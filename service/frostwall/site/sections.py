@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from frostwall.site import geometry
 from frostwall.site.fields import Entry, Name, Period, Point
 from frostwall.site.sensors import Sensor
 from frostwall.site.shapes import MAX_CORNERS, Shape
 from frostwall.site.units import Ambient, HeatTransfer, Place, Span, Stations, within
 
 if TYPE_CHECKING:
+    from frostwall.site.layout import Laid
     from frostwall.site.site import Site
 
 MAX_SHAPES = 200
@@ -159,9 +161,26 @@ def wall_line(site: Site, section: Section) -> tuple[Point, ...]:
     pipes = [pipe for pipe in site.layout.pipes if pipe.reaches(section.plane)]
     if wall.pipes:
         pipes = [p for name in wall.pipes for p in pipes if name in (p.borehole.id, prefix_of(p.borehole.id))]
+    elif main := main_pipes(site, section):
+        pipes = main
     line = list(wall.line or (pipe.borehole.at(section.plane) for pipe in pipes))
     line = [point for index, point in enumerate(line) if not index or point != line[index - 1]]
     return tuple(line[:-1] if wall.closed and len(line) > 1 and line[0] == line[-1] else line)
+
+
+def main_pipes(site: Site, section: Section) -> list[Laid]:
+    """The first ring or row, where no line runs through all pipes and the others only back it up."""
+    wall = section.wall
+    if wall is None or wall.line or wall.pipes:
+        return []
+    pipes = [pipe for pipe in site.layout.pipes if pipe.reaches(section.plane)]
+    places = [pipe.borehole.at(section.plane) for pipe in pipes]
+    for position, entry in {pipe.position: pipe.entry for pipe in pipes}.items():
+        pattern = entry.ring if wall.closed else entry.row
+        if pattern and entry.count < len(pipes) and all(map(pattern.is_backed_by, places)):
+            tangled = geometry.tangle(places, wall.closed)
+            return [pipe for pipe in pipes if pipe.position == position] if tangled else []
+    return []
 
 
 def prefix_of(pipe_id: str) -> str:

@@ -121,6 +121,14 @@ class Soil(Entry):
                 raise ValueError(f"{value:g} is outside {low:g} to {high:g} {unit}; {remedy}")
         return values
 
+    @field_validator("latent_heat")
+    @classmethod
+    def _not_in_gigajoules(cls, heat: float, info: ValidationInfo) -> float:
+        # Ground with next to no water freezes far too fast, which is the unsafe error.
+        if 0 < heat < 0.34 and (info.data.get("porosity") or 1) > 0.01 and not info.data.get("lab"):
+            raise ValueError(f"{heat:g} looks like GJ/m³; give it in MJ/m³ ({heat * 1000:g}), or 0 if dry")
+        return heat
+
     @field_validator("freezing_point", mode="before")
     @classmethod
     def _salted(cls, given: object, info: ValidationInfo) -> object:
@@ -152,8 +160,8 @@ def _derived(key: str, known: dict[str, Any]) -> formulas.Pair | float:
     if key == "latent_heat":
         if known["structure"] or porosity:
             return 0.0 if known["structure"] else formulas.latent_heat(porosity)
-        raise ValueError("it is missing; give `latent_heat` in MJ/m³, or the `porosity` of saturated soil")
+        raise ValueError("`latent_heat` is missing; give it in MJ/m³, or the `porosity` of saturated soil")
     if known["typical"]:
         typical = formulas.TYPICAL[known["typical"]]
         return typical.conductivity if key == "conductivity" else typical.heat_capacity
-    raise ValueError(f"it is missing; give `{key}`, or `lab` values, or a `typical` soil")
+    raise ValueError(f"`{key}` is missing; give it, or `lab` values, or a `typical` soil")
