@@ -139,3 +139,18 @@ def test_an_unconfirmed_thaw_leaves_the_limits_in_force(unconfirmed):
     holding = Limits(site.with_phase_starts({"hold": site.time_of(12)}), unconfirmed.calculation)
     assert all(holding.at("near", site.time_of(day)).alarm < -2 for day in (19.999, 20, 20.001, 24, 100))
     assert Limits(site.as_planned(), unconfirmed.calculation).at("near", site.time_of(20)) is None
+
+
+def test_no_limit_is_colder_than_expected_while_a_shafts_core_freezes():
+    site = parse_site(
+        sites.edited(
+            sites.RING,
+            ("radius: 4.5, count: 36", "radius: 1.5, count: 12"),
+            ("thickness: 2.5, mean_temperature: -8", "thickness: 1.2"),
+            ("day: 40", "day: 14"),
+            ("end_day: 90", "end_day: 15"),
+            ("x: 2.9886, y: 0.2615", "x: 0, y: 0"),
+        )
+    )
+    curves = calculate(site.as_planned(), None).curves["T1"]
+    assert all(limit >= expected for limit, expected in zip(curves.limit, curves.expected, strict=True))

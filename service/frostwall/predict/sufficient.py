@@ -85,6 +85,10 @@ def _curves(plan: Plan, expected: History, limit: History | None, limit_end: flo
         if history is None:
             return array("d", [math.nan]) * len(times)
         values = np.interp(np.minimum(times, end), history.times, history.probes[:, probe])
+        if history is limit:
+            # Warmer coolant cools no place, though near a passing front the solver's error may say so.
+            least = np.interp(np.minimum(times, end), expected.times, expected.probes[:, probe])
+            values = np.maximum(values, least)
         return array("d", np.where(times <= end + _INSTANT, values, np.nan).tobytes())
 
     return ProbeCurves(
