@@ -57,3 +57,19 @@ def test_a_site_without_sections_has_nothing_to_model(frostwall, tmp_path):
     outcome = frostwall("model", tmp_path / "site.yaml")
     assert outcome.status == 2
     assert "no `sections`" in outcome.err
+
+
+@pytest.mark.parametrize("command", ["check", "model", "limits"])
+def test_a_domain_that_throttles_the_groundwater_is_pointed_out(frostwall, tmp_path, command):
+    flow = ("wall: row", "wall: row\n    groundwater: {velocity: 0.1, direction: 90}")
+    short = [flow, ("y: [-5, 5]", "y: [-1.5, 5]"), (", bearing: true", ""), ("end_day: 24", "end_day: 13")]
+    assert "leave 2 m up- and downstream" in frostwall(command, strip_file(tmp_path, *short)).out
+
+
+def test_json_has_notes_only_where_the_results_are_in_doubt(frostwall, tmp_path):
+    def notes(*changes):
+        return json.loads(frostwall("model", strip_file(tmp_path, *changes), "--json").out)["notes"]
+
+    assert notes(("wall: row", "wall: row\n    groundwater: {velocity: 0.1, direction: 90}")) == []
+    assert "within 1 m of the edge" in notes(("y: [-5, 5]", "y: [-1, 5]"))[0]
+    assert "frozen from the start" in notes(("ground_temperature: 12", "ground_temperature: -12"))[0]

@@ -53,10 +53,7 @@ def check(
             print(f"  While bearing: at least {thickness:.2f} m thick, a mean of {mean:.1f} °C or colder")
         for shortfall in run.shortfalls:
             print(f"  Missed: {findings.missed(shortfall)}")
-        if run.reaches_edge:
-            notes.append(
-                f"the frost comes within 1 m of the edge of section {section.id}; widen its `domain`"
-            )
+        notes += findings.doubts(site, section, reaches_edge=run.reaches_edge)
     if bearing and not no_blind_spots and any(not run.shortfalls for _, run in runs):
         from frostwall.cli.blind_spots import print_blind_spots
 

@@ -144,6 +144,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequ
         print("  " + "  ".join(cells).rstrip())
 
 
+def print_notes(notes: Sequence[str]) -> None:
+    if notes:
+        print("".join(f"\nNote: {note}" for note in notes))
+
+
 def print_plan(site: "Site") -> None:
     from frostwall.predict.findings import cooling, works
 

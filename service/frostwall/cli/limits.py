@@ -45,6 +45,7 @@ def limits(
     """Calculate each sensor's expected, warning and limit temperatures."""
     from frostwall.limits import Limits
     from frostwall.predict.calculation import calculate
+    from frostwall.predict.findings import doubts
 
     site = output.site_with_starts(site_file, data)
     chosen, names = output.chosen_days(site, days), _chosen_sensors(site, sensors)
@@ -59,6 +60,7 @@ def limits(
     with output.progress("calculating the limits") as progress:
         found = Limits(planned, calculate(planned, output.cache_folder(no_cache), progress))
     table = {name: [_row(found, name, planned.time_of(day)) for day in chosen] for name in names}
+    notes = [note for section in site.sections for note in doubts(site, section)]
     if csv:
         output.write_csv(csv, ("day", "time", "sensor", *Row._fields), _csv_rows(planned, chosen, table))
     if plots:
@@ -69,12 +71,12 @@ def limits(
         by_sensor = {
             name: dict(zip(Row._fields, zip(*rows, strict=True), strict=True)) for name, rows in table.items()
         }
-        print(
-            json.dumps({"days": chosen, "sensors": by_sensor, "sections": _sections(found)}, allow_nan=False)
-        )
+        answer = {"days": chosen, "sensors": by_sensor, "sections": _sections(found), "notes": notes}
+        print(json.dumps(answer, allow_nan=False))
     else:
         output.print_plan(site)
         _print(found, chosen, table)
+        output.print_notes(notes)
         if plots:
             print(f"\nThe plots are in {plots}")
 

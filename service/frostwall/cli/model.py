@@ -39,6 +39,7 @@ def model(
 ) -> None:
     """Calculate the temperatures and the wall under the design coolant."""
     from frostwall.predict.calculation import design_runs
+    from frostwall.predict.findings import doubts
     from frostwall.predict.plan import probe_numbers
 
     site = output.site_with_starts(site_file, data)
@@ -51,6 +52,7 @@ def model(
     runs = {plan.section.id: run for plan, run in found}
     read = {name: run.probes[n] for plan, run in found for name, n in probe_numbers(site, plan).items()}
     sensors = {sensor.id: read[sensor.id] for sensor in site.sensors if sensor.id in read}
+    notes = [n for plan, run in found for n in doubts(site, plan.section, reaches_edge=run.reaches_edge)]
     if csv:
         output.write_csv(
             csv, ("day", "time", "subject", "measure", "value", "unit"), _rows(site, chosen, sensors, runs)
@@ -58,9 +60,11 @@ def model(
     if as_json:
         values = {name: list(map(rounded, temperatures)) for name, temperatures in sensors.items()}
         sections = {name: _section_json(run, len(chosen)) for name, run in runs.items()}
-        print(json.dumps({"days": chosen, "sensors": values, "sections": sections}, allow_nan=False))
+        answer = {"days": chosen, "sensors": values, "sections": sections, "notes": notes}
+        print(json.dumps(answer, allow_nan=False))
     else:
         _print(site, chosen, sensors, runs)
+        output.print_notes(notes)
         if plots:
             print(f"\nThe plots are in {plots}")
 
