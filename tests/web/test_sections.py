@@ -82,6 +82,21 @@ def test_the_wall_is_shown_with_its_interval_and_not_as_current_once_it_is_old(s
     assert ("Out of date" in page, "if the plant stops now" in page) == (True, False)
 
 
+def test_the_present_shows_the_fitted_field_and_a_reserve_beyond_the_horizon(serve):
+    web = serve(SITE)
+    thickness, mean = Interval(2.6, 2.8, 3.0), Interval(-16, -15, -14)
+    state = WallState(
+        "S1", web.clock.now(), thickness, mean, True, (4, 0), reserve_hours=720, set_aside=("T1",)
+    )
+    wall_states.save(web.db, [state])
+    wall_states.save_field(web.db, "S1", {"time": 0, "view": [-6, 6, -6, 6], "colder_than": [], "lines": {}})
+    page = web.http.get("/sections/S1").text
+    assert all(text in page for text in ("fitted to the readings", "more than 30", "Assessed without T1"))
+    assert "fitted to the readings" not in web.http.get("/sections/S1?day=1").text
+    web.clock.time += 86400
+    assert "fitted to the readings" not in web.http.get("/sections/S1").text
+
+
 def test_a_phase_that_is_due_is_confirmed_from_the_overview(serve):
     web = serve(SITE)
     assert "Phase hold was due" in web.http.get("/").text

@@ -28,7 +28,8 @@ def site():
 name: Scenario shaft
 freeze_start: 2027-01-04T08:00
 soils:
-  sand: {{conductivity: {{frozen: 3.2, unfrozen: 2.0}}, heat_capacity: {{frozen: 2.0, unfrozen: 2.9}}, latent_heat: 120}}
+  sand: {{conductivity: {{frozen: 3.2, unfrozen: 2.0}}, heat_capacity: {{frozen: 2.0, unfrozen: 2.9}},
+         latent_heat: 120}}
 pipes:
   - {{ring: {{centre: [0, 0], radius: 1.8, count: 12}}, radius: 0.045, circuits: [{", ".join(CIRCUITS)}]}}
 sections:
@@ -47,7 +48,8 @@ phases:
     excavation: {{circle: {{centre: [0, 0], radius: 1.1}}, air: {{temperature: 5, heat_transfer: 3}}}}
   - {{id: hold, day: 33, coolant: -32, bearing: true, cycle: {{on: 16h, off: 8h}}}}
 end_day: 55
-sensors: [{", ".join(ground + meters)}, {{id: supply}}, {{id: running, quantity: status}}, {{id: tank, quantity: level}}]
+sensors: [{", ".join(ground + meters)}, {{id: supply}},
+          {{id: running, quantity: status}}, {{id: tank, quantity: level}}]
 plants: [{{id: chiller, running: running, supply: supply, tank_level: tank}}]
 circuits: [{", ".join(circuits)}]
 """).as_planned()

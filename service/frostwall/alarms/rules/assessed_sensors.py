@@ -7,7 +7,7 @@ from frostwall.alarms.rule import EXCUSED, MOOT, WELL, Breach, Verdict
 from frostwall.alarms.rules.wall import AssessedRule
 from frostwall.alarms.scene import Scene
 from frostwall.curves import Source
-from frostwall.health import Key
+from frostwall.health import Facts, Key
 from frostwall.site.fields import Severity
 from frostwall.wall_state import WallState
 
@@ -52,7 +52,6 @@ class GroundForecast(AssessedSensorRule):
 
     name = "ground_forecast"
     of_section = ("wall_short", "wall_forecast")
-    of_sensors = ("ground_limit", "fast_warming")
 
     def named(self, state: WallState) -> Iterable[str]:
         return state.forecasts
@@ -77,7 +76,7 @@ class GroundForecast(AssessedSensorRule):
             return None
         # A limit within the sensor's own tolerance of the design says little of the wall.
         telling = limit.source in (Source.ENGINEER, Source.CALCULATED)
-        facts = {"passes_at": time, "limit": limit.alarm, "source": str(limit.source)}
+        facts: Facts = {"passes_at": time, "limit": limit.alarm, "source": str(limit.source)}
         return Breach(Severity.WARNING if telling else Severity.NOTICE, facts)
 
     def causes(self, subject: str) -> Iterator[Key]:

@@ -27,7 +27,7 @@ class AssessedRule(Rule):
 
     outlasts, lag = DAY, 12 * HOUR
     of_section: tuple[str, ...] = ()
-    of_sensors = ("ground_limit", "fast_warming")
+    of_sensors: tuple[str, ...] = ("ground_limit", "fast_warming")
     """The rules whose alarms explain this one, besides failed cooling."""
 
     def subjects(self) -> Mapping[str, Sequence[str]]:

@@ -12,7 +12,7 @@ from frostwall.predict.assess.outlook import Outlook
 from frostwall.predict.assess.record import Record
 from frostwall.predict.assess.setup import Setup
 from frostwall.predict.assess.track import NUDGE, Tracker
-from frostwall.predict.requirement import bears
+from frostwall.predict.requirement import bears, holds
 from frostwall.thermal import DAY
 from frostwall.wall_state import Interval, WallState
 
@@ -22,6 +22,7 @@ NINETY = 1.645  # standard deviations to either side
 WORSE, BETTER = 0.05, 0.035  # shares of a measure
 WIDEST_GAP = 0.18  # thickness that the worst placed pipes may cost, as a share of their spacing
 SMOOTH, ROUGH = 0.2, 0.9  # the misfit is the only sign of how uneven the ground is
+AHEAD = 0.1  # the share by which a wall that is still growing may fall short of its forecast
 LEAST_METRES, LEAST_KELVINS = 0.03, 0.2
 CIRCUITS_AT_ONCE = 4
 
@@ -57,6 +58,10 @@ def conclude(tracker: Tracker, circuits: int = CIRCUITS_AT_ONCE) -> tuple[WallSt
     colds = [-wall.mean_temperature for wall in tracker.walls]
     cold = _measure(tracker, colds, LEAST_KELVINS, warmer, young * abs(main.mean_temperature))
     cautious = thinner + thickness.best - thickness.low, warmer + cold.best - cold.low
+    if not holds(needed := setup.plan.requirement, main):
+        # The doubts about a young wall are not those that it will leave when it is ready.
+        metres = thinner + math.hypot(gap, AHEAD * (needed.thickness or 0.0))
+        cautious = metres, AHEAD * abs(needed.mean_temperature or 0.0)
     outlook = Outlook(tracker, (thinner, warmer), cautious)
     wall, ready_at = outlook.run.walls[0].states[0], outlook.ready_at()
     weakest = _weakest(setup, wall)

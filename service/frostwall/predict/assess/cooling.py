@@ -1,8 +1,10 @@
 """How the pipes were really cooled: what was measured, and the plan wherever nothing was."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from frostwall.predict.assess.drive import GUESSED_FIRST, GUESSED_LATER, MEASURED, Drive
 from frostwall.predict.assess.record import Record
@@ -41,7 +43,7 @@ class Cooling:
     ) -> tuple[Drive, tuple[Habit, ...]]:
         """With an empty record, this is the forecast."""
         every = self._setup.every
-        knots = [np.arange(start // every, end / every) * every, [start, end]]
+        knots = [np.arange(start // every, end / every) * every, np.array([start, end])]
         knots += [planned.times for planned, _ in self._feeds]
         edges = np.unique(np.clip(np.concatenate(knots), start, end))
         middles = (edges[1:] + edges[:-1]) / 2
@@ -130,7 +132,7 @@ def _last_planned(series: Series, time: float, default: float) -> float:
     return float(values[-1]) if values.size else default
 
 
-def _carried(values: Floats | Mask, known: Mask, before: float) -> Floats:
+def _carried(values: Floats | Mask, known: Mask, before: float) -> NDArray[Any]:
     """Each cell's value, or the last one that was known."""
     last = np.maximum.accumulate(np.where(known, np.arange(len(known)), -1))
     return np.where(last < 0, before, values[last])

@@ -85,7 +85,7 @@ def _spread(setup: Setup, place: tuple[float, float], evidence: Evidence) -> Flo
     for phase, start in zip(plan.phases, plan.starts, strict=True):
         faces = (shapely.Polygon(dug.outline()) for dug in phase.excavation)
         if any(face.distance(shapely.Point(place)) < _NEAR_FACE for face in faces):
-            return np.where(evidence.times > start, np.hypot(spread, 0.5), spread)  # the air is a guess
+            return np.asarray(np.hypot(spread, 0.5 * (evidence.times > start)))  # the air is a guess
     return np.asarray(spread)
 
 
@@ -98,7 +98,7 @@ def fit(setup: Setup, unknowns: Unknowns, values: Floats, evidence: Mapping[str,
     while len(believed) > 1:
         # Each is held against the fit to the others, which it cannot bend towards itself.
         misfits = {
-            name: sensor.misfit(np.linalg.solve(matrix - sensor.matrix, pull - sensor.pull))
+            name: sensor.misfit(np.linalg.solve(matrix - sensor.matrix, pull - sensor.pull).astype(float))
             for name, sensor in believed.items()
         }
         doubts = {name: _excess(misfit) / believed[name].leeway(matrix) for name, misfit in misfits.items()}
