@@ -3,9 +3,11 @@
 Each seed is another true ground. Give a first seed to try others than those that the manual reports.
 """
 
+import os
 import statistics
 import sys
-import time
+from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
 
 from frostwall.limits import Limits
 from frostwall.predict.assess.assessment import conclude
@@ -18,26 +20,37 @@ from frostwall.site.fields import HOUR
 from tests.benchmarks.scenarios import shaft
 from tests.benchmarks.scenarios.watch import EVERY, WAYS, Watch
 
+SITE = shaft.site()
 WATCHED, ONLY_ASSESSED = 4, 10  # grounds
 BEFORE_DIGGING, AFTER_DIGGING = 21, 30  # days
 
 
-def watched(limits, seed):
+class Outcome(NamedTuple):
+    calls: dict  # by way of watching
+    states: list  # each with the true wall
+
+
+def outcome(watch):
+    return Outcome({way: each.calls for way, each in watch.ways.items()}, watch.states)
+
+
+def watched(seed):
     """The healthy run, and for each fault its run and when the true wall missed its requirement."""
-    site, true = limits.site, shaft.virtual(limits.site, seed)
+    site, true = SITE, shaft.virtual(SITE, seed)
+    limits = Limits(site, calculate(site, default_folder()))
     before, last = Watch(limits).run(true, shaft.FAULT_DAY - 1 / 48), shaft.FAULT_DAY + shaft.WATCHED_DAYS
     faulty = {}
     for name, fault in shaft.faults(site, seed).items():
         virtual = shaft.virtual(site, seed, [fault])
         lost = virtual.requirement_lost(fault.start, site.time_of(last), EVERY)
-        faulty[name] = before.fork().run(virtual, last), lost
+        faulty[name] = outcome(before.fork().run(virtual, last)), lost
     if lost := true.requirement_lost(site.start, site.time_of(shaft.LAST_DAY)):
         print(f"seed {seed}: the wall is short on day {site.day_of(lost):.1f} without any fault")
-    return before.run(true, shaft.LAST_DAY), faulty
+    return outcome(before.run(true, shaft.LAST_DAY)), faulty
 
 
-def only_assessed(site, seed):
-    virtual, (setup,) = shaft.virtual(site, seed), setups_of(site)
+def only_assessed(seed):
+    site, virtual, (setup,) = SITE, shaft.virtual(SITE, seed), setups_of(SITE)
     tracker, states, since = Tracker(setup), [], site.start
     for until in map(site.time_of, (BEFORE_DIGGING, AFTER_DIGGING)):
         tracker.follow(*from_readings([setup], virtual.readings(since, until, 2 * HOUR)), lambda share: None)
@@ -48,9 +61,9 @@ def only_assessed(site, seed):
 
 def first_call(healthy, faulty, way):
     """What would have called without the fault as well does not count."""
-    start, until = healthy.site.time_of(shaft.FAULT_DAY), faulty.now
-    anyway = {tuple(key) for at, *key in healthy.ways[way].calls if start <= at <= until}
-    return next((at for at, *key in faulty.ways[way].calls if at >= start and tuple(key) not in anyway), None)
+    start, until = SITE.time_of(shaft.FAULT_DAY), SITE.time_of(shaft.FAULT_DAY + shaft.WATCHED_DAYS)
+    anyway = {tuple(key) for at, *key in healthy.calls[way] if start <= at <= until}
+    return next((at for at, *key in faulty.calls[way] if at >= start and tuple(key) not in anyway), None)
 
 
 def print_faults(runs):
@@ -72,9 +85,7 @@ def print_false_calls(runs):
     months = len(runs) * shaft.LAST_DAY / 30
     print(f"\nFalse calls in {months:.1f} healthy months, with on-off cooling (target: under 1 a month):")
     for way in WAYS:
-        calls = [
-            (healthy.site.day_of(at), *key) for healthy, _ in runs for at, *key in healthy.ways[way].calls
-        ]
+        calls = [(SITE.day_of(at), *key) for healthy, _ in runs for at, *key in healthy.calls[way]]
         named = ", ".join(f"{rule} {subject} day {day:.0f}" for day, rule, subject in calls)
         print(f"  {way}: {len(calls) / months:.1f} a month" + (f" ({named})" if calls else ""))
 
@@ -99,27 +110,33 @@ def print_accuracy(title, cases):
     print(line)
 
 
+def simulate(first_seed):
+    calculate(SITE, default_folder())  # once, for all workers
+    seeds = range(first_seed, first_seed + WATCHED + ONLY_ASSESSED)
+    with ProcessPoolExecutor(WATCHED) as pool:
+        runs, others = pool.map(watched, seeds[:WATCHED]), pool.map(only_assessed, seeds[WATCHED:])
+        return list(runs), list(others)
+
+
 def main(first_seed=1):
-    began, site = time.process_time(), shaft.site()
-    limits = Limits(site, calculate(site, default_folder()))
-    runs = [watched(limits, first_seed + index) for index in range(WATCHED)]
+    runs, others = simulate(first_seed)
     print("All results are simulated.")
     print_faults(runs)
     print_false_calls(runs)
     print("\nThe assessed wall (targets: thickness within 5 %, and inside its interval nine times in ten):")
     states = [case for healthy, _ in runs for case in healthy.states]
-    states += [c for index in range(ONLY_ASSESSED) for c in only_assessed(site, first_seed + WATCHED + index)]
+    states += [case for cases in others for case in cases]
     for title, day in (
         ("just closed", 8),
         ("before digging", BEFORE_DIGGING),
         ("after digging", AFTER_DIGGING),
         ("cooled on and off", shaft.LAST_DAY),
     ):
-        cases = [case for case in states if case[1].time == site.time_of(day)]
+        cases = [case for case in states if case[1].time == SITE.time_of(day)]
         print_accuracy(f"healthy, {title} (day {day})", cases)
     for name in runs[0][1]:
         print_accuracy(name, [faulty[name][0].states[-1] for _, faulty in runs])
-    print(f"\n{time.process_time() - began:.0f} s of CPU")
+    print(f"\n{sum(os.times()[:4]):.0f} s of CPU")
 
 
 if __name__ == "__main__":
