@@ -46,6 +46,7 @@ class Document:
         return f"{self._name}:{line}: {text}"
 
     def _compose(self, text: str) -> Node | None:
+        self._refuse_endless_brackets(text)
         text = _VARIABLE.sub(lambda match: match[0].translate(_HIDE), text.translate(_SPACES))
         try:
             root: Node | None = YAML(typ="safe", pure=True).compose(text)
@@ -62,6 +63,15 @@ class Document:
             line = text.count("\n", 0, getattr(error, "position", 0)) + 1
             raise BadInput(self.message(line, f"not valid YAML ({str(error).splitlines()[0]})")) from None
         return root
+
+    def _refuse_endless_brackets(self, text: str) -> None:
+        """The parser would take seconds over them. Brackets in comments count too, hence the wide margin."""
+        depth = 0
+        for bracket in re.finditer(r"[][{}]", text):
+            depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
+            if depth > 10 * MAX_DEPTH:
+                line = text.count("\n", 0, bracket.start()) + 1
+                raise BadInput(self.message(line, f"nested deeper than the limit of {MAX_DEPTH} levels"))
 
     def _count(self, node: Node, depth: int, counted: dict[tuple[int, int], int]) -> int:
         """Hold the limits before aliases are expanded: a few lines of them can stand for billions."""
