@@ -11,7 +11,7 @@ from frostwall.tables.units import conversion
         ("1.234,5", 1234.5), ("1,234.5", 1234.5), ("1\u202f234,5", 1234.5), ("1'234.5", 1234.5),
         ("1,234,567", 1234567), ("１２", 12), ("1,234", 1.234),
         ("nan", None), ("1e999", None), ("1_0", None), ("1.2.3", None), ("12,34.5", None),
-        ("-", None), ("", None),
+        ("+ 21.5", 21.5), ("-0 174", None), ("-", None), ("", None),
     ],
 )  # fmt: skip
 def test_numbers_are_read_as_people_write_them(cell, number):
@@ -27,6 +27,11 @@ def test_numbers_are_read_as_people_write_them(cell, number):
         ("T3 (2.5 m) [°C]", "T3 (2.5 m)", "°C"),
         ("Flow (m³/h)", "Flow", "m3/h"),
         ("Temp_F_Avg", "Temp_F_Avg", "F"),
+        ("°F Soil Temperature", "Soil Temperature", "°F"),
+        ("#1:oF", "#1", "oF"),
+        ("Brine in", "Brine in", None),
+        ("T min", "T min", None),
+        ("Chain:C", "Chain:C", None),
         ("Chain C", "Chain C", None),
         ("T[3]", "T[3]", None),
         ("T1 (north)", "T1 (north)", None),

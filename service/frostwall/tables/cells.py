@@ -13,7 +13,7 @@ _SPELLINGS = str.maketrans(
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _SIMPLE = re.compile(r"-?\d{1,9}([.,])(?:\d\d?|\d{4,9})", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
-_SPACED = re.compile(r"[-+]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+_SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ '’]\d{3})+(?:[.,]\d*)?")
 _UNIT = re.compile(
     r"(?:°|deg(?:rees?)?|grad|o|\?|\ufffd|\*)?[ _.]?(?:[cfс]|celsius|fahrenheit)|°?k|kelvin|°|deg(?:rees?)?"
     r"|%(?: ?r[hf])?|[mck]?m(?: ?h2o| ?ws)?|ft|in|[mμ]?[va]|volts?|[hkm]?pa|m?bar[ag]?|psi[ag]?|k?hz|db"
@@ -21,7 +21,8 @@ _UNIT = re.compile(
     r"|(?:[mck]?m|l|m\^?3|gal|ft|w|[mμu]s|kg|g|mg)/(?:s|sec|min|h|hr|d|cm|m\^?[23]|l)"
 )
 _BRACKETED = re.compile(r"\[([^][]*)\]|\(([^()]*)\)")
-_TRAILING = re.compile(r"(?:, ?| in | ?/ ?| |(?=°))([^\s,()]+(?: [CF]\b)?)(?= ?\(|$)")
+_TRAILING = re.compile(r"(?:, ?| in | ?/ ?| |:|(?=°))([^\s,()]+(?: [CF]\b)?)(?= ?\(|$)")
+_LEADING = re.compile(r"(° ?[CF]|deg ?[CF]|[hkM]Pa|m?bar|psi) (.+)")
 _SUFFIX = re.compile(r"_(deg_?[CF])(?:_|$)|^temp[a-z]*_([CF])(?:_|$)", re.IGNORECASE)
 
 
@@ -43,7 +44,7 @@ def parse_number(cell: str, decimal: str | None = None) -> float | None:
     `decimal` is the mark that its neighbours use. It only settles `1,234` and `1.234`; without it a
     lone mark is a decimal one, as instruments and surveyors do not group thousands.
     """
-    text = tidy(cell).removeprefix("'").replace("- ", "-")
+    text = tidy(cell).removeprefix("'").replace("- ", "-").replace("+ ", "+")
     if text.endswith("-") and text[0].isdigit():
         text = "-" + text[:-1]
     if _SPACED.fullmatch(text):
@@ -109,10 +110,13 @@ def split_unit(heading: str) -> tuple[str, str | None]:
         (match, match[1])
         for match in _TRAILING.finditer(text)
         if is_unit(match[1])
+        and not (match[0][0] in " :" and match[0][1:].lower() in ("in", "min"))  # Brine in, T min
         and (len(match[1]) > 1 or match[1] == "%" or match[0][0] in ",/" or " in " in match[0])
     ]
     # Square brackets hold units by convention, but also array indices.
     units += [(match, unit) for match, unit in found if match[1] and re.search(r"[^\d, ]", unit)]
+    if not units and (leading := _LEADING.fullmatch(text)):
+        return leading[2], leading[1]
     if not units:
         suffix = _SUFFIX.search(text)
         return text, (suffix[1] or suffix[2]) if suffix else None

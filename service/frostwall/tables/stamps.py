@@ -58,6 +58,7 @@ _CLOCK = re.compile(
     rf"(?: ?(?P<zone>(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?(?: (?:{_NAMED_ZONE})\b)?|(?:{_NAMED_ZONE})\b))?"
 )
 _COMPACT = re.compile(r"((?:19|20)\d{6}|\d{4}-\d\d-\d\d(?=[t_ ]))[t_ ]?(\d\d)(\d\d)(\d\d)?(z|[-+]\d{4})?")
+_TO_THE_HOUR = re.compile(r"20\d{8}")
 _DOTTED = re.compile(r"(\S{6,10})[ t_](\d\d?)[.-](\d\d)(?:[.-](\d\d))?()")
 _NUMERIC = re.compile(r"(\d{4}|\d\d?)([-/._]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]|(\d\d)(\d\d))")
@@ -74,6 +75,8 @@ def parse_stamp(text: str) -> tuple[Days, Clock | None] | None:
     text = tidy(text).lower().removeprefix("'")
     if days := parse_date(text):
         return days, None
+    if _TO_THE_HOUR.fullmatch(text):
+        text += "00"
     if match := _COMPACT.fullmatch(text) or _DOTTED.fullmatch(text):
         text = f"{match[1]} {match[2]}:{match[3]}:{match[4] or '00'}{match[5] or ''}"
     if not (match := _CLOCK.search(text)):

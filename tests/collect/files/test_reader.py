@@ -40,6 +40,7 @@ LAYOUTS = {
         "Deg C",
     ),
     "year, day of year and 2400": ("108,2024,31,2300,12.1,-4.5\n108,2024,31,2400,12.1,-12.25\n", "column 6", None),
+    "date and hour in ten digits": ("Station;Datum;T\n7;2024013123;-4.5\n7;2024020100;-12.25\n", "T", None),
     "unheaded parts of the date": ("2024,1,31,23,0,-4.5\n2024,2,1,0,0,-12.25\n", "column 6", None),
     "headed parts of the date": ("ID,Year,Month,Day,Hour,Minute,Second,T\nA,2024,1,31,23,0,0,-4.5\nA,2024,2,1,0,0,0,-12.25\n", "A T", None),
     "a date and a numbered hour": ("Date,Hour,T\n2024-01-31,23,-4.5\n2024-01-31,24,-12.25\n", "T", None),
@@ -337,3 +338,22 @@ def test_what_cannot_be_read_is_refused_with_its_cause(read, content, message):
 def test_an_hour_of_hundreds_of_digits_is_no_time(read):
     rows = "".join(f"2024,31,{hhmm},-4.5\n" for hhmm in (2100, 2200, "9" * 400 + "00", 2300))
     assert read(f"Year,Day,Time,T1\n{rows}")["times"] == [f"2024-01-31T{hour}:00:00" for hour in (21, 22, 23)]
+
+
+@pytest.mark.parametrize("mark", [",", "\t"])
+def test_remarks_beside_the_first_rows_do_not_cost_their_readings(read, mark):
+    rows = [f"2024-01-01 0{hour}:00,-{hour}.5," + ",Serial: 7" * (hour < 2) for hour in range(6)]
+    result = read("\n".join(["Time,T,Stopped", *rows, ""]).replace(",", mark))
+    assert (values(result)["T"], result["skipped"]["count"]) == ([-0.5, -1.5, -2.5, -3.5, -4.5, -5.5], 0)
+
+
+@pytest.mark.parametrize(("last", "usual"), [("OK", "OK"), ("NAN", "3.5")])
+def test_a_word_that_was_pushed_out_of_the_last_column_is_no_remark(read, last, usual):
+    rows = [f"2024-01-01 0{hour}:00;1.5;2.5;{usual}" for hour in range(4)]
+    result = read("\n".join(["Time;A;B;C", *rows, f"2024-01-01 05:00;;1.5;2.5;{last}", ""]))
+    assert (values(result)["B"], result["skipped"]["count"]) == ([2.5] * 4, 1)
+
+
+def test_the_end_of_a_preamble_does_not_become_part_of_repeated_names(read):
+    result = read("Code,7,A0,B0\n\nTime,N,T,T\n,,deg C,Ohms\n2024-01-01 00:00,1,-4.5,9000\n")
+    assert [(each["name"], each["unit"]) for each in result["columns"][1:]] == [("T", "deg C"), ("T", "Ohms")]

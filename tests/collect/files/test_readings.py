@@ -172,3 +172,10 @@ def test_a_long_file_reads_the_same_in_its_regular_and_its_damaged_stretches(sou
     readings = source("time,sensor,value\n" + "".join(lines))
     assert [r[:3] for r in readings] == expected
     assert [line for line, _, _ in readings.skipped.examples] == [6002]
+
+
+def test_a_zero_that_an_operator_panel_marks_as_not_valid_is_a_fault(source):
+    readings = source(
+        "VarName;TimeString;VarValue;Validity\nT11;14.01.2024 10:00:00;-12,5;1\nT11;14.01.2024 10:01:00;0;0\n"
+    )
+    assert [(r.value, r.quality) for r in readings] == [(-12.5, Quality.GOOD), (0, Quality.FAULT_CODE)]

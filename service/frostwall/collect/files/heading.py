@@ -51,7 +51,12 @@ def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
     written = [from_text(_cell(header, i)) for i in range(size)]
     split = [split_unit(cell) for cell in written]
     names = [name for name, _ in split]
-    if at and len({names[i] for i in valued if i < size}) < len(valued):
+    # Beyond an empty line stands the preamble, and no row of groups.
+    if (
+        at
+        and rows[at - 1][0] == rows[at][0] - 1
+        and len({names[i] for i in valued if i < size}) < len(valued)
+    ):
         names = _with_groups(names, rows[at - 1][1], times)
     unit_row = next((row for row in below if _holds_units(row, times, 0.3)), [])
     declared = _units_in_preamble(above)

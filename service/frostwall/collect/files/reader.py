@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import repeat
 from operator import itemgetter
 from pathlib import Path
@@ -13,12 +14,13 @@ from frostwall.collect.files.columns import Columns
 from frostwall.collect.files.cut_short import shortest_whole_row, without_a_cut_end
 from frostwall.collect.files.heading import read_heading
 from frostwall.collect.files.layout import filled_width, find_layout, is_value
+from frostwall.collect.files.roles import MISSING
 from frostwall.collect.files.skipped import Skipped
 from frostwall.collect.files.timing import Written
 from frostwall.errors import BadInput
 from frostwall.tables.cells import loosely
 from frostwall.tables.date_order import settle_order
-from frostwall.tables.grid import Piece, Row, grids, in_pieces
+from frostwall.tables.grid import SPACES, Piece, Row, grids, in_pieces
 from frostwall.tables.stamps import DAY, Days, Order, parse_zone
 
 MAX_BYTES = 2_000_000_000
@@ -151,7 +153,7 @@ class LoggerFile:
         """Pad the row to the table's width, or say why its cells cannot be trusted to be in their columns."""
         if len(row) < shortest:
             return "cut short"
-        if filled_width(row) > columns.width:
+        if filled_width(row) > columns.width and not self._is_annotated(row, columns.width):
             last = columns.width - 1
             by_commas = self.layout.grid.delimiter == ","
             if not (
@@ -165,6 +167,21 @@ class LoggerFile:
             row[last:] = [f"{row[last]}.{row[-1]}"]
         row += [""] * (columns.width - len(row))
         return None
+
+    def _is_annotated(self, row: Sequence[str], width: int) -> bool:
+        """Whether what stands past the last column is a remark, and no cell that was pushed out of it."""
+        delimiter = self.layout.grid.delimiter
+        if delimiter == SPACES or self._ends_in_words or not row[width].strip() or is_value(row[width]):
+            return False
+        if row[width].strip().lower() in MISSING:
+            return False
+        return delimiter != "," or any("." in cell and is_value(cell) for cell in row[:width])
+
+    @cached_property
+    def _ends_in_words(self) -> bool:
+        last = self.columns.width - 1
+        cells = [row[last].strip() for _, row in self.layout.data if len(row) > last]
+        return 2 * sum(bool(cell) and not is_value(cell) for cell in cells) >= len(cells)
 
     def _new_heading(self, between: Sequence[Row], row: Row) -> Columns | None:
         """A logger writes its header again when it restarts, and its channels may then have changed."""

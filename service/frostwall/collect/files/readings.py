@@ -169,7 +169,8 @@ class FileReadings:
 
         qualities: Iterable[Quality] = repeat(Quality.GOOD)
         if chunk.columns.quality is not None:
-            qualities = spread(map(_quality, map(itemgetter(chunk.columns.quality), chunk.rows)))
+            judge = _validity if chunk.columns.tells_validity else _quality
+            qualities = spread(map(judge, map(itemgetter(chunk.columns.quality), chunk.rows)))
         values = chunk.columns.numbers(spread(chunk.rows), list(map(_CELL, targets)))
         fields = zip(map(_ID, targets), spread(times), values, qualities, strict=False)
         readings = map(_new, repeat(Reading), fields)
@@ -224,6 +225,11 @@ def _quality(cell: str) -> Quality:
         return Quality(word)
     bad = word.startswith(("bad", "err", "fault", "fail", "invalid", "uncertain", "fehler", "ungültig"))
     return Quality.FAULT_CODE if bad else Quality.GOOD
+
+
+def _validity(cell: str) -> Quality:
+    """An operator panel that has lost its controller logs zeros, and marks them as not valid."""
+    return Quality.FAULT_CODE if cell.strip().lower() in ("0", "false", "no") else _quality(cell)
 
 
 def _listed(names: Sequence[str]) -> str:

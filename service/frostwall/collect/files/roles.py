@@ -19,8 +19,8 @@ _LABEL = re.compile(
 _VALUE = re.compile(r"(?:var)?value|val|wert|messwert|reading|state")
 _TEMPERATURE = re.compile(r"temp|temperature?")
 _UNIT = re.compile(r"units?|einheit|uom|unitofmeasurement")
-_QUALITY = re.compile(r"quality|qualitat")
-_MISSING = ("", "nan", "na", "null", "err", "error", "inf")
+_QUALITY = re.compile(r"quality|qualitat|valid(?:ity)?")
+MISSING = ("", "nan", "na", "null", "err", "error", "inf")
 
 
 def is_plain_name(name: str) -> bool:
@@ -63,7 +63,7 @@ class Roles:
             for i, cells in self.cells.items()
             if i not in taken
             and 2 * len(cells) > len(self._rows)
-            and any(loosely(c) not in _MISSING for c in cells[:50])
+            and any(loosely(c) not in MISSING for c in cells[:50])
         ]
         one_value = has_value or len(self.numeric) == 1
         # Over measurements, "Sensor" is a channel's name.

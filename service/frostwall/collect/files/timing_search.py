@@ -96,7 +96,7 @@ def _written(row: Sequence[str], spaced: bool) -> Iterator[Written]:
 
 def _is_plain_number(cell: str) -> bool:
     """Digits alone are a date only when they spell one in this century, as 20240131 does."""
-    return parse_number(cell) is not None and not re.fullmatch(r"20\d{6}(?:\d{4}|\d{6})?", cell.strip())
+    return parse_number(cell) is not None and not re.fullmatch(r"20\d{6}(?:\d\d){0,3}", cell.strip())
 
 
 def _named_parts(heading: Sequence[str]) -> Parts | None:
