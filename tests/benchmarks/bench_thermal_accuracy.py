@@ -1,10 +1,11 @@
 """The thermal model's convergence, and its results beside published ones."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
-from frostwall.thermal import COARSE, DEFAULT, FINE, HOUR
+from frostwall.thermal import COARSE, DAY, DEFAULT, FINE, HOUR, Domain, Groundwater, Model, Pipe, Wall
 from tests.thermal import cases, exact
 
 
@@ -24,6 +25,34 @@ def ring():
             f"{seconds:.1f} s CPU, {np.abs(temperatures).max():.2f} K, closure {per_cent(closure)}, "
             f"thickness {per_cent(thickness)}, imbalance {run.energy.imbalance:.0e}"
         )
+
+
+def as_drilled():
+    print("Four rings of 16 pipes that stray by 12 cm: the default resolution less the fine one")
+    days, closures, thicker = np.array([8, 12, 20]), [], []
+    for seed in range(4):
+        places = np.array(cases.circle(2.1, 16)) + np.random.default_rng(seed).normal(0, 0.12, (16, 2))
+        pipes, walls = [Pipe(x, y, 0.045) for x, y in places], [Wall(places.tolist(), closed=True)]
+        section = cases.ring(16, 2.1, 6, pipes=pipes, walls=walls, probes=[])
+        runs = [Model(section, r).run(cases.BRINE, 20 * DAY, times=days * DAY) for r in (DEFAULT, FINE)]
+        default, fine = (run.walls[0].thickness[[run.index(d * DAY) for d in days]] for run in runs)
+        closures.append([run.walls[0].closure_time / DAY for run in runs])
+        thicker.append(100 * (default - fine))
+    default, fine = np.transpose(closures)
+    print(f"  closure after {fine.min():.1f} to {fine.max():.1f} days: {per_cent(default / fine - 1)}")
+    for day, errors in zip(days, np.transpose(thicker), strict=True):
+        print(f"  thickness on day {day}: {errors.min():+.1f} to {errors.max():+.1f} cm")
+
+
+def flow_path():
+    print("Four pipes across 0.9 m/d: closure by the wall widths up- and downstream, against a wide domain")
+    times = []
+    for x, y in ((30, 30), (12, 1.2), (12, 2.4), (12, 4.8)):
+        section = replace(
+            cases.row(), domain=Domain((-x, x), (-y, y)), groundwater=Groundwater(0.9 / DAY, 90)
+        )
+        times.append(cases.until_closed(section, -35, 15, DEFAULT).walls[0].closure_time)
+    print(f"  a half, one and two: {per_cent(np.array(times[1:]) / times[0] - 1)}")
 
 
 def order():
@@ -64,6 +93,8 @@ def laboratory():
 
 if __name__ == "__main__":
     ring()
+    as_drilled()
+    flow_path()
     order()
     interfrost()
     laboratory()

@@ -190,3 +190,12 @@ def test_the_next_leg_of_a_sharp_corner_does_not_cut_a_normal_short():
     )
     # The shortest runs from the domain's edge through the apex, and halfway to the base.
     assert Model(section, COARSE).run(BRINE, HOUR).walls[0].thickness[-1] == pytest.approx(4.4 + 1.3)
+
+
+def test_a_staggered_row_is_as_thick_along_its_zigzag_as_along_its_middle():
+    places = [(0.4 * n - 1.2, 0.7 * (n % 2)) for n in range(7)]
+    # Only the normals at the zigzag's inner corners cross the row squarely.
+    walls = [Wall(places), Wall([(-0.8, 0.35), (0.8, 0.35)])]
+    section = replace(row(), pipes=[Pipe(x, y, 0.045) for x, y in places], probes=[], walls=walls)
+    zigzag, middle = (wall.thickness[-1] for wall in Model(section, COARSE).run(BRINE, 10 * DAY).walls)
+    assert zigzag == pytest.approx(middle, rel=0.02)

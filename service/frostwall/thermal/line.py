@@ -10,7 +10,7 @@ from frostwall.thermal.mesh import Mesh
 from frostwall.thermal.section import Wall
 from frostwall.thermal.sizing import Sizing
 
-_FACING = 0.72  # cosine: a part of the line that a normal meets more obliquely is the next leg of a corner
+_FACING = 0.72  # cosine: the opposite side runs back within 44°, unlike the legs of a corner or a zigzag
 
 
 class Line:
@@ -87,7 +87,7 @@ class Line:
         inside = shapely.intersects_xy(self.sizing.box, *feet.T)
         feet, directions = feet[inside], directions[inside]
         own = crossings(feet, directions, np.stack([self.corners[:-1], self.corners[1:]], axis=1)) / 2
-        own[np.abs(directions @ self.left.T) < _FACING] = np.nan
+        own[directions @ self.left.T > -_FACING] = np.nan
         rim = crossings(feet, directions, segments_of(self.sizing.box.boundary))
         ends = np.concatenate([np.where(np.abs(own) > 1e-4 * self.spacing, own, np.nan), rim], axis=1)
         far = self.sizing.diagonal
