@@ -22,7 +22,7 @@ sections:
       - {material: panel, x: [-5, -2], y: [-0.4, 0.4]}
       - {material: panel, x: [2, 5], y: [-0.4, 0.4]}
     ground_temperature: 11
-    domain: {x: [-8, 8], y: [-7, 9]}
+    domain: {x: [-20, 20], y: [-20, 20]}   # wide, so that the water finds its way round the panels
     groundwater: {velocity: 1.5, direction: 90}
     wall: {line: [[-2, 0], [2, 0]]}   # from panel to panel
     requirement: {thickness: 1.0, mean_temperature: -15}

@@ -73,3 +73,15 @@ def test_json_has_notes_only_where_the_results_are_in_doubt(frostwall, tmp_path)
     assert notes(("wall: row", "wall: row\n    groundwater: {velocity: 0.1, direction: 90}")) == []
     assert "within 1 m of the edge" in notes(("y: [-5, 5]", "y: [-1, 5]"))[0]
     assert "frozen from the start" in notes(("ground_temperature: 12", "ground_temperature: -12"))[0]
+
+
+def test_the_structures_on_which_a_wall_ends_count_towards_its_width(frostwall, tmp_path):
+    panel = "structures: [{material: panel, x: [0.5, 9], y: [-0.2, 0.2]}]"
+    flow = "groundwater: {velocity: 0.1, direction: 90}"
+    wall = f"wall: {{line: [[-0.4, 0], [0.5, 0]]}}\n    {panel}\n    {flow}"
+    changes = [
+        ("wall: row", wall),
+        ("soils:", "soils:\n  panel: {typical: concrete}"),
+        ("0.8, 0.8", "0.8, 3"),
+    ]
+    assert "leave 7 m up- and downstream" in frostwall("model", strip_file(tmp_path, *changes)).out

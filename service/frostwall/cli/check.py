@@ -32,6 +32,7 @@ def check(
     from frostwall.cli.calc.closure import print_beside_model
     from frostwall.predict import findings
     from frostwall.predict.calculation import design_runs
+    from frostwall.predict.doubts import doubts
 
     site = output.site_with_starts(site_file, data)
     _require_usable_recipients(site, site_file)
@@ -53,7 +54,7 @@ def check(
             print(f"  While bearing: at least {thickness:.2f} m thick, a mean of {mean:.1f} °C or colder")
         for shortfall in run.shortfalls:
             print(f"  Missed: {findings.missed(shortfall)}")
-        notes += findings.doubts(site, section, reaches_edge=run.reaches_edge)
+        notes += doubts(site, section, reaches_edge=run.reaches_edge)
     if bearing and not no_blind_spots and any(not run.shortfalls for _, run in runs):
         from frostwall.cli.blind_spots import print_blind_spots
 

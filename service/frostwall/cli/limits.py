@@ -45,7 +45,7 @@ def limits(
     """Calculate each sensor's expected, warning and limit temperatures."""
     from frostwall.limits import Limits
     from frostwall.predict.calculation import calculate
-    from frostwall.predict.findings import doubts
+    from frostwall.predict.doubts import doubts
 
     site = output.site_with_starts(site_file, data)
     chosen, names = output.chosen_days(site, days), _chosen_sensors(site, sensors)

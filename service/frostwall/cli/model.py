@@ -39,7 +39,7 @@ def model(
 ) -> None:
     """Calculate the temperatures and the wall under the design coolant."""
     from frostwall.predict.calculation import design_runs
-    from frostwall.predict.findings import doubts
+    from frostwall.predict.doubts import doubts
     from frostwall.predict.plan import probe_numbers
 
     site = output.site_with_starts(site_file, data)

@@ -1,6 +1,5 @@
 """A design in words: its plan, what it misses, and what its engineer should know before running."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from frostwall.curves import Shortfall, Source
@@ -8,14 +7,11 @@ from frostwall.predict.plan import plan_of, probe_numbers
 from frostwall.site import Quantity, Site
 from frostwall.site.fields import DAY, HOUR, Point
 from frostwall.site.phases import Phase
-from frostwall.site.pipes import pipes_at
 from frostwall.site.plant import sensors_of
-from frostwall.site.sections import Requirement, Section, main_pipes, position_of, section_of
+from frostwall.site.sections import Requirement, position_of, section_of
 from frostwall.site.shapes import shown
 from frostwall.site.soils import Soil
 from frostwall.site.sources import sensors_by_source
-
-_FLOW_PATH = 2  # widths of the wall across the flow
 
 SOURCES = {
     Source.CALCULATED: "the just-sufficient field",
@@ -82,42 +78,6 @@ def missed(shortfall: Shortfall) -> str:
 
 def listed(names: Sequence[str], most: int = 6) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
-def doubts(site: Site, section: Section, *, reaches_edge: bool = False) -> Iterator[str]:
-    """What makes a section's results other than its engineer may take them to be."""
-    if main := main_pipes(site, section):
-        yield (
-            f"no line runs through all pipes of section {section.id}, so its wall is measured along "
-            f"{main[0].borehole.id} to {main[-1].borehole.id}; name other `pipes` in `wall` if need be"
-        )
-    if section.ground_temperature < site.soils[section.soil].freezing_point:
-        yield f"section {section.id} is frozen from the start; check the sign of its `ground_temperature`"
-    if reaches_edge:
-        yield f"the frost comes within 1 m of the edge of section {section.id}; widen its `domain`"
-    if needed := _flow_path_needed(site, section):
-        yield (
-            f"the `domain` of section {section.id} is so short that the frost throttles the groundwater, and "
-            f"the wall closes too early; unless the aquifer ends there, leave {needed:.0f} m up- and "
-            "downstream of the pipes"
-        )
-
-
-def _flow_path_needed(site: Site, section: Section) -> int | None:
-    """The metres wanted between the pipes and the edges that hold the head, if there are fewer."""
-    water, pipes = section.groundwater, pipes_at(site, section.plane)
-    if not (water and water.velocity and section.wall):
-        return None
-    dx, dy = math.cos(math.radians(water.direction)), math.sin(math.radians(water.direction))
-    across = [pipe.y * dx - pipe.x * dy for pipe in pipes]
-    needed = _FLOW_PATH * (max(across) - min(across))
-    room = min(
-        min(at - low, high - at) / abs(share)
-        for pipe in pipes
-        for at, (low, high), share in ((pipe.x, section.domain.x, dx), (pipe.y, section.domain.y, dy))
-        if abs(share) > 1e-9
-    )
-    return math.ceil(needed) if room < needed - 1e-6 else None
 
 
 def notes(site: Site, now: float) -> Iterator[str]:

@@ -1,0 +1,56 @@
+"""What the commands add to a section's results, so that nobody takes them for more than they are."""
+
+import math
+from collections.abc import Iterator
+
+from frostwall.site import Site
+from frostwall.site.fields import Point
+from frostwall.site.pipes import pipes_at
+from frostwall.site.sections import Section, main_pipes, wall_line
+
+_FLOW_PATH = 2  # widths of the wall across the flow
+
+
+def doubts(site: Site, section: Section, *, reaches_edge: bool = False) -> Iterator[str]:
+    if main := main_pipes(site, section):
+        yield (
+            f"no line runs through all pipes of section {section.id}, so its wall is measured along "
+            f"{main[0].borehole.id} to {main[-1].borehole.id}; name other `pipes` in `wall` if need be"
+        )
+    if section.ground_temperature < site.soils[section.soil].freezing_point:
+        yield f"section {section.id} is frozen from the start; check the sign of its `ground_temperature`"
+    if reaches_edge:
+        yield f"the frost comes within 1 m of the edge of section {section.id}; widen its `domain`"
+    if needed := _flow_path_needed(site, section):
+        yield (
+            f"the `domain` of section {section.id} is so short that the frost throttles the groundwater, and "
+            f"the wall closes too early; unless the aquifer ends there, leave {needed:.0f} m up- and "
+            "downstream of the pipes"
+        )
+
+
+def _flow_path_needed(site: Site, section: Section) -> int | None:
+    """The metres wanted between the pipes and the edges that hold the head, if there are fewer."""
+    water, pipes = section.groundwater, pipes_at(site, section.plane)
+    if not (water and water.velocity and section.wall):
+        return None
+    dx, dy = math.cos(math.radians(water.direction)), math.sin(math.radians(water.direction))
+    dam = [*((pipe.x, pipe.y) for pipe in pipes), *_abutments(site, section)]
+    across = [y * dx - x * dy for x, y in dam]
+    needed = _FLOW_PATH * (max(across) - min(across))
+    room = min(
+        min(at - low, high - at) / abs(share)
+        for pipe in pipes
+        for at, (low, high), share in ((pipe.x, section.domain.x, dx), (pipe.y, section.domain.y, dy))
+        if abs(share) > 1e-9
+    )
+    return math.ceil(needed) if room < needed - 1e-6 else None
+
+
+def _abutments(site: Site, section: Section) -> Iterator[Point]:
+    """The corners, within the domain, of the structures on which the wall ends: they dam the water too."""
+    line, (left, right), (bottom, top) = wall_line(site, section), section.domain.x, section.domain.y
+    near = [(x + i, y + j) for x, y in (line[0], line[-1]) for i in (-0.05, 0.05) for j in (-0.05, 0.05)]
+    for structure in section.structures:
+        if any(map(structure.holds, near)):
+            yield from ((min(max(x, left), right), min(max(y, bottom), top)) for x, y in structure.outline())
