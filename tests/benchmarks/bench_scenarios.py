@@ -94,7 +94,8 @@ def print_accuracy(title, cases):
     given = [(state, true) for state, true in cases if state.thickness]
     line = f"  {title}: {len(given)} of {len(cases)} with figures"
     if given:
-        errors = [state.thickness.best / true.thickness - 1 for state, true in given]
+        # Where a leak has left no wall at all, the error counts against a decimetre.
+        errors = [(s.thickness.best - true.thickness) / max(true.thickness, 0.1) for s, true in given]
         inside = [
             sum(
                 (found := getattr(state, name)).low <= getattr(true, name) <= found.high
@@ -118,7 +119,7 @@ def simulate(first_seed):
         return list(runs), list(others)
 
 
-def main(first_seed=1):
+def main(first_seed=21):
     runs, others = simulate(first_seed)
     print("All results are simulated.")
     print_faults(runs)

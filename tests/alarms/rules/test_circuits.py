@@ -258,3 +258,11 @@ def test_a_clog_that_grows_over_weeks_is_not_learnt_as_usual():
     assert rig.calls == []
     rig.log(9 * DAY, lambda t: {"C1.flow": 3 - 0.1 * t / DAY}, every=HOUR)
     assert rig.calls == [("low_flow", "C1")]
+
+
+def test_a_return_that_misses_the_reading_at_which_the_supply_steps_does_not_call():
+    rig = Rig(brine(3))
+    rig.log(2 * HOUR, running(3, supply=-35), every=HOUR / 2)
+    rig.log(HOUR / 2, running(3, supply=-30) | {"C1.return": None}, every=HOUR / 2)
+    rig.log(HOUR, running(3, supply=-30), every=HOUR / 2)
+    assert rig.events("return_temperature") == []

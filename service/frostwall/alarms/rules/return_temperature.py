@@ -100,7 +100,14 @@ class ReturnTemperature(CircuitRule):
             "rise": rise,
             "peers": peers if peers == peers else None,
         }
-        return Breach(self.scene.urgency(time), facts)
+        return Breach(self.scene.urgency(time), facts, delay=self._until_paired(subject, sensor))
+
+    def _until_paired(self, circuit: str, sensor: str) -> float | None:
+        """A return that missed the reading at which the supply changed is given time for its next."""
+        supply, row = self.layout.supply[circuit], self.gauges.row[sensor]
+        if supply is None or self.gauges.time(supply) - self.gauges.time(sensor) <= self.delay:
+            return None
+        return float(max(self.delay, min(1.25 * self.gauges.intervals[row], self.gauges.after[row])))
 
     def _needs_supply(self, circuit: str) -> bool:
         """What was found against the supply is not ended by a stand-in for it."""
