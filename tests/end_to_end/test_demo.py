@@ -98,7 +98,7 @@ def taken():
 
 
 def test_it_moves_to_a_free_port_if_the_usual_one_is_taken(frostwall, taken, monkeypatch, tmp_path):
-    monkeypatch.setattr("frostwall.cli.demo.USUAL_ADDRESS", taken)
+    monkeypatch.setattr("frostwall.cli.demo.DEFAULT_ADDRESS", taken)
     monkeypatch.setattr("frostwall.simulator.demo.show.show", lambda *_: None)
     outcome = frostwall("demo", "--data", tmp_path / "kept")
     assert outcome.status == 0

@@ -1,6 +1,5 @@
 """`frostwall advise`: how warm may the coolant be while the wall is held, and what does that save?"""
 
-import json
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from frostwall.cli import design_output as output
+from frostwall.cli import terminal
 from frostwall.cli.design_output import NoCache, figure, rounded, site_now
 from frostwall.cli.options import AsJson, SiteFile
 from frostwall.errors import BadInput
@@ -55,14 +55,14 @@ def advise(
 
     if not 0 <= margin <= 100:
         raise BadInput(f"--margin {margin:g}: give kelvin from 0 to 100, like 2")
-    site, cache = output.site_with_starts(site_file, data).as_planned(), output.cache_folder(no_cache)
+    site, cache = output.site_as_planned(site_file, data), output.cache_folder(no_cache)
     known = _known(site, data) if data else Known(_now_if_bearing(site))
-    with output.progress("calculating the limits") as progress:
+    with terminal.progress("calculating the limits") as progress:
         limits = Limits(site, calculate(site, cache, progress))
-    with Runner(cache) as runner, output.progress("searching") as progress:
+    with Runner(cache) as runner, terminal.progress("searching") as progress:
         advice = holding.advise(limits, runner, margin, known.now, known.fitted, known.latest, progress)
     if as_json:
-        print(json.dumps(_plain(site, advice) | {"cautions": known.cautions}, allow_nan=False))
+        terminal.print_json(_plain(site, advice) | {"cautions": known.cautions})
     else:
         _print(site, advice, known.cautions)
 
@@ -123,9 +123,7 @@ def _plain(site: "Site", advice: "Advice") -> dict[str, Any]:
 
 
 def _print(site: "Site", advice: "Advice", cautions: tuple[str, ...]) -> None:
-    start, end = (
-        f"{site.local(t):%Y-%m-%d %H:%M} (day {site.day_of(t):.1f})" for t in (advice.start, advice.end)
-    )
+    start, end = (f"{terminal.when(site, t)} (day {site.day_of(t):.1f})" for t in (advice.start, advice.end))
     planned = ", ".join(f"{name} {'off' if c is None else f'{c:g} °C'}" for name, c in advice.planned.items())
     print(f"{site.name}{' (simulated)' if site.simulated else ''}: holding from {start} to {end}")
     print(f"Planned: {planned}")

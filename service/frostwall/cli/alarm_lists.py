@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from frostwall.alarms import wording
 from frostwall.alarms.lifecycle.alarm import Alarm, State
+from frostwall.cli.terminal import aligned, printable
 from frostwall.clock import Clock
 from frostwall.notify import views
 from frostwall.notify.desk import Desk
@@ -128,11 +129,8 @@ def _time(time: float, site: Site) -> str:
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], empty: str) -> None:
-    """One line a row, never cut or wrapped, so that it can be searched."""
     if not rows:
         print(empty)
         return
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    for row in (header, *rows):
-        line = "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        print("".join(char if char.isprintable() else " " for char in line))
+    for line in aligned([header, *rows], left=range(len(header))):
+        print(printable(line, " "))

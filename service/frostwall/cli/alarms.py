@@ -1,6 +1,5 @@
 """`frostwall alarms`, `ack`, `shelve` and `unshelve`. They also work beside a running daemon."""
 
-import getpass
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from frostwall.cli.options import DEFAULT_DATA, AsJson, DataFolder, SiteFile
+from frostwall.cli.options import DEFAULT_DATA, AsJson, By, DataFolder, SiteFile, name_of, seconds_of
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
@@ -18,9 +17,6 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-By = Annotated[
-    str | None, typer.Option("--by", metavar="NAME", help="Your name for the journal; else your login.")
-]
 Comment = Annotated[str, typer.Option("--comment", "--reason", metavar="TEXT", help="For the journal.")]
 Which = Annotated[
     list[str] | None,
@@ -35,7 +31,7 @@ def list_alarms(
     journal: Annotated[bool, typer.Option("--journal", help="Show the journal instead.")] = False,
     told: Annotated[bool, typer.Option("--told", help="Show who was told when instead.")] = False,
     load: Annotated[
-        str | None, typer.Option(metavar="PERIOD", help="Show the alarm load of the last 7d, say, instead.")
+        str | None, typer.Option(metavar="DURATION", help="Show the alarm load of the last 7d, say, instead.")
     ] = None,
     alarm: Annotated[
         int | None, typer.Option(metavar="NUMBER", min=1, max=2**62, help="Only what concerns this alarm.")
@@ -56,7 +52,7 @@ def list_alarms(
         elif told:
             lists.show_told(desk, alarm, last, as_json)
         elif load is not None:
-            lists.show_load(desk, _duration("--load", load), as_json)
+            lists.show_load(desk, seconds_of("--load", load), as_json)
         else:
             lists.show_open(desk, alarm, as_json)
 
@@ -114,7 +110,7 @@ def shelve(
             if length is None:
                 changed = desk.out_of_service(ids, name_of(by), reason)
             else:
-                changed = desk.shelve(ids, _duration("--for", length), name_of(by), reason)
+                changed = desk.shelve(ids, seconds_of("--for", length), name_of(by), reason)
     _report(desk, changed)
 
 
@@ -132,13 +128,6 @@ def unshelve(
         desk.unshelve(ids, name_of(by), comment)
         changed = desk.return_to_service(ids, name_of(by), comment)
     _report(desk, changed)
-
-
-def name_of(by: str | None) -> str:
-    try:
-        return getpass.getuser() if by is None else by
-    except (KeyError, OSError):  # a container's user often has no name
-        raise BadInput("your login has no name; give yours with --by") from None
 
 
 @contextmanager
@@ -180,15 +169,6 @@ def _foreseen(desk: "Desk", words: list[str]) -> list["Condition"]:
     known = {name for alarm in alarms.all_open(desk.db) for name in (alarm.key[1], ":".join(alarm.key))}
     keys = [word.split(":", 1) for word in words if ":" in word and word not in known]
     return [foreseen(desk.roster.site, rule, subject, Clock().now()) for rule, subject in keys]
-
-
-def _duration(flag: str, text: str) -> float:
-    from frostwall.site.fields import parse_duration
-
-    try:
-        return parse_duration(text)
-    except ValueError as error:
-        raise BadInput(f"{flag}: {error}") from None
 
 
 def _report(desk: "Desk", changed: list["Alarm"]) -> None:

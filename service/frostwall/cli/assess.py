@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from frostwall.cli.design_output import site_as_planned
 from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
-from frostwall.cli.options import AsJson, SiteFile
-from frostwall.cli.replay import RecordedStarts, started
+from frostwall.cli.options import AsJson, Recorded, SiteFile
+from frostwall.cli.terminal import progress, when
 from frostwall.errors import BadInput
 from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Interval, WallState
 
@@ -36,7 +37,7 @@ def assess(
     site_file: SiteFile,
     file: LoggerPath,
     as_json: AsJson = False,
-    data: RecordedStarts = None,
+    data: Recorded = None,
     date_order: DateOrder = None,
     zone: Zone = None,
     repeated_hour: RepeatedHour = None,
@@ -45,14 +46,12 @@ def assess(
     encoding: Encoding = None,
 ) -> None:
     """Fit the model to a logger file, and show the wall at the file's end."""
-    from frostwall.cli.design_output import progress
     from frostwall.collect.files import FileReadings, Options
     from frostwall.predict.assess.record import from_readings
     from frostwall.predict.assess.setup import setups_of
     from frostwall.predict.jobs import Job, Runner, checked
-    from frostwall.site import load_site
 
-    site = started(load_site(site_file, secrets=False), data)
+    site = site_as_planned(site_file, data)
     if not (setups := setups_of(site)):
         raise BadInput(f"{site_file} has no wall to assess. Give it a section with a `wall`.")
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
@@ -60,7 +59,7 @@ def assess(
     if not 0 < (end := max(record.end for record in records)) <= LONGEST_DAYS * 86400:
         raise BadInput(
             f"{file} has no good reading of a sensor in the ground after the start of freezing, "
-            f"{_when(site, site.start)}{', that ends within ten years of it' if end else ''}. "
+            f"{when(site, site.start)}{', that ends within ten years of it' if end else ''}. "
             "Check `freeze_start`, the file's dates, and that its sensors have x and y."
         )
     jobs = [
@@ -108,7 +107,7 @@ def _plain(site: "Site", state: WallState) -> dict[str, Any]:
 
 
 def _lines(site: "Site", state: WallState) -> Iterator[str]:
-    yield f"Section {state.section} at {_when(site, state.time)} (day {site.day_of(state.time):.1f})"
+    yield f"Section {state.section} at {when(site, state.time)} (day {site.day_of(state.time):.1f})"
     if state.unexplained:
         yield f"  The model cannot explain {', '.join(state.unexplained)}, so it gives no figures."
         yield "  Check those sensors, the circuits near them, and the site file's soils and phases."
@@ -123,7 +122,7 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
     if state.closed:
         yield "closed", "yes"
     elif state.closes_at and state.closes_at > state.time:
-        yield "closed", f"no; expected {_when(site, state.closes_at)}"
+        yield "closed", f"no; expected {when(site, state.closes_at)}"
     else:
         yield "closed", "no"
     for name, unit, digits in (("thickness", "m", 2), ("mean_temperature", "°C", 1)):
@@ -141,11 +140,11 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
         sure = state.surely_ready_at is not None and state.surely_ready_at <= state.time
         yield "requirement", "met" if sure else "probably met, but not at the bad end of the intervals"
     else:
-        yield "requirement", f"not met; likely from {_when(site, state.ready_at)}"
+        yield "requirement", f"not met; likely from {when(site, state.ready_at)}"
     if state.surely_ready_at and state.surely_ready_at > state.time:
-        yield "ready to excavate", f"from {_when(site, state.surely_ready_at)}"
+        yield "ready to excavate", f"from {when(site, state.surely_ready_at)}"
     if state.requirement_lost_at and state.requirement_lost_at > state.time:
-        yield f"within {FORECAST_HOURS} h", f"short from {_when(site, state.requirement_lost_at)}"
+        yield f"within {FORECAST_HOURS} h", f"short from {when(site, state.requirement_lost_at)}"
     if state.reserve_hours is not None:
         yield "reserve", f"{_hours(state.reserve_hours)} if the plant stops now"
     for circuit, hours in state.circuit_reserve_hours.items():
@@ -168,7 +167,3 @@ def _stand_time(site: "Site", state: WallState) -> "StandTime | None":
 
 def _hours(hours: float) -> str:
     return f"{'more than ' if hours >= RESERVE_HORIZON else ''}{hours:.{int(hours < 10)}f} h"
-
-
-def _when(site: "Site", time: float) -> str:
-    return f"{site.local(time):%Y-%m-%d %H:%M}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from frostwall.cli import design_output as output
+from frostwall.cli import terminal
 from frostwall.errors import BadInput, CheckFailed
 from frostwall.limits import Limits
 from frostwall.predict.advice.blind_spots import BlindSpots, Failure, blind_spots
@@ -21,11 +21,11 @@ def print_blind_spots(site: Site, cache: Path | None) -> None:
     """They only inform, so their calculation cannot fail the check either."""
     site = site.as_planned()
     try:
-        with output.progress("calculating the limits") as progress:
+        with terminal.progress("calculating the limits") as progress:
             limits = Limits(site, calculate(site, cache, progress))
         with (
             Runner(cache) as runner,
-            output.progress("trying failures (--no-blind-spots skips this)") as progress,
+            terminal.progress("trying failures (--no-blind-spots skips this)") as progress,
         ):
             found = blind_spots(limits, runner, progress)
     except (BadInput, CheckFailed) as error:
@@ -39,7 +39,7 @@ def print_blind_spots(site: Site, cache: Path | None) -> None:
             harmless = [failure for failure in harmless if failure.sensor][-_HARMLESS_ROWS:][::-1]
         header = ("stops", "on day", "own sensors", "first alarm", "after", "wall fails after", "")
         if rows or harmless:
-            output.print_table(header, map(_row, rows + harmless), left=(0, 2, 3, 6))
+            terminal.print_table(header, map(_row, rows + harmless), left=(0, 2, 3, 6))
         for line in _findings(spots):
             print(f"  - {line}")
 

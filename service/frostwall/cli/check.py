@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from frostwall.cli import design_output as output
-from frostwall.cli.design_output import NoCache, Recorded
-from frostwall.cli.options import SiteFile
+from frostwall.cli import terminal
+from frostwall.cli.design_output import NoCache
+from frostwall.cli.options import Recorded, SiteFile
 from frostwall.errors import BadInput, CheckFailed
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def check(
     site = output.site_with_starts(site_file, data)
     _require_usable_recipients(site, site_file)
     notes = [*findings.notes(site, time.time()), *_on_call_notes(site, site_file)]
-    with output.progress("calculating") as progress:
+    with terminal.progress("calculating") as progress:
         runs = design_runs(site, [], output.cache_folder(no_cache), progress=progress)
     output.print_plan(site)
     bearing = any(phase.bearing for phase in site.phases)

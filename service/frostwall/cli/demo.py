@@ -1,4 +1,4 @@
-"""`frostwall demo`"""
+"""`frostwall demo`: the daemon on a simulated shaft."""
 
 import asyncio
 import logging
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from frostwall.cli.options import DEFAULT_ADDRESS, address_of, seconds_of
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
@@ -19,14 +20,14 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-USUAL_ADDRESS = "127.0.0.1:8080"
-
 
 @app.command("demo")
 def demo(
     listen: Annotated[
         str | None,
-        typer.Option(metavar="HOST:PORT", help=f"Where to serve the pages: {USUAL_ADDRESS}, or a free port."),
+        typer.Option(
+            metavar="HOST:PORT", help=f"Where to serve the pages: {DEFAULT_ADDRESS}, or a free port."
+        ),
     ] = None,
     data: Annotated[
         Path | None,
@@ -37,7 +38,7 @@ def demo(
     ] = None,
 ) -> None:
     """Watch a simulated shaft in fast time, in which a brine circuit soon blocks."""
-    seconds = _seconds(duration)
+    seconds = None if duration is None else seconds_of("--for", duration)
     logging.basicConfig(format="%(levelname)s %(message)s", level=logging.ERROR)
     with suppress(KeyboardInterrupt), _stopped_like_ctrl_c(), _folder(data) as folder, ExitStack() as waiting:
         address = _hold_address(listen, waiting)
@@ -54,24 +55,13 @@ def demo(
     print(f"\nStopped. The simulated record and its site.yaml are in {data}." if data else "\nStopped.")
 
 
-def _seconds(duration: str | None) -> float | None:
-    from frostwall.site.fields import parse_duration
-
-    try:
-        return None if duration is None else parse_duration(duration)
-    except ValueError as error:
-        raise BadInput(f"--for: {error}") from None
-
-
 def _hold_address(listen: str | None, stack: ExitStack) -> "Address":
     from frostwall.simulator.demo.listeners import waiting_page
-    from frostwall.site.fields import Address, parse_address
+    from frostwall.site.fields import Address
 
+    address = address_of(listen or DEFAULT_ADDRESS)
     try:
-        address = parse_address(listen or USUAL_ADDRESS)
         return stack.enter_context(waiting_page(address))
-    except ValueError as error:
-        raise BadInput(f"--listen {listen}: {error}") from None
     except OSError as error:
         if listen:
             raise BadInput(f"cannot listen on {listen}: {error.strerror}; choose another --listen") from None

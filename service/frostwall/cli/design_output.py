@@ -1,15 +1,14 @@
-"""What `check`, `model` and `limits` share: their flags, the site as planned, progress and tables."""
+"""What the commands that calculate share: their flags, the site with its real starts, and its plan."""
 
 import math
-import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from frostwall.cli.terminal import print_table, when
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
@@ -23,9 +22,6 @@ Days = Annotated[
     str | None, typer.Option("--days", metavar="5,10", help="Days after the start of freezing to show.")
 ]
 NoCache = Annotated[bool, typer.Option("--no-cache", help="Calculate afresh, and keep nothing.")]
-Recorded = Annotated[
-    Path | None, typer.Option("--data", metavar="DIR", help="Use the phase starts recorded in this folder.")
-]
 CsvFile = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Also write the values as CSV.")]
 PlotFolder = Annotated[
     Path | None, typer.Option("--plots", metavar="DIR", help="Draw plots into this folder.")
@@ -43,6 +39,11 @@ def site_with_starts(site_file: Path, data: Path | None) -> "Site":
 
     with Database(data, create=False) as db:
         return site.with_phase_starts(phases.starts(db))
+
+
+def site_as_planned(site_file: Path, data: Path | None) -> "Site":
+    """Where nobody can confirm a phase, as in a logger file, each counts as begun on its day."""
+    return site_with_starts(site_file, data).as_planned()
 
 
 def site_now(site: "Site", db: "Database") -> float:
@@ -108,40 +109,12 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable["Cell"]
         Writer(stream, header).rows(rows)
 
 
-@contextmanager
-def progress(label: str) -> Iterator[Callable[[float], None]]:
-    """One line that updates on a terminal, and a line now and then in a log."""
-    live = sys.stderr.isatty()
-    due, shown = time.monotonic() + (0.3 if live else 5), False
-
-    def show(share: float) -> None:
-        nonlocal due, shown
-        if time.monotonic() >= due:
-            due, shown = time.monotonic() + (0.1 if live else 10), True
-            print(f"{label}: {100 * share:3.0f} %", end="\r" if live else "\n", file=sys.stderr, flush=True)
-
-    try:
-        yield show
-    finally:
-        if live and shown:
-            print(" " * (len(label) + 7), end="\r", file=sys.stderr, flush=True)
-
-
 def rounded(value: float | None, digits: int = 3) -> float | None:
     return None if value is None or not math.isfinite(value) else round(value, digits) + 0.0
 
 
 def figure(value: float | None, digits: int = 1) -> str:
     return "-" if value is None else f"{round(value, digits) + 0.0:.{digits}f}"
-
-
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[int] = (0,)) -> None:
-    """Columns are set right, except those numbered in `left`."""
-    lines = [header, *rows]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = (c.ljust(widths[i]) if i in left else c.rjust(widths[i]) for i, c in enumerate(line))
-        print("  " + "  ".join(cells).rstrip())
 
 
 def print_notes(notes: Sequence[str]) -> None:
@@ -158,7 +131,7 @@ def print_plan(site: "Site") -> None:
             (
                 phase.id,
                 f"{round(site.day_of(start), 2):g}",
-                f"{site.local(start):%Y-%m-%d %H:%M}",
+                when(site, start),
                 "confirmed" if phase.started else "planned",
                 cooling(phase),
                 works(phase),
@@ -166,14 +139,5 @@ def print_plan(site: "Site") -> None:
             for phase, start in zip(site.phases, site.phase_starts.values(), strict=True)
         ]
         if site.end:
-            rows.append(
-                (
-                    "(end)",
-                    f"{round(site.day_of(site.end), 2):g}",
-                    f"{site.local(site.end):%Y-%m-%d %H:%M}",
-                    "",
-                    "",
-                    "",
-                )
-            )
+            rows.append(("(end)", f"{round(site.day_of(site.end), 2):g}", when(site, site.end), "", "", ""))
         print_table(("phase", "day", "start", "", "coolant", ""), rows, left=(0, 2, 3, 4, 5))

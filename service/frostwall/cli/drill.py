@@ -1,15 +1,14 @@
 """`frostwall drill`: a test message over every channel."""
 
 import asyncio
-import json
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from frostwall.cli.alarms import By, name_of
-from frostwall.cli.options import DEFAULT_DATA, AsJson, SiteFile
+from frostwall.cli.options import DEFAULT_DATA, AsJson, By, SiteFile, name_of
+from frostwall.cli.terminal import print_json
 from frostwall.errors import BadInput, CheckFailed, StoreError
 
 app = typer.Typer()
@@ -44,13 +43,11 @@ def drill(
 
     outcomes = asyncio.run(drills.run(roster, by, people or ()))
     if as_json:
-        print(
-            json.dumps(
-                [
-                    {**o.route._asdict(), "service": o.service, "ok": not o.error, "error": o.error}
-                    for o in outcomes
-                ]
-            )
+        print_json(
+            [
+                {**o.route._asdict(), "service": o.service, "ok": not o.error, "error": o.error}
+                for o in outcomes
+            ]
         )
     else:
         for outcome in outcomes:

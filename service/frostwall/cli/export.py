@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from frostwall.cli.options import DEFAULT_DATA, DataFolder, SiteFile
+from frostwall.cli.options import DEFAULT_DATA, DataFolder, OnlySensors, SiteFile
 from frostwall.errors import BadInput
 from frostwall.readings import Reading
 
@@ -31,9 +31,7 @@ def export(
     end: Annotated[
         str | None, typer.Option("--to", metavar="TIME", help="Up to this time, which is left out.")
     ] = None,
-    sensors: Annotated[
-        list[str] | None, typer.Option("--sensor", metavar="ID", help="Only this sensor; may be repeated.")
-    ] = None,
+    sensors: OnlySensors = None,
 ) -> None:
     """Print the stored readings as CSV: time,sensor,value,quality."""
     from frostwall.site import load_site

@@ -1,16 +1,15 @@
 """`frostwall read` and `frostwall import`: logger files."""
 
-import gc
-import json
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from frostwall.cli.garbage import seldom_collecting
 from frostwall.cli.options import DEFAULT_DATA, AsJson, DataFolder, SiteFile
+from frostwall.cli.terminal import aligned, print_json, printable
 
 if TYPE_CHECKING:
     from frostwall.collect.files.reader import LoggerFile
@@ -66,7 +65,7 @@ def read(
 
     logger = LoggerFile(file, Options(date_order, decimal=decimal, sheet=sheet, encoding=encoding))
     if as_json:
-        print(json.dumps(contents.as_json(logger), allow_nan=False))
+        print_json(contents.as_json(logger))
     else:
         _say(*_described(logger))
 
@@ -93,7 +92,7 @@ def import_file(
 
     site = load_site(site_file, secrets=False)
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
-    with Database(data) as db, _seldom_collecting():
+    with Database(data) as db, seldom_collecting(200_000):
         now = None if site.simulated else Clock().now()
         done = import_readings(db, source, now, _show_progress if sys.stderr.isatty() else None)
     if sys.stderr.isatty():
@@ -108,17 +107,6 @@ def import_file(
     if done.faults[Quality.FUTURE_TIME]:
         lines.append("Some times lie in the future. Check the logger's clock, --zone and --date-order.")
     _say(*lines, *source.remarks())
-
-
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Readings form no cycles, and looking for some takes a good part of an import's time."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _show_progress(count: int) -> None:
@@ -149,14 +137,8 @@ def _described(file: "LoggerFile") -> Iterator[str]:
         shown = (f"{number:.10g}" if summary.count else "" for number in numbers)
         counts = (f"{summary.count:,}", f"{summary.not_numbers or ''}")
         table.append((str(column.position), column.name, column.unit or "", *counts, *shown))
-    widths = [max(map(len, cells)) for cells in zip(*table, strict=True)]
     yield ""
-    for row in table:
-        cells = (
-            cell.ljust(w) if i in (1, 2) else cell.rjust(w)
-            for i, (cell, w) in enumerate(zip(row, widths, strict=True))
-        )
-        yield "  ".join(cells).rstrip()
+    yield from aligned(table, left=(1, 2))
     if remarks := [*file.notes, *found.skipped.describe()]:
         yield from ("", *remarks)
 
@@ -165,5 +147,4 @@ def _say(*lines: str) -> None:
     """A file's text must neither steer the terminal nor fail in one that cannot show it."""
     encoding = sys.stdout.encoding or "utf-8"
     for line in lines:
-        printable = "".join(char if char.isprintable() else "?" for char in line)
-        print(printable.encode(encoding, "replace").decode(encoding))
+        print(printable(line).encode(encoding, "replace").decode(encoding))

@@ -1,17 +1,17 @@
 """`frostwall limits`: the expected, warning and limit temperatures of each sensor."""
 
-import json
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import typer
 
 from frostwall.cli import design_output as output
-from frostwall.cli.design_output import CsvFile, Days, NoCache, PlotFolder, Recorded, figure, rounded
-from frostwall.cli.options import AsJson, SiteFile
+from frostwall.cli import terminal
+from frostwall.cli.design_output import CsvFile, Days, NoCache, PlotFolder, figure, rounded
+from frostwall.cli.options import AsJson, OnlySensors, Recorded, SiteFile
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
@@ -33,9 +33,7 @@ class Row(NamedTuple):
 def limits(
     site_file: SiteFile,
     days: Days = None,
-    sensors: Annotated[
-        list[str] | None, typer.Option("--sensor", metavar="ID", help="Only this sensor; may be repeated.")
-    ] = None,
+    sensors: OnlySensors = None,
     as_json: AsJson = False,
     csv: CsvFile = None,
     plots: PlotFolder = None,
@@ -57,7 +55,7 @@ def limits(
     # With no start of freezing, days count from now.
     now = datetime.fromtimestamp(int(time.time()), UTC)
     planned = site.as_planned() if site.freeze_start else site.replaced(freeze_start=now)
-    with output.progress("calculating the limits") as progress:
+    with terminal.progress("calculating the limits") as progress:
         found = Limits(planned, calculate(planned, output.cache_folder(no_cache), progress))
     table = {name: [_row(found, name, planned.time_of(day)) for day in chosen] for name in names}
     notes = [note for section in site.sections for note in doubts(site, section)]
@@ -72,7 +70,7 @@ def limits(
             name: dict(zip(Row._fields, zip(*rows, strict=True), strict=True)) for name, rows in table.items()
         }
         answer = {"days": chosen, "sensors": by_sensor, "sections": _sections(found), "notes": notes}
-        print(json.dumps(answer, allow_nan=False))
+        terminal.print_json(answer)
     else:
         output.print_plan(site)
         _print(found, chosen, table)
@@ -140,7 +138,7 @@ def _print(limits: "Limits", days: list[float], table: Mapping[str, list[Row]]) 
         if design.limit_coolant:
             print(f"  Required: {findings.required(section.requirement)}")
             coolants = ((phase, figure(value)) for phase, value in design.limit_coolant.items())
-            output.print_table(("phase", "limit coolant, °C"), coolants)
+            terminal.print_table(("phase", "limit coolant, °C"), coolants)
         else:
             why = "the design misses its requirement" if design.shortfalls else "no phase is bearing"
             print(f"  There is no just-sufficient field, as {why}.")
@@ -152,7 +150,7 @@ def _print(limits: "Limits", days: list[float], table: Mapping[str, list[Row]]) 
         for name, rows in table.items()
         for day, row in zip(days, rows, strict=True)
     )
-    output.print_table(("sensor", "day", *Row._fields), lines, left=(0, 6))
+    terminal.print_table(("sensor", "day", *Row._fields), lines, left=(0, 6))
     used = {row.source for rows in table.values() for row in rows}
     for source, meaning in findings.SOURCES.items():
         if source in used:

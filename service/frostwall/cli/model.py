@@ -1,6 +1,5 @@
 """`frostwall model`: the expected field."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
@@ -8,8 +7,9 @@ from typing import TYPE_CHECKING
 import typer
 
 from frostwall.cli import design_output as output
-from frostwall.cli.design_output import CsvFile, Days, NoCache, PlotFolder, Recorded, figure, rounded
-from frostwall.cli.options import AsJson, SiteFile
+from frostwall.cli import terminal
+from frostwall.cli.design_output import CsvFile, Days, NoCache, PlotFolder, figure, rounded
+from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def model(
         raise BadInput(f"{site_file} has no `sections` to calculate; add soils, pipes, sections and phases")
     chosen = output.chosen_days(site, days)
     output.prepare_outputs(site_file, csv, plots)
-    with output.progress("calculating") as progress:
+    with terminal.progress("calculating") as progress:
         found = design_runs(site, chosen, output.cache_folder(no_cache), plots, progress)
     runs = {plan.section.id: run for plan, run in found}
     read = {name: run.probes[n] for plan, run in found for name, n in probe_numbers(site, plan).items()}
@@ -61,7 +61,7 @@ def model(
         values = {name: list(map(rounded, temperatures)) for name, temperatures in sensors.items()}
         sections = {name: _section_json(run, len(chosen)) for name, run in runs.items()}
         answer = {"days": chosen, "sensors": values, "sections": sections, "notes": notes}
-        print(json.dumps(answer, allow_nan=False))
+        terminal.print_json(answer)
     else:
         _print(site, chosen, sensors, runs)
         output.print_notes(notes)
@@ -106,9 +106,9 @@ def _print(
         for key, (heading, unit, digits) in _MEASURES.items():
             if key in run.measures:
                 rows.append([f"{heading}, {unit}", *(figure(value, digits) for value in run.measures[key])])
-        output.print_table(header, rows)
+        terminal.print_table(header, rows)
         for shortfall in run.shortfalls:
             print(f"  Missed: {findings.missed(shortfall)}")
     if sensors:
         print("\nExpected temperatures, °C")
-        output.print_table(header, ([name, *map(figure, values)] for name, values in sensors.items()))
+        terminal.print_table(header, ([name, *map(figure, values)] for name, values in sensors.items()))

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from frostwall.cli.alarms import By, name_of
 from frostwall.cli.design_output import print_plan, site_with_starts
-from frostwall.cli.options import DEFAULT_DATA, DataFolder, SiteFile
+from frostwall.cli.options import DEFAULT_DATA, By, DataFolder, SiteFile, name_of
+from frostwall.cli.terminal import when
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
@@ -43,12 +43,12 @@ def start(
     with Database(data, create=False) as db, db.write():
         recorded = phases.starts(db)
         before = written.with_phase_starts(recorded)
-        planned = _when(written, before.phase_starts[phase])
+        planned = when(written, before.phase_starts[phase])
         confirmed = any(p.started for p in before.phases if p.id == phase)
         if confirmed and at is None:
             raise BadInput(f"{phase} is already confirmed for {planned}; to correct that, give --at")
         site = _in_order(written.with_phase_starts(recorded | {phase: started}))
-        detail = f"at {_when(site, started)}; {'corrected from' if confirmed else 'planned for'} {planned}"
+        detail = f"at {when(site, started)}; {'corrected from' if confirmed else 'planned for'} {planned}"
         phases.record(db, phase, started, now, _who(by), detail)
     print_plan(site)
     print(f"\n{phase} started {detail}. The limits follow from that.")
@@ -66,7 +66,7 @@ def undo(site_file: SiteFile, phase: PhaseId, by: By = None, data: DataFolder = 
         recorded = phases.starts(db)
         if phase not in recorded:
             raise BadInput(f"no start of {phase} is recorded in {data}; `frostwall phase list` shows them")
-        detail = f"had been confirmed for {_when(written, recorded.pop(phase))}"
+        detail = f"had been confirmed for {when(written, recorded.pop(phase))}"
         site = _in_order(written.with_phase_starts(recorded))
         phases.record(db, phase, None, time.time(), _who(by), detail)
     print_plan(site)
@@ -109,10 +109,6 @@ def _moment(site: "Site", text: str) -> float:
         return site.timestamp(TypeAdapter(Moment).validate_python(text))
     except ValidationError as error:
         raise BadInput(f"--at: {error.errors()[0]['ctx']['error']}") from None
-
-
-def _when(site: "Site", moment: float) -> str:
-    return f"{site.local(moment):%Y-%m-%d %H:%M}"
 
 
 def _who(given: str | None) -> str:

@@ -1,13 +1,13 @@
 """`frostwall probe`: reads every sensor once, for commissioning."""
 
-import json
 import sys
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from frostwall.cli.options import AsJson, SiteFile
+from frostwall.cli.options import AsJson, SiteFile, seconds_of
+from frostwall.cli.terminal import aligned, print_json, printable
 from frostwall.errors import BadInput, CheckFailed
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ def probe(
         typer.Option("--source", metavar="ID", help="Only this bus or broker; may be repeated."),
     ] = None,
     wait: Annotated[
-        str, typer.Option("--wait", metavar="TIME", help="How long to listen for MQTT messages at most.")
+        str, typer.Option("--wait", metavar="DURATION", help="How long to listen for MQTT messages at most.")
     ] = "15s",
     as_json: AsJson = False,
 ) -> None:
@@ -34,12 +34,8 @@ def probe(
 
     from frostwall.collect import probe as probing
     from frostwall.site import load_site
-    from frostwall.site.fields import parse_duration
 
-    try:
-        seconds = parse_duration(f"{wait}s" if wait.replace(".", "", 1).isdecimal() else wait)
-    except ValueError as error:
-        raise BadInput(f"--wait: {error}") from None
+    seconds = seconds_of("--wait", f"{wait}s" if wait.replace(".", "", 1).isdecimal() else wait)
     site = load_site(site_file)
     chosen = _chosen(site, sources or [])
     if any(broker.id in chosen for broker in site.mqtt):
@@ -50,7 +46,7 @@ def probe(
     without_source = [sensor.id for sensor in site.sensors if sensor.id not in read]
     if as_json:
         rows = [asdict(result) | {"unit": site.sensors_by_id[result.sensor].shown_unit} for result in results]
-        print(json.dumps({"sensors": rows, "without_source": without_source}, allow_nan=False))
+        print_json({"sensors": rows, "without_source": without_source})
     else:
         _print(site, results, without_source)
     if failed := sum(not result.passed for result in results):
@@ -75,15 +71,14 @@ def _print(site: "Site", results: list["Result"], without_source: list[str]) -> 
         raw = "" if result.raw is None else f"{result.raw:.10g}"
         unit = site.sensors_by_id[result.sensor].shown_unit
         value = "" if result.value is None else f"{result.value:g} {unit}".strip()
-        rows.append(
-            (result.sensor, _printable(f"{result.source} {result.place}"), raw, value, result.verdict)
-        )
-    w = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        rows.append((result.sensor, printable(f"{result.source} {result.place}"), raw, value, result.verdict))
     before: list[str] = []
-    for row, hints in zip(rows, [[], *(result.hints for result in results)], strict=True):
-        print(f"{row[0]:{w[0]}}  {row[1]:{w[1]}}  {row[2]:>{w[2]}}  {row[3]:>{w[3]}}  {row[4]}")
+    for line, hints in zip(
+        aligned(rows, left=(0, 1, 4)), [[], *(result.hints for result in results)], strict=True
+    ):
+        print(line)
         for hint in hints if hints != before else ():  # a dead bus says it once
-            print(f"    {_printable(hint)}")
+            print(f"    {printable(hint)}")
         before = hints
     if without_source:
         more = f" and {len(without_source) - 10} more" if len(without_source) > 10 else ""
@@ -94,8 +89,3 @@ def _print(site: "Site", results: list["Result"], without_source: list[str]) -> 
             "\nEvery sensor that was asked answers"
             + (f"; look at the hints for {doubts}." if doubts else ".")
         )
-
-
-def _printable(text: str) -> str:
-    """What a device sent must not steer the terminal."""
-    return "".join(char if char.isprintable() else "?" for char in text)

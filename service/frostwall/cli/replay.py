@@ -1,18 +1,17 @@
 """`frostwall replay`: the real rules over a logger file."""
 
-import gc
-import json
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from itertools import chain
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
+from frostwall.cli.design_output import site_as_planned
 from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
-from frostwall.cli.options import AsJson, SiteFile
+from frostwall.cli.garbage import seldom_collecting
+from frostwall.cli.options import AsJson, Recorded, SiteFile
+from frostwall.cli.terminal import print_json, progress
 
 if TYPE_CHECKING:
     from frostwall.alarms.conditions import Condition, Finding
@@ -21,12 +20,6 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-RecordedStarts = Annotated[
-    Path | None,
-    typer.Option(
-        "--data", metavar="DIR", help="Take the phases' real starts from the record in this folder."
-    ),
-]
 Event = tuple[float, str, "Condition"]
 
 
@@ -35,7 +28,7 @@ def replay(
     site_file: SiteFile,
     file: LoggerPath,
     as_json: AsJson = False,
-    data: RecordedStarts = None,
+    data: Recorded = None,
     date_order: DateOrder = None,
     zone: Zone = None,
     repeated_hour: RepeatedHour = None,
@@ -47,9 +40,8 @@ def replay(
     from frostwall.alarms import replay as replaying
     from frostwall.cli import read_ahead
     from frostwall.collect.files import FileReadings, Options
-    from frostwall.site import load_site
 
-    site = started(load_site(site_file, secrets=False), data)
+    site = site_as_planned(site_file, data)
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
     held = source.sensors
     if missing := [sensor.id for sensor in site.sensors if sensor.id not in held]:
@@ -57,43 +49,21 @@ def replay(
         _remark(f"Not in the file, and so never heard from: {', '.join(missing[:50])}{more}.")
     remarks: list[str] = []
     batches = read_ahead.batches(source, file, remarks)
-    with _seldom_collecting():
+    with seldom_collecting(1_000_000):
         first = next(batches, [])
     if after := replaying.patience_for(site, first):
         _remark(f"The rows are far apart, so no_data waits {after / 3600:g} h.")
         no_data = site.rules.no_data.model_copy(update={"after": after})
         site = site.replaced(rules=site.rules.model_copy(update={"no_data": no_data}))
     events = _events(replaying.replay(_limits(site), chain([first], batches)))
-    with _seldom_collecting():
-        (_print_json if as_json else _print_lines)(events, site)
+    with seldom_collecting(1_000_000):
+        (_print_rows if as_json else _print_lines)(events, site)
     for remark in remarks:
         _remark(remark)
 
 
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Millions of short-lived readings would set off the garbage collector, which finds nothing in them."""
-    usual = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
 def _remark(text: str) -> None:
     print(text, file=sys.stderr)
-
-
-def started(site: "Site", data: Path | None) -> "Site":
-    """Nobody can confirm a phase in a file, so each counts as begun on its day."""
-    if data is not None:
-        from frostwall.store import phases
-        from frostwall.store.database import Database
-
-        with Database(data, create=False) as db:
-            site = site.with_phase_starts(phases.starts(db))
-    return site.as_planned()
 
 
 def _limits(site: "Site") -> "Limits":
@@ -101,7 +71,6 @@ def _limits(site: "Site") -> "Limits":
 
     if not site.sections:
         return Limits(site)
-    from frostwall.cli.design_output import progress
     from frostwall.predict.cache import default_folder
     from frostwall.predict.calculation import calculate
 
@@ -122,7 +91,7 @@ def _events(findings: Iterable["Finding"]) -> Iterator[Event]:
             yield finding.time, "raised", condition
 
 
-def _print_json(events: Iterable[Event], site: "Site") -> None:
+def _print_rows(events: Iterable[Event], site: "Site") -> None:
     rows = [
         {
             "time": site.local(time).isoformat(),
@@ -133,7 +102,7 @@ def _print_json(events: Iterable[Event], site: "Site") -> None:
         }
         for time, event, condition in events
     ]
-    print(json.dumps(rows))
+    print_json(rows)
 
 
 def _print_lines(events: Iterable[Event], site: "Site") -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from frostwall.cli import design_output as output
+from frostwall.cli import terminal
 from frostwall.cli.options import DEFAULT_DATA, DataFolder, SiteFile
 from frostwall.errors import BadInput, CheckFailed
 
@@ -85,7 +86,7 @@ def _limits(site: "Site", data: Path) -> "Limits":
     from frostwall.predict.calculation import calculate_what_can_be
     from frostwall.predict.jobs import Runner
 
-    with Runner(data / "cache") as runner, output.progress("calculating the limits") as progress:
+    with Runner(data / "cache") as runner, terminal.progress("calculating the limits") as progress:
         calculation, errors = calculate_what_can_be(site, runner, progress)
     for error in errors:
         print(error, file=sys.stderr)

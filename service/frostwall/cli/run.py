@@ -1,4 +1,4 @@
-"""`frostwall run`"""
+"""`frostwall run`: the daemon."""
 
 import asyncio
 import gc
@@ -9,8 +9,7 @@ from typing import Annotated
 
 import typer
 
-from frostwall.cli.options import DEFAULT_DATA, DataFolder, SiteFile
-from frostwall.errors import BadInput
+from frostwall.cli.options import DEFAULT_ADDRESS, DEFAULT_DATA, DataFolder, SiteFile, address_of
 
 app = typer.Typer()
 
@@ -21,7 +20,7 @@ def run(
     data: DataFolder = DEFAULT_DATA,
     listen: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="Where to serve the pages.")
-    ] = "127.0.0.1:8080",
+    ] = DEFAULT_ADDRESS,
     unattended: Annotated[
         bool,
         typer.Option(
@@ -47,11 +46,7 @@ async def _until_signal(site: Path, data: Path, listen: str, unattended: bool) -
 
     from frostwall.clock import Clock
     from frostwall.daemon import logs, serve
-    from frostwall.site.fields import parse_address
 
-    try:
-        address = parse_address(listen)
-    except ValueError as error:
-        raise BadInput(f"--listen {listen}: {error}") from None
+    address = address_of(listen)
     logs.set_up()
     await serve(site, data, address, Clock(), stop, reload=reload, unattended=unattended)

@@ -1,4 +1,4 @@
-"""`frostwall user` and `frostwall token`"""
+"""`frostwall user` and `frostwall token`: who may use the pages and the API."""
 
 import sys
 import time
@@ -6,15 +6,14 @@ from typing import Annotated
 
 import typer
 
-from frostwall.cli.alarms import By, name_of
-from frostwall.cli.options import DEFAULT_DATA, DataFolder
+from frostwall.cli.options import DEFAULT_DATA, By, DataFolder, name_of
 from frostwall.store import accounts
 from frostwall.store.accounts import Account, Kind, Role
 from frostwall.store.database import Database
 
 app = typer.Typer()
-users = typer.Typer(help="People who may log in to the pages.", no_args_is_help=True)
-tokens = typer.Typer(help="Tokens with which programs use the API.", no_args_is_help=True)
+users = typer.Typer(help="Manage the people who may log in to the pages.", no_args_is_help=True)
+tokens = typer.Typer(help="Manage the tokens with which programs use the API.", no_args_is_help=True)
 app.add_typer(users, name="user")
 app.add_typer(tokens, name="token")
 

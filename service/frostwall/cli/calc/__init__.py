@@ -4,7 +4,7 @@ import typer
 
 from frostwall.cli.calc import creep, ground, growth, sites, waterfront
 
-_calculations = typer.Typer(help="A hand calculation, with its steps.", no_args_is_help=True)
+_calculations = typer.Typer(help="Do a hand calculation, and show its steps.", no_args_is_help=True)
 for _topic in (sites, growth, ground, creep, waterfront):
     _calculations.add_typer(_topic.app)
 

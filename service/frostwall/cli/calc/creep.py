@@ -67,9 +67,9 @@ def creep_fit(v: Given) -> Iterator[Step]:
 @calculation(app, "stand-time", ORTH, **LAW, stress=STRESS, temperature=TEMPERATURE, tension=TENSION)
 def stand_time(v: Given) -> Iterator[Step]:
     """How long frozen soil bears a stress before its creep speeds up."""
-    *steps, last = _stand_time(v)
-    yield from (*steps, last)
-    yield Step("time_of_use", float(last.value or 0) / creep.SAFETY, "d", f"tm/{creep.SAFETY:g}")
+    steps = list(_stand_time(v))
+    yield from steps
+    yield Step("time_of_use", float(steps[-1].value or 0) / creep.SAFETY, "d", f"tm/{creep.SAFETY:g}")
 
 
 @calculation(app, "allowed-stress", ORTH, **LAW, temperature=TEMPERATURE, **USE)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from frostwall.cli.design_output import print_table
+from frostwall.cli.terminal import print_table
 from frostwall.formulas import ice
 from frostwall.site.waterfront import Built, FloodWall, Pile, Waterfront
 

@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
+from frostwall.cli.options import seconds_of
 from frostwall.errors import BadInput
-from frostwall.site.fields import MINUTE, parse_duration
+from frostwall.site.fields import MINUTE
 
 REQUIRED: Any = ...
 
@@ -17,9 +18,6 @@ class Input:
     meaning: str
     unit: str = ""
     default: Any = REQUIRED
-
-    def otherwise(self, default: object) -> Self:
-        return replace(self, default=default)
 
     def read(self, flag: str, text: Any) -> Any:
         return text
@@ -84,10 +82,7 @@ class Span(Input):
     unit: str = "min"
 
     def read(self, flag: str, text: Any) -> float:
-        try:
-            minutes = parse_duration(text) / MINUTE
-        except ValueError as error:
-            raise BadInput(f"{flag}: {error}") from None
+        minutes = seconds_of(flag, text) / MINUTE
         if not 0 < minutes <= 100 * 365 * 1440:
             raise BadInput(f"{flag} is {text!r}; give {self.meaning}, above 0 and up to 100 years")
         return minutes

@@ -1,7 +1,6 @@
 """Turns a function that yields steps into a command, which prints them for people or as JSON."""
 
-import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from inspect import Parameter, Signature
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 import typer
 
 from frostwall.cli.calc.inputs import REQUIRED, File, Input, Repeated, Switch
-from frostwall.cli.design_output import print_table
+from frostwall.cli.terminal import print_json, print_table
 from frostwall.errors import BadInput
 from frostwall.formulas.ranges import OutOfRange
 
@@ -81,10 +80,6 @@ def _parameter(key: str, wanted: Input) -> Parameter:
 def results(steps: Sequence[Step]) -> dict[str, Any]:
     """Each result under its name, and again in order with its unit and formula."""
     return {step.name: step.value for step in steps} | {"steps": [step._asdict() for step in steps]}
-
-
-def print_json(document: Mapping[str, Any]) -> None:
-    print(json.dumps(document, allow_nan=False))
 
 
 def _shown(value: object) -> str:

@@ -2,8 +2,9 @@
 
 import typer
 
-from frostwall.cli.calc.sheet import ORTH, Step, print_json, print_steps, results
+from frostwall.cli.calc.sheet import ORTH, Step, print_steps, results
 from frostwall.cli.options import AsJson, SiteFile
+from frostwall.cli.terminal import print_json
 
 app = typer.Typer()
 
