@@ -89,8 +89,13 @@ def _name(text: str) -> str:
     return text.strip()
 
 
-def _beside_site_file(path: Path, info: ValidationInfo) -> Path:
+def beside_site_file(path: Path | str, info: ValidationInfo) -> Path:
     return Path((info.context or {}).get("folder", ".")) / str(path).replace("\\", "/")
+
+
+def one_or_more(*kinds: type) -> BeforeValidator:
+    """A list that may be written as its only item, if that is of one of these kinds."""
+    return BeforeValidator(lambda value: [value] if isinstance(value, kinds) else value)
 
 
 Duration = Annotated[float, BeforeValidator(parse_duration)]
@@ -99,7 +104,7 @@ HostPort = Annotated[Address, BeforeValidator(parse_address)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 """Without an offset it is in the site's zone: `Site.timestamp` settles it."""
 Name = Annotated[str, AfterValidator(_name)]
-SitePath = Annotated[Path, AfterValidator(_beside_site_file)]
+SitePath = Annotated[Path, AfterValidator(beside_site_file)]
 Positive = Annotated[float, Field(gt=0)]
 Celsius = Annotated[float, Field(ge=-273.15, le=200)]
 Point = tuple[float, float]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
+from pydantic import AfterValidator, Field, SecretStr, model_validator
 
 from frostwall.site.fields import (
     DAY,
@@ -20,15 +20,12 @@ from frostwall.site.fields import (
     Problem,
     Severity,
     SitePath,
+    one_or_more,
 )
 from frostwall.site.references import duplicates, unknown
 
 if TYPE_CHECKING:
     from frostwall.site.site import Site
-
-
-def _listed(value: object) -> object:
-    return [value] if isinstance(value, str) else value
 
 
 def _web_address(text: str) -> str:
@@ -53,7 +50,7 @@ def _secret_web_address(url: SecretStr) -> SecretStr:
     return url
 
 
-Names = Annotated[tuple[Name, ...], BeforeValidator(_listed)]
+Names = Annotated[tuple[Name, ...], one_or_more(str)]
 PublicUrl = Annotated[str, AfterValidator(_public_url)]
 
 
@@ -74,7 +71,7 @@ class Person(Entry):
     id: Name
     name: Name | None = None  # as a calendar writes it
     language: Literal["en", "de"] | None = None
-    notify: Annotated[tuple[Channel, ...], BeforeValidator(_listed)]
+    notify: Annotated[tuple[Channel, ...], one_or_more(str)]
 
 
 class Override(Entry):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import BeforeValidator, Field
 
-from frostwall.site.fields import Duration, Entry, Moment, Name, Period
+from frostwall.site.fields import Duration, Entry, Moment, Name, Period, one_or_more
 from frostwall.site.pipes import Pipe
 from frostwall.site.sections import MAX_SHAPES, Edges
 from frostwall.site.shapes import Shape
@@ -19,10 +19,6 @@ if TYPE_CHECKING:
 
 def _off_is_none(value: object) -> object:
     return None if isinstance(value, str) and value.lower() in ("off", "none") else value
-
-
-def _listed(value: object) -> object:
-    return [value] if isinstance(value, dict) else value
 
 
 Cooling = Annotated[Coolant | None, BeforeValidator(_off_is_none)]
@@ -64,9 +60,9 @@ class Phase(Entry):
     ramp: Duration = 0.0
     cycle: Cycle | None = None
     off: tuple[Name, ...] = ()  # circuits or pipes
-    excavation: Annotated[tuple[Excavation, ...], BeforeValidator(_listed)] = Field((), max_length=MAX_SHAPES)
-    lining: Annotated[tuple[Lining, ...], BeforeValidator(_listed)] = Field((), max_length=MAX_SHAPES)
-    insulation: Annotated[tuple[Lining, ...], BeforeValidator(_listed)] = Field((), max_length=MAX_SHAPES)
+    excavation: Annotated[tuple[Excavation, ...], one_or_more(dict)] = Field((), max_length=MAX_SHAPES)
+    lining: Annotated[tuple[Lining, ...], one_or_more(dict)] = Field((), max_length=MAX_SHAPES)
+    insulation: Annotated[tuple[Lining, ...], one_or_more(dict)] = Field((), max_length=MAX_SHAPES)
     air: Air | None = None  # from now on, in all that was dug out before
     edges: Edges | None = None  # those of the domain that change
 

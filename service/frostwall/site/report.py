@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, SecretStr, model_validator
 
-from frostwall.site.fields import MINUTE, Entry, Name, Period
+from frostwall.site.fields import MINUTE, Entry, Name, Period, one_or_more
 
 
 def _time_of_day(value: object) -> time:
@@ -14,10 +14,6 @@ def _time_of_day(value: object) -> time:
     if not match:
         raise ValueError(f"{str(value)[:40]!r} is not a time of day; write it like 06:00")
     return time(int(match[1]), int(match[2]))
-
-
-def _listed(value: object) -> object:
-    return [value] if isinstance(value, str | dict) else value
 
 
 class Recipient(Entry):
@@ -32,6 +28,6 @@ class Recipient(Entry):
 
 
 class Report(Entry):
-    send: Annotated[tuple[Recipient, ...], BeforeValidator(_listed)] = Field((), max_length=50)
+    send: Annotated[tuple[Recipient, ...], one_or_more(str, dict)] = Field((), max_length=50)
     at: Annotated[time, BeforeValidator(_time_of_day)] = time(6)  # by the site's clock
-    signatures: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = Field((), max_length=6)
+    signatures: Annotated[tuple[Name, ...], one_or_more(str, dict)] = Field((), max_length=6)

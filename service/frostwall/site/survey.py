@@ -9,7 +9,7 @@ from pydantic import PlainValidator, ValidationInfo
 
 from frostwall.curves import interpolate
 from frostwall.errors import BadInput
-from frostwall.site.fields import Point
+from frostwall.site.fields import Point, beside_site_file
 from frostwall.tables.units import conversion
 
 MAX_BOREHOLES = 5000
@@ -106,7 +106,7 @@ def _metres(path: Path, column: str, unit: str) -> float:
 def _read(name: object, info: ValidationInfo) -> Surveyed:
     if not isinstance(name, str) or not name.strip():
         raise ValueError("give the name of the surveyor's table, like pipes.csv")
-    path = Path((info.context or {}).get("folder", ".")) / name.replace("\\", "/")
+    path = beside_site_file(name, info)
     try:
         return Surveyed(path, read_survey(path))
     except BadInput as error:
