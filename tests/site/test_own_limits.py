@@ -1,7 +1,10 @@
+import hashlib
+
 import pytest
 
 from frostwall.errors import BadInput
-from frostwall.site import parse_site
+from frostwall.site import load_site, parse_site
+from frostwall.site.files import fingerprints
 
 
 @pytest.fixture
@@ -68,3 +71,10 @@ def test_a_column_of_another_name_may_be_chosen(limits):
 def test_a_bad_table_is_refused_with_both_lines(limits, limit, table, message):
     with pytest.raises(BadInput, match=rf"site.yaml:5: .*{message}"):
         limits(limit, table)
+
+
+def test_a_limit_file_counts_among_the_files_of_the_site(tmp_path):
+    path, table = tmp_path / "site.yaml", b"day,limit\n0,5\n"
+    (tmp_path / "limits.csv").write_bytes(table)
+    path.write_text("name: Shaft\nfreeze_start: 2027-01-11\nsensors: [{id: T1, limit: {file: limits.csv}}]")
+    assert fingerprints(path, load_site(path))[1:] == (("limits.csv", hashlib.sha256(table).hexdigest()),)

@@ -78,7 +78,8 @@ class SiteFile:
         self.fingerprints = fingerprints(source or self.path, site)
         values = list(values_in(site))
         logs.hide(values)
-        self._files = [self.path, *(value for value in values if isinstance(value, Path) and value.is_file())]
+        named = dict.fromkeys(value for value in values if isinstance(value, Path))
+        self._files = [self.path, *filter(Path.is_file, named)]
         self.read_at = {path: self.read_at.get(path, stamp) for path, stamp in self.stamps().items()}
 
     def _refuse_if_cut_short(self, text: str, site: Site) -> None:

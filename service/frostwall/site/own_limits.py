@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import BeforeValidator, Field, ValidationInfo
 
 from frostwall.errors import BadInput
-from frostwall.site.fields import Celsius, Entry, Moment
+from frostwall.site.fields import Celsius, Entry, Moment, beside_site_file
 from frostwall.tables.cells import parse_number
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ class LimitTable(Entry):
     """Linear between its points and level after the last. Before the first it does not apply."""
 
     points: tuple[LimitPoint, ...] = Field(min_length=1)
+    file: Path | None = None  # that the points were read from
 
     def times(self, site: Site) -> list[float]:
         return [site.timestamp(p.time) if p.time else site.time_of(p.day or 0.0) for p in self.points]
@@ -44,7 +45,7 @@ def _as_points(value: Any, info: ValidationInfo) -> Any:
     """Bring a plain list and `{file: ...}` into the form of a `LimitTable`."""
     if isinstance(value, list):
         return {"points": [_point(item) for item in value]}
-    if not isinstance(value, dict) or "points" in value:
+    if not isinstance(value, dict) or ("points" in value and "file" not in value):
         return value
     from frostwall.site.limit_file import LimitFile
 
@@ -54,14 +55,16 @@ def _as_points(value: Any, info: ValidationInfo) -> Any:
             "give a temperature, a list like [[0, 5], [20, -5]], or {file: limits.csv}, "
             "which may also have `column` and `date_order`"
         )
-    context = info.context or {}
-    path = Path(context.get("folder", ".")) / value["file"].replace("\\", "/")
+    context, path = info.context or {}, beside_site_file(value["file"], info)
     # Hundreds of sensors share one table.
     files = context.setdefault("limit files", {})
     try:
         if (key := (path, value.get("date_order"))) not in files:
             files[key] = LimitFile(*key)
-        return {"points": files[key].points((info.data or {}).get("id", ""), value.get("column"))}
+        return {
+            "points": files[key].points((info.data or {}).get("id", ""), value.get("column")),
+            "file": path,
+        }
     except BadInput as error:
         raise ValueError(str(error)) from None
 
