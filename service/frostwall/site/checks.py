@@ -12,6 +12,7 @@ from frostwall.site import (
     rules,
     sensors,
     sources,
+    watches,
     waterfront,
 )
 from frostwall.site.fields import Problem
@@ -44,6 +45,7 @@ CHECKS: tuple[Callable[[Site], Iterable[Problem]], ...] = (
     waterfront.check,
     plant.check,
     sources.check,
+    watches.check,
     rules.check,
     oncall.check,
 )

@@ -23,11 +23,12 @@ from frostwall.site.phases import Phase
 from frostwall.site.pipes import Chain, PipeEntry
 from frostwall.site.plant import Circuit, Plant
 from frostwall.site.report import Report
-from frostwall.site.rules import Rules, Watch
+from frostwall.site.rules import Rules
 from frostwall.site.sections import Section
 from frostwall.site.sensors import Sensor
 from frostwall.site.soils import Soil
 from frostwall.site.storage import InfluxDB, Record
+from frostwall.site.watches import Watch
 from frostwall.site.waterfront import Waterfront
 
 MAX_SENSORS = 20_000

@@ -12,7 +12,7 @@ from frostwall.alarms.scene import Scene
 from frostwall.alarms.trend import Trend
 from frostwall.health import Facts
 from frostwall.site import Quantity
-from frostwall.site.rules import WATCH_KINDS, Watch, watches_by_subject
+from frostwall.site.watches import WATCH_KINDS, Watch, watches_by_subject
 
 
 class Watches(Rule):
