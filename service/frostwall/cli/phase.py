@@ -18,7 +18,6 @@ phase_app = typer.Typer(help="Record and list the real starts of the phases.", n
 app.add_typer(phase_app, name="phase")
 
 PhaseId = Annotated[str, typer.Argument(metavar="PHASE", help="The phase's id.", show_default=False)]
-_CLOCK_SLACK = 300.0
 
 
 @phase_app.command("start")
@@ -32,24 +31,20 @@ def start(
     data: DataFolder = DEFAULT_DATA,
 ) -> None:
     """Confirm that a phase has started. A running daemon recalculates its limits."""
+    from frostwall.predict.phase_starts import confirm, is_confirmed
     from frostwall.site import load_site
     from frostwall.store import phases
     from frostwall.store.database import Database
 
     written, now = _with_phase(load_site(site_file, secrets=False), phase), time.time()
     started = float(int(now)) if at is None else _moment(written, at)
-    if started > now + _CLOCK_SLACK:
-        raise BadInput(f"--at {at} has not come yet; confirm a phase once it starts, and plan it with `day`")
     with Database(data, create=False) as db, db.write():
-        recorded = phases.starts(db)
-        before = written.with_phase_starts(recorded)
-        planned = when(written, before.phase_starts[phase])
-        confirmed = any(p.started for p in before.phases if p.id == phase)
-        if confirmed and at is None:
-            raise BadInput(f"{phase} is already confirmed for {planned}; to correct that, give --at")
-        site = _in_order(written.with_phase_starts(recorded | {phase: started}))
-        detail = f"at {when(site, started)}; {'corrected from' if confirmed else 'planned for'} {planned}"
-        phases.record(db, phase, started, now, _who(by), detail)
+        before = written.with_phase_starts(phases.starts(db))
+        if at is None and is_confirmed(before, phase):
+            known = when(written, before.phase_starts[phase])
+            raise BadInput(f"{phase} is already confirmed for {known}; to correct that, give --at")
+        detail = confirm(db, written, phase, started, now, _who(by))
+        site = written.with_phase_starts(phases.starts(db))
     print_plan(site)
     print(f"\n{phase} started {detail}. The limits follow from that.")
 
@@ -57,6 +52,7 @@ def start(
 @phase_app.command("undo")
 def undo(site_file: SiteFile, phase: PhaseId, by: By = None, data: DataFolder = DEFAULT_DATA) -> None:
     """Take back a start that was confirmed by mistake."""
+    from frostwall.predict.phase_starts import in_order
     from frostwall.site import load_site
     from frostwall.store import phases
     from frostwall.store.database import Database
@@ -67,7 +63,7 @@ def undo(site_file: SiteFile, phase: PhaseId, by: By = None, data: DataFolder = 
         if phase not in recorded:
             raise BadInput(f"no start of {phase} is recorded in {data}; `frostwall phase list` shows them")
         detail = f"had been confirmed for {when(written, recorded.pop(phase))}"
-        site = _in_order(written.with_phase_starts(recorded))
+        site = in_order(written.with_phase_starts(recorded))
         phases.record(db, phase, None, time.time(), _who(by), detail)
     print_plan(site)
 
@@ -89,14 +85,6 @@ def _with_phase(site: "Site", phase: str) -> "Site":
 
     if phase not in site.phase_starts:
         raise BadInput(f"the site has no phase {phase!r}; {suggestion(phase, site.phase_starts)}")
-    return site
-
-
-def _in_order(site: "Site") -> "Site":
-    from frostwall.site.phase_checks import disorder
-
-    if text := disorder(site):
-        raise BadInput(f"{text}; check --at, or first record the real start of the other phase")
     return site
 
 

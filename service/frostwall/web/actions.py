@@ -13,11 +13,11 @@ from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.collect.files import FileReadings, Options
 from frostwall.collect.files.importing import import_readings
 from frostwall.errors import BadInput
+from frostwall.predict import phase_starts
 from frostwall.readings import Reading
 from frostwall.site.fields import parse_duration
-from frostwall.site.phase_checks import disorder
 from frostwall.site.references import suggestion
-from frostwall.store import alarms, journal, phases
+from frostwall.store import alarms, journal
 from frostwall.web.live import Live
 from frostwall.web.views.common import MAX_ID, named
 
@@ -87,16 +87,8 @@ async def upload(live: Live, content: AsyncIterable[bytes], name: str, options: 
 
 
 def start_phase(live: Live, phase_id: str, time: float, by: str) -> None:
-    site, now = live.limits().site, live.clock.now()
-    phase = named("phase", site.phases, phase_id)
-    if time > now + 300:
-        raise BadInput("that time has not come yet; confirm a phase once it has started")
-    if problem := disorder(site.with_phase_starts({phase.id: time})):
-        raise BadInput(problem)
-    detail = (
-        f"at {site.local(time):%Y-%m-%d %H:%M}; was {site.local(site.phase_starts[phase.id]):%Y-%m-%d %H:%M}"
-    )
-    phases.record(live.db, phase.id, time, now, by, detail)
+    site = live.limits().site
+    phase_starts.confirm(live.db, site, named("phase", site.phases, phase_id).id, time, live.clock.now(), by)
 
 
 def _import(live: Live, path: Path, name: str, options: Options, by: str) -> Upload:
