@@ -13,6 +13,7 @@ from matplotlib.tri import Triangulation
 
 from frostwall import thermal
 from frostwall.predict.drawing import ALARM, EXPECTED, mark_phases, picture
+from frostwall.predict.isotherms import view_of
 from frostwall.predict.plan import Plan
 from frostwall.site.fields import DAY
 
@@ -27,7 +28,7 @@ def draw_design(
     cold = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(min(coldest, -5), 0)
     warm = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, max(warmest, 5))
     levels = np.union1d(cold, warm)
-    view = _view(plan, fields)
+    view = view_of(plan, fields)
     tall = float(np.clip((view[3] - view[2]) / (view[1] - view[0]), 0.3, 1.2))
     for field in fields:
         day = f"{round(field.time / DAY, 3):g}"
@@ -39,16 +40,6 @@ def draw_design(
             axes.set_title(f"Section {plan.section.id}, day {day}: expected temperatures")
             figure.legend(handles=_legend(plan), loc="outside lower center", ncols=4, frameon=False)
     _history(plan, run, stem)
-
-
-def _view(plan: Plan, fields: Sequence[thermal.Field]) -> tuple[float, float, float, float]:
-    """Pipes, sensors and frost, with a margin."""
-    frost = [field.nodes[field.temperature < 0] for field in fields]
-    points = np.vstack([[(p.x, p.y) for p in plan.pipes], np.reshape(plan.probes, (-1, 2)), *frost])
-    margin = max(0.12 * float(np.ptp(points, axis=0).max()), 0.5)
-    (left, bottom), (right, top) = points.min(axis=0) - margin, points.max(axis=0) + margin
-    x, y = plan.section.domain.x, plan.section.domain.y
-    return max(left, x[0]), min(right, x[1]), max(bottom, y[0]), min(top, y[1])
 
 
 def _field(axes: Axes, plan: Plan, field: thermal.Field, levels: np.ndarray) -> None:

@@ -64,9 +64,9 @@ class Words(Tongue):
         ends = (dict.fromkeys(map(self.clock, span)) for span in spans)
         return self.listed(["–".join(pair) for pair in ends], most)
 
-    def listed(self, names: Sequence[str], most: int, count: int | None = None) -> str:
+    def listed(self, names: Sequence[str], most: int) -> str:
         shown = ", ".join(names[:most])
-        more = (len(names) if count is None else count) - most
+        more = len(names) - most
         return self("{names} and {count} more", names=shown, count=more) if more > 0 else shown
 
     def reasons(self, reasons: Sequence[Reason]) -> list[str]:
