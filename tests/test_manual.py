@@ -40,17 +40,22 @@ def test_the_smallest_site_loads():
     assert parse_site(blocks("site-file.md", "yaml")[0], secrets=False).sensors[0].limit == -5
 
 
+def schema_errors(block):
+    try:
+        Site.model_validate({"name": "Example"} | Document(block, "example", secrets=False).data)
+    except ValidationError as error:
+        return error.errors()
+    return []
+
+
 @each_page
-def test_every_yaml_example_uses_only_keys_that_exist(page):
-    for block in blocks(page, "yaml"):
-        data = Document(block, page.name, secrets=False).data
-        try:
-            Site.model_validate({"name": "Example"} | data)
-        except ValidationError as error:
-            # An example may leave keys out, and name files that are not there.
-            assert [
-                e for e in error.errors() if e["type"] not in ("missing", "value_error", "too_short")
-            ] == []  # noqa: PT017
+def test_every_yaml_example_fits_the_schema(page):
+    errors = [error for block in blocks(page, "yaml") for error in schema_errors(block)]
+    # An example may leave keys out, and name files that are not there.
+    absent = re.compile(r"\.(csv|xlsx|ics|pem|crt|key)\b")
+    assert [
+        e for e in errors if e["type"] not in ("missing", "too_short") and not absent.search(e["msg"])
+    ] == []
 
 
 @pytest.fixture(scope="module")

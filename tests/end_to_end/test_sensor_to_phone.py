@@ -12,7 +12,7 @@ from tests.support.daemon import Daemon
 from tests.support.modbus import ModbusServer
 from tests.support.servers import mosquitto, wait_for
 
-# On day 60 an independent fine-mesh solution of this ring expects -22.49 °C at T1.3 and has its limit at -11.1 °C.
+# On day 60 an independent fine-mesh solution of this ring expects -22.49 °C at T1.3, with this limit.
 LIMIT = -11.1
 
 SITE = """

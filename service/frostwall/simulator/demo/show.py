@@ -20,7 +20,6 @@ from frostwall.simulator.serving import served
 from frostwall.site import load_site
 from frostwall.site.fields import MINUTE, Address
 
-
 Watch = Callable[[Path, Clock, asyncio.Event], Awaitable[None]]
 """Runs the daemon on a site file until the event is set."""
 
