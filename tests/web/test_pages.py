@@ -10,9 +10,11 @@ from frostwall.alarms.lifecycle.timers import Kind
 from frostwall.readings import Quality
 from frostwall.site.fields import Severity
 from frostwall.store import outbox
+from frostwall.web.pages import labels
 from frostwall.web.pages.german import GERMAN
 from frostwall.web.views.circuits import CircuitState
 from frostwall.web.views.sensors import Status
+from frostwall.web.views.verdict import Why
 from tests.support.web import SITE
 
 PAGES = ("/", "/alarms", "/alarms/1", "/journal", "/deliveries", "/circuits", "/sensors", "/readings")
@@ -52,6 +54,8 @@ def test_every_text_of_the_pages_is_there_in_german_with_the_same_blanks():
         for kind in (State, Kind, Quality, Severity, outbox.Status, CircuitState, Status)
         for t in kind
     }
+    texts |= {*labels.VERDICTS.values(), *labels.REASONS.values(), *labels.SOURCES.values()}
+    assert labels.REASONS.keys() == set(Why)
     assert len(texts) > 100
     assert (texts | terms) - GERMAN.keys() == set()
     assert [text for text, german in GERMAN.items() if blanks(text) != blanks(german)] == []

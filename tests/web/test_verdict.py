@@ -78,3 +78,13 @@ def test_a_circuit_that_nothing_measures_is_not_all_well(serve):
 def test_the_overview_says_when_an_alarm_would_wake_nobody(serve):
     assert "would wake nobody" not in serve().http.get("/").text
     assert "would wake nobody" in serve("name: Pit").http.get("/").text
+
+
+def test_a_failed_model_is_named_as_that(web):
+    web.health.fail("model_failed", "wall", "out of memory")
+    assert verdict(web) == ("cannot_tell", {"model_failed": ["wall"]})
+
+
+def test_what_keeps_the_daemon_from_judging_is_told_in_german(web):
+    web.obstacles.append("the rules are not running")
+    assert "die Regeln laufen nicht" in web.http.get("/?language=de").text

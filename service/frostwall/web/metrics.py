@@ -70,6 +70,11 @@ class _SiteMetrics(Collector):
             [({"sensor": v.id}, v.margin) for v in views],
         )
         walls = [of_wall(shot, section, states.get(section.id)) for section in shot.site.sections]
+        yield gauge(
+            "wall_unproven",
+            "1 while an alarm points to what the wall's figures cannot show.",
+            [({"section": wall.section}, bool(wall.unproven_by)) for wall in walls],
+        )
         fresh = [wall for wall in walls if not wall.stale]
         yield gauge(
             "wall_thickness_meters",

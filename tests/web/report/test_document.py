@@ -1,22 +1,22 @@
 import ast
 import hashlib
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 from string import Formatter
 
 import pytest
 
-from frostwall.alarms.conditions import Event
+from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.daemon import limit_journal
 from frostwall.limits import Limits
 from frostwall.site import parse_site
-from frostwall.site.fields import HOUR
+from frostwall.site.fields import HOUR, Severity
 from frostwall.store import wall_states
 from frostwall.wall_state import Interval, WallState
 from frostwall.web.pages.german import GERMAN as PAGES
 from frostwall.web.report import charts, document, record, words
 from frostwall.web.report.german import GERMAN
-from frostwall.web.views.verdict import Why
 from tests.predict.sites import STRIP
 from tests.support import creep
 from tests.support.reports import Diary, words_of
@@ -86,6 +86,29 @@ def test_the_wall_is_that_of_the_day_and_missing_limits_are_not_well(db):
     assert "0.90 m 90 %: 0.80 m to 1.00 m required 1.00 m" in found
     assert "S1: By the best estimate the wall misses its requirement" in found
     assert "Cannot tell frostwall could not judge: the limits are not calculated" in found
+
+
+def assessed_on_the_eve_of_digging(db):
+    diary = Diary(db, STRIP, "2020-01-15")
+    likely, surely = diary.start + 30 * HOUR, diary.start + 60 * HOUR
+    state = WallState("S1", diary.start + 23 * HOUR, Interval(0.8, 0.9, 1.0), ready_at=likely)
+    wall_states.save(db, [replace(state, surely_ready_at=surely)])
+    return diary
+
+
+def test_ready_to_excavate_is_the_time_with_a_margin_and_not_the_best_estimate(db):
+    assert "S1: Ready to excavate from 17 Jan 2020, 12:00" in assessed_on_the_eve_of_digging(db).words()
+
+
+def test_a_leak_leaves_the_wall_unproven_and_not_ready_to_excavate(db):
+    diary = assessed_on_the_eve_of_digging(db)
+    leak = Condition("leak", "chiller", Severity.CRITICAL, diary.start)
+    diary.at(0).record([Finding(diary.start, Event.RAISED, leak)])
+    found = diary.words()
+    assert "S1 unproven 0.90 m" in found
+    assert "S1: Unproven: Brine leak (chiller). The figures assume that nothing happens" in found
+    assert "Ready to excavate" not in found
+    assert "S1: Nicht nachgewiesen: " in diary.words("de")
 
 
 @pytest.mark.parametrize(
@@ -163,14 +186,8 @@ def test_every_text_is_there_in_german_with_the_same_blanks():
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("t", "self")
         if isinstance(node.args[0], ast.Constant)
     }
-    texts |= {
-        *words.VERDICTS.values(),
-        *words.REASONS.values(),
-        *words.SOURCES.values(),
-        *charts.AXES.values(),
-    }
+    texts |= {*words.REASONS.values(), *charts.AXES.values()}
     texts |= {*document.SIGNATURES, record.NOT_RUNNING, record.NO_CALCULATION, record.NO_READINGS}
-    assert words.REASONS.keys() == set(Why)
     assert len(texts) > 80
     assert texts - GERMAN.keys() - PAGES.keys() == set()
     assert [text for text, german in GERMAN.items() if blanks(text) != blanks(german)] == []

@@ -62,6 +62,7 @@ _TERMS = {
     "silent": "keine Daten",
     "site refused": "Projektdatei abgelehnt",
     "site reloaded": "Projektdatei neu geladen",
+    "spare record": "Ersatzaufzeichnung",
     "spike": "Ausreißer",
     "started": "gestartet",
     "stopped": "angehalten",
@@ -99,6 +100,12 @@ _REFUSALS = {
     "this link is not valid; open the whole link from the message": (
         "Dieser Link ist ungültig. Bitte den vollständigen Link aus der Nachricht öffnen."
     ),
+}
+
+_OBSTACLES = {
+    "the limits are not calculated": "die Grenzwerte sind nicht berechnet",
+    "the record cannot be written": "die Aufzeichnung lässt sich nicht schreiben",
+    "the rules are not running": "die Regeln laufen nicht",
 }
 
 _PAGES = {
@@ -206,7 +213,13 @@ _PAGES = {
     "Circuits without a sensor": "Kühlkreise ohne Fühler",
     "sensors without a reading: {count}": "Fühler ohne Messwert: {count}",
     "not known in {sections}": "nicht bekannt in {sections}",
-    "unproven while cooling has failed": "bei ausgefallener Kühlung nicht nachgewiesen",
+    "unproven in {sections}": "in {sections} nicht nachgewiesen",
+    "Walls without a current assessment": "Frostkörper ohne aktuelle Bewertung",
+    "Walls assessed as short or unexplained": "Frostkörper laut Bewertung unzureichend oder unerklärt",
+    "The thermal model has failed": "Das thermische Modell ist ausgefallen",
+    "By the best estimate the wall misses its requirement.": (
+        "Nach bester Schätzung ist die Anforderung verfehlt."
+    ),
     "An alarm would wake nobody.": "Ein Alarm würde niemanden wecken.",
     "The plan, not the present.": "Die Planung, nicht der jetzige Stand.",
     "The record, not the present.": "Die Aufzeichnung, nicht der jetzige Stand.",
@@ -305,9 +318,12 @@ _PAGES = {
     "Time in flood": "Zeitanteil mit Alarmflut",
     "Time in {zone} (empty: now)": "Zeit in {zone} (leer: jetzt)",
     "Too many tries. Wait five minutes.": "Zu viele Versuche. Bitte fünf Minuten warten.",
-    "Unproven beside {pipes}, whatever the ground sensors read.": (
-        "Bei {pipes} nicht nachgewiesen, gleich was die Bodenfühler zeigen."
+    "Unproven: {alarms}.": "Nicht nachgewiesen: {alarms}.",
+    "The figures assume that nothing happens out of the sensors' reach.": (
+        "Die Werte setzen voraus, dass außerhalb der Reichweite der Fühler nichts geschieht."
     ),
+    "The sensors prove nothing beside {pipes}.": "Bei {pipes} beweisen die Fühler nichts.",
+    "The real field may differ from this one.": "Das wirkliche Feld kann von diesem abweichen.",
     "Value, in the sensor's unit": "Wert in der Einheit des Fühlers",
     "Weakest at": "Am schwächsten bei",
     "Wall": "Frostkörper",
@@ -376,4 +392,4 @@ _PAGES = {
     "{span} ago": "vor {span}",
 }
 
-GERMAN = _TERMS | _REFUSALS | _PAGES
+GERMAN = _TERMS | _REFUSALS | _OBSTACLES | _PAGES

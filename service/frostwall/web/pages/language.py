@@ -1,8 +1,11 @@
 """Words, numbers and times as a reader of English or German expects them."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
+from frostwall.alarms import wording
 from frostwall.web.pages.german import GERMAN
+from frostwall.web.views.alarms import Cause
 
 LANGUAGES = ("en", "de")
 NONE = "–"
@@ -26,9 +29,26 @@ class Tongue:
         words = key.replace("_", " ")
         return self(words if self._german else _PLAINER.get(words, words))
 
+    def rule(self, name: str) -> str:
+        return wording.title(name, self.language)
+
+    def alarms(self, named: Iterable[Cause], most: int = 5) -> str:
+        """Each rule once, with its first subjects."""
+        subjects: dict[str, list[str]] = {}
+        for alarm in named:
+            subjects.setdefault(alarm.rule, []).append(alarm.subject)
+        return "; ".join(
+            f"{self.rule(rule)} ({', '.join(names[:most])}{' …' if names[most:] else ''})"
+            for rule, names in subjects.items()
+        )
+
     def message(self, text: str) -> str:
         """A refusal, which may quote users and so is never formatted."""
         return GERMAN.get(text, text) if self._german else text[:1].upper() + text[1:]
+
+    def obstacle(self, text: str) -> str:
+        """Why the daemon is not judging. One that names a part or a source stays in English."""
+        return GERMAN.get(text, text) if self._german else text
 
     def number(self, value: float | None, unit: str = "", decimals: int | None = None) -> str:
         if value is None:

@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from frostwall.site import Site
 from frostwall.web.access import CSRF_COOKIE, Visitor
 from frostwall.web.live import Live
-from frostwall.web.pages import drawing
+from frostwall.web.pages import drawing, labels
 from frostwall.web.pages.language import LANGUAGES, Tongue
 from frostwall.web.views.chains import chain_ids
 from frostwall.web.views.verdict import present_verdict
@@ -28,7 +28,7 @@ _templates = Environment(
     auto_reload=False,
 )
 _templates.filters["segment"] = lambda name: quote(name, safe="")
-_templates.globals["drawing"] = drawing
+_templates.globals.update(drawing=drawing, labels=labels)
 
 
 def language_of(request: Request) -> str:

@@ -10,11 +10,12 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from frostwall.site.fields import HOUR
 from frostwall.web.pages.drawing import Scale, scale
+from frostwall.web.pages.labels import VERDICTS
 from frostwall.web.report.day import ONE_DAY, midnight
 from frostwall.web.report.fonts import PLAIN
 from frostwall.web.report.record import Record
 from frostwall.web.report.style import BLUE, CRITICAL, FROST, INK, QUIET, RULE, UNKNOWN, WARNING, WIDTH, look
-from frostwall.web.report.words import VERDICTS, Words
+from frostwall.web.report.words import Words
 from frostwall.web.views.chains import ChainView
 from frostwall.web.views.verdict import Verdict
 

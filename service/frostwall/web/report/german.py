@@ -7,9 +7,6 @@ GERMAN = {
     "At {time}": "Um {time}",
     "Basis of this report": "Grundlage dieses Berichts",
     "Beyond the limit, without an alarm": "Über dem Grenzwert, ohne Alarm",
-    "By the best estimate the wall misses its requirement.": (
-        "Nach bester Schätzung ist die Anforderung verfehlt."
-    ),
     "Calculation of the limits": "Berechnung der Grenzwerte",
     "Chains against their limits": "Messketten und ihre Grenzwerte",
     "Course and responses": "Verlauf und Reaktionen",
@@ -90,8 +87,8 @@ GERMAN = {
     "range of the day": "Spanne des Tages",
     "read without gap or fault": "ohne Lücke oder Störung",
     "standing": "steht an",
-    "the limits are not calculated": "die Grenzwerte sind nicht berechnet",
     "there is no good reading of this day": "kein brauchbarer Messwert an diesem Tag",
+    "unproven": "nicht nachgewiesen",
     "{count} more are in the record and not printed here.": (
         "{count} weitere sind aufgezeichnet und hier nicht abgedruckt."
     ),

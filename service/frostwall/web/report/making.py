@@ -3,10 +3,11 @@
 from frostwall.errors import StoreError
 from frostwall.predict.answers import Progress
 from frostwall.store.database import Database
+from frostwall.web.pages.labels import VERDICTS
 from frostwall.web.report.document import render, title_of
 from frostwall.web.report.order import Made, Order
 from frostwall.web.report.record import gather
-from frostwall.web.report.words import VERDICTS, Words
+from frostwall.web.report.words import Words
 
 
 def make(order: Order) -> Made:

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable
 
 from frostwall.site.plant import sensors_of
+from frostwall.web.pages.labels import SOURCES
 from frostwall.web.pages.language import NONE
 from frostwall.web.report import charts
 from frostwall.web.report.fonts import BOLD, shortened
 from frostwall.web.report.record import Record
 from frostwall.web.report.style import WIDTH, Column, Row, grid, heading, shade_of, small, state, table, text
-from frostwall.web.report.words import SOURCES, Words
+from frostwall.web.report.words import Words
 from frostwall.web.views import chains, circuits
 from frostwall.web.views.sensors import SensorView, Status
 

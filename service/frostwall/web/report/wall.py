@@ -14,6 +14,7 @@ from frostwall.web.report.style import (
     IDLE,
     UNKNOWN,
     Column,
+    Look,
     Row,
     heading,
     note,
@@ -44,46 +45,42 @@ def sections(record: Record, t: Words) -> Iterator[Flowable]:
         Column(t("Assessed"), 2),
     ]
     yield from table(columns, (_wall_row(view, t) for view in views))
-    if pipes := list(dict.fromkeys(pipe for view in views for pipe in view.unproven_pipes)):
-        words = t("Unproven beside {pipes}, whatever the ground sensors read.", pipes=t.listed(pipes, 12))
-        yield note(words, CRITICAL)
-    phase = shot.site.phase_at(shot.now)
     for view in views:
-        if phase and phase.bearing and _falls_short(view):
-            yield note(
-                f"{view.section}: {t('By the best estimate the wall misses its requirement.')}", CRITICAL
-            )
-        if view.unexplained:
-            words = t("The model cannot explain {sensors}.", sensors=t.listed(view.unexplained, 12))
-            yield note(f"{view.section}: {words}", UNKNOWN)
-        if view.stand_time_used is not None:
-            yield note(_creep(view, t), CRITICAL if view.stand_time_used >= 1 else IDLE)
-        if view.set_aside:
-            words = t("Left out of the fit as faulty: {sensors}.", sensors=t.listed(view.set_aside, 12))
-            yield note(f"{view.section}: {words}", UNKNOWN)
-        if view.requirement_lost_at and not view.stale:
-            yield note(
-                f"{view.section}: {t('Requirement lost by')} {t.time(view.requirement_lost_at)}", CRITICAL
-            )
-        elif view.ready_at and view.assessed and view.ready_at > view.assessed and not view.stale:
-            yield note(f"{view.section}: {t('Ready to excavate from')} {t.time(view.ready_at)}", IDLE)
+        for words, shade in _remarks(view, t):
+            yield note(f"{view.section}: {words}", shade)
+
+
+def _remarks(view: walls.WallView, t: Words) -> Iterator[tuple[str, Look]]:
+    if view.unproven_by:
+        sentences = [
+            t("Unproven: {alarms}.", alarms=t.alarms(view.unproven_by)),
+            t("The figures assume that nothing happens out of the sensors' reach."),
+        ]
+        if pipes := t.listed(view.unproven_pipes, 12):
+            sentences.append(t("The sensors prove nothing beside {pipes}.", pipes=pipes))
+        yield " ".join(sentences), CRITICAL
+    if view.falls_short:
+        yield t("By the best estimate the wall misses its requirement."), CRITICAL
+    if view.unexplained:
+        yield t("The model cannot explain {sensors}.", sensors=t.listed(view.unexplained, 12)), UNKNOWN
+    if view.stand_time_used is not None:
+        yield _creep(view, t), CRITICAL if view.stand_time_used >= 1 else IDLE
+    if view.set_aside:
+        yield t("Left out of the fit as faulty: {sensors}.", sensors=t.listed(view.set_aside, 12)), UNKNOWN
+    if view.stale or view.assessed is None:
+        return
+    if view.requirement_lost_at:
+        yield f"{t('Requirement lost by')} {t.time(view.requirement_lost_at)}", CRITICAL
+    elif view.surely_ready_at and view.surely_ready_at > view.assessed and not view.unproven_by:
+        yield f"{t('Ready to excavate from')} {t.time(view.surely_ready_at)}", IDLE
 
 
 def _creep(view: walls.WallView, t: Words) -> str:
-    words = f"{view.section}: {t('Stand time used')} {t.number(100 * (view.stand_time_used or 0.0), '%')}"
+    words = f"{t('Stand time used')} {t.number(100 * (view.stand_time_used or 0.0), '%')}"
     if view.unassessed_hours:
         words += f" ({t('{span} not assessed', span=t.span(view.unassessed_hours * HOUR))})"
     use = f"{t.number(view.required_stress, 'kPa', 0)}, {t.span(view.required_time_of_use or 0.0)}"
     return f"{words}. {t('Stress and time of use')}: {use}."
-
-
-def _falls_short(view: walls.WallView) -> bool:
-    thickness, mean = view.required_thickness, view.required_mean_temperature
-    return (
-        view.closed is False
-        or (view.thickness is not None and thickness is not None and view.thickness.best < thickness)
-        or (view.mean_temperature is not None and mean is not None and view.mean_temperature.best > mean)
-    )
 
 
 def _wall_row(view: walls.WallView, t: Words) -> Row:
@@ -99,6 +96,8 @@ def _wall_row(view: walls.WallView, t: Words) -> Row:
         return lines
 
     section = [text(view.section, font=BOLD)]
+    if view.unproven_by:
+        section.append(text(t("unproven"), font=BOLD))
     if view.stations:
         section.append(small(f"{t.tick(view.stations[0])}–{t.tick(view.stations[1])}\u00a0m"))
     closed = [text(t("not known" if view.closed is None else "yes" if view.closed else "no"))]
@@ -116,4 +115,4 @@ def _wall_row(view: walls.WallView, t: Words) -> Row:
         t("not known") if reserve is None else "> " * view.reserve_is_more + t.span(reserve * HOUR),
         f"{assessed} ({t('out of date')})" if view.stale else assessed,
     ]
-    return Row(cells, UNKNOWN if view.stale else None)
+    return Row(cells, CRITICAL if view.unproven_by else UNKNOWN if view.stale else None)

@@ -2,41 +2,21 @@
 
 from collections.abc import Sequence
 
-from frostwall.curves import Source
 from frostwall.site import Site
 from frostwall.store.series import Span
+from frostwall.web.pages import labels
 from frostwall.web.pages.language import NONE, Tongue
 from frostwall.web.report.day import Day
 from frostwall.web.report.fonts import shortened
 from frostwall.web.report.german import GERMAN
 from frostwall.web.views.sensors import SensorView, Status
-from frostwall.web.views.verdict import Reason, Verdict, Why
+from frostwall.web.views.verdict import Reason, Why
 
-VERDICTS = {
-    Verdict.ACT_NOW: "Act now",
-    Verdict.CANNOT_TELL: "Cannot tell",
-    Verdict.ATTENTION: "Attention",
-    Verdict.ALL_WELL: "All well",
-}
-REASONS = {
-    Why.CRITICAL_ALARMS: "Critical alarms",
+# A report looks back.
+REASONS = labels.REASONS | {
     Why.NOT_JUDGING: "frostwall could not judge",
-    Why.SOURCE_DOWN: "Not answering",
-    Why.NO_READING: "No usable reading",
-    Why.CANNOT_BE_JUDGED: "Ice too cold to be judged",
     Why.NO_LIMITS: "No sensor had a limit",
-    Why.UNWATCHED_SECTIONS: "Walls without a working sensor",
-    Why.UNWATCHED_CIRCUITS: "Circuits without a sensor",
     Why.BEYOND_LIMIT: "Beyond the limit, without an alarm",
-    Why.OTHER_ALARMS: "Warnings and notices",
-    Why.SET_ASIDE: "Shelved or out of service",
-    Why.UNANSWERED: "Ended, not acknowledged",
-}
-SOURCES = {
-    Source.CALCULATED: "calculated",
-    Source.TOLERANCE: "expected + tolerance",
-    Source.EXPECTED: "expected + tolerance; design falls short",
-    Source.ENGINEER: "engineer's own",
 }
 
 

@@ -45,7 +45,7 @@ def of_circuits(shot: Snapshot) -> list[CircuitView]:
     failed = {condition.subject for condition in failures}
     for condition in shot.conditions:
         if condition.rule in PLANT_FAILURES:
-            failed.update(filter(None, layout.circuits_or_none(condition.subject)))
+            failed.update(layout.members.get(condition.subject, ()))  # the site may have lost the plant since
     pipes = layout.pipes
     return [_of_circuit(shot, c, pipes.get(c.id, []), c.id in failed) for c in shot.site.circuits]
 

@@ -9,12 +9,14 @@ from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.site.fields import Severity
 from frostwall.site.phases import planned_coolant
 from frostwall.site.plant import sensors_of
+from frostwall.site.sections import Section
+from frostwall.store import wall_states
 from frostwall.store.alarms import all_open
 from frostwall.web.snapshot import Snapshot
 from frostwall.web.views.sensors import SensorView, Status, of_all
+from frostwall.web.views.wall_doubts import assessment_overdue, falls_short
 from frostwall.web.views.waterfront import of_waterfront
 
-_BLINDING = ("bus_down", "model_failed")
 _SET_ASIDE = (State.SHELVED, State.OUT_OF_SERVICE)
 _ABOUT_A_SENSOR = ("no_data", "sensor_fault")
 _MOST_NAMED = 8
@@ -33,21 +35,34 @@ class Why(StrEnum):
     CRITICAL_ALARMS = "critical_alarms"
     NOT_JUDGING = "not_judging"
     SOURCE_DOWN = "source_down"
+    MODEL_FAILED = "model_failed"
     NO_READING = "no_reading"
     NO_LIMITS = "no_limits"
     UNWATCHED_SECTIONS = "unwatched_sections"
+    UNASSESSED_SECTIONS = "unassessed_sections"
     CANNOT_BE_JUDGED = "cannot_be_judged"
     BEYOND_LIMIT = "beyond_limit"
+    DOUBTFUL_SECTIONS = "doubtful_sections"
     OTHER_ALARMS = "other_alarms"
     SET_ASIDE = "set_aside"
     UNANSWERED = "unanswered"
     UNWATCHED_CIRCUITS = "unwatched_circuits"
 
 
-_VERDICTS = dict.fromkeys(Why, Verdict.ATTENTION) | {
+_BLIND = (
+    Why.NOT_JUDGING,
+    Why.SOURCE_DOWN,
+    Why.MODEL_FAILED,
+    Why.NO_READING,
+    Why.NO_LIMITS,
+    Why.UNWATCHED_SECTIONS,
+    Why.UNASSESSED_SECTIONS,
+    Why.CANNOT_BE_JUDGED,
+)
+_VERDICTS = {
+    **dict.fromkeys(Why, Verdict.ATTENTION),
+    **dict.fromkeys(_BLIND, Verdict.CANNOT_TELL),
     Why.CRITICAL_ALARMS: Verdict.ACT_NOW,
-    **dict.fromkeys((Why.UNWATCHED_SECTIONS, Why.CANNOT_BE_JUDGED), Verdict.CANNOT_TELL),
-    **dict.fromkeys((Why.NOT_JUDGING, Why.SOURCE_DOWN, Why.NO_READING, Why.NO_LIMITS), Verdict.CANNOT_TELL),
 }
 
 
@@ -77,19 +92,29 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     alarmed = {condition.subject for condition in shot.conditions}
     front = of_waterfront(shot)
     breached = [*(view.id for view in sensors if view.status is Status.BREACH), *front.beyond]
+    faults = [fault for fault in shot.faults if (fault.rule, fault.subject) not in known]
+    walls = _needed_walls(shot)
+    # Another section's sensors prove nothing, nor do dead ones that are set aside.
+    dead = excused.intersection(blind)
+    unwatched = [wall.id for wall in walls if shot.site.layout.probes[wall.id].keys() <= dead]
     subjects = {
         Why.CRITICAL_ALARMS: [c.subject for c in standing if c.severity is Severity.CRITICAL],
         Why.NOT_JUDGING: list(shot.obstacles),
-        Why.SOURCE_DOWN: [
-            f.subject for f in shot.faults if f.rule in _BLINDING and (f.rule, f.subject) not in known
-        ],
+        Why.SOURCE_DOWN: [fault.subject for fault in faults if fault.rule == "bus_down"],
+        Why.MODEL_FAILED: [fault.subject for fault in faults if fault.rule == "model_failed"],
         Why.NO_READING: blind
         if len(blind) == len(needed)
         else [name for name in blind if name not in excused],
         Why.NO_LIMITS: [] if needed or shot.obstacles else [shot.site.name],
-        Why.UNWATCHED_SECTIONS: _unwatched_sections(shot, excused.intersection(blind)),
+        Why.UNWATCHED_SECTIONS: unwatched,
+        Why.UNASSESSED_SECTIONS: [
+            w.id for w in walls if w.id not in unwatched and assessment_overdue(shot, w)
+        ],
         Why.CANNOT_BE_JUDGED: front.unjudged,
         Why.BEYOND_LIMIT: [name for name in breached if name not in alarmed],
+        Why.DOUBTFUL_SECTIONS: [
+            wall.id for wall in walls if wall.id not in alarmed and _doubtful(shot, wall)
+        ],
         Why.OTHER_ALARMS: [c.subject for c in standing if c.severity is not Severity.CRITICAL],
         Why.SET_ASIDE: [alarm.condition.subject for alarm in aside],
         Why.UNANSWERED: [alarm.condition.subject for alarm in alarms if alarm.state is State.RETURNED],
@@ -102,12 +127,18 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     ]
 
 
-def _unwatched_sections(shot: Snapshot, excused: set[str]) -> list[str]:
-    """Walls without a sensor, or with only dead ones set aside: another section's sensors prove nothing."""
+def _needed_walls(shot: Snapshot) -> list[Section]:
     site = shot.site
     if shot.now < site.start or not site.has_limits_at(shot.now):
         return []
-    return [each.id for each in site.sections if each.wall and site.layout.probes[each.id].keys() <= excused]
+    return [section for section in site.sections if section.wall]
+
+
+def _doubtful(shot: Snapshot, section: Section) -> bool:
+    state = wall_states.at(shot.db, section.id, shot.now)
+    if state is None or not state.fresh(shot.now):
+        return False
+    return bool(state.unexplained) or falls_short(shot, section, state)
 
 
 def _unwatched_circuits(shot: Snapshot) -> list[str]:

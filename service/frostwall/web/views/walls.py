@@ -4,13 +4,13 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
-from frostwall.alarms.layout import unproven_pipes
 from frostwall.site.creep import StandTime, stand_time_used
-from frostwall.site.pipes import pipes_at
 from frostwall.site.sections import Section
 from frostwall.store import wall_states
-from frostwall.wall_state import FRESH_FOR, RESERVE_HORIZON, Interval, WallState
+from frostwall.wall_state import RESERVE_HORIZON, Interval, WallState
 from frostwall.web.snapshot import Snapshot
+from frostwall.web.views.alarms import Cause
+from frostwall.web.views.wall_doubts import falls_short, unproven_by
 
 
 class WallView(BaseModel):
@@ -23,11 +23,15 @@ class WallView(BaseModel):
     stand_time_used: float | None = Field(None, description="A share; at 1 creep speeds up to failure.")
     unassessed_hours: float | None = Field(None, description="Counted at the required mean, or warmer.")
     design_closure: datetime | None
+    unproven_by: list[Cause] = Field(
+        description="Standing alarms that point to what the model cannot see. With any, no figure is proof."
+    )
     unproven_pipes: list[str] = Field(
         description="Pipes of failed circuits, beside which sensors prove nothing."
     )
     assessed: datetime | None = Field(None, description="The rest is null until the wall has been assessed.")
     stale: bool = False
+    falls_short: bool = Field(False, description="It bears, and the best estimate misses the requirement.")
     thickness: Interval | None = None
     mean_temperature: Interval | None = None
     closed: bool | None = None
@@ -53,7 +57,7 @@ def _stand_time(shot: Snapshot, section: Section) -> StandTime | None:
 
 def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallView:
     requirement, design = section.requirement, shot.limits.calculation.sections.get(section.id)
-    unproven = unproven_pipes(shot.site, shot.conditions)
+    doubts, pipes = unproven_by(shot, section)
     stand = _stand_time(shot, section)
     view = WallView(
         section=section.id,
@@ -65,16 +69,16 @@ def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallVi
         stand_time_used=stand.used if stand else None,
         unassessed_hours=stand.unassessed_hours if stand else None,
         design_closure=shot.local(design.closure) if design else None,
-        unproven_pipes=[p.id for p in pipes_at(shot.site, section.plane) if p.id in unproven]
-        if unproven
-        else [],
+        unproven_by=[Cause(rule=doubt.rule, subject=doubt.subject) for doubt in doubts],
+        unproven_pipes=pipes,
     )
     if state is None:
         return view
     return view.model_copy(
         update={
             "assessed": shot.local(state.time),
-            "stale": shot.now - state.time > FRESH_FOR,
+            "stale": not state.fresh(shot.now),
+            "falls_short": falls_short(shot, section, state),
             "thickness": state.thickness,
             "mean_temperature": state.mean_temperature,
             "closed": state.closed,

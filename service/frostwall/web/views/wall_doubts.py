@@ -1,0 +1,70 @@
+"""Why a wall's figures may not be taken at their word."""
+
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.layout import CIRCUIT_FAILURES, PLANT_FAILURES, unproven_pipes
+from frostwall.site import Site
+from frostwall.site.fields import HOUR
+from frostwall.site.pipes import pipes_at
+from frostwall.site.sections import Requirement, Section, section_at
+from frostwall.store import readings, wall_states
+from frostwall.wall_state import WallState
+from frostwall.web.snapshot import Snapshot
+
+_COOLING = (*PLANT_FAILURES, *CIRCUIT_FAILURES)
+_GROUND = ("ground_limit", "fast_warming", "deformation", "out_of_step", "ground_warning")
+_RULES = (*_COOLING, "closure_overdue", *_GROUND)
+_INTERVAL = HOUR  # an assessment takes in the readings up to the end of theirs
+
+
+def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list[str]]:
+    """The alarms that hint at something out of the sensors' reach, and the pipes whose cooling has failed.
+
+    The fit assumes that nothing happens there, and stays confident while leaked brine eats the wall.
+    """
+    site, suspects = shot.site, [condition for condition in shot.conditions if condition.rule in _RULES]
+    if not suspects:
+        return [], []
+    failed = unproven_pipes(site, suspects)
+    pipes = [pipe.id for pipe in pipes_at(site, section.plane) if pipe.id in failed]
+    here = {key for pipe in pipes for key in failed[pipe]}
+    elsewhere = {key for keys in failed.values() for key in keys} - here
+
+    def concerns(condition: Condition) -> bool:
+        if condition.rule in _COOLING:
+            return condition.key not in elsewhere  # one whose pipes are not known may be anywhere
+        if condition.rule in _GROUND:
+            return _may_lie_in(site, condition.subject, section)
+        return condition.subject == section.id
+
+    return sorted(filter(concerns, suspects), key=lambda condition: _RULES.index(condition.rule)), pipes
+
+
+def falls_short(shot: Snapshot, section: Section, state: WallState) -> bool:
+    """Whether the wall bears, and its best estimate misses the requirement."""
+    needed, thickness, mean = section.requirement or Requirement(), state.thickness, state.mean_temperature
+    return _bears(shot) and (
+        state.closed is False
+        or (thickness is not None and needed.thickness is not None and thickness.best < needed.thickness)
+        or (mean is not None and needed.mean_temperature is not None and mean.best > needed.mean_temperature)
+    )
+
+
+def assessment_overdue(shot: Snapshot, section: Section) -> bool:
+    """Whether a bearing wall has none, or the last is out of date although readings have come since."""
+    # In looking back, the one that these readings are about to give counts already.
+    state = wall_states.at(shot.db, section.id, shot.now + _INTERVAL)
+    if state is None:
+        return _bears(shot)
+    if state.fresh(shot.now):
+        return False
+    latest = readings.latest(shot.db, list(shot.site.layout.probes[section.id]), shot.now)
+    return any(reading.time > state.time + _INTERVAL for reading in latest.values())
+
+
+def _bears(shot: Snapshot) -> bool:
+    return any(phase.bearing for phase in shot.site.phases_in_question(shot.now))
+
+
+def _may_lie_in(site: Site, sensor_id: str, section: Section) -> bool:
+    sensor = site.sensors_by_id.get(sensor_id)
+    return sensor is None or sensor.station is None or section_at(site, sensor.station) is section
