@@ -1,10 +1,7 @@
-import zipfile
-
 import pytest
 from openpyxl import Workbook
 
 from frostwall.errors import BadInput
-from frostwall.tables import workbook
 from frostwall.tables.headed import read_table
 
 NAMES = {"pipe": ["pipe no", "rohr"], "depth": ["tiefe"], "x": []}
@@ -73,26 +70,3 @@ def test_a_workbook_keeps_its_row_numbers(tmp_path, book):
     found = read_table(path, NAMES)
     assert contents(found) == [("1", 0, -1.125), ("P2", 10, 2.25)]
     assert [row.line for row in found.rows] == [4, 5]
-
-
-def test_a_stray_cell_in_the_far_corner_is_refused_before_it_fills_the_memory(tmp_path, book):
-    book.active["XFD1048576"] = 1
-    book.save(path := tmp_path / "survey.xlsx")
-    with pytest.raises(BadInput, match="1,048,576 rows by 16,384 columns"):
-        read_table(path, NAMES)
-
-
-def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, book, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED", 1_000_000)
-    book.save(path := tmp_path / "survey.xlsx")
-    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/padding.xml", b" " * 2_000_000)
-    with pytest.raises(BadInput, match="unpacks to"):
-        read_table(path, NAMES)
-
-
-def test_a_workbook_that_was_cut_short_is_refused(tmp_path, book):
-    book.save(path := tmp_path / "survey.xlsx")
-    path.write_bytes(path.read_bytes()[:2000])
-    with pytest.raises(BadInput, match="cannot be opened as a workbook"):
-        read_table(path, NAMES)

@@ -1,27 +1,27 @@
-"""Excel workbooks as rows of text, refusing those that would swell past what memory can hold."""
+"""Workbooks (xlsx, xlsb, xls and ods) as rows of text, refusing those that memory could not hold."""
 
+import json
 import re
+import subprocess
+import sys
 import zipfile
-import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from frostwall.errors import BadInput
+from frostwall.tables import workbook_trial
 from frostwall.tables.text import size_in_words
 
-if TYPE_CHECKING:
-    from python_calamine import CalamineWorkbook
-
 MAX_UNPACKED = 100_000_000
+MAX_MEMORY = 1_000_000_000
 MAX_CELLS = 3_000_000
 MAX_SHEETS = 100
+MAX_SECONDS = 120
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_ROW = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d{1,12})""")
-_COLUMN = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,8})""")
+_MAIN_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _CSV = "Save the sheet as CSV."
+_STRAY = "Delete stray cells far from the table, or save the sheet as CSV."
 
 
 def is_workbook(head: bytes) -> bool:
@@ -30,91 +30,71 @@ def is_workbook(head: bytes) -> bool:
 
 def sheet_names(path: Path, name: str) -> list[str]:
     """The sheets in their order, once the workbook is known to be safe to open."""
-    _check_size(path, name)
-    with _opened(path, name) as book:
-        names = book.sheet_names
-    if len(names) > MAX_SHEETS:
-        raise BadInput(f"{name} has {len(names)} sheets, more than the limit of {MAX_SHEETS}. {_CSV}")
-    return names
+    _check_archive(path, name)
+    sheets = _try_out(path, name)
+    if len(sheets) > MAX_SHEETS:
+        raise BadInput(f"{name} has {len(sheets)} sheets, more than the limit of {MAX_SHEETS}. {_CSV}")
+    for height, width in sheets.values():
+        if height * width > MAX_CELLS:
+            raise BadInput(
+                f"{name} has a sheet of {height:,} rows by {width:,} columns, more than the limit of "
+                f"{MAX_CELLS:,} cells. {_STRAY}"
+            )
+    if not sheets:
+        raise _damaged(name, "it has no sheet")
+    return list(sheets)
 
 
 def rows(path: Path, name: str, sheet: str) -> Iterator[tuple[int, list[str]]]:
-    with _opened(path, name) as book:
-        table = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+    try:
+        table = workbook_trial.opened(path).get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the library is not an Exception
+        raise _damaged(name, error) from None
     for number, row in enumerate(table, 1):
         cells = [_as_text(cell) for cell in row]
         if any(map(str.strip, cells)):
             yield number, cells
 
 
-@contextmanager
-def _opened(path: Path, name: str) -> Iterator["CalamineWorkbook"]:
-    from python_calamine import CalamineWorkbook
-
-    try:
-        # From the open file, since the library would trust the name's ending.
-        with path.open("rb") as raw:
-            yield CalamineWorkbook.from_filelike(raw)
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # a panic in the library is not an Exception
-        raise _damaged(name, error) from None
-
-
-def _damaged(name: str, error: BaseException) -> BadInput:
+def _damaged(name: str, cause: object) -> BadInput:
     return BadInput(
-        f"{name} cannot be opened as a workbook ({error}). If it is damaged, still being copied or "
+        f"{name} cannot be opened as a workbook ({cause}). If it is damaged, still being copied or "
         "protected by a password, save it again as xlsx or CSV."
     )
 
 
-def _check_size(path: Path, name: str) -> None:
-    """The library holds a sheet as a full rectangle, so two far corners alone can exhaust memory."""
-    with path.open("rb") as raw:
-        if raw.read(4) == _OLE:
-            raise BadInput(
-                f"{name} is an old Excel file (xls), or is protected by a password. Save it as xlsx or CSV."
-            )
+def _check_archive(path: Path, name: str) -> None:
     try:
-        with zipfile.ZipFile(path) as archive:
-            if "xl/workbook.xml" not in archive.namelist():
-                raise BadInput(f"{name} is an archive, but no xlsx workbook. Unpack it, or save it as xlsx.")
-            if (unpacked := sum(part.file_size for part in archive.infolist())) > MAX_UNPACKED:
-                raise BadInput(
-                    f"{name} unpacks to {size_in_words(unpacked)}, more than the limit of "
-                    f"{size_in_words(MAX_UNPACKED)} for a workbook. {_CSV}"
-                )
-            longest_text = text_cells = 0
-            for part in archive.infolist():
-                with archive.open(part) as packed:
-                    xml = packed.read(part.file_size + 1)
-                if b"sheetData" in xml:
-                    _check_extent(xml, name)
-                    text_cells += xml.count(b't="s"') + xml.count(b"t='s'")
-                elif "sharedstrings" in part.filename.lower():
-                    longest_text = max(map(len, xml.split(b"si>")))
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
+        with path.open("rb") as raw:
+            if raw.read(4) != _ZIP:
+                return
+            parts = zipfile.ZipFile(raw).infolist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError) as error:
         raise _damaged(name, error) from None
-    # Every cell gets its own copy of a shared text.
-    if longest_text * text_cells > 10 * MAX_UNPACKED:
-        raise BadInput(f"{name} may repeat more text than the limit for a workbook allows. {_CSV}")
-
-
-def _check_extent(xml: bytes, name: str) -> None:
-    height = max(map(int, set(_ROW.findall(xml))), default=xml.count(b"row>") // 2)
-    width = max(map(_column_number, set(_COLUMN.findall(xml))), default=1)
-    if height * width > MAX_CELLS:
+    if _MAIN_PARTS.isdisjoint(part.filename for part in parts):
+        raise BadInput(f"{name} is an archive, but no workbook. Unpack it, or save it as xlsx.")
+    if (unpacked := sum(part.file_size for part in parts)) > MAX_UNPACKED:
         raise BadInput(
-            f"{name} has a sheet of {height:,} rows by {width:,} columns, more than the limit of "
-            f"{MAX_CELLS:,} cells. Delete stray cells far from the table, or save the sheet as CSV."
+            f"{name} unpacks to {size_in_words(unpacked)}, more than the limit of "
+            f"{size_in_words(MAX_UNPACKED)} for a workbook. {_CSV}"
         )
 
 
-def _column_number(letters: bytes) -> int:
-    number = 0
-    for letter in letters.upper():
-        number = number * 26 + letter - ord("A") + 1
-    return number
+def _try_out(path: Path, name: str) -> dict[str, tuple[int, int]]:
+    """Each sheet's height and width."""
+    command = [sys.executable, "-P", workbook_trial.__file__, str(path), str(MAX_MEMORY)]
+    try:
+        trial = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=MAX_SECONDS)
+    except subprocess.TimeoutExpired:
+        raise _damaged(name, f"it takes more than {MAX_SECONDS} s") from None
+    if not trial.returncode:
+        return dict(json.loads(trial.stdout))
+    complaint = trial.stderr.decode(errors="replace").strip()
+    if re.search("memory allocation|MemoryError|Cell limit", complaint):
+        raise BadInput(f"{name} needs more memory than the limit of {size_in_words(MAX_MEMORY)}. {_STRAY}")
+    raise _damaged(name, complaint.rpartition("\n")[2][:200] or f"status {trial.returncode}")
 
 
 def _as_text(cell: object) -> str:
