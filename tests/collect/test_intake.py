@@ -74,3 +74,11 @@ async def test_a_sensor_that_had_wandered_below_all_bounds_is_still_doubted_afte
     door = intake.Intake(db, site, clock, Health(clock), lambda *_: None)
     await door.accept([Reading("a", NOW, -58.0), Reading("a", NOW + 1, -3.0)])
     assert [reading.quality for reading in readings.between(db, NOW)] == ["spike", "good"]
+
+
+async def test_ground_that_rests_at_a_doubtful_value_stays_good_through_a_restart(db):
+    readings.add(db, [Reading("a", NOW - 60, -127.5)])
+    site = parse_site("name: t\nsensors: [{id: a, limit: -90, calibration: {offset: -0.5}}]")
+    clock = ManualClock(NOW)
+    await intake.Intake(db, site, clock, Health(clock), lambda *_: None).accept([Reading("a", NOW, -127.0)])
+    assert [reading[2:] for reading in readings.between(db, NOW)] == [(-127.5, "good")]

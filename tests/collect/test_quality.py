@@ -60,6 +60,18 @@ def test_a_sensors_power_up_value_is_real_when_it_was_approached():
     assert qualities([-126.5, -127.0], site_of(coolant=-196)) == ["good", "good"]
 
 
+@pytest.mark.parametrize("code", [-99.0, -99.9, -100.0])
+def test_beside_nitrogen_a_loggers_code_is_cold_ground_only_when_it_was_approached(code):
+    site = site_of("{id: a, chain: T}, {id: exhaust}", coolant=-196)
+    assert qualities([code, -98.0, code], site) == ["fault_code", "good", "good"]
+    assert qualities([code], site, sensor="exhaust") == ["good"]
+
+
+@pytest.mark.parametrize("code", [-888.88, -999999])
+def test_a_loggers_code_is_no_flow(code):
+    assert qualities([code], site_of("{id: a, quantity: flow}")) == ["fault_code"]
+
+
 def test_fault_values_are_raw_and_plausibility_is_calibrated():
     site = site_of("{id: a, calibration: {scale: 0.1, offset: -0.3}, fault_values: [77]}")
     screened = Screen(site).screen([Reading("a", NOW, value) for value in (-185, -999, 77, -900)], NOW)

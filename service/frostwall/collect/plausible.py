@@ -13,7 +13,9 @@ USUAL_BRINE = -45.0  # taken for the coolant where the site file names none
 GROUND_MARGIN, PLANT_MARGIN = 10.0, 20.0
 WARMEST_GROUND, WARMEST_PLANT = 100.0, 200.0
 
-LOGGER_FAULTS = frozenset({-999.0, -999.9, -999.99, -6999.0, -7999.0, -9999.0, -11111.0, -99999.0})
+LOGGER_FAULTS = frozenset(
+    {-888.88, -999.0, -999.9, -999.99, -6999.0, -7999.0, -9999.0, -11111.0, -99999.0, -999999.0}
+)
 TEMPERATURE_FAULTS = LOGGER_FAULTS | {-200.0, 850.0, -327.67, -327.68, 327.67, -3276.8, 3276.7}
 # The ends of a 16-bit register, as a gateway or logger passes them on. They must not end an alarm.
 METER_FAULTS = LOGGER_FAULTS | {32767.0, 3276.7, 327.67, -32768.0, -3276.8, -327.68, 65535.0, 6553.5, 655.35}
@@ -23,6 +25,8 @@ _FAULTS = {
 }
 # A DS18B20 sends these at power-up and when it is cut off. Warm concrete and nitrogen also pass through them.
 DOUBTFUL_TEMPERATURES = frozenset({85.0, -127.0})
+# Loggers write these for a broken sensor in the ground. An exhaust may well be held at one of them.
+DOUBTFUL_IN_GROUND = DOUBTFUL_TEMPERATURES | {-99.0, -99.9, -100.0}
 
 
 class Bounds(NamedTuple):
@@ -39,6 +43,13 @@ def in_ground(sensor: Sensor) -> bool:
 def fault_values(sensor: Sensor) -> frozenset[float]:
     known = _FAULTS.get(sensor.quantity, LOGGER_FAULTS)
     return known.union(sensor.fault_values) if sensor.fault_values else known
+
+
+def doubtful_values(sensor: Sensor) -> frozenset[float]:
+    """Fault codes, unless the sensor's readings have drifted there."""
+    if sensor.quantity is not Quantity.TEMPERATURE:
+        return frozenset()
+    return DOUBTFUL_IN_GROUND if in_ground(sensor) else DOUBTFUL_TEMPERATURES
 
 
 def coldest_coolant(site: Site) -> float | None:

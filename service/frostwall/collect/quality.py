@@ -11,11 +11,11 @@ from frostwall.collect.history import History
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import MINUTE
-from frostwall.site.sensors import Calibration, Quantity, Sensor
+from frostwall.site.sensors import Calibration, Sensor
 
 CLOCKS_AGREE = MINUTE
 CLOCK_RUNS_FAST = 10 * MINUTE  # up to here a reading is moved to its arrival and still judged
-APPROACHED = 3.0  # K from the last good value, within which 85.0 or -127.0 is real
+APPROACHED = 3.0  # K from the last good value, within which a doubtful one is real
 
 _GOOD = Quality.GOOD  # looking up an enum's member is slow, and this runs for every reading
 
@@ -62,11 +62,16 @@ class Screen:
                 history.neighbours = [before, after]
 
     def resume(self, stored: Iterable[Reading]) -> None:
-        """So that a restart does not turn a known fault into cold ground either."""
+        """So that a restart turns neither a known fault into cold ground, nor the reverse."""
         for sensor, time, value, quality in stored:
             channel = self._channels.get(sensor)
-            if channel and channel.history and value is not None:
+            if channel is None or value is None:
+                continue
+            if channel.history:
                 channel.history.resume(time, value, quality)
+            if quality is _GOOD:
+                calibration = channel.calibration
+                channel.last_good = uncalibrated(value, calibration) if calibration else value
 
     def screen(self, readings: Iterable[Reading], now: float | None) -> list[Reading]:
         """`now` is None for a file that is replayed, which has no clock to be held against."""
@@ -114,7 +119,7 @@ class Screen:
             history.coolant = plausible.USUAL_BRINE if coolant is None else coolant
         return _Channel(
             plausible.fault_values(sensor),
-            plausible.DOUBTFUL_TEMPERATURES if sensor.quantity is Quantity.TEMPERATURE else frozenset(),
+            plausible.doubtful_values(sensor),
             sensor.calibration,
             plausible.bounds(sensor, coolant),
             history,
@@ -123,6 +128,10 @@ class Screen:
 
     def _may_rest_at(self, value: float) -> bool:
         return value > self._frozen_below or any(abs(value - natural) < 1 for natural in self._undisturbed)
+
+
+def uncalibrated(value: float, calibration: Calibration) -> float:
+    return (value - calibration.offset) / (calibration.scale or 1)
 
 
 def _judge(channel: _Channel, time: float, raw: float) -> tuple[float, Quality]:
