@@ -31,9 +31,9 @@ class Scene:
         self.watcher = FolderWatcher(site.folders[0], site, self.accept, self.clock, self.health, self.db)
 
     async def accept(self, readings):
+        self.values += [reading.value for reading in readings]
         if self.disk_full:
             raise StoreError("disk full")
-        self.values += [reading.value for reading in readings]
 
     def write(self, text, name="a.csv", mode="a"):
         with (self.folder / name).open(mode) as file:
@@ -143,12 +143,18 @@ async def test_a_sensor_added_to_the_site_gets_its_earlier_readings(scene):
     assert await scene.look() == [-1, -2]
 
 
-async def test_readings_that_could_not_be_stored_are_handed_in_again(scene):
+@pytest.mark.parametrize("restart", [False, True])
+async def test_on_a_full_disk_every_file_is_judged_once_and_handed_in_again_later(scene, restart):
     scene.write(HEADER + row(1, -1))
+    scene.write(HEADER + row(2, -2), "b.csv")
     scene.disk_full = True
-    await scene.look()
+    assert [await scene.look(), await scene.look()] == [[-1, -2], []]
+    scene.write(row(3, -3), "b.csv")
+    assert await scene.look() == [-3]
     scene.disk_full = False
-    assert await scene.look() == [-1]
+    if restart:
+        scene.start()
+    assert [await scene.look(), await scene.look()] == [[-1, -2, -3], []]
 
 
 async def test_temporary_files_and_those_outside_the_pattern_are_left_alone(scene):

@@ -6,8 +6,8 @@ import os
 import re
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
-from pathlib import Path
 
 from frostwall.clock import Clock
 from frostwall.collect.files.layout import NoRowsYet
@@ -64,16 +64,20 @@ class FolderWatcher:
         self._files: dict[str, Progress] = {}
         self._failures: dict[str, _Failure] = {}
         self._unchanged_since: dict[str, tuple[Stamp, float]] = {}
+        self._unstored: set[str] = set()
+        """Files whose readings were judged while the record could not be written."""
 
     async def run(self) -> None:
-        part = f"collect/{self._folder.id}"
         try:
             while True:
-                self._health.beat(part, _BEAT + self._folder.every / self._clock.speed)
+                self._beat()
                 await self.look()
                 await self._clock.sleep(self._folder.every)
         finally:
-            self._health.retire(part)
+            self._health.retire(f"collect/{self._folder.id}")
+
+    def _beat(self) -> None:
+        self._health.beat(f"collect/{self._folder.id}", _BEAT + self._folder.every / self._clock.speed)
 
     async def look(self) -> None:
         """Store whatever is new in the folder, and report what cannot be read."""
@@ -92,11 +96,22 @@ class FolderWatcher:
         }
         self._files = {name: progress for name, progress in self._files.items() if name in stamps}
         self._failures = {name: failure for name, failure in self._failures.items() if name in stamps}
-        try:
-            for name, stamp in stamps.items():
-                await self._look_at(name, stamp, now - self._unchanged_since[name][1] >= SETTLE)
-        except StoreError:
-            return  # the intake has raised the alarm, and the files keep the readings until the next look
+        await self._rewind_unstored()
+        for name, stamp in stamps.items():
+            await self._look_at(name, stamp, now - self._unchanged_since[name][1] >= SETTLE)
+        self._report(now)
+
+    async def _rewind_unstored(self) -> None:
+        """Only once the record works: until then each repeat would take room from other sources' readings."""
+        if self._unstored:
+            with suppress(StoreError):
+                await self._accept([])
+                self._files = {
+                    name: known for name, known in self._files.items() if name not in self._unstored
+                }
+                self._unstored.clear()
+
+    def _report(self, now: float) -> None:
         problems = [progress.problem for progress in self._files.values() if progress.problem]
         for name, failure in self._failures.items():
             # A file in mid-copy, or a new one with only its header, is no fault unless it stays so.
@@ -129,7 +144,9 @@ class FolderWatcher:
         shown = name.encode(errors="replace").decode()
         note = f"folder/{self._folder.id}/{shown}"
         if name not in self._files:
-            kept = await asyncio.to_thread(notes.get, self._db, note, {})
+            kept = {}
+            with suppress(StoreError):  # a damaged record must not keep the file from being judged
+                kept = await asyncio.to_thread(notes.get, self._db, note, {})
             self._files[name] = (
                 Progress(**kept["progress"]) if kept.get("setup") == self._setup else Progress()
             )
@@ -146,9 +163,7 @@ class FolderWatcher:
         ):
             return
         try:
-            progress = await self._store(self._folder.path / name, shown, stamp, known, settled)
-        except StoreError:
-            raise
+            progress = await self._store(name, shown, stamp, known, settled)
         except Exception as error:  # one file must not cost the others their readings
             problem = str(error) if isinstance(error, BadInput) else f"{shown} cannot be read: {error!r}"
             problem = _FLAG.sub(lambda flag: flag[1].replace("-", "_") + ":", problem)
@@ -157,11 +172,13 @@ class FolderWatcher:
             return
         self._failures.pop(name, None)
         self._files[name] = progress
-        await asyncio.to_thread(
-            notes.put, self._db, note, {"setup": self._setup, "progress": asdict(progress)}
-        )
+        if name not in self._unstored:
+            with suppress(StoreError):  # after a restart it is read again, which changes nothing
+                kept = {"setup": self._setup, "progress": asdict(progress)}
+                await asyncio.to_thread(notes.put, self._db, note, kept)
 
-    async def _store(self, path: Path, shown: str, stamp: Stamp, known: Progress, settled: bool) -> Progress:
+    async def _store(self, name: str, shown: str, stamp: Stamp, known: Progress, settled: bool) -> Progress:
+        path = self._folder.path / name
         old_part, checksum, ends_line = await asyncio.to_thread(checksums, path, known.size, stamp[0])
         if old_part != known.checksum:
             known = Progress(ends_lines=known.ends_lines)  # replaced; what is stored already changes nothing
@@ -171,8 +188,11 @@ class FolderWatcher:
         )
         batches: Iterator[list[Reading]] = source.unscreened(after_line=known.line)
         while batch := await asyncio.to_thread(next, batches, None):
-            await self._accept(batch)
-            self._health.beat(f"collect/{self._folder.id}", _BEAT + self._folder.every / self._clock.speed)
+            try:
+                await self._accept(batch)
+            except StoreError:  # the intake raises the alarm, and still has them judged
+                self._unstored.add(name)
+            self._beat()
         skipped = len(source.skipped)
         if not known.line or skipped > known.skipped:
             log.info("%s: %s", shown, " ".join(source.remarks()) or "read")
