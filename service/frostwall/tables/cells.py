@@ -23,7 +23,11 @@ _UNIT = re.compile(
 _BRACKETED = re.compile(r"\[([^][]*)\]|\(([^()]*)\)")
 _TRAILING = re.compile(r"(?:, ?| in | ?/ ?| |:|(?=°))([^\s,()]+(?: [CF]\b)?)(?= ?\(|$)")
 _LEADING = re.compile(r"(° ?[CF]|deg ?[CF]|[hkM]Pa|m?bar|psi) (.+)")
-_SUFFIX = re.compile(r"_(deg_?[CF])(?:_|$)|^temp[a-z]*_([CF])(?:_|$)", re.IGNORECASE)
+_BETWEEN_COMMAS = re.compile(r", ?([°*] ?[CF]|deg ?[CF]|[hkM]Pa|m?bar|psi)(?=,)")
+_SUFFIX = re.compile(
+    r"(?:_|-in-)(deg_?[CF]|celsius|fahrenheit|[hkm]pa|mbar|psi|[gl]pm)(?:_|$)|^temp[a-z]*_([CF])(?:_|$)",
+    re.IGNORECASE,
+)
 
 
 def tidy(cell: str) -> str:
@@ -98,6 +102,11 @@ def bare_unit(cell: str) -> str:
     return text[1:-1].strip() if _BRACKETED.fullmatch(text) else text
 
 
+def names_a_depth(name: str, unit: str | None) -> bool:
+    """Whether a heading such as `T 50 cm` may say where its sensor is, and not what it measures."""
+    return unit in ("mm", "cm", "ft") and name[-1:].isdigit()
+
+
 def split_unit(heading: str) -> tuple[str, str | None]:
     """Take `Depth [m]`, `Temp (°C)`, `Temp, °F (S/N 12)` or `T1 in °C` apart into name and unit."""
     text = tidy(heading)
@@ -113,6 +122,7 @@ def split_unit(heading: str) -> tuple[str, str | None]:
         and not (match[0][0] in " :" and match[0][1:].lower() in ("in", "min"))  # Brine in, T min
         and (len(match[1]) > 1 or match[1] == "%" or match[0][0] in ",/" or " in " in match[0])
     ]
+    units += [(match, match[1]) for match in _BETWEEN_COMMAS.finditer(text)]
     # Square brackets hold units by convention, but also array indices.
     units += [(match, unit) for match, unit in found if match[1] and re.search(r"[^\d, ]", unit)]
     if not units and (leading := _LEADING.fullmatch(text)):
@@ -122,5 +132,5 @@ def split_unit(heading: str) -> tuple[str, str | None]:
         return text, (suffix[1] or suffix[2]) if suffix else None
     # `T3 (2.5 m) [°C]` names a depth as well; a temperature unit is the one that counts.
     match, unit = next((each for each in units if "°" in each[1]), units[0])
-    name = tidy(f"{text[: match.start()]} {text[match.end() :]}").strip(" ,")
+    name = tidy(f"{text[: match.start()]} {text[match.end() :]}").replace(" ,", ",").strip(" ,")
     return name or text, unit

@@ -15,6 +15,7 @@ _DECLARED: dict[Order, str] = {
 }
 _WORDS: dict[Order, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ENOUGH_DATES = 400
+_YEARS = 3 * 365
 
 
 def settle_order(
@@ -29,6 +30,7 @@ def settle_order(
     next_day: Counter[Order] = Counter()
     ahead: Counter[Order] = Counter()
     back: Counter[Order] = Counter()
+    travelled: Counter[Order] = Counter()
     example: tuple[int, str, Days] | None = None
     only: dict[Order, tuple[int, str]] = {}
     last: Days = {}
@@ -50,6 +52,7 @@ def settle_order(
         for order in days.keys() & last.keys():
             step = days[order] - last[order]
             next_day[order] += abs(step) == 1
+            travelled[order] += abs(step)
             (ahead if step > 0 else back)[order] += 1
         if ("dmy" in days) != ("mdy" in days):
             only.setdefault("dmy" if "dmy" in days else "mdy", (line, text))
@@ -82,6 +85,7 @@ def settle_order(
             [o for o in possible if several_a_day and next_day[o] == most],
         ),
         ("only then do the rows stay in order", [o for o in possible if turns[o] == min(turns.values())]),
+        ("otherwise the rows would be years apart", [o for o in possible if travelled[o] < _YEARS]),
         ("the year is seldom first", [o for o in possible if o != "ymd" or "-" in text[:6]]),
         ("that is the custom with full stops", ["dmy"] if _dotted(text, decimal_comma) else []),
     )

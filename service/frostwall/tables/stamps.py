@@ -53,7 +53,7 @@ _DECLARED = re.compile(
 _AM, _PM = r"a\.? ?m\.?|vorm\.?|dop\.|上午|午前|오전", r"p\.? ?m\.?|nachm\.?|odp\.|下午|午後|오후"
 _CLOCK = re.compile(
     rf"(?:(?:(?P<am0>{_AM})|(?P<pm0>{_PM})) ?)?(?<![\d+])"
-    r"(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d|60)(?:[.,:](?P<fraction>\d{1,9}))?)?(?!\d)"
+    r"(?P<hour>\d\d?)[:h](?P<minute>[0-5]\d)(?:[:'](?P<second>[0-5]\d|60)(?:[.,:](?P<fraction>\d{1,9}))?)?(?!\d)"
     rf"(?: ?(?:(?P<am>{_AM})|(?P<pm>{_PM})|uhr|h)(?![a-z]))?"
     rf"(?: ?(?P<zone>(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?(?: (?:{_NAMED_ZONE})\b)?|(?:{_NAMED_ZONE})\b))?"
 )
@@ -72,7 +72,7 @@ def parse_stamp(text: str) -> tuple[Days, Clock | None] | None:
         return days, clock
     if not 6 <= len(text) <= 80:
         return None
-    text = tidy(text).lower().removeprefix("'")
+    text = tidy(text).lower().removeprefix("'").removeprefix("dt#")
     if days := parse_date(text):
         return days, None
     if _TO_THE_HOUR.fullmatch(text):
@@ -154,9 +154,9 @@ def parse_zone(text: str) -> tzinfo:
 
 def zone_within(heading: str) -> tzinfo | None:
     """The zone that a text such as `Date Time, GMT+01:00` declares. None if it names two, or none."""
-    if place := re.search(r"\b[A-Z][a-z]+(?:/[A-Z][A-Za-z_]+)+", heading):
+    for place in re.findall(r"\b[A-Z][A-Za-z]+(?:/[A-Z][A-Za-z_]+)+(?:[-+]\d\d?\b)?", heading):
         with suppress(ValueError):  # Date/Time is no place
-            return parse_zone(place[0])
+            return parse_zone(place)
     offsets = {parse_offset(text) for text in _DECLARED.findall(tidy(heading).lower())}
     offset = offsets.pop() if len(offsets) == 1 else None
     return None if offset is None else timezone(timedelta(seconds=offset))

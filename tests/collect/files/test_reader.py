@@ -140,6 +140,16 @@ LAYOUTS = {
         None,
     ),
     "channels called sensor": ("time,Sensor,Value\n2024-01-31 23:00,-4.5,1\n2024-02-01 00:00,-12.25,2\n", "Sensor", None),
+    "hours with an h": ("Date;Heure;T (°C)\n31/01/2024;23h00;-4,5\n01/02/2024;00h00;-12,25\n", "T", "°C"),
+    "a time with full stops": ("Date;Time;T\n31.01.2024;23.00.00;-4,5\n01.02.2024;00.00.00;-12,25\n", "T", None),
+    "an apostrophe before the seconds": ("Date/Time,T\n2024/01/31 23:00'00,-4.5\n2024/02/01 00:00'00,-12.25\n", "T", None),
+    "a controller's date and time": ("Time;T\nDT#2024-01-31-23:00:00;-4.5\nDT#2024-02-01-00:00:00;-12.25\n", "T", None),
+    "a unit between commas": ('Date,"Temp (S/N 1), *F, Shaft"\n01/31/24 23:00,-4.5\n02/01/24 00:00,-12.25\n', "Temp (S/N 1), Shaft", "*F"),
+    "a unit spelled out in the name": ("time,T_Fahrenheit\n2024-01-31 23:00,-4.5\n2024-02-01 00:00,-12.25\n", "T_Fahrenheit", "Fahrenheit"),
+    "a unit behind a node's number": ('"Node ID",7\n"Date-and-time","P-7-in-mbar"\n"2024-01-31 23:00:00",-4.5\n"2024-02-01 00:00:00",-12.25\n', "P-7-in-mbar", "mbar"),
+    "sensors with letters": ("time,Temp_E,Temp_F\n2024-01-31 23:00,1,-4.5\n2024-02-01 00:00,1,-12.25\n", "Temp_F", None),
+    "one temperature in two units": ("time,Temp_C,Temp_F\n2024-01-31 23:00,1,-4.5\n2024-02-01 00:00,1,-12.25\n", "Temp_F", "F"),
+    "depths above a unit row": ("time,5 ft,10 ft\n,°F,°F\n2024-01-31 23:00,1,-4.5\n2024-02-01 00:00,1,-12.25\n", "10 ft", "°F"),
 }  # fmt: skip
 
 
@@ -267,13 +277,14 @@ def dated(*stamps):
         (dated("21.03.04 23:00", "21.03.04 23:30", "21.03.05 00:00"), "2021-03-04"),
         (dated("04/03/21 00:00", "03/03/21 23:30", "03/03/21 23:00"), "2021-03-04"),
         (dated("05/01/2024", "12/01/2024", "02/02/2024"), "2024-01-05"),
+        (dated(*(f"24/01/{day:02}" for day in range(1, 8))), "2024-01-01"),
         (dated("01.02.2024 10:00"), "2024-02-01"),
         (dated("02/02/2024 10:00"), "2024-02-02"),
         (dated("13/05/24 10:00"), "2024-05-13"),
         ("Date (MM/DD/YYYY),T\n01/02/2024,1.5\n", "2024-01-02"),
         (dated(*["01/02/2024 10:00"] * 1500, "13/02/2024 10:00"), "2024-02-01"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_day_and_month_are_settled_by_the_files_own_evidence(read, text, first):
     assert read(text)["times"][0].startswith(first)
@@ -323,12 +334,14 @@ def test_a_workbook_is_read_from_the_sheet_that_holds_the_readings(tmp_path):
         ("", "is empty"),
         ("time,T\n", "a header on line 1 but no rows"),
         ("Uhrzeit\tDruck\n12:34:02\t1,5\n", "time of day but no date"),
+        ("Date;Time;T\n31.01.2024;22.00;1\n31.01.2024;23.00;2\n", "line 2: the time of day '22.00'"),
+        ("<html><table>\n<tr><td>2024-01-31 23:00</td><td>1</td></tr>\n", "a web page or XML"),
         (b"%PDF-1.7\n", "a PDF document"),
         (bytes(range(256)) * 20, "a binary file"),
         ("x" * 300_000, "longer than the limit"),
         ("time" + ",T" * 10_001, "more than the limit of 10,000"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_what_cannot_be_read_is_refused_with_its_cause(read, content, message):
     with pytest.raises(BadInput, match=message):
@@ -357,3 +370,19 @@ def test_a_word_that_was_pushed_out_of_the_last_column_is_no_remark(read, last, 
 def test_the_end_of_a_preamble_does_not_become_part_of_repeated_names(read):
     result = read("Code,7,A0,B0\n\nTime,N,T,T\n,,deg C,Ohms\n2024-01-01 00:00,1,-4.5,9000\n")
     assert [(each["name"], each["unit"]) for each in result["columns"][1:]] == [("T", "deg C"), ("T", "Ohms")]
+
+
+def test_the_few_short_rows_of_a_slower_schedule_are_whole(read):
+    slow = "".join(f"2024/01/31 0{hour}:00:00.000,n,-4.5\n" for hour in range(3))
+    fast = "".join(f"2024/01/31 00:{minute:02}:00.000,n,,12.5\n" for minute in range(60))
+    result = read('"Timestamp","TZ","T (degC)","F (l/min)"\n' + slow + fast)
+    assert (values(result)["T"][:4], result["skipped"]["count"], result["notes"]) == (
+        [-4.5] * 3 + [None],
+        0,
+        [],
+    )
+
+
+def test_a_damaged_time_beside_the_parts_of_a_date_is_not_midnight(read):
+    result = read("Year,Month,Day,Time,T\n2024,1,31,22:00,1\n2024,1,31,2?:00,2\n2024,1,31,23:00,3\n")
+    assert (values(result), result["skipped"]["count"]) == ({"T": [1, 3]}, 1)

@@ -14,6 +14,7 @@ sensors:
   - {id: T1.1}
   - {id: T11}
   - {id: ice, column: Ice 2m}
+  - {id: deep, column: 50 cm}
   - {id: F, quantity: flow}
   - {id: P, quantity: pressure}
 """)
@@ -86,6 +87,17 @@ def test_fault_values_are_kept_as_faults_and_gaps_give_nothing(source, unit):
         ("time", "2024-07-01 12:00", None, "10:00"),
         ("time (GMT+01:00)", "2024-07-01 12:00", None, "11:00"),
         ("Timezone,America/New_York\nDate/Time", "2024-07-01 12:00", None, "16:00"),
+        ("Date/Time (America/New_York)", "2024-07-01 12:00", None, "16:00"),
+        ("Timezone,US/Eastern\ntime", "2024-07-01 12:00", None, "16:00"),
+        ("Timezone,Etc/GMT+5\ntime", "2024-07-01 12:00", None, "17:00"),
+        ("UTC offset: -5\ntime", "2024-07-01 12:00", None, "17:00"),
+        ("UTC Offset,+01:00\ntime", "2024-07-01 12:00", None, "11:00"),
+        ("time,UTC offset", "2024-07-01 12:00,5.5", None, "06:30"),
+        ("time,Time Zone", "2024-07-01 12:00,EDT", None, "16:00"),
+        ("time,tz", "2024-07-01 12:00,America/New_York", None, "16:00"),
+        ("time,tz", "2024-07-01 12:00,EDT", "UTC-5", "17:00"),
+        ("time (UTC),tz", "2024-07-01 12:00,EDT", None, "12:00"),
+        ("time,tz", "2024-07-01T12:00Z,EDT", None, "12:00"),
         ("time_utc", "2024-07-01 12:00", None, "12:00"),
         ("time (CET/CEST)", "2024-07-01 12:00", None, "10:00"),
         ("time (GMT+01:00)", "2024-07-01 12:00", "UTC-5", "17:00"),
@@ -179,3 +191,62 @@ def test_a_zero_that_an_operator_panel_marks_as_not_valid_is_a_fault(source):
         "VarName;TimeString;VarValue;Validity\nT11;14.01.2024 10:00:00;-12,5;1\nT11;14.01.2024 10:01:00;0;0\n"
     )
     assert [(r.value, r.quality) for r in readings] == [(-12.5, Quality.GOOD), (0, Quality.FAULT_CODE)]
+
+
+def test_a_zone_column_settles_the_repeated_hour(source):
+    readings = source("time,T11,Zeitzone\n27.10.2024 02:30,-1,MESZ\n27.10.2024 02:45,-2,MEZ\n")
+    assert [r.time for r in readings] == utc("2024-10-27T00:30", "2024-10-27T01:45")
+
+
+@pytest.mark.parametrize(
+    ("header", "stamp"),
+    [
+        ("Time zone: Pacific Standard Time\ntime", "2024-07-01 12:00"),
+        ("UTC offset,-300\ntime", "2024-07-01 12:00"),
+        ("time,time zone", "2024-07-01 12:00,4"),
+    ],
+)
+def test_a_zone_that_is_not_understood_is_reported(source, header, stamp):
+    readings = source(f"{header},T11\n{stamp},1\n")
+    assert [r.time for r in readings] == utc("2024-07-01T10:00")
+    assert "is not understood" in readings.remarks()[0]
+
+
+@pytest.mark.parametrize(("others", "hour"), [("4;{};-200;-200;65336;204;0", 12), ("4;{};1,3;1;0;0;0", 10)])
+def test_only_a_tomst_loggers_columns_mean_utc(tmp_path, others, hour):
+    (path := tmp_path / "data.csv").write_text(f"0;2024.07.01 12:00;{others.format('-4,0625')};\n")
+    site = parse_site("name: S\ntimezone: Europe/Berlin\nsensors: [{id: T, column: column 4}]")
+    assert [r[1:3] for r in FileReadings(path, site)] == [(*utc(f"2024-07-01T{hour}:00"), -4.0625)]
+
+
+def test_a_temperature_is_preferred_to_its_ohms_under_the_same_name(source):
+    readings = source("time,T11,T11\n,Ohms,deg C\n2024-01-10 12:00,12000,-4.5\n")
+    assert [r.value for r in readings] == [-4.5]
+
+
+def test_a_depth_in_a_heading_is_no_unit_of_a_temperature(source):
+    assert [(r.sensor, r.value) for r in source("time,50 cm\n2024-01-10 12:00,-4.5\n")] == [("deep", -4.5)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,tag,value,status\n2024-01-10 12:00,T11,-4.5,Good\n2024-01-10 12:00,T1.1,0,Bad\n",
+        "time,T11,T1.1,T11 Status,T1.1 Status\n2024-01-10 12:00,-4.5,0,Good,Bad\n",
+        "time,T11,Quality,T1.1,Quality\n2024-01-10 12:00,-4.5,Good,0,Bad\n",
+    ],
+)
+def test_a_value_that_the_file_calls_bad_is_a_fault(source, text):
+    assert [r[2:] for r in source(text)] == [(-4.5, Quality.GOOD), (0, Quality.FAULT_CODE)]
+
+
+def test_a_plants_status_says_nothing_of_the_temperature_beside_it(source):
+    assert [r.quality for r in source("time,T11,Status\n2024-01-10 12:00,-4.5,Fault\n")] == [Quality.GOOD]
+
+
+def test_a_curve_with_times_of_its_own_does_not_get_those_of_the_first(source):
+    text = "Time;T11;Time;{}\n2024-01-10 12:00;-1;2024-01-10 {};-2\n"
+    assert [r.value for r in source(text.format("T1.1", "12:00"))] == [-1, -2]
+    assert [r.value for r in source(text.format("other", "09:00"))] == [-1]
+    with pytest.raises(BadInput, match=r"'T1\.1' has times of its own"):
+        source(text.format("T1.1", "09:00"))

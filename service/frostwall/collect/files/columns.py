@@ -48,6 +48,9 @@ class Columns:
         self._keys, self._fields, self._values = roles.keys, roles.fields, roles.values
         self._unit_cells, self.quality = roles.units, roles.quality
         self.tells_validity = self.quality is not None and "valid" in heading.names[self.quality].lower()
+        self.qualities = {at: roles.qualities[i] for at, i in enumerate(self._values) if i in roles.qualities}
+        """Among the values of a wide row -> the cell that gives this one's quality."""
+        self.zone_column = heading.zone_column
         self._units = {i: heading.units[i] or _unit_in(cells[i]) for i in self._values}
         self.decimal = decimal or decimal_mark(cell for i in numeric for cell in cells[i][:100])
         marks = [decimal or decimal_mark(cells[i][:100]) or self.decimal for i in self._values]

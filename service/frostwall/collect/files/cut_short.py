@@ -1,10 +1,10 @@
-"""Rows that a power failure or an unfinished write has cut short."""
+"""A last row that a power failure or an unfinished write has cut short."""
 
 from collections.abc import Iterator
 
-from frostwall.collect.files.layout import Layout, usual_width
+from frostwall.collect.files.layout import Layout
 from frostwall.collect.files.skipped import Skipped
-from frostwall.tables.grid import SPACES, Row
+from frostwall.tables.grid import Row
 
 
 def without_a_cut_end(layout: Layout, rows: Iterator[Row], skipped: Skipped) -> Iterator[Row]:
@@ -24,13 +24,6 @@ def without_a_cut_end(layout: Layout, rows: Iterator[Row], skipped: Skipped) -> 
         skipped.add(last[0], "cut short", last[1])
     else:
         yield last
-
-
-def shortest_whole_row(layout: Layout) -> int:
-    """Some loggers leave out empty cells at the end of a row. In other files a short row was cut off."""
-    width = usual_width(layout.data)
-    short = sum(len(row) < width for _, row in layout.data[:-1])
-    return 0 if short > max(1, len(layout.data) // 10) and layout.grid.delimiter != SPACES else width
 
 
 def _decimals(cell: str) -> int:

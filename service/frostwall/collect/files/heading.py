@@ -1,19 +1,18 @@
 """The names and units of a logger file's columns, from the rows above its table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 
 from frostwall.collect.files.layout import Layout, filled_width, is_value, usual_width
 from frostwall.collect.files.timing_search import names_a_time
-from frostwall.tables.cells import bare_unit, is_unit, loosely, split_unit, tidy
+from frostwall.collect.files.zones import find_zone
+from frostwall.tables.cells import bare_unit, is_unit, loosely, names_a_depth, split_unit, tidy
 from frostwall.tables.grid import SPACES, Row
 from frostwall.tables.spreadsheet import from_text
-from frostwall.tables.stamps import zone_within
 
 _ROWS_SEARCHED = 40
-_ZONE_LINE = re.compile(r"time ?zone|zeitzone|utc.?offset", re.IGNORECASE)
 _UNIT_LINE = re.compile(r"(?:units?|einheit) ?[:=] ?(.+)", re.IGNORECASE)
 
 
@@ -25,7 +24,9 @@ class Heading:
     names: Sequence[str]
     units: Sequence[str | None]
     zone: tzinfo | None
-    """The logger's clock, where the header or the preamble declares it."""
+    """The logger's clock, where the file declares one for all its rows."""
+    zone_column: int | None
+    zone_note: str | None
 
 
 def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
@@ -49,7 +50,8 @@ def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
     ):
         size = max(size, width)
     written = [from_text(_cell(header, i)) for i in range(size)]
-    split = [split_unit(cell) for cell in written]
+    unit_row = next((row for row in below if _holds_units(row, times, 0.3)), [])
+    split = _split_units(written, unit_row)
     names = [name for name, _ in split]
     # Beyond an empty line stands the preamble, and no row of groups.
     if (
@@ -58,16 +60,32 @@ def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
         and len({names[i] for i in valued if i < size}) < len(valued)
     ):
         names = _with_groups(names, rows[at - 1][1], times)
-    unit_row = next((row for row in below if _holds_units(row, times, 0.3)), [])
     declared = _units_in_preamble(above)
     units = [
         unit or bare_unit(_cell(unit_row, i)).strip("-") or declared.get(loosely(name))
         for i, (name, unit) in enumerate(split)
     ]
-    zone_texts = [" ".join(_cell(row, i) for i in times) for row in (header, *below)]
-    zone_texts += [text for _, row in above if _ZONE_LINE.search(text := " ".join(row)[:200])]
-    zone = next(filter(None, map(zone_within, zone_texts)), None)
-    return Heading(None if at is None else rows[at][0], written, names, units, zone)
+    line = None if at is None else rows[at][0]
+    over_times = [" ".join(_cell(row, i) for i in times) for row in (header, *below)]
+    zone = find_zone(layout, names, over_times, [row for row in above if row[0] != line])
+    return Heading(line, written, names, units, *zone)
+
+
+def _split_units(written: Sequence[str], unit_row: Sequence[str]) -> list[tuple[str, str | None]]:
+    known, split = set(written), []
+    for index, cell in enumerate(written):
+        name, unit = split_unit(cell)
+        is_depth = names_a_depth(name, unit) and is_unit(bare_unit(_cell(unit_row, index)))
+        split.append((cell, None) if is_depth or _is_lettered(cell, unit, known) else (name, unit))
+    return split
+
+
+def _is_lettered(cell: str, unit: str | None, others: Container[str]) -> bool:
+    """Beside `Temp_E`, `Temp_F` is the next sensor. Converted from °F it would read falsely cold."""
+    if not unit or len(unit) > 1 or not unit.isalpha():
+        return False
+    before, _, after = cell.rpartition(unit)
+    return any(f"{before}{chr(ord(unit) + step)}{after}" in others for step in (-1, 1))
 
 
 def _cell(row: Sequence[str], index: int) -> str:

@@ -129,6 +129,8 @@ def _why_not(name: str, samples: Sequence[Sequence[Row]]) -> BadInput:
     rows = [row for sample in samples for row in sample]
     if not rows:
         return NoRowsYet(f"{name} is empty. Export it again.")
+    if re.match(r"\s*<(?:\?xml|!doctype|html|table)", rows[0][1][0], re.IGNORECASE):
+        return BadInput(f"{name} is a web page or XML. Open it in a spreadsheet, and save it as xlsx or CSV.")
     for sample in samples:
         ending = takewhile(
             lambda row: not any(re.match(r"\W*\d", cell) for cell in row[1][:3]), reversed(sample[-4:])

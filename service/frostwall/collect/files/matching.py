@@ -7,8 +7,8 @@ from typing import NamedTuple
 from frostwall.collect.files.columns import Column, Series
 from frostwall.errors import BadInput
 from frostwall.site import Site
-from frostwall.site.sensors import Sensor
-from frostwall.tables.cells import tidy
+from frostwall.site.sensors import Quantity, Sensor
+from frostwall.tables.cells import names_a_depth, tidy
 from frostwall.tables.units import conversion
 
 
@@ -46,7 +46,9 @@ class Matcher:
             for cell, column in enumerate(series.columns):
                 for closeness, sensor in self._candidates(column):
                     claims[sensor.id].append((closeness, column, series, Target(cell, sensor, None)))
-        for rivals in claims.values():
+        for claimed in claims.values():
+            # Loggers write a thermistor's ohms under the same name as its temperature.
+            rivals = [claim for claim in claimed if not _is_other_kind(claim[1], claim[3].sensor)] or claimed
             closeness, best, *_ = min(rivals, key=lambda claim: claim[0])
             # A series that changes its unit on the way is still one series.
             for _, column, series, target in (claim for claim in rivals if claim[0] == closeness):
@@ -87,6 +89,8 @@ class Matcher:
         try:
             factors = conversion(column.unit, wanted)
         except ValueError as error:
+            if sensor.quantity is Quantity.TEMPERATURE and names_a_depth(column.name, column.unit):
+                return None
             if sensor.calibration:
                 return None  # it is there to turn a raw signal into the sensor's unit
             raise BadInput(
@@ -99,6 +103,14 @@ class Matcher:
             self.notes[f"{column.unit} is converted to {wanted}."] = None
             return factors
         return None
+
+
+def _is_other_kind(column: Column, sensor: Sensor) -> bool:
+    try:
+        conversion(column.unit or "", sensor.shown_unit or "")
+    except ValueError:
+        return not sensor.calibration
+    return False
 
 
 def _folded(name: str) -> str:

@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import repeat
 from operator import itemgetter
 from pathlib import Path
@@ -11,16 +10,17 @@ from typing import Literal
 
 from frostwall.collect.files.chunks import Chunk, Line, chunks_of
 from frostwall.collect.files.columns import Columns
-from frostwall.collect.files.cut_short import shortest_whole_row, without_a_cut_end
+from frostwall.collect.files.cut_short import without_a_cut_end
 from frostwall.collect.files.heading import read_heading
-from frostwall.collect.files.layout import filled_width, find_layout, is_value
-from frostwall.collect.files.roles import MISSING
+from frostwall.collect.files.layout import find_layout, is_value
+from frostwall.collect.files.other_times import second_time_axis, unread_time_of_day
+from frostwall.collect.files.row_width import RowWidth
 from frostwall.collect.files.skipped import Skipped
 from frostwall.collect.files.timing import Written
 from frostwall.errors import BadInput
 from frostwall.tables.cells import loosely
 from frostwall.tables.date_order import settle_order
-from frostwall.tables.grid import SPACES, Piece, Row, grids, in_pieces
+from frostwall.tables.grid import Piece, Row, grids, in_pieces
 from frostwall.tables.stamps import DAY, Days, Order, parse_zone
 
 MAX_BYTES = 2_000_000_000
@@ -58,6 +58,11 @@ class LoggerFile:
             raise BadInput(f"{self.name} has no sheet {options.sheet!r}. Give one of: {', '.join(sheets)}.")
         self.layout = layout = find_layout(candidates)
         self.heading = read_heading(layout, layout.above)
+        if unread := unread_time_of_day(layout, self.heading.names):
+            raise BadInput(
+                f"{self.name}, line {unread[0]}: the time of day {unread[1][0][:40]!r} cannot be read. "
+                "Export it with times such as 14:30."
+            )
         self._decimal = {"point": ".", "comma": ",", None: None}[options.decimal]
         self.columns = Columns(self.name, self.heading, layout.timing, layout.data, self._decimal)
         self._later_columns: dict[str, Columns] = {}
@@ -68,6 +73,12 @@ class LoggerFile:
                 f"Only the sheet {layout.grid.sheet!r} is read. Give --sheet for "
                 f"{', '.join(map(repr, layout.other_sheets))}."
             )
+        if self.heading.zone_note and not self.zone:
+            self.notes.append(self.heading.zone_note)
+        self.other_axis = second_time_axis(layout, self.heading.names)
+        """The column from which on the values have times of their own."""
+        if self.other_axis is not None:
+            self.notes.append(f"Column {self.other_axis + 1} has other times, for the values to its right.")
         self.date_order = options.date_order or self._settle_order()
 
     def lines(self, skipped: Skipped) -> Iterator[Line]:
@@ -78,7 +89,7 @@ class LoggerFile:
         """The table's rows in the file's order, each with a cell for every column."""
         layout, columns, order = self.layout, self.columns, self.date_order
         read, first = layout.timing.read, layout.data[0][0]
-        shortest = shortest_whole_row(layout)
+        width = RowWidth(layout, columns)
         between: deque[Row] = deque()
         for number, row in layout.above:
             # A first row whose time is damaged is no part of the heading.
@@ -102,20 +113,19 @@ class LoggerFile:
                     continue
                 if between:
                     if changed := self._new_heading(between, (number, row)):
-                        columns, shortest = changed, min(changed.width, len(row))
+                        columns, width = changed, RowWidth(layout, changed, min(changed.width, len(row)))
                     else:
                         self._pass_over(between, skipped)
                     between.clear()
                 days, seconds, offset = when
-                if (
-                    days or seconds < seconds_above
-                ):  # a clock that turns over with no new date has lost its day
+                # A clock that turns over with no new date has lost its day.
+                if days or seconds < seconds_above:
                     day = days.get(order)
                 seconds_above = seconds
                 if day is None:
                     skipped.add(number, f"no date in the order {order}", row)
                     continue
-                if len(row) != columns.width and (problem := self._fit(row, columns, shortest)):
+                if len(row) != columns.width and (problem := width.fit(row)):
                     skipped.add(number, problem, row)
                     continue
                 lines.append((number, day * DAY + seconds, offset, columns, row))
@@ -148,40 +158,6 @@ class LoggerFile:
         if whole_lines_only or not grid.ends_in_mid_line():
             return grid.pieces(whole_lines_only=whole_lines_only)
         return in_pieces(without_a_cut_end(self.layout, grid.rows(), skipped))
-
-    def _fit(self, row: list[str], columns: Columns, shortest: int) -> str | None:
-        """Pad the row to the table's width, or say why its cells cannot be trusted to be in their columns."""
-        if len(row) < shortest:
-            return "cut short"
-        if filled_width(row) > columns.width and not self._is_annotated(row, columns.width):
-            last = columns.width - 1
-            by_commas = self.layout.grid.delimiter == ","
-            if not (
-                by_commas
-                and columns.lone_value == last == len(row) - 2
-                and row[last].lstrip(" -").isdigit()
-                and row[-1].isdigit()
-            ):
-                hint = ", as when commas are both separator and decimal mark" if by_commas else ""
-                return f"more cells than the header has columns{hint}"
-            row[last:] = [f"{row[last]}.{row[-1]}"]
-        row += [""] * (columns.width - len(row))
-        return None
-
-    def _is_annotated(self, row: Sequence[str], width: int) -> bool:
-        """Whether what stands past the last column is a remark, and no cell that was pushed out of it."""
-        delimiter = self.layout.grid.delimiter
-        if delimiter == SPACES or self._ends_in_words or not row[width].strip() or is_value(row[width]):
-            return False
-        if row[width].strip().lower() in MISSING:
-            return False
-        return delimiter != "," or any("." in cell and is_value(cell) for cell in row[:width])
-
-    @cached_property
-    def _ends_in_words(self) -> bool:
-        last = self.columns.width - 1
-        cells = [row[last].strip() for _, row in self.layout.data if len(row) > last]
-        return 2 * sum(bool(cell) and not is_value(cell) for cell in cells) >= len(cells)
 
     def _new_heading(self, between: Sequence[Row], row: Row) -> Columns | None:
         """A logger writes its header again when it restarts, and its channels may then have changed."""

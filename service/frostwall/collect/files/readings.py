@@ -3,9 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from functools import lru_cache
 from itertools import chain, compress, filterfalse, repeat
-from operator import attrgetter, eq, itemgetter, lt
+from operator import attrgetter, eq, lt
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,8 +16,10 @@ from frostwall.collect.files.matching import Matcher, Target
 from frostwall.collect.files.reader import LoggerFile, Options
 from frostwall.collect.files.skipped import Skipped
 from frostwall.collect.files.sorting import by_time
+from frostwall.collect.files.verdicts import qualities_of
+from frostwall.collect.files.zones import offset_in
 from frostwall.collect.plausible import fault_values
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import Screen, uncalibrated
 from frostwall.errors import BadInput
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
@@ -71,6 +72,12 @@ class FileReadings:
                 f"{_listed([column.name for column in self._matcher.unmatched])}. Head them with the "
                 "sensors' ids, or give each sensor its `column` in the site file."
             )
+        for column in self._matcher.matched if file.other_axis is not None else ():
+            if column.position > (file.other_axis or 0):
+                raise BadInput(
+                    f"{file.name}: the column {column.name!r} has times of its own, which differ from the "
+                    "first column's. Export all curves with one time column, or each in its own file."
+                )
 
     @property
     def sensors(self) -> set[str]:
@@ -137,7 +144,11 @@ class FileReadings:
         return any(offset is not None or not self._local.turns_back(a, b) for a, b, offset in steps)
 
     def _chunks(self, skipped: Skipped) -> Iterator[Chunk]:
-        return self.file.chunks(skipped, whole_lines_only=self._whole_lines_only)
+        for chunk in self.file.chunks(skipped, whole_lines_only=self._whole_lines_only):
+            if (at := chunk.columns.zone_column) is not None and not self.file.zone:
+                written = zip(chunk.offsets, chunk.rows, strict=True)
+                chunk = chunk._replace(offsets=[offset_in(r[at]) if o is None else o for o, r in written])
+            yield chunk
 
     def _in_file_order(self, after_line: int, size: int) -> Iterator[list[Reading]]:
         self.skipped = Skipped()
@@ -167,11 +178,9 @@ class FileReadings:
         def spread(of_rows: Iterable[_T]) -> Iterable[_T]:
             return of_rows if one_a_row else chain.from_iterable(map(repeat, of_rows, counts))
 
-        qualities: Iterable[Quality] = repeat(Quality.GOOD)
-        if chunk.columns.quality is not None:
-            judge = _validity if chunk.columns.tells_validity else _quality
-            qualities = spread(map(judge, map(itemgetter(chunk.columns.quality), chunk.rows)))
-        values = chunk.columns.numbers(spread(chunk.rows), list(map(_CELL, targets)))
+        cells = list(map(_CELL, targets))
+        qualities = qualities_of(chunk.columns, spread(chunk.rows), cells)
+        values = chunk.columns.numbers(spread(chunk.rows), cells)
         fields = zip(map(_ID, targets), spread(times), values, qualities, strict=False)
         readings = map(_new, repeat(Reading), fields)
         return self._one_by_one(targets, readings) if converting or not _all_numbers(values) else readings
@@ -210,26 +219,11 @@ def _converted(sensor: Sensor, time: float, value: float, factors: tuple[float, 
     if factors is None:
         # An export holds calibrated values, which the screen is about to calibrate again.
         assert sensor.calibration
-        return Reading(sensor.id, time, (value - sensor.calibration.offset) / (sensor.calibration.scale or 1))
+        return Reading(sensor.id, time, uncalibrated(value, sensor.calibration))
     # Converted, a logger's fault code would no longer be known for one.
     if value in fault_values(sensor):
         return Reading(sensor.id, time, value, Quality.FAULT_CODE)
     return Reading(sensor.id, time, round(value * factors[0] + factors[1], 6))
-
-
-@lru_cache(maxsize=256)
-def _quality(cell: str) -> Quality:
-    """Systems disagree on what a numbered quality means, so only words count."""
-    word = cell.strip().lower()
-    if word in set(Quality):
-        return Quality(word)
-    bad = word.startswith(("bad", "err", "fault", "fail", "invalid", "uncertain", "fehler", "ungültig"))
-    return Quality.FAULT_CODE if bad else Quality.GOOD
-
-
-def _validity(cell: str) -> Quality:
-    """An operator panel that has lost its controller logs zeros, and marks them as not valid."""
-    return Quality.FAULT_CODE if cell.strip().lower() in ("0", "false", "no") else _quality(cell)
 
 
 def _listed(names: Sequence[str]) -> str:

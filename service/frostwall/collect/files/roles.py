@@ -20,6 +20,7 @@ _VALUE = re.compile(r"(?:var)?value|val|wert|messwert|reading|state")
 _TEMPERATURE = re.compile(r"temp|temperature?")
 _UNIT = re.compile(r"units?|einheit|uom|unitofmeasurement")
 _QUALITY = re.compile(r"quality|qualitat|valid(?:ity)?")
+_STATUS = re.compile(r"status|quality|qualitat")
 MISSING = ("", "nan", "na", "null", "err", "error", "inf")
 
 
@@ -42,13 +43,15 @@ class Roles:
         general = [i for i in general if self._names[i] != "state" or len(self.numeric) == 1]
         self.keys = self._find_keys(bool(general))
         self.fields = set(self._named(_FIELD))
-        self.quality = next(iter(self._named(_QUALITY)), None) if self.keys else None
+        verdicts = [*self._named(_QUALITY), *(i for i in self._named(_STATUS) if i not in self.numeric)]
+        self.quality = next((i for i in verdicts if i not in self.keys), None) if self.keys else None
         if self.keys:
             measured = {*self.numeric, *self._named(_TEMPERATURE)} - {*self.keys, self.quality}
             self.values = general[:1] or sorted(measured)
         else:
             self.values = [i for i in self._names if names[i] or self.cells[i]]
         self.units = self._find_units()
+        self.qualities = {} if self.keys else self._find_qualities()
 
     def _named(self, pattern: re.Pattern[str]) -> list[int]:
         return [i for i, name in self._names.items() if pattern.fullmatch(name)]
@@ -104,6 +107,17 @@ class Roles:
         return len(
             {(time, *(row[i] for i in columns)) for time, row in zip(self._times, self._rows, strict=True)}
         )
+
+    def _find_qualities(self) -> dict[int, int]:
+        """Value column -> its `T1 Status`. A bare `Status` may be the plant's, so only `Quality` counts."""
+        places = {name: i for i, name in self._names.items()}
+        found = {
+            places[owner]: i
+            for i, name in self._names.items()
+            if (word := _STATUS.search(name)) and word.end() == len(name) and word.start()
+            if (owner := name[: word.start()]) in places
+        }
+        return found | {i - 1: i for i in self._named(_QUALITY) if i - 1 in self.numeric}
 
     def _find_units(self) -> dict[int, int]:
         """Value column -> the column that gives its unit row by row: the only one, or the next."""

@@ -85,7 +85,11 @@ class Parts:
         try:
             texts = {role: row[index] for role, index in zip(self.roles, self.cells, strict=True)}
             days = parse_date(texts.pop("date", ""))
-            clock = parse_clock(texts.pop("hhmm")) if ":" in texts.get("hhmm", "") else None
+            clock = None
+            if ":" in (hhmm := texts.get("hhmm", "")) or hhmm.count(".") == 2:
+                del texts["hhmm"]
+                if not (clock := parse_clock(hhmm if ":" in hhmm else hhmm.replace(".", ":"))):
+                    return None
             hours = parse_number(texts["hour"]) if "hour" in texts and "minute" not in texts else None
             if hours is not None:  # with no minutes beside it, 14.5 is half past two
                 texts["hour"], texts["minute"] = map(str, divmod(round(60 * hours), 60))

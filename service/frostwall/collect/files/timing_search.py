@@ -44,6 +44,10 @@ def names_a_time(heading: str) -> bool:
     return len(heading) < 100 and bool(_TIME_WORD.search(loosely(heading)))
 
 
+def names_a_time_of_day(heading: str) -> bool:
+    return loosely(heading) in ("heure", "hora", "ora", "tijd", *_PARTS["hhmm"].split())
+
+
 def likely_timings(sample: Sequence[Row], spaced: bool) -> Iterator[Timing]:
     """The ways in which these rows might be timed, the more trustworthy first."""
     rows = [row for _, row in sample]
@@ -57,9 +61,7 @@ def likely_timings(sample: Sequence[Row], spaced: bool) -> Iterator[Timing]:
     for heading in headings:
         named = [i for i, name in enumerate(heading[:_SEARCHED_CELLS]) if names_a_time(name)][:4]
         yield from (
-            Counted((i, i + 1))
-            for i in named
-            if _ROLES.get(loosely("".join(heading[i + 1 : i + 2]))) == "hhmm"
+            Counted((i, i + 1)) for i in named if names_a_time_of_day("".join(heading[i + 1 : i + 2]))
         )
         yield from (Counted((i,)) for i in named)
     if not headings:

@@ -1,0 +1,102 @@
+"""Which clock a logger kept, as far as its file says: over the times, in a column, or in the preamble."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, timedelta, timezone, tzinfo
+from functools import lru_cache
+from typing import NamedTuple
+
+from frostwall.collect.files.layout import Layout, filled_width
+from frostwall.tables.cells import loosely, parse_number, tidy
+from frostwall.tables.grid import Row
+from frostwall.tables.stamps import parse_offset, parse_zone, zone_within
+
+_OFFSET_LABEL = r"(?:utc|gmt)[ _-]?offset|offset[ _]?(?:from|to)[ _]?(?:utc|gmt)"
+_LABEL = re.compile(rf"(?:time[ _]?zone|zeitzone|{_OFFSET_LABEL})(?: ?offset)?", re.IGNORECASE)
+_NUMBER_BEHIND = re.compile(r"[ :=,;]*([-+]?\d[\d:.,]*)")
+_COLUMN = re.compile(r"tz(?:cd)?|(?:time|zeit)zone|(?:utc|gmt|tz|timezone)offset|offsetfromutc")
+_NONE_GIVEN = ("", "n", "none", "local")
+_MOST_QUARTER_HOURS = 56
+_REMEDY = "Unless it is the site's own, give --zone."
+
+
+class Zone(NamedTuple):
+    whole_file: tzinfo | None = None
+    column: int | None = None
+    """It gives each row's offset."""
+    note: str | None = None
+
+
+def find_zone(layout: Layout, names: Sequence[str], over_times: Sequence[str], above: Sequence[Row]) -> Zone:
+    """`over_times` are the heading's texts above the time, and `above` the other rows before the table."""
+    if zone := next(filter(None, map(_declared, over_times)), None):
+        return Zone(zone)
+    found = _in_a_column(layout, names)
+    if found.whole_file or found.column is not None:
+        return found
+    for line, row in above:
+        if label := _LABEL.search(text := tidy(" ".join(row)[:200])):
+            if zone := _declared(text):
+                return Zone(zone)
+            if loosely(text[label.end() :]) not in _NONE_GIVEN:
+                found = Zone(note=f"The time zone on line {line} is not understood. {_REMEDY}")
+    if not any(names) and _is_tomst(layout):
+        return Zone(
+            UTC, note="It has the columns of a TOMST logger, whose times are UTC; --zone changes that."
+        )
+    return found
+
+
+@lru_cache(maxsize=64)
+def offset_in(cell: str) -> int | None:
+    """Seconds ahead of UTC. A number counts only as hours or `+hhmm`: -300 could be minutes."""
+    if (hours := parse_number(cell)) is None or re.fullmatch(r"[-+]\d{4}", tidy(cell)):
+        return parse_offset(cell)
+    return round(3600 * hours) if abs(hours) <= 14 else None
+
+
+def _declared(text: str) -> tzinfo | None:
+    """The word UTC in `UTC offset` declares nothing."""
+    label = _LABEL.search(text)
+    if label and (number := _NUMBER_BEHIND.match(text, label.end())):
+        offset = offset_in(number[1]) if _is_offset(number[1], label[0]) else None
+        return None if offset is None else timezone(timedelta(seconds=offset))
+    return zone_within(_LABEL.sub(" ", text))
+
+
+def _is_offset(cell: str, label: str) -> bool:
+    """Under `time zone`, a number without a sign may be the maker's own count."""
+    return offset_in(cell) is not None and ("offset" in label.lower() or not cell[0].isdigit())
+
+
+def _in_a_column(layout: Layout, names: Sequence[str]) -> Zone:
+    for index, name in enumerate(names):
+        if index in layout.timing.cells or not _COLUMN.fullmatch(loosely(name)):
+            continue
+        cells = {tidy(row[index]) for _, row in layout.data if index < len(row)}
+        if not (cells := {cell for cell in cells if cell.lower() not in _NONE_GIVEN}):
+            continue
+        if all(_is_offset(cell, name) for cell in cells):
+            return Zone(
+                column=index, note=f"The column {name!r} gives each time's zone; --zone changes that."
+            )
+        if len(cells) == 1 and "/" in min(cells):
+            with suppress(ValueError):
+                return Zone(parse_zone(min(cells)))
+        return Zone(note=f"The time zone in the column {name!r} is not understood. {_REMEDY}")
+    return Zone()
+
+
+def _is_tomst(layout: Layout) -> bool:
+    """A count, the time, the reader's own zone, three temperatures in sixteenths, and three whole numbers."""
+
+    def fits(row: Sequence[str]) -> bool:
+        steps = zip((row[0], *row[2:9]), (1, 1, 16, 16, 16, 1, 1, 1), strict=True)
+        return all((n := parse_number(cell)) is not None and (n * step).is_integer() for cell, step in steps)
+
+    rows = [row for _, row in layout.data[:20]]
+    whole = [row for row in rows if filled_width(row) == 9]
+    if layout.timing.cells != (1,) or 2 * len(whole) <= len(rows) or not all(map(fits, whole)):
+        return False
+    return len({row[2] for row in whole}) == 1 and abs(parse_number(whole[0][2]) or 0) <= _MOST_QUARTER_HOURS
