@@ -2,6 +2,7 @@ import pytest
 
 from frostwall.notify import dispatcher, readiness
 from tests.support.paging import Office
+from tests.support.webhook import Webhook
 
 
 @pytest.fixture
@@ -13,6 +14,12 @@ def db(db):
 @pytest.fixture
 def office(db):
     return Office(db)
+
+
+@pytest.fixture
+def second():
+    with Webhook() as hook:
+        yield hook
 
 
 @pytest.fixture(autouse=True)

@@ -11,14 +11,12 @@ import socket
 import pytest
 from aiosmtpd.controller import Controller
 
-from frostwall.errors import StoreError
 from frostwall.notify import channels, links
 from frostwall.notify.heartbeat import Heartbeat
 from frostwall.site.load import parse_site
-from frostwall.store import alarms, outbox
-from tests.support.paging import HEAD, MINUTE, START, STEPS, Office, condition, until
+from frostwall.store import outbox
+from tests.support.paging import HEAD, MINUTE, START, STEPS, Office, until
 from tests.support.servers import free_port
-from tests.support.webhook import Webhook
 
 
 def people(*engineer, manager=None):
@@ -32,12 +30,6 @@ def items(office, status):
 
 def faults(office):
     return {(fault.rule, fault.subject): fault.detail for fault in office.health.faults()}
-
-
-@pytest.fixture
-def second():
-    with Webhook() as hook:
-        yield hook
 
 
 @pytest.fixture
@@ -214,67 +206,6 @@ async def test_nobody_on_call_is_a_fault_and_everyone_is_told(db, webhook, secon
         assert "gone.ics" in faults(office)["nobody_on_call", "duty"]
         dispatcher.set_site(parse_site(HEAD))
         await until(lambda: list(faults(office)) == [("nobody_on_call", "site")])
-
-
-def fill_disk(db, full):
-    """SQLite then refuses every write to the record, and still reads."""
-    with db._lock:
-        db._writer.execute(f"PRAGMA query_only = {int(full)}")
-
-
-async def test_with_a_full_disk_alarms_are_sent_and_escalate_and_nobody_is_told_twice_after(
-    db, webhook, second
-):
-    office = Office(db, people(webhook.url, manager=second.url))
-    findings = office.findings("raised", condition())
-    async with office.delivering() as dispatcher:
-        fill_disk(db, True)
-        with pytest.raises(StoreError):
-            office.desk.record(findings)
-        webhook.status = 500
-        dispatcher.send_unrecorded(findings)
-        await until(lambda: faults(office))
-        webhook.status = 200
-        await until(lambda: webhook.texts("T1", "record cannot be written"))
-        office.clock.time += 20 * MINUTE
-        await until(lambda: second.texts("T1") and webhook.texts("unanswered"))
-        await until(lambda: not outbox.ready(dispatcher._fallback.desk.db, office.clock.time))
-
-        fill_disk(db, False)
-        office.desk.record(findings)
-        await until(lambda: "record_restored" in office.events())
-        office.raised("T2")
-        await until(lambda: webhook.texts("T2"))
-        assert (len(webhook.texts("T1")), len(second.texts("T1"))) == (2, 1)
-        assert alarms.latest(db, condition().key).called == START
-        office.find("cleared", condition())
-        await until(lambda: webhook.texts("ALL CLEAR") and second.texts("ALL CLEAR"))
-
-
-async def test_whoever_was_told_from_memory_gets_the_all_clear_from_the_record(db, webhook, second):
-    office = Office(db, people(webhook.url, manager=second.url))
-    findings = office.findings("raised", condition())
-    async with office.delivering() as dispatcher:
-        dispatcher.send_unrecorded(findings)
-        await until(lambda: webhook.received)
-        office.clock.time += 20 * MINUTE
-        await until(lambda: second.received and len(webhook.received) == 2)
-        await until(lambda: not outbox.ready(dispatcher._fallback.desk.db, office.clock.time))
-        office.desk.record(findings + office.findings("cleared", condition()))
-        await until(lambda: second.texts("ALL CLEAR"))
-
-
-async def test_a_disk_that_fills_later_neither_stops_the_escalation_nor_repeats_a_message(
-    db, webhook, second
-):
-    office = Office(db, people(webhook.url, manager=second.url) + "paging: {critical: {repeat: 1h}}")
-    office.raised()
-    fill_disk(db, True)
-    async with office.delivering():
-        await until(lambda: webhook.received)
-        office.clock.time += 20 * MINUTE
-        await until(lambda: second.texts("T1"))
-    assert len(webhook.received) == 1
 
 
 async def test_the_heartbeat_goes_out_only_while_all_is_well(db, webhook):

@@ -30,3 +30,9 @@ DAMAGE = {
     "emptied": lambda data: b"",
     "one bit": lambda data: data[:-500] + bytes([data[-500] ^ 4]) + data[-499:],
 }
+
+
+def fill_disk(db, full):
+    """SQLite then refuses every write to the record, and still reads."""
+    with db._lock:
+        db._writer.execute(f"PRAGMA query_only = {int(full)}")

@@ -12,6 +12,7 @@ from frostwall.collect.intake import Intake
 from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
+from frostwall.notify.fallback import Fallback
 from frostwall.predict.frames import Frames
 from frostwall.site import parse_site
 from frostwall.site.fields import Address
@@ -57,7 +58,7 @@ class Served:
             db=db,
             clock=self.clock,
             health=self.health,
-            desk=self.desk,
+            fallback=Fallback(self.desk, self.clock),
             limits=lambda: limits,
             frames=Frames(db.folder / "cache"),
             press=Press(db.folder, self.clock, lambda: limits, tuple),

@@ -133,7 +133,7 @@ class Daemon:
             db=self._db,
             clock=self._clock,
             health=self.health,
-            desk=self._desk,
+            fallback=self._dispatcher.fallback,
             limits=lambda: self._limits,
             frames=self._frames,
             press=self._press,
@@ -158,9 +158,14 @@ class Daemon:
     async def _set_site(self, site: Site) -> None:
         # The old calculation stands until the new one is there, so that no moment goes unjudged.
         self._set_limits(Limits(site, self._limits.calculation))
-        for part in (self._limit_service, self._intake, self._desk, self._dispatcher, self._heartbeat):
+        for part in (
+            self._limit_service,
+            self._wall_service,
+            self._intake,
+            self._dispatcher,
+            self._heartbeat,
+        ):
             part.set_site(site)
-        self._wall_service.set_site(site)
         await self._collectors.set_site(site)
 
     def _set_limits(self, limits: Limits) -> None:

@@ -57,7 +57,7 @@ class Changes:
         if after.state is not State.UNACKNOWLEDGED:
             stopped = _CALLS if event == "acknowledged" else _PAGES
             outbox.cancel(self._db, after.id, stopped, self.now, event)
-        self._note(self._put(after), event, mark.by, detail)
+        self._note(self._put(after), event, mark.by, detail, mark.time)
 
     def expect(self, condition: Condition) -> Alarm:
         """The open alarm of this rule and subject, or else one that does not stand yet, to be silenced."""

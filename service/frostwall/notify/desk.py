@@ -31,6 +31,7 @@ class Desk:
     def __init__(self, db: Database, site: Site, clock: Clock) -> None:
         self.db, self._clock = db, clock
         self.roster = Roster(site)
+        self.link_signers: tuple[Database, ...] = (db,)  # the records whose messages' links lead here
         self.batches_recorded = 0
         self._address: str | None = None
         self._reviewed: Roster | None = None

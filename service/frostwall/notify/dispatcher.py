@@ -39,7 +39,7 @@ class Dispatcher:
     def __init__(self, db: Database, desk: Desk, site: Site, clock: Clock, health: Health) -> None:
         self._desk, self._clock, self._health = desk, clock, health
         desk.set_site(site)
-        self._fallback = Fallback(desk, clock)
+        self.fallback = Fallback(desk, clock)
         self._readiness = Readiness(db, desk, clock, health)
         self._unrecorded: list[tuple[Sequence[Finding], int]] = []
         self._lanes: dict[Route, _Lane] = {}
@@ -76,27 +76,27 @@ class Dispatcher:
     async def _keep_time(self) -> None:
         """Apart from sending, which must not wait for the record's write lock."""
         while True:
-            await asyncio.to_thread(self._fallback.tick)
+            await asyncio.to_thread(self.fallback.tick)
             self.wake()
             await asyncio.sleep(max(TICK / self._clock.speed, 0.1))
 
     async def _ready(self) -> dict[Route, int]:
         while self._unrecorded:
-            await asyncio.to_thread(self._fallback.record, *self._unrecorded[0])
+            await asyncio.to_thread(self.fallback.record, *self._unrecorded[0])
             del self._unrecorded[0]
         try:
-            ready = await asyncio.to_thread(outbox.ready, self._fallback.desk.db, self._clock.now())
+            ready = await asyncio.to_thread(outbox.ready, self.fallback.desk.db, self._clock.now())
         except StoreError:
-            await asyncio.to_thread(self._fallback.begin)
+            await asyncio.to_thread(self.fallback.begin)
             return {}
         self._health.beat("deliver", 45)
         return ready
 
     async def _deliver(self, route: Route, lane: _Lane) -> None:
         try:
-            done = await self._attempt(self._fallback.desk, route)
+            done = await self._attempt(self.fallback.desk, route)
         except StoreError:
-            await asyncio.to_thread(self._fallback.begin)
+            await asyncio.to_thread(self.fallback.begin)
             done = False
         lane.pause = 0.0 if done else min(max(2 * lane.pause, FIRST_PAUSE), LONGEST_PAUSE)
         lane.busy, lane.retry_at = False, time.monotonic() + lane.pause
@@ -126,9 +126,9 @@ class Dispatcher:
         # Judged again here, since what made the route ready may have been sent or answered meanwhile.
         if not items or route not in roster.channels or route not in outbox.ready(desk.db, now):
             return items, None
-        if recorded and desk.address:
+        if address := self._desk.address:
             token = links.sign(desk.db, items[0].id, items[-1].id, now + site.paging.link_lifetime)
-            link = f"{desk.address}/confirm/{token}"
+            link = f"{address}/confirm/{token}"
         composer = Composer(desk.db, site, roster.language(route.person), now)
         return items, composer.compose(items, link, recorded=recorded)
 
@@ -144,9 +144,9 @@ class Dispatcher:
             try:
                 note(desk.db)
             except StoreError:
-                self._fallback.begin()
-            if desk is self._desk and self._fallback.in_use:  # the copy has the same items
-                note(self._fallback.desk.db)
+                self.fallback.begin()
+            if desk is self._desk and self.fallback.in_use:  # the copy has the same items
+                note(self.fallback.desk.db)
 
         if items:
             await asyncio.to_thread(note_somewhere)

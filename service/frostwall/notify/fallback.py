@@ -1,77 +1,94 @@
-"""Keeps alarms and escalation going in memory while the record cannot be written."""
+"""Keeps alarms, escalation and answers going in memory while the record cannot be written."""
 
 import logging
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TypeVar
 
 from frostwall.alarms.conditions import Finding
 from frostwall.clock import Clock
 from frostwall.errors import StoreError
 from frostwall.notify.desk import Desk
+from frostwall.notify.stand_in import StandIn
 from frostwall.store import journal
-from frostwall.store.alarms_in_memory import MemoryCopy
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
 
 class Fallback:
-    """`desk` is the one to deliver from: the real one, or the same thing on a copy in memory."""
+    """Chooses between the real desk and its stand-in."""
 
     def __init__(self, real: Desk, clock: Clock) -> None:
-        self.desk = self._real = real
-        self._clock = clock
+        self._real, self._clock = real, clock
         self._lock = threading.RLock()
-        self._copy: MemoryCopy | None = None
-        self._since = 0.0
-        self._batches = 0  # what the real desk had recorded when the copy last knew all
-        self._ahead = False  # the copy has findings that the record lacks
+        self._stand_in: StandIn | None = None
+        self._batches = 0  # what the real desk had recorded when the stand-in last knew all
+        self._ahead = False  # the stand-in has findings that the record lacks
+
+    @property
+    def desk(self) -> Desk:
+        """The one that knows how the alarms stand."""
+        return self._stand_in or self._real
 
     @property
     def in_use(self) -> bool:
-        return self.desk is not self._real
+        return self._stand_in is not None
 
     def begin(self) -> Desk:
         with self._lock:
-            if self._copy is None:
+            if self._stand_in is None:
                 log.warning("the record cannot be written; alarms are delivered from memory")
-                self._since, self._batches = self._clock.now(), self._real.batches_recorded
-                self._copy = MemoryCopy(self._real.db)
-                self.desk = Desk(self._copy, self._real.roster.site, self._clock)
-            return self.desk
+                self._batches = self._real.batches_recorded
+                self._stand_in = StandIn(self._real, self._clock)
+            return self._stand_in
 
     def record(self, findings: Sequence[Finding], batches: int) -> None:
         """`batches` is how many the real desk had recorded when these failed."""
         with self._lock:
+            if self._stand_in and batches > self._batches:
+                # The disk had room for a moment, and took alarms that this stand-in would never send.
+                self._stand_in = StandIn(self._real, self._clock)
             self.begin().record(findings)
             self._ahead, self._batches = True, batches
 
+    def answer(self, give: Callable[[Desk], T]) -> T:
+        """A person's answer, which must stop the calls also on a full disk."""
+        if not self.in_use:
+            with suppress(StoreError):
+                return give(self._real)
+        with self._lock:
+            return give(self.begin())
+
     def tick(self) -> None:
-        if self.in_use:
-            self.desk.set_site(self._real.roster.site)
-            self.desk.tick()
-            self.end_if_possible()
+        if stand_in := self._stand_in:
+            stand_in.set_site(self._real.roster.site)
+            stand_in.tick()
+            self._end_if_possible(stand_in)
             return
         try:
             self._real.tick()
         except StoreError:
             self.begin().tick()
 
-    def end_if_possible(self) -> None:
-        copy, caught_up = self._copy, self._real.batches_recorded > self._batches
-        if copy is None or (self._ahead and not caught_up):
+    def _end_if_possible(self, stand_in: StandIn) -> None:
+        batches, answers = self._batches, len(stand_in.answered)
+        caught_up = self._real.batches_recorded > batches
+        if self._ahead and not caught_up:
             return
         # The lock is not held while waiting for the record, which may be locked for long.
-        batches = self._batches
         try:
             with self._real.db.write():
-                copy.hand_over(self._real.db, self._since, self._clock.now())
+                stand_in.hand_over()
                 self._real.tick()
                 journal.append(self._real.db, self._clock.now(), "record_restored")
         except StoreError:
-            if (
-                not caught_up
-            ):  # otherwise the record knows more than the copy, and a repeat is the lesser evil
+            # Once the record knows more than the stand-in, a repeat is the lesser evil.
+            if not caught_up:
                 return
         with self._lock:
-            if self._batches == batches and (caught_up or not self._ahead):
-                self.desk, self._copy, self._ahead = self._real, None, False
+            unchanged = (self._batches, len(stand_in.answered)) == (batches, answers)
+            if unchanged and (caught_up or not self._ahead):
+                self._stand_in, self._ahead = None, False

@@ -38,16 +38,20 @@ def verify(desk: Desk, token: str, now: float) -> Grant:
     except ValueError:
         claim = b""
     first, last, expires = (int.from_bytes(claim[i * _FIELD : (i + 1) * _FIELD]) for i in range(3))
-    if not token.isascii() or not hmac.compare_digest(token, sign(desk.db, first, last, expires)):
-        raise BadInput("this link is not valid; open the whole link from the message")
-    items = outbox.of_message(desk.db, first, last)
+    signers = desk.link_signers if token.isascii() else ()
+    signer = next((db for db in signers if hmac.compare_digest(token, sign(db, first, last, expires))), None)
+    if signer is None:
+        raise BadInput("this link is not valid; open all of it from the newest message, or the alarms page")
+    items = outbox.of_message(signer, first, last)
     if now > expires or not items or items[0].route.person not in desk.roster.people:
         raise BadInput("this link has expired; use the newest message, or answer on the alarms page")
     told = {item.alarm: item.severity for item in items if item.alarm}
-    found = filter(None, (alarms.get(desk.db, alarm_id) for alarm_id in told))
+    pairs = ((alarms.get(signer, alarm_id), alarms.get(desk.db, alarm_id)) for alarm_id in told)
+    # A stand-in lacks the alarms that are over, and may have given their numbers to others.
+    found = [alarm for meant, alarm in pairs if meant and alarm and alarm.key == meant.key]
     # The button under a warning must not answer the critical alarm that it has since become.
     answerable = [alarm for alarm in found if alarm.severity.rank <= told[alarm.id].rank]
-    if not answerable:
+    if found and not answerable:
         raise BadInput("this alarm has become worse since; use the newest message, or the alarms page")
     return Grant(items[0].route.person, answerable, expires)
 

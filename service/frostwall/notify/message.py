@@ -79,7 +79,9 @@ class Composer:
             blocks.append(self._say("also", names=self._names([(self._label(t), t.alarm) for t in rest])))
         if first.over and not first.news:
             link = None
-        foot = [self._say("link", url=link)] if link else [] if recorded else [self._say("unrecorded")]
+        foot = [self._say("link", url=link)] if link else []
+        if not recorded:
+            foot.append(self._say("unrecorded"))
         foot.append(self._say("simulated_site" if site.simulated else "site", name=site.name))
         text = "\n\n".join(block for block in [*blocks, "\n".join(foot)] if block)
         severity = None if first.over and not first.news else first.alarm.severity

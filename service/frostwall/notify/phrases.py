@@ -38,8 +38,8 @@ _PHRASES = {
     "and_more": ("{names} and {count} more", "{names} und {count} weitere"),
     "link": ("Acknowledge: {url}", "Quittieren: {url}"),
     "unrecorded": (
-        "The record cannot be written, so this cannot be acknowledged yet. See to the site computer's disk.",
-        "Die Aufzeichnung lässt sich nicht schreiben, Quittieren geht daher noch nicht. Datenträger prüfen.",
+        "The record cannot be written. See to the site computer's disk.",
+        "Die Aufzeichnung lässt sich nicht schreiben. Datenträger des Baustellenrechners prüfen.",
     ),
     "site": ("Site: {name}", "Baustelle: {name}"),
     "simulated_site": ("Site: {name} (simulated data)", "Baustelle: {name} (simulierte Daten)"),

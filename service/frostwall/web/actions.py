@@ -12,7 +12,8 @@ from pydantic import BaseModel
 from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.collect.files import FileReadings, Options
 from frostwall.collect.files.importing import import_readings
-from frostwall.errors import BadInput
+from frostwall.errors import BadInput, StoreError
+from frostwall.notify.desk import Desk
 from frostwall.predict import phase_starts
 from frostwall.readings import Reading
 from frostwall.site.fields import parse_duration
@@ -39,7 +40,9 @@ class Upload(BaseModel):
 
 
 def find_alarm(live: Live, alarm_id: int) -> Alarm:
-    if 0 < alarm_id < MAX_ID and (alarm := alarms.get(live.db, alarm_id)):
+    if 0 < alarm_id < MAX_ID and (
+        alarm := alarms.get(live.desk.db, alarm_id) or alarms.get(live.db, alarm_id)
+    ):
         return alarm
     raise HTTPException(404, "There is no such alarm.")
 
@@ -47,14 +50,14 @@ def find_alarm(live: Live, alarm_id: int) -> Alarm:
 async def answer(
     live: Live, ids: Sequence[int], action: Answer, by: str, comment: str, duration: str | None
 ) -> list[Alarm]:
-    def give() -> list[Alarm]:
+    def give(desk: Desk) -> list[Alarm]:
         found = [find_alarm(live, alarm_id).id for alarm_id in ids]
         if action is Answer.SHELVE:
-            return live.desk.shelve(found, _seconds(duration), by, comment)
-        answered: list[Alarm] = getattr(live.desk, action.value)(found, by, comment)
+            return desk.shelve(found, _seconds(duration), by, comment)
+        answered: list[Alarm] = getattr(desk, action.value)(found, by, comment)
         return answered
 
-    answered = await asyncio.to_thread(give)
+    answered = await asyncio.to_thread(live.fallback.answer, give)
     live.deliver()
     return answered
 
@@ -78,12 +81,15 @@ async def enter(live: Live, readings: Sequence[Reading], by: str, note: str | No
 async def upload(live: Live, content: AsyncIterable[bytes], name: str, options: Options, by: str) -> Upload:
     name = "".join(filter(str.isprintable, name.replace("\\", "/").rpartition("/")[2]))[-120:] or "upload"
     # In the record's folder, since a hardened service may have little other room.
-    with tempfile.TemporaryDirectory(prefix="upload-", dir=live.db.folder) as folder:
-        path = Path(folder, "file.xlsx" if name.lower().endswith(".xlsx") else "file")
-        with await asyncio.to_thread(path.open, "wb") as file:
-            async for chunk in content:
-                await asyncio.to_thread(file.write, chunk)
-        return await asyncio.to_thread(_import, live, path, name, options, by)
+    try:
+        with tempfile.TemporaryDirectory(prefix="upload-", dir=live.db.folder) as folder:
+            path = Path(folder, "file.xlsx" if name.lower().endswith(".xlsx") else "file")
+            with await asyncio.to_thread(path.open, "wb") as file:
+                async for chunk in content:
+                    await asyncio.to_thread(file.write, chunk)
+            return await asyncio.to_thread(_import, live, path, name, options, by)
+    except OSError as error:
+        raise StoreError(f"{name} cannot be kept in {live.db.folder}: {error.strerror}") from error
 
 
 def start_phase(live: Live, phase_id: str, time: float, by: str) -> None:

@@ -61,5 +61,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if status == 401:
         wanted = f"{quote(path)}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
         return RedirectResponse(f"/login?next={quote(wanted, safe='')}", 303)
+    if isinstance(error, StoreError):
+        detail = "The record cannot be used, so nothing was stored. See to the site computer's disk."
     visitor: Visitor | None = getattr(request.state, "visitor", None)
     return render(request, "refusal.html", visitor, status, detail=detail)

@@ -8,6 +8,7 @@ from frostwall.clock import Clock
 from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
+from frostwall.notify.fallback import Fallback
 from frostwall.predict.frames import Frames
 from frostwall.readings import Accept
 from frostwall.store.database import Database
@@ -21,7 +22,7 @@ class Live:
     db: Database
     clock: Clock
     health: Health
-    desk: Desk
+    fallback: Fallback
     limits: Callable[[], Limits]
     frames: Frames
     press: Press
@@ -29,3 +30,7 @@ class Live:
     accept: Accept
     deliver: Callable[[], None]  # messages may be owed now
     obstacles: Callable[[], list[str]]  # why the daemon is not collecting and judging
+
+    @property
+    def desk(self) -> Desk:
+        return self.fallback.desk

@@ -30,8 +30,12 @@ class _SiteMetrics(Collector):
 
     def collect(self) -> Iterator[Metric]:
         shot, gauge = self._shot, self._gauge
-        views, counts, states = sensors.of_all(shot), alarms.counts(shot.db), wall_states.latest(shot.db)
-        verdict = verdict_of(reasons_of(shot, views, alarms.all_open(shot.db)))
+        views, counts, states = (
+            sensors.of_all(shot),
+            alarms.counts(shot.alarm_db),
+            wall_states.latest(shot.db),
+        )
+        verdict = verdict_of(reasons_of(shot, views, alarms.all_open(shot.alarm_db)))
         yield gauge("judging", "1 while it collects and judges.", [({}, not shot.obstacles)])
         yield gauge(
             "verdict", "1 for the verdict that holds.", [({"verdict": v}, v is verdict) for v in Verdict]

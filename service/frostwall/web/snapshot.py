@@ -25,6 +25,12 @@ class Snapshot:
     conditions: Sequence[Condition]
     faults: Sequence[Fault] = ()
     obstacles: Sequence[str] = ()
+    desk_db: Database | None = None
+
+    @property
+    def alarm_db(self) -> Database:
+        """Where the open alarms are: in memory, while the record cannot be written."""
+        return self.desk_db or self.db
 
     @property
     def site(self) -> Site:
@@ -57,6 +63,7 @@ async def take(request: Request, live: TheDaemon) -> Snapshot:
         conditions=engine.conditions(),
         faults=live.health.faults(),
         obstacles=live.obstacles(),
+        desk_db=live.desk.db,
     )
     return shot
 

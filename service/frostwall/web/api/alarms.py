@@ -41,7 +41,9 @@ def open_alarms(
     _: AnyVisitor, shot: Now, cursor: Cursor = 0, limit: Limit = 100, language: Language = "en"
 ) -> Page[AlarmView]:
     """The open alarms, those that most need a person first."""
-    items = [of_alarm(a, shot.site, language) for a in alarms.open_page(shot.db, offset=cursor, limit=limit)]
+    items = [
+        of_alarm(a, shot.site, language) for a in alarms.open_page(shot.alarm_db, offset=cursor, limit=limit)
+    ]
     return Page(items=items, next=cursor + limit if len(items) == limit else None)
 
 
@@ -73,7 +75,7 @@ def list_consequences(
     _: AnyVisitor, live: TheDaemon, id: int, cursor: Cursor = 0, limit: Limit = 100, language: Language = "en"
 ) -> Page[AlarmView]:
     """The open alarms that this one explains."""
-    site, found = live.limits().site, alarms.consequences(live.db, actions.find_alarm(live, id).key)
+    site, found = live.limits().site, alarms.consequences(live.desk.db, actions.find_alarm(live, id).key)
     return page_of([of_alarm(alarm, site, language) for alarm in found], cursor, limit)
 
 

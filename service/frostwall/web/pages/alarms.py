@@ -20,7 +20,7 @@ A_PAGE = 50
 @router.get("/alarms")
 def alarms_page(request: Request, visitor: AnyVisitor, shot: Now, cursor: Cursor = 0) -> Response:
     site, language = shot.site, language_of(request)
-    shown = alarms.open_page(shot.db, offset=cursor, limit=A_PAGE + 1)
+    shown = alarms.open_page(shot.alarm_db, offset=cursor, limit=A_PAGE + 1)
     ended = [alarm for alarm in alarms.history(shot.db, limit=A_PAGE) if alarm.state == "normal"][:10]
     return render(
         request,
@@ -36,16 +36,17 @@ def alarms_page(request: Request, visitor: AnyVisitor, shot: Now, cursor: Cursor
 @router.get("/alarms/{id}")
 def alarm_page(request: Request, visitor: AnyVisitor, shot: Now, live: TheDaemon, id: int) -> Response:
     site, language, alarm = shot.site, language_of(request), actions.find_alarm(live, id)
+    told_from = shot.alarm_db if alarms.get(shot.alarm_db, id) else shot.db
     return render(
         request,
         "alarm.html",
         visitor,
         alarm=of_alarm(alarm, site, language),
         consequences=[
-            of_alarm(each, site, language) for each in alarms.consequences(shot.db, alarm.key)[:A_PAGE]
+            of_alarm(each, site, language) for each in alarms.consequences(shot.alarm_db, alarm.key)[:A_PAGE]
         ],
         entries=journal_page(shot.db, site, language, id, limit=A_PAGE),
-        deliveries=delivery_page(shot.db, site, id, limit=A_PAGE),
+        deliveries=delivery_page(told_from, site, id, limit=A_PAGE),
     )
 
 

@@ -1,6 +1,7 @@
 """Where a message's link leads. The signed token is the login, and it is also the guard against forgery."""
 
 import asyncio
+from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
@@ -24,7 +25,8 @@ def confirm_page(request: Request, live: TheDaemon, token: str) -> Response:
 async def confirm(request: Request, live: TheDaemon, token: str) -> Response:
     async with request.form(max_files=0, max_fields=10) as fields:
         action, comment = text_of(fields, "action"), text_of(fields, "comment")
-    grant = await asyncio.to_thread(links.confirm, live.desk, token, action, live.clock.now(), comment)
+    give = partial(links.confirm, token=token, action=action, now=live.clock.now(), comment=comment)
+    grant = await asyncio.to_thread(live.fallback.answer, give)
     live.deliver()
     return _page(request, live, grant, action)
 

@@ -97,8 +97,14 @@ _REFUSALS = {
     "this link has expired; use the newest message, or answer on the alarms page": (
         "Dieser Link ist abgelaufen. Bitte die neueste Nachricht oder die Alarmseite verwenden."
     ),
-    "this link is not valid; open the whole link from the message": (
-        "Dieser Link ist ungültig. Bitte den vollständigen Link aus der Nachricht öffnen."
+    "this link is not valid; open all of it from the newest message, or the alarms page": (
+        "Dieser Link ist ungültig. Bitte den ganzen Link der neuesten Nachricht oder die Alarmseite öffnen."
+    ),
+    "this alarm has become worse since; use the newest message, or the alarms page": (
+        "Dieser Alarm hat sich seither verschärft. Bitte die neueste Nachricht oder die Alarmseite verwenden."
+    ),
+    "The record cannot be used, so nothing was stored. See to the site computer's disk.": (
+        "Die Aufzeichnung ist gestört, nichts wurde gespeichert. Datenträger des Baustellenrechners prüfen."
     ),
 }
 
@@ -306,6 +312,11 @@ _PAGES = {
     "The logger's time zone": "Zeitzone des Loggers",
     "The model cannot explain {sensors}.": "Das Modell kann {sensors} nicht erklären.",
     "The name or the password is wrong.": "Name oder Passwort ist falsch.",
+    "The record cannot be written. Alarms can be acknowledged but not shelved, "
+    "and a restart forgets the answers.": (
+        "Die Aufzeichnung lässt sich nicht schreiben. Alarme lassen sich quittieren, aber nicht "
+        "zurückstellen, und nach einem Neustart sind die Antworten verloren."
+    ),
     "The section with its pipes and sensors": "Der Schnitt mit Gefrierrohren und Fühlern",
     "The site has no account yet. Add one on its computer:": (
         "Es gibt noch kein Konto. Bitte am Baustellenrechner anlegen:"

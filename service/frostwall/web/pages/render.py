@@ -57,6 +57,7 @@ def render(
         chains=chain_ids(site),
         now=site.local(now),
         csrf=csrf,
+        in_memory=live.fallback.in_use,
         t=Tongue(language, now),
         **values,
     )

@@ -53,7 +53,7 @@ class Overview(BaseModel):
 
 
 def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
-    site, views, standing = shot.site, sensors.of_all(shot), alarms.all_open(shot.db)
+    site, views, standing = shot.site, sensors.of_all(shot), alarms.all_open(shot.alarm_db)
     reasons, states = reasons_of(shot, views, standing), wall_states.latest(shot.db)
     judged = sorted((view for view in views if view.margin is not None), key=lambda view: view.margin or 0.0)
     return Overview(
@@ -66,7 +66,9 @@ def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
         end=shot.local(site.end),
         phases=phases(shot),
         open_alarms=len(standing),
-        alarms=[of_alarm(alarm, site, language) for alarm in alarms.open_page(shot.db, limit=MOST_ALARMS)],
+        alarms=[
+            of_alarm(alarm, site, language) for alarm in alarms.open_page(shot.alarm_db, limit=MOST_ALARMS)
+        ],
         sensors=Counter(view.status for view in views),
         smallest_margins=judged[:MOST_MARGINS],
         walls=[of_wall(shot, section, states.get(section.id)) for section in site.sections if section.wall],

@@ -77,7 +77,7 @@ def verdict_of(reasons: Sequence[Reason]) -> Verdict:
 
 
 def present_verdict(shot: Snapshot) -> Verdict:
-    return verdict_of(reasons_of(shot, of_all(shot), all_open(shot.db)))
+    return verdict_of(reasons_of(shot, of_all(shot), all_open(shot.alarm_db)))
 
 
 def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[Alarm]) -> list[Reason]:
