@@ -21,7 +21,7 @@ def watch(last_judged=None):
     return clock, health, ClockWatch(clock, health, last_judged)
 
 
-@pytest.mark.parametrize(("jump", "words"), [(600, "10.0 min forward"), (-3 * 3600, "3.0 h back")])
+@pytest.mark.parametrize(("jump", "words"), [(600, "10 min forward"), (-3 * 3600, "3 h back")])
 def test_a_jump_stands_as_a_fault_for_an_hour(jump, words):
     clock, health, watcher = watch()
     clock.error = jump

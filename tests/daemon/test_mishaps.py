@@ -177,7 +177,7 @@ def test_alarms_come_and_go_after_the_clock_is_set_back(tmp_path, site, plc, web
         plc.set(0, [-80, -20])
         daemon.wait_until_standing(("ground_limit", "T2"), ("clock_jump", "clock"))
         webhook.wait_for("T2", "-2.0")
-        webhook.wait_for("72.0 h back")
+        webhook.wait_for("3 d back")
     plc.set(0, [-30, -80])
     with Running(tmp_path, clock=SetClock(-400 * 86400)) as daemon:  # a flat battery
         daemon.wait_until_standing(T1, ("clock_jump", "clock"))

@@ -2,6 +2,8 @@
 
 import asyncio
 
+from frostwall.alarms.wording import english
+from frostwall.alarms.wording.values import duration
 from frostwall.clock import Clock
 from frostwall.health import Health
 from frostwall.site.fields import HOUR, MINUTE
@@ -43,5 +45,4 @@ class ClockWatch:
 
 
 def _span(seconds: float) -> str:
-    size = abs(seconds)
-    return f"{size / MINUTE:.1f} min" if size < 2 * HOUR else f"{size / HOUR:.1f} h"
+    return duration(abs(seconds), english.LANGUAGE)
