@@ -126,3 +126,12 @@ def test_from_a_messages_link_to_an_acknowledgement_and_on_to_losing_the_daemon(
             expect(phone.get_by_role("alert")).to_contain_text("No connection to frostwall")
             expect(phone.get_by_text("All well")).to_be_hidden()
             expect(phone).to_have_title("NO CONNECTION")
+
+
+def test_the_page_of_a_sensor_that_has_left_the_site_does_not_keep_its_last_state(tmp_path, phone):
+    site = "name: Pit\nsensors: [{id: T1, limit: -5}]\n"
+    with Daemon(tmp_path, site) as daemon:
+        phone.goto(f"{daemon.url}/sensors/T1")
+        expect(phone.locator("#sensor")).to_contain_text("T1")
+        daemon.site.write_text(site.replace("T1", "T2"))
+        expect(phone.get_by_role("main")).to_contain_text("The site has no sensor", timeout=30_000)

@@ -17,10 +17,13 @@ async function refresh() {
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
     // A proxy's error page is an answer too, but not ours.
     if (response.status >= 500 || !page.getElementById("clock") || turn < shown) return;
+    const regions = [...document.querySelectorAll("[data-live]")];
+    // What the page showed is gone, such as a sensor after a reload, and its last state must not stay.
+    if (regions.some((region) => !page.getElementById(region.id))) return location.reload();
     shown = turn;
     lastContact = Date.now();
     title = page.title;
-    document.querySelectorAll("[data-live]").forEach((region) => update(region, page.getElementById(region.id)));
+    regions.forEach((region) => update(region, page.getElementById(region.id)));
     document.dispatchEvent(new CustomEvent("refreshed", { detail: page }));
   } catch {
     // `watch` tells the reader.
@@ -30,8 +33,8 @@ async function refresh() {
 }
 
 function update(region, fresh) {
-  const markup = fresh?.outerHTML;
-  if (!markup || markup === (region.markup ?? region.outerHTML)) return;
+  const markup = fresh.outerHTML;
+  if (markup === (region.markup ?? region.outerHTML)) return;
   const focused = region.contains(document.activeElement) ? [...focusable(region)].indexOf(document.activeElement) : -1;
   const scrolled = [...region.querySelectorAll(".scroll")].map((table) => table.scrollLeft);
   region.replaceWith(fresh);
