@@ -30,6 +30,7 @@ class SiteWatch:
         self._db, self._clock, self._health = db, clock, health
         self._starts = phases.starts(db)
         self._retry_at = time.monotonic() + RETRY_EVERY
+        self._unapplied = False  # outlives a failure, or half of the parts would keep the old site
         self._report()
 
     @property
@@ -46,8 +47,10 @@ class SiteWatch:
             wanted = self._asked.is_set() or stamps != self._file.read_at or retry
             # An editor may be half way through saving, so a change must hold still for a look.
             reloaded = wanted and stamps == previous and await self._reload()
-            if await self._phase_started() or reloaded:
+            if await self._phase_started() or reloaded or self._unapplied:
+                self._unapplied = True
                 await apply(self.site)
+                self._unapplied = False
 
     async def _reload(self) -> bool:
         file = self._file
