@@ -215,7 +215,7 @@ async def test_the_heartbeat_goes_out_only_while_all_is_well(db, webhook):
         "mqtt: [{id: gateway, broker: '127.0.0.1:1', read: [{topic: t, sensor: T1}]}]",
     )
     health = office.health
-    heartbeat = Heartbeat(office.site, office.clock, health)
+    heartbeat = Heartbeat(office.site, health)
     task = asyncio.create_task(heartbeat.run())
     health.beat("judge", 600)
     health.beat("deliver", 600)

@@ -62,7 +62,7 @@ class Daemon:
         self._limits_changed = asyncio.Event()
         self._desk = Desk(db, site, clock)
         self._dispatcher = Dispatcher(db, self._desk, site, clock, health)
-        self._heartbeat = Heartbeat(site, clock, health)
+        self._heartbeat = Heartbeat(site, health)
         self._judge = Judge(db, self._desk, self._dispatcher, self._limits, clock, health)
         self._intake = Intake(db, site, clock, health, self._judge.observe)
         self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health)

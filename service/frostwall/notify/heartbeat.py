@@ -6,7 +6,6 @@ import math
 import time
 from functools import partial
 
-from frostwall.clock import Clock
 from frostwall.health import Health
 from frostwall.notify.channels import in_own_thread
 from frostwall.site import Site
@@ -20,7 +19,7 @@ UNWRITABLE = {("disk", "record"), ("disk", "alarms"), ("disk", "opening")}
 
 
 class Heartbeat:
-    def __init__(self, site: Site, clock: Clock, health: Health) -> None:
+    def __init__(self, site: Site, health: Health) -> None:
         self._site, self._health = site, health
 
     def set_site(self, site: Site) -> None:
