@@ -386,3 +386,16 @@ def test_the_few_short_rows_of_a_slower_schedule_are_whole(read):
 def test_a_damaged_time_beside_the_parts_of_a_date_is_not_midnight(read):
     result = read("Year,Month,Day,Time,T\n2024,1,31,22:00,1\n2024,1,31,2?:00,2\n2024,1,31,23:00,3\n")
     assert (values(result), result["skipped"]["count"]) == ({"T": [1, 3]}, 1)
+
+
+def test_a_fault_in_a_short_first_row_is_not_taken_for_part_of_the_heading(read):
+    slow = "".join(f"2024-01-31 0{hour}:00,{cell}\n" for hour, cell in enumerate(["OverRange", -4.5, -4.5]))
+    fast = "".join(f"2024-01-31 00:{minute:02},,12.5\n" for minute in range(9))
+    column = read("Timestamp,T,F\n" + slow + fast)["columns"][0]
+    assert (column["values"][:3], column["not_numbers"]) == ([None, -4.5, -4.5], 1)
+
+
+def test_one_damaged_row_does_not_move_a_tomst_file_into_another_zone(read):
+    cells = ["-4.0625"] * 9 + ["-4.0?25"]
+    rows = (f"{at};2024.01.31 0{at}:00;4;{cell};1;1.5;430;202;0;\n" for at, cell in enumerate(cells))
+    assert read("".join(rows))["zone"] == "UTC"

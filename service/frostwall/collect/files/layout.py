@@ -114,7 +114,9 @@ def _lay_out(grid: Grid, timing: Timing, sample: Sequence[Row]) -> Layout | None
         header = start - 1
     if header is not None and header > start and sum(i < header for i in valued) <= 2:
         start = next(i for i in valued if i > header)
-    while start - 1 in timed and len(sample[start - 1][1]) >= width:
+    # The first rows may hold nothing but words for a fault. Straight below a header even short ones count.
+    below_header = next((i for i in reversed(range(start)) if i not in timed), None) in headers
+    while start - 1 in timed and (below_header or len(sample[start - 1][1]) >= width):
         start -= 1
     if isinstance(timing, Written) and not any(when[0] for i in timed if (when := timing.read(sample[i][1]))):
         return None

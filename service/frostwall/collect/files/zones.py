@@ -92,11 +92,12 @@ def _is_tomst(layout: Layout) -> bool:
     """A count, the time, the reader's own zone, three temperatures in sixteenths, and three whole numbers."""
 
     def fits(row: Sequence[str]) -> bool:
+        if filled_width(row) != 9:
+            return False
         steps = zip((row[0], *row[2:9]), (1, 1, 16, 16, 16, 1, 1, 1), strict=True)
         return all((n := parse_number(cell)) is not None and (n * step).is_integer() for cell, step in steps)
 
     rows = [row for _, row in layout.data[:20]]
-    whole = [row for row in rows if filled_width(row) == 9]
-    if layout.timing.cells != (1,) or 2 * len(whole) <= len(rows) or not all(map(fits, whole)):
-        return False
-    return len({row[2] for row in whole}) == 1 and abs(parse_number(whole[0][2]) or 0) <= _MOST_QUARTER_HOURS
+    zones = [parse_number(row[2]) or 0 for row in rows if fits(row)]
+    usual = layout.timing.cells == (1,) and len(zones) >= 0.8 * len(rows)
+    return usual and len(set(zones)) == 1 and abs(zones[0]) <= _MOST_QUARTER_HOURS
