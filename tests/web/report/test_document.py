@@ -61,6 +61,14 @@ def test_bad_wishes_are_refused_and_nothing_is_overwritten(frostwall, db, tmp_pa
     assert (tmp_path / "site.yaml").read_text() == SITE
 
 
+def test_the_summary_says_why_good_readings_of_an_unwatched_day_tell_nothing(db):
+    diary = Diary(db, watched=False)
+    diary.read()
+    summary = diary.made().summary
+    assert "At the end of the day: Cannot tell" in summary
+    assert "not running (00:00–24:00). No alarm could be raised in that time, and readings stored" in summary
+
+
 def test_it_speaks_german(db):
     diary = Diary(db)
     diary.read()

@@ -78,8 +78,10 @@ GERMAN = {
     "ended": "beendet",
     "faulty readings": "gestörte Werte",
     "frostwall could not judge": "frostwall konnte nicht bewerten",
-    "frostwall was not running ({periods}). No alarm could be raised in that time.": (
-        "frostwall lief nicht ({periods}). In dieser Zeit konnte kein Alarm ausgelöst werden."
+    "frostwall was not running ({periods}). No alarm could be raised in that time, "
+    "and readings stored afterwards do not make up for that.": (
+        "frostwall lief nicht ({periods}). In dieser Zeit konnte kein Alarm ausgelöst werden; "
+        "nachträglich gespeicherte Messwerte ändern daran nichts."
     ),
     "it was not running": "es lief nicht",
     "not assessed": "nicht bewertet",

@@ -26,6 +26,7 @@ def make(order: Order) -> Made:
         *(f"  {line}" for line in t.reasons(record.reasons)),
         f"{t('Worst of the day')}: {worst}",
         *(f"  {line}" for line in t.reasons(record.worst.reasons) if ending != worst),
+        *([t.not_running(record.unwatched)] if record.unwatched else []),
     ]
     return Made(order.file_name, pdf, f"{title_of(record, t)} ({verdicts})", "\n".join(lines))
 

@@ -74,8 +74,7 @@ def _side_by_side(*boxes: tuple[str, Sequence[Reason]], t: Words) -> Flowable:
 
 def _cautions(record: Record, t: Words) -> Iterator[Flowable]:
     if record.unwatched:
-        words = "frostwall was not running ({periods}). No alarm could be raised in that time."
-        yield note(t(words, periods=t.periods(record.unwatched)), UNKNOWN)
+        yield note(t.not_running(record.unwatched), UNKNOWN)
     if record.unlike_daemon:
         words = "This site file's limits are not those with which frostwall last ran ({subjects})."
         yield note(t(words, subjects=t.listed(record.unlike_daemon, 5)), WARNING)

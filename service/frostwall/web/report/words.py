@@ -44,6 +44,13 @@ class Words(Tongue):
         ends = (dict.fromkeys(map(self.clock, span)) for span in spans)
         return self.listed(["–".join(pair) for pair in ends], most)
 
+    def not_running(self, spans: Sequence[Span]) -> str:
+        return self(
+            "frostwall was not running ({periods}). No alarm could be raised in that time, "
+            "and readings stored afterwards do not make up for that.",
+            periods=self.periods(spans),
+        )
+
     def listed(self, names: Sequence[str], most: int) -> str:
         shown = ", ".join(names[:most])
         more = len(names) - most
