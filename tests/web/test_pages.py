@@ -81,3 +81,9 @@ def test_an_upload_shows_what_it_stored_and_what_it_passed_over(web):
 def test_a_page_that_is_not_there_says_so(web):
     answer = web.http.get("/sensors/T9")
     assert (answer.status_code, "no sensor &#39;T9&#39;" in answer.text) == (404, True)
+
+
+def test_an_alarms_amounts_are_written_like_the_others_and_its_sensors_name_is_left_alone(serve):
+    web = serve(SITE.replace("id: T1", "id: T-1.5 m"))
+    web.push({"T-1.5 m": -3})
+    assert "T-1.5 m (chain A, station 2.0\u00a0m) is at −3.0\u00a0°C" in web.http.get("/alarms").text

@@ -334,7 +334,9 @@ _PAGES = {
         "Die Werte setzen voraus, dass außerhalb der Reichweite der Fühler nichts geschieht."
     ),
     "The sensors prove nothing beside {pipes}.": "Bei {pipes} beweisen die Fühler nichts.",
-    "The real field may differ from this one.": "Das wirkliche Feld kann von diesem abweichen.",
+    "Unproven: the real field may differ from this one.": (
+        "Nicht nachgewiesen: Das wirkliche Feld kann von diesem abweichen."
+    ),
     "Value, in the sensor's unit": "Wert in der Einheit des Fühlers",
     "Weakest at": "Am schwächsten bei",
     "Wall": "Frostkörper",

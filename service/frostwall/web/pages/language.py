@@ -1,5 +1,6 @@
 """Words, numbers and times as a reader of English or German expects them."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
@@ -12,6 +13,12 @@ NONE = "–"
 # To a layman the standard's term sounds as if an alarm were being hidden.
 _PLAINER = {"suppressed by design": "follows from another"}
 _DECIMALS = {"°C": 1, "K": 1, "%": 1, "mm": 1, "h": 0}
+_AMOUNT = re.compile(r"(?<!\S)(-?\d+[.,]\d+) (°C|K|m³/h|bar|mm|m|%)(?!\w)")
+
+
+def typeset(text: str) -> str:
+    """A message's plain amounts as the pages write their own: a true minus, and one line with the unit."""
+    return _AMOUNT.sub(lambda found: f"{found[1].replace('-', '−')}\u00a0{found[2]}", text)
 
 
 class Tongue:

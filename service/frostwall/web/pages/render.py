@@ -12,7 +12,7 @@ from frostwall.site import Site
 from frostwall.web.access import CSRF_COOKIE, Visitor
 from frostwall.web.live import Live
 from frostwall.web.pages import drawing, labels
-from frostwall.web.pages.language import LANGUAGES, Tongue
+from frostwall.web.pages.language import LANGUAGES, Tongue, typeset
 from frostwall.web.views.chains import chain_ids
 from frostwall.web.views.verdict import present_verdict
 
@@ -28,6 +28,7 @@ _templates = Environment(
     auto_reload=False,
 )
 _templates.filters["segment"] = lambda name: quote(name, safe="")
+_templates.filters["typeset"] = typeset
 _templates.globals.update(drawing=drawing, labels=labels)
 
 
