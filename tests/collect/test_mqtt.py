@@ -5,6 +5,7 @@ import json
 import subprocess
 import time
 
+import aiomqtt
 import pytest
 
 from frostwall.collect.mqtt import session, subscriber
@@ -222,8 +223,11 @@ async def test_the_demos_broker_works_too_and_its_refusal_of_a_topic_is_reported
     try:
         async with collecting(site_at(port), db) as run:
             await run.until(lambda: run.well("m"))
-            await publish(port, *counted(0, 50))
-            await run.until(lambda: len(run.judged) == 50)
+            # The sender stays, as amqtt drops what it has not yet passed on when a sender hangs up.
+            async with aiomqtt.Client("127.0.0.1", port) as sender:
+                for topic, payload in counted(0, 50):
+                    await sender.publish(topic, payload, qos=1)
+                await run.until(lambda: len(run.judged) == 50)
     finally:
         await broker.shutdown()
     assert sorted(reading[2:] for reading in run.stored("a")) == [(number, "good") for number in range(50)]
