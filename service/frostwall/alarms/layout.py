@@ -11,7 +11,7 @@ from frostwall.site.pipes import pipes_at
 from frostwall.site.plant import Plant, plant_of
 from frostwall.site.sections import position_of
 
-CIRCUIT_FAILURES = ("low_flow", "return_temperature", "exhaust_temperature", "standing_brine")
+CIRCUIT_FAILURES = ("low_flow", "return_temperature", "heat_inflow", "exhaust_temperature", "standing_brine")
 PLANT_FAILURES = ("plant_stopped", "leak")
 
 

@@ -49,13 +49,17 @@ class Trend:
         return largest
 
     def rise(self, sensor: str, sign: float = 1.0) -> float | None:
-        row = self._gauges.row[sensor]
-        place, time, value = self._place[row], self._gauges.times.item(row), self._gauges.values.item(row)
-        samples = zip(self._times[:, place].tolist(), self._values[:, place].tolist(), strict=True)
+        time, value = self._gauges.time(sensor), self._gauges.values.item(self._gauges.row[sensor])
         changes = (
-            sign * (value - v) * self.within / max(time - t, self.within) for t, v in samples if t < time
+            sign * (value - v) * self.within / max(time - t, self.within) for t, v in self.past(sensor)
         )
         return max((float(change) for change in changes if change == change), default=None)
+
+    def past(self, sensor: str) -> list[tuple[float, float]]:
+        """The times and values of the samples before its present reading, the oldest first."""
+        place, time = self._place[self._gauges.row[sensor]], self._gauges.time(sensor)
+        samples = zip(self._times[:, place].tolist(), self._values[:, place].tolist(), strict=True)
+        return [(t, v) for t, v in samples if t < time and v == v]
 
     def forget(self, sensor: str) -> None:
         place = self._place[self._gauges.row[sensor]]

@@ -64,6 +64,7 @@ class GroundLimit(Always):
 class GroundWarning(Slow):
     deadband: Margin = 0.3
     doubtful_delay: Duration = 6 * HOUR
+    creep: Margin = 0.3
 
 
 class FastWarming(Switchable):
@@ -80,7 +81,7 @@ class OutOfStep(Switchable):
 
 
 class ClosureOverdue(Switchable):
-    share: Margin = 0.5
+    share: Margin = 1.0
 
 
 class Deformation(Slow):
@@ -109,6 +110,13 @@ class ReturnTemperature(Switchable):
     above_peers: Positive = 2.5
     share_of_peers: Annotated[float, Field(ge=0, lt=1)] = 0.3
     deadband: Margin = 0.3
+
+
+class HeatInflow(Switchable):
+    delay: Duration = HOUR
+    more: Positive = 0.5
+    least: Positive = 0.6
+    deadband: Share = 0.3
 
 
 class LowFlow(Brief):
@@ -197,6 +205,7 @@ class Rules(Entry):
     switching: Switching = Switching()
     low_flow: LowFlow = LowFlow()
     return_temperature: ReturnTemperature = ReturnTemperature()
+    heat_inflow: HeatInflow = HeatInflow()
     supply_temperature: SupplyTemperature = SupplyTemperature()
     plant_stopped: Brief = Brief()
     circuits_failing: Together = Together()

@@ -62,6 +62,33 @@ def test_slow_warming_warns_first_and_the_breach_then_speaks_for_the_warning():
     assert (rig.standing[WARNING].severity, rig.standing[WARNING].cause) == ("warning", BREACH)
 
 
+def test_a_sensor_that_creeps_past_its_warning_is_a_notice_until_it_speeds_up():
+    rig = Rig(SITE, WIDE)
+    rig.log(2 * DAY, lambda t: {"T1": -14.5 + 0.2 * t / DAY}, every=HOUR)
+    rig.restart()
+    rig.log(2 * DAY, lambda t: {"T1": -14.1 + 0.2 * t / DAY}, every=HOUR)
+    assert {finding.condition.severity for finding in rig.findings} == {"notice"}
+    rig.log(6 * HOUR, lambda t: {"T1": -13.7 + 2 * t / DAY}, every=HOUR)
+    assert rig.standing[WARNING].severity == "warning"
+    rig.log(2 * DAY, every=HOUR)
+    assert rig.standing[WARNING].severity == "warning"
+
+
+def test_a_steady_sensor_under_a_falling_limit_is_losing_its_margin():
+    times = [START, START + 50 * DAY, START + 60 * DAY]
+    rig = Rig(SITE, Calculation("falling", {"T1": Curves(times, [-20, -20, -30], [-11, -11, -21])}))
+    rig.log(3 * DAY, {"T1": -16}, every=HOUR)
+    assert rig.standing[WARNING].severity == "warning"
+
+
+@pytest.mark.parametrize("sensor", ["", ", limit: -11, warning: -14"])
+def test_a_warning_calls_where_the_past_is_unknown_or_the_value_is_the_engineers(sensor):
+    rig = Rig(GROUND + PHASES + f"sensors: [{{id: T1, x: 4.5, y: 0{sensor}}}]", WIDE)
+    rig.log(2 * DAY if sensor else HOUR, {"T1": -14.05}, every=HOUR)
+    rig.log(2 * HOUR, {"T1": -13.95})
+    assert rig.standing[WARNING].severity == "warning"
+
+
 def test_noise_on_a_sensor_that_cannot_tell_expected_from_limit_calls_nobody():
     rig, noise = Rig(SITE, flat(expected=-3, limit=-2.9)), random.Random(1)
     rig.log(5 * DAY, lambda t: {"T1": -2.75 + noise.uniform(-0.2, 0.2)}, every=HOUR / 2)
@@ -196,8 +223,8 @@ def test_a_station_that_the_design_expects_to_differ_is_in_step():
 CLOSING = flat(expected=-6, limit=20, sections={"S1": SectionDesign(closure=START + 10 * DAY)})
 
 
-def test_closure_is_overdue_when_ground_by_the_pipes_is_unfrozen_half_as_long_again():
-    rig = Rig(SITE + SLOW, CLOSING, day=14)
+def test_closure_is_overdue_when_ground_by_the_pipes_is_unfrozen_after_twice_the_time():
+    rig = Rig(SITE + SLOW, CLOSING, day=19)
     rig.log(2 * DAY, {"T1": 1}, every=HOUR)
     rig.log(HOUR, {"T1": FAULTY})
     assert rig.events("closure_overdue") == [(24 * 60, "S1", "raised")]

@@ -9,6 +9,7 @@ from frostwall.alarms.rules.deformation import Deformation
 from frostwall.alarms.rules.design import DesignShortfall, PeriodEnding, PhaseUnconfirmed
 from frostwall.alarms.rules.fast_warming import FastWarming
 from frostwall.alarms.rules.ground import GroundLimit, GroundWarning
+from frostwall.alarms.rules.heat_inflow import HeatInflow
 from frostwall.alarms.rules.leak import Leak
 from frostwall.alarms.rules.low_flow import LowFlow
 from frostwall.alarms.rules.nitrogen import ExhaustTemperature, LowOxygen, TankLow
@@ -31,6 +32,7 @@ RULES: tuple[type[Rule], ...] = (
     ClosureOverdue,
     LowFlow,
     ReturnTemperature,
+    HeatInflow,
     SupplyTemperature,
     ExhaustTemperature,
     PlantStopped,

@@ -12,6 +12,7 @@ from frostwall.site.fields import HOUR
 from frostwall.wall_state import RESERVE_HORIZON
 
 TOGETHER = HOUR  # circuits that fail within this time of each other have one fault
+LEAST_PEERS = 3  # with the circuit itself; of two, either could be the wrong one
 
 
 class CoolingRule(Rule):

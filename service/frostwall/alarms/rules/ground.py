@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, SensorRule, Verdict, beyond
 from frostwall.alarms.scene import Scene
+from frostwall.alarms.trend import Trend
 from frostwall.curves import Source, Threshold
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
@@ -55,7 +57,7 @@ class GroundRule(SensorRule):
 class LimitRule(GroundRule):
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
-        self._began_warmer: dict[str, float] = dict(scene.memory.get(self.name, {}))
+        self._began_warmer: dict[str, float] = dict(scene.memory.get(self.name, {}).get("began_warmer", {}))
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         limited = (sensor for sensor in self.site.sensors if sensor.limit is not None)
@@ -73,8 +75,8 @@ class LimitRule(GroundRule):
                 warmer = min(max(value - section.ground_temperature, 0.0), MOST_WARMER)
                 self._began_warmer[sensor] = warmer
 
-    def memory(self) -> dict[str, float]:
-        return {sensor: warmer for sensor, warmer in self._began_warmer.items() if warmer}
+    def memory(self) -> dict[str, Any]:
+        return {"began_warmer": {sensor: warmer for sensor, warmer in self._began_warmer.items() if warmer}}
 
     def review(self, now: float) -> Iterable[str]:
         self.wake = self.scene.next_phase_start(now)
@@ -162,6 +164,28 @@ class GroundLimit(LimitRule):
 class GroundWarning(LimitRule):
     name = "ground_warning"
 
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        modelled = [name for name in self.inputs if section_of(self.site, self.site.sensors_by_id[name])]
+        self._followed = np.zeros(len(self.gauges.values), dtype=bool)
+        self._followed[self.gauges.rows_of(modelled)] = True
+        self._trend = Trend(self.gauges, modelled, DAY, scene.memory.get(self.name, {}).get("trend"))
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        self._trend.follow(rows[self._followed[rows]])
+        return super().suspects(rows)
+
+    def memory(self) -> dict[str, Any]:
+        return super().memory() | {"trend": self._trend.memory()}
+
+    def _creeps(self, sensor: str, margin: float, time: float) -> bool:
+        """Whether it has lost next to none of its margin in a day. That can wait for the morning."""
+        past, limits = self._trend.past(sensor), self.scene.limits
+        if not past or time - past[0][0] < DAY / 2:
+            return False
+        before = (limit.alarm - value if (limit := limits.at(sensor, at)) else math.inf for at, value in past)
+        return max(before) - margin <= self.site.rules.ground_warning.creep
+
     def compare(
         self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
     ) -> Verdict:
@@ -181,4 +205,6 @@ class GroundWarning(LimitRule):
         if modelled is not None and threshold.warning - modelled < tolerance:  # within the sensor's own error
             return Breach(Severity.NOTICE, facts, delay=settings.doubtful_delay)
         urgent = self.of_breach(threshold, time) is Severity.CRITICAL
+        if urgent and modelled is not None and not (standing and standing.severity is Severity.WARNING):
+            urgent = not self._creeps(sensor, threshold.alarm - value, time)
         return Breach(Severity.WARNING if urgent else Severity.NOTICE, facts)

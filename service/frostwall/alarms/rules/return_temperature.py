@@ -9,12 +9,11 @@ from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.plan import Run
 from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Verdict, beyond
-from frostwall.alarms.rules.circuits import CircuitRule
+from frostwall.alarms.rules.circuits import LEAST_PEERS, CircuitRule
 from frostwall.alarms.scene import Scene
 from frostwall.health import Key
 from frostwall.site.fields import HOUR
 
-LEAST_PEERS = 3  # with the circuit itself; of two, either could be the wrong one
 LEAST_RISE = 1.0  # K in the peers, below which "too close" is within the sensors' error
 
 

@@ -17,6 +17,7 @@ COOLING = (
     "leak",
     "low_flow",
     "return_temperature",
+    "heat_inflow",
     "exhaust_temperature",
 )
 _METRES, _KELVINS, _LONGER = 0.02, 0.1, 1.25  # deadbands

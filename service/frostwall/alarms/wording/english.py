@@ -146,6 +146,13 @@ RULES = {
         "broken inner tube.",
         {"close": "Circuit {subject}: return too close to the supply, {value}, at least {limit} expected"},
     ),
+    "heat_inflow": Text(
+        "Heat inflow",
+        "Circuit {subject} draws more heat: its brine warms by {change}, limit {limit}",
+        ("As its peers are running, {rise} would be usual.", *_UNPROVEN),
+        "Look for flowing water or another source of heat at its pipes. If it has no flow meter, check the "
+        "flow first.",
+    ),
     "supply_temperature": Text(
         "Supply temperature",
         "Supply too warm at {who}, {value}, limit {limit}",

@@ -151,6 +151,13 @@ RULES = {
         "gebrochenem Fallrohr suchen.",
         {"close": "Kreis {subject}: Rücklauf zu nah am Vorlauf, {value}, erwartet mindestens {limit}"},
     ),
+    "heat_inflow": Text(
+        "Wärmezufluss",
+        "Kreis {subject} entzieht mehr Wärme: Spreizung {change}, Grenze {limit}",
+        ("Nach den übrigen Kreisen wären {rise} üblich.", *_UNPROVEN),
+        "An seinen Rohren nach strömendem Wasser oder einer anderen Wärmequelle suchen. Ohne "
+        "Durchflussmesser zuerst den Durchfluss prüfen.",
+    ),
     "supply_temperature": Text(
         "Vorlauftemperatur",
         "Vorlauf an {who} zu warm, {value}, Grenze {limit}",

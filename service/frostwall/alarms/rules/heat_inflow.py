@@ -1,0 +1,141 @@
+"""A circuit that begins to draw more heat while its peers do not: water may have found a way to its pipes.
+
+The pipes feel the whole wall, also where no ground sensor is near.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from frostwall.alarms.arrays import Floats, Rows, pack, unpack
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.rules.circuits import LEAST_PEERS, CircuitRule
+from frostwall.alarms.scene import Scene
+from frostwall.health import Facts, Key
+from frostwall.site.fields import DAY, HOUR, Severity
+
+SAMPLE_EVERY = HOUR
+KNOWN_AFTER = 6 * HOUR
+FOLLOWS_IN = 2 * DAY
+RETUNED = 1.5  # K by which a supply has moved against the others' when its heat means something else
+LEAST_USUAL = 0.3  # K of rise, below which a ratio is the sensors' error
+FAILURES = ("low_flow", "return_temperature")
+
+
+class HeatInflow(CircuitRule):
+    """A circuit's load is its rise from supply to return, at the flow with which it was first seen."""
+
+    name = "heat_inflow"
+    outlasts = DAY
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        self._settings, circuits = scene.site.rules.heat_inflow, self.layout.circuits
+        self._returns = self.gauges.rows_of(circuits[name].return_ for name in self.names)
+        self._supplies = self.gauges.rows_of(self.layout.supply[name] for name in self.names)
+        self._meters = self.gauges.rows_of(circuits[name].flow for name in self.names)
+        # As learnt: the load, its flow, the supply against its peers', and the seconds that they rest on.
+        self._learnt = np.full((4, len(self.names)), np.nan)
+        self._usual, self._usual_flow, self._usual_apart, self._age = self._learnt
+        self._sampled = np.full(len(self.names), -np.inf)
+        unpack(scene.memory.get(self.name), self.place, [*self._learnt, self._sampled])
+        self._apart, self._due, self._peers = np.full((3, len(self.names)), np.nan)
+        self._measure(scene.now)
+
+    def subjects(self) -> Mapping[str, Sequence[str | None]]:
+        layout, found = self.layout, dict[str, Sequence[str | None]]()
+        for plant, members in layout.members.items():
+            measured = [name for name in members if layout.circuits[name].return_ and layout.supply[name]]
+            if layout.plants[plant].coolant == "brine" and len(measured) >= LEAST_PEERS:
+                found |= {name: [layout.circuits[name].return_] for name in measured}
+        return found
+
+    def suspects(self, rows: Rows) -> Iterable[str]:
+        time = min(float(self.gauges.times[rows].max()), self.scene.now)
+        self._measure(time)
+        read = self.gauges.times[self._returns]
+        for place in np.flatnonzero(np.abs(time - self._sampled) >= SAMPLE_EVERY).tolist():
+            if read[place] > time - SAMPLE_EVERY:
+                self._learn(place, time)
+        return self.chosen(self._load > self._due + self._settings.least)
+
+    def _measure(self, time: float) -> None:
+        """`_due` is the usual load, moved as the peers' have: by as many kelvin, or by the same factor."""
+        returns, supplies, flows = (
+            self.gauges.current(rows, time) for rows in (self._returns, self._supplies, self._meters)
+        )
+        self._rise, self._flow = returns - supplies, np.where(self._meters < 0, 1.0, flows)
+        self._load = self._rise * self._flow / self._usual_flow
+        for places in self.plants.values():
+            load, usual = self._load[places], self._usual[places]
+            shift = _middle(load - usual, LEAST_PEERS)
+            factor = _middle(load / np.where(usual < LEAST_USUAL, np.nan, usual), LEAST_PEERS)
+            self._due[places] = np.fmax(usual + shift, usual * factor)
+            self._peers[places] = _middle(self._rise[places], LEAST_PEERS)
+            self._apart[places] = supplies[places] - _middle(supplies[places], 1)
+
+    def _learn(self, place: int, time: float) -> None:
+        name, span = self.names[place], min(abs(time - self._sampled.item(place)), 6 * SAMPLE_EVERY)
+        excuse = self.cooling.unsettled(name, time)
+        standing = (self.name, name) in self.scene.ledger.standing
+        if not standing and (excuse is MOOT or (excuse is None and self._disturbed(name, place))):
+            self._learnt[:, place], self._sampled[place] = np.nan, time
+        elif excuse or not self._flow[place] > 0 or np.isnan(self._rise[place]):
+            return
+        elif np.isnan(self._age[place]):
+            if not standing:
+                self._learnt[:, place] = self._rise[place], self._flow[place], self._apart[place], 0.0
+                self._sampled[place] = time
+        else:
+            self._age[place] += span
+            self._sampled[place], share = time, span / (min(self._age[place], FOLLOWS_IN) + span)
+            # A fault is not learnt: the usual then only goes along with the peers'.
+            load = (self._due if name in self.scene.ledger.active[self.name] else self._load)[place]
+            self._usual[place] += share * np.nan_to_num(load - self._usual[place])
+
+    def _disturbed(self, name: str, place: int) -> bool:
+        """After a stop of its own, or at another temperature, it draws more for days with good reason."""
+        failed = any(name in self.scene.ledger.active[rule] for rule in FAILURES)
+        retuned = abs(self._apart[place] - self._usual_apart[place]) > RETUNED
+        return bool(failed or retuned or self.cooling.still[self._meters[place]])
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+        place, settings = self.place[subject], self._settings
+        if excuse := self.cooling.unsettled(subject, time):
+            return excuse
+        if self._disturbed(subject, place) and (not standing or self.cooling.still[self._meters[place]]):
+            return EXCUSED
+        rise, load, due = (values.item(place) for values in (self._rise, self._load, self._due))
+        if standing and np.isnan(self._age[place]):  # what was learnt may have been lost in a restart
+            limit = standing.facts.get("limit")
+            return WELL if isinstance(limit, float) and rise <= limit else UNKNOWN
+        if np.isnan(load - due) or self._age[place] < KNOWN_AFTER or not self._flow[place] > 0:
+            return UNKNOWN
+        at_this_flow = self._usual_flow.item(place) / self._flow.item(place)
+        usual, allowed = due * at_this_flow, max(settings.more * due, settings.least) * at_this_flow
+        # A weak circuit that has been mended only comes up to its peers.
+        limit = max(usual + allowed, self._peers.item(place) + settings.least / 2)
+        if not beyond(rise, limit, settings.deadband * min(allowed, settings.least), standing):
+            return WELL
+        sensor = self.layout.circuits[subject].return_
+        facts: Facts = {"sensor": sensor, "change": rise, "rise": usual, "limit": limit}
+        return Breach(Severity.WARNING if self.scene.bearing(time) else Severity.NOTICE, facts)
+
+    def causes(self, subject: str) -> Iterator[Key]:
+        plant = self.layout.plant
+        yield from ((rule, subject) for rule in FAILURES if (rule, subject) in self.scene.ledger.standing)
+        yield from self.first_alike(subject, lambda other: plant[other] is plant[subject], 2 * DAY)
+
+    def context(self, subject: str) -> Facts:
+        return {"unproven": self.layout.pipes[subject]}
+
+    def memory(self) -> Any:
+        return pack(self.names, [*self._learnt, self._sampled]) if self.names else None
+
+
+def _middle(values: Floats, least: int) -> float:
+    known = [value for value in values.tolist() if value == value]
+    return median(known) if len(known) >= least else np.nan
