@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from frostwall.simulator import write_logger_file
+from frostwall.simulator import BlockedCircuit, write_logger_file
 from tests.predict.assess.ring import SITE, TEXT, day, readings, virtual
 
 
@@ -26,6 +26,13 @@ def test_json_gives_the_wall_at_the_end_of_the_file(assess):
         "2027-01-13T00:00:00+00:00",
         True,
     )
+
+
+def test_a_failed_circuit_is_named_above_the_figures(assess):
+    blocked = readings(0, 2, BlockedCircuit("C1", start=day(1.5)))
+    assert assess(blocked).out.startswith("UNPROVEN")
+    assert json.loads(assess(blocked, "--json").out)["unproven_by"] == [{"rule": "low_flow", "subject": "C1"}]
+    assert json.loads(assess(readings(0, 1), "--json").out)["unproven_by"] == []
 
 
 def test_people_are_told_when_the_wall_will_be_ready(assess):

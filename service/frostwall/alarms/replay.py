@@ -7,9 +7,11 @@ from itertools import pairwise
 from operator import attrgetter
 from statistics import median
 
-from frostwall.alarms.conditions import Finding
+from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.alarms.engine import Engine
 from frostwall.alarms.gauges import MISSED
+from frostwall.alarms.layout import CIRCUIT_FAILURES, PLANT_FAILURES
+from frostwall.health import Key
 from frostwall.limits import Limits
 from frostwall.readings import Reading
 from frostwall.site import Site
@@ -34,6 +36,18 @@ def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Fin
         for finding in engine.step(now := due):
             if finding.condition.key in running:
                 yield finding
+
+
+def failed_cooling(site: Site, batches: Iterable[Sequence[Reading]]) -> list[Condition]:
+    """The alarms that leave the wall unproven at the end. Leaked brine stays, so any leak counts."""
+    found: dict[Key, Condition] = {}
+    for finding in replay(Limits(site), batches) if site.circuits or site.plants else ():
+        condition = finding.condition
+        if finding.event in (Event.CLEARED, Event.WITHDRAWN) and condition.rule != "leak":
+            found.pop(condition.key, None)
+        elif condition.rule in (*CIRCUIT_FAILURES, *PLANT_FAILURES):
+            found[condition.key] = condition
+    return [condition for condition in found.values() if condition.cause not in found]
 
 
 def _rows(batches: Iterable[Sequence[Reading]]) -> Iterator[list[Reading]]:

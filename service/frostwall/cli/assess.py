@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from frostwall.errors import BadInput
 from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Interval, WallState
 
 if TYPE_CHECKING:
+    from frostwall.alarms.conditions import Condition
     from frostwall.site import Site
     from frostwall.site.creep import StandTime
 
@@ -46,6 +47,7 @@ def assess(
     encoding: Encoding = None,
 ) -> None:
     """Fit the model to a logger file, and show the wall at the file's end."""
+    from frostwall.alarms.replay import failed_cooling
     from frostwall.collect.files import FileReadings, Options
     from frostwall.predict.assess.record import from_readings
     from frostwall.predict.assess.setup import setups_of
@@ -54,7 +56,8 @@ def assess(
     site = site_as_planned(site_file, data)
     if not (setups := setups_of(site)):
         raise BadInput(f"{site_file} has no wall to assess. Give it a section with a `wall`.")
-    source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
+    options = Options(date_order, zone, repeated_hour, decimal, sheet, encoding)
+    source = FileReadings(file, site, options)
     records = from_readings(setups, (reading for batch in source.batches() for reading in batch))
     if not 0 < (end := max(record.end for record in records)) <= LONGEST_DAYS * 86400:
         raise BadInput(
@@ -70,10 +73,14 @@ def assess(
     with progress("fitting the model") as show, Runner(None) as runner:
         found = {state.section: state for state in checked(runner.run(jobs, show))}
     states = [found.get(setup.section) or WallState(setup.section, site.start + end) for setup in setups]
+    failures = failed_cooling(site, FileReadings(file, site, options).batches(in_time_order=True))
     if as_json:
-        print(json.dumps({"sections": {state.section: _plain(site, state) for state in states}}))
+        sections = {state.section: _plain(site, state) for state in states}
+        unproven = [{"rule": failure.rule, "subject": failure.subject} for failure in failures]
+        print(json.dumps({"sections": sections, "unproven_by": unproven}))
     else:
-        print("\n\n".join("\n".join(_lines(site, state)) for state in states))
+        blocks = [_doubts(site, failures), *(_lines(site, state) for state in states)]
+        print("\n\n".join(filter(None, map("\n".join, blocks))))
     for remark in source.remarks():
         print(remark, file=sys.stderr)
 
@@ -104,6 +111,15 @@ def _plain(site: "Site", state: WallState) -> dict[str, Any]:
             for sensor, forecast in state.forecasts.items()
         },
     }
+
+
+def _doubts(site: "Site", failures: Sequence["Condition"]) -> Iterator[str]:
+    from frostwall.alarms.wording import describe
+
+    if failures:
+        yield "UNPROVEN: the wall may be worse than the figures below, where no sensor sees it."
+    for failure in failures:
+        yield f"  {describe(failure, site, 'en').headline} (since {when(site, failure.since)})"
 
 
 def _lines(site: "Site", state: WallState) -> Iterator[str]:
