@@ -9,54 +9,43 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
+from frostwall.alarms.layout import unproven_pipes
 from frostwall.limits import Limits
-from frostwall.predict.assess.assessment import conclude
-from frostwall.predict.assess.record import from_readings
-from frostwall.predict.assess.setup import setups_of
-from frostwall.predict.assess.track import Tracker
 from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate
 from frostwall.site.fields import HOUR
 from tests.benchmarks.scenarios import shaft
-from tests.benchmarks.scenarios.watch import EVERY, WAYS, Watch
+from tests.benchmarks.scenarios.watch import EVERY, EVERYTHING, WAYS, Watch
 
 SITE = shaft.site()
-WATCHED, ONLY_ASSESSED = 4, 10  # grounds
+GROUNDS, WITH_FAULTS = 16, 6
 BEFORE_DIGGING, AFTER_DIGGING = 21, 30  # days
 
 
 class Outcome(NamedTuple):
     calls: dict  # by way of watching
     states: list  # each with the true wall
+    unproven: bool  # at the end
 
 
 def outcome(watch):
-    return Outcome({way: each.calls for way, each in watch.ways.items()}, watch.states)
+    unproven = unproven_pipes(SITE, watch.ways[EVERYTHING].engine.conditions())
+    return Outcome({way: each.calls for way, each in watch.ways.items()}, watch.states, bool(unproven))
 
 
-def watched(seed):
+def watched(seed, with_faults):
     """The healthy run, and for each fault its run and when the true wall missed its requirement."""
     site, true = SITE, shaft.virtual(SITE, seed)
     limits = Limits(site, calculate(site, default_folder()))
     before, last = Watch(limits).run(true, shaft.FAULT_DAY - 1 / 48), shaft.FAULT_DAY + shaft.WATCHED_DAYS
     faulty = {}
-    for name, fault in shaft.faults(site, seed).items():
+    for name, fault in shaft.faults(site, seed).items() if with_faults else ():
         virtual = shaft.virtual(site, seed, [fault])
         lost = virtual.requirement_lost(fault.start, site.time_of(last), EVERY)
         faulty[name] = outcome(before.fork().run(virtual, last)), lost
     if lost := true.requirement_lost(site.start, site.time_of(shaft.LAST_DAY)):
         print(f"seed {seed}: the wall is short on day {site.day_of(lost):.1f} without any fault")
     return outcome(before.run(true, shaft.LAST_DAY)), faulty
-
-
-def only_assessed(seed):
-    site, virtual, (setup,) = SITE, shaft.virtual(SITE, seed), setups_of(SITE)
-    tracker, states, since = Tracker(setup), [], site.start
-    for until in map(site.time_of, (BEFORE_DIGGING, AFTER_DIGGING)):
-        tracker.follow(*from_readings([setup], virtual.readings(since, until, 2 * HOUR)), lambda share: None)
-        states.append((conclude(tracker, circuits=0)[0], virtual.walls(until)["S1"]))
-        since = until
-    return states
 
 
 def first_call(healthy, faulty, way):
@@ -85,12 +74,16 @@ def print_false_calls(runs):
     months = len(runs) * shaft.LAST_DAY / 30
     print(f"\nFalse calls in {months:.1f} healthy months, with on-off cooling (target: under 1 a month):")
     for way in WAYS:
-        calls = [(SITE.day_of(at), *key) for healthy, _ in runs for at, *key in healthy.calls[way]]
-        named = ", ".join(f"{rule} {subject} day {day:.0f}" for day, rule, subject in calls)
+        calls = [
+            f"{rule} {subject} day {SITE.day_of(at):.0f} in ground {number}"
+            for number, (healthy, _) in enumerate(runs, 1)
+            for at, rule, subject in healthy.calls[way]
+        ]
+        named = ", ".join(calls)
         print(f"  {way}: {len(calls) / months:.1f} a month" + (f" ({named})" if calls else ""))
 
 
-def print_accuracy(title, cases):
+def print_accuracy(title, cases, unproven=0):
     given = [(state, true) for state, true in cases if state.thickness]
     line = f"  {title}: {len(given)} of {len(cases)} with figures"
     if given:
@@ -108,25 +101,23 @@ def print_accuracy(title, cases):
             f" (median {statistics.median(errors):+.1%}, {min(errors):+.1%} to {max(errors):+.1%}),"
             f" inside its interval in {inside[0]}; mean temperature inside in {inside[1]}"
         )
-    print(line)
+    print(line + (f"; pipes marked unproven in {unproven}" if unproven else ""))
 
 
 def simulate(first_seed):
     calculate(SITE, default_folder())  # once, for all workers
-    seeds = range(first_seed, first_seed + WATCHED + ONLY_ASSESSED)
-    with ProcessPoolExecutor(WATCHED) as pool:
-        runs, others = pool.map(watched, seeds[:WATCHED]), pool.map(only_assessed, seeds[WATCHED:])
-        return list(runs), list(others)
+    seeds = range(first_seed, first_seed + GROUNDS)
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(watched, seeds, [index < WITH_FAULTS for index in range(GROUNDS)]))
 
 
-def main(first_seed=21):
-    runs, others = simulate(first_seed)
+def main(first_seed=101):
+    runs = simulate(first_seed)
     print("All results are simulated.")
-    print_faults(runs)
+    print_faults(runs[:WITH_FAULTS])
     print_false_calls(runs)
     print("\nThe assessed wall (targets: thickness within 5 %, and inside its interval nine times in ten):")
     states = [case for healthy, _ in runs for case in healthy.states]
-    states += [case for cases in others for case in cases]
     for title, day in (
         ("just closed", 8),
         ("before digging", BEFORE_DIGGING),
@@ -136,7 +127,8 @@ def main(first_seed=21):
         cases = [case for case in states if case[1].time == SITE.time_of(day)]
         print_accuracy(f"healthy, {title} (day {day})", cases)
     for name in runs[0][1]:
-        print_accuracy(name, [faulty[name][0].states[-1] for _, faulty in runs])
+        ends = [faulty[name][0] for _, faulty in runs[:WITH_FAULTS]]
+        print_accuracy(name, [end.states[-1] for end in ends], sum(end.unproven for end in ends))
     print(f"\n{sum(os.times()[:4]):.0f} s of CPU")
 
 
