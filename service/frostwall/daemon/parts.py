@@ -10,7 +10,7 @@ from pathlib import Path
 
 from frostwall.clock import Clock
 from frostwall.collect.intake import Intake
-from frostwall.daemon import limit_journal, systemd
+from frostwall.daemon import limit_journal, memory, systemd
 from frostwall.daemon.clock_watch import ClockWatch
 from frostwall.daemon.collectors import Collectors
 from frostwall.daemon.judge import Judge
@@ -91,6 +91,7 @@ class Daemon:
             "housekeeping": Housekeeping(db, clock, health, lambda: self._limits.site).run,
             "report": Mailer(db, self._press, clock, health).run,
             "web": self._web.run,
+            "memory": partial(memory.give_back, clock),
             "watchdog": partial(systemd.feed_watchdog, health),
         }
         for name, run in parts.items():
