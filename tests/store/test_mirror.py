@@ -18,6 +18,7 @@ from frostwall.store import journal, readings, wall_states
 from frostwall.store.mirror import Mirror, cursor, history
 from frostwall.store.mirror.unavailable import Unavailable
 from frostwall.wall_state import Interval, WallState
+from tests.alarms.rig import GROUND, PHASES, flat
 from tests.support.clock import ManualClock
 from tests.support.influx import Influx, catch_up
 from tests.support.servers import wait_for
@@ -133,6 +134,22 @@ def test_silence_a_stalled_part_and_a_retained_message_never_read_as_all_well(ri
     rig.clock.time += DAY
     readings.add(rig.db, [Reading("T1", rig.clock.time, -9.0, Quality.RETAINED)])
     assert verdict() == 2
+
+
+def test_a_bearing_wall_without_a_current_assessment_never_reads_as_all_well(rig):
+    influx = rig.limits.site.influxdb
+    site = parse_site(f"name: Test\n{GROUND}{PHASES}sensors: [{{id: T1, x: 4.5, y: 0}}]").as_planned()
+    rig.limits = Limits(site.replaced(name=rig.name, influxdb=influx), flat(expected=-20, limit=-11))
+
+    def verdict(later, assessed):
+        rig.clock.time += later
+        readings.add(rig.db, [Reading("T1", rig.clock.time, -20.0)])
+        wall_states.save(rig.db, [WallState("S1", rig.clock.time)] if assessed else [])
+        rig.sync()
+        return rig.column("verdict", "status")[-1]
+
+    rig.clock.time = site.time_of(50)
+    assert [verdict(10, False), verdict(10, True), verdict(DAY / 2, False)] == [2, 0, 2]
 
 
 @pytest.mark.parametrize("name", ['a b,c=d "e" ü', "x value=1 1", "back\\", "slash\\, y=2", "'; DROP"])

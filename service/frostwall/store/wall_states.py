@@ -8,9 +8,13 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from frostwall.store import notes
+from frostwall.site import Site
+from frostwall.site.fields import HOUR
+from frostwall.store import notes, readings
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
+
+_INTERVAL = HOUR  # an assessment takes in the readings up to the end of theirs
 
 
 def save(db: Database, states: Iterable[WallState]) -> None:
@@ -46,6 +50,24 @@ def at(db: Database, section: str, time: float) -> WallState | None:
         query = "SELECT json FROM wall_states WHERE section = ? AND time <= ? ORDER BY time DESC LIMIT 1"
         row = connection.execute(query, (section, time)).fetchone()
     return _state(row[0]) if row else None
+
+
+def overdue(db: Database, site: Site, now: float) -> list[str]:
+    """The sections that bear and have no state, or whose last is out of date though readings came since."""
+
+    def lacks(section: str) -> bool:
+        # In looking back, the one that these readings are about to give counts already.
+        state = at(db, section, now + _INTERVAL)
+        if state is None:
+            return any(phase.bearing for phase in site.phases_in_question(now))
+        if state.fresh(now):
+            return False
+        newest = readings.latest(db, list(site.layout.probes[section]), now).values()
+        return any(reading.time > state.time + _INTERVAL for reading in newest)
+
+    if not site.phases or now < site.start or not site.has_limits_at(now):
+        return []
+    return [section.id for section in site.sections if section.wall and lacks(section.id)]
 
 
 def history(db: Database, section: str, start: float = -math.inf, end: float = math.inf) -> list[WallState]:

@@ -12,7 +12,7 @@ from frostwall.limits import Limits
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import MINUTE, Severity
-from frostwall.store import alarms, readings
+from frostwall.store import alarms, readings, wall_states
 from frostwall.store.database import Database
 from frostwall.store.mirror.cursor import site_tag
 from frostwall.store.mirror.history import limit_fields
@@ -112,7 +112,9 @@ class Present:
         doubtful = {SensorState.WARNING, SensorState.BEYOND_LIMIT}.intersection(states)
         if Severity.CRITICAL in severities:
             verdict = Verdict.ACT_NOW
-        elif stalled or lost == len(states) or awaits_model(limits):
+        elif (
+            stalled or lost == len(states) or awaits_model(limits) or wall_states.overdue(self._db, site, now)
+        ):
             verdict = Verdict.CANNOT_TELL
         elif Severity.WARNING in severities or lost or doubtful or problems:
             verdict = Verdict.ATTENTION

@@ -14,7 +14,7 @@ from frostwall.store import wall_states
 from frostwall.store.alarms import all_open
 from frostwall.web.snapshot import Snapshot
 from frostwall.web.views.sensors import SensorView, Status, of_all
-from frostwall.web.views.wall_doubts import assessment_overdue, falls_short
+from frostwall.web.views.wall_doubts import falls_short
 from frostwall.web.views.waterfront import of_waterfront
 
 _SET_ASIDE = (State.SHELVED, State.OUT_OF_SERVICE)
@@ -108,7 +108,7 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         Why.NO_LIMITS: [] if needed or shot.obstacles else [shot.site.name],
         Why.UNWATCHED_SECTIONS: unwatched,
         Why.UNASSESSED_SECTIONS: [
-            w.id for w in walls if w.id not in unwatched and assessment_overdue(shot, w)
+            name for name in wall_states.overdue(shot.db, shot.site, shot.now) if name not in unwatched
         ],
         Why.CANNOT_BE_JUDGED: front.unjudged,
         Why.BEYOND_LIMIT: [name for name in breached if name not in alarmed],

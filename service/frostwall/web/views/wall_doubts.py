@@ -3,17 +3,14 @@
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.layout import CIRCUIT_FAILURES, PLANT_FAILURES, unproven_pipes
 from frostwall.site import Site
-from frostwall.site.fields import HOUR
 from frostwall.site.pipes import pipes_at
 from frostwall.site.sections import Requirement, Section, section_at
-from frostwall.store import readings, wall_states
 from frostwall.wall_state import WallState
 from frostwall.web.snapshot import Snapshot
 
 _COOLING = (*PLANT_FAILURES, *CIRCUIT_FAILURES)
 _GROUND = ("ground_limit", "fast_warming", "deformation", "out_of_step", "ground_warning")
 _RULES = (*_COOLING, "closure_overdue", *_GROUND)
-_INTERVAL = HOUR  # an assessment takes in the readings up to the end of theirs
 
 
 def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list[str]]:
@@ -47,18 +44,6 @@ def falls_short(shot: Snapshot, section: Section, state: WallState) -> bool:
         or (thickness is not None and needed.thickness is not None and thickness.best < needed.thickness)
         or (mean is not None and needed.mean_temperature is not None and mean.best > needed.mean_temperature)
     )
-
-
-def assessment_overdue(shot: Snapshot, section: Section) -> bool:
-    """Whether a bearing wall has none, or the last is out of date although readings have come since."""
-    # In looking back, the one that these readings are about to give counts already.
-    state = wall_states.at(shot.db, section.id, shot.now + _INTERVAL)
-    if state is None:
-        return _bears(shot)
-    if state.fresh(shot.now):
-        return False
-    latest = readings.latest(shot.db, list(shot.site.layout.probes[section.id]), shot.now)
-    return any(reading.time > state.time + _INTERVAL for reading in latest.values())
 
 
 def _bears(shot: Snapshot) -> bool:
