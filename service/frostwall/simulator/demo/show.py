@@ -12,7 +12,7 @@ from time import time
 from frostwall.clock import Clock, FastClock
 from frostwall.predict.calculation import calculate
 from frostwall.simulator import VirtualSite
-from frostwall.simulator.demo.history import fill_record
+from frostwall.simulator.demo.history import assess_record, fill_record
 from frostwall.simulator.demo.listeners import phone
 from frostwall.simulator.demo.story import FIRST_DAY, SCAN_EVERY, SPEED, Story
 from frostwall.simulator.demo.terminal import Terminal
@@ -42,6 +42,8 @@ def show(folder: Path, watch: Watch, seconds: float | None) -> None:
         virtual = story.virtual(site)
         with terminal.progress(f"Simulating the first {FIRST_DAY} days of freezing") as progress:
             fill_record(virtual, folder, story.start, progress)
+        with terminal.progress("Assessing the wall") as progress:
+            assess_record(site, folder, story.start, progress)
         terminal.say(
             f"Day {FIRST_DAY}: the shaft is being dug. Time runs {SPEED:g} times faster than life.\n"
             f"{len(site.sensors)} sensors report over Modbus TCP ({plc}) and MQTT ({gateway})."
