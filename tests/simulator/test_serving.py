@@ -92,7 +92,7 @@ async def test_the_collector_gets_the_values_that_were_simulated(line):
             complete.set()
 
     async with served(simulated, clock):
-        polling = asyncio.create_task(BusPoller(site.modbus[0], site, accept, clock, Health(clock)).run())
+        polling = asyncio.create_task(BusPoller(site.modbus[0], accept, clock, Health(clock)).run())
         await asyncio.wait_for(complete.wait(), 60)
         polling.cancel()
         await asyncio.wait([polling])

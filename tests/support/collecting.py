@@ -49,7 +49,7 @@ async def collecting(site, db, accept=None):
     """`accept(intake, readings)` may stand between the collectors and the intake."""
     run = Collecting(site, db)
     hand_in = (lambda new: accept(run.intake, new)) if accept else run.intake.accept
-    parts = [BusPoller(bus, site, hand_in, run.clock, run.health) for bus in site.modbus]
+    parts = [BusPoller(bus, hand_in, run.clock, run.health) for bus in site.modbus]
     parts += [Subscriber(broker, site, hand_in, run.clock, run.health, db.folder) for broker in site.mqtt]
     run.tasks = [asyncio.create_task(part.run()) for part in parts]
     try:

@@ -18,7 +18,8 @@ app = typer.Typer()
 
 _PANEL = "Where the file does not say"
 LoggerPath = Annotated[
-    Path, typer.Argument(metavar="FILE", help="A logger's CSV, TSV, text or xlsx file.", show_default=False)
+    Path,
+    typer.Argument(metavar="FILE", help="A logger's CSV, TSV, text or spreadsheet file.", show_default=False),
 ]
 DateOrder = Annotated[
     Literal["dmy", "mdy", "ymd"] | None,

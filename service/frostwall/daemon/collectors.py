@@ -44,7 +44,7 @@ class Collectors:
         if isinstance(source, Bus):
             from frostwall.collect.modbus import BusPoller
 
-            return BusPoller(source, site, self._accept, self._clock, self._health).run
+            return BusPoller(source, self._accept, self._clock, self._health).run
         if isinstance(source, Broker):
             from frostwall.collect.mqtt import Subscriber
 

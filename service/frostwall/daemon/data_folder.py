@@ -53,8 +53,7 @@ def _remove_uploads(folder: Path) -> None:
     """Those that a crash left half imported. Their senders were never told that they had arrived."""
     for upload in folder.glob("upload-????????"):
         with suppress(OSError):
-            for name in ("file", "file.xlsx"):
-                (upload / name).unlink(missing_ok=True)
+            (upload / "file").unlink(missing_ok=True)
             upload.rmdir()
 
 

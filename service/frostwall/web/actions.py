@@ -83,7 +83,7 @@ async def upload(live: Live, content: AsyncIterable[bytes], name: str, options: 
     # In the record's folder, since a hardened service may have little other room.
     try:
         with tempfile.TemporaryDirectory(prefix="upload-", dir=live.db.folder) as folder:
-            path = Path(folder, "file.xlsx" if name.lower().endswith(".xlsx") else "file")
+            path = Path(folder, "file")
             with await asyncio.to_thread(path.open, "wb") as file:
                 async for chunk in content:
                     await asyncio.to_thread(file.write, chunk)

@@ -12,7 +12,6 @@ from frostwall.collect.modbus.values import convert, raw_value
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.readings import Accept, Reading
-from frostwall.site import Site
 from frostwall.site.modbus import Bus
 
 RETRY = 2.0  # real seconds between calls to whatever does not answer, however long `every` is
@@ -22,7 +21,7 @@ HAND_IN_COUNT = 1000
 
 
 class BusPoller:
-    def __init__(self, bus: Bus, site: Site, accept: Accept, clock: Clock, health: Health) -> None:
+    def __init__(self, bus: Bus, accept: Accept, clock: Clock, health: Health) -> None:
         self._bus, self._accept, self._clock, self._health = bus, accept, clock, health
         self._master = Master(bus)
         self._readers = [DeviceReader(device, self._master, self._beat) for device in bus.devices]

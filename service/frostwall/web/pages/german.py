@@ -154,7 +154,7 @@ _PAGES = {
     "Be on site by": "Vor Ort sein bis",
     "Beyond the limit, delay running": "Über dem Grenzwert, Verzögerung läuft",
     "By": "Von",
-    "CSV, TSV or xlsx, up to 100 MB": "CSV, TSV oder xlsx, bis 100 MB",
+    "CSV, TSV, xlsx, xls or ods, up to 100 MB": "CSV, TSV, xlsx, xls oder ods, bis 100 MB",
     "Cannot tell": "Keine Aussage möglich",
     "Chain {name}": "Messkette {name}",
     "Chains": "Messketten",
