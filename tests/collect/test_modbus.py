@@ -128,7 +128,7 @@ async def test_a_thermistor_string_is_told_to_measure_and_read_in_ohms(db, plc, 
 async def test_a_refused_trigger_gives_no_stale_value(db, plc):
     site = site_with(f"tcp: {plc.address}", "a", THERMISTOR_STRING, "measure: {address: 9000},")
     async with collecting(site, db) as run:
-        assert "measure at 9000" in await run.until(lambda: run.fault("bad_data", "bus"))
+        assert "measure at 9000" in await run.until(lambda: run.fault("bus_down", "bus"))
     assert not run.judged
 
 

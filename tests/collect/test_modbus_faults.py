@@ -90,6 +90,29 @@ async def test_a_gateways_word_that_a_device_is_missing_counts_as_silence(db):
             await run.until(lambda: "gateway gets no answer" in (run.fault("bus_down", "bus/1") or ""))
 
 
+@pytest.mark.parametrize("code", [2, 4, 6])
+async def test_a_device_that_refuses_everything_is_as_down_as_a_silent_one(db, code):
+    async with Gateway(tcp=True) as gateway:
+        gateway.fate = lambda unit, *_: code if unit == 1 else "answer"
+        async with collecting(site_on(gateway, units=(1, 2)), db) as run:
+            await run.until(lambda: len(run.values("2.20")) >= 5)
+            assert f"gives no value (holding 0: exception {code}" in run.fault("bus_down", "bus/1")
+            assert not run.fault("bad_data", "bus")  # one fault, one call
+            gateway.fate = in_turn()
+            await run.until(lambda: run.values("1.20") and run.well("bus/1"))
+    assert_each_has_its_own(run)
+
+
+async def test_a_device_that_refused_while_starting_is_picked_up_long_before_the_next_round(db, monkeypatch):
+    monkeypatch.setattr(poller, "RETRY", 0.05)
+    async with Gateway(tcp=True) as gateway:
+        gateway.fate = lambda *_: 4
+        async with collecting(site_on(gateway, bus="every: 1h, timeout: 30s"), db) as run:
+            assert "no device gives a value" in await run.until(lambda: run.fault("bus_down", "bus"))
+            gateway.fate = in_turn()
+            await run.until(lambda: run.judged and run.well("bus"))
+
+
 async def test_an_address_that_is_never_answered_does_not_cost_those_behind_it(db):
     async with Gateway() as gateway:
         gateway.fate = lambda _, address, __: "drop" if address == 0 else "answer"

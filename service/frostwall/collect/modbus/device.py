@@ -34,7 +34,8 @@ class Round:
 class DeviceReader:
     def __init__(self, device: Device, master: Master, beat: Callable[[], None] = lambda: None) -> None:
         self.device = device
-        self.silence: str | None = None  # why it gave no answer in its last round
+        self.silence: str | None = None  # why it gave no value in its last round
+        self.answers = False  # in that round, if only to refuse
         self._master, self._beat = master, beat
         self._blocks = requests.plan(device)
         self._planned = time.monotonic()
@@ -46,7 +47,10 @@ class DeviceReader:
         result = Round()
         if await self._measure(result):
             await self._read_blocks(result)
-        self.silence = result.failures[0].text if result.failures and not result.answered else None
+        # One that only refuses leaves its sensors as blind as one that says nothing.
+        lasting = not result.answered or self.silence or any(failure.lasting for failure in result.failures)
+        self.silence = result.failures[0].text if result.failures and not result.values and lasting else None
+        self.answers = result.answered
         return result
 
     async def _measure(self, result: Round) -> bool:

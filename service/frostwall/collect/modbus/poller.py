@@ -83,7 +83,7 @@ class BusPoller:
         ]
         unit = reader.device.unit
         self._unread.pop(unit, None)
-        if result.answered and (lasting := [failure for failure in result.failures if failure.lasting]):
+        if result.values and (lasting := [failure for failure in result.failures if failure.lasting]):
             self._unread[unit] = f"unit {unit}, {lasting[0].text}; {lasting[0].points[0].sensor} is not read"
         if len(self._readings) >= HAND_IN_COUNT or time.monotonic() - self._handed_in > HAND_IN_AFTER:
             await self._hand_in()
@@ -100,12 +100,14 @@ class BusPoller:
         if all(reader.silence for reader in self._readers):
             # A converter that lost power leaves a connection that looks open and never answers again.
             self._master.close()
-            self._health.fail("bus_down", bus.id, f"no device answers on {bus.place} ({asked[0].silence})")
+            does = "gives a value" if any(reader.answers for reader in self._readers) else "answers"
+            self._health.fail("bus_down", bus.id, f"no device {does} on {bus.place} ({asked[0].silence})")
             return
         self._health.recover("bus_down", bus.id)
         for reader in asked:
             if reader.silence:
-                detail = f"unit {reader.device.unit} on {bus.place} is silent ({reader.silence})"
+                state = "gives no value" if reader.answers else "is silent"
+                detail = f"unit {reader.device.unit} on {bus.place} {state} ({reader.silence})"
                 self._health.fail("bus_down", bus.subject(reader.device), detail)
             else:
                 self._health.recover("bus_down", bus.subject(reader.device))
