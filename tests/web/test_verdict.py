@@ -44,6 +44,12 @@ def test_a_dead_bus_or_a_stalled_daemon_shows_before_any_alarm_does(web):
     assert web.http.get("/healthz").status_code == 503
 
 
+def test_a_source_that_is_not_understood_shows_before_its_alarm_does(web):
+    web.health.fail("bad_data", "gateway", "'site/T1': T1: 'ERR' is not a number")
+    assert verdict(web) == ("attention", {"not_understood": ["gateway"]})
+    assert "Daten unverständlich" in web.http.get("/?language=de").text
+
+
 def test_a_breach_is_act_now_even_when_acknowledged_and_beside_a_blind_sensor(web):
     web.push({"T1": -3, "T2": -999})
     web.http.post("/api/v1/alarms/1/acknowledge", json={"by": "engineer"}).raise_for_status()

@@ -169,6 +169,7 @@ _PAGES = {
     "Confirm the start": "Beginn bestätigen",
     "Critical alarms": "Kritische Alarme",
     "Daily report": "Tagesbericht",
+    "Data not understood": "Daten unverständlich",
     "Day": "Tag",
     "Day (empty: yesterday)": "Tag (leer: gestern)",
     "Download the PDF": "PDF herunterladen",

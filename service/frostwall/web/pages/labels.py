@@ -21,6 +21,7 @@ REASONS = {
     Why.CANNOT_BE_JUDGED: "Ice too cold to be judged",
     Why.BEYOND_LIMIT: "Beyond the limit, delay running",
     Why.DOUBTFUL_SECTIONS: "Walls assessed as short or unexplained",
+    Why.NOT_UNDERSTOOD: "Data not understood",
     Why.OTHER_ALARMS: "Warnings and notices",
     Why.SET_ASIDE: "Shelved or out of service",
     Why.UNANSWERED: "Ended, not acknowledged",

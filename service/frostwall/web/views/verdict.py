@@ -43,6 +43,7 @@ class Why(StrEnum):
     CANNOT_BE_JUDGED = "cannot_be_judged"
     BEYOND_LIMIT = "beyond_limit"
     DOUBTFUL_SECTIONS = "doubtful_sections"
+    NOT_UNDERSTOOD = "not_understood"
     OTHER_ALARMS = "other_alarms"
     SET_ASIDE = "set_aside"
     UNANSWERED = "unanswered"
@@ -115,6 +116,7 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         Why.DOUBTFUL_SECTIONS: [
             wall.id for wall in walls if wall.id not in alarmed and _doubtful(shot, wall)
         ],
+        Why.NOT_UNDERSTOOD: [f.subject for f in faults if f.rule == "bad_data" and f.subject not in alarmed],
         Why.OTHER_ALARMS: [c.subject for c in standing if c.severity is not Severity.CRITICAL],
         Why.SET_ASIDE: [alarm.condition.subject for alarm in aside],
         Why.UNANSWERED: [alarm.condition.subject for alarm in alarms if alarm.state is State.RETURNED],
