@@ -165,6 +165,26 @@ async def test_a_channel_that_never_answers_times_out(db, hanging):
         }
 
 
+@pytest.mark.parametrize(("query", "outcome"), [("", "sent"), ("?rto=0.05", "waiting")])
+async def test_a_slow_service_has_the_channels_timeout_unless_its_url_says_otherwise(
+    db, monkeypatch, query, outcome
+):
+    async def answer_slowly(reader, writer):
+        await reader.readuntil(b"}")
+        await (reader.read() if query else asyncio.sleep(0.3))
+        writer.write(b"HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")
+        writer.close()
+
+    monkeypatch.setattr("apprise.URLBase.socket_read_timeout", 0.05)  # in place of its 4 s
+    async with await asyncio.start_server(answer_slowly, "127.0.0.1", 0) as server:
+        office = Office(db, people(f"json://127.0.0.1:{server.sockets[0].getsockname()[1]}{query}"))
+        office.raised()
+        async with office.delivering():
+            (item,) = await until(lambda: [item for item in outbox.deliveries(db) if item.attempts])
+    assert item.status == outcome
+    assert "no answer within" not in item.detail
+
+
 async def test_bad_urls_are_loud_at_start_and_no_secret_reaches_a_log_or_the_record(db, caplog):
     caplog.set_level(logging.DEBUG)
     closed = f"127.0.0.1:{free_port()}"

@@ -5,7 +5,7 @@ import pytest
 from frostwall.alarms.lifecycle.alarm import State
 from frostwall.errors import BadInput
 from frostwall.store import alarms
-from tests.support.paging import DAY, HOUR, MINUTE, calls, condition
+from tests.support.paging import DAY, HOUR, MINUTE, PEOPLE, STEPS, Office, calls, condition
 
 BUS = ("bus_down", "plc")
 
@@ -167,6 +167,28 @@ def test_a_flood_of_warnings_is_gathered_but_a_critical_alarm_is_never_held_back
     sent += [told for told in office.told() if told.person == "engineer"]
     assert sent[-1].message.first_line.startswith("CRITICAL: T2")
     assert all(any(f"W{number}x" in told.message.text for told in sent) for number in range(150))
+
+
+def test_in_a_flood_nobody_is_woken_before_the_step_ahead_has_had_its_chance(db):
+    office = Office(db, PEOPLE + STEPS.replace("20m", "4m"))
+    for number in range(10):
+        alarm = office.raised(f"W{number}x", "warning")
+        office.wait(1, step=1)
+        office.desk.acknowledge([alarm.id], "engineer", "")
+    office.raised("T2", "warning")
+    sent = office.wait(5 * MINUTE)
+    assert [(int(told.minute), told.person) for told in sent] == [(2, "engineer"), (4, "manager")]
+
+
+def test_an_all_clear_that_goes_along_is_not_counted_as_a_further_alarm(office):
+    alarm = office.raised("T1")
+    office.told()
+    office.cleared(alarm)
+    office.raised("T2")
+    (told,) = office.told()
+    assert told.message.first_line.startswith("CRITICAL: T2")
+    assert "more)" not in told.message.first_line
+    assert "ALL CLEAR: T1" in told.message.text
 
 
 def test_a_chattering_warning_is_gathered_still_escalates_and_ends_with_the_truth(office):

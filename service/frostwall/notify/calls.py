@@ -1,5 +1,6 @@
 """Puts what an alarm owes into the outbox: to whom, over which channels, and how soon."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -109,7 +110,21 @@ class Calls:
     def _queue(self, alarm: Alarm, kinds: dict[Route, Kind]) -> None:
         for route, kind in kinds.items():
             held = None if alarm.urgent and kind not in ENDINGS else self._held_until(alarm, route)
+            if held is not None and kind is Kind.ALARM:
+                held = self._ahead_of_next_step(alarm, route, held)
             outbox.add(self._db, alarm.id, kind, alarm.severity, route, self._now, held)
+
+    def _ahead_of_next_step(self, alarm: Alarm, route: Route, held: float) -> float:
+        """A first call leaves in time to be answered, or the next person would be woken in its place."""
+        if alarm.called is None or alarm.severity is Severity.NOTICE:
+            return held
+        steps = (alarm.called + step.after for step in self._roster.steps(alarm))
+        next_step = min((time for time in steps if time > self._now), default=math.inf)
+        if held < next_step:
+            return held
+        items = outbox.deliveries(self._db, alarm=alarm.id)
+        knows = any(item.route == route and item.status is Status.SENT for item in items)
+        return held if knows else (self._now + next_step) / 2
 
     def _held_until(self, alarm: Alarm, route: Route) -> float | None:
         if route not in self._sent:

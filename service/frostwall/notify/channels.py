@@ -133,6 +133,8 @@ def _service(channel: Channel, message: Message | None = None) -> Any:
             return None
     if not settings:
         return None
+    # Apprise would give up after 4 s, and a slow gateway would get the same message again and again.
+    settings.setdefault("rto", channel.timeout)
     if message and settings["schema"] in ("ntfy", "ntfys"):
         _add_buttons(settings, message)
     return apprise.Apprise.instantiate(settings, asset=asset)

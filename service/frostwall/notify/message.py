@@ -101,7 +101,9 @@ class Composer:
 
     def _first_line(self, topics: list[_Topic]) -> str:
         first = topics[0]
-        more = len(topics) - 1 + (0 if first.over else len(self._explained(first.alarm)))
+        more = len(topics) - 1
+        if not first.over:  # an all-clear that goes along must not read as a further alarm
+            more = sum(t.news or not t.over for t in topics[1:]) + len(self._explained(first.alarm))
         optional = []
         since = first.alarm.condition.since
         if not first.over and self._when(since) not in self._in_a_line(first):
