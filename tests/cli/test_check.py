@@ -1,3 +1,5 @@
+import json
+import re
 from pathlib import Path
 
 import pytest
@@ -71,3 +73,35 @@ def test_a_bus_that_is_polled_less_often_than_no_data_waits_is_pointed_out(frost
     for rules, noted in (("", False), ("rules: {no_data: {after: 30m}}", True)):
         site.write_text(text + rules)
         assert ("between the polls of plc" in frostwall("check", site).out) == noted
+
+
+def own_limit_notes(frostwall, folder, command, limit):
+    site = strip_file(folder, ("y: 0.3}", f"y: 0.3, limit: {limit}}}"))
+    flags = ["--no-blind-spots"] if command == "check" else []
+    outcome = frostwall(command, site, *flags)
+    assert outcome.status == 0
+    return [line for line in outcome.out.splitlines() if "own `limit`" in line]
+
+
+@pytest.mark.parametrize("command", ["check", "limits"])
+def test_an_own_limit_that_the_design_breaches_is_pointed_out_with_its_days(frostwall, tmp_path, command):
+    [note] = own_limit_notes(frostwall, tmp_path, command, -8)
+    last = float(re.search(r"will call with nothing wrong: near \(day 0 to ([\d.]+)\)", note)[1])
+    run = frostwall("model", tmp_path / "site.yaml", "--days", f"{last - 0.3},{last + 0.3}", "--json")
+    before, after = json.loads(run.out)["sensors"]["near"]
+    assert before > -8 > after
+
+
+def test_an_own_limit_with_the_wrong_sign_is_pointed_out(frostwall, tmp_path):
+    [note] = own_limit_notes(frostwall, tmp_path, "check", "[[12, 8]]")
+    assert "could fail before they call: near (8 against -" in note
+
+
+def test_an_own_limit_that_suits_the_design_gets_no_note(frostwall, tmp_path):
+    assert own_limit_notes(frostwall, tmp_path, "check", "[[12, -8]]") == []
+
+
+def test_without_a_model_a_ground_limit_above_freezing_is_pointed_out(frostwall, tmp_path):
+    sensors = "[{id: A, chain: T, limit: 5}, {id: B, chain: T, limit: -5}, {id: hall, limit: 30}]"
+    (tmp_path / "site.yaml").write_text(f"name: t\nsensors: {sensors}\n")
+    assert "check its sign: A\n" in frostwall("check", tmp_path / "site.yaml").out

@@ -56,6 +56,7 @@ def check(
         for shortfall in run.shortfalls:
             print(f"  Missed: {findings.missed(shortfall)}")
         notes += doubts(site, section, reaches_edge=run.reaches_edge)
+    notes += _own_limit_notes(site.as_planned(), output.cache_folder(no_cache))
     if bearing and not no_blind_spots and any(not run.shortfalls for _, run in runs):
         from frostwall.cli.blind_spots import print_blind_spots
 
@@ -77,6 +78,17 @@ def check(
     loaded = any(p.built and p.built.loads for p in (*site.waterfront.dolphins, *site.waterfront.piles))
     met = ", and the design meets its requirement" if (bearing and runs) or loaded else ""
     print(f"\nThe site file is valid{met}.")
+
+
+def _own_limit_notes(site: "Site", cache: Path | None) -> list[str]:
+    from frostwall.limits import Limits
+    from frostwall.predict import own_limits
+    from frostwall.predict.calculation import calculate
+
+    if not own_limits.comparable(site):
+        return []
+    with terminal.progress("calculating the limits") as progress:
+        return list(own_limits.notes(Limits(site, calculate(site, cache, progress))))
 
 
 def _require_usable_recipients(site: "Site", site_file: Path) -> None:

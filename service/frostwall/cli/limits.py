@@ -42,6 +42,7 @@ def limits(
 ) -> None:
     """Calculate each sensor's expected, warning and limit temperatures."""
     from frostwall.limits import Limits
+    from frostwall.predict import own_limits
     from frostwall.predict.calculation import calculate
     from frostwall.predict.doubts import doubts
 
@@ -59,6 +60,7 @@ def limits(
         found = Limits(planned, calculate(planned, output.cache_folder(no_cache), progress))
     table = {name: [_row(found, name, planned.time_of(day)) for day in chosen] for name in names}
     notes = [note for section in site.sections for note in doubts(site, section)]
+    notes += own_limits.notes(found)
     if csv:
         output.write_csv(csv, ("day", "time", "sensor", *Row._fields), _csv_rows(planned, chosen, table))
     if plots:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from frostwall.curves import Shortfall, Source
 from frostwall.predict.plan import plan_of, probe_numbers
-from frostwall.site import Quantity, Site
+from frostwall.site import Quantity, Sensor, Site
 from frostwall.site.fields import DAY, HOUR, Point
 from frostwall.site.phases import Phase
 from frostwall.site.plant import sensors_of
@@ -141,8 +141,17 @@ def _sensor_notes(site: Site) -> Iterator[str]:
     ]
     if placed := [s.id for s in idle if s.quantity is Quantity.TEMPERATURE and position_of(site, s)]:
         yield f"these are in the ground but have no limit; add `sections` or a `limit`: {listed(placed)}"
+    if thawed := [sensor.id for sensor in site.sensors if _allows_thaw(site, sensor)]:
+        yield f"these are in the ground, and their `limit` is above 0 °C; check its sign: {listed(thawed)}"
     if others := [sensor.id for sensor in idle if sensor.id not in placed]:
         yield f"these sensors are recorded, but have no limit, circuit or watch: {listed(others)}"
+
+
+def _allows_thaw(site: Site, sensor: Sensor) -> bool:
+    """Where a section holds the sensor, the model is the better judge of its own limit."""
+    in_ground = sensor.quantity is Quantity.TEMPERATURE and (sensor.chain or position_of(site, sensor))
+    warm = isinstance(sensor.limit, float) and sensor.limit > 0
+    return bool(in_ground and warm and not section_of(site, sensor))
 
 
 def _circuit_notes(site: Site) -> Iterator[str]:
