@@ -111,7 +111,7 @@ def simulate(first_seed):
         return list(pool.map(watched, seeds, [index < WITH_FAULTS for index in range(GROUNDS)]))
 
 
-def main(first_seed=101):
+def main(first_seed=201):
     runs = simulate(first_seed)
     print("All results are simulated.")
     print_faults(runs[:WITH_FAULTS])

@@ -94,6 +94,17 @@ def test_a_return_is_held_against_its_supply_and_its_peers(count, value, kind):
     assert rig.standing == {}
 
 
+@pytest.mark.parametrize("missing", ["supply", "C1.return"])
+@pytest.mark.parametrize(("afterwards", "calls"), [(-27, []), (-20, [("return_temperature", "C1")])])
+def test_a_sensor_that_misses_two_readings_as_the_coolant_changes_is_waited_for(missing, afterwards, calls):
+    rig = Rig(brine(3) + "rules: {supply_temperature: {enabled: false}, no_data: {after: 2h}}")
+    rig.log(3 * HOUR, running(3), HOUR / 2)
+    rig.log(HOUR, running(3, supply=-30) | {missing: None}, HOUR / 2)
+    assert rig.findings == []
+    rig.log(HOUR / 2, running(3, supply=-30) | {"C1.return": afterwards}, HOUR / 2)
+    assert rig.calls == calls
+
+
 def test_returns_are_compared_with_each_other_where_no_supply_is_measured():
     rig = warmed_up(brine(3).replace("supply: supply, ", ""), 3)
     rig.log(HOUR, {"C3.return": -28})

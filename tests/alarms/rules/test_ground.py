@@ -233,6 +233,13 @@ def test_closure_is_overdue_when_ground_by_the_pipes_is_unfrozen_after_twice_the
     assert [event for *_, event in rig.events("closure_overdue")] == ["raised", "cleared"]
 
 
+def test_a_sensor_that_the_front_has_only_just_reached_is_no_sign_of_an_open_wall():
+    curves = Curves([START, START + 20 * DAY], [12, -4], [30, 30])
+    rig = Rig(SITE + SLOW, replace(CLOSING, curves={"T1": curves}), day=19)
+    rig.log(2 * DAY, {"T1": -1}, every=HOUR)
+    assert rig.findings == []
+
+
 def test_the_assessed_wall_may_raise_closure_overdue_but_never_overrules_a_sensor():
     rig = Rig(SITE + SLOW, CLOSING, day=20)
     rig.engine.set_wall_states({"S1": WallState("S1", rig.now, closed=False)})

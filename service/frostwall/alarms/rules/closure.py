@@ -43,7 +43,9 @@ class ClosureOverdue(Rule):
             section = section_of(self.site, sensor) if curves else None
             if curves is None or section is None or section.id not in self._due:
                 continue
-            frozen = interpolate(curves.times, curves.expected, self._due[section.id])
+            # One that the front has only just reached when closure is due proves no gap.
+            closure = self.scene.limits.calculation.sections[section.id].closure or 0.0
+            frozen = interpolate(curves.times, curves.expected, (closure + self._due[section.id]) / 2)
             if frozen < self._edges[section.id] - CLEARLY and self._by_the_pipes(sensor.id):
                 witnesses[section.id].append(sensor.id)
         return witnesses

@@ -102,11 +102,16 @@ class ReturnTemperature(CircuitRule):
         return Breach(self.scene.urgency(time), facts, delay=self._until_paired(subject, sensor))
 
     def _until_paired(self, circuit: str, sensor: str) -> float | None:
-        """A return that missed the reading at which the supply changed is given time for its next."""
-        supply, row = self.layout.supply[circuit], self.gauges.row[sensor]
-        if supply is None or self.gauges.time(supply) - self.gauges.time(sensor) <= self.delay:
+        """Where one of the two missed the reading at which the coolant changed, its next is waited for."""
+        gauges, supply = self.gauges, self.layout.supply[circuit]
+        if supply is None or self._unsupplied[self.place[circuit]]:
             return None
-        return float(max(self.delay, min(1.25 * self.gauges.intervals[row], self.gauges.after[row])))
+        newer = gauges.time(supply) - gauges.time(sensor)
+        if newer > self.delay:
+            return max(self.delay, gauges.after.item(gauges.row[sensor]))
+        if -newer > max(self.delay, 0.9 * gauges.intervals.item(gauges.row[supply])):
+            return max(self.delay, gauges.after.item(gauges.row[supply]))
+        return None
 
     def _needs_supply(self, circuit: str) -> bool:
         """What was found against the supply is not ended by a stand-in for it."""
