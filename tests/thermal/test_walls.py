@@ -63,6 +63,13 @@ def test_a_solid_core_is_counted_to_the_centre_whichever_way_the_line_runs():
     assert all(wall.closed[-1] for wall in run.walls)
 
 
+def test_frost_far_from_a_line_does_not_close_it():
+    walls = [Wall(circle(1.5, 12), closed=True), Wall(box(-5.5, 5.5, -5.5, 5.5), closed=True)]
+    along_pipes, far_out = Model(small_ring(walls=walls), COARSE).run(BRINE, 10 * DAY).walls
+    assert along_pipes.closed[-1]
+    assert far_out.closure_time is None
+
+
 def test_excavated_ground_and_its_lining_stop_counting_at_once():
     stages = [
         Stage(30 * DAY, [Excavation(circle(1.1), Air(-10, 0))]),

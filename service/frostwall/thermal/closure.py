@@ -2,6 +2,7 @@
 
 The path must lead from well on one side of the line to well on the other. So a pocket of water
 between two rows does not open a wall, nor does frost that groundwater has pushed off the line.
+Frost round pipes that stand far from the line does not close it.
 """
 
 import numpy as np
@@ -42,8 +43,8 @@ class Passages:
         built = np.array([fill.placed is not None for fill in layout.fills])
         reached = np.zeros(layout.size, dtype=bool)
         reached[mesh.triangles[(layout.painted < BORE) | built[np.maximum(layout.painted, 0)]]] = line.closed
-        inner = (line.offset >= line.bank[0]) | (reached & (line.offset > 0))
-        self.banks = inner, line.offset <= -line.bank[1]
+        inner = (line.offset >= line.bank[0]) | ((reached | line.astray) & (line.offset > 0))
+        self.banks = inner, (line.offset <= -line.bank[1]) | (line.astray & (line.offset < 0))
 
 
 class Closure:

@@ -11,6 +11,7 @@ from frostwall.thermal.section import Wall
 from frostwall.thermal.sizing import Sizing
 
 _FACING = 0.72  # cosine: the opposite side runs back within 44°, unlike the legs of a corner or a zigzag
+_CLEAR = 1.0  # m
 
 
 class Line:
@@ -41,6 +42,10 @@ class Line:
         if min(extents) <= 0:
             raise BadSection("A wall's line must run inside the domain, with ground on both sides.")
         self.bank = np.minimum(0.8 * np.array(extents), max(self.length / 4, 4 * sizing.reach))
+        clear = max(4 * sizing.reach, _CLEAR)
+        self.astray = np.abs(self.offset) > clear
+        """The nodes that are well off the line and not among pipes: frost beyond them is not this wall."""
+        self.astray[self.astray] = nearest(mesh.nodes[self.astray], sizing.centres)[1] > clear
 
     def point_at(self, stations: Floats) -> Floats:
         return np.column_stack([np.interp(stations, self.run, axis) for axis in self.corners.T])
