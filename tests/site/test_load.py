@@ -63,6 +63,8 @@ def test_a_duration_that_would_outlast_the_calendar_is_refused():
         ("2027-01-11T08:00", "11.01.2027", 3, "write it like 2027-01-11T08:00"),
         ("  - {id: T2}", "\t- {id: T2}", 6, "spaces, not tabs"),
         ("{id: T1, limit: -5}", "{id: T1, limit: -5", 5, "not valid YAML"),
+        ("name: Pit", "name: Pit\nsimulated: ja", 2, "'simulated' takes true or false"),
+        ("name: Pit", "name: Pit\nchains: [{id: T, x: 32565432.1, y: 0}]", 2, "32565432.1 is outside"),
         ("name: Pit", "name: Pit\nversion: 2", 2, "version"),
     ],
 )

@@ -49,6 +49,15 @@ def test_grid_coordinates_are_taken_from_an_origin(tmp_path):
     assert places(site) == [("A", -0.4, 0), ("B", 0.4, 0)]
 
 
+def test_grid_coordinates_without_an_origin_ask_for_one(tmp_path):
+    with pytest.raises(BadInput) as caught:
+        surveyed(tmp_path, "id,east,north\nA,500099.6,5400200\nB,500100.4,5400200\nT,500100,5400201\n")
+    pipe, _, sensor = str(caught.value).splitlines()
+    assert "pipe A at (500099.6, 5400200)" in pipe
+    assert "sensor near" in sensor
+    assert all("give its `survey` an `origin" in line for line in (pipe, sensor))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [

@@ -18,6 +18,7 @@ _SHAPES = {
     "float_type": "takes a number",
     "int_type": "takes a whole number",
     "bool_type": "takes true or false",
+    "bool_parsing": "takes true or false",
 }
 
 

@@ -8,12 +8,13 @@ from itertools import islice, pairwise
 from typing import TYPE_CHECKING
 
 from frostwall.site import geometry
-from frostwall.site.fields import Location, Problem
+from frostwall.site.fields import Location, Point, Problem
 from frostwall.site.pipes import MAX_PIPES
 from frostwall.site.references import duplicates, unknown
 from frostwall.site.sections import Section, position_of, prefix_of, section_at, wall_line
 from frostwall.site.sensors import Quantity, Sensor
 from frostwall.site.shapes import shown
+from frostwall.site.units import MAX_COORDINATE
 
 if TYPE_CHECKING:
     from frostwall.site.site import Site
@@ -136,7 +137,7 @@ def _pipes(site: Site, section: Section, here: Location) -> Iterator[Problem]:
             yield Problem(
                 at,
                 f"pipe {pipe.id} at {shown((pipe.x, pipe.y))} is outside the domain of section {section.id}; "
-                "move the pipe or widen the `domain`",
+                + (_origin((pipe.x, pipe.y)) or "move the pipe or widen the `domain`"),
             )
     for first, second in geometry.touching([geometry.box_around(p.x, p.y, p.radius) for p in pipes]):
         a, b = pipes[first], pipes[second]
@@ -222,8 +223,15 @@ def _sensor(site: Site, sensor: Sensor, here: Location) -> Iterator[Problem]:
             "extend a section's `stations`, or give it its own `limit`",
         )
     elif not section.domain.holds(position):
+        remedy = _origin(position) if sensor.x is None else None
         yield Problem(
             here,
             f"sensor {sensor.id} at {shown(position)} is outside the domain of section {section.id}; "
-            "correct its position, widen the `domain`, or give it its own `limit`",
+            + (remedy or "correct its position, widen the `domain`, or give it its own `limit`"),
         )
+
+
+def _origin(place: Point) -> str | None:
+    """The remedy for a borehole that no domain can hold: only a survey gives such places."""
+    far = max(map(abs, place)) > MAX_COORDINATE
+    return "give its `survey` an `origin: [x, y]` on the site, in the same grid" if far else None

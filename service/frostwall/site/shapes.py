@@ -76,4 +76,4 @@ class Shape(Entry):
 
 
 def shown(point: Point) -> str:
-    return f"({round(point[0], 2) + 0:g}, {round(point[1], 2) + 0:g})"
+    return f"({round(point[0], 2) + 0:.12g}, {round(point[1], 2) + 0:.12g})"

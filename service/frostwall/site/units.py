@@ -10,13 +10,16 @@ MAX_DAYS = 3660
 def within(low: float, high: float, unit: str, remedy: str) -> AfterValidator:
     def check(value: float) -> float:
         if not low <= value <= high:
-            raise ValueError(f"{value:g} is outside {low:g} to {high:g}{unit and ' '}{unit}; {remedy}")
+            raise ValueError(f"{value:.12g} is outside {low:g} to {high:g}{unit and ' '}{unit}; {remedy}")
         return value
 
     return AfterValidator(check)
 
 
-Coordinate = Annotated[float, within(-1e4, 1e4, "m", "give metres from a point on the site")]
+MAX_COORDINATE = 1e4
+Coordinate = Annotated[
+    float, within(-MAX_COORDINATE, MAX_COORDINATE, "m", "give metres from a point on the site")
+]
 Place = tuple[Coordinate, Coordinate]
 Length = Annotated[float, within(0.001, 500, "m", "give it in metres")]
 PipeRadius = Annotated[float, within(0.005, 0.5, "m", "give the outer radius in metres, like 0.045")]
