@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from tests.predict.sites import strip_file
+from tests.predict.sites import STRIP, strip_file
 
 
 def test_json_has_a_value_for_each_day_in_the_order_asked(frostwall, tmp_path):
@@ -85,3 +85,48 @@ def test_the_structures_on_which_a_wall_ends_count_towards_its_width(frostwall, 
         ("0.8, 0.8", "0.8, 3"),
     ]
     assert "leave 7 m up- and downstream" in frostwall("model", strip_file(tmp_path, *changes)).out
+
+
+def model_notes(frostwall, folder, *changes):
+    return json.loads(frostwall("model", strip_file(folder, *changes), "--json").out)["notes"]
+
+
+@pytest.mark.parametrize(
+    ("pipes", "wall", "noted"),
+    [("", "row", True), ("", "{pipes: [P]}", True), ("", "ring", False), (", end: 200", "row", False)],
+)
+def test_a_ring_whose_wall_is_left_open_is_pointed_out(frostwall, tmp_path, pipes, wall, noted):
+    changes = [
+        (
+            "row: {from: [-0.4, 0], to: [0.4, 0], count: 2}",
+            f"ring: {{centre: [0, 0], radius: 1, count: 6{pipes}}}",
+        ),
+        ("-0.8, 0.8", "-5, 5"),
+        ("wall: row", f"wall: {wall}"),
+    ]
+    notes = model_notes(frostwall, tmp_path, *changes)
+    assert ["ends 1.00 m from its start" in note for note in notes] == [True] * noted
+
+
+def test_a_line_drawn_away_from_the_pipes_is_pointed_out(frostwall, tmp_path):
+    [note] = model_notes(frostwall, tmp_path, ("wall: row", "wall: {line: [[-0.4, 3], [0.4, 3]]}"))
+    assert "no pipe stands within 1.5 m of the wall's `line`" in note
+
+
+def test_a_warm_coolant_is_pointed_out_unless_it_is_for_the_thaw(frostwall, tmp_path):
+    [note] = model_notes(frostwall, tmp_path, ("coolant: -35", "coolant: 35"))
+    assert "the coolant of freeze-up is too warm" in note
+    assert (
+        model_notes(frostwall, tmp_path, ("end_day", "  - {id: thaw, day: 20, coolant: 35}\nend_day")) == []
+    )
+
+
+@pytest.mark.parametrize("command", ["check", "model", "limits", "advise", "replay", "assess"])
+def test_a_section_too_large_to_solve_is_refused_with_file_and_line(frostwall, tmp_path, command):
+    changes = [("to: [0.4, 0], count: 2", "to: [900, 0], count: 2100"), ("0.8, 0.8", "5, 905")]
+    site = strip_file(tmp_path, *changes)
+    (tmp_path / "log.csv").write_text("time,near\n2020-01-07 08:00,5\n2020-01-07 09:00,4.9\n")
+    outcome = frostwall(command, site, *([tmp_path / "log.csv"] if command in ("replay", "assess") else []))
+    line = STRIP.splitlines().index("  - id: S1") + 1
+    assert outcome.status == 2
+    assert f"{site}:{line}: section S1: The section has 2100 pipes" in outcome.err

@@ -57,7 +57,7 @@ def advise(
         raise BadInput(f"--margin {margin:g}: give kelvin from 0 to 100, like 2")
     site, cache = output.site_as_planned(site_file, data), output.cache_folder(no_cache)
     known = _known(site, data) if data else Known(_now_if_bearing(site))
-    with terminal.progress("calculating the limits") as progress:
+    with output.calculating(site_file, site, "calculating the limits") as progress:
         limits = Limits(site, calculate(site, cache, progress))
     with Runner(cache) as runner, terminal.progress("searching") as progress:
         advice = holding.advise(limits, runner, margin, known.now, known.fitted, known.latest, progress)

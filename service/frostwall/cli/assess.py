@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from frostwall.cli.design_output import site_as_planned
+from frostwall.cli.design_output import calculating, site_as_planned
 from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
 from frostwall.cli.options import AsJson, Recorded, SiteFile
-from frostwall.cli.terminal import progress, when
+from frostwall.cli.terminal import when
 from frostwall.errors import BadInput
 from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Interval, WallState
 
@@ -70,7 +70,7 @@ def assess(
         for setup, record in zip(setups, records, strict=True)
         if record.end
     ]
-    with progress("fitting the model") as show, Runner(None) as runner:
+    with calculating(site_file, site, "fitting the model") as show, Runner(None) as runner:
         found = {state.section: state for state in checked(runner.run(jobs, show))}
     states = [found.get(setup.section) or WallState(setup.section, site.start + end) for setup in setups]
     failures = failed_cooling(site, FileReadings(file, site, options).batches(in_time_order=True))

@@ -38,7 +38,7 @@ def check(
     site = output.site_with_starts(site_file, data)
     _require_usable_recipients(site, site_file)
     notes = [*findings.notes(site, time.time()), *_on_call_notes(site, site_file)]
-    with terminal.progress("calculating") as progress:
+    with output.calculating(site_file, site, "calculating") as progress:
         runs = design_runs(site, [], output.cache_folder(no_cache), progress=progress)
     output.print_plan(site)
     bearing = any(phase.bearing for phase in site.phases)

@@ -2,13 +2,14 @@
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from frostwall.cli.terminal import print_table, when
+from frostwall.cli.terminal import print_table, progress, when
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
@@ -44,6 +45,23 @@ def site_with_starts(site_file: Path, data: Path | None) -> "Site":
 def site_as_planned(site_file: Path, data: Path | None) -> "Site":
     """Where nobody can confirm a phase, as in a logger file, each counts as begun on its day."""
     return site_with_starts(site_file, data).as_planned()
+
+
+@contextmanager
+def calculating(site_file: Path, site: "Site", label: str) -> Iterator[Callable[[float], None]]:
+    """Shows the progress, and gives a section that the model refuses its file and line."""
+    from frostwall.predict.jobs import Refused
+    from frostwall.site.fields import Problem
+    from frostwall.site.load import refusal_at
+
+    try:
+        with progress(label) as show:
+            yield show
+    except Refused as error:
+        for index, section in enumerate(site.sections):
+            if error.subject == f"section {section.id}":
+                raise refusal_at(site_file, Problem(("sections", index), str(error))) from None
+        raise
 
 
 def site_now(site: "Site", db: "Database") -> float:

@@ -56,7 +56,7 @@ def limits(
     # With no start of freezing, days count from now.
     now = datetime.fromtimestamp(int(time.time()), UTC)
     planned = site.as_planned() if site.freeze_start else site.replaced(freeze_start=now)
-    with terminal.progress("calculating the limits") as progress:
+    with output.calculating(site_file, site, "calculating the limits") as progress:
         found = Limits(planned, calculate(planned, output.cache_folder(no_cache), progress))
     table = {name: [_row(found, name, planned.time_of(day)) for day in chosen] for name in names}
     notes = [note for section in site.sections for note in doubts(site, section)]

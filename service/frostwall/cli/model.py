@@ -47,7 +47,7 @@ def model(
         raise BadInput(f"{site_file} has no `sections` to calculate; add soils, pipes, sections and phases")
     chosen = output.chosen_days(site, days)
     output.prepare_outputs(site_file, csv, plots)
-    with terminal.progress("calculating") as progress:
+    with output.calculating(site_file, site, "calculating") as progress:
         found = design_runs(site, chosen, output.cache_folder(no_cache), plots, progress)
     runs = {plan.section.id: run for plan, run in found}
     read = {name: run.probes[n] for plan, run in found for name, n in probe_numbers(site, plan).items()}

@@ -3,15 +3,16 @@
 import sys
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
-from frostwall.cli.design_output import site_as_planned
+from frostwall.cli.design_output import calculating, site_as_planned
 from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
 from frostwall.cli.garbage import seldom_collecting
 from frostwall.cli.options import AsJson, Recorded, SiteFile
-from frostwall.cli.terminal import print_json, progress
+from frostwall.cli.terminal import print_json
 
 if TYPE_CHECKING:
     from frostwall.alarms.conditions import Condition, Finding
@@ -55,7 +56,7 @@ def replay(
         _remark(f"The rows are far apart, so no_data waits {after / 3600:g} h.")
         no_data = site.rules.no_data.model_copy(update={"after": after})
         site = site.replaced(rules=site.rules.model_copy(update={"no_data": no_data}))
-    events = _events(replaying.replay(_limits(site), chain([first], batches)))
+    events = _events(replaying.replay(_limits(site_file, site), chain([first], batches)))
     with seldom_collecting(1_000_000):
         (_print_rows if as_json else _print_lines)(events, site)
     for remark in remarks:
@@ -66,7 +67,7 @@ def _remark(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _limits(site: "Site") -> "Limits":
+def _limits(site_file: Path, site: "Site") -> "Limits":
     from frostwall.limits import Limits
 
     if not site.sections:
@@ -74,7 +75,7 @@ def _limits(site: "Site") -> "Limits":
     from frostwall.predict.cache import default_folder
     from frostwall.predict.calculation import calculate
 
-    with progress("calculating the limits") as show:
+    with calculating(site_file, site, "calculating the limits") as show:
         return Limits(site, calculate(site, default_folder(), show))
 
 

@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
+from frostwall.predict.findings import listed
 from frostwall.site import Site
 from frostwall.site.fields import Point
+from frostwall.site.gaps import NEAR_THE_LINE, along_wall
 from frostwall.site.pipes import pipes_at
 from frostwall.site.sections import Section, main_pipes, wall_line
 
 _FLOW_PATH = 2  # widths of the wall across the flow
+_ONE_GAP = 1.5  # of the line's longest leg
+_NEARLY_ROUND = 4  # a line's length over the gap between its ends; three sides of a square have 3
 
 
 def doubts(site: Site, section: Section, *, reaches_edge: bool = False) -> Iterator[str]:
@@ -16,6 +21,12 @@ def doubts(site: Site, section: Section, *, reaches_edge: bool = False) -> Itera
         yield (
             f"no line runs through all pipes of section {section.id}, so its wall is measured along "
             f"{main[0].borehole.id} to {main[-1].borehole.id}; name other `pipes` in `wall` if need be"
+        )
+    yield from _wall_doubts(site, section)
+    if warm := _warm_phases(site, section):
+        yield (
+            f"the coolant of {listed(warm)} is too warm to freeze section {section.id} while its wall is "
+            "still needed; check its sign"
         )
     if section.ground_temperature < site.soils[section.soil].freezing_point:
         yield f"section {section.id} is frozen from the start; check the sign of its `ground_temperature`"
@@ -27,6 +38,34 @@ def doubts(site: Site, section: Section, *, reaches_edge: bool = False) -> Itera
             f"the wall closes too early; unless the aquifer ends there, leave {needed:.0f} m up- and "
             "downstream of the pipes"
         )
+
+
+def _wall_doubts(site: Site, section: Section) -> Iterator[str]:
+    if section.wall is None:
+        return
+    line = wall_line(site, section)
+    if section.wall.line and not along_wall(site, section):
+        yield (
+            f"no pipe stands within {NEAR_THE_LINE:g} m of the wall's `line` in section {section.id}; "
+            "draw it along the pipes"
+        )
+    legs, gap = [math.dist(*leg) for leg in pairwise(line)], math.dist(line[0], line[-1])
+    if not section.wall.closed and gap <= min(_ONE_GAP * max(legs), sum(legs) / _NEARLY_ROUND):
+        yield (
+            f"the wall of section {section.id} is an open line that ends {gap:.2f} m from its start, and "
+            "that gap is not checked; for a ring write `wall: ring`, or add `closed: true`"
+        )
+
+
+def _warm_phases(site: Site, section: Section) -> list[str]:
+    """After the first phase and the last that bears, a warm coolant is a thaw."""
+    last = max((index for index, phase in enumerate(site.phases) if phase.bearing), default=0)
+    freezing = site.soils[section.soil].freezing_point
+    return [
+        phase.id
+        for phase in site.phases[: last + 1]
+        if any(value is not None and value > freezing for value in (phase.coolant, *phase.coolants.values()))
+    ]
 
 
 def _flow_path_needed(site: Site, section: Section) -> int | None:

@@ -19,6 +19,17 @@ from frostwall.predict.answers import Progress
 MAX_WORKERS = 8
 
 
+class Refused(BadInput):
+    """The model cannot take a job's input. It keeps the `subject`, by which a command finds the line."""
+
+    def __init__(self, subject: str, reason: str) -> None:
+        super().__init__(subject, reason)
+        self.subject, self.reason = subject, reason
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.reason}"
+
+
 class Job(NamedTuple):
     """`function` is written "module:name", so that asking needs no scipy. It also takes `progress`."""
 
@@ -35,7 +46,9 @@ class Job(NamedTuple):
             return getattr(import_module(module), name)(*self.arguments, progress=progress)
         except NotConverged as error:
             return CheckFailed(f"{self.subject}: {error}")
-        except (ThermalError, BadInput) as error:
+        except ThermalError as error:
+            return Refused(self.subject, str(error))
+        except BadInput as error:
             return BadInput(f"{self.subject}: {error}")
         except MemoryError:
             return CheckFailed(f"{self.subject}: out of memory; set `resolution: coarse`")

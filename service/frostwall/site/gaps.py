@@ -35,7 +35,7 @@ def ground_of(soil: Soil, section: Section) -> Ground:
 
 def gaps_of(site: Site, section: Section, phase: int) -> list[Gap]:
     """Between the pipes that cool in a phase. A gap that is all structure is tight already."""
-    coolants = {pipe: pipe_coolant(site.phases, phase, pipe) for pipe in _along_wall(site, section)}
+    coolants = {pipe: pipe_coolant(site.phases, phase, pipe) for pipe in along_wall(site, section)}
     running = [(p, c) for p, c in coolants.items() if c is not None and c < section.ground_temperature]
     if section.wall and section.wall.closed and len(running) > 2:
         running.append(running[0])
@@ -55,7 +55,7 @@ def _material(section: Section, place: Point) -> str:
     return next(built, None) or next(layers, section.soil)
 
 
-def _along_wall(site: Site, section: Section) -> list[Pipe]:
+def along_wall(site: Site, section: Section) -> list[Pipe]:
     line, pipes = wall_line(site, section), pipes_at(site, section.plane)
     if section.wall is None or not section.wall.line:
         by_place = {(pipe.x, pipe.y): pipe for pipe in pipes}

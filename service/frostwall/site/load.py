@@ -33,6 +33,11 @@ def parse_site(text: str, path: Path = Path("site.yaml"), *, secrets: bool = Tru
     return site
 
 
+def refusal_at(path: Path, problem: Problem) -> BadInput:
+    """For what only the model finds, after the file was accepted."""
+    return _refusal(Document(read_text(path, MAX_BYTES), str(path), secrets=False), [problem])
+
+
 def _refusal(document: Document, problems: list[Problem]) -> BadInput:
     placed = sorted(
         dict.fromkeys((document.line_of(p.location), p.text) for p in problems), key=lambda p: p[0]

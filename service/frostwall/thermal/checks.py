@@ -134,5 +134,5 @@ def check_nodes(count: int) -> None:
     if count > MAX_NODES:
         raise TooLarge(
             f"The section needs {count:,} nodes or more, and the limit is {MAX_NODES:,}. "
-            "Split it, shorten its ground surface and excavations, or lower the resolution."
+            "Split it, shorten its ground surface and excavations, or choose a coarser `resolution`."
         )
