@@ -10,6 +10,7 @@ from frostwall.notify import links, sms
 from frostwall.notify.desk import Desk
 from frostwall.site.load import parse_site
 from frostwall.store import outbox
+from frostwall.store.backup import back_up, bring_back
 from frostwall.store.database import Database
 from tests.support.paging import DAY, HEAD, PEOPLE, START, Office, condition
 
@@ -117,6 +118,18 @@ def test_a_link_expires_and_dies_with_its_person_and_fits_no_other_record(office
     office.desk.set_site(parse_site(HEAD + PEOPLE.replace("engineer", "foreman")))
     with pytest.raises(BadInput, match="expired"):
         links.verify(office.desk, token, START)
+
+
+def test_after_a_restore_an_old_link_does_not_answer_the_alarm_that_got_its_number(office, tmp_path):
+    copy = back_up(office.db.folder, tmp_path / "copy.sqlite", START)
+    office.raised("T1")
+    token = links.sign(office.db, 1, 1, START + DAY)
+    bring_back(copy, tmp_path / "restored", START)
+    with Database(tmp_path / "restored") as db:
+        restored = Office(db)
+        restored.raised("T2")
+        with pytest.raises(BadInput, match="not valid"):
+            links.confirm(restored.desk, token, "acknowledge", START)
 
 
 def test_the_first_line_says_since_when_only_once(office):

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from frostwall.errors import BadInput, StoreError
-from frostwall.store import journal, lock, schema
+from frostwall.store import journal, lock, outbox, schema
 from frostwall.store.database import FILE_NAME, Database, existing, put_in_place, sync
 
 
@@ -42,6 +42,7 @@ def bring_back(backup: Path, folder: Path, now: float) -> Path | None:
         with _verified_copy(backup, folder) as copy:
             with Database(copy.parent) as db:
                 journal.append(db, now, "restored", subject=backup.name)
+                outbox.void_links(db)  # the numbers in later messages' links will go to other alarms
             if os.geteuid() == 0:  # the daemon's own user must be able to write it
                 for path in (copy, folder / lock.FILE_NAME):
                     os.chown(path, folder.stat().st_uid, folder.stat().st_gid)

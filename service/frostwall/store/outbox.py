@@ -157,6 +157,11 @@ def link_key(db: Database) -> bytes:
         return bytes(connection.execute("SELECT key FROM link_key").fetchone()[0])
 
 
+def void_links(db: Database) -> None:
+    with db.write() as connection:
+        connection.execute("UPDATE link_key SET key = randomblob(32)")
+
+
 def _select(db: Database, clause: str, *values: object) -> list[Item]:
     with db.read() as connection:
         rows = connection.execute(f"SELECT * FROM outbox WHERE {clause}", values).fetchall()
