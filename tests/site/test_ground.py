@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from frostwall.errors import BadInput
@@ -38,6 +40,13 @@ def test_the_wall_of_a_double_ring_follows_the_first_unless_another_is_named():
     assert wall_line(site, site.sections[0]) == wall_line(parse_site(RING), site.sections[0])
     site = parse_site(edited(RING, second, ("wall: ring", "wall: {pipes: [B], closed: true}")))
     assert len(wall_line(site, site.sections[0])) == 40
+
+
+def test_a_pipe_in_the_middle_of_a_ring_leaves_the_wall_on_the_ring():
+    site = parse_site(
+        edited(RING, ("count: 36", "count: 8"), ("sections:", "  - {x: 0, y: 0, radius: 0.045}\nsections:"))
+    )
+    assert [math.hypot(*at) for at in wall_line(site, site.sections[0])] == pytest.approx([4.5] * 8)
 
 
 def test_a_pipe_added_beside_a_row_leaves_the_wall_on_the_row():
@@ -131,6 +140,12 @@ def test_typical_steel_is_a_structure_without_latent_heat():
         ("radius: 0.045", "radius: 0.045\n    from_phase: hodl", "did you mean 'hold'?"),
         ("radius: 0.045", "radius: 0.045\n    circuit: C2\ncircuits: [{id: C1}]", "no circuit 'C2'"),
         ("end_day", "circuits: [{id: A, pipes: [P1]}, {id: B, pipes: [P1]}]\nend_day", "one circuit only"),
+        ("soil: sand", "soil: clay", "add `clay: {typical: clay}` to `soils`"),
+        (
+            ROW,
+            ROW + "  - {row: {from: [0.4, 0], to: [0.4, 1], count: 2}, radius: 0.045}\n",
+            "past the corner",
+        ),
         ("soil: sand", "soil: Sand", "did you mean 'sand'?"),
         ("ground_temperature: 12", "ground_temperature: 285", "not in kelvin"),
         ("y: [-5, 5]", "y: [5, -5]", "lower value first"),

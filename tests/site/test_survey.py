@@ -40,6 +40,14 @@ def test_a_survey_as_a_german_spreadsheet_saves_it_reads_the_same(tmp_path):
     assert places(surveyed(tmp_path, table, encoding="utf-16")) == [("A", -0.45, 0.1), ("B", 0.4, -0.05)]
 
 
+@pytest.mark.parametrize("heading", ["Hole No.", "Pipe ID", "Bohrung-Nr."])
+def test_boreholes_may_be_headed_by_their_number(tmp_path, heading):
+    assert places(surveyed(tmp_path, TABLE.replace("pipe", heading))) == [
+        ("A", -0.45, 0.1),
+        ("B", 0.4, -0.05),
+    ]
+
+
 def test_grid_coordinates_are_taken_from_an_origin(tmp_path):
     table = "id,east,north\nA,500099.6,5400200\nB,500100.4,5400200\nT,500100,5400201\n"
     origin = "origin: [500100, 5400200]"

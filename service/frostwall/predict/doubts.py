@@ -19,8 +19,8 @@ _NEARLY_ROUND = 4  # a line's length over the gap between its ends; three sides 
 def doubts(site: Site, section: Section, *, reaches_edge: bool = False) -> Iterator[str]:
     if main := main_pipes(site, section):
         yield (
-            f"no line runs through all pipes of section {section.id}, so its wall is measured along "
-            f"{main[0].borehole.id} to {main[-1].borehole.id}; name other `pipes` in `wall` if need be"
+            f"the wall of section {section.id} is measured along {main[0].borehole.id} to "
+            f"{main[-1].borehole.id}, which its other pipes back up; name other `pipes` in `wall` if need be"
         )
     yield from _wall_doubts(site, section)
     if warm := _warm_phases(site, section):

@@ -14,6 +14,7 @@ from frostwall.site.references import duplicates, unknown
 from frostwall.site.sections import Section, position_of, prefix_of, section_at, wall_line
 from frostwall.site.sensors import Quantity, Sensor
 from frostwall.site.shapes import shown
+from frostwall.site.soils import undefined
 from frostwall.site.units import MAX_COORDINATE
 
 if TYPE_CHECKING:
@@ -83,11 +84,11 @@ def _stations(site: Site) -> Iterator[Problem]:
 
 
 def _materials(site: Site, section: Section, here: Location) -> Iterator[Problem]:
-    yield from unknown("soil", section.soil, site.soils, (*here, "soil"))
+    yield from undefined("soil", section.soil, site.soils, (*here, "soil"))
     for index, layer in enumerate(section.layers):
-        yield from unknown("soil", layer.soil, site.soils, (*here, "layers", index, "soil"))
+        yield from undefined("soil", layer.soil, site.soils, (*here, "layers", index, "soil"))
     for index, structure in enumerate(section.structures):
-        yield from unknown(
+        yield from undefined(
             "material", structure.material, site.soils, (*here, "structures", index, "material")
         )
     for key, shapes in (("layers", section.layers), ("structures", section.structures)):
@@ -142,10 +143,13 @@ def _pipes(site: Site, section: Section, here: Location) -> Iterator[Problem]:
     for first, second in geometry.touching([geometry.box_around(p.x, p.y, p.radius) for p in pipes]):
         a, b = pipes[first], pipes[second]
         if (apart := math.hypot(a.x - b.x, a.y - b.y)) <= a.radius + b.radius:
+            remedy = "move one, or check the count and the radius"
+            if apart < 1e-3 and laid[first].entry.row and laid[second].entry.row:
+                remedy = "where two rows meet, begin the second one spacing past the corner"
             yield Problem(
                 ("pipes", laid[second].position),
                 f"pipes {a.id} and {b.id} overlap in section {section.id}: their centres are {apart:.3f} m "
-                "apart; move one, or check the count and the radius",
+                f"apart; {remedy}",
             )
 
 

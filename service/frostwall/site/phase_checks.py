@@ -10,6 +10,7 @@ from frostwall.site.fields import DAY, Location, Problem
 from frostwall.site.phases import Phase
 from frostwall.site.pipes import MAX_PIPES
 from frostwall.site.references import unknown
+from frostwall.site.soils import undefined
 from frostwall.site.units import MAX_DAYS
 
 if TYPE_CHECKING:
@@ -111,7 +112,7 @@ def _works(site: Site, phase: Phase, dug: set[str], here: Location) -> Iterator[
     for key, linings in (("lining", phase.lining), ("insulation", phase.insulation)):
         for index, lining in enumerate(linings):
             at = (*here, key, index)
-            yield from unknown("material", lining.material, site.soils, at)
+            yield from undefined("material", lining.material, site.soils, at)
             if lining.material in site.soils and not site.soils[lining.material].structure:
                 yield Problem(at, f"{lining.material} would count as frozen wall; give it `structure: true`")
             wrong = [

@@ -169,7 +169,7 @@ def wall_line(site: Site, section: Section) -> tuple[Point, ...]:
 
 
 def main_pipes(site: Site, section: Section) -> list[Laid]:
-    """The first ring or row, where no line runs through all pipes and the others only back it up."""
+    """The first ring, or the first row if no line runs through all, where the others only back it up."""
     wall = section.wall
     if wall is None or wall.line or wall.pipes:
         return []
@@ -178,8 +178,9 @@ def main_pipes(site: Site, section: Section) -> list[Laid]:
     for position, entry in {pipe.position: pipe.entry for pipe in pipes}.items():
         pattern = entry.ring if wall.closed else entry.row
         if pattern and entry.count < len(pipes) and all(map(pattern.is_backed_by, places)):
-            tangled = geometry.tangle(places, wall.closed)
-            return [pipe for pipe in pipes if pipe.position == position] if tangled else []
+            # A ring is whole already, so a line through further pipes could only dent it.
+            alone = wall.closed or geometry.tangle(places, wall.closed)
+            return [pipe for pipe in pipes if pipe.position == position] if alone else []
     return []
 
 

@@ -1,13 +1,14 @@
 """Soils and building materials. A value that is given wins over the lab's, and those over typical ones."""
 
+from collections.abc import Collection, Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from frostwall.formulas import soil as formulas
 from frostwall.formulas.creep import Law
-from frostwall.site.fields import DAY, Entry, Period, Positive
-from frostwall.site.references import suggestion
+from frostwall.site.fields import DAY, Entry, Location, Period, Positive, Problem
+from frostwall.site.references import suggestion, unknown
 from frostwall.site.units import Share, within
 
 # The range for ground, the range for structures, the unit, and a value for sand.
@@ -165,3 +166,11 @@ def _derived(key: str, known: dict[str, Any]) -> formulas.Pair | float:
         typical = formulas.TYPICAL[known["typical"]]
         return typical.conductivity if key == "conductivity" else typical.heat_capacity
     raise ValueError(f"`{key}` is missing; give it, or `lab` values, or a `typical` soil")
+
+
+def undefined(kind: str, name: str, soils: Collection[str], location: Location) -> Iterator[Problem]:
+    """The names of the typical values are easily taken for soils that need no entry."""
+    if name not in soils and name in formulas.TYPICAL:
+        yield Problem(location, f"there is no {kind} {name!r}; add `{name}: {{typical: {name}}}` to `soils`")
+    else:
+        yield from unknown(kind, name, soils, location)

@@ -17,7 +17,11 @@ REACH = 1.0
 """The metres past its first and last surveyed station for which a borehole's position is taken as known."""
 
 _COLUMNS = {
-    "id": ["pipe", "borehole", "hole", "chain", "name", "bohrung", "rohr", "gefrierrohr", "nr", "no"],
+    "id": [
+        *("pipe", "borehole", "hole", "chain", "name", "bohrung", "rohr", "gefrierrohr"),
+        *(f"{word} {label}" for word in ("pipe", "borehole", "hole") for label in ("id", "no")),
+        *("bohrung nr", "rohr nr", "nr", "no"),
+    ],
     "station": ["depth", "chainage", "tiefe", "teufe"],
     "x": ["east", "easting", "rechtswert", "ost"],
     "y": ["north", "northing", "hochwert", "nord"],
