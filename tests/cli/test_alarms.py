@@ -45,6 +45,15 @@ def test_alarms_lists_what_is_open_and_says_when_nothing_is_judging(office, run)
     assert json.loads(run("alarms", "--json").out, parse_constant=pytest.fail)[0]["facts"]["expected"] is None
 
 
+def test_alarms_can_be_answered_while_the_site_file_is_wrong(office, run, db):
+    wrong = WITHOUT_SECRETS + "sensros: []\n"
+    assert run("ack", "T1", people=wrong).status == 2
+    (db.folder / "last-good-site.yaml").write_text(HEAD + WITHOUT_SECRETS)
+    status, _, err = run("ack", "T1", people=wrong)
+    assert (status, "sensros" in err, "last-good-site.yaml" in err) == (0, True, True)
+    assert states(run)["T1"] == "acknowledged"
+
+
 def test_ack_goes_into_the_journal_by_name_and_stops_the_calls(office, run):
     assert run("ack", "T1", "--by", "[bold]foreman", "--comment", "on my\nway\x1b[2J").status == 0
     assert states(run) == {"T1": "acknowledged", "T2": "unacknowledged"}

@@ -48,6 +48,11 @@ def test_a_backup_beside_a_busy_writer_is_one_file_of_whole_commits(frostwall, d
     assert (len(found) - len(noise())) % 3 == 0
 
 
+def test_a_folder_that_is_not_there_is_not_taken_for_a_file(frostwall, db, tmp_path):
+    status, _, err = frostwall("backup", f"{tmp_path}/usb/", "--data", db.folder)
+    assert (status, "no folder" in err, (tmp_path / "usb").exists()) == (2, True, False)
+
+
 def test_restore_keeps_the_record_it_replaces_with_the_commits_still_in_its_log(
     frostwall, db, backup, tmp_path
 ):

@@ -105,3 +105,8 @@ def test_without_a_model_a_ground_limit_above_freezing_is_pointed_out(frostwall,
     sensors = "[{id: A, chain: T, limit: 5}, {id: B, chain: T, limit: -5}, {id: hall, limit: 30}]"
     (tmp_path / "site.yaml").write_text(f"name: t\nsensors: {sensors}\n")
     assert "check its sign: A\n" in frostwall("check", tmp_path / "site.yaml").out
+
+
+def test_a_tolerance_that_would_hide_a_breach_is_pointed_out(frostwall, tmp_path):
+    (tmp_path / "site.yaml").write_text("name: t\nsensors: [{id: A, tolerance: 50}, {id: B, tolerance: 1}]\n")
+    assert "pass their limits unnoticed: A\n" in frostwall("check", tmp_path / "site.yaml").out

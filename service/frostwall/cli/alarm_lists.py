@@ -27,7 +27,7 @@ def standing_of(alarm: Alarm, site: Site) -> str:
     if alarm.shelf:
         text += f" until {_time(alarm.shelf.until, site)}"
     if mark := alarm.out_of_service or alarm.shelf or alarm.acknowledged:
-        text += f" by {mark.by}"
+        text += f"{', acknowledged' if alarm.state is State.NORMAL else ''} by {mark.by}"
     if (alarm.shelf or alarm.out_of_service) and not alarm.standing:
         text += ", not standing"
     return f"{text}, {alarm.on_site.by} on site" if alarm.on_site else text

@@ -1,7 +1,8 @@
 """`frostwall alarms`, `ack`, `shelve` and `unshelve`. They also work beside a running daemon."""
 
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from frostwall.alarms.conditions import Condition
     from frostwall.alarms.lifecycle.alarm import Alarm
     from frostwall.notify.desk import Desk
+    from frostwall.site import Site
 
 app = typer.Typer()
 
@@ -134,12 +136,29 @@ def unshelve(
 def _desk(site_file: Path, data: Path) -> Iterator["Desk"]:
     from frostwall.clock import Clock
     from frostwall.notify.desk import Desk
-    from frostwall.site import load_site
     from frostwall.store.database import Database
 
-    site = load_site(site_file, secrets=False)
+    site = _site_in_force(site_file, data)
     with Database(data, create=False) as db:
         yield Desk(db, site, Clock())
+
+
+def _site_in_force(site_file: Path, data: Path) -> "Site":
+    """A slip in the site file must not keep anyone from answering the daemon, which runs on the last one."""
+    from frostwall.site import load_site, parse_site
+
+    try:
+        return load_site(site_file, secrets=False)
+    except BadInput as error:
+        from frostwall.daemon.site_file import LAST_GOOD
+
+        copy, site = data / LAST_GOOD, None
+        with suppress(OSError, ValueError, BadInput):
+            site = parse_site(copy.read_text("utf-8"), site_file, secrets=False)
+        if site is None or not site_file.is_file():
+            raise
+        print(f"{str(error).splitlines()[0]}\nUsing {copy} instead.", file=sys.stderr)
+        return site
 
 
 def _find(desk: "Desk", words: list[str] | None) -> list["Alarm"]:

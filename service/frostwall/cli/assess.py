@@ -142,6 +142,8 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
     else:
         yield "closed", "no"
     for name, unit, digits in (("thickness", "m", 2), ("mean_temperature", "°C", 1)):
+        if name == "mean_temperature" and not (state.thickness and state.thickness.best):
+            break  # where there is no wall
         low, best, high = (f"{value:.{digits}f}" for value in asdict(getattr(state, name)).values())
         required = "" if (value := getattr(needed, name, None)) is None else f"; required {value:g}"
         yield name.replace("_", " "), f"{best} {unit} (90 %: {low} to {high}){required}"

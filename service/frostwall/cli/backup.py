@@ -7,6 +7,7 @@ import typer
 
 from frostwall.cli.options import DEFAULT_DATA, DataFolder
 from frostwall.clock import Clock
+from frostwall.errors import BadInput
 
 app = typer.Typer()
 
@@ -14,7 +15,7 @@ app = typer.Typer()
 @app.command("backup")
 def backup(
     target: Annotated[
-        Path, typer.Argument(metavar="FILE", help="The file to write, or a folder for a dated one.")
+        str, typer.Argument(metavar="FILE", help="The file to write, or a folder for a dated one.")
     ],
     data: DataFolder = DEFAULT_DATA,
     replace: Annotated[
@@ -24,7 +25,9 @@ def backup(
     """Copy the record into one verified file. The daemon may keep running."""
     from frostwall.store.backup import back_up
 
-    path = back_up(data, target, Clock().now(), replace=replace)
+    if target.endswith("/") and not Path(target).is_dir():
+        raise BadInput(f"there is no folder {target}; create it, or mount the drive")
+    path = back_up(data, Path(target), Clock().now(), replace=replace)
     print(f"Backed up and verified: {path} ({path.stat().st_size / 1e6:.1f} MB)")
 
 

@@ -13,6 +13,8 @@ from frostwall.site.shapes import shown
 from frostwall.site.soils import Soil
 from frostwall.site.sources import sensors_by_source
 
+_BLUNT = 3.0  # K
+
 SOURCES = {
     Source.CALCULATED: "the just-sufficient field",
     Source.TOLERANCE: "expected + the sensor's tolerance, as the limit is too close to tell apart",
@@ -123,6 +125,8 @@ def _sensor_notes(site: Site) -> Iterator[str]:
     if unread := [sensor.id for sensor in site.sensors if sensor.id not in read]:
         other = "a watched file" if site.folders else "a file or the API"
         yield f"no bus or broker reads these, so they alarm unless {other} brings them: {listed(unread)}"
+    if blunt := [sensor.id for sensor in site.sensors if sensor.tolerance > _BLUNT and sensor.limit is None]:
+        yield f"a `tolerance` of over {_BLUNT:g} K lets these pass their limits unnoticed: {listed(blunt)}"
     rule = site.rules.no_data
     after = rule.after if "after" in rule.model_fields_set else float("inf")
     for bus in site.modbus:
