@@ -1,6 +1,7 @@
 """When the design wants a circuit to run."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from frostwall.alarms.layout import Layout
@@ -35,6 +36,13 @@ class Plan:
             )
         }
         self._asked: tuple[float, tuple[Phase, ...]] = math.nan, ()
+        # Circuits that run in the same phases have the same duties, and the first answers for all.
+        first: dict[tuple[bool, ...], str | None] = {}
+        self._alike = {
+            circuit: first.setdefault(tuple(self.cools(phase, circuit) for phase in site.phases), circuit)
+            for circuit in (None, *layout.circuits)
+        }
+        self._duty = lru_cache(maxsize=64)(self._find_duty)
 
     def phases(self, time: float) -> tuple[Phase, ...]:
         if time != self._asked[0]:
@@ -52,6 +60,9 @@ class Plan:
 
     def duty(self, circuit: str | None, time: float) -> Run | Finds:
         """MOOT while switched off, EXCUSED in a pause. If any phase in question wants it on, it is on."""
+        return self._duty(self._alike[circuit], time)
+
+    def _find_duty(self, circuit: str | None, time: float) -> Run | Finds:
         if not self._site.phases:
             start = self._site.start if self._site.freeze_start else -math.inf
             return MOOT if time < start else Run(start, self._switching.slack, self._switching.settle)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from frostwall.alarms.arrays import Floats, Rows, pack, unpack
+from frostwall.alarms.arrays import Floats, Mask, Rows, pack, unpack
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict, beyond
 from frostwall.alarms.rules.circuits import LEAST_PEERS, CircuitRule
@@ -56,10 +56,9 @@ class HeatInflow(CircuitRule):
     def suspects(self, rows: Rows) -> Iterable[str]:
         time = min(float(self.gauges.times[rows].max()), self.scene.now)
         self._measure(time)
-        read = self.gauges.times[self._returns]
-        for place in np.flatnonzero(np.abs(time - self._sampled) >= SAMPLE_EVERY).tolist():
-            if read[place] > time - SAMPLE_EVERY:
-                self._learn(place, time)
+        heard = self.gauges.times[self._returns] > time - SAMPLE_EVERY
+        if (due := heard & (np.abs(time - self._sampled) >= SAMPLE_EVERY)).any():
+            self._learn(due, time)
         return self.chosen(self._load > self._due + self._settings.least)
 
     def _measure(self, time: float) -> None:
@@ -77,36 +76,44 @@ class HeatInflow(CircuitRule):
             self._peers[places] = _middle(self._rise[places], LEAST_PEERS)
             self._apart[places] = supplies[places] - _middle(supplies[places], 1)
 
-    def _learn(self, place: int, time: float) -> None:
-        name, span = self.names[place], min(abs(time - self._sampled.item(place)), 6 * SAMPLE_EVERY)
-        excuse = self.cooling.unsettled(name, time)
-        standing = (self.name, name) in self.scene.ledger.standing
-        if not standing and (excuse is MOOT or (excuse is None and self._disturbed(name, place))):
-            self._learnt[:, place], self._sampled[place] = np.nan, time
-        elif excuse or not self._flow[place] > 0 or np.isnan(self._rise[place]):
-            return
-        elif np.isnan(self._age[place]):
-            if not standing:
-                self._learnt[:, place] = self._rise[place], self._flow[place], self._apart[place], 0.0
-                self._sampled[place] = time
-        else:
-            self._age[place] += span
-            self._sampled[place], share = time, span / (min(self._age[place], FOLLOWS_IN) + span)
-            # A fault is not learnt: the usual then only goes along with the peers'.
-            load = (self._due if name in self.scene.ledger.active[self.name] else self._load)[place]
-            self._usual[place] += share * np.nan_to_num(load - self._usual[place])
+    def _learn(self, due: Mask, time: float) -> None:
+        off, runs = np.zeros((2, len(self.names)), dtype=bool)
+        excuses = [self.cooling.unsettled(name, time) for name in self.chosen(due)]
+        off[due], runs[due] = [e is MOOT for e in excuses], [e is None for e in excuses]
+        ledger = self.scene.ledger
+        standing = self._among(
+            name for name in ledger.active[self.name] if (self.name, name) in ledger.standing
+        )
+        void = ~standing & (off | (runs & self._disturbed()))
+        good, new = runs & ~void & (self._flow > 0) & ~np.isnan(self._rise), np.isnan(self._age)
+        first, later = good & new & ~standing, good & ~new
 
-    def _disturbed(self, name: str, place: int) -> bool:
-        """After a stop of its own, or at another temperature, it draws more for days with good reason."""
-        failed = any(name in self.scene.ledger.active[rule] for rule in FAILURES)
-        retuned = abs(self._apart[place] - self._usual_apart[place]) > RETUNED
-        return bool(failed or retuned or self.cooling.still[self._meters[place]])
+        span = np.minimum(np.abs(time - self._sampled[later]), 6 * SAMPLE_EVERY)
+        self._age[later] += span
+        # A fault is not learnt: the usual then only goes along with the peers'.
+        step = (np.where(self._among(ledger.active[self.name]), self._due, self._load) - self._usual)[later]
+        share = span / (np.minimum(self._age[later], FOLLOWS_IN) + span)
+        self._usual[later] += np.where(np.isnan(step), 0.0, share * step)
+        self._learnt[:, void] = np.nan
+        self._learnt[:3, first] = self._rise[first], self._flow[first], self._apart[first]
+        self._age[first], self._sampled[void | first | later] = 0.0, time
+
+    def _among(self, names: Iterable[str]) -> Mask:
+        found = np.zeros(len(self.names), dtype=bool)
+        found[[self.place[name] for name in names if name in self.place]] = True
+        return found
+
+    def _disturbed(self) -> Mask:
+        """After a stop of its own, or at another temperature, a circuit rightly draws more for days."""
+        failed = self._among(name for rule in FAILURES for name in self.scene.ledger.active[rule])
+        retuned = np.abs(self._apart - self._usual_apart) > RETUNED
+        return np.asarray(failed | retuned | self.cooling.still[self._meters])
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         place, settings = self.place[subject], self._settings
         if excuse := self.cooling.unsettled(subject, time):
             return excuse
-        if self._disturbed(subject, place) and (not standing or self.cooling.still[self._meters[place]]):
+        if self._disturbed()[place] and (not standing or self.cooling.still[self._meters[place]]):
             return EXCUSED
         rise, load, due = (values.item(place) for values in (self._rise, self._load, self._due))
         if standing and np.isnan(self._age[place]):  # what was learnt may have been lost in a restart
