@@ -21,6 +21,8 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 # One of them: make bench BENCHES=replay
+# As the command does: idle BLAS threads spin, and would be counted as the solver's time.
+bench: export OPENBLAS_NUM_THREADS := 1
 bench: $(VENV)/.bench
 	@status=0; for name in $(BENCHES); do \
 		echo "== $$name"; $(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
