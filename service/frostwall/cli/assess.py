@@ -56,8 +56,7 @@ def assess(
     site = site_as_planned(site_file, data)
     if not (setups := setups_of(site)):
         raise BadInput(f"{site_file} has no wall to assess. Give it a section with a `wall`.")
-    options = Options(date_order, zone, repeated_hour, decimal, sheet, encoding)
-    source = FileReadings(file, site, options)
+    source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
     records = from_readings(setups, (reading for batch in source.batches() for reading in batch))
     if not 0 < (end := max(record.end for record in records)) <= LONGEST_DAYS * 86400:
         raise BadInput(
@@ -73,7 +72,7 @@ def assess(
     with calculating(site_file, site, "fitting the model") as show, Runner(None) as runner:
         found = {state.section: state for state in checked(runner.run(jobs, show))}
     states = [found.get(setup.section) or WallState(setup.section, site.start + end) for setup in setups]
-    failures = failed_cooling(site, FileReadings(file, site, options).batches(in_time_order=True))
+    failures = failed_cooling(site, source.batches(in_time_order=True))
     if as_json:
         sections = {state.section: _plain(site, state) for state in states}
         unproven = [{"rule": failure.rule, "subject": failure.subject} for failure in failures]

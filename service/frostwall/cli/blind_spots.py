@@ -1,28 +1,24 @@
 """The part of `check` that asks what the ground sensors would miss."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from frostwall.cli import terminal
 from frostwall.errors import BadInput, CheckFailed
 from frostwall.limits import Limits
 from frostwall.predict.advice.blind_spots import BlindSpots, Failure, blind_spots
-from frostwall.predict.calculation import calculate
 from frostwall.predict.findings import listed
 from frostwall.predict.jobs import Runner
-from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR
 from frostwall.site.shapes import shown
 
 _HARMLESS_ROWS = 6
 
 
-def print_blind_spots(site: Site, cache: Path | None) -> None:
+def print_blind_spots(calculated: Callable[[], Limits], cache: Path | None) -> None:
     """They only inform, so their calculation cannot fail the check either."""
-    site = site.as_planned()
     try:
-        with terminal.progress("calculating the limits") as progress:
-            limits = Limits(site, calculate(site, cache, progress))
+        limits = calculated()
         with (
             Runner(cache) as runner,
             terminal.progress("trying failures (--no-blind-spots skips this)") as progress,

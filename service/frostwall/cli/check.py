@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +15,7 @@ from frostwall.cli.options import Recorded, SiteFile
 from frostwall.errors import BadInput, CheckFailed
 
 if TYPE_CHECKING:
+    from frostwall.limits import Limits
     from frostwall.site import Site
 
 app = typer.Typer()
@@ -31,7 +33,7 @@ def check(
     """Validate a site, and say whether its design meets its requirement."""
     from frostwall.cli.calc import harbour
     from frostwall.cli.calc.closure import print_beside_model
-    from frostwall.predict import findings
+    from frostwall.predict import findings, own_limits
     from frostwall.predict.calculation import design_runs
     from frostwall.predict.doubts import doubts
 
@@ -56,12 +58,14 @@ def check(
         for shortfall in run.shortfalls:
             print(f"  Missed: {findings.missed(shortfall)}")
         notes += doubts(site, section, reaches_edge=run.reaches_edge)
-    notes += _own_limit_notes(site.as_planned(), output.cache_folder(no_cache))
+    limits = cache(partial(_limits, site, output.cache_folder(no_cache)))  # once, and only if wanted
+    if own_limits.comparable(site):
+        notes += own_limits.notes(limits())
     if bearing and not no_blind_spots and any(not run.shortfalls for _, run in runs):
         from frostwall.cli.blind_spots import print_blind_spots
 
         print(end="", flush=True)
-        print_blind_spots(site, output.cache_folder(no_cache))
+        print_blind_spots(limits, output.cache_folder(no_cache))
     overloaded = harbour.print_limits(site.waterfront)
     if notes:
         print("\nBefore you run it:")
@@ -80,15 +84,13 @@ def check(
     print(f"\nThe site file is valid{met}.")
 
 
-def _own_limit_notes(site: "Site", cache: Path | None) -> list[str]:
+def _limits(site: "Site", folder: Path | None) -> "Limits":
     from frostwall.limits import Limits
-    from frostwall.predict import own_limits
     from frostwall.predict.calculation import calculate
 
-    if not own_limits.comparable(site):
-        return []
+    planned = site.as_planned()
     with terminal.progress("calculating the limits") as progress:
-        return list(own_limits.notes(Limits(site, calculate(site, cache, progress))))
+        return Limits(planned, calculate(planned, folder, progress))
 
 
 def _require_usable_recipients(site: "Site", site_file: Path) -> None:
