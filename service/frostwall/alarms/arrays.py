@@ -2,6 +2,7 @@
 
 from base64 import b64decode, b64encode
 from collections.abc import Mapping, Sequence
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,12 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+
+
+def middle(values: Floats, least: int) -> float:
+    """The median of those that are known, or NaN if they are fewer than `least`."""
+    known = [value for value in values.tolist() if value == value]
+    return median(known) if len(known) >= least else np.nan
 
 
 def pack(sensors: Sequence[str], columns: Sequence[Floats]) -> dict[str, Any]:

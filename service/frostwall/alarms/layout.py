@@ -13,6 +13,7 @@ from frostwall.site.sections import position_of
 
 CIRCUIT_FAILURES = ("low_flow", "return_temperature", "heat_inflow", "exhaust_temperature", "standing_brine")
 PLANT_FAILURES = ("plant_stopped", "leak")
+COOLING_FAILURES = (*PLANT_FAILURES, *CIRCUIT_FAILURES)
 
 
 class Layout:

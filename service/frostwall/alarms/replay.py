@@ -10,7 +10,7 @@ from statistics import median
 from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.alarms.engine import Engine
 from frostwall.alarms.gauges import MISSED
-from frostwall.alarms.layout import CIRCUIT_FAILURES, PLANT_FAILURES
+from frostwall.alarms.layout import COOLING_FAILURES
 from frostwall.health import Key
 from frostwall.limits import Limits
 from frostwall.readings import Reading
@@ -45,7 +45,7 @@ def failed_cooling(site: Site, batches: Iterable[Sequence[Reading]]) -> list[Con
         condition = finding.condition
         if finding.event in (Event.CLEARED, Event.WITHDRAWN) and condition.rule != "leak":
             found.pop(condition.key, None)
-        elif condition.rule in (*CIRCUIT_FAILURES, *PLANT_FAILURES):
+        elif condition.rule in COOLING_FAILURES:
             found[condition.key] = condition
     return [condition for condition in found.values() if condition.cause not in found]
 

@@ -48,7 +48,7 @@ class Scene:
 
     def bearing(self, time: float) -> bool:
         """Whether the wall may be bearing load. A site without phases always may."""
-        return not self.site.phases or any(phase.bearing for phase in self.site.phases_in_question(time))
+        return not self.site.phases or self.site.may_bear(time)
 
     def urgency(self, time: float) -> Severity:
         return Severity.CRITICAL if self.bearing(time) else Severity.WARNING

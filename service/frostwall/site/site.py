@@ -135,6 +135,9 @@ class Site(Entry):
         due = self.phases[: bisect_right(list(self.phase_starts.values()), time)]
         return due[max((index for index, phase in enumerate(due) if phase.started), default=0) :]
 
+    def may_bear(self, time: float) -> bool:
+        return any(phase.bearing for phase in self.phases_in_question(time))
+
     def as_planned(self) -> Self:
         """The site with every phase taken as confirmed for its planned day."""
         return self.with_phase_starts(self.phase_starts)
@@ -148,6 +151,12 @@ class Site(Entry):
     def has_limits_at(self, time: float) -> bool:
         """Phases after the last bearing one have no calculated limits."""
         return time < self._limits_end
+
+    def walls_needed(self, time: float) -> list[Section]:
+        """The sections with a wall, from the start of freezing until the last bearing phase is over."""
+        if not self.phases or time < self.start or not self.has_limits_at(time):
+            return []
+        return [section for section in self.sections if section.wall]
 
     def with_phase_starts(self, starts: Mapping[str, float]) -> Self:
         """The site with these phases confirmed as started at these times."""

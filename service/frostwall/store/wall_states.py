@@ -59,15 +59,13 @@ def overdue(db: Database, site: Site, now: float) -> list[str]:
         # In looking back, the one that these readings are about to give counts already.
         state = at(db, section, now + _INTERVAL)
         if state is None:
-            return any(phase.bearing for phase in site.phases_in_question(now))
+            return site.may_bear(now)
         if state.fresh(now):
             return False
         newest = readings.latest(db, list(site.layout.probes[section]), now).values()
         return any(reading.time > state.time + _INTERVAL for reading in newest)
 
-    if not site.phases or now < site.start or not site.has_limits_at(now):
-        return []
-    return [section.id for section in site.sections if section.wall and lacks(section.id)]
+    return [section.id for section in site.walls_needed(now) if lacks(section.id)]
 
 
 def history(db: Database, section: str, start: float = -math.inf, end: float = math.inf) -> list[WallState]:

@@ -4,12 +4,11 @@ The pipes feel the whole wall, also where no ground sensor is near.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from statistics import median
 from typing import Any
 
 import numpy as np
 
-from frostwall.alarms.arrays import Floats, Mask, Rows, pack, unpack
+from frostwall.alarms.arrays import Mask, Rows, middle, pack, unpack
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict, beyond
 from frostwall.alarms.rules.circuits import LEAST_PEERS, CircuitRule
@@ -70,11 +69,11 @@ class HeatInflow(CircuitRule):
         self._load = self._rise * self._flow / self._usual_flow
         for places in self.plants.values():
             load, usual = self._load[places], self._usual[places]
-            shift = _middle(load - usual, LEAST_PEERS)
-            factor = _middle(load / np.where(usual < LEAST_USUAL, np.nan, usual), LEAST_PEERS)
+            shift = middle(load - usual, LEAST_PEERS)
+            factor = middle(load / np.where(usual < LEAST_USUAL, np.nan, usual), LEAST_PEERS)
             self._due[places] = np.fmax(usual + shift, usual * factor)
-            self._peers[places] = _middle(self._rise[places], LEAST_PEERS)
-            self._apart[places] = supplies[places] - _middle(supplies[places], 1)
+            self._peers[places] = middle(self._rise[places], LEAST_PEERS)
+            self._apart[places] = supplies[places] - middle(supplies[places], 1)
 
     def _learn(self, due: Mask, time: float) -> None:
         off, runs = np.zeros((2, len(self.names)), dtype=bool)
@@ -141,8 +140,3 @@ class HeatInflow(CircuitRule):
 
     def memory(self) -> Any:
         return pack(self.names, [*self._learnt, self._sampled]) if self.names else None
-
-
-def _middle(values: Floats, least: int) -> float:
-    known = [value for value in values.tolist() if value == value]
-    return median(known) if len(known) >= least else np.nan

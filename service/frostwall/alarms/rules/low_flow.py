@@ -1,11 +1,10 @@
 """A circuit that carries much less than it should."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from statistics import median
 
 import numpy as np
 
-from frostwall.alarms.arrays import Floats, Rows
+from frostwall.alarms.arrays import Floats, Rows, middle
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict
 from frostwall.alarms.rules.circuits import CircuitRule
@@ -33,10 +32,7 @@ class LowFlow(CircuitRule):
     def _normals(self) -> Floats:
         normal = self.cooling.normal[self._meters]
         for places in self._peers:
-            known = [flow for flow in normal[places].tolist() if flow == flow]
-            if len(known) >= 2:
-                least = UNLIKE * median(known)
-                normal[places] = np.fmax(normal[places], least)
+            normal[places] = np.fmax(normal[places], UNLIKE * middle(normal[places], 2))
         return normal
 
     def suspects(self, rows: Rows) -> Iterable[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.layout import CIRCUIT_FAILURES, PLANT_FAILURES
+from frostwall.alarms.layout import COOLING_FAILURES
 from frostwall.alarms.wording.text import Language
 from frostwall.site import Sensor, Site
 from frostwall.site.fields import DAY, HOUR, MINUTE
@@ -14,7 +14,7 @@ DURATIONS = ("within", "after", "seconds")
 TERMS = ("source", "quality")
 SHOWN = 12  # names of a list
 _ON_A_SECTION = ("design_shortfall", "wall_short", "wall_forecast", "wall_unexplained", "low_reserve")
-_NOT_ON_A_SENSOR = (*CIRCUIT_FAILURES, *PLANT_FAILURES, "bus_down", "bad_data", *_ON_A_SECTION)
+_NOT_ON_A_SENSOR = (*COOLING_FAILURES, "bus_down", "bad_data", *_ON_A_SECTION)
 
 
 def moment(time: float, site: Site, language: Language) -> str:

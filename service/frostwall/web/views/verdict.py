@@ -94,7 +94,7 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     front = of_waterfront(shot)
     breached = [*(view.id for view in sensors if view.status is Status.BREACH), *front.beyond]
     faults = [fault for fault in shot.faults if (fault.rule, fault.subject) not in known]
-    walls = _needed_walls(shot)
+    walls = shot.site.walls_needed(shot.now)
     # Another section's sensors prove nothing, nor do dead ones that are set aside.
     dead = excused.intersection(blind)
     unwatched = [wall.id for wall in walls if shot.site.layout.probes[wall.id].keys() <= dead]
@@ -127,13 +127,6 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         for why, names in subjects.items()
         if names
     ]
-
-
-def _needed_walls(shot: Snapshot) -> list[Section]:
-    site = shot.site
-    if shot.now < site.start or not site.has_limits_at(shot.now):
-        return []
-    return [section for section in site.sections if section.wall]
 
 
 def _doubtful(shot: Snapshot, section: Section) -> bool:

@@ -1,16 +1,15 @@
 """Why a wall's figures may not be taken at their word."""
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.layout import CIRCUIT_FAILURES, PLANT_FAILURES, unproven_pipes
+from frostwall.alarms.layout import COOLING_FAILURES, unproven_pipes
 from frostwall.site import Site
 from frostwall.site.pipes import pipes_at
 from frostwall.site.sections import Requirement, Section, section_at
 from frostwall.wall_state import WallState
 from frostwall.web.snapshot import Snapshot
 
-_COOLING = (*PLANT_FAILURES, *CIRCUIT_FAILURES)
 _GROUND = ("ground_limit", "fast_warming", "deformation", "out_of_step", "ground_warning")
-_RULES = (*_COOLING, "closure_overdue", *_GROUND)
+_RULES = (*COOLING_FAILURES, "closure_overdue", *_GROUND)
 
 
 def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list[str]]:
@@ -27,7 +26,7 @@ def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list
     elsewhere = {key for keys in failed.values() for key in keys} - here
 
     def concerns(condition: Condition) -> bool:
-        if condition.rule in _COOLING:
+        if condition.rule in COOLING_FAILURES:
             return condition.key not in elsewhere  # one whose pipes are not known may be anywhere
         if condition.rule in _GROUND:
             return _may_lie_in(site, condition.subject, section)
@@ -39,15 +38,11 @@ def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list
 def falls_short(shot: Snapshot, section: Section, state: WallState) -> bool:
     """Whether the wall bears, and its best estimate misses the requirement."""
     needed, thickness, mean = section.requirement or Requirement(), state.thickness, state.mean_temperature
-    return _bears(shot) and (
+    return shot.site.may_bear(shot.now) and (
         state.closed is False
         or (thickness is not None and needed.thickness is not None and thickness.best < needed.thickness)
         or (mean is not None and needed.mean_temperature is not None and mean.best > needed.mean_temperature)
     )
-
-
-def _bears(shot: Snapshot) -> bool:
-    return any(phase.bearing for phase in shot.site.phases_in_question(shot.now))
 
 
 def _may_lie_in(site: Site, sensor_id: str, section: Section) -> bool:
