@@ -15,7 +15,7 @@ from frostwall.errors import BadInput
 if TYPE_CHECKING:
     from frostwall.site import Site
     from frostwall.store.database import Database
-    from frostwall.tables.spreadsheet import Cell
+    from frostwall.tables.csv_output import Cell
 
 MAX_DAYS_ASKED = 1000
 
@@ -121,7 +121,7 @@ def prepare_outputs(site_file: Path, csv: Path | None, plots: Path | None) -> No
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable["Cell"]]) -> None:
-    from frostwall.tables.spreadsheet import Writer
+    from frostwall.tables.csv_output import Writer
 
     with path.open("w", encoding="utf-8", newline="") as stream:
         Writer(stream, header).rows(rows)

@@ -37,7 +37,7 @@ def export(
     from frostwall.site import load_site
     from frostwall.store import readings
     from frostwall.store.database import Database
-    from frostwall.tables.spreadsheet import Writer
+    from frostwall.tables.csv_output import Writer
 
     site = load_site(site_file, secrets=False)
     first = _time(site, "--from", start) if start else -math.inf

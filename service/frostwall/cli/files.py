@@ -12,7 +12,7 @@ from frostwall.cli.options import DEFAULT_DATA, AsJson, DataFolder, SiteFile
 from frostwall.cli.terminal import aligned, print_json, printable
 
 if TYPE_CHECKING:
-    from frostwall.collect.files.reader import LoggerFile
+    from frostwall.collect.files.logger.reader import LoggerFile
 
 app = typer.Typer()
 
@@ -61,12 +61,12 @@ def read(
     encoding: Encoding = None,
 ) -> None:
     """Show how a logger file is understood: its times, columns and units, as written."""
-    from frostwall.collect.files import contents
-    from frostwall.collect.files.reader import LoggerFile, Options
+    from frostwall.collect.files.logger import preview
+    from frostwall.collect.files.logger.reader import LoggerFile, Options
 
     logger = LoggerFile(file, Options(date_order, decimal=decimal, sheet=sheet, encoding=encoding))
     if as_json:
-        print_json(contents.as_json(logger))
+        print_json(preview.as_json(logger))
     else:
         _say(*_described(logger))
 
@@ -115,7 +115,7 @@ def _show_progress(count: int) -> None:
 
 
 def _described(file: "LoggerFile") -> Iterator[str]:
-    from frostwall.collect.files.contents import overview
+    from frostwall.collect.files.logger.preview import overview
 
     found = overview(file)
     grid = file.layout.grid

@@ -49,7 +49,7 @@ class Collectors:
             from frostwall.collect.mqtt import Subscriber
 
             return Subscriber(source, site, self._accept, self._clock, self._health, self._db.folder).run
-        from frostwall.collect.files import FolderWatcher
+        from frostwall.collect.folder import FolderWatcher
 
         return FolderWatcher(source, site, self._accept, self._clock, self._health, self._db).run
 

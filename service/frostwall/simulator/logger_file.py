@@ -7,7 +7,7 @@ from pathlib import Path
 
 from frostwall.readings import Reading
 from frostwall.site import Site
-from frostwall.tables.spreadsheet import Writer
+from frostwall.tables.csv_output import Writer
 
 
 def write_logger_file(path: Path, site: Site, readings: Iterable[Reading]) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator
 
 from frostwall.site.fields import MINUTE, Entry, Name, Period, SitePath
-from frostwall.tables.stamps import Order, parse_zone
+from frostwall.tables.timestamps import DateOrder, parse_zone
 
 
 def _zone(text: str) -> str:
@@ -25,7 +25,7 @@ class Folder(Entry):
     pattern: Annotated[Name, AfterValidator(_pattern)] = "*"
     every: Period = MINUTE
     # What a file cannot say for itself, as the flags of `frostwall import`.
-    date_order: Order | None = None
+    date_order: DateOrder | None = None
     zone: Annotated[Name, AfterValidator(_zone)] | None = None
     repeated_hour: Literal["first", "second"] | None = None
     decimal: Literal["point", "comma"] | None = None

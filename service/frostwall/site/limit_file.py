@@ -6,10 +6,10 @@ from pathlib import Path
 
 from frostwall.errors import BadInput
 from frostwall.tables.cells import loosely, parse_number
+from frostwall.tables.csv_output import from_text
 from frostwall.tables.date_order import settle_order
-from frostwall.tables.headed import Record, read_table
-from frostwall.tables.spreadsheet import from_text
-from frostwall.tables.stamps import ORDERS, parse_stamp
+from frostwall.tables.named_columns import NamedRow, read_table
+from frostwall.tables.timestamps import ORDERS, parse_stamp
 from frostwall.tables.units import conversion
 
 _COLUMNS = {
@@ -23,7 +23,7 @@ _COLUMNS = {
 Point = dict[str, float | datetime]
 
 
-def _written(row: Record) -> str:
+def _written(row: NamedRow) -> str:
     return f"{row.text('date')} {row.text('time')}".strip()
 
 
@@ -38,7 +38,7 @@ class LimitFile:
         if counted and self._clock != "day" and self._clock not in table.units:
             raise table.rows[0].error("a bare number could be days or hours. Head the column 'day'.")
         self._when = self._days() if counted else self._times(date_order)
-        self._rows: dict[str, list[Record]] = defaultdict(list)
+        self._rows: dict[str, list[NamedRow]] = defaultdict(list)
         for row in table.rows:
             self._rows[from_text(row.text("sensor")).casefold()].append(row)
 

@@ -66,7 +66,7 @@ def straight(name: str, at: Point) -> Borehole:
 
 def read_survey(path: Path) -> tuple[Borehole, ...]:
     """The boreholes in the order in which the table first names them."""
-    from frostwall.tables.headed import read_table
+    from frostwall.tables.named_columns import read_table
 
     table = read_table(path, _COLUMNS, required=("id", "x", "y"))
     scale = {key: _metres(path, key, table.units.get(key) or "m") for key in ("station", "x", "y")}

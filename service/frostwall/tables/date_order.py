@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 
 from frostwall.errors import BadInput
-from frostwall.tables.stamps import ORDERS, Days, Order
+from frostwall.tables.timestamps import ORDERS, DateOrder, Days
 
-_DECLARED: dict[Order, str] = {
+_DECLARED: dict[DateOrder, str] = {
     "dmy": r"\b(?:dd?|tt)[-/.]mm?[-/.](?:yy|jj)",
     "mdy": r"\bmm?[-/.]dd?[-/.]yy",
     "ymd": r"\b(?:yy|jj){1,2}[-/.]mm?[-/.](?:dd?|tt)",
 }
-_WORDS: dict[Order, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_WORDS: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ENOUGH_DATES = 400
 _YEARS = 3 * 365
 
@@ -24,15 +24,15 @@ def settle_order(
     preamble: str,
     decimal_comma: bool,
     flag: str = "--date-order",
-) -> tuple[Order, str | None]:
+) -> tuple[DateOrder, str | None]:
     """The order, and the evidence for it where that was needed. `dates`: line, text, days, time of day."""
-    valid: Counter[Order] = Counter()
-    next_day: Counter[Order] = Counter()
-    ahead: Counter[Order] = Counter()
-    back: Counter[Order] = Counter()
-    travelled: Counter[Order] = Counter()
+    valid: Counter[DateOrder] = Counter()
+    next_day: Counter[DateOrder] = Counter()
+    ahead: Counter[DateOrder] = Counter()
+    back: Counter[DateOrder] = Counter()
+    travelled: Counter[DateOrder] = Counter()
     example: tuple[int, str, Days] | None = None
-    only: dict[Order, tuple[int, str]] = {}
+    only: dict[DateOrder, tuple[int, str]] = {}
     last: Days = {}
     last_seconds, changes, several_a_day = 0.0, 0, False
     for line, text, days, seconds in dates:

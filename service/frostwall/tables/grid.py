@@ -21,9 +21,9 @@ _LINES_IN_A_CELL = 8
 _BLOCK = 32_768
 _CELLS_A_PIECE = 4000
 
-Row = tuple[int, list[str]]
+NumberedRow = tuple[int, list[str]]
 """The line on which a row starts, and its cells."""
-Piece = tuple[Sequence[int], Sequence[list[str]]]
+RowBlock = tuple[Sequence[int], Sequence[list[str]]]
 """Some consecutive rows, and at least one: their lines, and their cells."""
 
 
@@ -38,14 +38,14 @@ class Grid:
     sheet: str | None = None
     encoding: str | None = None
 
-    def rows(self, *, whole_lines_only: bool = False) -> Iterator[Row]:
+    def rows(self, *, whole_lines_only: bool = False) -> Iterator[NumberedRow]:
         """Stream the rows that are not blank. `whole_lines_only` leaves out a last line with no end."""
         if self.delimiter is None:
             assert self.sheet is not None
             return workbook.rows(self.path, self.name, self.sheet)
         return chain.from_iterable(starmap(zip, self.pieces(whole_lines_only=whole_lines_only)))
 
-    def pieces(self, *, whole_lines_only: bool = False) -> Iterator[Piece]:
+    def pieces(self, *, whole_lines_only: bool = False) -> Iterator[RowBlock]:
         """The same rows, many at a time."""
         if self.delimiter is None:
             return in_pieces(self.rows())
@@ -101,13 +101,13 @@ def grids(path: Path, max_bytes: int, *, name: str | None = None, encoding: str 
     return [Grid(path, name, max_bytes, delimiter, encoding=encoding) for delimiter in delimiters]
 
 
-def in_pieces(rows: Iterator[Row]) -> Iterator[Piece]:
+def in_pieces(rows: Iterator[NumberedRow]) -> Iterator[RowBlock]:
     for row in rows:
         lines, cells = zip(row, *islice(rows, _CELLS_A_PIECE // (1 + len(row[1]))), strict=True)
         yield lines, cells
 
 
-def _split(blocks: Iterator[tuple[int, str]], delimiter: str, name: str) -> Iterator[Piece]:
+def _split(blocks: Iterator[tuple[int, str]], delimiter: str, name: str) -> Iterator[RowBlock]:
     blank = delimiter + ' \t"\x00\x1a\ufeff\u00a0'
     separator = None if delimiter == SPACES else delimiter
     for first, block in blocks:

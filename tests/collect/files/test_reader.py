@@ -8,8 +8,8 @@ from datetime import date, datetime, time
 import pytest
 from openpyxl import Workbook
 
-from frostwall.collect.files.contents import as_json
-from frostwall.collect.files.reader import LoggerFile, Options
+from frostwall.collect.files.logger.preview import as_json
+from frostwall.collect.files.logger.reader import LoggerFile, Options
 from frostwall.errors import BadInput
 
 TIMES = ["2024-01-31T23:00:00", "2024-02-01T00:00:00"]

@@ -5,7 +5,7 @@ from pathlib import Path
 from frostwall.errors import BadInput
 from frostwall.formulas import creep
 from frostwall.formulas.ranges import OutOfRange
-from frostwall.tables.headed import Table, read_table
+from frostwall.tables.named_columns import NamedTable, read_table
 from frostwall.tables.units import conversion
 
 MAX_TESTS = 1000
@@ -40,7 +40,7 @@ def read_lab_tests(path: Path, freezing_point: float) -> list[creep.LabTest]:
     return tests
 
 
-def _degrees(path: Path, table: Table) -> tuple[float, float]:
+def _degrees(path: Path, table: NamedTable) -> tuple[float, float]:
     unit = table.units.get("temperature", "°C")
     try:
         found = conversion(unit, "°C")
@@ -51,7 +51,7 @@ def _degrees(path: Path, table: Table) -> tuple[float, float]:
     return found
 
 
-def _scale(path: Path, table: Table, key: str) -> float:
+def _scale(path: Path, table: NamedTable, key: str) -> float:
     if (unit := table.units.get(key)) is None:
         return 1.0
     if (scale := _SCALES[key].get(unit.casefold().replace(" ", "").replace("²", "2"))) is None:

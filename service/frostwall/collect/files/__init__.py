@@ -1,19 +1,23 @@
-"""Logger files: one general reader, the import, and the watched folder."""
+"""Instruments' files as the readings of a site, for `import`, `replay`, `assess`, upload and watched folders.
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+Each family of formats has a sub-package, which knows nothing of the site: `logger` reads tables, and
+another family, such as a fibre's traces, goes beside it. `readings` applies the site to what was read.
+"""
+
+from typing import TYPE_CHECKING
+
+from frostwall.collect.files.logger.reader import Options
+
+__all__ = ["FileReadings", "Options"]
 
 if TYPE_CHECKING:
-    from frostwall.collect.files.reader import Options
     from frostwall.collect.files.readings import FileReadings
-    from frostwall.collect.files.watcher import FolderWatcher
+else:
 
-__all__ = ["FileReadings", "FolderWatcher", "Options"]
-_HOMES = {"FileReadings": "readings", "FolderWatcher": "watcher", "Options": "reader"}
+    def __getattr__(name):
+        # Loaded late, since `frostwall read` needs neither the site model nor the store.
+        if name != "FileReadings":
+            raise AttributeError(name)
+        from frostwall.collect.files.readings import FileReadings
 
-
-def __getattr__(name: str) -> Any:
-    # `frostwall read` needs neither the site model nor the store.
-    if name not in _HOMES:
-        raise AttributeError(name)
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return FileReadings

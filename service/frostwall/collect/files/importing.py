@@ -19,7 +19,7 @@ _SMALLEST_COMMIT, _LARGEST_COMMIT = 20_000, 200_000
 
 
 @dataclass
-class Imported:
+class ImportResult:
     read: int = 0
     new: int = 0
     first: float = math.inf
@@ -29,9 +29,9 @@ class Imported:
 
 def import_readings(
     db: Database, source: FileReadings, now: float | None, progress: Callable[[int], None] | None = None
-) -> Imported:
+) -> ImportResult:
     """Store in short commits. Readings later than `now` keep their time, and are marked `future_time`."""
-    result = Imported()
+    result = ImportResult()
     horizon = math.inf if now is None else now + CLOCK_SLACK
     size = min(max(_SMALLEST_COMMIT, _EACH_SENSOR * len(source.sensors)), _LARGEST_COMMIT)
     for batch in source.batches(size=size):

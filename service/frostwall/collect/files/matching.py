@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from frostwall.collect.files.columns import Column, Series
+from frostwall.collect.files.logger.columns import RowSeries, ValueColumn
 from frostwall.errors import BadInput
 from frostwall.site import Site
 from frostwall.site.sensors import Quantity, Sensor
@@ -12,7 +12,7 @@ from frostwall.tables.cells import names_a_depth, tidy
 from frostwall.tables.units import conversion
 
 
-class Target(NamedTuple):
+class SensorCell(NamedTuple):
     cell: int
     """Among the values of a row."""
     sensor: Sensor
@@ -20,7 +20,7 @@ class Target(NamedTuple):
     """Scale and offset to the sensor's unit, where the file has another."""
 
 
-class Matcher:
+class SensorMatcher:
     """Finds a sensor by its `column`, or else its id. Only case and spacing may differ: T1.1 is not T11."""
 
     def __init__(self, site: Site, file: str) -> None:
@@ -31,21 +31,23 @@ class Matcher:
                 if name:
                     self._named[rank][tidy(name)].append(sensor)
                     self._named[rank + 2][_folded(name)].append(sensor)
-        self.matched: dict[Column, Sensor] = {}
-        self.unmatched: dict[Column, None] = {}
+        self.matched: dict[ValueColumn, Sensor] = {}
+        self.unmatched: dict[ValueColumn, None] = {}
         self.notes: dict[str, None] = {}
 
-    def knows(self, series: Series) -> bool:
+    def knows(self, series: RowSeries) -> bool:
         return any(map(self._candidates, series.columns))
 
-    def targets(self, under_one_header: Iterable[Series]) -> dict[Series, list[Target]]:
+    def targets(self, under_one_header: Iterable[RowSeries]) -> dict[RowSeries, list[SensorCell]]:
         """Each sensor gets the one column that fits it best."""
-        targets: dict[Series, list[Target]] = {series: [] for series in under_one_header}
-        claims: dict[str, list[tuple[tuple[int, int], Column, Series, Target]]] = defaultdict(list)
+        targets: dict[RowSeries, list[SensorCell]] = {series: [] for series in under_one_header}
+        claims: dict[str, list[tuple[tuple[int, int], ValueColumn, RowSeries, SensorCell]]] = defaultdict(
+            list
+        )
         for series in targets:
             for cell, column in enumerate(series.columns):
                 for closeness, sensor in self._candidates(column):
-                    claims[sensor.id].append((closeness, column, series, Target(cell, sensor, None)))
+                    claims[sensor.id].append((closeness, column, series, SensorCell(cell, sensor, None)))
         for claimed in claims.values():
             # Loggers write a thermistor's ohms under the same name as its temperature.
             rivals = [claim for claim in claimed if not _is_other_kind(claim[1], claim[3].sensor)] or claimed
@@ -61,14 +63,14 @@ class Matcher:
         )
         return targets
 
-    def _rivalry(self, one: Column, other: Column, sensor: Sensor) -> BadInput:
+    def _rivalry(self, one: ValueColumn, other: ValueColumn, sensor: Sensor) -> BadInput:
         first, second = (f"column {c.position}" if one.name == other.name else c.name for c in (one, other))
         return BadInput(
             f"{self._file}: both {first!r} and {second!r} fit the sensor {sensor.id}. "
             f"Say which with its `column`, like `column: {first}`."
         )
 
-    def _candidates(self, column: Column) -> list[tuple[tuple[int, int], Sensor]]:
+    def _candidates(self, column: ValueColumn) -> list[tuple[tuple[int, int], Sensor]]:
         """The sensor that asks for this column, and how closely: `column` before id, exact before loose."""
         names = (column.name, *column.aliases)
         for rank in (0, 2, 1, 3):
@@ -82,7 +84,7 @@ class Matcher:
                     return [((rank % 2, 2 * order + rank // 2), sensors[0])]
         return []
 
-    def _factors(self, column: Column, sensor: Sensor) -> tuple[float, float] | None:
+    def _factors(self, column: ValueColumn, sensor: Sensor) -> tuple[float, float] | None:
         wanted = sensor.shown_unit
         if not column.unit or not wanted or _folded(column.unit) == _folded(wanted):
             return None
@@ -105,7 +107,7 @@ class Matcher:
         return None
 
 
-def _is_other_kind(column: Column, sensor: Sensor) -> bool:
+def _is_other_kind(column: ValueColumn, sensor: Sensor) -> bool:
     try:
         conversion(column.unit or "", sensor.shown_unit or "")
     except ValueError:

@@ -1,26 +1,25 @@
 """A logger file as the readings of a site."""
 
 import math
+import sqlite3
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import closing
 from itertools import chain, compress, filterfalse, repeat
 from operator import attrgetter, eq, lt
 from pathlib import Path
 from typing import Any, TypeVar
 
-from frostwall.collect.files.chunks import Chunk, times_before
-from frostwall.collect.files.columns import Columns, Series
-from frostwall.collect.files.layout import NoRowsYet
-from frostwall.collect.files.local_time import LocalTime
-from frostwall.collect.files.matching import Matcher, Target
-from frostwall.collect.files.reader import LoggerFile, Options
-from frostwall.collect.files.skipped import Skipped
-from frostwall.collect.files.sorting import by_time
-from frostwall.collect.files.verdicts import qualities_of
-from frostwall.collect.files.zones import offset_in
+from frostwall.collect.files.clock_changes import LocalTime
+from frostwall.collect.files.logger.checks import SkippedLines
+from frostwall.collect.files.logger.columns import RowParser, RowSeries, qualities_of
+from frostwall.collect.files.logger.declared_zone import offset_in
+from frostwall.collect.files.logger.layout import NoRowsYet
+from frostwall.collect.files.logger.reader import Chunk, LoggerFile, Options, times_before
+from frostwall.collect.files.matching import SensorCell, SensorMatcher
 from frostwall.collect.plausible import fault_values
 from frostwall.collect.quality import Screen, uncalibrated
-from frostwall.errors import BadInput
+from frostwall.errors import BadInput, StoreError
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.sensors import Sensor
@@ -53,10 +52,10 @@ class FileReadings:
         self.file = file = LoggerFile(path, options, name)
         zone = file.zone or file.heading.zone or site.timezone
         self._local = LocalTime(zone, file.name, file.options.repeated_hour)
-        self._matcher = Matcher(site, file.name)
-        self._targets: dict[Series, Sequence[Target]] = {}
+        self._matcher = SensorMatcher(site, file.name)
+        self._targets: dict[RowSeries, Sequence[SensorCell]] = {}
         self._is_export = list(file.heading.written) == _EXPORT_HEADER
-        self.skipped = Skipped()
+        self.skipped = SkippedLines()
         self.last_line = 0
         """The last line that holds a row."""
         self._repeats = 0
@@ -115,10 +114,10 @@ class FileReadings:
     def _look_through(self) -> Iterator[Chunk]:
         """Note the rows' order, match their series, and give the rows that are in the logger's zone."""
         latest: dict[Hashable, float] = {}
-        wanted: dict[Series, bool] = {}
-        by_header: dict[Columns, list[Series]] = defaultdict(list)
+        wanted: dict[RowSeries, bool] = {}
+        by_header: dict[RowParser, list[RowSeries]] = defaultdict(list)
         above = -math.inf
-        for whole in self._chunks(Skipped()):
+        for whole in self._chunks(SkippedLines()):
             self.last_line = whole.lines[-1]
             for series in filterfalse(wanted.__contains__, whole.series):
                 wanted[series] = self._matcher.knows(series)
@@ -143,7 +142,7 @@ class FileReadings:
         steps = compress(zip(before, times, chunk.offsets, strict=False), map(lt, times, before))
         return any(offset is not None or not self._local.turns_back(a, b) for a, b, offset in steps)
 
-    def _chunks(self, skipped: Skipped) -> Iterator[Chunk]:
+    def _chunks(self, skipped: SkippedLines) -> Iterator[Chunk]:
         for chunk in self.file.chunks(skipped, whole_lines_only=self._whole_lines_only):
             if (at := chunk.columns.zone_column) is not None and not self.file.zone:
                 written = zip(chunk.offsets, chunk.rows, strict=True)
@@ -151,7 +150,7 @@ class FileReadings:
             yield chunk
 
     def _in_file_order(self, after_line: int, size: int) -> Iterator[list[Reading]]:
-        self.skipped = Skipped()
+        self.skipped = SkippedLines()
         batch: list[Reading] = []
         converting = any(map(self._needs_converting, chain.from_iterable(self._targets.values())))
         for chunk in self._chunks(self.skipped):
@@ -185,10 +184,10 @@ class FileReadings:
         readings = map(_new, repeat(Reading), fields)
         return self._one_by_one(targets, readings) if converting or not _all_numbers(values) else readings
 
-    def _needs_converting(self, target: Target) -> bool:
+    def _needs_converting(self, target: SensorCell) -> bool:
         return bool(target.factors or (self._is_export and target.sensor.calibration))
 
-    def _one_by_one(self, targets: Sequence[Target], as_written: Iterable[Reading]) -> Iterator[Reading]:
+    def _one_by_one(self, targets: Sequence[SensorCell], as_written: Iterable[Reading]) -> Iterator[Reading]:
         good = Quality.GOOD
         for target, reading in zip(targets, as_written, strict=True):
             sensor, time, value, quality = reading
@@ -229,3 +228,18 @@ def _converted(sensor: Sensor, time: float, value: float, factors: tuple[float, 
 def _listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
     return ", ".join(repr(name[:60]) for name in names[:_NAMES_SHOWN]) + more
+
+
+def by_time(batches: Iterable[list[Reading]], size: int) -> Iterator[list[Reading]]:
+    """Sort on disk, through a temporary database. The caller may resume this from any thread."""
+    try:
+        with closing(sqlite3.connect("", check_same_thread=False)) as scratch:
+            scratch.execute("CREATE TABLE readings (sensor, time, value, quality)")
+            for batch in batches:
+                scratch.executemany("INSERT INTO readings VALUES (?, ?, ?, ?)", batch)
+            rows = scratch.execute("SELECT * FROM readings ORDER BY time, rowid")
+            qualities = {quality.value: quality for quality in Quality}
+            while some := rows.fetchmany(size):
+                yield [Reading(sensor, time, value, qualities[word]) for sensor, time, value, word in some]
+    except sqlite3.OperationalError as error:
+        raise StoreError(f"cannot sort the readings in the temporary folder: {error}") from error

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, timezone
 from typing import Any
 
-from frostwall.collect.files.columns import Column
-from frostwall.collect.files.reader import LoggerFile
-from frostwall.collect.files.skipped import Skipped
+from frostwall.collect.files.logger.checks import SkippedLines
+from frostwall.collect.files.logger.columns import ValueColumn
+from frostwall.collect.files.logger.reader import LoggerFile
 from frostwall.errors import BadInput
 
 MAX_JSON_VALUES = 10_000_000
 
 
 @dataclass
-class Summary:
+class ColumnSummary:
     """Of one column."""
 
     count: int = 0
@@ -27,22 +27,22 @@ class Summary:
 
 
 @dataclass
-class Overview:
+class FileSummary:
     rows: int = 0
     first: str = ""
     last: str = ""
-    columns: dict[Column, Summary] = field(default_factory=dict)
-    skipped: Skipped = field(default_factory=Skipped)
+    columns: dict[ValueColumn, ColumnSummary] = field(default_factory=dict)
+    skipped: SkippedLines = field(default_factory=SkippedLines)
 
 
-def overview(file: LoggerFile) -> Overview:
+def overview(file: LoggerFile) -> FileSummary:
     """Takes constant memory, whatever the file's length."""
-    result = Overview()
+    result = FileSummary()
     for _, wall, offset, columns, row in file.lines(result.skipped):
         result.rows += 1
         result.first = result.first or as_written(wall, offset)
         for column, value in zip(columns.series(row).columns, columns.values(row), strict=True):
-            summary = result.columns.get(column) or result.columns.setdefault(column, Summary())
+            summary = result.columns.get(column) or result.columns.setdefault(column, ColumnSummary())
             if value is None or math.isnan(value):
                 summary.not_numbers += value is not None
                 continue
@@ -56,10 +56,10 @@ def overview(file: LoggerFile) -> Overview:
 
 def as_json(file: LoggerFile) -> dict[str, Any]:
     """One time a row; the rows of a long table that share a time become one."""
-    skipped = Skipped()
+    skipped = SkippedLines()
     times: list[str] = []
-    values: dict[Column, list[float | None]] = {}
-    not_numbers: Counter[Column] = Counter()
+    values: dict[ValueColumn, list[float | None]] = {}
+    not_numbers: Counter[ValueColumn] = Counter()
     places: dict[tuple[float, int | None, int], int] = {}
     seen: Counter[tuple[object, ...]] = Counter()
     for _, wall, offset, columns, row in file.lines(skipped):

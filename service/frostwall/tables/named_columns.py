@@ -14,7 +14,7 @@ _TITLE_ROWS = 100
 
 
 @dataclass(frozen=True)
-class Record:
+class NamedRow:
     """One row. `cells` is keyed like the table's `columns` and `others`."""
 
     file: str
@@ -49,7 +49,7 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Table:
+class NamedTable:
     header_line: int
     columns: tuple[str, ...]
     """The caller's keys that were found."""
@@ -57,10 +57,12 @@ class Table:
     """The names of all other columns, without their units."""
     units: Mapping[str, str]
     """As written in the header, a unit row or the cells. The caller converts or refuses them."""
-    rows: tuple[Record, ...]
+    rows: tuple[NamedRow, ...]
 
 
-def read_table(path: Path, aliases: Mapping[str, Sequence[str]], required: Collection[str] = ()) -> Table:
+def read_table(
+    path: Path, aliases: Mapping[str, Sequence[str]], required: Collection[str] = ()
+) -> NamedTable:
     """Read the table whose header best matches `aliases`: key -> other names for that column.
 
     Names match whatever their case, accents, spacing, punctuation and unit. Where two columns fit one
@@ -96,8 +98,10 @@ def read_table(path: Path, aliases: Mapping[str, Sequence[str]], required: Colle
     decimal = cells.decimal_mark(
         cell for _, row in body for key, cell in row.items() if key in units or key in found
     )
-    records = tuple(Record(str(path), number, row, units, decimal) for number, row in body)
-    return Table(line, tuple(found), tuple(key for key in keys.values() if key not in found), units, records)
+    records = tuple(NamedRow(str(path), number, row, units, decimal) for number, row in body)
+    return NamedTable(
+        line, tuple(found), tuple(key for key in keys.values() if key not in found), units, records
+    )
 
 
 def _find_header(path: Path, names: Mapping[str, list[str]]) -> tuple[Grid, int, list[str], dict[str, int]]:

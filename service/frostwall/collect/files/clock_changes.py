@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from operator import gt, lt
 
-from frostwall.collect.files.chunks import Chunk, times_before
+from frostwall.collect.files.logger.reader import Chunk, times_before
 from frostwall.errors import BadInput
 
 _STEP = 900  # every clock change falls on a quarter of an hour

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from frostwall.tables.spreadsheet import Writer, as_text, from_text
+from frostwall.tables.csv_output import Writer, as_text, from_text
 
 
 def written(*cells):

@@ -1,27 +1,67 @@
 """One reader for every maker's logger file. It streams, and gives times and numbers as they are written."""
 
+import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import repeat
+from itertools import compress, groupby, repeat
 from operator import itemgetter
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
-from frostwall.collect.files.chunks import Chunk, Line, chunks_of
-from frostwall.collect.files.columns import Columns
-from frostwall.collect.files.cut_short import without_a_cut_end
-from frostwall.collect.files.heading import read_heading
-from frostwall.collect.files.layout import find_layout, is_value
-from frostwall.collect.files.other_times import second_time_axis, unread_time_of_day
-from frostwall.collect.files.row_width import RowWidth
-from frostwall.collect.files.skipped import Skipped
-from frostwall.collect.files.timing import Written
+from frostwall.collect.files.logger.checks import (
+    RowWidth,
+    SkippedLines,
+    second_time_axis,
+    unread_time_of_day,
+    without_a_cut_end,
+)
+from frostwall.collect.files.logger.columns import RowParser, RowSeries
+from frostwall.collect.files.logger.heading import read_heading
+from frostwall.collect.files.logger.layout import find_layout, is_value
+from frostwall.collect.files.logger.time_columns import WrittenTime
 from frostwall.errors import BadInput
 from frostwall.tables.cells import loosely
 from frostwall.tables.date_order import settle_order
-from frostwall.tables.grid import Piece, Row, grids, in_pieces
-from frostwall.tables.stamps import DAY, Days, Order, parse_zone
+from frostwall.tables.grid import NumberedRow, RowBlock, grids, in_pieces
+from frostwall.tables.timestamps import DAY, DateOrder, Days, parse_zone
+
+TimedRow = tuple[int, float, int | None, RowParser, list[str]]
+"""Its number; seconds since 1970 on the logger's clock; the offset written; how to read it; its cells."""
+
+
+class Chunk(NamedTuple):
+    """Consecutive rows under one header. Each sequence has one item a row, as in `Line`."""
+
+    columns: RowParser
+    lines: Sequence[int]
+    walls: Sequence[float]
+    offsets: Sequence[int | None]
+    rows: Sequence[list[str]]
+    series: Sequence[RowSeries]
+
+    def where(self, keep: Sequence[object]) -> "Chunk":
+        return (
+            self if all(keep) else Chunk._make([self.columns, *(list(compress(c, keep)) for c in self[1:])])
+        )
+
+
+def chunks_of(lines: Iterable[TimedRow]) -> Iterator[Chunk]:
+    for columns, under_it in groupby(lines, itemgetter(3)):
+        numbers, walls, offsets, _, rows = zip(*under_it, strict=True)
+        yield Chunk(columns, numbers, walls, offsets, rows, columns.series_of(rows))
+
+
+def times_before(
+    last: dict[Hashable, float], series: Iterable[Hashable], times: Iterable[float]
+) -> list[float]:
+    """For each row the time of its series' previous row, or NaN. `last` is kept up to date."""
+    before, none = [], math.nan
+    for each, time in zip(series, times, strict=True):
+        before.append(last.get(each, none))
+        last[each] = time
+    return before
+
 
 MAX_BYTES = 2_000_000_000
 _LONGEST_HEADING = 40
@@ -32,7 +72,7 @@ _NO_TIME = "no time that can be read"
 class Options:
     """What the file cannot say for itself. Each is a flag, and a key of a watched folder."""
 
-    date_order: Order | None = None
+    date_order: DateOrder | None = None
     zone: str | None = None
     repeated_hour: Literal["first", "second"] | None = None
     decimal: Literal["point", "comma"] | None = None
@@ -64,8 +104,8 @@ class LoggerFile:
                 "Export it with times such as 14:30."
             )
         self._decimal = {"point": ".", "comma": ",", None: None}[options.decimal]
-        self.columns = Columns(self.name, self.heading, layout.timing, layout.data, self._decimal)
-        self._later_columns: dict[str, Columns] = {}
+        self.columns = RowParser(self.name, self.heading, layout.timing, layout.data, self._decimal)
+        self._later_columns: dict[str, RowParser] = {}
         self.notes: list[str] = []
         """What was decided on less than proof, for the user to check."""
         if layout.other_sheets:
@@ -81,16 +121,16 @@ class LoggerFile:
             self.notes.append(f"Column {self.other_axis + 1} has other times, for the values to its right.")
         self.date_order = options.date_order or self._settle_order()
 
-    def lines(self, skipped: Skipped) -> Iterator[Line]:
+    def lines(self, skipped: SkippedLines) -> Iterator[TimedRow]:
         for columns, numbers, walls, offsets, rows, _ in self.chunks(skipped):
             yield from zip(numbers, walls, offsets, repeat(columns), rows)
 
-    def chunks(self, skipped: Skipped, *, whole_lines_only: bool = False) -> Iterator[Chunk]:
+    def chunks(self, skipped: SkippedLines, *, whole_lines_only: bool = False) -> Iterator[Chunk]:
         """The table's rows in the file's order, each with a cell for every column."""
         layout, columns, order = self.layout, self.columns, self.date_order
         read, first = layout.timing.read, layout.data[0][0]
         width = RowWidth(layout, columns)
-        between: deque[Row] = deque()
+        between: deque[NumberedRow] = deque()
         for number, row in layout.above:
             # A first row whose time is damaged is no part of the heading.
             if number > (self.heading.line or first) and any(map(is_value, row)):
@@ -102,7 +142,7 @@ class LoggerFile:
                 day, found = days[order], True
                 yield chunk
                 continue
-            lines: list[Line] = []
+            lines: list[TimedRow] = []
             for number, row in zip(numbers, rows, strict=True):
                 if number < first:
                     continue
@@ -139,7 +179,7 @@ class LoggerFile:
                 "Check the flags, or export it with a header, ISO dates and decimal points."
             )
 
-    def _regular(self, columns: Columns, numbers: Sequence[int], rows: Sequence[list[str]]) -> Chunk | None:
+    def _regular(self, columns: RowParser, numbers: Sequence[int], rows: Sequence[list[str]]) -> Chunk | None:
         """All at once, if each row is whole and has a date of its own. Each time is read only once."""
         timing, order = self.layout.timing, self.date_order
         if set(map(len, rows)) != {columns.width} or columns.width <= max(timing.cells):
@@ -153,13 +193,13 @@ class LoggerFile:
         each_wall, each_offset = list(map(walls.__getitem__, written)), list(map(offsets.get, written))
         return Chunk(columns, numbers, each_wall, each_offset, rows, columns.series_of(rows))
 
-    def _pieces(self, skipped: Skipped, whole_lines_only: bool) -> Iterator[Piece]:
+    def _pieces(self, skipped: SkippedLines, whole_lines_only: bool) -> Iterator[RowBlock]:
         grid = self.layout.grid
         if whole_lines_only or not grid.ends_in_mid_line():
             return grid.pieces(whole_lines_only=whole_lines_only)
         return in_pieces(without_a_cut_end(self.layout, grid.rows(), skipped))
 
-    def _new_heading(self, between: Sequence[Row], row: Row) -> Columns | None:
+    def _new_heading(self, between: Sequence[NumberedRow], row: NumberedRow) -> RowParser | None:
         """A logger writes its header again when it restarts, and its channels may then have changed."""
         layout, at = self.layout, self.layout.timing.cells[0]
         name = next(
@@ -182,17 +222,17 @@ class LoggerFile:
             return self.columns
         if (key := repr((heading.written, heading.units))) not in self._later_columns:
             decimal = self._decimal or self.columns.decimal
-            self._later_columns[key] = Columns(self.name, heading, layout.timing, [row], decimal)
+            self._later_columns[key] = RowParser(self.name, heading, layout.timing, [row], decimal)
         return self._later_columns[key]
 
-    def _pass_over(self, rows: Sequence[Row], skipped: Skipped) -> None:
+    def _pass_over(self, rows: Sequence[NumberedRow], skipped: SkippedLines) -> None:
         for number, row in rows:
             if all(row != cells for _, cells in self.layout.above[-_LONGEST_HEADING:]):
                 skipped.add(number, _NO_TIME, row)
 
-    def _settle_order(self) -> Order:
+    def _settle_order(self) -> DateOrder:
         timing = self.layout.timing
-        at = timing.date if isinstance(timing, Written) else timing.cells[:1]
+        at = timing.date if isinstance(timing, WrittenTime) else timing.cells[:1]
 
         def dates() -> Iterator[tuple[int, str, Days, float]]:
             for number, row in self.layout.grid.rows():

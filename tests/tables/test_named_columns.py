@@ -2,7 +2,7 @@ import pytest
 from openpyxl import Workbook
 
 from frostwall.errors import BadInput
-from frostwall.tables.headed import read_table
+from frostwall.tables.named_columns import read_table
 
 NAMES = {"pipe": ["pipe no", "rohr"], "depth": ["tiefe"], "x": []}
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from frostwall.tables.stamps import parse_stamp
+from frostwall.tables.timestamps import parse_stamp
 
 MARCH_5 = (date(2024, 3, 5) - date(1970, 1, 1)).days
 

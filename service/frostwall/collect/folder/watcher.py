@@ -8,11 +8,11 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
+from pathlib import Path
 
 from frostwall.clock import Clock
-from frostwall.collect.files.layout import NoRowsYet
-from frostwall.collect.files.progress import Progress, checksums
-from frostwall.collect.files.reader import Options
+from frostwall.collect.files.logger.layout import NoRowsYet
+from frostwall.collect.files.logger.reader import MAX_BYTES, Options
 from frostwall.collect.files.readings import FileReadings
 from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
@@ -21,6 +21,37 @@ from frostwall.site import Site
 from frostwall.site.folders import Folder
 from frostwall.store import notes
 from frostwall.store.database import Database
+
+
+@dataclass(frozen=True)
+class FileProgress:
+    """How far a file has been stored. It outlives a restart."""
+
+    size: int = 0
+    modified: int = 0
+    inode: int = 0
+    checksum: int = 0
+    line: int = 0
+    skipped: int = 0
+    ends_lines: bool = False
+    """It has been seen to end with a line end, so a last line without one is still being written."""
+    waiting: bool = False
+    """It must be looked at again once it has settled."""
+    problem: str = ""
+
+
+def checksums(path: Path, old_size: int, size: int) -> tuple[int, int, bool]:
+    """Of the part that was there before and of the whole, and whether the whole ends with a line end."""
+    if size > MAX_BYTES:
+        return 0, 0, True  # the reader refuses it
+    found, checksum, tail = [], 0, b""
+    with path.open("rb") as file:
+        for end in (min(old_size, size), size):
+            while chunk := file.read(min(1 << 20, end - file.tell())):
+                checksum, tail = zlib.crc32(chunk, checksum), chunk[-4:]
+            found.append(checksum)
+    return found[0], found[1], tail.rstrip(b"\x00").endswith((b"\n", b"\r"))
+
 
 log = logging.getLogger(__name__)
 
@@ -37,12 +68,12 @@ _NOT_DATA = re.compile(
 )
 _FLAG = re.compile(r"--(date-order|zone|repeated-hour|decimal|sheet|encoding)\b")
 
-Stamp = tuple[int, int, int]
+FileStat = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
 class _Failure:
-    stamp: Stamp
+    stamp: FileStat
     since: float
     tried: float
     problem: str
@@ -61,9 +92,9 @@ class FolderWatcher:
         # When the sensors or the folder's keys change, the files may hold readings that were left out.
         setup = (folder.path, self._options, site.timezone.key, [(s.id, s.column) for s in site.sensors])
         self._setup = zlib.crc32(repr(setup).encode())
-        self._files: dict[str, Progress] = {}
+        self._files: dict[str, FileProgress] = {}
         self._failures: dict[str, _Failure] = {}
-        self._unchanged_since: dict[str, tuple[Stamp, float]] = {}
+        self._unchanged_since: dict[str, tuple[FileStat, float]] = {}
         self._unstored: set[str] = set()
         """Files whose readings were judged while the record could not be written."""
 
@@ -124,7 +155,7 @@ class FolderWatcher:
         elif not self._failures or ("bad_data", self._folder.id) in self._health.reports():
             self._health.recover("bad_data", self._folder.id)
 
-    def _list(self) -> dict[str, Stamp]:
+    def _list(self) -> dict[str, FileStat]:
         """Oldest first, so that readings arrive in their order."""
         root = self._folder.path
         os.scandir(root).close()  # glob says nothing about a folder that is gone
@@ -140,7 +171,7 @@ class FolderWatcher:
                 raise OSError(0, f"it holds more than the limit of {MAX_FILES:,} files; move old ones away")
         return dict(sorted(stamps.items(), key=lambda item: (item[1][1], item[0])))
 
-    async def _look_at(self, name: str, stamp: Stamp, settled: bool) -> None:
+    async def _look_at(self, name: str, stamp: FileStat, settled: bool) -> None:
         shown = name.encode(errors="replace").decode()
         note = f"folder/{self._folder.id}/{shown}"
         if name not in self._files:
@@ -148,7 +179,7 @@ class FolderWatcher:
             with suppress(StoreError):  # a damaged record must not keep the file from being judged
                 kept = await asyncio.to_thread(notes.get, self._db, note, {})
             self._files[name] = (
-                Progress(**kept["progress"]) if kept.get("setup") == self._setup else Progress()
+                FileProgress(**kept["progress"]) if kept.get("setup") == self._setup else FileProgress()
             )
         known, failure = self._files[name], self._failures.get(name)
         now = self._clock.monotonic()
@@ -177,11 +208,15 @@ class FolderWatcher:
                 kept = {"setup": self._setup, "progress": asdict(progress)}
                 await asyncio.to_thread(notes.put, self._db, note, kept)
 
-    async def _store(self, name: str, shown: str, stamp: Stamp, known: Progress, settled: bool) -> Progress:
+    async def _store(
+        self, name: str, shown: str, stamp: FileStat, known: FileProgress, settled: bool
+    ) -> FileProgress:
         path = self._folder.path / name
         old_part, checksum, ends_line = await asyncio.to_thread(checksums, path, known.size, stamp[0])
         if old_part != known.checksum:
-            known = Progress(ends_lines=known.ends_lines)  # replaced; what is stored already changes nothing
+            known = FileProgress(
+                ends_lines=known.ends_lines
+            )  # replaced; what is stored already changes nothing
         finished = settled and not known.ends_lines
         source = await asyncio.to_thread(
             FileReadings, path, self._site, self._options, name=shown, whole_lines_only=not finished
@@ -202,7 +237,7 @@ class FolderWatcher:
             problem = f"{shown} grows, but its new lines cannot be read. " + " ".join(
                 source.skipped.describe()
             )
-        return Progress(
+        return FileProgress(
             *stamp,
             checksum,
             source.last_line,

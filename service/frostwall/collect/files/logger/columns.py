@@ -5,19 +5,22 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import repeat
 from operator import getitem, itemgetter
 
-from frostwall.collect.files.heading import Heading
-from frostwall.collect.files.roles import Roles, is_plain_name
-from frostwall.collect.files.timing import Timing
+from frostwall.collect.files.logger.column_roles import ColumnRoles, is_plain_name
+from frostwall.collect.files.logger.heading import Heading
+from frostwall.collect.files.logger.time_columns import TimeColumns
 from frostwall.errors import BadInput
+from frostwall.readings import Quality
 from frostwall.tables.cells import decimal_mark, parse_measure, parse_number, tidy
-from frostwall.tables.grid import MAX_COLUMNS, Row
-from frostwall.tables.spreadsheet import from_text
+from frostwall.tables.csv_output import from_text
+from frostwall.tables.grid import MAX_COLUMNS, NumberedRow
 
 
 @dataclass(frozen=True)
-class Column:
+class ValueColumn:
     """One series of values."""
 
     name: str
@@ -31,19 +34,26 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class RowSeries:
     """The columns that a row fills. Rows of one kind share one of these, so it can key a cache."""
 
-    columns: tuple[Column, ...]
+    columns: tuple[ValueColumn, ...]
 
 
-class Columns:
+class RowParser:
     """Takes the rows under one header apart."""
 
-    def __init__(self, file: str, heading: Heading, timing: Timing, data: Sequence[Row], decimal: str | None):
+    def __init__(
+        self,
+        file: str,
+        heading: Heading,
+        timing: TimeColumns,
+        data: Sequence[NumberedRow],
+        decimal: str | None,
+    ):
         self._file, self._heading = file, heading
         self.width = len(heading.names)
-        roles = Roles(heading.names, timing, data)
+        roles = ColumnRoles(heading.names, timing, data)
         cells, numeric = roles.cells, roles.numeric
         self._keys, self._fields, self._values = roles.keys, roles.fields, roles.values
         self._unit_cells, self.quality = roles.units, roles.quality
@@ -62,25 +72,25 @@ class Columns:
         """What tells a row from others of the same time."""
         telling = [*self._keys, *self._unit_cells.values()]
         self._telling: Callable[[Sequence[str]], object] = itemgetter(*telling) if telling else _nothing
-        self._series: dict[object, Series] = {}
+        self._series: dict[object, RowSeries] = {}
         self.is_long = bool(self._keys)
         self.lone_value = numeric[0] if len(numeric) == 1 else None
 
-    def series(self, row: Sequence[str]) -> Series:
+    def series(self, row: Sequence[str]) -> RowSeries:
         if (series := self._series.get(key := self._telling(row))) is None:
             if len(self._series) * len(self._values) >= 10 * MAX_COLUMNS:
                 raise BadInput(
                     f"{self._file} names more than {10 * MAX_COLUMNS:,} series. Split it by sensor."
                 )
-            seen: Counter[Column] = Counter()
+            seen: Counter[ValueColumn] = Counter()
             columns = []
             for column in (self._column(i, row) for i in self._values):
                 columns.append(replace(column, namesakes=seen[column]))
                 seen[column] += 1
-            series = self._series[key] = Series(tuple(columns))
+            series = self._series[key] = RowSeries(tuple(columns))
         return series
 
-    def series_of(self, rows: Sequence[Sequence[str]]) -> list[Series]:
+    def series_of(self, rows: Sequence[Sequence[str]]) -> list[RowSeries]:
         try:
             return list(map(self._series.__getitem__, map(self._telling, rows)))
         except KeyError:
@@ -103,13 +113,13 @@ class Columns:
                     return [float(cell.replace(",", ".")) for cell in cells]
         return [self._parsers[at](cell) for at, cell in zip(which, cells, strict=True)]
 
-    def _column(self, index: int, row: Sequence[str]) -> Column:
+    def _column(self, index: int, row: Sequence[str]) -> ValueColumn:
         name = self._heading.names[index] or f"column {index + 1}"
         unit = (tidy(row[self._unit_cells[index]]) if index in self._unit_cells else "") or self._units[index]
         if not self._keys:
             # Loggers add serial numbers in brackets.
             aliases = (self._heading.written[index], name.partition(" (")[0], f"column {index + 1}")
-            return Column(name, unit, index + 1, aliases)
+            return ValueColumn(name, unit, index + 1, aliases)
         labels = {i: from_text(tidy(row[i])) for i in self._keys}
         sensor = " ".join(label for i, label in labels.items() if i not in self._fields)
         written = self._heading.names[index]
@@ -117,8 +127,8 @@ class Columns:
         full = " ".join(filter(None, [sensor, *measures]))
         short = " ".join(filter(None, [sensor, *(each for each in measures if not is_plain_name(each))]))
         if len(self._values) > 1 and is_plain_name(written):
-            return Column(full, unit, index + 1, (short, written))
-        return Column(short or full or name, unit, index + 1, (full, sensor, *measures))
+            return ValueColumn(full, unit, index + 1, (short, written))
+        return ValueColumn(short or full or name, unit, index + 1, (full, sensor, *measures))
 
 
 def _getter(indices: Sequence[int]) -> Callable[[Sequence[str]], Sequence[str]]:
@@ -154,3 +164,31 @@ def _parser(decimal: str | None) -> Callable[[str], float | None]:
         return careful(cell) if "." in cell or cell.count(",") > 1 else with_point(cell.replace(",", "."))
 
     return with_comma if decimal == "," else with_point
+
+
+def qualities_of(
+    columns: RowParser, rows: Iterable[Sequence[str]], which: Sequence[int]
+) -> Iterable[Quality]:
+    """For one value of each row, as in `Columns.numbers`."""
+    if columns.quality is not None:
+        judge = _validity if columns.tells_validity else _quality
+        return map(judge, map(itemgetter(columns.quality), rows))
+    if beside := columns.qualities:
+        cells = zip(rows, which, strict=True)
+        return (_quality(row[beside[at]]) if at in beside else Quality.GOOD for row, at in cells)
+    return repeat(Quality.GOOD)
+
+
+@lru_cache(maxsize=256)
+def _quality(cell: str) -> Quality:
+    """Systems disagree on what a numbered quality means, so only words count."""
+    word = cell.strip().lower()
+    if word in set(Quality):
+        return Quality(word)
+    bad = word.startswith(("bad", "err", "fault", "fail", "invalid", "uncertain", "fehler", "ungültig"))
+    return Quality.FAULT_CODE if bad else Quality.GOOD
+
+
+def _validity(cell: str) -> Quality:
+    """An operator panel that has lost its controller logs zeros, and marks them as not valid."""
+    return Quality.FAULT_CODE if cell.strip().lower() in ("0", "false", "no") else _quality(cell)

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from frostwall.collect.files.layout import is_value
-from frostwall.collect.files.timing import Timing
+from frostwall.collect.files.logger.layout import is_value
+from frostwall.collect.files.logger.time_columns import TimeColumns
 from frostwall.tables.cells import is_unit, loosely
-from frostwall.tables.grid import Row
+from frostwall.tables.grid import NumberedRow
 
 _SENSOR = re.compile(
     r"(?:sensor|channel|kanal|messstelle|messpunkt|fuhler)(?:id|name|no|nr)?|entityid|tagname"
@@ -30,10 +30,10 @@ def is_plain_name(name: str) -> bool:
     return not name or bool(_VALUE.fullmatch(name) or _TEMPERATURE.fullmatch(name))
 
 
-class Roles:
+class ColumnRoles:
     """A wide table has no `keys`: each column is a series. In a long one they name each row's series."""
 
-    def __init__(self, names: Sequence[str], timing: Timing, data: Sequence[Row]) -> None:
+    def __init__(self, names: Sequence[str], timing: TimeColumns, data: Sequence[NumberedRow]) -> None:
         self._rows = [[*row, *[""] * (len(names) - len(row))] for _, row in data]
         self._times = [repr(timing.read(row)) for row in self._rows]
         self._names = {i: loosely(name) for i, name in enumerate(names) if i not in timing.cells}

@@ -7,10 +7,10 @@ from datetime import UTC, timedelta, timezone, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
 
-from frostwall.collect.files.layout import Layout, filled_width
+from frostwall.collect.files.logger.layout import TableLayout, filled_width
 from frostwall.tables.cells import loosely, parse_number, tidy
-from frostwall.tables.grid import Row
-from frostwall.tables.stamps import parse_offset, parse_zone, zone_within
+from frostwall.tables.grid import NumberedRow
+from frostwall.tables.timestamps import parse_offset, parse_zone, zone_within
 
 _OFFSET_LABEL = r"(?:utc|gmt)[ _-]?offset|offset[ _]?(?:from|to)[ _]?(?:utc|gmt)"
 _LABEL = re.compile(rf"(?:time[ _]?zone|zeitzone|{_OFFSET_LABEL})(?: ?offset)?", re.IGNORECASE)
@@ -21,28 +21,30 @@ _MOST_QUARTER_HOURS = 56
 _REMEDY = "Unless it is the site's own, give --zone."
 
 
-class Zone(NamedTuple):
+class DeclaredZone(NamedTuple):
     whole_file: tzinfo | None = None
     column: int | None = None
     """It gives each row's offset."""
     note: str | None = None
 
 
-def find_zone(layout: Layout, names: Sequence[str], over_times: Sequence[str], above: Sequence[Row]) -> Zone:
+def find_zone(
+    layout: TableLayout, names: Sequence[str], over_times: Sequence[str], above: Sequence[NumberedRow]
+) -> DeclaredZone:
     """`over_times` are the heading's texts above the time, and `above` the other rows before the table."""
     if zone := next(filter(None, map(_declared, over_times)), None):
-        return Zone(zone)
+        return DeclaredZone(zone)
     found = _in_a_column(layout, names)
     if found.whole_file or found.column is not None:
         return found
     for line, row in above:
         if label := _LABEL.search(text := tidy(" ".join(row)[:200])):
             if zone := _declared(text):
-                return Zone(zone)
+                return DeclaredZone(zone)
             if loosely(text[label.end() :]) not in _NONE_GIVEN:
-                found = Zone(note=f"The time zone on line {line} is not understood. {_REMEDY}")
+                found = DeclaredZone(note=f"The time zone on line {line} is not understood. {_REMEDY}")
     if not any(names) and _is_tomst(layout):
-        return Zone(
+        return DeclaredZone(
             UTC, note="It has the columns of a TOMST logger, whose times are UTC; --zone changes that."
         )
     return found
@@ -70,7 +72,7 @@ def _is_offset(cell: str, label: str) -> bool:
     return offset_in(cell) is not None and ("offset" in label.lower() or not cell[0].isdigit())
 
 
-def _in_a_column(layout: Layout, names: Sequence[str]) -> Zone:
+def _in_a_column(layout: TableLayout, names: Sequence[str]) -> DeclaredZone:
     for index, name in enumerate(names):
         if index in layout.timing.cells or not _COLUMN.fullmatch(loosely(name)):
             continue
@@ -78,17 +80,17 @@ def _in_a_column(layout: Layout, names: Sequence[str]) -> Zone:
         if not (cells := {cell for cell in cells if cell.lower() not in _NONE_GIVEN}):
             continue
         if all(_is_offset(cell, name) for cell in cells):
-            return Zone(
+            return DeclaredZone(
                 column=index, note=f"The column {name!r} gives each time's zone; --zone changes that."
             )
         if len(cells) == 1 and "/" in min(cells):
             with suppress(ValueError):
-                return Zone(parse_zone(min(cells)))
-        return Zone(note=f"The time zone in the column {name!r} is not understood. {_REMEDY}")
-    return Zone()
+                return DeclaredZone(parse_zone(min(cells)))
+        return DeclaredZone(note=f"The time zone in the column {name!r} is not understood. {_REMEDY}")
+    return DeclaredZone()
 
 
-def _is_tomst(layout: Layout) -> bool:
+def _is_tomst(layout: TableLayout) -> bool:
     """A count, the time, the reader's own zone, three temperatures in sixteenths, and three whole numbers."""
 
     def fits(row: Sequence[str]) -> bool:

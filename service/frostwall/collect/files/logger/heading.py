@@ -5,12 +5,12 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 
-from frostwall.collect.files.layout import Layout, filled_width, is_value, usual_width
-from frostwall.collect.files.timing_search import names_a_time
-from frostwall.collect.files.zones import find_zone
+from frostwall.collect.files.logger.declared_zone import find_zone
+from frostwall.collect.files.logger.layout import TableLayout, filled_width, is_value, usual_width
+from frostwall.collect.files.logger.time_columns import names_a_time
 from frostwall.tables.cells import bare_unit, is_unit, loosely, names_a_depth, split_unit, tidy
-from frostwall.tables.grid import SPACES, Row
-from frostwall.tables.spreadsheet import from_text
+from frostwall.tables.csv_output import from_text
+from frostwall.tables.grid import SPACES, NumberedRow
 
 _ROWS_SEARCHED = 40
 _UNIT_LINE = re.compile(r"(?:units?|einheit) ?[:=] ?(.+)", re.IGNORECASE)
@@ -29,7 +29,7 @@ class Heading:
     zone_note: str | None
 
 
-def read_heading(layout: Layout, above: Sequence[Row]) -> Heading:
+def read_heading(layout: TableLayout, above: Sequence[NumberedRow]) -> Heading:
     times = layout.timing.cells
     width = usual_width(layout.data)
     valued = {
@@ -135,14 +135,14 @@ def _with_groups(names: Sequence[str], groups: Sequence[str], times: Sequence[in
     return result if len(set(result)) > len(set(names)) else list(names)
 
 
-def _units_in_preamble(above: Sequence[Row]) -> dict[str, str]:
+def _units_in_preamble(above: Sequence[NumberedRow]) -> dict[str, str]:
     """A channel's name on one line and `UNIT: °C` on the next."""
     texts = [tidy(" ".join(row))[:200] for _, row in above]
     matches = zip(texts, map(_UNIT_LINE.fullmatch, texts[1:]), strict=False)
     return {loosely(name): match[1] for name, match in matches if match}
 
 
-def _aligned(layout: Layout, line: int, row: Sequence[str], width: int) -> list[str]:
+def _aligned(layout: TableLayout, line: int, row: Sequence[str], width: int) -> list[str]:
     """The row's cells over the columns that they name."""
     cells = [tidy(cell) for cell in row]
     times = layout.timing.cells

@@ -10,12 +10,12 @@ from zoneinfo import ZoneInfo
 
 from frostwall.tables.cells import tidy
 
-Order = Literal["dmy", "mdy", "ymd"]
-ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
+DateOrder = Literal["dmy", "mdy", "ymd"]
+ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 DAY = 86_400
-Days = Mapping[Order, int]
+Days = Mapping[DateOrder, int]
 """Days since 1970 under each order in which the text is a date."""
-Clock = tuple[float, int | None]
+TimeOfDay = tuple[float, int | None]
 """Seconds since midnight, and seconds ahead of UTC where the text says so."""
 
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -64,7 +64,7 @@ _NUMERIC = re.compile(r"(\d{4}|\d\d?)([-/._]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]|(\d\d)(\d\d))")
 
 
-def parse_stamp(text: str) -> tuple[Days, Clock | None] | None:
+def parse_stamp(text: str) -> tuple[Days, TimeOfDay | None] | None:
     """A date with or without a time of day, or None."""
     # Most stamps are a date and a time that have both been seen before.
     day, space, rest = text.partition(" " if " " in text else "T")
@@ -96,7 +96,7 @@ def parse_date(text: str) -> Days:
         a, _, b, c = match.groups()
         if len(a) == 4:
             return day_of(int(a), int(b), int(c))
-        meanings: Mapping[Order, tuple[str, str, str]] = {
+        meanings: Mapping[DateOrder, tuple[str, str, str]] = {
             "dmy": (c, b, a),
             "mdy": (c, a, b),
             "ymd": (a, b, c),
@@ -115,7 +115,7 @@ def parse_date(text: str) -> Days:
 
 
 @lru_cache(maxsize=16_384)
-def parse_clock(text: str) -> Clock | None:
+def parse_clock(text: str) -> TimeOfDay | None:
     if len(text) > 60 or not (match := _CLOCK.fullmatch(tidy(text).lower())):
         return None
     hour = int(match["hour"])

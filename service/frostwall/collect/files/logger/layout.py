@@ -6,12 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-from frostwall.collect.files.timing import Parts, Timing, Written
-from frostwall.collect.files.timing_search import likely_timings, names_a_time
+from frostwall.collect.files.logger.time_columns import (
+    TimeColumns,
+    TimeInParts,
+    WrittenTime,
+    likely_timings,
+    names_a_time,
+)
 from frostwall.errors import BadInput
 from frostwall.tables.cells import parse_measure, parse_number
-from frostwall.tables.grid import SPACES, Grid, Row
-from frostwall.tables.stamps import parse_clock
+from frostwall.tables.grid import SPACES, Grid, NumberedRow
+from frostwall.tables.timestamps import parse_clock
 
 _SAMPLE_ROWS = 1000
 _SAMPLE_CELLS = 60_000
@@ -24,19 +29,19 @@ class NoRowsYet(BadInput):
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     grid: Grid
-    timing: Timing
-    above: Sequence[Row]
+    timing: TimeColumns
+    above: Sequence[NumberedRow]
     """Preamble, header and unit rows."""
-    data: Sequence[Row]
+    data: Sequence[NumberedRow]
     """A sample from the start of the table."""
     other_sheets: tuple[str, ...] = ()
 
 
-def find_layout(grids: Sequence[Grid]) -> Layout:
+def find_layout(grids: Sequence[Grid]) -> TableLayout:
     """The first way of reading the file that explains about as many rows as any other."""
-    found: list[Layout] = []
+    found: list[TableLayout] = []
     samples = []
     for grid in grids:
         samples.append(sample := _sample(grid))
@@ -65,18 +70,18 @@ def filled_width(row: Sequence[str]) -> int:
     return width
 
 
-def usual_width(rows: Sequence[Row]) -> int:
+def usual_width(rows: Sequence[NumberedRow]) -> int:
     widths = Counter(filled_width(row) for _, row in rows)
     return max(widths, key=lambda width: (widths[width], width))
 
 
-def _first_good(found: Sequence[Layout]) -> Layout:
+def _first_good(found: Sequence[TableLayout]) -> TableLayout:
     most = max(len(layout.data) for layout in found)
     return next(layout for layout in found if 2 * len(layout.data) > most)
 
 
-def _sample(grid: Grid) -> list[Row]:
-    sample: list[Row] = []
+def _sample(grid: Grid) -> list[NumberedRow]:
+    sample: list[NumberedRow] = []
     cells = characters = 0
     for number, row in grid.rows():
         sample.append((number, row))
@@ -88,10 +93,10 @@ def _sample(grid: Grid) -> list[Row]:
     return sample
 
 
-def _lay_out(grid: Grid, timing: Timing, sample: Sequence[Row]) -> Layout | None:
+def _lay_out(grid: Grid, timing: TimeColumns, sample: Sequence[NumberedRow]) -> TableLayout | None:
     taken = set(timing.cells)
     timed = [index for index, (_, row) in enumerate(sample) if timing.read(row)]
-    if isinstance(timing, Parts) and "date" in timing.roles and timed:
+    if isinstance(timing, TimeInParts) and "date" in timing.roles and timed:
         row = sample[timed[-1]][1]
         if any(":" in row[index] for index in taken):
             return None  # a written time, whose own reading also finds an AM or PM beside it
@@ -118,16 +123,18 @@ def _lay_out(grid: Grid, timing: Timing, sample: Sequence[Row]) -> Layout | None
     below_header = next((i for i in reversed(range(start)) if i not in timed), None) in headers
     while start - 1 in timed and (below_header or len(sample[start - 1][1]) >= width):
         start -= 1
-    if isinstance(timing, Written) and not any(when[0] for i in timed if (when := timing.read(sample[i][1]))):
+    if isinstance(timing, WrittenTime) and not any(
+        when[0] for i in timed if (when := timing.read(sample[i][1]))
+    ):
         return None
-    return Layout(grid, timing, sample[:start], [sample[i] for i in timed if i >= start])
+    return TableLayout(grid, timing, sample[:start], [sample[i] for i in timed if i >= start])
 
 
-def _heads(row: Sequence[str], timing: Timing) -> bool:
+def _heads(row: Sequence[str], timing: TimeColumns) -> bool:
     return any(index < len(row) and names_a_time(row[index]) for index in timing.cells)
 
 
-def _why_not(name: str, samples: Sequence[Sequence[Row]]) -> BadInput:
+def _why_not(name: str, samples: Sequence[Sequence[NumberedRow]]) -> BadInput:
     rows = [row for sample in samples for row in sample]
     if not rows:
         return NoRowsYet(f"{name} is empty. Export it again.")

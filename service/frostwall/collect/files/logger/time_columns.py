@@ -1,0 +1,247 @@
+"""Finding out which cells of a table say when each row was measured."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from frostwall.tables.cells import loosely, parse_number, split_unit, tidy
+from frostwall.tables.grid import NumberedRow
+from frostwall.tables.timestamps import (
+    DAY,
+    ORDERS,
+    Days,
+    day_of,
+    parse_clock,
+    parse_date,
+    parse_stamp,
+)
+
+RowTime = tuple[Days, float, int | None]
+"""The day under each date order, seconds since its midnight, and the offset from UTC if one is written."""
+
+_SERIAL_OF_1970 = 25_569
+
+
+@dataclass(frozen=True)
+class WrittenTime:
+    """A written date, with the time of day in the same cell or in others."""
+
+    date: tuple[int, ...]
+    clock: tuple[int, ...] = ()
+
+    @property
+    def cells(self) -> tuple[int, ...]:
+        return self.date + self.clock
+
+    def read(self, row: Sequence[str]) -> RowTime | None:
+        try:
+            text = row[self.date[0]] if len(self.date) == 1 else " ".join([row[i] for i in self.date])
+            if not self.clock:
+                stamp = parse_stamp(text)
+                return stamp and (stamp[0], *(stamp[1] or (0.0, None)))
+            clock = parse_clock(" ".join([row[i] for i in self.clock]))
+        except IndexError:
+            return None
+        days = parse_date(text) or (parse_stamp(text) or ({},))[0]
+        # Some loggers write the date only when it changes: empty days mean "as above".
+        return (days, *clock) if clock and (days or not text.strip()) else None
+
+
+@dataclass(frozen=True)
+class SerialTime:
+    """Unix time in seconds down to nanoseconds, or a spreadsheet's serial day. Their ranges never meet."""
+
+    cells: tuple[int, ...]
+    """The count, and perhaps a time of day to add to it."""
+
+    def read(self, row: Sequence[str]) -> RowTime | None:
+        count = parse_number(row[self.cells[0]]) if self.cells[0] < len(row) else None
+        if count is None:
+            return None
+        if 30_000 < count < 70_000:
+            seconds, offset = float(round((count - _SERIAL_OF_1970) * DAY)), None
+        elif scale := next((scale for scale in (1, 1e3, 1e6, 1e9) if 6e8 < count / scale < 4e9), None):
+            seconds, offset = count / scale, 0
+        else:
+            return None
+        if len(self.cells) > 1:
+            text = row[self.cells[1]] if self.cells[1] < len(row) else ""
+            if clock := parse_clock(text):
+                seconds, offset = seconds // DAY * DAY + clock[0], clock[1]
+            elif (share := parse_number(text)) is not None and 0 <= share <= 1:
+                seconds += round(share * DAY)
+            else:
+                return None
+        day, seconds = divmod(seconds, DAY)
+        return dict.fromkeys(ORDERS, int(day)), round(seconds, 3), offset
+
+
+@dataclass(frozen=True)
+class TimeInParts:
+    """Year, month, day, hour and so on, each as a number in a column of its own."""
+
+    roles: tuple[str, ...]
+    cells: tuple[int, ...]
+
+    def read(self, row: Sequence[str]) -> RowTime | None:
+        try:
+            texts = {role: row[index] for role, index in zip(self.roles, self.cells, strict=True)}
+            days = parse_date(texts.pop("date", ""))
+            clock = None
+            if ":" in (hhmm := texts.get("hhmm", "")) or hhmm.count(".") == 2:
+                del texts["hhmm"]
+                if not (clock := parse_clock(hhmm if ":" in hhmm else hhmm.replace(".", ":"))):
+                    return None
+            hours = parse_number(texts["hour"]) if "hour" in texts and "minute" not in texts else None
+            if hours is not None:  # with no minutes beside it, 14.5 is half past two
+                texts["hour"], texts["minute"] = map(str, divmod(round(60 * hours), 60))
+            part = {role: int(text.removesuffix(".0")) for role, text in texts.items()}
+        except (IndexError, ValueError, OverflowError):
+            return None
+        if "month" in part:
+            days = day_of(part["year"], part["month"], part["day"])
+        elif "year" in part and 1 <= (count := part.get("day_of_year", part.get("day", 0))) <= 366:
+            days = {order: first + count - 1 for order, first in day_of(part["year"], 1, 1).items()}
+        hour, minute = (
+            divmod(part["hhmm"], 100) if "hhmm" in part else (part.get("hour", 0), part.get("minute", 0))
+        )
+        second = part.get("second", 0)
+        seconds = 3600 * hour + 60 * minute + second
+        if not days or min(hour, minute, second) < 0 or max(minute, second) > 59 or seconds > DAY:
+            return None
+        return (days, *(clock or (float(seconds), None)))
+
+
+TimeColumns = WrittenTime | SerialTime | TimeInParts
+
+
+_TIME_WORD = re.compile(
+    r"time|date|datum|zeit|stamp|epoch|unix|fecha|hora|heure|tijd|^(?:ts|t|dt|utc|data|year|jahr|yyyy)$"
+    r"|время|дата|时间|日期|日時|時刻|시간|날짜"
+)
+_PARTS = {
+    "year": "year yr yyyy jahr",
+    "month": "month mon mo monat",
+    "day": "day dd tag",
+    "day_of_year": "doy dayofyear julianday julian jday",
+    "hour": "hour hr hh stunde",
+    "hhmm": "hhmm hourminute hrmin time zeit uhrzeit",
+    "minute": "minute minutes min mi",
+    "second": "second seconds sec ss sekunde",
+}
+_ROLES = {name: role for role, names in _PARTS.items() for name in names.split()}
+_UNHEADED_PARTS = (
+    ("year", "month", "day", "hour", "minute"),
+    ("year", "month", "day", "hour", "minute", "second"),
+    ("year", "month", "day", "hhmm"),
+    ("year", "day_of_year", "hhmm"),
+    ("year", "day_of_year", "hhmm", "second"),
+)
+_SEARCHED_CELLS = 60
+
+
+def names_a_time(heading: str) -> bool:
+    return len(heading) < 100 and bool(_TIME_WORD.search(loosely(heading)))
+
+
+def names_a_time_of_day(heading: str) -> bool:
+    return loosely(heading) in ("heure", "hora", "ora", "tijd", *_PARTS["hhmm"].split())
+
+
+def likely_timings(sample: Sequence[NumberedRow], spaced: bool) -> Iterator[TimeColumns]:
+    """The ways in which these rows might be timed, the more trustworthy first."""
+    rows = [row for _, row in sample]
+    headings = [row for row in rows if any(map(names_a_time, row[:_SEARCHED_CELLS]))][:20]
+    some = rows[:: len(rows) // 60 + 1] + rows[:10]
+    yield from filter(None, map(_named_parts, headings))
+    votes = Counter(timing for row in some for timing in _written(row, spaced))
+    written = [timing for timing, count in votes.most_common(8) if 4 * count >= max(votes.values())]
+    # Exports carry the query's start and stop beside the time of measurement, which alone varies.
+    yield from sorted(written, key=lambda timing: (-round(_variety(timing, some), 1), -votes[timing]))
+    for heading in headings:
+        named = [i for i, name in enumerate(heading[:_SEARCHED_CELLS]) if names_a_time(name)][:4]
+        yield from (
+            SerialTime((i, i + 1)) for i in named if names_a_time_of_day("".join(heading[i + 1 : i + 2]))
+        )
+        yield from (SerialTime((i,)) for i in named)
+    if not headings:
+        yield from (timing for timing in _unheaded(rows) if _runs_one_way(timing, rows))
+
+
+def _written(row: Sequence[str], spaced: bool) -> Iterator[WrittenTime]:
+    places = [i for i in range(len(row)) if i < _SEARCHED_CELLS or i >= len(row) - 4]
+    clock_places = [i for i in places if parse_clock(row[i])]
+    for i in places:
+        date: tuple[int, ...] = (i,)
+        stamp = parse_stamp(row[i]) if not _is_plain_number(row[i]) else None
+        if not stamp and spaced and (days := parse_date(" ".join(row[i : i + 3]))):
+            date, stamp = (i, i + 1, i + 2), (days, None)
+        if not stamp:
+            continue
+        # A spreadsheet adds midnight to a column of dates.
+        near = [date[-1] + 1, i - 1, *(clock_places if stamp[1] is None else ())]
+        clocks = (j for j in near if 0 <= j < len(row) and parse_clock(row[j]))
+        if stamp[1] not in (None, (0, None)) or (j := next(clocks, None)) is None:
+            yield WrittenTime(date)
+            continue
+        clock: tuple[int, ...] = (j,)
+        for k in range(j + 1, min(j + 3, len(row))):
+            word = tidy(row[k])
+            is_value = parse_number(word) is not None and not (
+                spaced and re.fullmatch(r"[-+][01]\d[03]0", word)
+            )
+            if is_value or len(word) < 2 or not parse_clock(" ".join(row[j : k + 1])):
+                break
+            clock += (k,)
+        yield WrittenTime(date, clock)
+
+
+def _is_plain_number(cell: str) -> bool:
+    """Digits alone are a date only when they spell one in this century, as 20240131 does."""
+    return parse_number(cell) is not None and not re.fullmatch(r"20\d{6}(?:\d\d){0,3}", cell.strip())
+
+
+def _named_parts(heading: Sequence[str]) -> TimeInParts | None:
+    found: dict[str, int] = {}
+    for index, cell in enumerate(heading[:_SEARCHED_CELLS]):
+        name = loosely(split_unit(cell)[0])
+        if name == "mm":
+            name = "minute" if "hour" in found else "month"
+        role = "date" if name in ("date", "datum") else _ROLES.get(name)
+        # "min" and "sec" far from the date are a minimum or a duration.
+        if role and (not found or index - max(found.values()) == 1):
+            found.setdefault(role, index)
+    if "date" in found:
+        complete = found.keys() & {"hour", "hhmm"} and not found.keys() & {"year", "month", "day"}
+    else:
+        complete = "year" in found and found.keys() & (
+            {"day"} if "month" in found else {"day", "day_of_year"}
+        )
+    return TimeInParts(tuple(found), tuple(found.values())) if complete else None
+
+
+def _unheaded(rows: Sequence[Sequence[str]]) -> Iterator[TimeColumns]:
+    for start in range(3):
+        yield from (TimeInParts(roles, tuple(range(start, start + len(roles)))) for roles in _UNHEADED_PARTS)
+    for index in range(2):
+        # Whole numbers near 45,000 could as well count records.
+        if not all(re.fullmatch(r"\d{5}", row[index].strip()) for row in rows[-20:] if index < len(row)):
+            yield SerialTime((index,))
+
+
+def _moments(timing: TimeColumns, rows: Sequence[Sequence[str]]) -> list[float]:
+    found = filter(None, map(timing.read, rows))
+    return [DAY * next(iter(days.values()), 0) + seconds for days, seconds, _ in found]
+
+
+def _variety(timing: TimeColumns, rows: Sequence[Sequence[str]]) -> float:
+    return len(set(_moments(timing, rows))) / len(rows)
+
+
+def _runs_one_way(timing: TimeColumns, rows: Sequence[Sequence[str]]) -> bool:
+    """Without a header, only a steady march tells times from measurements."""
+    steps = [later - earlier for earlier, later in pairwise(_moments(timing, rows))]
+    ahead, back = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
+    return len(steps) >= max(1, 0.8 * (len(rows) - 1)) and max(ahead, back) >= 0.9 * len(steps)
