@@ -110,6 +110,8 @@ def _parameters(thing):
     called = inspect.isfunction(thing) or inspect.ismethod(thing) or inspect.isclass(thing)
     if not called or isinstance(thing, enum.EnumType):
         return ""
+    if inspect.isclass(thing) and issubclass(thing, pydantic.BaseModel):
+        thing.model_rebuild()  # it has no signature until it is first used
     try:
         found = inspect.signature(thing).parameters.values()
     except (TypeError, ValueError):
