@@ -1,4 +1,5 @@
-from datetime import datetime
+from datetime import UTC, datetime
+from time import monotonic
 
 import pytest
 
@@ -214,8 +215,73 @@ def test_mistakes_in_the_site_file_are_named_without_secrets(text, complaint):
 
 @pytest.mark.parametrize("rule", ["FREQ=DAILY;INTERVAL=0", "FREQ=HOURLY;BYMONTH=2;BYMONTHDAY=30"])
 def test_a_repetition_that_never_comes_to_an_end_holds_no_alarm_up(tmp_path, monkeypatch, rule):
-    monkeypatch.setattr("frostwall.notify.calendar.PATIENCE", 0.1)
+    monkeypatch.setattr("frostwall.notify.calendar.CPU_SECONDS", 0.1)
     event = f"BEGIN:VEVENT\nUID:1\nSUMMARY:engineer\nDTSTART:20270111T080000Z\nRRULE:{rule}\nEND:VEVENT"
     (tmp_path / "duty.ics").write_text(f"BEGIN:VCALENDAR\n{event}\nEND:VCALENDAR\n")
     found = duty(roster(f"calendar: {tmp_path / 'duty.ics'}"), "2027-02-01T12:00+01:00")
     assert (found.people, "cannot be worked out" in found.problem) == (EVERYONE, True)
+
+
+def on_call(calendar, text, time="2027-02-01T12:00+01:00"):
+    calendar.write_bytes(text if isinstance(text, bytes) else text.encode())
+    return duty(roster(f"calendar: {calendar}"), time)
+
+
+CANCELLED = (
+    "Canceled: ", "Cancelled: ", "CANCELED:", "Abgesagt: ", "Annulé\u00a0: ", "Annulée : ", "Cancelada: ",
+    "Annullato: ", "Geannuleerd: ", "Anulowano: ", "Zrušeno: ", "Inställt: ", "Avlyst: ", "Peruutettu: ",
+    "İptal edildi: ", "Отменено: ", "已取消: ", "已取消：", "キャンセル済み: ", "취소됨: ",
+    "WG: Abgesagt: ", "[Cancelled] ",
+)  # fmt: skip
+NOT_CANCELLED = ("Duty: ", "Bereitschaft: ", "值班：", "Leave cancelled: ", "Not cancelled: ", "Annulus: ")
+
+
+def test_an_event_that_outlook_has_cancelled_in_its_title_puts_nobody_on_call(calendar):
+    starts = {
+        prefix: at("2027-02-01T00:00Z") + n * HOUR for n, prefix in enumerate(CANCELLED + NOT_CANCELLED)
+    }
+    events = "".join(
+        f"BEGIN:VEVENT\nUID:{start}\nDTSTART:{datetime.fromtimestamp(start, UTC):%Y%m%dT%H%M%SZ}\n"
+        f"DURATION:PT1H\nSTATUS:CONFIRMED\nSUMMARY:{prefix}engineer\n"
+        "ATTENDEE:mailto:engineer@example.org\nEND:VEVENT\n"
+        for prefix, start in starts.items()
+    )
+    calendar.write_bytes(f"BEGIN:VCALENDAR\n{events}END:VCALENDAR\n".encode())
+    shifts = roster(f"calendar: {calendar}")
+    duties = {prefix: shifts.duties(start)[0] for prefix, start in starts.items()}
+    assert {prefix: one.people for prefix, one in duties.items()} == (
+        dict.fromkeys(CANCELLED, EVERYONE) | dict.fromkeys(NOT_CANCELLED, ("engineer",))
+    )
+    assert all("names nobody" in duties[prefix].problem for prefix in CANCELLED)
+
+
+@pytest.mark.parametrize("lines", ["Abgesagt: Engineer", "Engineer\nSTATUS:CANCELLED"])
+def test_one_cancelled_occurrence_leaves_the_rest_of_its_series(calendar, lines):
+    text = CALENDAR.replace("manager (swapped)", lines)
+    assert "names nobody" in on_call(calendar, text, "2027-02-11T12:00+01:00").problem
+    assert on_call(calendar, text, "2027-02-12T12:00+01:00").people == ("engineer",)
+
+
+def test_a_file_that_is_a_cancellation_puts_nobody_on_call(calendar):
+    assert "names nobody" in on_call(calendar, CALENDAR.replace("PRODID:test", "METHOD:CANCEL")).problem
+
+
+def test_a_line_may_be_folded_inside_a_character(calendar):
+    whole = CALENDAR.replace("Bereitschaft", "已取消").replace("\n", "\r\n").encode()
+    inside = whole.index("取".encode()) + 1
+    assert "names nobody" in on_call(calendar, whole[:inside] + b"\r\n " + whole[inside:]).problem
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_a_calendar_need_not_be_in_utf_8(calendar, encoding):
+    text = CALENDAR.replace("Bereitschaft: Engineer", "Frühschicht: Engi\n neer")
+    assert on_call(calendar, text.encode(encoding)).people == ("engineer",)
+
+
+def test_a_calendar_is_read_again_after_the_computer_could_not_start_its_reader(calendar, monkeypatch):
+    shifts, noon = roster(f"calendar: {calendar}"), "2027-02-01T12:00+01:00"
+    with monkeypatch.context() as patch:
+        patch.setattr("sys.executable", str(calendar.parent / "missing"))
+        assert duty(shifts, noon).people == EVERYONE
+    monkeypatch.setattr("frostwall.notify.calendar.monotonic", lambda: monotonic() + 2 * MINUTE)
+    assert duty(shifts, noon).people == ("engineer",)

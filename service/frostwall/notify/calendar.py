@@ -1,23 +1,27 @@
 """Shifts from an iCalendar file."""
 
+import json
+import math
 import re
+import signal
+import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date, datetime, time
-from itertools import count
+import unicodedata
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
-from time import thread_time
-from typing import Any, NamedTuple
+from time import monotonic
+from typing import NamedTuple
 
 from frostwall.errors import BadInput
+from frostwall.notify import calendar_events
 from frostwall.site import Site
-from frostwall.site.fields import DAY
-from frostwall.tables.text import read_text
+from frostwall.site.fields import DAY, MINUTE
+from frostwall.tables.text import open_bytes, read_text
 
 MAX_BYTES = 2_000_000
 AHEAD = 14 * DAY
-PATIENCE, PATIENCE_A_CHARACTER = 2.0, 1e-5  # seconds of CPU
+CPU_SECONDS, CPU_SECONDS_PER_CHARACTER = 2.0, 1e-5  # allowed for working out a file's events
 
 
 class Shift(NamedTuple):
@@ -32,6 +36,7 @@ class Calendar:
     def __init__(self, path: Path, site: Site) -> None:
         self._path, self._site = path, site
         self._read: tuple[object, list[Shift] | str] = (None, [])
+        self._retry_at = math.inf  # after a failure that was not the file's
 
     def shifts(self, now: float) -> list[Shift]:
         """Those from yesterday to two weeks ahead. Raises `BadInput` for a file that cannot be used."""
@@ -41,55 +46,45 @@ class Calendar:
             raise BadInput(f"{self._path.name}: {error.strerror}; put the calendar file back") from None
         version = (status.st_mtime_ns, status.st_size, status.st_ino, now // DAY)
         known, shifts = self._read
-        if version != known:
+        if version != known or monotonic() > self._retry_at:
+            self._retry_at = math.inf
             try:
                 shifts = self._expand(now)
             except BadInput as error:
                 shifts = str(error)
-            except Exception:  # the parsers raise all kinds, and an alarm may be waiting for the answer
-                shifts = f"{self._path.name} is not a whole iCalendar file; export it again"
+            except Exception as error:  # an alarm may be waiting for the answer
+                shifts = f"{self._path.name} could not be read ({type(error).__name__}); check the computer"
+                self._retry_at = monotonic() + MINUTE
             self._read = version, shifts
         if isinstance(shifts, str):
             raise BadInput(shifts)
         return shifts
 
     def _expand(self, now: float) -> list[Shift]:
-        import icalendar
-        import recurring_ical_events  # type: ignore[import-untyped]
-
-        text = read_text(self._path, MAX_BYTES)
+        name, text = self._path.name, _text(self._path)
         if re.search(r"^RRULE.*(FREQ=(SECONDLY|MINUTELY)|BYSECOND=\d+,)", text, re.IGNORECASE | re.MULTILINE):
-            raise BadInput(f"{self._path.name} has an event that repeats within the hour; remove it")
-        calendar: Any = icalendar.Calendar.from_ical(text.encode())
-        if calendar.name != "VCALENDAR":
-            raise ValueError(calendar.name)
-        first, last = self._site.local(now - 2 * DAY), self._site.local(now + AHEAD + DAY)
-        try:
-            with _at_most(PATIENCE + PATIENCE_A_CHARACTER * len(text)):
-                events = recurring_ical_events.of(calendar).between(first, last)
-        except _Endless:
+            raise BadInput(f"{name} has an event that repeats within the hour; remove it")
+        seconds = CPU_SECONDS + CPU_SECONDS_PER_CHARACTER * len(text)
+        arguments = map(str, (now - 2 * DAY, now + AHEAD + DAY, seconds))
+        command = [sys.executable, "-P", calendar_events.__file__, *arguments]
+        listing = subprocess.run(command, input=text.encode(), capture_output=True, timeout=4 * seconds + 5)
+        if listing.returncode == -signal.SIGPROF:
             raise BadInput(
-                f"{self._path.name} has a repetition that cannot be worked out, such as one on 30 February; "
-                "remove it"
-            ) from None
+                f"{name} has a repetition that cannot be worked out, such as one on 30 February; remove it"
+            )
+        if listing.returncode > 0:
+            raise BadInput(f"{name} is not a whole iCalendar file; export it again")
+        listing.check_returncode()  # ended from outside, as when memory runs out
         return sorted(
-            Shift(self._time(event["DTSTART"].dt), self._time(event["DTEND"].dt), people)
-            for event in events
-            if str(event.get("STATUS", "")).upper() != "CANCELLED" and (people := self._named(event))
+            Shift(self._time(start), self._time(end), people)
+            for start, end, words in json.loads(listing.stdout)
+            if (people := self._people_in(words))
         )
 
-    def _time(self, moment: date) -> float:
-        return self._site.timestamp(
-            moment if isinstance(moment, datetime) else datetime.combine(moment, time())
-        )
+    def _time(self, iso: str) -> float:
+        return self._site.timestamp(datetime.fromisoformat(iso))
 
-    def _named(self, event: Any) -> tuple[str, ...]:
-        attendees = event.get("ATTENDEE", [])
-        texts = [str(event.get("SUMMARY", ""))]
-        for attendee in attendees if isinstance(attendees, list) else [attendees]:
-            if str(attendee.params.get("PARTSTAT", "")).upper() != "DECLINED":
-                texts += [str(attendee.params.get("CN", "")), str(attendee).partition("@")[0]]
-        text = "\n".join(texts)
+    def _people_in(self, text: str) -> tuple[str, ...]:
         names = [(name, p.id) for p in self._site.people for name in (p.id, p.name) if name]
         found = set()
         # Longest first and struck out, so that "engineer 2" does not also name "engineer".
@@ -100,21 +95,11 @@ class Calendar:
         return tuple(person.id for person in self._site.people if person.id in found)
 
 
-class _Endless(BaseException):
-    """Not an Exception, which the libraries may catch."""
-
-
-@contextmanager
-def _at_most(seconds: float) -> Iterator[None]:
-    """dateutil looks for a rule's next date until the year 9999, and nothing else stops a thread."""
-    deadline, calls, before = thread_time() + seconds, count(), sys.getprofile()
-
-    def on_call(*_: object) -> None:
-        if next(calls) % 1000 == 0 and thread_time() > deadline:
-            raise _Endless
-
-    sys.setprofile(on_call)
-    try:
-        yield
-    finally:
-        sys.setprofile(before)
+def _text(path: Path) -> str:
+    """Folded lines are joined before UTF-8 is decoded, since a fold may fall inside a character."""
+    with open_bytes(path, MAX_BYTES) as raw:
+        joined = re.sub(rb"\r?\n[ \t]", b"", raw.read())
+    if joined.rstrip().upper().endswith(b"END:VCALENDAR"):  # not so in UTF-16
+        with suppress(UnicodeDecodeError):
+            return unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", joined.decode("utf-8-sig")))
+    return read_text(path, MAX_BYTES)
