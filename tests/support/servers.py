@@ -72,6 +72,13 @@ class Server:
         self.stop()
 
 
+def ntfy(folder):
+    """With its default settings, whatever the machine's own configuration says."""
+    port, config = free_port(), folder / "ntfy.yml"
+    config.write_text(f"listen-http: 127.0.0.1:{port}\n")
+    return Server([program("ntfy"), "serve", "--config", config], port, folder / "ntfy.log")
+
+
 def mosquitto(folder, settings="allow_anonymous true"):
     port = free_port()
     config = folder / f"mosquitto-{port}.conf"

@@ -23,22 +23,35 @@ class Request(NamedTuple):
 
 
 class Webhook:
-    """Answers with `status`; only requests that were answered 200 count as `received`."""
+    """Answers with `status`; only requests that were answered 200 count as `received`.
+
+    `answer` is the body of each answer, and `redirects` gives a path its status and new address.
+    """
 
     def __init__(self):
         self.status = 200
+        self.answer = b""
+        self.redirects = {}
         self.received = []
+        self.redirected = []
         hook = self
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-                status = hook.status
-                if status == 200:
-                    hook.received.append(Request(time.time(), self.path, dict(self.headers), body))
+                request = Request(time.time(), self.path, dict(self.headers), body)
+                status, location = hook.redirects.get(self.path.partition("?")[0], (hook.status, None))
+                answer = hook.answer
+                if location:
+                    hook.redirected.append(request)
+                elif status == 200:
+                    hook.received.append(request)
                 self.send_response(status)
-                self.send_header("Content-Length", "0")
+                if location:
+                    self.send_header("Location", location)
+                self.send_header("Content-Length", str(len(answer)))
                 self.end_headers()
+                self.wfile.write(answer)
 
             do_GET = do_POST
 

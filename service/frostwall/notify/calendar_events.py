@@ -43,7 +43,7 @@ def _title_and_attendees(event: Any) -> str:
 
 def _events(content: bytes, first: float, last: float, cpu_seconds: float) -> list[tuple[str, str, str]]:
     import icalendar
-    import recurring_ical_events  # type: ignore[import-untyped]
+    import recurring_ical_events  # type: ignore[import-untyped, unused-ignore]
 
     signal.setitimer(signal.ITIMER_PROF, cpu_seconds)
     calendar: Any = icalendar.Calendar.from_ical(content)

@@ -1,6 +1,7 @@
 """Sending through Apprise. A channel's URL is a secret: nothing that leaves this module quotes it."""
 
 import asyncio
+import base64
 import logging
 import re
 import threading
@@ -10,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+from frostwall.notify import answers, layout
 from frostwall.notify.message import Message
 from frostwall.notify.phrases import say
 from frostwall.site import Site
@@ -22,24 +24,22 @@ BAD_URL = "its URL is not one that Apprise can use; compare it with Apprise's pa
 NO_FILES = "its service takes no attachments; give a mail address, like mailtos://user:password@example.org"
 _TYPES = {None: "success", Severity.NOTICE: "info", Severity.WARNING: "warning", Severity.CRITICAL: "failure"}
 _NTFY_PRIORITIES = {None: "low", Severity.NOTICE: "low", Severity.WARNING: "high", Severity.CRITICAL: "max"}
-_SMS_BODY = 200  # a service that takes no longer text is an SMS or a pager
-_WEBHOOKS = ("JSON", "XML", "Form")  # what is behind them may read only the body
 _loading = threading.Lock()
 
 
-class _Complaints(logging.Filter):
-    """Apprise says why it failed only in its log, with parts of the URL. Each thread hears its own."""
+class _LogCapture(logging.Filter):
+    """Keeps Apprise's log lines, which quote the URL, out of the log, and collects them for each thread."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.heard = threading.local()
+        self.thread = threading.local()
 
     def filter(self, record: logging.LogRecord) -> bool:
-        getattr(self.heard, "lines", []).append(record.getMessage())
+        getattr(self.thread, "lines", []).append(record.getMessage())
         return False  # no handler ever sees it
 
 
-_complaints = _Complaints()
+_log_capture = _LogCapture()
 
 
 def problem(channel: Channel, *, with_file: bool = False) -> str | None:
@@ -66,7 +66,10 @@ def service_name(channel: Channel) -> str:
 
 
 async def send(channel: Channel, message: Message, file: Path | None = None) -> str | None:
-    """None once the service has taken the message, else the reason. A timed-out one may have arrived."""
+    """Makes one attempt. None if the service took the message, else the reason, which holds no secret.
+
+    The message is shortened to the service's limits. After a timeout it may still have arrived.
+    """
     try:
         return await asyncio.wait_for(in_own_thread(lambda: _send(channel, message, file)), channel.timeout)
     except TimeoutError:
@@ -74,7 +77,7 @@ async def send(channel: Channel, message: Message, file: Path | None = None) -> 
 
 
 def in_own_thread(work: Callable[[], T]) -> asyncio.Future[T]:
-    """Work that may hang must neither use up a pool nor keep the process from ending."""
+    """Runs `work` in a new daemon thread. If it hangs, it blocks neither a pool nor the process's exit."""
     future: Future[T] = Future()
     future.set_running_or_notify_cancel()
 
@@ -90,40 +93,33 @@ def in_own_thread(work: Callable[[], T]) -> asyncio.Future[T]:
 
 def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
     lines: list[str] = []
-    _complaints.heard.lines = lines
+    _log_capture.thread.lines = lines
     try:
         service = _service(channel, message)
         if service is None:
             return BAD_URL
         if file and not service.attachment_support:
             return NO_FILES
-        title, body = _laid_out(channel, service, message)
+        title, body = layout.title_and_body(channel, service, message)
         kind, attached = "info" if file else _TYPES[message.severity], str(file) if file else None
-        # Without the format a name that holds <b> would be taken as HTML.
-        if service.notify(body=body, title=title, notify_type=kind, body_format="text", attach=attached):
-            return None
+        with answers.watching(channel.expect) as answered:
+            # Without the format a name that holds <b> would be taken as HTML.
+            taken = service.notify(
+                body=body, title=title, notify_type=kind, body_format="text", attach=attached
+            )
+        refusal = answered.refusal(taken)
     except Exception as error:
         return f"sending failed with {type(error).__name__}"
+    if taken or refusal:
+        return refusal
     said = " ".join(lines)
-    if status := re.search(r"error=(\d{3})", said):
+    if status := re.search(r"error=(\d{3})", said):  # for one of several recipients
         return f"the service answered with status {status[1]}"
     return "no connection, or no answer" if "connection" in said.lower() else "the service did not take it"
 
 
-def _laid_out(channel: Channel, service: Any, message: Message) -> tuple[str, str]:
-    """The title and the body."""
-    name = str(service.service_name)
-    is_sms = "sms" in name.lower() or service.body_maxlen <= _SMS_BODY
-    if is_sms if channel.sms is None else channel.sms:
-        return "", "\n".join(filter(None, (message.first_line, message.link)))
-    whole = f"{message.first_line}\n\n{message.text}"
-    if service.title_maxlen <= 0:
-        return "", whole
-    return message.first_line, whole if name in _WEBHOOKS else message.text
-
-
 def _service(channel: Channel, message: Message | None = None) -> Any:
-    """A new one for each message: one that timed out may still be in use."""
+    """The channel's Apprise plugin, or None for a bad URL. Always new: the last may still be sending."""
     url = channel.url.get_secret_value().strip()
     with _loading:  # Apprise fills its table of plugins on first use
         apprise, asset = _apprise()
@@ -145,11 +141,17 @@ def _add_buttons(settings: dict[str, Any], message: Message) -> None:
     if message.link:
         actions = ("acknowledge", "on_site") if message.severity is Severity.CRITICAL else ("acknowledge",)
         settings["click"] = message.link
-        settings["actions"] = "; ".join(
-            f"http, {say(message.language, action)}, {message.link}, method=POST, "
-            f"headers.Content-Type=application/x-www-form-urlencoded, body=action={action}, clear=true"
-            for action in actions
-        )
+        settings["actions"] = _buttons(message.link, {name: say(message.language, name) for name in actions})
+
+
+def _buttons(link: str, labels: dict[str, str]) -> str:
+    """ntfy's X-Actions header, with a button that posts each action in `labels` to the link."""
+    header = "; ".join(
+        f"http, {label}, {link}, method=POST, "
+        f"headers.Content-Type=application/x-www-form-urlencoded, body=action={action}, clear=true"
+        for action, label in labels.items()
+    )
+    return header if header.isascii() else f"=?UTF-8?B?{base64.b64encode(header.encode()).decode()}?="
 
 
 @cache
@@ -157,11 +159,12 @@ def _apprise() -> tuple[Any, Any]:
     logger = logging.getLogger("apprise")
     logger.propagate = False
     logger.setLevel(logging.WARNING)
-    logger.addFilter(_complaints)
+    logger.addFilter(_log_capture)
     logging.getLogger("urllib3").setLevel(logging.CRITICAL)  # it logs paths, which hold tokens
 
     import apprise
 
+    answers.watch_requests()
     # No logo, which receivers would fetch from the internet.
     return apprise, apprise.AppriseAsset(
         app_id="frostwall", app_desc="frostwall", image_url_mask="", image_url_logo=""

@@ -1,4 +1,4 @@
-"""One message from everything that waits for a channel."""
+"""Puts all the alarms that wait for one channel into the words of one message."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -19,44 +19,50 @@ from frostwall.store.outbox import Item
 
 log = logging.getLogger(__name__)
 
-IN_FULL, IN_A_LINE = 3, 12  # so many alarms; the others are named
-MAX_NAMES = 1500  # characters, to stay within the 4,096 bytes of an ntfy or Telegram message
+IN_FULL, IN_A_LINE = 3, 12  # the first 3 alarms get a paragraph, those up to the 12th a line, the rest a name
+MAX_NAMES = 1500  # characters
+# These three numbers for each shorter version of the text.
+_SHORTER = ((3, 12, 750), (3, 12, 250), (1, 12, 250), (1, 4, 250), (1, 1, 100), (1, 1, 0), (0, 1, 0))
 
 
 @dataclass(frozen=True)
 class Message:
-    first_line: str  # fits an SMS
+    first_line: str  # the worst alarm, in 160 characters
     text: str
     severity: Severity | None  # None for good news
     language: str
     link: str | None = None
+    more: str = ""  # the part of the first line that counts the other alarms
+    shorter_texts: tuple[str, ...] = ()  # for a service that cannot take `text`; the longest comes first
 
 
 @dataclass(frozen=True)
 class _Topic:
+    """One alarm in a message, with the latest kind of call that is owed for it."""
+
     alarm: Alarm
     kind: Kind
-    news: bool  # its first call is among the items
+    first_call: bool  # the reader has not heard of it yet
 
     @property
     def over(self) -> bool:
         return (not self.alarm.standing and not self.alarm.out_of_service) or self.kind in ENDINGS
 
     @property
-    def weight(self) -> tuple[int, ...]:
-        """An SMS shows only the weightiest, and a breach of the ground's limit hides behind no equal."""
+    def priority(self) -> tuple[int, ...]:
+        """The highest leads the message, and is all that an SMS shows. Among equals `ground_limit` wins."""
         alarm = self.alarm
         return (
             not self.over,
             alarm.condition.vital,
             alarm.severity.rank,
-            self.news,
+            self.first_call,
             alarm.key[0] == "ground_limit",
         )
 
 
 def drill_message(site: Site, language: str, route: str, by: str) -> Message:
-    """It rings as a critical alarm would, since that is what a drill is to show."""
+    """A test message. It is marked critical, so that the phone rings as it would for a real alarm."""
     line = sms.fit(_marked(say(language, "drill", name=site.name), site, language))
     return Message(line, say(language, "drill_detail", by=by, route=route), Severity.CRITICAL, language)
 
@@ -71,21 +77,32 @@ class Composer:
         self._say = partial(say, language)
 
     def compose(self, items: Sequence[Item], link: str | None, *, recorded: bool = True) -> Message:
+        """The message for these outbox items. `recorded` is false while the record cannot be written."""
         topics = self._topics(items)
         first, site = topics[0], self._site
-        blocks = [self._in_full(topic) for topic in topics[:IN_FULL]]
-        blocks.append("\n".join(self._in_a_line(topic) for topic in topics[IN_FULL:IN_A_LINE]))
-        if rest := topics[IN_A_LINE:]:
-            blocks.append(self._say("also", names=self._names([(self._label(t), t.alarm) for t in rest])))
-        if first.over and not first.news:
+        if first.over and not first.first_call:
             link = None
         foot = [self._say("link", url=link)] if link else []
         if not recorded:
             foot.append(self._say("unrecorded"))
         foot.append(self._say("simulated_site" if site.simulated else "site", name=site.name))
-        text = "\n\n".join(block for block in [*blocks, "\n".join(foot)] if block)
-        severity = None if first.over and not first.news else first.alarm.severity
-        return Message(self._first_line(topics), text, severity, self._language, link)
+        paragraphs = [self._in_full(topic) for topic in topics[:IN_FULL]]
+        lines = [self._in_a_line(topic) for topic in topics[:IN_A_LINE]]
+        labelled = [(self._label(topic), topic.alarm) for topic in topics]
+
+        def text(in_full: int, in_a_line: int, room: int) -> str:
+            rest = labelled[in_a_line:]
+            also = self._say("also", names=self._names(rest, room)) if rest else ""
+            blocks = [*paragraphs[:in_full], "\n".join(lines[in_full:in_a_line]), also, "\n".join(foot)]
+            return "\n\n".join(filter(None, blocks))
+
+        whole, *shorter = dict.fromkeys(
+            text(*sizes) for sizes in ((IN_FULL, IN_A_LINE, MAX_NAMES), *_SHORTER)
+        )
+        severity = None if first.over and not first.first_call else first.alarm.severity
+        more = self._more(topics)
+        line = self._first_line(topics, more)
+        return Message(line, whole, severity, self._language, link, more, tuple(shorter))
 
     def _topics(self, items: Sequence[Item]) -> list[_Topic]:
         """One for each alarm, as it stands now; the one that matters most comes first."""
@@ -97,13 +114,17 @@ class Composer:
             for alarm_id, said in kinds.items()
             if (alarm := alarms.get(self._db, alarm_id))
         ]
-        return sorted(topics, key=lambda topic: topic.weight, reverse=True)
+        return sorted(topics, key=lambda topic: topic.priority, reverse=True)
 
-    def _first_line(self, topics: list[_Topic]) -> str:
-        first = topics[0]
-        more = len(topics) - 1
+    def _more(self, topics: list[_Topic]) -> str:
+        """Such as "(+3 more)", for the alarms besides the first; empty if there are none."""
+        first, count = topics[0], len(topics) - 1
         if not first.over:  # an all-clear that goes along must not read as a further alarm
-            more = sum(t.news or not t.over for t in topics[1:]) + len(self._explained(first.alarm))
+            count = sum(t.first_call or not t.over for t in topics[1:]) + len(self._explained(first.alarm))
+        return sms.spell(self._say("more", count=count)) if count else ""
+
+    def _first_line(self, topics: list[_Topic], more: str) -> str:
+        first = topics[0]
         optional = []
         since = first.alarm.condition.since
         if not first.over and self._when(since) not in self._in_a_line(first):
@@ -111,10 +132,9 @@ class Composer:
             optional.append(self._say("since_short", time=time))
         if 1 < len(topics) <= IN_A_LINE and (others := [t.alarm.key[1] for t in topics[1:] if not t.over]):
             optional.append(f"- {self._say('also', names=', '.join(others)).removesuffix('.')}")
-        tail = self._say("more", count=more) if more else ""
         return sms.fit(
             _marked(self._in_a_line(first), self._site, self._language),
-            tail,
+            more,
             *optional,
             f"- {self._site.name}",
         )
@@ -124,17 +144,19 @@ class Composer:
         if topic.kind is Kind.WITHDRAWN:
             return self._say("withdrawn")
         if topic.over:
-            return self._say("came_and_went" if topic.news else "cleared", severity=severity)
+            return self._say("came_and_went" if topic.first_call else "cleared", severity=severity)
         if topic.alarm.out_of_service:
             return self._say("out_of_service")
-        if topic.kind is Kind.ALARM or (topic.news and topic.kind is Kind.REPEAT):
+        if topic.kind is Kind.ALARM or (topic.first_call and topic.kind is Kind.REPEAT):
             return severity
         return self._say(topic.kind, severity=severity)
 
     def _in_a_line(self, topic: _Topic) -> str:
         # Good news does not quote the old value, which would read like a new alarm.
         what = (
-            self._named(topic.alarm) if topic.over and not topic.news else self._words(topic.alarm).headline
+            self._named(topic.alarm)
+            if topic.over and not topic.first_call
+            else self._words(topic.alarm).headline
         )
         return f"{self._label(topic)}: {what}"
 
@@ -147,7 +169,7 @@ class Composer:
 
     def _ended(self, topic: _Topic) -> Iterator[str]:
         alarm = topic.alarm
-        if topic.news:
+        if topic.first_call:
             yield self._words(alarm).detail
         start, end = self._when(alarm.condition.since), self._when(alarm.cleared or self._now)
         yield self._say("lasted", id=alarm.id, start=start, end=end)
@@ -177,7 +199,7 @@ class Composer:
         return [other for other in alarms.consequences(self._db, alarm.key) if other.suppressed]
 
     def _names(self, labelled: list[tuple[str, Alarm]], room: int = MAX_NAMES) -> str:
-        """The subjects under their labels and rules, as many as there is room for."""
+        """The subjects, grouped by label and rule, in `room` characters; then a count of those left out."""
         groups: dict[str, list[str]] = {}
         for label, alarm in labelled:
             rule, subject = alarm.key
@@ -188,6 +210,8 @@ class Composer:
             groups.setdefault(heading, []).append(subject)
         names = "; ".join(f"{heading}: {', '.join(subjects)}" for heading, subjects in groups.items())
         left_out = len(labelled) - sum(map(len, groups.values()))
+        if not names:
+            return self._say("more", count=left_out)
         return self._say("and_more", names=names, count=left_out) if left_out else names
 
     def _named(self, alarm: Alarm) -> str:

@@ -1,4 +1,4 @@
-"""The words that a message puts around those of its conditions."""
+"""The fixed phrases of a message. The words for each rule are in `alarms.wording`."""
 
 _PHRASES = {
     "critical": ("CRITICAL", "KRITISCH"),

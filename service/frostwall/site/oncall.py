@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Literal
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, SecretStr, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
 from frostwall.site.fields import (
     DAY,
@@ -50,6 +50,23 @@ def _secret_web_address(url: SecretStr) -> SecretStr:
     return url
 
 
+def _expected(value: object) -> object:
+    """A text, or for each field the texts of its good values."""
+
+    def text(one: object) -> str:
+        if not isinstance(one, str | int | float | None) or not str(one).strip():
+            raise ValueError("say what a good answer holds: a text like OK, or fields like {status: queued}")
+        return str(one).strip()
+
+    if isinstance(value, dict) and value:
+        return {
+            text(name): tuple(map(text, good if isinstance(good, list | tuple) and good else [good]))
+            for name, good in value.items()
+        }
+    return None if value is None else text(value)
+
+
+Expected = str | dict[str, tuple[str, ...]]
 Names = Annotated[tuple[Name, ...], one_or_more(str)]
 PublicUrl = Annotated[str, AfterValidator(_public_url)]
 
@@ -60,6 +77,8 @@ class Channel(Entry):
     sms: bool | None = None  # only the first line and the link; by default as the service needs
     timeout: Period = 30.0  # for one attempt
     deadline: Period = DAY  # for one message, with all its retries
+    expect: Annotated[Expected | None, BeforeValidator(_expected)] = None  # in a good HTTP answer
+    max_bytes: Annotated[int, Field(ge=70)] | None = None  # of title and text together, in UTF-8
 
     @model_validator(mode="before")
     @classmethod
