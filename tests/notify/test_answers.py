@@ -100,6 +100,7 @@ FAILED = [
     "<html><body>Error: no SIM</body></html>",
     "ERROR: wrong password SECRET",
     "ERR 105",
+    "Wrong parameters",
     "Message not sent",
     "Sending failed.",
     "id=0&status=failed",
@@ -140,6 +141,14 @@ async def test_an_answer_that_says_that_it_failed_is_not_sent_and_is_never_quote
         None,
         "the service answered with status 200, but says that sending failed",
     }
+
+
+async def test_a_refusal_that_apprise_finds_in_a_200_is_not_blamed_on_the_status(webhook):
+    url = "smseagle://token@{}/+491700000000"
+    webhook.answer = b'{"result": {"message_id": "748", "status": "ok"}}'
+    assert await send(webhook, url) is None
+    webhook.answer = b'{"result": "No modem"}'
+    assert await send(webhook, url) == "the service did not take it"
 
 
 async def test_a_receiver_may_repeat_the_fields_that_it_was_sent(webhook):

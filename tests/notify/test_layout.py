@@ -61,6 +61,11 @@ def test_the_escapes_of_a_service_that_takes_markdown_count():
     assert laid_out("rocket://me:password@127.0.0.1/#site", message)[1].count("_") <= 500
 
 
+def test_a_voice_call_is_no_sms():
+    url = f"twilio://AC{'a' * 32}:{'b' * 32}@+15551230000/+15551230001?method=call"
+    assert laid_out(url, Message("Title", "What to do", None, "en")) == ("Title", "What to do")
+
+
 def test_each_shorter_text_names_or_counts_every_alarm(flood):
     name = re.match(r"CRITICAL: (\S+)000", flood.text)[1]
     for text in (flood.text, *flood.shorter_texts):

@@ -20,7 +20,7 @@ from frostwall.site.oncall import Expected
 _MOST_READ = 100_000  # bytes of an answer
 _FAILED = (
     r"(?:fail(?:ed|ure)?|err(?:or)?|fatal|rejected|refused|denied|invalid|undeliver(?:ed|able)|unauthori[sz]ed"
-    r"|forbidden|unsuccessful|not[ _]?(?:ok|sent)|nok|ko|fehler|fehlgeschlagen|ошибка)(?![^\W_])"
+    r"|wrong|forbidden|unsuccessful|not[ _]?(?:ok|sent)|nok|ko|fehler|fehlgeschlagen|ошибка)(?![^\W_])"
     r"|(?:发送)?失败|错误"
 )
 _NO_ERROR = r"|0+|2\d\d|false|null|none|no|ok|success|no[ _]errors?"

@@ -113,7 +113,7 @@ def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
     if taken or refusal:
         return refusal
     said = " ".join(lines)
-    if status := re.search(r"error=(\d{3})", said):  # for one of several recipients
+    if status := re.search(r"error=([3-5]\d\d)", said):  # for one of several recipients
         return f"the service answered with status {status[1]}"
     return "no connection, or no answer" if "connection" in said.lower() else "the service did not take it"
 

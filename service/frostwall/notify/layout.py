@@ -36,7 +36,8 @@ _SHORTEST_LINE = 50  # characters; with fewer left to say what is wrong, the lin
 def title_and_body(channel: Channel, service: Any, message: Message) -> tuple[str, str]:
     """`service` is the channel's Apprise plugin. The title is empty for an SMS and where there is none."""
     name = str(service.service_name)
-    is_sms = "sms" in name.lower() or name in _LONG_SMS or service.body_maxlen <= _SMS_BODY
+    is_long_sms = name in _LONG_SMS and not service.title_maxlen  # Twilio's voice call has a title
+    is_sms = is_long_sms or "sms" in name.lower() or service.body_maxlen <= _SMS_BODY
     if is_sms if channel.sms is None else channel.sms:
         return "", _line_and_link(message, lambda body: _fits_sms(channel, service, body))
     title_bytes = min(service.title_maxlen, (channel.max_bytes or service.body_maxlen) // 2)
