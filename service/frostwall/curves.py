@@ -60,7 +60,7 @@ class SectionDesign:
     limit_closure: float | None = None  # in the just-sufficient field
     limit_coolant: Mapping[str, float] = field(default_factory=dict)
     shortfalls: tuple[Shortfall, ...] = ()
-    openings: tuple[tuple[float, float], ...] = ()  # where a wall that never closes stays open
+    openings: tuple[tuple[float, ...], ...] = ()  # where a wall that never closes stays open
 
 
 def interpolate(times: Sequence[float], values: Sequence[float], time: float) -> float:

@@ -34,7 +34,7 @@ class WallState:
     thickness: Interval | None = None
     mean_temperature: Interval | None = None
     closed: bool | None = None
-    weakest: tuple[float, float] | None = None
+    weakest: tuple[float, ...] | None = None
     unexplained: tuple[str, ...] = ()  # sensors that the fitted model cannot follow
     closes_at: float | None = None
     ready_at: float | None = None  # from when the requirement is met

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from frostwall.thermal import COARSE, DAY, DEFAULT, FINE, HOUR, Domain, Groundwater, Model, Pipe, Wall
+from frostwall.thermal import COARSE, DAY, DEFAULT, FINE, HOUR, GroundwaterFlow
+from frostwall.thermal.plane import PlaneDomain, PlaneModel, PlanePipe, PlaneWall
 from tests.thermal import cases, exact
 
 
@@ -32,9 +33,9 @@ def as_drilled():
     days, closures, thicker = np.array([8, 12, 20]), [], []
     for seed in range(4):
         places = np.array(cases.circle(2.1, 16)) + np.random.default_rng(seed).normal(0, 0.12, (16, 2))
-        pipes, walls = [Pipe(x, y, 0.045) for x, y in places], [Wall(places.tolist(), closed=True)]
+        pipes, walls = [PlanePipe(x, y, 0.045) for x, y in places], [PlaneWall(places.tolist(), closed=True)]
         section = cases.ring(16, 2.1, 6, pipes=pipes, walls=walls, probes=[])
-        runs = [Model(section, r).run(cases.BRINE, 20 * DAY, times=days * DAY) for r in (DEFAULT, FINE)]
+        runs = [PlaneModel(section, r).run(cases.BRINE, 20 * DAY, times=days * DAY) for r in (DEFAULT, FINE)]
         default, fine = (run.walls[0].thickness[[run.index(d * DAY) for d in days]] for run in runs)
         closures.append([run.walls[0].closure_time / DAY for run in runs])
         thicker.append(100 * (default - fine))
@@ -49,7 +50,7 @@ def flow_path():
     times = []
     for x, y in ((30, 30), (12, 1.2), (12, 2.4), (12, 4.8)):
         section = replace(
-            cases.row(), domain=Domain((-x, x), (-y, y)), groundwater=Groundwater(0.9 / DAY, 90)
+            cases.row(), domain=PlaneDomain((-x, x), (-y, y)), groundwater=GroundwaterFlow(0.9 / DAY, 90)
         )
         times.append(cases.until_closed(section, -35, 15, DEFAULT).walls[0].closure_time)
     print(f"  a half, one and two: {per_cent(np.array(times[1:]) / times[0] - 1)}")

@@ -8,7 +8,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from frostwall.thermal import DAY, Model, Series
+from frostwall.thermal import DAY, TemperatureSeries
+from frostwall.thermal.plane import PlaneModel
 from tests.thermal import cases
 
 KELVIN = 273.15
@@ -135,7 +136,11 @@ def project(days):
 def write_project(folder, days):
     """Gives the node that each sensor sits on, and the number of nodes."""
     section = cases.ring()
-    field = Model(section, RESOLUTION).run(Series.constant(-35), 0, times=[0], walls=False).fields[0]
+    field = (
+        PlaneModel(section, RESOLUTION)
+        .run(TemperatureSeries.constant(-35), 0, times=[0], walls=False)
+        .fields[0]
+    )
     nodes = field.nodes
     write_mesh(folder / "soil.vtu", nodes, field.triangles)
     to_pipe = np.min(

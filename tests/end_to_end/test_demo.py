@@ -99,7 +99,7 @@ def taken():
 
 def test_it_moves_to_a_free_port_if_the_usual_one_is_taken(frostwall, taken, monkeypatch, tmp_path):
     monkeypatch.setattr("frostwall.cli.demo.DEFAULT_ADDRESS", taken)
-    monkeypatch.setattr("frostwall.simulator.demo.show.show", lambda *_: None)
+    monkeypatch.setattr("frostwall.simulator.demo.run.run_demo", lambda *_: None)
     outcome = frostwall("demo", "--data", tmp_path / "kept")
     assert outcome.status == 0
     assert re.search(r"http://(127\.0\.0\.1:\d+)/", outcome.out)[1] != taken

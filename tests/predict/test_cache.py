@@ -3,7 +3,6 @@ import sys
 
 import pytest
 
-from frostwall import thermal
 from frostwall.predict import cache
 from frostwall.predict.calculation import calculate
 from tests.predict.sites import TOO_THICK, strip, strip_file
@@ -23,7 +22,7 @@ def no_model(monkeypatch):
     def refuse(*_):
         raise Calculated
 
-    return lambda: monkeypatch.setattr(thermal, "Model", refuse)
+    return lambda: monkeypatch.setattr("frostwall.predict.section_model.build", refuse)
 
 
 @pytest.fixture(scope="module")

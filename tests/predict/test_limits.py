@@ -2,14 +2,14 @@ import math
 
 import pytest
 
-from frostwall import thermal
 from frostwall.curves import Source
 from frostwall.limits import Limits
 from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate
+from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import plan_of
-from frostwall.predict.problem import coolant_series, model_of
 from frostwall.site import parse_site
+from frostwall.thermal.plane import PlaneModel
 from tests.predict import sites
 from tests.predict.sites import BY_STATION, HOLD, SECOND_SECTION, THAW, TOO_THICK, strip
 
@@ -29,14 +29,14 @@ def meets(plan):
 
 
 def test_the_ring_has_the_limits_of_a_separate_solver_within_twelve_runs(monkeypatch):
-    steps, run = [], thermal.Model.run
+    steps, run = [], PlaneModel.run
 
     def counted(*arguments, **options):
         result = run(*arguments, **options)
         steps.append(len(result.times))
         return result
 
-    monkeypatch.setattr(thermal.Model, "run", counted)
+    monkeypatch.setattr(PlaneModel, "run", counted)
     limits = limits_of(parse_site(sites.RING))
     assert limits.calculation.sections["S1"].limit_coolant == pytest.approx(sites.RING_COOLANT, abs=0.5)
     times = [limits.site.time_of(day) for day in sites.RING_DAYS]

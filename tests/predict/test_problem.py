@@ -3,12 +3,14 @@ import math
 import pytest
 import shapely
 
-from frostwall import thermal
 from frostwall.errors import BadInput
+from frostwall.predict.model_inputs import coolant_series
 from frostwall.predict.plan import plan_of
-from frostwall.predict.problem import coolant_series, thermal_section
+from frostwall.predict.section_model import plane_section
 from frostwall.site.fields import DAY
 from frostwall.site.phases import planned_coolant
+from frostwall.thermal import GroundwaterFlow
+from frostwall.thermal.plane import Fixed, Insulated
 from tests.predict.sites import HOLD, SAND, strip
 
 CONCRETE = (SAND, SAND + "  concrete: {typical: concrete, hydration: {heat: 100}}\n")
@@ -26,13 +28,13 @@ def area(region):
 
 
 def test_the_sites_units_become_si():
-    section = thermal_section(
+    section = plane_section(
         plan(("    wall:", "    groundwater: {velocity: 0.864, direction: 90}\n    wall:"))
     )
     sand = section.materials["sand"]
     assert (sand.unfrozen_capacity, sand.latent_heat) == (2.9e6, 120e6)
-    assert section.groundwater == thermal.Groundwater(pytest.approx(1e-5), 90)
-    assert (section.domain.edges.left, section.domain.edges.top) == (thermal.Insulated(), thermal.Fixed())
+    assert section.groundwater == GroundwaterFlow(pytest.approx(1e-5), 90)
+    assert (section.domain.edges.left, section.domain.edges.top) == (Insulated(), Fixed())
 
 
 @pytest.mark.parametrize(
@@ -76,7 +78,7 @@ def test_a_lining_lies_on_the_face_and_insulation_inside_it():
         f"excavation: {{x: [-0.5, 0.5], y: [1, 2], {AIR}}}, lining: {{material: concrete, thickness: 0.1}}, "
         "insulation: {material: concrete, thickness: 0.05}"
     )
-    (stage,) = thermal_section(plan(CONCRETE, ("bearing: true", works))).stages
+    (stage,) = plane_section(plan(CONCRETE, ("bearing: true", works))).stages
     assert stage.start == 12 * DAY
     assert list(map(area, stage.changes)) == pytest.approx([1, 1 - 0.8**2, 0.8**2 - 0.7**2])
 
@@ -85,14 +87,14 @@ def test_the_lining_of_an_open_pit_has_no_lid():
     works = (
         f"excavation: {{x: [-0.5, 0.5], y: [4, 5], {AIR}}}, lining: {{material: concrete, thickness: 0.1}}"
     )
-    (stage,) = thermal_section(plan(CONCRETE, ("bearing: true", works))).stages
+    (stage,) = plane_section(plan(CONCRETE, ("bearing: true", works))).stages
     assert area(stage.changes[1]) == pytest.approx(1 - 0.8 * 0.9)
 
 
 def test_a_lining_that_fills_its_excavation_is_refused():
     works = f"excavation: {{x: [-0.5, 0.5], y: [1, 2], {AIR}}}, lining: {{material: concrete, thickness: 2}}"
     with pytest.raises(BadInput, match="fill the whole excavation"):
-        thermal_section(plan(CONCRETE, ("bearing: true", works)))
+        plane_section(plan(CONCRETE, ("bearing: true", works)))
 
 
 def test_a_late_start_moves_the_later_phases_and_the_end():

@@ -3,19 +3,20 @@ import runpy
 from functools import partial
 from pathlib import Path
 
-from frostwall import simulator, thermal
-from frostwall.simulator.demo.story import Story
+from frostwall import simulator
+from frostwall.simulator.demo.scenario import DemoScenario
 from frostwall.site.fields import Address
+from frostwall.thermal import COARSE
 from tests.test_manual import blocks
 
 
 def test_the_example_in_the_manual_writes_a_file_that_shows_its_fault(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(simulator, "Truth", partial(simulator.Truth, resolution=thermal.COARSE))
+    monkeypatch.setattr(simulator, "Truth", partial(simulator.Truth, resolution=COARSE))
     unused = Address("127.0.0.1", 9)
     Path("shaft").mkdir()
     Path("shaft/site.yaml").write_text(
-        Story(1.8e9).site_file(plc=unused, gateway=unused, phone=unused), "utf-8"
+        DemoScenario(1.8e9).site_file(plc=unused, gateway=unused, phone=unused), "utf-8"
     )
     Path("example.py").write_text(blocks("demo.md", "python")[0])
 

@@ -1,10 +1,9 @@
 import pytest
 
-from frostwall import thermal
 from frostwall.collect.files import FileReadings, Options
 from frostwall.errors import BadInput
 from frostwall.predict.plan import plan_of, probe_numbers
-from frostwall.predict.problem import thermal_section
+from frostwall.predict.section_model import plane_section
 from frostwall.simulator import (
     BlockedCircuit,
     BrineLeak,
@@ -16,7 +15,8 @@ from frostwall.simulator import (
     write_logger_file,
 )
 from frostwall.site import parse_site
-from frostwall.thermal import DAY, HOUR
+from frostwall.thermal import COARSE, DAY, HOUR, TemperatureSeries
+from frostwall.thermal.plane import PlaneModel
 from tests.simulator.shaft import SITE, TEXT, day, shaft
 
 
@@ -34,7 +34,7 @@ def test_before_freezing_the_ground_is_undisturbed_and_the_plant_stands(healthy)
 
 def test_the_ground_is_the_thermal_model_and_the_brine_carries_away_its_heat(healthy):
     plan = plan_of(SITE, SITE.sections[0])
-    run = thermal.Model(thermal_section(plan), thermal.COARSE).run(thermal.Series.constant(-35), 10 * DAY)
+    run = PlaneModel(plane_section(plan), COARSE).run(TemperatureSeries.constant(-35), 10 * DAY)
     values = healthy.true_values(day(10))
     assert values["east"] == pytest.approx(run.probes[-1, probe_numbers(SITE, plan)["east"]], abs=0.3)
     # Two pipes of 15 m; 2 m³/h of calcium chloride brine, at 1,250 kg/m³ and 2.76 kJ/(kg·K).

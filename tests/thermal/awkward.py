@@ -2,23 +2,19 @@
 
 import numpy as np
 
-from frostwall.thermal import (
-    DAY,
-    OFF,
-    Air,
-    Domain,
-    Edges,
-    Excavation,
+from frostwall.thermal import DAY, OFF, GroundwaterFlow, Material, TemperatureSeries
+from frostwall.thermal.plane import (
+    Convection,
     Fixed,
-    Groundwater,
     Insulated,
-    Material,
-    Pipe,
+    PlaneDomain,
+    PlaneEdges,
+    PlaneExcavation,
+    PlanePipe,
+    PlaneSection,
+    PlaneWall,
     Region,
-    Section,
-    Series,
     Stage,
-    Wall,
 )
 from tests.thermal.cases import SAND, box, circle
 
@@ -41,10 +37,12 @@ def awkward(seed):
     centres = np.array(circle(1.2 * size, random.integers(4, 11))) + random.normal(0, pick(0, 0.08) * size, 2)
     centres[1:] += random.normal(0, pick(0, 0.05) * size, centres[1:].shape)
     twin = centres[:1] + np.array([0, radius * pick(2.05, 3, 5)])
-    pipes = [Pipe(x, y, radius, pick(None, None, 150)) for x, y in [*centres, *twin[: pick(0, 1)]]]
+    pipes = [PlanePipe(x, y, radius, pick(None, None, 150)) for x, y in [*centres, *twin[: pick(0, 1)]]]
     top = max(pipe.y for pipe in pipes) + pick(1.05 * radius, 3 * radius, size, 4 * size)
     ground = pick(0.0, 1.0, 12.0, 25.0)
-    edges = Edges(top=pick(Fixed(), Insulated(), Air(ground + 5, 12)), left=pick(Fixed(), Insulated()))
+    edges = PlaneEdges(
+        top=pick(Fixed(), Insulated(), Convection(ground + 5, 12)), left=pick(Fixed(), Insulated())
+    )
     regions = []
     for _ in range(random.integers(4)):
         level = pick(*centres[:, 1]) + radius * pick(0, 0.5, 1, 1.01, 3)
@@ -61,27 +59,27 @@ def awkward(seed):
         circle(dug, pick(32, 24)), pick("concrete", "foam", "steel"), [circle(0.9 * dug, 24)], ground + 10
     )
     stages = [
-        Stage(10 * time, [Excavation(circle(dug, 32), Air(ground + 8, 10))]),
+        Stage(10 * time, [PlaneExcavation(circle(dug, 32), Convection(ground + 8, 10))]),
         Stage(12 * time, [lining]),
     ]
     cold = pick(-20, -35, -196)
-    steady = Series([0, time], [pick(cold, ground), cold])
+    steady = TemperatureSeries([0, time], [pick(cold, ground), cold])
     histories = (
         steady,
         steady,
         steady.during(5 * time, np.inf, OFF),
         steady.cycled(8 * time, 11 * time, time, time),
     )
-    section = Section(
-        Domain((-5 * size, 5 * size), (-5 * size, top), edges),
+    section = PlaneSection(
+        PlaneDomain((-5 * size, 5 * size), (-5 * size, top), edges),
         MATERIALS,
         "sand",
         ground,
         pipes,
         regions,
         stages[: pick(0, 1, 2)],
-        pick(None, None, Groundwater(pick(0.1, 2) / size / DAY, pick(0, 30, 200))),
+        pick(None, None, GroundwaterFlow(pick(0.1, 2) / size / DAY, pick(0, 30, 200))),
         probes=[(0, 0), (centres[0, 0] + 1.01 * radius, centres[0, 1]), (-5 * size, top)],
-        walls=[Wall(centres, closed=True)],
+        walls=[PlaneWall(centres, closed=True)],
     )
     return section, [pick(*histories) for _ in pipes], time * pick(20, 60, 3000), cold

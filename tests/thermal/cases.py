@@ -2,21 +2,17 @@
 
 import numpy as np
 
-from frostwall.thermal import (
-    DAY,
-    HOUR,
-    Domain,
-    Edges,
+from frostwall.thermal import DAY, HOUR, GroundwaterFlow, Material, TemperatureSeries
+from frostwall.thermal.plane import (
     Fixed,
-    Groundwater,
     Insulated,
-    Material,
-    Model,
-    Pipe,
+    PlaneDomain,
+    PlaneEdges,
+    PlaneModel,
+    PlanePipe,
+    PlaneSection,
+    PlaneWall,
     Region,
-    Section,
-    Series,
-    Wall,
 )
 
 SAND = Material(3.2, 2.0, 2.0e6, 2.9e6, latent_heat=120e6)
@@ -47,22 +43,22 @@ def circle(radius, count=48, centre=(0, 0), turn=0.0):
 def ring(count=36, radius=4.5, margin=10.5, turn=0.0, **changes):
     centres, between = circle(radius, count, turn=turn), turn + np.pi / count
     values = {
-        "domain": Domain((-radius - margin, radius + margin), (-radius - margin, radius + margin)),
+        "domain": PlaneDomain((-radius - margin, radius + margin), (-radius - margin, radius + margin)),
         "materials": {"sand": SAND},
         "soil": "sand",
         "ground_temperature": 12,
-        "pipes": [Pipe(x, y, 0.045) for x, y in centres],
+        "pipes": [PlanePipe(x, y, 0.045) for x, y in centres],
         "probes": [
             (r * np.cos(between), r * np.sin(between)) for r in np.array([*RING_TEMPERATURES]) + radius - 4.5
         ],
-        "walls": [Wall(centres, closed=True)],
+        "walls": [PlaneWall(centres, closed=True)],
     }
-    return Section(**values | changes)
+    return PlaneSection(**values | changes)
 
 
 def run_ring(resolution=1.0, **changes):
-    model = Model(ring(**changes), resolution)
-    return model.run(Series.constant(-35), 90 * DAY, times=np.array(RING_DAYS) * DAY)
+    model = PlaneModel(ring(**changes), resolution)
+    return model.run(TemperatureSeries.constant(-35), 90 * DAY, times=np.array(RING_DAYS) * DAY)
 
 
 def ring_errors(run):
@@ -79,10 +75,10 @@ def ring_errors(run):
 
 def column(soil, ground, surface, depth, width=0.1, **changes):
     """A strip along x, heated or cooled from its left end. Its width sets the size of the first cells."""
-    left = Fixed(surface) if isinstance(surface, int | float | Series) else surface
-    domain = Domain((0, depth), (0, width), Edges(left, Fixed(), Insulated(), Insulated()))
+    left = Fixed(surface) if isinstance(surface, int | float | TemperatureSeries) else surface
+    domain = PlaneDomain((0, depth), (0, width), PlaneEdges(left, Fixed(), Insulated(), Insulated()))
     values = {"domain": domain, "materials": {"soil": soil}, "soil": "soil", "ground_temperature": ground}
-    return Section(**values | changes)
+    return PlaneSection(**values | changes)
 
 
 def box(left, right, bottom, top):
@@ -90,7 +86,7 @@ def box(left, right, bottom, top):
 
 
 def fields_of(section, times, resolution=1.0):
-    model = Model(section, resolution)
+    model = PlaneModel(section, resolution)
     return model, model.run([], max(times), times=times).fields
 
 
@@ -143,7 +139,7 @@ def th1_errors(case, resolution=1.0):
     surface, initial, velocity, depths = TH1[case]
     # The benchmark's ground is frozen at 0 °C, and lets water through all the same.
     soil = Material(2.619, 1.839, 2.169e6, 3.201e6, 167e6, freezing_point=0.002, impedance=0)
-    section = column(soil, initial, surface, 6, 0.04, groundwater=Groundwater(velocity / (365 * DAY)))
+    section = column(soil, initial, surface, 6, 0.04, groundwater=GroundwaterFlow(velocity / (365 * DAY)))
     _, fields = fields_of(section, np.array(TH1_DAYS) * DAY, resolution)
     return np.array([6 - integral(field, field.ice) / 0.04 for field in fields]) / depths - 1
 
@@ -173,15 +169,15 @@ def th2_hours(gradient, resolution=1.0, impedance=50 * 0.37 * 0.95):
         0.5 * np.sqrt(np.pi),
         impedance=impedance,
     )
-    section = Section(
-        Domain((0, 3), (0, 1), Edges(Fixed(), Insulated(), Insulated(), Insulated())),
+    section = PlaneSection(
+        PlaneDomain((0, 3), (0, 1), PlaneEdges(Fixed(), Insulated(), Insulated(), Insulated())),
         {"soil": soil},
         "soil",
         5,
         regions=[Region(box(1 - 0.1665, 1 + 0.1665, 0.5 - 0.1665, 0.5 + 0.1665), "soil", temperature=-5)],
-        groundwater=Groundwater(7.11e-4 * gradient),
+        groundwater=GroundwaterFlow(7.11e-4 * gradient),
     )
-    model, state, hours = Model(section, resolution), None, 0.0
+    model, state, hours = PlaneModel(section, resolution), None, 0.0
     while state is None or state.temperature.min() < 0:
         hours += max(0.2, 0.01 * hours)
         state = model.run([], hours * HOUR, start=state).state
@@ -194,20 +190,22 @@ LAB_SAND = Material(3.3, 2.0, 2.55e6, 3.87e6, latent_heat=136e6)
 def laboratory_row(velocity=0.0, length=1.3):
     """Three pipes across a flume three spacings wide, with insulated sides. Its ends, where the water
     enters and leaves under a fixed head, stay at 19 °C. The velocity is in m a day."""
-    return Section(
-        Domain((-length / 2, length / 2), (-0.483, 0.483), Edges(bottom=Insulated(), top=Insulated())),
+    return PlaneSection(
+        PlaneDomain(
+            (-length / 2, length / 2), (-0.483, 0.483), PlaneEdges(bottom=Insulated(), top=Insulated())
+        ),
         {"sand": LAB_SAND},
         "sand",
         19,
-        pipes=[Pipe(0, y, 0.0205) for y in (-0.322, 0, 0.322)],
-        groundwater=Groundwater(velocity / DAY),
-        walls=[Wall([(0, -0.322), (0, 0.322)])],
+        pipes=[PlanePipe(0, y, 0.0205) for y in (-0.322, 0, 0.322)],
+        groundwater=GroundwaterFlow(velocity / DAY),
+        walls=[PlaneWall([(0, -0.322), (0, 0.322)])],
     )
 
 
 def until_closed(section, coolant, days, resolution=1.0):
-    return Model(section, resolution).run(
-        Series.constant(coolant), days * DAY, stop=lambda step: step.walls[0].closed
+    return PlaneModel(section, resolution).run(
+        TemperatureSeries.constant(coolant), days * DAY, stop=lambda step: step.walls[0].closed
     )
 
 
@@ -215,14 +213,14 @@ def row(count=4, spacing=0.8, margin=4.0, heat_transfer=None, **changes):
     """Pipes along the x axis, about the origin."""
     xs = (np.arange(count) - (count - 1) / 2) * spacing
     values = {
-        "domain": Domain((xs[0] - margin, xs[-1] + margin), (-margin, margin)),
+        "domain": PlaneDomain((xs[0] - margin, xs[-1] + margin), (-margin, margin)),
         "materials": {"sand": SAND},
         "soil": "sand",
         "ground_temperature": 12,
-        "pipes": [Pipe(x, 0, 0.045, heat_transfer) for x in xs],
-        "walls": [Wall([(xs[0], 0), (xs[-1], 0)])] if count > 1 else [],
+        "pipes": [PlanePipe(x, 0, 0.045, heat_transfer) for x in xs],
+        "walls": [PlaneWall([(xs[0], 0), (xs[-1], 0)])] if count > 1 else [],
     }
-    return Section(**values | changes)
+    return PlaneSection(**values | changes)
 
 
-BRINE = Series.constant(-35)
+BRINE = TemperatureSeries.constant(-35)

@@ -8,26 +8,20 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from scipy.special import erfc, k0
 
-from frostwall.thermal import (
-    DAY,
-    HOUR,
-    OFF,
-    Air,
-    Domain,
-    Edges,
-    Excavation,
+from frostwall.thermal import DAY, HOUR, OFF, GroundwaterFlow, Material, Patches, TemperatureSeries
+from frostwall.thermal.plane import (
+    Convection,
     Fixed,
-    Groundwater,
     Insulated,
-    Material,
-    Model,
-    Patches,
-    Pipe,
+    PlaneDomain,
+    PlaneEdges,
+    PlaneExcavation,
+    PlaneModel,
+    PlanePipe,
+    PlaneSection,
+    PlaneWall,
     Region,
-    Section,
-    Series,
     Stage,
-    Wall,
 )
 from tests.thermal import exact
 from tests.thermal.cases import SAND, box, circle, column, row
@@ -43,8 +37,8 @@ YEAR = 365 * DAY
 )
 def test_a_plane_wall_grows_as_neumann_says(soil, surface, ground):
     _, temperature = exact.neumann(soil, surface, ground)
-    section = column(soil, ground, surface, depth=20, width=4, walls=[Wall([(0.05, 1), (0.05, 3)])])
-    run = Model(section).run([], 100 * DAY)
+    section = column(soil, ground, surface, depth=20, width=4, walls=[PlaneWall([(0.05, 1), (0.05, 3)])])
+    run = PlaneModel(section).run([], 100 * DAY)
     later = run.times > 10 * DAY
     edge = brentq(lambda x: temperature(x, 1.0) + 2, 0, 0.1)
     assert run.walls[0].thickness[later] == pytest.approx(edge * np.sqrt(run.times[later]), rel=0.02)
@@ -60,25 +54,27 @@ def test_the_error_falls_with_the_square_of_the_resolution():
 def test_a_pipe_draws_what_jaeger_says_through_its_film(film):
     days = np.array([0.5, 3, 20]) * DAY
     section = row(1, margin=12, heat_transfer=film, materials={"sand": ROCK})
-    run = Model(section).run(Series.constant(-28), days[-1], times=days)
+    run = PlaneModel(section).run(TemperatureSeries.constant(-28), days[-1], times=days)
     known = [40 * exact.cylinder_flux(t, 0.045, 2.5, 2.2e6, film or np.inf) for t in days]
     assert [run.power[run.index(t), 0] for t in days] == pytest.approx(known, rel=0.01)
 
 
 def test_a_pipe_switched_off_draws_nothing_and_the_cold_spreads_without_loss():
     section = row(
-        1, domain=Domain((-0.6, 0.6), (-0.6, 0.6), Edges(*[Insulated()] * 4)), materials={"sand": ROCK}
+        1,
+        domain=PlaneDomain((-0.6, 0.6), (-0.6, 0.6), PlaneEdges(*[Insulated()] * 4)),
+        materials={"sand": ROCK},
     )
-    run = Model(section).run(Series.steps([0, DAY], [-28, OFF]), 30 * DAY)
+    run = PlaneModel(section).run(TemperatureSeries.steps([0, DAY], [-28, OFF]), 30 * DAY)
     assert not run.power[run.times > DAY].any()
     settled = 12 - run.drawn[-1] / (2.2e6 * (1.44 - np.pi * 0.045**2))
     assert run.state.temperature == pytest.approx(settled, abs=0.02)
 
 
 def test_a_ramp_and_a_jump_add_up_as_duhamel_says():
-    surface = Series([0, 4 * DAY, 6 * DAY, 6 * DAY], [10, -10, -10, 0])
+    surface = TemperatureSeries([0, 4 * DAY, 6 * DAY, 6 * DAY], [10, -10, -10, 0])
     x, times = np.array([0.2, 0.5, 1.0]), np.array([3, 5, 6.5, 10]) * DAY
-    run = Model(column(ROCK, 10, surface, 8, 0.5, probes=[(at, 0.25) for at in x])).run(
+    run = PlaneModel(column(ROCK, 10, surface, 8, 0.5, probes=[(at, 0.25) for at in x])).run(
         [], times[-1], times=times
     )
 
@@ -100,7 +96,7 @@ def test_layers_in_series_settle_to_their_resistances_frozen_or_not():
     }
     regions = [Region(box(0.4, 0.42, -1, 1), "steel"), Region(box(1, 3, -1, 1), "clay")]
     probes = [(0.4, 0.25), (0.42, 0.25), (1, 0.25)]
-    run = Model(column(SAND, 10, -40, 2, 0.5, materials=materials, regions=regions, probes=probes)).run(
+    run = PlaneModel(column(SAND, 10, -40, 2, 0.5, materials=materials, regions=regions, probes=probes)).run(
         [], 3 * YEAR
     )
     # The flux through the clay is the integral of its conductivity from its cold face to 10 °C.
@@ -111,8 +107,8 @@ def test_layers_in_series_settle_to_their_resistances_frozen_or_not():
 
 def test_a_ground_surface_follows_the_convective_half_space():
     x = np.array([0, 0.3, 1])
-    section = column(ROCK, 10, Air(-15, 12), 8, 0.5, probes=[(at, 0.25) for at in x])
-    run = Model(section).run([], 10 * DAY)
+    section = column(ROCK, 10, Convection(-15, 12), 8, 0.5, probes=[(at, 0.25) for at in x])
+    run = PlaneModel(section).run([], 10 * DAY)
     assert run.probes[-1] == pytest.approx(
         10 - 25 * exact.convective_half_space(x, 10 * DAY, 2.5, 2.2e6, 12), abs=0.1
     )
@@ -120,11 +116,11 @@ def test_a_ground_surface_follows_the_convective_half_space():
 
 def test_an_excavation_face_follows_the_convective_half_space_from_the_day_it_is_dug():
     x = np.array([0.01, 0.3, 1])
-    stages = [Stage(5 * DAY, [Excavation(box(-1, 2, -1, 1), Air(30, 8))])]
+    stages = [Stage(5 * DAY, [PlaneExcavation(box(-1, 2, -1, 1), Convection(30, 8))])]
     section = column(
         ROCK, 10, Insulated(), 10, 0.5, stages=stages, probes=[(2 + at, 0.25) for at in (*x, -1)]
     )
-    run = Model(section).run([], 15 * DAY, times=[5 * DAY])
+    run = PlaneModel(section).run([], 15 * DAY, times=[5 * DAY])
     assert run.probes[run.index(5 * DAY)] == pytest.approx(10)
     assert run.probes[-1, :3] == pytest.approx(
         10 + 20 * exact.convective_half_space(x, 10 * DAY, 2.5, 2.2e6, 8), abs=0.1
@@ -136,26 +132,30 @@ def test_an_excavation_face_follows_the_convective_half_space_from_the_day_it_is
 def test_insulation_on_a_face_adds_its_resistance_and_later_air_replaces_the_earlier():
     materials = {"soil": ROCK, "foam": Material(0.035, 0.035, 5e4, 5e4, wall=False)}
     stages = [
-        Stage(0, [Excavation(box(-1, 1, -1, 1), Air(0, 10))]),
+        Stage(0, [PlaneExcavation(box(-1, 1, -1, 1), Convection(0, 10))]),
         Stage(DAY, [Region(box(0.95, 1, -1, 1), "foam")]),
-        Stage(2 * DAY, air=Air(30, 5)),
+        Stage(2 * DAY, air=Convection(30, 5)),
     ]
     section = column(ROCK, 10, Insulated(), 2, 0.5, materials=materials, stages=stages, probes=[(1, 0.25)])
     flux = 20 / (1 / 5 + 0.05 / 0.035 + 1 / 2.5)
-    assert Model(section).run([], YEAR).probes[-1, 0] == pytest.approx(10 + flux / 2.5, abs=0.01)
+    assert PlaneModel(section).run([], YEAR).probes[-1, 0] == pytest.approx(10 + flux / 2.5, abs=0.01)
 
 
 def test_a_setting_lining_warms_and_cools_as_one_lump_would():
     lining = Material(1e3, 1e3, 2.3e6, 2.3e6, wall=False, hydration_heat=100e6, hydration_time=20 * HOUR)
     stages = [
         Stage(
-            DAY, [Excavation(circle(3), Air(15, 6)), Region(box(-0.5, 0.5, -0.15, 0.15), "c", temperature=25)]
+            DAY,
+            [
+                PlaneExcavation(circle(3), Convection(15, 6)),
+                Region(box(-0.5, 0.5, -0.15, 0.15), "c", temperature=25),
+            ],
         )
     ]
-    section = Section(
-        Domain((-1, 1), (-1, 1)), {"rock": ROCK, "c": lining}, "rock", 10, stages=stages, probes=[(0, 0)]
+    section = PlaneSection(
+        PlaneDomain((-1, 1), (-1, 1)), {"rock": ROCK, "c": lining}, "rock", 10, stages=stages, probes=[(0, 0)]
     )
-    run = Model(section).run([], 6 * DAY)
+    run = PlaneModel(section).run([], 6 * DAY)
 
     def warming(age, lump):
         return (100e6 / (20 * HOUR) * np.exp(-age / (20 * HOUR)) - 6 * 2.6 / 0.3 * (lump - 15)) / 2.3e6
@@ -168,14 +168,14 @@ def test_a_setting_lining_warms_and_cools_as_one_lump_would():
 
 
 def test_a_stage_can_change_an_edge():
-    stages = [Stage(DAY, edges=Edges(Fixed(-10), Fixed(), Insulated(), Insulated()))]
-    run = Model(column(ROCK, 10, Insulated(), 2, 0.5, stages=stages, probes=[(0.5, 0.25)])).run([], YEAR)
+    stages = [Stage(DAY, edges=PlaneEdges(Fixed(-10), Fixed(), Insulated(), Insulated()))]
+    run = PlaneModel(column(ROCK, 10, Insulated(), 2, 0.5, stages=stages, probes=[(0.5, 0.25)])).run([], YEAR)
     assert run.probes[run.index(DAY), 0] == pytest.approx(10)
     assert run.probes[-1, 0] == pytest.approx(-5, abs=0.01)
 
 
 def test_patches_scale_the_conductivity_where_they_lie():
-    model = Model(column(ROCK, 10, -10, 2, 0.5, probes=[(1, 0.25)]))
+    model = PlaneModel(column(ROCK, 10, -10, 2, 0.5, probes=[(1, 0.25)]))
     patchy = model.vary(patches=Patches(conductivity=1 + model.nodes[:, 0]))
     assert patchy.run([], YEAR).probes[-1, 0] == pytest.approx(-10 + 20 * np.log(2) / np.log(3), abs=0.03)
 
@@ -190,10 +190,10 @@ def test_a_pipe_in_flowing_water_leaves_the_plume_of_a_moving_line_source(direct
         margin=8,
         materials={"sand": replace(ROCK, freezing_point=-100)},
         probes=probes,
-        groundwater=Groundwater(0.2 / DAY, direction),
-        pipes=[Pipe(0, 0, 0.02)],
+        groundwater=GroundwaterFlow(0.2 / DAY, direction),
+        pipes=[PlanePipe(0, 0, 0.02)],
     )
-    run = Model(section).run(Series.constant(-28), 200 * DAY)
+    run = PlaneModel(section).run(TemperatureSeries.constant(-28), 200 * DAY)
     rate = 4.182e6 * 0.2 / DAY / (2 * 2.5)
     plume = run.power[-1, 0] / (2 * np.pi * 2.5) * np.exp(rate * along) * k0(rate * np.hypot(along, across))
     assert 12 - run.probes[-1] == pytest.approx(plume, rel=0.03)

@@ -5,22 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from frostwall.thermal import (
-    COARSE,
-    DAY,
-    HOUR,
-    OFF,
-    Air,
-    Domain,
-    Excavation,
-    Groundwater,
-    Material,
-    Model,
-    Pipe,
+from frostwall.thermal import COARSE, DAY, HOUR, OFF, GroundwaterFlow, Material, TemperatureSeries
+from frostwall.thermal.plane import (
+    Convection,
+    PlaneDomain,
+    PlaneExcavation,
+    PlaneModel,
+    PlanePipe,
+    PlaneWall,
     Region,
-    Series,
     Stage,
-    Wall,
 )
 from tests.thermal.cases import BRINE, SAND, box, circle, laboratory_row, ring, row, until_closed
 
@@ -32,7 +26,7 @@ def small_ring(**changes):
 
 
 def test_before_closure_every_gap_is_open_and_the_wall_has_no_thickness():
-    wall = Model(row()).run(BRINE, DAY).walls[0]
+    wall = PlaneModel(row()).run(BRINE, DAY).walls[0]
     assert wall.closure_time is None
     assert np.array(wall.states[-1].openings) == pytest.approx(
         np.array([(-0.8, 0), (0, 0), (0.8, 0)]), abs=0.05
@@ -42,8 +36,8 @@ def test_before_closure_every_gap_is_open_and_the_wall_has_no_thickness():
 
 
 def test_a_dead_pipe_leaves_a_window_and_then_the_thinnest_place():
-    model = Model(small_ring(), COARSE)
-    run = model.run([Series.constant(OFF)] + [BRINE] * 11, 20 * DAY, times=[5 * DAY])
+    model = PlaneModel(small_ring(), COARSE)
+    run = model.run([TemperatureSeries.constant(OFF)] + [BRINE] * 11, 20 * DAY, times=[5 * DAY])
     [opening] = run.walls[0].states[run.index(5 * DAY)].openings
     assert opening == pytest.approx((1.5, 0), abs=0.1)
     assert run.walls[0].closure_time > 5 * DAY
@@ -53,7 +47,9 @@ def test_a_dead_pipe_leaves_a_window_and_then_the_thinnest_place():
 
 def test_a_solid_core_is_counted_to_the_centre_whichever_way_the_line_runs():
     line = circle(1.5, 12)
-    model = Model(small_ring(walls=[Wall(line, closed=True), Wall(line[::-1], closed=True)]), COARSE)
+    model = PlaneModel(
+        small_ring(walls=[PlaneWall(line, closed=True), PlaneWall(line[::-1], closed=True)]), COARSE
+    )
     run = model.run(BRINE, 50 * DAY, times=[50 * DAY])
     radii = np.linspace(0, 6, 601)
     [profile] = model.sample(run.fields, np.column_stack([radii, 0 * radii]))
@@ -64,19 +60,19 @@ def test_a_solid_core_is_counted_to_the_centre_whichever_way_the_line_runs():
 
 
 def test_frost_far_from_a_line_does_not_close_it():
-    walls = [Wall(circle(1.5, 12), closed=True), Wall(box(-5.5, 5.5, -5.5, 5.5), closed=True)]
-    along_pipes, far_out = Model(small_ring(walls=walls), COARSE).run(BRINE, 10 * DAY).walls
+    walls = [PlaneWall(circle(1.5, 12), closed=True), PlaneWall(box(-5.5, 5.5, -5.5, 5.5), closed=True)]
+    along_pipes, far_out = PlaneModel(small_ring(walls=walls), COARSE).run(BRINE, 10 * DAY).walls
     assert along_pipes.closed[-1]
     assert far_out.closure_time is None
 
 
 def test_excavated_ground_and_its_lining_stop_counting_at_once():
     stages = [
-        Stage(30 * DAY, [Excavation(circle(1.1), Air(-10, 0))]),
+        Stage(30 * DAY, [PlaneExcavation(circle(1.1), Convection(-10, 0))]),
         Stage(31 * DAY, [Region(circle(1.1), "concrete", [circle(0.9)], temperature=-20)]),
     ]
     section = small_ring(stages=stages, materials={"sand": SAND, "concrete": CONCRETE})
-    run = Model(section, COARSE).run(BRINE, 31.1 * DAY, times=[30 * DAY, 31 * DAY])
+    run = PlaneModel(section, COARSE).run(BRINE, 31.1 * DAY, times=[30 * DAY, 31 * DAY])
     thickness, dug = run.walls[0].thickness, run.index(30 * DAY)
     assert thickness[dug] - thickness[dug + 1] == pytest.approx(1.1, abs=0.03)
     assert thickness[-1] == pytest.approx(thickness[run.index(31 * DAY)], abs=0.02)
@@ -86,10 +82,13 @@ def test_excavated_ground_and_its_lining_stop_counting_at_once():
 
 def test_a_wall_thaws_open_after_shut_down_even_round_a_watertight_lining():
     stages = [
-        Stage(6 * DAY, [Excavation(circle(1), Air(20, 10)), Region(circle(1), "concrete", [circle(0.8)])])
+        Stage(
+            6 * DAY,
+            [PlaneExcavation(circle(1), Convection(20, 10)), Region(circle(1), "concrete", [circle(0.8)])],
+        )
     ]
     section = small_ring(stages=stages, materials={"sand": SAND, "concrete": CONCRETE})
-    run = Model(section, COARSE).run(Series.steps([0, 8 * DAY], [-35, OFF]), 150 * DAY)
+    run = PlaneModel(section, COARSE).run(TemperatureSeries.steps([0, 8 * DAY], [-35, OFF]), 150 * DAY)
     assert run.walls[0].closed[run.index(9 * DAY)]
     assert not run.walls[0].closed[-1]
     assert run.walls[0].closure_time < 3 * DAY
@@ -98,7 +97,7 @@ def test_a_wall_thaws_open_after_shut_down_even_round_a_watertight_lining():
 
 
 def test_water_caught_between_two_rows_does_not_open_the_wall():
-    pipes = [Pipe(x, y, 0.045) for y in (-0.9, 0.9) for x in (-0.8, 0, 0.8)]
+    pipes = [PlanePipe(x, y, 0.045) for y in (-0.9, 0.9) for x in (-0.8, 0, 0.8)]
     run = until_closed(row(3, pipes=pipes, probes=[(0, 0)]), -35, days=10, resolution=COARSE)
     single = until_closed(row(3), -35, days=10, resolution=COARSE)
     assert run.walls[0].closure_time == pytest.approx(single.walls[0].closure_time, rel=0.1)
@@ -109,13 +108,13 @@ def test_water_caught_between_two_rows_does_not_open_the_wall():
 def test_an_arch_under_a_slab_closes_when_the_frost_reaches_the_slab():
     arch = [(1.2 * np.cos(a), -0.7 - 1.2 * np.sin(a)) for a in np.linspace(0, np.pi, 7)]
     section = row(
-        domain=Domain((-5, 5), (-6, 2)),
-        pipes=[Pipe(x, y, 0.045) for x, y in arch],
+        domain=PlaneDomain((-5, 5), (-6, 2)),
+        pipes=[PlanePipe(x, y, 0.045) for x, y in arch],
         materials={"sand": SAND, "slab": CONCRETE},
         regions=[Region(box(-3, 3, 0, 0.5), "slab")],
-        walls=[Wall([(1.2, 0.2), *arch, (-1.2, 0.2)])],
+        walls=[PlaneWall([(1.2, 0.2), *arch, (-1.2, 0.2)])],
     )
-    run = Model(section, COARSE).run(BRINE, 40 * DAY, times=[4 * DAY])
+    run = PlaneModel(section, COARSE).run(BRINE, 40 * DAY, times=[4 * DAY])
     early = run.walls[0].states[run.index(4 * DAY)]
     assert np.abs(early.openings) == pytest.approx(np.array([(1.2, 0.15)] * 2), abs=0.15)
     assert 4 * DAY < run.walls[0].closure_time < 40 * DAY
@@ -124,16 +123,16 @@ def test_an_arch_under_a_slab_closes_when_the_frost_reaches_the_slab():
 
 def test_salty_ground_is_no_wall_until_it_freezes():
     salty = replace(SAND, freezing_point=-21)
-    run = Model(row(2, materials={"sand": salty}), COARSE).run(Series.constant(-20), 30 * DAY)
+    run = PlaneModel(row(2, materials={"sand": salty}), COARSE).run(TemperatureSeries.constant(-20), 30 * DAY)
     assert run.walls[0].mean_temperature[-1] == -2
     assert run.walls[0].thickness[-1] == 0
     assert run.walls[0].closure_time is None
 
 
 def test_flowing_water_delays_closure_and_speeds_up_in_the_gaps():
-    model = Model(laboratory_row(1.4), COARSE)
+    model = PlaneModel(laboratory_row(1.4), COARSE)
     run = model.run(
-        Series.constant(-27), 5 * DAY, times=[0, 15 * HOUR], stop=lambda step: step.walls[0].closed
+        TemperatureSeries.constant(-27), 5 * DAY, times=[0, 15 * HOUR], stop=lambda step: step.walls[0].closed
     )
     assert run.walls[0].closure_time > 2 * 15.5 * HOUR
     undisturbed, narrowed = (np.hypot(*field.velocity.T) * DAY for field in run.fields)
@@ -161,9 +160,9 @@ def test_a_gravel_band_carries_the_water_and_stays_open():
     section = row(
         materials=materials,
         regions=[Region(box(0.5, 1.1, -9, 9), "gravel")],
-        groundwater=Groundwater(3 / DAY, 90, "gravel"),
+        groundwater=GroundwaterFlow(3 / DAY, 90, "gravel"),
     )
-    run = Model(section, COARSE).run(BRINE, 30 * DAY)
+    run = PlaneModel(section, COARSE).run(BRINE, 30 * DAY)
     [opening] = run.walls[0].states[-1].openings
     assert opening == pytest.approx((0.8, 0), abs=0.1)
 
@@ -175,9 +174,9 @@ def test_a_wall_between_two_structures_is_not_cut_short_at_the_joints(lean):
         3,
         materials={"sand": SAND, "concrete": CONCRETE},
         regions=[Region(side, "concrete") for side in sides],
-        walls=[Wall([(-1, 0), (1, 0)])],
+        walls=[PlaneWall([(-1, 0), (1, 0)])],
     )
-    state = Model(section, COARSE).run(BRINE, 20 * DAY).walls[0].states[-1]
+    state = PlaneModel(section, COARSE).run(BRINE, 20 * DAY).walls[0].states[-1]
     assert state.closed
     assert np.abs(state.feet[:, 0]).max() < 1
     assert state.thickness > 0.7 * state.thicknesses.max()
@@ -185,24 +184,24 @@ def test_a_wall_between_two_structures_is_not_cut_short_at_the_joints(lean):
 
 def test_the_next_leg_of_a_sharp_corner_does_not_cut_a_normal_short():
     corners = [(0, 0), (3, 0), (1.5, 2.6)]
-    pipes = [Pipe(x, y, 0.045) for x, y in corners]
+    pipes = [PlanePipe(x, y, 0.045) for x, y in corners]
     # In ground that is frozen throughout, a wall is as thick as its normals are long.
     section = replace(
         row(),
-        domain=Domain((-4, 7), (-4, 7)),
+        domain=PlaneDomain((-4, 7), (-4, 7)),
         ground_temperature=-10,
         pipes=pipes,
         probes=[],
-        walls=[Wall(corners, closed=True)],
+        walls=[PlaneWall(corners, closed=True)],
     )
     # The shortest runs from the domain's edge through the apex, and halfway to the base.
-    assert Model(section, COARSE).run(BRINE, HOUR).walls[0].thickness[-1] == pytest.approx(4.4 + 1.3)
+    assert PlaneModel(section, COARSE).run(BRINE, HOUR).walls[0].thickness[-1] == pytest.approx(4.4 + 1.3)
 
 
 def test_a_staggered_row_is_as_thick_along_its_zigzag_as_along_its_middle():
     places = [(0.4 * n - 1.2, 0.7 * (n % 2)) for n in range(7)]
     # Only the normals at the zigzag's inner corners cross the row squarely.
-    walls = [Wall(places), Wall([(-0.8, 0.35), (0.8, 0.35)])]
-    section = replace(row(), pipes=[Pipe(x, y, 0.045) for x, y in places], probes=[], walls=walls)
-    zigzag, middle = (wall.thickness[-1] for wall in Model(section, COARSE).run(BRINE, 10 * DAY).walls)
+    walls = [PlaneWall(places), PlaneWall([(-0.8, 0.35), (0.8, 0.35)])]
+    section = replace(row(), pipes=[PlanePipe(x, y, 0.045) for x, y in places], probes=[], walls=walls)
+    zigzag, middle = (wall.thickness[-1] for wall in PlaneModel(section, COARSE).run(BRINE, 10 * DAY).walls)
     assert zigzag == pytest.approx(middle, rel=0.02)

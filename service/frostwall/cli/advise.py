@@ -15,18 +15,18 @@ from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
     from frostwall.predict.advice.holding import Advice, SectionAdvice
-    from frostwall.predict.plan import Plan
+    from frostwall.predict.plan import FreezePlan
     from frostwall.readings import Reading
     from frostwall.site import Site
 
 app = typer.Typer()
 
 
-class Known(NamedTuple):
+class RecordedState(NamedTuple):
     """What a site's record adds to its design."""
 
     now: float | None = None
-    fitted: "Mapping[str, Plan] | None" = None
+    fitted: "Mapping[str, FreezePlan] | None" = None
     latest: "Mapping[str, Reading] | None" = None
     cautions: tuple[str, ...] = ()
 
@@ -56,7 +56,7 @@ def advise(
     if not 0 <= margin <= 100:
         raise BadInput(f"--margin {margin:g}: give kelvin from 0 to 100, like 2")
     site, cache = output.site_as_planned(site_file, data), output.cache_folder(no_cache)
-    known = _known(site, data) if data else Known(_now_if_bearing(site))
+    known = _known(site, data) if data else RecordedState(_now_if_bearing(site))
     with output.calculating(site_file, site, "calculating the limits") as progress:
         limits = Limits(site, calculate(site, cache, progress))
     with Runner(cache) as runner, terminal.progress("searching") as progress:
@@ -73,7 +73,7 @@ def _now_if_bearing(site: "Site") -> float | None:
     return now if site.end and now < site.end and site.has_limits_at(now) else None
 
 
-def _known(site: "Site", data: Path) -> Known:
+def _known(site: "Site", data: Path) -> RecordedState:
     from frostwall.predict.assess.fitted import fitted_plan
     from frostwall.predict.findings import listed
     from frostwall.readings import Quality
@@ -93,7 +93,7 @@ def _known(site: "Site", data: Path) -> Known:
         cautions.append(f"Alarms stand for {subjects}. Do not ease the cooling before they are understood.")
     if unread := [name for probes in site.layout.probes.values() for name in probes if name not in latest]:
         cautions.append(f"No good reading in the last day, so the model alone speaks for {listed(unread)}.")
-    return Known(now, fitted, latest, tuple(cautions))
+    return RecordedState(now, fitted, latest, tuple(cautions))
 
 
 def _plain(site: "Site", advice: "Advice") -> dict[str, Any]:

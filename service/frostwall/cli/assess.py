@@ -49,7 +49,7 @@ def assess(
     """Fit the model to a logger file, and show the wall at the file's end."""
     from frostwall.alarms.replay import failed_cooling
     from frostwall.collect.files import FileReadings, Options
-    from frostwall.predict.assess.record import from_readings
+    from frostwall.predict.assess.sensor_means import from_readings
     from frostwall.predict.assess.setup import setups_of
     from frostwall.predict.jobs import Job, Runner, checked
 
@@ -150,7 +150,10 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
         unseen = f"; {stand.unassessed_hours:.0f} h without readings count at the required mean or warmer"
         yield "stand time used", f"{100 * stand.used:.1f} %{unseen if stand.unassessed_hours else ''}"
     if state.weakest:
-        yield "weakest at", "x {:.2f}, y {:.2f}".format(*state.weakest)
+        yield (
+            "weakest at",
+            ", ".join(f"{axis} {at:.2f}" for axis, at in zip("xyz", state.weakest, strict=False)),
+        )
     if state.ready_at is None:
         yield "requirement", "not met, and not in sight as things are going"
     elif state.ready_at <= state.time:

@@ -6,11 +6,10 @@ from pathlib import Path
 from frostwall.cli import terminal
 from frostwall.errors import BadInput, CheckFailed
 from frostwall.limits import Limits
-from frostwall.predict.advice.blind_spots import BlindSpots, Failure, blind_spots
-from frostwall.predict.findings import listed
+from frostwall.predict.advice.blind_spots import BlindSpots, CircuitFailure, blind_spots
+from frostwall.predict.findings import coordinates, listed
 from frostwall.predict.jobs import Runner
 from frostwall.site.fields import DAY, HOUR
-from frostwall.site.shapes import shown
 
 _HARMLESS_ROWS = 6
 
@@ -40,7 +39,7 @@ def print_blind_spots(calculated: Callable[[], Limits], cache: Path | None) -> N
             print(f"  - {line}")
 
 
-def _row(failure: Failure) -> tuple[str, ...]:
+def _row(failure: CircuitFailure) -> tuple[str, ...]:
     if failure.lost is None:
         verdict = ""
     elif failure.blind:
@@ -78,7 +77,7 @@ def _findings(spots: BlindSpots) -> Iterator[str]:
     if chain := spots.chain:
         gains = [f"show {listed(chain.in_time)} in time"] if chain.in_time else []
         gains += [f"be the first to show {listed(chain.sooner)}"] if chain.sooner else []
-        place = shown(chain.place)
+        place = coordinates(chain.place)
         if gains:
             yield f"one more chain would help most at {place}: it would {' and '.join(gains)}"
         else:

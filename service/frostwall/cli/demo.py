@@ -45,13 +45,13 @@ def demo(
         print(f"frostwall demo: a simulated shaft. Open http://{address}/ and stop with Ctrl-C.", flush=True)
 
         from frostwall.daemon import serve
-        from frostwall.simulator.demo.show import show
+        from frostwall.simulator.demo.run import run_demo
 
         async def watch(site: Path, clock: "Clock", stop: asyncio.Event) -> None:
             waiting.close()
             await serve(site, folder, address, clock, stop)
 
-        show(folder, watch, seconds)
+        run_demo(folder, watch, seconds)
     print(f"\nStopped. The simulated record and its site.yaml are in {data}." if data else "\nStopped.")
 
 

@@ -50,14 +50,14 @@ def site_as_planned(site_file: Path, data: Path | None) -> "Site":
 @contextmanager
 def calculating(site_file: Path, site: "Site", label: str) -> Iterator[Callable[[float], None]]:
     """Shows the progress, and gives a section that the model refuses its file and line."""
-    from frostwall.predict.jobs import Refused
+    from frostwall.predict.jobs import JobRefused
     from frostwall.site.fields import Problem
     from frostwall.site.load import refusal_at
 
     try:
         with progress(label) as show:
             yield show
-    except Refused as error:
+    except JobRefused as error:
         for index, section in enumerate(site.sections):
             if error.subject == f"section {section.id}":
                 raise refusal_at(site_file, Problem(("sections", index), str(error))) from None

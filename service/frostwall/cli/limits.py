@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
-class Row(NamedTuple):
+class LimitRow(NamedTuple):
     expected: float | None
     warning: float | None = None
     limit: float | None = None
@@ -62,14 +62,15 @@ def limits(
     notes = [note for section in site.sections for note in doubts(site, section)]
     notes += own_limits.notes(found)
     if csv:
-        output.write_csv(csv, ("day", "time", "sensor", *Row._fields), _csv_rows(planned, chosen, table))
+        output.write_csv(csv, ("day", "time", "sensor", *LimitRow._fields), _csv_rows(planned, chosen, table))
     if plots:
         from frostwall.predict.limit_plots import draw_limits
 
         draw_limits(found, names, max(chosen), plots)
     if as_json:
         by_sensor = {
-            name: dict(zip(Row._fields, zip(*rows, strict=True), strict=True)) for name, rows in table.items()
+            name: dict(zip(LimitRow._fields, zip(*rows, strict=True), strict=True))
+            for name, rows in table.items()
         }
         answer = {"days": chosen, "sensors": by_sensor, "sections": _sections(found), "notes": notes}
         terminal.print_json(answer)
@@ -94,16 +95,16 @@ def _chosen_sensors(site: "Site", wanted: list[str] | None) -> list[str]:
     return list(dict.fromkeys(wanted or known))
 
 
-def _row(limits: "Limits", sensor: str, time: float) -> Row:
+def _row(limits: "Limits", sensor: str, time: float) -> LimitRow:
     found = limits.at(sensor, time)
     if found is None:
-        return Row(rounded(limits.expected(sensor, time)))
+        return LimitRow(rounded(limits.expected(sensor, time)))
     expected, warning, limit, alarm = map(rounded, (found.expected, found.warning, found.limit, found.alarm))
-    return Row(expected, warning, limit, alarm, found.source.value)
+    return LimitRow(expected, warning, limit, alarm, found.source.value)
 
 
 def _csv_rows(
-    site: "Site", days: list[float], table: Mapping[str, list[Row]]
+    site: "Site", days: list[float], table: Mapping[str, list[LimitRow]]
 ) -> Iterator[tuple[float | str | None, ...]]:
     for name, rows in table.items():
         for day, row in zip(days, rows, strict=True):
@@ -126,7 +127,7 @@ def _sections(limits: "Limits") -> dict[str, object]:
     }
 
 
-def _print(limits: "Limits", days: list[float], table: Mapping[str, list[Row]]) -> None:
+def _print(limits: "Limits", days: list[float], table: Mapping[str, list[LimitRow]]) -> None:
     from frostwall.predict import findings
 
     for section in limits.site.sections:
@@ -152,7 +153,7 @@ def _print(limits: "Limits", days: list[float], table: Mapping[str, list[Row]]) 
         for name, rows in table.items()
         for day, row in zip(days, rows, strict=True)
     )
-    terminal.print_table(("sensor", "day", *Row._fields), lines, left=(0, 6))
+    terminal.print_table(("sensor", "day", *LimitRow._fields), lines, left=(0, 6))
     used = {row.source for rows in table.values() for row in rows}
     for source, meaning in findings.SOURCES.items():
         if source in used:

@@ -13,7 +13,7 @@ from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
-    from frostwall.predict.answers import DesignRun
+    from frostwall.predict.results import DesignRun
     from frostwall.site import Site
 
 app = typer.Typer()
@@ -75,7 +75,7 @@ def _section_json(run: "DesignRun", count: int) -> dict[str, object]:
         "closure_days": rounded(run.closure_days, 4),
         **{key: list(map(rounded, run.measures.get(key, nothing))) for key in _MEASURES},
         "closed": list(run.closed or nothing),
-        "openings": [[rounded(x), rounded(y)] for x, y in run.openings],
+        "openings": [list(map(rounded, point)) for point in run.openings],
         "shortfalls": [asdict(shortfall) for shortfall in run.shortfalls],
     }
 

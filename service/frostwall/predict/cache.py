@@ -15,12 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from frostwall.curves import SectionDesign, Shortfall
-from frostwall.predict.answers import DesignRun, ProbeCurves, SectionLimits
+from frostwall.predict.results import DesignRun, ProbeCurves, SectionLimits
 
 MAX_BYTES = 500_000_000
 MAX_ENTRIES = 2000
 _KINDS = {kind.__name__: kind for kind in (DesignRun, ProbeCurves, SectionDesign, SectionLimits, Shortfall)}
-_MODEL_CODE = ("thermal/*.py", "predict/*.py", "site/phases.py", "site/shapes.py", "curves.py")
+_MODEL_CODE = ("thermal/**/*.py", "predict/**/*.py", "site/**/*.py", "curves.py")
 
 
 def default_folder() -> Path:
@@ -43,11 +43,7 @@ def key_of(inputs: object) -> str:
 def load(folder: Path, key: str) -> Any:
     """None if there is no sound entry."""
     path = folder / f"{key}.model"
-    try:
-        seal, _, body = path.read_bytes().partition(b"\n")
-    except OSError:
-        return None
-    if seal != _seal(key, body):
+    if (body := read_checked(path, key)) is None:
         return None
     with suppress(OSError):
         path.touch()
@@ -55,16 +51,30 @@ def load(folder: Path, key: str) -> Any:
 
 
 def save(folder: Path, key: str, answer: object) -> None:
-    body = json.dumps(answer, default=_encode).encode()
-    draft = folder / f"{key}.{os.urandom(4).hex()}.model"
+    write_checked(folder / f"{key}.model", key, json.dumps(answer, default=_encode).encode())
+    with suppress(OSError):
+        _prune(folder)
+
+
+def read_checked(path: Path, key: str) -> bytes | None:
+    """What `write_checked` wrote; None if the file is missing or damaged, or was written for another key."""
+    with suppress(OSError):
+        checksum, _, body = path.read_bytes().partition(b"\n")
+        if checksum == _checksum(key, body):
+            return body
+    return None
+
+
+def write_checked(path: Path, key: str, body: bytes) -> None:
+    """Replace the file at once, with a checksum on its first line, or else leave it as it is."""
+    draft = path.with_stem(f"{path.stem}.{os.urandom(4).hex()}")
     with suppress(OSError):
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(_seal(key, body) + b"\n" + body)
-            draft.replace(folder / f"{key}.model")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(_checksum(key, body) + b"\n" + body)
+            draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
-        _prune(folder)
 
 
 def _prune(folder: Path) -> None:
@@ -77,7 +87,7 @@ def _prune(folder: Path) -> None:
             path.unlink(missing_ok=True)
 
 
-def _seal(key: str, body: bytes) -> bytes:
+def _checksum(key: str, body: bytes) -> bytes:
     return hashlib.sha256(key.encode() + body).hexdigest().encode()
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from frostwall.curves import Curves, SectionDesign
 from frostwall.limits import Calculation
-from frostwall.predict.answers import DesignRun, ProbeCurves, Progress, SectionLimits
 from frostwall.predict.cache import key_of
-from frostwall.predict.jobs import Job, Runner, checked
-from frostwall.predict.plan import Plan, plan_of, probe_numbers
+from frostwall.predict.jobs import Runner, checked, section_job
+from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
+from frostwall.predict.results import DesignRun, ProbeCurves, Progress, SectionLimits
 from frostwall.site import Site
 from frostwall.site.fields import DAY
 
@@ -21,7 +21,10 @@ _SEARCH_SHARE = 0.8  # of the work, where phases may overrun
 
 
 def calculate(site: Site, cache: Path | None, progress: Progress | None = None) -> Calculation:
-    """Pass `site.as_planned()` where the limits for unconfirmed phases are not wanted."""
+    """Every sensor's expected and limit curves. `cache` is a folder for results, or None for none.
+
+    Pass `site.as_planned()` where the limits for unconfirmed phases are not wanted.
+    """
     with Runner(cache) as runner:
         calculation, errors = calculate_what_can_be(site, runner, progress)
     if errors:
@@ -39,21 +42,21 @@ def calculate_what_can_be(
     open_ended = _may_overrun(site)
     share = _SEARCH_SHARE if open_ended else 1.0
 
-    found = runner.run([_job("find_limits", plan) for plan in plans], lambda done: tell(done * share))
+    jobs = [section_job("limit_field:find_limits", plan) for plan in plans]
+    found = runner.run(jobs, lambda done: tell(done * share))
     solved = [(plan, one) for plan, one in zip(plans, found, strict=True) if isinstance(one, SectionLimits)]
     curves: dict[str, Curves] = {}
     for plan, one in solved:
         curves |= _by_sensor(site, numbers[plan.section.id], one.curves)
 
     cases = [(plan.going_on(i), one.design) for plan, one in solved for i in open_ended if plan.probes]
-    jobs = [_job("follow", plan, dict(design.limit_coolant)) for plan, design in cases]
+    jobs = [section_job("limit_field:curves_for_coolants", p, dict(d.limit_coolant)) for p, d in cases]
     followed = runner.run(jobs, lambda done: tell(share + done * (1 - share)))
     overruns: dict[str, dict[str, Curves]] = {}
     for (plan, _), answer in zip(cases, followed, strict=True):
         if isinstance(answer, ProbeCurves):
-            overruns.setdefault(plan.phases[-1].id, {}).update(
-                _by_sensor(site, numbers[plan.section.id], answer)
-            )
+            by_sensor = _by_sensor(site, numbers[plan.section.id], answer)
+            overruns.setdefault(plan.phases[-1].id, {}).update(by_sensor)
 
     calculation = Calculation(
         fingerprint=key_of((site.start, plans, numbers, open_ended)),
@@ -62,10 +65,6 @@ def calculate_what_can_be(
         overruns=overruns,
     )
     return calculation, [answer for answer in (*found, *followed) if isinstance(answer, Exception)]
-
-
-def _job(name: str, plan: Plan, *arguments: object) -> Job:
-    return Job(f"section {plan.section.id}", f"frostwall.predict.sufficient:{name}", (plan, *arguments))
 
 
 def _may_overrun(site: Site) -> list[int]:
@@ -84,10 +83,8 @@ def _by_sensor(site: Site, numbers: Mapping[str, int], found: ProbeCurves) -> di
 
 
 def _dated(site: Site, design: SectionDesign) -> SectionDesign:
-    closure, at_limit = (
-        None if t is None else site.start + t for t in (design.closure, design.limit_closure)
-    )
-    return replace(design, closure=closure, limit_closure=at_limit)
+    closure, limit = (None if t is None else site.start + t for t in (design.closure, design.limit_closure))
+    return replace(design, closure=closure, limit_closure=limit)
 
 
 def design_runs(
@@ -96,16 +93,12 @@ def design_runs(
     cache: Path | None,
     plots: Path | None = None,
     progress: Progress | None = None,
-) -> list[tuple[Plan, DesignRun]]:
+) -> list[tuple[FreezePlan, DesignRun]]:
     """Each section under its design coolant, on these days. Plots are drawn by the run itself."""
     plans = [plan_of(site, section) for section in site.sections]
     stems = file_stems([section.id for section in site.sections])
     jobs = [
-        Job(
-            f"section {plan.section.id}",
-            "frostwall.predict.design:run_design",
-            (plan, [min(day * DAY, plan.end) for day in days], plots and plots / stem),
-        )
+        section_job("design:run_design", plan, [min(d * DAY, plan.end) for d in days], plots and plots / stem)
         for plan, stem in zip(plans, stems, strict=True)
     ]
     with Runner(None if plots else cache) as runner:

@@ -11,15 +11,15 @@ from matplotlib.patches import Circle, Polygon
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from frostwall import thermal
-from frostwall.predict.drawing import ALARM, EXPECTED, mark_phases, picture
 from frostwall.predict.isotherms import view_of
-from frostwall.predict.plan import Plan
+from frostwall.predict.plan import FreezePlan
+from frostwall.predict.plot_style import ALARM, EXPECTED, mark_phases, picture
 from frostwall.site.fields import DAY
+from frostwall.thermal import Field, ModelRun, ThermalModel
 
 
 def draw_design(
-    plan: Plan, section: thermal.Section, run: thermal.Run, times: Sequence[float], stem: Path
+    plan: FreezePlan, section: ThermalModel, run: ModelRun, times: Sequence[float], stem: Path
 ) -> None:
     fields = [min(run.fields, key=lambda field: abs(field.time - time)) for time in sorted(set(times))]
     # One scale and one view for all days, so that they can be compared.
@@ -35,38 +35,35 @@ def draw_design(
         with picture(stem, f"field-day-{day}", (8.5, 1.2 + 6.9 * tall)) as figure:
             axes = figure.subplots()
             _field(axes, plan, field, levels)
-            _things(axes, plan, section, field)
+            _works_and_sensors(axes, plan, section, field)
             axes.set(xlim=view[:2], ylim=view[2:], aspect="equal", xlabel="x, m", ylabel="y, m")
             axes.set_title(f"Section {plan.section.id}, day {day}: expected temperatures")
             figure.legend(handles=_legend(plan), loc="outside lower center", ncols=4, frameon=False)
     _history(plan, run, stem)
 
 
-def _field(axes: Axes, plan: Plan, field: thermal.Field, levels: np.ndarray) -> None:
+def _field(axes: Axes, plan: FreezePlan, field: Field, levels: np.ndarray) -> None:
     mesh = Triangulation(field.nodes[:, 0], field.nodes[:, 1], field.triangles)
     scale = TwoSlopeNorm(0, levels[0], max(levels[-1], 30))
     filled = axes.tricontourf(mesh, field.temperature, levels, cmap="RdBu_r", norm=scale)
     axes.figure.colorbar(filled, ax=axes, label="°C", shrink=0.8, ticks=levels.tolist())
     axes.tricontour(mesh, field.temperature, levels, colors="0.35", linewidths=0.25, linestyles="solid")
-    axes.tricontour(
-        mesh, field.temperature, [plan.requirement.edge], colors="k", linewidths=1.2, linestyles="solid"
-    )
+    edge = [plan.requirement.edge]
+    axes.tricontour(mesh, field.temperature, edge, colors="k", linewidths=1.2, linestyles="solid")
 
 
-def _things(axes: Axes, plan: Plan, section: thermal.Section, field: thermal.Field) -> None:
-    built = [change for stage in section.stages if stage.start < field.time for change in stage.changes]
-    for area in (*section.regions, *built):
-        for outline in (area.outline, *area.holes):
-            axes.add_patch(Polygon(outline, fill=False, edgecolor="#6b4f2a", linewidth=0.8))
-    for wall in section.walls:
-        axes.add_patch(Polygon(wall.line, closed=wall.closed, fill=False, edgecolor="w", linestyle=":"))
+def _works_and_sensors(axes: Axes, plan: FreezePlan, section: ThermalModel, field: Field) -> None:
+    for outline in section.outlines(field.time):
+        axes.add_patch(Polygon(outline, fill=False, edgecolor="#6b4f2a", linewidth=0.8))
+    if wall := plan.section.wall:
+        axes.add_patch(Polygon(plan.wall, closed=wall.closed, fill=False, edgecolor="w", linestyle=":"))
     for pipe in plan.pipes:
         axes.add_patch(Circle((pipe.x, pipe.y), pipe.radius, color="k", zorder=3))
     if plan.probes:
         axes.plot(*zip(*plan.probes, strict=True), "^", color="#ffd21f", markeredgecolor="k", ms=5, mew=0.5)
 
 
-def _legend(plan: Plan) -> list[Line2D]:
+def _legend(plan: FreezePlan) -> list[Line2D]:
     handles = [
         Line2D([], [], color="k", label=f"{plan.requirement.edge:g} °C, the wall's edge"),
         Line2D([], [], color="k", marker="o", markersize=4, linestyle="", label="pipe"),
@@ -78,7 +75,7 @@ def _legend(plan: Plan) -> list[Line2D]:
     return handles
 
 
-def _history(plan: Plan, run: thermal.Run, stem: Path) -> None:
+def _history(plan: FreezePlan, run: ModelRun, stem: Path) -> None:
     days, requirement = run.times / DAY, plan.requirement
     spans = zip(plan.phases, plan.starts, plan.ends, strict=True)
     phases = [(phase.id, start / DAY, end / DAY, phase.bearing) for phase, start, end in spans]

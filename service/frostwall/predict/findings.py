@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from frostwall.curves import Shortfall, Source
 from frostwall.predict.plan import plan_of, probe_numbers
 from frostwall.site import Quantity, Sensor, Site
-from frostwall.site.fields import DAY, HOUR, Point
+from frostwall.site.fields import DAY, HOUR
 from frostwall.site.phases import Phase
 from frostwall.site.plant import sensors_of
 from frostwall.site.sections import Requirement, position_of, section_of
-from frostwall.site.shapes import shown
 from frostwall.site.soils import Soil
 from frostwall.site.sources import sensors_by_source
 
@@ -52,16 +51,15 @@ def required(requirement: Requirement | None) -> str:
     return ", ".join(parts)
 
 
-def closure(days: float | None, openings: Sequence[Point]) -> str:
+def coordinates(point: Sequence[float]) -> str:
+    return f"({', '.join(f'{round(value, 2) + 0:.12g}' for value in point)})"
+
+
+def closure(days: float | None, openings: Sequence[Sequence[float]]) -> str:
     if days is not None:
-        return (
-            f"the wall closes after {days:.2f} days"
-            if days >= 1
-            else f"the wall closes after {days * 24:.1f} h"
-        )
-    return "the wall never closes" + (
-        f"; it stays open at {listed([*map(shown, openings)])}" if openings else ""
-    )
+        return "the wall closes after " + (f"{days:.2f} days" if days >= 1 else f"{days * 24:.1f} h")
+    places = listed([*map(coordinates, openings)])
+    return "the wall never closes" + (f"; it stays open at {places}" if openings else "")
 
 
 def missed(shortfall: Shortfall) -> str:
@@ -73,7 +71,7 @@ def missed(shortfall: Shortfall) -> str:
         text += f"is {found:.2f} m thick, {max(wanted - found, 0.01):.2f} m short of {wanted:g} m,"
     else:
         text += f"has a mean of {found:.1f} °C, {max(found - wanted, 0.1):.1f} K warmer than {wanted:g} °C,"
-    text += f" at {shown((shortfall.x, shortfall.y))}"
+    text += f" at {coordinates((shortfall.x, shortfall.y))}"
     first, last = (round(day, 1) for day in shortfall.period or (0, 0))
     return text + (f"; missed from day {first:g} to day {last:g}" if last > first else "")
 
@@ -101,12 +99,10 @@ def notes(site: Site, now: float) -> Iterator[str]:
             yield f"section {section.id} bears for {bears / DAY:g} days, longer than its `time_of_use`"
         if not plan.probes:
             yield f"no temperature sensor lies in section {section.id}, so nothing watches its wall"
-        dug = [
-            name for name, n in probe_numbers(site, plan).items() if plan.dug_out(plan.probes[n]) is not None
-        ]
-        if dug:
+        places = {name: plan.probes[number] for name, number in probe_numbers(site, plan).items()}
+        if dug := [name for name, place in places.items() if plan.dug_out(place) is not None]:
             yield f"these sensors are dug out, and have no calculated limit from then on: {listed(dug)}"
-        if cut := [pipe.id for pipe in plan.pipes if plan.dug_out((pipe.x, pipe.y)) is not None]:
+        if cut := [pipe.id for pipe in plan.pipes if {*map(plan.dug_out, plan.axis(pipe))} != {None}]:
             yield f"the excavation in section {section.id} cuts through pipes: {listed(cut)}"
         soils |= plan.soils
     for name, soil in soils.items():

@@ -7,18 +7,18 @@ import contourpy
 import numpy as np
 import shapely
 
-from frostwall import thermal
-from frostwall.predict.answers import Progress
-from frostwall.predict.frames import LEVELS, Frame
-from frostwall.predict.plan import Plan
-from frostwall.predict.problem import coolant_series, model_of
+from frostwall.predict.frames import LEVELS, FieldFrame
+from frostwall.predict.model_inputs import coolant_series, model_of
+from frostwall.predict.plan import FreezePlan
+from frostwall.predict.results import Progress
 from frostwall.site.fields import DAY
+from frostwall.thermal import Field, ThermalModel
 
 _CELLS = 260  # along the longer side of the view
 _MOST_FRAMES = 60
 
 
-def design_frames(plan: Plan, progress: Progress) -> list[Frame]:
+def design_frames(plan: FreezePlan, progress: Progress) -> list[FieldFrame]:
     """The expected field from the start to the end, every day or every few."""
     step = DAY * np.ceil(plan.end / DAY / _MOST_FRAMES) if plan.end >= 20 * DAY else plan.end / 40
     times = sorted({*np.arange(0, plan.end, step).tolist(), plan.end})
@@ -27,7 +27,7 @@ def design_frames(plan: Plan, progress: Progress) -> list[Frame]:
     return frames_of(plan, model, run.fields)
 
 
-def frames_of(plan: Plan, model: thermal.Model, fields: Sequence[thermal.Field]) -> list[Frame]:
+def frames_of(plan: FreezePlan, model: ThermalModel, fields: Sequence[Field]) -> list[FieldFrame]:
     """All in one view, so that they can be compared."""
     left, right, bottom, top = view = view_of(plan, fields)
     cell = max(right - left, top - bottom) / _CELLS
@@ -39,7 +39,7 @@ def frames_of(plan: Plan, model: thermal.Model, fields: Sequence[thermal.Field])
         contours = contourpy.contour_generator(x, y, values.reshape(len(y), len(x)), fill_type="OuterOffset")
         lines = sorted({0.0, -2.0, plan.requirement.edge}, reverse=True)
         frames.append(
-            Frame(
+            FieldFrame(
                 time=field.time,
                 view=list(view),
                 colder_than=[_outlines(_rings(contours.filled(-300, level)), cell) for level in LEVELS],
@@ -49,15 +49,13 @@ def frames_of(plan: Plan, model: thermal.Model, fields: Sequence[thermal.Field])
     return frames
 
 
-def view_of(plan: Plan, fields: Sequence[thermal.Field]) -> tuple[float, float, float, float]:
+def view_of(plan: FreezePlan, fields: Sequence[Field]) -> tuple[float, float, float, float]:
     """Left, right, bottom and top of the pipes, sensors and frost, with a margin."""
     frost = [field.nodes[field.temperature < 0] for field in fields]
     points = np.vstack([[(p.x, p.y) for p in plan.pipes], np.reshape(plan.probes, (-1, 2)), *frost])
     margin = max(0.12 * float(np.ptp(points, axis=0).max()), 0.5)
-    (left, bottom), (right, top) = (
-        (points.min(axis=0) - margin).tolist(),
-        (points.max(axis=0) + margin).tolist(),
-    )
+    left, bottom = (points.min(axis=0) - margin).tolist()
+    right, top = (points.max(axis=0) + margin).tolist()
     x, y = plan.section.domain.x, plan.section.domain.y
     return max(left, x[0]), min(right, x[1]), max(bottom, y[0]), min(top, y[1])
 

@@ -8,18 +8,19 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, NamedTuple, Self
 
 from frostwall.errors import BadInput, CheckFailed
 from frostwall.predict import cache
-from frostwall.predict.answers import Progress
+from frostwall.predict.plan import FreezePlan
+from frostwall.predict.results import Progress
 
 MAX_WORKERS = 8
 
 
-class Refused(BadInput):
+class JobRefused(BadInput):
     """The model cannot take a job's input. It keeps the `subject`, by which a command finds the line."""
 
     def __init__(self, subject: str, reason: str) -> None:
@@ -41,17 +42,21 @@ class Job(NamedTuple):
         """The answer, or the error that stands in its place."""
         from frostwall.thermal import NotConverged, ThermalError
 
-        module, _, name = self.function.partition(":")
         try:
-            return getattr(import_module(module), name)(*self.arguments, progress=progress)
+            return resolve_name(self.function)(*self.arguments, progress=progress)
         except NotConverged as error:
             return CheckFailed(f"{self.subject}: {error}")
         except ThermalError as error:
-            return Refused(self.subject, str(error))
+            return JobRefused(self.subject, str(error))
         except BadInput as error:
             return BadInput(f"{self.subject}: {error}")
         except MemoryError:
             return CheckFailed(f"{self.subject}: out of memory; set `resolution: coarse`")
+
+
+def section_job(function: str, plan: FreezePlan, *arguments: object) -> Job:
+    """Calls `function`, a "module:name" within this package, with the plan and the arguments."""
+    return Job(f"section {plan.section.id}", f"{__package__}.{function}", (plan, *arguments))
 
 
 class Runner:

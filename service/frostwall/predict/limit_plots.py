@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from frostwall.curves import Source
 from frostwall.limits import Limits
 from frostwall.predict.calculation import file_stems
-from frostwall.predict.drawing import ALARM, EXPECTED, WARNING, mark_phases, picture
+from frostwall.predict.plot_style import ALARM, EXPECTED, WARNING, mark_phases, picture
 from frostwall.site.sections import section_of
 
 _PER_PICTURE = 12

@@ -1,6 +1,7 @@
 """Everything that the model is told about one section, and nothing else. Needs no numpy."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -11,21 +12,27 @@ from frostwall.site.phase_checks import disorder
 from frostwall.site.phases import Phase, pipe_coolant
 from frostwall.site.pipes import Pipe, pipes_at
 from frostwall.site.sections import Requirement, Section, wall_line
+from frostwall.site.shapes import Shape
 from frostwall.site.soils import Soil
 
 
 @dataclass(frozen=True)
-class Plan:
-    """Times are seconds since `site.start`. Vary it with `replace`; its `repr` is its identity."""
+class FreezePlan:
+    """A section's ground, pipes, sensors and phases. Times are seconds since `site.start`.
+
+    Vary it with `replace`; its `repr` is its key in the cache. Only `axis`, `moved`, `in_structure` and
+    `dug_out` know that it is a plane. A plan of another shape overrides those, and names its own `builder`.
+    """
 
     section: Section
     soils: Mapping[str, Soil]  # those that the section uses
     pipes: tuple[Pipe, ...]
     wall: tuple[Point, ...]
-    probes: tuple[Point, ...]  # each place once, however many sensors share it
+    probes: tuple[tuple[float, ...], ...]  # each place once, however many sensors share it
     phases: tuple[Phase, ...]  # with this section's building work alone
     starts: tuple[float, ...]  # of the phases, as they really began or are now due
     end: float
+    builder: str = "frostwall.predict.section_model:build"  # makes its `ThermalModel`; see `model_of`
 
     @property
     def requirement(self) -> Requirement:
@@ -55,42 +62,56 @@ class Plan:
         def eased(value: float | None) -> float | None:
             if value is None or design is None or value >= ground:
                 return value
-            return (
-                coolant
-                if value == design
-                else ground + (value - ground) * (coolant - ground) / (design - ground)
-            )
+            scaled = ground + (value - ground) * (coolant - ground) / (design - ground)
+            return coolant if value == design else scaled
 
-        changes = {
-            "coolant": eased(phase.coolant),
-            "coolants": {k: eased(v) for k, v in phase.coolants.items()},
-        }
-        phases = (*self.phases[:index], phase.model_copy(update=changes), *self.phases[index + 1 :])
-        return replace(self, phases=phases)
+        coolants = {name: eased(value) for name, value in phase.coolants.items()}
+        phase = phase.model_copy(update={"coolant": eased(phase.coolant), "coolants": coolants})
+        return replace(self, phases=(*self.phases[:index], phase, *self.phases[index + 1 :]))
+
+    def with_coolants(self, coolants: Mapping[str, float]) -> Self:
+        """The same for each phase that is named by its id."""
+        plan = self
+        for index, phase in enumerate(self.phases):
+            plan = plan.with_coolant(index, coolants[phase.id]) if phase.id in coolants else plan
+        return plan
 
     def going_on(self, index: int) -> Self:
         """The plan if a phase never gives way to the next."""
         return replace(self, phases=self.phases[: index + 1], starts=self.starts[: index + 1])
 
-    def dug_out(self, point: Point) -> float | None:
-        """When the ground at a place is excavated."""
+    def axis(self, pipe: Pipe) -> list[tuple[float, ...]]:
+        """Points along a pipe, in the model's coordinates. In a plane there is one."""
+        return [(pipe.x, pipe.y)]
+
+    def distance(self, point: Sequence[float], pipe: Pipe) -> float:
+        """The metres from a point to a pipe's axis."""
+        return min(math.dist(point, other) for other in self.axis(pipe))
+
+    def moved(self, pipe: Pipe, shift: Sequence[float]) -> Pipe:
+        """The pipe, off its place by so many metres in each coordinate."""
+        return replace(pipe, x=pipe.x + shift[0], y=pipe.y + shift[1])
+
+    def in_structure(self, point: Sequence[float]) -> bool:
+        x, y = point
+        return any(structure.holds((x, y)) for structure in self.section.structures)
+
+    def dug_out(self, point: Sequence[float], within: float = 0.0) -> float | None:
+        """When the ground at a place is first excavated, or any that is less than `within` metres from it."""
+        x, y = point
         for phase, start in zip(self.phases, self.starts, strict=True):
-            if any(excavation.holds(point) for excavation in phase.excavation):
+            if any(_near(dug, (x, y), within) if within else dug.holds((x, y)) for dug in phase.excavation):
                 return start
         return None
 
 
-def plan_of(site: Site, section: Section) -> Plan:
+def plan_of(site: Site, section: Section) -> FreezePlan:
     if text := disorder(site):
         raise BadInput(f"{text}; correct the recorded start with `frostwall phase start`")
     phases = tuple(_in_section(site, index, section.id) for index in range(len(site.phases)))
-    used = [
-        section.soil,
-        *(layer.soil for layer in section.layers),
-        *(s.material for s in section.structures),
-    ]
+    used = [section.soil, *(s.soil for s in section.layers), *(s.material for s in section.structures)]
     used += [lining.material for phase in phases for lining in (*phase.lining, *phase.insulation)]
-    return Plan(
+    return FreezePlan(
         section=section,
         soils={name: site.soils[name] for name in used},
         pipes=pipes_at(site, section.plane),
@@ -102,7 +123,7 @@ def plan_of(site: Site, section: Section) -> Plan:
     )
 
 
-def probe_numbers(site: Site, plan: Plan) -> dict[str, int]:
+def probe_numbers(site: Site, plan: FreezePlan) -> dict[str, int]:
     """Each of the section's temperature sensors, with its place among the plan's `probes`."""
     numbers = {place: number for number, place in enumerate(plan.probes)}
     return {sensor: numbers[place] for sensor, place in site.layout.probes[plan.section.id].items()}
@@ -116,3 +137,9 @@ def _in_section(site: Site, index: int, section: str) -> Phase:
     }
     # A confirmation that moves nothing must not count as a change.
     return phase.model_copy(update={"started": None, **works})
+
+
+def _near(shape: Shape, point: Point, within: float) -> bool:
+    import shapely
+
+    return shapely.Polygon(shape.outline()).distance(shapely.Point(point)) < within

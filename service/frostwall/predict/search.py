@@ -13,11 +13,10 @@ from functools import cached_property
 
 import numpy as np
 
-from frostwall import thermal
-from frostwall.predict.plan import Plan
-from frostwall.predict.problem import coolant_series
+from frostwall.predict.model_inputs import coolant_series
+from frostwall.predict.plan import FreezePlan
 from frostwall.predict.requirement import bears, holds, margins
-from frostwall.thermal.arrays import Floats
+from frostwall.thermal import Floats, ModelRun, ThermalModel, TimeStep, WallMeasures
 
 TOLERANCE = 0.1
 """Kelvin between the coolant that is returned and one that was seen to fail, for brine."""
@@ -28,11 +27,11 @@ _USUAL_TRIALS = 5
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    plan: Plan
-    run: thermal.Run
+    plan: FreezePlan
+    run: ModelRun
 
     @cached_property
-    def _bearing(self) -> list[tuple[float, thermal.WallState]]:
+    def _bearing(self) -> list[tuple[float, WallMeasures]]:
         moments = zip(self.run.times.tolist(), self.run.walls[0].states, strict=True)
         return [(time, wall) for time, wall in moments if bears(self.plan, time)]
 
@@ -50,7 +49,7 @@ class Trial:
         return np.reshape(rows, (-1, 4))
 
 
-def ease(model: thermal.Model, known: Trial, index: int, progress: Callable[[float], None]) -> Trial:
+def ease_phase(model: ThermalModel, known: Trial, index: int, progress: Callable[[float], None]) -> Trial:
     """The warmest trial that holds for phase `index`, given one that holds with it at its design."""
     plan, design = known.plan, known.plan.coolant(index)
     if design is None:
@@ -122,13 +121,13 @@ def first_zero(one: float, margins_one: Floats, other: float, margins_other: Flo
     return min(roots, default=None)
 
 
-def _once_it_is_clear(plan: Plan) -> Callable[[thermal.Step], bool]:
+def _once_it_is_clear(plan: FreezePlan) -> Callable[[TimeStep], bool]:
     """Ends a failing run once it is past its worst, or so far off that its worst tells nothing more."""
     requirement = plan.requirement
     scales = requirement.thickness or 1.0, max(-(requirement.mean_temperature or 0.0), 5.0)
     worst = 0.0
 
-    def stop(step: thermal.Step) -> bool:
+    def stop(step: TimeStep) -> bool:
         nonlocal worst
         if not bears(plan, step.time):
             return worst < 0

@@ -12,9 +12,9 @@ from frostwall.simulator.faults import (
     BrineLeak,
     DeadSensor,
     FalselyCold,
-    Fault,
     PlantFailure,
     SeepageWindow,
+    SimulatedFault,
     WarmExcavation,
 )
 from frostwall.simulator.ground import TrueWall
@@ -24,7 +24,18 @@ from frostwall.simulator.truth import Truth
 from frostwall.simulator.virtual_site import VirtualSite
 
 __all__ = [
-    "PERFECT", "BlockedCircuit", "BrineLeak", "DeadSensor", "FalselyCold", "Fault", "Imperfections",
-    "PlantFailure", "SeepageWindow", "TrueWall", "Truth", "VirtualSite", "WarmExcavation",
+    "PERFECT",
+    "BlockedCircuit",
+    "BrineLeak",
+    "DeadSensor",
+    "FalselyCold",
+    "Imperfections",
+    "PlantFailure",
+    "SeepageWindow",
+    "SimulatedFault",
+    "TrueWall",
+    "Truth",
+    "VirtualSite",
+    "WarmExcavation",
     "write_logger_file",
 ]  # fmt: skip

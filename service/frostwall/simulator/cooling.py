@@ -6,21 +6,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from frostwall.predict.plan import Plan
-from frostwall.predict.problem import coolant_series
-from frostwall.simulator.faults import BlockedCircuit, Fault, PlantFailure, of_kind
+from frostwall.predict.model_inputs import coolant_series
+from frostwall.predict.plan import FreezePlan
+from frostwall.simulator.faults import BlockedCircuit, PlantFailure, SimulatedFault, of_kind
 from frostwall.site import Site
 from frostwall.site.phases import planned_coolant
 from frostwall.site.plant import Circuit, Plant, plant_of
-from frostwall.thermal import DAY, OFF, Series
+from frostwall.thermal import DAY, OFF, TemperatureSeries
 
 UNPLANNED = {"brine": -30.0, "nitrogen": -150.0}  # °C on a site without phases
 OVERRUN = 90 * DAY  # for which on-off cooling goes on past the site's last day; then it stays on
 _INSTANT = 0.01  # s
 
 
-class Cooling:
-    def __init__(self, site: Site, faults: Sequence[Fault]) -> None:
+class SimulatedCooling:
+    def __init__(self, site: Site, faults: Sequence[SimulatedFault]) -> None:
         self._site, self._faults = site, faults
         self._horizon = max(site.end or 0.0, *site.phase_starts.values(), site.start) + OVERRUN
         self._circuits = {circuit.id: circuit for circuit in site.circuits}
@@ -45,9 +45,9 @@ class Cooling:
     def circuits_of(self, plant: Plant) -> list[Circuit]:
         return [circuit for circuit in self._site.circuits if plant_of(self._site, circuit) is plant]
 
-    def in_pipes(self, plan: Plan) -> list[Series]:
+    def in_pipes(self, plan: FreezePlan) -> list[TemperatureSeries]:
         """In the plan's order. Pipes with one history share its object, which the solver counts on."""
-        site, shared, found = self._site, dict[bytes, Series](), []
+        site, shared, found = self._site, dict[bytes, TemperatureSeries](), []
         planned = coolant_series(replace(plan, end=self._horizon - site.start))
         for pipe, series in zip(plan.pipes, planned, strict=True):
             circuit = self._circuits.get(pipe.circuit or "")
@@ -57,13 +57,15 @@ class Cooling:
             found.append(shared.setdefault(real.times.tobytes() + real.values.tobytes(), real))
         return found
 
-    def _spoilt(self, series: Series, plant: Plant | None, names: set[str]) -> Series:
+    def _spoilt(self, series: TemperatureSeries, plant: Plant | None, names: set[str]) -> TemperatureSeries:
         """Pipes in a circuit are in series, so that a block in any of `names` stops them all."""
         origin = self._site.start
         for failure in of_kind(self._faults, PlantFailure):
             if failure.plant is None or (plant and plant.id == failure.plant):
                 instead = (
-                    OFF if failure.warmer is None else Series(series.times, series.values + failure.warmer)
+                    OFF
+                    if failure.warmer is None
+                    else TemperatureSeries(series.times, series.values + failure.warmer)
                 )
                 series = series.during(failure.start - origin, failure.end - origin, instead)
         for block in of_kind(self._faults, BlockedCircuit):
@@ -71,11 +73,11 @@ class Cooling:
                 series = series.during(block.start - origin, block.end - origin, OFF)
         return series
 
-    def _planned(self, circuits: Sequence[str | None], plant: Plant | None) -> Series:
+    def _planned(self, circuits: Sequence[str | None], plant: Plant | None) -> TemperatureSeries:
         """The coldest that any of the circuits wants."""
         site = self._site
         if not site.phases:
-            return Series.constant(UNPLANNED[plant.coolant if plant else "brine"])
+            return TemperatureSeries.constant(UNPLANNED[plant.coolant if plant else "brine"])
 
         def wanted(time: float) -> float:
             coolants = (planned_coolant(site, circuit, time) for circuit in circuits or [None])
@@ -83,7 +85,7 @@ class Cooling:
 
         switches = self._switches()
         values = [wanted(time + side) for time in switches for side in (-_INSTANT, _INSTANT)]
-        return Series(np.repeat(switches, 2) - site.start, values)
+        return TemperatureSeries(np.repeat(switches, 2) - site.start, values)
 
     def _switches(self) -> list[float]:
         starts = list(self._site.phase_starts.values())
@@ -96,7 +98,7 @@ class Cooling:
         return sorted(times)
 
 
-def last_running(coolant: Series, time: float) -> tuple[float, float]:
+def last_running(coolant: TemperatureSeries, time: float) -> tuple[float, float]:
     """For how long the coolant has stood, and its temperature when it last ran."""
     if not math.isnan(now := coolant.after(time)):
         return 0.0, now

@@ -12,7 +12,7 @@ from frostwall.site.pipes import pipes_at
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fault:
+class SimulatedFault:
     start: float
     end: float = math.inf
 
@@ -25,14 +25,14 @@ class Fault:
 
 
 @dataclass(frozen=True)
-class BlockedCircuit(Fault):
+class BlockedCircuit(SimulatedFault):
     """Nothing flows through a circuit, or through one pipe that belongs to none."""
 
     circuit: str
 
 
 @dataclass(frozen=True)
-class BrineLeak(Fault):
+class BrineLeak(SimulatedFault):
     """A pipe loses brine, which spreads around it and keeps that soil from freezing, for good."""
 
     pipe: str
@@ -43,7 +43,7 @@ class BrineLeak(Fault):
 
 
 @dataclass(frozen=True)
-class PlantFailure(Fault):
+class PlantFailure(SimulatedFault):
     """A plant stops, or with `warmer` runs on with its brine that many kelvin too warm."""
 
     plant: str | None = None  # all of them if left out
@@ -51,7 +51,7 @@ class PlantFailure(Fault):
 
 
 @dataclass(frozen=True)
-class SeepageWindow(Fault):
+class SeepageWindow(SimulatedFault):
     """Groundwater finds a coarse band that crosses the wall at `at`, and which ice does not seal."""
 
     at: Point
@@ -61,7 +61,7 @@ class SeepageWindow(Fault):
 
 
 @dataclass(frozen=True)
-class WarmExcavation(Fault):
+class WarmExcavation(SimulatedFault):
     """The air in the excavation is at `air` °C instead of what the phases plan."""
 
     air: float = 35.0
@@ -69,7 +69,7 @@ class WarmExcavation(Fault):
 
 
 @dataclass(frozen=True)
-class DeadSensor(Fault):
+class DeadSensor(SimulatedFault):
     """A sensor gives nothing, or only its maker's `code` for a fault."""
 
     sensor: str
@@ -77,7 +77,7 @@ class DeadSensor(Fault):
 
 
 @dataclass(frozen=True)
-class FalselyCold(Fault):
+class FalselyCold(SimulatedFault):
     """A sensor reads `by` kelvin too cold, an error that builds up over `over` seconds."""
 
     sensor: str
@@ -85,14 +85,14 @@ class FalselyCold(Fault):
     over: float = 0.0
 
 
-F = TypeVar("F", bound=Fault)
+F = TypeVar("F", bound=SimulatedFault)
 
 
-def of_kind(faults: Iterable[Fault], kind: type[F]) -> Iterator[F]:
+def of_kind(faults: Iterable[SimulatedFault], kind: type[F]) -> Iterator[F]:
     return (fault for fault in faults if isinstance(fault, kind))
 
 
-def check(site: Site, faults: Iterable[Fault]) -> None:
+def check(site: Site, faults: Iterable[SimulatedFault]) -> None:
     """Refuse a fault that names nothing on the site: it would pass for one that no rule noticed."""
     pipes = [pipe.id for pipe in pipes_at(site, None)]
     known = {

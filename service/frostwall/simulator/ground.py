@@ -7,18 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frostwall import thermal
-from frostwall.errors import BadInput
 from frostwall.predict.plan import plan_of, probe_numbers
-from frostwall.predict.problem import thermal_section
-from frostwall.simulator.cooling import Cooling
-from frostwall.simulator.faults import BrineLeak, Fault, SeepageWindow, WarmExcavation, of_kind
-from frostwall.simulator.ground_faults import with_leak, with_warm_air, with_window
+from frostwall.simulator.cooling import SimulatedCooling
+from frostwall.simulator.faults import SimulatedFault
+from frostwall.simulator.section_faults import with_faults
 from frostwall.simulator.truth import Truth
 from frostwall.site import Site
 from frostwall.site.sections import Section
-from frostwall.thermal import DAY
-from frostwall.thermal.arrays import Floats
+from frostwall.thermal import DAY, Floats, ModelRun
 
 # The ground advances by whole stretches, so that no value depends on the order of the questions.
 STRETCH = 5 * DAY
@@ -34,7 +30,7 @@ class TrueWall:
     meets_requirement: bool
 
 
-class Ground:
+class SimulatedGround:
     """Times are seconds since 1970. Between the solver's steps, values are joined by straight lines."""
 
     def __init__(
@@ -42,8 +38,8 @@ class Ground:
         site: Site,
         section: Section,
         truth: Truth,
-        cooling: Cooling,
-        faults: Sequence[Fault],
+        cooling: SimulatedCooling,
+        faults: Sequence[SimulatedFault],
         random: np.random.Generator,
     ) -> None:
         self._origin, self._requirement = site.start, section.requirement
@@ -51,34 +47,11 @@ class Ground:
         plan = plan_of(site, section)
         self._probes, self._pipes = probe_numbers(site, plan), [pipe.id for pipe in plan.pipes]
         self._coolant = cooling.in_pipes(plan)
-        self._windows: list[tuple[SeepageWindow, thermal.Groundwater]] = []
-        real = self._with_faults(truth.applied_to(thermal_section(plan), random), site, section.id, faults)
-        self._model = thermal.Model(real, truth.resolution)
+        self._model, self._windows = with_faults(truth.model(plan, random), site, plan, faults)
         if truth.patchiness:
             self._model = self._model.vary(patches=truth.patches(self._model.nodes, random))
-        self._runs: list[thermal.Run] = []
+        self._runs: list[ModelRun] = []
         self._lock = threading.Lock()
-
-    def _with_faults(
-        self, real: thermal.Section, site: Site, name: str, faults: Sequence[Fault]
-    ) -> thermal.Section:
-        first = site.sections[0].id
-        for leak in of_kind(faults, BrineLeak):
-            if (leak.section or first) == name:
-                if leak.pipe not in self._pipes:
-                    raise BadInput(
-                        f"pipe {leak.pipe} does not reach section {name}; name the leak's `section`"
-                    )
-                pipe = real.pipes[self._pipes.index(leak.pipe)]
-                real = with_leak(real, leak, (pipe.x, pipe.y), self._origin)
-        for window in of_kind(faults, SeepageWindow):
-            if (window.section or first) == name:
-                real, water = with_window(real, window, self._origin)
-                self._windows.append((window, water))
-        for warmth in of_kind(faults, WarmExcavation):
-            if warmth.section in (None, name):
-                real = with_warm_air(real, warmth, self._origin)
-        return real
 
     @property
     def _reached(self) -> float:
@@ -95,7 +68,7 @@ class Ground:
                 if progress:
                     progress(min(self._reached / max(wanted, 1.0), 1.0))
 
-    def _next_run(self) -> thermal.Run:
+    def _next_run(self) -> ModelRun:
         now = max(self._reached, 0.0)
         ends, model = [(now // STRETCH + 1) * STRETCH], self._model
         for window, water in self._windows:
@@ -130,7 +103,7 @@ class Ground:
         warm = bool(needed and needed.mean_temperature is not None and mean > needed.mean_temperature)
         return TrueWall(time, closed, thickness, mean, closed and not thin and not warm)
 
-    def _locate(self, time: float) -> tuple[thermal.Run, int, float]:
+    def _locate(self, time: float) -> tuple[ModelRun, int, float]:
         """The run and the step that hold a time, and the share of that step that has passed."""
         self.advance(time)
         since = max(time - self._origin, 0.0)

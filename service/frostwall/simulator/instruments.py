@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frostwall.simulator.faults import DeadSensor, FalselyCold, Fault, of_kind
+from frostwall.simulator.faults import DeadSensor, FalselyCold, SimulatedFault, of_kind
 from frostwall.site import Quantity, Site
 from frostwall.site.fields import DAY, HOUR
 
@@ -32,7 +32,9 @@ PERFECT = Imperfections(noise=0.0, step=0.0)
 
 
 class Instruments:
-    def __init__(self, site: Site, errors: Imperfections, faults: Sequence[Fault], seed: int) -> None:
+    def __init__(
+        self, site: Site, errors: Imperfections, faults: Sequence[SimulatedFault], seed: int
+    ) -> None:
         self._site, self._errors, self._faults, self._seed = site, errors, faults, seed
         self._ids = [sensor.id for sensor in site.sensors]
         self._scales = np.array([SCALES.get(sensor.quantity, OTHER_SCALE) for sensor in site.sensors])

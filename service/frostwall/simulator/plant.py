@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from frostwall.simulator.cooling import Cooling, last_running
-from frostwall.simulator.faults import BrineLeak, Fault, of_kind
+from frostwall.simulator.cooling import SimulatedCooling, last_running
+from frostwall.simulator.faults import BrineLeak, SimulatedFault, of_kind
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
 from frostwall.site.plant import Circuit, Plant, plant_of, sensors_of
-from frostwall.thermal import Series
+from frostwall.thermal import TemperatureSeries
 
 AMBIENT = 10.0  # °C around the pipework
 STANDING_TIME = 3 * HOUR  # in which standing brine in a lagged line goes 63 % of the way to ambient
@@ -20,8 +20,8 @@ TANK_LEVEL, TANK_AREA = 1.6, 1.5  # m, m²
 PRESSURE, STANDING_PRESSURE = 3.5, 0.4  # bar
 
 
-class Pipework:
-    def __init__(self, site: Site, cooling: Cooling, faults: Sequence[Fault]) -> None:
+class SimulatedPlant:
+    def __init__(self, site: Site, cooling: SimulatedCooling, faults: Sequence[SimulatedFault]) -> None:
         self._site, self._cooling = site, cooling
         self._leaks = list(of_kind(faults, BrineLeak))
         self._circuits = [(circuit, sensors_of(circuit)) for circuit in site.circuits]
@@ -73,7 +73,7 @@ class Pipework:
             "flow_back": flow - lost,
         }
 
-    def _runs(self, coolant: Series, time: float) -> bool:
+    def _runs(self, coolant: TemperatureSeries, time: float) -> bool:
         return not math.isnan(coolant.after(time - self._site.start))
 
     def _flow(self, circuit: Circuit, time: float) -> float:
@@ -81,7 +81,7 @@ class Pipework:
             return 0.0
         return circuit.design_flow or FLOW_PER_PIPE * max(len(self._cooling.pipes_of(circuit)), 1)
 
-    def _line(self, coolant: Series, time: float) -> float:
+    def _line(self, coolant: TemperatureSeries, time: float) -> float:
         """The temperature in a line at the surface, which warms up once nothing flows."""
         stood, temperature = last_running(coolant, time - self._site.start)
         return AMBIENT + (temperature - AMBIENT) * math.exp(-stood / STANDING_TIME)

@@ -1,11 +1,14 @@
 """How the real ground differs from what the site file says of it."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from frostwall import thermal
-from frostwall.thermal.arrays import Floats
+from frostwall.predict.model_inputs import materials_of, model_of
+from frostwall.predict.plan import FreezePlan
+from frostwall.site.pipes import Pipe
+from frostwall.thermal import DEFAULT, Floats, Material, Patches, ThermalModel
 
 WAVES = 64
 
@@ -14,30 +17,30 @@ WAVES = 64
 class Truth:
     """The default is ground exactly as designed. Factors apply to every material."""
 
-    resolution: float = thermal.DEFAULT
+    resolution: float = DEFAULT
     conductivity: float = 1.0
     heat_capacity: float = 1.0
     latent_heat: float = 1.0
     warmer: float = 0.0  # K on the undisturbed ground's temperature
     patchiness: float = 0.0  # standard deviation of the logarithm of conductivity and of latent heat
     patch_size: float = 1.5  # m
-    pipe_scatter: float = 0.0  # m: standard deviation of each pipe's x and y
+    pipe_scatter: float = 0.0  # m: standard deviation of each of a pipe's coordinates
 
-    def applied_to(self, section: thermal.Section, random: np.random.Generator) -> thermal.Section:
-        return replace(
-            section,
-            materials={name: self._material(material) for name, material in section.materials.items()},
-            ground_temperature=section.ground_temperature + self.warmer,
-            pipes=self._misplaced(section, random),
+    def model(self, plan: FreezePlan, random: np.random.Generator) -> ThermalModel:
+        """The plan's model with these differences, but for the `patches`."""
+        model = model_of(replace(plan, pipes=self._misplaced(plan, random)), self.resolution)
+        materials = {name: self._material(material) for name, material in materials_of(plan).items()}
+        return model.vary(
+            materials=materials, ground_temperature=plan.section.ground_temperature + self.warmer
         )
 
-    def patches(self, nodes: Floats, random: np.random.Generator) -> thermal.Patches:
-        return thermal.Patches(
+    def patches(self, nodes: Floats, random: np.random.Generator) -> Patches:
+        return Patches(
             conductivity=np.exp(self.patchiness * _random_field(nodes, self.patch_size, random)),
             latent_heat=np.exp(self.patchiness * _random_field(nodes, self.patch_size, random)),
         )
 
-    def _material(self, material: thermal.Material) -> thermal.Material:
+    def _material(self, material: Material) -> Material:
         return replace(
             material,
             frozen_conductivity=material.frozen_conductivity * self.conductivity,
@@ -47,17 +50,16 @@ class Truth:
             latent_heat=material.latent_heat * self.latent_heat,
         )
 
-    def _misplaced(self, section: thermal.Section, random: np.random.Generator) -> list[thermal.Pipe]:
+    def _misplaced(self, plan: FreezePlan, random: np.random.Generator) -> tuple[Pipe, ...]:
         """A pipe stops short of the way to its nearest pipe or sensor, so that they never meet."""
-        others = np.array([(pipe.x, pipe.y) for pipe in section.pipes] + list(section.probes))
         pipes = []
-        for index, pipe in enumerate(section.pipes):
-            distances = np.delete(np.hypot(*(others - (pipe.x, pipe.y)).T), index)
-            room = max(0.45 * distances.min(initial=np.inf) - pipe.radius, 0.0)
-            shift = random.normal(0.0, self.pipe_scatter, 2)
-            dx, dy = shift * min(1.0, room / (np.hypot(*shift) or 1.0))
-            pipes.append(replace(pipe, x=pipe.x + float(dx), y=pipe.y + float(dy)))
-        return pipes
+        for pipe in plan.pipes:
+            others = [at for other in plan.pipes if other is not pipe for at in plan.axis(other)]
+            nearest = min((plan.distance(at, pipe) for at in (*others, *plan.probes)), default=np.inf)
+            room = max(0.45 * nearest - pipe.radius, 0.0)
+            shift = random.normal(0.0, self.pipe_scatter, len(plan.axis(pipe)[0]))
+            pipes.append(plan.moved(pipe, (shift * min(1.0, room / (math.hypot(*shift) or 1.0))).tolist()))
+        return tuple(pipes)
 
 
 def _random_field(points: Floats, size: float, random: np.random.Generator) -> Floats:
@@ -65,6 +67,6 @@ def _random_field(points: Floats, size: float, random: np.random.Generator) -> F
 
     The sum of cosines √(2/N)·Σ cos(k·x + φ), with k normal and φ uniform (Shinozuka and Jan, 1972).
     """
-    waves = random.normal(0.0, 1 / size, (2, WAVES))
+    waves = random.normal(0.0, 1 / size, (points.shape[1], WAVES))
     phases = random.uniform(0.0, 2 * np.pi, WAVES)
     return np.asarray(np.sqrt(2 / WAVES) * np.cos(points @ waves + phases).sum(axis=1))

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from frostwall.readings import Reading
-from frostwall.simulator import faults as fault_kinds
-from frostwall.simulator.cooling import Cooling
-from frostwall.simulator.ground import Ground, TrueWall
+from frostwall.simulator.cooling import SimulatedCooling
+from frostwall.simulator.faults import SimulatedFault, check
+from frostwall.simulator.ground import SimulatedGround, TrueWall
 from frostwall.simulator.instruments import Imperfections, Instruments
-from frostwall.simulator.plant import AMBIENT, FLOW_PER_PIPE, PRESSURE, TANK_LEVEL, Pipework
+from frostwall.simulator.plant import AMBIENT, FLOW_PER_PIPE, PRESSURE, TANK_LEVEL, SimulatedPlant
 from frostwall.simulator.truth import Truth
 from frostwall.site import Quantity, Sensor, Site
 from frostwall.site.fields import HOUR
@@ -36,22 +36,22 @@ class VirtualSite:
     def __init__(
         self,
         site: Site,
-        faults: Sequence[fault_kinds.Fault] = (),
+        faults: Sequence[SimulatedFault] = (),
         *,
         truth: Truth | None = None,
         imperfections: Imperfections | None = None,
         seed: int = 0,
     ) -> None:
-        fault_kinds.check(site, faults)
+        check(site, faults)
         self.site = site
-        cooling = Cooling(site, faults)
+        cooling = SimulatedCooling(site, faults)
         self._grounds = {
-            section.id: Ground(
+            section.id: SimulatedGround(
                 site, section, truth or Truth(), cooling, faults, np.random.default_rng([seed, index])
             )
             for index, section in enumerate(site.sections)
         }
-        self._pipework = Pipework(site, cooling, faults)
+        self._pipework = SimulatedPlant(site, cooling, faults)
         self._instruments = Instruments(site, imperfections or Imperfections(), faults, seed)
 
     def advance(self, until: float, progress: Callable[[float], None] | None = None) -> None:

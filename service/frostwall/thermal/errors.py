@@ -5,7 +5,7 @@ class ThermalError(Exception):
     """No result can be given."""
 
 
-class BadSection(ThermalError):
+class InvalidModel(ThermalError):
     """The inputs contradict each other or physics."""
 
 

@@ -1,17 +1,27 @@
 """What a run gives back. All of it can be pickled."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol, Self
 
 import numpy as np
 
-from frostwall.thermal.arrays import Floats, Ints, Mask
-from frostwall.thermal.section import Point
-from frostwall.thermal.state import State
+from frostwall.thermal.arrays import Floats, Ints, Mask, Point
+
+
+class ModelState(Protocol):
+    """The ground at `time`, from which any number of runs can go on. A solver's own dataclass."""
+
+    @property
+    def time(self) -> float: ...
+
+    def shifted(self, base: Self, others: Sequence[Self], weights: Floats) -> Self:
+        """This state + Σ weight·(other − base): what slightly different soil values would have led to."""
 
 
 @dataclass(frozen=True, eq=False)
-class WallState:
-    """A wall at one moment. The arrays have one value for each normal to its line, standing at `feet`.
+class WallMeasures:
+    """A wall at one moment, measured across at each of its `feet`.
 
     Thickness is the unbroken length of ground colder than the wall's edge. Excavated ground and
     unfrozen salty ground never count, nor do structures except where the wall ends on one. Where
@@ -20,9 +30,9 @@ class WallState:
 
     closed: bool
     openings: tuple[Point, ...]  # the middle of each stretch of the line that an unfrozen path crosses
-    feet: Floats
-    thicknesses: Floats
-    mean_temperatures: Floats
+    feet: Floats  # (feet, coordinates) m
+    thicknesses: Floats  # (feet,) m
+    mean_temperatures: Floats  # (feet,) °C
 
     @property
     def thickness(self) -> float:
@@ -34,13 +44,11 @@ class WallState:
 
     @property
     def thinnest_at(self) -> Point:
-        x, y = self.feet[self.thicknesses.argmin()]
-        return float(x), float(y)
+        return tuple(self.feet[self.thicknesses.argmin()].tolist())
 
     @property
     def warmest_at(self) -> Point:
-        x, y = self.feet[self.mean_temperatures.argmax()]
-        return float(x), float(y)
+        return tuple(self.feet[self.mean_temperatures.argmax()].tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +59,7 @@ class WallHistory:
     None if it has not. It may have opened again since: see `closed`.
     """
 
-    states: tuple[WallState, ...]
+    states: tuple[WallMeasures, ...]
     closure_time: float | None
 
     @property
@@ -69,24 +77,24 @@ class WallHistory:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """The section at one moment, ready for `tricontourf`. `triangles` leaves out pipes and excavations."""
+    """The ground at one moment. `triangles` are for `tricontourf`, and leave out pipes and excavations."""
 
     time: float
-    nodes: Floats  # (nodes, 2)
-    triangles: Ints  # (triangles, 3)
+    nodes: Floats  # (nodes, coordinates)
+    triangles: Ints  # (triangles, 3); none if the solver has no mesh
     temperature: Floats  # by node; the air's inside an excavation
     ice: Floats  # by node: the share of the water that is frozen
     velocity: Floats | None  # (triangles, 2): the filter velocity, where groundwater flows
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
-    """What `stop` is shown: one row of a `Run`."""
+class TimeStep:
+    """What `stop` is shown: one row of a `ModelRun`."""
 
     time: float
-    probes: Floats
-    power: Floats
-    walls: tuple[WallState, ...]
+    probes: Floats  # (probes,) °C
+    power: Floats  # (pipes,) W/m
+    walls: tuple[WallMeasures, ...]
 
 
 @dataclass(frozen=True)
@@ -107,17 +115,17 @@ class Energy:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class ModelRun:
     """Results at the start and after every step. The times asked for are among `times`."""
 
     times: Floats
     probes: Floats  # (times, probes) °C; a probe that has been dug out reads the air
     power: Floats  # (times, pipes) W/m drawn from the ground
     drawn: Floats  # (times,) J/m drawn by all pipes since time 0; use this rather than integrating `power`
-    walls: tuple[WallHistory, ...]  # as in `Section.walls`; empty if they were not measured
+    walls: tuple[WallHistory, ...]  # one for each of the model's walls; empty if they were not measured
     fields: tuple[Field, ...]  # at the times asked for that were reached, in rising order
-    states: tuple[State, ...]  # at those same times
-    state: State  # at the end
+    states: tuple[ModelState, ...]  # at those same times
+    state: ModelState  # at the end
     energy: Energy
     stopped: bool  # `stop` ended it
 

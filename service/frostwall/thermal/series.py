@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frostwall.thermal.arrays import Floats
-from frostwall.thermal.errors import BadSection
+from frostwall.thermal.errors import InvalidModel
 
 HOUR = 3600.0
 DAY = 86400.0
@@ -18,7 +18,7 @@ OFF = math.nan
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Series:
+class TemperatureSeries:
     """Temperatures at rising times, joined by straight lines and held beyond both ends.
 
     A time given twice makes a jump. A stretch with `OFF` at either end is off. Measured series
@@ -31,11 +31,11 @@ class Series:
     def __init__(self, times: ArrayLike, values: ArrayLike) -> None:
         at, to = np.array(times, dtype=float), np.array(values, dtype=float)
         if at.ndim != 1 or at.shape != to.shape or not at.size:
-            raise BadSection("A series needs one temperature for each time, and at least one.")
+            raise InvalidModel("A series needs one temperature for each time, and at least one.")
         if not np.isfinite(at).all() or (np.diff(at) < 0).any():
-            raise BadSection("The times of a series must be finite and must not go back.")
+            raise InvalidModel("The times of a series must be finite and must not go back.")
         if np.isinf(to).any() or (to < -273.15).any():
-            raise BadSection("The temperatures of a series must be finite and above absolute zero.")
+            raise InvalidModel("The temperatures of a series must be finite and above absolute zero.")
         object.__setattr__(self, "times", at)
         object.__setattr__(self, "values", to)
 
@@ -48,9 +48,9 @@ class Series:
         """Each value holds from its time until the next; the first also holds before its time."""
         return cls(np.repeat(times, 2)[1:], np.repeat(values, 2)[:-1])
 
-    def during(self, start: float, end: float, other: "Series | float") -> "Series":
+    def during(self, start: float, end: float, other: "TemperatureSeries | float") -> "TemperatureSeries":
         """This series with another, or a constant such as `OFF`, from `start` to `end` (may be `inf`)."""
-        inner = other if isinstance(other, Series) else Series.constant(other)
+        inner = other if isinstance(other, TemperatureSeries) else TemperatureSeries.constant(other)
         before, within = self.times < start, (inner.times > start) & (inner.times < end)
         times: list[ArrayLike] = [self.times[before], [start, start], inner.times[within]]
         values: list[ArrayLike] = [
@@ -62,12 +62,12 @@ class Series:
             later = self.times > end
             times += [[end, end], self.times[later]]
             values += [[inner.before(end), self.after(end)], self.values[later]]
-        return Series(np.concatenate(times), np.concatenate(values))
+        return TemperatureSeries(np.concatenate(times), np.concatenate(values))
 
-    def cycled(self, start: float, end: float, on: float, off: float) -> "Series":
+    def cycled(self, start: float, end: float, on: float, off: float) -> "TemperatureSeries":
         """This series, switched off for `off` seconds after every `on` seconds from `start` to `end`."""
         if min(on, off) <= 0:
-            raise BadSection("Both halves of an on-off cycle must last some time.")
+            raise InvalidModel("Both halves of an on-off cycle must last some time.")
         stops = np.arange(start + on, end, on + off)
         if not stops.size:
             return self
@@ -76,7 +76,9 @@ class Series:
         pauses = [(self.before(stop), OFF, OFF, self.after(go)) for stop, go in switches.reshape(-1, 2)]
         times = np.concatenate([self.times[running], np.repeat(switches, 2)])
         order = np.argsort(times, kind="stable")
-        return Series(times[order], np.concatenate([self.values[running], np.ravel(pauses)])[order])
+        return TemperatureSeries(
+            times[order], np.concatenate([self.values[running], np.ravel(pauses)])[order]
+        )
 
     def before(self, time: float) -> float:
         """The value on arriving at `time`."""

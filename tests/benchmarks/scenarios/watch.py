@@ -7,9 +7,9 @@ import numpy as np
 from frostwall.alarms.engine import Engine
 from frostwall.collect.quality import Screen
 from frostwall.predict.assess.assessment import conclude
-from frostwall.predict.assess.record import from_readings
+from frostwall.predict.assess.calibration import Calibrator
+from frostwall.predict.assess.sensor_means import from_readings
 from frostwall.predict.assess.setup import setups_of
-from frostwall.predict.assess.track import Tracker
 from frostwall.site.fields import DAY, HOUR, MINUTE, Severity
 from frostwall.site.phases import planned_coolant
 
@@ -94,7 +94,7 @@ class Watch:
         }
         self.states = []  # each with the true wall
         self._screen, self._unassessed = Screen(self.site), []
-        self._tracker = Tracker(*setups_of(self.site))
+        self._tracker = Calibrator(*setups_of(self.site))
 
     def fork(self):
         """So that all faults share the healthy days before them."""

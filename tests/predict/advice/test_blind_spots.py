@@ -3,21 +3,21 @@ import math
 import numpy as np
 import pytest
 
-from frostwall import thermal
 from frostwall.limits import Limits
 from frostwall.predict.advice import blind_spots as module
-from frostwall.predict.advice.asking import gauges
-from frostwall.predict.advice.bench import Bench
 from frostwall.predict.advice.blind_spots import blind_spots
+from frostwall.predict.advice.outage_model import OutageModel
 from frostwall.predict.advice.outages import batches, outages
+from frostwall.predict.advice.thresholds import sample_thresholds
 from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate
 from frostwall.predict.jobs import Runner
+from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import plan_of, probe_numbers
-from frostwall.predict.problem import coolant_series, model_of
 from frostwall.predict.requirement import bears, holds
 from frostwall.site import parse_site
 from frostwall.site.fields import DAY, HOUR
+from frostwall.thermal import OFF
 from tests.predict.sites import STRIP, edited
 
 # Three circuits of two pipes; the only sensor that is near the wall stands between those of A.
@@ -44,7 +44,7 @@ def direct(limits, failure):
     site = limits.site
     plan = plan_of(site, site.sections[0])
     coolant = [
-        series.during(failure.start, math.inf, thermal.OFF) if pipe.id in failure.pipes else series
+        series.during(failure.start, math.inf, OFF) if pipe.id in failure.pipes else series
         for pipe, series in zip(plan.pipes, coolant_series(plan), strict=True)
     ]
     times = failure.start + HOUR * np.r_[1:48, 48:300:6]
@@ -113,7 +113,9 @@ def test_failures_that_share_a_run_come_out_as_they_do_alone():
     )
     site = parse_site(long)
     plan = plan_of(site, site.sections[0])
-    bench = Bench(plan, gauges(Limits(site), plan, 0.0, lambda *_: 4.0), [], {}, 2 / 3, [12 * DAY])
+    bench = OutageModel(
+        plan, sample_thresholds(Limits(site), plan, 0.0, lambda *_: 4.0), [], {}, 2 / 3, [12 * DAY]
+    )
     pair = [outage for outage in outages(plan) if outage.name in ("P1", "P15")]
     for outage, shared in zip(pair, bench.fail(pair, 12 * DAY), strict=True):
         (alone,) = bench.fail([outage], 12 * DAY)

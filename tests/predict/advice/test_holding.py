@@ -12,8 +12,8 @@ from frostwall.predict.advice.holding import advise
 from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate
 from frostwall.predict.jobs import Runner
+from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import plan_of, probe_numbers
-from frostwall.predict.problem import coolant_series, model_of
 from frostwall.predict.requirement import shortfalls
 from frostwall.readings import Reading
 from frostwall.site.fields import DAY

@@ -3,7 +3,7 @@
 from functools import cache
 
 from frostwall.predict.assess.assessment import assess
-from frostwall.predict.assess.record import from_readings
+from frostwall.predict.assess.sensor_means import from_readings
 from frostwall.predict.assess.setup import setups_of
 from frostwall.simulator import Imperfections, Truth, VirtualSite
 from frostwall.site import parse_site

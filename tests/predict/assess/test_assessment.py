@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from frostwall.predict.assess import track
+from frostwall.predict.assess import calibration
 from frostwall.predict.assess.assessment import conclude
-from frostwall.predict.assess.evidence import sample
-from frostwall.predict.assess.track import Tracker
+from frostwall.predict.assess.calibration import Calibrator
+from frostwall.predict.assess.observations import sample
 from frostwall.simulator import BlockedCircuit, PlantFailure
 from frostwall.site.fields import DAY, HOUR
 from tests.predict.assess.ring import SETUP, assessed, day, quietly, readings, record_of, virtual
@@ -29,7 +29,7 @@ def shifted(found, by, since=0):
 
 @pytest.fixture(scope="module")
 def tracker():
-    tracker = Tracker(SETUP)
+    tracker = Calibrator(SETUP)
     tracker.follow(record_of(readings(0, 12)), quietly)
     return tracker
 
@@ -40,7 +40,7 @@ def state(tracker):
 
 
 def continued(tracker, found):
-    later = Tracker(SETUP, deepcopy(tracker.track))
+    later = Calibrator(SETUP, deepcopy(tracker.track))
     later.follow(record_of(found), quietly)
     return conclude(later, circuits=0)[0]
 
@@ -111,8 +111,8 @@ def test_a_lone_warm_sensor_is_believed_rather_than_called_faulty(tracker):
 
 
 def test_an_old_site_is_carried_on_without_ever_starting_again(monkeypatch):
-    monkeypatch.setattr(track, "BUDGET", 0)
-    tracker, work = Tracker(SETUP), []
+    monkeypatch.setattr(calibration, "BUDGET", 0)
+    tracker, work = Calibrator(SETUP), []
     for first in range(0, 14, 2):
         before = tracker.track.work
         tracker.follow(record_of(readings(first, first + 2)), quietly)

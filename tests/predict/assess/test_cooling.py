@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from frostwall.predict.assess.cooling import Cooling
-from frostwall.predict.assess.drive import MEASURED, Drive
-from frostwall.predict.assess.record import Record, from_readings
+from frostwall.predict.assess.coolant_history import MEASURED, CoolantEstimator, CoolantHistory
+from frostwall.predict.assess.sensor_means import SectionReadings, from_readings
 from frostwall.predict.assess.setup import setups_of
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
@@ -18,9 +17,9 @@ def driven(hours, setup=SETUP):
     found = [
         Reading(s, SITE.start + h * HOUR, v) for h, values in enumerate(hours) for s, v in values.items()
     ]
-    cooling, end = Cooling(setup, 30 * DAY), len(hours) * HOUR
+    cooling, end = CoolantEstimator(setup, 30 * DAY), len(hours) * HOUR
     drive, habits = cooling.drive(from_readings([setup], found)[0], 0.0, end, cooling.unseen)
-    ahead, _ = cooling.drive(Record(), end, end + DAY, habits)
+    ahead, _ = cooling.drive(SectionReadings(), end, end + DAY, habits)
     first, second, later = (
         np.where(np.isnan(v), None, v).tolist() for v in (*drive.values.T, ahead.values[-1])
     )
@@ -71,7 +70,7 @@ def test_readings_that_are_not_good_drive_nothing():
 def test_simplifying_keeps_the_degree_hours_and_every_outage():
     values = -30 + np.random.default_rng(1).normal(0, 0.5, (1000, 1))
     values[400:403] = np.nan
-    simple = Drive(np.arange(1001) * HOUR, values, np.zeros((1000, 1), dtype=int)).simplified()
+    simple = CoolantHistory(np.arange(1001) * HOUR, values, np.zeros((1000, 1), dtype=int)).simplified()
     hours = np.diff(simple.edges) / HOUR
     assert len(hours) < 30
     assert np.nansum(simple.values[:, 0] * hours) == pytest.approx(np.nansum(values))

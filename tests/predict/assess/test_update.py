@@ -6,10 +6,10 @@ import pytest
 from frostwall.clock import FastClock
 from frostwall.health import Health
 from frostwall.predict.assess import service
+from frostwall.predict.assess.calibration import Calibrator
 from frostwall.predict.assess.checkpoint import Checkpoint
 from frostwall.predict.assess.fitted import fitted_plan
 from frostwall.predict.assess.setup import setups_of
-from frostwall.predict.assess.track import Tracker
 from frostwall.predict.assess.update import update
 from frostwall.site import parse_site
 from frostwall.site.fields import DAY
@@ -23,13 +23,13 @@ def test_an_update_goes_on_from_its_checkpoint_until_the_past_or_the_site_change
 
     def watched(setup, track):
         starts.append(track.time / DAY if track else 0)
-        return Tracker(setup, track)
+        return Calibrator(setup, track)
 
     def updated(until):
         return update(SETUP, db.folder, day(until), quietly)[0]
 
-    monkeypatch.setattr("frostwall.predict.assess.update.Tracker", watched)
-    monkeypatch.setattr("frostwall.predict.assess.track.BUDGET", 0)
+    monkeypatch.setattr("frostwall.predict.assess.update.Calibrator", watched)
+    monkeypatch.setattr("frostwall.predict.assess.calibration.BUDGET", 0)
     record.add(db, [r for r in readings(1, 3.5) if r.sensor != "T6"])
     assert "T6" not in updated(3).forecasts
     assert updated(3) is None
@@ -47,7 +47,7 @@ def test_a_checkpoint_that_is_damaged_or_holds_anything_but_a_track_is_not_used(
     checkpoint = Checkpoint(tmp_path, SETUP)
     checkpoint.save(pickle.loads, 1)
     assert checkpoint.load() is None
-    checkpoint.save(Tracker(SETUP).track, 1)
+    checkpoint.save(Calibrator(SETUP).track, 1)
     assert checkpoint.load()[1] == 1
     (path,) = tmp_path.iterdir()
     path.write_bytes(path.read_bytes()[:-9])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from frostwall.cli.calc.sheet import Step
+from frostwall.cli.calc.sheet import Term
 from frostwall.formulas import pipes
 from frostwall.formulas.plane import Ground
 from frostwall.formulas.ranges import OutOfRange
@@ -16,9 +16,9 @@ from frostwall.site.sections import Section
 METHODS = {"staender_hours": "Ständer", "sanger_sayles_hours": "Sanger and Sayles", "victor_hours": "Victor"}
 
 
-class Closure(NamedTuple):
+class HandClosure(NamedTuple):
     hours: dict[str, float | None]
-    steps: list[Step]
+    steps: list[Term]
     notes: list[str]
 
 
@@ -47,9 +47,9 @@ _SECONDS: dict[str, Callable[[_Case], float]] = {
 }
 
 
-def closure_of(site: Site, section: Section) -> Closure:
+def closure_of(site: Site, section: Section) -> HandClosure:
     """Under the first phase that cools the wall, counted from that phase's start."""
-    found = Closure(dict.fromkeys(METHODS), [], [])
+    found = HandClosure(dict.fromkeys(METHODS), [], [])
     phases = ((index, gaps_of(site, section, index)) for index in range(len(site.phases)))
     index, gaps = next(((index, gaps) for index, gaps in phases if gaps), (0, []))
     if not gaps:
@@ -66,7 +66,7 @@ def closure_of(site: Site, section: Section) -> Closure:
     if found.hours["victor_hours"] is not None:
         critical = min(_victor(case).critical_velocity for case in _wide(flowing))
         found.steps.append(
-            Step("critical_velocity", critical, "m/d", "from which it never closes, by Victor")
+            Term("critical_velocity", critical, "m/d", "from which it never closes, by Victor")
         )
     if found.hours["victor_hours"] == math.inf:
         found.hours.update(dict.fromkeys(METHODS))
@@ -98,14 +98,14 @@ def _case(site: Site, section: Section, gap: Gap, name: str) -> _Case:
     return _Case(ground_of(soil, section), pipe, velocity if velocity > 1e-6 else 0.0, soil.porosity)
 
 
-def _steps(case: _Case, gap: Gap, soil: str) -> Iterator[Step]:
-    yield Step("spacing", gap.spacing, "m", f"D, between {' and '.join(gap.pipes)}")
-    yield Step("pipe_radius", gap.radius, "m", "r0")
-    yield Step("soil", soil)
-    yield Step("ground_above_freezing", case.ground.temperature, "K", "θ0")
-    yield Step("pipe_below_freezing", -case.pipe.temperature, "K", "|θp|")
+def _steps(case: _Case, gap: Gap, soil: str) -> Iterator[Term]:
+    yield Term("spacing", gap.spacing, "m", f"D, between {' and '.join(gap.pipes)}")
+    yield Term("pipe_radius", gap.radius, "m", "r0")
+    yield Term("soil", soil)
+    yield Term("ground_above_freezing", case.ground.temperature, "K", "θ0")
+    yield Term("pipe_below_freezing", -case.pipe.temperature, "K", "|θp|")
     if case.velocity:
-        yield Step("velocity", case.velocity, "m/d", "v, taken to cross the wall")
+        yield Term("velocity", case.velocity, "m/d", "v, taken to cross the wall")
 
 
 def _left_out(site: Site, section: Section, index: int, hours: dict[str, float | None]) -> Iterator[str]:

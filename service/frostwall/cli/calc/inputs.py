@@ -78,7 +78,7 @@ class Choice(Input):
 
 
 @dataclass(frozen=True)
-class Span(Input):
+class TimeInput(Input):
     unit: str = "min"
 
     def read(self, flag: str, text: Any) -> float:

@@ -15,7 +15,7 @@ from frostwall.formulas.ranges import OutOfRange
 ORTH = 'W. Orth, "Bodenvereisung", Grundbau-Taschenbuch'
 
 
-class Step(NamedTuple):
+class Term(NamedTuple):
     name: str
     value: float | str | bool | None
     unit: str = ""
@@ -23,7 +23,7 @@ class Step(NamedTuple):
 
 
 Given = SimpleNamespace
-Method = Callable[[Given], Iterable[Step]]
+Method = Callable[[Given], Iterable[Term]]
 
 
 def calculation(app: typer.Typer, name: str, source: str, /, **inputs: Input) -> Callable[[Method], Method]:
@@ -38,7 +38,7 @@ def calculation(app: typer.Typer, name: str, source: str, /, **inputs: Input) ->
             except OutOfRange as error:
                 raise BadInput(f"calc {name}: {error}") from None
             given = [
-                Step(key, values[key], wanted.unit, wanted.meaning)
+                Term(key, values[key], wanted.unit, wanted.meaning)
                 for key, wanted in inputs.items()
                 if values[key] is not None
             ]
@@ -77,7 +77,7 @@ def _parameter(key: str, wanted: Input) -> Parameter:
     return Parameter(key, Parameter.KEYWORD_ONLY, default=option, annotation=kind)
 
 
-def results(steps: Sequence[Step]) -> dict[str, Any]:
+def results(steps: Sequence[Term]) -> dict[str, Any]:
     """Each result under its name, and again in order with its unit and formula."""
     return {step.name: step.value for step in steps} | {"steps": [step._asdict() for step in steps]}
 
@@ -90,12 +90,12 @@ def _shown(value: object) -> str:
     return "-" if value is None else str(value)
 
 
-def print_steps(heading: str, steps: Iterable[Step]) -> None:
+def print_steps(heading: str, steps: Iterable[Term]) -> None:
     rows = [(step.name.replace("_", " "), _shown(step.value), step.unit, step.formula) for step in steps]
     print_table((heading, "", "", ""), [("  " + row[0], *row[1:]) for row in rows], left=(0, 2, 3))
 
 
-def _print(title: str, given: Sequence[Step], steps: Sequence[Step], source: str) -> None:
+def _print(title: str, given: Sequence[Term], steps: Sequence[Term], source: str) -> None:
     print(f"{title}\n")
     exact = (s._replace(value=f"{s.value:.10g}") if isinstance(s.value, float) else s for s in given)
     print_steps(

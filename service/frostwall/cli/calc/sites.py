@@ -2,7 +2,7 @@
 
 import typer
 
-from frostwall.cli.calc.sheet import ORTH, Step, print_steps, results
+from frostwall.cli.calc.sheet import ORTH, Term, print_steps, results
 from frostwall.cli.options import AsJson, SiteFile
 from frostwall.cli.terminal import print_json
 
@@ -18,7 +18,7 @@ def closure(site_file: SiteFile, as_json: AsJson = False) -> None:
     site, sections = load_site(site_file, secrets=False), {}
     for section in site.sections:
         found = closure_of(site, section)
-        steps = [*found.steps, *(Step(key, hours, "h", METHODS[key]) for key, hours in found.hours.items())]
+        steps = [*found.steps, *(Term(key, hours, "h", METHODS[key]) for key, hours in found.hours.items())]
         sections[section.id] = results(steps) | {"notes": found.notes}
         if not as_json:
             print_steps(f"Section {section.id}", steps)

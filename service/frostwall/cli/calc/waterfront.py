@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import typer
 
 from frostwall.cli.calc.inputs import Choice, Number, Repeated, Switch, number
-from frostwall.cli.calc.sheet import Given, Step, calculation
+from frostwall.cli.calc.sheet import Given, Term, calculation
 from frostwall.errors import BadInput
 from frostwall.formulas import dolphin, flood, ice
 
@@ -24,11 +24,11 @@ def _level(meaning: str) -> Number:
     return number(meaning, "m", -500, 5000)
 
 
-def _strength(v: Given) -> tuple[float, Step]:
+def _strength(v: Given) -> tuple[float, Term]:
     if (v.strength is None) == (v.temperature is None):
         raise BadInput("give either --strength in kPa or the mean ice --temperature")
     strength = v.strength or ice.strength(v.temperature)
-    return strength, Step("strength", strength, "kPa", "as given" if v.strength else "σ0 = 1100 + 350·|θm|")
+    return strength, Term("strength", strength, "kPa", "as given" if v.strength else "σ0 = 1100 + 350·|θm|")
 
 
 @calculation(
@@ -39,13 +39,13 @@ def _strength(v: Given) -> tuple[float, Step]:
     **STRENGTH,
     length=number("the length that one support holds", "m", 0.1, 500, None),
 )
-def ice_sheet(v: Given) -> Iterator[Step]:
+def ice_sheet(v: Given) -> Iterator[Term]:
     """The load of a closed sheet of ice."""
     strength, step = _strength(v)
     load = ice.line_load(v.thickness, strength)
-    yield from (step, Step("line_load", load, "kN/m", "p = 0.33·h·σ0"))
+    yield from (step, Term("line_load", load, "kN/m", "p = 0.33·h·σ0"))
     if v.length:
-        yield Step("force", load * v.length, "kN", "p times the length")
+        yield Term("force", load * v.length, "kN", "p times the length")
 
 
 @calculation(
@@ -57,11 +57,11 @@ def ice_sheet(v: Given) -> Iterator[Step]:
     **STRENGTH,
     contact=Choice("how the ice meets the pile", default="frozen-in", among=ice.CONTACT),
 )
-def ice_pile(v: Given) -> Iterator[Step]:
+def ice_pile(v: Given) -> Iterator[Term]:
     """The force of ice on a slender round vertical pile."""
     strength, step = _strength(v)
-    yield from (step, Step("coefficient", ice.CONTACT[v.contact], "", f"c, {v.contact}"))
-    yield Step(
+    yield from (step, Term("coefficient", ice.CONTACT[v.contact], "", f"c, {v.contact}"))
+    yield Term(
         "force", ice.pile_force(v.width, v.thickness, strength, v.contact), "kN", "P = c·σc·d^0.5·h^1.1"
     )
 
@@ -96,7 +96,7 @@ def _strata(layers: list[str], bed: float) -> Iterator[dolphin.Stratum]:
     wall_friction=number("the wall friction −δ/φ", "", 0, 0.67, 0),
     layer=Repeated("bottom level:γ':φ of each layer from the top; the last goes on"),
 )
-def blum(v: Given) -> Iterator[Step]:
+def blum(v: Given) -> Iterator[Term]:
     """The length and steel that a dolphin needs, and the force that a built one bears."""
     if not (-math.inf if v.toe is None else v.toe) < v.bed <= v.level <= v.head:
         raise BadInput("from the top the levels must be --head, --level, --bed, --toe")
@@ -105,18 +105,18 @@ def blum(v: Given) -> Iterator[Step]:
     found = dolphin.blum(pile, v.force, lever, factors)
     for count, stratum in enumerate(strata, 1):
         formula = "(1 + sin φ)/(1 − sin φ)·(1 − 0.53·δ)^(0.26 + 5.96·φ)·cos δ" if count == 1 else ""
-        yield Step(f"k_{count}", dolphin.earth_coefficient(stratum.friction, v.wall_friction), "", formula)
-    yield Step("section_modulus", 1e6 * dolphin.section_modulus(v.diameter, v.wall), "cm³", "Wel")
+        yield Term(f"k_{count}", dolphin.earth_coefficient(stratum.friction, v.wall_friction), "", formula)
+    yield Term("section_modulus", 1e6 * dolphin.section_modulus(v.diameter, v.wall), "cm³", "Wel")
     balance = f"t1, where the moment of {factors.load:g}·H against e/{factors.earth:g} is back at zero"
-    yield Step("theoretical_embedment", found.theoretical_embedment, "m", balance)
-    yield Step("counter_force", found.counter_force, "kN", "C, the shear there")
-    yield Step("embedment", found.embedment, "m", "t1 + 0.5·C·γEp/e(t1), with δ = 0")
-    yield Step("length", v.head - v.bed + found.embedment, "m", "from the head")
-    yield Step("moment", found.moment, "kNm", "Mmax")
-    yield Step("steel_use", found.steel_use, "", f"M/Wel over fy/{factors.steel:g}")
+    yield Term("theoretical_embedment", found.theoretical_embedment, "m", balance)
+    yield Term("counter_force", found.counter_force, "kN", "C, the shear there")
+    yield Term("embedment", found.embedment, "m", "t1 + 0.5·C·γEp/e(t1), with δ = 0")
+    yield Term("length", v.head - v.bed + found.embedment, "m", "from the head")
+    yield Term("moment", found.moment, "kNm", "Mmax")
+    yield Term("steel_use", found.steel_use, "", f"M/Wel over fy/{factors.steel:g}")
     if v.toe is not None:
         bears = dolphin.capacity(pile, v.bed - v.toe, lever, factors)
-        yield Step("capacity", bears, "kN", "H that uses up the steel or the built length")
+        yield Term("capacity", bears, "kN", "H that uses up the steel or the built length")
 
 
 @calculation(
@@ -131,22 +131,22 @@ def blum(v: Given) -> Iterator[Step]:
     sill=Switch("a submerged sill"),
     lee=Switch("the lee side"),
 )
-def wave_load(v: Given) -> Iterator[Step]:
+def wave_load(v: Given) -> Iterator[Term]:
     """The load and pressures of waves on a flood wall."""
     plunging = v.kind == "plunging"
     if v.lee and plunging:
         raise BadInput("--lee is for standing waves; leave it out")
     load = flood.LEE_LOAD if v.lee else flood.wave_load(v.height, v.kind, sill=v.sill)
     upper, lower = flood.IMPACT[v.support] if plunging else (1.0, 1.0)
-    yield Step("basic_load", load, "kN/m", "F by wave height, acting 0.5 m below the outside level")
-    yield Step("load", upper * load, "kN/m", f"times the impact factor {upper:g}, to 1.5 m below ground")
-    yield Step("load_deeper", lower * load, "kN/m", f"times {lower:g}, for what lies deeper")
+    yield Term("basic_load", load, "kN/m", "F by wave height, acting 0.5 m below the outside level")
+    yield Term("load", upper * load, "kN/m", f"times the impact factor {upper:g}, to 1.5 m below ground")
+    yield Term("load_deeper", lower * load, "kN/m", f"times {lower:g}, for what lies deeper")
     impact = flood.PRESSURE_IMPACT if plunging else 1.0
     found = flood.wave_pressures(impact * load, v.height, v.kind, v.depth, v.freeboard)
     above = "(1 + χ2)/2·Rc" if found.crest else "η/2·H"
-    yield Step("pressure", found.water_line, "kPa", f"p1 = {impact:g}·F/((1 + χ1)/2·d + {above})")
-    yield Step("pressure_at_depth", found.foot, "kPa", "χ1·p1, at d but no deeper than 6 m")
-    yield Step("pressure_at_crest", found.crest, "kPa", "χ2·p1, with χ2 = 1 − Rc/(η·H) if waves overtop")
+    yield Term("pressure", found.water_line, "kPa", f"p1 = {impact:g}·F/((1 + χ1)/2·d + {above})")
+    yield Term("pressure_at_depth", found.foot, "kPa", "χ1·p1, at d but no deeper than 6 m")
+    yield Term("pressure_at_crest", found.crest, "kPa", "χ2·p1, with χ2 = 1 − Rc/(η·H) if waves overtop")
 
 
 @calculation(
@@ -160,12 +160,12 @@ def wave_load(v: Given) -> Iterator[Step]:
     flooded_quay=Switch("a quay that is flooded"),
     tight_toe=Switch("the toe is within 1.5 m of a tight layer"),
 )
-def flood_wall(v: Given) -> Iterator[Step]:
+def flood_wall(v: Given) -> Iterator[Term]:
     """A flood wall's crest, and the water levels that it is designed for."""
-    yield Step("crest", v.design_water_level + v.freeboard, "m NN", "design water level + freeboard")
+    yield Term("crest", v.design_water_level + v.freeboard, "m NN", "design water level + freeboard")
     if v.peak_period:
-        yield Step("overtopping_factor", flood.overtopping_factor(v.peak_period), "", "Tp/4.1, at least 1")
+        yield Term("overtopping_factor", flood.overtopping_factor(v.peak_period), "", "Tp/4.1, at least 1")
     cases = flood.design_cases(v.ground_level, flooded_quay=v.flooded_quay, tight_toe=v.tight_toe)
     for name, outside, inside in (flood.Case("flood", v.design_water_level, v.ground_level), *cases):
-        yield Step(f"{name.replace(' ', '_')}_outside", outside, "m NN")
-        yield Step(f"{name.replace(' ', '_')}_inside", inside, "m NN")
+        yield Term(f"{name.replace(' ', '_')}_outside", outside, "m NN")
+        yield Term(f"{name.replace(' ', '_')}_inside", inside, "m NN")

@@ -7,19 +7,18 @@ from functools import partial
 
 from frostwall.curves import Threshold
 from frostwall.limits import Limits
-from frostwall.predict.advice.asking import gauges, job
-from frostwall.predict.answers import Progress
-from frostwall.predict.jobs import Runner, checked
-from frostwall.predict.plan import Plan, plan_of
+from frostwall.predict.advice.thresholds import sample_thresholds
+from frostwall.predict.jobs import Runner, checked, section_job
+from frostwall.predict.plan import FreezePlan, plan_of
+from frostwall.predict.results import Progress
 from frostwall.site import Sensor, Site
-from frostwall.site.fields import Point
 
 BUDGET = 5.5e6
 """Mesh points times time steps for a site's failures. Counting work keeps the answer the same anywhere."""
 
 
 @dataclass(frozen=True)
-class Failure:
+class CircuitFailure:
     """A circuit, or a pipe that is in none, stops for good. `noticed` and `lost` are seconds after that."""
 
     name: str
@@ -39,7 +38,7 @@ class Failure:
 class NewChain:
     """Where it would show no failure first, `place` is merely the furthest from any sensor."""
 
-    place: Point
+    place: tuple[float, ...]
     in_time: Sequence[str]  # failures that it would show before the wall fails, which none does now
     sooner: Sequence[str]  # others that it would show first
 
@@ -48,7 +47,7 @@ class NewChain:
 class BlindSpots:
     section: str
     moments: Sequence[float]  # at which every failure was tried
-    failures: Sequence[Failure]  # the worst first
+    failures: Sequence[CircuitFailure]  # the worst first
     untried: Sequence[str]  # for want of time
     chain: NewChain | None
 
@@ -73,10 +72,10 @@ def blind_spots(limits: Limits, runner: Runner, progress: Progress | None = None
         plan for plan in plans if plan.bearing and plan.pipes and not designs[plan.section.id].shortfalls
     ]
     jobs = [
-        job(
-            "failures:try_failures",
+        section_job(
+            "advice.outage_search:try_failures",
             plan,
-            gauges(limits, plan, 0.0, partial(_headroom, plan)),
+            sample_thresholds(limits, plan, 0.0, partial(_headroom, plan)),
             dict(designs[plan.section.id].limit_coolant),
             site.warning_share,
             BUDGET / min(len(plans), 3),
@@ -86,7 +85,8 @@ def blind_spots(limits: Limits, runner: Runner, progress: Progress | None = None
     found = []
     for plan, answer in zip(plans, checked(runner.run(jobs, progress)), strict=True):
         failures = [
-            Failure(instruments=_instruments(site, plan, f["pipes"][0]), **f) for f in answer["failures"]
+            CircuitFailure(instruments=_instruments(site, plan, f["pipes"][0]), **f)
+            for f in answer["failures"]
         ]
         failures.sort(key=lambda failure: severity(failure.noticed, failure.lost))
         chain = answer["chain"] and NewChain(**answer["chain"] | {"place": tuple(answer["chain"]["place"])})
@@ -102,7 +102,7 @@ def headroom(to_warning: float, to_alarm: float, tolerance: float, bearing: bool
     return to_warning if bearing and to_warning >= tolerance else max(to_alarm, tolerance)
 
 
-def _headroom(plan: Plan, sensor: Sensor, threshold: Threshold, time: float) -> float | None:
+def _headroom(plan: FreezePlan, sensor: Sensor, threshold: Threshold, time: float) -> float | None:
     expected, warning, alarm = threshold.expected, threshold.warning, threshold.alarm
     if expected is None:
         return None
@@ -111,7 +111,7 @@ def _headroom(plan: Plan, sensor: Sensor, threshold: Threshold, time: float) -> 
     return headroom(to_warning, alarm - expected, sensor.tolerance, bearing)
 
 
-def _instruments(site: Site, plan: Plan, pipe_id: str) -> list[str]:
+def _instruments(site: Site, plan: FreezePlan, pipe_id: str) -> list[str]:
     name = next(pipe.circuit for pipe in plan.pipes if pipe.id == pipe_id)
     circuit = next((circuit for circuit in site.circuits if circuit.id == name), None)
     if circuit is None:

@@ -8,10 +8,10 @@ from frostwall.curves import Threshold
 from frostwall.errors import BadInput, CheckFailed
 from frostwall.limits import Limits
 from frostwall.predict import findings
-from frostwall.predict.advice.asking import gauges, job
-from frostwall.predict.answers import Progress
-from frostwall.predict.jobs import Job, Runner, checked
-from frostwall.predict.plan import Plan, plan_of
+from frostwall.predict.advice.thresholds import sample_thresholds
+from frostwall.predict.jobs import Job, Runner, checked, section_job
+from frostwall.predict.plan import FreezePlan, plan_of
+from frostwall.predict.results import Progress
 from frostwall.readings import Reading
 from frostwall.site import Sensor
 from frostwall.site.fields import HOUR
@@ -55,7 +55,7 @@ def advise(
     runner: Runner,
     margin: float,
     now: float | None = None,
-    fitted: Mapping[str, Plan] | None = None,
+    fitted: Mapping[str, FreezePlan] | None = None,
     latest: Mapping[str, Reading] | None = None,
     progress: Progress | None = None,
 ) -> Advice:
@@ -83,10 +83,11 @@ def advise(
             f"bearing ends on {ended}, so no time is left to advise on; if it goes on, raise `end_day`"
         )
 
-    def ask(plan: Plan, coolant: float | None) -> Job:
-        ceilings = gauges(limits, plan, start, _ceiling)
+    def ask(plan: FreezePlan, coolant: float | None) -> Job:
+        ceilings = sample_thresholds(limits, plan, start, _ceiling)
         seen = {n: (r.time - site.start, r.value) for n in ceilings.sensors if (r := (latest or {}).get(n))}
-        return job("easing:ease", plan, start, margin, ceilings, seen, coolant)
+        search = "advice.holding_search:search_holding_coolant"
+        return section_job(search, plan, start, margin, ceilings, seen, coolant)
 
     own = checked(runner.run([ask(plan, None) for plan in plans], lambda done: tell(0.8 * done)))
     warmest = [answer["coolant"] for answer in own]
@@ -110,7 +111,7 @@ def advise(
     return Advice(site.start + start, site.start + end, margin, planned, coolant, sections)
 
 
-def remaining(plan: Plan, start: float) -> list[int]:
+def remaining(plan: FreezePlan, start: float) -> list[int]:
     """The phases from `start` to the end of bearing."""
     return [index for index in range(plan.bearing[-1] + 1) if plan.ends[index] > start]
 

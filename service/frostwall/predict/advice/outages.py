@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from frostwall.predict.plan import Plan
-from frostwall.site.fields import Point
+from frostwall.predict.plan import FreezePlan
 from frostwall.site.phases import pipe_coolant
-from frostwall.thermal.arrays import Floats
+from frostwall.thermal import Floats, Point
 
 APART = 10.0
 """Metres from which two failures do not feel each other, as the pipes between them go on cooling."""
@@ -21,24 +20,24 @@ _CLEARANCE = 0.15  # m between a new borehole and a pipe's wall
 
 class Outage(NamedTuple):
     name: str
-    pipes: list[int]
-    places: Floats
+    pipes: list[int]  # their numbers in the plan
+    places: Floats  # (points, coordinates) on their axes
 
 
-def outages(plan: Plan) -> list[Outage]:
+def outages(plan: FreezePlan) -> list[Outage]:
     """Each circuit, and each pipe that is in none. Those furthest from any sensor come first."""
     members: dict[tuple[str, bool], list[int]] = {}
     for number, pipe in enumerate(plan.pipes):
         if any(pipe_coolant(plan.phases, index, pipe) is not None for index in range(plan.bearing[-1] + 1)):
             members.setdefault((pipe.circuit or pipe.id, pipe.circuit is None), []).append(number)
-    places = np.array([(pipe.x, pipe.y) for pipe in plan.pipes])
-    found = [Outage(name, numbers, places[numbers]) for (name, _), numbers in members.items()]
+    axes = [plan.axis(pipe) for pipe in plan.pipes]
+    found = [Outage(name, own, np.vstack([axes[n] for n in own])) for (name, _), own in members.items()]
     if plan.probes:
         found.sort(key=lambda outage: -round(float(cdist(outage.places, plan.probes).min()), 6))
     return found
 
 
-def batches(plan: Plan, each: Sequence[Outage]) -> list[list[Outage]]:
+def batches(plan: FreezePlan, each: Sequence[Outage]) -> list[list[Outage]]:
     """Failures that are far apart share a run, unless flowing water carries one's heat to the other."""
     water = plan.section.groundwater
     if water and water.velocity:
@@ -46,9 +45,7 @@ def batches(plan: Plan, each: Sequence[Outage]) -> list[list[Outage]]:
     found: list[list[Outage]] = []
     taken: list[Floats] = []
     for outage in each:
-        free = next(
-            (n for n, others in enumerate(taken) if cdist(outage.places, others).min() >= APART), None
-        )
+        free = next((n for n, other in enumerate(taken) if cdist(outage.places, other).min() >= APART), None)
         if free is None:
             found.append([outage])
             taken.append(outage.places)
@@ -58,32 +55,30 @@ def batches(plan: Plan, each: Sequence[Outage]) -> list[list[Outage]]:
     return found
 
 
-def moments(plan: Plan) -> list[float]:
+def moments(plan: FreezePlan) -> list[float]:
     """The start of bearing, half way through the freezing before it, and a later start or the middle."""
     first, end = plan.starts[plan.bearing[0]], plan.ends[plan.bearing[-1]]
     later = [plan.starts[index] for index in plan.bearing[1:]]
-    return list(dict.fromkeys([first, (plan.starts[0] + first) / 2, *later, (first + end) / 2]))[
-        :MOST_MOMENTS
-    ]
+    wanted = [first, (plan.starts[0] + first) / 2, *later, (first + end) / 2]
+    return list(dict.fromkeys(wanted))[:MOST_MOMENTS]
 
 
-def chain_places(plan: Plan) -> list[Point]:
+def chain_places(plan: FreezePlan) -> list[Point]:
     """Half way between neighbouring pipes, where the ground answers soonest to the loss of either."""
-    pipes = np.array([(pipe.x, pipe.y) for pipe in plan.pipes])
-    radii = np.array([pipe.radius for pipe in plan.pipes])
+    pipes = np.array([np.mean(plan.axis(pipe), axis=0) for pipe in plan.pipes])
     nearest = np.argsort(cdist(pipes, pipes), axis=1, kind="stable")[:, 1:3]
     pairs = sorted({(min(one, other), max(one, other)) for one, row in enumerate(nearest) for other in row})
-    middles = [(pipes[one] + pipes[other]) / 2 for one, other in pairs]
+    middles = [((pipes[one] + pipes[other]) / 2).tolist() for one, other in pairs]
     places = [
-        (round(float(x), 2) + 0.0, round(float(y), 2) + 0.0)
-        for x, y in middles
-        if (np.hypot(*(pipes - (x, y)).T) - radii).min() >= _CLEARANCE
+        tuple(round(value, 2) + 0.0 for value in middle)
+        for middle in middles
+        if all(plan.distance(middle, pipe) - pipe.radius >= _CLEARANCE for pipe in plan.pipes)
     ]
     free = [
         place
         for place in dict.fromkeys(places)
         if plan.dug_out(place) is None
-        and not any(structure.holds(place) for structure in plan.section.structures)
+        and not plan.in_structure(place)
         and all(math.dist(place, probe) > _CLEARANCE for probe in plan.probes)
     ]
     return free[:: math.ceil(len(free) / _MOST_PLACES) or 1]

@@ -6,14 +6,13 @@ from statistics import median
 
 import numpy as np
 
-from frostwall import thermal
-from frostwall.predict.answers import Progress
+from frostwall.predict.assess.calibration import NUDGE, Calibrator
 from frostwall.predict.assess.outlook import Outlook
-from frostwall.predict.assess.record import Record
-from frostwall.predict.assess.setup import Setup
-from frostwall.predict.assess.track import NUDGE, Tracker
+from frostwall.predict.assess.sensor_means import SectionReadings
+from frostwall.predict.assess.setup import FitSetup
 from frostwall.predict.requirement import bears, holds
-from frostwall.thermal import DAY
+from frostwall.predict.results import Progress
+from frostwall.thermal import DAY, Point, WallMeasures
 from frostwall.wall_state import Interval, WallState
 
 NINETY = 1.645  # standard deviations to either side
@@ -27,9 +26,9 @@ LEAST_METRES, LEAST_KELVINS = 0.03, 0.2
 CIRCUITS_AT_ONCE = 4
 
 
-def assess(setup: Setup, record: Record, progress: Progress) -> WallState:
+def assess(setup: FitSetup, record: SectionReadings, progress: Progress) -> WallState:
     """From the start of freezing to the record's end."""
-    tracker = Tracker(setup)
+    tracker = Calibrator(setup)
     tracker.follow(record, progress)
     state = conclude(tracker)[0]
     if setup.plan.requirement.stress is None or state.mean_temperature is None:
@@ -44,7 +43,7 @@ def assess(setup: Setup, record: Record, progress: Progress) -> WallState:
     )
 
 
-def conclude(tracker: Tracker, circuits: int = CIRCUITS_AT_ONCE) -> tuple[WallState, Outlook | None]:
+def conclude(tracker: Calibrator, circuits: int = CIRCUITS_AT_ONCE) -> tuple[WallState, Outlook | None]:
     """`circuits` is how many of their reserves are renewed."""
     setup, track, fit = tracker.setup, tracker.track, tracker.fit
     state = WallState(setup.section, setup.start + track.time, unexplained=fit.unexplained)
@@ -92,7 +91,7 @@ def conclude(tracker: Tracker, circuits: int = CIRCUITS_AT_ONCE) -> tuple[WallSt
     return state, outlook
 
 
-def _witnessed(tracker: Tracker) -> bool:
+def _witnessed(tracker: Calibrator) -> bool:
     """Without a believed sensor of late, the numbers would be the plan's and not the wall's."""
     track = tracker.track
     return any(
@@ -101,12 +100,18 @@ def _witnessed(tracker: Tracker) -> bool:
     )
 
 
-def _spacing(setup: Setup) -> float:
-    places = [(pipe.x, pipe.y) for pipe in setup.plan.pipes]
-    return median(min((math.dist(a, b) for b in places if b is not a), default=0.0) for a in places)
+def _spacing(setup: FitSetup) -> float:
+    """The median of the metres from each pipe's middle to its nearest neighbour."""
+    plan = setup.plan
+    middles = [(pipe, np.mean(plan.axis(pipe), axis=0).tolist()) for pipe in plan.pipes]
+    return median(
+        min((plan.distance(at, b) for b in plan.pipes if b is not a), default=0.0) for a, at in middles
+    )
 
 
-def _measure(tracker: Tracker, by_state: list[float], least: float, likely: float, unseen: float) -> Interval:
+def _measure(
+    tracker: Calibrator, by_state: list[float], least: float, likely: float, unseen: float
+) -> Interval:
     """Of a measure of which more is better. It is `likely` below the model's, and may be `unseen` more so."""
     fit, slopes = tracker.fit, (np.array(by_state[1:]) - by_state[0]) / NUDGE
     modelled = by_state[0] + float(slopes @ fit.step)
@@ -116,10 +121,10 @@ def _measure(tracker: Tracker, by_state: list[float], least: float, likely: floa
     return Interval(low, modelled - likely, modelled + math.hypot(fitted, BETTER * size))
 
 
-def _weakest(setup: Setup, wall: thermal.WallState) -> thermal.Point:
+def _weakest(setup: FitSetup, wall: WallMeasures) -> Point:
     """An opening, or else the place of the measure with the smaller share to spare."""
     if wall.openings:
-        return float(wall.openings[0][0]), float(wall.openings[0][1])
+        return wall.openings[0]
     needed = setup.plan.requirement
     thick = wall.thickness / needed.thickness if needed.thickness else math.inf
     cold = wall.mean_temperature / needed.mean_temperature if needed.mean_temperature else math.inf

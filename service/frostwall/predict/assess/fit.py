@@ -11,15 +11,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from scipy.linalg import solve_triangular
 from scipy.optimize import lsq_linear
 
-from frostwall.predict.assess.evidence import Evidence
-from frostwall.predict.assess.setup import Setup
-from frostwall.predict.assess.unknowns import BOUND, FROZEN, LATENT, Unknowns
-from frostwall.thermal import DAY
-from frostwall.thermal.arrays import Floats
+from frostwall.predict.assess.observations import Observations
+from frostwall.predict.assess.parameters import BOUND, FROZEN, LATENT, FitParameters
+from frostwall.predict.assess.setup import FitSetup
+from frostwall.thermal import DAY, Floats, Point
 
 TOO_COLD, TOO_WARM = 3.0, 3.5
 """Misfits in standard deviations. A cold one would thicken the wall, and is dropped sooner."""
@@ -42,7 +40,7 @@ class Fit:
 class _Sensor:
     """One sensor's share of the normal equations."""
 
-    def __init__(self, setup: Setup, name: str, evidence: Evidence, sharing: int) -> None:
+    def __init__(self, setup: FitSetup, name: str, evidence: Observations, sharing: int) -> None:
         self.place = setup.plan.probes[setup.probes[name]]
         self._evidence, self._spread = evidence, _spread(setup, self.place, evidence)
         age = np.log(evidence.times + DAY)
@@ -69,27 +67,26 @@ class _Sensor:
         return math.sqrt(1 + variances.mean())
 
 
-def _spread(setup: Setup, place: tuple[float, float], evidence: Evidence) -> Floats:
+def _spread(setup: FitSetup, place: Point, evidence: Observations) -> Floats:
     """The kelvins by which a sound sensor may differ: its own error, misplaced pipes and patchy soil."""
     plan = setup.plan
-    pipe = min(plan.pipes, key=lambda pipe: math.dist(place, (pipe.x, pipe.y)))
-    away = max(math.dist(place, (pipe.x, pipe.y)), 3 * pipe.radius)
+    pipe = min(plan.pipes, key=lambda pipe: plan.distance(place, pipe))
+    away = max(plan.distance(place, pipe), 3 * pipe.radius)
     cooled = np.abs(plan.section.ground_temperature - evidence.modelled)
     coldest = min(filter(None, map(plan.coolant, range(len(plan.phases)))), default=0.0)
     # Around a line sink the gradient is ΔT / (r·ln(r/r₀)), once the cold has come that far.
-    gradient = np.minimum(np.abs(evidence.modelled - coldest), 3 * cooled) / (
-        away * math.log(away / pipe.radius)
-    )
+    fall = np.minimum(np.abs(evidence.modelled - coldest), 3 * cooled)
+    gradient = fall / (away * math.log(away / pipe.radius))
     patchy = 0.4 * np.hypot(evidence.slopes[:, FROZEN], evidence.slopes[:, LATENT])
     spread = np.hypot(0.25 + 0.012 * cooled + MISPLACED * gradient, patchy)
-    for phase, start in zip(plan.phases, plan.starts, strict=True):
-        faces = (shapely.Polygon(dug.outline()) for dug in phase.excavation)
-        if any(face.distance(shapely.Point(place)) < _NEAR_FACE for face in faces):
-            return np.asarray(np.hypot(spread, 0.5 * (evidence.times > start)))  # the air is a guess
+    if (dug := plan.dug_out(place, within=_NEAR_FACE)) is not None:
+        spread = np.hypot(spread, 0.5 * (evidence.times > dug))  # the air is a guess
     return np.asarray(spread)
 
 
-def fit(setup: Setup, unknowns: Unknowns, values: Floats, evidence: Mapping[str, Evidence]) -> Fit:
+def fit(
+    setup: FitSetup, unknowns: FitParameters, values: Floats, evidence: Mapping[str, Observations]
+) -> Fit:
     sharing = Counter(setup.probes[name] for name in evidence)
     sensors = {name: _Sensor(setup, name, e, sharing[setup.probes[name]]) for name, e in evidence.items()}
     matrix = unknowns.precision + sum(sensor.matrix for sensor in sensors.values())
@@ -118,7 +115,7 @@ def fit(setup: Setup, unknowns: Unknowns, values: Floats, evidence: Mapping[str,
     return Fit(step, covariance, misfit, *((tuple(dropped), ()) if sound else ((), tuple(dropped))))
 
 
-def _solve(unknowns: Unknowns, values: Floats, sensors: list[_Sensor]) -> tuple[Floats, Floats]:
+def _solve(unknowns: FitParameters, values: Floats, sensors: list[_Sensor]) -> tuple[Floats, Floats]:
     """The step and its covariance. In uneven ground the readings weigh less against the priors.
 
     Else the fit would go to any soil values to follow what only a pipe out of place can explain.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from frostwall.predict.plan import Plan, plan_of
+from frostwall.predict.plan import FreezePlan, plan_of
 from frostwall.site import Site
 from frostwall.site.sections import Section
 from frostwall.site.soils import Soil
@@ -11,7 +11,7 @@ from frostwall.store import wall_states
 from frostwall.store.database import Database
 
 
-def fitted_plan(db: Database, site: Site, section: Section) -> Plan | None:
+def fitted_plan(db: Database, site: Site, section: Section) -> FreezePlan | None:
     """None where there is no fit, or it does not explain the readings. The coolant stays the design's."""
     state = wall_states.latest(db).get(section.id)
     if state is None or not (fitted := state.fitted):

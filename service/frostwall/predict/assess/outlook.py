@@ -1,16 +1,14 @@
 """The fitted ground, run ahead: as things are going, and with the cooling stopped."""
 
-import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from itertools import count
 
 import numpy as np
 
-from frostwall import thermal
-from frostwall.predict.assess.record import Record
-from frostwall.predict.assess.track import Tracker
+from frostwall.predict.assess.calibration import Calibrator
+from frostwall.predict.assess.sensor_means import SectionReadings
 from frostwall.predict.requirement import bears, margins
-from frostwall.thermal import DAY, HOUR, OFF
+from frostwall.thermal import DAY, HOUR, OFF, ModelRun, Point, TemperatureSeries, TimeStep, WallMeasures
 from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Forecast
 
 _MOST_STEPS = 120  # beyond the forecast's own hours
@@ -23,7 +21,7 @@ Allowance = tuple[float, float]
 class Outlook:
     """Times count from the site's start, but for those in a `Forecast`."""
 
-    def __init__(self, tracker: Tracker, likely: Allowance, cautious: Allowance) -> None:
+    def __init__(self, tracker: Calibrator, likely: Allowance, cautious: Allowance) -> None:
         track, unknowns = tracker.track, tracker.unknowns
         assert track.states[0]
         self._tracker, self._plan, self._now = tracker, tracker.setup.plan, track.time
@@ -31,32 +29,24 @@ class Outlook:
         values = track.values + tracker.fit.step
         self.model, self._state = unknowns.model(values), tracker.shifted(track.states[0], tracker.fit.step)
         self._end = max(self._plan.end, self._now + RESERVE_HORIZON * HOUR)
-        drive, _ = tracker.cooling.drive(Record(), self._now, self._end, track.habits)
+        drive, _ = tracker.cooling.drive(SectionReadings(), self._now, self._end, track.habits)
         self._coolant = unknowns.coolant(values, drive.simplified())
         self._soon, later = self._now + FORECAST_HOURS * HOUR, count()
         building = not any(self._plan.ends[index] < self._now for index in self._plan.bearing[-1:])
 
-        def known(step: thermal.Step) -> bool:
+        def known(step: TimeStep) -> bool:
             ready = not building or self._spare(step.walls[0], cautious) >= 0
             return step.time >= self._soon and (ready or next(later) > _MOST_STEPS)
 
-        self.run = self._ahead(self._coolant, self._end, known, [self._now, self._now + _EVERY, self._soon])
+        times = [self._now, self._now + _EVERY, self._soon]
+        self.run = self.model.run(self._coolant, self._end, start=self._state, times=times, stop=known)
 
-    def _ahead(
-        self,
-        coolant: list[thermal.Series],
-        until: float,
-        stop: Callable[[thermal.Step], bool],
-        times: list[float],
-    ) -> thermal.Run:
-        return self.model.run(coolant, until, start=self._state, times=times, stop=stop)
-
-    def _spare(self, wall: thermal.WallState, allowance: Allowance) -> float:
+    def _spare(self, wall: WallMeasures, allowance: Allowance) -> float:
         """Below zero where the requirement is missed. A tenth of a metre counts as a kelvin."""
         metres, kelvins = margins(self._plan.requirement, wall)
         return min(10 * (metres - allowance[0]), kelvins - allowance[1], 1e3) if wall.closed else -1e3
 
-    def _first(self, run: thermal.Run, allowance: Allowance, *, met: bool) -> float | None:
+    def _first(self, run: ModelRun, allowance: Allowance, *, met: bool) -> float | None:
         """When the requirement is first met, or first missed, between the run's steps."""
         spare = np.array([self._spare(wall, allowance) for wall in run.walls[0].states])
         rows = np.flatnonzero((spare >= 0) == met)
@@ -93,22 +83,22 @@ class Outlook:
 
     def reserve(self, circuit: str | None = None) -> float:
         """The hours for which the requirement holds if the circuit, or else all cooling, stops now."""
-        off = thermal.Series.constant(OFF)
+        off = TemperatureSeries.constant(OFF)
         coolant = [
             off if circuit in (None, pipe.circuit) else series
             for pipe, series in zip(self._plan.pipes, self._coolant, strict=True)
         ]
         until, steps = self._now + RESERVE_HORIZON * HOUR, count()
 
-        def lost(step: thermal.Step) -> bool:
+        def lost(step: TimeStep) -> bool:
             return self._spare(step.walls[0], self._likely) < 0 or next(steps) > _MOST_STEPS
 
-        run = self._ahead(coolant, until, lost, [])
+        run = self.model.run(coolant, until, start=self._state, stop=lost)
         at = self._first(run, self._likely, met=False)
         # A run that was cut short proves no more than the time that it reached.
         return ((run.state.time if at is None else at) - self._now) / HOUR
 
-    def circuit_reserves(self, most: int, weakest: thermal.Point) -> Mapping[str, float]:
+    def circuit_reserves(self, most: int, weakest: Point) -> Mapping[str, float]:
         """Renews `most` of them: those that are oldest, and of equals the largest and the worst placed."""
         known, plan = self._tracker.track.reserves, self._plan
         since = max([self._now - 2 * DAY, *(start for start in plan.starts if start <= self._now)])
@@ -117,7 +107,7 @@ class Outlook:
         away: dict[str, list[float]] = {}
         for pipe in plan.pipes:
             if pipe.circuit:
-                away.setdefault(pipe.circuit, []).append(math.dist((pipe.x, pipe.y), weakest))
+                away.setdefault(pipe.circuit, []).append(plan.distance(weakest, pipe))
         turns = sorted(away, key=lambda c: (known.get(c, (-1.0,))[0], -len(away[c]), min(away[c])))
         for circuit in turns[:most]:
             known[circuit] = self._now, self.reserve(circuit)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from frostwall.clock import Clock
 from frostwall.errors import BadInput, CheckFailed, StoreError
 from frostwall.health import Health
-from frostwall.predict.assess.setup import Setup, setups_of
+from frostwall.predict.assess.setup import FitSetup, setups_of
 from frostwall.predict.jobs import Job, Runner
 from frostwall.site import Site
 from frostwall.site.fields import MINUTE
@@ -45,7 +45,7 @@ class WallService:
             self._states = await asyncio.to_thread(wall_states.latest, self._db)
         self._on_states(self._states)
         await asyncio.sleep(SETTLE)
-        site, setups = None, list[Setup]()
+        site, setups = None, list[FitSetup]()
         while True:
             began = time.monotonic()
             if site is not self._site:
@@ -63,7 +63,7 @@ class WallService:
             rest = (time.monotonic() - began) * (1 / SHARE - 1)
             await asyncio.sleep(max(rest, SETTLE, MINUTE / 4 / self._clock.speed))
 
-    async def _look(self, site: Site, setup: Setup) -> None:
+    async def _look(self, site: Site, setup: FitSetup) -> None:
         """An update is due once in each interval, and when a logger has delivered."""
         now = self._clock.now()
         latest = await asyncio.to_thread(readings.latest, self._db, list(setup.probes), now)
@@ -87,7 +87,7 @@ class WallService:
             await asyncio.to_thread(wall_states.save, self._db, [state])
             await asyncio.to_thread(wall_states.save_field, self._db, setup.section, frame)
 
-    async def _update(self, setup: Setup, now: float) -> tuple[WallState | None, object] | Exception:
+    async def _update(self, setup: FitSetup, now: float) -> tuple[WallState | None, object] | Exception:
         subject = f"section {setup.section}"
         job = Job(subject, "frostwall.predict.assess.update:update", (setup, self._db.folder, now))
         with Runner(None, background=True) as runner:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from frostwall.predict.plan import Plan, plan_of, probe_numbers
+from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
 from frostwall.site import Site
 from frostwall.site.fields import HOUR, MINUTE
 from frostwall.site.pipes import Pipe
@@ -11,7 +11,7 @@ from frostwall.site.plant import plant_of
 
 
 @dataclass(frozen=True)
-class Feed:
+class CoolantSensors:
     """The sensors that tell how a pipe is cooled."""
 
     supply: str | None = None
@@ -21,13 +21,13 @@ class Feed:
 
 
 @dataclass(frozen=True)
-class Setup:
+class FitSetup:
     """Its `repr` is its identity."""
 
     start: float  # the site's, from which the plan's times count
-    plan: Plan
+    plan: FreezePlan
     probes: Mapping[str, int]  # the sensors in the ground, with their place among the plan's probes
-    feeds: tuple[Feed, ...]  # by pipe
+    feeds: tuple[CoolantSensors, ...]  # by pipe
     least_flow: float
 
     @property
@@ -45,7 +45,7 @@ class Setup:
         return list(dict.fromkeys([*self.probes, *filter(None, of_feeds)]))
 
 
-def setups_of(site: Site) -> list[Setup]:
+def setups_of(site: Site) -> list[FitSetup]:
     """One for each section that has a wall."""
     setups = []
     for section in site.sections:
@@ -53,12 +53,12 @@ def setups_of(site: Site) -> list[Setup]:
             plan = plan_of(site, section)
             feeds = tuple(_feed(site, pipe) for pipe in plan.pipes)
             setups.append(
-                Setup(site.start, plan, probe_numbers(site, plan), feeds, site.rules.low_flow.minimum)
+                FitSetup(site.start, plan, probe_numbers(site, plan), feeds, site.rules.low_flow.minimum)
             )
     return setups
 
 
-def _feed(site: Site, pipe: Pipe) -> Feed:
+def _feed(site: Site, pipe: Pipe) -> CoolantSensors:
     circuit = next((circuit for circuit in site.circuits if circuit.id == pipe.circuit), None)
     if circuit is None and len(site.circuits) == 1 and not any(site.layout.by_circuit):
         circuit = site.circuits[0]
@@ -67,7 +67,7 @@ def _feed(site: Site, pipe: Pipe) -> Feed:
     meters = tuple(filter(None, (flow, *((plant.running, plant.flow_out) if plant else ()))))
     design_flow = circuit.design_flow if circuit and flow else None
     if plant and plant.coolant == "nitrogen":  # its supply says little of the pipe's wall
-        return Feed(meters=meters, design_flow=design_flow)
+        return CoolantSensors(meters=meters, design_flow=design_flow)
     supplies = {each.supply for each in ([circuit] if circuit else site.circuits)}
     supply = (supplies.pop() if len(supplies) == 1 else None) or (plant.supply if plant else None)
-    return Feed(supply, circuit.return_ if circuit else None, meters, design_flow)
+    return CoolantSensors(supply, circuit.return_ if circuit else None, meters, design_flow)

@@ -3,20 +3,22 @@
 from itertools import takewhile
 from pathlib import Path
 
-from frostwall.predict.answers import Progress
 from frostwall.predict.assess.assessment import conclude
+from frostwall.predict.assess.calibration import LATE, CalibrationState, Calibrator
 from frostwall.predict.assess.checkpoint import Checkpoint
-from frostwall.predict.assess.record import from_means
-from frostwall.predict.assess.setup import Setup
-from frostwall.predict.assess.track import LATE, Track, Tracker
-from frostwall.predict.frames import Frame
+from frostwall.predict.assess.sensor_means import from_means
+from frostwall.predict.assess.setup import FitSetup
+from frostwall.predict.frames import FieldFrame
 from frostwall.predict.isotherms import frames_of
+from frostwall.predict.results import Progress
 from frostwall.store import readings, series
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
 
 
-def update(setup: Setup, data: Path, now: float, progress: Progress) -> tuple[WallState | None, Frame | None]:
+def update(
+    setup: FitSetup, data: Path, now: float, progress: Progress
+) -> tuple[WallState | None, FieldFrame | None]:
     """The state at the last whole interval with a reading in the ground; None if that is known already."""
     checkpoint = Checkpoint(data / "cache", setup)
     until = (now - setup.start) // setup.every * setup.every
@@ -29,7 +31,7 @@ def update(setup: Setup, data: Path, now: float, progress: Progress) -> tuple[Wa
     record = from_means(setup, means)
     if record.end <= (track.time if track else 0.0):
         return None, None
-    tracker = Tracker(setup, track)
+    tracker = Calibrator(setup, track)
     try:
         tracker.follow(record, progress)
         state, outlook = conclude(tracker)
@@ -40,7 +42,7 @@ def update(setup: Setup, data: Path, now: float, progress: Progress) -> tuple[Wa
     return state, frames_of(setup.plan, outlook.model, outlook.run.fields[:1])[0] if outlook else None
 
 
-def _outdated(db: Database, setup: Setup, track: Track, batch: int) -> bool:
+def _outdated(db: Database, setup: FitSetup, track: CalibrationState, batch: int) -> bool:
     """Whether readings have since been imported for a time that the track has left behind."""
     wanted, past = set(setup.sensors), setup.start + track.time - LATE
     old = takewhile(lambda reading: reading.time < past, readings.arrived(db, batch, setup.start))

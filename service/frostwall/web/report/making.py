@@ -1,7 +1,7 @@
 """From an order to a report, in this process."""
 
 from frostwall.errors import StoreError
-from frostwall.predict.answers import Progress
+from frostwall.predict.results import Progress
 from frostwall.store.database import Database
 from frostwall.web.pages.labels import VERDICTS
 from frostwall.web.report.document import render, title_of

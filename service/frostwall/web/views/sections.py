@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from frostwall.predict.frames import LEVELS, Frame, Frames
+from frostwall.predict.frames import LEVELS, FieldFrame, Frames
 from frostwall.site.fields import DAY, Point
 from frostwall.site.phases import pipe_coolant
 from frostwall.site.pipes import Pipe, pipes_at
@@ -110,7 +110,7 @@ def of_section(present: Snapshot, section: Section, frames: Frames, time: float 
     )
 
 
-def _design_field(shot: Snapshot, frames: list[Frame]) -> FieldView:
+def _design_field(shot: Snapshot, frames: list[FieldFrame]) -> FieldView:
     """The last frame up to the time, never a later and so thicker one."""
     elapsed = shot.now - shot.site.start
     frame = next((frame for frame in reversed(frames) if frame["time"] <= elapsed + 1), frames[0])
@@ -124,7 +124,7 @@ def _fitted_field(shot: Snapshot, section: Section, state: WallState | None) -> 
     return _field(shot, "fitted", frame) if frame else None
 
 
-def _field(shot: Snapshot, source: Literal["design", "fitted"], frame: Frame) -> FieldView:
+def _field(shot: Snapshot, source: Literal["design", "fitted"], frame: FieldFrame) -> FieldView:
     return FieldView(
         source=source,
         time=shot.local(shot.site.start + frame["time"]),

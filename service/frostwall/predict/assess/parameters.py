@@ -1,0 +1,82 @@
+"""The inputs that are fitted. Each is counted in standard deviations of its prior, from the site file's."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from frostwall.predict.assess.coolant_history import GUESSED_FIRST, GUESSED_LATER, CoolantHistory
+from frostwall.predict.assess.setup import FitSetup
+from frostwall.predict.model_inputs import groundwater_of, materials_of, model_of
+from frostwall.thermal import COARSE, DEFAULT, Floats, TemperatureSeries, ThermalModel
+
+FROZEN, UNFROZEN, LATENT, GROUND, FILM, COOLANT, FIRST_COOLANT, LATER_COOLANT, SEEPAGE = range(9)
+SPREADS = np.array([0.2, 0.2, 0.25, 2.0, 0.003, 0.02, 0.08, 0.08, 0.5])
+"""Of the logarithm for soil values and seepage; K; m²·K/W; and shares of the cooling for the coolants."""
+BOUND = 3.5
+_ALIKE = 0.5  # the correlation of the frozen and the unfrozen conductivity, which share their grains
+_NO_FILM = 1e-6  # m²·K/W
+
+
+class FitParameters:
+    """A section's mesh, and the models and coolants that a set of values makes of it."""
+
+    def __init__(self, setup: FitSetup, feed_of_pipe: Sequence[int]) -> None:
+        plan = setup.plan
+        self._design = model_of(plan, DEFAULT if plan.section.resolution == "fine" else COARSE)
+        self._materials, self._water = materials_of(plan), groundwater_of(plan)
+        self._feed_of_pipe, self._ground = feed_of_pipe, plan.section.ground_temperature
+        self._films = np.array([1 / p.heat_transfer if p.heat_transfer else 0.0 for p in plan.pipes])
+        self._spreads = SPREADS.copy()
+        self._spreads[FILM] = max(SPREADS[FILM], self._films.min() / 2)
+        self.nodes = len(self._design.nodes)
+        self.lowest, self.highest = np.full(len(SPREADS), -BOUND), np.full(len(SPREADS), BOUND)
+        self.lowest[FILM] = -self._films.min() / self._spreads[FILM]
+        covariance = np.eye(len(SPREADS))
+        covariance[FROZEN, UNFROZEN] = covariance[UNFROZEN, FROZEN] = _ALIKE
+        self.precision = np.linalg.inv(covariance)
+
+    def idle(self, unknown: int, drive: CoolantHistory) -> bool:
+        """Whether an unknown plays no part while this drive lasts."""
+        if unknown == SEEPAGE:
+            return self._water is None
+        basis = {FIRST_COOLANT: GUESSED_FIRST, LATER_COOLANT: GUESSED_LATER}.get(unknown)
+        return basis is not None and not ((drive.basis == basis) & ~np.isnan(drive.values)).any()
+
+    def model(self, values: Floats) -> ThermalModel:
+        change = values * self._spreads
+        factor, water = np.exp(change).tolist(), self._water
+        soils = {
+            name: replace(
+                soil,
+                frozen_conductivity=soil.frozen_conductivity * factor[FROZEN],
+                unfrozen_conductivity=soil.unfrozen_conductivity * factor[UNFROZEN],
+                latent_heat=soil.latent_heat * factor[LATENT],
+            )
+            for name, soil in self._materials.items()
+            if soil.wall
+        }
+        return self._design.vary(
+            materials=soils,
+            ground_temperature=self._ground + float(change[GROUND]),
+            groundwater=replace(water, velocity=water.velocity * factor[SEEPAGE]) if water else None,
+            heat_transfer=[1 / r if r > _NO_FILM else None for r in (self._films + change[FILM]).tolist()],
+        )
+
+    def coolant(self, values: Floats, drive: CoolantHistory) -> list[TemperatureSeries]:
+        """By pipe."""
+        change = values * self._spreads
+        lost = change[COOLANT] + np.array([0, change[FIRST_COOLANT], change[LATER_COOLANT]])[drive.basis]
+        temperatures = np.maximum(drive.values + lost * (self._ground - drive.values), -200.0)
+        series = [TemperatureSeries.steps(drive.edges[:-1], column) for column in temperatures.T]
+        return [series[feed] for feed in self._feed_of_pipe]
+
+    def described(self, values: Floats) -> dict[str, float]:
+        """Factors on the site file's values, but for the ground in °C and the film in m²·K/W."""
+        change = values * self._spreads
+        factors = {"frozen_conductivity": FROZEN, "unfrozen_conductivity": UNFROZEN, "latent_heat": LATENT}
+        factors |= {"seepage": SEEPAGE} if self._water else {}
+        return {name: float(np.exp(change[index])) for name, index in factors.items()} | {
+            "ground_temperature": self._ground + float(change[GROUND]),
+            "film_resistance": max(float(self._films.mean() + change[FILM]), 0.0),
+        }

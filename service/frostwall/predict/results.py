@@ -1,0 +1,38 @@
+"""What the model's jobs give back: plain values, which the daemon reads without numpy."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from frostwall.curves import SectionDesign, Shortfall
+
+Progress = Callable[[float], None]
+"""Is told the share done, from 0 to 1."""
+
+
+@dataclass(frozen=True)
+class ProbeCurves:
+    """Temperatures by probe, at seconds since the site's start. NaN stands for none."""
+
+    times: Sequence[float]
+    expected: Sequence[Sequence[float]]
+    limit: Sequence[Sequence[float]]
+
+
+@dataclass(frozen=True)
+class SectionLimits:
+    curves: ProbeCurves
+    design: SectionDesign  # with its closures in seconds since the site's start
+
+
+@dataclass(frozen=True)
+class DesignRun:
+    """The expected field at the times asked for. The wall's measures are empty where there is no wall."""
+
+    probes: Sequence[Sequence[float]]
+    measures: Mapping[str, Sequence[float]]  # thickness, mean_temperature, power (kW/m), heat (kWh/m)
+    closed: Sequence[bool]
+    closure_days: float | None
+    least: Sequence[float]  # the least thickness and the warmest mean while bearing, if it ever is
+    openings: Sequence[Sequence[float]]
+    shortfalls: Sequence[Shortfall]
+    reaches_edge: bool  # the frost has come near an edge that is held at the ground's temperature

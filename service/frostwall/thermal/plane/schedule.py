@@ -1,0 +1,96 @@
+"""The temperatures that drive a run, as the time steps see them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from frostwall.thermal import Floats, InvalidModel, TemperatureSeries
+from frostwall.thermal.plane.section import Insulated, PlaneSection
+
+SWITCH = 30.0
+"""The jump in K that switching a pipe, or a stage's building work, counts as."""
+JUMP = 2.0
+"""Smaller jumps than this are averaged over, like noise."""
+_QUARTERS = np.array([-3, -1, 1, 3]) / 8
+
+
+class AveragedSeries:
+    """One series, with its running integral so that a step can take its mean."""
+
+    def __init__(self, series: TemperatureSeries) -> None:
+        self.series = series
+        values, spans = series.values, np.diff(series.times)
+        self.integral = np.concatenate(
+            [[0], np.cumsum(np.nan_to_num(spans * (values[1:] + values[:-1]) / 2))]
+        )
+        times = np.unique(series.times)
+        first, last = series.times.searchsorted(times, "left"), series.times.searchsorted(times, "right") - 1
+        arriving = values[first] + 0 * values[np.maximum(first - 1, 0)]
+        leaving = values[last] + 0 * values[np.minimum(last + 1, len(values) - 1)]
+        steep = np.abs(np.diff(values)) >= 2 * JUMP
+        ends = series.times[np.append(steep, False) | np.append(False, steep)]
+        self.jumps = np.union1d(times[jump(arriving, leaving) >= JUMP], ends)
+        """Where a step must end: at jumps, and at both ends of a large change."""
+
+    def fit(self, start: float, end: float) -> tuple[float, float]:
+        """Fit a line to the means of the step's quarters: its value at the end, and how far they stray."""
+        times = self.series.times
+        last = self.series.before(end)
+        if np.isnan(last) or times.searchsorted(start, "right") >= times.searchsorted(end, "left"):
+            return last, 0.0
+        at = np.linspace(start, end, 5)
+        knot = np.maximum(times.searchsorted(at, "right") - 1, 0)
+        here = np.array([self.series.after(time) for time in at])
+        tail = np.nan_to_num((at - times[knot]) * (here + self.series.values[knot]) / 2)
+        means = np.diff(self.integral[knot] + tail) / np.diff(at)
+        slope = (_QUARTERS @ means) / (_QUARTERS @ _QUARTERS)
+        seen = np.append(means, last)
+        value = np.clip(means.mean() + slope / 2, seen.min(), seen.max())
+        return float(value), float(np.abs(means - means.mean() - slope * _QUARTERS).max())
+
+
+def jump(before: Floats, after: Floats) -> Floats:
+    """The size of each change in K."""
+    return np.where(np.isnan(before) != np.isnan(after), SWITCH, np.nan_to_num(np.abs(after - before)))
+
+
+class Schedule:
+    def __init__(
+        self, section: PlaneSection, coolant: TemperatureSeries | Sequence[TemperatureSeries]
+    ) -> None:
+        by_pipe = [coolant] * len(section.pipes) if isinstance(coolant, TemperatureSeries) else list(coolant)
+        if len(by_pipe) != len(section.pipes):
+            raise InvalidModel(f"There are {len(by_pipe)} coolant series for {len(section.pipes)} pipes.")
+        given = [each.temperature for each in section.conditions() if not isinstance(each, Insulated)]
+        surroundings = [temperature for temperature in given if isinstance(temperature, TemperatureSeries)]
+        index = {series: i for i, series in enumerate(dict.fromkeys(by_pipe))}
+        self._pipe = np.array([index[series] for series in by_pipe], dtype=np.intp)
+        self._drivers = {series: AveragedSeries(series) for series in dict.fromkeys([*index, *surroundings])}
+        self._coolants = [self._drivers[series] for series in index]
+        self._surroundings = surroundings
+        self.jumps = np.unique(np.concatenate([[], *(driver.jumps for driver in self._drivers.values())]))
+
+    def value(self, temperature: float | TemperatureSeries, start: float, end: float) -> float:
+        return (
+            self._drivers[temperature].fit(start, end)[0]
+            if isinstance(temperature, TemperatureSeries)
+            else temperature
+        )
+
+    def coolant(self, start: float, end: float) -> Floats:
+        return np.array([driver.fit(start, end)[0] for driver in self._coolants])[self._pipe]
+
+    def coolant_before(self, time: float) -> Floats:
+        return np.array([driver.series.before(time) for driver in self._coolants])[self._pipe]
+
+    def coolant_after(self, time: float) -> Floats:
+        return np.array([driver.series.after(time) for driver in self._coolants])[self._pipe]
+
+    def surroundings_jump(self, time: float) -> float:
+        return max(
+            (abs(series.after(time) - series.before(time)) for series in self._surroundings), default=0.0
+        )
+
+    def stray(self, start: float, end: float) -> float:
+        """How far, in K, any series is from a straight line over this step."""
+        return max((driver.fit(start, end)[1] for driver in self._drivers.values()), default=0.0)
