@@ -130,3 +130,32 @@ def test_endless_nesting_is_refused_with_the_limit(text):
 def test_aliases_that_multiply_are_refused_with_the_limit():
     levels = [f"k{n}: &k{n} [{', '.join([f'*k{n - 1}'] * 9)}]" for n in range(1, 12)]
     assert "more than the limit" in refusal("\n".join(["k0: &k0 x", *levels]))
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        ("sensors:\n" + "  - {id: T}\n" * 20_001, "site.yaml:20002: more than the limit of 20,000 sensors"),
+        ("".join(f"k{n}: 1\n" for n in range(20_001)), "limit of 20,000 entries"),
+        ("name: " + "x" * 20_001, "limit of 20,000 characters"),
+        (f"a: &a {'x' * 20_000}\nb: [{'*a, ' * 600}]", "limit of 10,000,000 characters"),
+        (f"a: &a {'[' * 15}{']' * 15}\nb: {'[' * 15}*a{']' * 15}", "limit of 20 levels"),
+    ],
+    ids=["sensors", "keys", "value", "aliased text", "aliased nesting"],
+)
+def test_a_file_is_refused_where_it_passes_a_limit_and_the_rest_is_not_read(text, limit):
+    assert limit in refusal(text + "\n\n\nlater: [1, 2]\nbroken: }")
+
+
+def test_a_slip_among_thousands_of_ids_still_gets_its_suggestion():
+    sensors = "".join(f"  - {{id: North-{n:04}}}\n" for n in range(5000))
+    watches = "[{sensor: Nroth-4321, above: 0}, {sensor: North-1234x, above: 0}]"
+    text = refusal(f"name: Pit\nsensors:\n{sensors}watches: {watches}")
+    assert "'Nroth-4321'; did you mean 'North-4321'?" in text
+    assert "'North-1234x'; did you mean 'North-1234'?" in text
+
+
+def test_what_yaml_1_2_allows_in_anchors_and_plain_words_is_read():
+    sensors = '[&Fühler.1 {id: a?b, where: x &ü.1 y:}, {<<: *Fühler.1, "id":"c:,*ä"}]'
+    site = parse_site(f"name: A\nsensors: {sensors}")
+    assert [(s.id, s.where) for s in site.sensors] == [("a?b", "x &ü.1 y:"), ("c:,*ä", "x &ü.1 y:")]

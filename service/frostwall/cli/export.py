@@ -1,6 +1,5 @@
 """`frostwall export`: the record's readings as CSV."""
 
-import difflib
 import io
 import math
 import os
@@ -77,8 +76,10 @@ def _time(site: "Site", flag: str, text: str) -> float:
 
 
 def _require_known(wanted: Sequence[str], known: set[str]) -> None:
+    from frostwall.site.references import closest
+
     for name in wanted:
         if name not in known:
-            near = difflib.get_close_matches(name, known, 1)
-            hint = f"did you mean {near[0]}?" if near else "give an id from the site file"
+            near = closest(name, known)
+            hint = f"did you mean {near}?" if near else "give an id from the site file"
             raise BadInput(f"--sensor {name}: neither the site nor the record has this sensor; {hint}")

@@ -1,6 +1,8 @@
 """Pydantic's errors in the words of the site file."""
 
 from collections.abc import Iterator
+from enum import EnumType
+from functools import cache
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
@@ -63,8 +65,10 @@ def _text(location: Location, detail: ErrorDetails) -> str:
     key = next((part for part in reversed(location) if isinstance(part, str)), "site")
     if kind == "extra_forbidden":
         if value is None and key.isdecimal():
-            return f"a stray {key!r}: write decimals with a point, not a comma"
-        return f"unknown key {key!r}; {suggestion(key, _keys_at(location[:-1]))}"
+            return f"a stray {key!r}: write decimals with a point, and put text with a comma in quotes"
+        comma = "put text with a comma in quotes, or " if value is None else ""
+        remedy = suggestion(key, _keys_at(location[:-1]))
+        return f"unknown key {key!r}; {comma * remedy.startswith('choose')}{remedy}"
     if kind == "missing":
         return (
             f"{key!r} needs more values" if isinstance(location[-1], int) else f"{key!r} is missing; add it"
@@ -79,9 +83,31 @@ def _text(location: Location, detail: ErrorDetails) -> str:
         return f"{key}: {str(value)[:40]!r} is not a number; write it with a decimal point and no unit"
     if kind.startswith("zoneinfo"):
         return f"{key}: {str(value)[:40]!r} is not a time zone; write one like Europe/Berlin"
-    message = detail["msg"].replace("Input should", "should").replace("Tuple should", "should")
+    # After a comma pydantic goes on to quote what it stumbled over.
+    message = detail["msg"].partition(",")[0] if "parsing" in kind else detail["msg"]
+    message = message.replace("Input should", "should").replace("Tuple should", "should")
     shown = f", not {value[:40]}" if isinstance(value, str) else ""
     return f"{key!r} {message.replace(' after validation', '')}{shown}"
+
+
+@cache
+def schema_words() -> frozenset[str]:
+    """Every key and every fixed value that a site file can have."""
+    words: set[str] = set()
+    seen: set[int] = set()
+    waiting: list[Any] = [Site]
+    while waiting:
+        kind = waiting.pop()
+        waiting += get_args(kind)
+        if isinstance(kind, str):
+            words.add(kind)
+        elif isinstance(kind, EnumType):
+            waiting += list(kind)
+        elif isinstance(kind, type(BaseModel)) and id(kind) not in seen:
+            seen.add(id(kind))
+            for name, field in kind.model_fields.items():
+                waiting += field.alias or name, field.annotation
+    return frozenset(words)
 
 
 def _keys_at(location: Location) -> list[str]:

@@ -90,6 +90,9 @@ def _name(text: str) -> str:
 
 
 def beside_site_file(path: Path | str, info: ValidationInfo) -> Path:
+    # It would be taken for a file that is missing, and alarms would quote it with its login.
+    if re.match(r"[A-Za-z][\w+.-]+:/", str(path)):
+        raise ValueError("this takes the path of a file, not a URL; have the file copied to this computer")
     return Path((info.context or {}).get("folder", ".")) / str(path).replace("\\", "/")
 
 

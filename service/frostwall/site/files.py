@@ -1,6 +1,7 @@
 """The files that make up a site: the site file, and those that it names."""
 
 import hashlib
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -24,7 +25,8 @@ def values_in(value: object) -> Iterator[object]:
 
 def fingerprints(site_file: Path, site: BaseModel) -> Fingerprints:
     """Of the bytes as they are on disk, so that `sha256sum` gives the same."""
-    named = (value for value in values_in(site) if isinstance(value, Path) and value.is_file())
+    # Unlike Path.is_file, this does not raise for a name that is too long or may not be read.
+    named = (value for value in values_in(site) if isinstance(value, Path) and os.path.isfile(value))  # noqa: PTH113
     found = []
     for path in dict.fromkeys((site_file, *named)):
         with suppress(OSError), path.open("rb") as stream:

@@ -21,12 +21,18 @@ if TYPE_CHECKING:
     from frostwall.site.site import Site
 
 MAX_SECTIONS = 100
+MAX_CHAINS = 20_000
 _REPEATS = 3  # one wrong number can misplace every pipe of a ring
 
 
 def check(site: Site) -> Iterator[Problem]:
     if (count := sum(entry.count for entry in site.pipes)) > MAX_PIPES:
         yield Problem(("pipes",), f"{count} pipes are more than the {MAX_PIPES} of one site; split the site")
+        return
+    if (count := sum(len(c.survey.boreholes) if c.survey else 1 for c in site.chains)) > MAX_CHAINS:
+        yield Problem(
+            ("chains",), f"{count} chains are more than the {MAX_CHAINS} of one site; split the site"
+        )
         return
     if len(site.sections) > MAX_SECTIONS:
         yield Problem(("sections",), f"a site takes at most {MAX_SECTIONS} sections; let each speak for more")
@@ -163,10 +169,9 @@ def _wall(site: Site, section: Section, here: Location) -> Iterator[Problem]:
         return
     names = [name for p in site.layout.pipes for name in (prefix_of(p.borehole.id), p.borehole.id)]
     known = dict.fromkeys(names)
-    if wrong := [
-        problem for name in wall.pipes for problem in unknown("pipe", name, known, (*here, "pipes"))
-    ]:
-        yield from wrong
+    if wrong := [name for name in wall.pipes if name not in known]:
+        for name in wrong:
+            yield from unknown("pipe", name, known, (*here, "pipes"))
         return
     line = wall_line(site, section)
     if len(line) < 2 + wall.closed:

@@ -7,14 +7,13 @@ from pydantic import ValidationError
 
 from frostwall.errors import BadInput
 from frostwall.site.checks import CHECKS
-from frostwall.site.document import Document
+from frostwall.site.document import MAX_PROBLEMS, Document
 from frostwall.site.explain import explain
 from frostwall.site.fields import Problem
 from frostwall.site.site import Site
 from frostwall.tables.text import read_text
 
 MAX_BYTES = 4_000_000
-MAX_PROBLEMS = 20
 
 
 def load_site(path: Path, *, secrets: bool = True) -> Site:
@@ -23,26 +22,25 @@ def load_site(path: Path, *, secrets: bool = True) -> Site:
 
 
 def parse_site(text: str, path: Path = Path("site.yaml"), *, secrets: bool = True) -> Site:
-    document = Document(text, str(path), secrets=secrets)
     try:
-        site = Site.model_validate(document.data, context={"folder": path.parent})
+        return _validated(Document(text, str(path), secrets=secrets), path.parent)
+    except BadInput:
+        raise
+    except Exception as error:  # our mistake; its text may quote any value, so only its place is passed on
+        failure = RuntimeError(f"{type(error).__name__} while reading {path}")
+        raise failure.with_traceback(error.__traceback__) from None
+
+
+def _validated(document: Document, folder: Path) -> Site:
+    try:
+        site = Site.model_validate(document.data, context={"folder": folder})
     except ValidationError as error:
-        raise _refusal(document, explain(error, document.data)) from None
+        raise document.refusal(explain(error, document.data)) from None
     if problems := list(islice(chain.from_iterable(check(site) for check in CHECKS), MAX_PROBLEMS + 1)):
-        raise _refusal(document, problems)
+        raise document.refusal(problems)
     return site
 
 
 def refusal_at(path: Path, problem: Problem) -> BadInput:
     """For what only the model finds, after the file was accepted."""
-    return _refusal(Document(read_text(path, MAX_BYTES), str(path), secrets=False), [problem])
-
-
-def _refusal(document: Document, problems: list[Problem]) -> BadInput:
-    placed = sorted(
-        dict.fromkeys((document.line_of(p.location), p.text) for p in problems), key=lambda p: p[0]
-    )
-    lines = [document.message(line, text) for line, text in placed[:MAX_PROBLEMS]]
-    if len(placed) > MAX_PROBLEMS:
-        lines.append("… and more; mend these first")
-    return BadInput("\n".join(lines))
+    return Document(read_text(path, MAX_BYTES), str(path), secrets=False).refusal([problem])

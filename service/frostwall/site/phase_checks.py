@@ -115,9 +115,8 @@ def _works(site: Site, phase: Phase, dug: set[str], here: Location) -> Iterator[
             yield from undefined("material", lining.material, site.soils, at)
             if lining.material in site.soils and not site.soils[lining.material].structure:
                 yield Problem(at, f"{lining.material} would count as frozen wall; give it `structure: true`")
-            wrong = [
-                problem for name in lining.sections for problem in unknown("section", name, sections, at)
-            ]
-            yield from wrong
+            wrong = [name for name in lining.sections if name not in sections]
+            for name in wrong:
+                yield from unknown("section", name, sections, at)
             if not wrong and not (dug and dug.issuperset(lining.sections)):
                 yield Problem(at, f"the {key} has no face to lie on; add an `excavation` now or earlier")

@@ -74,7 +74,7 @@ def check(site: Site) -> Iterator[Problem]:
         yield from _check_entry(site, plant, ("plants", index))
         if plant.tank_low is not None and plant.tank_level is None:
             yield Problem(("plants", index, "tank_low"), "`tank_low` needs a `tank_level` sensor beside it")
-    plants = [plant.id for plant in site.plants]
+    plants = dict.fromkeys(plant.id for plant in site.plants)
     for index, circuit in enumerate(site.circuits):
         here = ("circuits", index)
         yield from _check_entry(site, circuit, here)

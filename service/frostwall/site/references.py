@@ -1,16 +1,37 @@
 """Checks that ids are unique and that references find them."""
 
+from bisect import bisect
 from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 
 from frostwall.site.fields import Location, Problem
 
+_NEIGHBOURS = 20
+
+
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known name that `word` is most likely a slip for, if there is one."""
+    word = word[:200].casefold()
+    by_case = {name.casefold(): name for name in known}
+    names = list(by_case)
+    if len(names) > 8 * _NEIGHBOURS:
+        # Comparing with thousands takes seconds. A slip leaves a name's beginning or its end as it was.
+        ends = [name[::-1] for name in _neighbours(word[::-1], [name[::-1] for name in names])]
+        names = _neighbours(word, names) + ends
+    close = get_close_matches(word, names, n=1)
+    return by_case[close[0]] if close else None
+
+
+def _neighbours(word: str, names: list[str]) -> list[str]:
+    names = sorted(names)
+    place = bisect(names, word)
+    return names[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS]
+
 
 def suggestion(word: str, known: Collection[str]) -> str:
     """A remedy for a word that is not among the known ones."""
-    by_case = {name.casefold(): name for name in known}
-    if close := get_close_matches(word.casefold(), by_case, n=1):
-        return f"did you mean {by_case[close[0]]!r}?"
+    if close := closest(word, known):
+        return f"did you mean {close!r}?"
     if not known:
         return "none is defined; add it first"
     return f"choose from {', '.join(list(known)[:20])}{', …' if len(known) > 20 else ''}"

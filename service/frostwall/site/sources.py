@@ -89,9 +89,9 @@ def _check_units(site: Site) -> Iterator[Problem]:
 
 
 def _check_clients(site: Site) -> Iterator[Problem]:
-    clients = [(broker.broker, broker.client_id) for broker in site.mqtt]
+    first: dict[object, int] = {}
     for index, broker in enumerate(site.mqtt):
-        if broker.client_id and clients[index] in clients[:index]:
+        if broker.client_id and first.setdefault((broker.broker, broker.client_id), index) != index:
             yield Problem(
                 ("mqtt", index, "client_id"),
                 "two connections with one client_id throw each other off the broker; give each its own",
