@@ -7,6 +7,7 @@ from importlib import import_module
 
 import typer
 
+from frostwall.cli import terminal
 from frostwall.errors import BadInput, CheckFailed, StoreError
 
 # Each module has a `typer.Typer` called `app`. Only the one that is asked for is imported.
@@ -68,6 +69,7 @@ def _options(
 
 def run(arguments: list[str]) -> int:
     """Exit status: 0 done, 1 the check or the work failed, 2 bad input."""
+    terminal.tolerate_any_encoding()
     try:
         build(arguments[0] if arguments else None)(arguments, prog_name="frostwall")
     except SystemExit as stop:
@@ -92,7 +94,18 @@ def _fail(text: str, status: int) -> int:
     return status
 
 
+def _restart_in_utf8() -> None:
+    """In an ASCII locale Python can neither open Süd.csv nor take Müller as an argument.
+
+    Its UTF-8 mode can, but is chosen only as it starts. What is printed stays ASCII.
+    """
+    if sys.getfilesystemencoding() == "ascii" and not sys.flags.utf8_mode and sys.argv[0] not in ("-", "-c"):
+        environment = {"PYTHONIOENCODING": "ascii", **os.environ, "PYTHONUTF8": "1"}
+        os.execve(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]], environment)
+
+
 def main() -> None:
+    _restart_in_utf8()
     # The model's matrices are too small for BLAS threads, which only take cores from the daemon.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")

@@ -1,5 +1,7 @@
 """How the commands print: tables, times, JSON and progress."""
 
+import codecs
+import io
 import json
 import sys
 import time
@@ -9,6 +11,28 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from frostwall.site import Site
+
+_IN_ASCII = str.maketrans(
+    {"°": "", "²": "2", "³": "3", "·": "*", "×": "x", "−": "-", "–": "-", "—": "-", "…": "...", "±": "+/-"}
+    | {"≤": "<=", "≥": ">=", "≈": "~", "→": "->", "µ": "u", "\u00a0": " ", "\u202f": " "}
+    | {"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ß": "ss"}
+)
+
+
+def tolerate_any_encoding() -> None:
+    """What the terminal cannot show is spelt in ASCII, or else escaped."""
+    codecs.register_error("frostwall-ascii", _in_ascii)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="frostwall-ascii")
+    if isinstance(sys.stdin, io.TextIOWrapper) and sys.stdin.encoding == "ascii":
+        sys.stdin.reconfigure(encoding="utf-8")  # a piped password must be the one that a browser sends
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    spelt = error.object[error.start : error.end].translate(_IN_ASCII)
+    return spelt.encode("ascii", "backslashreplace").decode("ascii"), error.end
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Container[int]) -> Iterator[str]:
