@@ -110,3 +110,17 @@ def test_without_a_model_a_ground_limit_above_freezing_is_pointed_out(frostwall,
 def test_a_tolerance_that_would_hide_a_breach_is_pointed_out(frostwall, tmp_path):
     (tmp_path / "site.yaml").write_text("name: t\nsensors: [{id: A, tolerance: 50}, {id: B, tolerance: 1}]\n")
     assert "pass their limits unnoticed: A\n" in frostwall("check", tmp_path / "site.yaml").out
+
+
+@pytest.mark.parametrize("heartbeat", ["", "heartbeat: {url: 'https://example.org/ping'}"])
+def test_a_site_without_a_heartbeat_hears_that_its_death_would_go_unnoticed(frostwall, tmp_path, heartbeat):
+    (tmp_path / "site.yaml").write_text(f"name: t\n{heartbeat}")
+    outcome = frostwall("check", tmp_path / "site.yaml")
+    assert outcome.status == 0
+    assert ("nobody would hear" in outcome.out) == (not heartbeat)
+
+
+def test_the_holes_that_are_left_out_of_the_pipes_are_named(frostwall, tmp_path):
+    (tmp_path / "holes.csv").write_text("hole,x,y,circuit\nP1,0,0,C1\nT2,1,1,\n")
+    (tmp_path / "site.yaml").write_text("name: t\npipes: [{survey: holes.csv, radius: 0.045}]")
+    assert "left out of the freeze pipes: T2\n" in frostwall("check", tmp_path / "site.yaml").out

@@ -1,4 +1,6 @@
-from frostwall.daemon.site_file import SiteFile
+import pytest
+
+from frostwall.daemon.site_file import SiteFile, changes
 
 
 def test_a_change_of_a_limit_file_is_noticed_and_read(tmp_path):
@@ -10,3 +12,54 @@ def test_a_change_of_a_limit_file_is_noticed_and_read(tmp_path):
     assert file.stamps() != file.read_at
     file.reload()
     assert file.site.own_limit(file.site.sensors[0], file.site.time_of(1)) == -12
+
+
+HOLES = "hole,x,y\nP1,0,0\nP2,1,0\nT1,0,1\nT2,1,1\n"
+SHARED = """\
+name: Shaft
+pipes: [{survey: holes.csv, radius: 0.045}]
+chains: [{survey: holes.csv}]
+sensors: [{id: a, chain: T1}, {id: b, chain: T2}]
+"""
+
+
+def reloaded(folder, text, table):
+    """The file after an edit, and what the journal says of it."""
+    (folder / "site.yaml").write_text(SHARED)
+    (folder / "holes.csv").write_text(HOLES)
+    file = SiteFile(folder / "site.yaml", folder, unattended=False)
+    old = file.site
+    (folder / "site.yaml").write_text(text)
+    (folder / "holes.csv").write_text(table)
+    file.reload()
+    return file, changes(old, file.site)
+
+
+@pytest.mark.parametrize(
+    ("text", "table", "hole"),
+    [(SHARED.replace(", {id: b, chain: T2}", ""), HOLES, "T2"), (SHARED, HOLES + "T3,2,1\n", "T3")],
+    ids=["sensors deleted", "new hole"],
+)
+def test_an_edit_that_would_make_a_chain_freeze_is_refused(tmp_path, text, table, hole):
+    file, changed = reloaded(tmp_path, text, table)
+    assert f"{hole} would count as a freeze pipe" in file.refusal
+    assert changed == ""
+
+
+def test_pipes_that_come_and_go_with_a_table_are_named_for_the_journal(tmp_path):
+    file, changed = reloaded(tmp_path, SHARED, HOLES.replace("P2", "P3"))
+    assert (file.refusal, changed) == (None, "pipes added: P3; pipes removed: P2")
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        'escalation: [{notify: ["json://u:Sekret@host/x"]}]',
+        "influxdb:\n  password: *Sekret",
+        "influxdb: {url: 'http://db', database: d, username: u, password: a,Sekret}",
+    ],
+)
+def test_the_refusal_for_alarm_journal_and_log_holds_no_secret(tmp_path, caplog, edit):
+    file, _ = reloaded(tmp_path, SHARED + edit, HOLES)
+    assert file.refusal.startswith(f"{file.path}:")
+    assert "Sekret" not in file.refusal + caplog.text

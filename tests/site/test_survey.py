@@ -82,3 +82,46 @@ def test_a_faulty_survey_is_refused_with_its_place(tmp_path, old, new, words):
     with pytest.raises(BadInput) as refusal:
         surveyed(tmp_path, TABLE.replace(old, new))
     assert words in str(refusal.value)
+
+
+MIXED = "hole,x,y,circuit\nA,-0.4,0,C1\nB,0.4,0,C1\nT,0,1,\nT2,0,2,\n"
+NO_CHAINS = ("chains: [{survey: survey.csv}]\n", ""), ("chain: T, station: 5", "x: 0, y: 0.3, station: 5")
+
+
+def pipes_and_notes(site):
+    return [pipe.id for pipe in pipes_at(site, None)], list(site.layout.notes())
+
+
+@pytest.mark.parametrize(
+    ("table", "changes", "left_out"),
+    [
+        (MIXED, [], "T2"),
+        (MIXED.replace("2,\n", "2,-\n"), [], "T2"),
+        (MIXED, [("radius: 0.045", "radius: 0.045\n    circuit: C9")], "T2"),
+        (MIXED, NO_CHAINS[1:], "T, T2"),
+        (MIXED, NO_CHAINS, "T, T2"),
+        (MIXED.replace("C1", ""), [("sections:", "circuits: [{id: C1, pipes: [A, B]}]\nsections:")], "T2"),
+    ],
+    ids=["new hole", "dash", "entry's circuit", "sensors deleted", "pipes only", "listed by the circuit"],
+)
+def test_a_hole_with_no_circuit_among_holes_with_one_is_no_pipe(tmp_path, table, changes, left_out):
+    pipes, [note] = pipes_and_notes(surveyed(tmp_path, table, *changes))
+    assert pipes == ["A", "B"]
+    assert note.endswith(f"left out of the freeze pipes: {left_out}")
+
+
+def test_a_hole_that_a_circuit_lists_is_a_pipe_though_its_cell_is_empty(tmp_path):
+    site = surveyed(tmp_path, MIXED, ("sections:", "circuits: [{id: C1, pipes: [T2]}]\nsections:"))
+    assert pipes_and_notes(site) == (["A", "B", "T2"], [])
+
+
+def test_a_pipe_that_a_sensor_turns_into_a_chain_is_pointed_out(tmp_path):
+    pipes, [note] = pipes_and_notes(surveyed(tmp_path, MIXED.replace("1,\nT2,0,2,", "1,C1")))
+    assert pipes == ["A", "B"]
+    assert "have a circuit, but sensors name them" in note
+
+
+def test_a_shared_table_without_circuits_says_which_holes_it_takes_for_pipes(tmp_path):
+    pipes, [note] = pipes_and_notes(surveyed(tmp_path, MIXED.replace("C1", "")))
+    assert pipes == ["A", "B", "T2"]
+    assert note.endswith("counts as a freeze pipe: A, B, T2")

@@ -39,7 +39,7 @@ def check(
 
     site = output.site_with_starts(site_file, data)
     _require_usable_recipients(site, site_file)
-    notes = [*findings.notes(site, time.time()), *_on_call_notes(site, site_file)]
+    notes = [*site.layout.notes(), *findings.notes(site, time.time()), *_on_call_notes(site, site_file)]
     with output.calculating(site_file, site, "calculating") as progress:
         runs = design_runs(site, [], output.cache_folder(no_cache), progress=progress)
     output.print_plan(site)
@@ -70,6 +70,11 @@ def check(
     if notes:
         print("\nBefore you run it:")
         print("\n".join(f"  - {note}" for note in notes))
+    if not site.heartbeat:
+        print(
+            "\nThere is no `heartbeat`: if frostwall or its computer dies, nobody would hear of it. "
+            "Give it the URL of an outside service that calls when the requests stop."
+        )
     if failed := [plan.section.id for plan, run in runs if run.shortfalls]:
         print(flush=True)
         raise CheckFailed(

@@ -89,6 +89,7 @@ escalation:
   - {notify: [engineer]}
   - {after: 15m, notify: [manager]}                              # unless someone has acknowledged
 reaction_time: 2h                 # from an alarm to someone on site
+# heartbeat: {url: "https://monitor.example.org/ping/my-shaft"}   # without it nobody hears if frostwall dies
 
 # Every rule has defaults that suit a real site.
 # rules:

@@ -10,6 +10,7 @@ from frostwall.errors import BadInput
 from frostwall.site import Site, parse_site
 from frostwall.site.files import fingerprints, values_in
 from frostwall.site.load import MAX_BYTES
+from frostwall.site.sections import prefix_of
 from frostwall.store.database import put_in_place
 from frostwall.tables.text import read_text
 
@@ -41,6 +42,7 @@ class SiteFile:
         try:
             text, site = self._read(self.path)
             self._refuse_if_cut_short(text, site)
+            self._refuse_if_chains_would_freeze(site)
         except BadInput as error:
             self.refusal = str(error).splitlines()[0]
         except Exception as error:  # our mistake, and no reason to leave the change unanswered
@@ -78,8 +80,10 @@ class SiteFile:
         self.fingerprints = fingerprints(source or self.path, site)
         values = list(values_in(site))
         logs.hide(values)
+        for note in site.layout.notes() if source is None else ():
+            log.warning("%s: %s", self.path, note)
         named = dict.fromkeys(value for value in values if isinstance(value, Path))
-        self._files = [self.path, *filter(Path.is_file, named)]
+        self._files = [self.path, *filter(os.path.isfile, named)]
         self.read_at = {path: self.read_at.get(path, stamp) for path, stamp in self.stamps().items()}
 
     def _refuse_if_cut_short(self, text: str, site: Site) -> None:
@@ -95,20 +99,36 @@ class SiteFile:
                 "if that is meant, end it with a comment"
             )
 
+    def _refuse_if_chains_would_freeze(self, site: Site) -> None:
+        """Without circuits in their table, a chain that loses its sensors is a pipe, and so is a new one."""
+        old = self.site.layout
+        pipes = _ids(self.site, "pipes")
+        like_chains = set(map(prefix_of, old.chains)) - set(map(prefix_of, pipes))
+        new = (pipe.borehole.id for pipe in site.layout.pipes if pipe.assumed)
+        if holes := [hole for hole in new if hole in old.chains or prefix_of(hole) in like_chains]:
+            raise BadInput(
+                f"{self.path}: {', '.join(holes[:NAMED])} would count as a freeze pipe only because no "
+                "sensor names it as its `chain`; give the table a column `circuit`, empty for chains"
+            )
+
 
 def changes(old: Site, new: Site) -> str:
     """What came and went, for the journal: "sensors added: T3; people removed: foreman"."""
     found = []
-    for key in _LISTS:
+    for key in (*_LISTS, "pipes"):
         before, after = _ids(old, key), _ids(new, key)
         for verb, ids in (("added", after - before), ("removed", before - after)):
             if ids:
                 more = f" and {len(ids) - NAMED} more" if len(ids) > NAMED else ""
                 found.append(f"{key} {verb}: {', '.join(sorted(ids)[:NAMED])}{more}")
+    if old.heartbeat and not new.heartbeat:
+        found.append("heartbeat removed")
     return "; ".join(found)
 
 
 def _ids(site: Site, key: str) -> set[str]:
+    if key == "pipes":
+        return {pipe.borehole.id for pipe in site.layout.pipes}
     return {entry.id for entry in getattr(site, key)}
 
 

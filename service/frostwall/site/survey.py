@@ -87,7 +87,8 @@ def read_survey(path: Path) -> tuple[Borehole, ...]:
             if not by_station:
                 raise row.error(f"{name} has two positions. Delete one, or head a column 'station'.")
             raise row.error(f"{name} has two positions at station {station:g}. Delete one.")
-        if (circuit := row.text("circuit")) and circuits.setdefault(name, circuit) != circuit:
+        circuit = row.text("circuit")
+        if circuit.strip("-–—") and circuits.setdefault(name, circuit) != circuit:
             raise row.error(f"{name} is in the circuits {circuits[name]} and {circuit}. Give it one.")
         if len(places) > MAX_BOREHOLES:
             raise row.error(f"more than {MAX_BOREHOLES} boreholes. Check that the first column names them.")
@@ -111,10 +112,15 @@ def _read(name: object, info: ValidationInfo) -> Surveyed:
     if not isinstance(name, str) or not name.strip():
         raise ValueError("give the name of the surveyor's table, like pipes.csv")
     path = beside_site_file(name, info)
-    try:
-        return Surveyed(path, read_survey(path))
-    except BadInput as error:
-        raise ValueError(str(error)) from None
+    read = (info.context or {}).setdefault("surveys", {})  # many entries may name one table
+    if path not in read:
+        try:
+            read[path] = Surveyed(path, read_survey(path))
+        except BadInput as error:
+            read[path] = str(error)
+    if not isinstance(found := read[path], Surveyed):
+        raise ValueError(found)
+    return found
 
 
 Survey = Annotated[Surveyed, PlainValidator(_read)]
