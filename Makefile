@@ -6,7 +6,7 @@ BENCHES ?= $(patsubst tests/benchmarks/bench_%.py,%,$(sort $(wildcard tests/benc
 # Compiling the package anew for every process that a test or a benchmark starts would distort both.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench wheel-check
+.PHONY: demo test lint bench dashboards wheel-check
 
 demo: $(VENV)/.product
 	$(BIN)/frostwall demo
@@ -27,6 +27,10 @@ bench: $(VENV)/.bench
 	@status=0; for name in $(BENCHES); do \
 		echo "== $$name"; $(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
 	done; exit $$status
+
+# Writes dashboards/json from dashboards/contents.py. It needs no libraries.
+dashboards:
+	$(PYTHON) -m dashboards.generate
 
 # Installs a wheel, and the last commit by its git URL, and uses each. One of them: make wheel-check FROM=wheel
 FROM ?= wheel git
