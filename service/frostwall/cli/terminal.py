@@ -15,12 +15,11 @@ if TYPE_CHECKING:
 _IN_ASCII = str.maketrans(
     {"°": "", "²": "2", "³": "3", "·": "*", "×": "x", "−": "-", "–": "-", "—": "-", "…": "...", "±": "+/-"}
     | {"≤": "<=", "≥": ">=", "≈": "~", "→": "->", "µ": "u", "\u00a0": " ", "\u202f": " "}
-    | {"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "ß": "ss"}
 )
 
 
 def tolerate_any_encoding() -> None:
-    """What the terminal cannot show is spelt in ASCII, or else escaped."""
+    """Signs that the terminal cannot show are spelt in ASCII. Letters are escaped, so names stay exact."""
     codecs.register_error("frostwall-ascii", _in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
