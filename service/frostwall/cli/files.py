@@ -120,24 +120,19 @@ def _described(file: "LoggerFile") -> Iterator[str]:
     found = overview(file)
     grid = file.layout.grid
     separators = {"\t": "tabs", ";": "semicolons", ",": "commas", " ": "spaces"}
-    kind = (
-        f"sheet {grid.sheet!r}"
-        if grid.delimiter is None
-        else f"separated by {separators.get(grid.delimiter, grid.delimiter)}"
-    )
+    separator = separators.get(grid.delimiter or "", grid.delimiter)
+    kind = f"separated by {separator}" if separator else f"sheet {grid.sheet!r}"
     header = f"header on line {file.heading.line}" if file.heading.line else "no header"
     shape = "a row a reading" if file.columns.is_long else "a column a sensor"
     yield f"{file.name}: {kind}, {header}, {shape}"
     zone = f" ({file.heading.zone})" if file.heading.zone else ""
     yield f"{found.rows:,} rows, from {found.first} to {found.last}{zone}"
-    table: list[tuple[str, ...]] = [
-        ("column", "name", "unit", "numbers", "other", "first", "last", "lowest", "highest")
-    ]
+    table = [["column", "name", "unit", "numbers", "other", "first", "last", "lowest", "highest"]]
     for column, summary in found.columns.items():
         numbers = (summary.first, summary.last, summary.lowest, summary.highest)
         shown = (f"{number:.10g}" if summary.count else "" for number in numbers)
         counts = (f"{summary.count:,}", f"{summary.not_numbers or ''}")
-        table.append((str(column.position), column.name, column.unit or "", *counts, *shown))
+        table.append([str(column.position), column.name, column.unit or "", *counts, *shown])
     yield ""
     yield from aligned(table, left=(1, 2))
     if remarks := [*file.notes, *found.skipped.describe()]:

@@ -1,1 +1,1 @@
-"""The one place where users' files are decoded, and where tables are written for them."""
+"""Users' text files and spreadsheets, however they were saved, and the CSV that is written for them."""

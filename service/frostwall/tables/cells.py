@@ -1,9 +1,9 @@
-"""What one cell says: a number, a name, a unit."""
+"""Reads one cell of a table: its number, its name, and the unit that is written in it."""
 
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _SPELLINGS = str.maketrans(
     dict.fromkeys("−–—‐‑‒", "-")
@@ -28,6 +28,10 @@ _SUFFIX = re.compile(
     r"(?:_|-in-)(deg_?[CF]|celsius|fahrenheit|[hkm]pa|mbar|psi|[gl]pm)(?:_|$)|^temp[a-z]*_([CF])(?:_|$)",
     re.IGNORECASE,
 )
+
+
+def cell_at(row: Sequence[str], index: int) -> str:
+    return row[index] if index < len(row) else ""
 
 
 def tidy(cell: str) -> str:
@@ -71,7 +75,7 @@ def parse_number(cell: str, decimal: str | None = None) -> float | None:
 
 
 def parse_measure(cell: str, decimal: str | None = None) -> tuple[float, str] | None:
-    """A number with its unit behind it, such as `-4,5 °C`."""
+    """The number and unit in a cell such as `-4,5 °C`, or None if it does not hold both."""
     match = re.fullmatch(r"(.{0,30}?\d) ?([^\d\s.,].{0,15})", tidy(cell))
     if match and is_unit(match[2]) and (number := parse_number(match[1], decimal)) is not None:
         return number, match[2]
@@ -125,9 +129,9 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     units += [(match, match[1]) for match in _BETWEEN_COMMAS.finditer(text)]
     # Square brackets hold units by convention, but also array indices.
     units += [(match, unit) for match, unit in found if match[1] and re.search(r"[^\d, ]", unit)]
-    if not units and (leading := _LEADING.fullmatch(text)):
-        return leading[2], leading[1]
     if not units:
+        if leading := _LEADING.fullmatch(text):
+            return leading[2], leading[1]
         suffix = _SUFFIX.search(text)
         return text, (suffix[1] or suffix[2]) if suffix else None
     # `T3 (2.5 m) [°C]` names a depth as well; a temperature unit is the one that counts.

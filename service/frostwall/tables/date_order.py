@@ -25,7 +25,10 @@ def settle_order(
     decimal_comma: bool,
     flag: str = "--date-order",
 ) -> tuple[DateOrder, str | None]:
-    """The order, and the evidence for it where that was needed. `dates`: line, text, days, time of day."""
+    """The file's date order, and a note for the user where it is not proven. `BadInput` if nothing tells.
+
+    `dates` gives each row's line, its date as written and as parsed, and its seconds since midnight.
+    """
     valid: Counter[DateOrder] = Counter()
     next_day: Counter[DateOrder] = Counter()
     ahead: Counter[DateOrder] = Counter()
@@ -39,11 +42,8 @@ def settle_order(
         if days == last:
             several_a_day |= seconds != last_seconds
             continue
-        if (
-            len(set(days.values())) == 1
-            and len(days) == len(ORDERS)
-            and not re.match(r"\D*\d\d?\W\d\d?\W\d", text)
-        ):
+        one_meaning = len(days) == len(ORDERS) and len(set(days.values())) == 1
+        if one_meaning and not re.match(r"\D*\d\d?\W\d\d?\W\d", text):
             if not changes:
                 return "ymd", None  # spelled with its year first or its month named
             continue
@@ -71,19 +71,16 @@ def settle_order(
             f"without opening it in a spreadsheet, or give {flag} dmy or mdy to skip the others."
         )
     line, text, days = example
-    if len({days.get(order) for order in possible}) == 1 and (
-        len(possible) == 1 or changes == 1 or len(set(days.values())) == 1
-    ):
+    all_agree = len({days.get(order) for order in possible}) == 1
+    if all_agree and (len(possible) == 1 or changes == 1 or len(set(days.values())) == 1):
         return possible[0], None
     turns = {order: min(ahead[order], back[order]) for order in possible}
     most = max(next_day[order] for order in possible)
+    # With one reading a day, twelve days running look just like twelve months running.
+    over_midnight = [o for o in possible if several_a_day and next_day[o] == most]
     evidence = (
         ("the header says so", [o for o in possible if re.search(_DECLARED[o], preamble, re.IGNORECASE)]),
-        # With one reading a day, twelve days running look just like twelve months running.
-        (
-            "the readings then run on over midnight",
-            [o for o in possible if several_a_day and next_day[o] == most],
-        ),
+        ("the readings then run on over midnight", over_midnight),
         ("only then do the rows stay in order", [o for o in possible if turns[o] == min(turns.values())]),
         ("otherwise the rows would be years apart", [o for o in possible if travelled[o] < _YEARS]),
         ("the year is seldom first", [o for o in possible if o != "ymd" or "-" in text[:6]]),

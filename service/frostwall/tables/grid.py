@@ -21,7 +21,7 @@ _LINES_IN_A_CELL = 8
 _BLOCK = 32_768
 _CELLS_A_PIECE = 4000
 
-NumberedRow = tuple[int, list[str]]
+FileRow = tuple[int, list[str]]
 """The line on which a row starts, and its cells."""
 RowBlock = tuple[Sequence[int], Sequence[list[str]]]
 """Some consecutive rows, and at least one: their lines, and their cells."""
@@ -29,7 +29,7 @@ RowBlock = tuple[Sequence[int], Sequence[list[str]]]
 
 @dataclass(frozen=True)
 class Grid:
-    """One way to cut a file into cells. Only the caller knows what a right one looks like."""
+    """A file split by one delimiter, or one sheet of a workbook. `name` is what messages call the file."""
 
     path: Path
     name: str
@@ -38,7 +38,7 @@ class Grid:
     sheet: str | None = None
     encoding: str | None = None
 
-    def rows(self, *, whole_lines_only: bool = False) -> Iterator[NumberedRow]:
+    def rows(self, *, whole_lines_only: bool = False) -> Iterator[FileRow]:
         """Stream the rows that are not blank. `whole_lines_only` leaves out a last line with no end."""
         if self.delimiter is None:
             assert self.sheet is not None
@@ -76,20 +76,19 @@ class Grid:
                         break
                     block += text.readline(MAX_LINE)
                 whole, _, rest = block.rpartition("\n")
+                first, number = number, number + block.count("\n")
                 if len(rest) >= MAX_LINE:
-                    line = number + block.count("\n")
                     raise BadInput(
-                        f"{self.name}, line {line}: longer than the limit of "
-                        f"{MAX_LINE:,} characters. Check that the file is a table with one row a line."
+                        f"{self.name}, line {number}: longer than the limit of {MAX_LINE:,} characters. "
+                        "Check that the file is a table with one row a line."
                     )
-                yield number, block if rest and not whole_lines_only else whole
+                yield first, block if rest and not whole_lines_only else whole
                 if rest:
                     return  # what a logger adds from now on would begin in mid-line
-                number += block.count("\n")
 
 
 def grids(path: Path, max_bytes: int, *, name: str | None = None, encoding: str | None = None) -> list[Grid]:
-    """The ways in which this file might be a table: one a sheet, or one a likely delimiter."""
+    """One grid for each sheet or each likely delimiter. The caller picks the one that holds its table."""
     name = name or str(path)
     with open_bytes(path, max_bytes) as raw:
         head = raw.read(8)
@@ -101,7 +100,7 @@ def grids(path: Path, max_bytes: int, *, name: str | None = None, encoding: str 
     return [Grid(path, name, max_bytes, delimiter, encoding=encoding) for delimiter in delimiters]
 
 
-def in_pieces(rows: Iterator[NumberedRow]) -> Iterator[RowBlock]:
+def in_pieces(rows: Iterator[FileRow]) -> Iterator[RowBlock]:
     for row in rows:
         lines, cells = zip(row, *islice(rows, _CELLS_A_PIECE // (1 + len(row[1]))), strict=True)
         yield lines, cells

@@ -76,13 +76,12 @@ def read_table(
             f"Head one {_listed([missing[0], *aliases[missing[0]]], 'or')}."
         )
     keys = {index: key for key, index in found.items()}
+    taken = {cells.loosely(header[index]) for index in keys}
     units: dict[str, str] = {}
     for index, heading in enumerate(header):
         name, unit = cells.split_unit(heading)
         if index not in keys and name:
-            if name in keys.values() or cells.loosely(name) in (
-                cells.loosely(header[i]) for i in found.values()
-            ):
+            if name in keys.values() or cells.loosely(name) in taken:
                 raise BadInput(f"{path}, line {line}: two columns are headed {name!r}. Rename or delete one.")
             keys[index] = name
         if unit and index in keys:
@@ -95,18 +94,14 @@ def read_table(
     for key, cell in body[0][1].items():
         if measure := cells.parse_measure(cell):
             units.setdefault(key, measure[1])
-    decimal = cells.decimal_mark(
-        cell for _, row in body for key, cell in row.items() if key in units or key in found
-    )
-    records = tuple(NamedRow(str(path), number, row, units, decimal) for number, row in body)
-    return NamedTable(
-        line, tuple(found), tuple(key for key in keys.values() if key not in found), units, records
-    )
+    measured = {*units, *found}
+    decimal = cells.decimal_mark(cell for _, row in body for key, cell in row.items() if key in measured)
+    rows = tuple(NamedRow(str(path), number, row, units, decimal) for number, row in body)
+    return NamedTable(line, tuple(found), tuple(k for k in keys.values() if k not in found), units, rows)
 
 
 def _find_header(path: Path, names: Mapping[str, list[str]]) -> tuple[Grid, int, list[str], dict[str, int]]:
-    best = None
-    best_score = (0, False)
+    best, best_score = None, (0, False)
     for grid in grids(path, MAX_BYTES):
         start = list(islice(grid.rows(), _TITLE_ROWS))
         for (line, row), (_, below) in zip(start, [*start[1:], (0, [])], strict=False):
@@ -144,15 +139,14 @@ def _body(
                 f"{grid.name}, line {line}: {len(row)} cells under {len(header)} column names. If commas "
                 "are both the separator and the decimal mark, save it with semicolons or decimal points."
             )
-        body.append((line, {key: cells.tidy(row[i]) if i < len(row) else "" for i, key in keys.items()}))
+        body.append((line, {key: cells.tidy(cells.cell_at(row, i)) for i, key in keys.items()}))
     return body
 
 
 def _is_unit_row(row: Collection[str]) -> bool:
     units = [unit for cell in row if (unit := cells.bare_unit(cell).strip("-"))]
-    return all(cells.parse_number(cell) is None for cell in row) and (
-        not units or any(map(cells.is_unit, units))
-    )
+    no_numbers = all(cells.parse_number(cell) is None for cell in row)
+    return no_numbers and (not units or any(map(cells.is_unit, units)))
 
 
 def _listed(names: Sequence[str], last: str = "and") -> str:

@@ -1,4 +1,4 @@
-"""Bytes to text, however Windows, a spreadsheet or a logger saved them."""
+"""Opens a user's file as text, and detects its encoding, however it was saved."""
 
 import codecs
 import io
@@ -24,6 +24,19 @@ _NOT_TEXT = {
     b"SQLite format 3": "a database",
 }
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_EAST_ASIAN_PAGES = ["gbk", "cp932", "cp949", "cp950"]
+_EASTERN_PAGES = ["cp1251", *_EAST_ASIAN_PAGES, "cp1253"]
+_WORD = re.compile(r"[^\x00-@\[-`{-\x7f]+")
+_WITHIN_SIGNS = re.compile(r"[„“‘‚«]?[°±−–§№×·\xa0]*(.*?)[²³°…€]?[“”’»]?", re.DOTALL)
+_DEGREES = re.compile("°[ ]?[CFС]|℃|℉")
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -97,21 +110,6 @@ def size_in_words(size: int) -> str:
     return f"{size} bytes"
 
 
-# UTF-32 first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_EAST_ASIAN_PAGES = ["gbk", "cp932", "cp949", "cp950"]
-_EASTERN_PAGES = ["cp1251", *_EAST_ASIAN_PAGES, "cp1253"]
-_WORD = re.compile(r"[^\x00-@\[-`{-\x7f]+")
-_WITHIN_SIGNS = re.compile(r"[„“‘‚«]?[°±−–§№×·\xa0]*(.*?)[²³°…€]?[“”’»]?", re.DOTALL)
-_DEGREES = re.compile("°[ ]?[CFС]|℃|℉")
-
-
 def detect_encoding(head: bytes) -> str:
     """The encoding that the first bytes of a file show."""
     for mark, encoding in _MARKS:
@@ -134,8 +132,7 @@ def _code_page(head: bytes) -> str:
     """A code page leaves no mark. The degree sign is the best evidence, and the one that matters most."""
     lines = b"\n".join([line[:2000] for line in head.splitlines() if not line.isascii()][:50])
     pages = ["cp1252", *_EASTERN_PAGES, "cp850", "mac-roman"]
-    with_degrees = [page for page in pages if _DEGREES.search(lines.decode(page, "replace"))]
-    pages = with_degrees or pages
+    pages = [page for page in pages if _DEGREES.search(lines.decode(page, "replace"))] or pages
     # Western words have accented letters here and there; other scripts have nothing else.
     if len(pages) > 1 and re.search(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}", lines):
         from charset_normalizer import from_bytes
@@ -151,10 +148,8 @@ def may_be_misread(content: bytes, text: str, encoding: str) -> bool:
     if encoding.startswith(("utf-16", "utf-32", "utf-8-sig")) or _decoded(content, "utf-8") is not None:
         return False
     fitting = {page: read for page in _EAST_ASIAN_PAGES if (read := _decoded(content, page))}
-    if codecs.lookup(encoding).name in _EAST_ASIAN_PAGES:
-        return [page for page, read in fitting.items() if _DEGREES.search(read)] != [
-            codecs.lookup(encoding).name
-        ]
+    if (detected := codecs.lookup(encoding).name) in _EAST_ASIAN_PAGES:
+        return [page for page, read in fitting.items() if _DEGREES.search(read)] != [detected]
     words = {word for word in _WORD.findall(text) if not word.isascii()}
     return bool(fitting) and 3 * sum(not _is_word(word) for word in words) > len(words)
 

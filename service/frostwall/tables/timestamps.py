@@ -1,4 +1,4 @@
-"""Dates and times as people and loggers spell them. A date keeps every meaning that it could have."""
+"""Parses dates, times of day and time zones. A date such as 01/02/24 keeps each of its possible meanings."""
 
 import re
 from collections.abc import Mapping
@@ -65,7 +65,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})(?:[年년] ?(\d\d?)[月월] ?(\d\d?)[日일]|
 
 
 def parse_stamp(text: str) -> tuple[Days, TimeOfDay | None] | None:
-    """A date with or without a time of day, or None."""
+    """The date in a cell and its time of day, if it has one. None if there is no date."""
     # Most stamps are a date and a time that have both been seen before.
     day, space, rest = text.partition(" " if " " in text else "T")
     if space and (days := parse_date(day)) and (clock := parse_clock(rest)):
@@ -96,13 +96,8 @@ def parse_date(text: str) -> Days:
         a, _, b, c = match.groups()
         if len(a) == 4:
             return day_of(int(a), int(b), int(c))
-        meanings: Mapping[DateOrder, tuple[str, str, str]] = {
-            "dmy": (c, b, a),
-            "mdy": (c, a, b),
-            "ymd": (a, b, c),
-        }
-        found = {order: _day(*parts) for order, parts in meanings.items()}
-        return {order: days[order] for order, days in found.items() if days}
+        meanings = zip(ORDERS, (_day(c, b, a), _day(c, a, b), _day(a, b, c)), strict=True)
+        return {order: days[order] for order, days in meanings if days}
     if match := _YEAR_FIRST.fullmatch(text):
         return day_of(*(int(part) for part in match.groups() if part))
     words = re.findall(r"\d+|[^\W\d_]+|[^-/., ]", re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", text))
@@ -122,9 +117,8 @@ def parse_clock(text: str) -> TimeOfDay | None:
     afternoon = bool(match["pm"] or match["pm0"])
     if (afternoon or match["am"] or match["am0"]) and hour <= 12:
         hour = hour % 12 + 12 * afternoon
-    seconds = (
-        3600 * hour + 60 * int(match["minute"]) + float(f"{match['second'] or 0}.{match['fraction'] or 0}")
-    )
+    second = float(f"{match['second'] or 0}.{match['fraction'] or 0}")
+    seconds = 3600 * hour + 60 * int(match["minute"]) + second
     offset = parse_offset(match["zone"]) if match["zone"] else None
     if seconds > DAY or (match["zone"] and offset is None):
         return None

@@ -83,7 +83,7 @@ def _check_archive(path: Path, name: str) -> None:
 
 
 def _try_out(path: Path, name: str) -> dict[str, tuple[int, int]]:
-    """Each sheet's height and width."""
+    """Opens the workbook in a process of its own, and returns each sheet's numbers of rows and columns."""
     command = [sys.executable, "-P", workbook_trial.__file__, str(path), str(MAX_MEMORY)]
     try:
         trial = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=MAX_SECONDS)

@@ -217,6 +217,11 @@ def test_grouped_thousands_follow_the_files_decimal_mark(read):
     assert values(read("time;P\n2024-01-01 00:00;1,234\n", decimal="point"))["P"] == [1234]
 
 
+@pytest.mark.parametrize("cell", ["−1,234", "-1,234 °C", "1,234-", "'-1,234"])
+def test_a_decimal_comma_before_three_digits_is_no_thousands_mark(read, cell):
+    assert values(read(f"time;T\n2024-01-01 00:00;-1,5\n2024-01-01 01:00;{cell}\n"))["T"] == [-1.5, -1.234]
+
+
 def test_commas_as_both_separator_and_decimal_mark_are_refused(read):
     with pytest.raises(BadInput, match="both separator and decimal mark"):
         read("time,A,B\n2024-01-01 00:00,-1,5,-2,5\n2024-01-01 01:00,-1,6,-2,6\n")

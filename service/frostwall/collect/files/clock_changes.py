@@ -1,14 +1,17 @@
-"""From a logger's wall clock to UTC, across the hours that clock changes repeat and leave out."""
+"""Turns a logger's local times into UTC, across the hours that daylight saving repeats and leaves out.
+
+A `wall` is a wall-clock time: the time as the logger wrote it, in seconds since 1970.
+"""
 
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, datetime, tzinfo
 from functools import lru_cache
 from itertools import pairwise
 from operator import gt, lt
 
-from frostwall.collect.files.logger.reader import Chunk, times_before
+from frostwall.collect.files.logger.reader import Chunk
 from frostwall.errors import BadInput
 
 _STEP = 900  # every clock change falls on a quarter of an hour
@@ -16,7 +19,7 @@ _NEAR = 2 * 3600
 
 
 @dataclass
-class _Visit:
+class _RepeatedRun:
     """One series' unbroken run of rows inside a repeated hour, with the times just around it."""
 
     before: float | None
@@ -33,7 +36,7 @@ class LocalTime:
         self._in_doubt: list[tuple[int, float]] = []
 
     def timestamps(self, chunk: Chunk) -> list[float | None]:
-        """None for a time that the clocks skip."""
+        """Each row's Unix time, or None for a time that the clocks skip. `survey` must have run."""
         times: list[float | None] = []
         above, time, first, second = math.nan, 0.0, 0.0, 0.0
         for line, wall, offset in zip(chunk.lines, chunk.walls, chunk.offsets, strict=True):
@@ -57,17 +60,15 @@ class LocalTime:
         return wall - next_wall <= _NEAR and self.comes_twice(wall) and self.comes_twice(next_wall)
 
     def repeated_hours_in_order(self) -> bool:
-        """Whether their rows, as the survey has settled them, stand in the order of time."""
-        times = [
-            wall - self._offsets(wall // _STEP)[line in self._second_time] for line, wall in self._in_doubt
-        ]
+        """Whether the rows inside repeated hours are in the order of time, once `survey` has placed them."""
+        times = [wall - self._offsets(wall // _STEP)[n in self._second_time] for n, wall in self._in_doubt]
         return times == sorted(times)
 
     def survey(self, chunks: Iterable[Chunk]) -> None:
-        """Settle the repeated hours from the order of all rows that are in the logger's zone."""
+        """Decides, from the order of the rows, which belong to the second pass through a repeated hour."""
         last: dict[Hashable, float] = {}
-        inside: dict[Hashable, _Visit] = {}
-        visits: list[_Visit] = []
+        inside: dict[Hashable, _RepeatedRun] = {}
+        runs: list[_RepeatedRun] = []
         ahead = 0
         for _, lines, walls, _, _, each_series in chunks:
             befores = times_before(last, each_series, walls)
@@ -80,41 +81,36 @@ class LocalTime:
                     inside.pop(series).after = wall
                 if wall in twice:
                     if series not in inside:
-                        inside[series] = _Visit(None if math.isnan(before) else before)
-                        visits.append(inside[series])
+                        inside[series] = _RepeatedRun(None if math.isnan(before) else before)
+                        runs.append(inside[series])
                     inside[series].rows.append((line, wall))
                     self._in_doubt.append((line, wall))
-        for visit in visits:
-            self._settle(visit if ahead >= 0 else _Visit(visit.after, visit.rows[::-1], visit.before))
+        for run in runs:
+            self._settle(run if ahead >= 0 else _RepeatedRun(run.after, run.rows[::-1], run.before))
 
-    def _settle(self, visit: _Visit) -> None:
-        steps = [later - earlier for (_, earlier), (_, later) in pairwise(visit.rows)]
+    def _settle(self, run: _RepeatedRun) -> None:
+        steps = [later - earlier for (_, earlier), (_, later) in pairwise(run.rows)]
         # An hourly logger writes the same time twice; a faster one goes back.
         turns = [1] if steps == [0] else [at for at, step in enumerate(steps, 1) if step < 0]
-        line, wall = visit.rows[0]
+        line, wall = run.rows[0]
+        before, after = run.before, run.after
         if len(turns) == 1:
             turn = turns[0]
         elif self._repeated_hour:
-            turn = len(visit.rows) if self._repeated_hour == "first" else 0
-        elif (
-            not turns and visit.after is None and visit.before is not None and 0 < wall - visit.before <= 3600
-        ):
-            turn = len(visit.rows)  # the file ends on its first way through
-        elif (
-            not turns
-            and visit.before is None
-            and visit.after is not None
-            and 0 < visit.after - visit.rows[-1][1] <= 3600
-        ):
+            turn = len(run.rows) if self._repeated_hour == "first" else 0
+        elif not turns and after is None and before is not None and 0 < wall - before <= 3600:
+            turn = len(run.rows)  # the file ends on its first way through
+        elif not turns and before is None and after is not None and 0 < after - run.rows[-1][1] <= 3600:
             turn = 0
         else:
+            shown = f"{datetime.fromtimestamp(wall, UTC):%Y-%m-%d %H:%M}"
             raise BadInput(
-                f"{self._file}, line {line}: {_moment(wall):%Y-%m-%d %H:%M} is ambiguous: it comes twice in "
+                f"{self._file}, line {line}: {shown} is ambiguous: it comes twice in "
                 f"{self.zone}, when the clocks go back, and the file does not show which is meant. If the "
                 f"logger's clock never changes, give its offset, like --zone {self.winter_time(wall)}. "
                 "Otherwise give --repeated-hour first or second."
             )
-        self._second_time.update(line for line, _ in visit.rows[turn:])
+        self._second_time.update(line for line, _ in run.rows[turn:])
 
     def winter_time(self, wall: float) -> str:
         """The standard offset at a clock change, as --zone takes it."""
@@ -122,12 +118,17 @@ class LocalTime:
         return f"UTC{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
 
     def _look_up(self, step: float) -> tuple[float, float]:
-        moment = _moment(step * _STEP)
-        first, second = (moment.replace(tzinfo=self.zone, fold=fold).utcoffset() for fold in (0, 1))
-        assert first is not None
-        assert second is not None
-        return first.total_seconds(), second.total_seconds()
+        """Seconds ahead of UTC in this quarter of an hour, by the rule before a clock change and after it."""
+        moment = datetime.fromtimestamp(step * _STEP, UTC).replace(tzinfo=self.zone)
+        return step * _STEP - moment.timestamp(), step * _STEP - moment.replace(fold=1).timestamp()
 
 
-def _moment(wall: float) -> datetime:
-    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=wall)
+def times_before(
+    last: dict[Hashable, float], series: Iterable[Hashable], times: Iterable[float]
+) -> list[float]:
+    """For each row the time of its series' previous row, or NaN. `last` is kept up to date."""
+    before, none = [], math.nan
+    for each, time in zip(series, times, strict=True):
+        before.append(last.get(each, none))
+        last[each] = time
+    return before

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 from frostwall.collect.files.logger.columns import RowSeries, ValueColumn
@@ -11,10 +12,13 @@ from frostwall.site.sensors import Quantity, Sensor
 from frostwall.tables.cells import names_a_depth, tidy
 from frostwall.tables.units import conversion
 
+# The least wins: `column` before id, the name before its aliases, exact before loose.
+_Distance = tuple[bool, int, bool]
+
 
 class SensorCell(NamedTuple):
     cell: int
-    """Among the values of a row."""
+    """An index into `RowParser.values(row)`."""
     sensor: Sensor
     factors: tuple[float, float] | None
     """Scale and offset to the sensor's unit, where the file has another."""
@@ -25,42 +29,38 @@ class SensorMatcher:
 
     def __init__(self, site: Site, file: str) -> None:
         self._file = file
-        self._named: list[dict[str, list[Sensor]]] = [defaultdict(list) for _ in range(4)]
+        self._named: dict[tuple[bool, bool, str], list[Sensor]] = defaultdict(list)
         for sensor in site.sensors:
-            for rank, name in enumerate((sensor.column, sensor.id)):
+            for by_id, name in ((False, sensor.column), (True, sensor.id)):
                 if name:
-                    self._named[rank][tidy(name)].append(sensor)
-                    self._named[rank + 2][_folded(name)].append(sensor)
+                    self._named[by_id, False, tidy(name)].append(sensor)
+                    self._named[by_id, True, _folded(name)].append(sensor)
         self.matched: dict[ValueColumn, Sensor] = {}
         self.unmatched: dict[ValueColumn, None] = {}
         self.notes: dict[str, None] = {}
 
     def knows(self, series: RowSeries) -> bool:
-        return any(map(self._candidates, series.columns))
+        return any(map(self._sensor_for, series.columns))
 
     def targets(self, under_one_header: Iterable[RowSeries]) -> dict[RowSeries, list[SensorCell]]:
-        """Each sensor gets the one column that fits it best."""
+        """For each kind of row, the cells that belong to sensors. Each gets the column that fits best."""
         targets: dict[RowSeries, list[SensorCell]] = {series: [] for series in under_one_header}
-        claims: dict[str, list[tuple[tuple[int, int], ValueColumn, RowSeries, SensorCell]]] = defaultdict(
-            list
-        )
+        claims: dict[str, list[tuple[_Distance, Sensor, ValueColumn, RowSeries, int]]] = defaultdict(list)
         for series in targets:
             for cell, column in enumerate(series.columns):
-                for closeness, sensor in self._candidates(column):
-                    claims[sensor.id].append((closeness, column, series, SensorCell(cell, sensor, None)))
+                if found := self._sensor_for(column):
+                    claims[found[1].id].append((*found, column, series, cell))
         for claimed in claims.values():
             # Loggers write a thermistor's ohms under the same name as its temperature.
-            rivals = [claim for claim in claimed if not _is_other_kind(claim[1], claim[3].sensor)] or claimed
-            closeness, best, *_ = min(rivals, key=lambda claim: claim[0])
+            rivals = [claim for claim in claimed if not _is_other_kind(claim[2], claim[1])] or claimed
+            distance, sensor, best, *_ = min(rivals, key=lambda claim: claim[0])
             # A series that changes its unit on the way is still one series.
-            for _, column, series, target in (claim for claim in rivals if claim[0] == closeness):
+            for *_, column, series, cell in (claim for claim in rivals if claim[0] == distance):
                 if (column.name, column.position) != (best.name, best.position):
-                    raise self._rivalry(best, column, target.sensor)
-                self.matched[column] = target.sensor
-                targets[series].append(target._replace(factors=self._factors(column, target.sensor)))
-        self.unmatched.update(
-            {c: None for series in targets for c in series.columns if c not in self.matched}
-        )
+                    raise self._rivalry(best, column, sensor)
+                self.matched[column] = sensor
+                targets[series].append(SensorCell(cell, sensor, self._factors(column, sensor)))
+        self.unmatched |= {c: None for series in targets for c in series.columns if c not in self.matched}
         return targets
 
     def _rivalry(self, one: ValueColumn, other: ValueColumn, sensor: Sensor) -> BadInput:
@@ -70,19 +70,17 @@ class SensorMatcher:
             f"Say which with its `column`, like `column: {first}`."
         )
 
-    def _candidates(self, column: ValueColumn) -> list[tuple[tuple[int, int], Sensor]]:
-        """The sensor that asks for this column, and how closely: `column` before id, exact before loose."""
-        names = (column.name, *column.aliases)
-        for rank in (0, 2, 1, 3):
-            for order, name in enumerate(names):
-                if sensors := self._named[rank].get(name if rank < 2 else _folded(name)):
-                    if len(sensors) > 1:
-                        raise BadInput(
-                            f"{self._file}: the column {column.name!r} fits both {sensors[0].id} and "
-                            f"{sensors[1].id}. Give each sensor a `column` of its own."
-                        )
-                    return [((rank % 2, 2 * order + rank // 2), sensors[0])]
-        return []
+    def _sensor_for(self, column: ValueColumn) -> tuple[_Distance, Sensor] | None:
+        names = enumerate((column.name, *column.aliases))
+        for by_id, loose, (alias, name) in product((False, True), (False, True), names):
+            if sensors := self._named.get((by_id, loose, _folded(name) if loose else name)):
+                if len(sensors) > 1:
+                    raise BadInput(
+                        f"{self._file}: the column {column.name!r} fits both {sensors[0].id} and "
+                        f"{sensors[1].id}. Give each sensor a `column` of its own."
+                    )
+                return (by_id, alias, loose), sensors[0]
+        return None
 
     def _factors(self, column: ValueColumn, sensor: Sensor) -> tuple[float, float] | None:
         wanted = sensor.shown_unit

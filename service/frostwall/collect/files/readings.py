@@ -10,12 +10,12 @@ from operator import attrgetter, eq, lt
 from pathlib import Path
 from typing import Any, TypeVar
 
-from frostwall.collect.files.clock_changes import LocalTime
+from frostwall.collect.files.clock_changes import LocalTime, times_before
 from frostwall.collect.files.logger.checks import SkippedLines
 from frostwall.collect.files.logger.columns import RowParser, RowSeries, qualities_of
 from frostwall.collect.files.logger.declared_zone import offset_in
 from frostwall.collect.files.logger.layout import NoRowsYet
-from frostwall.collect.files.logger.reader import Chunk, LoggerFile, Options, times_before
+from frostwall.collect.files.logger.reader import Chunk, LoggerFile, Options
 from frostwall.collect.files.matching import SensorCell, SensorMatcher
 from frostwall.collect.plausible import fault_values
 from frostwall.collect.quality import Screen, uncalibrated
@@ -60,7 +60,7 @@ class FileReadings:
         """The last line that holds a row."""
         self._repeats = 0
         self._sorted = self._each_sorted = True
-        self._local.survey(self._look_through())
+        self._local.survey(self._first_pass())
         if not self._local.repeated_hours_in_order():
             self._sorted = self._each_sorted = False
         if not self.last_line:
@@ -71,8 +71,8 @@ class FileReadings:
                 f"{_listed([column.name for column in self._matcher.unmatched])}. Head them with the "
                 "sensors' ids, or give each sensor its `column` in the site file."
             )
-        for column in self._matcher.matched if file.other_axis is not None else ():
-            if column.position > (file.other_axis or 0):
+        for column in self._matcher.matched:
+            if file.other_axis is not None and column.position > file.other_axis:
                 raise BadInput(
                     f"{file.name}: the column {column.name!r} has times of its own, which differ from the "
                     "first column's. Export all curves with one time column, or each in its own file."
@@ -90,8 +90,7 @@ class FileReadings:
 
     def __iter__(self) -> Iterator[Reading]:
         """Screened readings in the order of time."""
-        for batch in self.batches(in_time_order=True):
-            yield from batch
+        return chain.from_iterable(self.batches(in_time_order=True))
 
     def unscreened(
         self, *, after_line: int = 0, in_time_order: bool = False, size: int = BATCH
@@ -102,17 +101,15 @@ class FileReadings:
 
     def remarks(self) -> list[str]:
         """What the user should know about how the file was read. Complete once it has been read through."""
-        others = list(dict.fromkeys(column.name for column in self._matcher.unmatched))
-        unmatched = [f"No sensor for {len(others):,} of the columns: {_listed(others)}."] if others else []
-        repeats = (
-            [f"Rows with the time of the row above: {self._repeats:,}. All are kept."]
-            if self._repeats
-            else []
-        )
-        return [*self.file.notes, *self._matcher.notes, *unmatched, *repeats, *self.skipped.describe()]
+        remarks = [*self.file.notes, *self._matcher.notes]
+        if others := list(dict.fromkeys(column.name for column in self._matcher.unmatched)):
+            remarks.append(f"No sensor for {len(others):,} of the columns: {_listed(others)}.")
+        if self._repeats:
+            remarks.append(f"Rows with the time of the row above: {self._repeats:,}. All are kept.")
+        return [*remarks, *self.skipped.describe()]
 
-    def _look_through(self) -> Iterator[Chunk]:
-        """Note the rows' order, match their series, and give the rows that are in the logger's zone."""
+    def _first_pass(self) -> Iterator[Chunk]:
+        """The first pass: notes the rows' order, matches sensors, and yields the rows that have no offset."""
         latest: dict[Hashable, float] = {}
         wanted: dict[RowSeries, bool] = {}
         by_header: dict[RowParser, list[RowSeries]] = defaultdict(list)
@@ -138,7 +135,7 @@ class FileReadings:
             self._targets |= self._matcher.targets(each)
 
     def _goes_back(self, chunk: Chunk, times: Sequence[float], before: Sequence[float]) -> bool:
-        """A step back within a repeated hour is left to the survey: it alone must not cost a sort."""
+        """Whether a time is earlier than the one `before` it, other than where the clocks go back."""
         steps = compress(zip(before, times, chunk.offsets, strict=False), map(lt, times, before))
         return any(offset is not None or not self._local.turns_back(a, b) for a, b, offset in steps)
 
@@ -154,7 +151,7 @@ class FileReadings:
         batch: list[Reading] = []
         converting = any(map(self._needs_converting, chain.from_iterable(self._targets.values())))
         for chunk in self._chunks(self.skipped):
-            # Lines past the last came after the file was looked through.
+            # Lines past the last came after the first pass.
             if chunk.lines[0] <= after_line or chunk.lines[-1] > self.last_line:
                 chunk = chunk.where([after_line < line <= self.last_line for line in chunk.lines])
             batch += self._readings(chunk, converting)
@@ -231,7 +228,7 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def by_time(batches: Iterable[list[Reading]], size: int) -> Iterator[list[Reading]]:
-    """Sort on disk, through a temporary database. The caller may resume this from any thread."""
+    """The readings by time, `size` at once, sorted on disk. The caller may resume this from any thread."""
     try:
         with closing(sqlite3.connect("", check_same_thread=False)) as scratch:
             scratch.execute("CREATE TABLE readings (sensor, time, value, quality)")

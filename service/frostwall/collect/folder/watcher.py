@@ -1,11 +1,10 @@
-"""The watched folder: logger files that appear, grow or are replaced while the daemon runs."""
+"""Polls a folder, and hands in the readings of logger files that appear, grow or are replaced."""
 
 import asyncio
 import logging
 import os
 import re
 import zlib
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
@@ -16,11 +15,29 @@ from frostwall.collect.files.logger.reader import MAX_BYTES, Options
 from frostwall.collect.files.readings import FileReadings
 from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
-from frostwall.readings import Accept, Reading
+from frostwall.readings import Accept
 from frostwall.site import Site
 from frostwall.site.folders import Folder
 from frostwall.store import notes
 from frostwall.store.database import Database
+
+log = logging.getLogger(__name__)
+
+SETTLE = 60.0
+"""How long a file must lie unchanged before it counts as finished."""
+MAX_FILES = 50_000
+_BEAT = 600.0  # s that one file may take before the watcher counts as hung
+_FOOTER = 2  # lines
+_COPY = 300.0  # s that a file in mid-copy may be unreadable
+_FIRST_ROW = 2 * 3600.0  # s that a new file may hold only its header
+# Hidden files, office lock files, and the names under which transfer programs write.
+_NOT_DATA = re.compile(
+    r"^(?:\.|~\$)|\.(?:tmp|part|partial|filepart|crdownload|lock)$|~$|^(?:thumbs\.db|desktop\.ini)$", re.I
+)
+_FLAG = re.compile(r"--(date-order|zone|repeated-hour|decimal|sheet|encoding)\b")
+
+FileStat = tuple[int, int, int]
+"""Size, time of last change in nanoseconds, and inode."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +58,7 @@ class FileProgress:
 
 
 def checksums(path: Path, old_size: int, size: int) -> tuple[int, int, bool]:
-    """Of the part that was there before and of the whole, and whether the whole ends with a line end."""
+    """The CRC of the first `old_size` bytes, that of the first `size`, and whether those end a line."""
     if size > MAX_BYTES:
         return 0, 0, True  # the reader refuses it
     found, checksum, tail = [], 0, b""
@@ -51,24 +68,6 @@ def checksums(path: Path, old_size: int, size: int) -> tuple[int, int, bool]:
                 checksum, tail = zlib.crc32(chunk, checksum), chunk[-4:]
             found.append(checksum)
     return found[0], found[1], tail.rstrip(b"\x00").endswith((b"\n", b"\r"))
-
-
-log = logging.getLogger(__name__)
-
-SETTLE = 60.0
-"""How long a file must lie unchanged before it counts as finished."""
-MAX_FILES = 50_000
-_BEAT = 600.0
-_FOOTER = 2
-_COPY = 300.0
-_FIRST_ROW = 2 * 3600.0
-# Hidden files, office lock files, and the names under which transfer programs write.
-_NOT_DATA = re.compile(
-    r"^(?:\.|~\$)|\.(?:tmp|part|partial|filepart|crdownload|lock)$|~$|^(?:thumbs\.db|desktop\.ini)$", re.I
-)
-_FLAG = re.compile(r"--(date-order|zone|repeated-hour|decimal|sheet|encoding)\b")
-
-FileStat = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
@@ -115,16 +114,13 @@ class FolderWatcher:
         try:
             stamps = await asyncio.to_thread(self._list)
         except OSError as error:
-            self._health.fail(
-                "bus_down", self._folder.id, f"cannot list {self._folder.path}: {error.strerror}"
-            )
+            problem = f"cannot list {self._folder.path}: {error.strerror}"
+            self._health.fail("bus_down", self._folder.id, problem)
             return
         self._health.recover("bus_down", self._folder.id)
         now = self._clock.monotonic()
-        seen = {name: self._unchanged_since.get(name, (stamp, now)) for name, stamp in stamps.items()}
-        self._unchanged_since = {
-            n: (stamps[n], since if was == stamps[n] else now) for n, (was, since) in seen.items()
-        }
+        kept = {name: seen for name, seen in self._unchanged_since.items() if seen[0] == stamps.get(name)}
+        self._unchanged_since = {name: kept.get(name, (stamp, now)) for name, stamp in stamps.items()}
         self._files = {name: progress for name, progress in self._files.items() if name in stamps}
         self._failures = {name: failure for name, failure in self._failures.items() if name in stamps}
         await self._rewind_unstored()
@@ -133,14 +129,12 @@ class FolderWatcher:
         self._report(now)
 
     async def _rewind_unstored(self) -> None:
-        """Only once the record works: until then each repeat would take room from other sources' readings."""
+        """Forgets unstored files once the record works. Read again sooner, they would crowd others out."""
         if self._unstored:
             with suppress(StoreError):
                 await self._accept([])
-                self._files = {
-                    name: known for name, known in self._files.items() if name not in self._unstored
-                }
-                self._unstored.clear()
+                while self._unstored:
+                    self._files.pop(self._unstored.pop(), None)
 
     def _report(self, now: float) -> None:
         problems = [progress.problem for progress in self._files.values() if progress.problem]
@@ -178,20 +172,14 @@ class FolderWatcher:
             kept = {}
             with suppress(StoreError):  # a damaged record must not keep the file from being judged
                 kept = await asyncio.to_thread(notes.get, self._db, note, {})
-            self._files[name] = (
-                FileProgress(**kept["progress"]) if kept.get("setup") == self._setup else FileProgress()
-            )
+            self._files[name] = FileProgress(**(kept["progress"] if kept.get("setup") == self._setup else {}))
         known, failure = self._files[name], self._failures.get(name)
         now = self._clock.monotonic()
-        if failure and failure.stamp == stamp:
-            # Tried again now and then: a mended permission changes no time stamp.
-            if now - failure.tried < SETTLE * max(1, stamp[0] / 1e7):
-                return
-        elif (
-            not failure
-            and stamp == (known.size, known.modified, known.inode)
-            and not (known.waiting and settled)
-        ):
+        # Tried again now and then: a mended permission changes no time stamp.
+        if failure and failure.stamp == stamp and now - failure.tried < SETTLE * max(1, stamp[0] / 1e7):
+            return
+        unchanged = stamp == (known.size, known.modified, known.inode)
+        if not failure and unchanged and not (known.waiting and settled):
             return
         try:
             progress = await self._store(name, shown, stamp, known, settled)
@@ -213,15 +201,13 @@ class FolderWatcher:
     ) -> FileProgress:
         path = self._folder.path / name
         old_part, checksum, ends_line = await asyncio.to_thread(checksums, path, known.size, stamp[0])
-        if old_part != known.checksum:
-            known = FileProgress(
-                ends_lines=known.ends_lines
-            )  # replaced; what is stored already changes nothing
+        if old_part != known.checksum:  # replaced; storing a reading again changes nothing
+            known = FileProgress(ends_lines=known.ends_lines)
         finished = settled and not known.ends_lines
         source = await asyncio.to_thread(
             FileReadings, path, self._site, self._options, name=shown, whole_lines_only=not finished
         )
-        batches: Iterator[list[Reading]] = source.unscreened(after_line=known.line)
+        batches = source.unscreened(after_line=known.line)
         while batch := await asyncio.to_thread(next, batches, None):
             try:
                 await self._accept(batch)
@@ -231,18 +217,14 @@ class FolderWatcher:
         skipped = len(source.skipped)
         if not known.line or skipped > known.skipped:
             log.info("%s: %s", shown, " ".join(source.remarks()) or "read")
-        problem = known.problem if source.last_line == known.line else ""
-        # Footers are usual. A file that grows by nothing but unreadable lines has changed its format.
-        if known.line and source.last_line == known.line and skipped > known.skipped + _FOOTER:
-            problem = f"{shown} grows, but its new lines cannot be read. " + " ".join(
-                source.skipped.describe()
-            )
-        return FileProgress(
-            *stamp,
-            checksum,
-            source.last_line,
-            known.skipped if source.last_line == known.line else skipped,
-            ends_lines=known.ends_lines or ends_line,
-            waiting=not (ends_line or known.ends_lines or finished),
-            problem=problem,
-        )
+        problem = ""
+        if source.last_line == known.line:
+            problem = known.problem
+            # Footers are usual. A file that grows by nothing but unreadable lines has changed its format.
+            if skipped > known.skipped + _FOOTER:
+                reasons = " ".join(source.skipped.describe())
+                problem = f"{shown} grows, but its new lines cannot be read. {reasons}"
+            skipped = known.skipped
+        ends_lines = known.ends_lines or ends_line
+        waiting = not (ends_lines or finished)
+        return FileProgress(*stamp, checksum, source.last_line, skipped, ends_lines, waiting, problem)

@@ -1,4 +1,4 @@
-"""Rows with fewer or more cells than the header, and whether those cells are still in their columns."""
+"""Finds what would be misread: rows that are cut short or too wide, and time columns that go unused."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,14 +8,16 @@ from frostwall.collect.files.logger.column_roles import MISSING
 from frostwall.collect.files.logger.columns import RowParser
 from frostwall.collect.files.logger.layout import TableLayout, filled_width, is_value, usual_width
 from frostwall.collect.files.logger.time_columns import WrittenTime, names_a_time_of_day
-from frostwall.tables.cells import loosely
-from frostwall.tables.grid import SPACES, NumberedRow
+from frostwall.tables.cells import cell_at, loosely
+from frostwall.tables.grid import SPACES, FileRow
 
 _SHOWN = 5
+_RUN = 3  # no power failure cuts this many rows in a row at the same cell
+_SAME_TIME = 60.0  # s
 
 
 class SkippedLines:
-    """Counts every line, and keeps the first few of each kind to show."""
+    """The lines that gave no readings: a count for each reason, and the first few to show."""
 
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
@@ -39,10 +41,9 @@ class SkippedLines:
                 yield f"  and {count - len(shown):,} more"
 
 
-_RUN = 3  # no power failure cuts this many rows in a row at the same cell
-
-
 class RowWidth:
+    """Judges rows with fewer or more cells than the header. One with fewer than `shortest` was cut."""
+
     def __init__(self, layout: TableLayout, columns: RowParser, shortest: int | None = None) -> None:
         self._columns, self._delimiter = columns, layout.grid.delimiter
         self._shortest = _shortest_whole_row(layout) if shortest is None else shortest
@@ -55,14 +56,9 @@ class RowWidth:
         if len(row) < self._shortest:
             return "cut short"
         if filled_width(row) > width and not self._is_annotated(row, width):
-            last = width - 1
-            by_commas = self._delimiter == ","
-            if not (
-                by_commas
-                and self._columns.lone_value == last == len(row) - 2
-                and row[last].lstrip(" -").isdigit()
-                and row[-1].isdigit()
-            ):
+            by_commas, last = self._delimiter == ",", width - 1
+            split_number = by_commas and self._columns.lone_value == last == len(row) - 2
+            if not (split_number and row[last].lstrip(" -").isdigit() and row[-1].isdigit()):
                 hint = ", as when commas are both separator and decimal mark" if by_commas else ""
                 return f"more cells than the header has columns{hint}"
             row[last:] = [f"{row[last]}.{row[-1]}"]
@@ -89,16 +85,14 @@ def _shortest_whole_row(layout: TableLayout) -> int:
 
 
 def without_a_cut_end(
-    layout: TableLayout, rows: Iterator[NumberedRow], skipped: SkippedLines
-) -> Iterator[NumberedRow]:
-    """-17.86 cut to -1 is still a number. Only a logger's fixed count of decimals gives it away."""
-    last = next(rows, None)
+    layout: TableLayout, rows: Iterator[FileRow], skipped: SkippedLines
+) -> Iterator[FileRow]:
+    """The rows, less a last one whose last number has fewer decimals than usual, as -17.86 cut to -1 has."""
+    if (last := next(rows, None)) is None:
+        return
     for row in rows:
-        assert last is not None
         yield last
         last = row
-    if last is None:
-        return
     index = len(last[1]) - 1
     above = [row[index] for line, row in layout.data if line != last[0] and index < len(row)]
     fewest = min(map(_decimals, above)) if len(above) >= 3 else 0
@@ -114,28 +108,19 @@ def _decimals(cell: str) -> int:
     return len(decimals) if mark and decimals.isdigit() else 0
 
 
-_SAME_TIME = 60.0  # s
-
-
-def unread_time_of_day(layout: TableLayout, names: Sequence[str]) -> NumberedRow | None:
-    """The first line and cell of a time column, if all of a day's rows would be taken for its midnight."""
+def unread_time_of_day(layout: TableLayout, names: Sequence[str]) -> FileRow | None:
+    """The first line and cell of an unreadable time-of-day column, if all rows would be read as midnight."""
     timing, beside = layout.timing, max(layout.timing.cells) + 1
-    if (
-        not isinstance(timing, WrittenTime)
-        or timing.clock
-        or not names_a_time_of_day("".join(names[beside:][:1]))
-    ):
+    if not isinstance(timing, WrittenTime) or timing.clock or not names_a_time_of_day(cell_at(names, beside)):
         return None
     whens = [when for _, row in layout.data if (when := timing.read(row))]
-    cells = [
-        (line, row[beside : beside + 1]) for line, row in layout.data if "".join(row[beside:][:1]).strip()
-    ]
+    cells = [(line, [row[beside]]) for line, row in layout.data if cell_at(row, beside).strip()]
     days_recur = len({repr(days) for days, _, _ in whens}) < len(whens)
     return cells[0] if cells and days_recur and not any(seconds for _, seconds, _ in whens) else None
 
 
 def second_time_axis(layout: TableLayout, names: Sequence[str]) -> int | None:
-    """Control systems export a time and a value for each curve. The first such time that is not the row's."""
+    """The index of the first column with other times, in an export that gives each curve its own."""
     first, words = layout.timing.cells[0], [loosely(name.rpartition(" ")[2]) for name in names] + [""]
     if layout.timing != WrittenTime((first,)) or first >= len(names) or not words[first]:
         return None

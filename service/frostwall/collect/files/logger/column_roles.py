@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from frostwall.collect.files.logger.layout import is_value
 from frostwall.collect.files.logger.time_columns import TimeColumns
 from frostwall.tables.cells import is_unit, loosely
-from frostwall.tables.grid import NumberedRow
+from frostwall.tables.grid import FileRow
 
 _SENSOR = re.compile(
     r"(?:sensor|channel|kanal|messstelle|messpunkt|fuhler)(?:id|name|no|nr)?|entityid|tagname"
@@ -31,16 +31,15 @@ def is_plain_name(name: str) -> bool:
 
 
 class ColumnRoles:
-    """A wide table has no `keys`: each column is a series. In a long one they name each row's series."""
+    """Column indices by what they hold. `keys` name each row's sensor; a wide table has none."""
 
-    def __init__(self, names: Sequence[str], timing: TimeColumns, data: Sequence[NumberedRow]) -> None:
+    def __init__(self, names: Sequence[str], timing: TimeColumns, data: Sequence[FileRow]) -> None:
         self._rows = [[*row, *[""] * (len(names) - len(row))] for _, row in data]
         self._times = [repr(timing.read(row)) for row in self._rows]
         self._names = {i: loosely(name) for i, name in enumerate(names) if i not in timing.cells}
         self.cells = {i: [row[i] for row in self._rows if row[i].strip()] for i in self._names}
         self.numeric = [i for i in self._names if any(map(is_value, self.cells[i][:50]))]
-        general = [i for i in self._named(_VALUE) if i in self.numeric or self._names[i] != "state"]
-        general = [i for i in general if self._names[i] != "state" or len(self.numeric) == 1]
+        general = [i for i in self._named(_VALUE) if self._names[i] != "state" or self.numeric == [i]]
         self.keys = self._find_keys(bool(general))
         self.fields = set(self._named(_FIELD))
         verdicts = [*self._named(_QUALITY), *(i for i in self._named(_STATUS) if i not in self.numeric)]
@@ -53,21 +52,13 @@ class ColumnRoles:
         self.units = self._find_units()
         self.qualities = {} if self.keys else self._find_qualities()
 
-    def _named(self, pattern: re.Pattern[str]) -> list[int]:
-        return [i for i, name in self._names.items() if pattern.fullmatch(name)]
+    def _named(self, *patterns: re.Pattern[str]) -> list[int]:
+        return [i for i, name in self._names.items() if any(each.fullmatch(name) for each in patterns)]
 
     def _find_keys(self, has_value: bool) -> list[int]:
-        taken = {
-            *self.numeric,
-            *(i for kind in (_UNIT, _QUALITY, _VALUE, _TEMPERATURE) for i in self._named(kind)),
-        }
-        texts = [
-            i
-            for i, cells in self.cells.items()
-            if i not in taken
-            and 2 * len(cells) > len(self._rows)
-            and any(loosely(c) not in MISSING for c in cells[:50])
-        ]
+        taken = {*self.numeric, *self._named(_UNIT, _QUALITY, _VALUE, _TEMPERATURE)}
+        filled = [i for i, cells in self.cells.items() if i not in taken and 2 * len(cells) > len(self._rows)]
+        texts = [i for i in filled if any(loosely(cell) not in MISSING for cell in self.cells[i][:50])]
         one_value = has_value or len(self.numeric) == 1
         # Over measurements, "Sensor" is a channel's name.
         numbered = has_value or bool(self._named(_TEMPERATURE))
@@ -77,18 +68,12 @@ class ColumnRoles:
         keys = sensors
         if not keys and one_value:
             unheaded = len(self._names) == 2 and not any(self._names.values())
-            keys = (texts if unheaded else [i for i in labels if self._names[i] != "tag" or has_value])[
-                :1
-            ] or fields[:1]
-            keys = [i for i in keys if i in texts or has_value]
+            named = texts if unheaded else [i for i in labels if self._names[i] != "tag" or has_value]
+            keys = [i for i in (named or fields)[:1] if i in texts or has_value]
         # Where rows share their times, whatever tells them apart belongs to the name.
         for i in dict.fromkeys([*labels, *places, *texts]):
             fits = self._recurs(i) or (i in texts and (one_value or i in labels))
-            if (
-                fits
-                and set(self.numeric) - {*keys, i}
-                and self._distinct([*keys, i]) > 1.3 * self._distinct(keys)
-            ):
+            if fits and set(self.numeric) - {*keys, i} and self._tells_apart(i, keys):
                 keys = [*keys, i]
         if not keys:
             return []
@@ -98,15 +83,15 @@ class ColumnRoles:
 
     def _holds_ids(self, index: int) -> bool:
         whole = all(cell.strip().isdecimal() for cell in self.cells[index][:50])
-        return whole or bool(self._named(_QUALITY)) or self._distinct([index]) > 1.3 * self._distinct([])
+        return whole or bool(self._named(_QUALITY)) or self._tells_apart(index, [])
 
     def _recurs(self, index: int) -> bool:
         return 0 < 2 * len(set(self.cells[index])) <= len(self._rows)
 
-    def _distinct(self, columns: Sequence[int]) -> int:
-        return len(
-            {(time, *(row[i] for i in columns)) for time, row in zip(self._times, self._rows, strict=True)}
-        )
+    def _tells_apart(self, index: int, keys: Sequence[int]) -> bool:
+        """Whether this column separates many rows that have the same time and keys."""
+        rows = [(self._times[n], *(row[i] for i in (*keys, index))) for n, row in enumerate(self._rows)]
+        return len(set(rows)) > 1.3 * len({row[:-1] for row in rows})
 
     def _find_qualities(self) -> dict[int, int]:
         """Value column -> its `T1 Status`. A bare `Status` may be the plant's, so only `Quality` counts."""

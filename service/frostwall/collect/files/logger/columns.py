@@ -1,4 +1,4 @@
-"""What each cell of a row measures: one series a column (wide), or a column that names the series (long)."""
+"""Takes a row apart into values, each with its column's name and unit, in wide and in long tables."""
 
 import math
 from collections import Counter
@@ -16,17 +16,17 @@ from frostwall.errors import BadInput
 from frostwall.readings import Quality
 from frostwall.tables.cells import decimal_mark, parse_measure, parse_number, tidy
 from frostwall.tables.csv_output import from_text
-from frostwall.tables.grid import MAX_COLUMNS, NumberedRow
+from frostwall.tables.grid import MAX_COLUMNS, FileRow
 
 
 @dataclass(frozen=True)
 class ValueColumn:
-    """One series of values."""
+    """One sensor's values: a column of a wide table, or the rows of a long one that name the same sensor."""
 
     name: str
     unit: str | None
     position: int = field(compare=False)
-    """Of its values in the file, counted from 1 with the time columns."""
+    """The file's column that holds the values, counted from 1."""
     aliases: tuple[str, ...] = field(compare=False)
     """Other names by which a site may call it."""
     namesakes: int = 0
@@ -41,15 +41,10 @@ class RowSeries:
 
 
 class RowParser:
-    """Takes the rows under one header apart."""
+    """Reads the rows under one header, of which `data` is a sample. Without `decimal`, it finds the mark."""
 
     def __init__(
-        self,
-        file: str,
-        heading: Heading,
-        timing: TimeColumns,
-        data: Sequence[NumberedRow],
-        decimal: str | None,
+        self, file: str, heading: Heading, timing: TimeColumns, data: Sequence[FileRow], decimal: str | None
     ):
         self._file, self._heading = file, heading
         self.width = len(heading.names)
@@ -59,22 +54,21 @@ class RowParser:
         self._unit_cells, self.quality = roles.units, roles.quality
         self.tells_validity = self.quality is not None and "valid" in heading.names[self.quality].lower()
         self.qualities = {at: roles.qualities[i] for at, i in enumerate(self._values) if i in roles.qualities}
-        """Among the values of a wide row -> the cell that gives this one's quality."""
+        """An index into `values(row)` -> the column that gives this value's quality."""
         self.zone_column = heading.zone_column
         self._units = {i: heading.units[i] or _unit_in(cells[i]) for i in self._values}
         self.decimal = decimal or decimal_mark(cell for i in numeric for cell in cells[i][:100])
-        marks = [decimal or decimal_mark(cells[i][:100]) or self.decimal for i in self._values]
-        self._parsers = list(map(_parser, marks))
-        self._value_cells = _getter(self._values)
-        self._points_only = "," not in marks
-        self._commas_only = all(mark == "," for mark in marks)
-        self.key = _getter(self._keys)
-        """What tells a row from others of the same time."""
+        self._marks = [decimal or decimal_mark(cells[i][:100]) or self.decimal for i in self._values]
+        self._points_only, self._commas_only = "," not in self._marks, set(self._marks) <= {","}
         telling = [*self._keys, *self._unit_cells.values()]
-        self._telling: Callable[[Sequence[str]], object] = itemgetter(*telling) if telling else _nothing
+        self._telling: Callable[[Sequence[str]], object] = itemgetter(*telling) if telling else lambda _: None
         self._series: dict[object, RowSeries] = {}
         self.is_long = bool(self._keys)
         self.lone_value = numeric[0] if len(numeric) == 1 else None
+
+    def key(self, row: Sequence[str]) -> Sequence[str]:
+        """The cells that name the row's sensor in a long table."""
+        return [row[i] for i in self._keys]
 
     def series(self, row: Sequence[str]) -> RowSeries:
         if (series := self._series.get(key := self._telling(row))) is None:
@@ -84,7 +78,7 @@ class RowParser:
                 )
             seen: Counter[ValueColumn] = Counter()
             columns = []
-            for column in (self._column(i, row) for i in self._values):
+            for column in map(self._column, self._values, repeat(row)):
                 columns.append(replace(column, namesakes=seen[column]))
                 seen[column] += 1
             series = self._series[key] = RowSeries(tuple(columns))
@@ -98,10 +92,10 @@ class RowParser:
 
     def values(self, row: Sequence[str]) -> list[float | None]:
         """None for an empty cell; NaN for one that holds something other than a number."""
-        return [parse(cell) for parse, cell in zip(self._parsers, self._value_cells(row), strict=True)]
+        return [_value(row[i], mark) for i, mark in zip(self._values, self._marks, strict=True)]
 
     def numbers(self, rows: Iterable[Sequence[str]], which: Sequence[int]) -> list[float | None]:
-        """One value of each row, as `values(row)[which]` would give it, but much faster."""
+        """`values(row)[at]` for each row and its `at` in `which`, but much faster."""
         cells = list(map(getitem, rows, map(self._values.__getitem__, which)))
         text = " ".join(cells)
         # float() would take nan, inf and 1_0.
@@ -111,7 +105,7 @@ class RowParser:
                     return list(map(float, cells))
                 if self._commas_only and "." not in text:
                     return [float(cell.replace(",", ".")) for cell in cells]
-        return [self._parsers[at](cell) for at, cell in zip(which, cells, strict=True)]
+        return [_value(cell, self._marks[at]) for at, cell in zip(which, cells, strict=True)]
 
     def _column(self, index: int, row: Sequence[str]) -> ValueColumn:
         name = self._heading.names[index] or f"column {index + 1}"
@@ -131,45 +125,30 @@ class RowParser:
         return ValueColumn(short or full or name, unit, index + 1, (full, sensor, *measures))
 
 
-def _getter(indices: Sequence[int]) -> Callable[[Sequence[str]], Sequence[str]]:
-    if len(indices) > 1:
-        return itemgetter(*indices)
-    return itemgetter(slice(indices[0], indices[0] + 1) if indices else slice(0))
-
-
-def _nothing(_: Sequence[str]) -> None:
-    return None
-
-
 def _unit_in(cells: Sequence[str]) -> str | None:
     return next((measure[1] for cell in cells[:20] if (measure := parse_measure(cell))), None)
 
 
-def _parser(decimal: str | None) -> Callable[[str], float | None]:
-    def careful(cell: str) -> float | None:
-        if (number := parse_number(cell, decimal)) is not None:
-            return number
-        if measure := parse_measure(cell, decimal):
-            return measure[0]
-        return math.nan if tidy(cell) else None
-
-    def with_point(cell: str) -> float | None:
+def _value(cell: str, decimal: str | None) -> float | None:
+    if not cell:
+        return None
+    if decimal != "," or "." not in cell:
         try:
-            number = float(cell)
+            number = float(cell.replace(",", ".") if decimal == "," else cell)
+            return number if math.isfinite(number) and "_" not in cell else math.nan
         except ValueError:
-            return careful(cell) if cell else None
-        return number if number - number == 0 and "_" not in cell else math.nan
-
-    def with_comma(cell: str) -> float | None:
-        return careful(cell) if "." in cell or cell.count(",") > 1 else with_point(cell.replace(",", "."))
-
-    return with_comma if decimal == "," else with_point
+            pass
+    if (parsed := parse_number(cell, decimal)) is not None:
+        return parsed
+    if measure := parse_measure(cell, decimal):
+        return measure[0]
+    return math.nan if tidy(cell) else None
 
 
 def qualities_of(
     columns: RowParser, rows: Iterable[Sequence[str]], which: Sequence[int]
 ) -> Iterable[Quality]:
-    """For one value of each row, as in `Columns.numbers`."""
+    """What a column such as `Quality` says of each value that `RowParser.numbers(rows, which)` gives."""
     if columns.quality is not None:
         judge = _validity if columns.tells_validity else _quality
         return map(judge, map(itemgetter(columns.quality), rows))

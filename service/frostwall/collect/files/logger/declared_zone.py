@@ -1,4 +1,4 @@
-"""Which clock a logger kept, as far as its file says: over the times, in a column, or in the preamble."""
+"""The time zone that a logger file declares: over its times, in a column, or in its preamble."""
 
 import re
 from collections.abc import Sequence
@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from frostwall.collect.files.logger.layout import TableLayout, filled_width
-from frostwall.tables.cells import loosely, parse_number, tidy
-from frostwall.tables.grid import NumberedRow
+from frostwall.tables.cells import cell_at, loosely, parse_number, tidy
+from frostwall.tables.grid import FileRow
 from frostwall.tables.timestamps import parse_offset, parse_zone, zone_within
 
 _OFFSET_LABEL = r"(?:utc|gmt)[ _-]?offset|offset[ _]?(?:from|to)[ _]?(?:utc|gmt)"
@@ -19,17 +19,18 @@ _COLUMN = re.compile(r"tz(?:cd)?|(?:time|zeit)zone|(?:utc|gmt|tz|timezone)offset
 _NONE_GIVEN = ("", "n", "none", "local")
 _MOST_QUARTER_HOURS = 56
 _REMEDY = "Unless it is the site's own, give --zone."
+_TOMST = "It has the columns of a TOMST logger, whose times are UTC; --zone changes that."
 
 
 class DeclaredZone(NamedTuple):
     whole_file: tzinfo | None = None
     column: int | None = None
-    """It gives each row's offset."""
+    """The index of a column that gives each row's offset from UTC."""
     note: str | None = None
 
 
 def find_zone(
-    layout: TableLayout, names: Sequence[str], over_times: Sequence[str], above: Sequence[NumberedRow]
+    layout: TableLayout, names: Sequence[str], over_times: Sequence[str], above: Sequence[FileRow]
 ) -> DeclaredZone:
     """`over_times` are the heading's texts above the time, and `above` the other rows before the table."""
     if zone := next(filter(None, map(_declared, over_times)), None):
@@ -44,9 +45,7 @@ def find_zone(
             if loosely(text[label.end() :]) not in _NONE_GIVEN:
                 found = DeclaredZone(note=f"The time zone on line {line} is not understood. {_REMEDY}")
     if not any(names) and _is_tomst(layout):
-        return DeclaredZone(
-            UTC, note="It has the columns of a TOMST logger, whose times are UTC; --zone changes that."
-        )
+        return DeclaredZone(UTC, note=_TOMST)
     return found
 
 
@@ -76,13 +75,12 @@ def _in_a_column(layout: TableLayout, names: Sequence[str]) -> DeclaredZone:
     for index, name in enumerate(names):
         if index in layout.timing.cells or not _COLUMN.fullmatch(loosely(name)):
             continue
-        cells = {tidy(row[index]) for _, row in layout.data if index < len(row)}
+        cells = {tidy(cell_at(row, index)) for _, row in layout.data}
         if not (cells := {cell for cell in cells if cell.lower() not in _NONE_GIVEN}):
             continue
         if all(_is_offset(cell, name) for cell in cells):
-            return DeclaredZone(
-                column=index, note=f"The column {name!r} gives each time's zone; --zone changes that."
-            )
+            note = f"The column {name!r} gives each time's zone; --zone changes that."
+            return DeclaredZone(column=index, note=note)
         if len(cells) == 1 and "/" in min(cells):
             with suppress(ValueError):
                 return DeclaredZone(parse_zone(min(cells)))

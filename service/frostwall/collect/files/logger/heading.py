@@ -8,11 +8,12 @@ from datetime import tzinfo
 from frostwall.collect.files.logger.declared_zone import find_zone
 from frostwall.collect.files.logger.layout import TableLayout, filled_width, is_value, usual_width
 from frostwall.collect.files.logger.time_columns import names_a_time
-from frostwall.tables.cells import bare_unit, is_unit, loosely, names_a_depth, split_unit, tidy
+from frostwall.tables.cells import bare_unit, cell_at, is_unit, loosely, names_a_depth, split_unit, tidy
 from frostwall.tables.csv_output import from_text
-from frostwall.tables.grid import SPACES, NumberedRow
+from frostwall.tables.grid import SPACES, FileRow
 
 _ROWS_SEARCHED = 40
+_DATE_OR_TIME = re.compile(r"\d:\d\d:\d\d|\d[-/.]\d+[-/.]\d\d")
 _UNIT_LINE = re.compile(r"(?:units?|einheit) ?[:=] ?(.+)", re.IGNORECASE)
 
 
@@ -29,44 +30,37 @@ class Heading:
     zone_note: str | None
 
 
-def read_heading(layout: TableLayout, above: Sequence[NumberedRow]) -> Heading:
-    times = layout.timing.cells
-    width = usual_width(layout.data)
-    valued = {
-        i for _, row in layout.data[:20] for i, cell in enumerate(row) if i not in times and is_value(cell)
-    }
+def read_heading(layout: TableLayout, above: Sequence[FileRow]) -> Heading:
+    """Finds the header among the rows `above` the table, and gives a name and a unit for every column."""
+    times, width = layout.timing.cells, usual_width(layout.data)
+    first_rows = [row for _, row in layout.data[:20]]
+    valued = {i for row in first_rows for i, cell in enumerate(row) if i not in times and is_value(cell)}
     # Cut at its spaces, any sentence of a preamble could pass for a header.
     near = above[-5:] if layout.grid.delimiter == SPACES else above[-_ROWS_SEARCHED:]
     rows = [(line, _aligned(layout, line, row, width)) for line, row in near]
     at = _header_among([row for _, row in rows], times, valued or set(range(width)) - set(times))
-    header = [] if at is None else rows[at][1]
+    line, header = (None, []) if at is None else rows[at]
     below = [] if at is None else [row for _, row in rows[at + 1 :]]
-    size = filled_width(header) if at is not None else max(filled_width(row) for _, row in layout.data)
+    widest = max(filled_width(row) for _, row in layout.data)
     # Columns past the header count only where the header's own row makes room for them.
-    size = max(size, min(len(header), max(filled_width(row) for _, row in layout.data)))
+    size = widest if at is None else max(filled_width(header), min(len(header), widest))
     # Commas may have split decimals. Otherwise cells past the header are columns without a name.
-    if layout.grid.delimiter != "," or any(
-        "." in _cell(row, i) for _, row in layout.data[:20] for i in valued
-    ):
+    if layout.grid.delimiter != "," or any("." in cell_at(row, i) for row in first_rows for i in valued):
         size = max(size, width)
-    written = [from_text(_cell(header, i)) for i in range(size)]
+    written = [from_text(cell_at(header, i)) for i in range(size)]
     unit_row = next((row for row in below if _holds_units(row, times, 0.3)), [])
     split = _split_units(written, unit_row)
     names = [name for name, _ in split]
+    names_recur = len({names[i] for i in valued if i < size}) < len(valued)
     # Beyond an empty line stands the preamble, and no row of groups.
-    if (
-        at
-        and rows[at - 1][0] == rows[at][0] - 1
-        and len({names[i] for i in valued if i < size}) < len(valued)
-    ):
+    if names_recur and at and rows[at - 1][0] + 1 == line:
         names = _with_groups(names, rows[at - 1][1], times)
     declared = _units_in_preamble(above)
     units = [
-        unit or bare_unit(_cell(unit_row, i)).strip("-") or declared.get(loosely(name))
+        unit or bare_unit(cell_at(unit_row, i)).strip("-") or declared.get(loosely(name))
         for i, (name, unit) in enumerate(split)
     ]
-    line = None if at is None else rows[at][0]
-    over_times = [" ".join(_cell(row, i) for i in times) for row in (header, *below)]
+    over_times = [" ".join(cell_at(row, i) for i in times) for row in (header, *below)]
     zone = find_zone(layout, names, over_times, [row for row in above if row[0] != line])
     return Heading(line, written, names, units, *zone)
 
@@ -75,7 +69,7 @@ def _split_units(written: Sequence[str], unit_row: Sequence[str]) -> list[tuple[
     known, split = set(written), []
     for index, cell in enumerate(written):
         name, unit = split_unit(cell)
-        is_depth = names_a_depth(name, unit) and is_unit(bare_unit(_cell(unit_row, index)))
+        is_depth = names_a_depth(name, unit) and is_unit(bare_unit(cell_at(unit_row, index)))
         split.append((cell, None) if is_depth or _is_lettered(cell, unit, known) else (name, unit))
     return split
 
@@ -88,36 +82,25 @@ def _is_lettered(cell: str, unit: str | None, others: Container[str]) -> bool:
     return any(f"{before}{chr(ord(unit) + step)}{after}" in others for step in (-1, 1))
 
 
-def _cell(row: Sequence[str], index: int) -> str:
-    return row[index] if index < len(row) else ""
-
-
 def _header_among(rows: Sequence[Sequence[str]], times: Sequence[int], valued: set[int]) -> int | None:
-    """The nearest row that calls the time a time; failing that, the nearest with names over the values."""
-    covering = [
-        at for at, row in enumerate(rows) if 2 * sum(bool(_cell(row, i)) for i in valued) >= len(valued)
-    ]
-    covering = [at for at in covering if len(rows[at]) > 1 and re.search(r"\w", "".join(rows[at]))]
-    timed = [at for at in covering if any(names_a_time(_cell(rows[at], i)) for i in times)]
+    """The header's index: the last row with a word for time over the times, or else names over the values."""
+    covering = [at for at, row in enumerate(rows) if len(row) > 1 and re.search(r"\w", "".join(row))]
+    over_values = {at: [cell_at(rows[at], i) for i in valued] for at in covering}
+    covering = [at for at in covering if 2 * sum(map(bool, over_values[at])) >= len(valued)]
+    timed = [at for at in covering if any(names_a_time(cell_at(rows[at], i)) for i in times)]
     # "Start time:;12:00" in a preamble names a time too, but gives it straight away.
-    timed = [
-        at
-        for at in timed
-        if not any(re.search(r"\d:\d\d:\d\d|\d[-/.]\d+[-/.]\d\d", _cell(rows[at], i)) for i in valued)
-    ]
+    timed = [at for at in timed if not any(map(_DATE_OR_TIME.search, over_values[at]))]
     if timed:
-        named = [at for at in timed if not _holds_units(rows[at], times, 0.3) or not _follows(at, timed)]
+        named = [at for at in timed if not _holds_units(rows[at], times, 0.3) or at - 1 not in timed]
         return named[-1]
     # Numbers are names too, such as depths, where there are several or nothing stands over the time.
-    numbers = {at for at in covering if any(is_value(_cell(rows[at], i)) for i in valued)}
-    worded = [at for at in covering if at not in numbers or len(valued) > 2 or not _cell(rows[at], times[0])]
-    worded = [at for at in worded if at >= len(rows) - 4 and not _cell(rows[at], 0).endswith(":")]
-    named = [at for at in worded if not _holds_units(rows[at], times, 0.6) or not _follows(at, worded)]
+    numbers = {at for at in covering if any(map(is_value, over_values[at]))}
+    worded = [
+        at for at in covering if at not in numbers or len(valued) > 2 or not cell_at(rows[at], times[0])
+    ]
+    worded = [at for at in worded if at >= len(rows) - 4 and not cell_at(rows[at], 0).endswith(":")]
+    named = [at for at in worded if not _holds_units(rows[at], times, 0.6) or at - 1 not in worded]
     return named[-1] if named else None
-
-
-def _follows(at: int, others: Sequence[int]) -> bool:
-    return at - 1 in others
 
 
 def _holds_units(row: Sequence[str], times: Sequence[int], share: float) -> bool:
@@ -130,12 +113,12 @@ def _with_groups(names: Sequence[str], groups: Sequence[str], times: Sequence[in
     """Tell apart columns of one name by the row above, whose merged cells span several."""
     result, group = [], ""
     for index, name in enumerate(names):
-        group = "" if index in times else _cell(groups, index) or group
+        group = "" if index in times else cell_at(groups, index) or group
         result.append(f"{group} {name}".strip() if not name or names.count(name) > 1 else name)
     return result if len(set(result)) > len(set(names)) else list(names)
 
 
-def _units_in_preamble(above: Sequence[NumberedRow]) -> dict[str, str]:
+def _units_in_preamble(above: Sequence[FileRow]) -> dict[str, str]:
     """A channel's name on one line and `UNIT: °C` on the next."""
     texts = [tidy(" ".join(row))[:200] for _, row in above]
     matches = zip(texts, map(_UNIT_LINE.fullmatch, texts[1:]), strict=False)
@@ -143,7 +126,7 @@ def _units_in_preamble(above: Sequence[NumberedRow]) -> dict[str, str]:
 
 
 def _aligned(layout: TableLayout, line: int, row: Sequence[str], width: int) -> list[str]:
-    """The row's cells over the columns that they name."""
+    """The cells of a possible header, each moved to the index of the column that it names."""
     cells = [tidy(cell) for cell in row]
     times = layout.timing.cells
     if layout.grid.delimiter != SPACES:
@@ -151,11 +134,7 @@ def _aligned(layout: TableLayout, line: int, row: Sequence[str], width: int) -> 
             return cells
         if min(times) == 1 and names_a_time(cells[0]):
             return ["", *cells]  # R writes no name over its row numbers
-        if (
-            len(times) == 2
-            and names_a_time(_cell(cells, times[0]))
-            and not names_a_time(_cell(cells, times[1]))
-        ):
+        if [names_a_time(cell_at(cells, i)) for i in times] == [True, False]:
             cells.insert(times[1], "")  # one name over the date and the time
         return cells
     text = next((text for number, text in layout.grid.lines() if number == line), "").strip().lstrip("#%")

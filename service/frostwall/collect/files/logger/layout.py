@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 
 from frostwall.collect.files.logger.time_columns import (
     TimeColumns,
@@ -14,8 +13,8 @@ from frostwall.collect.files.logger.time_columns import (
     names_a_time,
 )
 from frostwall.errors import BadInput
-from frostwall.tables.cells import parse_measure, parse_number
-from frostwall.tables.grid import SPACES, Grid, NumberedRow
+from frostwall.tables.cells import cell_at, parse_measure, parse_number
+from frostwall.tables.grid import SPACES, FileRow, Grid
 from frostwall.tables.timestamps import parse_clock
 
 _SAMPLE_ROWS = 1000
@@ -32,15 +31,15 @@ class NoRowsYet(BadInput):
 class TableLayout:
     grid: Grid
     timing: TimeColumns
-    above: Sequence[NumberedRow]
+    above: Sequence[FileRow]
     """Preamble, header and unit rows."""
-    data: Sequence[NumberedRow]
+    data: Sequence[FileRow]
     """A sample from the start of the table."""
     other_sheets: tuple[str, ...] = ()
 
 
 def find_layout(grids: Sequence[Grid]) -> TableLayout:
-    """The first way of reading the file that explains about as many rows as any other."""
+    """The first grid and time columns that fit about as many rows as any others. `BadInput` if none fit."""
     found: list[TableLayout] = []
     samples = []
     for grid in grids:
@@ -64,13 +63,14 @@ def is_value(cell: str) -> bool:
 
 
 def filled_width(row: Sequence[str]) -> int:
+    """The number of cells, without the empty ones at the end."""
     width = len(row)
     while width and not row[width - 1].strip():
         width -= 1
     return width
 
 
-def usual_width(rows: Sequence[NumberedRow]) -> int:
+def usual_width(rows: Sequence[FileRow]) -> int:
     widths = Counter(filled_width(row) for _, row in rows)
     return max(widths, key=lambda width: (widths[width], width))
 
@@ -80,8 +80,8 @@ def _first_good(found: Sequence[TableLayout]) -> TableLayout:
     return next(layout for layout in found if 2 * len(layout.data) > most)
 
 
-def _sample(grid: Grid) -> list[NumberedRow]:
-    sample: list[NumberedRow] = []
+def _sample(grid: Grid) -> list[FileRow]:
+    sample: list[FileRow] = []
     cells = characters = 0
     for number, row in grid.rows():
         sample.append((number, row))
@@ -93,18 +93,12 @@ def _sample(grid: Grid) -> list[NumberedRow]:
     return sample
 
 
-def _lay_out(grid: Grid, timing: TimeColumns, sample: Sequence[NumberedRow]) -> TableLayout | None:
-    taken = set(timing.cells)
+def _lay_out(grid: Grid, timing: TimeColumns, sample: Sequence[FileRow]) -> TableLayout | None:
     timed = [index for index, (_, row) in enumerate(sample) if timing.read(row)]
-    if isinstance(timing, TimeInParts) and "date" in timing.roles and timed:
-        row = sample[timed[-1]][1]
-        if any(":" in row[index] for index in taken):
-            return None  # a written time, whose own reading also finds an AM or PM beside it
-    valued = [
-        i
-        for i in timed
-        if any(is_value(cell) for j, cell in enumerate(sample[i][1][:_SEARCHED_CELLS]) if j not in taken)
-    ]
+    date_in_parts = isinstance(timing, TimeInParts) and "date" in timing.roles
+    if date_in_parts and timed and any(":" in sample[timed[-1]][1][index] for index in timing.cells):
+        return None  # a written time, whose own reading also finds an AM or PM beside it
+    valued = [i for i in timed if _holds_a_value(sample[i][1], timing)]
     if not valued:
         # A chain whose cable is cut logs nothing but NAN, and that must be seen.
         valued = [i for i in timed if any(cell.strip().lower() == "nan" for cell in sample[i][1])]
@@ -123,31 +117,32 @@ def _lay_out(grid: Grid, timing: TimeColumns, sample: Sequence[NumberedRow]) -> 
     below_header = next((i for i in reversed(range(start)) if i not in timed), None) in headers
     while start - 1 in timed and (below_header or len(sample[start - 1][1]) >= width):
         start -= 1
-    if isinstance(timing, WrittenTime) and not any(
-        when[0] for i in timed if (when := timing.read(sample[i][1]))
-    ):
+    dates = (when[0] for i in timed if (when := timing.read(sample[i][1])))
+    if isinstance(timing, WrittenTime) and not any(dates):
         return None
     return TableLayout(grid, timing, sample[:start], [sample[i] for i in timed if i >= start])
 
 
+def _holds_a_value(row: Sequence[str], timing: TimeColumns) -> bool:
+    return any(is_value(cell) for i, cell in enumerate(row[:_SEARCHED_CELLS]) if i not in timing.cells)
+
+
 def _heads(row: Sequence[str], timing: TimeColumns) -> bool:
-    return any(index < len(row) and names_a_time(row[index]) for index in timing.cells)
+    return any(names_a_time(cell_at(row, index)) for index in timing.cells)
 
 
-def _why_not(name: str, samples: Sequence[Sequence[NumberedRow]]) -> BadInput:
+def _why_not(name: str, samples: Sequence[Sequence[FileRow]]) -> BadInput:
     rows = [row for sample in samples for row in sample]
     if not rows:
         return NoRowsYet(f"{name} is empty. Export it again.")
     if re.match(r"\s*<(?:\?xml|!doctype|html|table)", rows[0][1][0], re.IGNORECASE):
         return BadInput(f"{name} is a web page or XML. Open it in a spreadsheet, and save it as xlsx or CSV.")
     for sample in samples:
-        ending = takewhile(
-            lambda row: not any(re.match(r"\W*\d", cell) for cell in row[1][:3]), reversed(sample[-4:])
-        )
-        if line := next(
-            (line for line, row in ending if len(row) > 1 and any(map(names_a_time, row[:3]))), None
-        ):
-            return NoRowsYet(f"{name} has a header on line {line} but no rows below it. Export it again.")
+        for line, row in reversed(sample[-4:]):
+            if any(re.match(r"\W*\d", cell) for cell in row[:3]):
+                break
+            if len(row) > 1 and any(map(names_a_time, row[:3])):
+                return NoRowsYet(f"{name} has a header on line {line} but no rows below it. Export it again.")
     if any(len(row) > 1 and any(map(parse_clock, row[:3])) for _, row in rows):
         problem = "its rows have a time of day but no date that can be read"
     elif not any(len(row) > 1 and any(map(is_value, row[:_SEARCHED_CELLS])) for _, row in rows):

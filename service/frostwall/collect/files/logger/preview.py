@@ -16,8 +16,6 @@ MAX_JSON_VALUES = 10_000_000
 
 @dataclass
 class ColumnSummary:
-    """Of one column."""
-
     count: int = 0
     not_numbers: int = 0
     first: float | None = None
@@ -36,7 +34,7 @@ class FileSummary:
 
 
 def overview(file: LoggerFile) -> FileSummary:
-    """Takes constant memory, whatever the file's length."""
+    """The rows' count and span of time, and each column's range, in constant memory."""
     result = FileSummary()
     for _, wall, offset, columns, row in file.lines(result.skipped):
         result.rows += 1
@@ -55,7 +53,7 @@ def overview(file: LoggerFile) -> FileSummary:
 
 
 def as_json(file: LoggerFile) -> dict[str, Any]:
-    """One time a row; the rows of a long table that share a time become one."""
+    """What `read --json` prints (docs/files.md). The rows of a long table that share a time become one."""
     skipped = SkippedLines()
     times: list[str] = []
     values: dict[ValueColumn, list[float | None]] = {}
@@ -105,5 +103,5 @@ def as_json(file: LoggerFile) -> dict[str, Any]:
 
 def as_written(wall: float, offset: int | None) -> str:
     """ISO 8601, with an offset only where the file wrote one beside the time."""
-    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=wall)
-    return moment.replace(tzinfo=None if offset is None else timezone(timedelta(seconds=offset))).isoformat()
+    zone = None if offset is None else timezone(timedelta(seconds=offset))
+    return datetime.fromtimestamp(wall, UTC).replace(tzinfo=zone).isoformat()

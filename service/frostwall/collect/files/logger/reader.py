@@ -1,21 +1,15 @@
-"""One reader for every maker's logger file. It streams, and gives times and numbers as they are written."""
+"""Reads a logger file as a stream of rows, with their times and numbers as they are written."""
 
-import math
 from collections import deque
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, groupby, repeat
 from operator import itemgetter
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from frostwall.collect.files.logger.checks import (
-    RowWidth,
-    SkippedLines,
-    second_time_axis,
-    unread_time_of_day,
-    without_a_cut_end,
-)
+from frostwall.collect.files.logger import checks
+from frostwall.collect.files.logger.checks import RowWidth, SkippedLines
 from frostwall.collect.files.logger.columns import RowParser, RowSeries
 from frostwall.collect.files.logger.heading import read_heading
 from frostwall.collect.files.logger.layout import find_layout, is_value
@@ -23,27 +17,31 @@ from frostwall.collect.files.logger.time_columns import WrittenTime
 from frostwall.errors import BadInput
 from frostwall.tables.cells import loosely
 from frostwall.tables.date_order import settle_order
-from frostwall.tables.grid import NumberedRow, RowBlock, grids, in_pieces
-from frostwall.tables.timestamps import DAY, DateOrder, Days, parse_zone
+from frostwall.tables.grid import FileRow, RowBlock, grids, in_pieces
+from frostwall.tables.timestamps import DAY, DateOrder, parse_zone
+
+MAX_BYTES = 2_000_000_000
+_LONGEST_HEADING = 40
+_NO_TIME = "no time that can be read"
 
 TimedRow = tuple[int, float, int | None, RowParser, list[str]]
-"""Its number; seconds since 1970 on the logger's clock; the offset written; how to read it; its cells."""
+"""One row: its line, wall-clock time, offset, parser and cells, as in `Chunk`."""
 
 
 class Chunk(NamedTuple):
-    """Consecutive rows under one header. Each sequence has one item a row, as in `Line`."""
+    """Consecutive rows under one header, handled together for speed. Each sequence has one item a row."""
 
     columns: RowParser
     lines: Sequence[int]
-    walls: Sequence[float]
-    offsets: Sequence[int | None]
+    walls: Sequence[float]  # the time as written (wall-clock time), in seconds since 1970
+    offsets: Sequence[int | None]  # seconds ahead of UTC, where the row says
     rows: Sequence[list[str]]
     series: Sequence[RowSeries]
 
     def where(self, keep: Sequence[object]) -> "Chunk":
-        return (
-            self if all(keep) else Chunk._make([self.columns, *(list(compress(c, keep)) for c in self[1:])])
-        )
+        if all(keep):
+            return self
+        return Chunk._make([self.columns, *(list(compress(each, keep)) for each in self[1:])])
 
 
 def chunks_of(lines: Iterable[TimedRow]) -> Iterator[Chunk]:
@@ -52,25 +50,9 @@ def chunks_of(lines: Iterable[TimedRow]) -> Iterator[Chunk]:
         yield Chunk(columns, numbers, walls, offsets, rows, columns.series_of(rows))
 
 
-def times_before(
-    last: dict[Hashable, float], series: Iterable[Hashable], times: Iterable[float]
-) -> list[float]:
-    """For each row the time of its series' previous row, or NaN. `last` is kept up to date."""
-    before, none = [], math.nan
-    for each, time in zip(series, times, strict=True):
-        before.append(last.get(each, none))
-        last[each] = time
-    return before
-
-
-MAX_BYTES = 2_000_000_000
-_LONGEST_HEADING = 40
-_NO_TIME = "no time that can be read"
-
-
 @dataclass(frozen=True)
 class Options:
-    """What the file cannot say for itself. Each is a flag, and a key of a watched folder."""
+    """The user's choices for what a file leaves open. Each is a flag, and a key of a watched folder."""
 
     date_order: DateOrder | None = None
     zone: str | None = None
@@ -98,7 +80,7 @@ class LoggerFile:
             raise BadInput(f"{self.name} has no sheet {options.sheet!r}. Give one of: {', '.join(sheets)}.")
         self.layout = layout = find_layout(candidates)
         self.heading = read_heading(layout, layout.above)
-        if unread := unread_time_of_day(layout, self.heading.names):
+        if unread := checks.unread_time_of_day(layout, self.heading.names):
             raise BadInput(
                 f"{self.name}, line {unread[0]}: the time of day {unread[1][0][:40]!r} cannot be read. "
                 "Export it with times such as 14:30."
@@ -109,14 +91,12 @@ class LoggerFile:
         self.notes: list[str] = []
         """What was decided on less than proof, for the user to check."""
         if layout.other_sheets:
-            self.notes.append(
-                f"Only the sheet {layout.grid.sheet!r} is read. Give --sheet for "
-                f"{', '.join(map(repr, layout.other_sheets))}."
-            )
+            others = ", ".join(map(repr, layout.other_sheets))
+            self.notes.append(f"Only the sheet {layout.grid.sheet!r} is read. Give --sheet for {others}.")
         if self.heading.zone_note and not self.zone:
             self.notes.append(self.heading.zone_note)
-        self.other_axis = second_time_axis(layout, self.heading.names)
-        """The column from which on the values have times of their own."""
+        self.other_axis = checks.second_time_axis(layout, self.heading.names)
+        """The index of a second time column, which applies to the values to its right."""
         if self.other_axis is not None:
             self.notes.append(f"Column {self.other_axis + 1} has other times, for the values to its right.")
         self.date_order = options.date_order or self._settle_order()
@@ -130,7 +110,7 @@ class LoggerFile:
         layout, columns, order = self.layout, self.columns, self.date_order
         read, first = layout.timing.read, layout.data[0][0]
         width = RowWidth(layout, columns)
-        between: deque[NumberedRow] = deque()
+        between: deque[FileRow] = deque()
         for number, row in layout.above:
             # A first row whose time is damaged is no part of the heading.
             if number > (self.heading.line or first) and any(map(is_value, row)):
@@ -149,13 +129,13 @@ class LoggerFile:
                 if (when := read(row)) is None:
                     between.append((number, row))
                     if len(between) > _LONGEST_HEADING:
-                        self._pass_over([between.popleft()], skipped)
+                        self._skip_untimed([between.popleft()], skipped)
                     continue
                 if between:
                     if changed := self._new_heading(between, (number, row)):
                         columns, width = changed, RowWidth(layout, changed, min(changed.width, len(row)))
                     else:
-                        self._pass_over(between, skipped)
+                        self._skip_untimed(between, skipped)
                     between.clear()
                 days, seconds, offset = when
                 # A clock that turns over with no new date has lost its day.
@@ -171,7 +151,7 @@ class LoggerFile:
                 lines.append((number, day * DAY + seconds, offset, columns, row))
             found = found or bool(lines)
             yield from chunks_of(lines)
-        self._pass_over(between, skipped)
+        self._skip_untimed(between, skipped)
         if not found and skipped:
             line, reason, text = skipped.examples[0]
             raise BadInput(
@@ -180,7 +160,7 @@ class LoggerFile:
             )
 
     def _regular(self, columns: RowParser, numbers: Sequence[int], rows: Sequence[list[str]]) -> Chunk | None:
-        """All at once, if each row is whole and has a date of its own. Each time is read only once."""
+        """The rows as one chunk, quickly; None unless each has every cell and a date of its own."""
         timing, order = self.layout.timing, self.date_order
         if set(map(len, rows)) != {columns.width} or columns.width <= max(timing.cells):
             return None
@@ -197,17 +177,14 @@ class LoggerFile:
         grid = self.layout.grid
         if whole_lines_only or not grid.ends_in_mid_line():
             return grid.pieces(whole_lines_only=whole_lines_only)
-        return in_pieces(without_a_cut_end(self.layout, grid.rows(), skipped))
+        return in_pieces(checks.without_a_cut_end(self.layout, grid.rows(), skipped))
 
-    def _new_heading(self, between: Sequence[NumberedRow], row: NumberedRow) -> RowParser | None:
-        """A logger writes its header again when it restarts, and its channels may then have changed."""
+    def _new_heading(self, between: Sequence[FileRow], row: FileRow) -> RowParser | None:
+        """The parser for the rows below a restarted logger's new header; None if `between` has none."""
         layout, at = self.layout, self.layout.timing.cells[0]
-        name = next(
-            (cells[at] for line, cells in layout.above if line == self.heading.line and at < len(cells)), None
-        )
-        if name is None or not any(
-            at < len(cells) and loosely(cells[at]) == loosely(name) for _, cells in between
-        ):
+        header = dict(layout.above).get(self.heading.line or 0, [])
+        names = {loosely(cells[at]) for _, cells in between if at < len(cells)}
+        if at >= len(header) or loosely(header[at]) not in names:
             return None
         heading = read_heading(replace(layout, data=[row]), list(between))
         if heading.line is None:
@@ -216,16 +193,15 @@ class LoggerFile:
             raise BadInput(
                 f"{self.name}, line {heading.line}: the time zone changes here. Split the file there."
             )
-        if heading.written == self.heading.written and (
-            heading.units == self.heading.units or not any(heading.units)
-        ):
+        same_units = heading.units == self.heading.units or not any(heading.units)
+        if heading.written == self.heading.written and same_units:
             return self.columns
         if (key := repr((heading.written, heading.units))) not in self._later_columns:
             decimal = self._decimal or self.columns.decimal
             self._later_columns[key] = RowParser(self.name, heading, layout.timing, [row], decimal)
         return self._later_columns[key]
 
-    def _pass_over(self, rows: Sequence[NumberedRow], skipped: SkippedLines) -> None:
+    def _skip_untimed(self, rows: Sequence[FileRow], skipped: SkippedLines) -> None:
         for number, row in rows:
             if all(row != cells for _, cells in self.layout.above[-_LONGEST_HEADING:]):
                 skipped.add(number, _NO_TIME, row)
@@ -233,13 +209,12 @@ class LoggerFile:
     def _settle_order(self) -> DateOrder:
         timing = self.layout.timing
         at = timing.date if isinstance(timing, WrittenTime) else timing.cells[:1]
-
-        def dates() -> Iterator[tuple[int, str, Days, float]]:
-            for number, row in self.layout.grid.rows():
-                if number >= self.layout.data[0][0] and (when := timing.read(row)) and when[0]:
-                    yield number, " ".join([row[i] for i in at]).strip(), when[0], when[1]
-
+        dates = (
+            (number, " ".join([row[i] for i in at]).strip(), when[0], when[1])
+            for number, row in self.layout.grid.rows()
+            if number >= self.layout.data[0][0] and (when := timing.read(row)) and when[0]
+        )
         preamble = "\n".join(" ".join(row) for _, row in self.layout.above)
-        order, note = settle_order(self.name, dates(), preamble, self.columns.decimal == ",")
+        order, note = settle_order(self.name, dates, preamble, self.columns.decimal == ",")
         self.notes += [note] if note else []
         return order

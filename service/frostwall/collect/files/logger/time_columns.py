@@ -1,4 +1,4 @@
-"""Finding out which cells of a table say when each row was measured."""
+"""Finds the columns that hold each row's time, and reads it in each of the three forms that it can take."""
 
 import re
 from collections import Counter
@@ -6,27 +6,42 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from frostwall.tables.cells import loosely, parse_number, split_unit, tidy
-from frostwall.tables.grid import NumberedRow
-from frostwall.tables.timestamps import (
-    DAY,
-    ORDERS,
-    Days,
-    day_of,
-    parse_clock,
-    parse_date,
-    parse_stamp,
-)
+from frostwall.tables.cells import cell_at, loosely, parse_number, split_unit, tidy
+from frostwall.tables.grid import FileRow
+from frostwall.tables.timestamps import DAY, ORDERS, Days, day_of, parse_clock, parse_date, parse_stamp
 
 RowTime = tuple[Days, float, int | None]
 """The day under each date order, seconds since its midnight, and the offset from UTC if one is written."""
 
 _SERIAL_OF_1970 = 25_569
+_TIME_WORD = re.compile(
+    r"time|date|datum|zeit|stamp|epoch|unix|fecha|hora|heure|tijd|^(?:ts|t|dt|utc|data|year|jahr|yyyy)$"
+    r"|время|дата|时间|日期|日時|時刻|시간|날짜"
+)
+_PARTS = {
+    "year": "year yr yyyy jahr",
+    "month": "month mon mo monat",
+    "day": "day dd tag",
+    "day_of_year": "doy dayofyear julianday julian jday",
+    "hour": "hour hr hh stunde",
+    "hhmm": "hhmm hourminute hrmin time zeit uhrzeit",
+    "minute": "minute minutes min mi",
+    "second": "second seconds sec ss sekunde",
+}
+_ROLES = {name: role for role, names in _PARTS.items() for name in names.split()}
+_UNHEADED_PARTS = (
+    ("year", "month", "day", "hour", "minute"),
+    ("year", "month", "day", "hour", "minute", "second"),
+    ("year", "month", "day", "hhmm"),
+    ("year", "day_of_year", "hhmm"),
+    ("year", "day_of_year", "hhmm", "second"),
+)
+_SEARCHED_CELLS = 60
 
 
 @dataclass(frozen=True)
 class WrittenTime:
-    """A written date, with the time of day in the same cell or in others."""
+    """A date as text, with the time of day in the same cell or in others. The fields are column indices."""
 
     date: tuple[int, ...]
     clock: tuple[int, ...] = ()
@@ -57,8 +72,7 @@ class SerialTime:
     """The count, and perhaps a time of day to add to it."""
 
     def read(self, row: Sequence[str]) -> RowTime | None:
-        count = parse_number(row[self.cells[0]]) if self.cells[0] < len(row) else None
-        if count is None:
+        if (count := parse_number(cell_at(row, self.cells[0]))) is None:
             return None
         if 30_000 < count < 70_000:
             seconds, offset = float(round((count - _SERIAL_OF_1970) * DAY)), None
@@ -67,8 +81,7 @@ class SerialTime:
         else:
             return None
         if len(self.cells) > 1:
-            text = row[self.cells[1]] if self.cells[1] < len(row) else ""
-            if clock := parse_clock(text):
+            if clock := parse_clock(text := cell_at(row, self.cells[1])):
                 seconds, offset = seconds // DAY * DAY + clock[0], clock[1]
             elif (share := parse_number(text)) is not None and 0 <= share <= 1:
                 seconds += round(share * DAY)
@@ -104,10 +117,9 @@ class TimeInParts:
             days = day_of(part["year"], part["month"], part["day"])
         elif "year" in part and 1 <= (count := part.get("day_of_year", part.get("day", 0))) <= 366:
             days = {order: first + count - 1 for order, first in day_of(part["year"], 1, 1).items()}
-        hour, minute = (
-            divmod(part["hhmm"], 100) if "hhmm" in part else (part.get("hour", 0), part.get("minute", 0))
-        )
-        second = part.get("second", 0)
+        if "hhmm" in part:
+            part["hour"], part["minute"] = divmod(part["hhmm"], 100)
+        hour, minute, second = part.get("hour", 0), part.get("minute", 0), part.get("second", 0)
         seconds = 3600 * hour + 60 * minute + second
         if not days or min(hour, minute, second) < 0 or max(minute, second) > 59 or seconds > DAY:
             return None
@@ -115,31 +127,6 @@ class TimeInParts:
 
 
 TimeColumns = WrittenTime | SerialTime | TimeInParts
-
-
-_TIME_WORD = re.compile(
-    r"time|date|datum|zeit|stamp|epoch|unix|fecha|hora|heure|tijd|^(?:ts|t|dt|utc|data|year|jahr|yyyy)$"
-    r"|время|дата|时间|日期|日時|時刻|시간|날짜"
-)
-_PARTS = {
-    "year": "year yr yyyy jahr",
-    "month": "month mon mo monat",
-    "day": "day dd tag",
-    "day_of_year": "doy dayofyear julianday julian jday",
-    "hour": "hour hr hh stunde",
-    "hhmm": "hhmm hourminute hrmin time zeit uhrzeit",
-    "minute": "minute minutes min mi",
-    "second": "second seconds sec ss sekunde",
-}
-_ROLES = {name: role for role, names in _PARTS.items() for name in names.split()}
-_UNHEADED_PARTS = (
-    ("year", "month", "day", "hour", "minute"),
-    ("year", "month", "day", "hour", "minute", "second"),
-    ("year", "month", "day", "hhmm"),
-    ("year", "day_of_year", "hhmm"),
-    ("year", "day_of_year", "hhmm", "second"),
-)
-_SEARCHED_CELLS = 60
 
 
 def names_a_time(heading: str) -> bool:
@@ -150,8 +137,8 @@ def names_a_time_of_day(heading: str) -> bool:
     return loosely(heading) in ("heure", "hora", "ora", "tijd", *_PARTS["hhmm"].split())
 
 
-def likely_timings(sample: Sequence[NumberedRow], spaced: bool) -> Iterator[TimeColumns]:
-    """The ways in which these rows might be timed, the more trustworthy first."""
+def likely_timings(sample: Sequence[FileRow], spaced: bool) -> Iterator[TimeColumns]:
+    """Candidates for the time columns of these rows, best first. `spaced`: spaces separate the cells."""
     rows = [row for _, row in sample]
     headings = [row for row in rows if any(map(names_a_time, row[:_SEARCHED_CELLS]))][:20]
     some = rows[:: len(rows) // 60 + 1] + rows[:10]
@@ -159,12 +146,11 @@ def likely_timings(sample: Sequence[NumberedRow], spaced: bool) -> Iterator[Time
     votes = Counter(timing for row in some for timing in _written(row, spaced))
     written = [timing for timing, count in votes.most_common(8) if 4 * count >= max(votes.values())]
     # Exports carry the query's start and stop beside the time of measurement, which alone varies.
-    yield from sorted(written, key=lambda timing: (-round(_variety(timing, some), 1), -votes[timing]))
+    variety = {timing: round(len(set(_moments(timing, some))) / len(some), 1) for timing in written}
+    yield from sorted(written, key=lambda timing: (-variety[timing], -votes[timing]))
     for heading in headings:
         named = [i for i, name in enumerate(heading[:_SEARCHED_CELLS]) if names_a_time(name)][:4]
-        yield from (
-            SerialTime((i, i + 1)) for i in named if names_a_time_of_day("".join(heading[i + 1 : i + 2]))
-        )
+        yield from (SerialTime((i, i + 1)) for i in named if names_a_time_of_day(cell_at(heading, i + 1)))
         yield from (SerialTime((i,)) for i in named)
     if not headings:
         yield from (timing for timing in _unheaded(rows) if _runs_one_way(timing, rows))
@@ -189,9 +175,8 @@ def _written(row: Sequence[str], spaced: bool) -> Iterator[WrittenTime]:
         clock: tuple[int, ...] = (j,)
         for k in range(j + 1, min(j + 3, len(row))):
             word = tidy(row[k])
-            is_value = parse_number(word) is not None and not (
-                spaced and re.fullmatch(r"[-+][01]\d[03]0", word)
-            )
+            is_offset = spaced and re.fullmatch(r"[-+][01]\d[03]0", word)
+            is_value = parse_number(word) is not None and not is_offset
             if is_value or len(word) < 2 or not parse_clock(" ".join(row[j : k + 1])):
                 break
             clock += (k,)
@@ -214,11 +199,9 @@ def _named_parts(heading: Sequence[str]) -> TimeInParts | None:
         if role and (not found or index - max(found.values()) == 1):
             found.setdefault(role, index)
     if "date" in found:
-        complete = found.keys() & {"hour", "hhmm"} and not found.keys() & {"year", "month", "day"}
+        complete = ("hour" in found or "hhmm" in found) and not found.keys() & {"year", "month", "day"}
     else:
-        complete = "year" in found and found.keys() & (
-            {"day"} if "month" in found else {"day", "day_of_year"}
-        )
+        complete = "year" in found and ("day" in found or ("day_of_year" in found and "month" not in found))
     return TimeInParts(tuple(found), tuple(found.values())) if complete else None
 
 
@@ -236,12 +219,8 @@ def _moments(timing: TimeColumns, rows: Sequence[Sequence[str]]) -> list[float]:
     return [DAY * next(iter(days.values()), 0) + seconds for days, seconds, _ in found]
 
 
-def _variety(timing: TimeColumns, rows: Sequence[Sequence[str]]) -> float:
-    return len(set(_moments(timing, rows))) / len(rows)
-
-
 def _runs_one_way(timing: TimeColumns, rows: Sequence[Sequence[str]]) -> bool:
-    """Without a header, only a steady march tells times from measurements."""
+    """Whether the times steadily rise or fall. Without a header, nothing else tells them from values."""
     steps = [later - earlier for earlier, later in pairwise(_moments(timing, rows))]
     ahead, back = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
     return len(steps) >= max(1, 0.8 * (len(rows) - 1)) and max(ahead, back) >= 0.9 * len(steps)
