@@ -2,6 +2,7 @@
 
 import asyncio
 import struct
+from contextlib import suppress
 
 
 def crc(data):
@@ -68,3 +69,39 @@ class Gateway:
             for body in [*self._held.pop(unit, []), reply]:
                 frame = request[:4] + struct.pack(">H", len(body)) + body if self.tcp else body + crc(body)
                 self._writers[-1].write(self.noise(request) + frame)
+
+
+class Converter:
+    """Sends exactly the segments that `send(request, reply)` lists, both being whole frames.
+
+    Every register holds `word`, and the bits are those of the bytes `bits`. A write is confirmed.
+    """
+
+    def __init__(self, tcp, send, greeting=b"", word=0xFF88, bits=b"\xff\xff\xff", unit=None):
+        self.tcp, self.send, self.greeting = tcp, send, greeting
+        self.word, self.bits, self.unit, self._writers = word, bits, unit, []
+
+    __aenter__, __aexit__ = Gateway.__aenter__, Gateway.__aexit__
+
+    async def _serve(self, reader, writer):
+        self._writers.append(writer)
+        writer.write(self.greeting)
+        with suppress(ConnectionError):
+            while request := await reader.read(300):
+                for segment in self.send(request, self.frame(request, self._answer(request))):
+                    writer.write(segment)
+                    await asyncio.sleep(0.005)
+        writer.close()
+
+    def frame(self, request, pdu):
+        body = bytes([self.unit or request[6 if self.tcp else 0]]) + pdu
+        return request[:4] + struct.pack(">H", len(body)) + body if self.tcp else body + crc(body)
+
+    def _answer(self, request):
+        pdu = request[7 if self.tcp else 1 :][:5]
+        function, address, count = struct.unpack(">BHH", pdu)
+        if function > 4:
+            return pdu
+        bits = int.from_bytes(self.bits, "little") >> address % 256 & (1 << count) - 1
+        data = bits.to_bytes((count + 7) // 8, "little") if function <= 2 else self.word.to_bytes(2) * count
+        return bytes([function, len(data)]) + data

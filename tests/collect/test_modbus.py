@@ -148,3 +148,32 @@ async def test_a_server_that_comes_late_is_read_long_before_the_next_round(db, m
         assert "connection refused" in await run.until(lambda: run.fault("bus_down", "bus"))
         with server:
             await run.until(lambda: run.judged and run.well("bus") and run.health.beating("collect/bus"))
+
+
+@pytest.mark.parametrize(
+    ("flag", "held", "qualities"),
+    [
+        ("address: 50, good: 0", [0], "good good good"),
+        ("address: 50, good: 0", [4], "bad bad bad"),
+        ("address: 50, step: 2, good: [0xC0, 0xD8]", [0xC0, 0, 0x18, 0, 0xD8], "good bad good"),
+        ("address: 50, step: 1, mask: 0x41, good: 0", [0x8000, 0x8040, 1], "good bad bad"),
+        ("address: 50, bit: 14, step: 1, bad: 1", [0x4000, 1], "bad good bad"),
+        ("table: discrete, address: 50, step: 1, good: 1", [1, 1, 0], "good good bad"),
+    ],
+)
+async def test_a_value_that_the_device_flags_is_kept_as_a_fault(db, plc, flag, held, qualities):
+    plc.set(0, [-121, -122, -123])
+    plc.set(50, held, table="discrete" if "discrete" in flag else "holding")
+    read = f"{{address: 0, scale: 0.1, sensors: [a, b, c], quality: {{{flag}}}}}"
+    async with collecting(site_with(f"tcp: {plc.address}", "abc", read), db) as run:
+        await run.until(lambda: run.judged)
+    assert [reading.value for reading in run.judged] == [-12.1, -12.2, -12.3]
+    assert [reading.quality for reading in run.judged] == qualities.replace("bad", "fault_code").split()
+
+
+async def test_a_value_whose_flag_cannot_be_read_is_reported_and_not_stored(db, plc):
+    plc.refused.add((1, 51))
+    read = "{address: 0, sensors: [a, b], quality: {address: 50, step: 1, good: 0}}"
+    async with collecting(site_with(f"tcp: {plc.address}", "ab", read), db) as run:
+        await run.until(lambda: run.judged and "b is not read" in (run.fault("bad_data", "bus") or ""))
+    assert [reading.sensor for reading in run.judged] == ["a"]

@@ -26,6 +26,10 @@ def value_of(wire, **keys):
         ("2846 7CC8", {"type": "float32", "byte_order": "little"}, 10802.12),
         ("7CC8 2846", {"type": "float32", "word_order": "little", "byte_order": "little"}, 10802.12),
         ("C032 8000 0000 0000", {"type": "float64"}, -18.5),
+        ("80B9", {"type": "sign_magnitude16", "scale": 0.1}, -18.5),
+        ("00B9", {"type": "sign_magnitude16", "scale": 0.1}, 18.5),
+        ("8000", {"type": "sign_magnitude16"}, 0),
+        ("4844 8000", {"type": "sign_magnitude32", "word_order": "little", "scale": 0.001}, -18.5),
     ],
 )
 def test_types_and_orders(wire, keys, value):
@@ -43,6 +47,16 @@ def test_types_and_orders(wire, keys, value):
         ("F830", {"scale": 0.01}, "good"),  # the same count is an honest -20.00 °C
         ("F830", {"scale": 0.01, "faults": ["0xF830"]}, "fault_code"),
         ("F830", {"scale": 0.01, "faults": ["-2000"]}, "fault_code"),
+        ("F831", {"scale": 0.01, "faults": [-19.99]}, "fault_code"),  # listed after the scale
+        ("FFF6", {"scale": 0.1, "faults": [-1]}, "good"),  # -1.0 °C is not the count -1
+        ("D8F1", {"scale": 0.01}, "fault_code"),  # -9999
+        ("D8F1", {"scale": 0.001}, "good"),  # -9.999 °C
+        ("FC19", {"scale": 0.01}, "good"),  # -9.99 °C
+        ("C61C 3C00", {"type": "float32", "scale": 0.001}, "fault_code"),  # -9999.0
+        ("FFFF", {"type": "sign_magnitude16", "scale": 0.001}, "fault_code"),
+        ("8000", {"type": "sign_magnitude16", "faults": ["0x8000"]}, "fault_code"),
+        ("0000", {"type": "sign_magnitude16", "faults": ["0x8000"]}, "good"),
+        ("8064", {"type": "sign_magnitude16", "scale": 0.1, "faults": [-100]}, "fault_code"),
         ("FF47", {"type": "uint16", "scale": 0.1}, "out_of_range"),  # a sign mistake
         ("C3A3 D5C3", {"type": "float32"}, "fault_code"),  # -327.67
         ("7FC0 0000", {"type": "float32"}, "not_a_number"),
@@ -76,3 +90,11 @@ def test_bits_are_asked_for_two_thousand_at_a_time():
     blocks = requests.plan(Device.model_validate({"unit": 1, "read": [read]}))
     assert [(block.address, block.count) for block in blocks] == [(5, 2000), (2005, 1)]
     assert all(block.marker.reply != block.request.reply for block in blocks)
+
+
+@pytest.mark.parametrize(("raw", "quality"), [(850, "fault_code"), (-1270, "fault_code"), (-120, "good")])
+def test_a_small_offset_does_not_turn_a_code_into_a_reading(raw, quality):
+    site = parse_site("name: t\nsensors: [{id: a, limit: -5}]")
+    read = Read(address=0, scale=0.1, offset=-0.12, sensors=["a"])
+    [reading] = Screen(site).screen([Reading("a", 0.0, *convert(raw, read, site.sensors[0]))], None)
+    assert reading[2:] == (-12.12 if quality == "good" else raw / 10, quality)

@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Mapping
 
-from frostwall.site.modbus import Device, Read, Table, Thermistor, Type
+from frostwall.site.modbus import Device, Read, RegisterFlag, Table, Thermistor, Type
 
 KELVIN = 273.15
 _CODES = {
@@ -15,6 +15,7 @@ _CODES = {
     Type.FLOAT32: "f",
     Type.FLOAT64: "d",
 }
+_SIGN_BITS = {Type.SIGN_MAGNITUDE16: 1 << 15, Type.SIGN_MAGNITUDE32: 1 << 31}
 
 
 def image(device: Device, values: Mapping[str, float]) -> dict[Table, dict[int, int]]:
@@ -34,7 +35,29 @@ def image(device: Device, values: Mapping[str, float]) -> dict[Table, dict[int, 
                 words = encode(value, read)
                 for address, word in enumerate(words, read.address + index * len(words)):
                     table[address] = word if sensor else table.get(address, 0)
+    for read in device.read:  # last, since a flag may share its register with a value
+        if read.quality:
+            _set_flags(tables[read.quality.table or read.table], read, read.quality, values)
     return tables
+
+
+def _set_flags(table: dict[int, int], read: Read, flag: RegisterFlag, values: Mapping[str, float]) -> None:
+    """A flag is bad when none of the sensors that share it has a value."""
+    single_bits = (flag.table or read.table).holds_bits
+    works: dict[tuple[int, int | None], bool] = {}
+    for index, sensor in enumerate(read.sensors):
+        if sensor:
+            works[flag.place_of(index)] = works.get(flag.place_of(index), False) or sensor in values
+    for (address, bit), good in works.items():
+        mask = 1 if bit is not None or single_bits else flag.mask
+        listed = flag.good or flag.bad
+        unlisted = next((n for n in range(mask + 1) if not n & ~mask and n not in listed), 0)
+        state = listed[0] if good == bool(flag.good) else unlisted
+        state, mask = (
+            int.from_bytes((n << (bit or 0)).to_bytes(2), "big" if single_bits else read.byte_order)
+            for n in (state, mask)
+        )
+        table[address] = table.get(address, 0) & ~mask | state
 
 
 def encode(value: float | None, read: Read) -> list[int]:
@@ -53,6 +76,10 @@ def _count(value: float | None, read: Read) -> float | None:
 
 def _bytes(count: float | None, read: Read) -> bytes:
     """Most significant first. A broken sensor, or a value that does not fit, gives the fault code."""
+    if sign_bit := _SIGN_BITS.get(read.type):
+        if count is None or abs(round(count)) >= sign_bit:
+            count = _fault_count(read, 2 * sign_bit - 1)
+        return (abs(round(count)) | (sign_bit if count < 0 else 0)).to_bytes(2 * read.width)
     code = ">" + _CODES[read.type]
     if read.type in (Type.FLOAT32, Type.FLOAT64):
         fits = count is not None and abs(count) < 1e38
@@ -61,8 +88,14 @@ def _bytes(count: float | None, read: Read) -> bytes:
     span = 1 << 8 * size
     lowest = -span // 2 if code.islower() else 0
     if count is None or not lowest <= round(count) < lowest + span:
-        count = next(iter(read.faults), lowest or span - 1)
+        count = _fault_count(read, lowest or span - 1)
     return (round(count) % span).to_bytes(size, "big")
+
+
+def _fault_count(read: Read, default: int) -> float:
+    """The read's first fault code as a count. One with a fraction was written after the scale."""
+    code = next(iter(read.faults), default)
+    return (code - read.offset) / read.scale if code % 1 else code
 
 
 def _platinum_ohms(celsius: float, read: Read) -> float:

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from frostwall.site.fields import Celsius, Duration, Entry, HostPort, Name, Period, Positive
+from frostwall.site.quality_flag import QualityFlag, as_list
 
 MAX_REGISTERS = 125  # in one request; Modbus Application Protocol V1.1b3, 6.3
 MAX_BITS = 2000  # the same, 6.1
@@ -31,6 +32,8 @@ class Type(StrEnum):
     UINT32 = "uint32"
     FLOAT32 = "float32"
     FLOAT64 = "float64"
+    SIGN_MAGNITUDE16 = "sign_magnitude16"  # the top bit is the sign, the others are the size
+    SIGN_MAGNITUDE32 = "sign_magnitude32"
 
     @property
     def registers(self) -> int:
@@ -66,6 +69,7 @@ def _parity(value: object) -> object:
 
 
 WireAddress = Annotated[int, Field(ge=0, le=0xFFFF), BeforeValidator(_wire_address)]
+Word = Annotated[int, Field(ge=0, le=0xFFFF), BeforeValidator(_hexadecimal)]
 Order = Literal["big", "little"]
 
 
@@ -87,8 +91,30 @@ class Thermistor(Entry):
         return self
 
 
+class RegisterFlag(QualityFlag):
+    """The register or bit in which a device says whether a read's values can be trusted."""
+
+    table: Table | None = None  # the read's own unless given
+    address: WireAddress
+    bit: int | None = Field(None, ge=0, le=15)
+    mask: Annotated[Word, Field(gt=0)] = 0xFFFF  # the bits of the register that count
+    step: int = Field(0, ge=0)  # addresses, or bits with `bit`, to the next sensor's flag; 0 if they share it
+    good: Annotated[tuple[Word, ...], BeforeValidator(as_list)] = ()
+    bad: Annotated[tuple[Word, ...], BeforeValidator(as_list)] = ()
+
+    def place_of(self, index: int) -> tuple[int, int | None]:
+        """The address, and the bit if there is one, of the flag for the read's sensor at `index`."""
+        if self.bit is None:
+            return self.address + index * self.step, None
+        registers, bit = divmod(self.bit + index * self.step, 16)
+        return self.address + registers, bit
+
+    def is_good(self, raw: int) -> bool:
+        return raw & self.mask in self.good if self.good else raw & self.mask not in self.bad
+
+
 class Read(Entry):
-    """Values side by side from `address`, one a sensor; `null` passes over one."""
+    """Consecutive values from `address`, one for each of `sensors`; `null` there skips a value."""
 
     table: Table = Table.HOLDING
     address: WireAddress
@@ -102,6 +128,7 @@ class Read(Entry):
     thermistor: Thermistor | None = None
     rtd: Literal["pt100", "pt500", "pt1000"] | None = None
     sensors: tuple[Name | None, ...] = Field(min_length=1)
+    quality: RegisterFlag | None = None
 
     @property
     def width(self) -> int:
@@ -123,13 +150,29 @@ class Read(Entry):
             raise ValueError("these sensors run past the last address, 65535; check `address`")
         return self
 
+    @model_validator(mode="after")
+    def _flag_fits(self) -> Self:
+        if not (flag := self.quality):
+            return self
+        table = flag.table or self.table
+        if table.holds_bits and (wrong := flag.model_fields_set & {"bit", "mask"}):
+            raise ValueError(f"the {table} table holds single bits; remove `{min(wrong)}` from `quality`")
+        if flag.bit is not None and "mask" in flag.model_fields_set:
+            raise ValueError("`quality` takes either `bit` or `mask`; keep one")
+        mask = 1 if table.holds_bits or flag.bit is not None else flag.mask
+        if never := [value for value in flag.good + flag.bad if value & ~mask]:
+            raise ValueError(f"this quality flag can never be {never[0]}; it has only the bits 0x{mask:X}")
+        if flag.place_of(len(self.sensors) - 1)[0] > 0xFFFF:
+            raise ValueError("the quality flags run past the last address, 65535; check `address` and `step`")
+        return self
+
 
 class Measure(Entry):
     """The write that makes a device measure, and how long it then needs."""
 
     table: Literal["holding", "coil"] = "holding"
     address: WireAddress
-    value: Annotated[int, Field(ge=0, le=0xFFFF), BeforeValidator(_hexadecimal)] = 1
+    value: Word = 1
     multiple: bool = False  # function 16, for devices that lack function 6
     wait: Annotated[Duration, Field(le=600)] = 1.0
 
@@ -179,4 +222,9 @@ class Bus(Entry):
     def _one_line(self) -> Self:
         if sum(line is not None for line in (self.tcp, self.rtu_over_tcp, self.serial)) != 1:
             raise ValueError("give a bus exactly one of `tcp`, `rtu_over_tcp` and `serial`")
+        if not self.tcp and len(self.devices) > 1 and any(d.measure and not d.unit for d in self.devices):
+            raise ValueError(
+                "on RTU a write to unit 0 is a broadcast, so `measure` would reach the other devices too; "
+                "give that device a unit of its own"
+            )
         return self

@@ -1,4 +1,4 @@
-"""One round of one device."""
+"""Reads all of one device's sensors once."""
 
 import asyncio
 import time
@@ -10,7 +10,7 @@ from typing import NamedTuple
 from frostwall.collect.modbus import requests
 from frostwall.collect.modbus.master import Master, Refused, Silent
 from frostwall.collect.modbus.requests import Block
-from frostwall.collect.modbus.values import Point
+from frostwall.collect.modbus.values import Point, raw_value
 from frostwall.site.modbus import Device
 
 MERGE_AGAIN_AFTER = 3600.0  # s; a refusal may have been the device starting up
@@ -26,9 +26,12 @@ class Failure(NamedTuple):
 
 @dataclass
 class Round:
+    """Each point that was read with its bytes, and the requests that failed."""
+
     values: list[tuple[Point, bytes]] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
     answered: bool = False
+    flagged: set[str] = field(default_factory=set)  # sensors that the device's quality flag calls bad
 
 
 class DeviceReader:
@@ -44,13 +47,21 @@ class DeviceReader:
         """Raises LineDown."""
         if time.monotonic() - self._planned > MERGE_AGAIN_AFTER and not any(b.misses for b in self._blocks):
             self._blocks, self._planned = requests.plan(self.device), time.monotonic()
-        result = Round()
-        if await self._measure(result):
-            await self._read_blocks(result)
+        knew_of_echo = self._master.echoes
+        result = await self._read_once()
+        if self.device.measure and self._master.echoes and not knew_of_echo:
+            result = await self._read_once()  # what confirmed the trigger may have been its echo
         # One that only refuses leaves its sensors as blind as one that says nothing.
         lasting = not result.answered or self.silence or any(failure.lasting for failure in result.failures)
         self.silence = result.failures[0].text if result.failures and not result.values and lasting else None
         self.answers = result.answered
+        return result
+
+    async def _read_once(self) -> Round:
+        result = Round()
+        if await self._measure(result):
+            await self._read_blocks(result)
+            _apply_flags(result)
         return result
 
     async def _measure(self, result: Round) -> bool:
@@ -80,6 +91,8 @@ class DeviceReader:
                 )
                 block.misses = 0
             except Silent as error:
+                if block.resembles_reply and self._halve(block, queue):
+                    continue
                 patience -= 1
                 block.misses += 1
                 result.failures.append(Failure(block.points, f"{block}: {error}", block.misses >= LASTING))
@@ -92,10 +105,29 @@ class DeviceReader:
     def _refused(self, block: Block, error: Refused, queue: deque[Block], result: Round) -> None:
         """One bad address spoils a whole request, so halve it until the good ones are free of it."""
         block.misses = block.misses + 1 if error.passing else 0
-        if not error.passing and (halves := block.halves()):
+        if error.passing or not self._halve(block, queue):
+            lasting = not error.passing or block.misses >= LASTING
+            result.failures.append(Failure(block.points, f"{block}: {error}", lasting, not error.passing))
+
+    def _halve(self, block: Block, queue: deque[Block]) -> bool:
+        """Replaces the block by its halves, which are asked next. False if it is a single value."""
+        if halves := block.halves():
             index = self._blocks.index(block)
             self._blocks[index : index + 1] = halves
             queue.extendleft(reversed(halves))
-        else:
-            lasting = not error.passing or block.misses >= LASTING
-            result.failures.append(Failure(block.points, f"{block}: {error}", lasting, not error.passing))
+        return bool(halves)
+
+
+def _apply_flags(result: Round) -> None:
+    """Moves the quality flags from `values` to `flagged`, and drops each value whose flag was not read."""
+    flags = {
+        point.sensor: point.read.quality.is_good(int(raw_value(point, data)))
+        for point, data in result.values
+        if point.is_flag and point.read.quality
+    }
+    result.flagged = {sensor for sensor, is_good in flags.items() if not is_good}
+    result.values = [
+        (point, data)
+        for point, data in result.values
+        if not point.is_flag and (point.sensor in flags or not point.read.quality)
+    ]

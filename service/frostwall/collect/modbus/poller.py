@@ -12,6 +12,7 @@ from frostwall.collect.modbus.values import convert, raw_value
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.readings import Accept, Reading
+from frostwall.site import Site
 from frostwall.site.modbus import Bus
 
 RETRY = 2.0  # real seconds between calls to whatever does not answer, however long `every` is
@@ -21,7 +22,12 @@ HAND_IN_COUNT = 1000
 
 
 class BusPoller:
-    def __init__(self, bus: Bus, accept: Accept, clock: Clock, health: Health) -> None:
+    """With `site` it knows each sensor's fault codes, and keeps a read's small `offset` from hiding them."""
+
+    def __init__(
+        self, bus: Bus, accept: Accept, clock: Clock, health: Health, site: Site | None = None
+    ) -> None:
+        self._sensors = site.sensors_by_id if site else {}
         self._bus, self._accept, self._clock, self._health = bus, accept, clock, health
         self._master = Master(bus)
         self._readers = [DeviceReader(device, self._master, self._beat) for device in bus.devices]
@@ -51,7 +57,7 @@ class BusPoller:
         self._health.beat(f"collect/{self._bus.id}", self._patience)
 
     async def _poll(self, is_due: bool, next_due: float) -> None:
-        """Silent devices get the time that the others leave, one after the other."""
+        """Reads the answering devices if a round is due, then silent ones in turn until `next_due`."""
         silent = [reader for reader in self._readers if reader.silence]
         asked = [reader for reader in self._readers if is_due and not reader.silence]
         try:
@@ -77,10 +83,10 @@ class BusPoller:
     async def _read(self, reader: DeviceReader) -> None:
         result = await reader.read()
         now = self._clock.now()
-        self._readings += [
-            Reading(point.sensor, now, *convert(raw_value(point, data), point.read))
-            for point, data in result.values
-        ]
+        for point, data in result.values:
+            sensor, flagged = self._sensors.get(point.sensor), point.sensor in result.flagged
+            value, quality = convert(raw_value(point, data), point.read, sensor, flagged)
+            self._readings.append(Reading(point.sensor, now, value, quality))
         unit = reader.device.unit
         self._unread.pop(unit, None)
         if result.values and (lasting := [failure for failure in result.failures if failure.lasting]):

@@ -1,11 +1,12 @@
 """Which requests read a device: as few as the protocol allows."""
 
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from frostwall.collect.modbus.values import Point
-from frostwall.site.modbus import MAX_BITS, Device, Measure, Table
+from frostwall.site.modbus import MAX_BITS, Device, Measure, Read, Table, Type
 
 _READ_FUNCTIONS = {Table.COIL: 1, Table.DISCRETE: 2, Table.HOLDING: 3, Table.INPUT: 4}
 
@@ -57,8 +58,13 @@ class Block:
         step = 8 if self.table.holds_bits else self.points[0].read.width
         return reading(self.table, self.address, step if self.count > step else self.count + step)
 
+    @property
+    def resembles_reply(self) -> bool:
+        """Whether the request begins as its reply does, so that certain values would pass for an echo."""
+        return self.request.pdu[1] == self.request.reply[1] - 2
+
     def halves(self) -> list["Block"]:
-        """Nothing if it is a single value."""
+        """Two blocks that share its points; none if it is a single value."""
         starts = sorted({point.address for point in self.points})
         if len(starts) == 1:
             return []
@@ -75,12 +81,7 @@ class Block:
 
 
 def plan(device: Device) -> list[Block]:
-    points = [
-        Point(sensor, read.address_of(index), read, None if read.bit is None else (read.bit + index) % 16)
-        for read in device.read
-        for index, sensor in enumerate(read.sensors)
-        if sensor
-    ]
+    points = [point for read in device.read for point in _points(read)]
     groups: list[list[Point]] = []
     for point in sorted(points, key=lambda point: (point.read.table, point.address, point.end)):
         if groups and _joins(groups[-1], point, device):
@@ -88,6 +89,19 @@ def plan(device: Device) -> list[Block]:
         else:
             groups.append([point])
     return [Block(group) for group in groups]
+
+
+def _points(read: Read) -> Iterator[Point]:
+    """Where each sensor's value stands, and its quality flag if the read has one."""
+    named = [(index, sensor) for index, sensor in enumerate(read.sensors) if sensor]
+    for index, sensor in named:
+        bit = None if read.bit is None else (read.bit + index) % 16
+        yield Point(sensor, read.address_of(index), read, bit)
+    if flag := read.quality:
+        flags = read.model_copy(update={"table": flag.table or read.table, "type": Type.UINT16})
+        for index, sensor in named:
+            address, bit = flag.place_of(index)
+            yield Point(sensor, address, flags, bit, is_flag=True)
 
 
 def _joins(group: list[Point], point: Point, device: Device) -> bool:

@@ -9,7 +9,7 @@ from frostwall.collect.modbus.device import DeviceReader
 from frostwall.collect.modbus.line import LineDown
 from frostwall.collect.modbus.master import Master
 from frostwall.collect.modbus.values import Point, convert, raw_value
-from frostwall.collect.probe.hints import Hints, reason
+from frostwall.collect.probe.hints import FLAGGED, Hints, reason
 from frostwall.collect.probe.result import NO_ANSWER, REFUSED, Result
 from frostwall.collect.quality import Screen
 from frostwall.readings import Quality, Reading
@@ -48,7 +48,10 @@ class _Prober:
 
     async def device(self, device: Device) -> list[Result]:
         answer = await DeviceReader(device, self._master).read()
-        results = {point.sensor: self._value(device, point, data) for point, data in answer.values}
+        results = {
+            point.sensor: self._value(device, point, data, point.sensor in answer.flagged)
+            for point, data in answer.values
+        }
         doubts: dict[Read, list[Result]] = defaultdict(list)
         for point, data in answer.values:
             if self._is_doubtful(point, data, results[point.sensor]):
@@ -58,9 +61,10 @@ class _Prober:
             hint = f"{failure.text}; check {'the table and address' if answer.answered else line}"
             for point in failure.points:
                 result = results[point.sensor] = self._result(device, point, NO_ANSWER)
-                result.hints.append(hint)
+                result.hints.append(f"its `quality` flag cannot be read: {hint}" if point.is_flag else hint)
                 if failure.refused:
                     result.verdict = REFUSED
+                if failure.refused and not point.is_flag:
                     doubts[point.read].append(result)
         for read, doubted in doubts.items():
             if hint := await self._better_place(device, read):
@@ -81,13 +85,18 @@ class _Prober:
             point.sensor, self._bus.id, place + ("" if point.bit is None else f".{point.bit}"), verdict
         )
 
-    def _value(self, device: Device, point: Point, data: bytes) -> Result:
+    def _value(self, device: Device, point: Point, data: bytes, flagged: bool) -> Result:
         raw = raw_value(point, data)
-        [reading] = self._screen.screen([Reading(point.sensor, 0.0, *convert(raw, point.read))], None)
+        converted = convert(raw, point.read, self._site.sensors_by_id[point.sensor], flagged)
+        [reading] = self._screen.screen([Reading(point.sensor, 0.0, *converted)], None)
         result = self._result(device, point, reading.quality.value)
         result.raw, result.value = raw if math.isfinite(raw) else None, reading.value
+        if flagged:
+            result.hints = [FLAGGED]
         # 0xFFFF is both a fault code and -1 read without its sign.
-        if _is_number(point) and (reading.quality is not Quality.FAULT_CODE or raw in (0xFFFF, 0xFFFF_FFFF)):
+        elif _is_number(point) and (
+            reading.quality is not Quality.FAULT_CODE or raw in (0xFFFF, 0xFFFF_FFFF)
+        ):
             result.hints = self._hints.for_registers(point.sensor, data, point.read)
         return result
 
@@ -101,9 +110,9 @@ class _Prober:
         return unused or self._hints.decoded(point.sensor, data, point.read) is None
 
     async def _better_place(self, device: Device, read: Read) -> str:
-        """Reads beside the place that was given, and in the other table."""
+        """A hint if the values look right one address up or down, or in the other table; else empty."""
         for key, setting in _places_near(read):
-            moved = read.model_copy(update={key: setting})
+            moved = read.model_copy(update={key: setting, "quality": None})
             trial = device.model_copy(update={"read": (moved,), "measure": None})
             answer = await DeviceReader(trial, self._master).read()
             # An unused register reads 0, which is no evidence.

@@ -10,7 +10,14 @@ from frostwall.site.modbus import Read, Type
 from frostwall.site.sensors import Quantity, Sensor
 
 WARMEST_LIKELY = 60.0  # °C
+FLAGGED = "the device's own flag calls this value bad; check the sensor, and the values listed in `quality`"
 _SIGNED = {Type.UINT16: Type.INT16, Type.UINT32: Type.INT32}
+_OTHER_SIGN = {
+    Type.INT16: Type.SIGN_MAGNITUDE16,
+    Type.INT32: Type.SIGN_MAGNITUDE32,
+    Type.SIGN_MAGNITUDE16: Type.INT16,
+    Type.SIGN_MAGNITUDE32: Type.INT32,
+}
 _OTHER_TYPE = {Type.INT32: Type.FLOAT32, Type.UINT32: Type.FLOAT32, Type.FLOAT32: Type.INT32}
 _OTHER_ORDER = {"big": "little", "little": "big"}
 _REASONS = {
@@ -74,6 +81,8 @@ class Hints:
 def _variants(read: Read, sensor: Sensor) -> Iterator[tuple[str, dict[str, object]]]:
     if read.type in _SIGNED:
         yield "sign", {"type": _SIGNED[read.type]}
+    if other := _OTHER_SIGN.get(_SIGNED.get(read.type, read.type)):
+        yield "sign", {"type": other}
     words, octets = (
         {"word_order": _OTHER_ORDER[read.word_order]},
         {"byte_order": _OTHER_ORDER[read.byte_order]},
