@@ -1,4 +1,7 @@
-"""The real daemon under load and abuse: `python -m tests.benchmarks.bench_collect [polling|mqtt|crashes]`."""
+"""The real daemon under load and abuse.
+
+`python -m tests.benchmarks.bench_collect [polling|mqtt|oversized|crashes]`
+"""
 
 import itertools
 import json
@@ -135,6 +138,29 @@ def mqtt(folder):
     return all([mqtt_rate(folder / "single", 1, 100_000), mqtt_rate(folder / "chains", 25, 10_000)])
 
 
+def peak_memory(daemon):
+    """MB, as the kernel counts it, so that no brief peak is missed."""
+    status = Path(f"/proc/{daemon.process.pid}/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+
+
+def oversized(folder):
+    with mosquitto(folder) as broker:
+        source = f"mqtt: [{{id: broker, broker: 127.0.0.1:{broker.port}, read: [{{topic: t, sensor: T}}]}}]"
+        with Daemon(folder, site_text(["T"], source)) as daemon, Database(daemon.data) as db:
+            flood(broker.port, [(b"t", b"-18")])
+            wait_for(lambda: readings.latest(db))
+            time.sleep(5)  # until it has loaded all that it needs
+            before = peak_memory(daemon)
+            began = flood(broker.port, [(b"t", b"1" * 200_000_000), (b"t", b"-17")])
+            wait_for(lambda: -17 in [reading.value for reading in readings.latest(db).values()])
+            seconds, more = time.monotonic() - began, peak_memory(daemon) - before
+    met = show("a 200 MB MQTT payload: rise of the peak memory", f"{more:.1f} MB", "under 10", more < 10)
+    show("  peak memory", f"{before + more:.0f} MB")
+    show("  until the message behind it is stored", f"{seconds:.1f} s")
+    return met
+
+
 class Publisher(threading.Thread):
     """Sends values that never repeat, every other one with a time stamp, and notes which the broker took."""
 
@@ -204,7 +230,7 @@ def mirrored(influx):
 
 
 def main(names):
-    parts = {part.__name__: part for part in (polling, mqtt, crashes)}
+    parts = {part.__name__: part for part in (polling, mqtt, oversized, crashes)}
     met = []
     for name in names or parts:
         with tempfile.TemporaryDirectory() as folder:

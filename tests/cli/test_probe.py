@@ -1,5 +1,6 @@
 import asyncio
 import json
+import time
 
 import pytest
 
@@ -60,6 +61,7 @@ FLOATS = words(">2f", -18.3, -17.1)
             "`word_order: big` it reads 12.5",
         ),
         (FLOATS, "address: 5, type: int32", "With `type: float32` it reads -17.1 °C"),
+        ([0x80B9, 0x80AB], "address: 5, scale: 0.1", "With `type: sign_magnitude16` it reads -17.1 °C"),
         ([-185, -171], "address: 5", "wrong scale? With `scale: 0.1` it reads -17.1 °C"),
         ([-185, -171], "address: 6, scale: 0.1", "wrong address? With `address: 5`"),
         ([-185, -171], "address: 5, scale: 0.1, table: input", "wrong table? With `table: holding`"),
@@ -104,3 +106,25 @@ async def test_it_listens_beside_a_daemon_without_touching_its_session(frostwall
     assert [r["verdict"] for r in results] == ["retained", "out_of_range", "not_understood", "no_message"]
     assert "wrong sign? The sender seems to read -18.5 °C as unsigned" in results[1]["hints"][0]
     assert broker.log.read_text().count(" as daemon ") == 1
+
+
+def test_it_says_when_the_devices_own_flag_is_bad_or_cannot_be_read(frostwall, tmp_path, plc):
+    plc.set(5, [-185, -171, 1])
+    plc.refused.add((1, 8))
+    site = on_bus(tmp_path, plc, "address: 5, scale: 0.1, quality: {address: 7, step: 1, good: 0}")
+    first, second = json.loads(frostwall("probe", site, "--json").out)["sensors"]
+    assert (first["value"], first["verdict"], second["verdict"]) == (-18.5, "fault_code", "refused")
+    assert "own flag" in first["hints"][0]
+    assert "`quality` flag cannot be read" in second["hints"][0]
+
+
+async def test_so_it_does_for_a_message(frostwall, tmp_path):
+    with mosquitto(tmp_path) as broker:
+        read = "{topic: a, sensor: a, value: t, time: at, quality: {value: ok, good: true}}"
+        site = write_site(
+            tmp_path, f"mqtt: [{{id: m, broker: 127.0.0.1:{broker.port}, read: [{read}]}}]", "a"
+        )
+        await publish(broker.port, ("a", json.dumps({"t": -9, "at": time.time(), "ok": False})), retain=True)
+        _, out, _ = await asyncio.to_thread(frostwall, "probe", site)
+    assert "-9 °C  fault_code" in out
+    assert "own flag" in out

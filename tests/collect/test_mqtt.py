@@ -4,11 +4,12 @@ import asyncio
 import json
 import subprocess
 import time
+from contextlib import asynccontextmanager, closing, suppress
 
 import aiomqtt
 import pytest
 
-from frostwall.collect.mqtt import session, subscriber
+from frostwall.collect.mqtt import retained, session, subscriber
 from frostwall.site import parse_site
 from tests.support.collecting import collecting, publish
 from tests.support.servers import free_port, mosquitto, program
@@ -232,3 +233,93 @@ async def test_the_demos_broker_works_too_and_its_refusal_of_a_topic_is_reported
         await broker.shutdown()
     assert sorted(reading[2:] for reading in run.stored("a")) == [(number, "good") for number in range(50)]
     assert run.fault("bad_data", "m") == "the broker refuses the subscription to site/b"
+
+
+@asynccontextmanager
+async def relay(port, change):
+    """Stands before a broker. `change(packet)` gives what is passed on of its packets; less hangs up."""
+
+    async def upstream(reader, writer):
+        with suppress(ConnectionError):
+            while data := await reader.read(4096):
+                writer.write(data)
+
+    async def serve(client, to_client):
+        broker, to_broker = await asyncio.open_connection("127.0.0.1", port)
+        sending = asyncio.create_task(upstream(client, to_broker))
+        with closing(to_client), closing(to_broker), suppress(asyncio.IncompleteReadError, ConnectionError):
+            while True:
+                head = await broker.readexactly(2)
+                while head[-1] & 0x80:
+                    head += await broker.readexactly(1)
+                packet = head + await broker.readexactly(
+                    sum((b & 127) << 7 * i for i, b in enumerate(head[1:]))
+                )
+                to_client.write(passed := change(packet))
+                if len(passed) < len(packet):
+                    await asyncio.sleep(1)
+                    break
+        sending.cancel()
+
+    server = await asyncio.start_server(serve, "127.0.0.1", 0)
+    with closing(server):
+        yield server.sockets[0].getsockname()[1]
+    await asyncio.sleep(0.05)
+
+
+def with_retain_flag(packet):
+    return bytes([packet[0] | 1]) + packet[1:] if packet[0] >> 4 == 3 else packet
+
+
+@pytest.mark.parametrize("has_stored", [True, False])
+async def test_live_messages_are_judged_though_the_broker_flags_them_as_retained(
+    db, broker, monkeypatch, has_stored
+):
+    monkeypatch.setattr(retained, "COPIES_WITHIN", 0.1)
+    monkeypatch.setattr(retained, "ALL_SENT_AFTER", 60 if has_stored else 0.1)
+    if has_stored:
+        await publish(broker.port, ("site/x/a", "5"), retain=True)
+    async with relay(broker.port, with_retain_flag) as port, collecting(site_at(port), db) as run:
+        await run.until(lambda: run.well("m"))
+        await asyncio.sleep(0.6)
+        await publish(broker.port, *[("site/x/a", "5")] * 2, retain=True)
+        await run.until(lambda: len(run.judged) == 2 + has_stored)
+    assert [reading.quality for reading in run.judged] == ["retained"] * has_stored + ["good"] * 2
+
+
+def test_a_stored_message_stays_so_behind_a_queue_in_copies_and_on_subscribing_again():
+    flagged = retained.RetainedMessages()
+    flagged.subscribing(["a/+", "b"])
+    flagged.waited(60, in_vain=True)  # for the broker's answer
+    flagged.subscribed()
+    for _ in range(1000):
+        flagged.waited(0.1, in_vain=False)
+    assert [flagged.is_stored(topic) for topic in ("a/1", "a/1", "b")] == [True] * 3
+    flagged.waited(60, in_vain=True)
+    flagged.subscribing(["a/+"])
+    assert [flagged.is_stored(topic) for topic in ("a/1", "b")] == [True, False]
+
+
+@pytest.mark.parametrize("size", [256 * 1024 + 1, 327_700, 5_000_000])
+async def test_an_oversized_payload_is_refused_once_and_those_around_it_are_kept(db, broker, size):
+    async with collecting(site_at(broker.port), db) as run:
+        await run.until(lambda: run.well("m"))
+        largest = ("site/x/a", "0".ljust(256 * 1024))
+        await publish(broker.port, largest, ("site/x/a", "7".ljust(size)), *counted(1, 30))
+        await run.until(lambda: run.values("a") == list(range(30)))
+    assert run.fault("bad_data", "m") == "'site/x/a': it is larger than the limit of 256 KiB"
+    async with collecting(site_at(broker.port), db) as run:
+        await publish(broker.port, *counted(30, 31))
+        await run.until(lambda: 30 in run.values("a"))
+    assert not run.fault("bad_data", "m")
+
+
+async def test_even_on_a_link_that_never_lasts_to_its_end(db, broker):
+    async with (
+        relay(broker.port, lambda packet: packet[:400_000]) as port,
+        collecting(site_at(port), db) as run,
+    ):
+        await run.until(lambda: run.well("m"))
+        await publish(broker.port, ("site/x/a", "7".ljust(2_000_000)), *counted(0, 5))
+        await run.until(lambda: run.values("a") == list(range(5)), 20)
+    assert "larger than the limit" in run.fault("bad_data", "m")

@@ -5,8 +5,8 @@ import pytest
 
 from frostwall.collect.mqtt import topics
 from frostwall.collect.mqtt.arrivals import Arrivals
+from frostwall.collect.mqtt.bad_data import BadDataReport
 from frostwall.collect.mqtt.decoder import Decoder
-from frostwall.collect.mqtt.troubles import Troubles
 from frostwall.health import Health
 from frostwall.site import parse_site
 from tests.support.clock import ManualClock
@@ -183,11 +183,107 @@ def test_only_a_true_repeat_gets_its_first_time_again():
 
 def test_bad_data_stands_until_its_topic_has_been_well_for_a_while():
     health = Health(ManualClock(0))
-    troubles = Troubles("m", health)
-    troubles.note("t", ["garbage"], 0)
-    troubles.note("other", [], 1)
-    troubles.report(3600)
+    bad_data = BadDataReport("m", health)
+    bad_data.note("t", ["garbage"], 0)
+    bad_data.note("other", [], 1)
+    bad_data.report(3600)
     assert health.faults()[0].detail == "'t': garbage"
-    troubles.note("t", [], 3600)
-    troubles.report(3600)
+    bad_data.note("t", [], 3600)
+    bad_data.report(3600)
     assert not health.faults()
+
+
+def test_a_device_whose_clock_has_run_over_is_judged_at_its_arrival():
+    for stamp in (0, 2**32 - 1, "2106-02-07T06:28:15Z", "2036-02-07T06:28:16"):
+        decoded = decode(STAMPED, {"t": 1, "at": stamp})
+        assert decoded.readings == [("a", ARRIVAL, 1, "good")]
+        assert "clock is not set" in decoded.problems[0]
+
+
+NO_NUMBERS = "nan -nan NAN NaN inf -inf Infinity -nan(ind) nan(0x7ff) 1.#QNAN0 -1.#IND 1.#INF ovf NaNQ None"
+
+
+@pytest.mark.parametrize(
+    "word", [*NO_NUMBERS.split(), "", "---.-", "-1 2", "1e999", pytest.param("9" * 5000, id="huge")]
+)
+def test_a_bare_word_in_json_costs_only_its_own_value(word):
+    expected = [("a", -2), ("b", None), ("c", 3)]
+    assert (
+        values("sensors: [a, b, c], value: '[a, b, c]'", b'{"a":-2.0,"b":%s,"c":3}' % word.encode())
+        == expected
+    )
+    assert values("sensors: [a, b, c]", b"[-2, %s , 3]" % word.encode()) == expected
+
+
+@pytest.mark.parametrize("word", NO_NUMBERS.split())
+def test_such_a_word_alone_or_in_quotes_is_no_number_either(word):
+    assert values("sensor: a", word.encode()) == values("sensor: a, value: t", {"t": word}) == [("a", None)]
+
+
+def test_text_in_quotes_is_left_alone_and_padded_numbers_are_read():
+    entry = r"""id: nan, value: t, ids: {'[nan], "inf":,': a}"""
+    assert values(entry, rb'{"nan": "[nan], \"inf\":,", "x": nan, "t": -02.5, "y": +.5}') == [("a", -2.5)]
+
+
+@pytest.mark.parametrize("bad", [{}, {"t": "warm"}, {"t": [1]}, 7, None])
+@pytest.mark.parametrize("path", ["nodes[].t", "nodes[*].abs(t)"])
+def test_one_bad_element_costs_only_itself(bad, path):
+    decoded = decode(f"sensors: [a, b, c], value: '{path}'", {"nodes": [{"t": 1}, bad, {"t": 3}]})
+    assert [(r.sensor, r.value) for r in decoded.readings if r.value is not None] == [("a", 1), ("c", 3)]
+    assert decoded.problems or len(decoded.readings) == 3
+
+
+def test_one_bad_record_or_time_costs_only_itself():
+    records = [{"id": "x", "t": "warm"}, {"id": "y", "t": 2, "at": "soon"}, {"id": "z", "t": 3, "at": NOON}]
+    entry = "each: '@', id: id, value: abs(t), time: abs(at), ids: {x: a, y: b, z: c}"
+    decoded = decode(entry, records)
+    assert decoded.readings == [("b", ARRIVAL, 2, "good"), ("c", NOON, 3, "good")]
+    assert len(decoded.problems) == 2
+
+
+@pytest.mark.parametrize(
+    ("entry", "payload"),
+    [
+        ("value: 'objectJSON.[t, u]'", {"objectJSON": '{"t": -2, "u": nan}'}),
+        ("value: t", json.dumps({"t": [-2, None]})),
+        ("value: t", {"t": "[-2, null]"}),
+        ("value: 'd[*].t'", {"d": '[{"t": -2}, {"t": null}]'}),
+        ("value: 'd[0].t'", {"d": json.dumps([json.dumps({"t": [-2, None]})])}),
+        ("each: d, value: t", {"d": '[{"t": [-2, null]}]'}),
+    ],
+)
+def test_json_inside_a_string_is_read(entry, payload):
+    assert values(f"sensors: [a, b], missing: 0, {entry}", payload) == [("a", -2), ("b", None)]
+
+
+@pytest.mark.parametrize(
+    ("flag", "keys", "quality"),
+    [
+        ("good: true", {"q": True}, "good"),
+        ("good: true", {"q": 1}, "good"),
+        ("good: true", {"q": False}, "fault_code"),
+        ("good: [Good, 0xC0]", {"q": "GOOD"}, "good"),
+        ("good: [Good, 0xC0]", {"q": 192.0}, "good"),
+        ("good: [Good, 0xC0]", {"q": "Uncertain"}, "fault_code"),
+        ("good: 0", {}, "fault_code"),
+        ("good: [0, null]", {}, "good"),
+        ("bad: open", {}, "good"),
+        ("bad: open", {"q": "open"}, "fault_code"),
+    ],
+)
+def test_a_devices_own_flag_is_honoured(flag, keys, quality):
+    decoded = decode(f"sensor: a, value: t, quality: {{value: q, {flag}}}", {"t": -12, **keys})
+    assert (decoded.readings, decoded.problems) == ([("a", ARRIVAL, -12, quality)], [])
+
+
+def test_a_chain_has_one_flag_or_one_for_each_sensor():
+    def good(flag, payload):
+        readings = decode(f"sensors: [a, b], value: 'n[].t', quality: {flag}", payload).readings
+        return [reading.quality == "good" for reading in readings]
+
+    nodes = [{"t": 1}, {"t": "--", "error": 3}]
+    assert good("{value: ok, good: 1}", {"n": nodes, "ok": 0}) == [False, False]
+    assert good("{value: ok, good: 1}", {"n": nodes, "ok": [1, 0]}) == [True, False]
+    assert good("{value: ok, good: 1}", {"n": nodes, "ok": [1, 1, 1]}) == []
+    assert good("{value: 'n[].error', good: [null]}", {"n": nodes}) == [True, False]
+    assert good("{value: 'n[].error', good: [null]}", {"n": nodes[:1] * 2}) == [True, True]

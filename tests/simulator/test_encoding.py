@@ -4,8 +4,8 @@ import pytest
 
 from frostwall.errors import BadInput
 from frostwall.simulator.messages import messages
-from frostwall.simulator.registers import encode
-from frostwall.site.modbus import Read
+from frostwall.simulator.registers import encode, image
+from frostwall.site.modbus import Device, Read
 from frostwall.site.mqtt import Broker
 
 NOON = 1_800_014_400.0  # 2027-01-15T12:00Z
@@ -29,6 +29,10 @@ def words(value, **keys):
         (-100, {"rtd": "pt100", "scale": 0.01}, [6026]),  # IEC 60751's table
         (100, {"rtd": "pt1000", "scale": 0.1}, [13851]),
         (25, {"thermistor": {"beta": 3950, "ohms": 10000}}, [10000]),
+        (-18.5, {"type": "sign_magnitude16", "scale": 0.1}, [0x80B9]),
+        (-2, {"type": "sign_magnitude32"}, [0x8000, 2]),
+        (None, {"type": "sign_magnitude16"}, [0xFFFF]),
+        (None, {"scale": 0.1, "faults": [-199.9]}, [0xF831]),
         (None, {}, [0x8000]),
         (None, {"faults": [8500]}, [8500]),
         (None, {"type": "float32"}, [0x7FC0, 0]),
@@ -79,3 +83,33 @@ def test_records_carry_their_device_ids():
 def test_a_path_that_cannot_be_followed_backwards_is_refused():
     with pytest.raises(BadInput, match=r"avg\(t\)"):
         sent({"topic": "t", "sensor": "A", "value": "avg(t)"})
+
+
+@pytest.mark.parametrize(
+    ("flag", "table", "expected"),
+    [
+        ({"address": 9, "step": 1, "good": [192]}, "holding", {9: 192, 10: 0}),
+        ({"address": 9, "good": [0]}, "holding", {9: 0}),
+        ({"address": 9, "bit": 2, "step": 1, "bad": [1]}, "holding", {9: 0b1000}),
+        ({"address": 0, "step": 1, "mask": 3, "good": [0]}, "holding", {0: 16, 1: 0x8001}),
+        ({"table": "coil", "address": 9, "step": 1, "bad": [0]}, "coil", {9: 1, 10: 0}),
+    ],
+)
+def test_a_quality_flag_is_bad_for_a_sensor_without_a_value(flag, table, expected):
+    device = Device(unit=1, read=[{"address": 0, "sensors": ["A", "dead"], "quality": flag}])
+    assert image(device, {"A": 16})[table].items() >= expected.items()
+
+
+def test_messages_carry_a_good_flag_and_leave_out_what_missing_stands_for():
+    flagged = {"topic": "t", "sensor": "A", "value": "t", "quality": {"value": "ok", "good": ["true"]}}
+    assert sent(flagged) == [("t", {"t": -1.5, "ok": True})]
+    chain = {
+        "topic": "t",
+        "sensors": ["A", "B"],
+        "value": "n[*].t",
+        "quality": {"value": "n[*].q", "good": ["OK"]},
+    }
+    assert sent(chain) == [("t", {"n": [{"t": -1.5, "q": "OK"}, {"t": 2, "q": "OK"}]})]
+    pump = {"topic": "t", "sensor": "A", "value": "object.run", "missing": 0}
+    assert sent(pump, values={"A": 0}) == [("t", {"object": {}})]
+    assert sent(pump, values={"B": 0}) == [("t", {"object": {"run": None}})]

@@ -34,11 +34,24 @@ SERIAL = "serial: {port: /dev/ttyUSB0}"
         (modbus("address: 0, table: coil, type: float32, sensors: [T1]"), "remove `type`"),
         (modbus("address: 0, thermistor: {beta: 3950}, sensors: [T1]"), "or beta and ohms"),
         (modbus(line="every: 1s"), "exactly one of `tcp`, `rtu_over_tcp` and `serial`"),
-        (modbus(line=SERIAL, unit=0), "broadcast"),
         (
             f"modbus: [{bus(line=SERIAL)}, {bus('address: 0, sensors: [T2]', SERIAL, 2, 'other')}]",
             "bus plc already uses /dev/ttyUSB0",
         ),
+        (modbus("address: 0, sensors: [T1], quality: {address: 5}"), "either the flag's `good` values"),
+        (modbus("address: 0, sensors: [T1], quality: {address: 5, bit: 3, bad: 8}"), "can never be 8"),
+        (
+            modbus("address: 0, sensors: [T1], quality: {table: coil, address: 5, bit: 3, bad: 1}"),
+            "remove `bit`",
+        ),
+        (modbus("address: 0, sensors: [T1, T2], quality: {address: 65535, step: 1, bad: 1}"), "run past"),
+        (
+            f"modbus: [{{id: plc, {SERIAL}, devices: [{{unit: 1, read: [{{address: 0, sensors: [T1]}}]}},"
+            " {unit: 0, measure: {address: 9}, read: [{address: 0, sensors: [T2]}]}]}]",
+            "would reach the other devices too",
+        ),
+        (mqtt("topic: a, sensor: T1, value: t, missing: zero"), "a number like 0, `fault` or `ignore`"),
+        (mqtt("topic: a, sensor: T1, missing: 0"), "add `value`"),
         (mqtt("topic: a, sensor: T3"), "no sensor 'T3'"),
         (mqtt("topic: a/#/b, sensor: T1"), "the # must come last"),
         (mqtt("topic: a/T+, sensor: T1"), "a wildcard must be a whole level"),

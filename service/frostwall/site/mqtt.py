@@ -1,12 +1,14 @@
 """MQTT brokers and the topics to read."""
 
+import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
 from frostwall.site.fields import Entry, HostPort, Name, SitePath
+from frostwall.site.quality_flag import QualityFlag, as_list
 
 
 def _topic_filter(topic: str) -> str:
@@ -52,7 +54,28 @@ def _tls_switch(value: object) -> object:
     return {"true": {}, "false": None}.get(str(value).lower(), value)
 
 
+def _missing(value: object) -> object:
+    word = str(value).lower()
+    if value is None or word in ("fault", "ignore"):
+        return value and word
+    try:
+        if math.isfinite(number := float({"true": 1, "on": 1, "false": 0, "off": 0}.get(word, word))):
+            return number
+    except ValueError:
+        pass
+    raise ValueError("say what a missing key means: a number like 0, `fault` or `ignore`")
+
+
 Expression = Annotated[str, AfterValidator(_jmespath)]
+FlagValues = Annotated[tuple[str | None, ...], BeforeValidator(as_list)]
+
+
+class JsonFlag(QualityFlag):
+    """The key in which a device says whether a value can be trusted. `null` stands for no such key."""
+
+    value: Expression
+    good: FlagValues = ()
+    bad: FlagValues = ()
 
 
 class Subscription(Entry):
@@ -68,6 +91,8 @@ class Subscription(Entry):
     value: Expression | None = None
     time: Expression | None = None
     timezone: ZoneInfo | None = None
+    missing: Annotated[float | Literal["fault", "ignore"] | None, BeforeValidator(_missing)] = None
+    quality: JsonFlag | None = None
 
     @property
     def sensor_ids(self) -> list[str]:
@@ -81,6 +106,8 @@ class Subscription(Entry):
             raise ValueError("`id` says where the device's id stands, `ids` which sensor each is; give both")
         if self.ids and not self.value:
             raise ValueError("add `value`, which says where the number stands beside the `id`")
+        if self.missing is not None and not self.value:
+            raise ValueError("`missing` says what it means when the key in `value` is left out; add `value`")
         return self
 
 

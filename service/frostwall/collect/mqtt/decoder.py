@@ -2,21 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
-
-import jmespath
-from jmespath.visitor import TreeInterpreter
+from typing import Any, NamedTuple
 
 from frostwall.collect.mqtt import payloads, topics
+from frostwall.collect.mqtt.paths import Path, unquoted
 from frostwall.collect.mqtt.payloads import NotUnderstood, shown
+from frostwall.collect.mqtt.vanished import KeyHistory
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.mqtt import Broker, Subscription
 from frostwall.site.sensors import Quantity
-
-_INTERPRETER = TreeInterpreter()  # `search` would build a new one for every value
 
 
 @dataclass(slots=True)
@@ -27,120 +25,203 @@ class Decoded:
     strangers: list[str] = field(default_factory=list)  # device ids that are not in `ids`
 
 
+class _Message(NamedTuple):
+    topic: str
+    document: Any
+    arrival: float
+    retained: bool
+    decoded: Decoded  # what has been read from it so far
+
+
 class Decoder:
+    """Remembers which keys have been coming, so one decoder must see all of a broker's messages."""
+
     def __init__(self, broker: Broker, site: Site) -> None:
         self.filters = topics.fewest(entry.topic for entry in broker.read)
-        self._zone = site.timezone
-        self._statuses = {sensor.id for sensor in site.sensors if sensor.quantity is Quantity.STATUS}
+        statuses = {sensor.id for sensor in site.sensors if sensor.quantity is Quantity.STATUS}
         self._entries: dict[str, list[_Entry]] = defaultdict(list)
         for subscription in broker.read:
-            self._entries[subscription.topic].append(_Entry(subscription))
+            self._entries[subscription.topic].append(_Entry(subscription, site, statuses))
         self._wild = [topic for topic in self._entries if topics.is_wild(topic)]
 
     def decode(self, topic: str, payload: bytes, arrival: float, retained: bool = False) -> Decoded:
+        """`arrival` is in seconds since 1970. `retained` marks a broker's stored message, of unknown age."""
         decoded = Decoded()
         filters = [topic, *(wild for wild in self._wild if topics.covers(wild, topic))]
         entries = [entry for name in filters for entry in self._entries.get(name, ())]
         if not entries or not payload:  # an empty message is how a retained one is deleted
             return decoded
         try:
-            document = payloads.parse(payload)
+            message = _Message(topic, payloads.parse(payload), arrival, retained, decoded)
         except NotUnderstood as error:
             return Decoded(problems=[str(error)])
         for entry in entries:
             try:
-                for sensor, found, stamp in entry.values(document, decoded):
-                    self._add(decoded, entry.given, sensor, found, stamp, arrival, retained)
+                entry.read(message)
             except NotUnderstood as error:
                 decoded.problems.append(str(error))
         # Devices spread their values over several kinds of message, so one absent value is no fault.
         if decoded.absent and not (decoded.readings or decoded.problems or decoded.strangers):
-            decoded.problems.append(f"nothing stands at `{decoded.absent[0]}` in {shown(document)}")
+            decoded.problems.append(f"nothing stands at `{decoded.absent[0]}` in {shown(message.document)}")
         return decoded
-
-    def _add(
-        self,
-        decoded: Decoded,
-        given: Subscription,
-        sensor: str,
-        found: Any,
-        stamp: Any,
-        arrival: float,
-        retained: bool,
-    ) -> None:
-        time, quality = arrival, Quality.RETAINED if retained else Quality.GOOD
-        if given.time:
-            try:
-                time, quality = payloads.moment(stamp, given.timezone or self._zone, arrival), Quality.GOOD
-            except NotUnderstood as error:
-                decoded.problems.append(f"`{given.time}`: {error}, so the time of arrival is used")
-        try:
-            value = payloads.number(found, is_status=sensor in self._statuses)
-        except NotUnderstood as error:
-            decoded.problems.append(f"{sensor}: {error}")
-        else:
-            decoded.readings.append(Reading(sensor, time, value, quality))
 
 
 class _Entry:
-    def __init__(self, given: Subscription) -> None:
-        self.given = given
+    """One entry of `read`. It adds what it finds in a message to that message's `decoded`."""
+
+    def __init__(self, given: Subscription, site: Site, statuses: set[str]) -> None:
+        self._given, self._statuses, self._zone = given, statuses, given.timezone or site.timezone
         self._ids = {_plain(key): sensor for key, sensor in given.ids.items()}
-        paths = (given.each, given.id, given.value, given.time, *given.match)
-        self._paths = {path: jmespath.compile(path).parsed for path in paths if path}
+        self._match = [(Path(path), _plain(text)) for path, text in given.match.items()]
+        self._each, self._id, self._time = Path(given.each), Path(given.id), Path(given.time)
+        self._value = Path(given.value)
+        self._flag = Path(given.quality.value if given.quality else None)
+        self._flag_values = (
+            {_state(v) for v in given.quality.good + given.quality.bad} if given.quality else ()
+        )
+        # By the sensors that one record feeds: a single one, or all of `sensors`.
+        self._histories: dict[tuple[str | None, ...], KeyHistory] = {}
 
-    def values(self, document: Any, decoded: Decoded) -> Iterator[tuple[str, Any, Any]]:
-        """Each sensor with its value and its time, both as they stand in the message."""
-        given = self.given
-        if any(_plain(self._find(path, document)) != _plain(text) for path, text in given.match.items()):
+    def read(self, message: _Message) -> None:
+        given = self._given
+        if self._match and any(_plain(path.find(message.document)) != text for path, text in self._match):
             return
-        records = self._find(given.each, document) if given.each else [document]
+        records = unquoted(self._each.find(message.document)) if given.each else [message.document]
         if not isinstance(records, list) or not records:
-            decoded.absent.append(given.each or "")
-            return
+            message.decoded.absent.append(self._each.text)
+            records = []
+        came, lacking = set(), {}
         for record in records:
-            sensor = given.sensor or (self._sensor_of(record, decoded) if given.id else None)
-            if not sensor and not given.sensors:
-                continue
-            found = self._find(given.value, record) if given.value else record
-            # JMESPath gives null both for a null, which is a broken sensor, and for a key that is not there.
-            if found is None and given.value and self._find(given.value, _nulls_as_nan(record)) is None:
-                decoded.absent.append(given.value)
-                continue
-            stamp = self._find(given.time, record) or self._find(given.time, document) if given.time else None
-            if sensor:
-                yield sensor, found, stamp
-            else:
-                yield from ((name, value, stamp) for name, value in self._chain(record, found) if name)
+            try:
+                if sensors := self._sensors_of(record, message.decoded):
+                    if self._read_record(sensors, record, message):
+                        came.add(sensors)
+                    else:
+                        lacking[sensors] = record
+            except NotUnderstood as error:
+                message.decoded.problems.append(str(error))
+        if given.each:  # a whole record can vanish too
+            lacking = dict.fromkeys(self._histories) | lacking
+        for sensors in lacking.keys() - came if not message.retained else ():
+            self._report_if_vanished(sensors, lacking[sensors], message)
 
-    def _sensor_of(self, record: Any, decoded: Decoded) -> str | None:
-        path = self.given.id or ""
-        key = self._find(path, record)
+    def _sensors_of(self, record: Any, decoded: Decoded) -> tuple[str | None, ...]:
+        if not self._ids:
+            return self._given.sensors or (self._given.sensor,)
+        key = self._id.find(record)
         if key is None:
-            decoded.absent.append(path)
+            decoded.absent.append(self._id.text)
         elif (sensor := self._ids.get(_plain(key))) is not None:
-            return sensor
+            return (sensor,)
         else:
             decoded.strangers.append(str(key))
-        return None
+        return ()
 
-    def _chain(self, record: Any, found: Any) -> Iterator[tuple[str | None, Any]]:
-        sensors = self.given.sensors
-        if self.given.value and isinstance(found, list) and len(found) < len(sensors):
-            found = self._find(self.given.value, _nulls_as_nan(record))  # a projection leaves nulls out
+    def _read_record(self, sensors: tuple[str | None, ...], record: Any, message: _Message) -> bool:
+        """False if the record says nothing of these sensors."""
+        given = self._given
+        values = self._values(record, len(sensors))
+        flags = self._flags(record, message.document, len(sensors))
+        if all(value is None for value in values):
+            means_something = given.missing not in (None, "ignore") and self._value.has_parent(record)
+            if not means_something and not any(flag is not None and self._is_bad(flag) for flag in flags):
+                if given.missing != "ignore":
+                    message.decoded.absent.append(self._value.text)
+                return False
+        time, quality = self._time_of(record, message)
+        for sensor, found, flag in zip(sensors, values, flags, strict=True):
+            flagged = quality is Quality.GOOD and self._is_bad(flag)
+            if not sensor or (found is None and given.missing == "ignore" and not flagged):
+                continue
+            if found is None and isinstance(given.missing, float):
+                found = given.missing
+            try:
+                value = payloads.number(found, is_status=sensor in self._statuses)
+            except NotUnderstood as error:
+                if not flagged:
+                    message.decoded.problems.append(f"{sensor}: {error}")
+                    continue
+                value = None
+            message.decoded.readings.append(
+                Reading(sensor, time, value, Quality.FAULT_CODE if flagged else quality)
+            )
+        if history := self._histories.get(sensors):
+            history.came(message.topic, record, message.arrival)
+        elif given.missing != "ignore":
+            self._histories[sensors] = KeyHistory(message.topic, record, message.arrival)
+        return True
+
+    def _values(self, record: Any, count: int) -> Sequence[Any]:
+        """One for each sensor, as it stands in the record: NaN for a null, None for what is not there."""
+        if not self._given.sensors:
+            found = self._value.find(record)
+            return [self._value.find_exactly(record) if found is None else found]
+        found = self._array(self._value, record, count)
+        if found is None:
+            return [None] * count
+        if isinstance(found, float) and math.isnan(found):
+            return [found] * count
         if not isinstance(found, list):
             raise NotUnderstood(f"{shown(found)} is not an array; say with `value` where the array stands")
-        if len(found) != len(sensors):
-            raise NotUnderstood(
-                f"{len(found)} values for {len(sensors)} sensors: which is whose is not known"
-            )
-        return zip(sensors, found, strict=True)
+        if len(found) != count:
+            raise NotUnderstood(f"{len(found)} values for {count} sensors: which is whose is not known")
+        return found
 
-    def _find(self, path: str, data: Any) -> Any:
-        try:
-            return _INTERPRETER.visit(self._paths[path], data)
-        except Exception as error:  # whatever a payload does to the library must not block those behind it
-            raise NotUnderstood(f"`{path}` cannot be applied: {shown(str(error))}") from None
+    @staticmethod
+    def _array(path: Path, record: Any, count: int) -> Any:
+        """Takes the slow way only where an element is null, missing or faulty."""
+        with suppress(NotUnderstood):
+            found = unquoted(path.find(record))
+            if isinstance(found, list) and len(found) == count and None not in found:
+                return found
+        return path.find_exactly(record)
+
+    def _flags(self, record: Any, document: Any, count: int) -> Sequence[Any]:
+        """The quality flag of each sensor; None where there is none."""
+        if not self._given.quality:
+            return [None] * count
+        found = _in_record_or_message(self._flag, record, document)
+        if not (self._given.sensors and isinstance(found, list)):
+            return [found] * count
+        found = found if len(found) == count else self._array(self._flag, record, count) or [None] * count
+        if not isinstance(found, list) or len(found) != count:
+            raise NotUnderstood(f"`{self._flag.text}` does not hold one flag for each of {count} sensors")
+        return found
+
+    def _is_bad(self, flag: Any) -> bool:
+        quality = self._given.quality
+        return quality is not None and (_state(flag) in self._flag_values) == bool(quality.bad)
+
+    def _time_of(self, record: Any, message: _Message) -> tuple[float, Quality]:
+        if self._given.time:
+            try:
+                stamp = _in_record_or_message(self._time, record, message.document)
+                return payloads.moment(stamp, self._zone, message.arrival), Quality.GOOD
+            except NotUnderstood as error:
+                message.decoded.problems.append(
+                    f"`{self._time.text}`: {error}, so the time of arrival is used"
+                )
+        return message.arrival, Quality.RETAINED if message.retained else Quality.GOOD
+
+    def _report_if_vanished(self, sensors: tuple[str | None, ...], record: Any, message: _Message) -> None:
+        """Gives readings without a value, so that the last good ones no longer count as current."""
+        history = self._histories.get(sensors)
+        if history is None or history.topic != message.topic:
+            return
+        known = history.vanished
+        history.missed(record, self._value.keys, message.arrival)
+        if history.vanished:
+            names = [sensor for sensor in sensors if sensor]
+            if not known:
+                remedy = "if that is normal, say with `missing` what it means"
+                message.decoded.problems.append(f"{names[0]}: `{self._value.text}` no longer comes; {remedy}")
+            time, _ = self._time_of(record, message)
+            message.decoded.readings += [Reading(name, time, None, Quality.NOT_A_NUMBER) for name in names]
+
+
+def _in_record_or_message(path: Path, record: Any, document: Any) -> Any:
+    found = None if record is None else path.find(record)
+    return path.find(document) if found is None and record is not document else found
 
 
 def _plain(key: object) -> str:
@@ -148,9 +229,9 @@ def _plain(key: object) -> str:
     return str(key).strip().casefold()
 
 
-def _nulls_as_nan(data: Any) -> Any:
-    if isinstance(data, dict):
-        return {key: _nulls_as_nan(value) for key, value in data.items()}
-    if isinstance(data, list):
-        return [_nulls_as_nan(value) for value in data]
-    return math.nan if data is None else data
+def _state(flag: Any) -> object:
+    """A flag's value in one spelling: true, 1, 1.0 and "0x01" are the same, and so are null and NaN."""
+    word = _plain(flag)
+    with suppress(ValueError):
+        return None if word in ("none", "nan") else int(word, 16) if word.startswith("0x") else float(word)
+    return {"true": 1, "false": 0}.get(word, word)

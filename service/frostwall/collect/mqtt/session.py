@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 import aiomqtt
 from paho.mqtt.client import MQTTMessage
 
+from frostwall.collect.mqtt.payloads import MAX_BYTES
+from frostwall.collect.mqtt.retained import RetainedMessages
 from frostwall.site.mqtt import Broker
 
 KEEPALIVE = 20  # s; a broker that vanished is noticed within twice this
@@ -21,6 +23,7 @@ READ_BYTES = 16_384
 # Beyond these, messages wait in the broker and not in our memory.
 MAX_WAITING, MAX_WAITING_BYTES = 20_000, 16_000_000
 _PUBACK = 0x40
+_MAX_PACKET = MAX_BYTES + 0x10004  # with the longest topic, this still holds a byte too many of the payload
 
 # The library logs each failure that it also raises.
 _quiet = logging.getLogger(__name__)
@@ -29,8 +32,8 @@ _quiet.setLevel(logging.CRITICAL)
 
 class Message(NamedTuple):
     topic: str
-    payload: bytes
-    retained: bool
+    payload: bytes  # cut off somewhere beyond MAX_BYTES
+    retained: bool  # the broker's stored message, not a live one
     packet: int  # the id to acknowledge; 0 at QoS 0
     repeated: bool
 
@@ -55,32 +58,40 @@ class Session(aiomqtt.Client):
         self.resumed = False
         self._arrived: list[Message] = []
         self._waiting_bytes = 0
+        self._retained = RetainedMessages()
+        self._to_skip = 0  # bytes at the end of an oversized packet
         self._paused = False
         self._changed = asyncio.Event()
         self._disconnected.add_done_callback(lambda _: self._changed.set())
         # paho asks the socket three times for each message, and aiomqtt takes one in a turn of the loop.
         self._unparsed, self._unparsed_bytes = io.BytesIO(), 0
         self._receive = self._client._sock_recv
-        self._client._sock_recv = self._receive_buffered  # type: ignore[method-assign]
+        self._client._sock_recv = self._receive_limited  # type: ignore[method-assign]
         self._client._handle_on_message = self._keep  # type: ignore[method-assign]
 
     async def subscribe_all(self, filters: Sequence[str], qos: int, within: float = 10.0) -> list[str]:
         """Returns the filters that the broker refused."""
         refused = []
+        self._retained.subscribing(filters)
         for start in range(0, len(filters), FILTERS_AT_ONCE):
             some = filters[start : start + FILTERS_AT_ONCE]
             codes: Sequence[Any] = await self.subscribe([(topic, qos) for topic in some], timeout=within)
             refused += [topic for topic, code in zip(some, codes, strict=False) if not code < 0x80]
+        self._retained.subscribed()
         return refused
 
     async def take(self, most: int, within: float) -> list[Message]:
         """What has arrived, oldest first; nothing if `within` seconds pass."""
         if not self._arrived and not self._disconnected.done():
             self._changed.clear()
+            began = self._loop.time()
             with suppress(TimeoutError):
                 async with asyncio.timeout(within):
                     await self._changed.wait()
+            if not self._to_skip:
+                self._retained.waited(min(self._loop.time() - began, within), in_vain=not self._arrived)
         else:
+            self._retained.waited(0.0, in_vain=False)
             await asyncio.sleep(0)
         if not self._arrived and self._disconnected.done():
             raise aiomqtt.MqttError("the connection was lost, or another client took its client_id")
@@ -88,7 +99,7 @@ class Session(aiomqtt.Client):
         self._waiting_bytes -= sum(len(message.payload) for message in taken)
         if not self._is_full():
             self._resume()
-        return taken
+        return [m._replace(retained=self._retained.is_stored(m.topic)) if m.retained else m for m in taken]
 
     def acknowledge(self, messages: Sequence[Message]) -> None:
         """All in one write. Subscriptions are at QoS 1, so no message comes at QoS 2."""
@@ -126,6 +137,23 @@ class Session(aiomqtt.Client):
         if self._is_full() and (sock := self._client.socket()):
             self._paused = True
             self._loop.remove_reader(sock.fileno())
+
+    def _receive_limited(self, bufsize: int) -> bytes:
+        """Gives paho only the start of an oversized packet, and discards the rest as it comes.
+
+        So the message is refused and acknowledged early, even if the connection breaks before its end.
+        """
+        packet = self._client._in_packet
+        if bufsize > _MAX_PACKET:
+            self._to_skip = bufsize - _MAX_PACKET
+            bufsize = packet["to_process"] = _MAX_PACKET
+        elif self._to_skip and not packet["command"]:
+            if not (skipped := len(self._receive_buffered(self._to_skip))):
+                return b""
+            self._to_skip -= skipped
+            self._client._ping_t = 0.0  # the answer to a ping stands behind these bytes
+            raise BlockingIOError
+        return self._receive_buffered(bufsize)
 
     def _receive_buffered(self, bufsize: int) -> bytes:
         if not self._unparsed_bytes:

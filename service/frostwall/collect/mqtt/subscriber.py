@@ -8,10 +8,10 @@ from pathlib import Path
 
 from frostwall.clock import Clock
 from frostwall.collect.mqtt.arrivals import Arrivals
+from frostwall.collect.mqtt.bad_data import BadDataReport
 from frostwall.collect.mqtt.connection import BrokerDown, connect
 from frostwall.collect.mqtt.decoder import Decoder
 from frostwall.collect.mqtt.session import Message, Session
-from frostwall.collect.mqtt.troubles import Troubles
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.readings import Accept, Reading
@@ -50,7 +50,7 @@ class Subscriber:
         self._broker, self._accept, self._clock, self._health = broker, accept, clock, health
         self._client_id = client_id(broker, site)
         self._decoder = Decoder(broker, site)
-        self._troubles = Troubles(broker.id, health)
+        self._bad_data = BadDataReport(broker.id, health)
         self._brief_connections = 0
         name = hashlib.sha256(f"{broker.broker}\n{self._client_id}".encode()).hexdigest()[:12]
         self._notes = data / f"mqtt-{name}.arrivals" if data else None
@@ -85,7 +85,7 @@ class Subscriber:
                     if readings:
                         await self._accept(readings)
                 except StoreError:
-                    return await self._outlast_record(session, arrivals)
+                    return await self._listen_while_record_fails(session, arrivals)
                 session.acknowledge(messages)
                 if subscribing.done():
                     subscribing.result()
@@ -97,8 +97,8 @@ class Subscriber:
     async def _subscribe(self, session: Session) -> None:
         wanted = self._decoder.filters
         while True:
-            wanted = self._troubles.refused = await session.subscribe_all(wanted, 1, PATIENCE)
-            self._troubles.report(self._clock.monotonic())
+            wanted = self._bad_data.refused = await session.subscribe_all(wanted, 1, PATIENCE)
+            self._bad_data.report(self._clock.monotonic())
             # Two clients with one id throw each other off in turn, and each gets half the messages.
             if self._brief_connections >= 3:
                 await asyncio.sleep(STEADY)
@@ -111,7 +111,7 @@ class Subscriber:
                 return
             await asyncio.sleep(ASK_AGAIN_AFTER)
 
-    async def _outlast_record(self, session: Session, arrivals: Arrivals) -> None:
+    async def _listen_while_record_fails(self, session: Session, arrivals: Arrivals) -> None:
         """Acknowledges nothing, and returns once the record works: a new connection brings it all again.
 
         A broker stops sending while acknowledgements are owed. If that lasts, judging matters more than
@@ -144,6 +144,6 @@ class Subscriber:
             arrival = arrivals.time_of(topic, payload, packet, repeated, self._clock.now())
             decoded = self._decoder.decode(topic, payload, arrival, retained)
             readings += decoded.readings
-            self._troubles.note(topic, decoded.problems, self._clock.monotonic())
-        self._troubles.report(self._clock.monotonic())
+            self._bad_data.note(topic, decoded.problems, self._clock.monotonic())
+        self._bad_data.report(self._clock.monotonic())
         return messages, readings

@@ -6,7 +6,7 @@ import time
 from frostwall.collect.mqtt import topics
 from frostwall.collect.mqtt.connection import BrokerDown, connect
 from frostwall.collect.mqtt.decoder import Decoded, Decoder
-from frostwall.collect.probe.hints import Hints, reason
+from frostwall.collect.probe.hints import FLAGGED, Hints, reason
 from frostwall.collect.probe.result import NO_ANSWER, NO_MESSAGE, NOT_UNDERSTOOD, REFUSED, Result
 from frostwall.collect.quality import Screen
 from frostwall.readings import Quality, Reading
@@ -73,7 +73,9 @@ class _Prober:
         [screened] = self._screen.screen([reading._replace(quality=Quality.GOOD)], now)
         quality = reading.quality if screened.quality is Quality.GOOD else screened.quality
         hints = []
-        if reading.value is not None and quality is not Quality.FAULT_CODE:
+        if reading.quality is Quality.FAULT_CODE:
+            quality, hints = reading.quality, [FLAGGED]
+        elif reading.value is not None and quality is not Quality.FAULT_CODE:
             hints = self._hints.for_number(reading.sensor, reading.value)
         hints = hints or reason(quality)
         if (age := now - reading.time) > 30 * MINUTE:
