@@ -8,7 +8,7 @@ RUN python -m venv /opt/frostwall && /opt/frostwall/bin/pip install --no-cache-d
 
 FROM python:3.11-slim
 RUN useradd --system --uid 10001 --groups dialout frostwall \
-    && install -d -o frostwall /var/lib/frostwall
+    && install -d -m 700 -o frostwall /var/lib/frostwall
 COPY --from=build /opt/frostwall /opt/frostwall
 ENV PATH=/opt/frostwall/bin:$PATH XDG_CACHE_HOME=/var/lib/frostwall/.cache MPLCONFIGDIR=/tmp/matplotlib
 USER frostwall

@@ -1,5 +1,9 @@
 """`frostwall backup` and `frostwall restore`."""
 
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +14,18 @@ from frostwall.clock import Clock
 from frostwall.errors import BadInput
 
 app = typer.Typer()
+
+
+@contextmanager
+def _tidy_if_stopped() -> Iterator[None]:
+    """By default these signals end the process on the spot, and its half-made copy would stay."""
+    with ExitStack() as stack:
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) is signal.SIG_DFL:
+                with suppress(ValueError):  # only the main thread may
+                    signal.signal(number, lambda got, _: sys.exit(128 + got))
+                    stack.callback(signal.signal, number, signal.SIG_DFL)
+        yield
 
 
 @app.command("backup")
@@ -27,7 +43,8 @@ def backup(
 
     if target.endswith("/") and not Path(target).is_dir():
         raise BadInput(f"there is no folder {target}; create it, or mount the drive")
-    path = back_up(data, Path(target), Clock().now(), replace=replace)
+    with _tidy_if_stopped():
+        path = back_up(data, Path(target), Clock().now(), replace=replace)
     print(f"Backed up and verified: {path} ({path.stat().st_size / 1e6:.1f} MB)")
 
 
@@ -39,7 +56,8 @@ def restore(
     """Make a backup the record again, and keep the one that it replaces. Stop the daemon first."""
     from frostwall.store.backup import bring_back
 
-    kept = bring_back(source, data, Clock().now())
+    with _tidy_if_stopped():
+        kept = bring_back(source, data, Clock().now())
     print(f"Verified {source} and restored it into {data}.")
     if kept:
         print(f"The record that it replaced is in {kept}; `frostwall export` reads it with --data.")

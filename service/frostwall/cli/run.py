@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import os
 import signal
 import sys
 from pathlib import Path
@@ -31,7 +32,11 @@ def run(
     ] = False,
 ) -> None:
     """Watch a site: collect, store, judge and notify until stopped."""
-    asyncio.run(_until_signal(site, data, listen, unattended))
+    before = os.umask(0o077)  # for all that it and its workers put into the data folder
+    try:
+        asyncio.run(_until_signal(site, data, listen, unattended))
+    finally:
+        os.umask(before)
 
 
 async def _until_signal(site: Path, data: Path, listen: str, unattended: bool) -> None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from frostwall.errors import BadInput, StoreError
-from frostwall.store import accounts, alarms, lock, notes
+from frostwall.store import accounts, alarms, leftovers, lock, notes, privacy
 from frostwall.store.database import Database
 
 RESERVE = "frostwall.reserve"
@@ -19,6 +19,8 @@ ROOM = 2 * 2**20
 def opened(folder: Path) -> Iterator[Database]:
     with lock.exclusive(folder):
         _remove_uploads(folder)
+        leftovers.remove(folder)
+        leftovers.remove_unreplaced(folder)
         try:
             db = Database(folder)
         except BadInput:
@@ -60,6 +62,7 @@ def _remove_uploads(folder: Path) -> None:
 def _lay_reserve(folder: Path) -> None:
     with suppress(OSError):
         if not (folder / RESERVE).exists() and not is_full(folder):
+            (folder / RESERVE).touch(privacy.FILE_MODE)
             (folder / RESERVE).write_bytes(os.urandom(RESERVE_BYTES))  # zeros may take no room
 
 

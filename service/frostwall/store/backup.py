@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from frostwall.errors import BadInput, StoreError
-from frostwall.store import journal, lock, outbox, schema
+from frostwall.store import journal, leftovers, lock, outbox, privacy, schema
 from frostwall.store.database import FILE_NAME, Database, existing, put_in_place, sync
 
 
@@ -27,6 +27,7 @@ def back_up(folder: Path, target: Path, now: float, *, replace: bool = False) ->
         if not replace:
             raise BadInput(f"{target} exists; give another name, or --replace if it is an earlier backup")
         schema.examine(target, pages=False, remedy="give another name")
+    leftovers.remove(folder)
     schema.examine(record, pages=True, packs=True)
     with _verified_copy(record, target.parent) as copy:
         put_in_place(copy, target)
@@ -39,6 +40,8 @@ def bring_back(backup: Path, folder: Path, now: float) -> Path | None:
         raise BadInput(f"there is no file {backup}; give one that `frostwall backup` wrote")
     with lock.exclusive(folder, remedy="stop it, restore, and start it again"):
         schema.examine(backup, pages=True, packs=True, remedy="nothing was restored; take another backup")
+        leftovers.remove_unreplaced(folder)
+        privacy.close_to_others(folder)
         with _verified_copy(backup, folder) as copy:
             with Database(copy.parent) as db:
                 journal.append(db, now, "restored", subject=backup.name)
@@ -55,10 +58,8 @@ def bring_back(backup: Path, folder: Path, now: float) -> Path | None:
 def _verified_copy(source: Path, folder: Path) -> Iterator[Path]:
     with ExitStack() as stack:
         try:
-            copy = Path(
-                stack.enter_context(tempfile.TemporaryDirectory(".part", ".frostwall-", folder)), FILE_NAME
-            )
-            copy.touch(0o600)  # it holds password hashes and keys
+            copy = stack.enter_context(leftovers.draft_folder(folder)) / FILE_NAME
+            copy.touch(privacy.FILE_MODE)
             with closing(schema.read_only(source)) as reader, closing(sqlite3.connect(copy)) as writer:
                 reader.backup(writer)  # in one step, or each commit of the daemon would start it over
                 writer.execute("PRAGMA journal_mode = DELETE")

@@ -1,28 +1,33 @@
 """The SQLite file: opening it, and transactions from any thread or process."""
 
 import fcntl
+import math
 import os
 import sqlite3
 import threading
+import time
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Self
 
 from frostwall.errors import BadInput, StoreError
-from frostwall.store import schema
+from frostwall.store import privacy, schema
 
 FILE_NAME = "frostwall.sqlite"
 LOCK_TIMEOUT = 20.0
+CLOSE_TIMEOUT = 3.0
 WAL_BYTES = 8 * 2**20
 CHECKED_AT_OPENING = 64 * 2**20
 """A larger record would delay a restart. Housekeeping reads through it bit by bit instead."""
 
 
 class Database:
-    """Calls block, so the event loop reaches them through `asyncio.to_thread`."""
+    """Calls block, so the event loop reaches them through a thread; by `Attempts` if it must not hang."""
+
+    gone: str | None = None  # why the file is no longer at its place, as of the last `check_place`
 
     def __init__(self, folder: Path, *, create: bool = True) -> None:
         self.folder = folder
@@ -30,6 +35,7 @@ class Database:
         self.damage: str | None = None  # the first damage that any transaction met
         self._lock = threading.RLock()
         self._writing: int | None = None
+        self._steps: dict[int | None, float] = {}
         self._readers: SimpleQueue[sqlite3.Connection] = SimpleQueue()
         self._closed = False
         try:
@@ -37,11 +43,15 @@ class Database:
                 _create(self.path)
             existing(folder)
             version = schema.examine(self.path, pages=self.path.stat().st_size <= CHECKED_AT_OPENING)
+            privacy.close_to_others(folder)
+            self._files = _identities(self.path)
             self._writer = self._connect()
             self._writer.execute("PRAGMA journal_mode = WAL")
             if version < max(schema.migrations()):
                 with self.write() as connection:
                     schema.migrate(connection)
+            self._writer.execute("PRAGMA user_version").fetchall()  # the log stays from the first read on
+            self._files |= _identities(Path(f"{self.path.resolve()}-wal"))
         except (OSError, sqlite3.Error, StoreError) as error:
             raise BadInput(f"cannot open {self.path}: {error}") from error
 
@@ -51,25 +61,45 @@ class Database:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    @property
+    def writing_thread(self) -> int | None:
+        return self._writing
+
+    def last_step(self, thread: int | None) -> float:
+        """When that thread last began a `read` or a `write`, nested ones included, by `time.monotonic`."""
+        return self._steps.get(thread, -math.inf)
+
+    def check_place(self) -> None:
+        """Set or clear `gone`. While it is set, every write is refused."""
+        self.gone = self._displacement()
+
     @contextmanager
     def write(self) -> Iterator[sqlite3.Connection]:
         """One transaction, on disk when the block ends. A nested block joins the outer one."""
-        with self._lock:
-            if self._writing is not None:
-                yield self._writer
-                return
+        self._steps[threading.get_ident()] = time.monotonic()
+        if self._writing == threading.get_ident():
+            yield self._writer
+            return
+        if gone := self.gone:
+            raise StoreError(gone)
+        if not self._lock.acquire(timeout=LOCK_TIMEOUT):
+            raise StoreError(f"{self.path}: an earlier write has not ended; it is locked, or its disk hangs")
+        try:
+            if self._closed:
+                raise StoreError(f"{self.path} is closed")
             self._writing = threading.get_ident()
+            self._writer.execute("BEGIN IMMEDIATE")
+            self._steps[self._writing] = time.monotonic()
             try:
-                self._writer.execute("BEGIN IMMEDIATE")
-                try:
-                    yield self._writer
-                    self._writer.commit()
-                finally:
-                    self._writer.rollback()
-            except (sqlite3.DatabaseError, zlib.error) as error:
-                raise self._failure(error) from error
+                yield self._writer
+                self._writer.commit()
             finally:
-                self._writing = None
+                self._writer.rollback()
+        except (sqlite3.DatabaseError, zlib.error) as error:
+            raise self._failure(error) from error
+        finally:
+            self._writing = None
+            self._lock.release()
 
     @contextmanager
     def read(self) -> Iterator[sqlite3.Connection]:
@@ -77,12 +107,13 @@ class Database:
 
         Keep it short: the write-ahead log cannot be reused while a view is open.
         """
+        self._steps[threading.get_ident()] = time.monotonic()
         if self._writing == threading.get_ident():
             yield self._writer
             return
         try:
             try:
-                connection = self._readers.get_nowait()
+                connection = self._readers.get(block=bool(self.gone), timeout=1)  # no new one would open
             except Empty:
                 connection = self._connect()
             try:
@@ -98,11 +129,25 @@ class Database:
             raise self._failure(error) from error
 
     def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            while not self._readers.empty():
-                self._readers.get().close()
+        """A write that hangs is left to the end of the process."""
+        free = self._lock.acquire(timeout=CLOSE_TIMEOUT)
+        self._closed = True
+        with suppress(Empty):
+            while True:
+                self._readers.get_nowait().close()
+        if free:
             self._writer.close()
+            self._lock.release()
+
+    def _displacement(self) -> str | None:
+        for path, identity in self._files.items():
+            if (found := _identities(path).get(path)) != identity:
+                what = "has been replaced" if found else "has vanished"
+                return (
+                    f"{path} {what}, and nothing is recorded. Put it back; or stop frostwall, "
+                    "restore a backup and start it again"
+                )
+        return None
 
     def _failure(self, error: Exception) -> StoreError:
         if isinstance(error, sqlite3.IntegrityError | sqlite3.ProgrammingError):
@@ -113,6 +158,8 @@ class Database:
         return StoreError(self.damage)
 
     def _connect(self) -> sqlite3.Connection:
+        if gone := self._displacement():  # SQLite would open the other file, or make an empty one
+            raise StoreError(gone)
         connection = sqlite3.connect(self.path, LOCK_TIMEOUT, isolation_level=None, check_same_thread=False)
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA foreign_keys = ON")
@@ -141,9 +188,17 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def _identities(path: Path) -> dict[Path, tuple[int, int]]:
+    try:
+        status = path.stat()
+    except OSError:
+        return {}
+    return {path: (status.st_dev, status.st_ino)}
+
+
 def _create(path: Path) -> None:
     """A record appears whole or not at all, so an empty or half-made one always means damage."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    path.parent.mkdir(privacy.FOLDER_MODE, parents=True, exist_ok=True)
     folder = os.open(path.parent, os.O_RDONLY)
     try:
         fcntl.flock(folder, fcntl.LOCK_EX)
@@ -156,6 +211,7 @@ def _create(path: Path) -> None:
             )
         draft = path.with_suffix(".new")
         draft.unlink(missing_ok=True)
+        draft.touch(privacy.FILE_MODE)  # SQLite gives the log the same rights
         with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
             connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY; BEGIN")
             schema.migrate(connection)

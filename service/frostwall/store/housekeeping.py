@@ -12,7 +12,7 @@ from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR, MINUTE
-from frostwall.store import journal, notes, readings, retention
+from frostwall.store import journal, leftovers, notes, privacy, readings, retention
 from frostwall.store.database import Database
 from frostwall.store.mirror import cursor
 
@@ -43,6 +43,9 @@ class Housekeeping:
 
     async def watch(self) -> None:
         await self._watch_space()
+        for tidy in (leftovers.remove, privacy.close_to_others):  # after commands that ran beside the daemon
+            with suppress(OSError):
+                await asyncio.to_thread(tidy, self._db.folder)
         with suppress(StoreError):  # damage is noted by the database, and collecting reports the rest
             await asyncio.to_thread(self._check_some_packs)
         if self._db.damage:
@@ -80,6 +83,8 @@ class Housekeeping:
         folder, wanted = self._db.folder, self._site().record.min_free_mb
         try:
             free = (await asyncio.to_thread(shutil.disk_usage, folder)).free / 1e6
+        except FileNotFoundError:
+            return  # a record that has vanished has its own, critical alarm
         except OSError as error:
             self._health.fail("disk", "space", f"the data folder {folder} is out of reach: {error.strerror}")
             return

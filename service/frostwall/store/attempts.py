@@ -1,0 +1,90 @@
+"""Work on the record that is waited for only briefly, since a locked file or a failing disk may hang."""
+
+import asyncio
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+from typing import Any, TypeVar
+
+from frostwall.errors import StoreError
+from frostwall.store import database
+from frostwall.store.database import Database
+from frostwall.store.threads import POOL
+
+T = TypeVar("T")
+
+PATIENCE = 2.0  # real seconds, as are the next two
+_AT_WORK = 0.5  # a transaction that took a step this recently is long, and does not hang
+_LOOK_EVERY = 0.1
+
+
+class Delayed(StoreError):
+    """The record has not answered yet. That is no fault so far: another command may be writing."""
+
+
+class Attempts:
+    """One piece of work at a time, in a thread.
+
+    Work that makes no progress for `PATIENCE` is left running, and `Delayed` is raised. Further work is
+    refused at once until it has ended. After the record's `LOCK_TIMEOUT` the error is a plain `StoreError`.
+    """
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._running: Future[Any] | asyncio.Future[Any] | None = None
+        self._thread: int | None = None
+        self._began = 0.0
+        self._delayed_since = math.inf
+
+    def call(self, work: Callable[[], T]) -> T:
+        """For a thread."""
+        self._running = future = self._start(work)
+        while not wait([future], _LOOK_EVERY).done:
+            if self._hangs():
+                raise self._delay()
+        self._delayed_since = math.inf
+        return future.result()
+
+    async def run(self, work: Callable[[], T], then: Callable[[T], object] = lambda _: None) -> T:
+        """For the event loop. `then` gets the result there, also one that comes too late to be returned."""
+        outcome = asyncio.get_running_loop().create_future()
+
+        def ended(future: asyncio.Future[T]) -> None:
+            outcome.set_result(None)
+            if future.exception() is None:
+                then(future.result())
+
+        future = asyncio.wrap_future(self._start(work))
+        future.add_done_callback(ended)
+        self._running = outcome
+        while not outcome.done():
+            if not (await asyncio.wait([outcome], timeout=_LOOK_EVERY))[0] and self._hangs():
+                raise self._delay()
+        self._delayed_since = math.inf
+        return future.result()
+
+    def _start(self, work: Callable[[], T]) -> Future[T]:
+        if self._running and not self._running.done():
+            raise self._delay()
+        self._began, self._thread = time.monotonic(), None
+        return POOL.submit(partial(self._do, work))
+
+    def _do(self, work: Callable[[], T]) -> T:
+        self._thread = threading.get_ident()
+        result = work()
+        self._delayed_since = math.inf
+        return result
+
+    def _hangs(self) -> bool:
+        now, db = time.monotonic(), self._db
+        own = max(self._began, db.last_step(self._thread))
+        return now - own > PATIENCE and now - db.last_step(db.writing_thread) > _AT_WORK
+
+    def _delay(self) -> StoreError:
+        self._delayed_since = min(self._delayed_since, self._began)
+        waited = time.monotonic() - self._delayed_since
+        text = f"{self._db.path} has not answered for {waited:.0f} s; it is locked, or its disk hangs"
+        return Delayed(text) if waited < database.LOCK_TIMEOUT else StoreError(text)
