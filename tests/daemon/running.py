@@ -48,7 +48,7 @@ class Running:
         started = threading.Event()
 
         async def run():
-            self._loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
+            self.loop, self._stop = asyncio.get_running_loop(), asyncio.Event()
             started.set()
             listen = Address("127.0.0.1", self.port)
             await serve(self.site, self.data, listen, self._clock, self._stop, **self._options)
@@ -62,7 +62,7 @@ class Running:
 
     def __exit__(self, *_):
         self._client.close()
-        self._loop.call_soon_threadsafe(self._stop.set)
+        self.loop.call_soon_threadsafe(self._stop.set)
         self._pool.shutdown()
         self._ended.result()
 
@@ -76,6 +76,9 @@ class Running:
 
     def get(self, path, **options):
         return self._client.get(path, timeout=60, **options)
+
+    def post(self, path, **options):
+        return self._client.post(path, timeout=60, **options)
 
     def standing(self):
         with Database(self.data) as db:

@@ -22,7 +22,8 @@ def drill(
     ] = None,
     by: By = None,
     data: Annotated[
-        Path, typer.Option("--data", metavar="DIR", help="The record to note it in, if there is one.")
+        Path,
+        typer.Option("--data", metavar="DIR", help="The record, to note it in and to find refused messages."),
     ] = DEFAULT_DATA,
     as_json: AsJson = False,
 ) -> None:
@@ -42,6 +43,15 @@ def drill(
             raise BadInput(f"--person {person}: there is no such person; {suggestion(person, roster.people)}")
 
     outcomes = asyncio.run(drills.run(roster, by, people or ()))
+    if (data / FILE_NAME).exists():
+        try:
+            with Database(data, create=False) as db:
+                try:
+                    drills.record(db, outcomes, by, clock.now())
+                finally:
+                    outcomes = drills.with_blocks(db, outcomes)
+        except (BadInput, StoreError) as error:
+            print(f"the drill is not in the journal: {error}", file=sys.stderr)
     if as_json:
         print_json(
             [
@@ -54,12 +64,6 @@ def drill(
             result = f"FAILED: {outcome.error}" if outcome.error else "sent"
             print(f"{outcome.route} ({outcome.service}): {result}")
         print(f"A critical alarm would go first to: {', '.join(roster.first_called(clock.now()))}")
-    if (data / FILE_NAME).exists():
-        try:
-            with Database(data, create=False) as db:
-                drills.record(db, outcomes, by, clock.now())
-        except (BadInput, StoreError) as error:
-            print(f"the drill is not in the journal: {error}", file=sys.stderr)
 
     problems = [f"nobody is on call: {duty.problem}" for duty in roster.duties(clock.now()) if duty.problem]
     if failed := sum(bool(outcome.error) for outcome in outcomes):

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 
 from frostwall.clock import Clock
@@ -13,6 +14,7 @@ from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR
 from frostwall.store import readings as stored
+from frostwall.store.attempts import Attempts, Delayed
 from frostwall.store.database import Database
 
 MAX_BACKLOG = 500_000  # readings held in memory while the record cannot be written
@@ -49,18 +51,33 @@ class Intake:
         self._committer: asyncio.Task[None] | None = None
         self._backlog: list[Reading] = []
         self._lost = 0
+        self._attempts = Attempts(db)
 
     def set_site(self, site: Site) -> None:
         self._screen.set_site(site)
 
     async def accept(self, readings: Sequence[Reading]) -> None:
-        """Returns once the readings are on disk. With none, it tries whether the record works again."""
+        """Returns once the readings are on disk. With none, it tries whether the record works again.
+
+        A record that fails, or is silent for some seconds, raises `StoreError`. The readings are then judged
+        all the same, and wait in memory.
+        """
         done = asyncio.get_running_loop().create_future()
         self._waiting.append((self._screen.screen(readings, self._clock.now()), done))
         # A task of its own, so that a caller who is cancelled does not take the others' commit along.
         if self._committer is None or self._committer.done():
             self._committer = asyncio.create_task(self._commit_waiting())
         await done
+
+    async def accept_patiently(self, readings: Sequence[Reading]) -> None:
+        """As `accept`, for a caller that has nothing else to do: it sits out another command's lock."""
+        try:
+            await self.accept(readings)
+        except Delayed:
+            while self._backlog:
+                await asyncio.sleep(0.1)
+                with suppress(Delayed):
+                    await self.accept([])
 
     async def _commit_waiting(self) -> None:
         while self._waiting:
@@ -80,21 +97,31 @@ class Intake:
         overdue = self._backlog[:CATCH_UP]
         if not readings and not overdue:
             return
+        done, waited_for = len(overdue), True
+
+        def committed(added: stored.Added) -> None:
+            del self._backlog[:done]
+            self._lost = 0
+            self._health.recover("disk", "record")
+            if not waited_for:
+                self._on_readings(added.batch, [])
+
         try:
-            added = await asyncio.to_thread(stored.add, self._db, overdue + readings)
+            added = await self._attempts.run(partial(stored.add, self._db, overdue + readings), committed)
         except StoreError as error:
+            waited_for, whole = False, len(self._backlog) == len(overdue)
             self._hold(readings, error)
+            done = len(self._backlog) if whole else done  # for a commit that ends after all
             self._on_readings(None, readings)
             raise
-        del self._backlog[: len(overdue)]
-        self._lost = 0
-        self._health.recover("disk", "record")
         self._on_readings(added.batch, readings)
 
     def _hold(self, readings: list[Reading], error: StoreError) -> None:
         self._backlog += readings
         self._lost += max(len(self._backlog) - MAX_BACKLOG, 0)
         del self._backlog[MAX_BACKLOG:]
+        if isinstance(error, Delayed) and not self._lost:
+            return
         lost = f", {self._lost:,} more were judged but are lost" if self._lost else ""
         detail = f"readings cannot be stored ({error}); {len(self._backlog):,} wait in memory{lost}"
         self._health.fail("disk", "record", detail)

@@ -4,12 +4,17 @@ import logging
 import os
 import re
 import sys
+import threading
 from collections.abc import Iterable
+from contextlib import suppress
+from queue import Full, Queue
+from typing import TextIO
 from urllib.parse import unquote
 
 from pydantic import SecretStr
 
 SHORTEST_SECRET, SHORTEST_PART = 4, 8  # shorter ones would blot out ordinary words
+MAX_WAITING = 20_000  # lines; more are dropped
 _PRIORITIES = {logging.DEBUG: 7, logging.INFO: 6, logging.WARNING: 4}  # of sd-daemon(3); an error is 3
 _URL = re.compile(r"\w+://(?:(?P<login>[^/?]*)@)?(?P<host>[^/?]*)(?P<rest>.*)")
 
@@ -17,7 +22,7 @@ _hidden: list[str] = []
 
 
 def set_up() -> None:
-    handler = logging.StreamHandler()
+    handler = _Handler()
     handler.setFormatter(_Formatter(journal=_to_journal()))
     logging.basicConfig(handlers=[handler], level=logging.ERROR)
     logging.getLogger("frostwall").setLevel(logging.INFO)
@@ -36,6 +41,47 @@ def hide(values: Iterable[object]) -> None:
                 form for part in parts if len(part) >= SHORTEST_PART for form in (part, unquote(part))
             )
     _hidden[:] = sorted((text for text in found if len(text) >= SHORTEST_SECRET), key=len, reverse=True)
+
+
+class _Handler(logging.Handler):
+    """Writes from a thread, since a full pipe or a log on a hanging disk would stop whoever logs."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: Queue[str | threading.Event] = Queue(MAX_WAITING)
+        self._flushed = threading.Event()
+        self._flushed.set()
+        threading.Thread(target=self._write, args=(sys.stderr,), daemon=True).start()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            self._lines.put_nowait(self.format(record) + "\n")
+        except Full:
+            return
+        except Exception:
+            self.handleError(record)
+        if record.levelno >= logging.ERROR:  # it may be the last thing that the process says
+            self.flush()
+
+    def flush(self) -> None:
+        """Waits a second at most, and not at all while the log is known to hang."""
+        if self._flushed.is_set():
+            with suppress(Full):
+                self._lines.put_nowait(flushed := threading.Event())
+                self._flushed = flushed
+                flushed.wait(1)
+
+    def _write(self, stream: TextIO) -> None:
+        while True:
+            line = self._lines.get()
+            if isinstance(line, threading.Event):
+                line.set()
+                continue
+            # Not through the stream's buffer, whose lock the exit would wait for.
+            with suppress(OSError, ValueError):
+                data = line.encode(stream.encoding, "backslashreplace")
+                while data:
+                    data = data[os.write(stream.fileno(), data) :]
 
 
 class _Formatter(logging.Formatter):

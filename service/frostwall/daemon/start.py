@@ -13,6 +13,7 @@ from frostwall.daemon.site_file import SiteFile
 from frostwall.errors import BadInput
 from frostwall.site.fields import Address
 from frostwall.store.lock import InUse
+from frostwall.store.threads import POOL
 
 
 async def serve(
@@ -30,6 +31,7 @@ async def serve(
     Nobody reads the error of an `unattended` start. That goes on with the last good site file, a spare
     record or another port, and raises an alarm. On a full disk every start does.
     """
+    asyncio.get_running_loop().set_default_executor(POOL)
     site_file = SiteFile(site_path, data, unattended=unattended)
     while not stop.is_set():
         with ExitStack() as held:

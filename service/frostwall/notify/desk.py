@@ -3,7 +3,7 @@
 import math
 import re
 import socket
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -33,6 +33,7 @@ class Desk:
         self.roster = Roster(site)
         self.link_signers: tuple[Database, ...] = (db,)  # the records whose messages' links lead here
         self.batches_recorded = 0
+        self.on_recorded: Callable[[Sequence[Finding]], None] = lambda _: None
         self._address: str | None = None
         self._reviewed: Roster | None = None
         self._ticked = -math.inf
@@ -51,10 +52,12 @@ class Desk:
         return self.roster.site.public_url or self._address
 
     def record(self, findings: Iterable[Finding]) -> None:
+        findings = list(findings)
         with self._changes() as changes:
             for finding in findings:
                 changes.apply(finding)
         self.batches_recorded += 1
+        self.on_recorded(findings)
 
     def standing(self) -> list[Condition]:
         return [alarm.condition for alarm in alarms.all_open(self.db) if alarm.standing]

@@ -3,34 +3,35 @@
 import asyncio
 import math
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
 
 from frostwall.alarms.conditions import Finding
 from frostwall.clock import Clock
 from frostwall.errors import StoreError
-from frostwall.health import Health
+from frostwall.health import Health, Key
 from frostwall.notify import channels, links
 from frostwall.notify.calls import to_send
 from frostwall.notify.desk import Desk
 from frostwall.notify.fallback import Fallback
+from frostwall.notify.heartbeat import UNWRITABLE
+from frostwall.notify.lane import Lane
 from frostwall.notify.message import Composer, Message
 from frostwall.notify.readiness import Readiness
+from frostwall.notify.roster import Roster
 from frostwall.site import Site
-from frostwall.store import outbox
+from frostwall.store import alarms, journal, outbox
+from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database
 from frostwall.store.outbox import Item, Route, Status
+from frostwall.store.threads import in_thread
+
+T = TypeVar("T")
+Keys = dict[int | None, Key]  # of alarms, by their ids
 
 TICK = 0.5  # real seconds, as are the pauses
 FIRST_PAUSE, LONGEST_PAUSE = 1.0, 60.0
-
-
-@dataclass
-class _Lane:
-    busy: bool = False
-    pause: float = 0.0
-    retry_at: float = -math.inf
-    newest_tried: int = 0  # anything newer is tried at once, whatever the pause
 
 
 class Dispatcher:
@@ -40,9 +41,8 @@ class Dispatcher:
         self._desk, self._clock, self._health = desk, clock, health
         desk.set_site(site)
         self.fallback = Fallback(desk, clock)
-        self._readiness = Readiness(db, desk, clock, health)
-        self._unrecorded: list[tuple[Sequence[Finding], int]] = []
-        self._lanes: dict[Route, _Lane] = {}
+        self.readiness = Readiness(db, desk, clock, health, self._retry)
+        self._lanes: dict[Route, Lane] = {}
         self._wake = asyncio.Event()
 
     def wake(self) -> None:
@@ -50,103 +50,152 @@ class Dispatcher:
 
     def set_site(self, site: Site) -> None:
         self._desk.set_site(site)
-        for lane in self._lanes.values():
-            lane.retry_at = -math.inf  # the change may be the repair
+        for route in self._lanes:
+            self._retry(route)  # the change may be the repair
         self.wake()
 
-    def send_unrecorded(self, findings: Sequence[Finding]) -> None:
-        """Deliver and escalate these from memory, until the desk has recorded them after all."""
-        self._unrecorded.append((list(findings), self._desk.batches_recorded))
+    def send_unrecorded(self, findings: Sequence[Finding], delayed: bool = False) -> None:
+        """Deliver and escalate these from memory, until the desk has recorded them after all.
+
+        If the record is only `delayed`, the message does not say that it fails.
+        """
+        self.fallback.take(findings, delayed=delayed)
         self.wake()
 
     async def run(self) -> None:
         self._lanes.clear()
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(self._readiness.run())
+            tasks.create_task(self.readiness.run())
             tasks.create_task(self._keep_time())
             while True:
                 self._wake.clear()
-                for route, newest in (await self._ready()).items():
-                    lane = self._lanes.setdefault(route, _Lane())
-                    if not lane.busy and (newest > lane.newest_tried or time.monotonic() >= lane.retry_at):
-                        lane.busy, lane.newest_tried = True, newest
+                for route, news in (await self._ready()).items():
+                    lane = self._lanes.setdefault(route, Lane())
+                    if lane.may_start(news=news):
+                        lane.attempts, lane.started = lane.attempts + 1, time.monotonic()
                         tasks.create_task(self._deliver(route, lane))
                 await self._wake.wait()
+
+    def _retry(self, route: Route) -> None:
+        if lane := self._lanes.get(route):
+            lane.retry_at = -math.inf
 
     async def _keep_time(self) -> None:
         """Apart from sending, which must not wait for the record's write lock."""
         while True:
-            await asyncio.to_thread(self.fallback.tick)
+            await in_thread(self.fallback.tick)
             self.wake()
             await asyncio.sleep(max(TICK / self._clock.speed, 0.1))
 
-    async def _ready(self) -> dict[Route, int]:
-        while self._unrecorded:
-            await asyncio.to_thread(self.fallback.record, *self._unrecorded[0])
-            del self._unrecorded[0]
+    async def _ready(self) -> dict[Route, bool]:
+        """The routes with something to send, and whether any of it is untried."""
+
+        def ready(db: Database, now: float) -> dict[Route, bool]:
+            routes = outbox.ready(db, now)
+            news = routes and outbox.ready(db, now, untried=True)
+            return {route: route in news for route in routes}
+
+        if self.fallback.behind:
+            await in_thread(self.fallback.catch_up)
         try:
-            ready = await asyncio.to_thread(outbox.ready, self.fallback.desk.db, self._clock.now())
-        except StoreError:
-            await asyncio.to_thread(self.fallback.begin)
+            routes = await self._read(self.fallback.desk, ready, self._clock.now())
+        except StoreError as error:
+            await in_thread(self.fallback.begin, error)
+            self.wake()
             return {}
         self._health.beat("deliver", 45)
-        return ready
+        return routes
 
-    async def _deliver(self, route: Route, lane: _Lane) -> None:
+    async def _read(self, desk: Desk, read: Callable[..., T], *arguments: object) -> T:
+        work = partial(read, desk.db, *arguments)
+        return await (Attempts(desk.db).run(work) if desk is self._desk else in_thread(work))
+
+    async def _deliver(self, route: Route, lane: Lane) -> None:
+        desk, items = self.fallback.desk, []
         try:
-            done = await self._attempt(self.fallback.desk, route)
-        except StoreError:
-            await asyncio.to_thread(self.fallback.begin)
-            done = False
-        lane.pause = 0.0 if done else min(max(2 * lane.pause, FIRST_PAUSE), LONGEST_PAUSE)
-        lane.busy, lane.retry_at = False, time.monotonic() + lane.pause
+            items = lane.choose(await self._read(desk, _due, route, self._clock.now()))
+            if items and await self._attempt(desk, route, lane, items):
+                lane.succeeded()
+            elif items:
+                lane.failed(items, FIRST_PAUSE, LONGEST_PAUSE)
+        except StoreError as error:
+            await in_thread(self.fallback.begin, error)
+            lane.failed([], FIRST_PAUSE, LONGEST_PAUSE)
+        lane.release(items)
+        lane.attempts -= 1
         self.wake()
 
-    async def _attempt(self, desk: Desk, route: Route) -> bool:
-        channel = self._desk.roster.channels.get(route)
-        items, message = await asyncio.to_thread(self._compose, desk, route)
+    async def _attempt(self, desk: Desk, route: Route, lane: Lane, items: list[Item]) -> bool:
+        roster = self._desk.roster
+        channel = roster.channels.get(route)
         if channel is None:
             await self._note(desk, items, Status.CANCELLED, "the site no longer has this channel")
-        if channel is None or message is None:
             return True
+        message, keys = await self._read(desk, self._compose, roster, items)
+        note = partial(self._note, desk, keys=keys)
         error = await channels.send(channel, message)
-        self._readiness.report(route, error)
         if error is None:
-            await self._note(desk, items, Status.SENT, message.first_line)
+            await note(items, Status.SENT, message.first_line)
+            # One that it takes does not make up for another that it refuses.
+            lane.refuses = bool(await self._read(self.fallback.desk, outbox.not_taken, route))
+            if not lane.refuses:
+                self.readiness.report(route, None)
         else:
+            worst = max(items, key=lambda item: item.severity.rank)
+            which = f"it takes other messages, but not the one on alarm {worst.alarm} ({worst.severity}): "
+            self.readiness.report(route, (which if lane.refuses else "") + error)
             late = self._clock.now() - channel.deadline
-            await self._note(desk, [item for item in items if item.queued <= late], Status.FAILED, error)
-            await self._note(desk, [item for item in items if item.queued > late], Status.WAITING, error)
+            await note([item for item in items if item.queued <= late], Status.FAILED, error)
+            await note([item for item in items if item.queued > late], Status.WAITING, error)
         return error is None
 
-    def _compose(self, desk: Desk, route: Route) -> tuple[list[Item], Message | None]:
-        roster, now, link = self._desk.roster, self._clock.now(), None
-        site, recorded = roster.site, desk is self._desk
-        items = to_send(desk.db, route, now)
-        # Judged again here, since what made the route ready may have been sent or answered meanwhile.
-        if not items or route not in roster.channels or route not in outbox.ready(desk.db, now):
-            return items, None
+    def _compose(self, db: Database, roster: Roster, items: list[Item]) -> tuple[Message, Keys]:
+        site, now, link = roster.site, self._clock.now(), None
         if address := self._desk.address:
-            token = links.sign(desk.db, items[0].id, items[-1].id, now + site.paging.link_lifetime)
+            token = links.sign(db, items[0].id, items[-1].id, now + site.paging.link_lifetime)
             link = f"{address}/confirm/{token}"
-        composer = Composer(desk.db, site, roster.language(route.person), now)
-        return items, composer.compose(items, link, recorded=recorded)
+        failing = self.fallback.failed or any(self._health.reports().get(key) for key in UNWRITABLE)
+        composer = Composer(db, site, roster.language(items[0].route.person), now)
+        message = composer.compose(items, link, recorded=db is self._desk.db or not failing)
+        return message, alarms.keys(db, [item.alarm for item in items])
 
-    async def _note(self, desk: Desk, items: list[Item], status: Status, detail: str) -> None:
-        def note(db: Database) -> None:
-            ids = [item.id for item in items]
-            if status is Status.WAITING:
-                outbox.note_failure(db, ids, detail)
-            else:
-                outbox.finish(db, ids, status, self._clock.now(), detail)
+    async def _note(
+        self, source: Desk, items: list[Item], status: Status, detail: str, keys: Keys | None = None
+    ) -> None:
+        """At the desk that is in use by now, which may be another than the `source` of the items."""
 
-        def note_somewhere() -> None:
-            try:
-                note(desk.db)
-            except StoreError:
-                self.fallback.begin()
-            if desk is self._desk and self.fallback.in_use:  # the copy has the same items
-                note(self.fallback.desk.db)
+        def note(desk: Desk) -> None:
+            db, now = desk.db, self._clock.now()
+            ours = _with_copies(db, items) if desk is source else _counterparts(db, items, keys or {})
+            with db.write():
+                if status is Status.WAITING:
+                    outbox.note_failure(db, [item.id for item in ours], detail)
+                else:
+                    outbox.finish(db, [item.id for item in ours], status, now, detail)
+                if status is Status.FAILED and ours:
+                    numbers = ", ".join(dict.fromkeys(str(item.alarm) for item in ours))
+                    what = f"on alarm {numbers}: {detail}"
+                    journal.append(db, now, "message_given_up", None, str(ours[0].route), what)
 
         if items:
-            await asyncio.to_thread(note_somewhere)
+            await in_thread(self.fallback.answer, note)
+
+
+def _due(db: Database, route: Route, now: float) -> list[Item]:
+    """Judged again here, since what made the route ready may have been sent or answered meanwhile."""
+    return to_send(db, route, now) if route in outbox.ready(db, now) else []
+
+
+def _with_copies(db: Database, items: list[Item]) -> list[Item]:
+    """A stand-in that came and went while these were under way has queued them anew."""
+    said = {(item.alarm, item.kind, item.queued) for item in items}
+    copies = (item for item in outbox.waiting(db, items[0].route) if item.id > items[-1].id)
+    return items + [item for item in copies if (item.alarm, item.kind, item.queued) in said]
+
+
+def _counterparts(db: Database, items: list[Item], keys: Keys) -> list[Item]:
+    """The waiting items that say the same as these of another desk, whose alarms have those `keys`."""
+    said = {(keys.get(item.alarm), item.kind, item.severity) for item in items}
+    waiting = outbox.waiting(db, items[0].route)
+    ours = alarms.keys(db, [item.alarm for item in waiting]) if keys else {}
+    return [item for item in waiting if (ours.get(item.alarm), item.kind, item.severity) in said]

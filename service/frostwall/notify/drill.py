@@ -1,8 +1,9 @@
 """A test message over every channel, by the way that an alarm would take."""
 
 import asyncio
+import time
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from frostwall.alarms.lifecycle.timers import Kind
 from frostwall.notify import channels
@@ -12,6 +13,8 @@ from frostwall.site.fields import Severity
 from frostwall.store import journal, outbox
 from frostwall.store.database import Database
 from frostwall.store.outbox import Route, Status
+
+RETRY_TAKES = 5.0  # real seconds
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ async def run(roster: Roster, by: str, people: Collection[str] = ()) -> list[Out
 
 
 def record(db: Database, outcomes: list[Outcome], by: str, now: float) -> None:
-    """A running daemon sees this, and takes a channel that failed earlier as well again."""
+    """A running daemon sees this, and tries at once what the channels did not take earlier."""
     with db.write():
         for outcome in outcomes:
             item = outbox.add(db, None, Kind.DRILL, Severity.NOTICE, outcome.route, now)
@@ -43,6 +46,29 @@ def record(db: Database, outcomes: list[Outcome], by: str, now: float) -> None:
                 db, [item], Status.FAILED if outcome.error else Status.SENT, now, outcome.error or ""
             )
         failed = ", ".join(str(outcome.route) for outcome in outcomes if outcome.error)
-        journal.append(
-            db, now, "drill", by, detail=f"failed: {failed}" if failed else "every channel took it"
-        )
+        detail = f"failed: {failed}" if failed else "every channel took it"
+        if waiting := [str(o.route) for o in outcomes if not o.error and outbox.not_taken(db, o.route)]:
+            detail += f"; earlier messages still wait for {', '.join(waiting)}"
+        journal.append(db, now, "drill", by, detail=detail)
+
+
+def with_blocks(db: Database, outcomes: list[Outcome]) -> list[Outcome]:
+    """A channel that takes the test, and still not the alarms that wait for it, has failed too.
+
+    Call it after `record`. It gives a running daemon some seconds to deliver them.
+    """
+    until = time.monotonic() + RETRY_TAKES
+
+    def judged(outcome: Outcome) -> Outcome:
+        while not outcome.error and (items := outbox.not_taken(db, outcome.route)):
+            if time.monotonic() >= until:
+                numbers = list(dict.fromkeys(str(item.alarm) for item in items))
+                named = ", ".join(numbers[:10]) + (f" and {len(numbers) - 10} more" if numbers[10:] else "")
+                error = (
+                    f"blocked: it took the test, but not the message on alarm {named} ({items[-1].detail})"
+                )
+                return replace(outcome, error=error)
+            time.sleep(0.1)
+        return outcome
+
+    return [judged(outcome) for outcome in outcomes]

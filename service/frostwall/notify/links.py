@@ -46,14 +46,24 @@ def verify(desk: Desk, token: str, now: float) -> Grant:
     if now > expires or not items or items[0].route.person not in desk.roster.people:
         raise BadInput("this link has expired; use the newest message, or answer on the alarms page")
     told = {item.alarm: item.severity for item in items if item.alarm}
-    pairs = ((alarms.get(signer, alarm_id), alarms.get(desk.db, alarm_id)) for alarm_id in told)
-    # A stand-in lacks the alarms that are over, and may have given their numbers to others.
-    found = [alarm for meant, alarm in pairs if meant and alarm and alarm.key == meant.key]
+    pairs = ((_same(alarm_id, signer, desk.db), severity) for alarm_id, severity in told.items())
+    found = [(alarm, severity) for alarm, severity in pairs if alarm]
     # The button under a warning must not answer the critical alarm that it has since become.
-    answerable = [alarm for alarm in found if alarm.severity.rank <= told[alarm.id].rank]
+    answerable = [alarm for alarm, severity in found if alarm.severity.rank <= severity.rank]
     if found and not answerable:
         raise BadInput("this alarm has become worse since; use the newest message, or the alarms page")
     return Grant(items[0].route.person, answerable, expires)
+
+
+def _same(alarm_id: int, signer: Database, db: Database) -> Alarm | None:
+    """A stand-in lacks the alarms that are over, and numbers new ones on its own."""
+    meant = alarms.get(signer, alarm_id)
+    if meant is None or signer is db:
+        return meant
+    if (alarm := alarms.get(db, alarm_id)) and alarm.key == meant.key:
+        return alarm
+    alarm = alarms.latest(db, meant.key)
+    return alarm if alarm and alarm.condition.since == meant.condition.since else None
 
 
 def confirm(desk: Desk, token: str, action: str, now: float, comment: str = "") -> Grant:

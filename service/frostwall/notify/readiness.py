@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 from frostwall.clock import Clock
@@ -18,7 +19,16 @@ EVERY = 1.0  # real seconds
 
 
 class Readiness:
-    def __init__(self, db: Database, desk: Desk, clock: Clock, health: Health) -> None:
+    def __init__(
+        self,
+        db: Database,
+        desk: Desk,
+        clock: Clock,
+        health: Health,
+        retry: Callable[[Route], None] = lambda _: None,
+    ) -> None:
+        """`retry` is told of a failed channel that has carried a message, while others still wait."""
+        self._retry = retry
         self._db, self._desk, self._clock, self._health = db, desk, clock, health
         self._checked: Roster | None = None
         self._failed_at: dict[Route, float] = {}
@@ -40,7 +50,10 @@ class Readiness:
                 self._checked = roster
             with suppress(StoreError):
                 for route in await asyncio.to_thread(self._proven, roster, dict(self._failed_at)):
-                    self.report(route, None)
+                    if await asyncio.to_thread(outbox.not_taken, self._db, route):
+                        self._retry(route)
+                    else:
+                        self.report(route, None)
             await asyncio.sleep(EVERY)
 
     async def _check_duties(self, roster: Roster) -> None:

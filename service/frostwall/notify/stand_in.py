@@ -18,8 +18,13 @@ class StandIn(Desk):
     def __init__(self, real: Desk, clock: Clock) -> None:
         self._real, self._copy, self._since = real, MemoryCopy(real.db), clock.now()
         super().__init__(self._copy, real.roster.site, clock)
-        self.link_signers = (self._copy, real.db)
+        self.link_signers = (self._copy, *real.link_signers)
         self.answered: list[int] = []
+
+    @property
+    def changes(self) -> int:
+        """A count that grows whenever something happens here."""
+        return self._copy.changes + len(self.answered)
 
     def hand_over(self) -> None:
         """Within a transaction on the record, which has the findings by now."""
@@ -33,7 +38,7 @@ class StandIn(Desk):
                 ("acknowledged", ours.acknowledged, transitions.acknowledge),
                 ("on_site", ours.on_site, transitions.arrive),
             ):
-                if mark:
+                if mark and mark != getattr(theirs, event):
                     before, theirs = theirs, change(theirs, mark)
                     changes.answer(before, theirs, event, mark, mark.comment)
         changes.finish()

@@ -51,6 +51,12 @@ def latest(db: Database, key: Key) -> Alarm | None:
     return next(iter(_select(db, "rule = ? AND subject = ? ORDER BY id DESC LIMIT 1", *key)), None)
 
 
+def keys(db: Database, ids: Sequence[int | None]) -> dict[int | None, Key]:
+    query = "SELECT id, rule, subject FROM alarms WHERE id IN (SELECT value FROM json_each(?))"
+    with db.read() as connection:
+        return {row[0]: row[1:] for row in connection.execute(query, [json.dumps(ids)])}
+
+
 def all_open(db: Database) -> list[Alarm]:
     return _select(db, f"state != 'normal' ORDER BY {_WORST_FIRST}")
 

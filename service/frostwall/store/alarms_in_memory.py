@@ -2,17 +2,19 @@
 
 import sqlite3
 import threading
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
+from queue import Empty, SimpleQueue
 
 from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
-from frostwall.errors import StoreError
 from frostwall.health import Key
 from frostwall.site.fields import Severity
-from frostwall.store import alarms, outbox, schema
+from frostwall.store import alarms, attempts, outbox, schema
 from frostwall.store.database import Database
 from frostwall.store.outbox import Item, Status
+from frostwall.store.threads import POOL
 
 _NEEDED = (
     "SELECT id FROM alarms WHERE state != 'normal' UNION SELECT alarm FROM outbox WHERE status = 'waiting'"
@@ -26,23 +28,28 @@ class MemoryCopy(Database):
     def __init__(self, record: Database) -> None:
         # Not the parent's opening, which needs the disk.
         self.folder, self.path, self.damage = record.folder, record.path, None
-        self._lock, self._writing = threading.RLock(), None
+        self._lock, self._writing, self._steps, self._closed = threading.RLock(), None, {}, False
         self._writer = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
         self._writer.execute("PRAGMA temp_store = MEMORY")
         with self.write() as connection:
             schema.migrate(connection)
-        with suppress(StoreError), record.read() as source, self.write() as target:
-            for table, clause in _COPIED.items():
-                # With the newest row, so that new ids are none that the record has used.
-                query = f"SELECT * FROM {table} WHERE {clause} OR id = (SELECT max(id) FROM {table})"
-                for row in source.execute(query):
-                    target.execute(f"INSERT INTO {table} VALUES ({','.join('?' * len(row))})", row)
+            for table, row in _rows(record):
+                connection.execute(f"INSERT INTO {table} VALUES ({','.join('?' * len(row))})", row)
+
+    @property
+    def changes(self) -> int:
+        """A count that grows with each row that is written."""
+        with self.read() as connection:
+            return connection.total_changes
 
     def read(self) -> AbstractContextManager[sqlite3.Connection]:  # type: ignore[override]
         return self.write()  # a second connection would be another, empty database
 
     def hand_over(self, record: Database, since: float, now: float) -> None:
-        """Give the record, which has the findings by now, what was sent and is owed here, and the timers."""
+        """Give the record, which has the findings by now, what was sent and is owed here, and the timers.
+
+        It may be repeated.
+        """
         by_key: dict[Key, list[Item]] = {}
         for item in outbox.sent_or_waiting(self, since):
             if alarm := alarms.get(self, item.alarm or 0):
@@ -65,12 +72,38 @@ class MemoryCopy(Database):
                     alarms.save(record, timed, due=now)
 
 
+def _rows(record: Database) -> Iterator[tuple[str, tuple[object, ...]]]:
+    """Each with its table, until the record fails or hangs."""
+    found: SimpleQueue[tuple[str, tuple[object, ...]] | None] = SimpleQueue()
+
+    def read() -> None:
+        with record.read() as source:
+            for table, clause in _COPIED.items():
+                # With the newest row, so that new ids are none that the record has used.
+                query = f"SELECT * FROM {table} WHERE {clause} OR id = (SELECT max(id) FROM {table})"
+                for row in source.execute(query):
+                    found.put((table, row))
+
+    POOL.submit(read).add_done_callback(lambda _: found.put(None))
+    with suppress(Empty):
+        while row := found.get(timeout=attempts.PATIENCE):
+            yield row
+
+
 def _merge(record: Database, alarm: Alarm, items: list[Item], alike: bool, now: float) -> None:
     """One route's items: nobody is told twice, and nobody is left believing that it still stands."""
     route, sent = items[0].route, [item for item in items if item.status is Status.SENT]
+    known = outbox.deliveries(record, alarm=alarm.id, limit=alarms.MAX_PAGE) if sent else []
+    same = {(item.kind, item.queued): item for item in known if item.route == route}
     for item in sent:
-        copy = outbox.add(record, alarm.id, item.kind, item.severity, route, item.queued)
-        outbox.finish(record, [copy], Status.SENT, item.finished or now, item.detail)
+        twin = same.get((item.kind, item.queued))
+        if twin is None or twin.status is not Status.SENT:
+            row = (
+                twin.id
+                if twin
+                else outbox.add(record, alarm.id, item.kind, item.severity, route, item.queued)
+            )
+            outbox.finish(record, [row], Status.SENT, item.finished or now, item.detail)
     if sent:
         last = sent[-1]
         believes_over = last.kind in ENDINGS

@@ -96,20 +96,26 @@ def note_failure(db: Database, ids: Iterable[int], error: str) -> None:
         )
 
 
-def ready(db: Database, now: float) -> dict[Route, int]:
-    """The routes with something to send now, each with its newest such item."""
+def ready(db: Database, now: float, *, untried: bool = False) -> dict[Route, int]:
+    """The routes with something to send now, or something `untried`, each with its newest item."""
     with db.read() as connection:
         rows = connection.execute(
             "SELECT person, channel, max(id) FROM outbox INDEXED BY outbox_waiting WHERE status = 'waiting'"
             # A hold that began in the future is from before the clock was set back.
-            " AND (held_until IS NULL OR held_until <= ? OR queued > ?) GROUP BY 1, 2",
-            (now, now + SET_BACK),
+            " AND (held_until IS NULL OR held_until <= ? OR queued > ?)"
+            " AND NOT (? AND attempts) GROUP BY 1, 2",
+            (now, now + SET_BACK, untried),
         )
         return {Route(person, channel): newest for person, channel, newest in rows}
 
 
 def waiting(db: Database, route: Route) -> list[Item]:
     return _select(db, "status = 'waiting' AND person = ? AND channel = ? ORDER BY id", *route)
+
+
+def not_taken(db: Database, route: Route) -> list[Item]:
+    """The waiting items that the route has been offered in vain."""
+    return _select(db, "status = 'waiting' AND attempts AND person = ? AND channel = ? ORDER BY id", *route)
 
 
 def sent_or_waiting(db: Database, since: float) -> list[Item]:
@@ -141,7 +147,10 @@ def of_message(db: Database, first: int, last: int) -> list[Item]:
         "id BETWEEN ?1 AND ?2 AND (person, channel) = (SELECT person, channel FROM outbox WHERE id = ?1)"
         " ORDER BY id"
     )
-    return _select(db, clause, first, last)
+    items = _select(db, clause, first, last)
+    # Those in between may have been refused, or have left in another message.
+    sent = {item.finished for item in items[:1] + items[-1:] if item.status is Status.SENT}
+    return [item for item in items if not sent or item.finished in sent or item.id in (first, last)]
 
 
 def deliveries(
