@@ -10,11 +10,11 @@ from pathlib import Path
 
 from frostwall.clock import Clock
 from frostwall.collect.intake import Intake
-from frostwall.daemon import limit_journal, memory, systemd
+from frostwall.daemon import limit_journal, memory, record_watch, systemd
 from frostwall.daemon.clock_watch import ClockWatch
 from frostwall.daemon.collectors import Collectors
 from frostwall.daemon.judge import Judge
-from frostwall.daemon.site_file import SiteFile
+from frostwall.daemon.site_file import LAST_GOOD, SiteFile
 from frostwall.daemon.site_watch import SiteWatch
 from frostwall.daemon.supervisor import Run, Supervisor
 from frostwall.errors import BadInput, StoreError
@@ -22,16 +22,20 @@ from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
 from frostwall.notify.dispatcher import Dispatcher
+from frostwall.notify.duty_watch import DutyWatch
 from frostwall.notify.heartbeat import UNWRITABLE, Heartbeat
 from frostwall.predict.assess.service import WallService
 from frostwall.predict.frames import Frames
 from frostwall.predict.service import LimitService
-from frostwall.site import Site
+from frostwall.site import Site, parse_site
 from frostwall.site.fields import Address
+from frostwall.site.load import MAX_BYTES
 from frostwall.store import journal
+from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database
 from frostwall.store.housekeeping import Housekeeping
 from frostwall.store.mirror import Mirror
+from frostwall.tables.text import read_text
 from frostwall.web.live import Live
 from frostwall.web.report.mail import Mailer
 from frostwall.web.report.press import Press
@@ -40,6 +44,13 @@ from frostwall.web.server import WebServer
 log = logging.getLogger(__name__)
 
 CAN_WAIT = ("mirror", "housekeeping", "report")  # their catching up would slow a restart down
+
+
+def _last_site(data: Path, path: Path) -> Site | None:
+    """The site of the run before. A secret may have gone with its person."""
+    with suppress(BadInput):
+        return parse_site(read_text(data / LAST_GOOD, MAX_BYTES), path, secrets=False)
+    return None
 
 
 class Daemon:
@@ -62,6 +73,8 @@ class Daemon:
         self._limits_changed = asyncio.Event()
         self._desk = Desk(db, site, clock)
         self._dispatcher = Dispatcher(db, self._desk, site, clock, health)
+        last_site = partial(_last_site, db.folder, site_file.path)
+        self._duty = DutyWatch(self._desk, clock, self._dispatcher.readiness.report, last_site)
         self._heartbeat = Heartbeat(site, health)
         self._judge = Judge(db, self._desk, self._dispatcher, self._limits, clock, health)
         self._intake = Intake(db, site, clock, health, self._judge.observe)
@@ -78,14 +91,16 @@ class Daemon:
 
     async def run(self, until: Callable[[], Awaitable[None]]) -> None:
         db, clock, health = self._db, self._clock, self.health
-        self._note("started", f"frostwall {version('frostwall')}")
+        await self._note("started", f"frostwall {version('frostwall')}")
         parts: dict[str, Run] = {
             "deliver": self._dispatcher.run,
             "limits": self._limit_service.run,
             "wall": self._wall_service.run,
             "judge": self._judge.run,
+            "record": partial(record_watch.watch, db, health, self._intake.accept),
             "clock": ClockWatch(clock, health, self._judge.last_judged).run,
             "journal": self._journal_limits,
+            "duty": self._duty.run,
             "heartbeat": self._heartbeat.run,
             "mirror": Mirror(db, clock, health, lambda: self._limits).run,
             "housekeeping": Housekeeping(db, clock, health, lambda: self._limits.site).run,
@@ -104,10 +119,13 @@ class Daemon:
             await until()
         finally:
             await self._supervisor.stop_all()
+            with suppress(StoreError):
+                await self._intake.accept([])
             await self._judge.save()
+            await self._duty.save()
             self._web.close()
             self._frames.close()
-            self._note("stopped", "")
+            await self._note("stopped", "")
             log.info("stopped")
 
     async def _once_judging(self, run: Run) -> None:
@@ -139,7 +157,7 @@ class Daemon:
             frames=self._frames,
             press=self._press,
             engine=self._judge.engine,
-            accept=self._intake.accept,
+            accept=self._intake.accept_patiently,
             deliver=self._dispatcher.wake,
             obstacles=self._obstacles,
         )
@@ -184,6 +202,7 @@ class Daemon:
             else:
                 await self._limits_changed.wait()
 
-    def _note(self, event: str, detail: str) -> None:
+    async def _note(self, event: str, detail: str) -> None:
+        entry = self._clock.now(), event, None, self._limits.site.name, detail
         with suppress(StoreError):
-            journal.append(self._db, self._clock.now(), event, None, self._limits.site.name, detail)
+            await Attempts(self._db).run(partial(journal.append, self._db, *entry))

@@ -7,13 +7,14 @@ from datetime import datetime, timedelta
 from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.alarms.lifecycle.timers import Pace
 from frostwall.errors import BadInput
-from frostwall.notify.calendar import Calendar
+from frostwall.notify.calendar import AHEAD, Calendar
 from frostwall.site import Site
-from frostwall.site.fields import MINUTE, Severity
+from frostwall.site.fields import DAY, MINUTE, Severity
 from frostwall.site.oncall import Channel, Rotation, Step
 from frostwall.store.outbox import Route
 
 EVERYONE_AFTER = 15 * MINUTE  # where a site gives rotations and no steps
+TURNS_AHEAD = 200
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,31 @@ class Roster:
     def steps(self, alarm: Alarm) -> list[Step]:
         return self._steps[Severity.CRITICAL if alarm.urgent else alarm.severity]
 
+    def steps_for(self, severity: Severity) -> list[Step]:
+        return self._steps[severity]
+
+    def holders(self, rotation: Rotation, now: float) -> list[tuple[float, list[str] | None]]:
+        """Who has a rotation from each time on, as far as is known `now`; the last entry has None.
+
+        A gap has nobody. Raises `BadInput` for a calendar that cannot be read.
+        """
+        spans: list[tuple[float, float, tuple[str, ...]]] = []
+        if rotation.start is not None and rotation.people:
+            end = now
+            for _ in range(TURNS_AHEAD):
+                start, (turn, end) = end, self._turn(rotation.start, rotation.shift, end)
+                spans += [(start, end, (rotation.people[turn % len(rotation.people)],))] if turn >= 0 else []
+        else:
+            spans, end = list(self._calendars[rotation.id].shifts(now)), now + AHEAD - DAY
+        overrides = [(start, stop, (person,)) for start, stop, person in self._overrides(rotation)]
+
+        def at(time: float) -> list[str]:
+            over, planned = ([p for a, b, p in some if a <= time < b] for some in (overrides, spans))
+            return sorted({person for people in over[-1:] or planned for person in people})
+
+        times = {now, *(time for span in spans + overrides for time in span[:2] if now < time < end)}
+        return [*((time, at(time)) for time in sorted(times)), (end, None)]
+
     def pace(self, alarm: Alarm) -> Pace:
         paging = self.site.paging.critical if alarm.urgent else self.site.paging.warning
         afters = tuple(step.after for step in self.steps(alarm))
@@ -91,10 +117,13 @@ class Roster:
             return [everyone]
         return [Step(notify=tuple(self._rotations)), everyone.model_copy(update={"after": EVERYONE_AFTER})]
 
-    def _duty(self, rotation: Rotation, now: float) -> Duty:
-        spans = [
+    def _overrides(self, rotation: Rotation) -> list[tuple[float, float, str]]:
+        return [
             (self.site.timestamp(o.start), self.site.timestamp(o.end), o.person) for o in rotation.overrides
         ]
+
+    def _duty(self, rotation: Rotation, now: float) -> Duty:
+        spans = self._overrides(rotation)
         changes = [start for start, _, _ in spans if start > now]
         for start, end, person in reversed(spans):
             if start <= now < end:

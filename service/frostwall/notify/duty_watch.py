@@ -1,0 +1,177 @@
+"""Tells those who gain or lose the duty by an edit. A planned handover is no news, and makes no message."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
+from frostwall.alarms import wording
+from frostwall.clock import Clock
+from frostwall.errors import StoreError
+from frostwall.notify import channels, dispatcher, duty_plan, phrases, sms
+from frostwall.notify.desk import Desk
+from frostwall.notify.duty_phrases import say
+from frostwall.notify.duty_plan import FIRST, LATER, Plan
+from frostwall.notify.message import Message
+from frostwall.notify.roster import Roster
+from frostwall.site import Site
+from frostwall.site.fields import DAY, Severity
+from frostwall.site.oncall import Person
+from frostwall.store import journal, notes
+from frostwall.store.attempts import Attempts
+from frostwall.store.outbox import Route
+
+log = logging.getLogger(__name__)
+
+EVERY = 1.0  # real seconds
+_NOTE = "duty"
+_EVENTS = {
+    "gained_first": ("duty_gained", "is now called first"),
+    "gained_later": ("duty_gained", "is now called as the backup"),
+    "lost_duty": ("duty_lost", "no longer has the duty"),
+    "lost_escalation": ("duty_lost", "is no longer in the escalation"),
+}
+
+Owed = dict[str, tuple[str, float]]  # by person: the phrase, and since when
+Entry = tuple[float, str, None, str, str]  # of the journal
+
+
+class DutyWatch:
+    """The plan and what is owed are kept in the record, so that an edit while stopped is told as well."""
+
+    def __init__(
+        self,
+        desk: Desk,
+        clock: Clock,
+        report: Callable[[Route, str | None], None],
+        last_site: Callable[[], Site | None],
+    ) -> None:
+        """`report` hears of channels that fail. `last_site` is asked for people who have been removed."""
+        self._desk, self._clock, self._report = desk, clock, report
+        saved = notes.get(desk.db, _NOTE, {})
+        self._plan: Plan | None = saved.get("plan")
+        self._owed: Owed = {name: (phrase, since) for name, (phrase, since) in saved.get("owed", {}).items()}
+        self._people: dict[str, Person] = {}  # with those who have gone, and are still to be told
+        if {*saved.get("people", ())} - desk.roster.people.keys() and (site := last_site()):
+            self._people = {person.id: known for person in site.people if (known := _reachable(person))}
+        self._seen: object = None
+        self._failed: set[Route] = set()
+        self._unsaved, self._entries = False, list[Entry]()
+        self._attempts = Attempts(desk.db)
+
+    async def run(self) -> None:
+        telling: dict[str, asyncio.Task[None]] = {}
+        async with asyncio.TaskGroup() as tasks:
+            while True:
+                await self._look()
+                for person in self._owed:
+                    if person not in telling or telling[person].done():
+                        telling[person] = tasks.create_task(self._tell(person))
+                await self.save()
+                await asyncio.sleep(EVERY)
+
+    async def save(self) -> None:
+        if not self._unsaved:
+            return
+        db, entries = self._desk.db, list(self._entries)
+        state = {"plan": self._plan, "owed": dict(self._owed), "people": list(self._desk.roster.people)}
+
+        def write() -> None:
+            with db.write():
+                notes.put(db, _NOTE, state)
+                for entry in entries:
+                    journal.append(db, *entry)
+
+        def written(_: None) -> None:
+            del self._entries[: len(entries)]
+            self._unsaved = bool(self._entries) or state["plan"] is not self._plan
+
+        with suppress(StoreError):  # others report a failing record, and the next look tries again
+            await self._attempts.run(write, written)
+
+    async def _look(self) -> None:
+        roster, now, old = self._desk.roster, self._clock.now(), self._plan
+        seen = roster, now // DAY, await asyncio.to_thread(duty_plan.versions, roster)
+        if seen == self._seen:
+            return
+        new = await asyncio.to_thread(duty_plan.make, roster, now, old)
+        for person, (was, part) in duty_plan.moved(old, new, now).items() if old else ():
+            if phrase := _phrase(was, part):
+                self._owed[person] = phrase, now
+                self._note(person, *_EVENTS[phrase])
+        self._people = {name: self._people[name] for name in self._owed.keys() & self._people} | roster.people
+        self._plan, self._seen, self._unsaved = new, seen, True
+
+    async def _tell(self, name: str) -> None:
+        """Until one of the person's channels has taken it, or the last one's deadline has passed."""
+        pause, retry_at, tried = 0.0, 0.0, None
+        while owed := self._owed.get(name):
+            if owed is tried and time.monotonic() < retry_at:
+                await asyncio.sleep(min(pause, EVERY))
+                continue
+            person, tried = self._people.get(name), owed
+            error = await self._send(person, owed[0]) if person else "their channels are no longer known"
+            if self._owed[name] is not owed:
+                continue  # another edit came meanwhile
+            if error is None:
+                self._end(name, "duty_told", _EVENTS[owed[0]][1])
+            elif not person or self._clock.now() - owed[1] >= max(c.deadline for c in person.notify):
+                self._end(name, "duty_not_told", error)
+            pause = min(max(2 * pause, dispatcher.FIRST_PAUSE), dispatcher.LONGEST_PAUSE)
+            retry_at = time.monotonic() + pause
+
+    async def _send(self, person: Person, phrase: str) -> str | None:
+        roster = self._desk.roster
+        message = await asyncio.to_thread(_message, roster, person, phrase, self._clock.now())
+        every = {Route(person.id, number): channel for number, channel in enumerate(person.notify, 1)}
+        # Channels that are kept for critical alarms are used only where there is no other.
+        quiet = {
+            route: channel for route, channel in every.items() if channel.severity is not Severity.CRITICAL
+        }
+        routes = quiet or every
+        errors = await asyncio.gather(*map(partial(channels.send, message=message), routes.values()))
+        for route, error in zip(routes, errors, strict=True):
+            if route in roster.channels and (error or route in self._failed):
+                self._report(route, error)
+            (self._failed.add if error else self._failed.discard)(route)
+        return errors[0] if all(errors) else None
+
+    def _end(self, name: str, event: str, detail: str) -> None:
+        del self._owed[name]
+        self._note(name, event, detail)
+
+    def _note(self, name: str, event: str, detail: str) -> None:
+        log.info("%s %s: %s", event, name, detail)
+        self._entries.append((self._clock.now(), event, None, name, detail))
+        self._unsaved = True
+
+
+def _reachable(person: Person) -> Person | None:
+    """Without the channels whose secret is no longer set."""
+    usable = tuple(channel for channel in person.notify if "${" not in channel.url.get_secret_value())
+    return person.model_copy(update={"notify": usable}) if usable else None
+
+
+def _phrase(was: str | None, part: str | None) -> str | None:
+    """Joining a later step asks nothing of a person now, and is not told."""
+    if part in (FIRST, LATER):
+        return f"gained_{part}"
+    if part is None and was == duty_plan.ESCALATION:
+        return "lost_escalation"
+    return "lost_duty" if was in (FIRST, LATER) else None
+
+
+def _message(roster: Roster, person: Person, phrase: str, now: float) -> Message:
+    site = roster.site
+    language, gained = person.language or site.language, phrase.startswith("gained")
+    mark = f"{phrases.say(language, 'simulated')} " if site.simulated else ""
+    first = ", ".join(roster.first_called(now))
+    lines = [say(language, "why"), say(language, "first_called" if first else "nobody", names=first)]
+    ends = [duty.until for duty in roster.duties(now) if person.id in duty.people and duty.until]
+    if gained and ends:
+        lines.append(say(language, "until", time=wording.when(min(ends), site, language)))
+    line = sms.fit(mark + say(language, phrase), "", f"- {site.name}")
+    lines.append(phrases.say(language, "site", name=site.name))
+    return Message(line, "\n".join(lines), Severity.WARNING if gained else Severity.NOTICE, language)
