@@ -1,5 +1,6 @@
 """Model runs as jobs: from the cache where they can be, and otherwise side by side in worker processes."""
 
+import logging
 import os
 import pickle
 import subprocess
@@ -10,12 +11,15 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
+from subprocess import PIPE
 from typing import Any, NamedTuple, Self
 
 from frostwall.errors import BadInput, CheckFailed
 from frostwall.predict import cache
 from frostwall.predict.plan import FreezePlan
 from frostwall.predict.results import Progress
+
+log = logging.getLogger(__name__)
 
 MAX_WORKERS = 8
 
@@ -34,7 +38,7 @@ class JobRefused(BadInput):
 class Job(NamedTuple):
     """`function` is written "module:name", so that asking needs no scipy. It also takes `progress`."""
 
-    subject: str  # begins an error's text
+    subject: str  # such as "section S1"; begins an error's text
     function: str
     arguments: tuple[Any, ...]
 
@@ -59,12 +63,41 @@ def section_job(function: str, plan: FreezePlan, *arguments: object) -> Job:
     return Job(f"section {plan.section.id}", f"{__package__}.{function}", (plan, *arguments))
 
 
+class _Worker(subprocess.Popen[bytes]):
+    """A process that runs `predict.worker`. What it writes to standard error is logged when it ends."""
+
+    def __init__(self, niceness: int) -> None:
+        command = [sys.executable, "-P", "-m", "frostwall.predict.worker", str(niceness)]
+        settings = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        # In a session of its own, Ctrl-C reaches the parent alone, which then ends it.
+        super().__init__(command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=settings, start_new_session=True)
+        self.logging = threading.Thread(target=self._log_errors, daemon=True)
+        self.logging.start()
+
+    def ask(self, job: Job, progress: Progress) -> Any:
+        assert self.stdin
+        assert self.stdout
+        pickle.dump(job, self.stdin)
+        self.stdin.flush()
+        while isinstance(message := pickle.load(self.stdout), float):
+            progress(message)
+        return message[0]
+
+    def _log_errors(self) -> None:
+        if self.stderr and (text := self.stderr.read().decode(errors="replace").rstrip()):
+            level = logging.ERROR if "(most recent call" in text else logging.DEBUG  # a library's chatter
+            log.log(level, "a worker process wrote:\n%s", text)
+
+
 class Runner:
-    """With `background`, no job runs in this process, workers yield to others, and one core stays free."""
+    """Runs jobs, and keeps their answers in the cache `folder` if there is one.
+
+    With `background`, no job runs in this process, workers yield to others, and one core stays free.
+    """
 
     def __init__(self, folder: Path | None, *, background: bool = False) -> None:
         self._folder, self._background = folder, background
-        self._workers: list[subprocess.Popen[bytes]] = []
+        self._workers: list[_Worker] = []
         self._lock = threading.Lock()
         self._closed = False
 
@@ -121,50 +154,31 @@ class Runner:
         with self._lock:
             return waiting.pop(0) if waiting and not self._closed else None
 
-    def _ask(
-        self, worker: subprocess.Popen[bytes] | None, job: Job, progress: Progress
-    ) -> tuple[subprocess.Popen[bytes] | None, Any]:
+    def _ask(self, worker: _Worker | None, job: Job, progress: Progress) -> tuple[_Worker | None, Any]:
         try:
             worker = worker or self._start()
         except OSError as error:
             return None, CheckFailed(f"{job.subject}: no process could be started for the model: {error}")
-        assert worker.stdin is not None
-        assert worker.stdout is not None
         try:
-            pickle.dump(job, worker.stdin)
-            worker.stdin.flush()
-            while isinstance(message := pickle.load(worker.stdout), float):
-                progress(message)
+            return worker, worker.ask(job, progress)
         except (OSError, EOFError, pickle.UnpicklingError):
             self._dismiss(worker)
             text = f"the model's process ended with status {worker.returncode}; is memory short?"
             return None, CheckFailed(f"{job.subject}: {text}")
-        return worker, message[0]
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        command = [sys.executable, "-P", "-m", "frostwall.predict.worker", "10" if self._background else "0"]
-        settings = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        pipe = subprocess.PIPE
+    def _start(self) -> _Worker:
         with self._lock:
-            # In a session of its own, Ctrl-C reaches the parent alone, which then ends it.
-            worker = subprocess.Popen(
-                command,
-                stdin=pipe,
-                stdout=pipe,
-                stderr=subprocess.DEVNULL,
-                env=settings,
-                start_new_session=True,
-            )
-            self._workers.append(worker)
+            self._workers.append(worker := _Worker(niceness=10 if self._background else 0))
             if self._closed:
                 worker.kill()
         return worker
 
-    def _dismiss(self, worker: subprocess.Popen[bytes]) -> None:
+    def _dismiss(self, worker: _Worker) -> None:
         with self._lock:
             self._workers.remove(worker)
         with suppress(OSError), worker:
             worker.kill()
+            worker.logging.join()
 
 
 def checked(answers: list[Any]) -> list[Any]:

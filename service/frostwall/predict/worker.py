@@ -1,9 +1,11 @@
 """A worker process: jobs come in on standard input, and shares done and answers go out on standard output."""
 
+import faulthandler
 import os
 import pickle
 import sys
 import threading
+import traceback
 from queue import SimpleQueue
 
 from frostwall.errors import CheckFailed
@@ -15,11 +17,16 @@ def _listen(jobs: SimpleQueue[Job]) -> None:
     try:
         while True:
             jobs.put(pickle.load(sys.stdin.buffer))
-    finally:
+    except EOFError:
         os._exit(0)
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(1)
 
 
 def main() -> None:
+    faulthandler.enable()  # a crash in compiled code leaves a traceback too
     if hasattr(os, "nice"):
         os.nice(int(sys.argv[1]))
     # A library that prints must not write into the answers.
@@ -37,6 +44,7 @@ def main() -> None:
         try:
             answer = job.run(lambda share: send(float(share)))
         except Exception as error:
+            traceback.print_exc()
             answer = CheckFailed(f"{job.subject}: internal error in the model: {error!r}")
         send((answer,))
 
