@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -75,6 +76,13 @@ def test_other_model_code_makes_it_run_again(filled, no_model, monkeypatch):
     monkeypatch.setattr(cache, "code_version", lambda: "another")
     with pytest.raises(Calculated):
         calculate(quick(), filled[0])
+
+
+def test_the_key_covers_the_code_of_solvers_calibration_and_advice(monkeypatch):
+    read = []
+    monkeypatch.setattr(Path, "read_bytes", lambda path: read.append(path.name) or b"")
+    cache.code_version.__wrapped__()
+    assert {"stepper.py", "calibration.py", "outage_model.py", "phases.py", "shapes.py"} <= set(read)
 
 
 @pytest.mark.parametrize("damage", [lambda b: b"", lambda b: b[:-3], lambda b: b.replace(b"-5.5", b"-1.5")])

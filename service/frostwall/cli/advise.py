@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+_MARGIN_HELP = "The wall must still hold with the coolant this much warmer."
+
 
 class RecordedState(NamedTuple):
     """What a site's record adds to its design."""
@@ -34,12 +36,7 @@ class RecordedState(NamedTuple):
 @app.command("advise")
 def advise(
     site_file: SiteFile,
-    margin: Annotated[
-        float,
-        typer.Option(
-            "--margin", metavar="K", help="The wall must still hold with the coolant this much warmer."
-        ),
-    ] = 2.0,
+    margin: Annotated[float, typer.Option("--margin", metavar="K", help=_MARGIN_HELP)] = 2.0,
     data: Annotated[
         Path | None,
         typer.Option("--data", metavar="DIR", help="Advise from now on, with what this record knows."),
@@ -156,9 +153,7 @@ def _lines(one: "SectionAdvice", advice: "Advice") -> Iterator[str]:
     if advice.coolant is not None:
         yield f"Heat drawn: {one.heat_advised:,.0f} kWh/m instead of {one.heat_planned:,.0f}"
         share = f" ({100 * one.saved / one.heat_planned:.0f} %)" if one.heat_planned > 0 else ""
-        whole = (
-            f"{one.saved * one.length:,.0f} kWh over its {one.length:g} m"
-            if one.length
-            else "give the section `stations` for the total"
-        )
+        whole = "give the section `stations` for the total"
+        if one.length:
+            whole = f"{one.saved * one.length:,.0f} kWh over its {one.length:g} m"
         yield f"Saved: {one.saved:,.0f} kWh/m{share}; {whole}"

@@ -68,10 +68,8 @@ def limits(
 
         draw_limits(found, names, max(chosen), plots)
     if as_json:
-        by_sensor = {
-            name: dict(zip(LimitRow._fields, zip(*rows, strict=True), strict=True))
-            for name, rows in table.items()
-        }
+        columns = {name: zip(*rows, strict=True) for name, rows in table.items()}
+        by_sensor = {name: dict(zip(LimitRow._fields, each, strict=True)) for name, each in columns.items()}
         answer = {"days": chosen, "sensors": by_sensor, "sections": _sections(found), "notes": notes}
         terminal.print_json(answer)
     else:
@@ -132,10 +130,8 @@ def _print(limits: "Limits", days: list[float], table: Mapping[str, list[LimitRo
 
     for section in limits.site.sections:
         design = limits.calculation.sections[section.id]
-        closure = (
-            findings.closure(_day(limits, design.closure), design.openings) if section.wall else "no wall"
-        )
-        print(f"\nSection {section.id}: {closure}")
+        closure = findings.closure(_day(limits, design.closure), design.openings)
+        print(f"\nSection {section.id}: {closure if section.wall else 'no wall'}")
         for shortfall in design.shortfalls:
             print(f"  Missed: {findings.missed(shortfall)}")
         if design.limit_coolant:

@@ -54,9 +54,8 @@ def model(
     sensors = {sensor.id: read[sensor.id] for sensor in site.sensors if sensor.id in read}
     notes = [n for plan, run in found for n in doubts(site, plan.section, reaches_edge=run.reaches_edge)]
     if csv:
-        output.write_csv(
-            csv, ("day", "time", "subject", "measure", "value", "unit"), _rows(site, chosen, sensors, runs)
-        )
+        header = "day", "time", "subject", "measure", "value", "unit"
+        output.write_csv(csv, header, _rows(site, chosen, sensors, runs))
     if as_json:
         values = {name: list(map(rounded, temperatures)) for name, temperatures in sensors.items()}
         sections = {name: _section_json(run, len(chosen)) for name, run in runs.items()}

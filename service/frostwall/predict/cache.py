@@ -67,7 +67,7 @@ def read_checked(path: Path, key: str) -> bytes | None:
 
 def write_checked(path: Path, key: str, body: bytes) -> None:
     """Replace the file at once, with a checksum on its first line, or else leave it as it is."""
-    draft = path.with_stem(f"{path.stem}.{os.urandom(4).hex()}")
+    draft = path.with_suffix(f".{os.urandom(4).hex()}.model")  # so that one left by a crash is pruned
     with suppress(OSError):
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

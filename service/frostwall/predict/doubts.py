@@ -1,4 +1,4 @@
-"""What the commands add to a section's results, so that nobody takes them for more than they are."""
+"""Warnings that the commands print beside a section's results, about inputs that make them doubtful."""
 
 import math
 from collections.abc import Iterator

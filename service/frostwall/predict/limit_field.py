@@ -1,4 +1,4 @@
-"""The just-sufficient field of a section, beside the expected one."""
+"""The limit field of a section, in which the wall only just meets its requirement, and the expected one."""
 
 import math
 from array import array
@@ -21,8 +21,8 @@ _INSTANT = 1.0  # s for which a curve outlasts its end, so that rounding never l
 
 
 class ProbeHistory(NamedTuple):
-    times: Floats
-    probes: Floats
+    times: Floats  # s
+    probes: Floats  # (times, probes) °C
 
     def then(self, run: ModelRun) -> "ProbeHistory":
         """This history up to the start of a run, and the run from there."""
@@ -31,7 +31,7 @@ class ProbeHistory(NamedTuple):
 
 
 def find_limits(plan: FreezePlan, progress: Progress) -> SectionLimits:
-    """Take the phases in order, and ease each as far as the requirement allows."""
+    """Take the phases in order, and warm the coolant of each as far as the requirement allows."""
     searched = range(plan.bearing[-1] + 1 if plan.bearing else 0)
     parts = 1 + 3 * len(searched)
 

@@ -3,23 +3,15 @@
 from collections.abc import Sequence
 from pkgutil import resolve_name
 
+from frostwall import thermal
 from frostwall.predict.plan import FreezePlan
 from frostwall.site.fields import DAY
 from frostwall.site.phases import pipe_coolant
 from frostwall.site.soils import Soil
-from frostwall.thermal import (
-    COARSE,
-    DEFAULT,
-    FINE,
-    OFF,
-    GroundwaterFlow,
-    Material,
-    TemperatureSeries,
-    ThermalModel,
-)
+from frostwall.thermal import OFF, GroundwaterFlow, Material, TemperatureSeries, ThermalModel
 
 MEGA = 1e6
-RESOLUTIONS = {"coarse": COARSE, "default": DEFAULT, "fine": FINE}
+RESOLUTIONS = {"coarse": thermal.COARSE, "default": thermal.DEFAULT, "fine": thermal.FINE}
 _TIGHT = 1e-14  # m/s, for a permeability of 0
 
 

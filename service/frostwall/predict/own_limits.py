@@ -1,4 +1,4 @@
-"""The engineer's own limits held against the model: one that calls for nothing, or one that never would."""
+"""Warns of an engineer's own limit that the design itself breaches, or that is warmer than the model's."""
 
 import math
 from collections.abc import Iterator

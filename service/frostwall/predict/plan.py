@@ -44,14 +44,14 @@ class FreezePlan:
 
     @property
     def bearing(self) -> list[int]:
+        """The indices of the phases in which the wall has to meet its requirement."""
         return [index for index, phase in enumerate(self.phases) if phase.bearing]
 
     def coolant(self, index: int) -> float | None:
-        """The temperature that stands for a phase: its own, or else its coldest. None if nothing cools."""
+        """Phase `index`'s own coolant in °C, or else its coldest circuit's. None if nothing cools."""
         running = {pipe_coolant(self.phases, index, pipe) for pipe in self.pipes}
-        cooling = [
-            value for value in running if value is not None and value < self.section.ground_temperature
-        ]
+        ground = self.section.ground_temperature
+        cooling = [value for value in running if value is not None and value < ground]
         own = self.phases[index].coolant
         return own if own in cooling else min(cooling, default=None)
 

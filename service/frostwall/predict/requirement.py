@@ -13,7 +13,7 @@ from frostwall.thermal import ModelRun, Point, WallMeasures
 
 
 def margins(requirement: Requirement, wall: WallMeasures) -> tuple[float, float]:
-    """The metres of thickness and the kelvin of mean temperature to spare; infinite if none is required."""
+    """By how many m and K the thickness and the mean exceed the requirement; infinite without one."""
     thickness, mean = requirement.thickness, requirement.mean_temperature
     return (
         math.inf if thickness is None else wall.thickness - thickness,
@@ -49,10 +49,10 @@ def _in_phase(plan: FreezePlan, run: ModelRun, index: int) -> Iterator[Shortfall
         wall = walls[missed[0]]
         yield shortfall(missed, missed[0], "closed", (*wall.openings, wall.thinnest_at)[0])
     # An open wall has no thickness or mean temperature worth telling.
-    spare = {row: margins(requirement, walls[row]) for row in rows if walls[row].closed}
-    if missed := [row for row in spare if spare[row][0] < 0]:
-        wall = walls[row := min(missed, key=lambda r: spare[r][0])]
+    margin = {row: margins(requirement, walls[row]) for row in rows if walls[row].closed}
+    if missed := [row for row in margin if margin[row][0] < 0]:
+        wall = walls[row := min(missed, key=lambda r: margin[r][0])]
         yield shortfall(missed, row, "thickness", wall.thinnest_at)
-    if missed := [row for row in spare if spare[row][1] < 0]:
-        wall = walls[row := min(missed, key=lambda r: spare[r][1])]
+    if missed := [row for row in margin if margin[row][1] < 0]:
+        wall = walls[row := min(missed, key=lambda r: margin[r][1])]
         yield shortfall(missed, row, "mean_temperature", wall.warmest_at)

@@ -28,7 +28,7 @@ class SectionLimits:
 class DesignRun:
     """The expected field at the times asked for. The wall's measures are empty where there is no wall."""
 
-    probes: Sequence[Sequence[float]]
+    probes: Sequence[Sequence[float]]  # °C by probe and time
     measures: Mapping[str, Sequence[float]]  # thickness, mean_temperature, power (kW/m), heat (kWh/m)
     closed: Sequence[bool]
     closure_days: float | None

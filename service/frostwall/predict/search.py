@@ -41,11 +41,10 @@ class Trial:
 
     @cached_property
     def margins(self) -> Floats:
-        """Rows of a time and the margins of closure, thickness and mean temperature, while it is closed."""
+        """(steps, 4) while it bears and is closed: time, and the margins of closure, thickness and mean."""
         closure = self.run.walls[0].closure_time or math.nan
-        rows = [
-            (t, t / closure - 1, *margins(self.plan.requirement, w)) for t, w in self._bearing if w.closed
-        ]
+        needed = self.plan.requirement
+        rows = [(t, t / closure - 1, *margins(needed, wall)) for t, wall in self._bearing if wall.closed]
         return np.reshape(rows, (-1, 4))
 
 
@@ -65,7 +64,7 @@ def ease_phase(model: ThermalModel, known: Trial, index: int, progress: Callable
             until,
             start=start,
             times=[time for time in plan.starts if start.time <= time <= until],
-            stop=_once_it_is_clear(eased),
+            stop=_stop_when_failed(eased),
             progress=lambda share: progress(1 - math.exp(-2 * (done + share) / _USUAL_TRIALS)),
         )
         trials[coolant] = Trial(eased, run)
@@ -83,7 +82,10 @@ def warmest(
     attempt: Callable[[float], bool],
     estimate: Callable[[float, float], float | None],
 ) -> float:
-    """The warmest value up to `ceiling` that was seen to hold, within the tolerance of one that fails."""
+    """The warmest coolant (°C) from `design` to `ceiling` that was seen to hold, to within the tolerance.
+
+    `attempt` runs a coolant and says whether it holds; `estimate` guesses the answer from two that were run.
+    """
     tolerance = max(TOLERANCE, _TOLERANCE_SHARE * (ceiling - design))
     good, bad, tried = design, math.inf, [design]
     widths = [math.inf] * 3
@@ -121,7 +123,7 @@ def first_zero(one: float, margins_one: Floats, other: float, margins_other: Flo
     return min(roots, default=None)
 
 
-def _once_it_is_clear(plan: FreezePlan) -> Callable[[TimeStep], bool]:
+def _stop_when_failed(plan: FreezePlan) -> Callable[[TimeStep], bool]:
     """Ends a failing run once it is past its worst, or so far off that its worst tells nothing more."""
     requirement = plan.requirement
     scales = requirement.thickness or 1.0, max(-(requirement.mean_temperature or 0.0), 5.0)

@@ -25,9 +25,8 @@ def plane_section(plan: FreezePlan) -> plane.PlaneSection:
     """Its pipes and probes are in the plan's order, and its materials are named as the site's soils."""
     section, domain = plan.section, plan.section.domain
     regions = [plane.Region(outline_of(s, domain), s.soil, s.holes()) for s in section.layers]
-    regions += [
-        plane.Region(outline_of(s, domain), s.material, s.holes(), s.temperature) for s in section.structures
-    ]
+    for s in section.structures:
+        regions.append(plane.Region(outline_of(s, domain), s.material, s.holes(), s.temperature))
     return plane.PlaneSection(
         domain=plane.PlaneDomain(domain.x, domain.y, edges_of(plan, domain.edges, plane.PlaneEdges())),
         materials=materials_of(plan),

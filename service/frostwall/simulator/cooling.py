@@ -24,20 +24,14 @@ class SimulatedCooling:
         self._site, self._faults = site, faults
         self._horizon = max(site.end or 0.0, *site.phase_starts.values(), site.start) + OVERRUN
         self._circuits = {circuit.id: circuit for circuit in site.circuits}
-        self.circuits = {
-            circuit.id: self._spoilt(
-                self._planned([circuit.id], plant_of(site, circuit)),
-                plant_of(site, circuit),
-                {circuit.id, *self.pipes_of(circuit)},
-            )
-            for circuit in site.circuits
-        }
-        self.plants = {
-            plant.id: self._spoilt(
-                self._planned([c.id for c in self.circuits_of(plant)], plant), plant, set()
-            )
-            for plant in site.plants
-        }
+        self.circuits: dict[str, TemperatureSeries] = {}
+        self.plants: dict[str, TemperatureSeries] = {}
+        for circuit in site.circuits:
+            plant, names = plant_of(site, circuit), {circuit.id, *self.pipes_of(circuit)}
+            self.circuits[circuit.id] = self._with_faults(self._planned([circuit.id], plant), plant, names)
+        for plant in site.plants:
+            planned = self._planned([circuit.id for circuit in self.circuits_of(plant)], plant)
+            self.plants[plant.id] = self._with_faults(planned, plant, set())
 
     def pipes_of(self, circuit: Circuit) -> list[str]:
         return [pipe.id for pipe in self._site.layout.by_circuit.get(circuit.id, ())]
@@ -53,20 +47,19 @@ class SimulatedCooling:
             circuit = self._circuits.get(pipe.circuit or "")
             plant = plant_of(site, circuit) if circuit else next(iter(site.plants), None)
             names = {pipe.id, pipe.circuit or pipe.id, *(self.pipes_of(circuit) if circuit else ())}
-            real = self._spoilt(series, plant, names)
+            real = self._with_faults(series, plant, names)
             found.append(shared.setdefault(real.times.tobytes() + real.values.tobytes(), real))
         return found
 
-    def _spoilt(self, series: TemperatureSeries, plant: Plant | None, names: set[str]) -> TemperatureSeries:
+    def _with_faults(
+        self, series: TemperatureSeries, plant: Plant | None, names: set[str]
+    ) -> TemperatureSeries:
         """Pipes in a circuit are in series, so that a block in any of `names` stops them all."""
         origin = self._site.start
         for failure in of_kind(self._faults, PlantFailure):
             if failure.plant is None or (plant and plant.id == failure.plant):
-                instead = (
-                    OFF
-                    if failure.warmer is None
-                    else TemperatureSeries(series.times, series.values + failure.warmer)
-                )
+                warmer = OFF if failure.warmer is None else failure.warmer  # OFF plus anything is OFF
+                instead = TemperatureSeries(series.times, series.values + warmer)
                 series = series.during(failure.start - origin, failure.end - origin, instead)
         for block in of_kind(self._faults, BlockedCircuit):
             if block.circuit in names:
@@ -99,7 +92,7 @@ class SimulatedCooling:
 
 
 def last_running(coolant: TemperatureSeries, time: float) -> tuple[float, float]:
-    """For how long the coolant has stood, and its temperature when it last ran."""
+    """For how many seconds the coolant has stood at `time`, and its °C when it last ran."""
     if not math.isnan(now := coolant.after(time)):
         return 0.0, now
     ran = np.flatnonzero((coolant.times <= time) & ~np.isnan(coolant.values))

@@ -79,7 +79,7 @@ class SimulatedGround:
         return model.run(self._coolant, min(ends), start=self._runs[-1].state if self._runs else None)
 
     def temperatures(self, time: float) -> dict[str, float]:
-        """By sensor."""
+        """°C by sensor."""
         run, row, share = self._locate(time)
         values = _between(run.probes, row, share).tolist()
         return {sensor: values[number] for sensor, number in self._probes.items()}

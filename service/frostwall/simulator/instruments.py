@@ -46,14 +46,12 @@ class Instruments:
         months = max(time - self._site.start, 0.0) / MONTH if self._site.start else 0.0
         error = self._random(_NOISE, time * 1000).normal(0.0, errors.noise, count)
         error += errors.offset * self._offsets + errors.drift * months * self._drifts
-        values = dict(
-            zip(self._ids, (error * self._scales + [true[i] for i in self._ids]).tolist(), strict=True)
-        )
+        shown = error * self._scales + [true[name] for name in self._ids]
+        values = dict(zip(self._ids, shown.tolist(), strict=True))
         for cold in of_kind(self._faults, FalselyCold):
             if cold.active(time):
-                values[cold.sensor] -= cold.by * (
-                    min(cold.lasted(time) / cold.over, 1.0) if cold.over else 1.0
-                )
+                share = min(cold.lasted(time) / cold.over, 1.0) if cold.over else 1.0
+                values[cold.sensor] -= cold.by * share
         for sensor, scale in zip(self._site.sensors, self._scales.tolist(), strict=True):
             value, step = values[sensor.id], errors.step * scale
             if sensor.quantity is Quantity.FLOW:  # meters cut off what is below their noise

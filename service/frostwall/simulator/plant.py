@@ -28,7 +28,7 @@ class SimulatedPlant:
         self._plants = [(plant, sensors_of(plant)) for plant in site.plants]
 
     def values(self, time: float, heat: Mapping[str, float]) -> dict[str, float]:
-        """By sensor. `heat` is the watts that each pipe draws."""
+        """Each plant and circuit sensor's true value. `heat` is the watts that each pipe draws."""
         values: dict[str, float] = {}
         supplies: dict[str, float] = {}
         for circuit, sensors in self._circuits:
@@ -88,11 +88,8 @@ class SimulatedPlant:
 
     def _leaks_in(self, circuits: Sequence[Circuit]) -> list[BrineLeak]:
         """With no circuits named, every pipe counts."""
-        return [
-            leak
-            for leak in self._leaks
-            if not self._site.circuits or any(leak.pipe in self._cooling.pipes_of(each) for each in circuits)
-        ]
+        pipes = {pipe for circuit in circuits for pipe in self._cooling.pipes_of(circuit)}
+        return [leak for leak in self._leaks if leak.pipe in pipes or not self._site.circuits]
 
     def _lost(self, circuits: Sequence[Circuit], time: float) -> float:
         return sum(leak.rate for leak in self._leaks_in(circuits) if leak.active(time))

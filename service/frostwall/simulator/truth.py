@@ -30,9 +30,8 @@ class Truth:
         """The plan's model with these differences, but for the `patches`."""
         model = model_of(replace(plan, pipes=self._misplaced(plan, random)), self.resolution)
         materials = {name: self._material(material) for name, material in materials_of(plan).items()}
-        return model.vary(
-            materials=materials, ground_temperature=plan.section.ground_temperature + self.warmer
-        )
+        ground = plan.section.ground_temperature + self.warmer
+        return model.vary(materials=materials, ground_temperature=ground)
 
     def patches(self, nodes: Floats, random: np.random.Generator) -> Patches:
         return Patches(

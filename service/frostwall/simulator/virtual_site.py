@@ -45,12 +45,10 @@ class VirtualSite:
         check(site, faults)
         self.site = site
         cooling = SimulatedCooling(site, faults)
-        self._grounds = {
-            section.id: SimulatedGround(
-                site, section, truth or Truth(), cooling, faults, np.random.default_rng([seed, index])
-            )
-            for index, section in enumerate(site.sections)
-        }
+        truth, self._grounds = truth or Truth(), dict[str, SimulatedGround]()
+        for index, section in enumerate(site.sections):
+            random = np.random.default_rng([seed, index])
+            self._grounds[section.id] = SimulatedGround(site, section, truth, cooling, faults, random)
         self._pipework = SimulatedPlant(site, cooling, faults)
         self._instruments = Instruments(site, imperfections or Imperfections(), faults, seed)
 
@@ -72,9 +70,8 @@ class VirtualSite:
             values |= ground.temperatures(time)
             heat.update(ground.heat(time))
         values = self._pipework.values(time, heat) | values
-        return {
-            s.id: values[s.id] if s.id in values else self._unmodelled(s, time) for s in self.site.sensors
-        }
+        sensors = self.site.sensors
+        return {s.id: values[s.id] if s.id in values else self._unmodelled(s, time) for s in sensors}
 
     def scan(self, time: float) -> dict[str, float]:
         """What the devices give, before the site's `calibration`. Silent sensors are left out."""

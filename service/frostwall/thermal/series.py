@@ -19,7 +19,7 @@ OFF = math.nan
 
 @dataclass(frozen=True, eq=False, init=False)
 class TemperatureSeries:
-    """Temperatures at rising times, joined by straight lines and held beyond both ends.
+    """Temperatures (°C) at rising times (s), joined by straight lines and held beyond both ends.
 
     A time given twice makes a jump. A stretch with `OFF` at either end is off. Measured series
     may be dense and noisy: the solver steps to their real changes and averages the rest.
@@ -53,11 +53,8 @@ class TemperatureSeries:
         inner = other if isinstance(other, TemperatureSeries) else TemperatureSeries.constant(other)
         before, within = self.times < start, (inner.times > start) & (inner.times < end)
         times: list[ArrayLike] = [self.times[before], [start, start], inner.times[within]]
-        values: list[ArrayLike] = [
-            self.values[before],
-            [self.before(start), inner.after(start)],
-            inner.values[within],
-        ]
+        values: list[ArrayLike] = [self.values[before], [self.before(start), inner.after(start)]]
+        values.append(inner.values[within])
         if math.isfinite(end):
             later = self.times > end
             times += [[end, end], self.times[later]]
@@ -76,9 +73,8 @@ class TemperatureSeries:
         pauses = [(self.before(stop), OFF, OFF, self.after(go)) for stop, go in switches.reshape(-1, 2)]
         times = np.concatenate([self.times[running], np.repeat(switches, 2)])
         order = np.argsort(times, kind="stable")
-        return TemperatureSeries(
-            times[order], np.concatenate([self.values[running], np.ravel(pauses)])[order]
-        )
+        values = np.concatenate([self.values[running], np.ravel(pauses)])
+        return TemperatureSeries(times[order], values[order])
 
     def before(self, time: float) -> float:
         """The value on arriving at `time`."""

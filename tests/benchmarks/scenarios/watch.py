@@ -118,7 +118,7 @@ class Watch:
     def _assess(self, virtual):
         (record,) = from_readings([self._tracker.setup], self._unassessed)
         self._unassessed = [reading for reading in self._unassessed if reading.time >= self.now]
-        self._tracker.follow(record, lambda share: None)
+        self._tracker.calibrate(record, lambda share: None)
         state, _ = conclude(self._tracker, circuits=0)
         self.states.append((state, virtual.walls(self.now)["S1"]))
         self.ways[EVERYTHING].engine.set_wall_states({"S1": state})

@@ -30,7 +30,7 @@ def shifted(found, by, since=0):
 @pytest.fixture(scope="module")
 def tracker():
     tracker = Calibrator(SETUP)
-    tracker.follow(record_of(readings(0, 12)), quietly)
+    tracker.calibrate(record_of(readings(0, 12)), quietly)
     return tracker
 
 
@@ -41,7 +41,7 @@ def state(tracker):
 
 def continued(tracker, found):
     later = Calibrator(SETUP, deepcopy(tracker.track))
-    later.follow(record_of(found), quietly)
+    later.calibrate(record_of(found), quietly)
     return conclude(later, circuits=0)[0]
 
 
@@ -115,7 +115,7 @@ def test_an_old_site_is_carried_on_without_ever_starting_again(monkeypatch):
     tracker, work = Calibrator(SETUP), []
     for first in range(0, 14, 2):
         before = tracker.track.work
-        tracker.follow(record_of(readings(first, first + 2)), quietly)
+        tracker.calibrate(record_of(readings(first, first + 2)), quietly)
         work.append(tracker.track.work - before)
     assert_true_wall(conclude(tracker, circuits=0)[0])
     assert tracker.track.history is None

@@ -18,8 +18,8 @@ def driven(hours, setup=SETUP):
         Reading(s, SITE.start + h * HOUR, v) for h, values in enumerate(hours) for s, v in values.items()
     ]
     cooling, end = CoolantEstimator(setup, 30 * DAY), len(hours) * HOUR
-    drive, habits = cooling.drive(from_readings([setup], found)[0], 0.0, end, cooling.unseen)
-    ahead, _ = cooling.drive(SectionReadings(), end, end + DAY, habits)
+    drive, habits = cooling.history(from_readings([setup], found)[0], 0.0, end, cooling.unseen)
+    ahead, _ = cooling.history(SectionReadings(), end, end + DAY, habits)
     first, second, later = (
         np.where(np.isnan(v), None, v).tolist() for v in (*drive.values.T, ahead.values[-1])
     )

@@ -43,7 +43,7 @@ def test_an_update_goes_on_from_its_checkpoint_until_the_past_or_the_site_change
         assert Checkpoint(db.folder / "cache", *setups_of(changed)).load() is None
 
 
-def test_a_checkpoint_that_is_damaged_or_holds_anything_but_a_track_is_not_used(tmp_path):
+def test_a_checkpoint_that_is_damaged_or_holds_anything_else_is_not_used(tmp_path):
     checkpoint = Checkpoint(tmp_path, SETUP)
     checkpoint.save(pickle.loads, 1)
     assert checkpoint.load() is None

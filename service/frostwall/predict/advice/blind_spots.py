@@ -1,9 +1,10 @@
 """For the failure of each circuit: which ground sensor would notice, and would it be in time?"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from frostwall.curves import Threshold
 from frostwall.limits import Limits
@@ -53,7 +54,7 @@ class BlindSpots:
 
 
 def lead(noticed: float | None, lost: float | None) -> float:
-    """By how long the alarm comes before the wall fails."""
+    """The seconds by which the alarm comes before the wall fails; infinite if one of them never does."""
     if lost is None:
         return math.inf
     return -math.inf if noticed is None else lost - noticed
@@ -68,9 +69,7 @@ def blind_spots(limits: Limits, runner: Runner, progress: Progress | None = None
     """Of each section that has to bear, and whose design does."""
     site, designs = limits.site, limits.calculation.sections
     plans = [plan_of(site, section) for section in site.sections if section.wall]
-    plans = [
-        plan for plan in plans if plan.bearing and plan.pipes and not designs[plan.section.id].shortfalls
-    ]
+    plans = [p for p in plans if p.bearing and p.pipes and not designs[p.section.id].shortfalls]
     jobs = [
         section_job(
             "advice.outage_search:try_failures",
@@ -84,10 +83,7 @@ def blind_spots(limits: Limits, runner: Runner, progress: Progress | None = None
     ]
     found = []
     for plan, answer in zip(plans, checked(runner.run(jobs, progress)), strict=True):
-        failures = [
-            CircuitFailure(instruments=_instruments(site, plan, f["pipes"][0]), **f)
-            for f in answer["failures"]
-        ]
+        failures = [CircuitFailure(instruments=_instruments(site, plan, f), **f) for f in answer["failures"]]
         failures.sort(key=lambda failure: severity(failure.noticed, failure.lost))
         chain = answer["chain"] and NewChain(**answer["chain"] | {"place": tuple(answer["chain"]["place"])})
         found.append(BlindSpots(plan.section.id, answer["moments"], failures, answer["untried"], chain))
@@ -111,8 +107,8 @@ def _headroom(plan: FreezePlan, sensor: Sensor, threshold: Threshold, time: floa
     return headroom(to_warning, alarm - expected, sensor.tolerance, bearing)
 
 
-def _instruments(site: Site, plan: FreezePlan, pipe_id: str) -> list[str]:
-    name = next(pipe.circuit for pipe in plan.pipes if pipe.id == pipe_id)
+def _instruments(site: Site, plan: FreezePlan, failure: Mapping[str, Any]) -> list[str]:
+    name = next(pipe.circuit for pipe in plan.pipes if pipe.id == failure["pipes"][0])
     circuit = next((circuit for circuit in site.circuits if circuit.id == name), None)
     if circuit is None:
         return []

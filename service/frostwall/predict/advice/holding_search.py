@@ -30,12 +30,13 @@ def search_holding_coolant(
     coolant: float | None,
     progress: Progress,
 ) -> dict[str, Any]:
-    """With a `coolant` nothing is searched, and only its measures are found."""
+    """The warmest coolant from `start` (s) on that keeps `margin` K in hand, and the wall's measures then.
+
+    `seen` has sensors' last readings as (s, °C). With a `coolant` nothing is searched.
+    """
     model, design, end = model_of(plan), coolant_series(plan), plan.ends[plan.bearing[-1]]
     past = model.run(design, start, times=plan.starts, progress=lambda share: progress(share / 5))
-    settings = {
-        index: value for index in remaining(plan, start) if (value := plan.coolant(index)) is not None
-    }
+    settings = {i: value for i in remaining(plan, start) if (value := plan.coolant(i)) is not None}
     ground = plan.section.ground_temperature
     coldest = min(settings.values(), default=ground)
     # A sensor that reads colder than the model earns nothing: it may be wrong.
@@ -59,7 +60,7 @@ def search_holding_coolant(
         return Trial(eased, model.run(series, end, start=past.state, times=plan.starts))
 
     @cache
-    def spare(value: float) -> Floats:
+    def margins(value: float) -> Floats:
         """Rows of a time and each sensor's kelvin below its ceiling."""
         run = trial(value).run
         columns = (
@@ -69,7 +70,7 @@ def search_holding_coolant(
         return np.column_stack([ceilings.times, *columns])
 
     def quiet(value: float) -> bool:
-        return bool((spare(value)[:, 1:] >= 0).all())
+        return bool((margins(value)[:, 1:] >= 0).all())
 
     governed_by, sensor = "requirement", None
     if coolant is None:
@@ -86,10 +87,10 @@ def search_holding_coolant(
         if coolant > coldest and not quiet(coolant):
             allowed = coldest
             if quiet(coldest):
-                allowed = warmest(coldest, coolant, quiet, lambda a, b: first_zero(a, spare(a), b, spare(b)))
-            tightest = (
-                spare(allowed + 0.2 if allowed > coldest else coldest + 0.2)[:, 1:].min(axis=0).argmin()
-            )
+                allowed = warmest(
+                    coldest, coolant, quiet, lambda a, b: first_zero(a, margins(a), b, margins(b))
+                )
+            tightest = margins(max(allowed, coldest) + 0.2)[:, 1:].min(axis=0).argmin()
             coolant, governed_by, sensor = _tenths(allowed), "sensor", ceilings.sensors[tightest]
     planned, advised = trial(coldest).run, trial(max(coolant, coldest)).run
     bearing = [bears(plan, time) for time in advised.times]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from frostwall import thermal
 from frostwall.predict.advice.blind_spots import headroom
 from frostwall.predict.advice.outages import Outage
 from frostwall.predict.advice.thresholds import SensorThresholds
@@ -20,28 +21,21 @@ from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import FreezePlan
 from frostwall.predict.requirement import bears
 from frostwall.site import Sensor
-from frostwall.thermal import (
-    COARSE,
-    OFF,
-    Floats,
-    Ints,
-    ModelRun,
-    Point,
-    TimeStep,
-    WallMeasures,
-    interpolate_rows,
-)
+from frostwall.thermal import Floats, Ints, ModelRun, Point, TimeStep, WallMeasures, interpolate_rows
 
 
 class OutageTimer:
-    """The first `sensors` of `points` are real. Times are the run's, and infinite until it happens."""
+    """Notes, step by step, when each sensor alarms and the wall fails: in s, and infinite until then.
+
+    The first `sensors` of `points` (points, coordinates) are real, and the others are places for a new chain.
+    """
 
     def __init__(self, batch: Sequence[Outage], points: Floats, sensors: int) -> None:
         self._batch, self._sensors = batch, sensors
         self.owners = self._nearest(points)
         self.noticed = np.full(len(points), math.inf)
         self.lost = np.full(len(batch), math.inf)
-        self._spare: tuple[float, Floats] | None = None
+        self._headroom: tuple[float, Floats] | None = None
         self._margins: tuple[float, Floats] | None = None
 
     @property
@@ -51,8 +45,8 @@ class OutageTimer:
         return not waiting and bool(np.isfinite(self.lost).all())
 
     def sensors(self, time: float, spare: Floats) -> None:
-        self.noticed = np.minimum(self.noticed, _crossings(self._spare, time, spare))
-        self._spare = time, spare
+        self.noticed = np.minimum(self.noticed, _crossings(self._headroom, time, spare))
+        self._headroom = time, spare
 
     def wall(self, time: float, wall: WallMeasures, margins: Floats | None) -> None:
         """`margins` has a row for each measure and a column for each foot; None while nothing is required."""
@@ -111,11 +105,11 @@ class OutageModel:
         warning_share: float,
         moments: Sequence[float],
     ) -> None:
-        self.work = 0.0
+        self.work = 0.0  # nodes times steps so far
         self._plan, self._sensors = plan, len(known.sensors)
         self._end, probes = plan.ends[plan.bearing[-1]], (*plan.probes, *places)
         self._columns = [*known.probes, *range(len(plan.probes), len(probes))]
-        self._model = model_of(replace(plan, probes=probes), COARSE)
+        self._model = model_of(replace(plan, probes=probes), thermal.COARSE)
         self._points = np.reshape(probes, (-1, self._model.nodes.shape[1]))[self._columns]
         self._coolant = coolant_series(plan)
         healthy = self._model.run(self._coolant, self._end, times=[*moments, *plan.starts])
@@ -138,9 +132,9 @@ class OutageModel:
         self._headroom = np.hstack([np.reshape(known.values, (self._sensors, len(self._times))).T, new])
 
     def fail(self, batch: Sequence[Outage], moment: float) -> list[OutageResult]:
-        """Each sensor and each piece of the wall is put down to the failure nearest to it."""
+        """Stop the pipes at `moment` (s). What happens at a place is put down to the nearest outage."""
         off = {number for outage in batch for number in outage.pipes}
-        stopped = {id(self._coolant[n]): self._coolant[n].during(moment, math.inf, OFF) for n in off}
+        stopped = {id(self._coolant[n]): self._coolant[n].during(moment, math.inf, thermal.OFF) for n in off}
         coolant = [stopped[id(series)] if n in off else series for n, series in enumerate(self._coolant)]
         timer = OutageTimer(batch, self._points, self._sensors)
         healthy = self._healthy.get(moment)

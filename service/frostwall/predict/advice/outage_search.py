@@ -27,18 +27,18 @@ def try_failures(
     progress: Progress,
 ) -> dict[str, Any]:
     each, places, moments = outages.outages(plan), outages.chain_places(plan), outages.moments(plan)
-    bench = OutageModel(plan, known, places, limit_coolant, warning_share, moments)
+    model = OutageModel(plan, known, places, limit_coolant, warning_share, moments)
     batches, tried, complete = outages.batches(plan, each), list[list[OutageResult]](), []
     outcomes: dict[int, list[OutageResult]] = {}
     for turn, moment in enumerate(moments):
-        if turn and bench.work * (turn + 1) / turn > budget:
+        if turn and model.work * (turn + 1) / turn > budget:
             break
         for done, batch in enumerate(batches):
-            if bench.work > _FIRST_MOMENT * budget and not turn:
+            if model.work > _FIRST_MOMENT * budget and not turn:
                 break
-            for outage, outcome in zip(batch, bench.fail(batch, moment), strict=True):
+            for outage, outcome in zip(batch, model.fail(batch, moment), strict=True):
                 outcomes.setdefault(outage.pipes[0], []).append(outcome)
-            progress(min(max((turn + done / len(batches)) / len(moments), bench.work / budget), 1.0))
+            progress(min(max((turn + done / len(batches)) / len(moments), model.work / budget), 1.0))
         else:
             complete.append(moment)
     failures, names = [], []
@@ -48,10 +48,8 @@ def try_failures(
             noticed, lost = worst.times
             sensor = None if noticed is None else known.sensors[int(worst.noticed.argmin())]
             pipes = [plan.pipes[number].id for number in outage.pipes]
-            failures.append(
-                {"name": outage.name, "pipes": pipes, "start": worst.start}
-                | {"sensor": sensor, "noticed": noticed, "lost": lost}
-            )
+            times = {"start": worst.start, "noticed": noticed, "lost": lost}
+            failures.append({"name": outage.name, "pipes": pipes, "sensor": sensor, **times})
             tried.append(found)
             names.append(outage.name)
     return {

@@ -19,8 +19,8 @@ class SensorThresholds:
 
     times: tuple[float, ...]
     sensors: tuple[str, ...]
-    probes: tuple[int, ...]
-    values: tuple["array[float]", ...]
+    probes: tuple[int, ...]  # each sensor's place among the plan's probes
+    values: tuple["array[float]", ...]  # by sensor and time
 
 
 def sample_thresholds(

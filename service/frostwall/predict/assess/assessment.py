@@ -1,4 +1,4 @@
-"""From the fitted ground to what can be said of the wall, and how surely."""
+"""From the calibrated model to a `WallState`: the measures with their 90 % intervals, and the outlook."""
 
 import math
 from dataclasses import replace
@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from frostwall.predict.assess.calibration import NUDGE, Calibrator
+from frostwall.predict.assess.calibration import PERTURBATION, Calibrator
 from frostwall.predict.assess.outlook import Outlook
 from frostwall.predict.assess.sensor_means import SectionReadings
 from frostwall.predict.assess.setup import FitSetup
@@ -27,27 +27,26 @@ CIRCUITS_AT_ONCE = 4
 
 
 def assess(setup: FitSetup, record: SectionReadings, progress: Progress) -> WallState:
-    """From the start of freezing to the record's end."""
+    """The wall at the last reading, from a calibration that begins at the start of freezing."""
     tracker = Calibrator(setup)
-    tracker.follow(record, progress)
+    tracker.calibrate(record, progress)
     state = conclude(tracker)[0]
     if setup.plan.requirement.stress is None or state.mean_temperature is None:
         return state
-    # Creep adds up, so the hours that the sensors witnessed are told too, each as uncertain as the last.
+    # Creep adds up, so the hours that have readings are given too, each as uncertain as the last.
     times, means = np.array(tracker.means).T
     read = np.concatenate([trace.times for name, trace in record.traces.items() if name in setup.probes])
     hours = np.unique(read // 3600 * 3600)
     warm = np.interp(hours, times, means) + state.mean_temperature.high - means[-1]
-    return replace(
-        state, earlier_means=tuple(zip((setup.start + hours).tolist(), warm.tolist(), strict=True))
-    )
+    earlier = zip((setup.start + hours).tolist(), warm.tolist(), strict=True)
+    return replace(state, earlier_means=tuple(earlier))
 
 
 def conclude(tracker: Calibrator, circuits: int = CIRCUITS_AT_ONCE) -> tuple[WallState, Outlook | None]:
-    """`circuits` is how many of their reserves are renewed."""
+    """The wall now, and its forecast run if any. Up to `circuits` circuits get a new reserve time."""
     setup, track, fit = tracker.setup, tracker.track, tracker.fit
     state = WallState(setup.section, setup.start + track.time, unexplained=fit.unexplained)
-    if fit.unexplained or not _witnessed(tracker):
+    if fit.unexplained or not _has_recent_reading(tracker):
         return state, None
     main, uneven = tracker.walls[0], min(max(fit.misfit - SMOOTH, 0.0), ROUGH - SMOOTH)
     gap = WIDEST_GAP * _spacing(setup)
@@ -91,29 +90,27 @@ def conclude(tracker: Calibrator, circuits: int = CIRCUITS_AT_ONCE) -> tuple[Wal
     return state, outlook
 
 
-def _witnessed(tracker: Calibrator) -> bool:
+def _has_recent_reading(tracker: Calibrator) -> bool:
     """Without a believed sensor of late, the numbers would be the plan's and not the wall's."""
     track = tracker.track
-    return any(
-        evidence.times[-1] > track.time - DAY and name not in tracker.fit.set_aside
-        for name, evidence in track.evidence.items()
-    )
+    recent = {name for name, seen in track.evidence.items() if seen.times[-1] > track.time - DAY}
+    return bool(recent - set(tracker.fit.set_aside))
 
 
 def _spacing(setup: FitSetup) -> float:
-    """The median of the metres from each pipe's middle to its nearest neighbour."""
-    plan = setup.plan
-    middles = [(pipe, np.mean(plan.axis(pipe), axis=0).tolist()) for pipe in plan.pipes]
-    return median(
-        min((plan.distance(at, b) for b in plan.pipes if b is not a), default=0.0) for a, at in middles
-    )
+    """The median of the metres from each pipe's middle to the nearest other's."""
+    middles = [np.mean(setup.plan.axis(pipe), axis=0).tolist() for pipe in setup.plan.pipes]
+    return median(min((math.dist(a, b) for b in middles if b is not a), default=0.0) for a in middles)
 
 
 def _measure(
     tracker: Calibrator, by_state: list[float], least: float, likely: float, unseen: float
 ) -> Interval:
-    """Of a measure of which more is better. It is `likely` below the model's, and may be `unseen` more so."""
-    fit, slopes = tracker.fit, (np.array(by_state[1:]) - by_state[0]) / NUDGE
+    """The 90 % interval of a measure of which more is better, from its value in each calibration run.
+
+    The real wall is `likely` worse than the model's by so much, and may be worse again by `unseen`.
+    """
+    fit, slopes = tracker.fit, (np.array(by_state[1:]) - by_state[0]) / PERTURBATION
     modelled = by_state[0] + float(slopes @ fit.step)
     doubt = max(fit.misfit, 1.0) * (1.5 if fit.set_aside else 1.0)
     fitted, size = math.hypot(NINETY * math.sqrt(slopes @ fit.covariance @ slopes), least), abs(modelled)
@@ -122,7 +119,7 @@ def _measure(
 
 
 def _weakest(setup: FitSetup, wall: WallMeasures) -> Point:
-    """An opening, or else the place of the measure with the smaller share to spare."""
+    """An opening, or else the place of the measure with the smaller relative margin."""
     if wall.openings:
         return wall.openings[0]
     needed = setup.plan.requirement

@@ -13,21 +13,19 @@ from frostwall.predict.model_inputs import coolant_series
 from frostwall.thermal import DAY, HOUR, Floats, Ints, Mask, TemperatureSeries
 
 MEASURED, GUESSED_FIRST, GUESSED_LATER = range(3)
-"""What a temperature rests on. The design's is a guess, and another one after the first phase."""
 
 
 @dataclass(frozen=True, eq=False)
 class CoolantHistory:
-    edges: Floats  # (cells + 1,)
+    """The coolant that drives the model: constant within cells of time that all feeds share."""
+
+    edges: Floats  # (cells + 1,) s
     values: Floats  # (cells, feeds) °C; NaN is off
-    basis: Ints  # (cells, feeds)
+    basis: Ints  # (cells, feeds) MEASURED, or GUESSED from the plan in the FIRST or a LATER phase
 
     def then(self, later: "CoolantHistory") -> "CoolantHistory":
-        return CoolantHistory(
-            np.append(self.edges[:-1], later.edges),
-            np.vstack([self.values, later.values]),
-            np.vstack([self.basis, later.basis]),
-        )
+        values, basis = np.vstack([self.values, later.values]), np.vstack([self.basis, later.basis])
+        return CoolantHistory(np.append(self.edges[:-1], later.edges), values, basis)
 
     def between(self, start: float, end: float) -> "CoolantHistory":
         first = max(int(self.edges.searchsorted(start, "right")) - 1, 0)
@@ -60,8 +58,8 @@ class CoolantHistory:
         return CoolantHistory(edges[at], np.where(kinds[at[:-1]] < 0, np.nan, means), self.basis[at[:-1]])
 
 
-STILL = 0.15  # of a meter's usual flow
-SPEAKS_FOR = 6 * HOUR  # how long a reading counts as a measurement of what follows it
+STILL = 0.15  # the share of its usual flow up to which a meter counts as stopped
+VALID_FOR = 6 * HOUR  # how long a reading counts as a measurement of what follows it
 NO_RETURN = 0.4  # a return that has lost this share of the cooling is standing brine
 
 
@@ -72,11 +70,11 @@ class PlanDeviation:
     seen: float = -np.inf  # when its temperature was last measured
     warmer: float = 0.0  # K, within that phase
     stopped: bool = False
-    usual: tuple[float, ...] = ()  # by meter
+    usual: tuple[float, ...] = ()  # the usual flow, by meter
 
 
 class CoolantEstimator:
-    """Pipes with the same plan and the same sensors share a feed."""
+    """Finds the coolant from the sensors. A *feed* is the pipes that share a plan and those sensors."""
 
     def __init__(self, setup: FitSetup, until: float) -> None:
         self._setup, plan = setup, setup.plan
@@ -85,10 +83,10 @@ class CoolantEstimator:
         self.feed_of_pipe = [self._feeds.index(each) for each in by_pipe]
         self.unseen = (PlanDeviation(),) * len(self._feeds)
 
-    def drive(
+    def history(
         self, record: SectionReadings, start: float, end: float, habits: tuple[PlanDeviation, ...]
     ) -> tuple[CoolantHistory, tuple[PlanDeviation, ...]]:
-        """With an empty record, this is the forecast."""
+        """The coolant from `start` to `end` (s) and the deviations then. No readings give a forecast."""
         every = self._setup.every
         knots = [np.arange(start // every, end / every) * every, np.array([start, end])]
         knots += [planned.times for planned, _ in self._feeds]
@@ -112,12 +110,12 @@ class _Cells:
         due, supply, back = ~np.isnan(planned), self._read(feed.supply), self._read(feed.return_)
         stands, metered, usual = self._meters(feed, habit)
         stands = np.where(metered, stands, self._stands_by_temperature(series, planned, supply, back))
-        heard = metered | ~np.isnan(supply) | ~np.isnan(back)
+        reported = metered | ~np.isnan(supply) | ~np.isnan(back)
         # An outage lasts until something shows its end; running against the plan is believed only briefly.
-        stopped = _carried(stands, heard & due, habit.stopped)
-        overruns = _carried(np.where(stands, -np.inf, times), heard, -np.inf)
-        overruns = (times - overruns < SPEAKS_FOR) & ~_carried(due, heard, True)
-        runs = np.where(heard, ~stands, np.where(due, ~stopped, overruns))
+        stopped = _carried(stands, reported & due, habit.stopped)
+        overruns = _carried(np.where(stands, -np.inf, times), reported, -np.inf)
+        overruns = (times - overruns < VALID_FOR) & ~_carried(due, reported, True)
+        runs = np.where(reported, ~stands, np.where(due, ~stopped, overruns))
 
         ground = self._setup.plan.section.ground_temperature
         rise = np.clip(back - supply, 0, np.abs(NO_RETURN * (ground - supply)))
@@ -134,10 +132,10 @@ class _Cells:
             if np.isinf(habit.seen):  # a record that begins late tells of its phase's earlier days too
                 earlier = (times < first) & (self._phases == self._phases[known][0])
                 warmer[earlier] = np.median(warmer[known & (times < first + DAY)])
-            lately = known & (times > last - SPEAKS_FOR) & (self._phases == self._phases[known][-1])
+            lately = known & (times > last - VALID_FOR) & (self._phases == self._phases[known][-1])
             habit = replace(habit, seen=float(last), warmer=float(np.median(warmer[lately])))
         guessed = np.where(self._phases > 1, GUESSED_LATER, GUESSED_FIRST)
-        basis = np.where(times - seen < SPEAKS_FOR, MEASURED, guessed)
+        basis = np.where(times - seen < VALID_FOR, MEASURED, guessed)
         habit = replace(habit, stopped=bool(stopped[-1]), usual=usual)
         return np.where(runs, nominal + warmer, np.nan), basis, habit
 
@@ -151,8 +149,8 @@ class _Cells:
         return np.where(intervals[rows] == wanted, (trace.highs if highs else trace.means)[rows], np.nan)
 
     def _meters(self, feed: CoolantSensors, habit: PlanDeviation) -> tuple[Mask, Mask, tuple[float, ...]]:
-        """Where a meter stood for most of the interval, where one was heard, and their usual values."""
-        stands, heard = np.zeros((2, len(self._times)), dtype=bool)
+        """Where a meter stood for most of the interval, where one reported, and their usual values."""
+        stands, reported = np.zeros((2, len(self._times)), dtype=bool)
         usuals = list(habit.usual or [0.0] * len(feed.meters))
         for index, meter in enumerate(feed.meters):
             mean, high = self._read(meter), self._read(meter, highs=True)
@@ -162,8 +160,8 @@ class _Cells:
             elif flowing.size:
                 usuals[index] = float(np.quantile(flowing, 0.75))
             stands |= mean <= np.maximum(max(STILL * usuals[index], self._setup.least_flow), high / 2)
-            heard |= ~np.isnan(mean)
-        return stands, heard, tuple(usuals)
+            reported |= ~np.isnan(mean)
+        return stands, reported, tuple(usuals)
 
     def _stands_by_temperature(
         self, series: TemperatureSeries, planned: Floats, supply: Floats, back: Floats

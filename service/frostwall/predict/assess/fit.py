@@ -1,4 +1,4 @@
-"""The most probable values of the unknowns, from the sensors that can be believed.
+"""The most probable values of the parameters, from the sensors that can be believed.
 
 A Gauss-Newton step on the posterior (Tarantola, Inverse Problem Theory, 2005, section 3.2). What the
 model leaves out errs a sensor in the same way for days, so its errors are correlated in time, and
@@ -30,11 +30,11 @@ _NEAR_FACE = 1.0  # m
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    step: Floats  # from the values at which the evidence was modelled
-    covariance: Floats
+    step: Floats  # (parameters,) standard deviations from the values that were modelled
+    covariance: Floats  # (parameters, parameters)
     misfit: float  # of the believed sensors: 1 is as much as is allowed for
-    set_aside: tuple[str, ...]
-    unexplained: tuple[str, ...]
+    set_aside: tuple[str, ...]  # sensors that are taken to be faulty
+    unexplained: tuple[str, ...]  # sensors that may be right although the model cannot follow them
 
 
 class _Sensor:
@@ -52,7 +52,7 @@ class _Sensor:
         self.pull = slopes.T @ solve_triangular(root, evidence.read - evidence.modelled, lower=True)
 
     def misfit(self, step: Floats) -> float:
-        """Above zero where it reads warmer than the model: all along, of late, or than it used to."""
+        """In standard deviations, the largest of its mean, latest and new error; warm is above zero."""
         evidence = self._evidence
         errors = (evidence.read - evidence.modelled - evidence.slopes @ step) / self._spread
         overall = math.copysign(float(np.sqrt(np.mean(errors**2))), errors.sum())

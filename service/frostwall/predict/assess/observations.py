@@ -6,20 +6,19 @@ import numpy as np
 
 from frostwall.thermal import DAY, HOUR, Floats, Ints
 
-MOST = 24  # over the sensor's whole record, besides a few of the last day
+MOST = 24  # readings kept of the sensor's whole record, besides a few of the last day
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    times: Floats
-    read: Floats
-    modelled: Floats
-    slopes: Floats  # (times, unknowns) K for each standard deviation
+    times: Floats  # s
+    read: Floats  # °C
+    modelled: Floats  # °C
+    slopes: Floats  # (times, parameters) K for each standard deviation
 
     def then(self, later: "Observations") -> "Observations":
-        columns = [
-            np.concatenate(pair) for pair in zip(vars(self).values(), vars(later).values(), strict=True)
-        ]
+        pairs = zip(vars(self).values(), vars(later).values(), strict=True)
+        columns = [np.concatenate(pair) for pair in pairs]
         rows = sample(columns[0])
         return Observations(*(column[rows] for column in columns))
 
@@ -28,7 +27,7 @@ class Observations:
 
 
 def sample(times: Floats) -> Ints:
-    """The first row in each cell of a lattice that doubles as the record grows, and the last row."""
+    """The rows to keep of rising `times`: up to about `MOST` evenly spread, and a few of the last day."""
     cell = HOUR * 2 ** np.ceil(np.log2(max((times[-1] - times[0]) / HOUR / MOST, 0.25)))
     lately = np.where(times > times[-1] - DAY, times // (6 * HOUR), -1)
     firsts = [np.unique(cells, return_index=True)[1] for cells in (times // cell, lately)]

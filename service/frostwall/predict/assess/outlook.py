@@ -29,30 +29,30 @@ class Outlook:
         values = track.values + tracker.fit.step
         self.model, self._state = unknowns.model(values), tracker.shifted(track.states[0], tracker.fit.step)
         self._end = max(self._plan.end, self._now + RESERVE_HORIZON * HOUR)
-        drive, _ = tracker.cooling.drive(SectionReadings(), self._now, self._end, track.habits)
+        drive, _ = tracker.cooling.history(SectionReadings(), self._now, self._end, track.habits)
         self._coolant = unknowns.coolant(values, drive.simplified())
         self._soon, later = self._now + FORECAST_HOURS * HOUR, count()
         building = not any(self._plan.ends[index] < self._now for index in self._plan.bearing[-1:])
 
         def known(step: TimeStep) -> bool:
-            ready = not building or self._spare(step.walls[0], cautious) >= 0
+            ready = not building or self._margin(step.walls[0], cautious) >= 0
             return step.time >= self._soon and (ready or next(later) > _MOST_STEPS)
 
         times = [self._now, self._now + _EVERY, self._soon]
         self.run = self.model.run(self._coolant, self._end, start=self._state, times=times, stop=known)
 
-    def _spare(self, wall: WallMeasures, allowance: Allowance) -> float:
+    def _margin(self, wall: WallMeasures, allowance: Allowance) -> float:
         """Below zero where the requirement is missed. A tenth of a metre counts as a kelvin."""
         metres, kelvins = margins(self._plan.requirement, wall)
         return min(10 * (metres - allowance[0]), kelvins - allowance[1], 1e3) if wall.closed else -1e3
 
     def _first(self, run: ModelRun, allowance: Allowance, *, met: bool) -> float | None:
         """When the requirement is first met, or first missed, between the run's steps."""
-        spare = np.array([self._spare(wall, allowance) for wall in run.walls[0].states])
-        rows = np.flatnonzero((spare >= 0) == met)
+        margin = np.array([self._margin(wall, allowance) for wall in run.walls[0].states])
+        rows = np.flatnonzero((margin >= 0) == met)
         if not rows.size or not (row := rows[0]):
             return self._now if rows.size else None
-        share = spare[row - 1] / (spare[row - 1] - spare[row])
+        share = margin[row - 1] / (margin[row - 1] - margin[row])
         return float(run.times[row - 1] + share * (run.times[row] - run.times[row - 1]))
 
     def ready_at(self, *, surely: bool = False) -> float | None:
@@ -61,9 +61,9 @@ class Outlook:
     def lost_at(self) -> float | None:
         """Within the forecast's hours, and in a bearing phase."""
         times = self.run.times
-        spare = [self._spare(wall, self._likely) for wall in self.run.walls[0].states]
+        margin = [self._margin(wall, self._likely) for wall in self.run.walls[0].states]
         hours = self._now + HOUR * np.arange(FORECAST_HOURS + 1)
-        missed = hours[np.interp(hours, times, spare) < 0].tolist()
+        missed = hours[np.interp(hours, times, margin) < 0].tolist()
         return next((time for time in missed if bears(self._plan, min(time, self._plan.end))), None)
 
     def forecasts(self, without: Collection[str]) -> dict[str, Forecast]:
@@ -91,7 +91,7 @@ class Outlook:
         until, steps = self._now + RESERVE_HORIZON * HOUR, count()
 
         def lost(step: TimeStep) -> bool:
-            return self._spare(step.walls[0], self._likely) < 0 or next(steps) > _MOST_STEPS
+            return self._margin(step.walls[0], self._likely) < 0 or next(steps) > _MOST_STEPS
 
         run = self.model.run(coolant, until, start=self._state, stop=lost)
         at = self._first(run, self._likely, met=False)
@@ -99,7 +99,7 @@ class Outlook:
         return ((run.state.time if at is None else at) - self._now) / HOUR
 
     def circuit_reserves(self, most: int, weakest: Point) -> Mapping[str, float]:
-        """Renews `most` of them: those that are oldest, and of equals the largest and the worst placed."""
+        """Reserve hours by circuit. Only `most` are run: the oldest, then the largest and worst placed."""
         known, plan = self._tracker.track.reserves, self._plan
         since = max([self._now - 2 * DAY, *(start for start in plan.starts if start <= self._now)])
         for circuit in [circuit for circuit, (time, _) in known.items() if time < since]:

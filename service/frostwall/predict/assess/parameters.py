@@ -19,7 +19,7 @@ _NO_FILM = 1e-6  # m²·K/W
 
 
 class FitParameters:
-    """A section's mesh, and the models and coolants that a set of values makes of it."""
+    """Makes models and coolants from `values`, an array of one number for each of `SPREADS`."""
 
     def __init__(self, setup: FitSetup, feed_of_pipe: Sequence[int]) -> None:
         plan = setup.plan
@@ -36,8 +36,8 @@ class FitParameters:
         covariance[FROZEN, UNFROZEN] = covariance[UNFROZEN, FROZEN] = _ALIKE
         self.precision = np.linalg.inv(covariance)
 
-    def idle(self, unknown: int, drive: CoolantHistory) -> bool:
-        """Whether an unknown plays no part while this drive lasts."""
+    def has_no_effect(self, unknown: int, drive: CoolantHistory) -> bool:
+        """Whether the parameter of that index plays no part during this coolant history."""
         if unknown == SEEPAGE:
             return self._water is None
         basis = {FIRST_COOLANT: GUESSED_FIRST, LATER_COOLANT: GUESSED_LATER}.get(unknown)
@@ -64,7 +64,7 @@ class FitParameters:
         )
 
     def coolant(self, values: Floats, drive: CoolantHistory) -> list[TemperatureSeries]:
-        """By pipe."""
+        """One series for each pipe."""
         change = values * self._spreads
         lost = change[COOLANT] + np.array([0, change[FIRST_COOLANT], change[LATER_COOLANT]])[drive.basis]
         temperatures = np.maximum(drive.values + lost * (self._ground - drive.values), -200.0)

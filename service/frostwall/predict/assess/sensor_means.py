@@ -16,9 +16,9 @@ from frostwall.thermal import Floats
 class SensorMeans:
     """One sensor: a row for each interval in which it gave a good reading."""
 
-    times: Floats
-    means: Floats
-    highs: Floats
+    times: Floats  # s
+    means: Floats  # in the sensor's own unit
+    highs: Floats  # the highest reading in each interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +42,8 @@ def from_readings(setups: Sequence[FitSetup], readings: Iterable[Reading]) -> li
         if rows:
             count, times, totals, highs = np.array([rows[key] for key in sorted(rows)]).T
             traces[sensor] = SensorMeans(times / count, totals / count, highs)
-    return [
-        SectionReadings(traces, max((newest[name] for name in setup.probes), default=0.0)) for setup in setups
-    ]
+    ends = (max((newest[name] for name in setup.probes), default=0.0) for setup in setups)
+    return [SectionReadings(traces, end) for end in ends]
 
 
 def from_means(setup: FitSetup, means: Mapping[str, Sequence[Mean]]) -> SectionReadings:

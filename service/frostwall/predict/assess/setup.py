@@ -22,13 +22,13 @@ class CoolantSensors:
 
 @dataclass(frozen=True)
 class FitSetup:
-    """Its `repr` is its identity."""
+    """A section's plan and its sensors. A checkpoint holds for as long as its `repr` stays the same."""
 
     start: float  # the site's, from which the plan's times count
     plan: FreezePlan
     probes: Mapping[str, int]  # the sensors in the ground, with their place among the plan's probes
     feeds: tuple[CoolantSensors, ...]  # by pipe
-    least_flow: float
+    least_flow: float  # up to which any meter counts as stopped
 
     @property
     def section(self) -> str:
@@ -47,14 +47,10 @@ class FitSetup:
 
 def setups_of(site: Site) -> list[FitSetup]:
     """One for each section that has a wall."""
-    setups = []
-    for section in site.sections:
-        if section.wall:
-            plan = plan_of(site, section)
-            feeds = tuple(_feed(site, pipe) for pipe in plan.pipes)
-            setups.append(
-                FitSetup(site.start, plan, probe_numbers(site, plan), feeds, site.rules.low_flow.minimum)
-            )
+    setups, least_flow = [], site.rules.low_flow.minimum
+    for plan in (plan_of(site, section) for section in site.sections if section.wall):
+        feeds = tuple(_feed(site, pipe) for pipe in plan.pipes)
+        setups.append(FitSetup(site.start, plan, probe_numbers(site, plan), feeds, least_flow))
     return setups
 
 

@@ -33,7 +33,7 @@ def update(
         return None, None
     tracker = Calibrator(setup, track)
     try:
-        tracker.follow(record, progress)
+        tracker.calibrate(record, progress)
         state, outlook = conclude(tracker)
     except Exception:
         checkpoint.drop()  # it may be what is wrong
@@ -43,7 +43,7 @@ def update(
 
 
 def _outdated(db: Database, setup: FitSetup, track: CalibrationState, batch: int) -> bool:
-    """Whether readings have since been imported for a time that the track has left behind."""
+    """Whether readings have since been imported for a time that the calibration has passed."""
     wanted, past = set(setup.sensors), setup.start + track.time - LATE
     old = takewhile(lambda reading: reading.time < past, readings.arrived(db, batch, setup.start))
     return any(reading.sensor in wanted for reading in old)

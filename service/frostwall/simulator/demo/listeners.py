@@ -1,4 +1,4 @@
-"""The demo's two small HTTP servers: the engineer's phone, and a stand-in until the page is up."""
+"""The demo's two small HTTP servers: the engineer's phone, and a waiting page until the daemon is up."""
 
 import json
 import socket

@@ -1,4 +1,4 @@
-"""Runs the story: prepares the record, serves the shaft, and lets the daemon watch it."""
+"""Runs the demo: fills the record with the weeks before, serves the shaft, and lets the daemon watch it."""
 
 import asyncio
 import signal

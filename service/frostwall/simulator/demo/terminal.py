@@ -25,9 +25,8 @@ class Terminal:
             lines = [line for line in lines if "://" in line]
         self._told = True
         body = "".join(f"\n  | {line}".rstrip() for line in lines)
-        self._out.print(
-            Text.assemble((f"\n{when}  Message to {person}:\n", "cyan"), (f"  | {title}", "bold"), body)
-        )
+        heading = f"\n{when}  Message to {person}:\n"
+        self._out.print(Text.assemble((heading, "cyan"), (f"  | {title}", "bold"), body))
 
     @contextmanager
     def progress(self, what: str) -> Iterator[Callable[[float], None]]:

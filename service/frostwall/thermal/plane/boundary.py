@@ -12,7 +12,7 @@ from frostwall.thermal.plane.stage_mesh import BORE, StageMesh
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
-    """By node. A free node loses `film`·T − `supply` watts a metre; the others are `held`."""
+    """By node, in °C and W/m. A `free` node loses `film`·T − `supply`; the others are at `held`."""
 
     free: Mask
     held: Floats

@@ -7,7 +7,7 @@ Cells grow in proportion to that distance, which keeps the error even however lo
 import numpy as np
 import shapely
 
-from frostwall.thermal import Floats
+from frostwall.thermal import Floats, Mask
 from frostwall.thermal.plane.geometry import length, nearest, polygon
 from frostwall.thermal.plane.section import Convection, Fixed, PlaneDomain, PlaneSection
 
@@ -41,7 +41,7 @@ class CellSizes:
         """A cell's width over its depth: the field changes less along the wall than across it."""
         self.faces = shapely.intersection(shapely.union_all(_faces(section)), self.box)
         self.reach = min(0.4, min(right - left, top - bottom) / 5)
-        """How far the frost grows from a pipe before it meets its neighbour's."""
+        """The mesh's length scale in m: half the usual pipe spacing, where neighbouring frost bodies meet."""
         if len(self.radii) > 1:
             self.reach = float(np.median(length(self.to_neighbour))) / 2
         if len(self.radii):
@@ -54,8 +54,13 @@ class CellSizes:
             return distance
         return np.minimum(distance, shapely.distance(self.faces, shapely.points(points)) + self.reach)
 
+    def clear_of_pipes(self, points: Floats) -> Mask:
+        """Which of the points (points, 2) lie far enough outside every pipe to be nodes."""
+        pipe, distance = nearest(points, self.centres)
+        return distance > (1 + 0.15 / self.resolution) * (self.radii[pipe] if self.radii.size else 0.0)
+
     def depth(self, distance: Floats) -> Floats:
-        """The size of a cell in the direction of the heat flow."""
+        """The size in m of a cell in the direction of the heat flow, at each `distance`."""
         outer = _BETWEEN_PIPES * self.reach + _GROWTH * np.maximum(distance - self.reach, 0)
         return np.minimum(_BESIDE_PIPE * distance, outer) / self.resolution
 

@@ -38,11 +38,8 @@ def check_section(section: PlaneSection, resolution: float) -> None:
 def _check_pipes(section: PlaneSection) -> None:
     (left, right), (bottom, top) = section.domain.x, section.domain.y
     for pipe in section.pipes:
-        if (
-            not 0
-            < 1.02 * pipe.radius
-            < np.min([pipe.x - left, right - pipe.x, pipe.y - bottom, top - pipe.y])
-        ):
+        room = np.min([pipe.x - left, right - pipe.x, pipe.y - bottom, top - pipe.y])
+        if not 0 < 1.02 * pipe.radius < room:
             raise InvalidModel(
                 f"The pipe at ({pipe.x:g}, {pipe.y:g}) needs a radius, and must lie inside the domain."
             )
@@ -83,7 +80,7 @@ def _check_shapes(section: PlaneSection) -> None:
 
 
 def check_values(section: PlaneSection) -> None:
-    """The part that `Model.vary` can change."""
+    """The part that `PlaneModel.vary` can change."""
     areas = section.areas()
     names = {section.soil, *(area.material for area in areas if isinstance(area, Region))}
     if section.groundwater and section.groundwater.material:
@@ -111,15 +108,9 @@ def permeability(material: Material) -> float:
 
 
 def _check_material(name: str, m: Material) -> None:
-    positive = (
-        m.frozen_conductivity,
-        m.unfrozen_conductivity,
-        m.frozen_capacity,
-        m.unfrozen_capacity,
-        m.hydration_time,
-    )
+    positive = m.frozen_conductivity, m.unfrozen_conductivity, m.frozen_capacity, m.unfrozen_capacity
     others = (m.latent_heat, m.freezing_range, m.hydraulic_conductivity, m.impedance, m.hydration_heat)
-    if not np.isfinite(astuple(m)).all() or min(positive) <= 0 or min(others) < 0:
+    if not np.isfinite(astuple(m)).all() or min(*positive, m.hydration_time) <= 0 or min(others) < 0:
         raise InvalidModel(
             f"'{name}' needs conductivities and heat capacities above zero. "
             "Only its freezing point may be negative."

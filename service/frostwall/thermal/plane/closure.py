@@ -74,7 +74,7 @@ class WallClosure:
         return worst
 
     def crossing(self, passable: Mask) -> Mask:
-        """The nodes of all passable ground that joins the two banks."""
+        """By node: whether it lies in unfrozen (`passable`) ground that joins the wall's two sides."""
         if self._shut is not None and not (passable & ~self._shut).any():
             return np.zeros_like(passable)
         if self._last and np.array_equal(passable, self._last[0]):

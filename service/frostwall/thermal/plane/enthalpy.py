@@ -1,4 +1,4 @@
-"""Material values on a layout: enthalpy, Kirchhoff potential and ice as functions of temperature."""
+"""Material values on the mesh: enthalpy, Kirchhoff potential and ice as functions of temperature."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ SHARPEST = 2e-3
 
 
 class GroundProperties:
-    """Values by part. With ψ(T) the integral of the ice share from T up to the freezing point Tf:
+    """Values by part (see `stage_mesh`). ψ(T) is the ice share's integral up to the freezing point Tf:
 
     enthalpy H = c₂·(T − Tf) + (c₂ − c₁)·ψ − L·ice,   potential u = λ₂·(T − Tf) + (λ₂ − λ₁)·ψ.
     """
@@ -46,22 +46,21 @@ class GroundProperties:
         self.symmetric = bool(np.bincount(layout.part_node, minlength=1).max() <= 1)
 
     def values(self, name: str) -> Floats:
-        return np.array([getattr(material, name) for material in self.materials], dtype=float)[
-            self.layout.part_fill
-        ]
+        """One field of `Material`, by part."""
+        return np.array([getattr(each, name) for each in self.materials], dtype=float)[self.layout.part_fill]
 
     def _factor(self, factors: Floats | None) -> Floats | float:
         return 1.0 if factors is None else factors[self.layout.part_node]
 
     def chill(self, temperature: Floats) -> tuple[Floats, Floats, Floats]:
-        """T − Tf, ψ, and the ice share at that very temperature."""
+        """From °C by part: T − Tf and ψ in K, and the ice share on the material's own freezing curve."""
         over = temperature - self.freezing_point
         within = np.maximum(np.minimum(over, 0), self._foot)
         share = within / self._foot
         return over, share * (0.5 * within - over), share
 
     def potential(self, over: Floats, psi: Floats, share: Floats) -> tuple[Floats, Floats]:
-        """From `chill`'s results: the potential, and its slope, the conductivity."""
+        """From `chill`'s results: the potential in W/m, and its slope, the conductivity in W/(m·K)."""
         if self._stepped.any():
             psi = psi + self._stepped * 0.5 * self.range * share * (1 - share)
             share = np.where(self._stepped & (share > 0) & (share < 1), 0.5, share)

@@ -19,8 +19,9 @@ from frostwall.thermal.plane.stage_mesh import StageMesh
 
 @dataclass(frozen=True, eq=False)
 class FreezingCurve:
-    """The ice share of `parts` is `middle` at no excess, and 1 and 0 at `width` kelvin below and above.
+    """The ice share by a part's `excess`, the kelvin by which it is above the middle of its range.
 
+    The share of `parts` is `middle` at no excess, and 1 and 0 at `width` kelvin below and above.
     Each half is straight where its `bend` is 0, and a parabola that ends level where it is 1.
     """
 
@@ -47,7 +48,7 @@ class FreezingCurve:
         return self.middle - np.copysign(out * rest, excess), (rest - height * bent) / width * (out < 1)
 
     def reach(self, excess: Floats, wanted: Floats, sensible: Floats, latent: Floats) -> Floats:
-        """How far the temperature moves with the heat that would move it by `wanted` on the tangent."""
+        """The kelvin that a Newton step of `wanted` K moves on the curve itself, for the same heat."""
         ice, fall = self.ice(excess)
         heat = sensible * (excess + wanted) + latent * (self.middle - ice + fall * wanted)
         width, bend, height = self._half(heat > 0)

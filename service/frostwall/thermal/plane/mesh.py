@@ -9,7 +9,7 @@ from frostwall.thermal import Floats, Ints, InvalidModel
 from frostwall.thermal.plane import node_layers, outlines
 from frostwall.thermal.plane.cell_size import CellSizes
 from frostwall.thermal.plane.checks import check_nodes
-from frostwall.thermal.plane.geometry import close_pairs, cross, dot, length, nearest, thin
+from frostwall.thermal.plane.geometry import close_pairs, cross, dot, length, thin
 from frostwall.thermal.plane.section import PlaneSection
 
 
@@ -17,8 +17,8 @@ from frostwall.thermal.plane.section import PlaneSection
 class Mesh:
     """A Delaunay triangulation of the whole domain, the pipes' insides included."""
 
-    nodes: Floats
-    triangles: Ints  # anticlockwise
+    nodes: Floats  # (nodes, 2) m
+    triangles: Ints  # (triangles, 3) anticlockwise
     neighbours: Ints  # the triangle opposite each corner; -1 at the domain's edge
     pipe_nodes: Ints  # (pipes, nodes on its wall)
     bores: Ints  # the triangles inside pipes
@@ -78,20 +78,21 @@ def build_mesh(section: PlaneSection, sizing: CellSizes) -> Mesh:
 def _free_nodes(section: PlaneSection, sizing: CellSizes, pieces: Floats) -> Floats:
     """Candidates (x, y, room) by precedence, inside the domain and clear of pipes and borders."""
     probes = node_layers.round_probes(sizing, np.array(section.probes, dtype=float).reshape(-1, 2))
-    free = np.concatenate(
-        [node_layers.seams(sizing), probes, node_layers.rings(sizing), node_layers.contours(sizing)]
-    )
+    rings, contours = node_layers.rings(sizing), node_layers.contours(sizing)
+    free = np.concatenate([node_layers.seams(sizing), probes, rings, contours])
     low, high = np.reshape(sizing.box.bounds, (2, 2))
     free = free[((free[:, :2] > low) & (free[:, :2] < high)).all(axis=1)]
-    if len(sizing.radii):
-        pipe, distance = nearest(free[:, :2], sizing.centres)
-        free = free[distance > (1 + 0.15 / sizing.resolution) * sizing.radii[pipe]]
+    free = free[sizing.clear_of_pipes(free[:, :2])]
     _, crowding = close_pairs(pieces.mean(axis=1), 0.505 * length(pieces[:, 1] - pieces[:, 0]), free[:, :2])
     return np.asarray(np.delete(free, crowding, axis=0))
 
 
 def triangulate(nodes: Floats, shake: float) -> tuple[Ints, Ints]:
-    """Anticlockwise triangles, and the one opposite each corner (-1 for none)."""
+    """Delaunay triangles (triangles, 3) of nodes that fill a rectangle, and the one opposite each corner.
+
+    On 7,000 nodes GEOS takes 39 ms of CPU, and scipy's Qhull 46 ms after 0.33 s for its import. But GEOS goes
+    wrong on points in line, so they are moved by up to `shake` metres, and Qhull stands by.
+    """
     points = nodes - nodes.min(axis=0)
     size = points.max(axis=0)
     inside = ((points > 0) & (points < size)).all(axis=1, keepdims=True)

@@ -6,21 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from frostwall.thermal import (
-    DEFAULT,
-    Field,
-    Floats,
-    GroundwaterFlow,
-    InvalidModel,
-    Mask,
-    Material,
-    ModelRun,
-    ModelState,
-    Patches,
-    Point,
-    TemperatureSeries,
-    TimeStep,
-)
+from frostwall.thermal.arrays import Floats, Mask, Point
+from frostwall.thermal.errors import InvalidModel
+from frostwall.thermal.materials import GroundwaterFlow, Material, Patches
 from frostwall.thermal.plane.cell_size import SIDES
 from frostwall.thermal.plane.checks import check_section, check_values
 from frostwall.thermal.plane.schedule import Schedule
@@ -29,6 +17,9 @@ from frostwall.thermal.plane.stages import MeshedSection, StagePhysics
 from frostwall.thermal.plane.state import PlaneState
 from frostwall.thermal.plane.stepper import Stepper
 from frostwall.thermal.plane.time_loop import TimeLoop
+from frostwall.thermal.protocol import DEFAULT
+from frostwall.thermal.results import Field, ModelRun, ModelState, TimeStep
+from frostwall.thermal.series import TemperatureSeries
 
 
 class PlaneModel:
@@ -62,11 +53,8 @@ class PlaneModel:
             pipes = [replace(pipe, heat_transfer=heat_transfer[n]) for n, pipe in enumerate(pipes)]
         if ground_temperature is not None:
             section = replace(section, ground_temperature=ground_temperature)
-        materials, groundwater = (
-            {**section.materials, **(materials or {})},
-            groundwater or section.groundwater,
-        )
-        varied.section = replace(section, materials=materials, groundwater=groundwater, pipes=pipes)
+        materials, water = {**section.materials, **(materials or {})}, groundwater or section.groundwater
+        varied.section = replace(section, materials=materials, groundwater=water, pipes=pipes)
         check_values(varied.section)
         varied._patches = patches or self._patches
         for factors in vars(varied._patches).values():
@@ -99,13 +87,9 @@ class PlaneModel:
         mesh = self._geometry.mesh
         cell, weights = mesh.locate(np.array(points, dtype=float).reshape(-1, 2))
         built = [sum(stage.start < field.time for stage in self.section.stages) for field in fields]
-        physics = {
-            count: StagePhysics(self.section, self._patches, self._geometry, count) for count in set(built)
-        }
-        values = [
-            physics[count].sample(field.temperature, mesh.triangles[cell], weights)
-            for field, count in zip(fields, built, strict=True)
-        ]
+        physics = {n: StagePhysics(self.section, self._patches, self._geometry, n) for n in set(built)}
+        corners = mesh.triangles[cell]
+        values = [physics[built[i]].sample(f.temperature, corners, weights) for i, f in enumerate(fields)]
         return np.reshape(values, (len(fields), len(cell)))
 
     def near_edge(self, distance: float) -> Mask:

@@ -33,8 +33,8 @@ class HeatBalance:
     front: Front
     boundary: Boundary
     advection: Advection | None
-    rate: float
-    history: Floats
+    rate: float  # 1/s, from the step's length
+    history: Floats  # J/m by node, from the steps before
 
     def solve(self, guess: Floats, tolerance: float, refits: int) -> Solution | None:
         """Newton's method, or None if it does not get within `tolerance` kelvin.
@@ -50,11 +50,8 @@ class HeatBalance:
                 curve = self.front.curve(ground, temperature)
             local = layout.by_part(temperature)
             over, psi, share = ground.chill(local)
-            excess, ice, fall = (
-                local - ground.middle,
-                share.copy(),
-                ((share > 0) & (share < 1)) / ground.range,
-            )
+            excess, ice = local - ground.middle, share.copy()
+            fall = ((share > 0) & (share < 1)) / ground.range
             ice[curve.parts], fall[curve.parts] = curve.ice(excess[curve.parts])
             heat = layout.by_node(ground.capacity * over + ground.capacity_drop * psi - ground.latent * ice)
             potential, conductivity = ground.potential(over, psi, share)
@@ -75,16 +72,13 @@ class HeatBalance:
         return None
 
     def _losses(self, temperature: Floats, potential: Floats) -> tuple[Floats, float]:
-        ground, layout = self.ground, self.ground.layout
+        ground, layout, boundary = self.ground, self.ground.layout, self.boundary
         losses = layout.stencil.product(ground.coupling, potential, layout.slot_part)
-        losses += (
-            layout.by_node(ground.own * potential) + self.boundary.film * temperature - self.boundary.supply
-        )
+        losses += layout.by_node(ground.own * potential) + boundary.film * temperature - boundary.supply
         if not (water := self.advection):
             return losses, 0.0
-        carried = (
-            layout.stencil.product(water.coupling, temperature) + water.diagonal * temperature - water.supply
-        )
+        carried = layout.stencil.product(water.coupling, temperature)
+        carried = carried + water.diagonal * temperature - water.supply
         return losses + carried, -float(carried.sum())
 
     def _linear_change(self, diagonal: Floats, conductivity: Floats, residual: Floats) -> Floats:
@@ -97,9 +91,8 @@ class HeatBalance:
         coupling = ground.coupling * conductivity[layout.slot_part]
         if self.advection:
             coupling += self.advection.coupling
-        return LinearSystem(layout.stencil, diagonal, coupling, free).solve(
-            -residual, _REDUCTION, symmetric=False
-        )
+        system = LinearSystem(layout.stencil, diagonal, coupling, free)
+        return system.solve(-residual, _REDUCTION, symmetric=False)
 
     def _limited(self, change: Floats, curve: FreezingCurve, excess: Floats, sensible: Floats) -> Floats:
         """Shorten each node's change to what the heat behind it can do on the true freezing curve.

@@ -3,6 +3,8 @@
 Each function gives rows of (x, y, room): a candidate gives way to any earlier node within its room.
 """
 
+from itertools import product
+
 import numpy as np
 import shapely
 
@@ -26,9 +28,8 @@ def _circles(sizing: CellSizes, radii: Floats, around: float) -> Floats:
     count = max(6, 2 * round(around * sizing.resolution / 2))
     facing = np.arctan2(sizing.to_neighbour[:, 1], sizing.to_neighbour[:, 0])
     angle = facing[:, None] + np.arange(count) * (2 * np.pi / count)
-    return np.asarray(
-        sizing.centres[:, None] + radii[:, None, None] * np.stack([np.cos(angle), np.sin(angle)], axis=2)
-    )
+    outwards = np.stack([np.cos(angle), np.sin(angle)], axis=2)
+    return np.asarray(sizing.centres[:, None] + radii[:, None, None] * outwards)
 
 
 def pipe_walls(sizing: CellSizes) -> Floats:
@@ -54,9 +55,8 @@ def seams(sizing: CellSizes) -> Floats:
     centres = sizing.centres
     if len(centres) < 2:
         return np.empty((0, 3))
-    first, second = close_pairs(
-        centres, np.maximum(2.5 * length(sizing.to_neighbour), 5 * sizing.reach), centres
-    )
+    within = np.maximum(2.5 * length(sizing.to_neighbour), 5 * sizing.reach)
+    first, second = close_pairs(centres, within, centres)
     first, second = first[first != second], second[first != second]
     first, second = np.unique(np.sort([first, second], axis=0), axis=1)
     middle, half = (centres[first] + centres[second]) / 2, (centres[second] - centres[first]) / 2
@@ -66,15 +66,9 @@ def seams(sizing: CellSizes) -> Floats:
     across = half[:, ::-1] * [-1, 1]
     pitch = _SEAM_PITCH / sizing.resolution
     long, wide = round(_SEAM_ALONG * sizing.resolution), max(1, int(sizing.resolution))
-    return np.concatenate(
-        [
-            np.column_stack(
-                [middle + pitch * (i * half + _SEAM_STRETCH * j * across), _ROOM * pitch * length(half)]
-            )
-            for i in sorted(range(-long, long + 1), key=abs)
-            for j in sorted(range(-wide, wide + 1), key=abs)
-        ]
-    )
+    steps = product(sorted(range(-long, long + 1), key=abs), sorted(range(-wide, wide + 1), key=abs))
+    points = (middle + pitch * (i * half + _SEAM_STRETCH * j * across) for i, j in steps)
+    return np.concatenate([np.column_stack([each, _ROOM * pitch * length(half)]) for each in points])
 
 
 def round_probes(sizing: CellSizes, probes: Floats) -> Floats:
@@ -92,18 +86,16 @@ def contours(sizing: CellSizes) -> Floats:
     levels = sizing.levels()
     rows = [np.empty((0, 3))]
     pipes = shapely.buffer(shapely.points(sizing.centres), sizing.reach, quad_segs=6)
-    area = shapely.union_all(
-        [*shapely.get_parts(pipes), shapely.buffer(sizing.faces, 1e-3 * sizing.reach, quad_segs=1)]
-    )
+    faces = shapely.buffer(sizing.faces, 1e-3 * sizing.reach, quad_segs=1)
+    area = shapely.union_all([*shapely.get_parts(pipes), faces])
     if area.is_empty:
         area = shapely.buffer(sizing.box.centroid, sizing.reach)
     reached = sizing.reach
     for level in levels[levels >= sizing.reach]:
         depth = float(sizing.depth(level))
         if level > reached:
-            area = shapely.simplify(
-                shapely.buffer(area, level - reached, quad_segs=6), 0.01 * depth, preserve_topology=False
-            )
+            grown = shapely.buffer(area, level - reached, quad_segs=6)
+            area = shapely.simplify(grown, 0.01 * depth, preserve_topology=False)
             reached = level
         if area.contains(sizing.box):
             break

@@ -9,7 +9,7 @@ import shapely
 
 from frostwall.thermal import Floats
 from frostwall.thermal.plane.cell_size import CellSizes
-from frostwall.thermal.plane.geometry import close_pairs, dot, length, nearest, polygon, segments_of
+from frostwall.thermal.plane.geometry import close_pairs, dot, length, polygon, segments_of
 from frostwall.thermal.plane.section import PlaneSection
 
 SNAP = 2e-3
@@ -19,11 +19,8 @@ _ALIGNING_ROUNDS = 6
 
 def borders(section: PlaneSection, sizing: CellSizes) -> Floats:
     """Straight pieces (pieces, 2, 2) of all outlines within the domain, cut where they cross."""
-    areas = section.areas()
-    lines = shapely.intersection(
-        [sizing.box.boundary, *(polygon(area).boundary for area in areas)], sizing.box
-    )
-    parts = shapely.get_parts(shapely.union_all(lines))
+    lines = [sizing.box.boundary, *(polygon(area).boundary for area in section.areas())]
+    parts = shapely.get_parts(shapely.union_all(shapely.intersection(lines, sizing.box)))
     merged = shapely.line_merge(shapely.multilinestrings(parts[shapely.length(parts) > 0]))
     return segments_of(shapely.simplify(merged, SNAP * sizing.reach / 4))
 
@@ -72,7 +69,4 @@ def border_nodes(pieces: Floats, sizing: CellSizes) -> tuple[Floats, Floats]:
     points = np.where(points < low + snap, low, np.where(points > high - snap, high, points))
     sides = ((points == low) | (points == high)).sum(axis=1)
     inner = points[sides == 0]
-    if len(sizing.radii):
-        pipe, distance = nearest(inner, sizing.centres)
-        inner = inner[distance > (1 + 0.15 / sizing.resolution) * sizing.radii[pipe]]
-    return np.concatenate([points[sides == 2], points[sides == 1]]), inner
+    return np.concatenate([points[sides == 2], points[sides == 1]]), inner[sizing.clear_of_pipes(inner)]

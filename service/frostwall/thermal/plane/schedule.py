@@ -20,9 +20,8 @@ class AveragedSeries:
     def __init__(self, series: TemperatureSeries) -> None:
         self.series = series
         values, spans = series.values, np.diff(series.times)
-        self.integral = np.concatenate(
-            [[0], np.cumsum(np.nan_to_num(spans * (values[1:] + values[:-1]) / 2))]
-        )
+        areas = np.nan_to_num(spans * (values[1:] + values[:-1]) / 2)
+        self.integral = np.concatenate([[0], np.cumsum(areas)])
         times = np.unique(series.times)
         first, last = series.times.searchsorted(times, "left"), series.times.searchsorted(times, "right") - 1
         arriving = values[first] + 0 * values[np.maximum(first - 1, 0)]
@@ -55,6 +54,8 @@ def jump(before: Floats, after: Floats) -> Floats:
 
 
 class Schedule:
+    """Coolants (by pipe), air and edges in °C, for a step from `start` to `end` or at a moment."""
+
     def __init__(
         self, section: PlaneSection, coolant: TemperatureSeries | Sequence[TemperatureSeries]
     ) -> None:
@@ -65,32 +66,29 @@ class Schedule:
         surroundings = [temperature for temperature in given if isinstance(temperature, TemperatureSeries)]
         index = {series: i for i, series in enumerate(dict.fromkeys(by_pipe))}
         self._pipe = np.array([index[series] for series in by_pipe], dtype=np.intp)
-        self._drivers = {series: AveragedSeries(series) for series in dict.fromkeys([*index, *surroundings])}
-        self._coolants = [self._drivers[series] for series in index]
+        self._averaged = {series: AveragedSeries(series) for series in dict.fromkeys([*index, *surroundings])}
+        self._coolants = [self._averaged[series] for series in index]
         self._surroundings = surroundings
-        self.jumps = np.unique(np.concatenate([[], *(driver.jumps for driver in self._drivers.values())]))
+        self.jumps = np.unique(np.concatenate([[], *(each.jumps for each in self._averaged.values())]))
 
     def value(self, temperature: float | TemperatureSeries, start: float, end: float) -> float:
-        return (
-            self._drivers[temperature].fit(start, end)[0]
-            if isinstance(temperature, TemperatureSeries)
-            else temperature
-        )
+        if isinstance(temperature, TemperatureSeries):
+            return self._averaged[temperature].fit(start, end)[0]
+        return temperature
 
     def coolant(self, start: float, end: float) -> Floats:
-        return np.array([driver.fit(start, end)[0] for driver in self._coolants])[self._pipe]
+        return np.array([each.fit(start, end)[0] for each in self._coolants])[self._pipe]
 
     def coolant_before(self, time: float) -> Floats:
-        return np.array([driver.series.before(time) for driver in self._coolants])[self._pipe]
+        return np.array([each.series.before(time) for each in self._coolants])[self._pipe]
 
     def coolant_after(self, time: float) -> Floats:
-        return np.array([driver.series.after(time) for driver in self._coolants])[self._pipe]
+        return np.array([each.series.after(time) for each in self._coolants])[self._pipe]
 
     def surroundings_jump(self, time: float) -> float:
-        return max(
-            (abs(series.after(time) - series.before(time)) for series in self._surroundings), default=0.0
-        )
+        jumps = (abs(series.after(time) - series.before(time)) for series in self._surroundings)
+        return max(jumps, default=0.0)
 
     def stray(self, start: float, end: float) -> float:
         """How far, in K, any series is from a straight line over this step."""
-        return max((driver.fit(start, end)[1] for driver in self._drivers.values()), default=0.0)
+        return max((each.fit(start, end)[1] for each in self._averaged.values()), default=0.0)

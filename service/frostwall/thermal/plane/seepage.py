@@ -32,9 +32,8 @@ class Seepage:
         layout, nodes = self.layout, self.layout.mesh.nodes
         self.inflowing = section.ground_temperature
         reference = permeability(section.materials[water.material or section.soil])
-        self.permeability = np.array([permeability(m) / reference for m in ground.materials])[
-            layout.part_fill
-        ]
+        by_fill = np.array([permeability(m) / reference for m in ground.materials])
+        self.permeability = by_fill[layout.part_fill]
         if ground.patches.hydraulic_conductivity is not None:
             self.permeability *= layout.by_part(ground.patches.hydraulic_conductivity)
         self.impedance = ground.values("impedance")
@@ -62,10 +61,8 @@ class Seepage:
         links = np.maximum(layout.conductances, 0) * 2 / (1 / passing[layout.link_parts]).sum(axis=0)
         coupling = layout.stencil.spread(-np.tile(links, 2))
         # The small excess defines the head in ground that an excavation has cut off from the edges.
-        diagonal = -layout.stencil.reduce(np.add, coupling)
-        system = LinearSystem(
-            layout.stencil, diagonal * (1 + 1e-13) + 1e-20, coupling, layout.active & ~self.open
-        )
+        diagonal = -layout.stencil.reduce(np.add, coupling) * (1 + 1e-13) + 1e-20
+        system = LinearSystem(layout.stencil, diagonal, coupling, layout.active & ~self.open)
         return self.undisturbed + system.solve_exactly(-system.times(self.undisturbed)), links
 
     def advection(self, temperature: Floats, ice: Floats) -> Advection:
@@ -79,12 +76,11 @@ class Seepage:
         coupling = layout.stencil.spread(np.concatenate([flow / 2 - lean, -flow / 2 - lean]))
         entering = totals(first, flow, layout.size) - totals(second, flow, layout.size)
         entering = np.maximum(entering, 0) * self.open
-        return Advection(
-            entering - layout.stencil.reduce(np.add, coupling), coupling, entering * self.inflowing
-        )
+        diagonal = entering - layout.stencil.reduce(np.add, coupling)
+        return Advection(diagonal, coupling, entering * self.inflowing)
 
     def velocity(self, temperature: Floats, ice: Floats) -> Floats:
-        """The filter velocity in each triangle."""
+        """The filter velocity (triangles, 2) in m/s."""
         layout, passing = self.layout, self._passing(temperature, ice)
         corners = layout.mesh.nodes[layout.triangles]
         opposite = corners[:, LAST] - corners[:, NEXT]

@@ -69,7 +69,7 @@ class StagePhysics:
         return [Normals(samples, self.ground) for samples in self.geometry.samples]
 
     def heat(self, state: PlaneState) -> Floats:
-        """J/m by node, without what the state still owes."""
+        """The enthalpy in J/m by node, without `state.owed`."""
         return self.layout.by_node(self.ground.heat(self.layout.by_part(state.temperature), state.ice))
 
     def walls(self, state: PlaneState) -> tuple[WallMeasures, ...]:
@@ -79,9 +79,8 @@ class StagePhysics:
         for closure, normals in zip(self.closures, self._normals, strict=True):
             crossing = closure.crossing(closure.margin(state.temperature, state.ice) > 0)
             openings = closure.openings(crossing) if crossing.any() else ()
-            states.append(
-                WallMeasures(not crossing.any(), openings, normals.feet, *normals.measure(temperature))
-            )
+            measures = normals.measure(temperature)
+            states.append(WallMeasures(not crossing.any(), openings, normals.feet, *measures))
         return tuple(states)
 
     def sample(self, temperature: Floats, nodes: Ints, weights: Floats) -> Floats:

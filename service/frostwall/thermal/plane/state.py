@@ -10,12 +10,12 @@ from frostwall.thermal.plane.step_size import Disturbance
 
 @dataclass(frozen=True, eq=False)
 class LastStep:
-    """The changes over the last step, on which the two-step formula builds."""
+    """The changes over the last step, on which BDF2 builds."""
 
-    span: float
-    temperature: Floats
-    ice: Floats
-    heat: Floats
+    span: float  # s
+    temperature: Floats  # K by node
+    ice: Floats  # by part
+    heat: Floats  # J/m by node
     exchange: Floats  # J/m drawn, through the boundaries, and by groundwater
 
 
@@ -30,16 +30,16 @@ class PlaneState:
     time: float
     mesh: int  # a checksum of the nodes
     built: int  # stages done
-    temperature: Floats
-    ice: Floats  # by part
-    owed: Floats  # J/m by node that temperature and ice do not show yet; the next step settles it
+    temperature: Floats  # °C by node
+    ice: Floats  # the frozen share of the water, by part
+    owed: Floats  # J/m by node: what the last step's heat balance left over, which the next step takes in
     trend: LastStep | None
     disturbances: tuple[Disturbance, ...]
-    coolant: Floats  # by pipe
+    coolant: Floats  # °C by pipe
     started: Mask  # the pipes that have ever run
-    power: Floats
-    drawn: float
-    closure_times: tuple[float | None, ...]
+    power: Floats  # W/m by pipe
+    drawn: float  # J/m by all pipes since time 0
+    closure_times: tuple[float | None, ...]  # by wall
 
     def shifted(self, base: Self, others: Sequence[Self], weights: Floats) -> Self:
         """Heat is linear in temperature and ice, and the next time step brings the two to agree."""

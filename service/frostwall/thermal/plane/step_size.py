@@ -1,6 +1,6 @@
 """How long the next time step is.
 
-Diffusion has no clock of its own: after a disturbance the field changes on the scale of the time
+After a disturbance the field changes on the scale of the time
 since. So each disturbance allows a step that grows with its age, and the strictest governs.
 Steps depend on the inputs' timing and not on the solution, so results vary smoothly with the
 soil values and coolant temperatures that a search or a fit tries.
@@ -16,9 +16,9 @@ _DIFFUSIVITY = 1.5e-6  # m²/s, of frozen ground
 
 @dataclass(frozen=True)
 class Disturbance:
-    time: float
-    first: float
-    growth: float
+    time: float  # s
+    first: float  # the seconds that a step may last just then
+    growth: float  # and how many more for each second since
 
     def allows(self, time: float) -> float:
         return self.first + self.growth * (time - self.time)
@@ -26,7 +26,7 @@ class Disturbance:
 
 @dataclass(frozen=True)
 class StepSizes:
-    reach: float
+    reach: float  # m; see `CellSizes`
     resolution: float
     seepage: bool
 
@@ -50,7 +50,7 @@ class StepSizes:
 
 
 def add(disturbances: tuple[Disturbance, ...], fresh: tuple[Disturbance, ...]) -> tuple[Disturbance, ...]:
-    """Those of both that can still govern."""
+    """The old and the fresh disturbances, without old ones that can never again set the step."""
     for new in fresh:
         kept = (old for old in disturbances if old.growth < new.growth or old.allows(new.time) < new.first)
         disturbances = (*kept, new)

@@ -13,7 +13,7 @@ from frostwall.thermal.plane.stages import MeshedSection, StagePhysics
 from frostwall.thermal.plane.state import LastStep, PlaneState
 
 _TOLERANCE = 0.02  # K
-_STRAY = 0.3  # K
+_STRAY = 0.3  # K by which a series may leave a straight line within a step
 _MOST_GROWTH = 2.5
 _MOST_CUTS = 10
 
@@ -86,19 +86,16 @@ class Stepper:
         started = state.started | ~np.isnan(coolant)
         fresh = (started != state.started).any()
         cause = self.pace.onset(time) if fresh else self.pace.change(time, kelvin)
-        return replace(
-            state, trend=None, started=started, disturbances=step_size.add(state.disturbances, cause)
-        )
+        disturbances = step_size.add(state.disturbances, cause)
+        return replace(state, trend=None, started=started, disturbances=disturbances)
 
     def next_time(self, state: PlaneState, stop: float) -> float:
         longest = min(each.allows(state.time) for each in state.disturbances)
         if state.trend:
             longest = min(longest, max(_MOST_GROWTH * state.trend.span, self.pace.shortest))
         end = step_size.towards(state.time, stop, longest)
-        while (
-            end - state.time > 2 * self.pace.shortest
-            and self.schedule.stray(state.time, end) > _STRAY / self.resolution
-        ):
+        most = _STRAY / self.resolution
+        while end - state.time > 2 * self.pace.shortest and self.schedule.stray(state.time, end) > most:
             end = (state.time + end) / 2
         return end
 
@@ -128,20 +125,15 @@ class Stepper:
         advection = None
         if physics.seepage:
             advection = physics.seepage.advection(guess, np.clip(state.ice + ratio * trend.ice, 0, 1))
-        balance = HeatBalance(
-            physics.ground, physics.front, boundary, advection, rate, before + memory * trend.heat
-        )
+        history = before + memory * trend.heat
+        balance = HeatBalance(physics.ground, physics.front, boundary, advection, rate, history)
         solution = balance.solve(guess, _TOLERANCE / self.resolution**2, refits=1 if ratio else 3)
         if solution is None:
             return None
         power, inflow = physics.boundaries.exchange(boundary, solution.temperature, solution.residual)
         exchange = np.array([power.sum(), inflow, solution.advected]) / rate + memory * trend.exchange
         owed = np.where(boundary.free, -solution.residual / rate, 0)
-        changes = (
-            solution.temperature - state.temperature,
-            solution.ice - state.ice,
-            solution.heat + owed - before,
-        )
+        changes = solution.temperature - state.temperature, solution.ice - state.ice
         coolant, disturbances = self.schedule.coolant_before(end), state.disturbances
         # A measured series has no true jumps, but a steep stretch disturbs the ground just as much.
         if (kelvin := jump(self.schedule.coolant_after(state.time), coolant).max(initial=0)) >= JUMP:
@@ -153,7 +145,7 @@ class Stepper:
             temperature=solution.temperature,
             ice=solution.ice,
             owed=owed,
-            trend=LastStep(span, *changes, exchange),
+            trend=LastStep(span, *changes, solution.heat + owed - before, exchange),
             coolant=coolant,
             power=power,
             drawn=state.drawn + float(exchange[0]),

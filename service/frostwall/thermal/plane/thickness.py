@@ -17,17 +17,13 @@ class Samples:
         self.line = line
         self.feet, directions, limits = line.normals()
         levels = line.sizing.levels()
-        offsets = np.concatenate(
-            [[0], levels, (levels[1:] + levels[:-1])[levels[1:] < 8 * line.sizing.reach] / 2]
-        )
+        halfway = (levels[1:] + levels[:-1])[levels[1:] < 8 * line.sizing.reach] / 2
+        offsets = np.concatenate([[0], levels, halfway])
         at = np.tile(np.concatenate([-offsets[1:], offsets]), (len(self.feet), 1))
         borders = np.sort(crossings(self.feet, directions, mesh.borders), axis=1)
-        borders = np.nan_to_num(
-            borders[:, : np.isfinite(borders).sum(axis=1).max()], nan=line.sizing.diagonal
-        )
-        at = np.sort(
-            np.clip(np.concatenate([at, borders], axis=1), limits[0, :, None], limits[1, :, None]), axis=1
-        )
+        most = np.isfinite(borders).sum(axis=1).max()
+        borders = np.nan_to_num(borders[:, :most], nan=line.sizing.diagonal)
+        at = np.sort(np.clip(np.hstack([at, borders]), limits[0, :, None], limits[1, :, None]), axis=1)
         self.spans = np.diff(at, axis=1)
         self.spans[self.spans < 1e-6 * line.spacing] = 0
         self.distance = np.maximum(np.maximum(at[:, :-1], -at[:, 1:]), 0)
@@ -65,7 +61,7 @@ class Normals:
         self.feet = samples.feet[self.counted]
 
     def measure(self, temperature: Floats) -> tuple[Floats, Floats]:
-        """For each normal, the cold stretch nearest to the line: its length and its mean temperature."""
+        """From °C by node: the length (m) and mean (°C) of each normal's cold stretch nearest the line."""
         samples = self.samples
         rows, spans = samples.spans.shape
         values = (temperature[samples.nodes] * samples.weights).sum(axis=0).reshape(rows, -1)
@@ -76,9 +72,8 @@ class Normals:
             start, end, row = start.ravel()[cold], end.ravel()[cold], cold // spans
             depth = np.minimum(start, 0) + np.minimum(end, 0)
             length = samples.spans.ravel()[cold] * -depth / (np.abs(start) + np.abs(end))
-            joined = (
-                (end[:-1] < 0) & (start[1:] < 0) & (np.diff(samples.order[cold]) == 1) & (np.diff(row) == 0)
-            )
+            adjacent = (np.diff(samples.order[cold]) == 1) & (np.diff(row) == 0)
+            joined = adjacent & (end[:-1] < 0) & (start[1:] < 0)
             first = np.flatnonzero(np.concatenate([[True], ~joined]))
             lengths = np.add.reduceat(length, first)
             sums = np.add.reduceat(length * (self.edge.ravel()[cold] + depth / 2), first)

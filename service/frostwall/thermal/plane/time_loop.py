@@ -1,4 +1,4 @@
-"""Running from a state to a time, and writing down what happens."""
+"""The loop over time steps: from a state to a time, collecting the results."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,9 +28,7 @@ class TimeLoop:
                 "Shorten it, or give short on-off cycles as their mean coolant temperature."
             )
         if len(self.wanted) > (most := MAX_KEPT_VALUES // len(start.temperature) // 2):
-            raise TooLarge(
-                f"{len(self.wanted):,} times were asked for, and the limit for this section is {most:,}."
-            )
+            raise TooLarge(f"{len(self.wanted):,} times were asked for; this section's limit is {most:,}.")
         self.steps: list[TimeStep] = []
         self.drawn: list[float] = []
         self.kept: list[PlaneState] = []
@@ -53,17 +51,13 @@ class TimeLoop:
         stepper = self.stepper
         before = stepper.prepare(self.state)
         end = stepper.next_time(before, stop)
-        allowed = _CLOSURE_STEP * max(
-            min(each.allows(before.time) for each in before.disturbances), stepper.pace.shortest
-        )
+        usual = min(each.allows(before.time) for each in before.disturbances)
+        allowed = _CLOSURE_STEP * max(usual, stepper.pace.shortest)
         while True:
             after = stepper.advance(before, end)
             moments = self._closings(before, after)
-            if (
-                not moments
-                or after.time - before.time < 1.2 * allowed
-                or min(moments.values()) == before.time
-            ):
+            short = after.time - before.time < 1.2 * allowed
+            if not moments or short or min(moments.values()) == before.time:
                 break
             # Go on in short steps from a little before the moment, which this long one only brackets.
             end = max(min(moments.values()) - 1.5 * allowed, before.time + allowed)

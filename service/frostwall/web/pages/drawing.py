@@ -27,9 +27,8 @@ class Scale:
         rough = (self.high - self.low) / about
         power = 10 ** math.floor(math.log10(rough))
         step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
-        return [
-            round(n * step, 6) for n in range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
-        ]
+        first, last = math.ceil(self.low / step), math.floor(self.high / step)
+        return [round(n * step, 6) for n in range(first, last + 1)]
 
 
 def scale(
@@ -66,9 +65,7 @@ def plan_scales(section: SectionView, left: float, top: float, width: float) -> 
     if section.field:
         x0, x1, y0, y1 = section.field.view
     else:
-        things = [(pipe.x, pipe.y) for pipe in section.pipes] + [
-            (sensor.x, sensor.y) for sensor in section.sensors
-        ]
+        things = [(p.x, p.y) for p in section.pipes] + [(s.x, s.y) for s in section.sensors]
         across, up = (scale(values, 0, 1, margin=0.2) for values in zip(*things or [(0, 0)], strict=True))
         x0, x1, y0, y1 = across.low, across.high, up.low, up.high
     return Scale(x0, x1, left, left + width), Scale(y0, y1, top + width * (y1 - y0) / (x1 - x0), top)
