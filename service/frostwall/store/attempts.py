@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
@@ -50,18 +51,32 @@ class Attempts:
 
     async def run(self, work: Callable[[], T], then: Callable[[T], object] = lambda _: None) -> T:
         """For the event loop. `then` gets the result there, also one that comes too late to be returned."""
-        outcome = asyncio.get_running_loop().create_future()
+        loop = asyncio.get_running_loop()
+        future = self._start(work)
+        self._running = handled = loop.create_future()
+        # Not `asyncio.wait`, whose further turns of a busy loop would each add to a call's way.
+        woken: asyncio.Future[None] = loop.create_future()
 
-        def ended(future: asyncio.Future[T]) -> None:
-            outcome.set_result(None)
+        def wake() -> None:
+            if not woken.done():
+                woken.set_result(None)
+
+        def ended() -> None:
+            handled.set_result(None)
+            wake()
             if future.exception() is None:
                 then(future.result())
 
-        future = asyncio.wrap_future(self._start(work))
-        future.add_done_callback(ended)
-        self._running = outcome
-        while not outcome.done():
-            if not (await asyncio.wait([outcome], timeout=_LOOK_EVERY))[0] and self._hangs():
+        def from_thread(_: object) -> None:
+            with suppress(RuntimeError):  # the loop has closed meanwhile
+                loop.call_soon_threadsafe(ended)
+
+        future.add_done_callback(from_thread)
+        while not handled.done():
+            woken, timer = loop.create_future(), loop.call_later(_LOOK_EVERY, wake)
+            await woken
+            timer.cancel()
+            if not future.done() and self._hangs():
                 raise self._delay()
         self._delayed_since = math.inf
         return future.result()
