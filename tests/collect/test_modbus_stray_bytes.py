@@ -156,7 +156,7 @@ def test_no_noise_before_a_tcp_reply_hides_it_or_passes_for_it():
         assert list(frames.take_tcp(received, {7})) == [(1, 7, bytes.fromhex("03 02 FF88"))]
 
 
-@pytest.mark.parametrize("tcp", [True])
+@both_framings
 @pytest.mark.parametrize("answers_as", [None, 17])
 async def test_unit_0_is_read_whichever_number_the_device_answers_with(db, tcp, answers_as):
     assert await values_read(db, Converter(tcp, echo, unit=answers_as), device="unit: 0") == [{-120}]

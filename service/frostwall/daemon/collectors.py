@@ -44,7 +44,7 @@ class Collectors:
         if isinstance(source, Bus):
             from frostwall.collect.modbus import BusPoller
 
-            return BusPoller(source, self._accept, self._clock, self._health).run
+            return BusPoller(source, self._accept, self._clock, self._health, site).run
         if isinstance(source, Broker):
             from frostwall.collect.mqtt import Subscriber
 
@@ -66,7 +66,8 @@ class Collectors:
 def _settings(source: Source, site: Site) -> object:
     """All that a collector reads from the site file."""
     if isinstance(source, Bus):
-        return source
+        corrected = (read for device in source.devices for read in device.read if read.offset)
+        return source, [site.sensors_by_id[name] for read in corrected for name in read.sensors if name]
     if isinstance(source, Broker):
         return (
             source,

@@ -83,8 +83,6 @@ def _check_units(site: Site) -> Iterator[Problem]:
             here = ("modbus", b, "devices", d, "unit")
             if device.unit in units:
                 yield Problem(here, f"unit {device.unit} is listed twice; put its reads under one entry")
-            if device.unit == 0 and not bus.tcp:
-                yield Problem(here, "on RTU unit 0 is a broadcast, which nothing answers; units start at 1")
             units.add(device.unit)
 
 
