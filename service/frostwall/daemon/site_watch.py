@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 
 from frostwall.clock import Clock
 from frostwall.daemon.site_file import SiteFile, changes
@@ -12,6 +13,7 @@ from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.site import Site
 from frostwall.store import journal, phases
+from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database
 
 log = logging.getLogger(__name__)
@@ -29,6 +31,7 @@ class SiteWatch:
         self._file, self._asked = file, reload
         self._db, self._clock, self._health = db, clock, health
         self._starts = phases.starts(db)
+        self._keeping, self._reading = Attempts(db), Attempts(db)  # a disk that hangs must hold up no reload
         self._retry_at = time.monotonic() + RETRY_EVERY
         self._unapplied = False  # outlives a failure, or half of the parts would keep the old site
         self._report()
@@ -38,11 +41,11 @@ class SiteWatch:
         return self._file.site.with_phase_starts(self._starts)
 
     async def follow(self, apply: Callable[[Site], Awaitable[None]]) -> None:
-        await asyncio.to_thread(self._file.keep)
+        await self._keep()
         stamps = self._file.stamps()
         while True:
             await asyncio.sleep(LOOK_EVERY)
-            previous, stamps = stamps, self._file.stamps()
+            previous, stamps = stamps, await asyncio.to_thread(self._file.stamps)
             retry = self._file.refusal and time.monotonic() >= self._retry_at
             wanted = self._asked.is_set() or stamps != self._file.read_at or retry
             # An editor may be half way through saving, so a change must hold still for a look.
@@ -65,9 +68,13 @@ class SiteWatch:
             return False
         changed = changes(old, file.site)
         log.info("reloaded %s", "; ".join(filter(None, (str(file.path), changed))))
-        await asyncio.to_thread(file.keep)
+        await self._keep()
         await self._note("site_reloaded", changed)
         return True
+
+    async def _keep(self) -> None:
+        with suppress(StoreError):
+            await self._keeping.run(self._file.keep)
 
     def _report(self) -> None:
         if self._file.refusal:
@@ -78,10 +85,10 @@ class SiteWatch:
     async def _phase_started(self) -> bool:
         before = self._starts
         with suppress(StoreError):
-            self._starts = await asyncio.to_thread(phases.starts, self._db)
+            self._starts = await self._reading.run(partial(phases.starts, self._db))
         return self._starts != before
 
     async def _note(self, event: str, detail: str) -> None:
         with suppress(StoreError):
             now, name = self._clock.now(), self._file.path.name
-            await asyncio.to_thread(journal.append, self._db, now, event, None, name, detail)
+            await Attempts(self._db).run(partial(journal.append, self._db, now, event, None, name, detail))

@@ -7,6 +7,7 @@ import re
 import zlib
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
+from functools import partial
 from pathlib import Path
 
 from frostwall.clock import Clock
@@ -19,6 +20,7 @@ from frostwall.readings import Accept
 from frostwall.site import Site
 from frostwall.site.folders import Folder
 from frostwall.store import notes
+from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database
 
 log = logging.getLogger(__name__)
@@ -87,6 +89,7 @@ class FolderWatcher:
     ):
         self._folder, self._site, self._accept = folder, site, accept
         self._clock, self._health, self._db = clock, health, db
+        self._reading, self._writing = Attempts(db), Attempts(db)
         self._options = Options(**{field.name: getattr(folder, field.name) for field in fields(Options)})
         # When the sensors or the folder's keys change, the files may hold readings that were left out.
         setup = (folder.path, self._options, site.timezone.key, [(s.id, s.column) for s in site.sensors])
@@ -171,7 +174,7 @@ class FolderWatcher:
         if name not in self._files:
             kept = {}
             with suppress(StoreError):  # a damaged record must not keep the file from being judged
-                kept = await asyncio.to_thread(notes.get, self._db, note, {})
+                kept = await self._reading.run(partial(notes.get, self._db, note, {}))
             self._files[name] = FileProgress(**(kept["progress"] if kept.get("setup") == self._setup else {}))
         known, failure = self._files[name], self._failures.get(name)
         now = self._clock.monotonic()
@@ -194,7 +197,7 @@ class FolderWatcher:
         if name not in self._unstored:
             with suppress(StoreError):  # after a restart it is read again, which changes nothing
                 kept = {"setup": self._setup, "progress": asdict(progress)}
-                await asyncio.to_thread(notes.put, self._db, note, kept)
+                await self._writing.run(partial(notes.put, self._db, note, kept))
 
     async def _store(
         self, name: str, shown: str, stamp: FileStat, known: FileProgress, settled: bool

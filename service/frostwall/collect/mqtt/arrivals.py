@@ -5,15 +5,21 @@ it changes nothing in the record. So the times are noted by packet id, in a file
 outlives the process, and if a power cut takes it a few readings are stored twice.
 """
 
+import asyncio
 import os
 import struct
 import zlib
+from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
+
+from frostwall.store.privacy import FILE_MODE
+from frostwall.store.threads import POOL
 
 _NOTE = struct.Struct("<Id")  # the message's checksum and its time
 _PACKET_IDS = 0x10000
 _MAX_TOPICS = 50_000
+_PATIENCE = 0.5  # real seconds
 
 
 class Arrivals:
@@ -22,21 +28,32 @@ class Arrivals:
         self._by_topic: dict[str, float] = {}
         self._notes = bytearray(_PACKET_IDS * _NOTE.size)
         self._file: int | None = None
+        self._unsaved: dict[int, bytes] = {}  # by their place in the file
+        self._forgotten = False
+        self._saving: Future[None] | None = None
         with suppress(OSError):
             if path:
-                self._file = os.open(path, os.O_RDWR | os.O_CREAT, 0o644)
+                self._file = os.open(path, os.O_RDWR | os.O_CREAT, FILE_MODE)
                 os.preadv(self._file, [self._notes], 0)
 
     def close(self) -> None:
-        if self._file is not None:
-            os.close(self._file)
+        if (file := self._file) is not None:
+            if self._saving:
+                self._saving.add_done_callback(lambda _: os.close(file))
+            else:
+                os.close(file)
 
     def forget(self) -> None:
         """The broker began a new session, and counts its packets afresh."""
-        self._notes = bytearray(len(self._notes))
-        with suppress(OSError):
-            if self._file is not None:
-                os.ftruncate(self._file, 0)
+        self._notes, self._unsaved, self._forgotten = bytearray(len(self._notes)), {}, True
+
+    async def save(self) -> None:
+        """Write the new notes, before their messages are stored. A disk that hangs is not waited for."""
+        busy = self._saving and not self._saving.done()
+        if self._file is not None and (self._unsaved or self._forgotten) and not busy:
+            self._saving = POOL.submit(_write, self._file, self._unsaved, self._forgotten)
+            self._unsaved, self._forgotten = {}, False
+            await asyncio.wait([asyncio.wrap_future(self._saving)], timeout=_PATIENCE)
 
     def time_of(self, topic: str, payload: bytes, packet: int, repeated: bool, now: float) -> float:
         checksum = zlib.crc32(payload, zlib.crc32(topic.encode()))
@@ -63,7 +80,12 @@ class Arrivals:
     def _note(self, packet: int, note: bytes) -> None:
         start = packet * _NOTE.size
         if self._notes[start : start + _NOTE.size] != note:
-            self._notes[start : start + _NOTE.size] = note
-            with suppress(OSError):
-                if self._file is not None:
-                    os.pwrite(self._file, note, start)
+            self._notes[start : start + _NOTE.size] = self._unsaved[start] = note
+
+
+def _write(file: int, notes: dict[int, bytes], afresh: bool) -> None:
+    with suppress(OSError):
+        if afresh:
+            os.ftruncate(file, 0)
+        for start, note in notes.items():
+            os.pwrite(file, note, start)

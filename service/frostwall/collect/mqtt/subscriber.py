@@ -3,7 +3,7 @@
 import asyncio
 import hashlib
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from frostwall.clock import Clock
@@ -22,6 +22,7 @@ from frostwall.site.mqtt import Broker
 RETRY = 1.0
 ASK_AGAIN_AFTER = 60.0  # for a refused subscription
 WAIT_FOR_RECORD = 60.0
+MOST_OWED = 10  # acknowledgements; Mosquitto stops sending at 20
 PATIENCE = 120.0
 STEADY = 10.0  # a connection that lasts this long
 
@@ -85,7 +86,7 @@ class Subscriber:
                     if readings:
                         await self._accept(readings)
                 except StoreError:
-                    return await self._listen_while_record_fails(session, arrivals)
+                    messages = await self._listen_while_record_fails(session, arrivals, messages)
                 session.acknowledge(messages)
                 if subscribing.done():
                     subscribing.result()
@@ -111,28 +112,24 @@ class Subscriber:
                 return
             await asyncio.sleep(ASK_AGAIN_AFTER)
 
-    async def _listen_while_record_fails(self, session: Session, arrivals: Arrivals) -> None:
-        """Acknowledges nothing, and returns once the record works: a new connection brings it all again.
+    async def _listen_while_record_fails(
+        self, session: Session, arrivals: Arrivals, owed: list[Message]
+    ) -> list[Message]:
+        """Returns once the record works, with the messages that are still to be acknowledged.
 
-        A broker stops sending while acknowledgements are owed. If that lasts, judging matters more than
-        the broker's queue, so new messages are asked for at QoS 0 and wait in the intake's memory.
+        A broker stops sending while too many are owed. Judging matters more than its queue, so those are
+        acknowledged although they wait only in the intake's memory. QoS 0 would let new ones overtake old.
         """
-        failed, lowered = time.monotonic(), False
-        while not await self._store_next(session, arrivals):
-            if not lowered and time.monotonic() - failed > WAIT_FOR_RECORD:
-                await session.subscribe_all(self._decoder.filters, 0)
-                lowered = True
-        if lowered:  # nothing at QoS 0 comes again, so take the last of it before hanging up
-            await session.subscribe_all(self._decoder.filters, 1)
-            await self._store_next(session, arrivals)
-
-    async def _store_next(self, session: Session, arrivals: Arrivals) -> bool:
-        _, readings = await self._receive(session, arrivals)
-        try:
-            await self._accept(readings)
-        except StoreError:
-            return False
-        return True
+        failed = time.monotonic()
+        while True:
+            if len(owed) >= MOST_OWED or time.monotonic() - failed > WAIT_FOR_RECORD:
+                session.acknowledge(owed)
+                owed = []
+            messages, readings = await self._receive(session, arrivals)
+            owed = owed + messages
+            with suppress(StoreError):
+                await self._accept(readings)
+                return owed
 
     async def _receive(self, session: Session, arrivals: Arrivals) -> tuple[list[Message], list[Reading]]:
         self._beat()
@@ -146,4 +143,5 @@ class Subscriber:
             readings += decoded.readings
             self._bad_data.note(topic, decoded.problems, self._clock.monotonic())
         self._bad_data.report(self._clock.monotonic())
+        await arrivals.save()
         return messages, readings
