@@ -26,5 +26,17 @@ class Reading(NamedTuple):
     quality: Quality = Quality.GOOD
 
 
+class HandReading(Reading):
+    """One that a person took. It is judged and believed, but ends no fault of the sensor's device."""
+
+    __slots__ = ()
+
+
+class ImportedReading(Reading):
+    """One from a file that another command stored. It ends no fault of a sensor on a bus or broker."""
+
+    __slots__ = ()
+
+
 Accept = Callable[[Sequence[Reading]], Awaitable[None]]
 """Where a collector hands in readings. It returns once they are on disk, and raises `StoreError` if not."""

@@ -10,12 +10,12 @@ from pathlib import Path
 from frostwall.clock import Clock
 from frostwall.health import Health
 from frostwall.limits import Limits
+from frostwall.mirror import Mirror
+from frostwall.mirror.history import CHUNK
 from frostwall.readings import Reading
 from frostwall.site import parse_site
 from frostwall.store import readings, series
 from frostwall.store.database import Database
-from frostwall.store.mirror import Mirror
-from frostwall.store.mirror.history import CHUNK
 from tests.support.influx import StandIn, catch_up
 
 START = 1_800_000_000.0

@@ -175,3 +175,53 @@ def test_a_jump_to_below_the_coolant_never_becomes_ground(coolant, value, step):
 @pytest.mark.parametrize("value", [32767, 3276.7, -327.68, 6553.5])
 def test_the_end_of_a_register_is_no_flow(value):
     assert qualities([0, value], site_of("{id: a, quantity: flow}")) == ["good", "fault_code"]
+
+
+@pytest.mark.parametrize(
+    ("calibration", "payload", "value", "quality"),
+    [
+        ("scale: 0.01", -200, -2.0, "good"),
+        ("scale: 0.01", -127, -1.27, "good"),
+        ("scale: 0.01", -999, -9.99, "good"),
+        ("scale: 0.01", 85, 0.85, "good"),
+        ("scale: 0.1", -200, -20.0, "good"),
+        ("scale: 0.1", -100, -10.0, "good"),
+        ("scale: 0.1", -99, -9.9, "good"),
+        ("scale: 0.1", 850, 850, "fault_code"),
+        ("scale: 0.01", 8500, 8500, "fault_code"),
+        ("scale: 0.01, offset: -0.12", -12700, -12700, "fault_code"),
+        ("scale: 0.01", -32768, -32768, "fault_code"),
+        ("scale: 0.01", -9999, -9999, "fault_code"),
+        ("scale: 0.0625", 1360, 1360, "fault_code"),
+        ("offset: -0.12", 85.0, 85.0, "fault_code"),
+        ("scale: 1.02, offset: -0.12", -127.0, -127.0, "fault_code"),
+    ],
+)
+def test_codes_that_are_meant_in_degrees_follow_a_scale_that_changes_the_unit(
+    calibration, payload, value, quality
+):
+    site = site_of(f"{{id: a, limit: -5, calibration: {{{calibration}}}}}")
+    assert Screen(site).screen([Reading("a", NOW, payload)], NOW) == [("a", NOW, value, quality)]
+
+
+def test_a_loggers_code_in_hundredths_is_no_recovery_but_ground_may_pass_through_it():
+    site = site_of("{id: a, limit: -5, calibration: {scale: 0.01}}")
+    assert qualities([-200, -999, -990, -999, -1500, -127], site) == ["good", "fault_code", *["good"] * 4]
+
+
+@pytest.mark.parametrize("end", [-40.0, -50.0, -55.0])
+def test_the_end_of_a_modules_range_is_ground_only_when_it_was_approached(end):
+    site = site_of(coolant=-196)
+    assert qualities([-3, end, end, end + 2, end], site) == [
+        "good",
+        "fault_code",
+        "fault_code",
+        "good",
+        "good",
+    ]
+
+
+def test_a_computer_clock_that_is_set_back_does_not_let_a_fault_through():
+    screen = Screen(site_of())
+    screen.screen([Reading("a", NOW, -3.0)], NOW)
+    assert screen.screen([Reading("a", NOW - HOUR, -60.0)], NOW - HOUR)[0].quality == "spike"

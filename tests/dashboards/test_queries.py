@@ -14,6 +14,7 @@ from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.curves import Curves
 from frostwall.health import Health
 from frostwall.limits import Calculation, Limits
+from frostwall.mirror import Mirror
 from frostwall.notify.desk import Desk
 from frostwall.readings import Quality, Reading
 from frostwall.simulator import BlockedCircuit, DeadSensor, Truth, VirtualSite
@@ -21,7 +22,6 @@ from frostwall.site import parse_site
 from frostwall.site.fields import DAY, HOUR, Severity
 from frostwall.store import journal, readings, wall_states
 from frostwall.store.database import Database
-from frostwall.store.mirror import Mirror
 from frostwall.thermal import COARSE
 from frostwall.wall_state import Interval, WallState
 from tests.support.clock import ManualClock

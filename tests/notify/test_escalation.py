@@ -2,9 +2,12 @@
 
 import pytest
 
+from frostwall.alarms.engine import Engine
 from frostwall.alarms.lifecycle.alarm import State
 from frostwall.errors import BadInput
+from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
+from frostwall.readings import Reading
 from frostwall.site.load import parse_site
 from frostwall.store import alarms, journal, outbox
 from tests.support.paging import DAY, HEAD, HOUR, MINUTE, PEOPLE, STEPS, Office, calls, condition
@@ -239,3 +242,22 @@ def test_an_alarm_its_entry_and_its_messages_commit_together_or_not_at_all(offic
     with pytest.raises(KeyboardInterrupt):
         interrupted()
     assert alarms.all_open(office.db) == office.events() == outbox.deliveries(office.db) == []
+
+
+def test_a_sensor_that_comes_back_in_breach_brings_no_all_clear_before_its_call(db):
+    office = Office(db)
+    engine = Engine(Limits(office.site), office.clock.time)
+
+    def minutes(count, values):
+        told = []
+        for _ in range(count):
+            engine.observe(Reading(name, office.clock.time, value) for name, value in values.items())
+            office.desk.record(engine.step(office.clock.time))
+            told += office.wait(MINUTE)
+        return [each.message.first_line for each in told if each.person == "engineer"]
+
+    minutes(5, {"T1": -6.0, "T2": -6.0})
+    assert "No data from T1" in minutes(100, {"T2": -6.0})[0]
+    assert minutes(5, {"T1": -4.5, "T2": -6.0}) == []
+    (call,) = minutes(5, {"T1": -4.5, "T2": -6.0})
+    assert call.startswith("CRITICAL")

@@ -10,9 +10,9 @@ from frostwall.health import Health
 from frostwall.readings import Reading
 from frostwall.site import parse_site
 from frostwall.store import housekeeping, journal, readings, retention
+from frostwall.store import mirror_cursor as cursor
 from frostwall.store.database import Database
 from frostwall.store.housekeeping import Housekeeping
-from frostwall.store.mirror import cursor
 from tests.support.clock import ManualClock
 from tests.support.records import DAMAGE, filled
 

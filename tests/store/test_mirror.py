@@ -10,13 +10,14 @@ from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.curves import Curves
 from frostwall.health import Health
 from frostwall.limits import Calculation, Limits
+from frostwall.mirror import Mirror, history
+from frostwall.mirror.unavailable import Unavailable
 from frostwall.notify.desk import Desk
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
 from frostwall.site.fields import Severity
 from frostwall.store import journal, readings, wall_states
-from frostwall.store.mirror import Mirror, cursor, history
-from frostwall.store.mirror.unavailable import Unavailable
+from frostwall.store import mirror_cursor as cursor
 from frostwall.wall_state import Interval, WallState
 from tests.alarms.rig import GROUND, PHASES, flat
 from tests.support.clock import ManualClock
@@ -233,3 +234,13 @@ async def test_a_field_of_another_type_is_reported_and_does_not_block_the_rest(r
     task.cancel()
     assert (fault.subject, "field type conflict" in fault.detail) == ("refused points", True)
     assert (rig.column("value", "reading"), cursor.load(rig.db, rig.limits.site).batch) == ([-9], 1)
+
+
+def test_a_site_without_limits_is_cannot_tell_as_on_the_pages(rig):
+    influx = rig.limits.site.influxdb
+    rig.limits = Limits(
+        parse_site("name: Test\nsensors: [{id: T1}]").replaced(name=rig.name, influxdb=influx)
+    )
+    readings.add(rig.db, [Reading("T1", NOW, -9.0)])
+    rig.sync()
+    assert rig.column("verdict", "status") == [2]

@@ -12,11 +12,12 @@ import pytest
 from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
+from frostwall.mirror import Mirror
+from frostwall.mirror.unavailable import Unavailable
 from frostwall.readings import Reading
 from frostwall.site import parse_site
+from frostwall.store import mirror_cursor as cursor
 from frostwall.store import notes, readings
-from frostwall.store.mirror import Mirror, cursor
-from frostwall.store.mirror.unavailable import Unavailable
 from tests.support.clock import ManualClock
 from tests.support.influx import StandIn, catch_up
 from tests.support.servers import wait_for

@@ -1,7 +1,7 @@
 from types import SimpleNamespace
 
+from frostwall.status.sensors import Status
 from frostwall.web.pages.drawing import Scale, markers
-from frostwall.web.views.sensors import Status
 
 
 def test_labels_that_would_run_into_each_other_yield_to_the_smaller_margin():

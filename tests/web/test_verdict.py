@@ -94,3 +94,21 @@ def test_a_failed_model_is_named_as_that(web):
 def test_what_keeps_the_daemon_from_judging_is_told_in_german(web):
     web.obstacles.append("the rules are not running")
     assert "die Regeln laufen nicht" in web.http.get("/?language=de").text
+
+
+def test_the_pages_call_a_sensor_silent_when_the_rules_do(serve):
+    web = serve("name: Pit\nsensors: [{id: T1, limit: -5}, {id: O2, quantity: oxygen}]")
+    for _ in range(4):
+        web.clock.time += 50
+        web.push({"O2": 20.9})
+    web.clock.time += 11 * 60
+    web.push({"T1": -12})
+    assert [(c.rule, c.subject) for c in web.engine.conditions()] == [("no_data", "O2")]
+    assert web.api("sensors/O2")["status"] == "silent"
+
+
+def test_the_overview_says_that_nobody_would_hear_of_a_site_without_a_heartbeat(serve):
+    for heartbeat, told in (("", True), ("heartbeat: {url: 'http://127.0.0.1:9/ping'}", False)):
+        web = serve(SITE + heartbeat)
+        assert ("nobody would hear of it" in web.http.get("/").text) is told
+        assert web.api("status")["on_call"]["heartbeat"] is not told

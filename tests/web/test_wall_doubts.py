@@ -7,11 +7,11 @@ from frostwall.limits import Limits
 from frostwall.readings import Reading
 from frostwall.site import parse_site
 from frostwall.site.fields import HOUR, Severity
+from frostwall.status.circuits import of_circuits
+from frostwall.status.snapshot import Snapshot
+from frostwall.status.walls import of_wall
 from frostwall.store import readings, wall_states
 from frostwall.wall_state import Interval, WallState
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views.circuits import of_circuits
-from frostwall.web.views.walls import of_wall
 from tests.predict.sites import SAND
 from tests.support.reports import Diary
 from tests.support.web import NOON

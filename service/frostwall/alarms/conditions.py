@@ -41,3 +41,4 @@ class Finding:
     time: float
     event: Event
     condition: Condition
+    quiet_until: float | None = None  # before which nobody is to be told of an alarm's end

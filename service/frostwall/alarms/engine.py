@@ -117,7 +117,21 @@ class Engine:
         if now >= self._wake:
             self._review(now)
         ledger.settle(now, now)
-        return ledger.findings(now)
+        return [self._with_coming_breach(finding) for finding in ledger.findings(now)]
+
+    def _with_coming_breach(self, finding: Finding) -> Finding:
+        """A lost sensor may come back beyond its limit. The all-clear must then wait for the call."""
+        condition, pending = finding.condition, self._ledger.pending
+        if finding.event is not Event.CLEARED or not pending:
+            return finding
+        named = condition.facts.get("sensors")
+        keys = (
+            ("ground_limit", name)
+            for name in (condition.subject, *(named if isinstance(named, list) else ()))
+        )
+        if due := max((pending[key].due for key in keys if key in pending), default=None):
+            return replace(finding, quiet_until=due)
+        return finding
 
     def _withdraw_unknown(self, now: float) -> None:
         self._rebuilt = False
@@ -174,6 +188,10 @@ class Engine:
 
     def latest(self) -> Mapping[str, Reading]:
         return self._scene.gauges.latest
+
+    def allowed_silence(self) -> dict[str, float]:
+        """The seconds after which each sensor counts as silent."""
+        return dict(zip(self._scene.gauges.ids, self._scene.gauges.after.tolist(), strict=False))
 
     def memory(self) -> dict[str, Any]:
         """Timers, last readings and thinned history as plain JSON, for the next start."""

@@ -1,21 +1,23 @@
 """What each sensor last said, and how far that can still be trusted."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import compress, repeat
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from frostwall.alarms.arrays import Floats, Rows, pack, unpack
-from frostwall.readings import Quality, Reading
-from frostwall.site import Quantity, Site
+from frostwall.alarms.arrays import Floats, Mask, Rows, pack, unpack
+from frostwall.alarms.leaps import Leaps
+from frostwall.alarms.repeating_devices import RepeatingDevices
+from frostwall.alarms.silence import Silence
+from frostwall.readings import HandReading, ImportedReading, Quality, Reading
+from frostwall.site import Site
 from frostwall.site.fields import DAY, MINUTE
+from frostwall.site.sources import sensors_by_source
 
 LEAST_FRESH = 15 * MINUTE  # however short `no_data.after` is, a reading this young is judged
-MISSED = 2.5  # intervals: one missed reading is no alarm
-LATE = 1.25  # intervals of a logger that is too slow to miss a reading
-LONGEST_DEFAULT, OXYGEN_AFTER = 150 * MINUTE, 10 * MINUTE
+DEVICE_GONE = 7 * DAY  # after which a sensor on no bus or broker counts as one that is read by hand
 _SENSOR, _TIME, _VALUE, _QUALITY = map(itemgetter, range(4))
 
 
@@ -35,53 +37,36 @@ class Batch(NamedTuple):
 
 
 class Gauges:
-    """The arrays have one row more than there are sensors: row -1 stands for a sensor that is not fitted."""
+    """Arrays with a row for each sensor, and a last one: row -1 stands for a sensor that is not fitted.
 
-    def __init__(self, site: Site, now: float, memory: Mapping[str, Any]) -> None:
+    `values` and `times` are those of the latest reading, whoever took it. `heard` and `good_times` are the
+    times of the latest, and the latest good one, from the sensor's own device: a reading by hand says how the
+    ground is, but not that the device is back. `breached_limit` is as in `Leaps`.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        now: float,
+        memory: Mapping[str, Any],
+        breached_limit: Callable[[int], float | None] = lambda row: None,
+    ) -> None:
         self.ids = [sensor.id for sensor in site.sensors]
         self.row = {name: row for row, name in enumerate(self.ids)}
         self.latest: dict[str, Reading] = {}
         size = len(self.ids) + 1
         self.values = np.full(size, np.nan)
-        self.times = np.full(size, -np.inf)
-        self.good_times = np.full(size, -np.inf)
+        self.times, self.heard, self.good_times = np.full((3, size), -np.inf)
         self.watched_since = np.full(size, now)
-        self.intervals = np.full(size, np.inf)  # the median of the last three: a gap or a burst is not learnt
-        self._last_interval, self._interval_before = np.full((2, size), np.inf)
-        self._set_patience(site)
+        self._has_device_until = np.full(size, -np.inf)
+        self._wired = np.zeros(size, dtype=bool)
+        self._wired[self.rows_of(frozenset().union(*sensors_by_source(site).values()))] = True
+        self._silence = Silence(site, site.sensors)
+        self.after, self.intervals = self._silence.allowed, self._silence.intervals
+        self._leaps, self._repeating = Leaps(site, breached_limit), RepeatingDevices(site, self.row)
         if memory:
             self._restore(memory)
-        self._adapt(np.arange(size))
-
-    def _set_patience(self, site: Site) -> None:
-        rule = site.rules.no_data
-        given = [sensor.no_data_after for sensor in site.sensors]
-        self.after = np.array([after or rule.after for after in (*given, None)])
-        self._shortest, self._longest = self.after.copy(), self.after.copy()
-        self._may_be_slow = np.zeros(len(self.after), dtype=bool)
-        polled = {sensor: bus.every for bus in site.modbus for sensor in bus.sensor_ids}
-        for row, sensor in enumerate(site.sensors):
-            if given[row] is None and "after" not in rule.model_fields_set:
-                self.after[row] = self._shortest[row] = max(rule.after, LATE * polled.get(sensor.id, 0.0))
-                self._longest[row] = max(self._shortest[row], LONGEST_DEFAULT)
-                self._may_be_slow[row] = sensor.quantity is not Quantity.OXYGEN and sensor.id not in polled
-            if given[row] is None and sensor.quantity is Quantity.OXYGEN:
-                self._shortest[row] = min(rule.after, OXYGEN_AFTER)
-
-    def _learn_rhythm(self, rows: Rows) -> None:
-        """Two long gaps of one length are a slow logger's rhythm, and no outages."""
-        last = self._last_interval[rows]
-        regular = self._may_be_slow[rows] & np.isclose(last, self._interval_before[rows], rtol=0.1)
-        regular &= last < 1.1 * DAY
-        self._longest[rows[regular]] = np.maximum(LATE * last[regular], LONGEST_DEFAULT)
-
-    def _adapt(self, rows: Rows) -> None:
-        if (slow := self._last_interval[rows] > LONGEST_DEFAULT / LATE).any():
-            self._learn_rhythm(rows[slow])
-        wanted = np.maximum(MISSED * self.intervals[rows], self._shortest[rows])
-        self.after[rows] = np.where(
-            wanted < np.inf, np.minimum(wanted, self._longest[rows]), self.after[rows]
-        )
+        self._silence.adapt(np.arange(size))
 
     def rows_of(self, sensors: Iterable[str | None]) -> Rows:
         return np.array([-1 if name is None else self.row[name] for name in sensors], dtype=np.intp)
@@ -117,7 +102,10 @@ class Gauges:
             batch.values[[quality != Quality.GOOD for quality in qualities]] = np.nan
             # A clock of whole seconds gives two different readings the same time.
             for at in np.flatnonzero(batch.times == self.times[rows]).tolist():
-                keep[at] = readings[at] != self.latest.get(ids[at])
+                keep[at] = not _same(readings[at], self.latest.get(ids[at]))
+            # A device that keeps sending its fault code must not outdate what a person measured just before.
+            for at in np.flatnonzero(~keep & (rows >= 0) & np.isnan(self.values[rows])).tolist():
+                keep[at] = type(readings[at]) is HandReading and times[at] > self.good_times[rows[at]]
             keep[[quality == Quality.RETAINED for quality in qualities]] = False
             return batch.where(keep.tolist())
         return batch
@@ -127,24 +115,45 @@ class Gauges:
         if not len(rows):
             return
         self.latest.update(zip(batch.ids, batch.readings, strict=True))
-        good = np.isfinite(batch.values)
-        interval, last, before = (
-            times - self.times[rows],
-            self._last_interval[rows],
-            self._interval_before[rows],
-        )
-        shorter, longer = np.minimum(last, before), np.maximum(last, before)
-        self.intervals[rows] = np.maximum(shorter, np.minimum(longer, interval))
-        self._last_interval[rows], self._interval_before[rows] = interval, last
         self.times[rows] = times
-        self.good_times[rows[good]] = times[good]
-        self._adapt(rows)
+        by_hand, imported = np.zeros((2, len(rows)), dtype=bool)
+        if set(map(type, batch.readings)) != {Reading}:
+            by_hand[:] = [type(reading) is HandReading for reading in batch.readings]
+            imported[:] = [type(reading) is ImportedReading for reading in batch.readings]
+            self._leaps.believe(rows[by_hand], batch.values[by_hand])
+        self._has_device_until[rows[~by_hand]] = times[~by_hand] + DEVICE_GONE
+        own = np.where(
+            self._wired[rows], ~(by_hand | imported), ~by_hand | (times >= self._has_device_until[rows])
+        )
+        own &= times >= self.heard[rows]
+        self._silence.learn(rows[own], (times - self.heard[rows])[own])
+        self.heard[rows[own]] = times[own]
+        self._doubt(batch, np.isfinite(batch.values) & ~by_hand)
+        good = np.isfinite(batch.values)
+        self.good_times[rows[good & own]] = times[good & own]
         fresh = now - times <= np.maximum(self.after[rows], LEAST_FRESH)
         self.values[rows] = np.where(good & fresh, batch.values, np.nan)
         if fresh.all():
             yield batch
         elif fresh.any():
             yield batch.where(fresh.tolist())
+
+    def _doubt(self, batch: Batch, among: Mask) -> None:
+        """Turns readings that only seem good into faulty ones, in `batch.values` and in `latest`."""
+        rows, times, values = batch.rows[among], batch.times[among], batch.values[among]
+        for quality, doubted in (
+            (Quality.STUCK, self._repeating.follow(rows, times, values)),
+            (Quality.SPIKE, self._leaps.follow(rows, times, values, self.intervals[rows])),
+        ):
+            for at in np.flatnonzero(among)[doubted].tolist() if doubted.any() else ():
+                batch.values[at] = np.nan
+                self.latest[batch.ids[at]] = batch.readings[at]._replace(quality=quality)
+
+    def unconfirmed(self, sensors: Iterable[str | None], until: float) -> list[tuple[float, float]]:
+        """For each whose latest reading, taken by `until`, leapt: its value, and when the next is overdue."""
+        rows, due = (self.row[name] for name in sensors if name), self._leaps.confirm_by
+        leapt = (row for row in rows if due.item(row) and self.times.item(row) <= until)
+        return [(self.values.item(row), due.item(row)) for row in leapt]
 
     def value(self, sensor: str | None, time: float) -> float | None:
         """None for a sensor that is missing, faulty or silent."""
@@ -168,12 +177,14 @@ class Gauges:
 
     def rewind(self, now: float) -> None:
         """After the clock was set back, the readings to come must not be taken for old ones."""
-        for times in (self.times, self.good_times, self.watched_since):
+        for times in (self.times, self.heard, self.good_times, self.watched_since):
             np.minimum(times, now, out=times)
 
     def _columns(self) -> tuple[Floats, ...]:
-        intervals = self.intervals, self._last_interval, self._interval_before
-        return self.watched_since, self.good_times, self.times, self.values, *intervals
+        return self.watched_since, self.good_times, self.times, self.values, *self._silence.columns()
+
+    def _device_columns(self) -> tuple[Floats, ...]:
+        return self.heard, self._has_device_until, *self._leaps.columns(), *self._repeating.columns()
 
     def memory(self) -> dict[str, Any]:
         latest = self.latest.values()
@@ -181,15 +192,23 @@ class Gauges:
         faulty = {r.sensor: str(r.quality) for r in latest if r.quality is not Quality.GOOD}
         return {
             "all": pack(self.ids, self._columns()),
+            "devices": pack(self.ids, self._device_columns()),
             "latest": pack(list(self.latest), numbers),
             "faulty": faulty,
         }
 
     def _restore(self, memory: Mapping[str, Any]) -> None:
         unpack(memory["all"], self.row, self._columns())
+        self.heard[:] = self.times  # where the memory is that of a version without `devices`
+        unpack(memory.get("devices"), self.row, self._device_columns())
         times, values = np.full((2, len(self.ids)), np.nan)
         unpack(memory["latest"], self.row, (times, values))
         for name, time, value in zip(self.ids, times.tolist(), values.tolist(), strict=True):
             if time == time:
                 quality = Quality(memory["faulty"].get(name, Quality.GOOD))
                 self.latest[name] = Reading(name, time, value if value == value else None, quality)
+
+
+def _same(reading: Reading, latest: Reading | None) -> bool:
+    """Whatever the quality: the latest may have been doubted since."""
+    return latest is not None and reading[:3] == latest[:3]

@@ -68,7 +68,8 @@ class Ledger:
         except Exception as error:
             self.broke(rule, error, now)
             return
-        if verdict is UNKNOWN:
+        active = standing is not None or key in self.pending
+        if verdict is UNKNOWN or (verdict is WELL and active and rule.rests_on_zero(subject)):
             return
         if standing is None:
             self._time(rule, key, verdict, time, now)
@@ -93,6 +94,7 @@ class Ledger:
         if isinstance(verdict, Breach):
             delay = rule.delay if verdict.delay is None else verdict.delay
             since = pending.since if pending else time if verdict.since is None else verdict.since
+            delay = rule.wait_for_next(key[1], since, delay)
             wait = 0.0 if since + delay <= time else min(delay, CATCH_UP, now - time)
             due = max(since + delay, now + wait) if wait > 0 else since + delay
             self.pending[key] = Pending(since, delay, due, verdict)

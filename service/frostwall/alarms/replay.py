@@ -9,8 +9,8 @@ from statistics import median
 
 from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.alarms.engine import Engine
-from frostwall.alarms.gauges import MISSED
 from frostwall.alarms.layout import COOLING_FAILURES
+from frostwall.alarms.silence import MISSED
 from frostwall.health import Key
 from frostwall.limits import Limits
 from frostwall.readings import Reading

@@ -87,6 +87,18 @@ class Rule:
         sensors = filter(None, self.inputs.get(subject, ()))
         return min(time, max(map(self.gauges.time, sensors), default=time))
 
+    def wait_for_next(self, subject: str, since: float, delay: float) -> float:
+        """The delay of a fault that began at `since`, lengthened to the next reading if it began with a leap.
+
+        A delay of 0 asks for the call at once, and waits only after a leap to exactly 0, as in a reboot.
+        """
+        leaps = self.gauges.unconfirmed(self.inputs.get(subject, ()), since + MINUTE)
+        return max([delay, *(due - since for value, due in leaps if delay or value == 0)])
+
+    def rests_on_zero(self, subject: str) -> bool:
+        """Whether one of its sensors has just leapt to exactly 0, which proves no fault to be over."""
+        return any(v == 0 for v, _ in self.gauges.unconfirmed(self.inputs.get(subject, ()), math.inf))
+
     def first_alike(self, subject: str, alike: Callable[[str], bool], within: float) -> Iterator[Key]:
         """An alarm of this rule that began at about the same time, and has made the call."""
         ledger = self.scene.ledger

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -28,12 +29,19 @@ class Scene:
         self.now = self.started = now
         self.stopped: float = memory.get("time", now)  # when the watch before this one ended
         self.memory: Mapping[str, Any] = memory.get("rules", {})
-        self.gauges = Gauges(self.site, now, memory.get("sensors", {}))
+        self.gauges = Gauges(self.site, now, memory.get("sensors", {}), self._breached_limit)
         self.floors = Floors(limits, self.gauges)
         self.cooling = Cooling(self.site, self.gauges, memory.get("cooling", {}))
         self.reports: Mapping[Key, Fault | None] = {}
         self.retired: set[Key] = set()  # faults of what a changed site file no longer has
         self.wall_states: Mapping[str, WallState] = {}
+
+    def _breached_limit(self, row: int) -> float | None:
+        sensor = self.gauges.ids[row]
+        if not any(sensor in self.ledger.active[rule] for rule in ("ground_limit", "ground_warning")):
+            return math.inf if sensor in self.ledger.active["fast_warming"] else None
+        threshold = self.limits.at(sensor, self.now)
+        return threshold.alarm if threshold else math.inf
 
     @property
     def awaits_model(self) -> bool:

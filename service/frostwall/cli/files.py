@@ -140,7 +140,6 @@ def _described(file: "LoggerFile") -> Iterator[str]:
 
 
 def _say(*lines: str) -> None:
-    """A file's text must neither steer the terminal nor fail in one that cannot show it."""
-    encoding = sys.stdout.encoding or "utf-8"
+    """A file's text must not steer the terminal."""
     for line in lines:
-        print(printable(line).encode(encoding, "replace").decode(encoding))
+        print(printable(line))

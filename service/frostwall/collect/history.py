@@ -74,6 +74,9 @@ class History:
         if not self._doubted:
             self._low = self.value = value
 
+    def rewind(self, now: float) -> None:
+        self._time, self._flat_since = min(self._time, now - 1.0), min(self._flat_since, now)
+
     def _is_spike(self, value: float, gap: float) -> bool:
         if value < self.coolant and self._low - value > SPIKE_FALL and (self._doubted or gap <= DAY):
             self._doubted = True

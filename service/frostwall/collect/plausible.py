@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from frostwall.site import Site
-from frostwall.site.sensors import Quantity, Sensor
+from frostwall.site.sensors import Quantity, Sensor, in_ground
 
 NITROGEN = -199.0  # it boils at -195.8 °C; -200 is a fault value
 COLDEST_BRINE = -65.0  # no brine plant and no weather reaches this
@@ -26,18 +26,14 @@ _FAULTS = {
 # A DS18B20 sends these at power-up and when it is cut off. Warm concrete and nitrogen also pass through them.
 DOUBTFUL_TEMPERATURES = frozenset({85.0, -127.0})
 # Loggers write these for a broken sensor in the ground. An exhaust may well be held at one of them.
-DOUBTFUL_IN_GROUND = DOUBTFUL_TEMPERATURES | {-99.0, -99.9, -100.0}
+# Many modules read the end of their range with an open probe.
+DOUBTFUL_IN_GROUND = DOUBTFUL_TEMPERATURES | {-99.0, -99.9, -100.0} | {-40.0, -50.0, -55.0}
 
 
 class Bounds(NamedTuple):
     lowest: float = -math.inf
     highest: float = math.inf
     coldest: float = -math.inf  # what the site's coolant can reach
-
-
-def in_ground(sensor: Sensor) -> bool:
-    placed = sensor.x is not None or sensor.chain is not None or sensor.limit is not None
-    return placed and sensor.quantity is Quantity.TEMPERATURE
 
 
 def fault_values(sensor: Sensor) -> frozenset[float]:
@@ -77,9 +73,3 @@ def bounds(sensor: Sensor, coolant: float | None) -> Bounds:
         return Bounds()
     margin, warmest = (GROUND_MARGIN, WARMEST_GROUND) if in_ground(sensor) else (PLANT_MARGIN, WARMEST_PLANT)
     return Bounds(-273.15, warmest, COLDEST_BRINE if coolant is None else max(coolant - margin, NITROGEN))
-
-
-def frozen_below(site: Site) -> float:
-    """Colder than this, latent heat no longer holds any of the site's ground at one temperature."""
-    ends = [soil.freezing_point - soil.freezing_range for soil in site.soils.values()]
-    return min(ends, default=-3.0) - 1.0  # without soils, allow for salty ground

@@ -8,14 +8,15 @@ from functools import lru_cache
 
 from frostwall.collect import plausible
 from frostwall.collect.history import History
-from frostwall.readings import Quality, Reading
-from frostwall.site import Site
+from frostwall.readings import HandReading, Quality, Reading
+from frostwall.site import Quantity, Site
 from frostwall.site.fields import MINUTE
-from frostwall.site.sensors import Calibration, Sensor
+from frostwall.site.sensors import Calibration, Sensor, frozen_below, in_ground
 
 CLOCKS_AGREE = MINUTE
 CLOCK_RUNS_FAST = 10 * MINUTE  # up to here a reading is moved to its arrival and still judged
 APPROACHED = 3.0  # K from the last good value, within which a doubtful one is real
+SAME_UNIT = 0.2  # a scale this near to 1 corrects a sensor, and one further off converts its unit
 
 _GOOD = Quality.GOOD  # looking up an enum's member is slow, and this runs for every reading
 
@@ -29,7 +30,10 @@ class _Channel:
     calibration: Calibration | None
     bounds: plausible.Bounds
     history: History | None
-    last_good: float = math.nan  # before calibration
+    own_faults: frozenset[float]
+    in_counts: bool
+    """A temperature whose calibration changes its unit. Codes that are meant in °C then follow the scale."""
+    last_good: float = math.nan
     codes: frozenset[float] = field(init=False)
     plain_from: float = field(init=False)
     plain_to: float = field(init=False)
@@ -45,12 +49,13 @@ class Screen:
     def __init__(self, site: Site) -> None:
         self._channels: dict[str, _Channel] = {}
         self._moved_to: dict[str, float] = {}
+        self._now = -math.inf
         self.set_site(site)
 
     def set_site(self, site: Site) -> None:
         """Sensors that stay keep their past, so a reload does not turn a known fault into cold ground."""
         coolant = plausible.coldest_coolant(site)
-        self._frozen_below = plausible.frozen_below(site)
+        self._frozen_below = frozen_below(site)
         self._undisturbed = {section.ground_temperature for section in site.sections}
         self._channels = {sensor.id: self._channel(sensor, coolant) for sensor in site.sensors}
         chains = defaultdict(list)
@@ -70,13 +75,16 @@ class Screen:
             if channel.history:
                 channel.history.resume(time, value, quality)
             if quality is _GOOD:
-                calibration = channel.calibration
-                channel.last_good = uncalibrated(value, calibration) if calibration else value
+                channel.last_good = value
 
     def screen(self, readings: Iterable[Reading], now: float | None) -> list[Reading]:
         """`now` is None for a file that is replayed, which has no clock to be held against."""
         latest = math.inf if now is None else now + CLOCKS_AGREE
         screened, channels = [], self._channels
+        if now is not None:
+            if now < self._now - CLOCKS_AGREE:
+                self._rewind(now)
+            self._now = now
         for reading in readings:
             sensor, time, value, quality = reading
             channel = channels.get(sensor)
@@ -87,6 +95,7 @@ class Screen:
                 and value is not None
                 and channel.plain_from < value < channel.plain_to
                 and value not in channel.codes
+                and type(reading) is Reading
             ):  # nearly all are such, and only their sensor's past can speak against them
                 if channel.history and (quality := channel.history.judge(time, value)) is not _GOOD:
                     reading = Reading(sensor, time, value, quality)
@@ -101,19 +110,26 @@ class Screen:
             if value is None or not math.isfinite(value):
                 value, quality = None, Quality.NOT_A_NUMBER if quality is _GOOD else quality
             elif quality is _GOOD and channel:
-                value, quality = _judge(channel, time, value)
+                value, quality = _judge(channel, time, value, type(reading) is HandReading)
             if in_future and quality is _GOOD:
                 quality = Quality.FUTURE_TIME
             unchanged = quality is reading[3] and value is reading[2] and time is reading[1]
-            screened.append(reading if unchanged else Reading(sensor, time, value, quality))
+            screened.append(reading if unchanged else type(reading)(sensor, time, value, quality))
         return screened
+
+    def _rewind(self, now: float) -> None:
+        """The computer's clock was set back, and the readings to come must not pass for late ones."""
+        self._moved_to.clear()
+        for channel in self._channels.values():
+            if channel.history:
+                channel.history.rewind(now)
 
     def _channel(self, sensor: Sensor, coolant: float | None) -> _Channel:
         known = self._channels.get(sensor.id)
         if known and known.calibration != sensor.calibration:
             known = None
-        history = None
-        if plausible.in_ground(sensor) and not sensor.range:
+        history, scale = None, sensor.calibration.scale if sensor.calibration else 1.0
+        if in_ground(sensor) and not sensor.range:
             history = (known and known.history) or History(self._may_rest_at)
             history.neighbours = []
             history.coolant = plausible.USUAL_BRINE if coolant is None else coolant
@@ -123,6 +139,8 @@ class Screen:
             sensor.calibration,
             plausible.bounds(sensor, coolant),
             history,
+            frozenset(sensor.fault_values),
+            sensor.quantity is Quantity.TEMPERATURE and abs(scale - 1) > SAME_UNIT,
             known.last_good if known else math.nan,
         )
 
@@ -134,20 +152,37 @@ def uncalibrated(value: float, calibration: Calibration) -> float:
     return (value - calibration.offset) / (calibration.scale or 1)
 
 
-def _judge(channel: _Channel, time: float, raw: float) -> tuple[float, Quality]:
-    if raw in channel.faults or (raw in channel.doubtful and not abs(raw - channel.last_good) <= APPROACHED):
+def _judge(channel: _Channel, time: float, raw: float, by_hand: bool) -> tuple[float, Quality]:
+    scaled = value = raw
+    if calibration := channel.calibration:
+        scaled, value = (
+            round(raw * calibration.scale, 6),
+            round(raw * calibration.scale + calibration.offset, 6),
+        )
+    if _is_code(channel, raw, scaled, value, by_hand):
         return raw, Quality.FAULT_CODE
-    value = raw
-    if channel.calibration:
-        value = round(raw * channel.calibration.scale + channel.calibration.offset, 6)
-        if not math.isfinite(value):
-            return raw, Quality.OUT_OF_RANGE
+    if not math.isfinite(value):
+        return raw, Quality.OUT_OF_RANGE
     lowest, highest, coldest = channel.bounds
-    if not lowest <= value <= highest:
-        return value, Quality.OUT_OF_RANGE
-    if value < coldest:
-        return value, Quality.TOO_COLD
-    quality = channel.history.judge(time, value) if channel.history else _GOOD
+    if not coldest <= value or not lowest <= value <= highest:
+        if raw in channel.faults:
+            return raw, Quality.FAULT_CODE
+        return value, Quality.TOO_COLD if lowest <= value <= highest else Quality.OUT_OF_RANGE
+    quality = channel.history.judge(time, value) if channel.history and not by_hand else _GOOD
     if quality is _GOOD:
-        channel.last_good = raw
+        channel.last_good = value
     return value, quality
+
+
+def _is_code(channel: _Channel, raw: float, scaled: float, value: float, by_hand: bool) -> bool:
+    """A device writes its code before or after the scale that the site file gives."""
+    if raw in channel.own_faults:
+        return True
+    forms = {scaled, value} if channel.in_counts else {raw, scaled}
+    if not forms.isdisjoint(channel.faults - channel.own_faults):
+        return True
+    if by_hand:
+        return False
+    if channel.in_counts and raw in plausible.LOGGER_FAULTS and channel.last_good - value > APPROACHED:
+        return True  # -999 hundredths are a real temperature, but not as a leap to the cold side
+    return not forms.isdisjoint(channel.doubtful) and not abs(value - channel.last_good) <= APPROACHED

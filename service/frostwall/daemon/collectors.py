@@ -1,6 +1,7 @@
 """One collector for each source of the site. A reload touches only those whose settings changed."""
 
 from frostwall.clock import Clock
+from frostwall.collect.device_clocks import API, DeviceClocks
 from frostwall.daemon.supervisor import Run, Supervisor
 from frostwall.health import Health
 from frostwall.readings import Accept
@@ -15,8 +16,15 @@ Source = Bus | Broker | Folder
 
 class Collectors:
     def __init__(
-        self, supervisor: Supervisor, accept: Accept, db: Database, clock: Clock, health: Health
+        self,
+        supervisor: Supervisor,
+        accept: Accept,
+        db: Database,
+        clock: Clock,
+        health: Health,
+        clocks: DeviceClocks | None = None,
     ) -> None:
+        self._clocks = clocks
         self._supervisor, self._accept = supervisor, accept
         self._db, self._clock, self._health = db, clock, health
         self._running: dict[str, object] = {}
@@ -48,18 +56,26 @@ class Collectors:
         if isinstance(source, Broker):
             from frostwall.collect.mqtt import Subscriber
 
-            return Subscriber(source, site, self._accept, self._clock, self._health, self._db.folder).run
+            return Subscriber(
+                source, site, self._timed(source, shift=True), self._clock, self._health, self._db.folder
+            ).run
         from frostwall.collect.folder import FolderWatcher
 
-        return FolderWatcher(source, site, self._accept, self._clock, self._health, self._db).run
+        return FolderWatcher(
+            source, site, self._timed(source, shift=False), self._clock, self._health, self._db
+        ).run
+
+    def _timed(self, source: Source, *, shift: bool) -> Accept:
+        return self._clocks.before(self._accept, source.id, shift=shift) if self._clocks else self._accept
 
     def _forget_faults_of_removed(self, site: Site) -> None:
         known = {
+            API,
             *self._running,
             *(f"{bus.id}/{device.unit}" for bus in site.modbus for device in bus.devices),
         }
         for fault in self._health.faults():
-            if fault.rule in ("bus_down", "bad_data") and fault.subject not in known:
+            if fault.rule in ("bus_down", "bad_data", "device_clock") and fault.subject not in known:
                 self._health.recover(fault.rule, fault.subject)
 
 

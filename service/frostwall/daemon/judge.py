@@ -17,7 +17,7 @@ from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.desk import Desk
 from frostwall.notify.dispatcher import Dispatcher
-from frostwall.readings import Reading
+from frostwall.readings import HandReading, ImportedReading, Reading
 from frostwall.site.fields import DAY
 from frostwall.store import notes, readings
 from frostwall.store.attempts import Attempts, Delayed
@@ -51,7 +51,7 @@ class Judge:
             log.exception("the rules' saved timers cannot be used, and begin anew")
             self.engine, saved = Engine(limits, clock.now(), standing), {}
         self._seen: int = saved.get("batch", 0)  # every batch up to this one has reached the engine
-        self._stored = readings.last_batch(db)
+        self._stored = self._stored_at_start = readings.last_batch(db)
         self._unrecorded: list[Finding] = []
         self._put_off: list[Finding] = []
         self._wake = asyncio.Event()
@@ -61,6 +61,8 @@ class Judge:
 
     def observe(self, batch: int | None, fresh: Sequence[Reading]) -> None:
         self.engine.observe(fresh)
+        if HandReading in map(type, fresh):  # the record does not say so, and a restart reads it again
+            self._save_at = 0.0
         if batch == self._seen + 1:
             self._seen = batch
         self._wake.set()
@@ -173,7 +175,10 @@ class Judge:
             self._stored = await asyncio.to_thread(readings.last_batch, self._db)
 
     async def _catch_up(self) -> None:
+        imported = (
+            self._seen >= self._stored_at_start
+        )  # else they are the devices' own, from before a restart
         arrivals = readings.arrived(self._db, self._seen, self._clock.now() - LOOKBACK)
         while chunk := await asyncio.to_thread(list, islice(arrivals, 20_000)):
-            self.engine.observe(chunk)
+            self.engine.observe([ImportedReading(*reading) for reading in chunk] if imported else chunk)
             self._last_read = time.monotonic()

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from frostwall.clock import Clock
+from frostwall.collect.device_clocks import API, DeviceClocks
 from frostwall.collect.intake import Intake
 from frostwall.daemon import limit_journal, memory, record_watch, systemd
 from frostwall.daemon.clock_watch import ClockWatch
@@ -20,6 +21,7 @@ from frostwall.daemon.supervisor import Run, Supervisor
 from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
+from frostwall.mirror import Mirror
 from frostwall.notify.desk import Desk
 from frostwall.notify.dispatcher import Dispatcher
 from frostwall.notify.duty_watch import DutyWatch
@@ -30,11 +32,11 @@ from frostwall.predict.service import LimitService
 from frostwall.site import Site, parse_site
 from frostwall.site.fields import Address
 from frostwall.site.load import MAX_BYTES
+from frostwall.status.snapshot import obstacles_of
 from frostwall.store import journal
 from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database
 from frostwall.store.housekeeping import Housekeeping
-from frostwall.store.mirror import Mirror
 from frostwall.tables.text import read_text
 from frostwall.web.live import Live
 from frostwall.web.report.mail import Mailer
@@ -78,7 +80,8 @@ class Daemon:
         self._heartbeat = Heartbeat(site, health)
         self._judge = Judge(db, self._desk, self._dispatcher, self._limits, clock, health)
         self._intake = Intake(db, site, clock, health, self._judge.observe)
-        self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health)
+        self._clocks = DeviceClocks(site, clock, health, self._judge.engine.latest)
+        self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health, self._clocks)
         self._limit_service = LimitService(site, cache, clock, health, self._set_limits)
         self._wall_service = WallService(site, db, clock, health, self._judge.set_wall_states)
         self._frames = Frames(cache)
@@ -102,7 +105,7 @@ class Daemon:
             "journal": self._journal_limits,
             "duty": self._duty.run,
             "heartbeat": self._heartbeat.run,
-            "mirror": Mirror(db, clock, health, lambda: self._limits).run,
+            "mirror": Mirror(db, clock, health, lambda: self._limits, self._live().snapshot).run,
             "housekeeping": Housekeeping(db, clock, health, lambda: self._limits.site).run,
             "report": Mailer(db, self._press, clock, health).run,
             "web": self._web.run,
@@ -157,19 +160,17 @@ class Daemon:
             frames=self._frames,
             press=self._press,
             engine=self._judge.engine,
-            accept=self._intake.accept_patiently,
+            accept=self._clocks.before(self._intake.accept_patiently, API),
             deliver=self._dispatcher.wake,
             obstacles=self._obstacles,
         )
 
     def _obstacles(self) -> list[str]:
         """Why the daemon is not collecting and judging. A dead device is none: that is judged."""
-        found = [f"{part} has stalled" for part in self.health.stalled()]
+        found = obstacles_of(self._limits, self.health)
         found += [f"{source} has not been tried yet" for source in self._collectors.untried()]
         if not self.health.beating("judge"):
             found.append("the rules are not running")
-        if self._limits.site.sections and not self._limits.calculation.fingerprint:
-            found.append("the limits are not calculated")
         if any((fault.rule, fault.subject) in UNWRITABLE for fault in self.health.faults()):
             found.append("the record cannot be written")
         return found
@@ -181,6 +182,7 @@ class Daemon:
             self._limit_service,
             self._wall_service,
             self._intake,
+            self._clocks,
             self._dispatcher,
             self._heartbeat,
         ):

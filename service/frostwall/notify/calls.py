@@ -64,13 +64,16 @@ class Calls:
         self._queue(alarm, kinds)
         return list(dict.fromkeys(route.person for route in kinds))
 
-    def end(self, alarm: Alarm, kind: Kind) -> None:
+    def end(self, alarm: Alarm, kind: Kind, quiet_until: float | None = None) -> None:
         """The all-clear, for those who were told. A first call that still waits goes out with it."""
         outbox.cancel(self._db, alarm.id, (Kind.REPEAT, Kind.REMINDER, Kind.OVERDUE), self._now, kind)
         told = outbox.told(self._db, alarm.id) & self._roster.channels.keys()
+        held = quiet_until + MINUTE if quiet_until and alarm.severity is not Severity.NOTICE else None
         if kind is Kind.CLEARED and self._restless(alarm):
+            held = self._now + STAYS_AWAY
+        if held:
             for route in sorted(told):
-                outbox.add(self._db, alarm.id, kind, alarm.severity, route, self._now, self._now + STAYS_AWAY)
+                outbox.add(self._db, alarm.id, kind, alarm.severity, route, self._now, held)
         # A notice is told once, unless it began as something worse.
         elif alarm.severity is not Severity.NOTICE or any(
             item.severity is not Severity.NOTICE for item in outbox.deliveries(self._db, alarm=alarm.id)

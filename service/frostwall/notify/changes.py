@@ -48,7 +48,7 @@ class Changes:
             cleared = finding.event is Event.CLEARED
             alarm = self._put((transitions.clear if cleared else transitions.withdraw)(before, finding.time))
             self._note(alarm, finding.event, time=finding.time)
-            self._calls.end(alarm, Kind.CLEARED if cleared else Kind.WITHDRAWN)
+            self._calls.end(alarm, Kind.CLEARED if cleared else Kind.WITHDRAWN, finding.quiet_until)
 
     def answer(self, before: Alarm, after: Alarm, event: str, mark: Mark, detail: str) -> None:
         """What a person did. It stops the paging that it answers, including retries."""

@@ -233,6 +233,7 @@ class Rules(Entry):
 
     bus_down: BusDown = BusDown()
     bad_data: Slow = Slow()
+    device_clock: Soon = Soon()
     model_failed: Always = Always()
     disk: Always = Always()
     clock_jump: Switchable = Switchable()

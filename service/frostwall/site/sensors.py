@@ -66,6 +66,18 @@ class Sensor(Entry):
         return self.unit or UNITS.get(self.quantity, "")
 
 
+def in_ground(sensor: Sensor) -> bool:
+    """Whether it measures the ground's temperature: it has a position, a chain or a limit."""
+    placed = sensor.x is not None or sensor.chain is not None or sensor.limit is not None
+    return placed and sensor.quantity is Quantity.TEMPERATURE
+
+
+def frozen_below(site: Site) -> float:
+    """Colder than this, latent heat no longer holds any of the site's ground at one temperature."""
+    ends = [soil.freezing_point - soil.freezing_range for soil in site.soils.values()]
+    return min(ends, default=-3.0) - 1.0  # without soils, allow for salty ground
+
+
 def check(site: Site) -> Iterator[Problem]:
     for index, sensor in enumerate(site.sensors):
         here = ("sensors", index)

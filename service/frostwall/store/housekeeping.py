@@ -12,9 +12,8 @@ from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR, MINUTE
-from frostwall.store import journal, leftovers, notes, privacy, readings, retention
+from frostwall.store import journal, leftovers, mirror_cursor, notes, privacy, readings, retention
 from frostwall.store.database import Database
-from frostwall.store.mirror import cursor
 
 log = logging.getLogger(__name__)
 
@@ -75,7 +74,7 @@ class Housekeeping:
         now = min(now, notes.get(self._db, "retention", now) + 2 * DAY)
         with suppress(StoreError):  # a full disk is when dropping matters most
             notes.put(self._db, "retention", now)
-        return now - keep, cursor.load(self._db, site).batch if site.influxdb else readings.last_batch(
+        return now - keep, mirror_cursor.load(self._db, site).batch if site.influxdb else readings.last_batch(
             self._db
         )
 

@@ -15,9 +15,10 @@ from frostwall.collect.files.importing import import_readings
 from frostwall.errors import BadInput, StoreError
 from frostwall.notify.desk import Desk
 from frostwall.predict import phase_starts
-from frostwall.readings import Reading
+from frostwall.readings import HandReading, Reading
 from frostwall.site.fields import parse_duration
 from frostwall.site.references import suggestion
+from frostwall.site.sources import sensors_by_source
 from frostwall.store import alarms, journal
 from frostwall.web.live import Live
 from frostwall.web.views.common import MAX_ID, named
@@ -63,14 +64,19 @@ async def answer(
 
 
 async def enter(live: Live, readings: Sequence[Reading], by: str, note: str | None) -> None:
-    """Store and judge readings. Only a person's get a `note`: a program's would bury the journal."""
-    known = live.limits().site.sensors_by_id
+    """Store and judge readings. Only a person's get a `note`: a program's would bury the journal.
+
+    A program counts as the device of a sensor that no bus or broker reads.
+    """
+    site = live.limits().site
+    known, wired = site.sensors_by_id, frozenset[str]().union(*sensors_by_source(site).values())
     for reading in readings:
         if reading.sensor not in known:
             raise BadInput(
                 f"the site has no sensor {reading.sensor[:120]!r}; {suggestion(reading.sensor[:120], known)}"
             )
-    await live.accept(readings)
+    marked = [HandReading(*r) if note is not None or r.sensor in wired else r for r in readings]
+    await live.accept(marked)
     if note is not None:
         subject = ", ".join(dict.fromkeys(reading.sensor for reading in readings))[:200]
         await asyncio.to_thread(

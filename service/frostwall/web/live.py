@@ -11,13 +11,14 @@ from frostwall.notify.desk import Desk
 from frostwall.notify.fallback import Fallback
 from frostwall.predict.frames import Frames
 from frostwall.readings import Accept
+from frostwall.status.snapshot import Snapshot
 from frostwall.store.database import Database
 from frostwall.web.report.press import Press
 
 
 @dataclass(frozen=True)
 class Live:
-    """`engine`, `accept`, `deliver` and `obstacles` belong to the event loop: no thread may touch them."""
+    """`engine`, `accept`, `deliver`, `obstacles` and `snapshot` belong to the event loop, not to threads."""
 
     db: Database
     clock: Clock
@@ -34,3 +35,16 @@ class Live:
     @property
     def desk(self) -> Desk:
         return self.fallback.desk
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(
+            db=self.db,
+            now=self.clock.now(),
+            limits=self.limits(),
+            latest=dict(self.engine.latest()),
+            conditions=self.engine.conditions(),
+            faults=self.health.faults(),
+            obstacles=self.obstacles(),
+            desk_db=self.desk.db,
+            silences=self.engine.allowed_silence(),
+        )

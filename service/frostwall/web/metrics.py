@@ -9,12 +9,13 @@ from prometheus_client.registry import Collector
 
 from frostwall.alarms.lifecycle.alarm import State
 from frostwall.site.fields import Severity
+from frostwall.status import sensors
+from frostwall.status.snapshot import Snapshot
+from frostwall.status.verdict import Verdict, reasons_of, verdict_of
+from frostwall.status.walls import of_wall
 from frostwall.store import alarms, wall_states
 from frostwall.web.access import AnyVisitor
-from frostwall.web.snapshot import Now, Snapshot
-from frostwall.web.views import sensors
-from frostwall.web.views.verdict import Verdict, reasons_of, verdict_of
-from frostwall.web.views.walls import of_wall
+from frostwall.web.snapshot import Now
 
 router = APIRouter(include_in_schema=False)
 

@@ -34,7 +34,7 @@ class PartFault(Rule):
     def on_site(self, subject: str) -> bool:
         site = self.site
         match self.name:
-            case "bus_down" | "bad_data":
+            case "bus_down" | "bad_data" | "device_clock":
                 return subject in self.scene.sources
             case "channel_failed":
                 person, _, number = subject.rpartition("/")
@@ -69,6 +69,10 @@ class PartFault(Rule):
             severity, facts = self.scene.blindness(sensors, time), {**facts, "count": len(sensors) or None}
             if len(sensors) == 1:
                 facts = {**facts, "kind": "one", "sensors": list(sensors)}
+        elif self.name == "device_clock" and facts.get("oxygen"):
+            return Breach(Severity.CRITICAL, facts, since=min(fault.since, time), delay=0.0)
+        elif self.name == "device_clock" and facts.get("kind") != "unjudged":
+            severity = Severity.NOTICE
         elif (self.name, subject) == ("disk", "space"):
             severity = Severity.WARNING  # running low, but still writing
         elif self.name == "model_failed" and subject == "limits" and self.scene.awaits_model:

@@ -7,9 +7,9 @@ import numpy as np
 
 from frostwall.alarms.arrays import Floats, Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.gauges import MISSED
 from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Rule, Verdict
 from frostwall.alarms.rules.sensors_lost import group_of
+from frostwall.alarms.silence import MISSED
 from frostwall.health import Facts, Key
 from frostwall.site import Quantity
 from frostwall.site.fields import MINUTE, Severity
@@ -40,11 +40,15 @@ class SensorFault(SensorHealth):
         return [self.gauges.ids[row] for row in rows[np.isnan(self.gauges.values[rows])].tolist()]
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
-        reading = self.gauges.latest.get(subject)
+        reading, row = self.gauges.latest.get(subject), self.gauges.row[subject]
         if self.gauges.value(subject, time) is not None:
-            return WELL
-        row = self.gauges.row[subject]
-        if reading is None or self.gauges.good_times[row] > self.gauges.times[row]:
+            from_device = self.gauges.good_times[row] >= self.gauges.heard[row]
+            return WELL if from_device else UNKNOWN
+        if (
+            reading is None
+            or reading.time > self.gauges.heard[row]
+            or self.gauges.good_times[row] > self.gauges.heard[row]
+        ):
             return UNKNOWN
         value = reading.value if reading.value is not None and math.isfinite(reading.value) else None
         quality = "not_a_number" if reading.quality == "good" else str(reading.quality)
@@ -68,7 +72,7 @@ class NoData(SensorHealth):
     def _deadlines(self, rows: Rows | slice) -> Floats:
         gauges = self.gauges
         after = gauges.after[rows]
-        heard = np.maximum(gauges.times[rows], gauges.watched_since[rows])
+        heard = np.maximum(gauges.heard[rows], gauges.watched_since[rows])
         # After a stop each may take until its next reading, unless it was overdue before.
         next_reading = np.where(gauges.intervals[rows] < np.inf, 1.5 * gauges.intervals[rows], 0.0)
         wait = np.where(self.scene.stopped - heard <= next_reading, np.maximum(next_reading, MINUTE), MINUTE)
@@ -88,7 +92,7 @@ class NoData(SensorHealth):
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
         row, now = self.gauges.row[subject], self.scene.now
-        heard, after = self.gauges.times.item(row), self.gauges.after.item(row)
+        heard, after = self.gauges.heard.item(row), self.gauges.after.item(row)
         since = max(heard, self.gauges.watched_since.item(row))
         if heard + after > now and (standing is None or heard > standing.since):
             return WELL

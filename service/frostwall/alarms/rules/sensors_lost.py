@@ -71,7 +71,7 @@ class SensorsLost(Rule):
         gauges, everyone = self.gauges, slice(-1)
         after, last_good = gauges.after[everyone], _last_good(gauges, everyone)
         overdue = np.clip(1.5 * gauges.intervals[everyone], after / 3, 0.9 * after)
-        lost = (gauges.times > gauges.good_times)[everyone] | (self.scene.now - last_good > overdue)
+        lost = (gauges.heard > gauges.good_times)[everyone] | (self.scene.now - last_good > overdue)
         ledger = self.scene.ledger
         told = {sensor for bus in ledger.active["bus_down"] for sensor in self.scene.sources.get(bus, ())}
         told.update(*(self._members(other) for other in ledger.active[self.name] if other != subject))

@@ -301,6 +301,16 @@ RULES = {
         _DETAIL,
         "Compare what the device sends with its entry in the site file.",
     ),
+    "device_clock": Text(
+        "Device clock wrong",
+        "A clock on {subject} is {seconds} behind: {sensors}",
+        (),
+        "Set the device's clock, or give its `timezone` in the site file.",
+        {
+            "ahead": "A clock on {subject} is {seconds} ahead: {sensors}",
+            "unjudged": "Not judged, as a clock on {subject} went back by {seconds}: {sensors}",
+        },
+    ),
     "model_failed": Text(
         "Model failed",
         "The thermal model failed ({subject})",
@@ -309,9 +319,9 @@ RULES = {
     ),
     "disk": Text(
         "Disk",
-        "The site computer's disk is full or failing ({subject})",
+        "The site computer's disk or record is full, failing or out of reach ({subject})",
         _DETAIL,
-        "Free space in the data folder, or replace the disk.",
+        "Free space in the data folder, end whatever locks the record, or replace the disk.",
     ),
     "clock_jump": Text(
         "Clock jump",

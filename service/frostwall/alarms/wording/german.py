@@ -313,6 +313,16 @@ RULES = {
         _DETAIL,
         "Die Daten des Geräts mit seinem Eintrag in der Baustellendatei vergleichen.",
     ),
+    "device_clock": Text(
+        "Geräteuhr falsch",
+        "Eine Uhr an {subject} geht {seconds} nach: {sensors}",
+        (),
+        "Uhr des Geräts stellen oder seine `timezone` in der Baustellendatei angeben.",
+        {
+            "ahead": "Eine Uhr an {subject} geht {seconds} vor: {sensors}",
+            "unjudged": "Nicht bewertet, da eine Uhr an {subject} um {seconds} zurücksprang: {sensors}",
+        },
+    ),
     "model_failed": Text(
         "Berechnung fehlgeschlagen",
         "Die thermische Berechnung ist fehlgeschlagen ({subject})",
@@ -322,9 +332,9 @@ RULES = {
     ),
     "disk": Text(
         "Datenträger",
-        "Der Datenträger des Baustellenrechners ist voll oder defekt ({subject})",
+        "Datenträger oder Aufzeichnung ist voll, defekt oder nicht erreichbar ({subject})",
         _DETAIL,
-        "Platz im Datenordner schaffen oder den Datenträger tauschen.",
+        "Platz im Datenordner schaffen, die Sperre der Aufzeichnung beenden oder den Datenträger tauschen.",
     ),
     "clock_jump": Text(
         "Uhrzeitsprung",

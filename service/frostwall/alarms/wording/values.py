@@ -14,7 +14,7 @@ DURATIONS = ("within", "after", "seconds")
 TERMS = ("source", "quality")
 SHOWN = 12  # names of a list
 _ON_A_SECTION = ("design_shortfall", "wall_short", "wall_forecast", "wall_unexplained", "low_reserve")
-_NOT_ON_A_SENSOR = (*COOLING_FAILURES, "bus_down", "bad_data", *_ON_A_SECTION)
+_NOT_ON_A_SENSOR = (*COOLING_FAILURES, "bus_down", "bad_data", "device_clock", *_ON_A_SECTION)
 
 
 def moment(time: float, site: Site, language: Language) -> str:

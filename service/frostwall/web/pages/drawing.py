@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from frostwall.status.sensors import worst_first
 from frostwall.web.views.sections import PlacedSensor, SectionView
-from frostwall.web.views.sensors import worst_first
 
 _LETTER = 12  # the width of a label's letter on a phone, where it is largest
 

@@ -10,8 +10,8 @@ from fastapi.responses import RedirectResponse
 from starlette.datastructures import FormData
 
 from frostwall.errors import BadInput
+from frostwall.status.snapshot import Snapshot
 from frostwall.web.access import Operator, Visitor, check_csrf
-from frostwall.web.snapshot import Snapshot
 from frostwall.web.views.common import timestamp
 
 

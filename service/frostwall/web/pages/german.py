@@ -232,6 +232,9 @@ _PAGES = {
     "By the best estimate the wall misses its requirement.": (
         "Nach bester Schätzung ist die Anforderung verfehlt."
     ),
+    "No heartbeat is set up: if frostwall or this computer stopped, nobody would hear of it.": (
+        "Kein Heartbeat eingerichtet: Fiele frostwall oder dieser Rechner aus, erführe es niemand."
+    ),
     "An alarm would wake nobody.": "Ein Alarm würde niemanden wecken.",
     "The plan, not the present.": "Die Planung, nicht der jetzige Stand.",
     "The record, not the present.": "Die Aufzeichnung, nicht der jetzige Stand.",

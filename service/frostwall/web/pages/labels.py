@@ -1,7 +1,7 @@
 """What the pages and the report call the API's values, in English."""
 
 from frostwall.curves import Source
-from frostwall.web.views.verdict import Verdict, Why
+from frostwall.status.verdict import Verdict, Why
 
 VERDICTS = {
     Verdict.ACT_NOW: "Act now",

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from frostwall.alarms import wording
+from frostwall.status.walls import Cause
 from frostwall.web.pages.german import GERMAN
-from frostwall.web.views.alarms import Cause
 
 LANGUAGES = ("en", "de")
 NONE = "–"

@@ -9,6 +9,7 @@ from starlette.datastructures import UploadFile
 
 from frostwall.errors import BadInput
 from frostwall.readings import Reading
+from frostwall.status.sensors import of_id
 from frostwall.tables.cells import parse_number
 from frostwall.web import actions
 from frostwall.web.access import Operator
@@ -16,7 +17,6 @@ from frostwall.web.api.readings import FileOptions
 from frostwall.web.pages.forms import Posted, go_to, moment_in
 from frostwall.web.pages.render import render
 from frostwall.web.snapshot import Now, TheDaemon
-from frostwall.web.views.sensors import of_id
 
 router = APIRouter()
 

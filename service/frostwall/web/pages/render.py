@@ -9,12 +9,12 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from frostwall.site import Site
+from frostwall.status.verdict import present_verdict
 from frostwall.web.access import CSRF_COOKIE, Visitor
 from frostwall.web.live import Live
 from frostwall.web.pages import drawing, labels
 from frostwall.web.pages.language import LANGUAGES, Tongue, typeset
 from frostwall.web.views.chains import chain_ids
-from frostwall.web.views.verdict import present_verdict
 
 LANGUAGE_COOKIE = "frostwall_language"
 _YEAR = 365 * 86400
@@ -58,7 +58,7 @@ def render(
         chains=chain_ids(site),
         now=site.local(now),
         csrf=csrf,
-        in_memory=live.fallback.in_use,
+        in_memory=live.fallback.in_use and live.fallback.failed,
         t=Tongue(language, now),
         **values,
     )

@@ -5,13 +5,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
+from frostwall.status import circuits, sensors
 from frostwall.web import actions
 from frostwall.web.access import AnyVisitor
 from frostwall.web.api.parameters import Cursor
 from frostwall.web.pages.forms import Posted, go_to, moment_in
 from frostwall.web.pages.render import language_of, render
 from frostwall.web.snapshot import Now, TheDaemon
-from frostwall.web.views import chains, circuits, overview, sections, sensors
+from frostwall.web.views import chains, overview, sections
 from frostwall.web.views.common import named, page_of
 
 router = APIRouter()

@@ -9,6 +9,7 @@ from reportlab.lib.colors import Color, white
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from frostwall.site.fields import HOUR
+from frostwall.status.verdict import Verdict
 from frostwall.web.pages.drawing import Scale, scale
 from frostwall.web.pages.labels import VERDICTS
 from frostwall.web.report.day import ONE_DAY, midnight
@@ -17,7 +18,6 @@ from frostwall.web.report.record import Record
 from frostwall.web.report.style import BLUE, CRITICAL, FROST, INK, QUIET, RULE, UNKNOWN, WARNING, WIDTH, look
 from frostwall.web.report.words import Words
 from frostwall.web.views.chains import ChainView
-from frostwall.web.views.verdict import Verdict
 
 _SIZE = 6.3
 PENS: dict[str, tuple[Color, float, list[float]]] = {

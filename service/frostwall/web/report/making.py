@@ -1,5 +1,7 @@
 """From an order to a report, in this process."""
 
+import traceback
+
 from frostwall.errors import StoreError
 from frostwall.predict.results import Progress
 from frostwall.store.database import Database
@@ -38,4 +40,5 @@ def make_in_worker(order: Order, progress: Progress) -> Made | str:
     except StoreError as error:
         return str(error)
     except Exception as error:
+        traceback.print_exc()  # the worker's output goes into the log
         return f"internal error: {error!r}"

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable
 
 from frostwall.site.plant import sensors_of
+from frostwall.status import circuits
+from frostwall.status.sensors import SensorView, Status
 from frostwall.web.pages.labels import SOURCES
 from frostwall.web.pages.language import NONE
 from frostwall.web.report import charts
@@ -12,8 +14,7 @@ from frostwall.web.report.fonts import BOLD, shortened
 from frostwall.web.report.record import Record
 from frostwall.web.report.style import WIDTH, Column, Row, grid, heading, shade_of, small, state, table, text
 from frostwall.web.report.words import Words
-from frostwall.web.views import chains, circuits
-from frostwall.web.views.sensors import SensorView, Status
+from frostwall.web.views import chains
 
 _CHART_HEIGHT = 160
 

@@ -10,6 +10,10 @@ from frostwall.health import Fault
 from frostwall.limits import Limits
 from frostwall.readings import Reading
 from frostwall.site.fields import DAY
+from frostwall.status import sensors
+from frostwall.status.sensors import SensorView
+from frostwall.status.snapshot import NO_CALCULATION, Snapshot, awaits_model, last_readings, silences_of
+from frostwall.status.verdict import Reason, Verdict, reasons_of, verdict_of
 from frostwall.store import journal, readings
 from frostwall.store.database import Database
 from frostwall.store.journal import Entry
@@ -17,13 +21,8 @@ from frostwall.store.series import Span
 from frostwall.web.report import history, traces
 from frostwall.web.report.day import Day
 from frostwall.web.report.traces import SLOT, Trace
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views import sensors
-from frostwall.web.views.sensors import SensorView
-from frostwall.web.views.verdict import Reason, Verdict, reasons_of, verdict_of
 
 NOT_RUNNING = "it was not running"
-NO_CALCULATION = "the limits are not calculated"
 NO_READINGS = "there is no good reading of this day"
 
 
@@ -74,12 +73,15 @@ def gather(
     unlike_daemon: Sequence[str] = (),
 ) -> Record:
     site = limits.site
-    found = {sensor.id: traces.of_sensor(db, limits, sensor, day) for sensor in site.sensors}
+    silences = silences_of(site, last_readings(db, site, day.last))
+    found = {
+        sensor.id: traces.of_sensor(db, limits, sensor, day, silences[sensor.id]) for sensor in site.sensors
+    }
     journalled, unwatched = history.of_day(db, day), history.unwatched(db, day, now, running=running)
-    obstacles = [NO_CALCULATION] if site.sections and not limits.calculation.fingerprint else []
+    obstacles = [NO_CALCULATION] * awaits_model(limits)
     if all(trace.high is None for trace in found.values()):
         obstacles.append(NO_READINGS)
-    blank = Snapshot(db, day.last, limits, {}, (), obstacles=obstacles)
+    blank = Snapshot(db, day.last, limits, {}, (), obstacles=obstacles, silences=silences)
     replay = _Replay([entry for entry in journalled if entry.alarm is not None], unwatched)
 
     stretches: list[Stretch] = []
@@ -134,7 +136,7 @@ def _views(shot: Snapshot, worst: Mapping[str, Reading], start: float) -> list[S
     views = []
     for sensor in shot.site.sensors:
         moment = max(worst[sensor.id].time, start) if sensor.id in worst else start
-        views.append(sensors.of_sensor(Snapshot(shot.db, moment, shot.limits, shot.latest, ()), sensor))
+        views.append(sensors.of_sensor(replace(shot, now=moment), sensor))
     return views
 
 

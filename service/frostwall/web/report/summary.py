@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from reportlab.platypus import Flowable, Spacer
 
 from frostwall.site.fields import HOUR, Severity
+from frostwall.status.verdict import Reason, Verdict, verdict_of
 from frostwall.web.pages.labels import SOURCES, VERDICTS
 from frostwall.web.pages.language import NONE
 from frostwall.web.report import charts
@@ -26,7 +27,6 @@ from frostwall.web.report.style import (
 )
 from frostwall.web.report.words import Words
 from frostwall.web.views import overview
-from frostwall.web.views.verdict import Reason, Verdict, verdict_of
 
 _GAP = 10
 

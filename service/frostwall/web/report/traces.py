@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass
 
+from frostwall.alarms.silence import allowed_silence
 from frostwall.limits import Limits
 from frostwall.readings import Quality, Reading
 from frostwall.site import Sensor
@@ -45,8 +46,9 @@ class Trace:
         return within([gap for gap in self.gaps if gap[1] > day.start], day), within(self.faults, day)
 
 
-def of_sensor(db: Database, limits: Limits, sensor: Sensor, day: Day) -> Trace:
-    patience = sensor.no_data_after or limits.site.rules.no_data.after
+def of_sensor(db: Database, limits: Limits, sensor: Sensor, day: Day, patience: float | None = None) -> Trace:
+    """`patience` is the sensor's allowed silence in seconds; by default what the site file alone gives."""
+    patience = patience or allowed_silence(limits.site, {sensor.id: ()})[sensor.id]
     # From far enough back to know whether it was already silent at midnight.
     start = day.start - (math.floor(patience / SLOT) + 1) * SLOT
     slots = min(math.ceil((day.end - start) / SLOT), 5000)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable
 
 from frostwall.site.fields import HOUR
+from frostwall.status import walls
 from frostwall.store import wall_states
 from frostwall.wall_state import Interval
 from frostwall.web.report.fonts import BOLD
@@ -23,7 +24,6 @@ from frostwall.web.report.style import (
     text,
 )
 from frostwall.web.report.words import Words
-from frostwall.web.views import walls
 
 
 def sections(record: Record, t: Words) -> Iterator[Flowable]:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from reportlab.platypus import Flowable
 
+from frostwall.status.waterfront import IceView, WaterView, of_waterfront
 from frostwall.web.report.record import Record
 from frostwall.web.report.style import Column, Row, heading, shade_of, state, table
 from frostwall.web.report.words import Words
-from frostwall.web.views.waterfront import IceView, WaterView, of_waterfront
 
 _LOOKS = {"good": "good", "high_water": "warning", "no_reading": "unknown", "cannot_be_judged": "unknown"}
 

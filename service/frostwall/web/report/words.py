@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from frostwall.site import Site
+from frostwall.status.sensors import SensorView, Status
+from frostwall.status.verdict import Reason, Why
 from frostwall.store.series import Span
 from frostwall.web.pages import labels
 from frostwall.web.pages.language import NONE, Tongue
 from frostwall.web.report.day import Day
 from frostwall.web.report.fonts import shortened
 from frostwall.web.report.german import GERMAN
-from frostwall.web.views.sensors import SensorView, Status
-from frostwall.web.views.verdict import Reason, Why
 
 # A report looks back.
 REASONS = labels.REASONS | {

@@ -11,6 +11,7 @@ from frostwall.alarms.wording import describe
 from frostwall.notify import views
 from frostwall.site import Site
 from frostwall.site.fields import Severity
+from frostwall.status.walls import Cause
 from frostwall.store import journal, outbox
 from frostwall.store.alarms_load import Frequent
 from frostwall.store.database import Database
@@ -21,11 +22,6 @@ class MarkView(BaseModel):
     time: datetime
     by: str
     comment: str
-
-
-class Cause(BaseModel):
-    rule: str
-    subject: str
 
 
 class AlarmView(BaseModel):

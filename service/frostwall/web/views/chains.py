@@ -4,8 +4,8 @@ from pydantic import BaseModel
 
 from frostwall.chains import Axis, places_along
 from frostwall.site import Site
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views.sensors import SensorView, of_sensor, worst_first
+from frostwall.status.sensors import SensorView, of_sensor, worst_first
+from frostwall.status.snapshot import Snapshot
 
 
 class ChainView(BaseModel):

@@ -3,17 +3,17 @@
 from collections import Counter
 from datetime import datetime
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from frostwall.notify.roster import Roster
+from frostwall.status import sensors
+from frostwall.status.sensors import SensorView, Status
+from frostwall.status.snapshot import Snapshot
+from frostwall.status.verdict import Reason, Verdict, reasons_of, verdict_of
+from frostwall.status.walls import WallView, of_wall
+from frostwall.status.waterfront import WaterfrontView, of_waterfront
 from frostwall.store import alarms, wall_states
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views import sensors
 from frostwall.web.views.alarms import AlarmView, of_alarm
-from frostwall.web.views.sensors import SensorView, Status
-from frostwall.web.views.verdict import Reason, Verdict, reasons_of, verdict_of
-from frostwall.web.views.walls import WallView, of_wall
-from frostwall.web.views.waterfront import WaterfrontView, of_waterfront
 
 MOST_ALARMS, MOST_MARGINS = 8, 5
 
@@ -32,6 +32,7 @@ class OnCall(BaseModel):
     first_called: list[str]
     until: datetime | None
     problems: list[str]
+    heartbeat: bool = Field(True, description="Without one, nobody would hear if frostwall itself stopped.")
 
 
 class Overview(BaseModel):
@@ -100,4 +101,5 @@ def _on_call(shot: Snapshot, roster: Roster) -> OnCall:
         first_called=roster.first_called(shot.now),
         until=shot.local(min((duty.until for duty in duties if duty.until), default=None)),
         problems=[duty.problem for duty in duties if duty.problem],
+        heartbeat=shot.site.heartbeat is not None,
     )

@@ -12,12 +12,12 @@ from frostwall.site.phases import pipe_coolant
 from frostwall.site.pipes import Pipe, pipes_at
 from frostwall.site.sections import Section, position_of, section_of
 from frostwall.site.shapes import Shape
+from frostwall.status.circuits import CircuitState, of_circuits
+from frostwall.status.sensors import SensorView, of_sensor
+from frostwall.status.snapshot import Snapshot
+from frostwall.status.walls import WallView, of_wall
 from frostwall.store import alarms, readings, wall_states
 from frostwall.wall_state import WallState
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views.circuits import CircuitState, of_circuits
-from frostwall.web.views.sensors import SensorView, of_sensor
-from frostwall.web.views.walls import WallView, of_wall
 
 Outline = list[float]
 

@@ -4,9 +4,9 @@ from pydantic import BaseModel, Field
 
 from frostwall.curves import Source
 from frostwall.site import Sensor
+from frostwall.status.sensors import expected
+from frostwall.status.snapshot import Snapshot
 from frostwall.store import series, wall_states
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views.sensors import expected
 
 _LIMIT_POINTS = 240
 
@@ -42,7 +42,7 @@ class SeriesView(BaseModel):
 
 def of_series(shot: Snapshot, sensor: Sensor, start: float, end: float, points: int) -> SeriesView:
     site, past_end = shot.site, min(end, shot.now + 1)
-    gap = sensor.no_data_after or site.rules.no_data.after
+    gap = shot.allowed_silence[sensor.id]
     found = (
         series.chart(shot.db, sensor.id, start, past_end, points, gap)
         if start < past_end

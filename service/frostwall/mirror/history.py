@@ -8,13 +8,13 @@ from itertools import islice
 from frostwall.alarms import wording
 from frostwall.curves import Threshold
 from frostwall.limits import Limits
+from frostwall.mirror.lines import Fields, line, series
+from frostwall.mirror.tags import sensor_tags
 from frostwall.readings import Quality, Reading
 from frostwall.store import journal, readings, wall_states
 from frostwall.store.alarms import MAX_PAGE
 from frostwall.store.database import Database
-from frostwall.store.mirror.cursor import Cursor, site_tag
-from frostwall.store.mirror.lines import Fields, line, series
-from frostwall.store.mirror.tags import sensor_tags
+from frostwall.store.mirror_cursor import Cursor, site_tag
 from frostwall.wall_state import Interval, WallState
 
 CHUNK = 5000

@@ -9,7 +9,7 @@ from frostwall.curves import Source, Threshold
 from frostwall.readings import Quality, Reading
 from frostwall.site import Quantity, Sensor
 from frostwall.site.frost_effects import heave_estimate
-from frostwall.web.snapshot import Snapshot
+from frostwall.status.snapshot import Snapshot
 
 
 class Status(StrEnum):
@@ -47,7 +47,7 @@ class SensorView(BaseModel):
 
 def of_sensor(shot: Snapshot, sensor: Sensor) -> SensorView:
     reading, threshold = shot.latest.get(sensor.id), shot.limits.at(sensor.id, shot.now)
-    if reading and shot.now - reading.time > (sensor.no_data_after or shot.site.rules.no_data.after):
+    if reading and shot.now - reading.time > shot.allowed_silence[sensor.id]:
         status = Status.SILENT
     else:
         status = _status(reading, threshold)

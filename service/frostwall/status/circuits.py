@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field
 from frostwall.alarms.layout import CIRCUIT_FAILURES, PLANT_FAILURES, Layout
 from frostwall.site.phases import planned_coolant
 from frostwall.site.plant import Circuit, plant_of, sensors_of
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views.sensors import SensorView, of_id
+from frostwall.status.sensors import SensorView, of_id
+from frostwall.status.snapshot import Snapshot
 
 
 class CircuitState(StrEnum):

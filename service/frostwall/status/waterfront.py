@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field
 from frostwall.formulas import flood
 from frostwall.site.ice_limits import IceState, ice_limit
 from frostwall.site.waterfront import FloodWall, Ice, Pile
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views.sensors import SensorView, of_sensor
+from frostwall.status.sensors import SensorView, of_sensor
+from frostwall.status.snapshot import Snapshot
 
 
 class WaterState(StrEnum):

@@ -1,20 +1,42 @@
-"""Each section's wall against its requirement."""
+"""Each section's wall against its requirement, and why its figures may not be taken at their word."""
 
 from datetime import datetime
+from enum import StrEnum
 
 from pydantic import BaseModel, Field
 
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.layout import COOLING_FAILURES, unproven_pipes
+from frostwall.site import Site
 from frostwall.site.creep import StandTime, stand_time_used
-from frostwall.site.sections import Section
+from frostwall.site.pipes import pipes_at
+from frostwall.site.sections import Requirement, Section, section_at
+from frostwall.status.snapshot import Snapshot
 from frostwall.store import wall_states
 from frostwall.wall_state import RESERVE_HORIZON, Interval, WallState
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views.alarms import Cause
-from frostwall.web.views.wall_doubts import falls_short, unproven_by
+
+_GROUND = ("ground_limit", "fast_warming", "deformation", "out_of_step", "ground_warning")
+_RULES = (*COOLING_FAILURES, "closure_overdue", *_GROUND)
+
+
+class Standing(StrEnum):
+    """The first that holds governs."""
+
+    UNPROVEN = "unproven"  # an alarm points to what the figures cannot show
+    UNASSESSED = "unassessed"  # there is no figure, or none of the present
+    SHORT = "short"  # it bears, and the best estimate misses the requirement
+    UNEXPLAINED = "unexplained"  # the fitted model cannot follow the sensors
+    ASSESSED = "assessed"  # nothing speaks against its figures
+
+
+class Cause(BaseModel):
+    rule: str
+    subject: str
 
 
 class WallView(BaseModel):
     section: str
+    standing: Standing = Standing.UNASSESSED
     stations: tuple[float, float] | None
     required_thickness: float | None
     required_mean_temperature: float | None
@@ -61,6 +83,7 @@ def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallVi
     stand = _stand_time(shot, section)
     view = WallView(
         section=section.id,
+        standing=Standing.UNPROVEN if doubts else standing_by_figures(shot, section, state),
         stations=section.stations,
         required_thickness=requirement.thickness if requirement else None,
         required_mean_temperature=requirement.mean_temperature if requirement else None,
@@ -94,3 +117,50 @@ def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallVi
             "set_aside": list(state.set_aside),
         }
     )
+
+
+def standing_by_figures(shot: Snapshot, section: Section, state: WallState | None) -> Standing:
+    """As if no alarm stood."""
+    if state is None or not state.fresh(shot.now):
+        return Standing.UNASSESSED
+    if falls_short(shot, section, state):
+        return Standing.SHORT
+    return Standing.UNEXPLAINED if state.unexplained else Standing.ASSESSED
+
+
+def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list[str]]:
+    """The alarms that hint at something out of the sensors' reach, and the pipes whose cooling has failed.
+
+    The fit assumes that nothing happens there, and stays confident while leaked brine eats the wall.
+    """
+    site, suspects = shot.site, [condition for condition in shot.conditions if condition.rule in _RULES]
+    if not suspects:
+        return [], []
+    failed = unproven_pipes(site, suspects)
+    pipes = [pipe.id for pipe in pipes_at(site, section.plane) if pipe.id in failed]
+    here = {key for pipe in pipes for key in failed[pipe]}
+    elsewhere = {key for keys in failed.values() for key in keys} - here
+
+    def concerns(condition: Condition) -> bool:
+        if condition.rule in COOLING_FAILURES:
+            return condition.key not in elsewhere  # one whose pipes are not known may be anywhere
+        if condition.rule in _GROUND:
+            return _may_lie_in(site, condition.subject, section)
+        return condition.subject == section.id
+
+    return sorted(filter(concerns, suspects), key=lambda condition: _RULES.index(condition.rule)), pipes
+
+
+def falls_short(shot: Snapshot, section: Section, state: WallState) -> bool:
+    """Whether the wall bears, and its best estimate misses the requirement."""
+    needed, thickness, mean = section.requirement or Requirement(), state.thickness, state.mean_temperature
+    return shot.site.may_bear(shot.now) and (
+        state.closed is False
+        or (thickness is not None and needed.thickness is not None and thickness.best < needed.thickness)
+        or (mean is not None and needed.mean_temperature is not None and mean.best > needed.mean_temperature)
+    )
+
+
+def _may_lie_in(site: Site, sensor_id: str, section: Section) -> bool:
+    sensor = site.sensors_by_id.get(sensor_id)
+    return sensor is None or sensor.station is None or section_at(site, sensor.station) is section

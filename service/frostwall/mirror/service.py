@@ -7,21 +7,23 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from frostwall.clock import Clock
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
+from frostwall.mirror.history import History
+from frostwall.mirror.present import Present
+from frostwall.mirror.unavailable import Unavailable
 from frostwall.site.storage import InfluxDB
+from frostwall.status.snapshot import Snapshot, awaits_model
+from frostwall.store import mirror_cursor
 from frostwall.store.database import Database
-from frostwall.store.mirror import cursor
-from frostwall.store.mirror.history import History
-from frostwall.store.mirror.present import Present, awaits_model
-from frostwall.store.mirror.unavailable import Unavailable
 
 if TYPE_CHECKING:
-    from frostwall.store.mirror.server import Server
+    from frostwall.mirror.server import Server
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -33,13 +35,25 @@ REFUSAL_STANDS = 3600.0
 
 
 class Mirror:
-    """Its pauses are real seconds: they spare the network and the server, whatever the site's clock does."""
+    """Its pauses are real seconds: they spare the network and the server, whatever the site's clock does.
 
-    def __init__(self, db: Database, clock: Clock, health: Health, limits: Callable[[], Limits]) -> None:
+    `snapshot` gives the moment that the pages show, and is called in the event loop. Without it the status
+    comes from the record.
+    """
+
+    def __init__(
+        self,
+        db: Database,
+        clock: Clock,
+        health: Health,
+        limits: Callable[[], Limits],
+        snapshot: Callable[[], Snapshot] | None = None,
+    ) -> None:
+        self._snapshot = snapshot
         self._db, self._clock, self._health, self._limits = db, clock, health, limits
         self._present = Present(db, health)
         self._session: tuple[Limits, Server, History] | None = None
-        self._saved: cursor.Cursor | None = None
+        self._saved: mirror_cursor.Cursor | None = None
         self._present_due = self._sensors_due = 0.0
         self._refusal: tuple[float, str] | None = None
 
@@ -49,8 +63,9 @@ class Mirror:
             while True:
                 limits = self._limits()
                 settings = limits.site.influxdb
+                shot = self._snapshot() if self._snapshot and settings else None
                 try:
-                    pause = await _in_thread(self.step, limits) if settings else IDLE
+                    pause = await _in_thread(partial(self.step, limits, shot)) if settings else IDLE
                 except (Unavailable, StoreError) as error:
                     self._health.fail("mirror_down", "influxdb", str(error))
                     failures = min(failures + 1, 16)
@@ -64,7 +79,7 @@ class Mirror:
         finally:
             self.close()
 
-    def step(self, limits: Limits) -> float:
+    def step(self, limits: Limits, shot: Snapshot | None = None) -> float:
         """Send the present if it is due, and a chunk of history. Returns the seconds to the next step."""
         settings = limits.site.influxdb
         assert settings is not None
@@ -72,14 +87,14 @@ class Mirror:
         began = time.thread_time()
         due, self._present_due = self._present_due, 0.0  # after a failure, begin with the status again
         if time.monotonic() >= due or not history.behind:
-            self._send_present(server, limits, settings)
+            self._send_present(server, limits, settings, shot)
             due = time.monotonic() + settings.every
         self._note(server.write(history.lines()))
         history.confirmed()
         self._present_due = due
         if history.cursor != self._saved and not awaits_model(limits):
             with suppress(StoreError):  # on a full disk the mirror goes on from memory
-                cursor.save(self._db, history.cursor)
+                mirror_cursor.save(self._db, history.cursor)
                 self._saved = history.cursor
         # While it catches up, it leaves at least half of the interpreter's time to collecting and judging.
         return time.thread_time() - began if history.behind else settings.every
@@ -89,9 +104,13 @@ class Mirror:
             self._session[1].close()
             self._session = None
 
-    def _send_present(self, server: "Server", limits: Limits, settings: InfluxDB) -> None:
+    def _send_present(
+        self, server: "Server", limits: Limits, settings: InfluxDB, shot: Snapshot | None
+    ) -> None:
         with_sensors = time.monotonic() >= self._sensors_due
-        status, *details = self._present.lines(limits, self._clock.now(), with_sensors=with_sensors)
+        status, *details = self._present.lines(
+            limits, self._clock.now(), with_sensors=with_sensors, shot=shot
+        )
         # A server that refuses this plain point would refuse all, and history must not be given up to it.
         if refusals := server.write([status]):
             raise Unavailable(f"{settings.url} takes no points ({refusals[0]})")
@@ -103,11 +122,11 @@ class Mirror:
     def _open(self, limits: Limits, settings: InfluxDB) -> "tuple[Server, History]":
         """New limits start from the saved cursor: what went out before the model's limits is sent again."""
         if self._session is None or self._session[0] is not limits:
-            from frostwall.store.mirror.server import Server
+            from frostwall.mirror.server import Server
 
             self.close()
             self._sensors_due = 0.0
-            self._saved = cursor.load(self._db, limits.site)
+            self._saved = mirror_cursor.load(self._db, limits.site)
             self._session = limits, Server(settings), History(self._db, limits, self._saved)
         return self._session[1:]
 
@@ -126,14 +145,14 @@ class Mirror:
             self._health.recover("mirror_down", "refused points")
 
 
-async def _in_thread(function: Callable[[Limits], T], limits: Limits) -> T:
+async def _in_thread(function: Callable[[], T]) -> T:
     """Not the shared pool: a server that hangs must neither take a thread from it nor delay the exit."""
     future: Future[T] = Future()
 
     def work() -> None:
         if future.set_running_or_notify_cancel():
             try:
-                future.set_result(function(limits))
+                future.set_result(function())
             except Exception as error:
                 future.set_exception(error)
 

@@ -13,8 +13,8 @@ from influxdb_client.rest import ApiException
 from influxdb_client.service.write_service import WriteService
 from urllib3.exceptions import HTTPError
 
+from frostwall.mirror.unavailable import Unavailable
 from frostwall.site.storage import InfluxDB
-from frostwall.store.mirror.unavailable import Unavailable
 
 LONGEST_WAIT = 3600.0
 _TEXT = "text/plain; charset=utf-8"

@@ -5,7 +5,7 @@ from collections import defaultdict
 from frostwall.chains import places_along
 from frostwall.site import Sensor, Site
 from frostwall.site.plant import sensors_of
-from frostwall.store.mirror.cursor import site_tag
+from frostwall.store.mirror_cursor import site_tag
 
 Tags = dict[str, str | None]
 

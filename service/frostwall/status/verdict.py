@@ -10,15 +10,25 @@ from frostwall.site.fields import Severity
 from frostwall.site.phases import planned_coolant
 from frostwall.site.plant import sensors_of
 from frostwall.site.sections import Section
+from frostwall.status.sensors import SensorView, Status, of_all
+from frostwall.status.snapshot import Snapshot
+from frostwall.status.walls import Standing, standing_by_figures
+from frostwall.status.waterfront import of_waterfront
 from frostwall.store import wall_states
 from frostwall.store.alarms import all_open
-from frostwall.web.snapshot import Snapshot
-from frostwall.web.views.sensors import SensorView, Status, of_all
-from frostwall.web.views.wall_doubts import falls_short
-from frostwall.web.views.waterfront import of_waterfront
 
 _SET_ASIDE = (State.SHELVED, State.OUT_OF_SERVICE)
 _ABOUT_A_SENSOR = ("no_data", "sensor_fault")
+# The first three have reasons of their own, and the others do not touch the watch over the site.
+_NO_REASON_YET = (
+    "bus_down",
+    "model_failed",
+    "bad_data",
+    "mirror_down",
+    "report_failed",
+    "clock_jump",
+    "not_watched",
+)
 _MOST_NAMED = 8
 
 
@@ -117,7 +127,8 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
             wall.id for wall in walls if wall.id not in alarmed and _doubtful(shot, wall)
         ],
         Why.NOT_UNDERSTOOD: [f.subject for f in faults if f.rule == "bad_data" and f.subject not in alarmed],
-        Why.OTHER_ALARMS: [c.subject for c in standing if c.severity is not Severity.CRITICAL],
+        Why.OTHER_ALARMS: [c.subject for c in standing if c.severity is not Severity.CRITICAL]
+        + _delayed_faults(shot),
         Why.SET_ASIDE: [alarm.condition.subject for alarm in aside],
         Why.UNANSWERED: [alarm.condition.subject for alarm in alarms if alarm.state is State.RETURNED],
         Why.UNWATCHED_CIRCUITS: _unwatched_circuits(shot),
@@ -129,11 +140,19 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     ]
 
 
+def _delayed_faults(shot: Snapshot) -> list[str]:
+    """Of frostwall's own work, whose alarm has not been raised yet."""
+    raised = {condition.key for condition in shot.conditions}
+    return [
+        fault.subject
+        for fault in shot.faults
+        if (fault.rule, fault.subject) not in raised and fault.rule not in _NO_REASON_YET
+    ]
+
+
 def _doubtful(shot: Snapshot, section: Section) -> bool:
     state = wall_states.at(shot.db, section.id, shot.now)
-    if state is None or not state.fresh(shot.now):
-        return False
-    return bool(state.unexplained) or falls_short(shot, section, state)
+    return standing_by_figures(shot, section, state) in (Standing.SHORT, Standing.UNEXPLAINED)
 
 
 def _unwatched_circuits(shot: Snapshot) -> list[str]:

@@ -1,0 +1,133 @@
+"""How things stand now, as points. InfluxQL cannot ask what is missing, so silence is sent as a state."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+
+from frostwall.alarms import wording
+from frostwall.alarms.lifecycle.alarm import Alarm, State
+from frostwall.health import Health, Key
+from frostwall.limits import Limits
+from frostwall.mirror.history import limit_fields
+from frostwall.mirror.lines import Fields, line, series
+from frostwall.mirror.tags import places_along_chains, sensor_tags
+from frostwall.site import Site
+from frostwall.site.fields import Severity
+from frostwall.status import sensors, snapshot
+from frostwall.status.sensors import SensorView, Status
+from frostwall.status.snapshot import Snapshot
+from frostwall.status.verdict import reasons_of, verdict_of
+from frostwall.store import alarms
+from frostwall.store.database import Database
+from frostwall.store.mirror_cursor import site_tag
+
+
+class VerdictCode(IntEnum):
+    """The number that the dashboards know each verdict by."""
+
+    ALL_WELL = 0
+    ATTENTION = 1
+    CANNOT_TELL = 2
+    ACT_NOW = 3
+
+
+class SensorCode(IntEnum):
+    WITHIN_LIMIT = 0
+    NO_LIMIT = 1
+    WARNING = 2
+    FAULTY = 3
+    SILENT = 4
+    BEYOND_LIMIT = 5
+
+
+_SENSOR_CODES = {
+    Status.GOOD: SensorCode.WITHIN_LIMIT,
+    Status.UNJUDGED: SensorCode.NO_LIMIT,
+    Status.WARNING: SensorCode.WARNING,
+    Status.FAULTY: SensorCode.FAULTY,
+    Status.SILENT: SensorCode.SILENT,
+    Status.BREACH: SensorCode.BEYOND_LIMIT,
+}
+
+
+class Present:
+    def __init__(self, db: Database, health: Health) -> None:
+        self._db, self._health = db, health
+        self._shown: set[Key] = set()  # alarms that InfluxDB may take for open
+        self._open: set[Key] = set()
+
+    def lines(
+        self, limits: Limits, now: float, *, with_sensors: bool, shot: Snapshot | None = None
+    ) -> list[str]:
+        """The site's status first, then its open alarms and its sensors. Without `shot`, from the record."""
+        shot = shot or snapshot.of_record(self._db, limits, now, self._health)
+        site, views, open_alarms = shot.site, sensors.of_all(shot), alarms.all_open(shot.alarm_db)
+        lines = [
+            line(series("status", site=site_tag(site)), self._status(shot, open_alarms, views), now),
+            *self._alarms(site, open_alarms, now),
+        ]
+        if with_sensors:
+            along, tags = places_along_chains(site), sensor_tags(site)
+            for view in views:
+                fields = {**_sensor(shot, view), "along": along.get(view.id)}
+                lines.append(line(series("sensor", **tags[view.id]), fields, now))
+        return lines
+
+    def confirmed(self) -> None:
+        self._shown = set(self._open)
+
+    def _alarms(self, site: Site, open_alarms: Sequence[Alarm], now: float) -> Iterator[str]:
+        points: dict[Key, Fields] = {
+            alarm.key: {
+                "level": alarm.severity.rank + 1,
+                "state": alarm.state.value,
+                "headline": wording.describe(alarm.condition, site, site.language).headline,
+                "since": round(alarm.condition.since * 1000),
+            }
+            for alarm in open_alarms
+            if alarm.standing
+        }
+        self._open = set(points)
+        self._shown |= self._open
+        for rule, subject in self._shown:
+            start = series("alarm", site=site_tag(site), rule=rule, subject=subject)
+            yield line(start, points.get((rule, subject), {"level": 0}), now)
+
+    def _status(self, shot: Snapshot, open_alarms: Sequence[Alarm], views: Sequence[SensorView]) -> Fields:
+        site, now = shot.site, shot.now
+        severities = [alarm.severity for alarm in open_alarms if alarm.standing]
+        # That these points arrive shows that the mirror's own fault is over.
+        faults = [f for f in shot.faults if (f.rule, f.subject) != ("mirror_down", "influxdb")]
+        problems = [*shot.obstacles, *(f"{f.subject}: {f.detail}" for f in faults)]
+        phase = site.phase_at(now)
+        return {
+            "verdict": VerdictCode[verdict_of(reasons_of(shot, views, open_alarms)).name],
+            "critical": severities.count(Severity.CRITICAL),
+            "warning": severities.count(Severity.WARNING),
+            "unacknowledged": sum(a.state in (State.UNACKNOWLEDGED, State.RETURNED) for a in open_alarms),
+            "sensors": len(views),
+            "sensors_lost": sum(not view.usable for view in views),
+            "margin": min((round(view.margin, 6) for view in views if view.margin is not None), default=None),
+            "phase": f"{phase.id}, day {int(site.day_of(now))}" if phase else "none",
+            "problems": "; ".join(problems) or "none",
+            "simulated": site.simulated,
+            "sent": round(now * 1000),
+            **self._disk(),
+        }
+
+    def _disk(self) -> Fields:
+        try:
+            free, size = shutil.disk_usage(self._db.folder).free, self._db.path.stat().st_size
+        except OSError:  # housekeeping reports it
+            return {}
+        return {"free_mb": free / 1e6, "record_mb": size / 1e6}
+
+
+def _sensor(shot: Snapshot, view: SensorView) -> Fields:
+    threshold, reading = shot.limits.at(view.id, shot.now), shot.latest.get(view.id)
+    fields = {**limit_fields(threshold), "source": threshold.source.value} if threshold else {}
+    if reading:
+        fields |= {"age": max(shot.now - reading.time, 0.0), "quality": reading.quality.value}
+    if view.usable:
+        fields |= {"value": view.value, "margin": None if view.margin is None else round(view.margin, 6)}
+    return fields | {"state": _SENSOR_CODES[view.status]}
