@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from frostwall.alarms.wording import LANGUAGES
 from frostwall.cli.main import build
 from frostwall.site import Sensor, Site, parse_site
-from frostwall.site.document import Document
+from frostwall.site.loading.document import Document
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.readings import HandReading, Reading
 from frostwall.site.fields import DAY, HOUR, MINUTE
 from tests.alarms.rig import Rig, brine, running
@@ -27,7 +27,7 @@ ONE = on_modbus(["T1"])
 class Screened(Rig):
     def __init__(self, text):
         super().__init__(text)
-        self.screen = Screen(self.limits.site)
+        self.screen = QualityCheck(self.limits.site)
 
     def send(self, values, age=0.0, kind=Reading):
         readings = [kind(name, self.now - age, value) for name, value in values.items() if value is not None]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.site.fields import HOUR, MINUTE
 from frostwall.store import outbox
 from tests.alarms.rig import Rig, brine, running
@@ -37,7 +37,7 @@ def test_every_message_about_one_fault_is_about_one_alarm(db, fault):
     fault(rig)
     rig.log(HOUR, WELL)
     clock = ManualClock(rig.began)
-    desk = Desk(db, rig.limits.site, clock)
+    desk = AlarmManager(db, rig.limits.site, clock)
     for time in sorted({finding.time for finding in rig.findings}):
         clock.time = time - 1
         desk.tick()

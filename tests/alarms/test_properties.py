@@ -6,8 +6,8 @@ import random
 import numpy as np
 import pytest
 
-from frostwall.alarms.floors import Floors
-from frostwall.alarms.gauges import Gauges
+from frostwall.alarms.latest_readings import LatestReadings
+from frostwall.alarms.limit_prefilter import LimitPrefilter
 from frostwall.alarms.wording import describe
 from frostwall.curves import Curves
 from frostwall.limits import Calculation
@@ -129,8 +129,8 @@ def test_the_guard_never_passes_over_a_reading_beyond_a_threshold(confirmed):
 
     calculation = Calculation("rough", curves(), {}, {"freeze-up": curves()})
     limits = Rig(SITE, calculation, confirmed=confirmed).limits
-    gauges = Gauges(limits.site, START, {})
-    floors = Floors(limits, gauges)
+    gauges = LatestReadings(limits.site, START, {})
+    floors = LimitPrefilter(limits, gauges)
     for time in np.linspace(START + 30 * DAY, START + 52 * DAY, 1200).tolist():
         (batch,) = gauges.rounds([Reading("T1", time, limits.at("T1", time).warning + 0.001)], time)
         assert len(floors.passed(batch.rows)) == 1

@@ -9,7 +9,7 @@ from frostwall.alarms.rules import RULES
 from frostwall.alarms.wording import LANGUAGES, describe, title, when
 from frostwall.site import parse_site
 from frostwall.site.fields import Severity
-from frostwall.site.rules import Rules
+from frostwall.site.rules.settings import Rules
 from tests.alarms.rig import START
 
 NAMES = sorted({rule.name for rule in RULES} | Rules.model_fields.keys() - {"switching"})

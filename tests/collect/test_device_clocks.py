@@ -3,7 +3,7 @@
 import pytest
 
 from frostwall.collect.device_clocks import DeviceClocks
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.health import Health
 from frostwall.readings import HandReading, Reading
 from frostwall.site.fields import DAY, HOUR, MINUTE
@@ -25,7 +25,7 @@ class Source(Rig):
         self.connect()
 
     def connect(self):
-        self.health, self.screen = Health(self.clock), Screen(self.limits.site)
+        self.health, self.screen = Health(self.clock), QualityCheck(self.limits.site)
         self.clocks = DeviceClocks(self.limits.site, self.clock, self.health, self.engine.latest)
 
     def deliver(self, readings):

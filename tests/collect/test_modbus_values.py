@@ -2,10 +2,10 @@ import pytest
 
 from frostwall.collect.modbus import requests
 from frostwall.collect.modbus.values import convert, number
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
-from frostwall.site.modbus import Device, Read
+from frostwall.site.sources.modbus import Device, Read
 
 
 def value_of(wire, **keys):
@@ -66,7 +66,7 @@ def test_types_and_orders(wire, keys, value):
     ],
 )
 def test_devices_faults_are_known_without_being_listed(wire, keys, quality):
-    screen = Screen(parse_site("name: t\nsensors: [{id: a}]"))
+    screen = QualityCheck(parse_site("name: t\nsensors: [{id: a}]"))
     assert screen.screen([Reading("a", 0.0, *value_of(wire, **keys))], None)[0].quality == quality
 
 
@@ -96,5 +96,5 @@ def test_bits_are_asked_for_two_thousand_at_a_time():
 def test_a_small_offset_does_not_turn_a_code_into_a_reading(raw, quality):
     site = parse_site("name: t\nsensors: [{id: a, limit: -5}]")
     read = Read(address=0, scale=0.1, offset=-0.12, sensors=["a"])
-    [reading] = Screen(site).screen([Reading("a", 0.0, *convert(raw, read, site.sensors[0]))], None)
+    [reading] = QualityCheck(site).screen([Reading("a", 0.0, *convert(raw, read, site.sensors[0]))], None)
     assert reading[2:] == (-12.12 if quality == "good" else raw / 10, quality)

@@ -3,10 +3,10 @@ import random
 
 import pytest
 
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
-from frostwall.site.phases import Phase
+from frostwall.site.ground.phases import Phase
 
 NOW, HOUR = 1.8e9, 3600
 CHAIN = "{id: a, chain: T}, {id: b, chain: T}, {id: c, chain: T}"
@@ -19,13 +19,13 @@ def site_of(sensors=CHAIN, coolant=None, more=""):
 
 def qualities(values, site=None, step=60, sensor="a"):
     readings = [Reading(sensor, NOW + i * step, value) for i, value in enumerate(values)]
-    return [reading.quality for reading in Screen(site or site_of()).screen(readings, None)]
+    return [reading.quality for reading in QualityCheck(site or site_of()).screen(readings, None)]
 
 
 @pytest.mark.parametrize("coolant", [None, -35])
 @pytest.mark.parametrize("value", [-999, -11111, -200, -327.67, -127, -126.3, -143.1, 85.0, 537.327, 6553.5])
 def test_a_fault_keeps_its_value_and_is_never_good(value, coolant):
-    [reading] = Screen(site_of(coolant=coolant)).screen([Reading("a", NOW, value)], NOW)
+    [reading] = QualityCheck(site_of(coolant=coolant)).screen([Reading("a", NOW, value)], NOW)
     assert reading.value == value
     assert reading.quality is not Quality.GOOD
 
@@ -74,7 +74,7 @@ def test_a_loggers_code_is_no_flow(code):
 
 def test_fault_values_are_raw_and_plausibility_is_calibrated():
     site = site_of("{id: a, calibration: {scale: 0.1, offset: -0.3}, fault_values: [77]}")
-    screened = Screen(site).screen([Reading("a", NOW, value) for value in (-185, -999, 77, -900)], NOW)
+    screened = QualityCheck(site).screen([Reading("a", NOW, value) for value in (-185, -999, 77, -900)], NOW)
     assert [reading[2:] for reading in screened] == [
         (-18.8, "good"),
         (-999, "fault_code"),
@@ -108,7 +108,7 @@ def test_beside_nitrogen_a_jump_to_minus_126_never_becomes_ground():
 
 def test_a_reload_does_not_forget_a_doubt():
     site = site_of(coolant=-196)
-    screen = Screen(site)
+    screen = QualityCheck(site)
     screen.screen([Reading("a", NOW + i, -20.0) for i in range(20)], None)
     screen.set_site(site)
     assert screen.screen([Reading("a", NOW + 30, -126.0)], None)[0].quality == "spike"
@@ -145,11 +145,11 @@ def test_a_sensor_is_stuck_when_both_its_neighbours_move_without_it(drift_of_c, 
     readings = [
         Reading(name, NOW + i * HOUR, value) for i, row in enumerate(rows) for name, value in row.items()
     ]
-    assert Screen(site_of()).screen(readings, None)[-2].quality == quality
+    assert QualityCheck(site_of()).screen(readings, None)[-2].quality == quality
 
 
 def test_a_clock_in_the_future_cannot_hide_later_readings():
-    screen = Screen(site_of())
+    screen = QualityCheck(site_of())
     ahead = [Reading("a", NOW + 9e7, -20.0), Reading("a", NOW + 9e7, -20.0), Reading("b", NOW + 200, -9.0)]
     assert [(r.time, r.value, r.quality) for r in screen.screen(ahead, NOW)] == [
         (NOW, -20, "future_time"),
@@ -162,7 +162,7 @@ def test_a_clock_in_the_future_cannot_hide_later_readings():
 
 def test_a_reading_that_is_already_faulty_is_left_alone():
     reading = Reading("a", NOW, 5.0, Quality.RETAINED)
-    assert Screen(site_of("{id: a, calibration: {offset: 1}}")).screen([reading], NOW) == [reading]
+    assert QualityCheck(site_of("{id: a, calibration: {offset: 1}}")).screen([reading], NOW) == [reading]
 
 
 @pytest.mark.parametrize(("coolant", "value"), [(None, -60.0), (-35, -42.0)])
@@ -201,7 +201,7 @@ def test_codes_that_are_meant_in_degrees_follow_a_scale_that_changes_the_unit(
     calibration, payload, value, quality
 ):
     site = site_of(f"{{id: a, limit: -5, calibration: {{{calibration}}}}}")
-    assert Screen(site).screen([Reading("a", NOW, payload)], NOW) == [("a", NOW, value, quality)]
+    assert QualityCheck(site).screen([Reading("a", NOW, payload)], NOW) == [("a", NOW, value, quality)]
 
 
 def test_a_loggers_code_in_hundredths_is_no_recovery_but_ground_may_pass_through_it():
@@ -222,6 +222,6 @@ def test_the_end_of_a_modules_range_is_ground_only_when_it_was_approached(end):
 
 
 def test_a_computer_clock_that_is_set_back_does_not_let_a_fault_through():
-    screen = Screen(site_of())
+    screen = QualityCheck(site_of())
     screen.screen([Reading("a", NOW, -3.0)], NOW)
     assert screen.screen([Reading("a", NOW - HOUR, -60.0)], NOW - HOUR)[0].quality == "spike"

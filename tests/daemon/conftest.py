@@ -1,6 +1,7 @@
 import pytest
 
-from frostwall.daemon import site_watch, spare
+from frostwall.daemon import site_watch
+from frostwall.daemon import temporary_record as spare
 from tests.daemon.running import SITE
 from tests.support.modbus import ModbusServer
 

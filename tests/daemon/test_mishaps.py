@@ -12,7 +12,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from frostwall.daemon import data_folder, logs, serve, spare
+from frostwall.daemon import data_folder, logs, serve
+from frostwall.daemon import temporary_record as spare
 from frostwall.daemon.site_file import SiteFile
 from frostwall.errors import BadInput
 from frostwall.site.fields import Address

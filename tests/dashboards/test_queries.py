@@ -15,7 +15,7 @@ from frostwall.curves import Curves
 from frostwall.health import Health
 from frostwall.limits import Calculation, Limits
 from frostwall.mirror import Mirror
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Quality, Reading
 from frostwall.simulator import BlockedCircuit, DeadSensor, Truth, VirtualSite
 from frostwall.site import parse_site
@@ -85,7 +85,7 @@ def world(tmp_path_factory):
                 readings.add(db, given)
                 wall_states.save(db, walls if findings else [WallState("S", moment, Interval(7, 8, 9))])
                 journal.append(db, moment - 3 * HOUR, "started", subject=site.name)
-                desk, limits = Desk(db, site, clock), Limits(site, CALCULATION)
+                desk, limits = AlarmManager(db, site, clock), Limits(site, CALCULATION)
                 mirror = Mirror(db, clock, Health(clock), lambda: limits)
                 for finding in findings:
                     desk.record([finding])

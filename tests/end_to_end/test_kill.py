@@ -10,7 +10,7 @@ from pathlib import Path
 from paho.mqtt import publish
 
 from frostwall.clock import Clock
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.site import load_site
 from frostwall.store import alarms, journal, outbox
 from frostwall.store.database import Database
@@ -80,7 +80,7 @@ def test_no_kill_loses_a_message_and_timers_resume(tmp_path, webhook):
                 raised = [entry.subject for entry in journal.entries(db) if entry.event == "raised"]
                 assert raised[::-1] == list(SENSORS.values())
                 ids = {alarm.key[1]: alarm.id for alarm in alarms.all_open(db)}
-                desk = Desk(db, load_site(daemon.site), Clock())
+                desk = AlarmManager(db, load_site(daemon.site), Clock())
                 desk.acknowledge([ids[SENSORS["received"]]], "engineer")
                 desk.shelve([ids[SENSORS["stored"]]], 600, "engineer", "for ten minutes")
 

@@ -11,8 +11,8 @@ from frostwall.errors import BadInput
 from frostwall.notify import channels, drill
 from frostwall.notify.message import Message
 from frostwall.site.fields import Severity
-from frostwall.site.load import parse_site
-from frostwall.site.oncall import Channel
+from frostwall.site.loading.load import parse_site
+from frostwall.site.people.oncall import Channel
 from frostwall.store import outbox
 from tests.support.paging import HEAD, Office, until
 

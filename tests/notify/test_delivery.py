@@ -13,7 +13,7 @@ from aiosmtpd.controller import Controller
 
 from frostwall.notify import channels, links
 from frostwall.notify.heartbeat import Heartbeat
-from frostwall.site.load import parse_site
+from frostwall.site.loading.load import parse_site
 from frostwall.store import outbox
 from tests.support.paging import HEAD, MINUTE, START, STEPS, Office, until
 from tests.support.servers import free_port

@@ -6,9 +6,9 @@ from frostwall.alarms.engine import Engine
 from frostwall.alarms.lifecycle.alarm import State
 from frostwall.errors import BadInput
 from frostwall.limits import Limits
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Reading
-from frostwall.site.load import parse_site
+from frostwall.site.loading.load import parse_site
 from frostwall.store import alarms, journal, outbox
 from tests.support.paging import DAY, HEAD, HOUR, MINUTE, PEOPLE, STEPS, Office, calls, condition
 
@@ -135,7 +135,7 @@ def test_findings_given_twice_make_one_alarm_and_one_call(office):
 def test_a_restart_resumes_the_timers_and_missed_repeats_count_as_one(office):
     office.raised()
     office.wait(10 * MINUTE)
-    office.desk = Desk(office.db, office.site, office.clock)
+    office.desk = AlarmManager(office.db, office.site, office.clock)
     assert [one.key for one in office.desk.standing()] == [("ground_limit", "T1")]
     office.clock.time += 89 * MINUTE
     assert calls(office.wait(MINUTE)) == [

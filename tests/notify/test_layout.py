@@ -6,10 +6,11 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from frostwall.notify import channels, layout, sms
+from frostwall.notify import channels, sms
+from frostwall.notify import fitting as layout
 from frostwall.notify.calls import to_send
-from frostwall.notify.message import Composer, Message
-from frostwall.site.oncall import Channel
+from frostwall.notify.message import Message, MessageComposer
+from frostwall.site.people.oncall import Channel
 from frostwall.store.database import Database
 from frostwall.store.outbox import Route
 from tests.support.paging import START, Office, condition
@@ -24,7 +25,9 @@ def flood(request, tmp_path_factory):
     with Database(tmp_path_factory.mktemp("record")) as db:
         office = Office(db)
         office.find("raised", *(condition(f"{request.param}{n:03}") for n in range(300)))
-        return Composer(db, office.site, "en", START).compose(to_send(db, Route("engineer", 1), START), LINK)
+        return MessageComposer(db, office.site, "en", START).compose(
+            to_send(db, Route("engineer", 1), START), LINK
+        )
 
 
 def laid_out(url, message, **options):

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from frostwall.errors import BadInput
 from frostwall.notify import links, sms
-from frostwall.notify.desk import Desk
-from frostwall.site.load import parse_site
+from frostwall.notify.alarm_manager import AlarmManager
+from frostwall.site.loading.load import parse_site
 from frostwall.store import outbox
 from frostwall.store.backup import back_up, bring_back
 from frostwall.store.database import Database
@@ -88,7 +88,7 @@ def test_opening_a_link_changes_nothing_and_confirming_answers_its_alarms_by_nam
     grant = links.verify(office.desk, token, START)
     assert (grant.person, [alarm.key[1] for alarm in grant.alarms]) == ("engineer", ["T1", "T2"])
     assert office.events() == ["raised"] * 3
-    done = links.confirm(Desk(office.db, office.site, office.clock), token, "on_site", START)
+    done = links.confirm(AlarmManager(office.db, office.site, office.clock), token, "on_site", START)
     assert [(a.state, a.on_site.by) for a in done.alarms] == [("acknowledged", "engineer")] * 2
     assert office.state(later) == "unacknowledged"
 

@@ -8,12 +8,12 @@ import pytest
 
 from frostwall.alarms.conditions import Event, Finding
 from frostwall.notify import channels
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calls import to_send
-from frostwall.notify.desk import Desk
-from frostwall.notify.message import Composer, Message
+from frostwall.notify.message import Message, MessageComposer
 from frostwall.site.fields import Severity
-from frostwall.site.load import parse_site
-from frostwall.site.oncall import Channel
+from frostwall.site.loading.load import parse_site
+from frostwall.site.people.oncall import Channel
 from frostwall.store import alarms
 from frostwall.store.database import Database
 from frostwall.store.outbox import Route
@@ -99,11 +99,11 @@ def test_a_daemons_long_call_and_the_next_arrive_and_their_buttons_answer_them(t
 async def test_a_flood_arrives_as_text_in_any_script(db, ntfy, name, where, count, language):
     names = [f"{name}{n:03}" for n in range(count)]
     text = site(names, where, ModbusServer(), ntfy, language=language)
-    desk = Desk(db, parse_site(text), ManualClock(START))
+    desk = AlarmManager(db, parse_site(text), ManualClock(START))
     desk.record([Finding(START, Event.RAISED, condition(one)) for one in names])
     link = "https://schacht3.baulos-nord.example.org/confirm/" + "x" * 41
     items = to_send(db, Route("a", 1), START)
-    message = Composer(db, desk.roster.site, language, START).compose(items, link)
+    message = MessageComposer(db, desk.roster.site, language, START).compose(items, link)
     assert await channels.send(Channel(url=ntfy.url), message) is None
     (arrived,) = published(ntfy)
     assert "attachment" not in arrived

@@ -11,7 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 from frostwall.alarms.lifecycle.alarm import State
 from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
 from frostwall.errors import BadInput
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.store import alarms, journal, outbox
 from frostwall.store.database import Database
 from tests.support.paging import HOUR, MINUTE, Office, condition
@@ -83,7 +83,7 @@ class Alarms(RuleBasedStateMachine):
     @rule(seconds=st.sampled_from([1, 5 * MINUTE, 21 * MINUTE, HOUR, 13 * HOUR]), restart=st.booleans())
     def wait(self, seconds, restart):
         if restart:
-            self.office.desk = Desk(self.db, self.office.site, self.office.clock)
+            self.office.desk = AlarmManager(self.db, self.office.site, self.office.clock)
         self.office.clock.time += seconds
         self.office.desk.tick()
         for alarm in alarms.all_open(self.db):

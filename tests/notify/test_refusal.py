@@ -7,7 +7,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from frostwall.notify import drill, lane, links
+from frostwall.notify import channel_queue as lane
+from frostwall.notify import drill, links
 from frostwall.store import alarms, journal, outbox
 from tests.support.paging import HEAD, MINUTE, START, Office, condition, until
 
@@ -118,7 +119,7 @@ async def test_a_message_under_way_while_the_record_comes_back_is_not_sent_again
 
 def test_a_link_does_not_answer_an_alarm_that_its_message_left_out(office):
     office.find("raised", *map(condition, "ABC"))
-    outbox.finish(office.db, [1, 3], outbox.Status.SENT, START, "")
+    outbox.finish(office.db, [1, 3], outbox.DeliveryStatus.SENT, START, "")
     grant = links.verify(office.desk, links.sign(office.db, 1, 3, START + MINUTE), START)
     assert [alarm.key[1] for alarm in grant.alarms] == ["A", "C"]
 

@@ -5,7 +5,7 @@ import pytest
 
 from frostwall.errors import BadInput
 from frostwall.notify.roster import Roster
-from frostwall.site.load import parse_site
+from frostwall.site.loading.load import parse_site
 from tests.support.paging import HEAD, HOUR, MINUTE, PEOPLE, Office, calls
 
 EVERYONE = ("engineer", "manager")

@@ -5,8 +5,8 @@ import pytest
 from frostwall.errors import BadInput
 from frostwall.simulator.messages import messages
 from frostwall.simulator.registers import encode, image
-from frostwall.site.modbus import Device, Read
-from frostwall.site.mqtt import Broker
+from frostwall.site.sources.modbus import Device, Read
+from frostwall.site.sources.mqtt import Broker
 
 NOON = 1_800_014_400.0  # 2027-01-15T12:00Z
 STAMP = "2027-01-15T12:00:00.000+00:00"

@@ -7,8 +7,8 @@ from frostwall.errors import BadInput
 from frostwall.predict.plan import plan_of
 from frostwall.simulator import VirtualSite, write_logger_file
 from frostwall.site import parse_site
-from frostwall.site.creep import stand_time_used
 from frostwall.site.fields import DAY, HOUR
+from frostwall.site.ground.creep import stand_time_used
 from tests.support.creep import SITE, STRESS
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from frostwall.errors import BadInput
 from frostwall.site import load_site, parse_site
-from frostwall.site.files import fingerprints
+from frostwall.site.loading.files import fingerprints
 
 
 @pytest.fixture

@@ -139,7 +139,7 @@ def test_a_refusal_still_gives_line_key_and_cause(refusal, old, new, told):
 
 
 def test_a_failure_of_our_own_does_not_quote_the_value(monkeypatch):
-    monkeypatch.setattr("frostwall.site.load.CHECKS", [lambda site: {}[site.name]])
+    monkeypatch.setattr("frostwall.site.loading.load.CHECKS", [lambda site: {}[site.name]])
     with pytest.raises(RuntimeError, match=r"^KeyError while reading site\.yaml$") as caught:
         parse_site("name: Sekret")
     assert caught.value.__suppress_context__

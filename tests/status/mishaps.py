@@ -14,9 +14,9 @@ from frostwall.collect.device_clocks import DeviceClocks
 from frostwall.collect.intake import Intake
 from frostwall.health import Health
 from frostwall.limits import Limits
-from frostwall.mirror.present import Present
+from frostwall.mirror.present import StatusPoints
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calls import to_send
-from frostwall.notify.desk import Desk
 from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import parse_site
 from frostwall.site.fields import HOUR, MINUTE
@@ -94,7 +94,7 @@ class World:
 
     def _start(self, memory):
         site, self.health = self.limits.site, Health(self.clock)
-        self.desk = Desk(self.db, site, self.clock)
+        self.desk = AlarmManager(self.db, site, self.clock)
         self.engine = Engine(self.limits, self.clock.time, self.desk.standing(), memory)
         self.intake = Intake(self.db, site, self.clock, self.health, lambda _, new: self.engine.observe(new))
         self.clocks = DeviceClocks(site, self.clock, self.health, self.engine.latest)
@@ -224,7 +224,7 @@ class World:
         self.desk.tick()
         for route in outbox.ready(self.db, now):
             items = to_send(self.db, route, now)
-            outbox.finish(self.db, [item.id for item in items], outbox.Status.SENT, now, "sent")
+            outbox.finish(self.db, [item.id for item in items], outbox.DeliveryStatus.SENT, now, "sent")
             self.called |= {item.alarm for item in items}
             for item in items:
                 (self.relieved.add if item.kind in ENDINGS else self.relieved.discard)(item.alarm)
@@ -260,7 +260,9 @@ class World:
             silences=self.engine.allowed_silence(),
         )
         self._require(present_verdict(shot) != "all_well", "the pages say that all is well")
-        status = Present(self.db, self.health).lines(self.limits, shot.now, with_sensors=False, shot=shot)[0]
+        status = StatusPoints(self.db, self.health).lines(
+            self.limits, shot.now, with_sensors=False, shot=shot
+        )[0]
         self._require("verdict=0" not in status, "Grafana says that all is well")
         standing = {alarm.key: alarm for alarm in alarms.all_open(self.db) if alarm.standing}
         # Whoever was told of a loss takes it to stand until the all-clear has left.
@@ -278,7 +280,9 @@ class World:
 
     def _held(self, alarm):
         """In a flood, a warning waits up to ten minutes for the next message."""
-        waiting = [i for i in outbox.deliveries(self.db, alarm=alarm.id) if i.status is outbox.Status.WAITING]
+        waiting = [
+            i for i in outbox.deliveries(self.db, alarm=alarm.id) if i.status is outbox.DeliveryStatus.WAITING
+        ]
         return any(self.clock.time - item.queued <= 10 * MINUTE for item in waiting)
 
     def _require(self, holds, what):

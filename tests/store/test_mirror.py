@@ -12,7 +12,7 @@ from frostwall.health import Health
 from frostwall.limits import Calculation, Limits
 from frostwall.mirror import Mirror, history
 from frostwall.mirror.unavailable import Unavailable
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
 from frostwall.site.fields import Severity
@@ -99,7 +99,7 @@ def test_readings_arrive_with_quality_and_limits_and_a_fault_is_never_a_value(ri
 def test_wall_states_and_the_journal_arrive_and_an_alarm_opens_and_closes(rig):
     readings.add(rig.db, [Reading("T1", NOW, -9.0)])
     wall_states.save(rig.db, [WallState("S", NOW, Interval(1, 1.5, 2), closed=True, reserve_hours=math.inf)])
-    desk = Desk(rig.db, rig.limits.site, rig.clock)
+    desk = AlarmManager(rig.db, rig.limits.site, rig.clock)
     condition = Condition("ground_limit", "T1", Severity.CRITICAL, NOW, {"value": -4.0, "limit": -5.0})
     desk.record([Finding(NOW, Event.RAISED, condition)])
     desk.acknowledge([1], "engineer", "on my way")

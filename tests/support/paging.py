@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.health import Health
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calls import to_send
-from frostwall.notify.desk import Desk
 from frostwall.notify.dispatcher import Dispatcher
-from frostwall.notify.message import Composer, Message
+from frostwall.notify.message import Message, MessageComposer
 from frostwall.site.fields import Severity
-from frostwall.site.load import parse_site
+from frostwall.site.loading.load import parse_site
 from frostwall.store import alarms, journal, outbox
 from tests.support.clock import ManualClock
 
@@ -53,7 +53,7 @@ class Office:
     def __init__(self, db, text=PEOPLE + STEPS, start=START):
         self.db, self.clock, self.start = db, ManualClock(start), start
         self.site = parse_site(HEAD + text)
-        self.desk = Desk(db, self.site, self.clock)
+        self.desk = AlarmManager(db, self.site, self.clock)
         self.health = Health(self.clock)
 
     def findings(self, event, *conditions):
@@ -81,8 +81,10 @@ class Office:
         now, sent = self.clock.time, []
         for route in outbox.ready(self.db, now):
             items, language = to_send(self.db, route, now), self.desk.roster.language(route.person)
-            message = Composer(self.db, self.site, language, now).compose(items, None)
-            outbox.finish(self.db, [item.id for item in items], outbox.Status.SENT, now, message.first_line)
+            message = MessageComposer(self.db, self.site, language, now).compose(items, None)
+            outbox.finish(
+                self.db, [item.id for item in items], outbox.DeliveryStatus.SENT, now, message.first_line
+            )
             sent.append(Told((now - self.start) / MINUTE, *route, message))
         return sent
 

@@ -7,15 +7,15 @@ from pypdf import PdfReader
 
 from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.limits import Limits
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Reading
+from frostwall.report.day import day_of
+from frostwall.report.day_record import gather
+from frostwall.report.making import make
+from frostwall.report.request import ReportRequest
 from frostwall.site import parse_site
 from frostwall.site.fields import DAY, HOUR, Severity
 from frostwall.store import journal, readings
-from frostwall.web.report.day import day_of
-from frostwall.web.report.making import make
-from frostwall.web.report.order import Order
-from frostwall.web.report.record import gather
 from tests.support.clock import ManualClock
 from tests.support.web import SITE, WELL
 
@@ -31,7 +31,7 @@ class Diary:
         self.db, self.site, self.date = db, parse_site(text), date
         self.start = self.site.timestamp(datetime.fromisoformat(date))
         self.now, self.clock = self.start + 3 * DAY, ManualClock(self.start)
-        self.desk = Desk(db, self.site, self.clock)
+        self.desk = AlarmManager(db, self.site, self.clock)
         if watched:
             self.note(-48, "started")
 
@@ -62,7 +62,7 @@ class Diary:
 
     def made(self, language="en"):
         day = day_of(self.site, self.date, self.now)
-        return make(Order(self.db.folder, Limits(self.site), (), day, language, self.now))
+        return make(ReportRequest(self.db.folder, Limits(self.site), (), day, language, self.now))
 
     def words(self, language="en"):
         return words_of(self.made(language).pdf)

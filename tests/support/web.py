@@ -11,15 +11,15 @@ from frostwall.alarms.engine import Engine
 from frostwall.collect.intake import Intake
 from frostwall.health import Health
 from frostwall.limits import Limits
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.fallback import Fallback
 from frostwall.predict.frames import Frames
+from frostwall.report.worker import ReportWorker
 from frostwall.site import parse_site
 from frostwall.site.fields import Address
 from frostwall.store import accounts
 from frostwall.store.accounts import Account, Role
-from frostwall.web.live import Live
-from frostwall.web.report.press import Press
+from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.server import WebServer
 from tests.support.clock import ManualClock
 
@@ -50,18 +50,18 @@ class Served:
     def __init__(self, db, text, calculation=None, now=NOON):
         site = parse_site(text)
         self.db, self.clock, self.obstacles = db, ManualClock(now), []
-        self.health, self.desk = Health(self.clock), Desk(db, site, self.clock)
+        self.health, self.desk = Health(self.clock), AlarmManager(db, site, self.clock)
         limits = Limits(site, calculation) if calculation else Limits(site)
         self.engine = Engine(limits, now)
         intake = Intake(db, site, self.clock, self.health, self._judge)
-        self.live = Live(
+        self.live = RunningDaemon(
             db=db,
             clock=self.clock,
             health=self.health,
             fallback=Fallback(self.desk, self.clock),
             limits=lambda: limits,
             frames=Frames(db.folder / "cache"),
-            press=Press(db.folder, self.clock, lambda: limits, tuple),
+            press=ReportWorker(db.folder, self.clock, lambda: limits, tuple),
             engine=self.engine,
             accept=intake.accept,
             deliver=lambda: None,

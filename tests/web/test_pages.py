@@ -10,7 +10,7 @@ from frostwall.alarms.lifecycle.timers import Kind
 from frostwall.readings import Quality
 from frostwall.site.fields import Severity
 from frostwall.status.circuits import CircuitState
-from frostwall.status.sensors import Status
+from frostwall.status.sensors import SensorStatus
 from frostwall.status.verdict import Why
 from frostwall.store import outbox
 from frostwall.web.pages import labels
@@ -51,7 +51,7 @@ def test_every_text_of_the_pages_is_there_in_german_with_the_same_blanks():
     texts = {match[2] for match in re.finditer(r"""\bt\((["'])(.*?)\1""", templates)}
     terms = {
         t.replace("_", " ")
-        for kind in (State, Kind, Quality, Severity, outbox.Status, CircuitState, Status)
+        for kind in (State, Kind, Quality, Severity, outbox.DeliveryStatus, CircuitState, SensorStatus)
         for t in kind
     }
     texts |= {*labels.VERDICTS.values(), *labels.REASONS.values(), *labels.SOURCES.values()}

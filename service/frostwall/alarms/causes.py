@@ -12,12 +12,12 @@ from frostwall.health import Key
 from frostwall.site.fields import MINUTE
 
 if TYPE_CHECKING:
-    from frostwall.alarms.ledger import Ledger
+    from frostwall.alarms.active_conditions import ActiveConditions
 
 SAME_EVENT = 15 * MINUTE  # an alarm that is older than a cause by more than this is a fault of its own
 
 
-def find(ledger: Ledger, rule: Rule, subject: str, since: float, now: float) -> Key | None:
+def find(ledger: ActiveConditions, rule: Rule, subject: str, since: float, now: float) -> Key | None:
     """The cause of an alarm that is about to call.
 
     A cause whose own delay still runs is raised now, since its consequence has confirmed it.
@@ -39,7 +39,7 @@ def find(ledger: Ledger, rule: Rule, subject: str, since: float, now: float) -> 
     return None
 
 
-def recovering(ledger: Ledger, key: Key, now: float) -> bool:
+def recovering(ledger: ActiveConditions, key: Key, now: float) -> bool:
     """Whether an alarm's cause has ended, and it is still given time to follow."""
     condition = ledger.standing.get(key)
     if condition is None or condition.cause is None or condition.cause in ledger.standing:
@@ -47,7 +47,7 @@ def recovering(ledger: Ledger, key: Key, now: float) -> bool:
     return now < _grace_ends(ledger, condition, condition.cause, now)
 
 
-def regroup(ledger: Ledger, now: float) -> float:
+def regroup(ledger: ActiveConditions, now: float) -> float:
     """Brings every cause up to date, and returns when that must next be done."""
     for key in list(ledger.standing):
         try:
@@ -69,7 +69,7 @@ def regroup(ledger: Ledger, now: float) -> float:
     return next_look
 
 
-def _cause_now(ledger: Ledger, condition: Condition, now: float) -> Key | None:
+def _cause_now(ledger: ActiveConditions, condition: Condition, now: float) -> Key | None:
     rule = ledger.rules.get(condition.rule)
     if rule is None or condition.vital:
         return None
@@ -87,10 +87,10 @@ def _cause_now(ledger: Ledger, condition: Condition, now: float) -> Key | None:
     return None
 
 
-def _grace_ends(ledger: Ledger, condition: Condition, cause: Key, now: float) -> float:
+def _grace_ends(ledger: ActiveConditions, condition: Condition, cause: Key, now: float) -> float:
     return ledger.ended.setdefault(cause, now) + ledger.rules[condition.rule].grace(condition.subject)
 
 
-def _root(ledger: Ledger, key: Key) -> Key:
+def _root(ledger: ActiveConditions, key: Key) -> Key:
     cause = ledger.standing[key].cause
     return cause if cause in ledger.standing else key

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from frostwall.alarms.active_conditions import ActiveConditions
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition, Event, Finding
-from frostwall.alarms.ledger import Ledger
 from frostwall.alarms.rule import Rule
 from frostwall.alarms.rules import RULES
 from frostwall.alarms.rules.faults import PartFault
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.health import Fault, Key
 from frostwall.limits import Limits
 from frostwall.readings import Reading
@@ -35,14 +35,14 @@ class Engine:
     ) -> None:
         memory = memory if memory and memory.get("version") == MEMORY_VERSION else {}
         # An alarm that seems to begin in the future, after the clock was set back, could not clear.
-        self._ledger = Ledger((replace(c, since=min(c.since, now)) for c in standing), memory)
+        self._ledger = ActiveConditions((replace(c, since=min(c.since, now)) for c in standing), memory)
         self._inbox: list[Reading] = []
         self._reported: dict[Key, None] = {}
         self._build(limits, now, memory)
         self._scene.now = memory.get("time", now)
 
     def _build(self, limits: Limits, now: float, memory: Mapping[str, Any]) -> None:
-        scene = self._scene = Scene(limits, self._ledger, now, memory)
+        scene = self._scene = SiteState(limits, self._ledger, now, memory)
         self._readers = [rule(scene) for rule in RULES]
         self._rules: dict[str, Rule] = {rule.name: rule for rule in self._readers}
         self._ledger.rules = self._rules

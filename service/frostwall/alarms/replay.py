@@ -7,9 +7,9 @@ from itertools import pairwise
 from operator import attrgetter
 from statistics import median
 
+from frostwall.alarms.circuit_layout import COOLING_FAILURES
 from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.alarms.engine import Engine
-from frostwall.alarms.layout import COOLING_FAILURES
 from frostwall.alarms.silence import MISSED
 from frostwall.health import Key
 from frostwall.limits import Limits

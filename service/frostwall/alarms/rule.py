@@ -19,7 +19,7 @@ from frostwall.health import Facts, Key
 from frostwall.site.fields import MINUTE, Severity
 
 if TYPE_CHECKING:
-    from frostwall.alarms.scene import Scene
+    from frostwall.alarms.site_state import SiteState
 
 
 @dataclass(frozen=True)
@@ -30,15 +30,20 @@ class Breach:
     delay: float | None = None  # in place of the rule's own
 
 
-class Finds(Enum):
+class Outcome(Enum):
     WELL = auto()  # good evidence: stops the delay and clears the alarm
     UNKNOWN = auto()  # no evidence: changes nothing, and a delay runs on
     EXCUSED = auto()  # as planned: stops the delay, but is no proof that a standing alarm is over
-    MOOT = auto()  # no longer to be judged: withdraws the alarm
+    NOT_APPLICABLE = auto()  # no longer to be judged: withdraws the alarm
 
 
-WELL, UNKNOWN, EXCUSED, MOOT = Finds.WELL, Finds.UNKNOWN, Finds.EXCUSED, Finds.MOOT
-Verdict = Breach | Finds
+WELL, UNKNOWN, EXCUSED, NOT_APPLICABLE = (
+    Outcome.WELL,
+    Outcome.UNKNOWN,
+    Outcome.EXCUSED,
+    Outcome.NOT_APPLICABLE,
+)
+Judgement = Breach | Outcome
 
 
 class Rule:
@@ -51,7 +56,7 @@ class Rule:
     lag = 0.0
     """How long after a cause has ended it may still bring this rule's alarm about."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         self.scene, self.site, self.gauges = scene, scene.site, scene.gauges
         settings = getattr(scene.site.rules, self.name, None)
         self.enabled: bool = getattr(settings, "enabled", True)
@@ -78,7 +83,7 @@ class Rule:
         """What to judge without a reading: at the start, on new limits or wall states, and at `wake`."""
         return ()
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         """`time` is that of the subject's newest reading, or the present in a review."""
         raise NotImplementedError
 
@@ -114,7 +119,7 @@ class Rule:
     def grace(self, subject: str) -> float:
         return self.outlasts
 
-    def weigh(self, subject: str, signs: Mapping[str, Verdict]) -> Verdict:
+    def weigh(self, subject: str, signs: Mapping[str, Judgement]) -> Judgement:
         """One verdict from several signs. Only the sign that showed a fault can show that it is over."""
         shown = self.sign(subject)
         for kind in sorted(signs, key=lambda kind: kind != shown):
@@ -142,11 +147,11 @@ class Rule:
 class SensorRule(Rule):
     """Its subjects are sensors, each judged on its own good readings."""
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         value = self.gauges.value(subject, time)
         return UNKNOWN if value is None else self.judge_value(subject, value, time, standing)
 
-    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Verdict:
+    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Judgement:
         raise NotImplementedError
 
     def named(self, rows: Rows) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from frostwall.alarms.arrays import Floats, Rows, pack, unpack
-from frostwall.alarms.gauges import Gauges
+from frostwall.alarms.latest_readings import LatestReadings
 
 SAMPLES = 5
 
@@ -19,7 +19,7 @@ class Trend:
     """
 
     def __init__(
-        self, gauges: Gauges, sensors: Iterable[str], within: float, memory: Mapping[str, Any] | None
+        self, gauges: LatestReadings, sensors: Iterable[str], within: float, memory: Mapping[str, Any] | None
     ) -> None:
         self._gauges, self.within = gauges, within
         self._sensors = list(dict.fromkeys(sensors))

@@ -10,12 +10,12 @@ from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.cli.terminal import aligned, printable
 from frostwall.clock import Clock
 from frostwall.notify import views
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.site import Site
 from frostwall.site.fields import MINUTE
 from frostwall.store import alarms, alarms_load, journal, notes, outbox
 
-Row = TypeVar("Row", journal.Entry, outbox.Item)
+Row = TypeVar("Row", journal.JournalEntry, outbox.Delivery)
 
 UNWATCHED = 5 * MINUTE  # the daemon notes the time of its judging about once a minute
 
@@ -33,7 +33,7 @@ def standing_of(alarm: Alarm, site: Site) -> str:
     return f"{text}, {alarm.on_site.by} on site" if alarm.on_site else text
 
 
-def show_open(desk: Desk, only: int | None, as_json: bool) -> None:
+def show_open(desk: AlarmManager, only: int | None, as_json: bool) -> None:
     site, now = desk.roster.site, Clock().now()
     found = [alarm for alarm in alarms.all_open(desk.db) if only in (None, alarm.id)]
     judged = notes.get(desk.db, "judge", {}).get("time")
@@ -57,7 +57,7 @@ def show_open(desk: Desk, only: int | None, as_json: bool) -> None:
     print(f"On call: {', '.join(desk.roster.first_called(now)) or 'NOBODY'}")
 
 
-def show_journal(desk: Desk, alarm: int | None, last: int, as_json: bool) -> None:
+def show_journal(desk: AlarmManager, alarm: int | None, last: int, as_json: bool) -> None:
     site = desk.roster.site
     entries = _last(
         last, lambda before, limit: journal.entries(desk.db, alarm=alarm, before=before, limit=limit)
@@ -79,7 +79,7 @@ def show_journal(desk: Desk, alarm: int | None, last: int, as_json: bool) -> Non
     _table(("time", "alarm", "event", "subject", "by", "detail"), rows, "The journal is empty.")
 
 
-def show_told(desk: Desk, alarm: int | None, last: int, as_json: bool) -> None:
+def show_told(desk: AlarmManager, alarm: int | None, last: int, as_json: bool) -> None:
     site = desk.roster.site
     items = _last(
         last, lambda before, limit: outbox.deliveries(desk.db, alarm=alarm, before=before, limit=limit)
@@ -94,7 +94,7 @@ def show_told(desk: Desk, alarm: int | None, last: int, as_json: bool) -> None:
     _table(("time", "alarm", "kind", "channel", "status", "detail"), rows, "Nobody has been told anything.")
 
 
-def show_load(desk: Desk, seconds: float, as_json: bool) -> None:
+def show_load(desk: AlarmManager, seconds: float, as_json: bool) -> None:
     now = Clock().now()
     load = alarms_load.load(desk.db, now - seconds, now)
     if as_json:

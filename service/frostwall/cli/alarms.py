@@ -14,7 +14,7 @@ from frostwall.errors import BadInput
 if TYPE_CHECKING:
     from frostwall.alarms.conditions import Condition
     from frostwall.alarms.lifecycle.alarm import Alarm
-    from frostwall.notify.desk import Desk
+    from frostwall.notify.alarm_manager import AlarmManager
     from frostwall.site import Site
 
 app = typer.Typer()
@@ -133,14 +133,14 @@ def unshelve(
 
 
 @contextmanager
-def _desk(site_file: Path, data: Path) -> Iterator["Desk"]:
+def _desk(site_file: Path, data: Path) -> Iterator["AlarmManager"]:
     from frostwall.clock import Clock
-    from frostwall.notify.desk import Desk
+    from frostwall.notify.alarm_manager import AlarmManager
     from frostwall.store.database import Database
 
     site = _site_in_force(site_file, data)
     with Database(data, create=False) as db:
-        yield Desk(db, site, Clock())
+        yield AlarmManager(db, site, Clock())
 
 
 def _site_in_force(site_file: Path, data: Path) -> "Site":
@@ -161,7 +161,7 @@ def _site_in_force(site_file: Path, data: Path) -> "Site":
         return site
 
 
-def _find(desk: "Desk", words: list[str] | None) -> list["Alarm"]:
+def _find(desk: "AlarmManager", words: list[str] | None) -> list["Alarm"]:
     from frostwall.store import alarms
 
     if not words:
@@ -179,9 +179,9 @@ def _find(desk: "Desk", words: list[str] | None) -> list["Alarm"]:
     return [named[word][0] for word in words]
 
 
-def _foreseen(desk: "Desk", words: list[str]) -> list["Condition"]:
+def _foreseen(desk: "AlarmManager", words: list[str]) -> list["Condition"]:
     """What is named as RULE:SUBJECT, and is not open."""
-    from frostwall.alarms.planned import foreseen
+    from frostwall.alarms.planned_work import foreseen
     from frostwall.clock import Clock
     from frostwall.store import alarms
 
@@ -190,7 +190,7 @@ def _foreseen(desk: "Desk", words: list[str]) -> list["Condition"]:
     return [foreseen(desk.roster.site, rule, subject, Clock().now()) for rule, subject in keys]
 
 
-def _report(desk: "Desk", changed: list["Alarm"]) -> None:
+def _report(desk: "AlarmManager", changed: list["Alarm"]) -> None:
     from frostwall.cli.alarm_lists import standing_of
 
     for alarm in changed:

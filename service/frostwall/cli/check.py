@@ -100,7 +100,7 @@ def _limits(site: "Site", folder: Path | None) -> "Limits":
 
 def _require_usable_recipients(site: "Site", site_file: Path) -> None:
     if site.report.send:
-        from frostwall.web.report import mail
+        from frostwall.report import mail
 
         if problems := list(mail.problems(site)):
             raise BadInput("\n".join(f"{site_file}: {problem}" for problem in problems))

@@ -52,7 +52,7 @@ def calculating(site_file: Path, site: "Site", label: str) -> Iterator[Callable[
     """Shows the progress, and gives a section that the model refuses its file and line."""
     from frostwall.predict.jobs import JobRefused
     from frostwall.site.fields import Problem
-    from frostwall.site.load import refusal_at
+    from frostwall.site.loading.load import refusal_at
 
     try:
         with progress(label) as show:

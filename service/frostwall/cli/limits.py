@@ -82,8 +82,8 @@ def limits(
 
 def _chosen_sensors(site: "Site", wanted: list[str] | None) -> list[str]:
     from frostwall.site import Quantity
+    from frostwall.site.ground.sections import section_of
     from frostwall.site.references import suggestion
-    from frostwall.site.sections import section_of
 
     temperatures = (sensor for sensor in site.sensors if sensor.quantity is Quantity.TEMPERATURE)
     known = [sensor.id for sensor in temperatures if sensor.limit is not None or section_of(site, sensor)]

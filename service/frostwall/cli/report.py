@@ -15,8 +15,8 @@ from frostwall.errors import BadInput, CheckFailed
 
 if TYPE_CHECKING:
     from frostwall.limits import Limits
+    from frostwall.report.request import ReportRequest
     from frostwall.site import Site
-    from frostwall.web.report.order import Order
 
 app = typer.Typer()
 
@@ -41,13 +41,13 @@ def report(
 ) -> None:
     """Write a day's report as a PDF."""
     from frostwall.daemon.limit_journal import unlike_last
+    from frostwall.report.day import day_of
+    from frostwall.report.making import make
+    from frostwall.report.request import ReportRequest
     from frostwall.site import load_site
-    from frostwall.site.files import fingerprints
+    from frostwall.site.loading.files import fingerprints
     from frostwall.store import phases
     from frostwall.store.database import Database
-    from frostwall.web.report.day import day_of
-    from frostwall.web.report.making import make
-    from frostwall.web.report.order import Order
 
     written = load_site(site_file, secrets=send)
     if send and not written.report.send:
@@ -60,7 +60,9 @@ def report(
         chosen, limits = day_of(site, day, now), _limits(site, data)
         unlike = unlike_last(db, limits)
     tongue = language.value if language else site.language
-    order = Order(data, limits, fingerprints(site_file, written), chosen, tongue, now, unlike_daemon=unlike)
+    order = ReportRequest(
+        data, limits, fingerprints(site_file, written), chosen, tongue, now, unlike_daemon=unlike
+    )
     made = make(order)
     target = out / made.file_name if out and out.is_dir() else out or Path(made.file_name)
     _write(target, made.pdf)
@@ -108,13 +110,13 @@ def _write(target: Path, pdf: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _send(order: "Order") -> None:
+def _send(order: "ReportRequest") -> None:
     import asyncio
     from dataclasses import replace
     from functools import cache
 
-    from frostwall.web.report import mail
-    from frostwall.web.report.making import make
+    from frostwall.report import mail
+    from frostwall.report.making import make
 
     made, failed = cache(lambda language: make(replace(order, language=language))), []
     for number, recipient in enumerate(order.limits.site.report.send, 1):

@@ -22,11 +22,11 @@ NOISY = 0.2  # the share of readings that turn round
 _GOOD = Quality.GOOD  # looking up an enum's member is slow, and this runs for every reading
 
 
-class History:
+class SensorHistory:
     """The recent past of one sensor in the ground."""
 
     def __init__(self, may_rest_at: Callable[[float], bool]) -> None:
-        self.neighbours: list[History] = []
+        self.neighbours: list[SensorHistory] = []
         self.coolant = -math.inf
         self.value = math.nan
         self._may_rest_at = may_rest_at

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import chain
 
 from frostwall.clock import Clock
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.readings import Quality, Reading
@@ -44,7 +44,7 @@ def _last_words(db: Database, now: float) -> Iterator[Reading]:
 class Intake:
     def __init__(self, db: Database, site: Site, clock: Clock, health: Health, on_readings: OnReadings):
         self._db, self._clock, self._health, self._on_readings = db, clock, health, on_readings
-        self._screen = Screen(site)
+        self._screen = QualityCheck(site)
         with suppress(StoreError):  # the first commit reports a failing record
             self._screen.resume(_last_words(db, clock.now()))
         self._waiting: list[tuple[list[Reading], asyncio.Future[None]]] = []

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from frostwall.collect import plausible
-from frostwall.collect.history import History
+from frostwall.collect.history import SensorHistory
 from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import Quantity, Site
 from frostwall.site.fields import MINUTE
@@ -29,7 +29,7 @@ class _Channel:
     doubtful: frozenset[float]
     calibration: Calibration | None
     bounds: plausible.Bounds
-    history: History | None
+    history: SensorHistory | None
     own_faults: frozenset[float]
     in_counts: bool
     """A temperature whose calibration changes its unit. Codes that are meant in °C then follow the scale."""
@@ -45,7 +45,7 @@ class _Channel:
         self.plain_to = self.bounds.highest
 
 
-class Screen:
+class QualityCheck:
     def __init__(self, site: Site) -> None:
         self._channels: dict[str, _Channel] = {}
         self._moved_to: dict[str, float] = {}
@@ -130,7 +130,7 @@ class Screen:
             known = None
         history, scale = None, sensor.calibration.scale if sensor.calibration else 1.0
         if in_ground(sensor) and not sensor.range:
-            history = (known and known.history) or History(self._may_rest_at)
+            history = (known and known.history) or SensorHistory(self._may_rest_at)
             history.neighbours = []
             history.coolant = plausible.USUAL_BRINE if coolant is None else coolant
         return _Channel(

@@ -6,9 +6,9 @@ from frostwall.daemon.supervisor import Run, Supervisor
 from frostwall.health import Health
 from frostwall.readings import Accept
 from frostwall.site import Site
-from frostwall.site.folders import Folder
-from frostwall.site.modbus import Bus
-from frostwall.site.mqtt import Broker
+from frostwall.site.sources.folders import Folder
+from frostwall.site.sources.modbus import Bus
+from frostwall.site.sources.mqtt import Broker
 from frostwall.store.database import Database
 
 Source = Bus | Broker | Folder

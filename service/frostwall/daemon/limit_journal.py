@@ -4,7 +4,7 @@ import hashlib
 
 from frostwall.limits import Limits
 from frostwall.site import Sensor, Site
-from frostwall.site.own_limits import LimitTable
+from frostwall.site.rules.own_limits import LimitTable
 from frostwall.store import journal, notes
 from frostwall.store.database import Database
 

@@ -14,7 +14,7 @@ from frostwall.collect.intake import Intake
 from frostwall.daemon import limit_journal, memory, record_watch, systemd
 from frostwall.daemon.clock_watch import ClockWatch
 from frostwall.daemon.collectors import Collectors
-from frostwall.daemon.judge import Judge
+from frostwall.daemon.rule_runner import RuleRunner
 from frostwall.daemon.site_file import LAST_GOOD, SiteFile
 from frostwall.daemon.site_watch import SiteWatch
 from frostwall.daemon.supervisor import Run, Supervisor
@@ -22,25 +22,25 @@ from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.mirror import Mirror
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.dispatcher import Dispatcher
 from frostwall.notify.duty_watch import DutyWatch
 from frostwall.notify.heartbeat import UNWRITABLE, Heartbeat
 from frostwall.predict.assess.service import WallService
 from frostwall.predict.frames import Frames
 from frostwall.predict.service import LimitService
+from frostwall.report.mail import Mailer
+from frostwall.report.worker import ReportWorker
 from frostwall.site import Site, parse_site
 from frostwall.site.fields import Address
-from frostwall.site.load import MAX_BYTES
+from frostwall.site.loading.load import MAX_BYTES
 from frostwall.status.snapshot import obstacles_of
 from frostwall.store import journal
 from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database
 from frostwall.store.housekeeping import Housekeeping
 from frostwall.tables.text import read_text
-from frostwall.web.live import Live
-from frostwall.web.report.mail import Mailer
-from frostwall.web.report.press import Press
+from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.server import WebServer
 
 log = logging.getLogger(__name__)
@@ -73,19 +73,19 @@ class Daemon:
         site = self._site_watch.site
         self._limits = Limits(site)
         self._limits_changed = asyncio.Event()
-        self._desk = Desk(db, site, clock)
+        self._desk = AlarmManager(db, site, clock)
         self._dispatcher = Dispatcher(db, self._desk, site, clock, health)
         last_site = partial(_last_site, db.folder, site_file.path)
         self._duty = DutyWatch(self._desk, clock, self._dispatcher.readiness.report, last_site)
         self._heartbeat = Heartbeat(site, health)
-        self._judge = Judge(db, self._desk, self._dispatcher, self._limits, clock, health)
+        self._judge = RuleRunner(db, self._desk, self._dispatcher, self._limits, clock, health)
         self._intake = Intake(db, site, clock, health, self._judge.observe)
         self._clocks = DeviceClocks(site, clock, health, self._judge.engine.latest)
         self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health, self._clocks)
         self._limit_service = LimitService(site, cache, clock, health, self._set_limits)
         self._wall_service = WallService(site, db, clock, health, self._judge.set_wall_states)
         self._frames = Frames(cache)
-        self._press = Press(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)
+        self._press = ReportWorker(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)
         self._web = self._web_server(listen, unattended)
         self._desk.set_address(self._web.url)
         for condition in self._judge.engine.conditions():
@@ -150,8 +150,8 @@ class Daemon:
             self.health.fail("part_failed", "pages", f"{error}. Until a restart they are at {server.url}")
             return server
 
-    def _live(self) -> Live:
-        return Live(
+    def _live(self) -> RunningDaemon:
+        return RunningDaemon(
             db=self._db,
             clock=self._clock,
             health=self.health,

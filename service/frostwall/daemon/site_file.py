@@ -8,9 +8,9 @@ from pathlib import Path
 from frostwall.daemon import logs
 from frostwall.errors import BadInput
 from frostwall.site import Site, parse_site
-from frostwall.site.files import fingerprints, values_in
-from frostwall.site.load import MAX_BYTES
-from frostwall.site.sections import prefix_of
+from frostwall.site.ground.sections import prefix_of
+from frostwall.site.loading.files import fingerprints, values_in
+from frostwall.site.loading.load import MAX_BYTES
 from frostwall.store.database import put_in_place
 from frostwall.tables.text import read_text
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from frostwall.clock import Clock
-from frostwall.daemon import data_folder, spare, systemd
+from frostwall.daemon import data_folder, systemd, temporary_record
 from frostwall.daemon.parts import Daemon
 from frostwall.daemon.site_file import SiteFile
 from frostwall.errors import BadInput
@@ -37,17 +37,17 @@ async def serve(
         with ExitStack() as held:
             try:
                 db, trouble = held.enter_context(data_folder.opened(data)), None
-                spare.hand_over(db, clock.now())
+                temporary_record.hand_over(db, clock.now())
             except BadInput as error:
                 if isinstance(error, InUse) or not (unattended or data_folder.is_full(data)):
                     raise
-                db, trouble = held.enter_context(spare.opened(data, clock.now())), str(error)
+                db, trouble = held.enter_context(temporary_record.opened(data, clock.now())), str(error)
             daemon = Daemon(
                 site_file, db, data / "cache", listen, clock, reload or asyncio.Event(), unattended
             )
             ends: list[asyncio.Task[Any]] = [asyncio.create_task(stop.wait())]
             if trouble:
-                ends.append(asyncio.create_task(spare.stand_in(data, trouble, daemon.health)))
+                ends.append(asyncio.create_task(temporary_record.stand_in(data, trouble, daemon.health)))
             try:
                 await daemon.run(partial(_first_of, ends, stop))
             finally:

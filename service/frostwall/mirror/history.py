@@ -21,7 +21,7 @@ CHUNK = 5000
 LIMIT_EVERY = 600.0
 
 
-class History:
+class HistoryPoints:
     """`lines` gives the next chunk, and the same one again until it is `confirmed`."""
 
     def __init__(self, db: Database, limits: Limits, cursor: Cursor) -> None:

@@ -14,7 +14,7 @@ from frostwall.mirror.tags import places_along_chains, sensor_tags
 from frostwall.site import Site
 from frostwall.site.fields import Severity
 from frostwall.status import sensors, snapshot
-from frostwall.status.sensors import SensorView, Status
+from frostwall.status.sensors import SensorStatus, SensorView
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.verdict import reasons_of, verdict_of
 from frostwall.store import alarms
@@ -41,16 +41,16 @@ class SensorCode(IntEnum):
 
 
 _SENSOR_CODES = {
-    Status.GOOD: SensorCode.WITHIN_LIMIT,
-    Status.UNJUDGED: SensorCode.NO_LIMIT,
-    Status.WARNING: SensorCode.WARNING,
-    Status.FAULTY: SensorCode.FAULTY,
-    Status.SILENT: SensorCode.SILENT,
-    Status.BREACH: SensorCode.BEYOND_LIMIT,
+    SensorStatus.GOOD: SensorCode.WITHIN_LIMIT,
+    SensorStatus.UNJUDGED: SensorCode.NO_LIMIT,
+    SensorStatus.WARNING: SensorCode.WARNING,
+    SensorStatus.FAULTY: SensorCode.FAULTY,
+    SensorStatus.SILENT: SensorCode.SILENT,
+    SensorStatus.BREACH: SensorCode.BEYOND_LIMIT,
 }
 
 
-class Present:
+class StatusPoints:
     def __init__(self, db: Database, health: Health) -> None:
         self._db, self._health = db, health
         self._shown: set[Key] = set()  # alarms that InfluxDB may take for open

@@ -14,8 +14,8 @@ from frostwall.clock import Clock
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
-from frostwall.mirror.history import History
-from frostwall.mirror.present import Present
+from frostwall.mirror.history import HistoryPoints
+from frostwall.mirror.present import StatusPoints
 from frostwall.mirror.unavailable import Unavailable
 from frostwall.site.storage import InfluxDB
 from frostwall.status.snapshot import Snapshot, awaits_model
@@ -51,8 +51,8 @@ class Mirror:
     ) -> None:
         self._snapshot = snapshot
         self._db, self._clock, self._health, self._limits = db, clock, health, limits
-        self._present = Present(db, health)
-        self._session: tuple[Limits, Server, History] | None = None
+        self._present = StatusPoints(db, health)
+        self._session: tuple[Limits, Server, HistoryPoints] | None = None
         self._saved: mirror_cursor.Cursor | None = None
         self._present_due = self._sensors_due = 0.0
         self._refusal: tuple[float, str] | None = None
@@ -119,7 +119,7 @@ class Mirror:
         if with_sensors:
             self._sensors_due = time.monotonic() + SENSORS_EVERY
 
-    def _open(self, limits: Limits, settings: InfluxDB) -> "tuple[Server, History]":
+    def _open(self, limits: Limits, settings: InfluxDB) -> "tuple[Server, HistoryPoints]":
         """New limits start from the saved cursor: what went out before the model's limits is sent again."""
         if self._session is None or self._session[0] is not limits:
             from frostwall.mirror.server import Server
@@ -127,7 +127,7 @@ class Mirror:
             self.close()
             self._sensors_due = 0.0
             self._saved = mirror_cursor.load(self._db, limits.site)
-            self._session = limits, Server(settings), History(self._db, limits, self._saved)
+            self._session = limits, Server(settings), HistoryPoints(self._db, limits, self._saved)
         return self._session[1:]
 
     def _note(self, refusals: list[str]) -> None:

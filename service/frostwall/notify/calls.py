@@ -11,19 +11,19 @@ from frostwall.site.fields import HOUR, MINUTE, Severity
 from frostwall.store import alarms, journal, outbox
 from frostwall.store.alarms_load import CHATTER, CHATTER_WITHIN, FLOOD, WINDOW
 from frostwall.store.database import Database
-from frostwall.store.outbox import Item, Route, Status
+from frostwall.store.outbox import Delivery, DeliveryStatus, Route
 
 HOLD = 10 * MINUTE  # in a flood or a chatter, what is not urgent waits this long after the last message
 # An acknowledged alarm that keeps returning must stay away for a while before its all-clear is believed.
 RESTLESS_WITHIN, STAYS_AWAY = 6 * HOUR, 90 * MINUTE
 
 
-def to_send(db: Database, route: Route, now: float) -> list[Item]:
+def to_send(db: Database, route: Route, now: float) -> list[Delivery]:
     """What is held goes along with any other message, but for an all-clear that is not yet believed."""
     return [item for item in outbox.waiting(db, route) if not _in_doubt(item, now)]
 
 
-def _in_doubt(item: Item, now: float) -> bool:
+def _in_doubt(item: Delivery, now: float) -> bool:
     until = item.held_until or item.queued
     return until - item.queued > 2 * HOLD and item.queued - SET_BACK <= now < until
 
@@ -33,8 +33,10 @@ def all_clear_in_doubt(db: Database, alarm: Alarm, now: float) -> bool:
     if alarm.cleared is None or not alarm.acknowledged:
         return False
     items = outbox.deliveries(db, alarm=alarm.id)
-    waiting = [item for item in items if item.status is Status.WAITING]
-    heard = any(item.status is Status.SENT and (item.finished or 0.0) > alarm.cleared for item in items)
+    waiting = [item for item in items if item.status is DeliveryStatus.WAITING]
+    heard = any(
+        item.status is DeliveryStatus.SENT and (item.finished or 0.0) > alarm.cleared for item in items
+    )
     return bool(waiting) and not heard and all(_in_doubt(item, now) for item in waiting)
 
 
@@ -126,7 +128,7 @@ class Calls:
         if held < next_step:
             return held
         items = outbox.deliveries(self._db, alarm=alarm.id)
-        knows = any(item.route == route and item.status is Status.SENT for item in items)
+        knows = any(item.route == route and item.status is DeliveryStatus.SENT for item in items)
         return held if knows else (self._now + next_step) / 2
 
     def _held_until(self, alarm: Alarm, route: Route) -> float | None:

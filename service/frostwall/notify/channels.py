@@ -11,12 +11,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from frostwall.notify import answers, layout
+from frostwall.notify import fitting, responses
 from frostwall.notify.message import Message
 from frostwall.notify.phrases import say
 from frostwall.site import Site
 from frostwall.site.fields import Severity
-from frostwall.site.oncall import Channel
+from frostwall.site.people.oncall import Channel
 
 T = TypeVar("T")
 
@@ -100,9 +100,9 @@ def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
             return BAD_URL
         if file and not service.attachment_support:
             return NO_FILES
-        title, body = layout.title_and_body(channel, service, message)
+        title, body = fitting.title_and_body(channel, service, message)
         kind, attached = "info" if file else _TYPES[message.severity], str(file) if file else None
-        with answers.watching(channel.expect) as answered:
+        with responses.watching(channel.expect) as answered:
             # Without the format a name that holds <b> would be taken as HTML.
             taken = service.notify(
                 body=body, title=title, notify_type=kind, body_format="text", attach=attached
@@ -164,7 +164,7 @@ def _apprise() -> tuple[Any, Any]:
 
     import apprise
 
-    answers.watch_requests()
+    responses.watch_requests()
     # No logo, which receivers would fetch from the internet.
     return apprise, apprise.AppriseAsset(
         app_id="frostwall", app_desc="frostwall", image_url_mask="", image_url_logo=""

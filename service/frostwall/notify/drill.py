@@ -12,38 +12,42 @@ from frostwall.notify.roster import Roster
 from frostwall.site.fields import Severity
 from frostwall.store import journal, outbox
 from frostwall.store.database import Database
-from frostwall.store.outbox import Route, Status
+from frostwall.store.outbox import DeliveryStatus, Route
 
 RETRY_TAKES = 5.0  # real seconds
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DrillResult:
     route: Route
     service: str
     error: str | None
 
 
-async def run(roster: Roster, by: str, people: Collection[str] = ()) -> list[Outcome]:
+async def run(roster: Roster, by: str, people: Collection[str] = ()) -> list[DrillResult]:
     """To these people, or to everyone. Each channel is tried once, all at the same time."""
 
-    async def attempt(route: Route) -> Outcome:
+    async def attempt(route: Route) -> DrillResult:
         channel, language = roster.channels[route], roster.language(route.person)
         service = await asyncio.to_thread(channels.service_name, channel)
-        return Outcome(
+        return DrillResult(
             route, service, await channels.send(channel, drill_message(roster.site, language, str(route), by))
         )
 
     return await asyncio.gather(*(attempt(r) for r in roster.channels if not people or r.person in people))
 
 
-def record(db: Database, outcomes: list[Outcome], by: str, now: float) -> None:
+def record(db: Database, outcomes: list[DrillResult], by: str, now: float) -> None:
     """A running daemon sees this, and tries at once what the channels did not take earlier."""
     with db.write():
         for outcome in outcomes:
             item = outbox.add(db, None, Kind.DRILL, Severity.NOTICE, outcome.route, now)
             outbox.finish(
-                db, [item], Status.FAILED if outcome.error else Status.SENT, now, outcome.error or ""
+                db,
+                [item],
+                DeliveryStatus.FAILED if outcome.error else DeliveryStatus.SENT,
+                now,
+                outcome.error or "",
             )
         failed = ", ".join(str(outcome.route) for outcome in outcomes if outcome.error)
         detail = f"failed: {failed}" if failed else "every channel took it"
@@ -52,14 +56,14 @@ def record(db: Database, outcomes: list[Outcome], by: str, now: float) -> None:
         journal.append(db, now, "drill", by, detail=detail)
 
 
-def with_blocks(db: Database, outcomes: list[Outcome]) -> list[Outcome]:
+def with_blocks(db: Database, outcomes: list[DrillResult]) -> list[DrillResult]:
     """A channel that takes the test, and still not the alarms that wait for it, has failed too.
 
     Call it after `record`. It gives a running daemon some seconds to deliver them.
     """
     until = time.monotonic() + RETRY_TAKES
 
-    def judged(outcome: Outcome) -> Outcome:
+    def judged(outcome: DrillResult) -> DrillResult:
         while not outcome.error and (items := outbox.not_taken(db, outcome.route)):
             if time.monotonic() >= until:
                 numbers = list(dict.fromkeys(str(item.alarm) for item in items))

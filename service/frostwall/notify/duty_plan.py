@@ -7,7 +7,7 @@ from typing import TypedDict
 from frostwall.errors import BadInput
 from frostwall.notify.roster import Roster
 from frostwall.site.fields import Severity
-from frostwall.site.oncall import Rotation
+from frostwall.site.people.oncall import Rotation
 
 FIRST, LATER, ESCALATION = "first", "later", "escalation"
 
@@ -17,7 +17,7 @@ class Turns(TypedDict):
     holders: list[tuple[float, list[str] | None]]  # from each time on; None where the plan ends
 
 
-class Plan(TypedDict):
+class DutyPlan(TypedDict):
     """Plain JSON."""
 
     first: list[str]  # the people and rotations that a critical alarm calls at once
@@ -30,7 +30,7 @@ def versions(roster: Roster) -> dict[str, str]:
     return {rotation.id: _version(roster, rotation) for rotation in roster.site.rotations}
 
 
-def make(roster: Roster, now: float, before: Plan | None) -> Plan:
+def make(roster: Roster, now: float, before: DutyPlan | None) -> DutyPlan:
     """A calendar that cannot be read keeps its turns from `before`: it has an alarm of its own."""
     steps = roster.steps_for(Severity.CRITICAL)
     names = [name for step in steps for name in step.notify]
@@ -43,7 +43,7 @@ def make(roster: Roster, now: float, before: Plan | None) -> Plan:
         except BadInput:
             kept = before["rotations"].get(rotation.id) if before else None
             rotations[rotation.id] = kept or Turns(version=version, holders=[(now, [])])
-    return Plan(
+    return DutyPlan(
         first=sorted(set(steps[0].notify)),
         later=sorted(rotations.keys() - set(steps[0].notify)),
         members=sorted({*names, *(name for r in used for name in r.people)} & roster.people.keys()),
@@ -51,7 +51,7 @@ def make(roster: Roster, now: float, before: Plan | None) -> Plan:
     )
 
 
-def moved(old: Plan, new: Plan, now: float) -> dict[str, tuple[str | None, str | None]]:
+def moved(old: DutyPlan, new: DutyPlan, now: float) -> dict[str, tuple[str | None, str | None]]:
     """The people whose part right now differs between two plans, each with the old and the new one."""
     after = {name: _holders(turns, now) or [] for name, turns in new["rotations"].items()}
     before = {}
@@ -64,7 +64,7 @@ def moved(old: Plan, new: Plan, now: float) -> dict[str, tuple[str | None, str |
     return {name: (was.get(name), is_now.get(name)) for name in people if was.get(name) != is_now.get(name)}
 
 
-def _parts(plan: Plan, holders: dict[str, list[str]]) -> dict[str, str]:
+def _parts(plan: DutyPlan, holders: dict[str, list[str]]) -> dict[str, str]:
     parts = dict.fromkeys(plan["members"], ESCALATION)
     for part, names in ((LATER, plan["later"]), (FIRST, plan["first"])):
         parts |= {person: part for name in names for person in holders.get(name, [name])}

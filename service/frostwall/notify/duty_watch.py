@@ -11,14 +11,14 @@ from frostwall.alarms import wording
 from frostwall.clock import Clock
 from frostwall.errors import StoreError
 from frostwall.notify import channels, dispatcher, duty_plan, phrases, sms
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.duty_phrases import say
-from frostwall.notify.duty_plan import FIRST, LATER, Plan
+from frostwall.notify.duty_plan import FIRST, LATER, DutyPlan
 from frostwall.notify.message import Message
 from frostwall.notify.roster import Roster
 from frostwall.site import Site
 from frostwall.site.fields import DAY, Severity
-from frostwall.site.oncall import Person
+from frostwall.site.people.oncall import Person
 from frostwall.store import journal, notes
 from frostwall.store.attempts import Attempts
 from frostwall.store.outbox import Route
@@ -43,7 +43,7 @@ class DutyWatch:
 
     def __init__(
         self,
-        desk: Desk,
+        desk: AlarmManager,
         clock: Clock,
         report: Callable[[Route, str | None], None],
         last_site: Callable[[], Site | None],
@@ -51,7 +51,7 @@ class DutyWatch:
         """`report` hears of channels that fail. `last_site` is asked for people who have been removed."""
         self._desk, self._clock, self._report = desk, clock, report
         saved = notes.get(desk.db, _NOTE, {})
-        self._plan: Plan | None = saved.get("plan")
+        self._plan: DutyPlan | None = saved.get("plan")
         self._owed: Owed = {name: (phrase, since) for name, (phrase, since) in saved.get("owed", {}).items()}
         self._people: dict[str, Person] = {}  # with those who have gone, and are still to be told
         if {*saved.get("people", ())} - desk.roster.people.keys() and (site := last_site()):

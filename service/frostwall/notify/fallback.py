@@ -10,8 +10,8 @@ from typing import TypeVar
 from frostwall.alarms.conditions import Finding
 from frostwall.clock import Clock
 from frostwall.errors import BadInput, StoreError
-from frostwall.notify.desk import Desk
-from frostwall.notify.stand_in import StandIn
+from frostwall.notify.alarm_manager import AlarmManager
+from frostwall.notify.alarm_manager_in_memory import InMemoryAlarmManager
 from frostwall.store import journal
 from frostwall.store.attempts import Attempts, Delayed
 
@@ -25,12 +25,12 @@ SIGNERS = 20  # so many former stand-ins are kept, for the links in their messag
 class Fallback:
     """Chooses between the real desk and its stand-in. No call waits for the record for more than seconds."""
 
-    def __init__(self, real: Desk, clock: Clock) -> None:
+    def __init__(self, real: AlarmManager, clock: Clock) -> None:
         self._real, self._clock = real, clock
         self.failed = False  # the record is more than delayed
         self._timers = Attempts(real.db)
         self._lock = threading.RLock()  # for beginning, changing and ending the stand-in
-        self._stand_in: StandIn | None = None
+        self._stand_in: InMemoryAlarmManager | None = None
         self._books = threading.Lock()  # for the next four; never held for long, so the event loop may wait
         self._begun = False
         self._record_lacks: dict[int, Finding] = {}  # by identity
@@ -39,7 +39,7 @@ class Fallback:
         real.on_recorded = self._recorded
 
     @property
-    def desk(self) -> Desk:
+    def desk(self) -> AlarmManager:
         """The one that knows how the alarms stand."""
         return self._stand_in or self._real
 
@@ -52,14 +52,14 @@ class Fallback:
         """Whether there are findings that `catch_up` has yet to give to the stand-in."""
         return bool(self._stand_in_lacks)
 
-    def begin(self, cause: StoreError | None = None) -> Desk:
+    def begin(self, cause: StoreError | None = None) -> AlarmManager:
         with self._lock:
             self.failed |= cause is not None and not isinstance(cause, Delayed)
             if self._stand_in is None:
                 log.warning("the record cannot be written just now; alarms are delivered from memory")
                 with self._books:
                     self._begun = True
-                self._stand_in = StandIn(self._real, self._clock)
+                self._stand_in = InMemoryAlarmManager(self._real, self._clock)
             return self._stand_in
 
     def take(self, findings: Sequence[Finding], *, delayed: bool = False) -> None:
@@ -86,7 +86,7 @@ class Fallback:
             self.take(findings)
         self.catch_up()
 
-    def answer(self, give: Callable[[Desk], T]) -> T:
+    def answer(self, give: Callable[[AlarmManager], T]) -> T:
         """Make a change, such as a person's answer, at the desk in use, or else in memory."""
         with self._lock:
             if self._stand_in:
@@ -137,7 +137,7 @@ class Fallback:
             else:
                 self._stand_in_lacks = list(self._record_lacks.values())
 
-    def _end_if_possible(self, stand_in: StandIn) -> None:
+    def _end_if_possible(self, stand_in: InMemoryAlarmManager) -> None:
         """Holds no lock while it waits for the record. If more happens meanwhile, it is repeated."""
         real = self._real
         with real.db.write():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.errors import BadInput
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.store import alarms, outbox
 from frostwall.store.database import Database
 
@@ -15,7 +15,7 @@ ACTIONS = ("acknowledge", "on_site")
 
 
 @dataclass(frozen=True)
-class Grant:
+class SignedLink:
     """What a link allows: this person may answer these alarms."""
 
     person: str
@@ -31,7 +31,7 @@ def sign(db: Database, first: int, last: int, expires: float) -> str:
     return base64.urlsafe_b64encode(signature + claim).decode() + "a"
 
 
-def verify(desk: Desk, token: str, now: float) -> Grant:
+def verify(desk: AlarmManager, token: str, now: float) -> SignedLink:
     """Changes nothing, since mail scanners open links. Raises `BadInput` for a bad or expired token."""
     try:
         claim = base64.urlsafe_b64decode(token[:40])[_SIGNATURE:]
@@ -52,7 +52,7 @@ def verify(desk: Desk, token: str, now: float) -> Grant:
     answerable = [alarm for alarm, severity in found if alarm.severity.rank <= severity.rank]
     if found and not answerable:
         raise BadInput("this alarm has become worse since; use the newest message, or the alarms page")
-    return Grant(items[0].route.person, answerable, expires)
+    return SignedLink(items[0].route.person, answerable, expires)
 
 
 def _same(alarm_id: int, signer: Database, db: Database) -> Alarm | None:
@@ -66,10 +66,12 @@ def _same(alarm_id: int, signer: Database, db: Database) -> Alarm | None:
     return alarm if alarm and alarm.condition.since == meant.condition.since else None
 
 
-def confirm(desk: Desk, token: str, action: str, now: float, comment: str = "") -> Grant:
+def confirm(desk: AlarmManager, token: str, action: str, now: float, comment: str = "") -> SignedLink:
     """Do one of `ACTIONS` in the name of the link's person."""
     grant = verify(desk, token, now)
     if action not in ACTIONS:
         raise BadInput(f"the action must be {' or '.join(ACTIONS)}")
     answer = desk.acknowledge if action == "acknowledge" else desk.on_site
-    return Grant(grant.person, answer([a.id for a in grant.alarms], grant.person, comment), grant.expires)
+    return SignedLink(
+        grant.person, answer([a.id for a in grant.alarms], grant.person, comment), grant.expires
+    )

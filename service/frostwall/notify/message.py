@@ -15,7 +15,7 @@ from frostwall.site import Site
 from frostwall.site.fields import DAY, Severity
 from frostwall.store import alarms
 from frostwall.store.database import Database
-from frostwall.store.outbox import Item
+from frostwall.store.outbox import Delivery
 
 log = logging.getLogger(__name__)
 
@@ -71,12 +71,12 @@ def _marked(line: str, site: Site, language: str) -> str:
     return f"{say(language, 'simulated')} {line}" if site.simulated else line
 
 
-class Composer:
+class MessageComposer:
     def __init__(self, db: Database, site: Site, language: str, now: float) -> None:
         self._db, self._site, self._language, self._now = db, site, language, now
         self._say = partial(say, language)
 
-    def compose(self, items: Sequence[Item], link: str | None, *, recorded: bool = True) -> Message:
+    def compose(self, items: Sequence[Delivery], link: str | None, *, recorded: bool = True) -> Message:
         """The message for these outbox items. `recorded` is false while the record cannot be written."""
         topics = self._topics(items)
         first, site = topics[0], self._site
@@ -104,7 +104,7 @@ class Composer:
         line = self._first_line(topics, more)
         return Message(line, whole, severity, self._language, link, more, tuple(shorter))
 
-    def _topics(self, items: Sequence[Item]) -> list[_Topic]:
+    def _topics(self, items: Sequence[Delivery]) -> list[_Topic]:
         """One for each alarm, as it stands now; the one that matters most comes first."""
         kinds: dict[int, list[Kind]] = {}
         for item in items:

@@ -9,7 +9,7 @@ from frostwall.clock import Clock
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.notify import channels
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.roster import Roster
 from frostwall.store import alarms, outbox
 from frostwall.store.database import Database
@@ -22,7 +22,7 @@ class Readiness:
     def __init__(
         self,
         db: Database,
-        desk: Desk,
+        desk: AlarmManager,
         clock: Clock,
         health: Health,
         retry: Callable[[Route], None] = lambda _: None,

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from frostwall.alarms.lifecycle.alarm import Alarm
-from frostwall.alarms.lifecycle.timers import Pace
+from frostwall.alarms.lifecycle.timers import CallSchedule
 from frostwall.errors import BadInput
 from frostwall.notify.calendar import AHEAD, Calendar
 from frostwall.site import Site
 from frostwall.site.fields import DAY, MINUTE, Severity
-from frostwall.site.oncall import Channel, Rotation, Step
+from frostwall.site.people.oncall import Channel, EscalationStep, Rotation
 from frostwall.store.outbox import Route
 
 EVERYONE_AFTER = 15 * MINUTE  # where a site gives rotations and no steps
@@ -52,10 +52,10 @@ class Roster:
     def language(self, person: str) -> str:
         return self.people[person].language or self.site.language
 
-    def steps(self, alarm: Alarm) -> list[Step]:
+    def steps(self, alarm: Alarm) -> list[EscalationStep]:
         return self._steps[Severity.CRITICAL if alarm.urgent else alarm.severity]
 
-    def steps_for(self, severity: Severity) -> list[Step]:
+    def steps_for(self, severity: Severity) -> list[EscalationStep]:
         return self._steps[severity]
 
     def holders(self, rotation: Rotation, now: float) -> list[tuple[float, list[str] | None]]:
@@ -80,10 +80,10 @@ class Roster:
         times = {now, *(time for span in spans + overrides for time in span[:2] if now < time < end)}
         return [*((time, at(time)) for time in sorted(times)), (end, None)]
 
-    def pace(self, alarm: Alarm) -> Pace:
+    def pace(self, alarm: Alarm) -> CallSchedule:
         paging = self.site.paging.critical if alarm.urgent else self.site.paging.warning
         afters = tuple(step.after for step in self.steps(alarm))
-        return Pace(afters, paging.repeat, paging.remind, self.site.reaction_time)
+        return CallSchedule(afters, paging.repeat, paging.remind, self.site.reaction_time)
 
     def resolve(self, names: Iterable[str], now: float) -> list[str]:
         """The people that these people and rotations stand for."""
@@ -101,7 +101,7 @@ class Roster:
             if alarm.urgent or channel.severity.rank <= alarm.severity.rank
         ]
 
-    def _steps_for(self, severity: Severity) -> list[Step]:
+    def _steps_for(self, severity: Severity) -> list[EscalationStep]:
         steps = sorted(self.site.escalation, key=lambda step: step.after) or self._default_steps()
         # A severity that no step takes must still reach someone.
         taken = [step for step in steps if step.severity.rank <= severity.rank] or steps[:1]
@@ -109,13 +109,16 @@ class Roster:
             return taken
         # What is told first is one step, and neither a critical alarm nor a notice waits for it.
         first = tuple(name for step in taken if step.after == taken[0].after for name in step.notify)
-        return [Step(notify=first), *(step for step in taken if step.after > taken[0].after)]
+        return [EscalationStep(notify=first), *(step for step in taken if step.after > taken[0].after)]
 
-    def _default_steps(self) -> list[Step]:
-        everyone = Step(notify=tuple(self.people))
+    def _default_steps(self) -> list[EscalationStep]:
+        everyone = EscalationStep(notify=tuple(self.people))
         if not self._rotations:
             return [everyone]
-        return [Step(notify=tuple(self._rotations)), everyone.model_copy(update={"after": EVERYONE_AFTER})]
+        return [
+            EscalationStep(notify=tuple(self._rotations)),
+            everyone.model_copy(update={"after": EVERYONE_AFTER}),
+        ]
 
     def _overrides(self, rotation: Rotation) -> list[tuple[float, float, str]]:
         return [

@@ -5,11 +5,11 @@ from typing import Any
 
 from frostwall.alarms import wording
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.lifecycle.alarm import Alarm, Mark
+from frostwall.alarms.lifecycle.alarm import Alarm, Signature
 from frostwall.site import Site
-from frostwall.store.alarms_load import Load
-from frostwall.store.journal import Entry
-from frostwall.store.outbox import Item
+from frostwall.store.alarms_load import AlarmLoad
+from frostwall.store.journal import JournalEntry
+from frostwall.store.outbox import Delivery
 
 Json = dict[str, Any]
 
@@ -37,7 +37,7 @@ def of_alarm(alarm: Alarm, site: Site, language: str) -> Json:
     }
 
 
-def of_entry(entry: Entry, site: Site, language: str) -> Json:
+def of_entry(entry: JournalEntry, site: Site, language: str) -> Json:
     about = {"rule": None, "subject": entry.subject, "severity": None, "headline": None}
     return {
         "id": entry.id,
@@ -51,7 +51,7 @@ def of_entry(entry: Entry, site: Site, language: str) -> Json:
     }
 
 
-def of_delivery(item: Item, site: Site) -> Json:
+def of_delivery(item: Delivery, site: Site) -> Json:
     return {
         "id": item.id,
         "alarm": item.alarm,
@@ -66,7 +66,7 @@ def of_delivery(item: Item, site: Site) -> Json:
     }
 
 
-def of_load(load: Load, site: Site) -> Json:
+def of_load(load: AlarmLoad, site: Site) -> Json:
     return asdict(load) | {"start": _time(load.start, site), "end": _time(load.end, site)}
 
 
@@ -79,7 +79,7 @@ def _of_condition(condition: Condition, site: Site, language: str) -> Json:
     }
 
 
-def _of_mark(mark: Mark | None, site: Site) -> Json | None:
+def _of_mark(mark: Signature | None, site: Site) -> Json | None:
     return {"time": _time(mark.time, site), "by": mark.by, "comment": mark.comment} if mark else None
 
 

@@ -6,11 +6,11 @@ from frostwall.curves import Shortfall, Source
 from frostwall.predict.plan import plan_of, probe_numbers
 from frostwall.site import Quantity, Sensor, Site
 from frostwall.site.fields import DAY, HOUR
-from frostwall.site.phases import Phase
+from frostwall.site.ground.phases import Phase
+from frostwall.site.ground.sections import Requirement, position_of, section_of
+from frostwall.site.ground.soils import Soil
 from frostwall.site.plant import sensors_of
-from frostwall.site.sections import Requirement, position_of, section_of
-from frostwall.site.soils import Soil
-from frostwall.site.sources import sensors_by_source
+from frostwall.site.sources.checks import sensors_by_source
 
 _BLUNT = 3.0  # K
 

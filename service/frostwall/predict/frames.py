@@ -8,7 +8,7 @@ from typing import TypedDict
 from frostwall.predict.jobs import Job, Runner
 from frostwall.predict.plan import plan_of
 from frostwall.site import Site
-from frostwall.site.sections import Section
+from frostwall.site.ground.sections import Section
 
 log = logging.getLogger(__name__)
 

@@ -6,8 +6,8 @@ from pkgutil import resolve_name
 from frostwall import thermal
 from frostwall.predict.plan import FreezePlan
 from frostwall.site.fields import DAY
-from frostwall.site.phases import pipe_coolant
-from frostwall.site.soils import Soil
+from frostwall.site.ground.phases import pipe_coolant
+from frostwall.site.ground.soils import Soil
 from frostwall.thermal import OFF, GroundwaterFlow, Material, TemperatureSeries, ThermalModel
 
 MEGA = 1e6

@@ -3,7 +3,7 @@
 from frostwall.errors import BadInput
 from frostwall.site import Site
 from frostwall.site.fields import MINUTE
-from frostwall.site.phase_checks import disorder
+from frostwall.site.ground.phase_checks import disorder
 from frostwall.store import phases
 from frostwall.store.database import Database
 

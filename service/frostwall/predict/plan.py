@@ -8,12 +8,12 @@ from typing import Self
 from frostwall.errors import BadInput
 from frostwall.site import Site
 from frostwall.site.fields import DAY, Point
-from frostwall.site.phase_checks import disorder
-from frostwall.site.phases import Phase, pipe_coolant
-from frostwall.site.pipes import Pipe, pipes_at
-from frostwall.site.sections import Requirement, Section, wall_line
-from frostwall.site.shapes import Shape
-from frostwall.site.soils import Soil
+from frostwall.site.ground.phase_checks import disorder
+from frostwall.site.ground.phases import Phase, pipe_coolant
+from frostwall.site.ground.pipes import Pipe, pipes_at
+from frostwall.site.ground.sections import Requirement, Section, wall_line
+from frostwall.site.ground.shapes import Shape
+from frostwall.site.ground.soils import Soil
 
 
 @dataclass(frozen=True)

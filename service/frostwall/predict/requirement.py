@@ -8,7 +8,7 @@ import numpy as np
 from frostwall.curves import Shortfall
 from frostwall.predict.plan import FreezePlan
 from frostwall.site.fields import DAY
-from frostwall.site.sections import Requirement
+from frostwall.site.ground.sections import Requirement
 from frostwall.thermal import ModelRun, Point, WallMeasures
 
 

@@ -8,9 +8,9 @@ from frostwall.errors import BadInput
 from frostwall.predict.model_inputs import groundwater_of, materials_of
 from frostwall.predict.plan import FreezePlan
 from frostwall.site.fields import Point
-from frostwall.site.phases import Air
-from frostwall.site.sections import Domain, Edge, Edges
-from frostwall.site.shapes import Shape
+from frostwall.site.ground.phases import Air
+from frostwall.site.ground.sections import Domain, Edge, Edges
+from frostwall.site.ground.shapes import Shape
 from frostwall.thermal import ThermalModel, plane
 
 _SLIVER = 1e-6  # m²

@@ -10,7 +10,7 @@ from frostwall.predict.model_inputs import coolant_series
 from frostwall.predict.plan import FreezePlan
 from frostwall.simulator.faults import BlockedCircuit, PlantFailure, SimulatedFault, of_kind
 from frostwall.site import Site
-from frostwall.site.phases import planned_coolant
+from frostwall.site.ground.phases import planned_coolant
 from frostwall.site.plant import Circuit, Plant, plant_of
 from frostwall.thermal import DAY, OFF, TemperatureSeries
 

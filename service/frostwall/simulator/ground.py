@@ -13,7 +13,7 @@ from frostwall.simulator.faults import SimulatedFault
 from frostwall.simulator.section_faults import with_faults
 from frostwall.simulator.truth import Truth
 from frostwall.site import Site
-from frostwall.site.sections import Section
+from frostwall.site.ground.sections import Section
 from frostwall.thermal import DAY, Floats, ModelRun
 
 # The ground advances by whole stretches, so that no value depends on the order of the questions.

@@ -8,7 +8,7 @@ from typing import Any
 
 from frostwall.errors import BadInput
 from frostwall.simulator.documents import Records, holding, merged
-from frostwall.site.mqtt import Broker, Subscription
+from frostwall.site.sources.mqtt import Broker, Subscription
 
 _LEFT_OUT = object()  # stands at a key that the device omits, so that the object around it is still sent
 

@@ -10,7 +10,7 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 from frostwall.errors import BadInput
 from frostwall.simulator.registers import image
 from frostwall.site.fields import Address
-from frostwall.site.modbus import Bus, Device, Table
+from frostwall.site.sources.modbus import Bus, Device, Table
 
 Scan = Callable[[], Awaitable[Mapping[str, float]]]
 """Gives the values that the devices show now."""

@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Mapping
 
-from frostwall.site.modbus import Device, Read, RegisterFlag, Table, Thermistor, Type
+from frostwall.site.sources.modbus import Device, Read, RegisterFlag, Table, Thermistor, Type
 
 KELVIN = 273.15
 _CODES = {

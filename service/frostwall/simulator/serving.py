@@ -13,8 +13,8 @@ from frostwall.simulator.modbus_server import modbus_server
 from frostwall.simulator.mqtt_broker import Publish, mqtt_broker
 from frostwall.simulator.virtual_site import VirtualSite
 from frostwall.site.fields import DAY, MINUTE, Address
-from frostwall.site.modbus import Bus
-from frostwall.site.mqtt import Broker
+from frostwall.site.sources.modbus import Bus
+from frostwall.site.sources.mqtt import Broker
 
 LOOK_AHEAD = DAY
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from frostwall.predict.model_inputs import materials_of, model_of
 from frostwall.predict.plan import FreezePlan
-from frostwall.site.pipes import Pipe
+from frostwall.site.ground.pipes import Pipe
 from frostwall.thermal import DEFAULT, Floats, Material, Patches, ThermalModel
 
 WAVES = 64

@@ -1,6 +1,6 @@
 """The site file, validated into frozen objects."""
 
-from frostwall.site.load import load_site, parse_site
+from frostwall.site.loading.load import load_site, parse_site
 from frostwall.site.sensors import Quantity, Sensor
 from frostwall.site.site import Site
 

@@ -7,7 +7,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING
 
 from frostwall.site.fields import Celsius, Entry, Name, Period, Positive, Problem
-from frostwall.site.own_limits import LimitTable, OwnLimit
+from frostwall.site.rules.own_limits import LimitTable, OwnLimit
 
 if TYPE_CHECKING:
     from frostwall.site.site import Site

@@ -10,26 +10,33 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, ValidationInfo, field_validator
 
 from frostwall.curves import interpolate
-from frostwall.site.creep import with_needed_temperature
 from frostwall.site.fields import DAY, HOUR, Entry, Moment, Name, Period, Positive
-from frostwall.site.folders import Folder
-from frostwall.site.frost_effects import Heave, Pour
-from frostwall.site.layout import Layout
-from frostwall.site.modbus import Bus
-from frostwall.site.mqtt import Broker
-from frostwall.site.oncall import Heartbeat, Paging, Person, PublicUrl, Rotation, Step
-from frostwall.site.own_limits import LimitTable
-from frostwall.site.phases import Phase
-from frostwall.site.pipes import Chain, PipeEntry
+from frostwall.site.ground.boreholes import BoreholeLayout
+from frostwall.site.ground.creep import with_needed_temperature
+from frostwall.site.ground.frost_effects import Heave, Pour
+from frostwall.site.ground.phases import Phase
+from frostwall.site.ground.pipes import Chain, PipeEntry
+from frostwall.site.ground.sections import Section
+from frostwall.site.ground.soils import Soil
+from frostwall.site.people.daily_report import Report
+from frostwall.site.people.oncall import (
+    EscalationStep,
+    HeartbeatSettings,
+    Paging,
+    Person,
+    PublicUrl,
+    Rotation,
+)
 from frostwall.site.plant import Circuit, Plant
-from frostwall.site.report import Report
-from frostwall.site.rules import Rules
-from frostwall.site.sections import Section
+from frostwall.site.rules.own_limits import LimitTable
+from frostwall.site.rules.settings import Rules
+from frostwall.site.rules.watches import Watch
 from frostwall.site.sensors import Sensor
-from frostwall.site.soils import Soil
-from frostwall.site.storage import InfluxDB, Record
-from frostwall.site.watches import Watch
-from frostwall.site.waterfront import Waterfront
+from frostwall.site.sources.folders import Folder
+from frostwall.site.sources.modbus import Bus
+from frostwall.site.sources.mqtt import Broker
+from frostwall.site.storage import InfluxDB, RecordSettings
+from frostwall.site.waterfront.structures import Waterfront
 
 MAX_SENSORS = 20_000
 
@@ -66,14 +73,14 @@ class Site(Entry):
 
     people: tuple[Person, ...] = ()
     rotations: tuple[Rotation, ...] = ()
-    escalation: tuple[Step, ...] = ()
+    escalation: tuple[EscalationStep, ...] = ()
     paging: Paging = Paging()
     public_url: PublicUrl | None = None
-    heartbeat: Heartbeat | None = None
+    heartbeat: HeartbeatSettings | None = None
     reaction_time: Period = 2 * HOUR
 
     report: Report = Report()
-    record: Record = Record()
+    record: RecordSettings = RecordSettings()
     influxdb: InfluxDB | None = None
 
     @field_validator("sections")
@@ -86,8 +93,8 @@ class Site(Entry):
         return {sensor.id: sensor for sensor in self.sensors}
 
     @cached_property
-    def layout(self) -> Layout:
-        return Layout(self)
+    def layout(self) -> BoreholeLayout:
+        return BoreholeLayout(self)
 
     def timestamp(self, moment: datetime) -> float:
         return (moment if moment.tzinfo else moment.replace(tzinfo=self.timezone)).timestamp()

@@ -44,7 +44,7 @@ def _one_line(secret: SecretStr) -> SecretStr:
     return SecretStr(text)
 
 
-class Record(Entry):
+class RecordSettings(Entry):
     retention: Annotated[Period, AfterValidator(_retention)] | None = None
     min_free_mb: float = Field(500, ge=0)
 

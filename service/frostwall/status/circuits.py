@@ -4,8 +4,8 @@ from enum import StrEnum
 
 from pydantic import BaseModel, Field
 
-from frostwall.alarms.layout import CIRCUIT_FAILURES, PLANT_FAILURES, Layout
-from frostwall.site.phases import planned_coolant
+from frostwall.alarms.circuit_layout import CIRCUIT_FAILURES, PLANT_FAILURES, CircuitLayout
+from frostwall.site.ground.phases import planned_coolant
 from frostwall.site.plant import Circuit, plant_of, sensors_of
 from frostwall.status.sensors import SensorView, of_id
 from frostwall.status.snapshot import Snapshot
@@ -40,7 +40,7 @@ class PlantView(BaseModel):
 
 
 def of_circuits(shot: Snapshot) -> list[CircuitView]:
-    layout = Layout(shot.site)
+    layout = CircuitLayout(shot.site)
     failures = [condition for condition in shot.conditions if condition.rule in CIRCUIT_FAILURES]
     failed = {condition.subject for condition in failures}
     for condition in shot.conditions:

@@ -8,11 +8,11 @@ from pydantic import BaseModel, Field
 from frostwall.curves import Source, Threshold
 from frostwall.readings import Quality, Reading
 from frostwall.site import Quantity, Sensor
-from frostwall.site.frost_effects import heave_estimate
+from frostwall.site.ground.frost_effects import heave_estimate
 from frostwall.status.snapshot import Snapshot
 
 
-class Status(StrEnum):
+class SensorStatus(StrEnum):
     """The worst first."""
 
     BREACH = "breach"  # beyond the alarm value
@@ -30,7 +30,7 @@ class SensorView(BaseModel):
     where: str | None
     chain: str | None
     station: float | None
-    status: Status
+    status: SensorStatus
     time: datetime | None = Field(description="Of the last reading.")
     value: float | None = Field(description="Of the last reading, whatever its quality and age.")
     quality: Quality | None
@@ -42,17 +42,17 @@ class SensorView(BaseModel):
 
     @property
     def usable(self) -> bool:
-        return self.status not in (Status.FAULTY, Status.SILENT)
+        return self.status not in (SensorStatus.FAULTY, SensorStatus.SILENT)
 
 
 def of_sensor(shot: Snapshot, sensor: Sensor) -> SensorView:
     reading, threshold = shot.latest.get(sensor.id), shot.limits.at(sensor.id, shot.now)
     if reading and shot.now - reading.time > shot.allowed_silence[sensor.id]:
-        status = Status.SILENT
+        status = SensorStatus.SILENT
     else:
         status = _status(reading, threshold)
     value = reading.value if reading and reading.value is not None and abs(reading.value) < 1e300 else None
-    judged = threshold and value is not None and status not in (Status.SILENT, Status.FAULTY)
+    judged = threshold and value is not None and status not in (SensorStatus.SILENT, SensorStatus.FAULTY)
     return SensorView(
         id=sensor.id,
         quantity=sensor.quantity,
@@ -91,18 +91,20 @@ def worst_first(view: SensorView) -> tuple[int, float]:
     return _RANKS[view.status], view.margin or 0.0
 
 
-_RANKS = {status: rank for rank, status in enumerate(Status)}
+_RANKS = {status: rank for rank, status in enumerate(SensorStatus)}
 
 
-def _status(reading: Reading | None, threshold: Threshold | None) -> Status:
+def _status(reading: Reading | None, threshold: Threshold | None) -> SensorStatus:
     if reading is None:
-        return Status.SILENT
+        return SensorStatus.SILENT
     if reading.quality is not Quality.GOOD or reading.value is None:
-        return Status.FAULTY
+        return SensorStatus.FAULTY
     if threshold is None:
-        return Status.UNJUDGED
+        return SensorStatus.UNJUDGED
     if reading.value > threshold.alarm:
-        return Status.BREACH
+        return SensorStatus.BREACH
     return (
-        Status.WARNING if threshold.warning is not None and reading.value > threshold.warning else Status.GOOD
+        SensorStatus.WARNING
+        if threshold.warning is not None and reading.value > threshold.warning
+        else SensorStatus.GOOD
     )

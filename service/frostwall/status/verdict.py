@@ -7,12 +7,12 @@ from pydantic import BaseModel
 
 from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.site.fields import Severity
-from frostwall.site.phases import planned_coolant
+from frostwall.site.ground.phases import planned_coolant
+from frostwall.site.ground.sections import Section
 from frostwall.site.plant import sensors_of
-from frostwall.site.sections import Section
-from frostwall.status.sensors import SensorView, Status, of_all
+from frostwall.status.sensors import SensorStatus, SensorView, of_all
 from frostwall.status.snapshot import Snapshot
-from frostwall.status.walls import Standing, standing_by_figures
+from frostwall.status.walls import WallStanding, standing_by_figures
 from frostwall.status.waterfront import of_waterfront
 from frostwall.store import wall_states
 from frostwall.store.alarms import all_open
@@ -102,7 +102,7 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     blind = [view.id for view in sensors if view.id in needed and not view.usable]
     alarmed = {condition.subject for condition in shot.conditions}
     front = of_waterfront(shot)
-    breached = [*(view.id for view in sensors if view.status is Status.BREACH), *front.beyond]
+    breached = [*(view.id for view in sensors if view.status is SensorStatus.BREACH), *front.beyond]
     faults = [fault for fault in shot.faults if (fault.rule, fault.subject) not in known]
     walls = shot.site.walls_needed(shot.now)
     # Another section's sensors prove nothing, nor do dead ones that are set aside.
@@ -152,7 +152,7 @@ def _delayed_faults(shot: Snapshot) -> list[str]:
 
 def _doubtful(shot: Snapshot, section: Section) -> bool:
     state = wall_states.at(shot.db, section.id, shot.now)
-    return standing_by_figures(shot, section, state) in (Standing.SHORT, Standing.UNEXPLAINED)
+    return standing_by_figures(shot, section, state) in (WallStanding.SHORT, WallStanding.UNEXPLAINED)
 
 
 def _unwatched_circuits(shot: Snapshot) -> list[str]:

@@ -5,12 +5,12 @@ from enum import StrEnum
 
 from pydantic import BaseModel, Field
 
+from frostwall.alarms.circuit_layout import COOLING_FAILURES, unproven_pipes
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.layout import COOLING_FAILURES, unproven_pipes
 from frostwall.site import Site
-from frostwall.site.creep import StandTime, stand_time_used
-from frostwall.site.pipes import pipes_at
-from frostwall.site.sections import Requirement, Section, section_at
+from frostwall.site.ground.creep import StandTime, stand_time_used
+from frostwall.site.ground.pipes import pipes_at
+from frostwall.site.ground.sections import Requirement, Section, section_at
 from frostwall.status.snapshot import Snapshot
 from frostwall.store import wall_states
 from frostwall.wall_state import RESERVE_HORIZON, Interval, WallState
@@ -19,7 +19,7 @@ _GROUND = ("ground_limit", "fast_warming", "deformation", "out_of_step", "ground
 _RULES = (*COOLING_FAILURES, "closure_overdue", *_GROUND)
 
 
-class Standing(StrEnum):
+class WallStanding(StrEnum):
     """The first that holds governs."""
 
     UNPROVEN = "unproven"  # an alarm points to what the figures cannot show
@@ -36,7 +36,7 @@ class Cause(BaseModel):
 
 class WallView(BaseModel):
     section: str
-    standing: Standing = Standing.UNASSESSED
+    standing: WallStanding = WallStanding.UNASSESSED
     stations: tuple[float, float] | None
     required_thickness: float | None
     required_mean_temperature: float | None
@@ -83,7 +83,7 @@ def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallVi
     stand = _stand_time(shot, section)
     view = WallView(
         section=section.id,
-        standing=Standing.UNPROVEN if doubts else standing_by_figures(shot, section, state),
+        standing=WallStanding.UNPROVEN if doubts else standing_by_figures(shot, section, state),
         stations=section.stations,
         required_thickness=requirement.thickness if requirement else None,
         required_mean_temperature=requirement.mean_temperature if requirement else None,
@@ -119,13 +119,13 @@ def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallVi
     )
 
 
-def standing_by_figures(shot: Snapshot, section: Section, state: WallState | None) -> Standing:
+def standing_by_figures(shot: Snapshot, section: Section, state: WallState | None) -> WallStanding:
     """As if no alarm stood."""
     if state is None or not state.fresh(shot.now):
-        return Standing.UNASSESSED
+        return WallStanding.UNASSESSED
     if falls_short(shot, section, state):
-        return Standing.SHORT
-    return Standing.UNEXPLAINED if state.unexplained else Standing.ASSESSED
+        return WallStanding.SHORT
+    return WallStanding.UNEXPLAINED if state.unexplained else WallStanding.ASSESSED
 
 
 def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list[str]]:

@@ -5,8 +5,8 @@ from enum import StrEnum
 from pydantic import BaseModel, Field
 
 from frostwall.formulas import flood
-from frostwall.site.ice_limits import IceState, ice_limit
-from frostwall.site.waterfront import FloodWall, Ice, Pile
+from frostwall.site.waterfront.ice_limits import IceState, ice_limit
+from frostwall.site.waterfront.structures import FloodWall, Ice, Pile
 from frostwall.status.sensors import SensorView, of_sensor
 from frostwall.status.snapshot import Snapshot
 

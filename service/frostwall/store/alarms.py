@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.lifecycle.alarm import Alarm, Mark, Shelf
+from frostwall.alarms.lifecycle.alarm import Alarm, Shelf, Signature
 from frostwall.health import Key
 from frostwall.site.fields import Severity
 from frostwall.store.database import Database
@@ -134,7 +134,7 @@ def condition_from(fields: dict[str, Any]) -> Condition:
 
 
 def _plain(value: object) -> object:
-    if isinstance(value, Condition | Mark):
+    if isinstance(value, Condition | Signature):
         return vars(value)
     # An odd fact, such as a NumPy number, must not keep an alarm off the record.
     return value.item() if hasattr(value, "item") else str(value)
@@ -154,7 +154,7 @@ def _select(db: Database, clause: str, *values: object) -> list[Alarm]:
 def _alarm(alarm_id: int, fields: dict[str, Any]) -> Alarm:
     fields["condition"] = condition_from(fields["condition"])
     for name in fields.keys() & {"acknowledged", "on_site", "out_of_service"}:
-        fields[name] = Mark(**fields[name])
+        fields[name] = Signature(**fields[name])
     if shelf := fields.get("shelf"):
         fields["shelf"] = Shelf(**shelf | {"severity": Severity(shelf["severity"])})
     return Alarm(id=alarm_id, **fields)

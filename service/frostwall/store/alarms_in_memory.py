@@ -13,7 +13,7 @@ from frostwall.health import Key
 from frostwall.site.fields import Severity
 from frostwall.store import alarms, attempts, outbox, schema
 from frostwall.store.database import Database
-from frostwall.store.outbox import Item, Status
+from frostwall.store.outbox import Delivery, DeliveryStatus
 from frostwall.store.threads import POOL
 
 _NEEDED = (
@@ -50,7 +50,7 @@ class MemoryCopy(Database):
 
         It may be repeated.
         """
-        by_key: dict[Key, list[Item]] = {}
+        by_key: dict[Key, list[Delivery]] = {}
         for item in outbox.sent_or_waiting(self, since):
             if alarm := alarms.get(self, item.alarm or 0):
                 by_key.setdefault(alarm.key, []).append(item)
@@ -90,20 +90,20 @@ def _rows(record: Database) -> Iterator[tuple[str, tuple[object, ...]]]:
             yield row
 
 
-def _merge(record: Database, alarm: Alarm, items: list[Item], alike: bool, now: float) -> None:
+def _merge(record: Database, alarm: Alarm, items: list[Delivery], alike: bool, now: float) -> None:
     """One route's items: nobody is told twice, and nobody is left believing that it still stands."""
-    route, sent = items[0].route, [item for item in items if item.status is Status.SENT]
+    route, sent = items[0].route, [item for item in items if item.status is DeliveryStatus.SENT]
     known = outbox.deliveries(record, alarm=alarm.id, limit=alarms.MAX_PAGE) if sent else []
     same = {(item.kind, item.queued): item for item in known if item.route == route}
     for item in sent:
         twin = same.get((item.kind, item.queued))
-        if twin is None or twin.status is not Status.SENT:
+        if twin is None or twin.status is not DeliveryStatus.SENT:
             row = (
                 twin.id
                 if twin
                 else outbox.add(record, alarm.id, item.kind, item.severity, route, item.queued)
             )
-            outbox.finish(record, [row], Status.SENT, item.finished or now, item.detail)
+            outbox.finish(record, [row], DeliveryStatus.SENT, item.finished or now, item.detail)
     if sent:
         last = sent[-1]
         believes_over = last.kind in ENDINGS
@@ -112,10 +112,10 @@ def _merge(record: Database, alarm: Alarm, items: list[Item], alike: bool, now: 
                 outbox.add(record, alarm.id, Kind.ALARM, alarm.severity, route, now)
             return
         owed = [item for item in outbox.waiting(record, route) if item.alarm == alarm.id]
-        outbox.finish(record, [item.id for item in owed], Status.CANCELLED, now, "told from memory")
+        outbox.finish(record, [item.id for item in owed], DeliveryStatus.CANCELLED, now, "told from memory")
         if not alarm.standing and not believes_over and last.severity is not Severity.NOTICE:
             ending = next((item.kind for item in (*owed, *items) if item.kind in ENDINGS), Kind.CLEARED)
             outbox.add(record, alarm.id, ending, alarm.severity, route, now)
     for item in items:
-        if alike and item.status is Status.WAITING:
+        if alike and item.status is DeliveryStatus.WAITING:
             outbox.add(record, alarm.id, item.kind, item.severity, route, item.queued, item.held_until)

@@ -28,7 +28,7 @@ class Frequent:
 
 
 @dataclass(frozen=True)
-class Load:
+class AlarmLoad:
     start: float
     end: float
     alarms: int
@@ -43,7 +43,7 @@ class Load:
     reactions_missed: int
 
 
-def load(db: Database, start: float, end: float) -> Load:
+def load(db: Database, start: float, end: float) -> AlarmLoad:
     if not 0 < end - start <= LONGEST_PERIOD:
         raise BadInput("the alarm load is counted over a period of up to 366 days; choose such a period")
     values = {"start": start, "end": end}
@@ -68,7 +68,7 @@ def load(db: Database, start: float, end: float) -> Load:
             )
         )
     counts = [count for (count,) in windows]
-    return Load(
+    return AlarmLoad(
         start=start,
         end=end,
         alarms=sum(counts),

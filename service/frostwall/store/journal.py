@@ -13,7 +13,7 @@ from frostwall.store.database import Database
 
 
 @dataclass(frozen=True)
-class Entry:
+class JournalEntry:
     """`alarm`, `state` and `condition` are set where it concerns an alarm, as that stood afterwards."""
 
     id: int
@@ -49,7 +49,7 @@ def entries(
     alarm: int | None = None,
     before: int = 2**62,
     limit: int = 100,
-) -> list[Entry]:
+) -> list[JournalEntry]:
     """One page, newest first. For the next, give this page's last id as `before`."""
     # With no start, the index on time would have the whole journal sorted for each page; + sets it aside.
     time = "+time" if start == -math.inf else "time"
@@ -58,7 +58,7 @@ def entries(
     return _select(db, clause, min(before, 2**62), start, end, alarm, page_size(limit))
 
 
-def of_kind(db: Database, events: Sequence[str], rule: str | None = None) -> list[Entry]:
+def of_kind(db: Database, events: Sequence[str], rule: str | None = None) -> list[JournalEntry]:
     """All entries of some rare events, oldest first."""
     return _select(db, f"event IN ({','.join('?' * len(events))}) AND rule IS ? ORDER BY id", *events, rule)
 
@@ -70,12 +70,12 @@ def open_alarms(db: Database, time: float) -> list[int]:
         return [alarm for alarm, state, _ in connection.execute(query, (time,)) if state != State.NORMAL]
 
 
-def _select(db: Database, clause: str, *values: object) -> list[Entry]:
+def _select(db: Database, clause: str, *values: object) -> list[JournalEntry]:
     with db.read() as connection:
         columns = "id, time, event, by, subject, detail, alarm, state, condition"
         rows = connection.execute(f"SELECT {columns} FROM journal WHERE {clause}", values).fetchall()
     return [
-        Entry(*row[:7], state and State(state), condition and condition_from(json.loads(condition)))  # type: ignore[call-arg]
+        JournalEntry(*row[:7], state and State(state), condition and condition_from(json.loads(condition)))  # type: ignore[call-arg]
         for *row, state, condition in rows
     ]
 

@@ -11,7 +11,7 @@ from frostwall.store.alarms import page_size
 from frostwall.store.database import Database
 
 
-class Status(StrEnum):
+class DeliveryStatus(StrEnum):
     WAITING = "waiting"
     SENT = "sent"
     CANCELLED = "cancelled"  # no longer owed; `detail` says why
@@ -29,7 +29,7 @@ class Route(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Item:
+class Delivery:
     id: int
     alarm: int | None
     kind: Kind
@@ -37,7 +37,7 @@ class Item:
     route: Route
     queued: float
     held_until: float | None
-    status: Status
+    status: DeliveryStatus
     finished: float | None
     attempts: int
     detail: str
@@ -77,7 +77,7 @@ def cancel(db: Database, alarm: int, kinds: Collection[Kind], now: float, why: s
         )
 
 
-def finish(db: Database, ids: Iterable[int], status: Status, now: float, detail: str) -> None:
+def finish(db: Database, ids: Iterable[int], status: DeliveryStatus, now: float, detail: str) -> None:
     """An item that was cancelled while on its way has still been sent."""
     with db.write() as connection:
         connection.executemany(
@@ -109,16 +109,16 @@ def ready(db: Database, now: float, *, untried: bool = False) -> dict[Route, int
         return {Route(person, channel): newest for person, channel, newest in rows}
 
 
-def waiting(db: Database, route: Route) -> list[Item]:
+def waiting(db: Database, route: Route) -> list[Delivery]:
     return _select(db, "status = 'waiting' AND person = ? AND channel = ? ORDER BY id", *route)
 
 
-def not_taken(db: Database, route: Route) -> list[Item]:
+def not_taken(db: Database, route: Route) -> list[Delivery]:
     """The waiting items that the route has been offered in vain."""
     return _select(db, "status = 'waiting' AND attempts AND person = ? AND channel = ? ORDER BY id", *route)
 
 
-def sent_or_waiting(db: Database, since: float) -> list[Item]:
+def sent_or_waiting(db: Database, since: float) -> list[Delivery]:
     return _select(db, "status = 'waiting' OR status = 'sent' AND finished >= ? ORDER BY id", since)
 
 
@@ -141,7 +141,7 @@ def recently_sent(db: Database, route: Route, start: float, end: float) -> list[
         return rows.fetchall()
 
 
-def of_message(db: Database, first: int, last: int) -> list[Item]:
+def of_message(db: Database, first: int, last: int) -> list[Delivery]:
     """The items of the message that began and ended with these."""
     clause = (
         "id BETWEEN ?1 AND ?2 AND (person, channel) = (SELECT person, channel FROM outbox WHERE id = ?1)"
@@ -149,13 +149,13 @@ def of_message(db: Database, first: int, last: int) -> list[Item]:
     )
     items = _select(db, clause, first, last)
     # Those in between may have been refused, or have left in another message.
-    sent = {item.finished for item in items[:1] + items[-1:] if item.status is Status.SENT}
+    sent = {item.finished for item in items[:1] + items[-1:] if item.status is DeliveryStatus.SENT}
     return [item for item in items if not sent or item.finished in sent or item.id in (first, last)]
 
 
 def deliveries(
     db: Database, *, alarm: int | None = None, before: int = 2**62, limit: int = 100
-) -> list[Item]:
+) -> list[Delivery]:
     """Who was told when: one page, newest first. For the next, give this page's last id as `before`."""
     clause = f"id < ? AND {'? IS NULL' if alarm is None else 'alarm = ?'} ORDER BY id DESC LIMIT ?"
     return _select(db, clause, min(before, 2**62), alarm, page_size(limit))
@@ -171,11 +171,11 @@ def void_links(db: Database) -> None:
         connection.execute("UPDATE link_key SET key = randomblob(32)")
 
 
-def _select(db: Database, clause: str, *values: object) -> list[Item]:
+def _select(db: Database, clause: str, *values: object) -> list[Delivery]:
     with db.read() as connection:
         rows = connection.execute(f"SELECT * FROM outbox WHERE {clause}", values).fetchall()
     return [
-        Item(
+        Delivery(
             row[0],
             row[1],
             Kind(row[2]),
@@ -183,7 +183,7 @@ def _select(db: Database, clause: str, *values: object) -> list[Item]:
             Route(*row[4:6]),
             row[6],
             row[7],
-            Status(row[8]),
+            DeliveryStatus(row[8]),
             *row[9:],
         )
         for row in rows

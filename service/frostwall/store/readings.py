@@ -15,7 +15,7 @@ from frostwall.store import blocks, notes
 from frostwall.store.blocks import MS, NEVER
 from frostwall.store.database import Database
 from frostwall.store.packing import CODES, QUALITIES, Row
-from frostwall.store.sensors import Known, enrol, find, to_ms
+from frostwall.store.sensors import StoredSensor, enrol, find, to_ms
 
 LOOSE, MOST_LOOSE = 32, 96
 PACKED_SHARE = 40
@@ -128,7 +128,7 @@ def latest(
     return found
 
 
-def _add(connection: Connection, sensor: Known, rows: list[Row], pending: _Pending) -> int:
+def _add(connection: Connection, sensor: StoredSensor, rows: list[Row], pending: _Pending) -> int:
     number, batch, late = sensor.number, rows[0][3], 0
     newest = -NEVER if sensor.newest is None else sensor.newest
     if rows[0][0] <= newest or (len(rows) > 1 and not all(starmap(lt, pairwise(map(MS, rows))))):
@@ -161,7 +161,9 @@ def _insert(connection: Connection, statement: str, rows: Sequence[Sequence[obje
         start += count
 
 
-def _stream(db: Database, sensor: Known, start: int, end: int, after: int, upto: int) -> Iterator[_Entry]:
+def _stream(
+    db: Database, sensor: StoredSensor, start: int, end: int, after: int, upto: int
+) -> Iterator[_Entry]:
     """One block a transaction. The place is kept as a time, which holds when blocks are rewritten."""
     number, name = sensor.number, sensor.id
     end = min(end, (sensor.newest or 0) + 1)

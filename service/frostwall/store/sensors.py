@@ -9,7 +9,7 @@ from typing import NamedTuple
 from frostwall.store.blocks import NEVER
 
 
-class Known(NamedTuple):
+class StoredSensor(NamedTuple):
     """The columns of `sensors`, where they are explained."""
 
     number: int
@@ -19,7 +19,7 @@ class Known(NamedTuple):
     batch: int
 
 
-def find(connection: Connection, ids: Iterable[str] | None = None) -> list[Known]:
+def find(connection: Connection, ids: Iterable[str] | None = None) -> list[StoredSensor]:
     """Those of `ids` that the record knows, or all, in the order in which it met them."""
     # As one row, since each row fetched gives up the GIL.
     query = "SELECT json_group_array(json_array(number, id, newest, loose, batch)) FROM sensors"
@@ -29,15 +29,15 @@ def find(connection: Connection, ids: Iterable[str] | None = None) -> list[Known
         found = connection.execute(
             f"{query} WHERE id IN (SELECT value FROM json_each(?))", [json.dumps([*ids])]
         )
-    return sorted(map(Known._make, json.loads(found.fetchall()[0][0])))
+    return sorted(map(StoredSensor._make, json.loads(found.fetchall()[0][0])))
 
 
-def enrol(connection: Connection, ids: Iterable[str]) -> list[Known]:
+def enrol(connection: Connection, ids: Iterable[str]) -> list[StoredSensor]:
     wanted = set(ids)
     known = find(connection, wanted)
     for name in sorted(wanted.difference(sensor.id for sensor in known)):
         number = connection.execute("INSERT INTO sensors (id) VALUES (?)", (name,)).lastrowid
-        known.append(Known(number or 0, name, None, 0, 0))
+        known.append(StoredSensor(number or 0, name, None, 0, 0))
     return known
 
 

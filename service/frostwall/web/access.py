@@ -12,7 +12,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from frostwall.store import accounts
 from frostwall.store.accounts import Role
-from frostwall.web.live import Live
+from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.snapshot import TheDaemon
 
 LOGIN_COOKIE, CSRF_COOKIE = "frostwall_login", "frostwall_csrf"
@@ -55,7 +55,7 @@ def visitor_of(
     return visitor
 
 
-def _identify(request: Request, live: Live, bearer: HTTPAuthorizationCredentials | None) -> Visitor:
+def _identify(request: Request, live: RunningDaemon, bearer: HTTPAuthorizationCredentials | None) -> Visitor:
     if bearer:
         if account := accounts.of_token(live.db, bearer.credentials):
             return Visitor(*account, "token")

@@ -13,14 +13,14 @@ from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.collect.files import FileReadings, Options
 from frostwall.collect.files.importing import import_readings
 from frostwall.errors import BadInput, StoreError
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.predict import phase_starts
 from frostwall.readings import HandReading, Reading
 from frostwall.site.fields import parse_duration
 from frostwall.site.references import suggestion
-from frostwall.site.sources import sensors_by_source
+from frostwall.site.sources.checks import sensors_by_source
 from frostwall.store import alarms, journal
-from frostwall.web.live import Live
+from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.views.common import MAX_ID, named
 
 
@@ -40,7 +40,7 @@ class Upload(BaseModel):
     remarks: list[str]
 
 
-def find_alarm(live: Live, alarm_id: int) -> Alarm:
+def find_alarm(live: RunningDaemon, alarm_id: int) -> Alarm:
     if 0 < alarm_id < MAX_ID and (
         alarm := alarms.get(live.desk.db, alarm_id) or alarms.get(live.db, alarm_id)
     ):
@@ -49,9 +49,9 @@ def find_alarm(live: Live, alarm_id: int) -> Alarm:
 
 
 async def answer(
-    live: Live, ids: Sequence[int], action: Answer, by: str, comment: str, duration: str | None
+    live: RunningDaemon, ids: Sequence[int], action: Answer, by: str, comment: str, duration: str | None
 ) -> list[Alarm]:
-    def give(desk: Desk) -> list[Alarm]:
+    def give(desk: AlarmManager) -> list[Alarm]:
         found = [find_alarm(live, alarm_id).id for alarm_id in ids]
         if action is Answer.SHELVE:
             return desk.shelve(found, _seconds(duration), by, comment)
@@ -63,7 +63,7 @@ async def answer(
     return answered
 
 
-async def enter(live: Live, readings: Sequence[Reading], by: str, note: str | None) -> None:
+async def enter(live: RunningDaemon, readings: Sequence[Reading], by: str, note: str | None) -> None:
     """Store and judge readings. Only a person's get a `note`: a program's would bury the journal.
 
     A program counts as the device of a sensor that no bus or broker reads.
@@ -84,7 +84,9 @@ async def enter(live: Live, readings: Sequence[Reading], by: str, note: str | No
         )
 
 
-async def upload(live: Live, content: AsyncIterable[bytes], name: str, options: Options, by: str) -> Upload:
+async def upload(
+    live: RunningDaemon, content: AsyncIterable[bytes], name: str, options: Options, by: str
+) -> Upload:
     name = "".join(filter(str.isprintable, name.replace("\\", "/").rpartition("/")[2]))[-120:] or "upload"
     # In the record's folder, since a hardened service may have little other room.
     try:
@@ -98,12 +100,12 @@ async def upload(live: Live, content: AsyncIterable[bytes], name: str, options: 
         raise StoreError(f"{name} cannot be kept in {live.db.folder}: {error.strerror}") from error
 
 
-def start_phase(live: Live, phase_id: str, time: float, by: str) -> None:
+def start_phase(live: RunningDaemon, phase_id: str, time: float, by: str) -> None:
     site = live.limits().site
     phase_starts.confirm(live.db, site, named("phase", site.phases, phase_id).id, time, live.clock.now(), by)
 
 
-def _import(live: Live, path: Path, name: str, options: Options, by: str) -> Upload:
+def _import(live: RunningDaemon, path: Path, name: str, options: Options, by: str) -> Upload:
     source = FileReadings(path, live.limits().site, options, name=name)
     done = import_readings(live.db, source, live.clock.now())
     journal.append(live.db, live.clock.now(), "file_imported", by, name, f"{done.read} read, {done.new} new")

@@ -11,16 +11,15 @@ from starlette.exceptions import HTTPException
 from starlette.staticfiles import StaticFiles
 
 from frostwall.errors import BadInput, StoreError
-from frostwall.web import api, metrics, pages
+from frostwall.web import api, metrics, pages, report_download
 from frostwall.web.access import Visitor, visitor_of
 from frostwall.web.guard import Guard
-from frostwall.web.live import Live
 from frostwall.web.pages.render import render
-from frostwall.web.report import routes as report
+from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.throttle import Throttle
 
 
-def create_app(live: Live, *, loopback: bool) -> FastAPI:
+def create_app(live: RunningDaemon, *, loopback: bool) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="frostwall", version=version("frostwall"), openapi_url=None, redirect_slashes=False)
     app.state.live, app.state.loopback, app.state.throttle = live, loopback, Throttle()
@@ -32,7 +31,7 @@ def create_app(live: Live, *, loopback: bool) -> FastAPI:
         obstacles = live.obstacles()
         return JSONResponse({"ok": not obstacles, "obstacles": obstacles}, 503 if obstacles else 200)
 
-    for router in (api.router, metrics.router, pages.router, report.pages):
+    for router in (api.router, metrics.router, pages.router, report_download.pages):
         app.include_router(router)
     app.mount("/static", StaticFiles(packages=[("frostwall.web", "static")]))
     for kind in (HTTPException, RequestValidationError, BadInput, StoreError):

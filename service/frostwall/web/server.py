@@ -12,7 +12,7 @@ from frostwall.site.fields import Address
 from frostwall.store import accounts
 from frostwall.web.access import is_loopback
 from frostwall.web.app import create_app
-from frostwall.web.live import Live
+from frostwall.web.running_daemon import RunningDaemon
 
 
 class _Uvicorn(uvicorn.Server):
@@ -22,7 +22,7 @@ class _Uvicorn(uvicorn.Server):
 
 
 class WebServer:
-    def __init__(self, live: Live, listen: Address) -> None:
+    def __init__(self, live: RunningDaemon, listen: Address) -> None:
         """Binds at once, so that a port in use is an error at the start and not an alarm later."""
         loopback = is_loopback(listen.host)
         if not loopback and not accounts.any_user(live.db):

@@ -5,15 +5,15 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from frostwall.status.snapshot import Snapshot
-from frostwall.web.live import Live
+from frostwall.web.running_daemon import RunningDaemon
 
 
-async def _live(request: Request) -> Live:
-    live: Live = request.app.state.live
+async def _live(request: Request) -> RunningDaemon:
+    live: RunningDaemon = request.app.state.live
     return live
 
 
-TheDaemon = Annotated[Live, Depends(_live)]
+TheDaemon = Annotated[RunningDaemon, Depends(_live)]
 
 
 async def take(request: Request, live: TheDaemon) -> Snapshot:

@@ -3,11 +3,11 @@
 import pytest
 
 from frostwall.alarms.lifecycle import transitions as t
-from frostwall.alarms.lifecycle.alarm import Mark, State
+from frostwall.alarms.lifecycle.alarm import Signature, State
 from frostwall.errors import BadInput
 from tests.support.paging import condition
 
-MARK = Mark(1.0, "engineer", "a reason")
+MARK = Signature(1.0, "engineer", "a reason")
 RAISED = t.stand(None, condition(severity="warning"), 0.0)
 N, U, A, R, S, D, OUT = State
 STARTS = {

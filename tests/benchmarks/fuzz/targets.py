@@ -18,11 +18,11 @@ from frostwall.clock import FastClock
 from frostwall.collect.files import FileReadings
 from frostwall.collect.modbus import frames
 from frostwall.collect.mqtt.decoder import Decoder
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.limits import Limits
 from frostwall.notify import links
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calendar import Calendar
-from frostwall.notify.desk import Desk
 from frostwall.notify.roster import Roster
 from frostwall.readings import Reading
 from frostwall.site import load_site, parse_site
@@ -121,7 +121,7 @@ def targets(folder, db):
         parse_site("name: Pit\npipes: [{survey: survey.csv, radius: 0.05}]", folder / "site.yaml")
 
     def payload(data):
-        _keep(db, site, Screen(site).screen(decoder.decode("a", data, NOW).readings, NOW))
+        _keep(db, site, QualityCheck(site).screen(decoder.decode("a", data, NOW).readings, NOW))
 
     def reply(data):
         list(frames.take_tcp(bytearray(data)))
@@ -136,7 +136,7 @@ def targets(folder, db):
     def calendar(data):
         Calendar(saved(data), site).shifts(NOW)
 
-    decoder, desk = Decoder(site.mqtt[0], site), Desk(db, site, FastClock(NOW))
+    decoder, desk = Decoder(site.mqtt[0], site), AlarmManager(db, site, FastClock(NOW))
     desk.record([Finding(NOW, Event.RAISED, Condition("ground_limit", "T1", Severity.CRITICAL, NOW, {}))])
     token = links.sign(db, 1, 1, NOW + 3600)
     examples = [*sorted((ROOT / "config").glob("*.yaml")), ROOT / "service/frostwall/cli/first_site.yaml"]
@@ -162,7 +162,9 @@ def _watch(site):
     """A site that was accepted must be one that the daemon can watch."""
     engine = Engine(Limits(site), NOW)
     for now in (NOW, NOW + 100 * 86400):
-        engine.observe(Screen(site).screen([Reading(sensor.id, now, 1.0) for sensor in site.sensors], now))
+        engine.observe(
+            QualityCheck(site).screen([Reading(sensor.id, now, 1.0) for sensor in site.sensors], now)
+        )
         for finding in engine.step(now):
             assert finding.condition.rule != "part_failed", finding.condition.facts
             describe(finding.condition, site, "en")

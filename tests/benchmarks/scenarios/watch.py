@@ -5,13 +5,13 @@ from copy import deepcopy
 import numpy as np
 
 from frostwall.alarms.engine import Engine
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.predict.assess.assessment import conclude
 from frostwall.predict.assess.calibration import Calibrator
 from frostwall.predict.assess.sensor_means import from_readings
 from frostwall.predict.assess.setup import setups_of
 from frostwall.site.fields import DAY, HOUR, MINUTE, Severity
-from frostwall.site.phases import planned_coolant
+from frostwall.site.ground.phases import planned_coolant
 
 EVERY = 30 * MINUTE
 ASSESS_EVERY = DAY  # to save time; the daemon does it every hour
@@ -93,7 +93,7 @@ class Watch:
             FIXED: Thresholds(limits),
         }
         self.states = []  # each with the true wall
-        self._screen, self._unassessed = Screen(self.site), []
+        self._screen, self._unassessed = QualityCheck(self.site), []
         self._tracker = Calibrator(*setups_of(self.site))
 
     def fork(self):

@@ -11,11 +11,11 @@ import tempfile
 from pathlib import Path
 
 from frostwall.daemon import limit_journal
-from frostwall.daemon.judge import Judge
+from frostwall.daemon.rule_runner import RuleRunner
 from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify import links
-from frostwall.notify.desk import Desk
+from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
 from frostwall.store import accounts, alarms, outbox, phases, readings, schema, wall_states
@@ -91,8 +91,8 @@ async def fill(db):
     readings.add(db, HISTORY)
     wall_states.save(db, [WALL])
     limit_journal.record(db, Limits(site), clock.time)
-    desk = Desk(db, site, clock)
-    judge = Judge(db, desk, NoDispatcher(), Limits(site), clock, Health(clock))
+    desk = AlarmManager(db, site, clock)
+    judge = RuleRunner(db, desk, NoDispatcher(), Limits(site), clock, Health(clock))
 
     def at(seconds_before, **values):
         clock.time = SAVED - seconds_before
@@ -110,7 +110,7 @@ async def fill(db):
     desk.out_of_service(alarm("out_of_service"), "engineer", "cable cut")
     at(900, returned=-9, over=-9, untold=-2)
     waiting = [item.id for item in outbox.deliveries(db) if item.status == "waiting"]
-    outbox.finish(db, waiting, outbox.Status.SENT, clock.time, "told")
+    outbox.finish(db, waiting, outbox.DeliveryStatus.SENT, clock.time, "told")
     at(540, pending=-3)
     at(0)
     await judge.save()

@@ -21,7 +21,7 @@ class State(StrEnum):
 
 
 @dataclass(frozen=True)
-class Mark:
+class Signature:
     """Who did something, when, and why."""
 
     time: float
@@ -30,7 +30,7 @@ class Mark:
 
 
 @dataclass(frozen=True)
-class Shelf(Mark):
+class Shelf(Signature):
     until: float = 0.0
     severity: Severity = Severity.NOTICE  # what was shelved: anything worse ends the shelf
 
@@ -44,10 +44,10 @@ class Alarm:
     called: float | None = None  # since when it asks for attention; escalation counts from here
     told_until: float | None = None  # timers up to here have been served; None owes the first call
     critical_since: float | None = None  # the reaction time counts from here
-    acknowledged: Mark | None = None
-    on_site: Mark | None = None
+    acknowledged: Signature | None = None
+    on_site: Signature | None = None
     shelf: Shelf | None = None
-    out_of_service: Mark | None = None
+    out_of_service: Signature | None = None
     suppressed: bool = False
 
     @property

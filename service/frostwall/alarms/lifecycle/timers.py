@@ -27,7 +27,7 @@ ENDINGS = (Kind.CLEARED, Kind.WITHDRAWN)
 
 
 @dataclass(frozen=True)
-class Pace:
+class CallSchedule:
     """The site's times for one severity. `steps` are seconds after the call, in rising order."""
 
     steps: tuple[float, ...]
@@ -42,7 +42,7 @@ class Owed:
     steps: range  # the steps of the escalation whose people are told
 
 
-def owed(alarm: Alarm, pace: Pace, now: float) -> list[Owed]:
+def owed(alarm: Alarm, pace: CallSchedule, now: float) -> list[Owed]:
     """What has fallen due since `told_until`. Repeats that were missed while stopped count as one."""
     found = []
     for kind, time in _timers(alarm, pace).items():
@@ -60,7 +60,7 @@ def owed(alarm: Alarm, pace: Pace, now: float) -> list[Owed]:
     return found
 
 
-def next_due(alarm: Alarm, pace: Pace) -> float:
+def next_due(alarm: Alarm, pace: CallSchedule) -> float:
     return min([*_timers(alarm, pace).values(), alarm.shelf.until if alarm.shelf else math.inf])
 
 
@@ -81,7 +81,7 @@ def after_clock_set_back(alarm: Alarm, now: float) -> Alarm:
     return alarm
 
 
-def _timers(alarm: Alarm, pace: Pace) -> dict[Kind, float]:
+def _timers(alarm: Alarm, pace: CallSchedule) -> dict[Kind, float]:
     """When each kind of message is next due."""
     timers, state, told = {}, alarm.state, alarm.told_until
     if alarm.out_of_service:
@@ -101,7 +101,7 @@ def _timers(alarm: Alarm, pace: Pace) -> dict[Kind, float]:
     return timers
 
 
-def _reached(alarm: Alarm, pace: Pace, time: float | None) -> int:
+def _reached(alarm: Alarm, pace: CallSchedule, time: float | None) -> int:
     """How many steps of the escalation have been reached at `time`."""
     if time is None or alarm.called is None:
         return 0

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.lifecycle.alarm import Alarm, Mark, Shelf, State
+from frostwall.alarms.lifecycle.alarm import Alarm, Shelf, Signature, State
 from frostwall.errors import BadInput
 from frostwall.site.fields import MINUTE, Severity
 
@@ -55,21 +55,21 @@ def suppress(alarm: Alarm, hidden: bool, now: float) -> Alarm:
     return _call(replace(alarm, suppressed=False), now)
 
 
-def acknowledge(alarm: Alarm, mark: Mark) -> Alarm:
+def acknowledge(alarm: Alarm, mark: Signature) -> Alarm:
     """Harmless where there is nothing to acknowledge: two people may answer the same call."""
     if alarm.state not in (State.UNACKNOWLEDGED, State.RETURNED):
         return alarm
     return replace(alarm, acknowledged=mark)
 
 
-def arrive(alarm: Alarm, mark: Mark) -> Alarm:
+def arrive(alarm: Alarm, mark: Signature) -> Alarm:
     """Someone is on site, which also acknowledges."""
     if alarm.state not in (State.UNACKNOWLEDGED, State.ACKNOWLEDGED, State.RETURNED):
         return alarm
     return replace(acknowledge(alarm, mark), on_site=alarm.on_site or mark)
 
 
-def shelve(alarm: Alarm, mark: Mark, until: float) -> Alarm:
+def shelve(alarm: Alarm, mark: Signature, until: float) -> Alarm:
     _require_silenceable(alarm, mark, "shelved")
     if alarm.out_of_service:
         raise BadInput(f"alarm {alarm.id} is out of service; return it to service before shelving it")
@@ -81,7 +81,7 @@ def unshelve(alarm: Alarm, now: float) -> Alarm:
     return _call(replace(alarm, shelf=None), now) if alarm.shelf else alarm
 
 
-def take_out_of_service(alarm: Alarm, mark: Mark) -> Alarm:
+def take_out_of_service(alarm: Alarm, mark: Signature) -> Alarm:
     _require_silenceable(alarm, mark, "taken out of service")
     return replace(alarm, out_of_service=mark, shelf=None, critical_since=None)
 
@@ -90,7 +90,7 @@ def return_to_service(alarm: Alarm, now: float) -> Alarm:
     return _call(replace(alarm, out_of_service=None), now) if alarm.out_of_service else alarm
 
 
-def _require_silenceable(alarm: Alarm, mark: Mark, what: str) -> None:
+def _require_silenceable(alarm: Alarm, mark: Signature, what: str) -> None:
     if alarm.condition.vital:
         raise BadInput(f"alarm {alarm.id} guards life and can never be {what}; acknowledge it instead")
     if alarm.state is State.NORMAL:

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, MOOT, WELL, Breach, Verdict
+from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, WELL, Breach, Judgement
 from frostwall.alarms.rules.wall import AssessedRule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.curves import Source
 from frostwall.health import Facts, Key
 from frostwall.site.fields import Severity
@@ -16,7 +16,7 @@ LOOKS = 4  # at a forecast, spread over its length
 
 
 class AssessedSensorRule(AssessedRule):
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         probes = scene.site.layout.probes
         self._sections = {sensor: s.id for s in scene.site.sections if s.wall for sensor in probes[s.id]}
         self._reviewed: Mapping[str, WallState] = {}
@@ -43,8 +43,8 @@ class AssessedSensorRule(AssessedRule):
     def named(self, state: WallState) -> Iterable[str]:
         raise NotImplementedError
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
-        return MOOT if self.scene.dug_out(subject, time) else super().judge(subject, time, standing)
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
+        return NOT_APPLICABLE if self.scene.dug_out(subject, time) else super().judge(subject, time, standing)
 
 
 class GroundForecast(AssessedSensorRule):
@@ -56,7 +56,7 @@ class GroundForecast(AssessedSensorRule):
     def named(self, state: WallState) -> Iterable[str]:
         return state.forecasts
 
-    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         forecast = state.forecasts.get(subject)
         if forecast is None or self.scene.awaits_curves(subject):
             return EXCUSED
@@ -92,7 +92,7 @@ class SensorSetAside(AssessedSensorRule):
     def named(self, state: WallState) -> Iterable[str]:
         return state.set_aside
 
-    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if subject in state.set_aside:
             # While the front passes, a pipe that is out of place looks just like a faulty sensor.
             severity = Severity.WARNING if self.bears(self.scene.now) else Severity.NOTICE

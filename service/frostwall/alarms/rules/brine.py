@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.plan import Run
-from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.cooling_plan import Run
+from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Judgement, beyond
 from frostwall.alarms.rules.circuits import CircuitRule, CoolingRule
 from frostwall.health import Key
 from frostwall.site.fields import Severity
@@ -23,7 +23,7 @@ class BrineFreezing(CoolingRule):
             if plant.brine_freezing_point is not None
         }
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         settings, point = (
             self.site.rules.brine_freezing,
             self.layout.plants[subject].brine_freezing_point or 0.0,
@@ -76,7 +76,7 @@ class StandingBrine(CircuitRule):
             return value < COLDER_THAN_BRINE
         return isinstance(self.cooling.plan.duty(circuit, time), Run) or (None if exhaust else False)
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         stands = self.cooling.stands(self._meter(subject), time)
         if not stands:
             return UNKNOWN if stands is None else WELL

@@ -6,7 +6,7 @@ import numpy as np
 
 from frostwall.alarms.arrays import Mask, Rows
 from frostwall.alarms.rule import Rule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.health import Facts, Key
 from frostwall.site.fields import HOUR
 from frostwall.wall_state import RESERVE_HORIZON
@@ -16,7 +16,7 @@ LEAST_PEERS = 3  # with the circuit itself; of two, either could be the wrong on
 
 
 class CoolingRule(Rule):
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         self.cooling, self.layout = scene.cooling, scene.cooling.layout
         super().__init__(scene)
 
@@ -58,7 +58,7 @@ class CoolingRule(Rule):
 class CircuitRule(CoolingRule):
     """Its subjects are circuits, whose failure leaves the wall beside their pipes unproven."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self.names = list(self.inputs)
         self.place = {name: place for place, name in enumerate(self.names)}

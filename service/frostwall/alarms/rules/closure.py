@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Rule, Verdict
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.rule import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule
+from frostwall.alarms.site_state import SiteState
 from frostwall.curves import interpolate
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY
-from frostwall.site.sections import section_of
+from frostwall.site.ground.sections import section_of
 
 BY_THE_PIPES = 1.0  # m; sensors further out say nothing of the gaps between pipes
 CLEARLY = 1.0  # K below the wall's edge
@@ -21,7 +21,7 @@ class ClosureOverdue(Rule):
 
     name = "closure_overdue"
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         self._due: dict[str, float] = {}
         self._edges = {s.id: s.requirement.edge if s.requirement else -2.0 for s in scene.site.sections}
         self._closed: set[str] = set()
@@ -60,9 +60,9 @@ class ClosureOverdue(Rule):
         self.wake = min([self.scene.next_phase_start(now), *(due for due in self._due.values() if due > now)])
         return self.inputs
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         if time < self._due.get(subject, math.inf) or not self.site.has_limits_at(time):
-            return MOOT if subject in self.scene.limits.calculation.sections else UNKNOWN
+            return NOT_APPLICABLE if subject in self.scene.limits.calculation.sections else UNKNOWN
         facts = {"closure_at": self.scene.limits.calculation.sections[subject].closure}
         severity, state = self.scene.urgency(time), self.scene.wall(subject, time)
         assessed = UNKNOWN if state is None or state.closed is None else WELL

@@ -5,8 +5,8 @@ from typing import Any
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Rule, Verdict, beyond
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule, beyond
+from frostwall.alarms.site_state import SiteState
 from frostwall.alarms.trend import Trend
 from frostwall.formulas.frost import CURING_DAYS, CURING_TEMPERATURE
 from frostwall.health import Facts
@@ -21,7 +21,7 @@ class ConcreteFrost(Rule):
 
     name = "concrete_frost"
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         self._pours = {sensor: pour for pour in scene.site.concrete for sensor in pour.sensors}
         super().__init__(scene)
         memory = scene.memory.get(self.name, {})
@@ -50,10 +50,10 @@ class ConcreteFrost(Rule):
     def review(self, now: float) -> Iterable[str]:
         return self.active()
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         pour, settings = self._pours[subject], self.site.rules.concrete_frost
         if pour.hardened and time >= self.site.timestamp(pour.hardened):
-            return MOOT
+            return NOT_APPLICABLE
         if time < self.site.timestamp(pour.poured):
             return EXCUSED
         if (value := self.gauges.value(subject, time)) is None:

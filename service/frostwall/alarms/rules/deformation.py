@@ -5,9 +5,9 @@ from typing import Any
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.pace import Pace, Rates
-from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Rule, Verdict
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.movement_rate import MovementRate, Rates
+from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule
+from frostwall.alarms.site_state import SiteState
 from frostwall.site import Quantity
 from frostwall.site.fields import DAY, HOUR, Severity
 
@@ -17,12 +17,12 @@ SCALES = (6 * HOUR, DAY, 4 * DAY, 16 * DAY)
 class Deformation(Rule):
     name = "deformation"
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self._settings, memory = scene.site.rules.deformation, scene.memory.get(self.name, {})
         self._paces = {
             sensor: [
-                Pace(window, list(points))
+                MovementRate(window, list(points))
                 for window, points in zip(SCALES, memory.get(sensor) or [[]] * len(SCALES), strict=True)
             ]
             for sensor in self.inputs
@@ -59,9 +59,9 @@ class Deformation(Rule):
         self.wake = self.scene.next_phase_start(now)
         return self.active()
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         if not self.scene.bearing(time):
-            return EXCUSED if self.site.has_limits_at(time) else MOOT
+            return EXCUSED if self.site.has_limits_at(time) else NOT_APPLICABLE
         known = {window: rates for window, rates in self._rates[subject].items() if rates}
         if not known or self.gauges.value(subject, time) is None:
             return UNKNOWN
@@ -71,7 +71,7 @@ class Deformation(Rule):
                 return Breach(Severity.CRITICAL, {**speeds, "within": window})
         return self._slowed(known, standing) if standing else WELL
 
-    def _slowed(self, known: Mapping[float, Rates], standing: Condition) -> Verdict:
+    def _slowed(self, known: Mapping[float, Rates], standing: Condition) -> Judgement:
         """No longer speeding up is not enough: it must be back near the rate from before."""
         window, normal = standing.facts.get("within"), standing.facts.get("normal")
         if not isinstance(window, int | float) or not isinstance(normal, int | float) or window not in known:

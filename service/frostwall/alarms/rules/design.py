@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Rule, Verdict
+from frostwall.alarms.rule import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule
 from frostwall.health import Facts
 from frostwall.site.fields import Severity
 
@@ -18,7 +18,7 @@ class DesignShortfall(Rule):
         self.wake = self.scene.next_phase_start(now)
         return self.inputs
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         design = self.scene.limits.calculation.sections.get(subject)
         if design is None:
             return UNKNOWN
@@ -54,10 +54,10 @@ class PeriodEnding(Rule):
             self.wake = min((time for time in (self._near(end), end) if time > now), default=self.wake)
         return self.inputs
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         end = self.site.end
         if end is None or not self.site.has_limits_at(end):
-            return MOOT
+            return NOT_APPLICABLE
         if time < self._near(end):
             return WELL
         kind, severity = ("near", Severity.NOTICE) if time < end else ("passed", Severity.WARNING)
@@ -75,7 +75,7 @@ class PhaseUnconfirmed(Rule):
         self.wake = self.scene.next_phase_start(now)
         return self.inputs
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         if not any(phase.id == subject and not phase.started for phase in self.site.phases_in_question(time)):
             return WELL
         start = self.site.phase_starts[subject]

@@ -5,9 +5,9 @@ from typing import Any
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.rule import EXCUSED, UNKNOWN, WELL, Breach, Judgement, beyond
 from frostwall.alarms.rules.ground import GroundRule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.alarms.trend import Trend
 from frostwall.health import Key
 from frostwall.site.fields import DAY
@@ -19,7 +19,7 @@ FOLLOWS_FOR = 2 * DAY
 class FastWarming(GroundRule):
     name = "fast_warming"
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self._settings = scene.site.rules.fast_warming
         self._trend = Trend(self.gauges, self.inputs, self._settings.within, scene.memory.get(self.name))
@@ -28,7 +28,7 @@ class FastWarming(GroundRule):
         self._trend.follow(rows)
         return self.named(rows[self._trend.rises(rows) > self._settings.rise])
 
-    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Verdict:
+    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Judgement:
         settings, rise = self._settings, self._trend.rise(sensor)
         if rise is None:
             return UNKNOWN

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Rule, Verdict
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Judgement, Rule
+from frostwall.alarms.site_state import SiteState
 from frostwall.health import Facts, Key
 from frostwall.site.fields import Severity
 
@@ -22,7 +22,7 @@ WRITERS = ("record", "alarms")
 class PartFault(Rule):
     """One for each rule that is reported to `Health`. A rule that nobody here has heard of is a warning."""
 
-    def __init__(self, scene: Scene, name: str) -> None:
+    def __init__(self, scene: SiteState, name: str) -> None:
         self.name = name
         super().__init__(scene)
 
@@ -56,7 +56,7 @@ class PartFault(Rule):
                 return site.heartbeat is not None
         return True
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         if (self.name, subject) not in self.scene.reports:
             return UNKNOWN
         fault = self.scene.reports[self.name, subject]

@@ -8,13 +8,22 @@ import numpy as np
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, SensorRule, Verdict, beyond
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.rule import (
+    EXCUSED,
+    NOT_APPLICABLE,
+    UNKNOWN,
+    WELL,
+    Breach,
+    Judgement,
+    SensorRule,
+    beyond,
+)
+from frostwall.alarms.site_state import SiteState
 from frostwall.alarms.trend import Trend
 from frostwall.curves import Source, Threshold
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
-from frostwall.site.sections import section_of
+from frostwall.site.ground.sections import section_of
 
 NEAR = 2.0  # m within which a failed circuit explains warming ground
 UNDISTURBED = HOUR  # after the start of freezing, for which a sensor still reads the ground as it was
@@ -55,7 +64,7 @@ class GroundRule(SensorRule):
 
 
 class LimitRule(GroundRule):
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self._began_warmer: dict[str, float] = dict(scene.memory.get(self.name, {}).get("began_warmer", {}))
 
@@ -84,10 +93,10 @@ class LimitRule(GroundRule):
         read = rows[~np.isnan(self.gauges.current(rows, now))]
         return dict.fromkeys([*self.active(), *self.suspects(read)])
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         threshold = self.scene.limits.at(subject, time)
         if threshold is None:
-            return UNKNOWN if self.scene.awaits_curves(subject) else MOOT
+            return UNKNOWN if self.scene.awaits_curves(subject) else NOT_APPLICABLE
         value = self.gauges.value(subject, time)
         if value is None:
             return self.unread(threshold, time, standing)
@@ -95,7 +104,7 @@ class LimitRule(GroundRule):
             threshold = self.scene.limits.at(subject, read) or threshold
         return self.compare(subject, value, threshold, time, standing)
 
-    def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Verdict:
+    def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Judgement:
         return UNKNOWN
 
     def only_behind(self, sensor: str, excess: float, threshold: Threshold, time: float) -> bool:
@@ -116,7 +125,7 @@ class LimitRule(GroundRule):
 
     def compare(
         self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
-    ) -> Verdict:
+    ) -> Judgement:
         raise NotImplementedError
 
 
@@ -137,13 +146,13 @@ class GroundLimit(LimitRule):
         """A breach is never hidden behind anything."""
         return iter(())
 
-    def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Verdict:
+    def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Judgement:
         # The wall begins to bear whether or not the sensor still answers.
         return Breach(self.of_breach(threshold, time)) if standing else UNKNOWN
 
     def compare(
         self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
-    ) -> Verdict:
+    ) -> Judgement:
         if not beyond(value, threshold.alarm, self.site.rules.ground_limit.deadband, standing):
             return WELL
         if standing is None and self.only_behind(sensor, value - threshold.alarm, threshold, time):
@@ -164,7 +173,7 @@ class GroundLimit(LimitRule):
 class GroundWarning(LimitRule):
     name = "ground_warning"
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         modelled = [name for name in self.inputs if section_of(self.site, self.site.sensors_by_id[name])]
         self._followed = np.zeros(len(self.gauges.values), dtype=bool)
@@ -188,10 +197,10 @@ class GroundWarning(LimitRule):
 
     def compare(
         self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
-    ) -> Verdict:
+    ) -> Judgement:
         settings, ledger = self.site.rules.ground_warning, self.scene.ledger
         if threshold.warning is None:
-            return UNKNOWN if self.scene.awaits_curves(sensor) else MOOT
+            return UNKNOWN if self.scene.awaits_curves(sensor) else NOT_APPLICABLE
         if not beyond(value, threshold.warning, settings.deadband, standing):
             return WELL
         if standing is None and (

@@ -10,9 +10,9 @@ import numpy as np
 
 from frostwall.alarms.arrays import Mask, Rows, middle, pack, unpack
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, beyond
 from frostwall.alarms.rules.circuits import LEAST_PEERS, CircuitRule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
 
@@ -30,7 +30,7 @@ class HeatInflow(CircuitRule):
     name = "heat_inflow"
     outlasts = DAY
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self._settings, circuits = scene.site.rules.heat_inflow, self.layout.circuits
         self._returns = self.gauges.rows_of(circuits[name].return_ for name in self.names)
@@ -78,7 +78,7 @@ class HeatInflow(CircuitRule):
     def _learn(self, due: Mask, time: float) -> None:
         off, runs = np.zeros((2, len(self.names)), dtype=bool)
         excuses = [self.cooling.unsettled(name, time) for name in self.chosen(due)]
-        off[due], runs[due] = [e is MOOT for e in excuses], [e is None for e in excuses]
+        off[due], runs[due] = [e is NOT_APPLICABLE for e in excuses], [e is None for e in excuses]
         ledger = self.scene.ledger
         standing = self._among(
             name for name in ledger.active[self.name] if (self.name, name) in ledger.standing
@@ -108,7 +108,7 @@ class HeatInflow(CircuitRule):
         retuned = np.abs(self._apart - self._usual_apart) > RETUNED
         return np.asarray(failed | retuned | self.cooling.still[self._meters])
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         place, settings = self.place[subject], self._settings
         if excuse := self.cooling.unsettled(subject, time):
             return excuse

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.plan import Run
-from frostwall.alarms.rule import EXCUSED, UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.cooling_plan import Run
+from frostwall.alarms.rule import EXCUSED, UNKNOWN, WELL, Breach, Judgement, beyond
 from frostwall.alarms.rules.circuits import CoolingRule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.alarms.trend import Trend
 from frostwall.health import Facts
 from frostwall.site.fields import HOUR, Severity
@@ -25,7 +25,7 @@ class Leak(CoolingRule):
 
     name = "leak"
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self._settings = scene.site.rules.leak
         sensors = [sensor for sensors in self.inputs.values() for sensor in sensors if sensor]
@@ -49,11 +49,11 @@ class Leak(CoolingRule):
         self._slow.follow(rows)
         return None
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         plant, settings = self.layout.plants[subject], self._settings
         # The faster signs have not shown this alarm, and so get no deadband from it.
         fast = None if self.sign(subject) == "creep" else standing
-        signs: dict[str, Verdict] = {}
+        signs: dict[str, Judgement] = {}
         if plant.tank_level:
             share = settings.level_falls + self._shrunk(plant, self._trend)
             signs["level"] = self._falls(plant.tank_level, self._trend, share, time, fast)
@@ -81,7 +81,7 @@ class Leak(CoolingRule):
         supply = self._supply(plant)
         return SHRINKS * max(trend.rise(supply, -1) or 0.0, 0.0) if supply else 0.0
 
-    def _creeps(self, plant: Plant, level: str, time: float, standing: Condition | None) -> Verdict:
+    def _creeps(self, plant: Plant, level: str, time: float, standing: Condition | None) -> Judgement:
         """A loss over days leaves time to look for it by day. It gives way to any faster sign."""
         share = self._settings.level_creeps + self._shrunk(plant, self._slow)
         verdict = self._falls(level, self._slow, share, time, standing)
@@ -105,7 +105,7 @@ class Leak(CoolingRule):
 
     def _falls(
         self, sensor: str, trend: Trend, share: float, time: float, standing: Condition | None
-    ) -> Verdict:
+    ) -> Judgement:
         value, fall = self.gauges.value(sensor, time), trend.rise(sensor, -1)
         if value is None or fall is None:
             return UNKNOWN
@@ -117,7 +117,7 @@ class Leak(CoolingRule):
         facts = {"value": value, "change": fall, "limit": limit, "within": trend.within}
         return Breach(Severity.CRITICAL, {"sensor": sensor, "before": before, **facts})
 
-    def _lost(self, plant: Plant, time: float, standing: Condition | None) -> Verdict:
+    def _lost(self, plant: Plant, time: float, standing: Condition | None) -> Judgement:
         out, back = self.gauges.value(plant.flow_out, time), self.gauges.value(plant.flow_back, time)
         if out is None or back is None:
             return UNKNOWN

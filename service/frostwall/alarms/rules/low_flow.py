@@ -6,9 +6,9 @@ import numpy as np
 
 from frostwall.alarms.arrays import Floats, Rows, middle
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict
+from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rules.circuits import CircuitRule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 
 UNLIKE = 0.75  # circuits differ, so the peers' flow counts for less than a circuit's own
 
@@ -18,7 +18,7 @@ class LowFlow(CircuitRule):
 
     name = "low_flow"
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self._settings = scene.site.rules.low_flow
         self._meters = self.gauges.rows_of(self.layout.circuits[name].flow for name in self.names)
@@ -54,10 +54,10 @@ class LowFlow(CircuitRule):
         row = self._meters[self.place[subject]]
         return float(max(self.outlasts, min(1.5 * self.gauges.intervals[row], self.gauges.after[row])))
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         settings, circuit = self._settings, self.layout.circuits[subject]
         excuse, flow = self.cooling.excuse(subject, circuit.flow, time), self.gauges.value(circuit.flow, time)
-        if excuse is MOOT or flow is None:
+        if excuse is NOT_APPLICABLE or flow is None:
             return excuse or UNKNOWN
         normal: float | None = self._normal.item(self.place[subject])
         if normal != normal:

@@ -3,8 +3,17 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.plan import Run
-from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, SensorRule, Verdict, beyond
+from frostwall.alarms.cooling_plan import Run
+from frostwall.alarms.rule import (
+    EXCUSED,
+    NOT_APPLICABLE,
+    UNKNOWN,
+    WELL,
+    Breach,
+    Judgement,
+    SensorRule,
+    beyond,
+)
 from frostwall.alarms.rules.circuits import CircuitRule, CoolingRule
 from frostwall.health import Key
 from frostwall.site import Quantity
@@ -22,13 +31,13 @@ class ExhaustTemperature(CircuitRule):
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {circuit.id: [circuit.exhaust] for circuit in self.site.circuits if circuit.exhaust}
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         circuit, deadband = self.layout.circuits[subject], self.site.rules.exhaust_temperature.deadband
         coldest, warmest = circuit.exhaust_band or self.layout.plant[subject].exhaust_band or EXHAUST_BAND
         value, excuse = self.gauges.value(circuit.exhaust, time), self.cooling.unsettled(subject, time)
         sign, facts = self.sign(subject), {"sensor": circuit.exhaust, "value": value}
         if value is None:
-            return MOOT if excuse is MOOT and sign != "cold" else UNKNOWN
+            return NOT_APPLICABLE if excuse is NOT_APPLICABLE and sign != "cold" else UNKNOWN
         if beyond(
             -value, -coldest, deadband, standing and sign == "cold"
         ):  # a valve stuck open keeps no plan
@@ -56,7 +65,7 @@ class TankLow(CoolingRule):
                 self._limits[plant.id] = limit
         return {name: [self.layout.plants[name].tank_level] for name in self._limits}
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         sensor, limit = self.layout.plants[subject].tank_level, self._limits[subject]
         value = self.gauges.value(sensor, time)
         if value is None:
@@ -76,7 +85,7 @@ class LowOxygen(SensorRule):
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {sensor.id: [sensor.id] for sensor in self.site.sensors if sensor.quantity is Quantity.OXYGEN}
 
-    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Verdict:
+    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Judgement:
         settings = self.site.rules.low_oxygen
         if beyond(-value, -settings.below, settings.deadband, standing):
             return Breach(Severity.CRITICAL, {"value": value, "limit": settings.below})

@@ -7,9 +7,9 @@ import numpy as np
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.rule import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, beyond
 from frostwall.alarms.rules.ground import GroundRule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.health import Key
 from frostwall.site.fields import Severity
 
@@ -19,7 +19,7 @@ REACH = 3  # stations on either side that make up the middle of a chain
 class OutOfStep(GroundRule):
     name = "out_of_step"
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         self._neighbours: dict[str, tuple[str, ...]] = {}
         self._ends: set[str] = set()
         self._chain: dict[str, list[str]] = {}
@@ -48,14 +48,14 @@ class OutOfStep(GroundRule):
         yield from self.own_breach(subject)
         yield from ((rule, subject) for rule in ("fast_warming", "ground_warning"))
 
-    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Verdict:
+    def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Judgement:
         settings, sides = self.site.rules.out_of_step, self._neighbours[sensor]
         values = {name: self.gauges.value(name, time) for name in self._chain[sensor]}
         known = {name: value for name, value in values.items() if value is not None}
         if not known.keys() >= set(sides):
             return UNKNOWN
         if self.scene.dug_out(sensor, time):
-            return MOOT
+            return NOT_APPLICABLE
         step = _step(sensor, sides, known)
         expected = {name: e for name in known if (e := self.scene.limits.expected(name, time)) is not None}
         if expected.keys() >= {sensor, *sides}:  # another soil may be meant to differ
@@ -81,7 +81,7 @@ def _step(sensor: str, sides: Sequence[str], values: Mapping[str, float]) -> flo
     return max(values[sensor] - max(others), 0.0) + min(values[sensor] - min(others), 0.0)
 
 
-def _chains(scene: Scene) -> Iterator[list[str]]:
+def _chains(scene: SiteState) -> Iterator[list[str]]:
     """The chains that run along the axis, each in the order of its stations."""
     chains: dict[str, list[tuple[float, str]]] = {}
     for sensor in scene.ground:

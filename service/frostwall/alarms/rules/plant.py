@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.causes import recovering
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict
+from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rules.circuits import TOGETHER, CoolingRule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.health import Facts, Key
 
 MOST = 0.75
@@ -19,7 +19,7 @@ class PlantStopped(CoolingRule):
     name = "plant_stopped"
     groups = True
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self._meters = {plant: self.gauges.rows_of(meters) for plant, meters in self.inputs.items()}
 
@@ -33,12 +33,13 @@ class PlantStopped(CoolingRule):
     def suspects(self, rows: Rows) -> Iterable[str]:
         return [plant for plant, meters in self._meters.items() if self.cooling.still[meters].any()]
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         plant = self.layout.plants[subject]
         if all(
-            self.cooling.plan.duty(circuit, time) is MOOT for circuit in self.layout.circuits_or_none(subject)
+            self.cooling.plan.duty(circuit, time) is NOT_APPLICABLE
+            for circuit in self.layout.circuits_or_none(subject)
         ):
-            return MOOT
+            return NOT_APPLICABLE
         signs = {
             kind: self._by_meter(subject, meter, time)
             for kind, meter in (("signal", plant.running), ("flow", plant.flow_out))
@@ -46,7 +47,7 @@ class PlantStopped(CoolingRule):
         }
         return self.weigh(subject, {**signs, "circuits": self._by_circuits(subject, time, standing)})
 
-    def _by_meter(self, plant: str, meter: str, time: float) -> Verdict:
+    def _by_meter(self, plant: str, meter: str, time: float) -> Judgement:
         stands = self.cooling.stands(meter, time)
         if not stands:
             return UNKNOWN if stands is None else WELL
@@ -55,7 +56,7 @@ class PlantStopped(CoolingRule):
             return EXCUSED
         return Breach(self.scene.urgency(time), {"sensor": meter})
 
-    def _by_circuits(self, plant: str, time: float, standing: Condition | None) -> Verdict:
+    def _by_circuits(self, plant: str, time: float, standing: Condition | None) -> Judgement:
         still: dict[str, float] = {}
         running: list[float] = []
         excused = False
@@ -117,7 +118,7 @@ class CircuitsFailing(CoolingRule):
                 failures[name] = min(began)
         return failures
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         ledger, failures = self.scene.ledger, self._failures(subject)
         onset = standing.since if standing else max(failures.values(), default=time)
         failed = [name for name, since in failures.items() if abs(since - onset) <= TOGETHER]

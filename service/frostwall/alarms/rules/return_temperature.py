@@ -7,10 +7,10 @@ import numpy as np
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.plan import Run
-from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.cooling_plan import Run
+from frostwall.alarms.rule import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, beyond
 from frostwall.alarms.rules.circuits import LEAST_PEERS, CircuitRule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.health import Key
 from frostwall.site.fields import HOUR
 
@@ -23,7 +23,7 @@ class ReturnTemperature(CircuitRule):
     name = "return_temperature"
     outlasts = lag = 2 * HOUR  # the ground gives off more heat after a stop
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self._settings = scene.site.rules.return_temperature
         self._returns = self.gauges.rows_of(self.layout.circuits[name].return_ for name in self.names)
@@ -71,13 +71,13 @@ class ReturnTemperature(CircuitRule):
         self._measure(min(float(self.gauges.times[rows].max()), self.scene.now))
         return self.chosen((self._rise > self._most) | (self._rise < self._least))
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         place, sensor = self.place[subject], self.layout.circuits[subject].return_ or ""
         rise, most, least, peers = (a.item(place) for a in (self._rise, self._most, self._least, self._peers))
         value, deadband = self.gauges.value(sensor, time), self._settings.deadband
         excuse = self.cooling.unsettled(subject, min(time, self.gauges.time(sensor)) if value else time)
-        if self.cooling.plan.duty(subject, time) is MOOT:
-            return MOOT
+        if self.cooling.plan.duty(subject, time) is NOT_APPLICABLE:
+            return NOT_APPLICABLE
         if excuse or value is None or rise != rise:
             return excuse or UNKNOWN
         sign, supplied = self.sign(subject), not self._unsupplied[place]

@@ -7,7 +7,7 @@ import numpy as np
 
 from frostwall.alarms.arrays import Floats, Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Rule, Verdict
+from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Judgement, Rule
 from frostwall.alarms.rules.sensors_lost import group_of
 from frostwall.alarms.silence import MISSED
 from frostwall.health import Facts, Key
@@ -39,7 +39,7 @@ class SensorFault(SensorHealth):
     def suspects(self, rows: Rows) -> Iterable[str]:
         return [self.gauges.ids[row] for row in rows[np.isnan(self.gauges.values[rows])].tolist()]
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         reading, row = self.gauges.latest.get(subject), self.gauges.row[subject]
         if self.gauges.value(subject, time) is not None:
             from_device = self.gauges.good_times[row] >= self.gauges.heard[row]
@@ -90,7 +90,7 @@ class NoData(SensorHealth):
         silent = (self.gauges.ids[row] for row in np.flatnonzero(deadlines <= now).tolist())
         return [sensor for sensor in silent if sensor not in active]
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         row, now = self.gauges.row[subject], self.scene.now
         heard, after = self.gauges.heard.item(row), self.gauges.after.item(row)
         since = max(heard, self.gauges.watched_since.item(row))

@@ -6,24 +6,24 @@ import numpy as np
 
 from frostwall.alarms.arrays import Floats, Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.gauges import Gauges
-from frostwall.alarms.rule import WELL, Breach, Rule, Verdict
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.latest_readings import LatestReadings
+from frostwall.alarms.rule import WELL, Breach, Judgement, Rule
+from frostwall.alarms.site_state import SiteState
 from frostwall.health import Facts, Key
 
 
-def _last_good(gauges: Gauges, rows: int | slice) -> Floats:
+def _last_good(gauges: LatestReadings, rows: int | slice) -> Floats:
     times: Floats = np.maximum(gauges.good_times[rows], gauges.watched_since[rows])
     return times
 
 
-def _window(gauges: Gauges, row: int) -> float:
+def _window(gauges: LatestReadings, row: int) -> float:
     """Sensors that report in turn stop over one interval."""
     after: float = gauges.after.item(row)
     return min(max(1.5 * gauges.intervals.item(row), after / 9), after)
 
 
-def group_of(scene: Scene, sensor: str) -> Key:
+def group_of(scene: SiteState, sensor: str) -> Key:
     """The loss that this sensor is part of, or else the one that it would give its name to."""
     gauges, ledger = scene.gauges, scene.ledger
     for first in sorted(ledger.active[SensorsLost.name]):
@@ -42,7 +42,7 @@ class SensorsLost(Rule):
     name = "sensors_lost"
     groups = True
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         super().__init__(scene)
         self._gone = np.zeros(len(self.gauges.values), dtype=bool)  # whose return may end a loss
 
@@ -80,7 +80,7 @@ class SensorsLost(Rule):
         )
         return [sensor for sensor in found if sensor not in told]
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         gauges, row = self.gauges, self.gauges.row[subject]
         onset = standing.since if standing else float(_last_good(gauges, row))
         lost = dict.fromkeys(self._lost(subject, onset, _window(gauges, row)))

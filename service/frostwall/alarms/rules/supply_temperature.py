@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from frostwall.alarms.arrays import Rows
+from frostwall.alarms.circuit_operation import drift
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.cooling import drift
-from frostwall.alarms.rule import EXCUSED, MOOT, UNKNOWN, WELL, Breach, Verdict, beyond
+from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, beyond
 from frostwall.alarms.rules.circuits import CoolingRule
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.site_state import SiteState
 from frostwall.health import Facts, Key
 from frostwall.site.fields import HOUR, Severity
-from frostwall.site.phases import Phase
+from frostwall.site.ground.phases import Phase
 
 
 class SupplyTemperature(CoolingRule):
@@ -23,7 +23,7 @@ class SupplyTemperature(CoolingRule):
     name = "supply_temperature"
     outlasts = lag = 2 * HOUR  # the ground gives off more heat after a stop
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         layout = scene.cooling.layout
         self.feeds: dict[str, list[str | None]] = {}
         self._plant: dict[str, str] = {}
@@ -57,7 +57,7 @@ class SupplyTemperature(CoolingRule):
             warm = values > margin + min((self.cooling.plan.coldest[p.id] for p in phases), default=np.inf)
         return [self.gauges.ids[row] for row in rows[warm].tolist()]
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         value, feeds = self.gauges.value(subject, time), self.feeds[subject]
         excuses = []
         for circuit in feeds:
@@ -68,7 +68,7 @@ class SupplyTemperature(CoolingRule):
             if EXCUSED in excuses:
                 return EXCUSED
             self._reached[self.gauges.row[subject]] = np.nan  # it pulls down anew when it is switched on
-            return MOOT
+            return NOT_APPLICABLE
         reached: float = self._reached.item(self.gauges.row[subject])
         if value is None or reached != reached:
             return UNKNOWN

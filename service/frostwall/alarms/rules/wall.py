@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, MOOT, WELL, Breach, Rule, Verdict
+from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, WELL, Breach, Judgement, Rule
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
-from frostwall.site.sections import Requirement
+from frostwall.site.ground.sections import Requirement
 from frostwall.wall_state import FORECAST_HOURS, FRESH_FOR, WallState
 
 NEWS_AFTER = 2 * DAY  # a fault that called longer ago no longer speaks for the wall
@@ -45,13 +45,13 @@ class AssessedRule(Rule):
         self.wake = min([self.scene.next_phase_start(now), *(time for time in expiries if time > now)])
         return self.inputs
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         if not self.site.has_limits_at(time):
-            return MOOT
+            return NOT_APPLICABLE
         state = self.scene.wall(self.section(subject), time)
         return self.judge_state(subject, state, standing) if state else EXCUSED
 
-    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         raise NotImplementedError
 
     def bears(self, time: float) -> bool:
@@ -78,9 +78,9 @@ class WallShort(AssessedRule):
     name = "wall_short"
     of_section = ("closure_overdue",)
 
-    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if not self.bears(self.scene.now):
-            return MOOT
+            return NOT_APPLICABLE
         if state.thickness is None or state.mean_temperature is None:
             return EXCUSED
         needed = next(s.requirement for s in self.site.sections if s.id == subject) or Requirement()
@@ -101,7 +101,7 @@ class WallForecast(AssessedRule):
     name = "wall_forecast"
     of_section = ("wall_short", "closure_overdue")
 
-    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if state.thickness is None:
             return EXCUSED
         if (lost := state.requirement_lost_at) is None:
@@ -116,7 +116,7 @@ class WallUnexplained(AssessedRule):
     of_section = ("closure_overdue",)
     of_sensors = ("ground_limit", "fast_warming", "out_of_step", "sensor_set_aside")
 
-    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if state.unexplained:
             return Breach(Severity.WARNING, {"sensors": list(state.unexplained)})
         return WELL if state.thickness else EXCUSED
@@ -126,9 +126,9 @@ class LowReserve(AssessedRule):
     name = "low_reserve"
     of_section = ("wall_short", "wall_forecast")
 
-    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Verdict:
+    def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if not self.bears(self.scene.now):
-            return MOOT
+            return NOT_APPLICABLE
         if state.reserve_hours is None or (not state.reserve_hours and not standing):
             return EXCUSED  # a wall that is short already has its own alarm
         reaction = self.site.reaction_time

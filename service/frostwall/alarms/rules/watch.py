@@ -7,18 +7,18 @@ import numpy as np
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import MOOT, UNKNOWN, WELL, Breach, Rule, Verdict, beyond
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.rule import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule, beyond
+from frostwall.alarms.site_state import SiteState
 from frostwall.alarms.trend import Trend
 from frostwall.health import Facts
 from frostwall.site import Quantity
-from frostwall.site.watches import WATCH_KINDS, Watch, watches_by_subject
+from frostwall.site.rules.watches import WATCH_KINDS, Watch, watches_by_subject
 
 
 class Watches(Rule):
     name = "watch"
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         self._watches = {name: w for name, w in watches_by_subject(scene.site).items() if w.enabled}
         super().__init__(scene)
         memory = scene.memory.get(self.name, {})
@@ -49,10 +49,10 @@ class Watches(Rule):
         self.wake = self.scene.next_phase_start(now)
         return self.active()
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         watch = self._watches[subject]
         if watch.phases and not any(p.id in watch.phases for p in self.site.phases_in_question(time)):
-            return MOOT
+            return NOT_APPLICABLE
         value = self.gauges.value(watch.sensor, time)
         if value is None:
             return UNKNOWN
@@ -60,7 +60,7 @@ class Watches(Rule):
         kinds = (kind for kind in WATCH_KINDS if getattr(watch, kind) is not None)
         return self.weigh(subject, {kind: self._hold(watch, kind, value, kind == shown) for kind in kinds})
 
-    def _hold(self, watch: Watch, kind: str, value: float, standing: bool) -> Verdict:
+    def _hold(self, watch: Watch, kind: str, value: float, standing: bool) -> Judgement:
         limit, sign = getattr(watch, kind), -1 if kind in ("below", "falls") else 1
         facts: Facts = {"sensor": watch.sensor, "value": value, "limit": limit, "name": watch.name}
         if kind in ("above", "below"):

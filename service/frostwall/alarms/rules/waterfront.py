@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Rule, Verdict, beyond
-from frostwall.alarms.scene import Scene
+from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Judgement, Rule, beyond
+from frostwall.alarms.site_state import SiteState
 from frostwall.formulas import flood, ice
 from frostwall.health import Key
 from frostwall.site.fields import HOUR, Severity
-from frostwall.site.ice_limits import OPEN_WATER, IceLimit, IceState, ice_limit
+from frostwall.site.waterfront.ice_limits import OPEN_WATER, IceLimit, IceState, ice_limit
 
 _MILDER = 0.2  # K by which ice must be back within the known strengths
 
@@ -31,7 +31,7 @@ class IceRule(Rule):
 class IceLoad(IceRule):
     name = "ice_load"
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         thickness, found = self.measure(subject, time)
         if thickness is None or found.state is IceState.NO_READING:
             return UNKNOWN
@@ -45,7 +45,7 @@ class IceLoad(IceRule):
 class IceUnjudged(IceRule):
     name = "ice_unjudged"
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         thickness, found = self.measure(subject, time)
         if thickness is not None and thickness <= OPEN_WATER and found.state is IceState.GOOD:
             return WELL
@@ -64,7 +64,7 @@ class IceUnjudged(IceRule):
 
 
 class WaterRule(Rule):
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: SiteState) -> None:
         self.walls = {wall.id: wall for wall in scene.site.waterfront.walls}
         super().__init__(scene)
 
@@ -75,7 +75,7 @@ class HighWater(WaterRule):
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {name: [wall.outside] for name, wall in self.walls.items() if wall.outside}
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         wall, deadband = self.walls[subject], self.site.rules.high_water.deadband
         level, highest = self.gauges.value(wall.outside, time), wall.highest_water
         if level is None or highest is None or wall.crest is None:
@@ -94,7 +94,7 @@ class WaterLevels(WaterRule):
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         return {name: (wall.outside, wall.inside) for name, wall in self.walls.items() if wall.inside}
 
-    def judge(self, subject: str, time: float, standing: Condition | None) -> Verdict:
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         wall = self.walls[subject]
         outside, inside = self.gauges.value(wall.outside, time), self.gauges.value(wall.inside, time)
         if outside is None or inside is None:

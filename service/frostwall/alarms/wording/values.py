@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from frostwall.alarms.circuit_layout import COOLING_FAILURES
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.layout import COOLING_FAILURES
 from frostwall.alarms.wording.text import Language
 from frostwall.site import Sensor, Site
 from frostwall.site.fields import DAY, HOUR, MINUTE

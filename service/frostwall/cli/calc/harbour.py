@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from frostwall.cli.terminal import print_table
 from frostwall.formulas import ice
-from frostwall.site.waterfront import Built, FloodWall, Pile, Waterfront
+from frostwall.site.waterfront.structures import Built, FloodWall, Pile, Waterfront
 
 _TEMPERATURES = (0.0, -2.5, ice.COLDEST)
 

@@ -18,7 +18,7 @@ from frostwall.collect.files.logger.layout import NoRowsYet
 from frostwall.collect.files.logger.reader import Chunk, LoggerFile, Options
 from frostwall.collect.files.matching import SensorCell, SensorMatcher
 from frostwall.collect.plausible import fault_values
-from frostwall.collect.quality import Screen, uncalibrated
+from frostwall.collect.quality import QualityCheck, uncalibrated
 from frostwall.errors import BadInput, StoreError
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
@@ -84,7 +84,7 @@ class FileReadings:
 
     def batches(self, *, in_time_order: bool = False, size: int = BATCH) -> Iterator[list[Reading]]:
         """Screened readings, in constant memory. Each sensor's are in time order, and all on request."""
-        screen = Screen(self._site)
+        screen = QualityCheck(self._site)
         for batch in self.unscreened(in_time_order=in_time_order, size=size):
             yield screen.screen(batch, None)
 

@@ -18,7 +18,7 @@ from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
 from frostwall.readings import Accept
 from frostwall.site import Site
-from frostwall.site.folders import Folder
+from frostwall.site.sources.folders import Folder
 from frostwall.store import notes
 from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from frostwall.collect.modbus import requests
 from frostwall.collect.modbus.master import Master, Refused, Silent
-from frostwall.collect.modbus.requests import Block
+from frostwall.collect.modbus.requests import RegisterBlock
 from frostwall.collect.modbus.values import Point, raw_value
-from frostwall.site.modbus import Device
+from frostwall.site.sources.modbus import Device
 
 MERGE_AGAIN_AFTER = 3600.0  # s; a refusal may have been the device starting up
 LASTING = 3  # rounds in a row
@@ -102,14 +102,16 @@ class DeviceReader:
             result.answered, patience = True, 2
         result.failures += [Failure(b.points, f"{b}: not asked, as it does not answer", False) for b in queue]
 
-    def _refused(self, block: Block, error: Refused, queue: deque[Block], result: Round) -> None:
+    def _refused(
+        self, block: RegisterBlock, error: Refused, queue: deque[RegisterBlock], result: Round
+    ) -> None:
         """One bad address spoils a whole request, so halve it until the good ones are free of it."""
         block.misses = block.misses + 1 if error.passing else 0
         if error.passing or not self._halve(block, queue):
             lasting = not error.passing or block.misses >= LASTING
             result.failures.append(Failure(block.points, f"{block}: {error}", lasting, not error.passing))
 
-    def _halve(self, block: Block, queue: deque[Block]) -> bool:
+    def _halve(self, block: RegisterBlock, queue: deque[RegisterBlock]) -> bool:
         """Replaces the block by its halves, which are asked next. False if it is a single value."""
         if halves := block.halves():
             index = self._blocks.index(block)

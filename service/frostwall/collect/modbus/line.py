@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import serial
 
-from frostwall.site.modbus import Bus, Serial
+from frostwall.site.sources.modbus import Bus, Serial
 
 MAX_BUFFER = 4096  # a frame has at most 260 bytes; a babbling device must not fill the memory
 CONNECT_TIMEOUT = 3.0

@@ -19,7 +19,7 @@ from frostwall.collect.modbus import frames
 from frostwall.collect.modbus.frames import EXCEPTION, Frame
 from frostwall.collect.modbus.line import Line
 from frostwall.collect.modbus.requests import Request, Shape
-from frostwall.site.modbus import Bus
+from frostwall.site.sources.modbus import Bus
 
 MAX_ALIKE = 6  # unanswered requests of one shape in a row that are remembered; no device queues more
 FORGET_AFTER = 120.0  # s, and at least twenty time-outs

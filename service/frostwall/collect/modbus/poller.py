@@ -13,7 +13,7 @@ from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.readings import Accept, Reading
 from frostwall.site import Site
-from frostwall.site.modbus import Bus
+from frostwall.site.sources.modbus import Bus
 
 RETRY = 2.0  # real seconds between calls to whatever does not answer, however long `every` is
 # Readings share a commit, but are judged only after it: so it must neither wait nor take long.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from frostwall.collect.modbus.values import Point
-from frostwall.site.modbus import MAX_BITS, Device, Measure, Read, Table, Type
+from frostwall.site.sources.modbus import MAX_BITS, Device, Measure, Read, Table, Type
 
 _READ_FUNCTIONS = {Table.COIL: 1, Table.DISCRETE: 2, Table.HOLDING: 3, Table.INPUT: 4}
 
@@ -36,7 +36,7 @@ def trigger(measure: Measure) -> Request:
 
 
 @dataclass(eq=False)
-class Block:
+class RegisterBlock:
     """Points of one table that one request reads, in the order of their addresses."""
 
     points: list[Point]
@@ -63,13 +63,16 @@ class Block:
         """Whether the request begins as its reply does, so that certain values would pass for an echo."""
         return self.request.pdu[1] == self.request.reply[1] - 2
 
-    def halves(self) -> list["Block"]:
+    def halves(self) -> list["RegisterBlock"]:
         """Two blocks that share its points; none if it is a single value."""
         starts = sorted({point.address for point in self.points})
         if len(starts) == 1:
             return []
         middle = starts[len(starts) // 2]
-        return [Block([p for p in self.points if (p.address >= middle) == upper]) for upper in (False, True)]
+        return [
+            RegisterBlock([p for p in self.points if (p.address >= middle) == upper])
+            for upper in (False, True)
+        ]
 
     def cut(self, reply: bytes) -> list[tuple[Point, bytes]]:
         """Each point with its own bytes."""
@@ -80,7 +83,7 @@ class Block:
         return [(p, data[2 * (p.address - start) : 2 * (p.end - start)]) for p in self.points]
 
 
-def plan(device: Device) -> list[Block]:
+def plan(device: Device) -> list[RegisterBlock]:
     points = [point for read in device.read for point in _points(read)]
     groups: list[list[Point]] = []
     for point in sorted(points, key=lambda point: (point.read.table, point.address, point.end)):
@@ -88,7 +91,7 @@ def plan(device: Device) -> list[Block]:
             groups[-1].append(point)
         else:
             groups.append([point])
-    return [Block(group) for group in groups]
+    return [RegisterBlock(group) for group in groups]
 
 
 def _points(read: Read) -> Iterator[Point]:

@@ -2,7 +2,7 @@
 
 import math
 
-from frostwall.site.modbus import Thermistor
+from frostwall.site.sources.modbus import Thermistor
 
 KELVIN = 273.15
 _A, _B, _C = 3.9083e-3, -5.775e-7, -4.183e-12

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from frostwall.collect import plausible
 from frostwall.collect.modbus.resistance import platinum_celsius, thermistor_celsius
 from frostwall.readings import Quality
-from frostwall.site.modbus import Read, Type
 from frostwall.site.sensors import Sensor
+from frostwall.site.sources.modbus import Read, Type
 
 SMALL_OFFSET = 3.0  # up to here an `offset` corrects a value; a larger one changes its unit or zero
 

@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 import aiomqtt
 
 from frostwall.collect.mqtt.session import Session
-from frostwall.site.mqtt import Broker, Tls
+from frostwall.site.sources.mqtt import Broker, Tls
 
 
 class BrokerDown(Exception):

@@ -13,8 +13,8 @@ from frostwall.collect.mqtt.payloads import NotUnderstood, shown
 from frostwall.collect.mqtt.vanished import KeyHistory
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
-from frostwall.site.mqtt import Broker, Subscription
 from frostwall.site.sensors import Quantity
+from frostwall.site.sources.mqtt import Broker, Subscription
 
 
 @dataclass(slots=True)

@@ -15,7 +15,7 @@ from paho.mqtt.client import MQTTMessage
 
 from frostwall.collect.mqtt.payloads import MAX_BYTES
 from frostwall.collect.mqtt.retained import RetainedMessages
-from frostwall.site.mqtt import Broker
+from frostwall.site.sources.mqtt import Broker
 
 KEEPALIVE = 20  # s; a broker that vanished is noticed within twice this
 FILTERS_AT_ONCE = 100
@@ -30,7 +30,7 @@ _quiet = logging.getLogger(__name__)
 _quiet.setLevel(logging.CRITICAL)
 
 
-class Message(NamedTuple):
+class MqttMessage(NamedTuple):
     topic: str
     payload: bytes  # cut off somewhere beyond MAX_BYTES
     retained: bool  # the broker's stored message, not a live one
@@ -56,7 +56,7 @@ class Session(aiomqtt.Client):
         self._client.manual_ack_set(True)
         self._client.disable_logger()
         self.resumed = False
-        self._arrived: list[Message] = []
+        self._arrived: list[MqttMessage] = []
         self._waiting_bytes = 0
         self._retained = RetainedMessages()
         self._to_skip = 0  # bytes at the end of an oversized packet
@@ -80,7 +80,7 @@ class Session(aiomqtt.Client):
         self._retained.subscribed()
         return refused
 
-    async def take(self, most: int, within: float) -> list[Message]:
+    async def take(self, most: int, within: float) -> list[MqttMessage]:
         """What has arrived, oldest first; nothing if `within` seconds pass."""
         if not self._arrived and not self._disconnected.done():
             self._changed.clear()
@@ -101,7 +101,7 @@ class Session(aiomqtt.Client):
             self._resume()
         return [m._replace(retained=self._retained.is_stored(m.topic)) if m.retained else m for m in taken]
 
-    def acknowledge(self, messages: Sequence[Message]) -> None:
+    def acknowledge(self, messages: Sequence[MqttMessage]) -> None:
         """All in one write. Subscriptions are at QoS 1, so no message comes at QoS 2."""
         packets = b"".join(struct.pack(">BBH", _PUBACK, 2, m.packet) for m in messages if m.packet)
         if packets and not self._disconnected.done():
@@ -165,7 +165,7 @@ class Session(aiomqtt.Client):
 
     def _keep(self, message: MQTTMessage) -> None:
         topic, payload = message._topic.decode(errors="replace"), bytes(message.payload)
-        self._arrived.append(Message(topic, payload, message.retain, message.mid, message.dup))
+        self._arrived.append(MqttMessage(topic, payload, message.retain, message.mid, message.dup))
         self._waiting_bytes += len(payload)
         self._changed.set()
 

@@ -11,12 +11,12 @@ from frostwall.collect.mqtt.arrivals import Arrivals
 from frostwall.collect.mqtt.bad_data import BadDataReport
 from frostwall.collect.mqtt.connection import BrokerDown, connect
 from frostwall.collect.mqtt.decoder import Decoder
-from frostwall.collect.mqtt.session import Message, Session
+from frostwall.collect.mqtt.session import MqttMessage, Session
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.readings import Accept, Reading
 from frostwall.site import Site
-from frostwall.site.mqtt import Broker
+from frostwall.site.sources.mqtt import Broker
 
 # Real seconds.
 RETRY = 1.0
@@ -113,8 +113,8 @@ class Subscriber:
             await asyncio.sleep(ASK_AGAIN_AFTER)
 
     async def _listen_while_record_fails(
-        self, session: Session, arrivals: Arrivals, owed: list[Message]
-    ) -> list[Message]:
+        self, session: Session, arrivals: Arrivals, owed: list[MqttMessage]
+    ) -> list[MqttMessage]:
         """Returns once the record works, with the messages that are still to be acknowledged.
 
         A broker stops sending while too many are owed. Judging matters more than its queue, so those are
@@ -131,7 +131,7 @@ class Subscriber:
                 await self._accept(readings)
                 return owed
 
-    async def _receive(self, session: Session, arrivals: Arrivals) -> tuple[list[Message], list[Reading]]:
+    async def _receive(self, session: Session, arrivals: Arrivals) -> tuple[list[MqttMessage], list[Reading]]:
         self._beat()
         if arrivals.latest - self._clock.now() > MAX_LEAD:
             await asyncio.sleep(RETRY)

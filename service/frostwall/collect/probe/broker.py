@@ -8,11 +8,11 @@ from frostwall.collect.mqtt.connection import BrokerDown, connect
 from frostwall.collect.mqtt.decoder import Decoded, Decoder
 from frostwall.collect.probe.hints import FLAGGED, Hints, reason
 from frostwall.collect.probe.result import NO_ANSWER, NO_MESSAGE, NOT_UNDERSTOOD, REFUSED, Result
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import HOUR, MINUTE
-from frostwall.site.mqtt import Broker
+from frostwall.site.sources.mqtt import Broker
 
 
 async def probe_broker(broker: Broker, site: Site, wait: float) -> list[Result]:
@@ -36,7 +36,7 @@ async def probe_broker(broker: Broker, site: Site, wait: float) -> list[Result]:
 
 class _Prober:
     def __init__(self, broker: Broker, site: Site, wait: float) -> None:
-        self._broker, self._screen, self._hints = broker, Screen(site), Hints(site)
+        self._broker, self._screen, self._hints = broker, QualityCheck(site), Hints(site)
         hint = f"nothing came in {wait:g} s; check the topic and the user's rights, or give a longer --wait"
         self.results = {
             sensor: Result(sensor, broker.id, entry.topic, NO_MESSAGE, hints=[hint])

@@ -11,11 +11,11 @@ from frostwall.collect.modbus.master import Master
 from frostwall.collect.modbus.values import Point, convert, raw_value
 from frostwall.collect.probe.hints import FLAGGED, Hints, reason
 from frostwall.collect.probe.result import NO_ANSWER, REFUSED, Result
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
-from frostwall.site.modbus import Bus, Device, Read, Table
 from frostwall.site.sensors import Quantity
+from frostwall.site.sources.modbus import Bus, Device, Read, Table
 
 _SIBLINGS = {
     Table.HOLDING: Table.INPUT,
@@ -44,7 +44,7 @@ async def probe_bus(bus: Bus, site: Site) -> list[Result]:
 class _Prober:
     def __init__(self, bus: Bus, site: Site, master: Master) -> None:
         self._bus, self._site, self._master = bus, site, master
-        self._screen, self._hints = Screen(site), Hints(site)
+        self._screen, self._hints = QualityCheck(site), Hints(site)
 
     async def device(self, device: Device) -> list[Result]:
         answer = await DeviceReader(device, self._master).read()

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from frostwall.collect.modbus.values import convert, number
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
-from frostwall.site.modbus import Read, Type
 from frostwall.site.sensors import Quantity, Sensor
+from frostwall.site.sources.modbus import Read, Type
 
 WARMEST_LIKELY = 60.0  # °C
 FLAGGED = "the device's own flag calls this value bad; check the sensor, and the values listed in `quality`"
@@ -36,7 +36,7 @@ def reason(quality: Quality) -> list[str]:
 
 class Hints:
     def __init__(self, site: Site) -> None:
-        self._sensors, self._screen = site.sensors_by_id, Screen(site)
+        self._sensors, self._screen = site.sensors_by_id, QualityCheck(site)
 
     def likely(self, name: str, value: float | None, quality: Quality = Quality.GOOD) -> float | None:
         """The value as it would be stored, if a working sensor would give it."""

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from frostwall.predict.plan import FreezePlan
-from frostwall.site.phases import pipe_coolant
+from frostwall.site.ground.phases import pipe_coolant
 from frostwall.thermal import Floats, Point
 
 APART = 10.0

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from frostwall.predict.plan import FreezePlan, plan_of
 from frostwall.site import Site
-from frostwall.site.sections import Section
-from frostwall.site.soils import Soil
+from frostwall.site.ground.sections import Section
+from frostwall.site.ground.soils import Soil
 from frostwall.store import wall_states
 from frostwall.store.database import Database
 

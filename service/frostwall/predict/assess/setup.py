@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
 from frostwall.site import Site
 from frostwall.site.fields import HOUR, MINUTE
-from frostwall.site.pipes import Pipe
+from frostwall.site.ground.pipes import Pipe
 from frostwall.site.plant import plant_of
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from time import time
 
 from frostwall.clock import Clock, FastClock
-from frostwall.collect.quality import Screen
+from frostwall.collect.quality import QualityCheck
 from frostwall.predict.assess.setup import setups_of
 from frostwall.predict.assess.update import update
 from frostwall.predict.calculation import calculate
@@ -27,7 +27,7 @@ from frostwall.store.database import Database
 
 def fill_record(virtual: VirtualSite, folder: Path, until: float, progress: Callable[[float], None]) -> None:
     """Hourly from the day before freezing, and every ten minutes for the last day."""
-    site, screen = virtual.site, Screen(virtual.site)
+    site, screen = virtual.site, QualityCheck(virtual.site)
     virtual.advance(until + DAY, progress)
     with Database(folder) as db:
         for start, end, every in ((site.start - DAY, until - DAY, HOUR), (until - DAY, until, 10 * MINUTE)):

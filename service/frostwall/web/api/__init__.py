@@ -5,8 +5,8 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
+from frostwall.web import report_download
 from frostwall.web.api import alarms, readings, site
-from frostwall.web.report import routes as report
 
 
 class Refusal(BaseModel):
@@ -29,4 +29,4 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 router = APIRouter(prefix="/api/v1", responses=_REFUSALS)
 for part in (site, alarms, readings):
     router.include_router(part.router)
-router.include_router(report.api)
+router.include_router(report_download.api)

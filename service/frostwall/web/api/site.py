@@ -7,13 +7,13 @@ from fastapi import APIRouter, HTTPException, Query
 from pydantic import BaseModel, Field
 
 from frostwall.site.fields import DAY
-from frostwall.status import circuits, sensors, walls, waterfront
+from frostwall.status import chains, circuits, sensors, walls, waterfront
 from frostwall.store import wall_states
 from frostwall.web import actions
 from frostwall.web.access import AnyVisitor, ApiOperator
 from frostwall.web.api.parameters import Cursor, Language, Limit, When
 from frostwall.web.snapshot import Now, TheDaemon
-from frostwall.web.views import chains, overview, sections, series
+from frostwall.web.views import overview, sections, series
 from frostwall.web.views.common import Page, named, page_of, timestamp
 
 router = APIRouter(tags=["site"])

@@ -6,9 +6,9 @@ from functools import partial
 from fastapi import APIRouter, Request, Response
 
 from frostwall.notify import links
-from frostwall.web.live import Live
 from frostwall.web.pages.forms import text_of
 from frostwall.web.pages.render import render
+from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.snapshot import TheDaemon
 from frostwall.web.views.alarms import of_alarm
 
@@ -31,7 +31,7 @@ async def confirm(request: Request, live: TheDaemon, token: str) -> Response:
     return _page(request, live, grant, action)
 
 
-def _page(request: Request, live: Live, grant: links.Grant, done: str | None) -> Response:
+def _page(request: Request, live: RunningDaemon, grant: links.SignedLink, done: str | None) -> Response:
     site, language = live.limits().site, live.desk.roster.language(grant.person)
     alarms = [of_alarm(alarm, site, language) for alarm in grant.alarms]
     return render(

@@ -21,7 +21,7 @@ def typeset(text: str) -> str:
     return _AMOUNT.sub(lambda found: f"{found[1].replace('-', '−')}\u00a0{found[2]}", text)
 
 
-class Tongue:
+class Translator:
     def __init__(self, language: str, now: float) -> None:
         self.language = language
         self._german = language == "de"

@@ -9,12 +9,12 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from frostwall.site import Site
+from frostwall.status.chains import chain_ids
 from frostwall.status.verdict import present_verdict
 from frostwall.web.access import CSRF_COOKIE, Visitor
-from frostwall.web.live import Live
 from frostwall.web.pages import drawing, labels
-from frostwall.web.pages.language import LANGUAGES, Tongue, typeset
-from frostwall.web.views.chains import chain_ids
+from frostwall.web.pages.language import LANGUAGES, Translator, typeset
+from frostwall.web.running_daemon import RunningDaemon
 
 LANGUAGE_COOKIE = "frostwall_language"
 _YEAR = 365 * 86400
@@ -43,7 +43,7 @@ def language_of(request: Request) -> str:
 def render(
     request: Request, template: str, visitor: Visitor | None, status: int = 200, **values: Any
 ) -> Response:
-    live: Live = request.app.state.live
+    live: RunningDaemon = request.app.state.live
     site, language = live.limits().site, values.pop("language", None) or language_of(request)
     csrf = request.cookies.get(CSRF_COOKIE) or secrets.token_urlsafe(24)
     now = live.clock.now()
@@ -59,7 +59,7 @@ def render(
         now=site.local(now),
         csrf=csrf,
         in_memory=live.fallback.in_use and live.fallback.failed,
-        t=Tongue(language, now),
+        t=Translator(language, now),
         **values,
     )
     response = HTMLResponse(page.encode(errors="replace"), status)

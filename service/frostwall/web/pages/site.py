@@ -5,14 +5,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
-from frostwall.status import circuits, sensors
+from frostwall.status import chains, circuits, sensors
 from frostwall.web import actions
 from frostwall.web.access import AnyVisitor
 from frostwall.web.api.parameters import Cursor
 from frostwall.web.pages.forms import Posted, go_to, moment_in
 from frostwall.web.pages.render import language_of, render
 from frostwall.web.snapshot import Now, TheDaemon
-from frostwall.web.views import chains, overview, sections
+from frostwall.web.views import overview, sections
 from frostwall.web.views.common import named, page_of
 
 router = APIRouter()
@@ -68,7 +68,7 @@ def sensors_page(
         view for view in sensors.of_all(shot) if find.casefold() in f"{view.id} {view.where or ''}".casefold()
     ]
     # Troubled sensors come first; the others keep the site file's order and do not jump about.
-    found.sort(key=lambda view: view.status in (sensors.Status.GOOD, sensors.Status.UNJUDGED))
+    found.sort(key=lambda view: view.status in (sensors.SensorStatus.GOOD, sensors.SensorStatus.UNJUDGED))
     return render(request, "sensors.html", visitor, page=page_of(found, cursor, SENSORS_A_PAGE), find=find)
 
 

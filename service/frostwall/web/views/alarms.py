@@ -69,7 +69,7 @@ class DeliveryView(BaseModel):
     person: str
     channel: int
     queued: datetime
-    status: outbox.Status
+    status: outbox.DeliveryStatus
     finished: datetime | None
     attempts: int
     detail: str

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from frostwall.notify.roster import Roster
 from frostwall.status import sensors
-from frostwall.status.sensors import SensorView, Status
+from frostwall.status.sensors import SensorStatus, SensorView
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.verdict import Reason, Verdict, reasons_of, verdict_of
 from frostwall.status.walls import WallView, of_wall
@@ -46,7 +46,7 @@ class Overview(BaseModel):
     phases: list[PhaseView]
     open_alarms: int
     alarms: list[AlarmView]
-    sensors: dict[Status, int]
+    sensors: dict[SensorStatus, int]
     smallest_margins: list[SensorView]
     walls: list[WallView]
     waterfront: WaterfrontView

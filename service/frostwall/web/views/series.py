@@ -18,7 +18,7 @@ class Curve(BaseModel):
     values: list[float | None] = []
 
 
-class PhaseStart(BaseModel):
+class PhaseMark(BaseModel):
     id: str
     time: float
 
@@ -37,7 +37,7 @@ class SeriesView(BaseModel):
     limit: Curve
     limit_sources: list[Source]
     forecast: Curve
-    phases: list[PhaseStart]
+    phases: list[PhaseMark]
 
 
 def of_series(shot: Snapshot, sensor: Sensor, start: float, end: float, points: int) -> SeriesView:
@@ -68,7 +68,7 @@ def of_series(shot: Snapshot, sensor: Sensor, start: float, end: float, points: 
         limit=_curve(times, [found.alarm if found else None for found in thresholds]),
         limit_sources=list(dict.fromkeys(found.source for found in thresholds if found)),
         forecast=_forecast(shot, sensor, start, end),
-        phases=[PhaseStart(id=name, time=time) for name, time in site.phase_starts.items()],
+        phases=[PhaseMark(id=name, time=time) for name, time in site.phase_starts.items()],
     )
 
 

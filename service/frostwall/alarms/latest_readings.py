@@ -1,0 +1,214 @@
+"""What each sensor last said, and how far that can still be trusted."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import compress, repeat
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from frostwall.alarms.arrays import Floats, Mask, Rows, pack, unpack
+from frostwall.alarms.leaps import Leaps
+from frostwall.alarms.repeating_devices import RepeatingDevices
+from frostwall.alarms.silence import Silence
+from frostwall.readings import HandReading, ImportedReading, Quality, Reading
+from frostwall.site import Site
+from frostwall.site.fields import DAY, MINUTE
+from frostwall.site.sources.checks import sensors_by_source
+
+LEAST_FRESH = 15 * MINUTE  # however short `no_data.after` is, a reading this young is judged
+DEVICE_GONE = 7 * DAY  # after which a sensor on no bus or broker counts as one that is read by hand
+_SENSOR, _TIME, _VALUE, _QUALITY = map(itemgetter, range(4))
+
+
+class Batch(NamedTuple):
+    """Readings in columns. A value that is not good is NaN."""
+
+    readings: Sequence[Reading]
+    ids: Sequence[str]
+    rows: Rows
+    times: Floats
+    values: Floats
+
+    def where(self, keep: Sequence[bool]) -> "Batch":
+        mask = np.array(keep, dtype=bool)
+        readings, ids = list(compress(self.readings, keep)), list(compress(self.ids, keep))
+        return Batch(readings, ids, self.rows[mask], self.times[mask], self.values[mask])
+
+
+class LatestReadings:
+    """Arrays with a row for each sensor, and a last one: row -1 stands for a sensor that is not fitted.
+
+    `values` and `times` are those of the latest reading, whoever took it. `heard` and `good_times` are the
+    times of the latest, and the latest good one, from the sensor's own device: a reading by hand says how the
+    ground is, but not that the device is back. `breached_limit` is as in `Leaps`.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        now: float,
+        memory: Mapping[str, Any],
+        breached_limit: Callable[[int], float | None] = lambda row: None,
+    ) -> None:
+        self.ids = [sensor.id for sensor in site.sensors]
+        self.row = {name: row for row, name in enumerate(self.ids)}
+        self.latest: dict[str, Reading] = {}
+        size = len(self.ids) + 1
+        self.values = np.full(size, np.nan)
+        self.times, self.heard, self.good_times = np.full((3, size), -np.inf)
+        self.watched_since = np.full(size, now)
+        self._has_device_until = np.full(size, -np.inf)
+        self._wired = np.zeros(size, dtype=bool)
+        self._wired[self.rows_of(frozenset().union(*sensors_by_source(site).values()))] = True
+        self._silence = Silence(site, site.sensors)
+        self.after, self.intervals = self._silence.allowed, self._silence.intervals
+        self._leaps, self._repeating = Leaps(site, breached_limit), RepeatingDevices(site, self.row)
+        if memory:
+            self._restore(memory)
+        self._silence.adapt(np.arange(size))
+
+    def rows_of(self, sensors: Iterable[str | None]) -> Rows:
+        return np.array([-1 if name is None else self.row[name] for name in sensors], dtype=np.intp)
+
+    def rounds(self, readings: Sequence[Reading], now: float) -> Iterator[Batch]:
+        """Takes readings in, in order of time, and yields the fresh ones with no sensor twice in a batch."""
+        batch = self._news(readings)
+        if (batch.times > now).any():
+            ahead = np.where(np.isnan(batch.values), 1.0, LEAST_FRESH)
+            batch = batch.where((batch.times <= now + ahead).tolist())
+        if len(set(batch.ids)) == len(batch.ids):
+            yield from self._take(batch, now)
+            return
+        stale = (now - batch.times > np.maximum(self.after[batch.rows], LEAST_FRESH)).tolist()
+        newest_stale = {r.sensor: r for r in sorted(compress(batch.readings, stale), key=_TIME)}
+        yield from self._take(self._news(list(newest_stale.values())), now)
+        current: dict[str, Reading] = {}
+        fresh = dict.fromkeys(compress(batch.readings, (not old for old in stale)))
+        for reading in sorted(fresh, key=_TIME):
+            if reading.sensor in current:
+                yield from self._take(self._news(list(current.values())), now)
+                current = {}
+            current[reading.sensor] = reading
+        yield from self._take(self._news(list(current.values())), now)
+
+    def _news(self, readings: Sequence[Reading]) -> Batch:
+        """Leaves out unknown sensors, retained messages, repeats, and what is older than the latest."""
+        ids, times, values, qualities = (list(map(f, readings)) for f in (_SENSOR, _TIME, _VALUE, _QUALITY))
+        rows = np.fromiter(map(self.row.get, ids, repeat(-1)), np.intp, len(ids))
+        batch = Batch(readings, ids, rows, np.array(times, dtype=float), np.array(values, dtype=float))
+        keep = (batch.times > self.times[rows]) & (rows >= 0)
+        if qualities.count(Quality.GOOD) < len(ids) or not keep.all():
+            batch.values[[quality != Quality.GOOD for quality in qualities]] = np.nan
+            # A clock of whole seconds gives two different readings the same time.
+            for at in np.flatnonzero(batch.times == self.times[rows]).tolist():
+                keep[at] = not _same(readings[at], self.latest.get(ids[at]))
+            # A device that keeps sending its fault code must not outdate what a person measured just before.
+            for at in np.flatnonzero(~keep & (rows >= 0) & np.isnan(self.values[rows])).tolist():
+                keep[at] = type(readings[at]) is HandReading and times[at] > self.good_times[rows[at]]
+            keep[[quality == Quality.RETAINED for quality in qualities]] = False
+            return batch.where(keep.tolist())
+        return batch
+
+    def _take(self, batch: Batch, now: float) -> Iterator[Batch]:
+        rows, times = batch.rows, batch.times
+        if not len(rows):
+            return
+        self.latest.update(zip(batch.ids, batch.readings, strict=True))
+        self.times[rows] = times
+        by_hand, imported = np.zeros((2, len(rows)), dtype=bool)
+        if set(map(type, batch.readings)) != {Reading}:
+            by_hand[:] = [type(reading) is HandReading for reading in batch.readings]
+            imported[:] = [type(reading) is ImportedReading for reading in batch.readings]
+            self._leaps.believe(rows[by_hand], batch.values[by_hand])
+        self._has_device_until[rows[~by_hand]] = times[~by_hand] + DEVICE_GONE
+        own = np.where(
+            self._wired[rows], ~(by_hand | imported), ~by_hand | (times >= self._has_device_until[rows])
+        )
+        own &= times >= self.heard[rows]
+        self._silence.learn(rows[own], (times - self.heard[rows])[own])
+        self.heard[rows[own]] = times[own]
+        self._doubt(batch, np.isfinite(batch.values) & ~by_hand)
+        good = np.isfinite(batch.values)
+        self.good_times[rows[good & own]] = times[good & own]
+        fresh = now - times <= np.maximum(self.after[rows], LEAST_FRESH)
+        self.values[rows] = np.where(good & fresh, batch.values, np.nan)
+        if fresh.all():
+            yield batch
+        elif fresh.any():
+            yield batch.where(fresh.tolist())
+
+    def _doubt(self, batch: Batch, among: Mask) -> None:
+        """Turns readings that only seem good into faulty ones, in `batch.values` and in `latest`."""
+        rows, times, values = batch.rows[among], batch.times[among], batch.values[among]
+        for quality, doubted in (
+            (Quality.STUCK, self._repeating.follow(rows, times, values)),
+            (Quality.SPIKE, self._leaps.follow(rows, times, values, self.intervals[rows])),
+        ):
+            for at in np.flatnonzero(among)[doubted].tolist() if doubted.any() else ():
+                batch.values[at] = np.nan
+                self.latest[batch.ids[at]] = batch.readings[at]._replace(quality=quality)
+
+    def unconfirmed(self, sensors: Iterable[str | None], until: float) -> list[tuple[float, float]]:
+        """For each whose latest reading, taken by `until`, leapt: its value, and when the next is overdue."""
+        rows, due = (self.row[name] for name in sensors if name), self._leaps.confirm_by
+        leapt = (row for row in rows if due.item(row) and self.times.item(row) <= until)
+        return [(self.values.item(row), due.item(row)) for row in leapt]
+
+    def value(self, sensor: str | None, time: float) -> float | None:
+        """None for a sensor that is missing, faulty or silent."""
+        row = self.row[sensor] if sensor else -1
+        value: float = self.values.item(row)
+        silent = time - self.times.item(row) > max(self.after.item(row), LEAST_FRESH)
+        return None if silent or value != value else value
+
+    def current(self, rows: Rows, time: float) -> Floats:
+        """As `value`, with NaN for None."""
+        silent = time - self.times[rows] > np.maximum(self.after[rows], LEAST_FRESH)
+        return np.where(silent, np.nan, self.values[rows])
+
+    def time(self, sensor: str) -> float:
+        return float(self.times.item(self.row[sensor]))
+
+    def overdue(self, sensor: str, time: float) -> bool:
+        """Whether it has missed a reading, which is long before it counts as silent."""
+        row = self.row[sensor]
+        return bool(time - self.times.item(row) > max(1.5 * self.intervals.item(row), MINUTE))
+
+    def rewind(self, now: float) -> None:
+        """After the clock was set back, the readings to come must not be taken for old ones."""
+        for times in (self.times, self.heard, self.good_times, self.watched_since):
+            np.minimum(times, now, out=times)
+
+    def _columns(self) -> tuple[Floats, ...]:
+        return self.watched_since, self.good_times, self.times, self.values, *self._silence.columns()
+
+    def _device_columns(self) -> tuple[Floats, ...]:
+        return self.heard, self._has_device_until, *self._leaps.columns(), *self._repeating.columns()
+
+    def memory(self) -> dict[str, Any]:
+        latest = self.latest.values()
+        numbers = [np.array(list(map(field, latest)), dtype=float) for field in (_TIME, _VALUE)]
+        faulty = {r.sensor: str(r.quality) for r in latest if r.quality is not Quality.GOOD}
+        return {
+            "all": pack(self.ids, self._columns()),
+            "devices": pack(self.ids, self._device_columns()),
+            "latest": pack(list(self.latest), numbers),
+            "faulty": faulty,
+        }
+
+    def _restore(self, memory: Mapping[str, Any]) -> None:
+        unpack(memory["all"], self.row, self._columns())
+        self.heard[:] = self.times  # where the memory is that of a version without `devices`
+        unpack(memory.get("devices"), self.row, self._device_columns())
+        times, values = np.full((2, len(self.ids)), np.nan)
+        unpack(memory["latest"], self.row, (times, values))
+        for name, time, value in zip(self.ids, times.tolist(), values.tolist(), strict=True):
+            if time == time:
+                quality = Quality(memory["faulty"].get(name, Quality.GOOD))
+                self.latest[name] = Reading(name, time, value if value == value else None, quality)
+
+
+def _same(reading: Reading, latest: Reading | None) -> bool:
+    """Whatever the quality: the latest may have been doubted since."""
+    return latest is not None and reading[:3] == latest[:3]

@@ -1,0 +1,129 @@
+"""A day's alarms and events, told from the journal: an alarm's own row knows only how it stands now."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.lifecycle.alarm import Alarm, Shelf, Signature, State
+from frostwall.report.day import Day
+from frostwall.site.fields import MINUTE
+from frostwall.store import alarms, journal, notes, outbox
+from frostwall.store.database import Database
+from frostwall.store.journal import JournalEntry
+from frostwall.store.series import Span
+
+_ENDINGS = ("cleared", "withdrawn")
+_EARLIER_ENTRIES = 200  # of an alarm that began before the day
+_SILENT_JUDGE = 15 * MINUTE
+
+
+@dataclass(frozen=True)
+class AlarmHistory:
+    """One alarm up to the day's end."""
+
+    entries: Sequence[JournalEntry]  # oldest first
+    condition: Condition  # at its worst during the day
+    at_end: Alarm
+    told: dict[str, float]  # when each person was first reached
+
+
+def entries(db: Database, start: float, end: float, alarm: int | None = None) -> Iterator[JournalEntry]:
+    """Newest first."""
+    before = 2**62
+    while page := journal.entries(db, start, end, alarm=alarm, before=before, limit=alarms.MAX_PAGE):
+        yield from page
+        before = page[-1].id
+
+
+def of_day(db: Database, day: Day) -> list[JournalEntry]:
+    """Oldest first: the earlier entries of alarms that were open as the day began, then the day's own."""
+    earlier = [
+        entry
+        for alarm in journal.open_alarms(db, day.start)
+        for entry in islice(entries(db, -math.inf, day.start, alarm), _EARLIER_ENTRIES)
+    ]
+    return sorted([*earlier, *entries(db, day.start, day.end)], key=lambda entry: (entry.time, entry.id))
+
+
+def after(entry: JournalEntry, before: Alarm | None) -> Alarm:
+    """The alarm as an entry left it, as far as its state goes."""
+    assert entry.condition is not None
+    state, mark = entry.state, Signature(entry.time, entry.by or "")
+    cleared = before.cleared if before and entry.event != "raised" else None
+    if cleared is None and (entry.event in _ENDINGS or state in (State.NORMAL, State.RETURNED)):
+        cleared = entry.time
+    return Alarm(
+        entry.condition,
+        raised=before.raised if before else entry.time,
+        id=entry.alarm or 0,
+        cleared=cleared,
+        called=entry.time if state is State.RETURNED else None,
+        acknowledged=mark if state is State.ACKNOWLEDGED else None,
+        shelf=Shelf(entry.time, mark.by) if state is State.SHELVED else None,
+        out_of_service=mark if state is State.OUT_OF_SERVICE else None,
+        suppressed=state is State.SUPPRESSED,
+    )
+
+
+def stories(db: Database, day: Day, journalled: Sequence[JournalEntry]) -> list[AlarmHistory]:
+    """The most severe first, causes before what they explain, and then in the order of time."""
+    by_alarm: dict[int, list[JournalEntry]] = {}
+    for entry in journalled:
+        if entry.alarm is not None:
+            by_alarm.setdefault(entry.alarm, []).append(entry)
+    found = []
+    for number, own in by_alarm.items():
+        alarm = None
+        for entry in own:
+            alarm = after(entry, alarm)
+        assert alarm is not None
+        first = max(sum(entry.time < day.start for entry in own) - 1, 0)
+        worst = max((e.condition for e in own[first:] if e.condition), key=lambda c: c.severity.rank)
+        found.append(AlarmHistory(own, worst, alarm, _told(db, number, day.end)))
+    return sorted(found, key=lambda s: (-s.condition.severity.rank, bool(s.condition.cause), s.at_end.raised))
+
+
+def _told(db: Database, alarm: int, end: float) -> dict[str, float]:
+    told: dict[str, float] = {}
+    for item in reversed(outbox.deliveries(db, alarm=alarm, limit=alarms.MAX_PAGE)):
+        if item.status is outbox.DeliveryStatus.SENT and item.finished is not None and item.finished < end:
+            told.setdefault(item.route.person, item.finished)
+    return told
+
+
+def unwatched(db: Database, day: Day, now: float, *, running: bool) -> list[Span]:
+    """When no daemon ran, so that no alarm could be raised. `running` says that one does now."""
+    spans: list[Span] = []
+    since: float | None = -math.inf
+    for entry in journal.of_kind(db, ("started", "stopped")):
+        if entry.event == "stopped":
+            since = entry.time
+        elif since is not None:
+            spans.append((since, entry.time))
+            since = None
+    # A daemon that was killed writes no entry, but the next one tells how long it had been away.
+    for entry in journal.of_kind(db, ("raised",), "not_watched"):
+        if entry.condition and isinstance(away := entry.condition.facts.get("seconds"), int | float):
+            spans.append((entry.condition.since - away, entry.condition.since))
+    judged = notes.get(db, "judge", {}).get("time")
+    if since is not None:
+        spans.append((since, math.inf))
+    elif not running and judged is not None and now - judged > _SILENT_JUDGE:
+        spans.append((judged, math.inf))
+    return joined(within(spans, day))
+
+
+def within(spans: Sequence[Span], day: Day) -> list[Span]:
+    return [(max(a, day.start), min(b, day.end)) for a, b in spans if a < day.end and b >= day.start]
+
+
+def joined(spans: Sequence[Span]) -> list[Span]:
+    whole: list[Span] = []
+    for start, end in sorted(spans):
+        if whole and start <= whole[-1][1]:
+            whole[-1] = whole[-1][0], max(end, whole[-1][1])
+        else:
+            whole.append((start, end))
+    return whole

@@ -1,0 +1,79 @@
+"""The report's words. Those that the pages also use come from there."""
+
+from collections.abc import Sequence
+
+from frostwall.report.day import Day
+from frostwall.report.fonts import shortened
+from frostwall.report.german import GERMAN
+from frostwall.site import Site
+from frostwall.status.sensors import SensorStatus, SensorView
+from frostwall.status.verdict import Reason, Why
+from frostwall.store.series import Span
+from frostwall.web.pages import labels
+from frostwall.web.pages.language import NONE, Translator
+
+# A report looks back.
+REASONS = labels.REASONS | {
+    Why.NOT_JUDGING: "frostwall could not judge",
+    Why.NO_LIMITS: "No sensor had a limit",
+    Why.BEYOND_LIMIT: "Beyond the limit, without an alarm",
+}
+
+
+class ReportTranslator(Translator):
+    def __init__(self, language: str, site: Site, day: Day) -> None:
+        super().__init__(language, day.end)
+        self._site, self._day = site, day
+        self._clocks_change = site.local(day.start).utcoffset() != site.local(day.last).utcoffset()
+
+    def __call__(self, text: str, **values: object) -> str:
+        if self.language == "de" and text in GERMAN:
+            return GERMAN[text].format(**values)
+        return super().__call__(text, **values)
+
+    def clock(self, time: float) -> str:
+        """With the date if it is of another day, and with the zone on a day that has two."""
+        local, day = self._site.local(time), self._day
+        if time == day.end and day.over:
+            return "24:00"
+        if not day.start <= time <= day.end:
+            return self.time(local)
+        return f"{local:%H:%M}\u00a0{local:%Z}" if self._clocks_change else f"{local:%H:%M}"
+
+    def periods(self, spans: Sequence[Span], most: int = 6) -> str:
+        ends = (dict.fromkeys(map(self.clock, span)) for span in spans)
+        return self.listed(["–".join(pair) for pair in ends], most)
+
+    def not_running(self, spans: Sequence[Span]) -> str:
+        return self(
+            "frostwall was not running ({periods}). No alarm could be raised in that time, "
+            "and readings stored afterwards do not make up for that.",
+            periods=self.periods(spans),
+        )
+
+    def listed(self, names: Sequence[str], most: int) -> str:
+        shown = ", ".join(names[:most])
+        more = len(names) - most
+        return self("{names} and {count} more", names=shown, count=more) if more > 0 else shown
+
+    def reasons(self, reasons: Sequence[Reason]) -> list[str]:
+        lines = []
+        for reason in reasons:
+            names = [self(s) for s in reason.subjects] if reason.why is Why.NOT_JUDGING else reason.subjects
+            count = f" ({reason.count})" if reason.count > 1 and reason.why is not Why.NOT_JUDGING else ""
+            shown = ", ".join(shortened(name, 48) for name in names[:5]) + (" …" if names[5:] else "")
+            lines.append(f"{self(REASONS[reason.why])}{count}: {shown}")
+        return lines or [self("No alarm stood, and every judged sensor gave good, fresh readings.")]
+
+    def reading(self, view: SensorView | None, *, unit: bool = False) -> str:
+        if view is None:
+            return NONE
+        if not view.usable:
+            return self("no data") if view.status is SensorStatus.SILENT else self("faulty")
+        return self.amount(view, view.value, unit=unit)
+
+    def amount(self, view: SensorView, value: float | None, *, unit: bool = True) -> str:
+        if view.quantity == "status" and value is not None:
+            return self("on") if value else self("off")
+        text = self.number(value, view.unit)
+        return text if unit else text.partition("\u00a0")[0]

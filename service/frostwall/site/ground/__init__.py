@@ -1,0 +1,1 @@
+"""The ground and the works in it: soils, boreholes, sections and phases."""

@@ -1,0 +1,128 @@
+"""The site's boreholes with their ids and circuits settled. Built once a site, as `Site.layout`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from enum import Enum, auto
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from frostwall.site.fields import Point
+from frostwall.site.ground.pipes import Pipe, PipeEntry
+from frostwall.site.ground.sections import position_of, section_of
+from frostwall.site.ground.survey import Borehole, straight
+from frostwall.site.sensors import Quantity
+
+if TYPE_CHECKING:
+    from frostwall.site.site import Site
+
+_REMEMBERED_STATIONS = 256
+
+
+class LeftOut(Enum):
+    """Why a hole in a table of pipes is no pipe."""
+
+    NO_CIRCUIT = auto()  # where other holes of its table have one
+    CHAIN = auto()  # the table also serves `chains`, and sensors name the hole
+    CHAIN_WITH_CIRCUIT = auto()  # the same, though it has a circuit
+
+
+class PlacedPipe(NamedTuple):
+    """A pipe along its whole length. `position` is its entry's in the site's `pipes`."""
+
+    position: int
+    entry: PipeEntry
+    borehole: Borehole
+    circuit: str | None
+    assumed: bool = False  # its table also serves `chains`, and only its lack of sensors makes it a pipe
+
+    def reaches(self, station: float | None) -> bool:
+        reach = self.entry.stations
+        return station is None or reach is None or reach[0] <= station <= reach[1]
+
+    def at(self, station: float | None) -> Pipe:
+        entry, (x, y) = self.entry, self.borehole.at(station)
+        return Pipe(self.borehole.id, x, y, entry.radius, self.circuit, entry.heat_transfer, entry.from_phase)
+
+
+class BoreholeLayout:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self.left_out: dict[str, LeftOut] = {}
+        self.pipes = tuple(_lay(site, self.left_out))
+        names = {pipe.borehole.id for pipe in self.pipes}
+        self.chains = {b.id: b for chain in site.chains for b in chain.boreholes() if b.id not in names}
+        self._by_station: dict[float | None, tuple[Pipe, ...]] = {}
+
+    def pipes_at(self, station: float | None) -> tuple[Pipe, ...]:
+        pipes = self._by_station.get(station)
+        if pipes is None:
+            pipes = tuple(pipe.at(station) for pipe in self.pipes if pipe.reaches(station))
+            if len(self._by_station) < _REMEMBERED_STATIONS:
+                self._by_station[station] = pipes
+        return pipes
+
+    def notes(self) -> Iterator[str]:
+        """What the tables do not say outright about which holes freeze. Every hole is named."""
+        for why, text in (
+            (LeftOut.NO_CIRCUIT, "have no circuit, while others in their table have one"),
+            (LeftOut.CHAIN_WITH_CIRCUIT, "have a circuit, but sensors name them as their `chain`"),
+        ):
+            if holes := [hole for hole, found in self.left_out.items() if found is why]:
+                yield f"these holes {text}, so they are left out of the freeze pipes: {', '.join(holes)}"
+        if assumed := [pipe.borehole.id for pipe in self.pipes if pipe.assumed]:
+            yield (
+                "a table serves `pipes` and `chains` and gives no circuits; add a column `circuit`, or else "
+                f"every hole without sensors counts as a freeze pipe: {', '.join(assumed)}"
+            )
+
+    @cached_property
+    def by_circuit(self) -> dict[str | None, list[Pipe]]:
+        found: dict[str | None, list[Pipe]] = {}
+        for pipe in self.pipes_at(None):
+            found.setdefault(pipe.circuit, []).append(pipe)
+        return found
+
+    @cached_property
+    def probes(self) -> dict[str, dict[str, Point]]:
+        """For each section, its temperature sensors and their places."""
+        site = self._site
+        found: dict[str, dict[str, Point]] = {section.id: {} for section in site.sections}
+        for sensor in site.sensors:
+            place, section = position_of(site, sensor), section_of(site, sensor)
+            if place and section and sensor.quantity is Quantity.TEMPERATURE:
+                found[section.id][sensor.id] = place
+        return found
+
+
+def _lay(site: Site, left_out: dict[str, LeftOut]) -> Iterator[PlacedPipe]:
+    """The pipes. Surveyed holes that are none go into `left_out`."""
+    listed = {name: circuit.id for circuit in site.circuits for name in circuit.pipes}
+    shared = {chain.survey.path for chain in site.chains if chain.survey}
+    chains = {sensor.chain for sensor in site.sensors}
+    numbers: Counter[str] = Counter()
+    for position, entry in enumerate(site.pipes):
+        boreholes, assumed = entry.surveyed(), False
+        if entry.survey:
+            also_chains = entry.survey.path in shared
+            # In a table of pipes alone, the circuits' lists may just be unfinished.
+            by_circuit = any(hole.circuit or (also_chains and hole.id in listed) for hole in boreholes)
+            assumed = also_chains and not by_circuit
+            out = {}
+            for hole in boreholes:
+                cooled = hole.circuit or hole.id in listed
+                if also_chains and hole.id in chains:
+                    out[hole.id] = LeftOut.CHAIN_WITH_CIRCUIT if cooled else LeftOut.CHAIN
+                elif by_circuit and not cooled:
+                    out[hole.id] = LeftOut.NO_CIRCUIT
+            boreholes = [hole for hole in boreholes if hole.id not in out]
+            left_out |= out
+        else:
+            for place in entry.places():
+                numbers[entry.prefix] += entry.id is None
+                boreholes.append(straight(entry.id or f"{entry.prefix}{numbers[entry.prefix]}", place))
+        for index, borehole in enumerate(boreholes):
+            share = entry.circuits[index * len(entry.circuits) // len(boreholes)] if entry.circuits else None
+            circuit = entry.circuit or share or borehole.circuit or listed.get(borehole.id)
+            yield PlacedPipe(position, entry, borehole, circuit, assumed)

@@ -1,0 +1,1 @@
+"""Who is told, how, and in which order."""

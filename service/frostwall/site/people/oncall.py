@@ -1,0 +1,183 @@
+"""Who is told, how, and in which order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Literal
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
+
+from frostwall.site.fields import (
+    DAY,
+    HOUR,
+    MINUTE,
+    Duration,
+    Entry,
+    Moment,
+    Name,
+    Period,
+    Problem,
+    Severity,
+    SitePath,
+    one_or_more,
+)
+from frostwall.site.references import duplicates, unknown
+
+if TYPE_CHECKING:
+    from frostwall.site.site import Site
+
+
+def _web_address(text: str) -> str:
+    try:
+        parts = urlsplit(text)
+        good = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        good = False
+    if not (good and text.isascii() and text.isprintable() and " " not in text) and "${" not in text:
+        raise ValueError("this is not a web address; write it like https://example.org/path")
+    return text
+
+
+def _public_url(text: str) -> str:
+    if set(_web_address(text)) & set("?#@,;"):
+        raise ValueError("give only the address of the pages, like https://site.example.org")
+    return text.rstrip("/")
+
+
+def _secret_web_address(url: SecretStr) -> SecretStr:
+    _web_address(url.get_secret_value())
+    return url
+
+
+def _expected(value: object) -> object:
+    """A text, or for each field the texts of its good values."""
+
+    def text(one: object) -> str:
+        if not isinstance(one, str | int | float | None) or not str(one).strip():
+            raise ValueError("say what a good answer holds: a text like OK, or fields like {status: queued}")
+        return str(one).strip()
+
+    if isinstance(value, dict) and value:
+        return {
+            text(name): tuple(map(text, good if isinstance(good, list | tuple) and good else [good]))
+            for name, good in value.items()
+        }
+    return None if value is None else text(value)
+
+
+Expected = str | dict[str, tuple[str, ...]]
+Names = Annotated[tuple[Name, ...], one_or_more(str)]
+PublicUrl = Annotated[str, AfterValidator(_public_url)]
+
+
+class Channel(Entry):
+    url: SecretStr
+    severity: Severity = Severity.NOTICE  # the lowest that it carries
+    sms: bool | None = None  # only the first line and the link; by default as the service needs
+    timeout: Period = 30.0  # for one attempt
+    deadline: Period = DAY  # for one message, with all its retries
+    expect: Annotated[Expected | None, BeforeValidator(_expected)] = None  # in a good HTTP answer
+    max_bytes: Annotated[int, Field(ge=70)] | None = None  # of title and text together, in UTF-8
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plain_url(cls, value: object) -> object:
+        return {"url": value} if isinstance(value, str) else value
+
+
+class Person(Entry):
+    id: Name
+    name: Name | None = None  # as a calendar writes it
+    language: Literal["en", "de"] | None = None
+    notify: Annotated[tuple[Channel, ...], one_or_more(str)]
+
+
+class Override(Entry):
+    person: Name
+    start: Moment = Field(alias="from")
+    end: Moment = Field(alias="to")
+
+
+class Rotation(Entry):
+    """People in turn, each for one `shift` of the site's wall clock from `start`; or a calendar."""
+
+    id: Name
+    people: Names = ()
+    start: Moment | None = None
+    shift: Period = 7 * DAY
+    calendar: SitePath | None = None
+    overrides: tuple[Override, ...] = ()
+
+
+class EscalationStep(Entry):
+    after: Duration = 0.0  # from the alarm
+    notify: Names  # people and rotations
+    severity: Severity = Severity.NOTICE  # the lowest that takes this step
+
+
+class CriticalPaging(Entry):
+    repeat: Period = 15 * MINUTE
+    remind: Period = 4 * HOUR
+
+
+class WarningPaging(Entry):
+    repeat: Period = HOUR
+    remind: Period = 12 * HOUR
+
+
+class Paging(Entry):
+    critical: CriticalPaging = CriticalPaging()
+    warning: WarningPaging = WarningPaging()
+    longest_shelf: Period = 3 * DAY
+    link_lifetime: Period = DAY
+
+
+class HeartbeatSettings(Entry):
+    url: Annotated[SecretStr, AfterValidator(_secret_web_address)]
+    every: Period = MINUTE
+
+
+def check(site: Site) -> Iterator[Problem]:
+    people = [person.id for person in site.people]
+    for index, person in enumerate(site.people):
+        if not person.notify:
+            yield Problem(("people", index, "notify"), f"{person.id} cannot be told; give an Apprise URL")
+    yield from duplicates("rotation", ((("rotations", i, "id"), r.id) for i, r in enumerate(site.rotations)))
+    for index, rotation in enumerate(site.rotations):
+        for problem in _check_rotation(site, rotation, people):
+            yield Problem(("rotations", index, *problem.location), problem.text)
+    known, kind = (
+        people + [r.id for r in site.rotations],
+        "person or rotation" if site.rotations else "person",
+    )
+    for index, step in enumerate(site.escalation):
+        if not step.notify:
+            yield Problem(
+                ("escalation", index, "notify"), "this step tells nobody; name a person or remove it"
+            )
+        for name in step.notify:
+            yield from unknown(kind, name, known, ("escalation", index, "notify"))
+    if site.paging.longest_shelf > 30 * DAY:
+        yield Problem(("paging", "longest_shelf"), "a shelf lasts 30d at most; for longer use out of service")
+    if site.paging.link_lifetime > 30 * DAY:
+        yield Problem(("paging", "link_lifetime"), "a link lasts 30d at most; give a shorter time")
+
+
+def _check_rotation(site: Site, rotation: Rotation, people: list[str]) -> Iterator[Problem]:
+    if rotation.id in people:
+        yield Problem(("id",), f"{rotation.id!r} is also a person; give the rotation an id of its own")
+    if bool(rotation.calendar) == bool(rotation.people):
+        yield Problem((), "a rotation takes either `people` with `start`, or a `calendar` file")
+    elif rotation.people and rotation.start is None:
+        yield Problem((), "'start' is missing; give the time at which the first person's shift begins")
+    if not HOUR <= rotation.shift <= 366 * DAY:
+        yield Problem(("shift",), "a shift lasts from 1h to 366d; write it like 12h or 7d")
+    for name in rotation.people:
+        yield from unknown("person", name, people, ("people",))
+    for index, override in enumerate(rotation.overrides):
+        yield from unknown("person", override.person, people, ("overrides", index, "person"))
+        if site.timestamp(override.end) <= site.timestamp(override.start):
+            yield Problem(
+                ("overrides", index, "to"), "this override ends before it begins; mend `from` or `to`"
+            )

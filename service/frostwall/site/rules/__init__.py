@@ -1,0 +1,1 @@
+"""What the site is held against: the rules' settings, watches and the engineer's own limits."""

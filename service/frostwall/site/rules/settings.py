@@ -1,0 +1,258 @@
+"""The settings of the alarm rules. docs/alarms.md says what each does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+from pydantic import Field
+
+from frostwall.site.fields import DAY, HOUR, MINUTE, Duration, Entry, Period, Positive, Problem
+
+if TYPE_CHECKING:
+    from frostwall.site.site import Site
+
+Margin = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+
+
+class MandatoryRule(Entry):
+    """A rule that cannot be switched off, because the site would then look safe unjudged."""
+
+    delay: Duration = 0.0
+
+
+class MandatoryAfterMinute(MandatoryRule):
+    delay: Duration = MINUTE
+
+
+class MandatoryAfterTenMinutes(MandatoryRule):
+    delay: Duration = 10 * MINUTE
+
+
+class OptionalRule(MandatoryRule):
+    enabled: bool = True
+
+
+class OptionalAfterFiveMinutes(OptionalRule):
+    delay: Duration = 5 * MINUTE
+
+
+class AssessedWallSettings(OptionalRule):
+    """Long enough for the next hour's assessment to confirm it."""
+
+    delay: Duration = 90 * MINUTE
+
+
+class OptionalAfterHalfHour(OptionalRule):
+    delay: Duration = 30 * MINUTE
+
+
+class GroundLimitSettings(MandatoryRule):
+    delay: Duration = 5 * MINUTE
+    deadband: Margin = 0.3
+    behind: Duration | None = None
+
+    @property
+    def allowed_behind(self) -> float:
+        """A site that sets its own delay is held to exactly that, unless it also sets `behind`."""
+        if self.behind is not None:
+            return self.behind
+        return 0.0 if "delay" in self.model_fields_set else 12 * HOUR
+
+
+class GroundWarningSettings(OptionalAfterHalfHour):
+    deadband: Margin = 0.3
+    doubtful_delay: Duration = 6 * HOUR
+    creep: Margin = 0.3
+
+
+class FastWarmingSettings(OptionalRule):
+    delay: Duration = 10 * MINUTE
+    rise: Positive = 2.0
+    within: Period = 6 * HOUR
+    deadband: Margin = 1.0
+
+
+class OutOfStepSettings(OptionalRule):
+    delay: Duration = 2 * HOUR
+    by: Positive = 4.0
+    deadband: Margin = 1.0
+
+
+class ClosureOverdueSettings(OptionalRule):
+    share: Margin = 1.0
+
+
+class DeformationSettings(OptionalAfterHalfHour):
+    factor: float = Field(1.25, gt=1)
+    least: Positive = 0.5
+
+
+class ConcreteFrostSettings(OptionalAfterFiveMinutes):
+    ahead: Duration = 12 * HOUR
+    margin: float = Field(2.0, ge=0, le=8)
+    deadband: float = Field(0.5, ge=0, le=2)
+
+
+class IceLoadSettings(MandatoryRule):
+    deadband: float = Field(0.1, ge=0, lt=1)
+
+
+class WaterLevelSettings(MandatoryRule):
+    delay: Duration = 5 * MINUTE
+    deadband: float = Field(0.05, ge=0, le=1)
+
+
+class ReturnTemperatureSettings(OptionalRule):
+    delay: Duration = 15 * MINUTE
+    above_supply: Positive = 7.0
+    above_peers: Positive = 2.5
+    share_of_peers: Annotated[float, Field(ge=0, lt=1)] = 0.3
+    deadband: Margin = 0.3
+
+
+class HeatInflowSettings(OptionalRule):
+    delay: Duration = HOUR
+    more: Positive = 0.5
+    least: Positive = 0.6
+    deadband: Share = 0.3
+
+
+class LowFlowSettings(OptionalAfterFiveMinutes):
+    share: Share = 0.6
+    minimum: Margin = 0.05
+    deadband: Annotated[float, Field(ge=0, lt=1)] = 0.1
+
+
+class SupplyTemperatureSettings(OptionalAfterHalfHour):
+    margin: Positive = 3.0
+    pull_down: Duration = 3 * DAY
+    deadband: Margin = 0.5
+
+
+class BrineFreezingSettings(OptionalAfterFiveMinutes):
+    margin: Positive = 5.0
+    deadband: Margin = 1.0
+
+
+class LeakSettings(OptionalAfterFiveMinutes):
+    level_falls: Share = 0.05
+    pressure_falls: Share = 0.25
+    within: Period = 6 * HOUR
+    level_creeps: Share = 0.05
+    creep_within: Period = 3 * DAY
+    flow_lost: Share = 0.1
+    deadband: Share = 0.3
+
+
+class StandingBrineSettings(OptionalRule):
+    delay: Duration = 2 * MINUTE
+    distance: Positive = 2.0
+
+
+class ExhaustSettings(OptionalAfterHalfHour):
+    deadband: Margin = 3.0
+
+
+class TankLowSettings(OptionalAfterFiveMinutes):
+    deadband: Margin = 0.05
+
+
+class LowOxygenSettings(Entry):
+    below: float = Field(19.5, ge=17, le=20.9)
+    deadband: float = Field(0.3, ge=0, le=1)
+
+
+class NoDataSettings(MandatoryRule):
+    after: Period = 90 * MINUTE
+
+
+class GroupSettings(Entry):
+    enabled: bool = True
+    count: int = Field(3, ge=2)
+
+
+class BusDownSettings(MandatoryRule):
+    delay: Duration = 5 * MINUTE
+
+
+class PeriodEndingSettings(OptionalRule):
+    ahead: Duration = 7 * DAY
+
+
+class SwitchingSettings(Entry):
+    """How closely the plant is held to the planned starts and stops."""
+
+    slack: Duration = 30 * MINUTE
+    settle: Duration = 30 * MINUTE
+
+
+class Rules(Entry):
+    ground_limit: GroundLimitSettings = GroundLimitSettings()
+    ground_warning: GroundWarningSettings = GroundWarningSettings()
+    fast_warming: FastWarmingSettings = FastWarmingSettings()
+    out_of_step: OutOfStepSettings = OutOfStepSettings()
+    closure_overdue: ClosureOverdueSettings = ClosureOverdueSettings()
+
+    wall_short: AssessedWallSettings = AssessedWallSettings()
+    wall_forecast: AssessedWallSettings = AssessedWallSettings()
+    wall_unexplained: AssessedWallSettings = AssessedWallSettings()
+    low_reserve: AssessedWallSettings = AssessedWallSettings()
+    ground_forecast: AssessedWallSettings = AssessedWallSettings()
+    sensor_set_aside: AssessedWallSettings = AssessedWallSettings()
+
+    switching: SwitchingSettings = SwitchingSettings()
+    low_flow: LowFlowSettings = LowFlowSettings()
+    return_temperature: ReturnTemperatureSettings = ReturnTemperatureSettings()
+    heat_inflow: HeatInflowSettings = HeatInflowSettings()
+    supply_temperature: SupplyTemperatureSettings = SupplyTemperatureSettings()
+    plant_stopped: OptionalAfterFiveMinutes = OptionalAfterFiveMinutes()
+    circuits_failing: GroupSettings = GroupSettings()
+    brine_freezing: BrineFreezingSettings = BrineFreezingSettings()
+    leak: LeakSettings = LeakSettings()
+    standing_brine: StandingBrineSettings = StandingBrineSettings()
+    exhaust_temperature: ExhaustSettings = ExhaustSettings()
+    tank_low: TankLowSettings = TankLowSettings()
+    low_oxygen: LowOxygenSettings = LowOxygenSettings()
+
+    deformation: DeformationSettings = DeformationSettings()
+    concrete_frost: ConcreteFrostSettings = ConcreteFrostSettings()
+    ice_load: IceLoadSettings = IceLoadSettings()
+    ice_unjudged: MandatoryAfterTenMinutes = MandatoryAfterTenMinutes()
+    high_water: WaterLevelSettings = WaterLevelSettings()
+    water_levels: WaterLevelSettings = WaterLevelSettings()
+
+    no_data: NoDataSettings = NoDataSettings()
+    sensor_fault: MandatoryAfterTenMinutes = MandatoryAfterTenMinutes()
+    sensors_lost: GroupSettings = GroupSettings()
+
+    design_shortfall: MandatoryRule = MandatoryRule()
+    period_ending: PeriodEndingSettings = PeriodEndingSettings()
+    phase_unconfirmed: OptionalRule = OptionalRule()
+
+    bus_down: BusDownSettings = BusDownSettings()
+    bad_data: OptionalAfterHalfHour = OptionalAfterHalfHour()
+    device_clock: MandatoryAfterMinute = MandatoryAfterMinute()
+    model_failed: MandatoryRule = MandatoryRule()
+    disk: MandatoryRule = MandatoryRule()
+    clock_jump: OptionalRule = OptionalRule()
+    nobody_on_call: MandatoryRule = MandatoryRule()
+    channel_failed: MandatoryAfterMinute = MandatoryAfterMinute()
+    heartbeat_failed: MandatoryRule = MandatoryRule()
+    mirror_down: OptionalAfterHalfHour = OptionalAfterHalfHour()
+    report_failed: OptionalAfterHalfHour = OptionalAfterHalfHour()
+    part_failed: MandatoryAfterMinute = MandatoryAfterMinute()
+    site_file: MandatoryRule = MandatoryRule()
+    not_watched: OptionalRule = OptionalRule()
+
+
+def check(site: Site) -> Iterator[Problem]:
+    for name, rule, limit in (
+        ("fast_warming", site.rules.fast_warming, site.rules.fast_warming.rise),
+        ("out_of_step", site.rules.out_of_step, site.rules.out_of_step.by),
+    ):
+        if "deadband" in rule.model_fields_set and rule.deadband >= limit:
+            yield Problem(
+                ("rules", name, "deadband"), f"the alarm could never clear; keep it under {limit:g}"
+            )

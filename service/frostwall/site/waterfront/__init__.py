@@ -1,0 +1,1 @@
+"""A harbour or river in winter: its structures, and the ice that they bear."""

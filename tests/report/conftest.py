@@ -1,0 +1,1 @@
+from tests.web.conftest import serve, web  # noqa: F401
