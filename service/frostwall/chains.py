@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from frostwall.site import Sensor, Site
-from frostwall.site.ground.sections import position_of
+from frostwall.site.queries.places import position_of
 
 Axis = Literal["station", "distance", "order"]
 

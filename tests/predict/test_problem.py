@@ -8,7 +8,7 @@ from frostwall.predict.model_inputs import coolant_series
 from frostwall.predict.plan import plan_of
 from frostwall.predict.section_model import plane_section
 from frostwall.site.fields import DAY
-from frostwall.site.ground.phases import planned_coolant
+from frostwall.site.queries.cooling import planned_coolant
 from frostwall.thermal import GroundwaterFlow
 from frostwall.thermal.plane import Fixed, Insulated
 from tests.predict.sites import HOLD, SAND, strip

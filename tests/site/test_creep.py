@@ -8,7 +8,7 @@ from frostwall.predict.plan import plan_of
 from frostwall.simulator import VirtualSite, write_logger_file
 from frostwall.site import parse_site
 from frostwall.site.fields import DAY, HOUR
-from frostwall.site.ground.creep import stand_time_used
+from frostwall.site.queries.stand_time import stand_time_used
 from tests.support.creep import SITE, STRESS
 
 

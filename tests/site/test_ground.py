@@ -4,8 +4,7 @@ import pytest
 
 from frostwall.errors import BadInput
 from frostwall.site import parse_site
-from frostwall.site.ground.pipes import pipes_at
-from frostwall.site.ground.sections import position_of, section_of, wall_line
+from frostwall.site.queries.places import pipes_at, position_of, section_of, wall_line
 from tests.predict.sites import BY_STATION, HOLD, RING, SAND, SECOND_SECTION, STRIP, edited, strip
 
 ROW = "  - row: {from: [-0.4, 0], to: [0.4, 0], count: 2}\n    radius: 0.045\n"

@@ -2,7 +2,7 @@ import pytest
 
 from frostwall.errors import BadInput
 from frostwall.site import parse_site
-from frostwall.site.sources.checks import sensors_by_source
+from frostwall.site.queries.sources import sensors_by_source
 
 HEAD = "name: t\nsensors: [{id: T1}, {id: T2}]\n"
 

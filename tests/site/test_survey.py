@@ -2,8 +2,7 @@ import pytest
 
 from frostwall.errors import BadInput
 from frostwall.site import load_site
-from frostwall.site.ground.pipes import pipes_at
-from frostwall.site.ground.sections import position_of
+from frostwall.site.queries.places import pipes_at, position_of
 from tests.predict.sites import strip_file
 
 TABLE = "pipe,depth,x,y\nA,0,-0.4,0\nA,20,-0.5,0.2\nB,0,0.4,0\nB,20,0.4,-0.1\nT,0,0,1\nT,20,0.2,2\n"

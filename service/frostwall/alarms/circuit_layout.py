@@ -7,9 +7,9 @@ from functools import cached_property
 from frostwall.alarms.conditions import Condition
 from frostwall.health import Key
 from frostwall.site import Site
-from frostwall.site.ground.pipes import pipes_at
-from frostwall.site.ground.sections import position_of
-from frostwall.site.plant import Plant, plant_of
+from frostwall.site.plant import Plant
+from frostwall.site.queries.cooling import plant_of
+from frostwall.site.queries.places import pipes_at, position_of
 
 CIRCUIT_FAILURES = ("low_flow", "return_temperature", "heat_inflow", "exhaust_temperature", "standing_brine")
 PLANT_FAILURES = ("plant_stopped", "leak")

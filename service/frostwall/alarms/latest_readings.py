@@ -14,7 +14,7 @@ from frostwall.alarms.silence import Silence
 from frostwall.readings import HandReading, ImportedReading, Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import DAY, MINUTE
-from frostwall.site.sources.checks import sensors_by_source
+from frostwall.site.queries.sources import sensors_by_source
 
 LEAST_FRESH = 15 * MINUTE  # however short `no_data.after` is, a reading this young is judged
 DEVICE_GONE = 7 * DAY  # after which a sensor on no bus or broker counts as one that is read by hand

@@ -7,8 +7,8 @@ import numpy as np
 from frostwall.alarms.arrays import Floats, Mask, Rows
 from frostwall.site import Quantity, Site
 from frostwall.site.fields import HOUR
-from frostwall.site.sensors import frozen_below
-from frostwall.site.sources.devices import sensors_by_device
+from frostwall.site.queries.cooling import frozen_below
+from frostwall.site.queries.sources import sensors_by_device
 
 LEAST_FLAT = 2 * HOUR
 FLAT_PAUSES = 2.0  # times a sensor's longest recent pause between two changes, such as a plant's cycle

@@ -14,9 +14,9 @@ from frostwall.health import Fault, Key
 from frostwall.limits import Limits
 from frostwall.site import Quantity, Sensor
 from frostwall.site.fields import Severity
-from frostwall.site.ground.sections import position_of, section_of
 from frostwall.site.plant import sensors_of
-from frostwall.site.sources.checks import sensors_by_source
+from frostwall.site.queries.places import position_of, section_of
+from frostwall.site.queries.sources import sensors_by_source
 from frostwall.wall_state import WallState
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Interval, Wall
 if TYPE_CHECKING:
     from frostwall.alarms.conditions import Condition
     from frostwall.site import Site
-    from frostwall.site.ground.creep import StandTime
+    from frostwall.site.queries.stand_time import StandTime
 
 app = typer.Typer()
 
@@ -176,7 +176,7 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
 
 
 def _stand_time(site: "Site", state: WallState) -> "StandTime | None":
-    from frostwall.site.ground.creep import stand_time_used
+    from frostwall.site.queries.stand_time import stand_time_used
 
     section = next(section for section in site.sections if section.id == state.section)
     if state.mean_temperature is None:

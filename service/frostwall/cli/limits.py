@@ -82,7 +82,7 @@ def limits(
 
 def _chosen_sensors(site: "Site", wanted: list[str] | None) -> list[str]:
     from frostwall.site import Quantity
-    from frostwall.site.ground.sections import section_of
+    from frostwall.site.queries.places import section_of
     from frostwall.site.references import suggestion
 
     temperatures = (sensor for sensor in site.sensors if sensor.quantity is Quantity.TEMPERATURE)

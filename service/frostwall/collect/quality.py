@@ -11,7 +11,8 @@ from frostwall.collect.history import SensorHistory
 from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import Quantity, Site
 from frostwall.site.fields import MINUTE
-from frostwall.site.sensors import Calibration, Sensor, frozen_below, in_ground
+from frostwall.site.queries.cooling import frozen_below
+from frostwall.site.sensors import Calibration, Sensor, in_ground
 
 CLOCKS_AGREE = MINUTE
 CLOCK_RUNS_FAST = 10 * MINUTE  # up to here a reading is moved to its arrival and still judged

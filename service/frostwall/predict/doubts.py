@@ -7,9 +7,9 @@ from itertools import pairwise
 from frostwall.predict.findings import listed
 from frostwall.site import Site
 from frostwall.site.fields import Point
-from frostwall.site.ground.gaps import NEAR_THE_LINE, along_wall
-from frostwall.site.ground.pipes import pipes_at
-from frostwall.site.ground.sections import Section, main_pipes, wall_line
+from frostwall.site.ground.sections import Section
+from frostwall.site.queries.gaps import NEAR_THE_LINE, along_wall
+from frostwall.site.queries.places import main_pipes, pipes_at, wall_line
 
 _FLOW_PATH = 2  # widths of the wall across the flow
 _ONE_GAP = 1.5  # of the line's longest leg

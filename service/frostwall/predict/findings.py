@@ -7,10 +7,11 @@ from frostwall.predict.plan import plan_of, probe_numbers
 from frostwall.site import Quantity, Sensor, Site
 from frostwall.site.fields import DAY, HOUR
 from frostwall.site.ground.phases import Phase
-from frostwall.site.ground.sections import Requirement, position_of, section_of
+from frostwall.site.ground.sections import Requirement
 from frostwall.site.ground.soils import Soil
 from frostwall.site.plant import sensors_of
-from frostwall.site.sources.checks import sensors_by_source
+from frostwall.site.queries.places import position_of, section_of
+from frostwall.site.queries.sources import sensors_by_source
 
 _BLUNT = 3.0  # K
 

@@ -11,7 +11,7 @@ from frostwall.curves import Source
 from frostwall.limits import Limits
 from frostwall.predict.calculation import file_stems
 from frostwall.predict.plot_style import ALARM, EXPECTED, WARNING, mark_phases, picture
-from frostwall.site.ground.sections import section_of
+from frostwall.site.queries.places import section_of
 
 _PER_PICTURE = 12
 _ALARMS = {

@@ -2,8 +2,8 @@
 
 from frostwall.errors import BadInput
 from frostwall.site import Site
+from frostwall.site.checks.phases import disorder
 from frostwall.site.fields import MINUTE
-from frostwall.site.ground.phase_checks import disorder
 from frostwall.store import phases
 from frostwall.store.database import Database
 

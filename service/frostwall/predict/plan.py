@@ -7,13 +7,14 @@ from typing import Self
 
 from frostwall.errors import BadInput
 from frostwall.site import Site
+from frostwall.site.checks.phases import disorder
 from frostwall.site.fields import DAY, Point
-from frostwall.site.ground.phase_checks import disorder
 from frostwall.site.ground.phases import Phase, pipe_coolant
-from frostwall.site.ground.pipes import Pipe, pipes_at
-from frostwall.site.ground.sections import Requirement, Section, wall_line
+from frostwall.site.ground.pipes import Pipe
+from frostwall.site.ground.sections import Requirement, Section
 from frostwall.site.ground.shapes import Shape
 from frostwall.site.ground.soils import Soil
+from frostwall.site.queries.places import pipes_at, wall_line
 
 
 @dataclass(frozen=True)

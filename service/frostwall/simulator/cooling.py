@@ -10,8 +10,8 @@ from frostwall.predict.model_inputs import coolant_series
 from frostwall.predict.plan import FreezePlan
 from frostwall.simulator.faults import BlockedCircuit, PlantFailure, SimulatedFault, of_kind
 from frostwall.site import Site
-from frostwall.site.ground.phases import planned_coolant
-from frostwall.site.plant import Circuit, Plant, plant_of
+from frostwall.site.plant import Circuit, Plant
+from frostwall.site.queries.cooling import planned_coolant, plant_of
 from frostwall.thermal import DAY, OFF, TemperatureSeries
 
 UNPLANNED = {"brine": -30.0, "nitrogen": -150.0}  # °C on a site without phases

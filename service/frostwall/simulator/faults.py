@@ -8,7 +8,7 @@ from typing import TypeVar
 from frostwall.errors import BadInput
 from frostwall.site import Site
 from frostwall.site.fields import Point
-from frostwall.site.ground.pipes import pipes_at
+from frostwall.site.queries.places import pipes_at
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,8 @@ from frostwall.simulator.cooling import SimulatedCooling, last_running
 from frostwall.simulator.faults import BrineLeak, SimulatedFault, of_kind
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
-from frostwall.site.plant import Circuit, Plant, plant_of, sensors_of
+from frostwall.site.plant import Circuit, Plant, sensors_of
+from frostwall.site.queries.cooling import plant_of
 from frostwall.thermal import TemperatureSeries
 
 AMBIENT = 10.0  # °C around the pipework

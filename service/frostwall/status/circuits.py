@@ -5,8 +5,8 @@ from enum import StrEnum
 from pydantic import BaseModel, Field
 
 from frostwall.alarms.circuit_layout import CIRCUIT_FAILURES, PLANT_FAILURES, CircuitLayout
-from frostwall.site.ground.phases import planned_coolant
-from frostwall.site.plant import Circuit, plant_of, sensors_of
+from frostwall.site.plant import Circuit, sensors_of
+from frostwall.site.queries.cooling import planned_coolant, plant_of
 from frostwall.status.sensors import SensorView, of_id
 from frostwall.status.snapshot import Snapshot
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from frostwall.curves import Source, Threshold
 from frostwall.readings import Quality, Reading
 from frostwall.site import Quantity, Sensor
-from frostwall.site.ground.frost_effects import heave_estimate
+from frostwall.site.queries.heave import heave_estimate
 from frostwall.status.snapshot import Snapshot
 
 

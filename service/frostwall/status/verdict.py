@@ -7,9 +7,9 @@ from pydantic import BaseModel
 
 from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.site.fields import Severity
-from frostwall.site.ground.phases import planned_coolant
 from frostwall.site.ground.sections import Section
 from frostwall.site.plant import sensors_of
+from frostwall.site.queries.cooling import planned_coolant
 from frostwall.status.sensors import SensorStatus, SensorView, of_all
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.walls import WallStanding, standing_by_figures

@@ -8,9 +8,9 @@ from pydantic import BaseModel, Field
 from frostwall.alarms.circuit_layout import COOLING_FAILURES, unproven_pipes
 from frostwall.alarms.conditions import Condition
 from frostwall.site import Site
-from frostwall.site.ground.creep import StandTime, stand_time_used
-from frostwall.site.ground.pipes import pipes_at
-from frostwall.site.ground.sections import Requirement, Section, section_at
+from frostwall.site.ground.sections import Requirement, Section
+from frostwall.site.queries.places import pipes_at, section_at
+from frostwall.site.queries.stand_time import StandTime, stand_time_used
 from frostwall.status.snapshot import Snapshot
 from frostwall.store import wall_states
 from frostwall.wall_state import RESERVE_HORIZON, Interval, WallState

@@ -17,8 +17,8 @@ from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.predict import phase_starts
 from frostwall.readings import HandReading, Reading
 from frostwall.site.fields import parse_duration
+from frostwall.site.queries.sources import sensors_by_source
 from frostwall.site.references import suggestion
-from frostwall.site.sources.checks import sensors_by_source
 from frostwall.store import alarms, journal
 from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.views.common import MAX_ID, named

@@ -11,7 +11,7 @@ from frostwall.predict.assess.calibration import Calibrator
 from frostwall.predict.assess.sensor_means import from_readings
 from frostwall.predict.assess.setup import setups_of
 from frostwall.site.fields import DAY, HOUR, MINUTE, Severity
-from frostwall.site.ground.phases import planned_coolant
+from frostwall.site.queries.cooling import planned_coolant
 
 EVERY = 30 * MINUTE
 ASSESS_EVERY = DAY  # to save time; the daemon does it every hour

@@ -10,7 +10,7 @@ from frostwall.alarms.site_state import SiteState
 from frostwall.curves import interpolate
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY
-from frostwall.site.ground.sections import section_of
+from frostwall.site.queries.places import section_of
 
 BY_THE_PIPES = 1.0  # m; sensors further out say nothing of the gaps between pipes
 CLEARLY = 1.0  # K below the wall's edge

@@ -23,7 +23,7 @@ from frostwall.alarms.trend import Trend
 from frostwall.curves import Source, Threshold
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
-from frostwall.site.ground.sections import section_of
+from frostwall.site.queries.places import section_of
 
 NEAR = 2.0  # m within which a failed circuit explains warming ground
 UNDISTURBED = HOUR  # after the start of freezing, for which a sensor still reads the ground as it was

@@ -12,7 +12,8 @@ from frostwall.alarms.site_state import SiteState
 from frostwall.alarms.trend import Trend
 from frostwall.health import Facts
 from frostwall.site import Quantity
-from frostwall.site.rules.watches import WATCH_KINDS, Watch, watches_by_subject
+from frostwall.site.queries.watches import watches_by_subject
+from frostwall.site.rules.watches import WATCH_KINDS, Watch
 
 
 class Watches(Rule):

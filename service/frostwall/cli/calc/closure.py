@@ -10,8 +10,8 @@ from frostwall.formulas.plane import Ground
 from frostwall.formulas.ranges import OutOfRange
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
-from frostwall.site.ground.gaps import Gap, gaps_of, ground_of
 from frostwall.site.ground.sections import Section
+from frostwall.site.queries.gaps import Gap, gaps_of, ground_of
 
 METHODS = {"staender_hours": "Ständer", "sanger_sayles_hours": "Sanger and Sayles", "victor_hours": "Victor"}
 

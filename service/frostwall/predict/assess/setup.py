@@ -7,7 +7,7 @@ from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
 from frostwall.site import Site
 from frostwall.site.fields import HOUR, MINUTE
 from frostwall.site.ground.pipes import Pipe
-from frostwall.site.plant import plant_of
+from frostwall.site.queries.cooling import plant_of
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,34 @@
 """The site's boreholes with their ids and circuits settled. Built once a site, as `Site.layout`."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from enum import Enum, auto
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from frostwall.site.fields import Point
-from frostwall.site.ground.pipes import Pipe, PipeEntry
-from frostwall.site.ground.sections import position_of, section_of
+from frostwall.site.ground.pipes import Chain, Pipe, PipeEntry
+from frostwall.site.ground.sections import Section
 from frostwall.site.ground.survey import Borehole, straight
-from frostwall.site.sensors import Quantity
-
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
+from frostwall.site.plant import Circuit
+from frostwall.site.sensors import Quantity, Sensor
 
 _REMEMBERED_STATIONS = 256
+
+
+class GroundBlocks(Protocol):
+    """The blocks of the `Site` from which the layout is built."""
+
+    @property
+    def pipes(self) -> tuple[PipeEntry, ...]: ...
+    @property
+    def chains(self) -> tuple[Chain, ...]: ...
+    @property
+    def sections(self) -> tuple[Section, ...]: ...
+    @property
+    def sensors(self) -> tuple[Sensor, ...]: ...
+    @property
+    def circuits(self) -> tuple[Circuit, ...]: ...
 
 
 class LeftOut(Enum):
@@ -47,7 +58,7 @@ class PlacedPipe(NamedTuple):
 
 
 class BoreholeLayout:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: GroundBlocks) -> None:
         self._site = site
         self.left_out: dict[str, LeftOut] = {}
         self.pipes = tuple(_lay(site, self.left_out))
@@ -62,6 +73,24 @@ class BoreholeLayout:
             if len(self._by_station) < _REMEMBERED_STATIONS:
                 self._by_station[station] = pipes
         return pipes
+
+    def position_of(self, sensor: Sensor) -> Point | None:
+        if sensor.x is not None and sensor.y is not None:
+            return sensor.x, sensor.y
+        chain = self.chains.get(sensor.chain or "")
+        return chain.at(sensor.station) if chain else None
+
+    def section_at(self, station: float | None) -> Section | None:
+        sections = self._site.sections
+        if station is None:
+            return sections[0] if len(sections) == 1 else None
+        return next(
+            (s for s in sections if not s.stations or s.stations[0] <= station <= s.stations[1]), None
+        )
+
+    def section_of(self, sensor: Sensor) -> Section | None:
+        position, section = self.position_of(sensor), self.section_at(sensor.station)
+        return section if position and section and section.domain.holds(position) else None
 
     def notes(self) -> Iterator[str]:
         """What the tables do not say outright about which holes freeze. Every hole is named."""
@@ -90,13 +119,13 @@ class BoreholeLayout:
         site = self._site
         found: dict[str, dict[str, Point]] = {section.id: {} for section in site.sections}
         for sensor in site.sensors:
-            place, section = position_of(site, sensor), section_of(site, sensor)
+            place, section = self.position_of(sensor), self.section_of(sensor)
             if place and section and sensor.quantity is Quantity.TEMPERATURE:
                 found[section.id][sensor.id] = place
         return found
 
 
-def _lay(site: Site, left_out: dict[str, LeftOut]) -> Iterator[PlacedPipe]:
+def _lay(site: GroundBlocks, left_out: dict[str, LeftOut]) -> Iterator[PlacedPipe]:
     """The pipes. Surveyed holes that are none go into `left_out`."""
     listed = {name: circuit.id for circuit in site.circuits for name in circuit.pipes}
     shared = {chain.survey.path for chain in site.chains if chain.survey}

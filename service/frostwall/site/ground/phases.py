@@ -1,9 +1,7 @@
 """Construction phases: the cooling that each plans, and the building work with which it begins."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
@@ -12,9 +10,6 @@ from frostwall.site.ground.pipes import Pipe
 from frostwall.site.ground.sections import MAX_SHAPES, Edges
 from frostwall.site.ground.shapes import Shape
 from frostwall.site.ground.units import Ambient, Coolant, Day, HeatTransfer, within
-
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
 
 
 def _off_is_none(value: object) -> object:
@@ -77,29 +72,3 @@ def pipe_coolant(phases: Sequence[Phase], index: int, pipe: Pipe) -> float | Non
     if pipe.from_phase and all(phase.id != pipe.from_phase for phase in phases[: index + 1]):
         return None
     return phases[index].coolant_in(pipe.circuit, pipe.id)
-
-
-def planned_coolant(site: Site, circuit: str | None, time: float) -> float | None:
-    """The coolant temperature that the design wants in a circuit now; None while it is meant to be off."""
-    phase = site.phase_at(time)
-    if phase is None:
-        return None
-    elapsed, cycle = time - site.phase_starts[phase.id], phase.cycle
-    if cycle and elapsed % (cycle.on + cycle.off) >= cycle.on:
-        return None
-    index = list(site.phase_starts).index(phase.id)
-    target = _circuit_coolant(site, index, circuit)
-    if target is None or elapsed >= phase.ramp:
-        return target
-    before = _circuit_coolant(site, index - 1, circuit) if index else None
-    if before is None:
-        before = max((section.ground_temperature for section in site.sections), default=20.0)
-    return before + (target - before) * elapsed / phase.ramp
-
-
-def _circuit_coolant(site: Site, index: int, circuit: str | None) -> float | None:
-    """A circuit runs as long as one of its pipes does."""
-    pipes = site.layout.by_circuit.get(circuit) if circuit else None
-    if not pipes:
-        return site.phases[index].coolant_in(circuit)
-    return next((c for pipe in pipes if (c := pipe_coolant(site.phases, index, pipe)) is not None), None)

@@ -1,19 +1,14 @@
 """Freeze pipes and measuring chains: where their boreholes run."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from frostwall.site.fields import Entry, Name, Point
 from frostwall.site.ground.survey import Borehole, Survey, straight
 from frostwall.site.ground.units import Coordinate, HeatTransfer, Length, PipeRadius, Place, Stations
-
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
 
 MAX_PIPES = 5000
 _SECOND_ROW = 2.5  # m, the furthest that pipes stand from the row that they back up
@@ -142,8 +137,3 @@ class PipeEntry(Drilled):
     def places(self) -> list[Point]:
         pattern = self.ring or self.row
         return pattern.places() if pattern else [(self.x or 0.0, self.y or 0.0)]
-
-
-def pipes_at(site: Site, station: float | None) -> tuple[Pipe, ...]:
-    """The pipes that reach a station, where they cross it. With None: all of them, where they begin."""
-    return site.layout.pipes_at(station)

@@ -1,20 +1,12 @@
 """Sections: the planes across the boreholes in which the wall is calculated."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from frostwall.site.fields import Entry, Name, Period, Point
-from frostwall.site.ground import geometry
 from frostwall.site.ground.shapes import MAX_CORNERS, Shape
 from frostwall.site.ground.units import Ambient, HeatTransfer, Place, Span, Stations, within
-from frostwall.site.sensors import Sensor
-
-if TYPE_CHECKING:
-    from frostwall.site.ground.boreholes import PlacedPipe
-    from frostwall.site.site import Site
 
 MAX_SHAPES = 200
 
@@ -129,59 +121,6 @@ class Section(Entry):
     def plane(self) -> float | None:
         """The station at which the section is calculated."""
         return sum(self.stations) / 2 if self.station is None and self.stations else self.station
-
-
-def position_of(site: Site, sensor: Sensor) -> Point | None:
-    """Where a sensor sits in its section; None if it is not in the ground."""
-    if sensor.x is not None and sensor.y is not None:
-        return sensor.x, sensor.y
-    chain = site.layout.chains.get(sensor.chain) if sensor.chain and site.chains else None
-    return chain.at(sensor.station) if chain else None
-
-
-def section_at(site: Site, station: float | None) -> Section | None:
-    """The section that speaks for a station. Where two meet, it is the one listed first."""
-    if station is None:
-        return site.sections[0] if len(site.sections) == 1 else None
-    return next(
-        (s for s in site.sections if not s.stations or s.stations[0] <= station <= s.stations[1]), None
-    )
-
-
-def section_of(site: Site, sensor: Sensor) -> Section | None:
-    position, section = position_of(site, sensor), section_at(site, sensor.station)
-    return section if position and section and section.domain.holds(position) else None
-
-
-def wall_line(site: Site, section: Section) -> tuple[Point, ...]:
-    """The corners of the section's wall, each once; none if it has no wall."""
-    wall = section.wall
-    if wall is None:
-        return ()
-    pipes = [pipe for pipe in site.layout.pipes if pipe.reaches(section.plane)]
-    if wall.pipes:
-        pipes = [p for name in wall.pipes for p in pipes if name in (p.borehole.id, prefix_of(p.borehole.id))]
-    elif main := main_pipes(site, section):
-        pipes = main
-    line = list(wall.line or (pipe.borehole.at(section.plane) for pipe in pipes))
-    line = [point for index, point in enumerate(line) if not index or point != line[index - 1]]
-    return tuple(line[:-1] if wall.closed and len(line) > 1 and line[0] == line[-1] else line)
-
-
-def main_pipes(site: Site, section: Section) -> list[PlacedPipe]:
-    """The first ring, or the first row if no line runs through all, where the others only back it up."""
-    wall = section.wall
-    if wall is None or wall.line or wall.pipes:
-        return []
-    pipes = [pipe for pipe in site.layout.pipes if pipe.reaches(section.plane)]
-    places = [pipe.borehole.at(section.plane) for pipe in pipes]
-    for position, entry in {pipe.position: pipe.entry for pipe in pipes}.items():
-        pattern = entry.ring if wall.closed else entry.row
-        if pattern and entry.count < len(pipes) and all(map(pattern.is_backed_by, places)):
-            # A ring is whole already, so a line through further pipes could only dent it.
-            alone = wall.closed or geometry.tangle(places, wall.closed)
-            return [pipe for pipe in pipes if pipe.position == position] if alone else []
-    return []
 
 
 def prefix_of(pipe_id: str) -> str:

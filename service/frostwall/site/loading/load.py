@@ -6,8 +6,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from frostwall.errors import BadInput
+from frostwall.site.checks import CHECKS
 from frostwall.site.fields import Problem
-from frostwall.site.loading.checks import CHECKS
 from frostwall.site.loading.document import MAX_PROBLEMS, Document
 from frostwall.site.loading.explain import explain
 from frostwall.site.site import Site

@@ -1,11 +1,10 @@
 """The engineer's own limit as a table over time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any, Protocol
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
@@ -13,8 +12,14 @@ from frostwall.errors import BadInput
 from frostwall.site.fields import Celsius, Entry, Moment, beside_site_file
 from frostwall.tables.cells import parse_number
 
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
+
+class SiteCalendar(Protocol):
+    """What a limit table needs of the `Site` to turn its days and dates into Unix times."""
+
+    @property
+    def freeze_start(self) -> datetime | None: ...
+    def timestamp(self, moment: datetime) -> float: ...
+    def time_of(self, day: float) -> float: ...
 
 
 class LimitPoint(Entry):
@@ -29,10 +34,10 @@ class LimitTable(Entry):
     points: tuple[LimitPoint, ...] = Field(min_length=1)
     file: Path | None = None  # that the points were read from
 
-    def times(self, site: Site) -> list[float]:
+    def times(self, site: SiteCalendar) -> list[float]:
         return [site.timestamp(p.time) if p.time else site.time_of(p.day or 0.0) for p in self.points]
 
-    def problems(self, site: Site) -> Iterator[str]:
+    def problems(self, site: SiteCalendar) -> Iterator[str]:
         if any((point.day is None) == (point.time is None) for point in self.points):
             yield "give each row of a limit table either a `day` or a `time`"
         elif site.freeze_start is None and any(point.day is not None for point in self.points):

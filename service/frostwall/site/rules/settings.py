@@ -1,16 +1,10 @@
 """The settings of the alarm rules. docs/alarms.md says what each does."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from pydantic import Field
 
-from frostwall.site.fields import DAY, HOUR, MINUTE, Duration, Entry, Period, Positive, Problem
-
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
+from frostwall.site.fields import DAY, HOUR, MINUTE, Duration, Entry, Period, Positive
 
 Margin = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(gt=0, lt=1)]
@@ -245,14 +239,3 @@ class Rules(Entry):
     part_failed: MandatoryAfterMinute = MandatoryAfterMinute()
     site_file: MandatoryRule = MandatoryRule()
     not_watched: OptionalRule = OptionalRule()
-
-
-def check(site: Site) -> Iterator[Problem]:
-    for name, rule, limit in (
-        ("fast_warming", site.rules.fast_warming, site.rules.fast_warming.rise),
-        ("out_of_step", site.rules.out_of_step, site.rules.out_of_step.by),
-    ):
-        if "deadband" in rule.model_fields_set and rule.deadband >= limit:
-            yield Problem(
-                ("rules", name, "deadband"), f"the alarm could never clear; keep it under {limit:g}"
-            )

@@ -1,23 +1,14 @@
 """A harbour or river in winter: dolphins, piles and walls, with the ice and water that load them."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from frostwall.formulas import dolphin, flood, ice
-from frostwall.site.fields import Entry, Location, Name, Problem
-from frostwall.site.ground.frost_effects import measuring
+from frostwall.site.fields import Entry, Name
 from frostwall.site.ground.units import Length, within
-from frostwall.site.references import duplicates
-from frostwall.site.sensors import Quantity
-
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
 
 Level = Annotated[float, within(-500, 5000, "m", "give the level in metres")]
 Force = Annotated[float, within(1, 50_000, "kN", "give it in that unit")]
@@ -235,29 +226,3 @@ class Waterfront(Entry):
         """Those that something is judged on."""
         sheets = (name for _, sheet in self.in_ice.values() for name in (sheet.thickness, sheet.thermometer))
         return {*sheets, *(name for wall in self.walls for name in (wall.outside, wall.inside) if name)}
-
-
-def check(site: Site) -> Iterator[Problem]:
-    front = site.waterfront
-    placed: list[tuple[Location, Pile | FloodWall]] = [
-        (("waterfront", key, index), structure)
-        for key in ("dolphins", "piles", "walls")
-        for index, structure in enumerate(getattr(front, key))
-    ]
-    yield from duplicates("structure", ((here, structure.id) for here, structure in placed))
-    yield from _check_ice(site, front.ice, ("waterfront", "ice"))
-    if front.ice and not front.in_ice:
-        yield Problem(("waterfront", "ice"), "nothing stands in this ice; add `dolphins`, `piles` or `walls`")
-    for here, structure in placed:
-        yield from _check_ice(site, structure.ice, (*here, "ice"))
-        if structure.bears and structure.id not in front.in_ice:
-            yield Problem(here, f"no ice is measured at {structure.id}; give it or the waterfront `ice`")
-        if isinstance(structure, FloodWall):
-            for key in ("outside", "inside"):
-                yield from measuring(site, getattr(structure, key), Quantity.LEVEL, (*here, key))
-
-
-def _check_ice(site: Site, sheet: Ice | None, here: Location) -> Iterator[Problem]:
-    if sheet:
-        yield from measuring(site, sheet.thickness, Quantity.THICKNESS, (*here, "thickness"))
-        yield from measuring(site, sheet.thermometer, Quantity.TEMPERATURE, here)

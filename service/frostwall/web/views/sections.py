@@ -9,9 +9,10 @@ from pydantic import BaseModel, Field
 from frostwall.predict.frames import LEVELS, FieldFrame, Frames
 from frostwall.site.fields import DAY, Point
 from frostwall.site.ground.phases import pipe_coolant
-from frostwall.site.ground.pipes import Pipe, pipes_at
-from frostwall.site.ground.sections import Section, position_of, section_of
+from frostwall.site.ground.pipes import Pipe
+from frostwall.site.ground.sections import Section
 from frostwall.site.ground.shapes import Shape
+from frostwall.site.queries.places import pipes_at, position_of, section_of
 from frostwall.status.circuits import CircuitState, of_circuits
 from frostwall.status.sensors import SensorView, of_sensor
 from frostwall.status.snapshot import Snapshot

@@ -1,25 +1,13 @@
 """Where readings come from."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from frostwall.site.fields import Location, Problem
 from frostwall.site.references import duplicates, unknown
-
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
+from frostwall.site.site import Site
 
 SOURCE_KEYS = ("modbus", "mqtt", "folders")
-
-
-def sensors_by_source(site: Site) -> dict[str, frozenset[str]]:
-    """The sensors that fall silent with each bus, device and broker, by the subject of its fault."""
-    buses = {bus.id: frozenset(bus.sensor_ids) for bus in site.modbus}
-    devices = {bus.subject(d): frozenset(d.sensor_ids) for bus in site.modbus for d in bus.devices}
-    return buses | devices | {broker.id: frozenset(broker.sensor_ids) for broker in site.mqtt}
 
 
 def check(site: Site) -> Iterator[Problem]:

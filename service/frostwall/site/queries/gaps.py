@@ -1,21 +1,18 @@
 """The gaps between a wall's neighbouring pipes, as the hand calculations see them."""
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from frostwall.formulas.plane import Ground
 from frostwall.formulas.soil import Pair
 from frostwall.site.fields import Point
 from frostwall.site.ground.phases import pipe_coolant
-from frostwall.site.ground.pipes import Pipe, pipes_at
-from frostwall.site.ground.sections import Section, wall_line
+from frostwall.site.ground.pipes import Pipe
+from frostwall.site.ground.sections import Section
 from frostwall.site.ground.soils import Soil
-
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
+from frostwall.site.queries.places import pipes_at, wall_line
+from frostwall.site.site import Site
 
 NEAR_THE_LINE = 1.5  # m within which a pipe belongs to a wall that is drawn by hand
 

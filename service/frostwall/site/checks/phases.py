@@ -1,10 +1,7 @@
 """Checks of the phases: their order, and what they name."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from frostwall.site.fields import DAY, Location, Problem
 from frostwall.site.ground.phases import Phase
@@ -12,9 +9,7 @@ from frostwall.site.ground.pipes import MAX_PIPES
 from frostwall.site.ground.soils import undefined
 from frostwall.site.ground.units import MAX_DAYS
 from frostwall.site.references import unknown
-
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
+from frostwall.site.site import Site
 
 MAX_PHASES = 100
 MAX_CYCLES = 2000

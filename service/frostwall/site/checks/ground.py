@@ -1,24 +1,20 @@
 """Checks across soils, pipes, sections and the sensors in them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from itertools import islice, pairwise
-from typing import TYPE_CHECKING
 
 from frostwall.site.fields import Location, Point, Problem
 from frostwall.site.ground import geometry
 from frostwall.site.ground.pipes import MAX_PIPES
-from frostwall.site.ground.sections import Section, position_of, prefix_of, section_at, wall_line
+from frostwall.site.ground.sections import Section, prefix_of
 from frostwall.site.ground.shapes import shown
 from frostwall.site.ground.soils import undefined
 from frostwall.site.ground.units import MAX_COORDINATE
+from frostwall.site.queries.places import position_of, section_at, wall_line
 from frostwall.site.references import duplicates, unknown
 from frostwall.site.sensors import Quantity, Sensor
-
-if TYPE_CHECKING:
-    from frostwall.site.site import Site
+from frostwall.site.site import Site
 
 MAX_SECTIONS = 100
 MAX_CHAINS = 20_000

@@ -1,9 +1,15 @@
-"""Which sensors share a piece of hardware, as far as the site file tells."""
+"""Which sensors come from which source and device."""
 
 from collections import defaultdict
 
 from frostwall.site.site import Site
-from frostwall.site.sources.checks import sensors_by_source
+
+
+def sensors_by_source(site: Site) -> dict[str, frozenset[str]]:
+    """The sensors that fall silent with each bus, device and broker, by the subject of its fault."""
+    buses = {bus.id: frozenset(bus.sensor_ids) for bus in site.modbus}
+    devices = {bus.subject(d): frozenset(d.sensor_ids) for bus in site.modbus for d in bus.devices}
+    return buses | devices | {broker.id: frozenset(broker.sensor_ids) for broker in site.mqtt}
 
 
 def sensors_by_device(site: Site) -> list[frozenset[str]]:

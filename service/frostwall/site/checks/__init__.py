@@ -1,18 +1,22 @@
-"""The checks that look across the blocks of a site file."""
+"""The checks that look across the blocks of a site file. Each takes a `Site` and yields its `Problem`s."""
 
 from collections.abc import Callable, Iterable, Iterator
 
-from frostwall.site import plant, sensors
+from frostwall.site.checks import (
+    creep,
+    frost_effects,
+    ground,
+    people,
+    phases,
+    plant,
+    rules,
+    sensors,
+    sources,
+    waterfront,
+)
 from frostwall.site.fields import Problem
-from frostwall.site.ground import checks as ground_checks
-from frostwall.site.ground import creep, frost_effects, phase_checks
-from frostwall.site.people import oncall
 from frostwall.site.references import duplicates
-from frostwall.site.rules import settings as rules
-from frostwall.site.rules import watches
 from frostwall.site.site import Site
-from frostwall.site.sources import checks as sources
-from frostwall.site.waterfront import structures as waterfront
 
 _LISTS_WITH_IDS = {
     "sensors": "sensor",
@@ -33,14 +37,14 @@ def _unique_ids(site: Site) -> Iterator[Problem]:
 CHECKS: tuple[Callable[[Site], Iterable[Problem]], ...] = (
     _unique_ids,
     sensors.check,
-    ground_checks.check,
-    phase_checks.check,
+    ground.check,
+    phases.check,
     creep.check,
     frost_effects.check,
     waterfront.check,
     plant.check,
     sources.check,
-    watches.check,
+    rules.check_watches,
     rules.check,
-    oncall.check,
+    people.check,
 )

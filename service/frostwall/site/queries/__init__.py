@@ -1,0 +1,1 @@
+"""What follows from a valid site file: functions that take a `Site`."""

@@ -1,0 +1,60 @@
+"""Where sensors, pipes and the wall lie in a section. Places are (x, y) and stations are in metres."""
+
+from frostwall.site.fields import Point
+from frostwall.site.ground import geometry
+from frostwall.site.ground.boreholes import PlacedPipe
+from frostwall.site.ground.pipes import Pipe
+from frostwall.site.ground.sections import Section, prefix_of
+from frostwall.site.sensors import Sensor
+from frostwall.site.site import Site
+
+
+def position_of(site: Site, sensor: Sensor) -> Point | None:
+    """The sensor's own x and y, or else its chain's at its station; None if it is not in the ground."""
+    return site.layout.position_of(sensor)
+
+
+def section_at(site: Site, station: float | None) -> Section | None:
+    """The section whose `stations` include this one. Where two meet, it is the one listed first."""
+    return site.layout.section_at(station)
+
+
+def section_of(site: Site, sensor: Sensor) -> Section | None:
+    """The section at the sensor's station, if its domain holds the sensor."""
+    return site.layout.section_of(sensor)
+
+
+def wall_line(site: Site, section: Section) -> tuple[Point, ...]:
+    """The corners of the section's wall, each once; none if it has no wall."""
+    wall = section.wall
+    if wall is None:
+        return ()
+    pipes = [pipe for pipe in site.layout.pipes if pipe.reaches(section.plane)]
+    if wall.pipes:
+        pipes = [p for name in wall.pipes for p in pipes if name in (p.borehole.id, prefix_of(p.borehole.id))]
+    elif main := main_pipes(site, section):
+        pipes = main
+    line = list(wall.line or (pipe.borehole.at(section.plane) for pipe in pipes))
+    line = [point for index, point in enumerate(line) if not index or point != line[index - 1]]
+    return tuple(line[:-1] if wall.closed and len(line) > 1 and line[0] == line[-1] else line)
+
+
+def main_pipes(site: Site, section: Section) -> list[PlacedPipe]:
+    """The first ring, or the first row if no line runs through all, where the others only back it up."""
+    wall = section.wall
+    if wall is None or wall.line or wall.pipes:
+        return []
+    pipes = [pipe for pipe in site.layout.pipes if pipe.reaches(section.plane)]
+    places = [pipe.borehole.at(section.plane) for pipe in pipes]
+    for position, entry in {pipe.position: pipe.entry for pipe in pipes}.items():
+        pattern = entry.ring if wall.closed else entry.row
+        if pattern and entry.count < len(pipes) and all(map(pattern.is_backed_by, places)):
+            # A ring is whole already, so a line through further pipes could only dent it.
+            alone = wall.closed or geometry.tangle(places, wall.closed)
+            return [pipe for pipe in pipes if pipe.position == position] if alone else []
+    return []
+
+
+def pipes_at(site: Site, station: float | None) -> tuple[Pipe, ...]:
+    """The pipes that reach a station, where they cross it. With None: all of them, where they begin."""
+    return site.layout.pipes_at(station)
