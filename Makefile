@@ -6,7 +6,7 @@ BENCHES ?= $(patsubst tests/benchmarks/bench_%.py,%,$(sort $(wildcard tests/benc
 # Compiling the package anew for every process that a test or a benchmark starts would distort both.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench dashboards wheel-check
+.PHONY: demo test lint bench catalogues dashboards wheel-check
 
 demo: $(VENV)/.product
 	$(BIN)/frostwall demo
@@ -27,6 +27,10 @@ bench: $(VENV)/.bench
 	@status=0; for name in $(BENCHES); do \
 		echo "== $$name"; $(BIN)/python -m tests.benchmarks.bench_$$name || status=1; \
 	done; exit $$status
+
+# Brings the translations up to date with the source. A further language: make catalogues NEW=fr
+catalogues: $(VENV)/.product
+	$(BIN)/python -m tools.catalogues $(NEW)
 
 # Writes dashboards/json from dashboards/contents.py. It needs no libraries.
 dashboards:

@@ -1,7 +1,7 @@
 # Built from the repository's root: docker build -f deploy/compose/Dockerfile .
 FROM python:3.11-slim AS build
 WORKDIR /source
-COPY pyproject.toml README.md ./
+COPY pyproject.toml hatch_build.py README.md ./
 COPY config config
 COPY service service
 RUN python -m venv /opt/frostwall && /opt/frostwall/bin/pip install --no-cache-dir .

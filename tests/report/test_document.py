@@ -15,9 +15,9 @@ from frostwall.report import day_record as record
 from frostwall.report.german import GERMAN
 from frostwall.site import parse_site
 from frostwall.site.fields import HOUR, Severity
+from frostwall.status.german import GERMAN as PAGES
 from frostwall.store import wall_states
 from frostwall.wall_state import Interval, WallState
-from frostwall.web.pages.german import GERMAN as PAGES
 from tests.predict.sites import STRIP
 from tests.support import creep
 from tests.support.reports import Diary, words_of

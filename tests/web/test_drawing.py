@@ -1,7 +1,8 @@
 from types import SimpleNamespace
 
+from frostwall.scales import Scale
 from frostwall.status.sensors import SensorStatus
-from frostwall.web.pages.drawing import Scale, markers
+from frostwall.web.pages.drawing import markers
 
 
 def test_labels_that_would_run_into_each_other_yield_to_the_smaller_margin():

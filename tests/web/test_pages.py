@@ -9,12 +9,12 @@ from frostwall.alarms.lifecycle.alarm import State
 from frostwall.alarms.lifecycle.timers import Kind
 from frostwall.readings import Quality
 from frostwall.site.fields import Severity
+from frostwall.status import labels
 from frostwall.status.circuits import CircuitState
+from frostwall.status.german import GERMAN
 from frostwall.status.sensors import SensorStatus
 from frostwall.status.verdict import Why
 from frostwall.store import outbox
-from frostwall.web.pages import labels
-from frostwall.web.pages.german import GERMAN
 from tests.support.web import SITE
 
 PAGES = ("/", "/alarms", "/alarms/1", "/journal", "/deliveries", "/circuits", "/sensors", "/readings")

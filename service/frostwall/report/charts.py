@@ -13,11 +13,11 @@ from frostwall.report.day_record import DayRecord
 from frostwall.report.fonts import PLAIN
 from frostwall.report.style import BLUE, CRITICAL, FROST, INK, QUIET, RULE, UNKNOWN, WARNING, WIDTH, look
 from frostwall.report.words import ReportTranslator
+from frostwall.scales import Scale, scale
 from frostwall.site.fields import HOUR
 from frostwall.status.chains import ChainView
+from frostwall.status.labels import VERDICTS
 from frostwall.status.verdict import Verdict
-from frostwall.web.pages.drawing import Scale, scale
-from frostwall.web.pages.labels import VERDICTS
 
 _SIZE = 6.3
 PENS: dict[str, tuple[Color, float, list[float]]] = {

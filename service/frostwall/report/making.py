@@ -8,8 +8,8 @@ from frostwall.report.day_record import gather
 from frostwall.report.document import render, title_of
 from frostwall.report.request import FinishedReport, ReportRequest
 from frostwall.report.words import ReportTranslator
+from frostwall.status.labels import VERDICTS
 from frostwall.store.database import Database
-from frostwall.web.pages.labels import VERDICTS
 
 
 def make(order: ReportRequest) -> FinishedReport:

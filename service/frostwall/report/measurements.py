@@ -11,9 +11,9 @@ from frostwall.report.style import WIDTH, Column, Row, grid, heading, shade_of, 
 from frostwall.report.words import ReportTranslator
 from frostwall.site.plant import sensors_of
 from frostwall.status import chains, circuits
+from frostwall.status.labels import SOURCES
 from frostwall.status.sensors import SensorStatus, SensorView
-from frostwall.web.pages.labels import SOURCES
-from frostwall.web.pages.language import NONE
+from frostwall.status.translator import NONE
 
 _CHART_HEIGHT = 160
 

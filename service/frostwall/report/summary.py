@@ -23,10 +23,10 @@ from frostwall.report.style import (
 )
 from frostwall.report.words import ReportTranslator
 from frostwall.site.fields import HOUR, Severity
+from frostwall.status.labels import SOURCES, VERDICTS
+from frostwall.status.phases import phases
+from frostwall.status.translator import NONE
 from frostwall.status.verdict import Reason, Verdict, verdict_of
-from frostwall.web.pages.labels import SOURCES, VERDICTS
-from frostwall.web.pages.language import NONE
-from frostwall.web.views import overview
 
 _GAP = 10
 
@@ -92,7 +92,7 @@ def _figures(record: DayRecord, t: ReportTranslator) -> Iterator[list[Flowable]]
         return [small(title), text(shortened(value, 40), 11.5, font=BOLD), *map(small, remarks)]
 
     shot = record.shot
-    if phase := next((phase for phase in overview.phases(shot) if phase.current), None):
+    if phase := next((phase for phase in phases(shot) if phase.current), None):
         remarks = [
             t("day {day}", day=t.number(shot.site.day_of(shot.now), decimals=1)),
             t("bearing") if phase.bearing else t("not bearing"),

@@ -6,11 +6,11 @@ from frostwall.report.day import Day
 from frostwall.report.fonts import shortened
 from frostwall.report.german import GERMAN
 from frostwall.site import Site
+from frostwall.status import labels
 from frostwall.status.sensors import SensorStatus, SensorView
+from frostwall.status.translator import NONE, Translator
 from frostwall.status.verdict import Reason, Why
 from frostwall.store.series import Span
-from frostwall.web.pages import labels
-from frostwall.web.pages.language import NONE, Translator
 
 # A report looks back.
 REASONS = labels.REASONS | {

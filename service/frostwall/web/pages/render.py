@@ -9,11 +9,12 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from frostwall.site import Site
+from frostwall.status import labels
 from frostwall.status.chains import chain_ids
+from frostwall.status.translator import LANGUAGES, Translator, typeset
 from frostwall.status.verdict import present_verdict
 from frostwall.web.access import CSRF_COOKIE, Visitor
-from frostwall.web.pages import drawing, labels
-from frostwall.web.pages.language import LANGUAGES, Translator, typeset
+from frostwall.web.pages import drawing
 from frostwall.web.running_daemon import RunningDaemon
 
 LANGUAGE_COOKIE = "frostwall_language"

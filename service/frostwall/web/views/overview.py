@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from frostwall.notify.roster import Roster
 from frostwall.status import sensors
+from frostwall.status.phases import PhaseView, phases
 from frostwall.status.sensors import SensorStatus, SensorView
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.verdict import Reason, Verdict, reasons_of, verdict_of
@@ -16,16 +17,6 @@ from frostwall.store import alarms, wall_states
 from frostwall.web.views.alarms import AlarmView, of_alarm
 
 MOST_ALARMS, MOST_MARGINS = 8, 5
-
-
-class PhaseView(BaseModel):
-    id: str
-    start: datetime
-    bearing: bool
-    coolant: float | None
-    confirmed: bool
-    current: bool
-    awaits_confirmation: bool
 
 
 class OnCall(BaseModel):
@@ -76,23 +67,6 @@ def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
         waterfront=of_waterfront(shot),
         on_call=_on_call(shot, roster),
     )
-
-
-def phases(shot: Snapshot) -> list[PhaseView]:
-    site = shot.site
-    asked = {phase.id for phase in site.phases_in_question(shot.now)[1:]}
-    return [
-        PhaseView(
-            id=phase.id,
-            start=shot.local(site.phase_starts[phase.id]),
-            bearing=phase.bearing,
-            coolant=phase.coolant,
-            confirmed=phase.started is not None,
-            current=phase is site.phase_at(shot.now),
-            awaits_confirmation=phase.id in asked,
-        )
-        for phase in site.phases
-    ]
 
 
 def _on_call(shot: Snapshot, roster: Roster) -> OnCall:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from frostwall.alarms import wording
+from frostwall.status.german import GERMAN
 from frostwall.status.walls import Cause
-from frostwall.web.pages.german import GERMAN
 
 LANGUAGES = ("en", "de")
 NONE = "–"
