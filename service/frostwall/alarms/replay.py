@@ -3,7 +3,8 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import chain, pairwise
 from operator import attrgetter
 from statistics import median
 
@@ -16,6 +17,30 @@ from frostwall.limits import Limits
 from frostwall.readings import Reading
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
+
+
+def alarm_events(
+    limits: Limits, batches: Iterable[Sequence[Reading]]
+) -> Iterator[tuple[float, str, Condition]]:
+    """(time, "raised" or "cleared", condition) for each alarm over readings that are in order of time.
+
+    An alarm whose severity rises is raised again, and one that is withdrawn has cleared. Where the rows of
+    the first batch are far apart, `no_data` waits longer.
+    """
+    site, batches = limits.site, iter(batches)
+    first = next(batches, [])
+    if after := patience_for(site, first):
+        no_data = site.rules.no_data.model_copy(update={"after": after})
+        limits = replace(limits, site=site.replaced(rules=site.rules.model_copy(update={"no_data": no_data})))
+    ranks: dict[Key, int] = {}
+    for finding in replay(limits, chain([first], batches)):
+        condition = finding.condition
+        before, ranks[condition.key] = ranks.get(condition.key, -1), condition.severity.rank
+        if finding.event in (Event.CLEARED, Event.WITHDRAWN):
+            del ranks[condition.key]
+            yield finding.time, "cleared", condition
+        elif condition.severity.rank > before:
+            yield finding.time, "raised", condition
 
 
 def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Finding]:

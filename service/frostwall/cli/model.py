@@ -38,9 +38,7 @@ def model(
     no_cache: NoCache = False,
 ) -> None:
     """Calculate the temperatures and the wall under the design coolant."""
-    from frostwall.predict.calculation import design_runs
-    from frostwall.predict.doubts import doubts
-    from frostwall.predict.plan import probe_numbers
+    from frostwall.predict import run_model
 
     site = output.site_with_starts(site_file, data)
     if not site.sections:
@@ -48,11 +46,8 @@ def model(
     chosen = output.chosen_days(site, days)
     output.prepare_outputs(site_file, csv, plots)
     with output.calculating(site_file, site, "calculating") as progress:
-        found = design_runs(site, chosen, output.cache_folder(no_cache), plots, progress)
-    runs = {plan.section.id: run for plan, run in found}
-    read = {name: run.probes[n] for plan, run in found for name, n in probe_numbers(site, plan).items()}
-    sensors = {sensor.id: read[sensor.id] for sensor in site.sensors if sensor.id in read}
-    notes = [n for plan, run in found for n in doubts(site, plan.section, reaches_edge=run.reaches_edge)]
+        found = run_model(site, chosen, output.cache_folder(no_cache), plots, progress)
+    sensors, runs, notes = found.sensors, found.sections, found.notes
     if csv:
         header = "day", "time", "subject", "measure", "value", "unit"
         output.write_csv(csv, header, _rows(site, chosen, sensors, runs))

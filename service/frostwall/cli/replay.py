@@ -1,7 +1,7 @@
 """`frostwall replay`: the real rules over a logger file."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,7 +15,7 @@ from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.cli.terminal import print_json
 
 if TYPE_CHECKING:
-    from frostwall.alarms.conditions import Condition, Finding
+    from frostwall.alarms.conditions import Condition
     from frostwall.limits import Limits
     from frostwall.site import Site
 
@@ -54,9 +54,7 @@ def replay(
         first = next(batches, [])
     if after := replaying.patience_for(site, first):
         _remark(f"The rows are far apart, so no_data waits {after / 3600:g} h.")
-        no_data = site.rules.no_data.model_copy(update={"after": after})
-        site = site.replaced(rules=site.rules.model_copy(update={"no_data": no_data}))
-    events = _events(replaying.replay(_limits(site_file, site), chain([first], batches)))
+    events = replaying.alarm_events(_limits(site_file, site), chain([first], batches))
     with seldom_collecting(1_000_000):
         (_print_rows if as_json else _print_lines)(events, site)
     for remark in remarks:
@@ -77,19 +75,6 @@ def _limits(site_file: Path, site: "Site") -> "Limits":
 
     with calculating(site_file, site, "calculating the limits") as show:
         return Limits(site, calculate(site, default_folder(), show))
-
-
-def _events(findings: Iterable["Finding"]) -> Iterator[Event]:
-    """An alarm whose severity rises is raised again, and one that is withdrawn has cleared."""
-    ranks: dict[tuple[str, str], int] = {}
-    for finding in findings:
-        condition = finding.condition
-        before, ranks[condition.key] = ranks.get(condition.key, -1), condition.severity.rank
-        if finding.event in ("cleared", "withdrawn"):
-            del ranks[condition.key]
-            yield finding.time, "cleared", condition
-        elif condition.severity.rank > before:
-            yield finding.time, "raised", condition
 
 
 def _print_rows(events: Iterable[Event], site: "Site") -> None:

@@ -9,18 +9,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from frostwall.curves import Curves, SectionDesign
+from frostwall.errors import BadInput
 from frostwall.limits import Calculation
 from frostwall.predict.cache import key_of
+from frostwall.predict.doubts import doubts
 from frostwall.predict.jobs import Runner, checked, section_job
 from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
-from frostwall.predict.results import DesignRun, ProbeCurves, Progress, SectionLimits
+from frostwall.predict.results import DesignRun, ModelResult, ProbeCurves, Progress, SectionLimits
 from frostwall.site import Site
 from frostwall.site.fields import DAY
 
 _SEARCH_SHARE = 0.8  # of the work, where phases may overrun
 
 
-def calculate(site: Site, cache: Path | None, progress: Progress | None = None) -> Calculation:
+def calculate(site: Site, cache: Path | None = None, progress: Progress | None = None) -> Calculation:
     """Every sensor's expected and limit curves. `cache` is a folder for results, or None for none.
 
     Pass `site.as_planned()` where the limits for unconfirmed phases are not wanted.
@@ -85,6 +87,28 @@ def _by_sensor(site: Site, numbers: Mapping[str, int], found: ProbeCurves) -> di
 def _dated(site: Site, design: SectionDesign) -> SectionDesign:
     closure, limit = (None if t is None else site.start + t for t in (design.closure, design.limit_closure))
     return replace(design, closure=closure, limit_closure=limit)
+
+
+def run_model(
+    site: Site,
+    days: Sequence[float],
+    cache: Path | None = None,
+    plots: Path | None = None,
+    progress: Progress | None = None,
+) -> ModelResult:
+    """Temperatures and walls on these days after the start of freezing. `cache` and `plots` are folders."""
+    if not site.sections or site.end is None:
+        raise BadInput(f"{site.name} has nothing to calculate; add soils, pipes, sections and phases")
+    last = round(site.day_of(site.end), 8)
+    if outside := [day for day in days if not 0 <= day <= last]:
+        raise BadInput(f"day {outside[0]:g} is not among the calculated days, 0 to {last:g}; see `end_day`")
+    found = design_runs(site, days, cache, plots, progress)
+    read = {name: run.probes[n] for plan, run in found for name, n in probe_numbers(site, plan).items()}
+    return ModelResult(
+        {sensor.id: read[sensor.id] for sensor in site.sensors if sensor.id in read},
+        {plan.section.id: run for plan, run in found},
+        [note for plan, run in found for note in doubts(site, plan.section, reaches_edge=run.reaches_edge)],
+    )
 
 
 def design_runs(

@@ -36,3 +36,12 @@ class DesignRun:
     openings: Sequence[Sequence[float]]
     shortfalls: Sequence[Shortfall]
     reaches_edge: bool  # the frost has come near an edge that is held at the ground's temperature
+
+
+@dataclass(frozen=True)
+class ModelResult:
+    """A whole site under its design coolant. Each series has a value for each day that was asked for."""
+
+    sensors: Mapping[str, Sequence[float]]  # °C, for the temperature sensors that lie in a section
+    sections: Mapping[str, DesignRun]
+    notes: Sequence[str]  # what is doubtful about the input, in sentences
