@@ -14,7 +14,8 @@ from frostwall.site import Sensor, Site, parse_site
 from frostwall.site.loading.document import Document
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *MANUAL]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -93,7 +94,7 @@ def test_every_link_leads_somewhere(page):
 
 def test_every_page_is_listed_and_every_key_and_alarm_described():
     readme, keys = (ROOT / "README.md").read_text(), (ROOT / "docs/site-file.md").read_text()
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in MANUAL if f"docs/{page.name}" not in readme] == []
     assert [key for key in (*Site.model_fields, *Sensor.model_fields) if f"`{key}`" not in keys] == []
     alarms = (ROOT / "docs/alarms.md").read_text()
     assert [rule for rule in LANGUAGES["en"].rules if f"`{rule}`" not in alarms] == []

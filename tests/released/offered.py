@@ -1,6 +1,7 @@
 """What frostwall offers to programs and people, and what of a release's snapshot has gone.
 
-At a release, add what is new to the snapshot with `python -m tests.released.offered`.
+At a release, `python -m tests.released.offered` adds the names that docs/api.md lists to the snapshot,
+and all commands, flags, site keys and routes. Other new names stay internal.
 
 An offer is {section: {name: parameters}}. A section is a module, or one of OTHERS. Parameters are written
 as in a call, with `=` after those that may be left out, and are empty for what is not called.
@@ -11,6 +12,7 @@ import enum
 import inspect
 import logging
 import pkgutil
+import re
 import typing
 import warnings
 from importlib import import_module
@@ -23,6 +25,7 @@ import typer.main
 import frostwall
 
 SNAPSHOT = Path(__file__).with_name("offered.txt")
+API_PAGE = Path(__file__).parents[2] / "docs/api.md"
 
 
 def modules():
@@ -30,11 +33,24 @@ def modules():
     return [name for name in names if "._" not in name]
 
 
+def listed():
+    """The names in the table of docs/api.md, by module."""
+    rows = re.findall(r"^\| `(frostwall[\w.]*)` \|(.*)", API_PAGE.read_text(encoding="utf-8"), re.M)
+    return {module: set(re.findall(r"`([\w.]+)`", names)) for module, names in rows}
+
+
 def offered():
-    own = [name for name in modules() if not name.startswith("frostwall.released")]
-    return {name: dict(_names(import_module(name))) for name in own} | {
-        section: dict(listing()) for section, listing in OTHERS.items()
-    }
+    """What a release of the present source promises, besides what earlier ones did."""
+    offer = {section: dict(listing()) for section, listing in OTHERS.items()}
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        for module, names in listed().items():
+            offer[module] = {name: call for name, call in _names(import_module(module)) if name in names}
+    return offer
+
+
+def extended(snapshot):
+    """The snapshot of the next release."""
+    return snapshot | {section: snapshot.get(section, {}) | names for section, names in offered().items()}
 
 
 def gone(snapshot):
@@ -86,7 +102,7 @@ def _names(module):
             continue
         if defined or name in assigned or name in exported:
             yield name, _parameters(thing)
-        if defined and inspect.isclass(thing):
+        if (defined or name in exported) and inspect.isclass(thing):
             for member in {*vars(thing), *inspect.get_annotations(thing)}:
                 if not member.startswith(("_", "model_")):
                     yield f"{name}.{member}", _parameters(getattr(thing, member, None))
@@ -176,6 +192,4 @@ if __name__ == "__main__":
     released = read(SNAPSHOT.read_text(encoding="utf-8")) if SNAPSHOT.exists() else {}
     if lost := [" ".join(finding) for finding in gone(released)]:
         raise SystemExit("\n".join(lost))
-    for section, names in offered().items():
-        released[section] = released.get(section, {}) | names
-    SNAPSHOT.write_text(written(released), encoding="utf-8")
+    SNAPSHOT.write_text(written(extended(released)), encoding="utf-8")

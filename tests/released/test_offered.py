@@ -40,6 +40,19 @@ def test_the_check_notices_a_loss(section, entry):
     assert len(list(offered.gone(offered.read(f"{section}\n {entry}")))) == 1
 
 
+def test_a_release_adds_only_the_listed_names_and_what_people_type():
+    before = offered.read("frostwall.clock\n Clock()\nfrostwall.site\n Quantity\n")
+    after = offered.read(offered.written(offered.extended(before)))
+    wanted = offered.listed() | {"frostwall.clock": {"Clock"}}
+    wanted["frostwall.site"].add("Quantity")
+    assert {section: set(after[section]) for section in after.keys() - offered.OTHERS} == wanted
+    assert after["frostwall.site"]["load_site"] == "(path, *, secrets=)"
+    assert "--no-cache=" in after["commands"]["frostwall model"]
+    assert "GET /healthz" in after["routes"]
+    assert "sensors.limit" in after["site keys"]
+    assert list(offered.gone(after)) == []
+
+
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_no_old_name_has_been_given_to_something_else():
     for module, names in hook.NAMES.items():
