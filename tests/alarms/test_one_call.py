@@ -1,4 +1,4 @@
-"""The engine together with the desk: what the person on call is really sent."""
+"""The engine together with the alarm_manager: what the person on call is really sent."""
 
 import pytest
 
@@ -37,12 +37,12 @@ def test_every_message_about_one_fault_is_about_one_alarm(db, fault):
     fault(rig)
     rig.log(HOUR, WELL)
     clock = ManualClock(rig.began)
-    desk = AlarmManager(db, rig.limits.site, clock)
+    alarm_manager = AlarmManager(db, rig.limits.site, clock)
     for time in sorted({finding.time for finding in rig.findings}):
         clock.time = time - 1
-        desk.tick()
+        alarm_manager.tick()
         clock.time = time
-        desk.record([finding for finding in rig.findings if finding.time == time])
+        alarm_manager.record([finding for finding in rig.findings if finding.time == time])
     assert len(rig.findings) > 140
     assert len({item.alarm for item in outbox.deliveries(db)}) == 1
-    assert desk.standing() == []
+    assert alarm_manager.standing() == []

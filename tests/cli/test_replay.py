@@ -88,7 +88,7 @@ def test_a_sensor_that_the_file_does_not_hold_is_named_and_never_heard_from(repl
 def test_a_file_that_is_read_ahead_on_another_core_gives_the_same(replay, monkeypatch):
     rows = ["-6,-6,1", "-4,NAN,1", "-6,-999,1", "-6,-6,1"]
     alone = replay(OWN, rows, head="T1,T2,battery")
-    monkeypatch.setattr(read_ahead, "WORTH_IT", 0)
+    monkeypatch.setattr(read_ahead, "MIN_BYTES", 0)
     assert replay(OWN, rows, head="T1,T2,battery") == alone
     assert "sensor_fault" in alone.out
     assert "battery" in alone.err

@@ -15,7 +15,7 @@ from functools import partial
 import pytest
 
 from frostwall.daemon import record_watch
-from frostwall.store import alarms, attempts, database, outbox, readings
+from frostwall.store import alarms, database, hang_guard, outbox, readings
 from frostwall.store.database import FILE_NAME, Database
 from tests.daemon.running import Running
 from tests.support.servers import wait_for
@@ -25,7 +25,7 @@ T1, T2 = ("ground_limit", "T1"), ("ground_limit", "T2")
 
 @pytest.fixture
 def brisk(monkeypatch):
-    monkeypatch.setattr(attempts, "PATIENCE", 0.5)
+    monkeypatch.setattr(hang_guard, "TIMEOUT", 0.5)
     monkeypatch.setattr(record_watch, "LOOK_EVERY", 0.1)
     monkeypatch.setattr(database, "CLOSE_TIMEOUT", 0.1)
 

@@ -21,9 +21,9 @@ from tests.support.webhook import Webhook
 STAGES = {
     "received": "before frostwall.store.readings add",
     "stored": "after frostwall.store.readings add",
-    "judged": "before frostwall.notify.desk Desk.record",
+    "judged": "before frostwall.notify.alarm_manager AlarmManager.record",
     "half_recorded": "after frostwall.store.outbox add",
-    "recorded": "after frostwall.notify.desk Desk.record",
+    "recorded": "after frostwall.notify.alarm_manager AlarmManager.record",
     "composed": "before frostwall.notify.channels _send",
     "sent": "after frostwall.notify.channels _send",
     "marked": "after frostwall.store.outbox finish",

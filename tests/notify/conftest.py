@@ -1,7 +1,7 @@
 import pytest
 
 from frostwall.notify import dispatcher, readiness
-from tests.support.paging import Office
+from tests.support.paging import PagingRig
 from tests.support.webhook import Webhook
 
 
@@ -12,8 +12,8 @@ def db(db):
 
 
 @pytest.fixture
-def office(db):
-    return Office(db)
+def rig(db):
+    return PagingRig(db)
 
 
 @pytest.fixture

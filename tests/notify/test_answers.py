@@ -14,7 +14,7 @@ from frostwall.site.fields import Severity
 from frostwall.site.loading.load import parse_site
 from frostwall.site.people.oncall import Channel
 from frostwall.store import outbox
-from tests.support.paging import HEAD, Office, until
+from tests.support.paging import HEAD, PagingRig, until
 
 MESSAGE = Message("CRITICAL: cooling failed", "The plant has an error.", Severity.CRITICAL, "en")
 SERVICES = [
@@ -72,11 +72,11 @@ async def test_a_result_page_counts_if_it_holds_what_is_expected_and_nothing_is_
 
 async def test_a_lost_message_is_not_sent_in_the_record_nor_in_a_drill(db, webhook):
     moved(webhook, 301)
-    office = Office(db, f"people: [{{id: a, notify: ['{webhook.url}/']}}]")
-    (outcome,) = await drill.run(office.desk.roster, "a")
+    rig = PagingRig(db, f"people: [{{id: a, notify: ['{webhook.url}/']}}]")
+    (outcome,) = await drill.run(rig.alarm_manager.roster, "a")
     assert "redirect" in outcome.error
-    office.raised()
-    async with office.delivering():
+    rig.raised()
+    async with rig.delivering():
         (item, *_) = await until(lambda: [item for item in outbox.deliveries(db) if item.attempts])
     assert (item.status, "redirect" in item.detail) == ("waiting", True)
 

@@ -15,7 +15,7 @@ from frostwall.notify import channels, links
 from frostwall.notify.heartbeat import Heartbeat
 from frostwall.site.loading.load import parse_site
 from frostwall.store import outbox
-from tests.support.paging import HEAD, MINUTE, START, STEPS, Office, until
+from tests.support.paging import HEAD, MINUTE, START, STEPS, PagingRig, until
 from tests.support.servers import free_port
 
 
@@ -24,12 +24,12 @@ def people(*engineer, manager=None):
     return text + (f"  - {{id: manager, notify: ['{manager}']}}{STEPS}" if manager else "")
 
 
-def items(office, status):
-    return [item for item in outbox.deliveries(office.db) if item.status == status]
+def items(rig, status):
+    return [item for item in outbox.deliveries(rig.db) if item.status == status]
 
 
-def faults(office):
-    return {(fault.rule, fault.subject): fault.detail for fault in office.health.faults()}
+def faults(rig):
+    return {(fault.rule, fault.subject): fault.detail for fault in rig.health.faults()}
 
 
 @pytest.fixture
@@ -40,18 +40,18 @@ def hanging():
 
 
 async def test_a_finding_reaches_a_webhook_with_a_link_that_acknowledges(db, webhook):
-    office = Office(db, people(webhook.url) + "public_url: https://shaft.example.org/")
-    office.desk.set_address("http://127.0.0.1:8080")
-    async with office.delivering() as dispatcher:
-        alarm = office.raised("<b>T1</b>")
+    rig = PagingRig(db, people(webhook.url) + "public_url: https://shaft.example.org/")
+    rig.alarm_manager.set_address("http://127.0.0.1:8080")
+    async with rig.delivering() as dispatcher:
+        alarm = rig.raised("<b>T1</b>")
         dispatcher.wake()
-        (item,) = await until(lambda: items(office, "sent"))
+        (item,) = await until(lambda: items(rig, "sent"))
     payload = json.loads(webhook.received[0].body)
     assert payload["title"] == payload["message"].splitlines()[0] == item.detail
     assert "<b>T1</b>" in payload["title"]
     token = re.search(r"https://shaft\.example\.org/confirm/(\S+)", payload["message"])[1]
-    links.confirm(office.desk, token, "acknowledge", START)
-    assert office.state(alarm) == "acknowledged"
+    links.confirm(rig.alarm_manager, token, "acknowledge", START)
+    assert rig.state(alarm) == "acknowledged"
 
 
 async def test_mail_reaches_an_smtp_server_with_names_left_as_text(db):
@@ -66,10 +66,10 @@ async def test_mail_reaches_an_smtp_server_with_names_left_as_text(db):
     server.start()
     try:
         url = f"mailto://127.0.0.1:{server.port}?from=site@example.org&to=engineer@example.org"
-        office = Office(db, people(url))
-        office.raised("<b>Süd</b>")
-        async with office.delivering():
-            await until(lambda: items(office, "sent"))
+        rig = PagingRig(db, people(url))
+        rig.raised("<b>Süd</b>")
+        async with rig.delivering():
+            await until(lambda: items(rig, "sent"))
     finally:
         server.stop()
     mail = email.message_from_bytes(mails[0].content, policy=email.policy.default)
@@ -81,11 +81,11 @@ async def test_mail_reaches_an_smtp_server_with_names_left_as_text(db):
 
 @pytest.mark.parametrize("option", ["", "?mode=private"])
 async def test_ntfy_gets_buttons_that_post_the_answer_and_the_top_priority(db, webhook, option):
-    office = Office(db, people(f"ntfy://127.0.0.1:{webhook.port}/shaft{option}"))
-    assert channels._service(office.site.people[0].notify[0]).mode == "private"  # before anything is sent
-    office.desk.set_address("http://127.0.0.1:8080")
-    office.raised()
-    async with office.delivering():
+    rig = PagingRig(db, people(f"ntfy://127.0.0.1:{webhook.port}/shaft{option}"))
+    assert channels._service(rig.site.people[0].notify[0]).mode == "private"  # before anything is sent
+    rig.alarm_manager.set_address("http://127.0.0.1:8080")
+    rig.raised()
+    async with rig.delivering():
         (request,) = await until(lambda: webhook.received)
     payload = json.loads(request.body)
     assert (payload["topic"], request.headers["X-Priority"]) == ("shaft", "max")
@@ -96,15 +96,15 @@ async def test_ntfy_gets_buttons_that_post_the_answer_and_the_top_priority(db, w
     for button, action in zip(buttons, links.ACTIONS, strict=True):
         assert {"method=POST", f"body=action={action}"} <= set(button)
         assert links.verify(
-            office.desk, button[2].removeprefix("http://127.0.0.1:8080/confirm/"), START
+            rig.alarm_manager, button[2].removeprefix("http://127.0.0.1:8080/confirm/"), START
         ).alarms
 
 
 async def test_an_sms_channel_gets_only_the_first_line_and_the_link(db, webhook):
-    office = Office(db, people({"url": webhook.url, "sms": True}))
-    office.desk.set_address("http://127.0.0.1:8080")
-    office.raised()
-    async with office.delivering():
+    rig = PagingRig(db, people({"url": webhook.url, "sms": True}))
+    rig.alarm_manager.set_address("http://127.0.0.1:8080")
+    rig.raised()
+    async with rig.delivering():
         (request,) = await until(lambda: webhook.received)
     line, link = json.loads(request.body)["message"].splitlines()
     assert line.startswith("CRITICAL: T1")
@@ -112,55 +112,55 @@ async def test_an_sms_channel_gets_only_the_first_line_and_the_link(db, webhook)
 
 
 async def test_a_failing_channel_is_retried_reported_and_well_again_after_one_message(db, webhook):
-    office, webhook.status = Office(db, people(webhook.url)), 503
-    office.raised()
-    async with office.delivering():
-        await until(lambda: items(office, "waiting")[0].attempts >= 3)
-        assert faults(office) == {("channel_failed", "engineer/1"): "the service answered with status 503"}
+    rig, webhook.status = PagingRig(db, people(webhook.url)), 503
+    rig.raised()
+    async with rig.delivering():
+        await until(lambda: items(rig, "waiting")[0].attempts >= 3)
+        assert faults(rig) == {("channel_failed", "engineer/1"): "the service answered with status 503"}
         webhook.status = 200
-        await until(lambda: items(office, "sent"))
+        await until(lambda: items(rig, "sent"))
     assert len(webhook.received) == 1
-    assert faults(office) == {}
+    assert faults(rig) == {}
 
 
 async def test_retries_stop_on_acknowledgement(db, webhook):
-    office, webhook.status = Office(db, people(webhook.url)), 500
-    alarm = office.raised()
-    async with office.delivering():
-        await until(lambda: faults(office))
-        office.desk.acknowledge([alarm.id], "engineer")
-        office.raised("T2")
-        await until(lambda: items(office, "waiting")[0].attempts)
+    rig, webhook.status = PagingRig(db, people(webhook.url)), 500
+    alarm = rig.raised()
+    async with rig.delivering():
+        await until(lambda: faults(rig))
+        rig.alarm_manager.acknowledge([alarm.id], "engineer")
+        rig.raised("T2")
+        await until(lambda: items(rig, "waiting")[0].attempts)
         webhook.status = 200
-        await until(lambda: items(office, "sent"))
+        await until(lambda: items(rig, "sent"))
     assert webhook.texts("T2")
     assert not webhook.texts("T1")
 
 
 async def test_a_message_is_given_up_at_the_channels_deadline(db, webhook):
-    office, webhook.status = Office(db, people({"url": webhook.url, "deadline": "5m"})), 500
-    office.raised(severity="notice")
-    async with office.delivering():
-        await until(lambda: items(office, "waiting")[0].attempts)
-        office.clock.time += 5 * MINUTE
-        (item,) = await until(lambda: items(office, "failed"))
+    rig, webhook.status = PagingRig(db, people({"url": webhook.url, "deadline": "5m"})), 500
+    rig.raised(severity="notice")
+    async with rig.delivering():
+        await until(lambda: items(rig, "waiting")[0].attempts)
+        rig.clock.time += 5 * MINUTE
+        (item,) = await until(lambda: items(rig, "failed"))
     assert "500" in item.detail
 
 
 async def test_hanging_channels_never_delay_another(db, webhook, hanging):
-    office = Office(db, people(*[{"url": hanging, "timeout": "10m"}] * 40, webhook.url))
-    async with office.delivering():
+    rig = PagingRig(db, people(*[{"url": hanging, "timeout": "10m"}] * 40, webhook.url))
+    async with rig.delivering():
         for subject in ("T1", "T2"):
-            office.raised(subject)
+            rig.raised(subject)
             await until(lambda: webhook.texts(subject))  # noqa: B023
-        assert faults(office) == {}  # the others have not even timed out
+        assert faults(rig) == {}  # the others have not even timed out
 
 
 async def test_a_channel_that_never_answers_times_out(db, hanging):
-    office = Office(db, people({"url": hanging, "timeout": "0.1s"}))
-    office.raised()
-    async with office.delivering():
-        assert await until(lambda: faults(office)) == {
+    rig = PagingRig(db, people({"url": hanging, "timeout": "0.1s"}))
+    rig.raised()
+    async with rig.delivering():
+        assert await until(lambda: faults(rig)) == {
             ("channel_failed", "engineer/1"): "no answer within 0.1 s"
         }
 
@@ -177,9 +177,9 @@ async def test_a_slow_service_has_the_channels_timeout_unless_its_url_says_other
 
     monkeypatch.setattr("apprise.URLBase.socket_read_timeout", 0.05)  # in place of its 4 s
     async with await asyncio.start_server(answer_slowly, "127.0.0.1", 0) as server:
-        office = Office(db, people(f"json://127.0.0.1:{server.sockets[0].getsockname()[1]}{query}"))
-        office.raised()
-        async with office.delivering():
+        rig = PagingRig(db, people(f"json://127.0.0.1:{server.sockets[0].getsockname()[1]}{query}"))
+        rig.raised()
+        async with rig.delivering():
             (item,) = await until(lambda: [item for item in outbox.deliveries(db) if item.attempts])
     assert item.status == outcome
     assert "no answer within" not in item.detail
@@ -194,48 +194,48 @@ async def test_bad_urls_are_loud_at_start_and_no_secret_reaches_a_log_or_the_rec
         f"json://me:SECRET@{closed}/SECRET",
         f"ntfy://{closed}/SECRET?mode=private",
     )
-    office = Office(db, people(*urls))
-    assert [line[:21] for line in channels.problems(office.site)] == [
+    rig = PagingRig(db, people(*urls))
+    assert [line[:21] for line in channels.problems(rig.site)] == [
         "channel 1 of engineer",
         "channel 2 of engineer",
     ]
-    async with office.delivering():
-        await until(lambda: len(faults(office)) == 2)
-        office.raised()
-        await until(lambda: all(item.attempts for item in items(office, "waiting")))
-    assert faults(office)["channel_failed", "engineer/3"] == "no connection, or no answer"
+    async with rig.delivering():
+        await until(lambda: len(faults(rig)) == 2)
+        rig.raised()
+        await until(lambda: all(item.attempts for item in items(rig, "waiting")))
+    assert faults(rig)["channel_failed", "engineer/3"] == "no connection, or no answer"
     with db.read() as connection:
-        assert "SECRET" not in f"{list(connection.iterdump())} {faults(office)} {caplog.text} {office.site}"
+        assert "SECRET" not in f"{list(connection.iterdump())} {faults(rig)} {caplog.text} {rig.site}"
 
 
 async def test_a_reload_that_mends_a_channel_delivers_what_waited(db, webhook):
-    office = Office(db, people("jsn://127.0.0.1"))
-    office.raised()
-    async with office.delivering() as dispatcher:
-        await until(lambda: faults(office))
+    rig = PagingRig(db, people("jsn://127.0.0.1"))
+    rig.raised()
+    async with rig.delivering() as dispatcher:
+        await until(lambda: faults(rig))
         dispatcher.set_site(parse_site(HEAD + people(webhook.url)))
-        await until(lambda: webhook.texts("T1") and not faults(office))
+        await until(lambda: webhook.texts("T1") and not faults(rig))
 
 
 async def test_nobody_on_call_is_a_fault_and_everyone_is_told(db, webhook, second, tmp_path):
     text = people(webhook.url, manager=second.url).replace(STEPS, "\nescalation: [{notify: duty}]\n")
-    office = Office(db, text + f"rotations: [{{id: duty, calendar: {tmp_path}/gone.ics}}]")
-    office.raised()
-    async with office.delivering() as dispatcher:
-        await until(lambda: webhook.texts("T1") and second.texts("T1") and faults(office))
-        assert "gone.ics" in faults(office)["nobody_on_call", "duty"]
+    rig = PagingRig(db, text + f"rotations: [{{id: duty, calendar: {tmp_path}/gone.ics}}]")
+    rig.raised()
+    async with rig.delivering() as dispatcher:
+        await until(lambda: webhook.texts("T1") and second.texts("T1") and faults(rig))
+        assert "gone.ics" in faults(rig)["nobody_on_call", "duty"]
         dispatcher.set_site(parse_site(HEAD))
-        await until(lambda: list(faults(office)) == [("nobody_on_call", "site")])
+        await until(lambda: list(faults(rig)) == [("nobody_on_call", "site")])
 
 
 async def test_the_heartbeat_goes_out_only_while_all_is_well(db, webhook):
-    office = Office(
+    rig = PagingRig(
         db,
         f"heartbeat: {{url: 'http://127.0.0.1:{webhook.port}/SECRET', every: 40ms}}\n"
         "mqtt: [{id: gateway, broker: '127.0.0.1:1', read: [{topic: t, sensor: T1}]}]",
     )
-    health = office.health
-    heartbeat = Heartbeat(office.site, health)
+    health = rig.health
+    heartbeat = Heartbeat(rig.site, health)
     task = asyncio.create_task(heartbeat.run())
     health.beat("judge", 600)
     health.beat("deliver", 600)
@@ -256,6 +256,6 @@ async def test_the_heartbeat_goes_out_only_while_all_is_well(db, webhook):
         health.beat(part, 600)
 
     webhook.status = 404
-    await until(lambda: ("heartbeat_failed", "site") in faults(office))
-    assert "SECRET" not in str(faults(office))
+    await until(lambda: ("heartbeat_failed", "site") in faults(rig))
+    assert "SECRET" not in str(faults(rig))
     task.cancel()

@@ -10,12 +10,12 @@ from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Reading
 from frostwall.site.loading.load import parse_site
 from frostwall.store import alarms, journal, outbox
-from tests.support.paging import DAY, HEAD, HOUR, MINUTE, PEOPLE, STEPS, Office, calls, condition
+from tests.support.paging import DAY, HEAD, HOUR, MINUTE, PEOPLE, STEPS, PagingRig, calls, condition
 
 
-def test_an_unanswered_alarm_climbs_the_steps_and_repeats(office):
-    alarm = office.raised()
-    assert calls(office.wait(46 * MINUTE)) == [
+def test_an_unanswered_alarm_climbs_the_steps_and_repeats(rig):
+    alarm = rig.raised()
+    assert calls(rig.wait(46 * MINUTE)) == [
         (0, "engineer", "CRITICAL"),
         (15, "engineer", "CRITICAL, unanswered"),
         (20, "manager", "CRITICAL"),
@@ -24,33 +24,33 @@ def test_an_unanswered_alarm_climbs_the_steps_and_repeats(office):
         (45, "engineer", "CRITICAL, unanswered"),
         (45, "manager", "CRITICAL, unanswered"),
     ]
-    assert office.events(alarm) == ["raised", "escalated"]
+    assert rig.events(alarm) == ["raised", "escalated"]
 
 
-def test_paging_stops_on_acknowledgement_including_what_is_still_queued(office):
-    alarm = office.raised()
-    office.desk.acknowledge([alarm.id], "engineer", "driving over")
-    assert office.wait(100 * MINUTE) == []
-    entry = journal.entries(office.db)[0]
+def test_paging_stops_on_acknowledgement_including_what_is_still_queued(rig):
+    alarm = rig.raised()
+    rig.alarm_manager.acknowledge([alarm.id], "engineer", "driving over")
+    assert rig.wait(100 * MINUTE) == []
+    entry = journal.entries(rig.db)[0]
     assert (entry.event, entry.by, entry.detail) == ("acknowledged", "engineer", "driving over")
-    assert [(item.status, item.detail) for item in outbox.deliveries(office.db)] == [
+    assert [(item.status, item.detail) for item in outbox.deliveries(rig.db)] == [
         ("cancelled", "acknowledged")
     ]
 
 
-def test_acknowledging_one_of_two_alarms_leaves_the_other_its_call(office):
-    first, _ = office.raised("T1"), office.raised("T2")
-    office.desk.acknowledge([first.id], "engineer")
-    (told,) = office.told()
+def test_acknowledging_one_of_two_alarms_leaves_the_other_its_call(rig):
+    first, _ = rig.raised("T1"), rig.raised("T2")
+    rig.alarm_manager.acknowledge([first.id], "engineer")
+    (told,) = rig.told()
     assert "T2" in told.message.text
     assert "T1" not in told.message.text
 
 
-def test_an_alarm_acknowledged_at_night_is_not_forgotten(office):
-    alarm = office.raised()
-    office.told()
-    office.desk.on_site([alarm.id], "manager", "valve stuck")
-    sent = office.wait(8 * HOUR, step=10 * MINUTE)
+def test_an_alarm_acknowledged_at_night_is_not_forgotten(rig):
+    alarm = rig.raised()
+    rig.told()
+    rig.alarm_manager.on_site([alarm.id], "manager", "valve stuck")
+    sent = rig.wait(8 * HOUR, step=10 * MINUTE)
     assert calls(sent) == [
         (m, who, "REMINDER, CRITICAL") for m in (240, 480) for who in ("engineer", "manager")
     ]
@@ -58,119 +58,119 @@ def test_an_alarm_acknowledged_at_night_is_not_forgotten(office):
     assert "valve stuck" in sent[0].message.text
 
 
-def test_a_missed_reaction_time_goes_to_every_step_although_acknowledged(office):
-    alarm = office.raised()
-    assert "on site by" in office.told()[0].message.text
-    office.desk.acknowledge([alarm.id], "engineer")
-    assert calls(office.wait(3 * HOUR, step=5 * MINUTE)) == [
+def test_a_missed_reaction_time_goes_to_every_step_although_acknowledged(rig):
+    alarm = rig.raised()
+    assert "on site by" in rig.told()[0].message.text
+    rig.alarm_manager.acknowledge([alarm.id], "engineer")
+    assert calls(rig.wait(3 * HOUR, step=5 * MINUTE)) == [
         (120, "engineer", "CRITICAL, NOBODY ON SITE"),
         (120, "manager", "CRITICAL, NOBODY ON SITE"),
     ]
-    assert "reaction_missed" in office.events(alarm)
+    assert "reaction_missed" in rig.events(alarm)
 
 
-def test_arriving_in_time_stops_the_reaction_time(office):
-    alarm = office.raised()
-    office.desk.acknowledge([alarm.id], "engineer")
-    office.wait(119 * MINUTE)
-    office.desk.on_site([alarm.id], "engineer")
-    assert office.wait(HOUR) == []
+def test_arriving_in_time_stops_the_reaction_time(rig):
+    alarm = rig.raised()
+    rig.alarm_manager.acknowledge([alarm.id], "engineer")
+    rig.wait(119 * MINUTE)
+    rig.alarm_manager.on_site([alarm.id], "engineer")
+    assert rig.wait(HOUR) == []
 
 
-def test_rising_severity_cancels_an_acknowledgement_and_falling_does_not(office):
-    alarm = office.raised(severity="warning")
-    office.desk.acknowledge([alarm.id], "engineer")
-    office.find("changed", condition(severity="critical"))
-    assert office.state(alarm) is State.UNACKNOWLEDGED
-    assert calls(office.told()) == [(0, "engineer", "CRITICAL")]
-    office.desk.acknowledge([alarm.id], "engineer")
-    office.find("changed", condition(severity="warning"))
-    assert office.wait(3 * HOUR, step=10 * MINUTE) == []
-    assert office.events(alarm) == ["raised", "acknowledged", "worsened", "acknowledged", "eased"]
+def test_rising_severity_cancels_an_acknowledgement_and_falling_does_not(rig):
+    alarm = rig.raised(severity="warning")
+    rig.alarm_manager.acknowledge([alarm.id], "engineer")
+    rig.find("changed", condition(severity="critical"))
+    assert rig.state(alarm) is State.UNACKNOWLEDGED
+    assert calls(rig.told()) == [(0, "engineer", "CRITICAL")]
+    rig.alarm_manager.acknowledge([alarm.id], "engineer")
+    rig.find("changed", condition(severity="warning"))
+    assert rig.wait(3 * HOUR, step=10 * MINUTE) == []
+    assert rig.events(alarm) == ["raised", "acknowledged", "worsened", "acknowledged", "eased"]
 
 
-def test_a_notice_is_told_once_and_nothing_more(office):
-    alarm = office.raised(severity="notice")
-    assert calls(office.wait(2 * DAY, step=HOUR)) == [(0, "engineer", "NOTICE")]
-    office.cleared(alarm)
-    assert office.told() == []
-    assert office.state(alarm) is State.NORMAL
+def test_a_notice_is_told_once_and_nothing_more(rig):
+    alarm = rig.raised(severity="notice")
+    assert calls(rig.wait(2 * DAY, step=HOUR)) == [(0, "engineer", "NOTICE")]
+    rig.cleared(alarm)
+    assert rig.told() == []
+    assert rig.state(alarm) is State.NORMAL
 
 
 @pytest.mark.parametrize(("minutes", "people"), [(5, ["engineer"]), (25, ["engineer", "manager"])])
-def test_the_all_clear_goes_to_those_who_were_told(office, minutes, people):
-    alarm = office.raised()
-    office.wait(minutes * MINUTE)
-    office.cleared(alarm)
-    assert calls(office.wait(3 * HOUR, step=10 * MINUTE)) == [(minutes, who, "ALL CLEAR") for who in people]
-    assert office.state(alarm) is State.RETURNED
-    assert office.desk.acknowledge([alarm.id], "engineer")[0].state is State.NORMAL
+def test_the_all_clear_goes_to_those_who_were_told(rig, minutes, people):
+    alarm = rig.raised()
+    rig.wait(minutes * MINUTE)
+    rig.cleared(alarm)
+    assert calls(rig.wait(3 * HOUR, step=10 * MINUTE)) == [(minutes, who, "ALL CLEAR") for who in people]
+    assert rig.state(alarm) is State.RETURNED
+    assert rig.alarm_manager.acknowledge([alarm.id], "engineer")[0].state is State.NORMAL
 
 
-def test_a_withdrawn_alarm_is_not_called_an_all_clear(office):
-    alarm = office.raised()
-    office.told()
-    office.find("withdrawn", alarm.condition)
-    (told,) = office.told()
+def test_a_withdrawn_alarm_is_not_called_an_all_clear(rig):
+    alarm = rig.raised()
+    rig.told()
+    rig.find("withdrawn", alarm.condition)
+    (told,) = rig.told()
     assert "no all-clear" in told.message.text
-    assert office.state(alarm) is State.NORMAL
+    assert rig.state(alarm) is State.NORMAL
 
 
-def test_an_alarm_that_ends_before_it_could_be_sent_is_still_told(office):
-    office.desk.record(office.findings("raised", condition()) + office.findings("cleared", condition()))
-    (told,) = office.told()
+def test_an_alarm_that_ends_before_it_could_be_sent_is_still_told(rig):
+    rig.alarm_manager.record(rig.findings("raised", condition()) + rig.findings("cleared", condition()))
+    (told,) = rig.told()
     assert told.message.first_line.startswith("CRITICAL, over again: T1")
     assert "-3.2" in told.message.first_line
-    assert office.events() == ["raised", "cleared"]
+    assert rig.events() == ["raised", "cleared"]
 
 
-def test_findings_given_twice_make_one_alarm_and_one_call(office):
-    office.raised()
-    office.told()
-    office.raised()
-    assert office.told() == []
-    assert office.events() == ["raised"]
+def test_findings_given_twice_make_one_alarm_and_one_call(rig):
+    rig.raised()
+    rig.told()
+    rig.raised()
+    assert rig.told() == []
+    assert rig.events() == ["raised"]
 
 
-def test_a_restart_resumes_the_timers_and_missed_repeats_count_as_one(office):
-    office.raised()
-    office.wait(10 * MINUTE)
-    office.desk = AlarmManager(office.db, office.site, office.clock)
-    assert [one.key for one in office.desk.standing()] == [("ground_limit", "T1")]
-    office.clock.time += 89 * MINUTE
-    assert calls(office.wait(MINUTE)) == [
+def test_a_restart_resumes_the_timers_and_missed_repeats_count_as_one(rig):
+    rig.raised()
+    rig.wait(10 * MINUTE)
+    rig.alarm_manager = AlarmManager(rig.db, rig.site, rig.clock)
+    assert [one.key for one in rig.alarm_manager.standing()] == [("ground_limit", "T1")]
+    rig.clock.time += 89 * MINUTE
+    assert calls(rig.wait(MINUTE)) == [
         (100, "engineer", "CRITICAL, unanswered"),
         (100, "manager", "CRITICAL"),
     ]
 
 
-def test_a_clock_set_back_does_not_stall_the_escalation_or_stretch_a_shelf(office):
-    shelved, _ = office.raised("T2"), office.raised("T1")
-    office.desk.shelve([shelved.id], 30 * MINUTE, "engineer", "test")
-    office.wait(MINUTE)
-    office.clock.time -= DAY
-    assert [told.person for told in office.wait(22 * MINUTE)] == ["engineer", "manager"]
-    office.wait(10 * MINUTE)
-    assert office.state(shelved) is State.UNACKNOWLEDGED
+def test_a_clock_set_back_does_not_stall_the_escalation_or_stretch_a_shelf(rig):
+    shelved, _ = rig.raised("T2"), rig.raised("T1")
+    rig.alarm_manager.shelve([shelved.id], 30 * MINUTE, "engineer", "test")
+    rig.wait(MINUTE)
+    rig.clock.time -= DAY
+    assert [told.person for told in rig.wait(22 * MINUTE)] == ["engineer", "manager"]
+    rig.wait(10 * MINUTE)
+    assert rig.state(shelved) is State.UNACKNOWLEDGED
 
 
-def test_a_repeat_carries_the_current_value(office):
-    office.raised()
-    office.told()
-    office.desk.refresh([condition(facts={"value": 1.5, "limit": -5.0})])
-    assert "1.5 C" in office.wait(15 * MINUTE)[0].message.first_line
+def test_a_repeat_carries_the_current_value(rig):
+    rig.raised()
+    rig.told()
+    rig.alarm_manager.update_facts([condition(facts={"value": 1.5, "limit": -5.0})])
+    assert "1.5 C" in rig.wait(15 * MINUTE)[0].message.first_line
 
 
 def test_without_steps_everyone_is_told_at_once(db):
-    office = Office(db, PEOPLE)
-    office.raised()
-    assert [told.person for told in office.told()] == ["engineer", "manager"]
+    rig = PagingRig(db, PEOPLE)
+    rig.raised()
+    assert [told.person for told in rig.told()] == ["engineer", "manager"]
 
 
 def test_without_steps_a_rotation_is_called_first_and_everyone_later(db):
-    office = Office(db, PEOPLE + "rotations: [{id: duty, people: [manager], start: 2027-01-01}]")
-    office.raised(severity="warning")
-    assert calls(office.wait(16 * MINUTE))[:2] == [(0, "manager", "WARNING"), (15, "engineer", "WARNING")]
+    rig = PagingRig(db, PEOPLE + "rotations: [{id: duty, people: [manager], start: 2027-01-01}]")
+    rig.raised(severity="warning")
+    assert calls(rig.wait(16 * MINUTE))[:2] == [(0, "manager", "WARNING"), (15, "engineer", "WARNING")]
 
 
 def test_steps_and_channels_can_ask_for_a_lowest_severity(db):
@@ -180,11 +180,11 @@ people:
   - {id: manager, notify: "json://127.0.0.1:2"}
 escalation: [{notify: engineer}, {after: 5m, notify: manager, severity: critical}]
 """
-    office = Office(db, text)
-    office.raised("T1", "warning")
-    assert [told[1:3] for told in office.wait(10 * MINUTE)] == [("engineer", 1)]
-    office.raised("T2", "critical")
-    assert [told[1:3] for told in office.wait(10 * MINUTE)] == [
+    rig = PagingRig(db, text)
+    rig.raised("T1", "warning")
+    assert [told[1:3] for told in rig.wait(10 * MINUTE)] == [("engineer", 1)]
+    rig.raised("T2", "critical")
+    assert [told[1:3] for told in rig.wait(10 * MINUTE)] == [
         ("engineer", 1),
         ("engineer", 2),
         ("manager", 1),
@@ -192,68 +192,68 @@ escalation: [{notify: engineer}, {after: 5m, notify: manager, severity: critical
 
 
 def test_a_critical_alarm_does_not_wait_for_a_late_first_step_but_a_warning_does(db):
-    office = Office(db, PEOPLE + "escalation: [{after: 10m, notify: [engineer]}]")
-    office.raised("T1", "warning")
-    office.raised("T2", "critical")
-    assert calls(office.wait(12 * MINUTE)) == [(0, "engineer", "CRITICAL"), (10, "engineer", "WARNING")]
+    rig = PagingRig(db, PEOPLE + "escalation: [{after: 10m, notify: [engineer]}]")
+    rig.raised("T1", "warning")
+    rig.raised("T2", "critical")
+    assert calls(rig.wait(12 * MINUTE)) == [(0, "engineer", "CRITICAL"), (10, "engineer", "WARNING")]
 
 
 def test_a_severity_that_no_step_takes_still_reaches_someone(db):
-    office = Office(db, PEOPLE + "escalation: [{notify: [manager], severity: critical}]")
-    office.raised(severity="warning")
-    assert calls(office.told()) == [(0, "manager", "WARNING")]
+    rig = PagingRig(db, PEOPLE + "escalation: [{notify: [manager], severity: critical}]")
+    rig.raised(severity="warning")
+    assert calls(rig.told()) == [(0, "manager", "WARNING")]
 
 
-def test_a_person_whose_channel_fails_is_passed_over_at_once(office):
-    office.raised()
-    office.raised("engineer/1", "warning", "channel_failed", facts={"detail": "no connection"})
-    to_manager = next(told.message for told in office.told() if told.person == "manager")
+def test_a_person_whose_channel_fails_is_passed_over_at_once(rig):
+    rig.raised()
+    rig.raised("engineer/1", "warning", "channel_failed", facts={"detail": "no connection"})
+    to_manager = next(told.message for told in rig.told() if told.person == "manager")
     assert to_manager.first_line.startswith("CRITICAL: T1")
     assert "engineer/1" in to_manager.text
 
 
-def test_an_alarm_whose_person_leaves_the_site_file_goes_to_the_successor(office):
-    office.raised()
-    office.wait(MINUTE)
-    office.desk.set_site(parse_site(HEAD + (PEOPLE + STEPS).replace("engineer", "foreman")))
-    assert calls(office.wait(MINUTE)) == [(2, "foreman", "CRITICAL")]
+def test_an_alarm_whose_person_leaves_the_site_file_goes_to_the_successor(rig):
+    rig.raised()
+    rig.wait(MINUTE)
+    rig.alarm_manager.set_site(parse_site(HEAD + (PEOPLE + STEPS).replace("engineer", "foreman")))
+    assert calls(rig.wait(MINUTE)) == [(2, "foreman", "CRITICAL")]
 
 
-def test_answers_need_a_name_and_a_known_alarm_and_change_all_or_none(office):
-    alarm = office.raised()
+def test_answers_need_a_name_and_a_known_alarm_and_change_all_or_none(rig):
+    alarm = rig.raised()
     for ids, by, complaint in (([alarm.id], " ", "name"), ([alarm.id, 10**30], "engineer", "no alarm")):
         with pytest.raises(BadInput, match=complaint):
-            office.desk.acknowledge(ids, by)
-    assert office.state(alarm) is State.UNACKNOWLEDGED
+            rig.alarm_manager.acknowledge(ids, by)
+    assert rig.state(alarm) is State.UNACKNOWLEDGED
 
 
-def test_the_first_acknowledgement_stands(office):
-    alarm = office.raised()
-    office.desk.acknowledge([alarm.id], "engineer")
-    assert office.desk.acknowledge([alarm.id], "manager")[0].acknowledged.by == "engineer"
+def test_the_first_acknowledgement_stands(rig):
+    alarm = rig.raised()
+    rig.alarm_manager.acknowledge([alarm.id], "engineer")
+    assert rig.alarm_manager.acknowledge([alarm.id], "manager")[0].acknowledged.by == "engineer"
 
 
-def test_an_alarm_its_entry_and_its_messages_commit_together_or_not_at_all(office):
+def test_an_alarm_its_entry_and_its_messages_commit_together_or_not_at_all(rig):
     def interrupted():
-        with office.db.write():
-            office.raised()
+        with rig.db.write():
+            rig.raised()
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         interrupted()
-    assert alarms.all_open(office.db) == office.events() == outbox.deliveries(office.db) == []
+    assert alarms.all_open(rig.db) == rig.events() == outbox.deliveries(rig.db) == []
 
 
 def test_a_sensor_that_comes_back_in_breach_brings_no_all_clear_before_its_call(db):
-    office = Office(db)
-    engine = Engine(Limits(office.site), office.clock.time)
+    rig = PagingRig(db)
+    engine = Engine(Limits(rig.site), rig.clock.time)
 
     def minutes(count, values):
         told = []
         for _ in range(count):
-            engine.observe(Reading(name, office.clock.time, value) for name, value in values.items())
-            office.desk.record(engine.step(office.clock.time))
-            told += office.wait(MINUTE)
+            engine.observe(Reading(name, rig.clock.time, value) for name, value in values.items())
+            rig.alarm_manager.record(engine.step(rig.clock.time))
+            told += rig.wait(MINUTE)
         return [each.message.first_line for each in told if each.person == "engineer"]
 
     minutes(5, {"T1": -6.0, "T2": -6.0})

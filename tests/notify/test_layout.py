@@ -13,7 +13,7 @@ from frostwall.notify.message import Message, MessageComposer
 from frostwall.site.people.oncall import Channel
 from frostwall.store.database import Database
 from frostwall.store.outbox import Route
-from tests.support.paging import START, Office, condition
+from tests.support.paging import START, PagingRig, condition
 
 LINK = "https://schacht3.baulos-nord.example.org/confirm/" + "x" * 41
 NAMES = ["T", "Schacht3-Nord-Messkette-Fühler", "Скважина-", "联络通道测温孔", "🧊<&>_*"]
@@ -23,9 +23,9 @@ NAMES = ["T", "Schacht3-Nord-Messkette-Fühler", "Скважина-", "联络通
 def flood(request, tmp_path_factory):
     """The message for 300 breaches at once."""
     with Database(tmp_path_factory.mktemp("record")) as db:
-        office = Office(db)
-        office.find("raised", *(condition(f"{request.param}{n:03}") for n in range(300)))
-        return MessageComposer(db, office.site, "en", START).compose(
+        rig = PagingRig(db)
+        rig.find("raised", *(condition(f"{request.param}{n:03}") for n in range(300)))
+        return MessageComposer(db, rig.site, "en", START).compose(
             to_send(db, Route("engineer", 1), START), LINK
         )
 

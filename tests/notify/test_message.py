@@ -10,16 +10,16 @@ from frostwall.notify import links, sms
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.site.loading.load import parse_site
 from frostwall.store import outbox
-from frostwall.store.backup import back_up, bring_back
+from frostwall.store.backup import back_up, restore_from
 from frostwall.store.database import Database
-from tests.support.paging import DAY, HEAD, PEOPLE, START, Office, condition
+from tests.support.paging import DAY, HEAD, PEOPLE, START, PagingRig, condition
 
 GSM = re.compile(r"[ -_a-~ÄÖÜäöüß]*")  # within GSM 03.38: ASCII without the backtick, and German letters
 
 
-def test_a_message_says_which_sensor_where_the_value_the_limit_and_since_when(office):
-    office.raised()
-    message = office.told()[0].message
+def test_a_message_says_which_sensor_where_the_value_the_limit_and_since_when(rig):
+    rig.raised()
+    message = rig.told()[0].message
     for part in ("CRITICAL", "T1", "12.5", "-3.2 C", "-5.0 C", "since 03:00", "Shaft 3"):
         assert part in message.first_line
     assert "-3.2 °C" in message.text
@@ -28,9 +28,9 @@ def test_a_message_says_which_sensor_where_the_value_the_limit_and_since_when(of
 
 
 def test_each_person_is_told_in_their_language_and_a_simulated_site_says_so(db):
-    office = Office(db, PEOPLE.replace("id: manager", "id: manager, language: de") + "simulated: true")
-    office.raised()
-    english, german = (told.message for told in office.told())
+    rig = PagingRig(db, PEOPLE.replace("id: manager", "id: manager, language: de") + "simulated: true")
+    rig.raised()
+    english, german = (told.message for told in rig.told())
     assert english.first_line.startswith("SIMULATED CRITICAL: T1")
     assert german.first_line.startswith("SIMULIERT KRITISCH: T1")
     assert "-3,2 C" in german.first_line
@@ -38,17 +38,17 @@ def test_each_person_is_told_in_their_language_and_a_simulated_site_says_so(db):
 
 
 def test_long_and_odd_names_leave_the_value_and_the_limit_in_one_sms(db):
-    office = Office(db, PEOPLE + "simulated: true\nlanguage: de")
-    office.find("raised", *(condition(f"Süd–Ost „{n}“ [3°] " + "ł" * 90) for n in range(20)))
-    line = office.told()[0].message.first_line
+    rig = PagingRig(db, PEOPLE + "simulated: true\nlanguage: de")
+    rig.find("raised", *(condition(f"Süd–Ost „{n}“ [3°] " + "ł" * 90) for n in range(20)))
+    line = rig.told()[0].message.first_line
     assert GSM.fullmatch(line)
     assert len(line) + line.count("[") + line.count("]") <= 160
     assert all(part in line for part in ("Süd-Ost", "-3,2", "-5,0", "(+19 weitere)"))
 
 
-def test_a_ground_breach_leads_the_line_and_others_are_named_where_there_is_room(office):
-    office.find("raised", condition("record", rule="disk", facts={}), condition("T2"))
-    line = office.told()[0].message.first_line
+def test_a_ground_breach_leads_the_line_and_others_are_named_where_there_is_room(rig):
+    rig.find("raised", condition("record", rule="disk", facts={}), condition("T2"))
+    line = rig.told()[0].message.first_line
     assert line.startswith("CRITICAL: T2")
     assert "Also: record" in line
 
@@ -66,72 +66,72 @@ def test_any_first_line_fits(head, extra):
     assert "\n" not in line
 
 
-def test_facts_that_cannot_be_put_into_words_are_still_sent(office):
-    office.raised(facts={"value": 3.0, "closure_at": 1e300})
-    assert "T1" in office.told()[0].message.first_line
+def test_facts_that_cannot_be_put_into_words_are_still_sent(rig):
+    rig.raised(facts={"value": 3.0, "closure_at": 1e300})
+    assert "T1" in rig.told()[0].message.first_line
 
 
-def test_a_link_never_points_to_every_interface(office):
-    office.desk.set_address("http://0.0.0.0:8080/")
-    assert office.desk.address == f"http://{socket.gethostname()}:8080"
+def test_a_link_never_points_to_every_interface(rig):
+    rig.alarm_manager.set_address("http://0.0.0.0:8080/")
+    assert rig.alarm_manager.address == f"http://{socket.gethostname()}:8080"
 
 
 @pytest.fixture
-def token(office):
-    office.find("raised", condition("T1"), condition("T2"))
-    items = outbox.waiting(office.db, outbox.Route("engineer", 1))
-    return links.sign(office.db, items[0].id, items[-1].id, START + DAY)
+def token(rig):
+    rig.find("raised", condition("T1"), condition("T2"))
+    items = outbox.waiting(rig.db, outbox.Route("engineer", 1))
+    return links.sign(rig.db, items[0].id, items[-1].id, START + DAY)
 
 
-def test_opening_a_link_changes_nothing_and_confirming_answers_its_alarms_by_name(office, token):
-    later = office.raised("T3")
-    grant = links.verify(office.desk, token, START)
+def test_opening_a_link_changes_nothing_and_confirming_answers_its_alarms_by_name(rig, token):
+    later = rig.raised("T3")
+    grant = links.verify(rig.alarm_manager, token, START)
     assert (grant.person, [alarm.key[1] for alarm in grant.alarms]) == ("engineer", ["T1", "T2"])
-    assert office.events() == ["raised"] * 3
-    done = links.confirm(AlarmManager(office.db, office.site, office.clock), token, "on_site", START)
+    assert rig.events() == ["raised"] * 3
+    done = links.confirm(AlarmManager(rig.db, rig.site, rig.clock), token, "on_site", START)
     assert [(a.state, a.on_site.by) for a in done.alarms] == [("acknowledged", "engineer")] * 2
-    assert office.state(later) == "unacknowledged"
+    assert rig.state(later) == "unacknowledged"
 
 
-def test_the_link_of_a_warning_does_not_answer_it_once_it_is_critical(office):
-    office.raised(severity="warning")
-    token = links.sign(office.db, 1, 1, START + DAY)
-    office.find("changed", condition(severity="critical"))
+def test_the_link_of_a_warning_does_not_answer_it_once_it_is_critical(rig):
+    rig.raised(severity="warning")
+    token = links.sign(rig.db, 1, 1, START + DAY)
+    rig.find("changed", condition(severity="critical"))
     with pytest.raises(BadInput, match="become worse"):
-        links.confirm(office.desk, token, "acknowledge", START)
+        links.confirm(rig.alarm_manager, token, "acknowledge", START)
 
 
-def test_a_link_with_any_character_changed_is_refused(office, token):
+def test_a_link_with_any_character_changed_is_refused(rig, token):
     changed = [token[:i] + ("B" if token[i] == "A" else "A") + token[i + 1 :] for i in range(len(token))]
     for bad in (*changed, "", token[:-2], token + "A", "ü" * 41, "=" * 41, "A" * 100_000):
         with pytest.raises(BadInput, match="not valid"):
-            links.verify(office.desk, bad, START)
+            links.verify(rig.alarm_manager, bad, START)
 
 
-def test_a_link_expires_and_dies_with_its_person_and_fits_no_other_record(office, token, tmp_path):
+def test_a_link_expires_and_dies_with_its_person_and_fits_no_other_record(rig, token, tmp_path):
     with pytest.raises(BadInput, match="expired"):
-        links.confirm(office.desk, token, "acknowledge", START + DAY + 1)
+        links.confirm(rig.alarm_manager, token, "acknowledge", START + DAY + 1)
     with pytest.raises(BadInput, match="acknowledge or on_site"):
-        links.confirm(office.desk, token, "shelve", START)
+        links.confirm(rig.alarm_manager, token, "shelve", START)
     with Database(tmp_path / "other") as other, pytest.raises(BadInput, match="not valid"):
-        links.verify(Office(other).desk, token, START)
-    office.desk.set_site(parse_site(HEAD + PEOPLE.replace("engineer", "foreman")))
+        links.verify(PagingRig(other).alarm_manager, token, START)
+    rig.alarm_manager.set_site(parse_site(HEAD + PEOPLE.replace("engineer", "foreman")))
     with pytest.raises(BadInput, match="expired"):
-        links.verify(office.desk, token, START)
+        links.verify(rig.alarm_manager, token, START)
 
 
-def test_after_a_restore_an_old_link_does_not_answer_the_alarm_that_got_its_number(office, tmp_path):
-    copy = back_up(office.db.folder, tmp_path / "copy.sqlite", START)
-    office.raised("T1")
-    token = links.sign(office.db, 1, 1, START + DAY)
-    bring_back(copy, tmp_path / "restored", START)
+def test_after_a_restore_an_old_link_does_not_answer_the_alarm_that_got_its_number(rig, tmp_path):
+    copy = back_up(rig.db.folder, tmp_path / "copy.sqlite", START)
+    rig.raised("T1")
+    token = links.sign(rig.db, 1, 1, START + DAY)
+    restore_from(copy, tmp_path / "restored", START)
     with Database(tmp_path / "restored") as db:
-        restored = Office(db)
+        restored = PagingRig(db)
         restored.raised("T2")
         with pytest.raises(BadInput, match="not valid"):
-            links.confirm(restored.desk, token, "acknowledge", START)
+            links.confirm(restored.alarm_manager, token, "acknowledge", START)
 
 
-def test_the_first_line_says_since_when_only_once(office):
-    office.raised(rule="no_data", severity="warning", facts={"last_at": START})
-    assert office.told()[0].message.first_line.count("since") == 1
+def test_the_first_line_says_since_when_only_once(rig):
+    rig.raised(rule="no_data", severity="warning", facts={"last_at": START})
+    assert rig.told()[0].message.first_line.count("since") == 1

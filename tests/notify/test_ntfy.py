@@ -99,11 +99,11 @@ def test_a_daemons_long_call_and_the_next_arrive_and_their_buttons_answer_them(t
 async def test_a_flood_arrives_as_text_in_any_script(db, ntfy, name, where, count, language):
     names = [f"{name}{n:03}" for n in range(count)]
     text = site(names, where, ModbusServer(), ntfy, language=language)
-    desk = AlarmManager(db, parse_site(text), ManualClock(START))
-    desk.record([Finding(START, Event.RAISED, condition(one)) for one in names])
+    alarm_manager = AlarmManager(db, parse_site(text), ManualClock(START))
+    alarm_manager.record([Finding(START, Event.RAISED, condition(one)) for one in names])
     link = "https://schacht3.baulos-nord.example.org/confirm/" + "x" * 41
     items = to_send(db, Route("a", 1), START)
-    message = MessageComposer(db, desk.roster.site, language, START).compose(items, link)
+    message = MessageComposer(db, alarm_manager.roster.site, language, START).compose(items, link)
     assert await channels.send(Channel(url=ntfy.url), message) is None
     (arrived,) = published(ntfy)
     assert "attachment" not in arrived

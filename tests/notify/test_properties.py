@@ -14,7 +14,7 @@ from frostwall.errors import BadInput
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.store import alarms, journal, outbox
 from frostwall.store.database import Database
-from tests.support.paging import HOUR, MINUTE, Office, condition
+from tests.support.paging import HOUR, MINUTE, PagingRig, condition
 
 NAMES = ("T1", "T2", "T3", "vital")
 names = st.sampled_from(NAMES)
@@ -28,7 +28,7 @@ class Alarms(RuleBasedStateMachine):
         self.folder = tempfile.TemporaryDirectory()
         self.db = Database(Path(self.folder.name))
         self.db._writer.execute("PRAGMA synchronous = OFF")
-        self.office = Office(self.db)
+        self.rig = PagingRig(self.db)
         self.standing = {}  # what the rules believe
         self.entries = []
 
@@ -51,7 +51,7 @@ class Alarms(RuleBasedStateMachine):
         new = condition(
             name, "critical" if vital else severity, vital=vital, cause=cause and ("ground_limit", cause)
         )
-        self.office.find("changed" if before else "raised", new)
+        self.rig.find("changed" if before else "raised", new)
         self.standing[name] = new
         alarm = self.alarm(name)
         if before is None or new.severity.rank > before.severity.rank:
@@ -64,7 +64,7 @@ class Alarms(RuleBasedStateMachine):
     @precondition(lambda self: self.standing)
     @rule(pick=st.integers(0, 3), event=st.sampled_from(["cleared", "cleared", "withdrawn"]))
     def end(self, pick, event):
-        self.office.find(event, self.standing.pop(sorted(self.standing)[pick % len(self.standing)]))
+        self.rig.find(event, self.standing.pop(sorted(self.standing)[pick % len(self.standing)]))
 
     @rule(
         pick=st.integers(0, 3),
@@ -76,18 +76,18 @@ class Alarms(RuleBasedStateMachine):
         if found := alarms.all_open(self.db):
             length = [HOUR] if action == "shelve" else []
             with suppress(BadInput):
-                getattr(self.office.desk, action)(
+                getattr(self.rig.alarm_manager, action)(
                     [found[pick % len(found)].id], *length, "engineer", "a reason"
                 )
 
     @rule(seconds=st.sampled_from([1, 5 * MINUTE, 21 * MINUTE, HOUR, 13 * HOUR]), restart=st.booleans())
     def wait(self, seconds, restart):
         if restart:
-            self.office.desk = AlarmManager(self.db, self.office.site, self.office.clock)
-        self.office.clock.time += seconds
-        self.office.desk.tick()
+            self.rig.alarm_manager = AlarmManager(self.db, self.rig.site, self.rig.clock)
+        self.rig.clock.time += seconds
+        self.rig.alarm_manager.tick()
         for alarm in alarms.all_open(self.db):
-            assert not alarm.shelf or alarm.shelf.until > self.office.clock.time
+            assert not alarm.shelf or alarm.shelf.until > self.rig.clock.time
             if (
                 seconds > 12 * HOUR
                 and alarm.standing
@@ -98,11 +98,11 @@ class Alarms(RuleBasedStateMachine):
 
     @rule()
     def deliver(self):
-        assert all(len(told.message.first_line) <= 160 for told in self.office.told())
+        assert all(len(told.message.first_line) <= 160 for told in self.rig.told())
 
     @invariant()
     def the_record_agrees_with_the_rules(self):
-        assert {one.subject: one for one in self.office.desk.standing()} == self.standing
+        assert {one.subject: one for one in self.rig.alarm_manager.standing()} == self.standing
 
     @invariant()
     def every_silence_has_a_reason(self):
@@ -138,14 +138,14 @@ class Alarms(RuleBasedStateMachine):
         assert all(states[alarm.id] is alarm.state for alarm in alarms.all_open(self.db))
 
     def everything_can_be_brought_to_rest(self):
-        office = self.office
-        office.find("cleared", *self.standing.values())
+        rig = self.rig
+        rig.find("cleared", *self.standing.values())
         ids = [alarm.id for alarm in alarms.all_open(self.db)]
-        office.desk.return_to_service(ids, "engineer")
-        office.desk.acknowledge(ids, "engineer")
-        office.wait(2 * HOUR, step=HOUR)
+        rig.alarm_manager.return_to_service(ids, "engineer")
+        rig.alarm_manager.acknowledge(ids, "engineer")
+        rig.wait(2 * HOUR, step=HOUR)
         assert alarms.all_open(self.db) == []
-        assert office.wait(48 * HOUR, step=48 * HOUR) == []
+        assert rig.wait(48 * HOUR, step=48 * HOUR) == []
 
 
 TestAlarms = Alarms.TestCase

@@ -37,33 +37,33 @@ def test_the_journal_is_read_in_bounded_pages_that_miss_nothing(db):
     assert [entry.subject for entry in journal.entries(db, START + 3, START + 5)] == ["4", "3"]
 
 
-def test_open_alarms_come_worst_first_and_history_by_period(office):
-    answered, warning, critical = office.raised("A"), office.raised("B", "warning"), office.raised("C")
-    office.desk.acknowledge([answered.id], "engineer")
-    assert [a.id for a in alarms.open_page(office.db, offset=1, limit=2)] == [warning.id, answered.id]
-    office.cleared(answered)
-    assert [a.id for a in alarms.history(office.db, START + 1, START + 2)] == [critical.id, warning.id]
-    assert alarms.history(office.db, 0, START) == []
+def test_open_alarms_come_worst_first_and_history_by_period(rig):
+    answered, warning, critical = rig.raised("A"), rig.raised("B", "warning"), rig.raised("C")
+    rig.alarm_manager.acknowledge([answered.id], "engineer")
+    assert [a.id for a in alarms.open_page(rig.db, offset=1, limit=2)] == [warning.id, answered.id]
+    rig.cleared(answered)
+    assert [a.id for a in alarms.history(rig.db, START + 1, START + 2)] == [critical.id, warning.id]
+    assert alarms.history(rig.db, 0, START) == []
 
 
-def test_the_record_says_who_was_told_when(office):
-    alarm = office.raised()
-    office.wait(20 * MINUTE)
-    told = [(str(i.route), i.kind, i.finished - START) for i in outbox.deliveries(office.db, alarm=alarm.id)]
+def test_the_record_says_who_was_told_when(rig):
+    alarm = rig.raised()
+    rig.wait(20 * MINUTE)
+    told = [(str(i.route), i.kind, i.finished - START) for i in outbox.deliveries(rig.db, alarm=alarm.id)]
     assert told == [("manager/1", "alarm", 1200), ("engineer/1", "repeat", 900), ("engineer/1", "alarm", 0)]
 
 
-def test_the_alarm_load_counts_what_was_put_before_people(office):
+def test_the_alarm_load_counts_what_was_put_before_people(rig):
     flood = [condition(f"F{n}", "warning") for n in range(11)]
-    office.find("raised", *flood, condition("hidden", "warning", cause=flood[0].key))
-    office.find("cleared", *flood[1:])
-    office.clock.time += HOUR
+    rig.find("raised", *flood, condition("hidden", "warning", cause=flood[0].key))
+    rig.find("cleared", *flood[1:])
+    rig.clock.time += HOUR
     for seconds in (60, 120, 600):
-        alarm = office.raised("T1")
-        office.clock.time += seconds
-        office.desk.acknowledge([alarm.id], "engineer")
-        office.cleared(alarm)
-    load = alarms_load.load(office.db, START, START + 2 * DAY)
+        alarm = rig.raised("T1")
+        rig.clock.time += seconds
+        rig.alarm_manager.acknowledge([alarm.id], "engineer")
+        rig.cleared(alarm)
+    load = alarms_load.load(rig.db, START, START + 2 * DAY)
     assert (load.alarms, load.per_day, load.most_in_ten_minutes) == (14, 7, 11)
     assert load.flood_share == pytest.approx(1 / 288)
     assert load.by_severity == {"warning": 11, "critical": 3}
@@ -73,4 +73,4 @@ def test_the_alarm_load_counts_what_was_put_before_people(office):
     )
     assert (load.chattering, load.stale, load.median_seconds_to_acknowledge) == (1, 2, 120)
     with pytest.raises(BadInput, match="366 days"):
-        alarms_load.load(office.db, 0, START)
+        alarms_load.load(rig.db, 0, START)

@@ -6,7 +6,7 @@ import pytest
 from frostwall.errors import BadInput
 from frostwall.notify.roster import Roster
 from frostwall.site.loading.load import parse_site
-from tests.support.paging import HEAD, HOUR, MINUTE, PEOPLE, Office, calls
+from tests.support.paging import HEAD, HOUR, MINUTE, PEOPLE, PagingRig, calls
 
 EVERYONE = ("engineer", "manager")
 CALENDAR = """BEGIN:VCALENDAR
@@ -107,9 +107,9 @@ def test_a_clock_change_leaves_no_minute_uncovered_and_hands_over_once(handover,
 
 @pytest.mark.parametrize("start", ["2027-03-28T01:50+01:00", "2027-10-31T02:50+02:00"])
 def test_escalation_keeps_its_minutes_across_a_clock_change(db, start):
-    office = Office(db, start=at(start))
-    office.raised()
-    assert [call[:2] for call in calls(office.wait(21 * MINUTE))] == [
+    rig = PagingRig(db, start=at(start))
+    rig.raised()
+    assert [call[:2] for call in calls(rig.wait(21 * MINUTE))] == [
         (0, "engineer"),
         (15, "engineer"),
         (20, "manager"),
@@ -117,15 +117,15 @@ def test_escalation_keeps_its_minutes_across_a_clock_change(db, start):
 
 
 def test_a_repeat_goes_to_whoever_has_taken_over(db):
-    office = Office(
+    rig = PagingRig(
         db,
         PEOPLE
         + """
 rotations: [{id: duty, people: [engineer, manager], start: 2027-01-25T03:10}]
 escalation: [{notify: duty}]""",
     )
-    office.raised()
-    assert [told.person for told in office.wait(16 * MINUTE)] == ["engineer", "manager"]
+    rig.raised()
+    assert [told.person for told in rig.wait(16 * MINUTE)] == ["engineer", "manager"]
 
 
 def test_before_a_rotation_starts_everyone_is_told():

@@ -14,7 +14,7 @@ from frostwall.collect.device_clocks import DeviceClocks
 from frostwall.collect.intake import Intake
 from frostwall.health import Health
 from frostwall.limits import Limits
-from frostwall.mirror.present import StatusPoints
+from frostwall.mirror.current_status import StatusPoints
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calls import to_send
 from frostwall.readings import HandReading, Quality, Reading
@@ -94,8 +94,8 @@ class World:
 
     def _start(self, memory):
         site, self.health = self.limits.site, Health(self.clock)
-        self.desk = AlarmManager(self.db, site, self.clock)
-        self.engine = Engine(self.limits, self.clock.time, self.desk.standing(), memory)
+        self.alarm_manager = AlarmManager(self.db, site, self.clock)
+        self.engine = Engine(self.limits, self.clock.time, self.alarm_manager.standing(), memory)
         self.intake = Intake(self.db, site, self.clock, self.health, lambda _, new: self.engine.observe(new))
         self.clocks = DeviceClocks(site, self.clock, self.health, self.engine.latest)
         self.accept = self.clocks.before(self.intake.accept, "gateway")
@@ -198,10 +198,10 @@ class World:
             case "reload":
                 self.limits = Limits(parse_site(SITE % len(self.story)))
                 self.engine.set_limits(self.limits)
-                for part in (self.intake, self.desk, self.clocks):
+                for part in (self.intake, self.alarm_manager, self.clocks):
                     part.set_site(self.limits.site)
             case "acknowledge":
-                self.desk.acknowledge([alarm.id for alarm in alarms.all_open(self.db)], "engineer")
+                self.alarm_manager.acknowledge([alarm.id for alarm in alarms.all_open(self.db)], "engineer")
 
     async def _reboot(self, device):
         self._judge()
@@ -220,8 +220,8 @@ class World:
         self.engine.report(self.health.reports())
         findings = self.engine.step(now)
         if findings:
-            self.desk.record(findings)
-        self.desk.tick()
+            self.alarm_manager.record(findings)
+        self.alarm_manager.tick()
         for route in outbox.ready(self.db, now):
             items = to_send(self.db, route, now)
             outbox.finish(self.db, [item.id for item in items], outbox.DeliveryStatus.SENT, now, "sent")

@@ -99,13 +99,13 @@ def test_readings_arrive_with_quality_and_limits_and_a_fault_is_never_a_value(ri
 def test_wall_states_and_the_journal_arrive_and_an_alarm_opens_and_closes(rig):
     readings.add(rig.db, [Reading("T1", NOW, -9.0)])
     wall_states.save(rig.db, [WallState("S", NOW, Interval(1, 1.5, 2), closed=True, reserve_hours=math.inf)])
-    desk = AlarmManager(rig.db, rig.limits.site, rig.clock)
+    alarm_manager = AlarmManager(rig.db, rig.limits.site, rig.clock)
     condition = Condition("ground_limit", "T1", Severity.CRITICAL, NOW, {"value": -4.0, "limit": -5.0})
-    desk.record([Finding(NOW, Event.RAISED, condition)])
-    desk.acknowledge([1], "engineer", "on my way")
+    alarm_manager.record([Finding(NOW, Event.RAISED, condition)])
+    alarm_manager.acknowledge([1], "engineer", "on my way")
     rig.sync()
     rig.clock.time += 10
-    desk.record([Finding(NOW + 10, Event.CLEARED, condition)])
+    alarm_manager.record([Finding(NOW + 10, Event.CLEARED, condition)])
     rig.sync()
     (wall,) = rig.select("thickness_low, thickness, closed, reserve_hours", "wall")
     assert list(wall.values())[1:] == [1, 1.5, True, None]

@@ -1,4 +1,4 @@
-"""A desk on a clock that a test moves, with the people's phones in view."""
+"""An alarm manager on a clock that a test moves, with the people's phones in view."""
 
 import asyncio
 from contextlib import asynccontextmanager
@@ -49,18 +49,18 @@ def condition(subject="T1", severity="critical", rule="ground_limit", since=STAR
     return Condition(rule, subject, Severity(severity), since, facts, **more)
 
 
-class Office:
+class PagingRig:
     def __init__(self, db, text=PEOPLE + STEPS, start=START):
         self.db, self.clock, self.start = db, ManualClock(start), start
         self.site = parse_site(HEAD + text)
-        self.desk = AlarmManager(db, self.site, self.clock)
+        self.alarm_manager = AlarmManager(db, self.site, self.clock)
         self.health = Health(self.clock)
 
     def findings(self, event, *conditions):
         return [Finding(self.clock.time, Event(event), one) for one in conditions]
 
     def find(self, event, *conditions):
-        self.desk.record(self.findings(event, *conditions))
+        self.alarm_manager.record(self.findings(event, *conditions))
 
     def raised(self, *arguments, **options):
         one = condition(*arguments, since=self.clock.time, **options)
@@ -80,7 +80,7 @@ class Office:
         """What leaves now, if every channel works."""
         now, sent = self.clock.time, []
         for route in outbox.ready(self.db, now):
-            items, language = to_send(self.db, route, now), self.desk.roster.language(route.person)
+            items, language = to_send(self.db, route, now), self.alarm_manager.roster.language(route.person)
             message = MessageComposer(self.db, self.site, language, now).compose(items, None)
             outbox.finish(
                 self.db, [item.id for item in items], outbox.DeliveryStatus.SENT, now, message.first_line
@@ -92,13 +92,13 @@ class Office:
         sent = self.told()
         for _ in range(round(seconds / step)):
             self.clock.time += step
-            self.desk.tick()
+            self.alarm_manager.tick()
             sent += self.told()
         return sent
 
     @asynccontextmanager
     async def delivering(self):
-        dispatcher = Dispatcher(self.db, self.desk, self.site, self.clock, self.health)
+        dispatcher = Dispatcher(self.db, self.alarm_manager, self.site, self.clock, self.health)
         task = asyncio.create_task(dispatcher.run())
         try:
             yield dispatcher

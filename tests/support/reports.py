@@ -31,13 +31,13 @@ class Diary:
         self.db, self.site, self.date = db, parse_site(text), date
         self.start = self.site.timestamp(datetime.fromisoformat(date))
         self.now, self.clock = self.start + 3 * DAY, ManualClock(self.start)
-        self.desk = AlarmManager(db, self.site, self.clock)
+        self.alarm_manager = AlarmManager(db, self.site, self.clock)
         if watched:
             self.note(-48, "started")
 
     def at(self, hour):
         self.clock.time = self.start + hour * HOUR
-        return self.desk
+        return self.alarm_manager
 
     def note(self, hour, event, subject="", detail=""):
         journal.append(self.db, self.start + hour * HOUR, event, None, subject, detail)
@@ -50,9 +50,9 @@ class Diary:
         )
 
     def alarm(self, hour, event=Event.RAISED, subject="T1", severity=Severity.CRITICAL):
-        desk, facts = self.at(hour), {"value": -3.0, "limit": -5.0, "source": "engineer"}
+        alarm_manager, facts = self.at(hour), {"value": -3.0, "limit": -5.0, "source": "engineer"}
         condition = Condition("ground_limit", subject, severity, self.clock.time, facts)
-        desk.record([Finding(self.clock.time, event, condition)])
+        alarm_manager.record([Finding(self.clock.time, event, condition)])
 
     def record(self):
         return gather(self.db, Limits(self.site), day_of(self.site, self.date, self.now), self.now)

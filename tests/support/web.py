@@ -1,4 +1,4 @@
-"""The real application, desk, intake and engine on a clock that the test moves, served over real HTTP."""
+"""The real application, alarm manager, intake and engine on a clock that the test moves, over real HTTP."""
 
 import asyncio
 import re
@@ -50,7 +50,7 @@ class Served:
     def __init__(self, db, text, calculation=None, now=NOON):
         site = parse_site(text)
         self.db, self.clock, self.obstacles = db, ManualClock(now), []
-        self.health, self.desk = Health(self.clock), AlarmManager(db, site, self.clock)
+        self.health, self.alarm_manager = Health(self.clock), AlarmManager(db, site, self.clock)
         limits = Limits(site, calculation) if calculation else Limits(site)
         self.engine = Engine(limits, now)
         intake = Intake(db, site, self.clock, self.health, self._judge)
@@ -58,7 +58,7 @@ class Served:
             db=db,
             clock=self.clock,
             health=self.health,
-            fallback=Fallback(self.desk, self.clock),
+            fallback=Fallback(self.alarm_manager, self.clock),
             limits=lambda: limits,
             frames=Frames(db.folder / "cache"),
             press=ReportWorker(db.folder, self.clock, lambda: limits, tuple),
@@ -103,7 +103,7 @@ class Served:
 
     def _judge(self, _batch, readings):
         self.engine.observe(readings)
-        self.desk.record(self.engine.step(self.clock.now()))
+        self.alarm_manager.record(self.engine.step(self.clock.now()))
 
     async def _serve(self):
         serving = asyncio.create_task(self._server.run())

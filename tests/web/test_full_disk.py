@@ -15,7 +15,7 @@ def web(web):
     """With an alarm that only the memory holds."""
     fill_disk(web.db, True)
     finding = Finding(web.clock.time, Event.RAISED, condition(since=web.clock.time))
-    web.live.fallback.record([finding], web.desk.batches_recorded)
+    web.live.fallback.record([finding], web.alarm_manager.batches_recorded)
     return web
 
 
@@ -28,7 +28,7 @@ def test_the_alarm_is_listed_and_can_be_acknowledged(web):
 
 
 def test_its_link_answers_and_the_page_says_what_that_is_worth(web):
-    token = links.sign(web.live.desk.db, 1, 1, web.clock.time + DAY)
+    token = links.sign(web.live.alarm_manager.db, 1, 1, web.clock.time + DAY)
     page = web.http.post(f"/confirm/{token}", data={"action": "acknowledge"}).raise_for_status().text
     assert "engineer has acknowledged" in page
     assert "a restart forgets the answers" in page

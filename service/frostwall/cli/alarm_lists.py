@@ -20,14 +20,14 @@ Row = TypeVar("Row", journal.JournalEntry, outbox.Delivery)
 UNWATCHED = 5 * MINUTE  # the daemon notes the time of its judging about once a minute
 
 
-def standing_of(alarm: Alarm, site: Site) -> str:
+def describe_state(alarm: Alarm, site: Site) -> str:
     text = "over" if alarm.state is State.NORMAL else alarm.state.replace("_", " ")
     if alarm.state is State.SUPPRESSED and alarm.condition.cause:
         return f"behind {' '.join(alarm.condition.cause)}"
     if alarm.shelf:
         text += f" until {_time(alarm.shelf.until, site)}"
-    if mark := alarm.out_of_service or alarm.shelf or alarm.acknowledged:
-        text += f"{', acknowledged' if alarm.state is State.NORMAL else ''} by {mark.by}"
+    if signature := alarm.out_of_service or alarm.shelf or alarm.acknowledged:
+        text += f"{', acknowledged' if alarm.state is State.NORMAL else ''} by {signature.by}"
     if (alarm.shelf or alarm.out_of_service) and not alarm.standing:
         text += ", not standing"
     return f"{text}, {alarm.on_site.by} on site" if alarm.on_site else text
@@ -48,7 +48,7 @@ def show_open(desk: AlarmManager, only: int | None, as_json: bool) -> None:
             str(alarm.id),
             alarm.severity,
             _time(alarm.condition.since, site),
-            standing_of(alarm, site),
+            describe_state(alarm, site),
             wording.describe(alarm.condition, site, site.language).headline,
         )
         for alarm in found

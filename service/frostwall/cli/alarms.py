@@ -48,15 +48,15 @@ def list_alarms(
 
     if journal + told + (load is not None) > 1:
         raise BadInput("give only one of --journal, --told and --load")
-    with _desk(site_file, data) as desk:
+    with _open_manager(site_file, data) as manager:
         if journal:
-            lists.show_journal(desk, alarm, last, as_json)
+            lists.show_journal(manager, alarm, last, as_json)
         elif told:
-            lists.show_told(desk, alarm, last, as_json)
+            lists.show_told(manager, alarm, last, as_json)
         elif load is not None:
-            lists.show_load(desk, seconds_of("--load", load), as_json)
+            lists.show_load(manager, seconds_of("--load", load), as_json)
         else:
-            lists.show_open(desk, alarm, as_json)
+            lists.show_open(manager, alarm, as_json)
 
 
 @app.command("ack")
@@ -76,12 +76,14 @@ def acknowledge(
     if everything and which:
         raise BadInput("give either alarms or --all")
     waiting = {State.UNACKNOWLEDGED, State.RETURNED, *([State.ACKNOWLEDGED] if on_site else [])}
-    with _desk(site_file, data) as desk:
+    with _open_manager(site_file, data) as manager:
         chosen = (
-            [a for a in alarms.all_open(desk.db) if a.state in waiting] if everything else _find(desk, which)
+            [a for a in alarms.all_open(manager.db) if a.state in waiting]
+            if everything
+            else _find(manager, which)
         )
-        answer = desk.on_site if on_site else desk.acknowledge
-        _report(desk, answer([alarm.id for alarm in chosen], name_of(by), comment))
+        answer = manager.on_site if on_site else manager.acknowledge
+        _report(manager, answer([alarm.id for alarm in chosen], name_of(by), comment))
 
 
 @app.command("shelve")
@@ -103,17 +105,17 @@ def shelve(
         raise BadInput("give either --for with a duration, like --for 2h, or --out-of-service")
     if not reason.strip():
         raise BadInput("say why with --reason; it goes into the journal")
-    with _desk(site_file, data) as desk:
-        ahead = _foreseen(desk, which or [])
-        with desk.db.write():
+    with _open_manager(site_file, data) as manager:
+        ahead = _not_yet_open(manager, which or [])
+        with manager.db.write():
             for condition in ahead:
-                desk.expect(condition)
-            ids = [alarm.id for alarm in _find(desk, which)]
+                manager.prepare_silence(condition)
+            ids = [alarm.id for alarm in _find(manager, which)]
             if length is None:
-                changed = desk.out_of_service(ids, name_of(by), reason)
+                changed = manager.out_of_service(ids, name_of(by), reason)
             else:
-                changed = desk.shelve(ids, seconds_of("--for", length), name_of(by), reason)
-    _report(desk, changed)
+                changed = manager.shelve(ids, seconds_of("--for", length), name_of(by), reason)
+    _report(manager, changed)
 
 
 @app.command("unshelve")
@@ -125,15 +127,15 @@ def unshelve(
     data: DataFolder = DEFAULT_DATA,
 ) -> None:
     """End a shelf early, or return alarms to service. One that still stands calls again."""
-    with _desk(site_file, data) as desk, desk.db.write():
-        ids = [alarm.id for alarm in _find(desk, which)]
-        desk.unshelve(ids, name_of(by), comment)
-        changed = desk.return_to_service(ids, name_of(by), comment)
-    _report(desk, changed)
+    with _open_manager(site_file, data) as manager, manager.db.write():
+        ids = [alarm.id for alarm in _find(manager, which)]
+        manager.unshelve(ids, name_of(by), comment)
+        changed = manager.return_to_service(ids, name_of(by), comment)
+    _report(manager, changed)
 
 
 @contextmanager
-def _desk(site_file: Path, data: Path) -> Iterator["AlarmManager"]:
+def _open_manager(site_file: Path, data: Path) -> Iterator["AlarmManager"]:
     from frostwall.clock import Clock
     from frostwall.notify.alarm_manager import AlarmManager
     from frostwall.store.database import Database
@@ -161,13 +163,13 @@ def _site_in_force(site_file: Path, data: Path) -> "Site":
         return site
 
 
-def _find(desk: "AlarmManager", words: list[str] | None) -> list["Alarm"]:
+def _find(manager: "AlarmManager", words: list[str] | None) -> list["Alarm"]:
     from frostwall.store import alarms
 
     if not words:
         raise BadInput("say which alarm, by its number or subject; `frostwall alarms` lists them")
     named: dict[str, list[Alarm]] = {}
-    for alarm in alarms.all_open(desk.db):
+    for alarm in alarms.all_open(manager.db):
         for name in {str(alarm.id), alarm.key[1], ":".join(alarm.key)}:
             named.setdefault(name, []).append(alarm)
     for word in words:
@@ -179,21 +181,21 @@ def _find(desk: "AlarmManager", words: list[str] | None) -> list["Alarm"]:
     return [named[word][0] for word in words]
 
 
-def _foreseen(desk: "AlarmManager", words: list[str]) -> list["Condition"]:
+def _not_yet_open(manager: "AlarmManager", words: list[str]) -> list["Condition"]:
     """What is named as RULE:SUBJECT, and is not open."""
     from frostwall.alarms.planned_work import foreseen
     from frostwall.clock import Clock
     from frostwall.store import alarms
 
-    known = {name for alarm in alarms.all_open(desk.db) for name in (alarm.key[1], ":".join(alarm.key))}
+    known = {name for alarm in alarms.all_open(manager.db) for name in (alarm.key[1], ":".join(alarm.key))}
     keys = [word.split(":", 1) for word in words if ":" in word and word not in known]
-    return [foreseen(desk.roster.site, rule, subject, Clock().now()) for rule, subject in keys]
+    return [foreseen(manager.roster.site, rule, subject, Clock().now()) for rule, subject in keys]
 
 
-def _report(desk: "AlarmManager", changed: list["Alarm"]) -> None:
-    from frostwall.cli.alarm_lists import standing_of
+def _report(manager: "AlarmManager", changed: list["Alarm"]) -> None:
+    from frostwall.cli.alarm_lists import describe_state
 
     for alarm in changed:
-        print(f"{alarm.id} {' '.join(alarm.key)}: {standing_of(alarm, desk.roster.site)}")
+        print(f"{alarm.id} {' '.join(alarm.key)}: {describe_state(alarm, manager.roster.site)}")
     if not changed:
         print("No alarm waits for this.")

@@ -54,10 +54,10 @@ def restore(
     data: DataFolder = DEFAULT_DATA,
 ) -> None:
     """Make a backup the record again, and keep the one that it replaces. Stop the daemon first."""
-    from frostwall.store.backup import bring_back
+    from frostwall.store.backup import restore_from
 
     with _tidy_if_stopped():
-        kept = bring_back(source, data, Clock().now())
+        kept = restore_from(source, data, Clock().now())
     print(f"Verified {source} and restored it into {data}.")
     if kept:
         print(f"The record that it replaced is in {kept}; `frostwall export` reads it with --data.")

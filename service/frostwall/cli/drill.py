@@ -49,7 +49,7 @@ def drill(
                 try:
                     drills.record(db, outcomes, by, clock.now())
                 finally:
-                    outcomes = drills.with_blocks(db, outcomes)
+                    outcomes = drills.fail_blocked_channels(db, outcomes)
         except (BadInput, StoreError) as error:
             print(f"the drill is not in the journal: {error}", file=sys.stderr)
     if as_json:

@@ -14,13 +14,13 @@ from frostwall.collect.files import FileReadings
 from frostwall.errors import StoreError
 from frostwall.readings import Reading
 
-WORTH_IT = 5_000_000  # bytes
+MIN_BYTES = 5_000_000  # bytes
 
 
 def batches(source: FileReadings, path: Path, remarks: list[str]) -> Iterator[list[Reading]]:
     """The screened readings in order of time. After the last, `remarks` holds those of the source."""
     can_fork = "fork" in multiprocessing.get_all_start_methods() and (os.cpu_count() or 1) > 1
-    if not can_fork or path.stat().st_size < WORTH_IT:
+    if not can_fork or path.stat().st_size < MIN_BYTES:
         yield from source.batches(in_time_order=True)
         remarks += source.remarks()
         return

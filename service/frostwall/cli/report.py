@@ -40,7 +40,7 @@ def report(
     send: Annotated[bool, typer.Option("--send", help="Also send it to the site's recipients.")] = False,
 ) -> None:
     """Write a day's report as a PDF."""
-    from frostwall.daemon.limit_journal import unlike_last
+    from frostwall.daemon.limit_journal import changed_subjects
     from frostwall.report.day import day_of
     from frostwall.report.making import make
     from frostwall.report.request import ReportRequest
@@ -58,7 +58,7 @@ def report(
         site = written.with_phase_starts(phases.starts(db))
         now = output.site_now(site, db)
         chosen, limits = day_of(site, day, now), _limits(site, data)
-        unlike = unlike_last(db, limits)
+        unlike = changed_subjects(db, limits)
     tongue = language.value if language else site.language
     order = ReportRequest(
         data, limits, fingerprints(site_file, written), chosen, tongue, now, unlike_daemon=unlike

@@ -14,8 +14,8 @@ from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR
 from frostwall.store import readings as stored
-from frostwall.store.attempts import Attempts, Delayed
 from frostwall.store.database import Database
+from frostwall.store.hang_guard import HangGuard, RecordBusy
 
 MAX_BACKLOG = 500_000  # readings held in memory while the record cannot be written
 CATCH_UP = 20_000  # of them in one commit, so that live readings never wait long
@@ -51,7 +51,7 @@ class Intake:
         self._committer: asyncio.Task[None] | None = None
         self._backlog: list[Reading] = []
         self._lost = 0
-        self._attempts = Attempts(db)
+        self._attempts = HangGuard(db)
 
     def set_site(self, site: Site) -> None:
         self._screen.set_site(site)
@@ -73,10 +73,10 @@ class Intake:
         """As `accept`, for a caller that has nothing else to do: it sits out another command's lock."""
         try:
             await self.accept(readings)
-        except Delayed:
+        except RecordBusy:
             while self._backlog:
                 await asyncio.sleep(0.1)
-                with suppress(Delayed):
+                with suppress(RecordBusy):
                     await self.accept([])
 
     async def _commit_waiting(self) -> None:
@@ -120,7 +120,7 @@ class Intake:
         self._backlog += readings
         self._lost += max(len(self._backlog) - MAX_BACKLOG, 0)
         del self._backlog[MAX_BACKLOG:]
-        if isinstance(error, Delayed) and not self._lost:
+        if isinstance(error, RecordBusy) and not self._lost:
             return
         lost = f", {self._lost:,} more were judged but are lost" if self._lost else ""
         detail = f"readings cannot be stored ({error}); {len(self._backlog):,} wait in memory{lost}"

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from frostwall.errors import BadInput, StoreError
-from frostwall.store import accounts, alarms, leftovers, lock, notes, privacy
+from frostwall.store import accounts, alarms, lock, notes, partial_copies, permissions
 from frostwall.store.database import Database
 
 RESERVE = "frostwall.reserve"
@@ -19,8 +19,8 @@ ROOM = 2 * 2**20
 def opened(folder: Path) -> Iterator[Database]:
     with lock.exclusive(folder):
         _remove_uploads(folder)
-        leftovers.remove(folder)
-        leftovers.remove_unreplaced(folder)
+        partial_copies.remove(folder)
+        partial_copies.remove_unreplaced(folder)
         try:
             db = Database(folder)
         except BadInput:
@@ -29,7 +29,7 @@ def opened(folder: Path) -> Iterator[Database]:
             db = Database(folder)
         with db:
             _try_reading(db)
-            _lay_reserve(folder)
+            _create_reserve(folder)
             yield db
 
 
@@ -59,10 +59,10 @@ def _remove_uploads(folder: Path) -> None:
             upload.rmdir()
 
 
-def _lay_reserve(folder: Path) -> None:
+def _create_reserve(folder: Path) -> None:
     with suppress(OSError):
         if not (folder / RESERVE).exists() and not is_full(folder):
-            (folder / RESERVE).touch(privacy.FILE_MODE)
+            (folder / RESERVE).touch(permissions.FILE_MODE)
             (folder / RESERVE).write_bytes(os.urandom(RESERVE_BYTES))  # zeros may take no room
 
 

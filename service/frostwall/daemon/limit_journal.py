@@ -28,7 +28,7 @@ def record(db: Database, limits: Limits, now: float) -> None:
             notes.put(db, "limits", current)
 
 
-def unlike_last(db: Database, limits: Limits) -> tuple[str, ...]:
+def changed_subjects(db: Database, limits: Limits) -> tuple[str, ...]:
     """The sensors, or the site for its calculation, whose limits differ from those last in force."""
     site, before = limits.site, notes.get(db, "limits", {})
     current = {CALCULATION: _calculated(limits)} | {sensor.id: _own(site, sensor) for sensor in site.sensors}

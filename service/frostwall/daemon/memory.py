@@ -10,7 +10,7 @@ from frostwall.site.fields import HOUR
 LEAST_PAUSE = 10.0  # real seconds
 
 
-async def give_back(clock: Clock) -> None:
+async def release_periodically(clock: Clock) -> None:
     trim = getattr(ctypes.CDLL(None), "malloc_trim", None)  # glibc keeps what each thread has freed
     while True:
         await asyncio.sleep(max(HOUR / clock.speed, LEAST_PAUSE))

@@ -11,7 +11,7 @@ from itertools import islice
 from frostwall.alarms.conditions import Finding
 from frostwall.alarms.engine import Engine
 from frostwall.clock import Clock
-from frostwall.daemon import precedence
+from frostwall.daemon import alarm_flood
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
@@ -20,8 +20,8 @@ from frostwall.notify.dispatcher import Dispatcher
 from frostwall.readings import HandReading, ImportedReading, Reading
 from frostwall.site.fields import DAY
 from frostwall.store import notes, readings
-from frostwall.store.attempts import Attempts, Delayed
 from frostwall.store.database import Database
+from frostwall.store.hang_guard import HangGuard, RecordBusy
 from frostwall.wall_state import WallState
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 LOOKBACK = DAY  # readings older than this, imported or stored before a restart, tell the rules nothing
 TICK = 0.5  # real seconds, as are the next five
 FOLLOW_EVERY = 1.0
-FOLLOW_PATIENCE = 3.0  # for one read, after which the rules go on beside it
+FOLLOW_TIMEOUT = 3.0  # for one read, after which the rules go on beside it
 SAVE_EVERY = 60.0
 SAVE_AGAIN_AFTER = 5.0
 SAVE_AFTER_FINDINGS = 2.0
@@ -46,7 +46,7 @@ class RuleRunner:
         clock: Clock,
         health: Health,
     ) -> None:
-        self._db, self._desk, self._dispatcher = db, desk, dispatcher
+        self._db, self._manager, self._dispatcher = db, desk, dispatcher
         self._clock, self._health = clock, health
         saved = notes.get(db, "judge", {})
         self.last_judged: float | None = saved.get("time")
@@ -59,11 +59,11 @@ class RuleRunner:
         self._seen: int = saved.get("batch", 0)  # every batch up to this one has reached the engine
         self._stored = self._stored_at_start = readings.last_batch(db)
         self._unrecorded: list[Finding] = []
-        self._put_off: list[Finding] = []
+        self._deferred: list[Finding] = []
         self._wake = asyncio.Event()
-        self._follow_at = self._save_at = self._rest_until = self._last_read = 0.0
+        self._follow_at = self._save_at = self._earliest_save = self._last_read = 0.0
         self._following: asyncio.Task[None] | None = None
-        self._attempts = Attempts(db)
+        self._guard = HangGuard(db)
 
     def observe(self, batch: int | None, fresh: Sequence[Reading]) -> None:
         self.engine.observe(fresh)
@@ -100,22 +100,22 @@ class RuleRunner:
     async def save(self) -> None:
         """Keep the rules' timers and history, so that a restart resumes them."""
         self._save_at = time.monotonic() + SAVE_EVERY
-        if self._unrecorded or self._put_off:
+        if self._unrecorded or self._deferred:
             return  # a restart must find those again in the readings
         began = time.thread_time()
         saved = {"time": self._clock.now(), "batch": self._seen, "memory": self.engine.memory()}
-        self._rest_until = time.monotonic() + (time.thread_time() - began) / SAVING_SHARE
+        self._earliest_save = time.monotonic() + (time.thread_time() - began) / SAVING_SHARE
         conditions = self.engine.conditions()
 
         def write() -> None:
             notes.put(self._db, "judge", saved)
-            self._desk.refresh(conditions)
+            self._manager.update_facts(conditions)
 
         try:
-            await self._attempts.run(write)
+            await self._guard.run(write)
         except StoreError as error:
             self._report(error)
-            self._save_at = max(time.monotonic() + SAVE_AGAIN_AFTER, min(self._rest_until, self._save_at))
+            self._save_at = max(time.monotonic() + SAVE_AGAIN_AFTER, min(self._earliest_save, self._save_at))
         else:
             self._health.recover("disk", "alarms")  # also one that stands from before a restart
 
@@ -125,24 +125,24 @@ class RuleRunner:
         for finding in findings:
             condition = finding.condition
             log.info("%s %s: %s (%s)", condition.rule, condition.subject, finding.event, condition.severity)
-        if findings or self._unrecorded or self._put_off:
+        if findings or self._unrecorded or self._deferred:
             await self._record(findings)
 
     async def _record(self, findings: list[Finding]) -> None:
-        findings, self._put_off = precedence.split(self._put_off + findings)
+        findings, self._deferred = alarm_flood.split(self._deferred + findings)
         self._unrecorded += findings
         batch = list(self._unrecorded)
         try:
-            await self._attempts.run(partial(self._desk.record, batch), lambda _: self._recorded(len(batch)))
+            await self._guard.run(partial(self._manager.record, batch), lambda _: self._recorded(len(batch)))
         except Exception as error:  # whatever keeps an alarm off the record must not keep it off the phone
             self._report(error)
-            self._unrecorded += self._put_off
-            findings, self._put_off = findings + self._put_off, []
+            self._unrecorded += self._deferred
+            findings, self._deferred = findings + self._deferred, []
             if findings:
-                self._dispatcher.send_unrecorded(findings, isinstance(error, Delayed))
+                self._dispatcher.send_unrecorded(findings, isinstance(error, RecordBusy))
 
     def _report(self, error: Exception) -> None:
-        if not isinstance(error, Delayed):
+        if not isinstance(error, RecordBusy):
             cause = str(error) if isinstance(error, StoreError) else type(error).__name__
             self._health.fail("disk", "alarms", f"alarms cannot be recorded: {cause}")
 
@@ -150,9 +150,9 @@ class RuleRunner:
         del self._unrecorded[:count]
         self._health.recover("disk", "alarms")
         self._dispatcher.wake()
-        if self._put_off or self._unrecorded:
+        if self._deferred or self._unrecorded:
             self._wake.set()
-        self._save_at = min(self._save_at, max(time.monotonic() + SAVE_AFTER_FINDINGS, self._rest_until))
+        self._save_at = min(self._save_at, max(time.monotonic() + SAVE_AFTER_FINDINGS, self._earliest_save))
 
     async def _follow_unless_it_hangs(self) -> None:
         """The rules wait for it, since half of what was stored may show a breach that is long over."""
@@ -162,7 +162,7 @@ class RuleRunner:
             self._last_read = time.monotonic()
             self._following = asyncio.create_task(self._follow())
         while not self._following.done():
-            left = self._last_read + FOLLOW_PATIENCE - time.monotonic()
+            left = self._last_read + FOLLOW_TIMEOUT - time.monotonic()
             if left <= 0:
                 return
             await asyncio.wait([self._following], timeout=left)

@@ -11,7 +11,7 @@ from frostwall.site import Site, parse_site
 from frostwall.site.ground.sections import prefix_of
 from frostwall.site.loading.files import fingerprints, values_in
 from frostwall.site.loading.load import MAX_BYTES
-from frostwall.store.database import put_in_place
+from frostwall.store.database import replace_atomically
 from frostwall.tables.text import read_text
 
 log = logging.getLogger(__name__)
@@ -32,7 +32,7 @@ class SiteFile:
         self._text = ""
         self._files = [path]
         self.read_at = self.stamps()
-        if unattended and self._recall():
+        if unattended and self._load_copy():
             self.reload()
         else:
             self._accept(*self._read(path))
@@ -52,19 +52,19 @@ class SiteFile:
             self.refusal = None
             self._accept(text, site)
 
-    def keep(self) -> None:
+    def save_copy(self) -> None:
         """For the holder of the data folder. `${NAME}` stays as written."""
         draft = self._copy.with_suffix(".new")
         with suppress(OSError):  # a full disk leaves the copy before
             with open(draft, "w", encoding="utf-8", opener=_private) as stream:
                 stream.write(self._text)
-            put_in_place(draft, self._copy)
+            replace_atomically(draft, self._copy)
 
     def stamps(self) -> Stamps:
         """Of the site file and the files that it names."""
         return {path: _stamp(path) for path in self._files}
 
-    def _recall(self) -> bool:
+    def _load_copy(self) -> bool:
         with suppress(BadInput):
             self._accept(*self._read(self._copy), self._copy)
         return bool(self._text)

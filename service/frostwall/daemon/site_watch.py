@@ -13,8 +13,8 @@ from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.site import Site
 from frostwall.store import journal, phases
-from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database
+from frostwall.store.hang_guard import HangGuard
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +31,10 @@ class SiteWatch:
         self._file, self._asked = file, reload
         self._db, self._clock, self._health = db, clock, health
         self._starts = phases.starts(db)
-        self._keeping, self._reading = Attempts(db), Attempts(db)  # a disk that hangs must hold up no reload
+        self._saving, self._reading = (
+            HangGuard(db),
+            HangGuard(db),
+        )  # a disk that hangs must hold up no reload
         self._retry_at = time.monotonic() + RETRY_EVERY
         self._unapplied = False  # outlives a failure, or half of the parts would keep the old site
         self._report()
@@ -41,7 +44,7 @@ class SiteWatch:
         return self._file.site.with_phase_starts(self._starts)
 
     async def follow(self, apply: Callable[[Site], Awaitable[None]]) -> None:
-        await self._keep()
+        await self._save_copy()
         stamps = self._file.stamps()
         while True:
             await asyncio.sleep(LOOK_EVERY)
@@ -64,17 +67,17 @@ class SiteWatch:
         self._report()
         if file.refusal:
             if file.refusal != refused:
-                await self._note("site_refused", file.refusal)
+                await self._journal("site_refused", file.refusal)
             return False
         changed = changes(old, file.site)
         log.info("reloaded %s", "; ".join(filter(None, (str(file.path), changed))))
-        await self._keep()
-        await self._note("site_reloaded", changed)
+        await self._save_copy()
+        await self._journal("site_reloaded", changed)
         return True
 
-    async def _keep(self) -> None:
+    async def _save_copy(self) -> None:
         with suppress(StoreError):
-            await self._keeping.run(self._file.keep)
+            await self._saving.run(self._file.save_copy)
 
     def _report(self) -> None:
         if self._file.refusal:
@@ -88,7 +91,7 @@ class SiteWatch:
             self._starts = await self._reading.run(partial(phases.starts, self._db))
         return self._starts != before
 
-    async def _note(self, event: str, detail: str) -> None:
+    async def _journal(self, event: str, detail: str) -> None:
         with suppress(StoreError):
             now, name = self._clock.now(), self._file.path.name
-            await Attempts(self._db).run(partial(journal.append, self._db, now, event, None, name, detail))
+            await HangGuard(self._db).run(partial(journal.append, self._db, now, event, None, name, detail))

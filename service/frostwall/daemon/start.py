@@ -8,12 +8,12 @@ from typing import Any
 
 from frostwall.clock import Clock
 from frostwall.daemon import data_folder, systemd, temporary_record
-from frostwall.daemon.parts import Daemon
 from frostwall.daemon.site_file import SiteFile
+from frostwall.daemon.wiring import Daemon
 from frostwall.errors import BadInput
 from frostwall.site.fields import Address
 from frostwall.store.lock import InUse
-from frostwall.store.threads import POOL
+from frostwall.threads import POOL
 
 
 async def serve(
@@ -37,7 +37,7 @@ async def serve(
         with ExitStack() as held:
             try:
                 db, trouble = held.enter_context(data_folder.opened(data)), None
-                temporary_record.hand_over(db, clock.now())
+                temporary_record.write_back(db, clock.now())
             except BadInput as error:
                 if isinstance(error, InUse) or not (unattended or data_folder.is_full(data)):
                     raise
@@ -47,7 +47,9 @@ async def serve(
             )
             ends: list[asyncio.Task[Any]] = [asyncio.create_task(stop.wait())]
             if trouble:
-                ends.append(asyncio.create_task(temporary_record.stand_in(data, trouble, daemon.health)))
+                ends.append(
+                    asyncio.create_task(temporary_record.wait_for_real_record(data, trouble, daemon.health))
+                )
             try:
                 await daemon.run(partial(_first_of, ends, stop))
             finally:

@@ -48,7 +48,7 @@ def opened(data: Path, now: float) -> Iterator[Database]:
         yield db
 
 
-async def stand_in(data: Path, trouble: str, health: Health) -> None:
+async def wait_for_real_record(data: Path, trouble: str, health: Health) -> None:
     """Keep the alarm up, and return once the real record can be used."""
     health.fail(*FAULT, f"{trouble}. The site is watched from {folder_for(data)}, which a reboot empties")
     usable, took = False, 0.0
@@ -61,16 +61,16 @@ async def stand_in(data: Path, trouble: str, health: Health) -> None:
     await asyncio.sleep(ALL_CLEAR_TAKES)
 
 
-def hand_over(db: Database, now: float) -> None:
+def write_back(db: Database, now: float) -> None:
     """Give the real record a spare's readings and journal. If that fails, the next start tries again."""
     folder = folder_for(db.folder)
     if not (_is_ours(folder) and (folder / FILE_NAME).exists()):
         return
     try:
-        with lock.exclusive(folder), Database(folder, create=False) as spare:
-            count = _copy_readings(spare, db, now)
+        with lock.exclusive(folder), Database(folder, create=False) as temporary:
+            count = _copy_readings(temporary, db, now)
             with db.write():
-                for entry in reversed(list(_journal(spare))):
+                for entry in reversed(list(_journal(temporary))):
                     what = (entry.event, entry.condition.rule if entry.condition else "", entry.detail)
                     detail = " ".join(filter(None, what))
                     journal.append(db, entry.time, "spare_record", entry.by, entry.subject, detail)
@@ -81,13 +81,13 @@ def hand_over(db: Database, now: float) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _copy_readings(spare: Database, db: Database, now: float) -> int:
+def _copy_readings(temporary: Database, db: Database, now: float) -> int:
     """The rules get each sensor's latest only: a breach that is over would call people a second time."""
-    latest, count = readings.latest(spare), 0
-    earlier = (reading for reading in readings.between(spare) if reading != latest[reading.sensor])
+    latest, count = readings.latest(temporary), 0
+    earlier = (reading for reading in readings.between(temporary) if reading != latest[reading.sensor])
     while chunk := list(islice(earlier, 100_000)):
         count += readings.add(db, chunk).new
-    judged = {"time": notes.get(spare, "judge", {}).get("time", now), "batch": readings.last_batch(db)}
+    judged = {"time": notes.get(temporary, "judge", {}).get("time", now), "batch": readings.last_batch(db)}
     notes.put(db, "judge", notes.get(db, "judge", {}) | judged)
     return count + readings.add(db, list(latest.values())).new
 

@@ -8,7 +8,7 @@ from itertools import islice
 from frostwall.alarms import wording
 from frostwall.curves import Threshold
 from frostwall.limits import Limits
-from frostwall.mirror.lines import Fields, line, series
+from frostwall.mirror.line_protocol import Fields, line, series
 from frostwall.mirror.tags import sensor_tags
 from frostwall.readings import Quality, Reading
 from frostwall.store import journal, readings, wall_states

@@ -14,8 +14,8 @@ from frostwall.clock import Clock
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
+from frostwall.mirror.current_status import StatusPoints
 from frostwall.mirror.history import HistoryPoints
-from frostwall.mirror.present import StatusPoints
 from frostwall.mirror.unavailable import Unavailable
 from frostwall.site.storage import InfluxDB
 from frostwall.status.snapshot import Snapshot, awaits_model
@@ -23,7 +23,7 @@ from frostwall.store import mirror_cursor
 from frostwall.store.database import Database
 
 if TYPE_CHECKING:
-    from frostwall.mirror.server import Server
+    from frostwall.mirror.writer import InfluxWriter
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -52,7 +52,7 @@ class Mirror:
         self._snapshot = snapshot
         self._db, self._clock, self._health, self._limits = db, clock, health, limits
         self._present = StatusPoints(db, health)
-        self._session: tuple[Limits, Server, HistoryPoints] | None = None
+        self._session: tuple[Limits, InfluxWriter, HistoryPoints] | None = None
         self._saved: mirror_cursor.Cursor | None = None
         self._present_due = self._sensors_due = 0.0
         self._refusal: tuple[float, str] | None = None
@@ -105,7 +105,7 @@ class Mirror:
             self._session = None
 
     def _send_present(
-        self, server: "Server", limits: Limits, settings: InfluxDB, shot: Snapshot | None
+        self, server: "InfluxWriter", limits: Limits, settings: InfluxDB, shot: Snapshot | None
     ) -> None:
         with_sensors = time.monotonic() >= self._sensors_due
         status, *details = self._present.lines(
@@ -119,15 +119,15 @@ class Mirror:
         if with_sensors:
             self._sensors_due = time.monotonic() + SENSORS_EVERY
 
-    def _open(self, limits: Limits, settings: InfluxDB) -> "tuple[Server, HistoryPoints]":
+    def _open(self, limits: Limits, settings: InfluxDB) -> "tuple[InfluxWriter, HistoryPoints]":
         """New limits start from the saved cursor: what went out before the model's limits is sent again."""
         if self._session is None or self._session[0] is not limits:
-            from frostwall.mirror.server import Server
+            from frostwall.mirror.writer import InfluxWriter
 
             self.close()
             self._sensors_due = 0.0
             self._saved = mirror_cursor.load(self._db, limits.site)
-            self._session = limits, Server(settings), HistoryPoints(self._db, limits, self._saved)
+            self._session = limits, InfluxWriter(settings), HistoryPoints(self._db, limits, self._saved)
         return self._session[1:]
 
     def _note(self, refusals: list[str]) -> None:

@@ -53,46 +53,48 @@ class AlarmManager:
 
     def record(self, findings: Iterable[Finding]) -> None:
         findings = list(findings)
-        with self._changes() as changes:
+        with self._transaction() as transaction:
             for finding in findings:
-                changes.apply(finding)
+                transaction.apply(finding)
         self.batches_recorded += 1
         self.on_recorded(findings)
 
     def standing(self) -> list[Condition]:
         return [alarm.condition for alarm in alarms.all_open(self.db) if alarm.standing]
 
-    def refresh(self, conditions: Iterable[Condition]) -> None:
+    def update_facts(self, conditions: Iterable[Condition]) -> None:
         """Keep the facts current for repeats and pages. Anything else changes only by a finding."""
         facts = {condition.key: condition.facts for condition in conditions}
-        with self._changes() as changes:
+        with self._transaction() as transaction:
             for alarm in alarms.all_open(self.db):
                 if alarm.standing and facts.get(alarm.key, alarm.condition.facts) != alarm.condition.facts:
-                    changes.review(replace(alarm, condition=replace(alarm.condition, facts=facts[alarm.key])))
+                    transaction.review(
+                        replace(alarm, condition=replace(alarm.condition, facts=facts[alarm.key]))
+                    )
 
     def tick(self) -> None:
         """Serve the timers: escalation, repeats, reminders, shelves and the reaction time."""
         roster, now = self.roster, self._clock.now()
         # After a start, a new site file or a clock that was set back, the stored times may be wrong.
-        afresh = roster is not self._reviewed or now < self._ticked - timers.SET_BACK
-        if afresh or alarms.due(self.db, now):
-            with self._changes() as changes:
-                for alarm in alarms.all_open(self.db) if afresh else alarms.due(self.db, changes.now):
-                    changes.review(alarm)
-                if afresh:
-                    changes.reroute()
+        review_all = roster is not self._reviewed or now < self._ticked - timers.SET_BACK
+        if review_all or alarms.due(self.db, now):
+            with self._transaction() as transaction:
+                for alarm in alarms.all_open(self.db) if review_all else alarms.due(self.db, transaction.now):
+                    transaction.review(alarm)
+                if review_all:
+                    transaction.reroute()
         self._reviewed, self._ticked = roster, now
 
-    def expect(self, condition: Condition) -> Alarm:
+    def prepare_silence(self, condition: Condition) -> Alarm:
         """An alarm to silence ahead of planned work. Call it and silence it within one `db.write()`."""
-        with self._changes() as changes:
-            return changes.expect(condition)
+        with self._transaction() as transaction:
+            return transaction.prepare_silence(condition)
 
     def acknowledge(self, ids: Iterable[int], by: str, comment: str = "") -> list[Alarm]:
         return self._answer(ids, by, comment, "acknowledged", transitions.acknowledge)
 
     def on_site(self, ids: Iterable[int], by: str, comment: str = "") -> list[Alarm]:
-        return self._answer(ids, by, comment, "on_site", transitions.arrive)
+        return self._answer(ids, by, comment, "on_site", transitions.report_on_site)
 
     def shelve(self, ids: Iterable[int], seconds: float, by: str, comment: str) -> list[Alarm]:
         site = self.roster.site
@@ -132,10 +134,10 @@ class AlarmManager:
             )
         if len(comment) > MAX_COMMENT:
             raise BadInput(f"a comment takes up to {MAX_COMMENT} characters; shorten it")
-        with self._changes() as changes:
-            mark = Signature(changes.now, by, comment)
+        with self._transaction() as transaction:
+            signature = Signature(transaction.now, by, comment)
             for alarm in map(self._alarm, wanted):
-                changes.answer(alarm, change(alarm, mark), event, mark, comment + note)
+                transaction.answer(alarm, change(alarm, signature), event, signature, comment + note)
         return [self._alarm(alarm_id) for alarm_id in wanted]
 
     def _alarm(self, alarm_id: int) -> Alarm:
@@ -144,11 +146,11 @@ class AlarmManager:
         raise BadInput(f"there is no alarm {alarm_id}; `frostwall alarms` lists the open ones")
 
     @contextmanager
-    def _changes(self) -> Iterator[AlarmTransaction]:
+    def _transaction(self) -> Iterator[AlarmTransaction]:
         with self.db.write():
-            changes = AlarmTransaction(self.db, self.roster, self._clock.now())
-            yield changes
-            changes.finish()
+            transaction = AlarmTransaction(self.db, self.roster, self._clock.now())
+            yield transaction
+            transaction.finish()
 
 
 def _one_line(text: str) -> str:

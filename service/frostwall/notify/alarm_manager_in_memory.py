@@ -26,23 +26,23 @@ class InMemoryAlarmManager(AlarmManager):
         """A count that grows whenever something happens here."""
         return self._copy.changes + len(self.answered)
 
-    def hand_over(self) -> None:
+    def write_back(self) -> None:
         """Within a transaction on the record, which has the findings by now."""
         record, now = self._real.db, self._clock.now()
-        changes = AlarmTransaction(record, self._real.roster, now)
+        transaction = AlarmTransaction(record, self._real.roster, now)
         for ours in map(self._alarm, dict.fromkeys(self.answered)):
             theirs = alarms.latest(record, ours.key)
             if theirs is None or not _answers_for(ours, theirs):
                 continue
-            for event, mark, change in (
+            for event, signature, change in (
                 ("acknowledged", ours.acknowledged, transitions.acknowledge),
-                ("on_site", ours.on_site, transitions.arrive),
+                ("on_site", ours.on_site, transitions.report_on_site),
             ):
-                if mark and mark != getattr(theirs, event):
-                    before, theirs = theirs, change(theirs, mark)
-                    changes.answer(before, theirs, event, mark, mark.comment)
-        changes.finish()
-        self._copy.hand_over(record, self._since, now)
+                if signature and signature != getattr(theirs, event):
+                    before, theirs = theirs, change(theirs, signature)
+                    transaction.answer(before, theirs, event, signature, signature.comment)
+        transaction.finish()
+        self._copy.write_back(record, self._since, now)
 
     def _answer(
         self,

@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 
 from frostwall.alarms.conditions import Condition, Event, Finding
-from frostwall.alarms.lifecycle import causes, timers, transitions
+from frostwall.alarms.lifecycle import suppression, timers, transitions
 from frostwall.alarms.lifecycle.alarm import Alarm, Signature, State
 from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
 from frostwall.health import Key
-from frostwall.notify.calls import Calls, all_clear_in_doubt
+from frostwall.notify.calls import CallRouter, all_clear_is_delayed
 from frostwall.notify.roster import Roster
 from frostwall.site.fields import Severity
 from frostwall.store import alarms, journal, outbox
@@ -21,7 +21,7 @@ _PAGES = (*_CALLS, Kind.REMINDER, Kind.OVERDUE)
 class AlarmTransaction:
     def __init__(self, db: Database, roster: Roster, now: float) -> None:
         self._db, self._roster, self.now = db, roster, now
-        self._calls = Calls(db, roster, now)
+        self._router = CallRouter(db, roster, now)
         self._latest: dict[Key, Alarm | None] = {}
         self._touched: dict[Key, None] = {}
         self._raised: dict[Key, float] = {}  # their entries wait until it is known whether a cause hides them
@@ -32,8 +32,8 @@ class AlarmTransaction:
         condition, now = finding.condition, self.now
         before = self._get(condition.key)
         if finding.event in (Event.RAISED, Event.CHANGED):
-            resumed = before and all_clear_in_doubt(self._db, before, now) and transitions.resume(before)
-            alarm = self._put(transitions.stand(resumed or before, condition, now))
+            resumed = before and all_clear_is_delayed(self._db, before, now) and transitions.resume(before)
+            alarm = self._save(transitions.activate(resumed or before, condition, now))
             if before is None or not before.standing:
                 self._raised[alarm.key] = finding.time
                 self._routes_changed |= condition.rule == "channel_failed"
@@ -41,14 +41,16 @@ class AlarmTransaction:
                     outbox.cancel(self._db, before.id, ENDINGS, now, "raised again")
             elif (alarm.severity, alarm.condition.vital) != (before.severity, before.condition.vital):
                 event = "eased" if alarm.severity.rank < before.severity.rank else "worsened"
-                self._note(alarm, event, time=finding.time)
+                self._journal(alarm, event, time=finding.time)
         elif before is not None and before.standing:
             if before.told_until is None:  # it came and went within one batch, and must still be told
-                before = self._settle(before)
+                before = self._evaluate(before)
             cleared = finding.event is Event.CLEARED
-            alarm = self._put((transitions.clear if cleared else transitions.withdraw)(before, finding.time))
-            self._note(alarm, finding.event, time=finding.time)
-            self._calls.end(alarm, Kind.CLEARED if cleared else Kind.WITHDRAWN, finding.quiet_until)
+            alarm = self._save((transitions.clear if cleared else transitions.withdraw)(before, finding.time))
+            self._journal(alarm, finding.event, time=finding.time)
+            self._router.queue_all_clear(
+                alarm, Kind.CLEARED if cleared else Kind.WITHDRAWN, finding.quiet_until
+            )
 
     def answer(self, before: Alarm, after: Alarm, event: str, mark: Signature, detail: str) -> None:
         """What a person did. It stops the paging that it answers, including retries."""
@@ -57,14 +59,14 @@ class AlarmTransaction:
         if after.state is not State.UNACKNOWLEDGED:
             stopped = _CALLS if event == "acknowledged" else _PAGES
             outbox.cancel(self._db, after.id, stopped, self.now, event)
-        self._note(self._put(after), event, mark.by, detail, mark.time)
+        self._journal(self._save(after), event, mark.by, detail, mark.time)
 
-    def expect(self, condition: Condition) -> Alarm:
+    def prepare_silence(self, condition: Condition) -> Alarm:
         """The open alarm of this rule and subject, or else one that does not stand yet, to be silenced."""
         alarm = self._get(condition.key)
         if alarm is None or alarm.state is State.NORMAL:
             # It passes for returned only until the same transaction silences it.
-            alarm = self._put(Alarm(condition, self.now, cleared=self.now, called=self.now))
+            alarm = self._save(Alarm(condition, self.now, cleared=self.now, called=self.now))
         return alarm
 
     def review(self, alarm: Alarm) -> None:
@@ -84,44 +86,44 @@ class AlarmTransaction:
                 self._touched[consequence.key] = None
         for key in list(self._touched):
             if alarm := self._get(key):
-                self._settle(alarm)
+                self._evaluate(alarm)
         if self._routes_changed:
             for alarm in alarms.all_open(self._db):
                 if alarm.state is State.UNACKNOWLEDGED and self._was_called(alarm):
-                    self._calls.go_round(alarm)
+                    self._router.reroute(alarm)
 
     def _was_called(self, alarm: Alarm) -> bool:
         if alarm.severity is Severity.NOTICE:
             return False  # told once, and worth no detour
-        return (alarm.called or 0.0) + self._roster.pace(alarm).steps[0] <= self.now
+        return (alarm.called or 0.0) + self._roster.call_schedule(alarm).steps[0] <= self.now
 
-    def _settle(self, alarm: Alarm) -> Alarm:
+    def _evaluate(self, alarm: Alarm) -> Alarm:
         """Bring the alarm up to now: its shelf, its cause, and the messages that have fallen due."""
         now = self.now
         alarm = timers.after_clock_set_back(alarm, now)
         if alarm.shelf and alarm.shelf.until <= now:
             alarm = transitions.unshelve(alarm, now)
-            self._note(alarm, "shelf_expired")
+            self._journal(alarm, "shelf_expired")
 
-        hidden_until = causes.hidden_until(alarm, self._get)
-        before, alarm = alarm, transitions.suppress(alarm, now < hidden_until, now)
+        suppressed_until = suppression.suppressed_until(alarm, self._get)
+        before, alarm = alarm, transitions.suppress(alarm, now < suppressed_until, now)
         if alarm.key in self._raised:
-            self._note(alarm, "raised", time=self._raised.pop(alarm.key))
+            self._journal(alarm, "raised", time=self._raised.pop(alarm.key))
         elif alarm.suppressed != before.suppressed:
-            self._note(alarm, "suppressed" if alarm.suppressed else "came_forward")
+            self._journal(alarm, "suppressed" if alarm.suppressed else "came_forward")
         if alarm.suppressed and not before.suppressed:
             outbox.cancel(self._db, alarm.id, _PAGES, now, "its cause speaks for it")
 
-        pace = self._roster.pace(alarm)
-        if timers.next_due(alarm, pace) <= now:
-            owed = timers.owed(alarm, pace, now)
-            people = ", ".join(self._calls.make(alarm, owed))
-            if any(debt.kind is Kind.OVERDUE for debt in owed):
-                self._note(alarm, "reaction_missed", detail=people)
-            elif any(debt.kind is Kind.ALARM and debt.steps.start for debt in owed):
-                self._note(alarm, "escalated", detail=people)
+        schedule = self._roster.call_schedule(alarm)
+        if timers.next_due(alarm, schedule) <= now:
+            due_now = timers.due_messages(alarm, schedule, now)
+            people = ", ".join(self._router.queue_due(alarm, due_now))
+            if any(message.kind is Kind.OVERDUE for message in due_now):
+                self._journal(alarm, "reaction_missed", detail=people)
+            elif any(message.kind is Kind.ALARM and message.steps.start for message in due_now):
+                self._journal(alarm, "escalated", detail=people)
             alarm = replace(alarm, told_until=now)
-        due = min(timers.next_due(alarm, pace), hidden_until if alarm.suppressed else math.inf)
+        due = min(timers.next_due(alarm, schedule), suppressed_until if alarm.suppressed else math.inf)
         self._latest[alarm.key] = alarms.save(self._db, alarm, due)
         return alarm
 
@@ -130,12 +132,12 @@ class AlarmTransaction:
             self._latest[key] = alarms.latest(self._db, key)
         return self._latest[key]
 
-    def _put(self, alarm: Alarm) -> Alarm:
+    def _save(self, alarm: Alarm) -> Alarm:
         alarm = alarms.save(self._db, alarm)
         self.review(alarm)
         return alarm
 
-    def _note(
+    def _journal(
         self, alarm: Alarm, event: str, by: str | None = None, detail: str = "", time: float | None = None
     ) -> None:
         journal.append_for(self._db, self.now if time is None else time, event, alarm, by, detail)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from frostwall.alarms.lifecycle.alarm import Alarm
-from frostwall.alarms.lifecycle.timers import ENDINGS, SET_BACK, Kind, Owed
+from frostwall.alarms.lifecycle.timers import ENDINGS, SET_BACK, DueMessage, Kind
 from frostwall.notify.roster import Roster
 from frostwall.site.fields import HOUR, MINUTE, Severity
 from frostwall.store import alarms, journal, outbox
@@ -15,20 +15,20 @@ from frostwall.store.outbox import Delivery, DeliveryStatus, Route
 
 HOLD = 10 * MINUTE  # in a flood or a chatter, what is not urgent waits this long after the last message
 # An acknowledged alarm that keeps returning must stay away for a while before its all-clear is believed.
-RESTLESS_WITHIN, STAYS_AWAY = 6 * HOUR, 90 * MINUTE
+RECURRING_WITHIN, ALL_CLEAR_DELAY = 6 * HOUR, 90 * MINUTE
 
 
 def to_send(db: Database, route: Route, now: float) -> list[Delivery]:
     """What is held goes along with any other message, but for an all-clear that is not yet believed."""
-    return [item for item in outbox.waiting(db, route) if not _in_doubt(item, now)]
+    return [item for item in outbox.waiting(db, route) if not _is_delayed_all_clear(item, now)]
 
 
-def _in_doubt(item: Delivery, now: float) -> bool:
+def _is_delayed_all_clear(item: Delivery, now: float) -> bool:
     until = item.held_until or item.queued
     return until - item.queued > 2 * HOLD and item.queued - SET_BACK <= now < until
 
 
-def all_clear_in_doubt(db: Database, alarm: Alarm, now: float) -> bool:
+def all_clear_is_delayed(db: Database, alarm: Alarm, now: float) -> bool:
     """Whether everyone who was told of this cleared alarm still takes it to stand."""
     if alarm.cleared is None or not alarm.acknowledged:
         return False
@@ -37,42 +37,42 @@ def all_clear_in_doubt(db: Database, alarm: Alarm, now: float) -> bool:
     heard = any(
         item.status is DeliveryStatus.SENT and (item.finished or 0.0) > alarm.cleared for item in items
     )
-    return bool(waiting) and not heard and all(_in_doubt(item, now) for item in waiting)
+    return bool(waiting) and not heard and all(_is_delayed_all_clear(item, now) for item in waiting)
 
 
 def chatters(db: Database, alarm: Alarm, now: float) -> bool:
     return journal.times_raised(db, alarm.key, now - CHATTER_WITHIN, now) >= CHATTER
 
 
-class Calls:
+class CallRouter:
     """For one transaction."""
 
     def __init__(self, db: Database, roster: Roster, now: float) -> None:
         self._db, self._roster, self._now = db, roster, now
         self._sent: dict[Route, list[tuple[float, int]]] = {}
 
-    def make(self, alarm: Alarm, owed: Iterable[Owed]) -> list[str]:
+    def queue_due(self, alarm: Alarm, owed: Iterable[DueMessage]) -> list[str]:
         """Queue the messages, one for each person, and say who will get one."""
         steps, kinds = self._roster.steps(alarm), dict[Route, Kind]()
-        for debt in owed:
-            names = [name for step in debt.steps for name in steps[step].notify]
-            mark = alarm.out_of_service or alarm.acknowledged
-            if mark and mark.by in self._roster.people:
-                names.append(mark.by)
+        for due in owed:
+            names = [name for step in due.steps for name in steps[step].notify]
+            signature = alarm.out_of_service or alarm.acknowledged
+            if signature and signature.by in self._roster.people:
+                names.append(signature.by)
             routes = self._roster.routes(self._roster.resolve(names, self._now), alarm)
-            for route in routes + self._stand_in(alarm, routes):
-                if debt.kind is Kind.OVERDUE or route not in kinds:
-                    kinds[route] = debt.kind
+            for route in routes + self._fallback_routes(alarm, routes):
+                if due.kind is Kind.OVERDUE or route not in kinds:
+                    kinds[route] = due.kind
         self._queue(alarm, kinds)
         return list(dict.fromkeys(route.person for route in kinds))
 
-    def end(self, alarm: Alarm, kind: Kind, quiet_until: float | None = None) -> None:
+    def queue_all_clear(self, alarm: Alarm, kind: Kind, quiet_until: float | None = None) -> None:
         """The all-clear, for those who were told. A first call that still waits goes out with it."""
         outbox.cancel(self._db, alarm.id, (Kind.REPEAT, Kind.REMINDER, Kind.OVERDUE), self._now, kind)
         told = outbox.told(self._db, alarm.id) & self._roster.channels.keys()
         held = quiet_until + MINUTE if quiet_until and alarm.severity is not Severity.NOTICE else None
-        if kind is Kind.CLEARED and self._restless(alarm):
-            held = self._now + STAYS_AWAY
+        if kind is Kind.CLEARED and self._recurs(alarm):
+            held = self._now + ALL_CLEAR_DELAY
         if held:
             for route in sorted(told):
                 outbox.add(self._db, alarm.id, kind, alarm.severity, route, self._now, held)
@@ -82,22 +82,22 @@ class Calls:
         ):
             self._queue(alarm, dict.fromkeys(sorted(told), kind))
 
-    def _restless(self, alarm: Alarm) -> bool:
+    def _recurs(self, alarm: Alarm) -> bool:
         if not alarm.acknowledged or alarm.condition.vital or alarm.severity is Severity.NOTICE:
             return False
-        raised = journal.times_raised(self._db, alarm.key, self._now - RESTLESS_WITHIN, self._now)
+        raised = journal.times_raised(self._db, alarm.key, self._now - RECURRING_WITHIN, self._now)
         return raised >= CHATTER
 
-    def go_round(self, alarm: Alarm) -> None:
+    def reroute(self, alarm: Alarm) -> None:
         """Tell someone else at once if this alarm is stuck in channels that fail or are gone."""
         told = sorted(outbox.told(self._db, alarm.id) & self._roster.channels.keys())
-        self._queue(alarm, dict.fromkeys(self._stand_in(alarm, told), Kind.ALARM))
+        self._queue(alarm, dict.fromkeys(self._fallback_routes(alarm, told), Kind.ALARM))
 
     @cached_property
     def _failing(self) -> set[str]:
         return alarms.standing_subjects(self._db, "channel_failed")
 
-    def _stand_in(self, alarm: Alarm, routes: list[Route]) -> list[Route]:
+    def _fallback_routes(self, alarm: Alarm, routes: list[Route]) -> list[Route]:
         """If none of the routes works, those of the next person in the escalation who can be reached."""
         if any(str(route) not in self._failing for route in routes):
             return []

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from frostwall.store.outbox import Delivery
 
-OVERTAKE_AFTER = 3.0  # real seconds for which news waits behind a request that has no answer yet
+OVERTAKE_AFTER = 3.0  # real seconds for which untried waits behind a request that has no answer yet
 PARTS_A_ROUND = 3  # failures after that of the whole, before the next pause
 PARTS_IF_IT_WORKS = 12  # the same after a success
 
@@ -22,37 +22,37 @@ class ChannelQueue:
     then halves of it, down to single alarms. An alarm's items always stay together.
     """
 
-    attempts: int = 0  # under way
+    in_flight: int = 0  # under way
     started: float = -math.inf
     pause: float = 0.0
     retry_at: float = -math.inf
     refuses: bool = False  # it has taken a message while an earlier one still waits
-    _under_way: set[int | None] = field(default_factory=set)
+    _alarms_in_flight: set[int | None] = field(default_factory=set)
     _parts: list[Alarms] = field(default_factory=list)
     _parts_left: int = 0
 
-    def may_start(self, *, news: bool) -> bool:
-        if self.attempts:
-            return news and time.monotonic() - self.started >= OVERTAKE_AFTER
-        return news or time.monotonic() >= self.retry_at
+    def may_start(self, *, untried: bool) -> bool:
+        if self.in_flight:
+            return untried and time.monotonic() - self.started >= OVERTAKE_AFTER
+        return untried or time.monotonic() >= self.retry_at
 
     def choose(self, waiting: Sequence[Delivery]) -> list[Delivery]:
         """The items for the next message. They are under way until `release`."""
-        free = [item for item in waiting if item.alarm not in self._under_way]
+        free = [item for item in waiting if item.alarm not in self._alarms_in_flight]
         known = set(_alarms(free))
         chosen = {item.alarm for item in free if not item.attempts}
         if chosen:
             self._parts_left = PARTS_A_ROUND + 1
-        elif not self._under_way:
+        elif not self._alarms_in_flight:
             while self._parts_left and self._parts and not chosen:
                 chosen = known.intersection(self._parts.pop(0))
             if not chosen:
                 chosen, self._parts_left = known, PARTS_A_ROUND + 1
-        self._under_way |= chosen
+        self._alarms_in_flight |= chosen
         return [item for item in free if item.alarm in chosen]
 
     def release(self, items: Sequence[Delivery]) -> None:
-        self._under_way -= set(_alarms(items))
+        self._alarms_in_flight -= set(_alarms(items))
 
     def succeeded(self) -> None:
         """The channel works, so the parts that are still to be tried may go together."""

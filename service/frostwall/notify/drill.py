@@ -56,7 +56,7 @@ def record(db: Database, outcomes: list[DrillResult], by: str, now: float) -> No
         journal.append(db, now, "drill", by, detail=detail)
 
 
-def with_blocks(db: Database, outcomes: list[DrillResult]) -> list[DrillResult]:
+def fail_blocked_channels(db: Database, outcomes: list[DrillResult]) -> list[DrillResult]:
     """A channel that takes the test, and still not the alarms that wait for it, has failed too.
 
     Call it after `record`. It gives a running daemon some seconds to deliver them.

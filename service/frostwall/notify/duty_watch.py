@@ -20,7 +20,7 @@ from frostwall.site import Site
 from frostwall.site.fields import DAY, Severity
 from frostwall.site.people.oncall import Person
 from frostwall.store import journal, notes
-from frostwall.store.attempts import Attempts
+from frostwall.store.hang_guard import HangGuard
 from frostwall.store.outbox import Route
 
 log = logging.getLogger(__name__)
@@ -34,39 +34,41 @@ _EVENTS = {
     "lost_escalation": ("duty_lost", "is no longer in the escalation"),
 }
 
-Owed = dict[str, tuple[str, float]]  # by person: the phrase, and since when
+ToTell = dict[str, tuple[str, float]]  # by person: the phrase, and since when
 Entry = tuple[float, str, None, str, str]  # of the journal
 
 
 class DutyWatch:
-    """The plan and what is owed are kept in the record, so that an edit while stopped is told as well."""
+    """The plan and what is notice are kept in the record, so that an edit while stopped is told as well."""
 
     def __init__(
         self,
-        desk: AlarmManager,
+        manager: AlarmManager,
         clock: Clock,
         report: Callable[[Route, str | None], None],
         last_site: Callable[[], Site | None],
     ) -> None:
         """`report` hears of channels that fail. `last_site` is asked for people who have been removed."""
-        self._desk, self._clock, self._report = desk, clock, report
-        saved = notes.get(desk.db, _NOTE, {})
+        self._manager, self._clock, self._report = manager, clock, report
+        saved = notes.get(manager.db, _NOTE, {})
         self._plan: DutyPlan | None = saved.get("plan")
-        self._owed: Owed = {name: (phrase, since) for name, (phrase, since) in saved.get("owed", {}).items()}
+        self._to_tell: ToTell = {
+            name: (phrase, since) for name, (phrase, since) in saved.get("owed", {}).items()
+        }
         self._people: dict[str, Person] = {}  # with those who have gone, and are still to be told
-        if {*saved.get("people", ())} - desk.roster.people.keys() and (site := last_site()):
+        if {*saved.get("people", ())} - manager.roster.people.keys() and (site := last_site()):
             self._people = {person.id: known for person in site.people if (known := _reachable(person))}
         self._seen: object = None
         self._failed: set[Route] = set()
         self._unsaved, self._entries = False, list[Entry]()
-        self._attempts = Attempts(desk.db)
+        self._guard = HangGuard(manager.db)
 
     async def run(self) -> None:
         telling: dict[str, asyncio.Task[None]] = {}
         async with asyncio.TaskGroup() as tasks:
             while True:
-                await self._look()
-                for person in self._owed:
+                await self._check_plan()
+                for person in self._to_tell:
                     if person not in telling or telling[person].done():
                         telling[person] = tasks.create_task(self._tell(person))
                 await self.save()
@@ -75,8 +77,8 @@ class DutyWatch:
     async def save(self) -> None:
         if not self._unsaved:
             return
-        db, entries = self._desk.db, list(self._entries)
-        state = {"plan": self._plan, "owed": dict(self._owed), "people": list(self._desk.roster.people)}
+        db, entries = self._manager.db, list(self._entries)
+        state = {"plan": self._plan, "owed": dict(self._to_tell), "people": list(self._manager.roster.people)}
 
         def write() -> None:
             with db.write():
@@ -89,41 +91,43 @@ class DutyWatch:
             self._unsaved = bool(self._entries) or state["plan"] is not self._plan
 
         with suppress(StoreError):  # others report a failing record, and the next look tries again
-            await self._attempts.run(write, written)
+            await self._guard.run(write, written)
 
-    async def _look(self) -> None:
-        roster, now, old = self._desk.roster, self._clock.now(), self._plan
+    async def _check_plan(self) -> None:
+        roster, now, old = self._manager.roster, self._clock.now(), self._plan
         seen = roster, now // DAY, await asyncio.to_thread(duty_plan.versions, roster)
         if seen == self._seen:
             return
         new = await asyncio.to_thread(duty_plan.make, roster, now, old)
         for person, (was, part) in duty_plan.moved(old, new, now).items() if old else ():
             if phrase := _phrase(was, part):
-                self._owed[person] = phrase, now
-                self._note(person, *_EVENTS[phrase])
-        self._people = {name: self._people[name] for name in self._owed.keys() & self._people} | roster.people
+                self._to_tell[person] = phrase, now
+                self._journal(person, *_EVENTS[phrase])
+        self._people = {
+            name: self._people[name] for name in self._to_tell.keys() & self._people
+        } | roster.people
         self._plan, self._seen, self._unsaved = new, seen, True
 
     async def _tell(self, name: str) -> None:
         """Until one of the person's channels has taken it, or the last one's deadline has passed."""
         pause, retry_at, tried = 0.0, 0.0, None
-        while owed := self._owed.get(name):
-            if owed is tried and time.monotonic() < retry_at:
+        while notice := self._to_tell.get(name):
+            if notice is tried and time.monotonic() < retry_at:
                 await asyncio.sleep(min(pause, EVERY))
                 continue
-            person, tried = self._people.get(name), owed
-            error = await self._send(person, owed[0]) if person else "their channels are no longer known"
-            if self._owed[name] is not owed:
+            person, tried = self._people.get(name), notice
+            error = await self._send(person, notice[0]) if person else "their channels are no longer known"
+            if self._to_tell[name] is not notice:
                 continue  # another edit came meanwhile
             if error is None:
-                self._end(name, "duty_told", _EVENTS[owed[0]][1])
-            elif not person or self._clock.now() - owed[1] >= max(c.deadline for c in person.notify):
+                self._end(name, "duty_told", _EVENTS[notice[0]][1])
+            elif not person or self._clock.now() - notice[1] >= max(c.deadline for c in person.notify):
                 self._end(name, "duty_not_told", error)
             pause = min(max(2 * pause, dispatcher.FIRST_PAUSE), dispatcher.LONGEST_PAUSE)
             retry_at = time.monotonic() + pause
 
     async def _send(self, person: Person, phrase: str) -> str | None:
-        roster = self._desk.roster
+        roster = self._manager.roster
         message = await asyncio.to_thread(_message, roster, person, phrase, self._clock.now())
         every = {Route(person.id, number): channel for number, channel in enumerate(person.notify, 1)}
         # Channels that are kept for critical alarms are used only where there is no other.
@@ -139,10 +143,10 @@ class DutyWatch:
         return errors[0] if all(errors) else None
 
     def _end(self, name: str, event: str, detail: str) -> None:
-        del self._owed[name]
-        self._note(name, event, detail)
+        del self._to_tell[name]
+        self._journal(name, event, detail)
 
-    def _note(self, name: str, event: str, detail: str) -> None:
+    def _journal(self, name: str, event: str, detail: str) -> None:
         log.info("%s %s: %s", event, name, detail)
         self._entries.append((self._clock.now(), event, None, name, detail))
         self._unsaved = True

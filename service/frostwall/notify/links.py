@@ -68,10 +68,8 @@ def _same(alarm_id: int, signer: Database, db: Database) -> Alarm | None:
 
 def confirm(desk: AlarmManager, token: str, action: str, now: float, comment: str = "") -> SignedLink:
     """Do one of `ACTIONS` in the name of the link's person."""
-    grant = verify(desk, token, now)
+    link = verify(desk, token, now)
     if action not in ACTIONS:
         raise BadInput(f"the action must be {' or '.join(ACTIONS)}")
     answer = desk.acknowledge if action == "acknowledge" else desk.on_site
-    return SignedLink(
-        grant.person, answer([a.id for a in grant.alarms], grant.person, comment), grant.expires
-    )
+    return SignedLink(link.person, answer([a.id for a in link.alarms], link.person, comment), link.expires)

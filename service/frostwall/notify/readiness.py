@@ -29,7 +29,7 @@ class Readiness:
     ) -> None:
         """`retry` is told of a failed channel that has carried a message, while others still wait."""
         self._retry = retry
-        self._db, self._desk, self._clock, self._health = db, desk, clock, health
+        self._db, self._manager, self._clock, self._health = db, desk, clock, health
         self._checked: Roster | None = None
         self._failed_at: dict[Route, float] = {}
 
@@ -43,7 +43,7 @@ class Readiness:
 
     async def run(self) -> None:
         while True:
-            roster = self._desk.roster
+            roster = self._manager.roster
             await self._check_duties(roster)
             if roster is not self._checked:
                 await self._check_channels(roster)

@@ -80,7 +80,7 @@ class Roster:
         times = {now, *(time for span in spans + overrides for time in span[:2] if now < time < end)}
         return [*((time, at(time)) for time in sorted(times)), (end, None)]
 
-    def pace(self, alarm: Alarm) -> CallSchedule:
+    def call_schedule(self, alarm: Alarm) -> CallSchedule:
         paging = self.site.paging.critical if alarm.urgent else self.site.paging.warning
         afters = tuple(step.after for step in self.steps(alarm))
         return CallSchedule(afters, paging.repeat, paging.remind, self.site.reaction_time)

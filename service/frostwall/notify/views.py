@@ -29,11 +29,11 @@ def of_alarm(alarm: Alarm, site: Site, language: str) -> Json:
         "raised": _time(alarm.raised, site),
         "cleared": _time(alarm.cleared, site),
         "on_site_due": _time(reaction, site),
-        "acknowledged": _of_mark(alarm.acknowledged, site),
-        "on_site": _of_mark(alarm.on_site, site),
-        "shelved": _of_mark(alarm.shelf, site),
+        "acknowledged": _of_signature(alarm.acknowledged, site),
+        "on_site": _of_signature(alarm.on_site, site),
+        "shelved": _of_signature(alarm.shelf, site),
         "shelved_until": _time(alarm.shelf.until if alarm.shelf else None, site),
-        "out_of_service": _of_mark(alarm.out_of_service, site),
+        "out_of_service": _of_signature(alarm.out_of_service, site),
     }
 
 
@@ -79,8 +79,12 @@ def _of_condition(condition: Condition, site: Site, language: str) -> Json:
     }
 
 
-def _of_mark(mark: Signature | None, site: Site) -> Json | None:
-    return {"time": _time(mark.time, site), "by": mark.by, "comment": mark.comment} if mark else None
+def _of_signature(signature: Signature | None, site: Site) -> Json | None:
+    return (
+        {"time": _time(signature.time, site), "by": signature.by, "comment": signature.comment}
+        if signature
+        else None
+    )
 
 
 def _time(time: float | None, site: Site) -> str | None:

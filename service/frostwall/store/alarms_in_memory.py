@@ -11,10 +11,10 @@ from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
 from frostwall.health import Key
 from frostwall.site.fields import Severity
-from frostwall.store import alarms, attempts, outbox, schema
+from frostwall.store import alarms, hang_guard, outbox, schema
 from frostwall.store.database import Database
 from frostwall.store.outbox import Delivery, DeliveryStatus
-from frostwall.store.threads import POOL
+from frostwall.threads import POOL
 
 _NEEDED = (
     "SELECT id FROM alarms WHERE state != 'normal' UNION SELECT alarm FROM outbox WHERE status = 'waiting'"
@@ -45,7 +45,7 @@ class MemoryCopy(Database):
     def read(self) -> AbstractContextManager[sqlite3.Connection]:  # type: ignore[override]
         return self.write()  # a second connection would be another, empty database
 
-    def hand_over(self, record: Database, since: float, now: float) -> None:
+    def write_back(self, record: Database, since: float, now: float) -> None:
         """Give the record, which has the findings by now, what was sent and is owed here, and the timers.
 
         It may be repeated.
@@ -86,7 +86,7 @@ def _rows(record: Database) -> Iterator[tuple[str, tuple[object, ...]]]:
 
     POOL.submit(read).add_done_callback(lambda _: found.put(None))
     with suppress(Empty):
-        while row := found.get(timeout=attempts.PATIENCE):
+        while row := found.get(timeout=hang_guard.TIMEOUT):
             yield row
 
 
@@ -111,10 +111,12 @@ def _merge(record: Database, alarm: Alarm, items: list[Delivery], alike: bool, n
             if alarm.state is State.UNACKNOWLEDGED:
                 outbox.add(record, alarm.id, Kind.ALARM, alarm.severity, route, now)
             return
-        owed = [item for item in outbox.waiting(record, route) if item.alarm == alarm.id]
-        outbox.finish(record, [item.id for item in owed], DeliveryStatus.CANCELLED, now, "told from memory")
+        waiting = [item for item in outbox.waiting(record, route) if item.alarm == alarm.id]
+        outbox.finish(
+            record, [item.id for item in waiting], DeliveryStatus.CANCELLED, now, "told from memory"
+        )
         if not alarm.standing and not believes_over and last.severity is not Severity.NOTICE:
-            ending = next((item.kind for item in (*owed, *items) if item.kind in ENDINGS), Kind.CLEARED)
+            ending = next((item.kind for item in (*waiting, *items) if item.kind in ENDINGS), Kind.CLEARED)
             outbox.add(record, alarm.id, ending, alarm.severity, route, now)
     for item in items:
         if alike and item.status is DeliveryStatus.WAITING:

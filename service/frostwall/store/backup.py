@@ -10,8 +10,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from frostwall.errors import BadInput, StoreError
-from frostwall.store import journal, leftovers, lock, outbox, privacy, schema
-from frostwall.store.database import FILE_NAME, Database, existing, put_in_place, sync
+from frostwall.store import journal, lock, outbox, partial_copies, permissions, schema
+from frostwall.store.database import FILE_NAME, Database, existing, replace_atomically, sync
 
 
 def back_up(folder: Path, target: Path, now: float, *, replace: bool = False) -> Path:
@@ -27,21 +27,21 @@ def back_up(folder: Path, target: Path, now: float, *, replace: bool = False) ->
         if not replace:
             raise BadInput(f"{target} exists; give another name, or --replace if it is an earlier backup")
         schema.examine(target, pages=False, remedy="give another name")
-    leftovers.remove(folder)
+    partial_copies.remove(folder)
     schema.examine(record, pages=True, packs=True)
     with _verified_copy(record, target.parent) as copy:
-        put_in_place(copy, target)
+        replace_atomically(copy, target)
     return target
 
 
-def bring_back(backup: Path, folder: Path, now: float) -> Path | None:
+def restore_from(backup: Path, folder: Path, now: float) -> Path | None:
     """Make a backup the folder's record. Returns the folder that keeps the record it replaced, if any."""
     if not backup.is_file():
         raise BadInput(f"there is no file {backup}; give one that `frostwall backup` wrote")
     with lock.exclusive(folder, remedy="stop it, restore, and start it again"):
         schema.examine(backup, pages=True, packs=True, remedy="nothing was restored; take another backup")
-        leftovers.remove_unreplaced(folder)
-        privacy.close_to_others(folder)
+        partial_copies.remove_unreplaced(folder)
+        permissions.close_to_others(folder)
         with _verified_copy(backup, folder) as copy:
             with Database(copy.parent) as db:
                 journal.append(db, now, "restored", subject=backup.name)
@@ -50,7 +50,7 @@ def bring_back(backup: Path, folder: Path, now: float) -> Path | None:
                 for path in (copy, folder / lock.FILE_NAME):
                     os.chown(path, folder.stat().st_uid, folder.stat().st_gid)
             kept = _set_aside(folder, now)
-            put_in_place(copy, folder / FILE_NAME)
+            replace_atomically(copy, folder / FILE_NAME)
     return kept
 
 
@@ -58,8 +58,8 @@ def bring_back(backup: Path, folder: Path, now: float) -> Path | None:
 def _verified_copy(source: Path, folder: Path) -> Iterator[Path]:
     with ExitStack() as stack:
         try:
-            copy = stack.enter_context(leftovers.draft_folder(folder)) / FILE_NAME
-            copy.touch(privacy.FILE_MODE)
+            copy = stack.enter_context(partial_copies.draft_folder(folder)) / FILE_NAME
+            copy.touch(permissions.FILE_MODE)
             with closing(schema.read_only(source)) as reader, closing(sqlite3.connect(copy)) as writer:
                 reader.backup(writer)  # in one step, or each commit of the daemon would start it over
                 writer.execute("PRAGMA journal_mode = DELETE")

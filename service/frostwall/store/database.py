@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import Self
 
 from frostwall.errors import BadInput, StoreError
-from frostwall.store import privacy, schema
+from frostwall.store import permissions, schema
 
 FILE_NAME = "frostwall.sqlite"
 LOCK_TIMEOUT = 20.0
@@ -43,7 +43,7 @@ class Database:
                 _create(self.path)
             existing(folder)
             version = schema.examine(self.path, pages=self.path.stat().st_size <= CHECKED_AT_OPENING)
-            privacy.close_to_others(folder)
+            permissions.close_to_others(folder)
             self._files = _identities(self.path)
             self._writer = self._connect()
             self._writer.execute("PRAGMA journal_mode = WAL")
@@ -173,7 +173,7 @@ def existing(folder: Path) -> Path:
     return folder / FILE_NAME
 
 
-def put_in_place(finished: Path, path: Path) -> None:
+def replace_atomically(finished: Path, path: Path) -> None:
     """Rename a file such that after a power cut `path` is either all of it or what it was before."""
     sync(finished)
     finished.replace(path)
@@ -198,7 +198,7 @@ def _identities(path: Path) -> dict[Path, tuple[int, int]]:
 
 def _create(path: Path) -> None:
     """A record appears whole or not at all, so an empty or half-made one always means damage."""
-    path.parent.mkdir(privacy.FOLDER_MODE, parents=True, exist_ok=True)
+    path.parent.mkdir(permissions.FOLDER_MODE, parents=True, exist_ok=True)
     folder = os.open(path.parent, os.O_RDONLY)
     try:
         fcntl.flock(folder, fcntl.LOCK_EX)
@@ -211,11 +211,11 @@ def _create(path: Path) -> None:
             )
         draft = path.with_suffix(".new")
         draft.unlink(missing_ok=True)
-        draft.touch(privacy.FILE_MODE)  # SQLite gives the log the same rights
+        draft.touch(permissions.FILE_MODE)  # SQLite gives the log the same rights
         with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
             connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY; BEGIN")
             schema.migrate(connection)
             connection.executescript("PRAGMA journal_mode = WAL")
-        put_in_place(draft, path)
+        replace_atomically(draft, path)
     finally:
         os.close(folder)

@@ -12,7 +12,7 @@ from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR, MINUTE
-from frostwall.store import journal, leftovers, mirror_cursor, notes, privacy, readings, retention
+from frostwall.store import journal, mirror_cursor, notes, partial_copies, permissions, readings, retention
 from frostwall.store.database import Database
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,10 @@ class Housekeeping:
 
     async def watch(self) -> None:
         await self._watch_space()
-        for tidy in (leftovers.remove, privacy.close_to_others):  # after commands that ran beside the daemon
+        for tidy in (
+            partial_copies.remove,
+            permissions.close_to_others,
+        ):  # after commands that ran beside the daemon
             with suppress(OSError):
                 await asyncio.to_thread(tidy, self._db.folder)
         with suppress(StoreError):  # damage is noted by the database, and collecting reports the rest

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from frostwall.errors import BadInput
-from frostwall.store import privacy
+from frostwall.store import permissions
 
 FILE_NAME = "frostwall.lock"
 
@@ -22,8 +22,8 @@ def exclusive(
 ) -> Iterator[None]:
     """Hold the folder for the length of the block, or raise `InUse` that names the holder."""
     try:
-        folder.mkdir(privacy.FOLDER_MODE, parents=True, exist_ok=True)
-        descriptor = os.open(folder / FILE_NAME, os.O_RDWR | os.O_CREAT, privacy.FILE_MODE)
+        folder.mkdir(permissions.FOLDER_MODE, parents=True, exist_ok=True)
+        descriptor = os.open(folder / FILE_NAME, os.O_RDWR | os.O_CREAT, permissions.FILE_MODE)
     except OSError as error:
         raise BadInput(f"cannot use {folder} as the data folder: {error.strerror}") from error
     # The file is never removed: two processes could then each lock their own copy.

@@ -15,7 +15,7 @@ from frostwall.store import blocks, notes
 from frostwall.store.blocks import MS, NEVER
 from frostwall.store.database import Database
 from frostwall.store.packing import CODES, QUALITIES, Row
-from frostwall.store.sensors import StoredSensor, enrol, find, to_ms
+from frostwall.store.sensors import StoredSensor, find, register, to_ms
 
 LOOSE, MOST_LOOSE = 32, 96
 PACKED_SHARE = 40
@@ -59,7 +59,7 @@ def add(db: Database, readings: Sequence[Reading]) -> Added:
                 last, ms = time, round(time * 1000)
             by_sensor[name].append((ms, value if value == value else None, CODES[quality], batch))
         pending = _Pending(may_pack=1 + len(by_sensor) // PACKED_SHARE)
-        new = sum(_add(connection, s, by_sensor[s.id], pending) for s in enrol(connection, by_sensor))
+        new = sum(_add(connection, s, by_sensor[s.id], pending) for s in register(connection, by_sensor))
         _insert(connection, "INSERT INTO loose VALUES {}", pending.loose)
         _insert(connection, _UPDATE_SENSORS, pending.sensors)
         if not new:

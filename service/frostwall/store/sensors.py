@@ -32,7 +32,7 @@ def find(connection: Connection, ids: Iterable[str] | None = None) -> list[Store
     return sorted(map(StoredSensor._make, json.loads(found.fetchall()[0][0])))
 
 
-def enrol(connection: Connection, ids: Iterable[str]) -> list[StoredSensor]:
+def register(connection: Connection, ids: Iterable[str]) -> list[StoredSensor]:
     wanted = set(ids)
     known = find(connection, wanted)
     for name in sorted(wanted.difference(sensor.id for sensor in known)):

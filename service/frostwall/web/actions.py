@@ -42,7 +42,7 @@ class Upload(BaseModel):
 
 def find_alarm(live: RunningDaemon, alarm_id: int) -> Alarm:
     if 0 < alarm_id < MAX_ID and (
-        alarm := alarms.get(live.desk.db, alarm_id) or alarms.get(live.db, alarm_id)
+        alarm := alarms.get(live.alarm_manager.db, alarm_id) or alarms.get(live.db, alarm_id)
     ):
         return alarm
     raise HTTPException(404, "There is no such alarm.")
@@ -51,11 +51,11 @@ def find_alarm(live: RunningDaemon, alarm_id: int) -> Alarm:
 async def answer(
     live: RunningDaemon, ids: Sequence[int], action: Answer, by: str, comment: str, duration: str | None
 ) -> list[Alarm]:
-    def give(desk: AlarmManager) -> list[Alarm]:
+    def give(manager: AlarmManager) -> list[Alarm]:
         found = [find_alarm(live, alarm_id).id for alarm_id in ids]
         if action is Answer.SHELVE:
-            return desk.shelve(found, _seconds(duration), by, comment)
-        answered: list[Alarm] = getattr(desk, action.value)(found, by, comment)
+            return manager.shelve(found, _seconds(duration), by, comment)
+        answered: list[Alarm] = getattr(manager, action.value)(found, by, comment)
         return answered
 
     answered = await asyncio.to_thread(live.fallback.answer, give)

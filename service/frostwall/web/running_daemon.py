@@ -33,8 +33,8 @@ class RunningDaemon:
     obstacles: Callable[[], list[str]]  # why the daemon is not collecting and judging
 
     @property
-    def desk(self) -> AlarmManager:
-        return self.fallback.desk
+    def alarm_manager(self) -> AlarmManager:
+        return self.fallback.alarm_manager
 
     def snapshot(self) -> Snapshot:
         return Snapshot(
@@ -45,6 +45,6 @@ class RunningDaemon:
             conditions=self.engine.conditions(),
             faults=self.health.faults(),
             obstacles=self.obstacles(),
-            desk_db=self.desk.db,
+            desk_db=self.alarm_manager.db,
             silences=self.engine.allowed_silence(),
         )

@@ -8,7 +8,7 @@ from frostwall.errors import BadInput
 from tests.support.paging import condition
 
 MARK = Signature(1.0, "engineer", "a reason")
-RAISED = t.stand(None, condition(severity="warning"), 0.0)
+RAISED = t.activate(None, condition(severity="warning"), 0.0)
 N, U, A, R, S, D, OUT = State
 STARTS = {
     N: t.clear(t.acknowledge(RAISED, MARK), 2.0),
@@ -20,13 +20,13 @@ STARTS = {
     OUT: t.take_out_of_service(RAISED, MARK),
 }
 TABLE = {  # None is refused
-    "raise": (lambda a: t.stand(a, condition(severity="warning"), 3.0), (U, U, A, U, S, D, OUT)),
-    "worsen": (lambda a: t.stand(a, condition(severity="critical"), 3.0), (U, U, U, U, U, D, OUT)),
-    "turn vital": (lambda a: t.stand(a, condition(vital=True), 3.0), (U, U, U, U, U, U, U)),
+    "raise": (lambda a: t.activate(a, condition(severity="warning"), 3.0), (U, U, A, U, S, D, OUT)),
+    "worsen": (lambda a: t.activate(a, condition(severity="critical"), 3.0), (U, U, U, U, U, D, OUT)),
+    "turn vital": (lambda a: t.activate(a, condition(vital=True), 3.0), (U, U, U, U, U, U, U)),
     "clear": (lambda a: t.clear(a, 3.0), (N, R, N, R, S, N, OUT)),
     "withdraw": (lambda a: t.withdraw(a, 3.0), (N, N, N, N, N, N, N)),
     "acknowledge": (lambda a: t.acknowledge(a, MARK), (N, A, A, N, S, D, OUT)),
-    "arrive": (lambda a: t.arrive(a, MARK), (N, A, A, N, S, D, OUT)),
+    "arrive": (lambda a: t.report_on_site(a, MARK), (N, A, A, N, S, D, OUT)),
     "shelve": (lambda a: t.shelve(a, MARK, 100.0), (None, S, S, S, S, S, None)),
     "unshelve": (lambda a: t.unshelve(a, 3.0), (N, U, A, R, U, D, OUT)),
     "suppress": (lambda a: t.suppress(a, True, 3.0), (N, D, D, R, S, D, OUT)),

@@ -130,14 +130,16 @@ def targets(folder, db):
 
     def link(data):
         text = data.decode(errors="replace")
-        links.verify(desk, text, NOW)
+        links.verify(alarm_manager, text, NOW)
         assert text == token, "a changed link was taken"
 
     def calendar(data):
         Calendar(saved(data), site).shifts(NOW)
 
-    decoder, desk = Decoder(site.mqtt[0], site), AlarmManager(db, site, FastClock(NOW))
-    desk.record([Finding(NOW, Event.RAISED, Condition("ground_limit", "T1", Severity.CRITICAL, NOW, {}))])
+    decoder, alarm_manager = Decoder(site.mqtt[0], site), AlarmManager(db, site, FastClock(NOW))
+    alarm_manager.record(
+        [Finding(NOW, Event.RAISED, Condition("ground_limit", "T1", Severity.CRITICAL, NOW, {}))]
+    )
     token = links.sign(db, 1, 1, NOW + 3600)
     examples = [*sorted((ROOT / "config").glob("*.yaml")), ROOT / "service/frostwall/cli/first_site.yaml"]
     answers = [frames.Frame(1, 7, pdu) for pdu in (b"\x03\x04\xff\x47\x00\x2a", b"\x83\x02")]

@@ -91,23 +91,23 @@ async def fill(db):
     readings.add(db, HISTORY)
     wall_states.save(db, [WALL])
     limit_journal.record(db, Limits(site), clock.time)
-    desk = AlarmManager(db, site, clock)
-    judge = RuleRunner(db, desk, NoDispatcher(), Limits(site), clock, Health(clock))
+    alarm_manager = AlarmManager(db, site, clock)
+    judge = RuleRunner(db, alarm_manager, NoDispatcher(), Limits(site), clock, Health(clock))
 
     def at(seconds_before, **values):
         clock.time = SAVED - seconds_before
         fresh = [Reading(sensor, clock.time, value) for sensor, value in values.items()]
         judge.observe(readings.add(db, fresh).batch, fresh)
-        desk.record(judge.engine.step(clock.time))
+        alarm_manager.record(judge.engine.step(clock.time))
 
     def alarm(sensor):
         return [alarms.latest(db, ("ground_limit", sensor)).id]
 
     at(2400, acknowledged=-1, shelved=-1, out_of_service=-1, returned=-1, over=-1)
     at(1700)
-    desk.acknowledge(alarm("acknowledged") + alarm("over"), "engineer", "on my way")
-    desk.shelve(alarm("shelved"), 86400, "engineer", "drilling beside it")
-    desk.out_of_service(alarm("out_of_service"), "engineer", "cable cut")
+    alarm_manager.acknowledge(alarm("acknowledged") + alarm("over"), "engineer", "on my way")
+    alarm_manager.shelve(alarm("shelved"), 86400, "engineer", "drilling beside it")
+    alarm_manager.out_of_service(alarm("out_of_service"), "engineer", "cable cut")
     at(900, returned=-9, over=-9, untold=-2)
     waiting = [item.id for item in outbox.deliveries(db) if item.status == "waiting"]
     outbox.finish(db, waiting, outbox.DeliveryStatus.SENT, clock.time, "told")

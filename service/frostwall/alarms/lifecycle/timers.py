@@ -37,26 +37,26 @@ class CallSchedule:
 
 
 @dataclass(frozen=True)
-class Owed:
+class DueMessage:
     kind: Kind
     steps: range  # the steps of the escalation whose people are told
 
 
-def owed(alarm: Alarm, pace: CallSchedule, now: float) -> list[Owed]:
+def due_messages(alarm: Alarm, pace: CallSchedule, now: float) -> list[DueMessage]:
     """What has fallen due since `told_until`. Repeats that were missed while stopped count as one."""
     found = []
     for kind, time in _timers(alarm, pace).items():
         if time > now:
             continue
         if kind is Kind.OVERDUE:
-            found.append(Owed(kind, range(len(pace.steps))))
+            found.append(DueMessage(kind, range(len(pace.steps))))
         elif kind is Kind.REMINDER or alarm.severity is Severity.NOTICE:
-            found.append(Owed(kind, range(1)))
+            found.append(DueMessage(kind, range(1)))
         else:
             before = _reached(alarm, pace, alarm.told_until)
             steps = range(before, _reached(alarm, pace, now)) if kind is Kind.ALARM else range(before)
             if steps:
-                found.append(Owed(kind, steps))
+                found.append(DueMessage(kind, steps))
     return found
 
 
@@ -81,35 +81,35 @@ def after_clock_set_back(alarm: Alarm, now: float) -> Alarm:
     return alarm
 
 
-def _timers(alarm: Alarm, pace: CallSchedule) -> dict[Kind, float]:
+def _timers(alarm: Alarm, schedule: CallSchedule) -> dict[Kind, float]:
     """When each kind of message is next due."""
     timers, state, told = {}, alarm.state, alarm.told_until
     if alarm.out_of_service:
-        return {Kind.REMINDER: _next_beat(alarm.out_of_service.time, OUT_OF_SERVICE_REMINDER, told)}
+        return {Kind.REMINDER: _next_repeat(alarm.out_of_service.time, OUT_OF_SERVICE_REMINDER, told)}
     if alarm.called is None or state not in (State.UNACKNOWLEDGED, State.ACKNOWLEDGED):
         return {}
     if alarm.severity is Severity.NOTICE:
         return {Kind.ALARM: -math.inf} if told is None and not alarm.acknowledged else {}
     if alarm.acknowledged:
-        timers[Kind.REMINDER] = _next_beat(alarm.acknowledged.time, pace.remind, told)
+        timers[Kind.REMINDER] = _next_repeat(alarm.acknowledged.time, schedule.remind, told)
     else:
-        if later := pace.steps[_reached(alarm, pace, told) :]:
+        if later := schedule.steps[_reached(alarm, schedule, told) :]:
             timers[Kind.ALARM] = alarm.called + later[0] if later[0] else -math.inf
-        timers[Kind.REPEAT] = _next_beat(alarm.called, pace.repeat, told)
+        timers[Kind.REPEAT] = _next_repeat(alarm.called, schedule.repeat, told)
     if alarm.critical_since is not None and not alarm.on_site:
-        timers[Kind.OVERDUE] = _next_beat(alarm.critical_since, pace.reaction, told)
+        timers[Kind.OVERDUE] = _next_repeat(alarm.critical_since, schedule.reaction, told)
     return timers
 
 
-def _reached(alarm: Alarm, pace: CallSchedule, time: float | None) -> int:
+def _reached(alarm: Alarm, schedule: CallSchedule, time: float | None) -> int:
     """How many steps of the escalation have been reached at `time`."""
     if time is None or alarm.called is None:
         return 0
-    return sum(not after or alarm.called + after <= time for after in pace.steps)
+    return sum(not after or alarm.called + after <= time for after in schedule.steps)
 
 
-def _next_beat(start: float, every: float, told: float | None) -> float:
+def _next_repeat(start: float, every: float, told: float | None) -> float:
     if told is None or told < start:
         return start + every
-    beat = start + ((told - start) // every + 1) * every
-    return beat if beat > told else beat + every  # rounding must not serve a beat twice
+    repeat = start + ((told - start) // every + 1) * every
+    return repeat if repeat > told else repeat + every  # rounding must not serve a repeat twice

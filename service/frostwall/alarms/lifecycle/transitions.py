@@ -10,10 +10,10 @@ from frostwall.site.fields import MINUTE, Severity
 SAME_FAULT = 10 * MINUTE  # back within this time, an unanswered alarm carries on with its escalation
 
 
-def stand(alarm: Alarm | None, condition: Condition, now: float) -> Alarm:
+def activate(alarm: Alarm | None, condition: Condition, now: float) -> Alarm:
     """The condition has been raised, or has changed."""
     if alarm is None or alarm.state is State.NORMAL:
-        return _call(Alarm(condition, now), now)
+        return _annunciate(Alarm(condition, now), now)
     worse = condition.severity.rank > alarm.severity.rank or condition.vital > alarm.condition.vital
     after = replace(alarm, condition=condition, cleared=None)
     if after.shelf and (condition.vital or condition.severity.rank > after.shelf.severity.rank):
@@ -23,8 +23,8 @@ def stand(alarm: Alarm | None, condition: Condition, now: float) -> Alarm:
     if alarm.cleared is not None and not worse:
         if alarm.state is State.RETURNED and now - alarm.cleared < SAME_FAULT:
             return _time_reaction(replace(after, told_until=None), now)
-        return _call(replace(after, critical_since=None), now)
-    return _call(after, now) if worse else _time_reaction(after, now)
+        return _annunciate(replace(after, critical_since=None), now)
+    return _annunciate(after, now) if worse else _time_reaction(after, now)
 
 
 def clear(alarm: Alarm, now: float) -> Alarm:
@@ -52,7 +52,7 @@ def suppress(alarm: Alarm, hidden: bool, now: float) -> Alarm:
         return alarm
     if hidden:
         return replace(alarm, suppressed=True, critical_since=None)
-    return _call(replace(alarm, suppressed=False), now)
+    return _annunciate(replace(alarm, suppressed=False), now)
 
 
 def acknowledge(alarm: Alarm, mark: Signature) -> Alarm:
@@ -62,7 +62,7 @@ def acknowledge(alarm: Alarm, mark: Signature) -> Alarm:
     return replace(alarm, acknowledged=mark)
 
 
-def arrive(alarm: Alarm, mark: Signature) -> Alarm:
+def report_on_site(alarm: Alarm, mark: Signature) -> Alarm:
     """Someone is on site, which also acknowledges."""
     if alarm.state not in (State.UNACKNOWLEDGED, State.ACKNOWLEDGED, State.RETURNED):
         return alarm
@@ -78,7 +78,7 @@ def shelve(alarm: Alarm, mark: Signature, until: float) -> Alarm:
 
 
 def unshelve(alarm: Alarm, now: float) -> Alarm:
-    return _call(replace(alarm, shelf=None), now) if alarm.shelf else alarm
+    return _annunciate(replace(alarm, shelf=None), now) if alarm.shelf else alarm
 
 
 def take_out_of_service(alarm: Alarm, mark: Signature) -> Alarm:
@@ -87,19 +87,19 @@ def take_out_of_service(alarm: Alarm, mark: Signature) -> Alarm:
 
 
 def return_to_service(alarm: Alarm, now: float) -> Alarm:
-    return _call(replace(alarm, out_of_service=None), now) if alarm.out_of_service else alarm
+    return _annunciate(replace(alarm, out_of_service=None), now) if alarm.out_of_service else alarm
 
 
-def _require_silenceable(alarm: Alarm, mark: Signature, what: str) -> None:
+def _require_silenceable(alarm: Alarm, signature: Signature, what: str) -> None:
     if alarm.condition.vital:
         raise BadInput(f"alarm {alarm.id} guards life and can never be {what}; acknowledge it instead")
     if alarm.state is State.NORMAL:
         raise BadInput(f"alarm {alarm.id} is over and cannot be {what}; choose an open alarm")
-    if not mark.comment:
+    if not signature.comment:
         raise BadInput(f"an alarm is {what} only with a reason; give one")
 
 
-def _call(alarm: Alarm, now: float) -> Alarm:
+def _annunciate(alarm: Alarm, now: float) -> Alarm:
     """Ask for attention afresh: any acknowledgement is void and escalation starts again."""
     if not alarm.standing:
         return replace(alarm, called=None)

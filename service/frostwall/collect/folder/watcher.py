@@ -20,8 +20,8 @@ from frostwall.readings import Accept
 from frostwall.site import Site
 from frostwall.site.sources.folders import Folder
 from frostwall.store import notes
-from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database
+from frostwall.store.hang_guard import HangGuard
 
 log = logging.getLogger(__name__)
 
@@ -89,7 +89,7 @@ class FolderWatcher:
     ):
         self._folder, self._site, self._accept = folder, site, accept
         self._clock, self._health, self._db = clock, health, db
-        self._reading, self._writing = Attempts(db), Attempts(db)
+        self._reading, self._writing = HangGuard(db), HangGuard(db)
         self._options = Options(**{field.name: getattr(folder, field.name) for field in fields(Options)})
         # When the sensors or the folder's keys change, the files may hold readings that were left out.
         setup = (folder.path, self._options, site.timezone.key, [(s.id, s.column) for s in site.sensors])

@@ -13,8 +13,8 @@ from concurrent.futures import Future
 from contextlib import suppress
 from pathlib import Path
 
-from frostwall.store.privacy import FILE_MODE
-from frostwall.store.threads import POOL
+from frostwall.store.permissions import FILE_MODE
+from frostwall.threads import POOL
 
 _NOTE = struct.Struct("<Id")  # the message's checksum and its time
 _PACKET_IDS = 0x10000

@@ -75,7 +75,10 @@ def list_consequences(
     _: AnyVisitor, live: TheDaemon, id: int, cursor: Cursor = 0, limit: Limit = 100, language: Language = "en"
 ) -> Page[AlarmView]:
     """The open alarms that this one explains."""
-    site, found = live.limits().site, alarms.consequences(live.desk.db, actions.find_alarm(live, id).key)
+    site, found = (
+        live.limits().site,
+        alarms.consequences(live.alarm_manager.db, actions.find_alarm(live, id).key),
+    )
     return page_of([of_alarm(alarm, site, language) for alarm in found], cursor, limit)
 
 

@@ -28,7 +28,7 @@ class PhaseStart(BaseModel):
 @router.get("/status")
 def status(_: AnyVisitor, shot: Now, live: TheDaemon, language: Language = "en") -> overview.Overview:
     """The verdict and its reasons, phases, worst alarms, smallest margins, walls, and who is on call."""
-    return overview.of_site(shot, live.desk.roster, language)
+    return overview.of_site(shot, live.alarm_manager.roster, language)
 
 
 @router.get("/sensors")

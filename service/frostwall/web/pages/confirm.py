@@ -18,7 +18,7 @@ router = APIRouter()
 @router.get("/confirm/{token}")
 def confirm_page(request: Request, live: TheDaemon, token: str) -> Response:
     """Changes nothing, since mail scanners open links."""
-    return _page(request, live, links.verify(live.desk, token, live.clock.now()), None)
+    return _page(request, live, links.verify(live.alarm_manager, token, live.clock.now()), None)
 
 
 @router.post("/confirm/{token}")
@@ -32,7 +32,7 @@ async def confirm(request: Request, live: TheDaemon, token: str) -> Response:
 
 
 def _page(request: Request, live: RunningDaemon, grant: links.SignedLink, done: str | None) -> Response:
-    site, language = live.limits().site, live.desk.roster.language(grant.person)
+    site, language = live.limits().site, live.alarm_manager.roster.language(grant.person)
     alarms = [of_alarm(alarm, site, language) for alarm in grant.alarms]
     return render(
         request, "confirm.html", None, language=language, person=grant.person, alarms=alarms, done=done

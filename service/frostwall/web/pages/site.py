@@ -21,7 +21,7 @@ SENSORS_A_PAGE = 200
 
 @router.get("/")
 def overview_page(request: Request, visitor: AnyVisitor, shot: Now, live: TheDaemon) -> Response:
-    view = overview.of_site(shot, live.desk.roster, language_of(request))
+    view = overview.of_site(shot, live.alarm_manager.roster, language_of(request))
     return render(
         request,
         "overview.html",

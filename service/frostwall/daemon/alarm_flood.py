@@ -15,7 +15,7 @@ def split(findings: list[Finding]) -> tuple[list[Finding], list[Finding]]:
     if len(findings) <= AT_A_TIME:
         return findings, []
     mentions = Counter(key for f in findings for key in (f.condition.key, f.condition.cause))
-    patient = [
+    may_wait = [
         f.condition
         for f in findings
         if f.event is Event.RAISED
@@ -23,8 +23,8 @@ def split(findings: list[Finding]) -> tuple[list[Finding], list[Finding]]:
         and not f.condition.vital
         and mentions[f.condition.key] == 1
     ]
-    patient.sort(key=lambda condition: -condition.severity.rank)
-    later = {condition.key for condition in patient[AT_A_TIME:]}
+    may_wait.sort(key=lambda condition: -condition.severity.rank)
+    later = {condition.key for condition in may_wait[AT_A_TIME:]}
     return (
         [f for f in findings if f.condition.key not in later],
         [f for f in findings if f.condition.key in later],

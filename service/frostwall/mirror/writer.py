@@ -20,7 +20,7 @@ LONGEST_WAIT = 3600.0
 _TEXT = "text/plain; charset=utf-8"
 
 
-class Server:
+class InfluxWriter:
     """Blocking requests only: the client's batching writer reports no failure, not even a 404."""
 
     def __init__(self, settings: InfluxDB) -> None:

@@ -36,8 +36,8 @@ from frostwall.site.fields import Address
 from frostwall.site.loading.load import MAX_BYTES
 from frostwall.status.snapshot import obstacles_of
 from frostwall.store import journal
-from frostwall.store.attempts import Attempts
 from frostwall.store.database import Database
+from frostwall.store.hang_guard import HangGuard
 from frostwall.store.housekeeping import Housekeeping
 from frostwall.tables.text import read_text
 from frostwall.web.running_daemon import RunningDaemon
@@ -45,7 +45,7 @@ from frostwall.web.server import WebServer
 
 log = logging.getLogger(__name__)
 
-CAN_WAIT = ("mirror", "housekeeping", "report")  # their catching up would slow a restart down
+STARTED_LATE = ("mirror", "housekeeping", "report")  # their catching up would slow a restart down
 
 
 def _last_site(data: Path, path: Path) -> Site | None:
@@ -73,47 +73,47 @@ class Daemon:
         site = self._site_watch.site
         self._limits = Limits(site)
         self._limits_changed = asyncio.Event()
-        self._desk = AlarmManager(db, site, clock)
-        self._dispatcher = Dispatcher(db, self._desk, site, clock, health)
+        self._manager = AlarmManager(db, site, clock)
+        self._dispatcher = Dispatcher(db, self._manager, site, clock, health)
         last_site = partial(_last_site, db.folder, site_file.path)
-        self._duty = DutyWatch(self._desk, clock, self._dispatcher.readiness.report, last_site)
+        self._duty = DutyWatch(self._manager, clock, self._dispatcher.readiness.report, last_site)
         self._heartbeat = Heartbeat(site, health)
-        self._judge = RuleRunner(db, self._desk, self._dispatcher, self._limits, clock, health)
-        self._intake = Intake(db, site, clock, health, self._judge.observe)
-        self._clocks = DeviceClocks(site, clock, health, self._judge.engine.latest)
+        self._rules = RuleRunner(db, self._manager, self._dispatcher, self._limits, clock, health)
+        self._intake = Intake(db, site, clock, health, self._rules.observe)
+        self._clocks = DeviceClocks(site, clock, health, self._rules.engine.latest)
         self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health, self._clocks)
         self._limit_service = LimitService(site, cache, clock, health, self._set_limits)
-        self._wall_service = WallService(site, db, clock, health, self._judge.set_wall_states)
+        self._wall_service = WallService(site, db, clock, health, self._rules.set_wall_states)
         self._frames = Frames(cache)
-        self._press = ReportWorker(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)
+        self._reports = ReportWorker(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)
         self._web = self._web_server(listen, unattended)
-        self._desk.set_address(self._web.url)
-        for condition in self._judge.engine.conditions():
+        self._manager.set_address(self._web.url)
+        for condition in self._rules.engine.conditions():
             if condition.rule == "site_file" and condition.subject != site_file.path.name:
                 health.recover(*condition.key)  # the file has another name now
 
     async def run(self, until: Callable[[], Awaitable[None]]) -> None:
         db, clock, health = self._db, self._clock, self.health
-        await self._note("started", f"frostwall {version('frostwall')}")
+        await self._journal("started", f"frostwall {version('frostwall')}")
         parts: dict[str, Run] = {
             "deliver": self._dispatcher.run,
             "limits": self._limit_service.run,
             "wall": self._wall_service.run,
-            "judge": self._judge.run,
+            "judge": self._rules.run,
             "record": partial(record_watch.watch, db, health, self._intake.accept),
-            "clock": ClockWatch(clock, health, self._judge.last_judged).run,
+            "clock": ClockWatch(clock, health, self._rules.last_judged).run,
             "journal": self._journal_limits,
             "duty": self._duty.run,
             "heartbeat": self._heartbeat.run,
-            "mirror": Mirror(db, clock, health, lambda: self._limits, self._live().snapshot).run,
+            "mirror": Mirror(db, clock, health, lambda: self._limits, self._running_daemon().snapshot).run,
             "housekeeping": Housekeeping(db, clock, health, lambda: self._limits.site).run,
-            "report": Mailer(db, self._press, clock, health).run,
+            "report": Mailer(db, self._reports, clock, health).run,
             "web": self._web.run,
-            "memory": partial(memory.give_back, clock),
+            "memory": partial(memory.release_periodically, clock),
             "watchdog": partial(systemd.feed_watchdog, health),
         }
         for name, run in parts.items():
-            self._supervisor.start(name, partial(self._once_judging, run) if name in CAN_WAIT else run)
+            self._supervisor.start(name, partial(self._once_judging, run) if name in STARTED_LATE else run)
         try:
             await self._collectors.set_site(self._limits.site)
             self._supervisor.start("site", partial(self._site_watch.follow, self._set_site))
@@ -124,11 +124,11 @@ class Daemon:
             await self._supervisor.stop_all()
             with suppress(StoreError):
                 await self._intake.accept([])
-            await self._judge.save()
+            await self._rules.save()
             await self._duty.save()
             self._web.close()
             self._frames.close()
-            await self._note("stopped", "")
+            await self._journal("stopped", "")
             log.info("stopped")
 
     async def _once_judging(self, run: Run) -> None:
@@ -142,15 +142,15 @@ class Daemon:
     def _web_server(self, listen: Address, unattended: bool) -> WebServer:
         self.health.recover("part_failed", "pages")
         try:
-            return WebServer(self._live(), listen)
+            return WebServer(self._running_daemon(), listen)
         except BadInput as error:
             if not unattended:
                 raise
-            server = WebServer(self._live(), Address("127.0.0.1", 0))
+            server = WebServer(self._running_daemon(), Address("127.0.0.1", 0))
             self.health.fail("part_failed", "pages", f"{error}. Until a restart they are at {server.url}")
             return server
 
-    def _live(self) -> RunningDaemon:
+    def _running_daemon(self) -> RunningDaemon:
         return RunningDaemon(
             db=self._db,
             clock=self._clock,
@@ -158,8 +158,8 @@ class Daemon:
             fallback=self._dispatcher.fallback,
             limits=lambda: self._limits,
             frames=self._frames,
-            press=self._press,
-            engine=self._judge.engine,
+            press=self._reports,
+            engine=self._rules.engine,
             accept=self._clocks.before(self._intake.accept_patiently, API),
             deliver=self._dispatcher.wake,
             obstacles=self._obstacles,
@@ -191,7 +191,7 @@ class Daemon:
 
     def _set_limits(self, limits: Limits) -> None:
         self._limits = limits
-        self._judge.set_limits(limits)
+        self._rules.set_limits(limits)
         self._limits_changed.set()
 
     async def _journal_limits(self) -> None:
@@ -204,7 +204,7 @@ class Daemon:
             else:
                 await self._limits_changed.wait()
 
-    async def _note(self, event: str, detail: str) -> None:
+    async def _journal(self, event: str, detail: str) -> None:
         entry = self._clock.now(), event, None, self._limits.site.name, detail
         with suppress(StoreError):
-            await Attempts(self._db).run(partial(journal.append, self._db, *entry))
+            await HangGuard(self._db).run(partial(journal.append, self._db, *entry))

@@ -11,7 +11,7 @@ from frostwall.site.fields import HOUR
 GRACE = 25 * HOUR
 
 
-def hidden_until(alarm: Alarm, latest: Callable[[Key], Alarm | None]) -> float:
+def suppressed_until(alarm: Alarm, latest: Callable[[Key], Alarm | None]) -> float:
     """Until when the alarm stays behind its cause: minus infinity if it does not, infinity if open-ended.
 
     A shelved cause keeps its consequences, since a shelf ends by itself. A cause that is out of

@@ -1,5 +1,5 @@
 from frostwall.alarms.conditions import Condition, Event, Finding
-from frostwall.daemon import precedence
+from frostwall.daemon import alarm_flood
 from frostwall.site.fields import Severity
 from frostwall.store import alarms
 from frostwall.store.database import Database
@@ -27,19 +27,19 @@ def test_whatever_may_call_goes_ahead_of_a_flood_of_consequences():
         finding("no_data", "F1", severity=Severity.CRITICAL, cause=("bus_down", "plc/1")),
         finding(*BUS),
     ]
-    now, later = precedence.split(flood() + ahead)
+    now, later = alarm_flood.split(flood() + ahead)
     assert now == flood()[:249] + ahead
     assert later == flood()[249:]
 
 
 def test_an_all_clear_never_overtakes_its_alarm():
     cleared = finding("no_data", "T999", Event.CLEARED, cause=BUS)
-    now, _ = precedence.split([*flood(), cleared])
+    now, _ = alarm_flood.split([*flood(), cleared])
     assert now[-2:] == [flood()[999], cleared]
 
 
 def test_a_dead_bus_recorded_in_several_commits_loses_no_alarm_and_calls_for_no_sensor(tmp_path, monkeypatch):
-    monkeypatch.setattr(precedence, "AT_A_TIME", 3)
+    monkeypatch.setattr(alarm_flood, "AT_A_TIME", 3)
     names = [f"T{number}" for number in range(20)]
     with ModbusServer() as plc:
         address = plc.address

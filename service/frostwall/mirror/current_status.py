@@ -9,7 +9,7 @@ from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.health import Health, Key
 from frostwall.limits import Limits
 from frostwall.mirror.history import limit_fields
-from frostwall.mirror.lines import Fields, line, series
+from frostwall.mirror.line_protocol import Fields, line, series
 from frostwall.mirror.tags import places_along_chains, sensor_tags
 from frostwall.site import Site
 from frostwall.site.fields import Severity

@@ -13,7 +13,7 @@ T = TypeVar("T")
 IDLE = 60.0  # real seconds after which a thread without work ends
 
 
-class Threads(ThreadPoolExecutor):
+class UnboundedPool(ThreadPoolExecutor):
     """Work never queues: without an idle thread it gets a new one. asyncio insists on this base class."""
 
     def __init__(self) -> None:
@@ -49,7 +49,7 @@ class Threads(ThreadPoolExecutor):
         finish()
 
 
-POOL = Threads()
+POOL = UnboundedPool()
 
 
 async def in_thread(work: Callable[..., T], *arguments: object) -> T:

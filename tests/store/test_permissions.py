@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from frostwall.daemon import data_folder
-from frostwall.store import leftovers
+from frostwall.store import partial_copies
 from frostwall.store.database import Database
 from tests.support.records import filled
 
@@ -49,7 +49,7 @@ def test_an_earlier_data_folder_is_closed_on_opening_but_not_what_others_keep_th
 def ended_at_the_last_step(number, *arguments):
     script = (
         "import os; from frostwall.cli.main import main; from frostwall.store import backup\n"
-        f"backup.put_in_place = lambda *_: os.kill(os.getpid(), {int(number)}); main()"
+        f"backup.replace_atomically = lambda *_: os.kill(os.getpid(), {int(number)}); main()"
     )
     assert subprocess.run([sys.executable, "-c", script, *arguments]).returncode
 
@@ -59,7 +59,7 @@ def test_a_killed_backup_is_cleared_up_by_the_next_which_spares_one_that_runs(tm
     (usb := tmp_path / "usb").mkdir()
     ended_at_the_last_step(signal.SIGTERM, "backup", usb, "--data", data)
     assert list(usb.iterdir()) == []
-    with leftovers.draft_folder(usb) as running:
+    with partial_copies.draft_folder(usb) as running:
         ended_at_the_last_step(signal.SIGKILL, "backup", usb, "--data", data)
         assert len(list(usb.iterdir())) == 2
         assert frostwall("backup", usb / "night.sqlite", "--data", data).status == 0

@@ -13,23 +13,23 @@ from typing import Any, TypeVar
 from frostwall.errors import StoreError
 from frostwall.store import database
 from frostwall.store.database import Database
-from frostwall.store.threads import POOL
+from frostwall.threads import POOL
 
 T = TypeVar("T")
 
-PATIENCE = 2.0  # real seconds, as are the next two
-_AT_WORK = 0.5  # a transaction that took a step this recently is long, and does not hang
+TIMEOUT = 2.0  # real seconds, as are the next two
+_RECENT_PROGRESS = 0.5  # a transaction that took a step this recently is long, and does not hang
 _LOOK_EVERY = 0.1
 
 
-class Delayed(StoreError):
+class RecordBusy(StoreError):
     """The record has not answered yet. That is no fault so far: another command may be writing."""
 
 
-class Attempts:
+class HangGuard:
     """One piece of work at a time, in a thread.
 
-    Work that makes no progress for `PATIENCE` is left running, and `Delayed` is raised. Further work is
+    Work that makes no progress for `TIMEOUT` is left running, and `RecordBusy` is raised. Further work is
     refused at once until it has ended. After the record's `LOCK_TIMEOUT` the error is a plain `StoreError`.
     """
 
@@ -38,15 +38,15 @@ class Attempts:
         self._running: Future[Any] | asyncio.Future[Any] | None = None
         self._thread: int | None = None
         self._began = 0.0
-        self._delayed_since = math.inf
+        self._busy_since = math.inf
 
     def call(self, work: Callable[[], T]) -> T:
         """For a thread."""
         self._running = future = self._start(work)
         while not wait([future], _LOOK_EVERY).done:
             if self._hangs():
-                raise self._delay()
-        self._delayed_since = math.inf
+                raise self._error()
+        self._busy_since = math.inf
         return future.result()
 
     async def run(self, work: Callable[[], T], then: Callable[[T], object] = lambda _: None) -> T:
@@ -77,29 +77,29 @@ class Attempts:
             await woken
             timer.cancel()
             if not future.done() and self._hangs():
-                raise self._delay()
-        self._delayed_since = math.inf
+                raise self._error()
+        self._busy_since = math.inf
         return future.result()
 
     def _start(self, work: Callable[[], T]) -> Future[T]:
         if self._running and not self._running.done():
-            raise self._delay()
+            raise self._error()
         self._began, self._thread = time.monotonic(), None
         return POOL.submit(partial(self._do, work))
 
     def _do(self, work: Callable[[], T]) -> T:
         self._thread = threading.get_ident()
         result = work()
-        self._delayed_since = math.inf
+        self._busy_since = math.inf
         return result
 
     def _hangs(self) -> bool:
         now, db = time.monotonic(), self._db
         own = max(self._began, db.last_step(self._thread))
-        return now - own > PATIENCE and now - db.last_step(db.writing_thread) > _AT_WORK
+        return now - own > TIMEOUT and now - db.last_step(db.writing_thread) > _RECENT_PROGRESS
 
-    def _delay(self) -> StoreError:
-        self._delayed_since = min(self._delayed_since, self._began)
-        waited = time.monotonic() - self._delayed_since
+    def _error(self) -> StoreError:
+        self._busy_since = min(self._busy_since, self._began)
+        waited = time.monotonic() - self._busy_since
         text = f"{self._db.path} has not answered for {waited:.0f} s; it is locked, or its disk hangs"
-        return Delayed(text) if waited < database.LOCK_TIMEOUT else StoreError(text)
+        return RecordBusy(text) if waited < database.LOCK_TIMEOUT else StoreError(text)
