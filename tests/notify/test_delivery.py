@@ -118,9 +118,8 @@ async def test_a_failing_channel_is_retried_reported_and_well_again_after_one_me
         await until(lambda: items(rig, "waiting")[0].attempts >= 3)
         assert faults(rig) == {("channel_failed", "engineer/1"): "the service answered with status 503"}
         webhook.status = 200
-        await until(lambda: items(rig, "sent"))
+        await until(lambda: items(rig, "sent") and not faults(rig), 10)
     assert len(webhook.received) == 1
-    assert faults(rig) == {}
 
 
 async def test_retries_stop_on_acknowledgement(db, webhook):
