@@ -9,7 +9,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
-from frostwall.alarms.circuit_layout import unproven_pipes
+from frostwall.alarms.unproven import unproven_pipes
 from frostwall.limits import Limits
 from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate

@@ -1,25 +1,21 @@
-"""The running delays and the standing conditions."""
+"""The faults whose delay runs, and the conditions that stand."""
 
-import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from frostwall.alarms import causes
 from frostwall.alarms.conditions import Condition, Event, Finding
-from frostwall.alarms.rule import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule
+from frostwall.alarms.judgement import Breach
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, Severity
-
-log = logging.getLogger(__name__)
-
-CATCH_UP = 30.0  # a backlog comes in pieces: a late breach waits this long for the readings that followed it
 
 
 @dataclass
 class Pending:
+    """A breach whose `delay`, in seconds, runs from `since` and ends at `due`."""
+
     since: float
     delay: float
     due: float
@@ -27,8 +23,11 @@ class Pending:
 
 
 class ActiveConditions:
+    """All by rule and subject. `active` has each rule's subjects that are `pending` or `standing`, `ended`
+    the times at which conditions ended lately, and `due` when something next happens without a reading.
+    """
+
     def __init__(self, standing: Iterable[Condition], memory: Mapping[str, Any]) -> None:
-        self.rules: Mapping[str, Rule] = {}
         self.standing = {condition.key: condition for condition in standing}
         self.pending = {
             (rule, subject): Pending(since, delay, due, Breach(Severity(severity), facts))
@@ -39,7 +38,7 @@ class ActiveConditions:
         self.active: dict[str, set[str]] = defaultdict(set)
         for rule, subject in (*self.standing, *self.pending):
             self.active[rule].add(subject)
-        self._speakers: dict[str, dict[str, None]] = defaultdict(dict)
+        self._without_cause: dict[str, dict[str, None]] = defaultdict(dict)
         for condition in self.standing.values():
             self._list(condition)
         self.due = -math.inf
@@ -56,60 +55,21 @@ class ActiveConditions:
             return self.pending[key].breach.facts
         return self.standing[key].facts if key in self.standing else {}
 
-    def speakers(self, rule: str) -> list[Condition]:
-        """A rule's standing conditions that have no cause."""
-        return [self.standing[rule, subject] for subject in self._speakers[rule]]
+    def without_cause(self, rule: str) -> list[Condition]:
+        """A rule's standing conditions that call by themselves."""
+        return [self.standing[rule, subject] for subject in self._without_cause[rule]]
 
-    def judge(self, rule: Rule, subject: str, time: float, now: float) -> None:
-        key = rule.name, subject
-        standing = self.standing.get(key)
-        try:
-            verdict = rule.judge(subject, time, standing)
-        except Exception as error:
-            self.broke(rule, error, now)
-            return
-        active = standing is not None or key in self.pending
-        if verdict is UNKNOWN or (verdict is WELL and active and rule.rests_on_zero(subject)):
-            return
-        if standing is None:
-            self._time(rule, key, verdict, time, now)
-        elif isinstance(verdict, Breach):
-            facts = {**standing.facts, **verdict.facts}
-            self.put(replace(standing, severity=verdict.severity, facts=facts))
-        elif verdict is NOT_APPLICABLE:
-            self.end(key, Event.WITHDRAWN, now)
-        elif verdict is WELL and rule.evidence(subject, time) >= standing.since:
-            self.end(key, Event.CLEARED, now)
+    def grace(self, key: Key) -> float:
+        """Seconds by which this alarm may outlast its cause."""
+        return 0.0
 
-    def broke(self, rule: Rule, error: Exception, now: float) -> None:
-        """A defect in one rule is an alarm, and must not keep the others from judging."""
-        key = "part_failed", f"rule/{rule.name}"
-        if key not in self.standing:
-            log.error("rule %s failed", rule.name, exc_info=error)
-            self.active[key[0]].add(key[1])
-            self.put(Condition(*key, Severity.CRITICAL, now, {"detail": repr(error)}))
-
-    def _time(self, rule: Rule, key: Key, verdict: Judgement, time: float, now: float) -> None:
-        pending = self.pending.get(key)
-        if isinstance(verdict, Breach):
-            delay = rule.delay if verdict.delay is None else verdict.delay
-            since = pending.since if pending else time if verdict.since is None else verdict.since
-            delay = rule.wait_for_next(key[1], since, delay)
-            wait = 0.0 if since + delay <= time else min(delay, CATCH_UP, now - time)
-            due = max(since + delay, now + wait) if wait > 0 else since + delay
-            self.pending[key] = Pending(since, delay, due, verdict)
-            self.active[rule.name].add(key[1])
-            self.due = min(self.due, due)
-        elif pending and (verdict is not WELL or rule.evidence(key[1], time) >= pending.since):
-            if verdict is WELL and pending.since + pending.delay < time:
-                self.raise_(key, now)  # it outlasted its delay between two steps
-                self._note()
-            self.end(key, Event.CLEARED, now)
+    def grace_ends(self, key: Key, cause: Key, now: float) -> float:
+        return self.ended.setdefault(cause, now) + self.grace(key)
 
     def end(self, key: Key, event: Event, now: float) -> None:
         self.active[key[0]].discard(key[1])
         self.pending.pop(key, None)
-        self._speakers[key[0]].pop(key[1], None)
+        self._without_cause[key[0]].pop(key[1], None)
         if condition := self.standing.pop(key, None):
             if self._told.pop(key, None):
                 self._findings.append((event, condition))
@@ -127,31 +87,9 @@ class ActiveConditions:
 
     def _list(self, condition: Condition) -> None:
         if condition.cause is None:
-            self._speakers[condition.rule][condition.subject] = None
+            self._without_cause[condition.rule][condition.subject] = None
         else:
-            self._speakers[condition.rule].pop(condition.subject, None)
-
-    def settle(self, time: float, now: float) -> None:
-        """Raises what is due by `time`, and brings causes up to date."""
-        if time < self.due:
-            return
-        for key in [key for key, pending in self.pending.items() if pending.due <= time]:
-            if key in self.pending:
-                self.raise_(key, now)
-        next_look = causes.regroup(self, now)
-        self._note()
-        self.due = min([next_look, *(pending.due for pending in self.pending.values())])
-
-    def raise_(self, key: Key, now: float) -> None:
-        rule, pending = self.rules[key[0]], self.pending[key]
-        cause, facts = None, pending.breach.facts
-        try:
-            facts = {**rule.context(key[1]), **facts}
-            cause = None if rule.vital else causes.find(self, rule, key[1], pending.since, now)
-        except Exception as error:
-            self.broke(rule, error, now)
-        self.pending.pop(key, None)
-        self.put(Condition(*key, pending.breach.severity, pending.since, facts, cause, rule.vital))
+            self._without_cause[condition.rule].pop(condition.subject, None)
 
     def _note(self) -> None:
         changed = [self.standing[key] for key in self._touched if key in self.standing]
@@ -184,3 +122,11 @@ class ActiveConditions:
             ],
             "ended": [[*key, at] for key, at in self.ended.items()],
         }
+
+
+def recovering(ledger: ActiveConditions, key: Key, now: float) -> bool:
+    """Whether an alarm's cause has ended, and it is still given time to follow."""
+    condition = ledger.standing.get(key)
+    if condition is None or condition.cause is None or condition.cause in ledger.standing:
+        return False
+    return now < ledger.grace_ends(key, condition.cause, now)

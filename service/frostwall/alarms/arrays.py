@@ -1,4 +1,4 @@
-"""The arrays, one place a sensor, with which the rules pass over quiet sensors at once."""
+"""Arrays with one row a sensor, with which the rules handle thousands at once, and their saved form."""
 
 from base64 import b64decode, b64encode
 from collections.abc import Mapping, Sequence

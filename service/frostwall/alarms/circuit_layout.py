@@ -4,16 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from frostwall.alarms.conditions import Condition
-from frostwall.health import Key
 from frostwall.site import Site
 from frostwall.site.plant import Plant
 from frostwall.site.queries.cooling import plant_of
 from frostwall.site.queries.places import pipes_at, position_of
-
-CIRCUIT_FAILURES = ("low_flow", "return_temperature", "heat_inflow", "exhaust_temperature", "standing_brine")
-PLANT_FAILURES = ("plant_stopped", "leak")
-COOLING_FAILURES = (*PLANT_FAILURES, *CIRCUIT_FAILURES)
 
 
 class CircuitLayout:
@@ -65,20 +59,3 @@ class CircuitLayout:
                     nearest[pipe.circuit] = min(distance, nearest.get(pipe.circuit, math.inf))
             self._distances[sensor_id] = nearest
         return self._distances[sensor_id]
-
-
-def unproven_pipes(site: Site, conditions: Iterable[Condition]) -> dict[str, list[Key]]:
-    """The pipes beside which the ground sensors prove nothing, each with the alarms that say so.
-
-    The sensors speak for the whole wall only while every pipe cools as the design assumes.
-    """
-    layout = CircuitLayout(site)
-    unproven: dict[str, list[Key]] = {}
-    for condition in conditions:
-        if condition.rule in CIRCUIT_FAILURES:
-            pipes = layout.pipes_of([condition.subject])
-        else:
-            pipes = layout.pipes_fed_by(condition.subject) if condition.rule in PLANT_FAILURES else []
-        for pipe in pipes:
-            unproven.setdefault(pipe, []).append(condition.key)
-    return unproven

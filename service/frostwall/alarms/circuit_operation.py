@@ -9,8 +9,8 @@ import numpy as np
 from frostwall.alarms.arrays import Floats, Mask, Rows
 from frostwall.alarms.circuit_layout import CircuitLayout
 from frostwall.alarms.cooling_plan import CoolingPlan, Run
+from frostwall.alarms.judgement import EXCUSED, Outcome
 from frostwall.alarms.latest_readings import LatestReadings
-from frostwall.alarms.rule import EXCUSED, Outcome
 from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR
 
@@ -20,7 +20,10 @@ FADES_TO = 0.75  # of the best usual flow of a phase: colder brine is thicker, b
 
 
 def drift(usual: Floats, values: Floats, soon: Mask, intervals: Floats) -> Floats:
-    """What is usual follows within a day where `soon` holds, and else too slowly to learn a fault."""
+    """Each sensor's usual value, moved towards its new reading, which came after `intervals` seconds.
+
+    It follows within a day where `soon` holds, and elsewhere over weeks, too slowly to learn a fault.
+    """
     share = np.minimum(intervals / np.where(soon, 12 * HOUR, 7 * DAY), 0.1)
     share = np.where(intervals < np.inf, share, 0.0)
     return np.where(np.isnan(usual), values, usual + share * (values - usual))
@@ -30,7 +33,7 @@ class CircuitOperation:
     """Follows every flow meter and running signal. The arrays are by sensor, as those of `LatestReadings`."""
 
     def __init__(self, site: Site, gauges: LatestReadings, memory: Mapping[str, Any]) -> None:
-        self._site, self._gauges, self._settings = site, gauges, site.rules.low_flow
+        self._site, self._readings, self._settings = site, gauges, site.rules.low_flow
         self.layout = CircuitLayout(site)
         self.plan = CoolingPlan(site, self.layout)
         size = len(gauges.values)
@@ -58,8 +61,8 @@ class CircuitOperation:
         rows = rows[self._follows[rows]]
         if not len(rows):
             return
-        rows = rows[~np.isnan(self._gauges.values[rows])]
-        values, times, normal = self._gauges.values[rows], self._gauges.times[rows], self.normal[rows]
+        rows = rows[~np.isnan(self._readings.values[rows])]
+        values, times, normal = self._readings.values[rows], self._readings.times[rows], self.normal[rows]
         runs = values > np.where(np.isnan(normal), self._settings.minimum, STILL * normal)
         starts = runs & self.still[rows]
         self._started[rows[starts]], self._ran[rows[runs]] = times[starts], times[runs]
@@ -68,7 +71,7 @@ class CircuitOperation:
         if learns.any():
             # Far more than usual is a flush, or the share of circuits that are closed for now.
             soon = (values > normal) & (values < SURGE * normal)
-            usual = drift(normal, np.fmin(values, 2 * normal), soon, self._gauges.intervals[rows])
+            usual = drift(normal, np.fmin(values, 2 * normal), soon, self._readings.intervals[rows])
             rows, usual = rows[learns], usual[learns]
             self._best[rows] = np.fmax(self._best[rows], usual)
             self.normal[rows] = np.maximum(usual, FADES_TO * self._best[rows])
@@ -99,24 +102,24 @@ class CircuitOperation:
         flow = self.layout.circuits[circuit].flow if circuit else None
         meters = [meter for meter in (flow, feeder.flow_out, feeder.running) if meter]
         start = duty.start if meters and self._has_run(meters[0], duty) else duty.start + duty.slack
-        real = [self._started.item(self._gauges.row[meter]) for meter in meters]
+        real = [self._started.item(self._readings.row[meter]) for meter in meters]
         return EXCUSED if time < max([start, *real]) + duty.settle else None
 
     def _has_run(self, meter: str | None, run: Run) -> bool:
-        return meter is not None and bool(self._ran[self._gauges.row[meter]] >= run.start)
+        return meter is not None and bool(self._ran[self._readings.row[meter]] >= run.start)
 
     def stands(self, meter: str | None, time: float) -> bool | None:
         """Whether a flow meter or running signal shows standstill; None without a good reading."""
-        if meter is None or self._gauges.value(meter, time) is None:
+        if meter is None or self._readings.value(meter, time) is None:
             return None
-        return bool(self.still[self._gauges.row[meter]])
+        return bool(self.still[self._readings.row[meter]])
 
     def memory(self) -> dict[str, Any]:
         def plain(number: float) -> float | None:
             return float(number) if math.isfinite(number) else None
 
         meters = {
-            self._gauges.ids[row]: [
+            self._readings.ids[row]: [
                 plain(self.normal[row]) if math.isnan(self.design[row]) else None,
                 bool(self.still[row]),
                 plain(self._started[row]),

@@ -5,13 +5,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from frostwall.alarms.circuit_layout import CircuitLayout
-from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, Outcome
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, Outcome
 from frostwall.site import Site
 from frostwall.site.ground.phases import Phase, pipe_coolant
 
 
 class Run(NamedTuple):
-    """A planned stretch of cooling, with what is allowed after its start."""
+    """A planned stretch of cooling. Its start may be `slack` seconds late, and `settle` more may pass before
+    its temperatures count.
+    """
 
     start: float
     slack: float
@@ -45,6 +47,7 @@ class CoolingPlan:
         self._duty = lru_cache(maxsize=64)(self._find_duty)
 
     def phases(self, time: float) -> tuple[Phase, ...]:
+        """The phase in force, and any later ones that are due but not confirmed."""
         if time != self._asked[0]:
             self._asked = time, self._site.phases_in_question(time)
         return self._asked[1]
@@ -59,7 +62,10 @@ class CoolingPlan:
         return self._neighbours[phase.id][0]
 
     def duty(self, circuit: str | None, time: float) -> Run | Outcome:
-        """MOOT while switched off, EXCUSED in a pause. If any phase in question wants it on, it is on."""
+        """The run that is planned at `time`; NOT_APPLICABLE while switched off, and EXCUSED in a pause.
+
+        While a phase is due but not confirmed, the circuit is on if either phase wants it.
+        """
         return self._duty(self._alike[circuit], time)
 
     def _find_duty(self, circuit: str | None, time: float) -> Run | Outcome:

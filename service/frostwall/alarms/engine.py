@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from frostwall.alarms.active_conditions import ActiveConditions
 from frostwall.alarms.arrays import Rows
+from frostwall.alarms.condition_tracker import ConditionTracker
 from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.alarms.rule import Rule
-from frostwall.alarms.rules import RULES
+from frostwall.alarms.rules import BY_NAME, RULES, with_trait
 from frostwall.alarms.rules.faults import PartFault
 from frostwall.alarms.site_state import SiteState
 from frostwall.health import Fault, Key
@@ -24,7 +24,10 @@ JITTER = 2.0  # seconds that the clock may step back unremarked
 
 
 class Engine:
-    """Collects what it is told, and judges it on `step`."""
+    """Collects what it is told, and judges it on `step`. Times are seconds since 1970.
+
+    After a restart, `standing` are the conditions of the open alarms, and `memory` is what `memory()` gave.
+    """
 
     def __init__(
         self,
@@ -35,31 +38,31 @@ class Engine:
     ) -> None:
         memory = memory if memory and memory.get("version") == MEMORY_VERSION else {}
         # An alarm that seems to begin in the future, after the clock was set back, could not clear.
-        self._ledger = ActiveConditions((replace(c, since=min(c.since, now)) for c in standing), memory)
+        self._conditions = ConditionTracker((replace(c, since=min(c.since, now)) for c in standing), memory)
         self._inbox: list[Reading] = []
         self._reported: dict[Key, None] = {}
         self._build(limits, now, memory)
-        self._scene.now = memory.get("time", now)
+        self._state.now = memory.get("time", now)
 
     def _build(self, limits: Limits, now: float, memory: Mapping[str, Any]) -> None:
-        scene = self._scene = SiteState(limits, self._ledger, now, memory)
-        self._readers = [rule(scene) for rule in RULES]
+        state = self._state = SiteState(limits, self._conditions, now, memory, with_trait)
+        self._readers = [rule(state) for rule in RULES]
         self._rules: dict[str, Rule] = {rule.name: rule for rule in self._readers}
-        self._ledger.rules = self._rules
-        for name in list(self._ledger.active):
+        self._conditions.rules = self._rules
+        for name in list(self._conditions.active):
             self._rule(name)
-        self._reads = np.zeros((len(scene.gauges.values), len(self._readers)), dtype=bool)
+        self._reads = np.zeros((len(state.readings.values), len(self._readers)), dtype=bool)
         self._subjects: list[dict[int, list[str]]] = [{} for _ in self._readers]
         for column, (rule, subjects) in enumerate(zip(self._readers, self._subjects, strict=True)):
             for subject, sensors in rule.inputs.items():
                 for sensor in dict.fromkeys(filter(None, sensors)):
-                    subjects.setdefault(scene.gauges.row[sensor], []).append(subject)
+                    subjects.setdefault(state.readings.row[sensor], []).append(subject)
             self._reads[list(subjects), column] = True
         self._rebuilt, self._wake = True, -math.inf
 
     def _rule(self, name: str) -> Rule:
         if name not in self._rules:
-            self._rules[name] = PartFault(self._scene, name)
+            self._rules[name] = _part_fault(self._state, name)
         return self._rules[name]
 
     def observe(self, readings: Iterable[Reading]) -> None:
@@ -67,22 +70,23 @@ class Engine:
         self._inbox.extend(readings)
 
     def report(self, reports: Mapping[Key, Fault | None]) -> None:
-        known = self._scene.reports
+        """Takes in `Health.reports()`."""
+        known = self._state.reports
         if reports != known:
             self._reported.update({k: None for k, v in reports.items() if k not in known or known[k] != v})
-            self._scene.reports = dict(reports)
+            self._state.reports = dict(reports)
 
     def set_limits(self, limits: Limits) -> None:
-        old = self._scene
+        old = self._state
         self._build(limits, old.now, self.memory())
-        self._scene.reports, self._scene.wall_states = old.reports, old.wall_states
-        self._scene.started, self._scene.stopped = old.started, old.stopped
-        had = {key for key in old.reports if PartFault(old, key[0]).on_site(key[1])}
-        self._scene.retired = old.retired | had  # those that the site still has stay known by that
+        self._state.reports, self._state.wall_states = old.reports, old.wall_states
+        self._state.started, self._state.stopped = old.started, old.stopped
+        had = {key for key in old.reports if _part_fault(old, key[0]).on_site(key[1])}
+        self._state.retired = old.retired | had  # those that the site still has stay known by that
         self._reported = dict.fromkeys(old.reports)
 
     def set_wall_states(self, states: Mapping[str, WallState]) -> None:
-        self._scene.wall_states = dict(states)
+        self._state.wall_states = dict(states)
         self._review_all()
 
     def _review_all(self) -> None:
@@ -91,37 +95,38 @@ class Engine:
             rule.wake = -math.inf
 
     def step(self, now: float) -> list[Finding]:
-        scene, ledger = self._scene, self._ledger
-        if now < scene.now - JITTER:
-            scene.gauges.rewind(now)
-            ledger.rewind(now, scene.now - now)
+        """Judges what it was told since the last step, and returns the alarms that came, changed or went."""
+        state, conditions = self._state, self._conditions
+        if now < state.now - JITTER:
+            state.readings.rewind(now)
+            conditions.rewind(now, state.now - now)
             self._review_all()
-        scene.now = now
+        state.now = now
         if self._rebuilt:
             self._withdraw_unknown(now)
         for name, subject in self._reported:
             if (rule := self._rule(name)).knows(subject):
-                ledger.judge(rule, subject, now, now)
-            if name == "clock_jump" and scene.reports.get((name, subject)):
-                scene.started = now  # the sensors are not silent, however old their readings now look
+                conditions.judge(rule, subject, now, now)
+            if name == "clock_jump" and state.reports.get((name, subject)):
+                state.started = now  # the sensors are not silent, however old their readings now look
         self._reported = {}
         if self._inbox:
             readings, self._inbox = self._inbox, []
             settle_at = None
-            for batch in scene.gauges.rounds(readings, now):
+            for batch in state.readings.rounds(readings, now):
                 if settle_at is not None:
-                    ledger.settle(settle_at, now)
+                    conditions.settle(settle_at, now)
                 self._judge_readings(batch.rows, now)
                 settle_at = min(float(batch.times.max()), now)
             self._wake = min(rule.wake for rule in self._readers)
         if now >= self._wake:
             self._review(now)
-        ledger.settle(now, now)
-        return [self._with_coming_breach(finding) for finding in ledger.findings(now)]
+        conditions.settle(now, now)
+        return [self._with_coming_breach(finding) for finding in conditions.findings(now)]
 
     def _with_coming_breach(self, finding: Finding) -> Finding:
         """A lost sensor may come back beyond its limit. The all-clear must then wait for the call."""
-        condition, pending = finding.condition, self._ledger.pending
+        condition, pending = finding.condition, self._conditions.pending
         if finding.event is not Event.CLEARED or not pending:
             return finding
         named = condition.facts.get("sensors")
@@ -135,34 +140,34 @@ class Engine:
 
     def _withdraw_unknown(self, now: float) -> None:
         self._rebuilt = False
-        for name, subjects in list(self._ledger.active.items()):
+        for name, subjects in list(self._conditions.active.items()):
             for subject in sorted(subjects):
                 if not self._rule(name).knows(subject):
-                    self._ledger.end((name, subject), Event.WITHDRAWN, now)
+                    self._conditions.end((name, subject), Event.WITHDRAWN, now)
 
     def _judge_readings(self, rows: Rows, now: float) -> None:
-        self._scene.cooling.follow(rows)
+        self._state.cooling.follow(rows)
         reads = self._reads[rows]
         for column in np.flatnonzero(reads.any(axis=0)).tolist():
             try:
                 self._judge_rule(column, rows[reads[:, column]], now)
             except Exception as error:
-                self._ledger.broke(self._readers[column], error, now)
+                self._conditions.broke(self._readers[column], error, now)
 
     def _judge_rule(self, column: int, rows: Rows, now: float) -> None:
         rule, subjects = self._readers[column], self._subjects[column]
         suspects = rule.suspects(rows)
         wanted = None if suspects is None else set(suspects)
-        active = self._ledger.active[rule.name]
+        active = self._conditions.active[rule.name]
         if wanted is not None and not wanted and not active:
             return
         newest: dict[str, float] = {}
-        for row, time in zip(rows.tolist(), self._scene.gauges.times[rows].tolist(), strict=True):
+        for row, time in zip(rows.tolist(), self._state.readings.times[rows].tolist(), strict=True):
             for subject in subjects[row]:
                 if wanted is None or subject in wanted or subject in active:
                     newest[subject] = max(time, newest.get(subject, time))
         for subject, time in newest.items():
-            self._ledger.judge(rule, subject, min(time, now), now)
+            self._conditions.judge(rule, subject, min(time, now), now)
 
     def _review(self, now: float) -> None:
         for rule in self._readers:
@@ -170,38 +175,43 @@ class Engine:
                 rule.wake = math.inf
                 try:
                     for subject in list(rule.review(now)) if rule.enabled else ():
-                        self._ledger.judge(rule, subject, now, now)
+                        self._conditions.judge(rule, subject, now, now)
                 except Exception as error:
-                    self._ledger.broke(rule, error, now)
+                    self._conditions.broke(rule, error, now)
         self._wake = min(rule.wake for rule in self._readers)
 
     def next_due(self) -> float:
         """Nothing is found before this time unless the engine is told something new."""
-        return min(self._wake, self._ledger.due)
+        return min(self._wake, self._conditions.due)
 
     def delayed(self) -> set[Key]:
         """The faults whose delay still runs."""
-        return set(self._ledger.pending)
+        return set(self._conditions.pending)
 
     def conditions(self) -> list[Condition]:
-        return list(self._ledger.standing.values())
+        return list(self._conditions.standing.values())
 
     def latest(self) -> Mapping[str, Reading]:
-        return self._scene.gauges.latest
+        return self._state.readings.latest
 
     def allowed_silence(self) -> dict[str, float]:
         """The seconds after which each sensor counts as silent."""
-        return dict(zip(self._scene.gauges.ids, self._scene.gauges.after.tolist(), strict=False))
+        return dict(zip(self._state.readings.ids, self._state.readings.after.tolist(), strict=False))
 
     def memory(self) -> dict[str, Any]:
         """Timers, last readings and thinned history as plain JSON, for the next start."""
-        scene = self._scene
+        state = self._state
         learnt = {rule.name: rule.memory() for rule in self._readers}
         return {
             "version": MEMORY_VERSION,
-            "time": scene.now,
-            "sensors": scene.gauges.memory(),
-            "cooling": scene.cooling.memory(),
+            "time": state.now,
+            "sensors": state.readings.memory(),
+            "cooling": state.cooling.memory(),
             "rules": {name: memory for name, memory in learnt.items() if memory is not None},
-            **self._ledger.memory(scene.now),
+            **self._conditions.memory(state.now),
         }
+
+
+def _part_fault(state: SiteState, name: str) -> PartFault:
+    rule = BY_NAME.get(name, PartFault)
+    return (rule if issubclass(rule, PartFault) else PartFault)(state, name)

@@ -30,7 +30,7 @@ class Leaps:
     """A leap up, or to exactly 0, waits for the next reading. A leap to far colder is an open probe.
 
     Oxygen never waits. `breached_limit` gives, for a row, the limit of a ground alarm that stands or whose
-    delay runs, and otherwise None. The arrays have the rows of `Gauges`.
+    delay runs, and otherwise None. The arrays have the rows of `LatestReadings`.
     """
 
     def __init__(self, site: Site, breached_limit: Callable[[int], float | None]) -> None:

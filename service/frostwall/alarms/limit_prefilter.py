@@ -1,4 +1,4 @@
-"""For each sensor a line below which no reading passes a warning or a limit: quiet ones cost nothing."""
+"""Picks out the readings that may be past a warning or a limit, so that the others cost next to nothing."""
 
 import math
 from bisect import bisect_right
@@ -19,14 +19,15 @@ ROUGH = 0.1  # K of reserve where the safer of several phases' limits holds, who
 
 
 class LimitPrefilter:
-    """Each line is the chord of `Limits.at` up to the next knot of its curves.
+    """Keeps for each sensor a line in time, below which no reading passes. It is the chord of
+    `Limits.at` up to the next knot of its curves.
 
     Between knots the threshold is the larger of two straight lines, so it lies under its chord by no more
     than twice what it does in the middle.
     """
 
     def __init__(self, limits: Limits, gauges: LatestReadings) -> None:
-        self._limits, self._gauges = limits, gauges
+        self._limits, self._readings = limits, gauges
         self._lines = np.zeros((len(gauges.values), 4))  # from, until, value, slope
         self._lines[:, 1] = -np.inf
         site, self._overruns = limits.site, bool(limits.calculation.overruns)
@@ -43,7 +44,7 @@ class LimitPrefilter:
 
     def passed(self, rows: Rows) -> Rows:
         """Those of these sensors whose reading may be past its warning or limit."""
-        times, lines = self._gauges.times[rows], self._lines[rows]
+        times, lines = self._readings.times[rows], self._lines[rows]
         expired = (times >= lines[:, 1]) | (times < lines[:, 0])
         if expired.any():
             renewed = zip(rows[expired].tolist(), times[expired].tolist(), strict=True)
@@ -51,7 +52,7 @@ class LimitPrefilter:
             lines[expired] = [line(self._alike[row], time) for row, time in renewed]
             self._lines[rows] = lines
         floors = lines[:, 2] + lines[:, 3] * (times - lines[:, 0])
-        passed: Rows = rows[self._gauges.values[rows] > floors]
+        passed: Rows = rows[self._readings.values[rows] > floors]
         return passed
 
     def _line(self, sensor: str, time: float) -> tuple[float, float, float, float]:

@@ -14,7 +14,7 @@ SURE = 5.0  # standard errors
 
 
 class Rates(NamedTuple):
-    """Of movement per window, in its present direction."""
+    """In the sensor's unit per window, in its present direction. `rising` says that it surely speeds up."""
 
     newest: float
     slowest: float

@@ -25,7 +25,7 @@ class RepeatingDevices:
     """Steady ground is flat too, so only sensors that were noisy, and stopped together, give a device away.
 
     A value of 0, or a temperature at which the ground freezes, is no evidence: real ones rest there.
-    The arrays have the rows of `Gauges`.
+    The arrays have the rows of `LatestReadings`.
     """
 
     def __init__(self, site: Site, row: dict[str, int]) -> None:

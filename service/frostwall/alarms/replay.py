@@ -8,10 +8,11 @@ from itertools import chain, pairwise
 from operator import attrgetter
 from statistics import median
 
-from frostwall.alarms.circuit_layout import COOLING_FAILURES
 from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.alarms.engine import Engine
+from frostwall.alarms.rules import has_trait
 from frostwall.alarms.silence import MISSED
+from frostwall.alarms.traits import Trait
 from frostwall.health import Key
 from frostwall.limits import Limits
 from frostwall.readings import Reading
@@ -68,9 +69,9 @@ def failed_cooling(site: Site, batches: Iterable[Sequence[Reading]]) -> list[Con
     found: dict[Key, Condition] = {}
     for finding in replay(Limits(site), batches) if site.circuits or site.plants else ():
         condition = finding.condition
-        if finding.event in (Event.CLEARED, Event.WITHDRAWN) and condition.rule != "leak":
+        if finding.event in (Event.CLEARED, Event.WITHDRAWN) and not has_trait(condition.rule, Trait.LASTS):
             found.pop(condition.key, None)
-        elif condition.rule in COOLING_FAILURES:
+        elif has_trait(condition.rule, Trait.FAILED_COOLING):
             found[condition.key] = condition
     return [condition for condition in found.values() if condition.cause not in found]
 

@@ -1,75 +1,65 @@
-"""What a rule is: it names its subjects and their sensors, and gives a verdict on one subject at a time.
+"""What a rule is: it names its subjects and their sensors, and judges one subject at a time.
 
-Delays, timers, causes and restarts are the engine's work. To add a rule, write its class in `rules/`
-(`LowOxygen` is the shortest), list it in `rules/__init__.py`, and give it settings of the same name in
-`site/rules.py`, words in `wording/` and a row in docs/alarms.md.
+Delays, timers, causes and restarts are the engine's work. docs/architecture.md says how to add one.
 """
-
-from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from enum import Enum, auto
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
+from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
-from frostwall.site.fields import MINUTE, Severity
-
-if TYPE_CHECKING:
-    from frostwall.alarms.site_state import SiteState
-
-
-@dataclass(frozen=True)
-class Breach:
-    severity: Severity
-    facts: Facts = field(default_factory=dict)
-    since: float | None = None  # where it is known to have begun before this evidence
-    delay: float | None = None  # in place of the rule's own
-
-
-class Outcome(Enum):
-    WELL = auto()  # good evidence: stops the delay and clears the alarm
-    UNKNOWN = auto()  # no evidence: changes nothing, and a delay runs on
-    EXCUSED = auto()  # as planned: stops the delay, but is no proof that a standing alarm is over
-    NOT_APPLICABLE = auto()  # no longer to be judged: withdraws the alarm
-
-
-WELL, UNKNOWN, EXCUSED, NOT_APPLICABLE = (
-    Outcome.WELL,
-    Outcome.UNKNOWN,
-    Outcome.EXCUSED,
-    Outcome.NOT_APPLICABLE,
-)
-Judgement = Breach | Outcome
+from frostwall.site.fields import MINUTE
 
 
 class Rule:
+    """Any subclass with a `name` in a module of `alarms.rules` is judged. Times are seconds since 1970."""
+
     name: str
+    traits = Trait.NONE
+    order = 1000
+    """Rules are judged from the lowest up, so one may look at what those before it have found."""
+    rank = 1000
+    """Of several alarms that would explain the same thing, the one with the lowest is named."""
     vital = False
+    """Whether it guards life: its alarms are never delayed, grouped or shelved."""
+    reported = False
+    """Whether it follows what a part of frostwall reports to `Health`, and not readings."""
     groups = False
     """Whether it is judged afresh whenever an alarm that it would explain is about to be raised."""
     outlasts = 10 * MINUTE
-    """How long this rule's alarm may outlast its cause before it comes forward."""
+    """Seconds by which this rule's alarm may outlast its cause before it calls by itself."""
     lag = 0.0
-    """How long after a cause has ended it may still bring this rule's alarm about."""
+    """Seconds after a cause has ended in which it may still bring this rule's alarm about."""
 
     def __init__(self, scene: SiteState) -> None:
-        self.scene, self.site, self.gauges = scene, scene.site, scene.gauges
-        settings = getattr(scene.site.rules, self.name, None)
+        self.state, self.site, self.readings = scene, scene.site, scene.readings
+        settings = getattr(self.site.rules, self.name, None)
         self.enabled: bool = getattr(settings, "enabled", True)
         self.delay: float = getattr(settings, "delay", 0.0)
         self.wake = -math.inf
         """When `review` is next to be called."""
+        self.prepare()
         self.inputs: Mapping[str, Sequence[str | None]] = self.subjects() if self.enabled else {}
+        self.start()
+
+    def prepare(self) -> None:
+        """Works out from the site whatever `subjects` needs. A rule is built anew for each change of site."""
+
+    def start(self) -> None:
+        """Sets up what depends on `inputs`, and takes up what `memory` gave before."""
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         """Each subject, with the sensors on whose readings it is judged."""
         return {}
 
     def knows(self, subject: str) -> bool:
+        """Whether the site still has this subject. An alarm on one that it has not is withdrawn."""
         return subject in self.inputs
 
     def suspects(self, rows: Rows) -> Iterable[str] | None:
@@ -88,27 +78,27 @@ class Rule:
         raise NotImplementedError
 
     def evidence(self, subject: str, time: float) -> float:
-        """The time of the readings behind a verdict. What was read before a fault began cannot end it."""
+        """The time of the readings behind a judgement. What was read before a fault began cannot end it."""
         sensors = filter(None, self.inputs.get(subject, ()))
-        return min(time, max(map(self.gauges.time, sensors), default=time))
+        return min(time, max(map(self.readings.time, sensors), default=time))
 
     def wait_for_next(self, subject: str, since: float, delay: float) -> float:
         """The delay of a fault that began at `since`, lengthened to the next reading if it began with a leap.
 
         A delay of 0 asks for the call at once, and waits only after a leap to exactly 0, as in a reboot.
         """
-        leaps = self.gauges.unconfirmed(self.inputs.get(subject, ()), since + MINUTE)
+        leaps = self.readings.unconfirmed(self.inputs.get(subject, ()), since + MINUTE)
         return max([delay, *(due - since for value, due in leaps if delay or value == 0)])
 
     def rests_on_zero(self, subject: str) -> bool:
         """Whether one of its sensors has just leapt to exactly 0, which proves no fault to be over."""
-        return any(v == 0 for v, _ in self.gauges.unconfirmed(self.inputs.get(subject, ()), math.inf))
+        return any(v == 0 for v, _ in self.readings.unconfirmed(self.inputs.get(subject, ()), math.inf))
 
     def first_alike(self, subject: str, alike: Callable[[str], bool], within: float) -> Iterator[Key]:
         """An alarm of this rule that began at about the same time, and has made the call."""
-        ledger = self.scene.ledger
-        since = ledger.since((self.name, subject)) or 0.0
-        for other in ledger.speakers(self.name):
+        conditions = self.state.conditions
+        since = conditions.since((self.name, subject)) or 0.0
+        for other in conditions.without_cause(self.name):
             if other.subject != subject and abs(other.since - since) <= within and alike(other.subject):
                 yield other.key
 
@@ -117,30 +107,32 @@ class Rule:
         return ()
 
     def grace(self, subject: str) -> float:
+        """`outlasts`, for one subject."""
         return self.outlasts
 
     def weigh(self, subject: str, signs: Mapping[str, Judgement]) -> Judgement:
-        """One verdict from several signs. Only the sign that showed a fault can show that it is over."""
+        """One judgement from several signs. Only the sign that showed a fault can show that it is over."""
         shown = self.sign(subject)
         for kind in sorted(signs, key=lambda kind: kind != shown):
-            if isinstance(verdict := signs[kind], Breach):
-                return replace(verdict, facts={**verdict.facts, "kind": kind})
+            if isinstance(judgement := signs[kind], Breach):
+                return replace(judgement, facts={**judgement.facts, "kind": kind})
         return signs.get(shown, WELL) if shown else UNKNOWN
 
     def sign(self, subject: str) -> str | None:
-        kind = self.scene.ledger.facts((self.name, subject)).get("kind")
+        """The sign that showed the subject's present fault."""
+        kind = self.state.conditions.facts((self.name, subject)).get("kind")
         return kind if isinstance(kind, str) else None
 
     def active(self) -> list[str]:
         """The subjects whose alarm stands or whose delay runs."""
-        return sorted(self.scene.ledger.active.get(self.name, ()))
+        return sorted(self.state.conditions.active.get(self.name, ()))
 
     def context(self, subject: str) -> Facts:
         """Facts that are too dear to find on every reading, added when the alarm is raised."""
         return {}
 
     def memory(self) -> Any:
-        """What the rule has learnt, as plain JSON. It finds it again in `scene.memory[name]`."""
+        """What the rule has learnt, as plain JSON. It finds it again in `state.memory[name]`."""
         return None
 
 
@@ -148,14 +140,14 @@ class SensorRule(Rule):
     """Its subjects are sensors, each judged on its own good readings."""
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        value = self.gauges.value(subject, time)
+        value = self.readings.value(subject, time)
         return UNKNOWN if value is None else self.judge_value(subject, value, time, standing)
 
     def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Judgement:
         raise NotImplementedError
 
     def named(self, rows: Rows) -> list[str]:
-        return [self.gauges.ids[row] for row in rows.tolist()]
+        return [self.readings.ids[row] for row in rows.tolist()]
 
 
 def beyond(value: float, limit: float, deadband: float, standing: object) -> bool:

@@ -1,15 +1,15 @@
-"""All that a rule may look at."""
-
-from __future__ import annotations
+"""All that a rule may look at: the site, its limits, the latest readings and the other rules' conditions."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from frostwall.alarms.active_conditions import ActiveConditions
 from frostwall.alarms.circuit_operation import CircuitOperation
 from frostwall.alarms.latest_readings import LatestReadings
 from frostwall.alarms.limit_prefilter import LimitPrefilter
+from frostwall.alarms.traits import Trait
 from frostwall.health import Fault, Key
 from frostwall.limits import Limits
 from frostwall.site import Quantity, Sensor
@@ -19,29 +19,35 @@ from frostwall.site.queries.places import position_of, section_of
 from frostwall.site.queries.sources import sensors_by_source
 from frostwall.wall_state import WallState
 
-if TYPE_CHECKING:
-    from frostwall.alarms.active_conditions import ActiveConditions
-
 
 class SiteState:
+    """`rules_with` gives the names of the rules that have a trait, by rank."""
+
     def __init__(
-        self, limits: Limits, ledger: ActiveConditions, now: float, memory: Mapping[str, Any]
+        self,
+        limits: Limits,
+        ledger: ActiveConditions,
+        now: float,
+        memory: Mapping[str, Any],
+        rules_with: Callable[[Trait], Sequence[str]] = lambda trait: (),
     ) -> None:
-        self.limits, self.site, self.ledger = limits, limits.site, ledger
+        self.rules_with = rules_with
+        self.limits, self.site, self.conditions = limits, limits.site, ledger
         self.now = self.started = now
         self.stopped: float = memory.get("time", now)  # when the watch before this one ended
         self.memory: Mapping[str, Any] = memory.get("rules", {})
-        self.gauges = LatestReadings(self.site, now, memory.get("sensors", {}), self._breached_limit)
-        self.floors = LimitPrefilter(limits, self.gauges)
-        self.cooling = CircuitOperation(self.site, self.gauges, memory.get("cooling", {}))
+        self.readings = LatestReadings(self.site, now, memory.get("sensors", {}), self._breached_limit)
+        self.prefilter = LimitPrefilter(limits, self.readings)
+        self.cooling = CircuitOperation(self.site, self.readings, memory.get("cooling", {}))
         self.reports: Mapping[Key, Fault | None] = {}
         self.retired: set[Key] = set()  # faults of what a changed site file no longer has
         self.wall_states: Mapping[str, WallState] = {}
 
     def _breached_limit(self, row: int) -> float | None:
-        sensor = self.gauges.ids[row]
-        if not any(sensor in self.ledger.active[rule] for rule in ("ground_limit", "ground_warning")):
-            return math.inf if sensor in self.ledger.active["fast_warming"] else None
+        """The limit of a sensor with a ground alarm, in °C; infinite if it has none."""
+        sensor = self.readings.ids[row]
+        if not any(sensor in self.conditions.active[rule] for rule in self.rules_with(Trait.WARM_GROUND)):
+            return None
         threshold = self.limits.at(sensor, self.now)
         return threshold.alarm if threshold else math.inf
 
@@ -61,10 +67,11 @@ class SiteState:
         return not self.site.phases or self.site.may_bear(time)
 
     def urgency(self, time: float) -> Severity:
+        """Critical while the wall may be bearing, and a warning before."""
         return Severity.CRITICAL if self.bearing(time) else Severity.WARNING
 
     def blindness(self, sensors: Collection[str], time: float) -> Severity:
-        """Losing half of the sensors in the ground is as urgent as a breach."""
+        """The severity of losing these sensors. Half of those in the ground are as urgent as a breach."""
         lost = len(self._ground_ids.intersection(sensors))
         return self.urgency(time) if 0 < len(self._ground_ids) <= 2 * lost else Severity.WARNING
 
@@ -78,6 +85,7 @@ class SiteState:
         return state if state and state.fresh(time) else None
 
     def dug_out(self, sensor: str, time: float) -> bool:
+        """Whether the excavation has reached the sensor's place."""
         curves = self.limits.calculation.curves.get(sensor)
         return curves is not None and time >= curves.times[0] and self.limits.expected(sensor, time) is None
 

@@ -21,7 +21,7 @@ class Trend:
     def __init__(
         self, gauges: LatestReadings, sensors: Iterable[str], within: float, memory: Mapping[str, Any] | None
     ) -> None:
-        self._gauges, self.within = gauges, within
+        self._readings, self.within = gauges, within
         self._sensors = list(dict.fromkeys(sensors))
         self._place = np.zeros(len(gauges.values), dtype=np.intp)
         self._place[gauges.rows_of(self._sensors)] = np.arange(len(self._sensors))
@@ -31,7 +31,8 @@ class Trend:
         unpack(memory, places, [*self._times, *self._values])
 
     def follow(self, rows: Rows) -> None:
-        places, times, values = self._place[rows], self._gauges.times[rows], self._gauges.values[rows]
+        """Call it with the rows of these sensors that have a new reading."""
+        places, times, values = self._place[rows], self._readings.times[rows], self._readings.values[rows]
         due = (np.abs(times - self._times[-1, places]) >= self.within / (SAMPLES - 1)) & ~np.isnan(values)
         if due.any():
             places = places[due]
@@ -42,14 +43,14 @@ class Trend:
     def rises(self, rows: Rows, sign: float = 1.0) -> Floats:
         """The largest rise to the present reading, or with a sign of -1 the largest fall. NaN if unknown."""
         places = self._place[rows]
-        ages = self._gauges.times[rows] - self._times.take(places, axis=1)
-        changes = sign * (self._gauges.values[rows] - self._values.take(places, axis=1))
+        ages = self._readings.times[rows] - self._times.take(places, axis=1)
+        changes = sign * (self._readings.values[rows] - self._values.take(places, axis=1))
         weighted = np.where(ages > 0, changes * self.within / np.maximum(ages, self.within), np.nan)
         largest: Floats = np.fmax.reduce(weighted, axis=0)
         return largest
 
     def rise(self, sensor: str, sign: float = 1.0) -> float | None:
-        time, value = self._gauges.time(sensor), self._gauges.values.item(self._gauges.row[sensor])
+        time, value = self._readings.time(sensor), self._readings.values.item(self._readings.row[sensor])
         changes = (
             sign * (value - v) * self.within / max(time - t, self.within) for t, v in self.past(sensor)
         )
@@ -57,12 +58,12 @@ class Trend:
 
     def past(self, sensor: str) -> list[tuple[float, float]]:
         """The times and values of the samples before its present reading, the oldest first."""
-        place, time = self._place[self._gauges.row[sensor]], self._gauges.time(sensor)
+        place, time = self._place[self._readings.row[sensor]], self._readings.time(sensor)
         samples = zip(self._times[:, place].tolist(), self._values[:, place].tolist(), strict=True)
         return [(t, v) for t, v in samples if t < time and v == v]
 
     def forget(self, sensor: str) -> None:
-        place = self._place[self._gauges.row[sensor]]
+        place = self._place[self._readings.row[sensor]]
         self._times[:, place], self._values[:, place] = 0.0, np.nan
 
     def memory(self) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """One collector for each source of the site. A reload touches only those whose settings changed."""
 
+from frostwall.alarms.rules import has_trait
+from frostwall.alarms.traits import Trait
 from frostwall.clock import Clock
 from frostwall.collect.device_clocks import API, DeviceClocks
 from frostwall.daemon.supervisor import Run, Supervisor
@@ -75,7 +77,7 @@ class Collectors:
             *(f"{bus.id}/{device.unit}" for bus in site.modbus for device in bus.devices),
         }
         for fault in self._health.faults():
-            if fault.rule in ("bus_down", "bad_data", "device_clock") and fault.subject not in known:
+            if has_trait(fault.rule, Trait.OF_SOURCE) and fault.subject not in known:
                 self._health.recover(fault.rule, fault.subject)
 
 

@@ -6,6 +6,8 @@ import math
 import time
 from functools import partial
 
+from frostwall.alarms.rules import has_trait
+from frostwall.alarms.traits import Trait
 from frostwall.health import Health
 from frostwall.notify.channels import in_own_thread
 from frostwall.site import Site
@@ -14,7 +16,6 @@ log = logging.getLogger(__name__)
 
 TIMEOUT = 10.0  # real seconds, as is the period: the outside service keeps real time
 FAILURES = 3  # in a row, before it is a fault
-_UNWELL = {"bus_down", "part_failed", "model_failed", "channel_failed", "nobody_on_call"}
 UNWRITABLE = {("disk", "record"), ("disk", "alarms"), ("disk", "opening")}
 
 
@@ -41,7 +42,7 @@ class Heartbeat:
             *(
                 " ".join(key)
                 for key, fault in reports.items()
-                if fault and (key[0] in _UNWELL or key in UNWRITABLE)
+                if fault and (has_trait(key[0], Trait.STOPS_HEARTBEAT) or key in UNWRITABLE)
             ),
         ]
 

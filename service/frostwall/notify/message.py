@@ -8,6 +8,8 @@ from functools import partial
 from frostwall.alarms import wording
 from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
+from frostwall.alarms.rules import has_trait
+from frostwall.alarms.traits import Trait
 from frostwall.notify import sms
 from frostwall.notify.calls import chatters
 from frostwall.notify.phrases import say
@@ -50,14 +52,14 @@ class _Topic:
 
     @property
     def priority(self) -> tuple[int, ...]:
-        """The highest leads the message, and is all that an SMS shows. Among equals `ground_limit` wins."""
+        """The highest leads the message, and is all that an SMS shows."""
         alarm = self.alarm
         return (
             not self.over,
             alarm.condition.vital,
             alarm.severity.rank,
             self.first_call,
-            alarm.key[0] == "ground_limit",
+            has_trait(alarm.condition.rule, Trait.LEADS_MESSAGE),
         )
 
 

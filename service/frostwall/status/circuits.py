@@ -4,7 +4,9 @@ from enum import StrEnum
 
 from pydantic import BaseModel, Field
 
-from frostwall.alarms.circuit_layout import CIRCUIT_FAILURES, PLANT_FAILURES, CircuitLayout
+from frostwall.alarms.circuit_layout import CircuitLayout
+from frostwall.alarms.rules import has_trait
+from frostwall.alarms.traits import Trait
 from frostwall.site.plant import Circuit, sensors_of
 from frostwall.site.queries.cooling import planned_coolant, plant_of
 from frostwall.status.sensors import SensorView, of_id
@@ -41,10 +43,10 @@ class PlantView(BaseModel):
 
 def of_circuits(shot: Snapshot) -> list[CircuitView]:
     layout = CircuitLayout(shot.site)
-    failures = [condition for condition in shot.conditions if condition.rule in CIRCUIT_FAILURES]
+    failures = [condition for condition in shot.conditions if has_trait(condition.rule, Trait.FAILED_CIRCUIT)]
     failed = {condition.subject for condition in failures}
     for condition in shot.conditions:
-        if condition.rule in PLANT_FAILURES:
+        if has_trait(condition.rule, Trait.FAILED_PLANT):
             failed.update(layout.members.get(condition.subject, ()))  # the site may have lost the plant since
     pipes = layout.pipes
     return [_of_circuit(shot, c, pipes.get(c.id, []), c.id in failed) for c in shot.site.circuits]

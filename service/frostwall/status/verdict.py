@@ -6,6 +6,8 @@ from enum import StrEnum
 from pydantic import BaseModel
 
 from frostwall.alarms.lifecycle.alarm import Alarm, State
+from frostwall.alarms.rules import has_trait
+from frostwall.alarms.traits import Trait
 from frostwall.site.fields import Severity
 from frostwall.site.ground.sections import Section
 from frostwall.site.plant import sensors_of
@@ -18,17 +20,6 @@ from frostwall.store import wall_states
 from frostwall.store.alarms import all_open
 
 _SET_ASIDE = (State.SHELVED, State.OUT_OF_SERVICE)
-_ABOUT_A_SENSOR = ("no_data", "sensor_fault")
-# The first three have reasons of their own, and the others do not touch the watch over the site.
-_NO_REASON_YET = (
-    "bus_down",
-    "model_failed",
-    "bad_data",
-    "mirror_down",
-    "report_failed",
-    "clock_jump",
-    "not_watched",
-)
 _MOST_NAMED = 8
 
 
@@ -97,13 +88,17 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     known = {alarm.key for alarm in aside}
     # The engine's conditions, not the record's: they stand even while the record cannot be written.
     standing = [condition for condition in shot.conditions if condition.key not in known]
-    excused = {subject for rule, subject in known if rule in _ABOUT_A_SENSOR}
+    excused = {subject for rule, subject in known if has_trait(rule, Trait.LOST_SENSOR)}
     needed = _needed(shot, sensors)
     blind = [view.id for view in sensors if view.id in needed and not view.usable]
     alarmed = {condition.subject for condition in shot.conditions}
     front = of_waterfront(shot)
     breached = [*(view.id for view in sensors if view.status is SensorStatus.BREACH), *front.beyond]
     faults = [fault for fault in shot.faults if (fault.rule, fault.subject) not in known]
+    raised = {condition.key for condition in shot.conditions}
+    delayed = [
+        f for f in faults if (f.rule, f.subject) not in raised and not has_trait(f.rule, Trait.QUIET_DELAY)
+    ]
     walls = shot.site.walls_needed(shot.now)
     # Another section's sensors prove nothing, nor do dead ones that are set aside.
     dead = excused.intersection(blind)
@@ -128,7 +123,7 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         ],
         Why.NOT_UNDERSTOOD: [f.subject for f in faults if f.rule == "bad_data" and f.subject not in alarmed],
         Why.OTHER_ALARMS: [c.subject for c in standing if c.severity is not Severity.CRITICAL]
-        + _delayed_faults(shot),
+        + [fault.subject for fault in delayed if fault.rule not in ("bus_down", "model_failed", "bad_data")],
         Why.SET_ASIDE: [alarm.condition.subject for alarm in aside],
         Why.UNANSWERED: [alarm.condition.subject for alarm in alarms if alarm.state is State.RETURNED],
         Why.UNWATCHED_CIRCUITS: _unwatched_circuits(shot),
@@ -137,16 +132,6 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         Reason(why=why, count=len(names), subjects=list(dict.fromkeys(names))[:_MOST_NAMED])
         for why, names in subjects.items()
         if names
-    ]
-
-
-def _delayed_faults(shot: Snapshot) -> list[str]:
-    """Of frostwall's own work, whose alarm has not been raised yet."""
-    raised = {condition.key for condition in shot.conditions}
-    return [
-        fault.subject
-        for fault in shot.faults
-        if (fault.rule, fault.subject) not in raised and fault.rule not in _NO_REASON_YET
     ]
 
 

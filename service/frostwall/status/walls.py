@@ -5,8 +5,10 @@ from enum import StrEnum
 
 from pydantic import BaseModel, Field
 
-from frostwall.alarms.circuit_layout import COOLING_FAILURES, unproven_pipes
 from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rules import has_trait, with_trait
+from frostwall.alarms.traits import Trait
+from frostwall.alarms.unproven import unproven_pipes
 from frostwall.site import Site
 from frostwall.site.ground.sections import Requirement, Section
 from frostwall.site.queries.places import pipes_at, section_at
@@ -15,8 +17,7 @@ from frostwall.status.snapshot import Snapshot
 from frostwall.store import wall_states
 from frostwall.wall_state import RESERVE_HORIZON, Interval, WallState
 
-_GROUND = ("ground_limit", "fast_warming", "deformation", "out_of_step", "ground_warning")
-_RULES = (*COOLING_FAILURES, "closure_overdue", *_GROUND)
+_RULES = with_trait(Trait.FAILED_COOLING | Trait.DOUBTS_WALL)
 
 
 class WallStanding(StrEnum):
@@ -142,9 +143,9 @@ def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list
     elsewhere = {key for keys in failed.values() for key in keys} - here
 
     def concerns(condition: Condition) -> bool:
-        if condition.rule in COOLING_FAILURES:
+        if has_trait(condition.rule, Trait.FAILED_COOLING):
             return condition.key not in elsewhere  # one whose pipes are not known may be anywhere
-        if condition.rule in _GROUND:
+        if not has_trait(condition.rule, Trait.NOT_A_SENSOR):
             return _may_lie_in(site, condition.subject, section)
         return condition.subject == section.id
 

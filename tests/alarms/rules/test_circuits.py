@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from frostwall.alarms.circuit_layout import unproven_pipes
+from frostwall.alarms.unproven import unproven_pipes
 from frostwall.curves import SectionDesign
 from frostwall.site.fields import DAY, HOUR, MINUTE
 from frostwall.wall_state import WallState

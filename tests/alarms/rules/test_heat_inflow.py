@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from frostwall.alarms.circuit_layout import unproven_pipes
+from frostwall.alarms.unproven import unproven_pipes
 from frostwall.alarms.wording import describe
 from frostwall.site.fields import DAY, HOUR, MINUTE
 from tests.alarms.rig import FAULTY, GROUND, PHASES, Rig, brine, running

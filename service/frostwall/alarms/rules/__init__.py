@@ -1,63 +1,31 @@
-"""Every rule, in the order in which they are judged: a rule may look at the verdicts of those before it."""
+"""Every rule. Each module here is searched for them, so a new one needs no listing."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
 
 from frostwall.alarms.rule import Rule
-from frostwall.alarms.rules.assessed_sensors import GroundForecast, SensorSetAside
-from frostwall.alarms.rules.brine import BrineFreezing, StandingBrine
-from frostwall.alarms.rules.closure import ClosureOverdue
-from frostwall.alarms.rules.concrete import ConcreteFrost
-from frostwall.alarms.rules.deformation import Deformation
-from frostwall.alarms.rules.design import DesignShortfall, PeriodEnding, PhaseUnconfirmed
-from frostwall.alarms.rules.fast_warming import FastWarming
-from frostwall.alarms.rules.ground import GroundLimit, GroundWarning
-from frostwall.alarms.rules.heat_inflow import HeatInflow
-from frostwall.alarms.rules.leak import Leak
-from frostwall.alarms.rules.low_flow import LowFlow
-from frostwall.alarms.rules.nitrogen import ExhaustTemperature, LowOxygen, TankLow
-from frostwall.alarms.rules.out_of_step import OutOfStep
-from frostwall.alarms.rules.plant import CircuitsFailing, PlantStopped
-from frostwall.alarms.rules.return_temperature import ReturnTemperature
-from frostwall.alarms.rules.sensors import NoData, SensorFault
-from frostwall.alarms.rules.sensors_lost import SensorsLost
-from frostwall.alarms.rules.supply_temperature import SupplyTemperature
-from frostwall.alarms.rules.wall import LowReserve, WallForecast, WallShort, WallUnexplained
-from frostwall.alarms.rules.watch import Watches
-from frostwall.alarms.rules.waterfront import HighWater, IceLoad, IceUnjudged, WaterLevels
+from frostwall.alarms.traits import Trait
 
-RULES: tuple[type[Rule], ...] = (
-    LowOxygen,
-    GroundLimit,
-    GroundWarning,
-    FastWarming,
-    OutOfStep,
-    ClosureOverdue,
-    LowFlow,
-    ReturnTemperature,
-    HeatInflow,
-    SupplyTemperature,
-    ExhaustTemperature,
-    PlantStopped,
-    CircuitsFailing,
-    BrineFreezing,
-    StandingBrine,
-    Leak,
-    TankLow,
-    Deformation,
-    ConcreteFrost,
-    IceLoad,
-    IceUnjudged,
-    HighWater,
-    WaterLevels,
-    Watches,
-    SensorFault,
-    NoData,
-    SensorsLost,
-    WallShort,
-    WallForecast,
-    LowReserve,
-    SensorSetAside,
-    WallUnexplained,
-    GroundForecast,
-    DesignShortfall,
-    PeriodEnding,
-    PhaseUnconfirmed,
-)
+
+def _find_rules() -> dict[str, type[Rule]]:
+    modules = (import_module(found.name) for found in pkgutil.iter_modules(__path__, f"{__name__}."))
+    classes = (thing for module in modules for thing in vars(module).values() if isinstance(thing, type))
+    named = {rule for rule in classes if issubclass(rule, Rule) and "name" in vars(rule)}
+    return {rule.name: rule for rule in sorted(named, key=lambda rule: (rule.order, rule.name))}
+
+
+BY_NAME = _find_rules()
+RULES = tuple(rule for rule in BY_NAME.values() if not rule.reported)
+"""Those that judge readings, in order."""
+
+
+def has_trait(name: str, trait: Trait) -> bool:
+    """Whether the rule of this name has any of these traits. One that is not known here has none."""
+    return bool(trait & BY_NAME.get(name, Rule).traits)
+
+
+@cache
+def with_trait(trait: Trait) -> tuple[str, ...]:
+    """The names of the rules that have any of these traits, by rank."""
+    return tuple(sorted((name for name in BY_NAME if has_trait(name, trait)), key=lambda n: BY_NAME[n].rank))

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, WELL, Breach, Judgement
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, WELL, Breach, Judgement
 from frostwall.alarms.rules.wall import AssessedRule
-from frostwall.alarms.site_state import SiteState
 from frostwall.curves import Source
 from frostwall.health import Facts, Key
 from frostwall.site.fields import Severity
@@ -16,11 +15,10 @@ LOOKS = 4  # at a forecast, spread over its length
 
 
 class AssessedSensorRule(AssessedRule):
-    def __init__(self, scene: SiteState) -> None:
-        probes = scene.site.layout.probes
-        self._sections = {sensor: s.id for s in scene.site.sections if s.wall for sensor in probes[s.id]}
+    def prepare(self) -> None:
+        probes = self.site.layout.probes
+        self._sections = {sensor: s.id for s in self.site.sections if s.wall for sensor in probes[s.id]}
         self._reviewed: Mapping[str, WallState] = {}
-        super().__init__(scene)
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return dict.fromkeys(self._sections, ())
@@ -34,7 +32,7 @@ class AssessedSensorRule(AssessedRule):
     def review(self, now: float) -> Iterable[str]:
         """A site may have thousands of sensors, so only those of a new state are looked at."""
         super().review(now)
-        states, before = self.scene.wall_states, self._reviewed
+        states, before = self.state.wall_states, self._reviewed
         self._reviewed = states
         new = (state for section, state in states.items() if state is not before.get(section))
         named = (sensor for state in new for sensor in self.named(state) if sensor in self._sections)
@@ -44,13 +42,14 @@ class AssessedSensorRule(AssessedRule):
         raise NotImplementedError
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        return NOT_APPLICABLE if self.scene.dug_out(subject, time) else super().judge(subject, time, standing)
+        return NOT_APPLICABLE if self.state.dug_out(subject, time) else super().judge(subject, time, standing)
 
 
 class GroundForecast(AssessedSensorRule):
     """Only limits that would be critical count: before the wall bears, nothing depends on them."""
 
     name = "ground_forecast"
+    order = 330
     of_section = ("wall_short", "wall_forecast")
 
     def named(self, state: WallState) -> Iterable[str]:
@@ -58,9 +57,9 @@ class GroundForecast(AssessedSensorRule):
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         forecast = state.forecasts.get(subject)
-        if forecast is None or self.scene.awaits_curves(subject):
+        if forecast is None or self.state.awaits_curves(subject):
             return EXCUSED
-        if standing is None and subject in self.scene.ledger.active["ground_limit"]:
+        if standing is None and subject in self.state.conditions.active["ground_limit"]:
             return EXCUSED
         ahead = list(zip(forecast.times, forecast.values, strict=True))[1:]
         looks = ahead[:: -max(len(ahead) // LOOKS, 1)]
@@ -69,7 +68,7 @@ class GroundForecast(AssessedSensorRule):
         return next(filter(None, (self._breach(subject, *look, 0.0) for look in ahead)))
 
     def _breach(self, sensor: str, time: float, value: float, margin: float) -> Breach | None:
-        limit = self.scene.limits.at(sensor, time)
+        limit = self.state.limits.at(sensor, time)
         if limit is None or value <= limit.alarm + margin:
             return None
         if limit.source is not Source.ENGINEER and not self.bears(time):
@@ -87,6 +86,7 @@ class GroundForecast(AssessedSensorRule):
 
 class SensorSetAside(AssessedSensorRule):
     name = "sensor_set_aside"
+    order = 310
     of_sensors = ("ground_limit", "fast_warming", "out_of_step", "sensor_fault")
 
     def named(self, state: WallState) -> Iterable[str]:
@@ -95,6 +95,6 @@ class SensorSetAside(AssessedSensorRule):
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if subject in state.set_aside:
             # While the front passes, a pipe that is out of place looks just like a faulty sensor.
-            severity = Severity.WARNING if self.bears(self.scene.now) else Severity.NOTICE
+            severity = Severity.WARNING if self.bears(self.state.now) else Severity.NOTICE
             return Breach(severity, {"section": state.section})
         return WELL if subject in state.forecasts else EXCUSED

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.cooling_plan import Run
-from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Judgement, beyond
+from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import CircuitRule, CoolingRule
 from frostwall.health import Key
 from frostwall.site.fields import Severity
@@ -15,6 +16,7 @@ COLDER_THAN_BRINE = -30.0  # an exhaust this cold shows nitrogen flowing, whatev
 
 class BrineFreezing(CoolingRule):
     name = "brine_freezing"
+    order = 140
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         return {
@@ -28,7 +30,7 @@ class BrineFreezing(CoolingRule):
             self.site.rules.brine_freezing,
             self.layout.plants[subject].brine_freezing_point or 0.0,
         )
-        values = {sensor: self.gauges.value(sensor, time) for sensor in set(self.inputs[subject]) if sensor}
+        values = {sensor: self.readings.value(sensor, time) for sensor in set(self.inputs[subject]) if sensor}
         known = [(value, sensor) for sensor, value in values.items() if value is not None]
         limit = point + settings.margin
         if known and beyond(-min(known)[0], -limit, settings.deadband, standing):
@@ -36,7 +38,7 @@ class BrineFreezing(CoolingRule):
             return Breach(
                 Severity.WARNING, {"sensor": sensor, "value": value, "limit": limit, "normal": point}
             )
-        shown = str(self.scene.ledger.facts((self.name, subject)).get("sensor"))
+        shown = str(self.state.conditions.facts((self.name, subject)).get("sensor"))
         return UNKNOWN if values.get(shown, 0.0) is None else WELL
 
 
@@ -44,6 +46,7 @@ class StandingBrine(CircuitRule):
     """Brine that stands beside nitrogen pipes can freeze within half an hour, in a planned pause too."""
 
     name = "standing_brine"
+    order, rank = 150, 90
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         layout = self.layout
@@ -72,7 +75,7 @@ class StandingBrine(CircuitRule):
 
     def _cold(self, circuit: str, time: float) -> bool | None:
         exhaust = self.layout.circuits[circuit].exhaust
-        if (value := self.gauges.value(exhaust, time)) is not None:
+        if (value := self.readings.value(exhaust, time)) is not None:
             return value < COLDER_THAN_BRINE
         return isinstance(self.cooling.plan.duty(circuit, time), Run) or (None if exhaust else False)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from frostwall.alarms.arrays import Mask, Rows
 from frostwall.alarms.rule import Rule
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import HOUR
 from frostwall.wall_state import RESERVE_HORIZON
@@ -16,20 +16,19 @@ LEAST_PEERS = 3  # with the circuit itself; of two, either could be the wrong on
 
 
 class CoolingRule(Rule):
-    def __init__(self, scene: SiteState) -> None:
-        self.cooling, self.layout = scene.cooling, scene.cooling.layout
-        super().__init__(scene)
+    def prepare(self) -> None:
+        self.cooling, self.layout = self.state.cooling, self.state.cooling.layout
 
     def review(self, now: float) -> Iterable[str]:
         """A new phase may switch a circuit off, or make its alarm critical."""
-        self.wake = self.scene.next_phase_start(now)
+        self.wake = self.state.next_phase_start(now)
         return self.active()
 
     def plant_causes(self, plant: str, key: Key) -> Iterator[Key]:
         yield "plant_stopped", plant
         group, since = (
-            self.scene.ledger.standing.get(("circuits_failing", plant)),
-            self.scene.ledger.since(key),
+            self.state.conditions.standing.get(("circuits_failing", plant)),
+            self.state.conditions.since(key),
         )
         # A circuit that fails days after the others is news.
         if group is None or since is None or abs(since - group.since) <= TOGETHER:
@@ -40,9 +39,9 @@ class CoolingRule(Rule):
 
         Where only a part of the cooling fails, the reserve without any is the least that it can be.
         """
-        scene, found = self.scene, list[tuple[float, bool]]()
-        for section in [s.id for s in self.site.sections if s.wall] or scene.wall_states:
-            if (state := scene.wall(section, scene.now)) is None:
+        site_state, found = self.state, list[tuple[float, bool]]()
+        for section in [s.id for s in self.site.sections if s.wall] or site_state.wall_states:
+            if (state := site_state.wall(section, site_state.now)) is None:
                 return {}
             own = state.circuit_reserve_hours.get(circuit or "")
             if (hours := state.reserve_hours if own is None else own) is None:
@@ -58,8 +57,9 @@ class CoolingRule(Rule):
 class CircuitRule(CoolingRule):
     """Its subjects are circuits, whose failure leaves the wall beside their pipes unproven."""
 
-    def __init__(self, scene: SiteState) -> None:
-        super().__init__(scene)
+    traits = Trait.FAILED_CIRCUIT | Trait.NOT_A_SENSOR
+
+    def start(self) -> None:
         self.names = list(self.inputs)
         self.place = {name: place for place, name in enumerate(self.names)}
         plants = [self.layout.plant[name].id for name in self.names]

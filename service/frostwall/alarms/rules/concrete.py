@@ -5,8 +5,8 @@ from typing import Any
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule, beyond
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import Rule, beyond
 from frostwall.alarms.trend import Trend
 from frostwall.formulas.frost import CURING_DAYS, CURING_TEMPERATURE
 from frostwall.health import Facts
@@ -20,12 +20,14 @@ class ConcreteFrost(Rule):
     """Only measured warmth counts towards curing: a gap in the readings does not."""
 
     name = "concrete_frost"
+    order = 190
 
-    def __init__(self, scene: SiteState) -> None:
-        self._pours = {sensor: pour for pour in scene.site.concrete for sensor in pour.sensors}
-        super().__init__(scene)
-        memory = scene.memory.get(self.name, {})
-        self._trend = Trend(self.gauges, self.inputs, TREND_OVER, memory.get("trend"))
+    def prepare(self) -> None:
+        self._pours = {sensor: pour for pour in self.site.concrete for sensor in pour.sensors}
+
+    def start(self) -> None:
+        memory = self.state.memory.get(self.name, {})
+        self._trend = Trend(self.readings, self.inputs, TREND_OVER, memory.get("trend"))
         # For each sensor: its pour, the seconds cured, and when it last read warm if it still does.
         self._curing: dict[str, tuple[str, float, float | None]] = {
             sensor: tuple(kept)
@@ -39,11 +41,13 @@ class ConcreteFrost(Rule):
     def suspects(self, rows: Rows) -> None:
         self._trend.follow(rows)
         for row in rows.tolist():
-            sensor, time = self.gauges.ids[row], self.gauges.times.item(row)
+            sensor, time = self.readings.ids[row], self.readings.times.item(row)
             pour = self._pours[sensor]
             _, cured, warm_at = self._curing.get(sensor, (pour.id, 0.0, None))
-            warm = time >= self.site.timestamp(pour.poured) and self.gauges.values[row] >= CURING_TEMPERATURE
-            if warm and warm_at is not None and 0 < time - warm_at <= self.gauges.after.item(row):
+            warm = (
+                time >= self.site.timestamp(pour.poured) and self.readings.values[row] >= CURING_TEMPERATURE
+            )
+            if warm and warm_at is not None and 0 < time - warm_at <= self.readings.after.item(row):
                 cured += time - warm_at
             self._curing[sensor] = pour.id, cured, time if warm else None
 
@@ -56,7 +60,7 @@ class ConcreteFrost(Rule):
             return NOT_APPLICABLE
         if time < self.site.timestamp(pour.poured):
             return EXCUSED
-        if (value := self.gauges.value(subject, time)) is None:
+        if (value := self.readings.value(subject, time)) is None:
             return UNKNOWN
         cured = self._curing[subject][1] if subject in self._curing else 0.0
         # Concrete that falls from its peak of hydration towards mild air is in no danger.

@@ -5,9 +5,10 @@ from typing import Any
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.movement_rate import MovementRate, Rates
-from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.rule import Rule
+from frostwall.alarms.traits import Trait
 from frostwall.site import Quantity
 from frostwall.site.fields import DAY, HOUR, Severity
 
@@ -16,10 +17,11 @@ SCALES = (6 * HOUR, DAY, 4 * DAY, 16 * DAY)
 
 class Deformation(Rule):
     name = "deformation"
+    order, rank = 180, 130
+    traits = Trait.DOUBTS_WALL
 
-    def __init__(self, scene: SiteState) -> None:
-        super().__init__(scene)
-        self._settings, memory = scene.site.rules.deformation, scene.memory.get(self.name, {})
+    def start(self) -> None:
+        self._settings, memory = self.site.rules.deformation, self.state.memory.get(self.name, {})
         self._paces = {
             sensor: [
                 MovementRate(window, list(points))
@@ -44,8 +46,8 @@ class Deformation(Rule):
     def suspects(self, rows: Rows) -> Iterable[str]:
         changed = []
         for row in rows.tolist():
-            sensor, time = self.gauges.ids[row], self.gauges.times.item(row)
-            if (value := self.gauges.value(sensor, time)) is None:
+            sensor, time = self.readings.ids[row], self.readings.times.item(row)
+            if (value := self.readings.value(sensor, time)) is None:
                 continue
             for pace in self._paces[sensor]:
                 if pace.points and any(pace.points[0][0] < start <= time for start in self._loadings):
@@ -56,14 +58,14 @@ class Deformation(Rule):
         return changed
 
     def review(self, now: float) -> Iterable[str]:
-        self.wake = self.scene.next_phase_start(now)
+        self.wake = self.state.next_phase_start(now)
         return self.active()
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        if not self.scene.bearing(time):
+        if not self.state.bearing(time):
             return EXCUSED if self.site.has_limits_at(time) else NOT_APPLICABLE
         known = {window: rates for window, rates in self._rates[subject].items() if rates}
-        if not known or self.gauges.value(subject, time) is None:
+        if not known or self.readings.value(subject, time) is None:
             return UNKNOWN
         for window, rates in known.items():
             if rates.rising:

@@ -3,23 +3,27 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule
+from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import Rule
+from frostwall.alarms.traits import Trait
 from frostwall.health import Facts
 from frostwall.site.fields import Severity
 
 
 class DesignShortfall(Rule):
     name = "design_shortfall"
+    order = 340
+    traits = Trait.NOT_A_SENSOR
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {section.id: () for section in self.site.sections}
 
     def review(self, now: float) -> Iterable[str]:
-        self.wake = self.scene.next_phase_start(now)
+        self.wake = self.state.next_phase_start(now)
         return self.inputs
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        design = self.scene.limits.calculation.sections.get(subject)
+        design = self.state.limits.calculation.sections.get(subject)
         if design is None:
             return UNKNOWN
         if not design.shortfalls:
@@ -41,6 +45,7 @@ class DesignShortfall(Rule):
 
 class PeriodEnding(Rule):
     name = "period_ending"
+    order = 350
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {"site": ()} if self.site.end is not None and self.site.sections else {}
@@ -66,13 +71,14 @@ class PeriodEnding(Rule):
 
 class PhaseUnconfirmed(Rule):
     name = "phase_unconfirmed"
+    order = 360
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         # `freeze_start` is the site's own word for the first phase.
         return {phase.id: () for phase in self.site.phases[1:]}
 
     def review(self, now: float) -> Iterable[str]:
-        self.wake = self.scene.next_phase_start(now)
+        self.wake = self.state.next_phase_start(now)
         return self.inputs
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:

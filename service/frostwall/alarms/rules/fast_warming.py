@@ -5,9 +5,10 @@ from typing import Any
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, UNKNOWN, WELL, Breach, Judgement, beyond
+from frostwall.alarms.judgement import EXCUSED, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.ground import GroundRule
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.alarms.trend import Trend
 from frostwall.health import Key
 from frostwall.site.fields import DAY
@@ -18,11 +19,14 @@ FOLLOWS_FOR = 2 * DAY
 
 class FastWarming(GroundRule):
     name = "fast_warming"
+    order, rank = 40, 120
+    traits = Trait.DOUBTS_WALL | Trait.WARM_GROUND
 
-    def __init__(self, scene: SiteState) -> None:
-        super().__init__(scene)
-        self._settings = scene.site.rules.fast_warming
-        self._trend = Trend(self.gauges, self.inputs, self._settings.within, scene.memory.get(self.name))
+    def start(self) -> None:
+        self._settings = self.site.rules.fast_warming
+        self._trend = Trend(
+            self.readings, self.inputs, self._settings.within, self.state.memory.get(self.name)
+        )
 
     def suspects(self, rows: Rows) -> Iterable[str]:
         self._trend.follow(rows)
@@ -38,25 +42,25 @@ class FastWarming(GroundRule):
         if not standing and (value - rise >= 0 or self._planned(sensor, rise, time)):
             return EXCUSED
         facts = {"value": value, "change": rise, "limit": settings.rise, "within": settings.within}
-        return Breach(self.scene.urgency(time), facts)
+        return Breach(self.state.urgency(time), facts)
 
     def _by_the_pipes(self, sensor: str) -> bool:
-        return min(self.scene.cooling.layout.distances(sensor).values(), default=0.0) <= BY_THE_PIPES
+        return min(self.state.cooling.layout.distances(sensor).values(), default=0.0) <= BY_THE_PIPES
 
     def failed_cooling(self, subject: str) -> Iterator[Key]:
         """An old fault of the cooling, or a distant one, must not hide an inrush."""
         for key in super().failed_cooling(subject) if self._by_the_pipes(subject) else ():
-            since = self.scene.ledger.since(key)
-            if since is None or self.scene.now - since <= FOLLOWS_FOR:
+            since = self.state.conditions.since(key)
+            if since is None or self.state.now - since <= FOLLOWS_FOR:
                 yield key
 
     def _planned(self, sensor: str, rise: float, time: float) -> bool:
         within = self._settings.within
-        if self._by_the_pipes(sensor) and self.scene.cooling.plan.eased(time - within - FOLLOWS_FOR, time):
+        if self._by_the_pipes(sensor) and self.state.cooling.plan.eased(time - within - FOLLOWS_FOR, time):
             return True
-        if self.scene.dug_out(sensor, time):
+        if self.state.dug_out(sensor, time):
             return True
-        before, soon = (self.scene.limits.expected(sensor, t) for t in (time - 2 * within, time + within))
+        before, soon = (self.state.limits.expected(sensor, t) for t in (time - 2 * within, time + within))
         return before is not None and (soon is None or rise - (soon - before) <= self._settings.rise)
 
     def memory(self) -> Any:

@@ -1,26 +1,24 @@
 """What the parts of frostwall report of themselves."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Judgement, Rule
+from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import Rule
 from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import Severity
 
-SEVERITIES = {
-    "disk": Severity.CRITICAL,
-    "part_failed": Severity.CRITICAL,
-    "clock_jump": Severity.NOTICE,
-    "mirror_down": Severity.NOTICE,
-    "report_failed": Severity.NOTICE,
-    "not_watched": Severity.NOTICE,
-}
 WRITERS = ("record", "alarms")
 
 
 class PartFault(Rule):
-    """One for each rule that is reported to `Health`. A rule that nobody here has heard of is a warning."""
+    """A fault that a part reports to `Health` under this rule's name. One without a subclass is a warning."""
+
+    reported = True
+    severity = Severity.WARNING
 
     def __init__(self, scene: SiteState, name: str) -> None:
         self.name = name
@@ -28,62 +26,144 @@ class PartFault(Rule):
 
     def knows(self, subject: str) -> bool:
         key = self.name, subject
-        reported = key in self.scene.reports and key not in self.scene.retired
+        reported = key in self.state.reports and key not in self.state.retired
         return self.enabled and (reported or self.on_site(subject))
 
     def on_site(self, subject: str) -> bool:
-        site = self.site
-        match self.name:
-            case "bus_down" | "bad_data" | "device_clock":
-                return subject in self.scene.sources
-            case "channel_failed":
-                person, _, number = subject.rpartition("/")
-                channels = ((p.id, str(n + 1)) for p in site.people for n in range(len(p.notify)))
-                return (person, number) in channels
-            case "nobody_on_call":
-                return subject in ("site", *(rotation.id for rotation in site.rotations))
-            case "part_failed" if subject.startswith("collect/"):
-                return subject.removeprefix("collect/") in self.scene.sources
-            case "part_failed" if subject.startswith("rule/"):
-                return False  # it is tried afresh after a restart or a reload
-            case "model_failed":
-                return bool(site.sections)
-            case "mirror_down":
-                return site.influxdb is not None
-            case "report_failed":
-                return bool(site.report.send)
-            case "heartbeat_failed":
-                return site.heartbeat is not None
-        return True
+        """Whether the site file still has what is at fault, so that its alarm outlives a restart."""
+        return subject in self.state.sources if Trait.OF_SOURCE in self.traits else True
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        if (self.name, subject) not in self.scene.reports:
+        if (self.name, subject) not in self.state.reports:
             return UNKNOWN
-        fault = self.scene.reports[self.name, subject]
+        fault = self.state.reports[self.name, subject]
         if fault is None:
             return WELL
-        severity = SEVERITIES.get(self.name, Severity.WARNING)
-        facts: Facts = {**fault.facts, "detail": fault.detail}
-        if self.name == "bus_down":
-            sensors = self.scene.sources.get(subject, frozenset())
-            severity, facts = self.scene.blindness(sensors, time), {**facts, "count": len(sensors) or None}
-            if len(sensors) == 1:
-                facts = {**facts, "kind": "one", "sensors": list(sensors)}
-        elif self.name == "device_clock" and facts.get("oxygen"):
-            return Breach(Severity.CRITICAL, facts, since=min(fault.since, time), delay=0.0)
-        elif self.name == "device_clock" and facts.get("kind") != "unjudged":
-            severity = Severity.NOTICE
-        elif (self.name, subject) == ("disk", "space"):
-            severity = Severity.WARNING  # running low, but still writing
-        elif self.name == "model_failed" and subject == "limits" and self.scene.awaits_model:
-            severity = self.scene.urgency(time)
-        return Breach(severity, facts, since=min(fault.since, time))
+        breach = Breach(self.severity, {**fault.facts, "detail": fault.detail}, min(fault.since, time))
+        return self.assess(subject, breach, time)
+
+    def assess(self, subject: str, breach: Breach, time: float) -> Breach:
+        """The breach with the severity and facts that this subject calls for."""
+        return breach
+
+
+class BusDown(PartFault):
+    name = "bus_down"
+    traits = Trait.OF_SOURCE | Trait.NOT_A_SENSOR | Trait.STOPS_HEARTBEAT
+
+    def assess(self, subject: str, breach: Breach, time: float) -> Breach:
+        sensors = self.state.sources.get(subject, frozenset())
+        only: Facts = {"kind": "one", "sensors": list(sensors)} if len(sensors) == 1 else {}
+        facts = {**breach.facts, "count": len(sensors) or None, **only}
+        return replace(breach, severity=self.state.blindness(sensors, time), facts=facts)
 
     def causes(self, subject: str) -> Iterator[Key]:
-        bus = subject.rpartition("/")[0]
-        if self.name == "bus_down" and bus in self.scene.sources:
-            yield "bus_down", bus
-        if self.name == "disk" and subject in WRITERS:  # each part that cannot write says so
-            others = (("disk", other) for other in WRITERS if other != subject)
-            standing = self.scene.ledger.standing
+        if (bus := subject.rpartition("/")[0]) in self.state.sources:
+            yield self.name, bus
+
+
+class BadData(PartFault):
+    name = "bad_data"
+    traits = Trait.OF_SOURCE | Trait.NOT_A_SENSOR
+
+
+class DeviceClock(PartFault):
+    name = "device_clock"
+    traits = Trait.OF_SOURCE | Trait.NOT_A_SENSOR
+
+    def assess(self, subject: str, breach: Breach, time: float) -> Breach:
+        if breach.facts.get("oxygen"):
+            return replace(breach, severity=Severity.CRITICAL, delay=0.0)
+        return breach if breach.facts.get("kind") == "unjudged" else replace(breach, severity=Severity.NOTICE)
+
+
+class ModelFailed(PartFault):
+    name = "model_failed"
+    traits = Trait.STOPS_HEARTBEAT
+
+    def on_site(self, subject: str) -> bool:
+        return bool(self.site.sections)
+
+    def assess(self, subject: str, breach: Breach, time: float) -> Breach:
+        without_limits = subject == "limits" and self.state.awaits_model
+        return replace(breach, severity=self.state.urgency(time)) if without_limits else breach
+
+
+class Disk(PartFault):
+    name = "disk"
+    severity = Severity.CRITICAL
+
+    def assess(self, subject: str, breach: Breach, time: float) -> Breach:
+        still_writing = subject == "space"
+        return replace(breach, severity=Severity.WARNING) if still_writing else breach
+
+    def causes(self, subject: str) -> Iterator[Key]:
+        if subject in WRITERS:  # each part that cannot write says so
+            others = ((self.name, other) for other in WRITERS if other != subject)
+            standing = self.state.conditions.standing
             yield from (key for key in others if key in standing and standing[key].cause is None)
+
+
+class PartFailed(PartFault):
+    name = "part_failed"
+    traits, severity = Trait.STOPS_HEARTBEAT, Severity.CRITICAL
+
+    def on_site(self, subject: str) -> bool:
+        if subject.startswith("collect/"):
+            return subject.removeprefix("collect/") in self.state.sources
+        return not subject.startswith("rule/")  # a rule is tried afresh after a restart or a reload
+
+
+class SiteFileRefused(PartFault):
+    name = "site_file"
+
+
+class ChannelFailed(PartFault):
+    name = "channel_failed"
+    traits = Trait.STOPS_HEARTBEAT
+
+    def on_site(self, subject: str) -> bool:
+        return any(subject == f"{p.id}/{n + 1}" for p in self.site.people for n in range(len(p.notify)))
+
+
+class NobodyOnCall(PartFault):
+    name = "nobody_on_call"
+    traits = Trait.STOPS_HEARTBEAT
+
+    def on_site(self, subject: str) -> bool:
+        return subject in ("site", *(rotation.id for rotation in self.site.rotations))
+
+
+class HeartbeatFailed(PartFault):
+    name = "heartbeat_failed"
+
+    def on_site(self, subject: str) -> bool:
+        return self.site.heartbeat is not None
+
+
+class MinorFault(PartFault):
+    """One that does not touch the watch over the site."""
+
+    traits, severity = Trait.QUIET_DELAY, Severity.NOTICE
+
+
+class ClockJump(MinorFault):
+    name = "clock_jump"
+
+
+class NotWatched(MinorFault):
+    name = "not_watched"
+
+
+class MirrorDown(MinorFault):
+    name = "mirror_down"
+
+    def on_site(self, subject: str) -> bool:
+        return self.site.influxdb is not None
+
+
+class ReportFailed(MinorFault):
+    name = "report_failed"
+
+    def on_site(self, subject: str) -> bool:
+        return bool(self.site.report.send)

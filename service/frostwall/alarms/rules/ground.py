@@ -8,17 +8,9 @@ import numpy as np
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import (
-    EXCUSED,
-    NOT_APPLICABLE,
-    UNKNOWN,
-    WELL,
-    Breach,
-    Judgement,
-    SensorRule,
-    beyond,
-)
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import SensorRule, beyond
+from frostwall.alarms.traits import Trait
 from frostwall.alarms.trend import Trend
 from frostwall.curves import Source, Threshold
 from frostwall.health import Facts, Key
@@ -36,7 +28,7 @@ class GroundRule(SensorRule):
     outlasts, lag = DAY, 12 * HOUR  # the ground answers slowly
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
-        return {sensor.id: [sensor.id] for sensor in self.scene.ground}
+        return {sensor.id: [sensor.id] for sensor in self.state.ground}
 
     def causes(self, subject: str) -> Iterator[Key]:
         yield from self.own_breach(subject)
@@ -44,7 +36,10 @@ class GroundRule(SensorRule):
         yield from self.same_chain(subject)
 
     def own_breach(self, sensor: str) -> Iterator[Key]:
-        if ("ground_limit", sensor) not in self.scene.ledger.pending:  # a lesser sign does not cut it short
+        if (
+            "ground_limit",
+            sensor,
+        ) not in self.state.conditions.pending:  # a lesser sign does not cut it short
             yield "ground_limit", sensor
 
     def same_chain(self, sensor: str) -> Iterator[Key]:
@@ -52,7 +47,7 @@ class GroundRule(SensorRule):
         return self.first_alike(sensor, lambda other: sensors[other].chain == sensors[sensor].chain, self.lag)
 
     def failed_cooling(self, subject: str) -> Iterator[Key]:
-        layout = self.scene.cooling.layout
+        layout = self.state.cooling.layout
         distances = layout.distances(subject)
         near = [circuit for circuit in layout.circuits if distances.get(circuit, np.inf) <= NEAR]
         for plant in dict.fromkeys(layout.plant[circuit].id for circuit in near) or layout.plants:
@@ -60,25 +55,26 @@ class GroundRule(SensorRule):
         for supply in dict.fromkeys(filter(None, (layout.supply[c] for c in near or layout.circuits))):
             yield "supply_temperature", supply
         for circuit in near:
-            yield from ((rule, circuit) for rule in ("low_flow", "return_temperature", "exhaust_temperature"))
+            yield from ((rule, circuit) for rule in self.state.rules_with(Trait.STOPS_CIRCUIT))
 
 
 class LimitRule(GroundRule):
-    def __init__(self, scene: SiteState) -> None:
-        super().__init__(scene)
-        self._began_warmer: dict[str, float] = dict(scene.memory.get(self.name, {}).get("began_warmer", {}))
+    def start(self) -> None:
+        self._began_warmer: dict[str, float] = dict(
+            self.state.memory.get(self.name, {}).get("began_warmer", {})
+        )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         limited = (sensor for sensor in self.site.sensors if sensor.limit is not None)
-        return {sensor.id: [sensor.id] for sensor in (*self.scene.ground, *limited)}
+        return {sensor.id: [sensor.id] for sensor in (*self.state.ground, *limited)}
 
     def suspects(self, rows: Rows) -> Iterable[str]:
-        if self.scene.now < self.site.start + UNDISTURBED:
+        if self.state.now < self.site.start + UNDISTURBED:
             self._learn_start(rows)
-        return self.named(self.scene.floors.passed(rows))
+        return self.named(self.state.prefilter.passed(rows))
 
     def _learn_start(self, rows: Rows) -> None:
-        for sensor, value in zip(self.named(rows), self.gauges.values[rows].tolist(), strict=True):
+        for sensor, value in zip(self.named(rows), self.readings.values[rows].tolist(), strict=True):
             section = section_of(self.site, self.site.sensors_by_id[sensor])
             if section and not math.isnan(value):
                 warmer = min(max(value - section.ground_temperature, 0.0), MOST_WARMER)
@@ -88,20 +84,20 @@ class LimitRule(GroundRule):
         return {"began_warmer": {sensor: warmer for sensor, warmer in self._began_warmer.items() if warmer}}
 
     def review(self, now: float) -> Iterable[str]:
-        self.wake = self.scene.next_phase_start(now)
-        rows = self.gauges.rows_of(self.inputs)
-        read = rows[~np.isnan(self.gauges.current(rows, now))]
+        self.wake = self.state.next_phase_start(now)
+        rows = self.readings.rows_of(self.inputs)
+        read = rows[~np.isnan(self.readings.current(rows, now))]
         return dict.fromkeys([*self.active(), *self.suspects(read)])
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        threshold = self.scene.limits.at(subject, time)
+        threshold = self.state.limits.at(subject, time)
         if threshold is None:
-            return UNKNOWN if self.scene.awaits_curves(subject) else NOT_APPLICABLE
-        value = self.gauges.value(subject, time)
+            return UNKNOWN if self.state.awaits_curves(subject) else NOT_APPLICABLE
+        value = self.readings.value(subject, time)
         if value is None:
             return self.unread(threshold, time, standing)
-        if (read := self.gauges.time(subject)) < time:
-            threshold = self.scene.limits.at(subject, read) or threshold
+        if (read := self.readings.time(subject)) < time:
+            threshold = self.state.limits.at(subject, read) or threshold
         return self.compare(subject, value, threshold, time, standing)
 
     def unread(self, threshold: Threshold, time: float, standing: Condition | None) -> Judgement:
@@ -116,12 +112,12 @@ class LimitRule(GroundRule):
         behind = self.site.rules.ground_limit.allowed_behind
         if not behind or self.of_breach(threshold, time) is Severity.CRITICAL:
             return False
-        earlier = self.scene.limits.at(sensor, max(time - behind, self.site.start))
+        earlier = self.state.limits.at(sensor, max(time - behind, self.site.start))
         excess -= self._began_warmer.get(sensor, 0.0)
         return earlier is not None and excess <= earlier.alarm - threshold.alarm
 
     def of_breach(self, threshold: Threshold, time: float) -> Severity:
-        return Severity.CRITICAL if threshold.source is Source.ENGINEER else self.scene.urgency(time)
+        return Severity.CRITICAL if threshold.source is Source.ENGINEER else self.state.urgency(time)
 
     def compare(
         self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
@@ -141,6 +137,8 @@ def _facts(value: float, threshold: Threshold) -> Facts:
 
 class GroundLimit(LimitRule):
     name = "ground_limit"
+    order, rank = 20, 110
+    traits = Trait.DOUBTS_WALL | Trait.WARM_GROUND | Trait.LEADS_MESSAGE
 
     def causes(self, subject: str) -> Iterator[Key]:
         """A breach is never hidden behind anything."""
@@ -164,21 +162,23 @@ class GroundLimit(LimitRule):
 
     def _until_confirmed(self, sensor: str, excess: float) -> float | None:
         """Before the wall bears, one reading of a slow logger that is barely over may be noise."""
-        settings, row = self.site.rules.ground_limit, self.gauges.row[sensor]
+        settings, row = self.site.rules.ground_limit, self.readings.row[sensor]
         if excess > settings.deadband or not settings.allowed_behind:
             return None
-        return float(max(self.delay, min(1.25 * self.gauges.intervals[row], self.gauges.after[row])))
+        return float(max(self.delay, min(1.25 * self.readings.intervals[row], self.readings.after[row])))
 
 
 class GroundWarning(LimitRule):
     name = "ground_warning"
+    order, rank = 30, 150
+    traits = Trait.DOUBTS_WALL | Trait.WARM_GROUND
 
-    def __init__(self, scene: SiteState) -> None:
-        super().__init__(scene)
+    def start(self) -> None:
+        super().start()
         modelled = [name for name in self.inputs if section_of(self.site, self.site.sensors_by_id[name])]
-        self._followed = np.zeros(len(self.gauges.values), dtype=bool)
-        self._followed[self.gauges.rows_of(modelled)] = True
-        self._trend = Trend(self.gauges, modelled, DAY, scene.memory.get(self.name, {}).get("trend"))
+        self._followed = np.zeros(len(self.readings.values), dtype=bool)
+        self._followed[self.readings.rows_of(modelled)] = True
+        self._trend = Trend(self.readings, modelled, DAY, self.state.memory.get(self.name, {}).get("trend"))
 
     def suspects(self, rows: Rows) -> Iterable[str]:
         self._trend.follow(rows[self._followed[rows]])
@@ -189,7 +189,7 @@ class GroundWarning(LimitRule):
 
     def _creeps(self, sensor: str, margin: float, time: float) -> bool:
         """Whether it has lost next to none of its margin in a day. That can wait for the morning."""
-        past, limits = self._trend.past(sensor), self.scene.limits
+        past, limits = self._trend.past(sensor), self.state.limits
         if not past or time - past[0][0] < DAY / 2:
             return False
         before = (limit.alarm - value if (limit := limits.at(sensor, at)) else math.inf for at, value in past)
@@ -198,13 +198,13 @@ class GroundWarning(LimitRule):
     def compare(
         self, sensor: str, value: float, threshold: Threshold, time: float, standing: Condition | None
     ) -> Judgement:
-        settings, ledger = self.site.rules.ground_warning, self.scene.ledger
+        settings, conditions = self.site.rules.ground_warning, self.state.conditions
         if threshold.warning is None:
-            return UNKNOWN if self.scene.awaits_curves(sensor) else NOT_APPLICABLE
+            return UNKNOWN if self.state.awaits_curves(sensor) else NOT_APPLICABLE
         if not beyond(value, threshold.warning, settings.deadband, standing):
             return WELL
         if standing is None and (
-            sensor in ledger.active["ground_limit"]
+            sensor in conditions.active["ground_limit"]
             or self.only_behind(sensor, value - threshold.warning, threshold, time)
         ):
             return EXCUSED

@@ -10,9 +10,10 @@ import numpy as np
 
 from frostwall.alarms.arrays import Mask, Rows, middle, pack, unpack
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, beyond
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import LEAST_PEERS, CircuitRule
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
 
@@ -28,21 +29,23 @@ class HeatInflow(CircuitRule):
     """A circuit's load is its rise from supply to return, at the flow with which it was first seen."""
 
     name = "heat_inflow"
+    order, rank = 90, 70
+    traits = CircuitRule.traits | Trait.WEAKENS_COOLING
     outlasts = DAY
 
-    def __init__(self, scene: SiteState) -> None:
-        super().__init__(scene)
-        self._settings, circuits = scene.site.rules.heat_inflow, self.layout.circuits
-        self._returns = self.gauges.rows_of(circuits[name].return_ for name in self.names)
-        self._supplies = self.gauges.rows_of(self.layout.supply[name] for name in self.names)
-        self._meters = self.gauges.rows_of(circuits[name].flow for name in self.names)
+    def start(self) -> None:
+        super().start()
+        self._settings, circuits = self.site.rules.heat_inflow, self.layout.circuits
+        self._returns = self.readings.rows_of(circuits[name].return_ for name in self.names)
+        self._supplies = self.readings.rows_of(self.layout.supply[name] for name in self.names)
+        self._meters = self.readings.rows_of(circuits[name].flow for name in self.names)
         # As learnt: the load, its flow, the supply against its peers', and the seconds that they rest on.
         self._learnt = np.full((4, len(self.names)), np.nan)
         self._usual, self._usual_flow, self._usual_apart, self._age = self._learnt
         self._sampled = np.full(len(self.names), -np.inf)
-        unpack(scene.memory.get(self.name), self.place, [*self._learnt, self._sampled])
+        unpack(self.state.memory.get(self.name), self.place, [*self._learnt, self._sampled])
         self._apart, self._due, self._peers = np.full((3, len(self.names)), np.nan)
-        self._measure(scene.now)
+        self._measure(self.state.now)
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         layout, found = self.layout, dict[str, Sequence[str | None]]()
@@ -53,9 +56,9 @@ class HeatInflow(CircuitRule):
         return found
 
     def suspects(self, rows: Rows) -> Iterable[str]:
-        time = min(float(self.gauges.times[rows].max()), self.scene.now)
+        time = min(float(self.readings.times[rows].max()), self.state.now)
         self._measure(time)
-        heard = self.gauges.times[self._returns] > time - SAMPLE_EVERY
+        heard = self.readings.times[self._returns] > time - SAMPLE_EVERY
         if (due := heard & (np.abs(time - self._sampled) >= SAMPLE_EVERY)).any():
             self._learn(due, time)
         return self.chosen(self._load > self._due + self._settings.least)
@@ -63,7 +66,7 @@ class HeatInflow(CircuitRule):
     def _measure(self, time: float) -> None:
         """`_due` is the usual load, moved as the peers' have: by as many kelvin, or by the same factor."""
         returns, supplies, flows = (
-            self.gauges.current(rows, time) for rows in (self._returns, self._supplies, self._meters)
+            self.readings.current(rows, time) for rows in (self._returns, self._supplies, self._meters)
         )
         self._rise, self._flow = returns - supplies, np.where(self._meters < 0, 1.0, flows)
         self._load = self._rise * self._flow / self._usual_flow
@@ -79,9 +82,9 @@ class HeatInflow(CircuitRule):
         off, runs = np.zeros((2, len(self.names)), dtype=bool)
         excuses = [self.cooling.unsettled(name, time) for name in self.chosen(due)]
         off[due], runs[due] = [e is NOT_APPLICABLE for e in excuses], [e is None for e in excuses]
-        ledger = self.scene.ledger
+        conditions = self.state.conditions
         standing = self._among(
-            name for name in ledger.active[self.name] if (self.name, name) in ledger.standing
+            name for name in conditions.active[self.name] if (self.name, name) in conditions.standing
         )
         void = ~standing & (off | (runs & self._disturbed()))
         good, new = runs & ~void & (self._flow > 0) & ~np.isnan(self._rise), np.isnan(self._age)
@@ -90,7 +93,9 @@ class HeatInflow(CircuitRule):
         span = np.minimum(np.abs(time - self._sampled[later]), 6 * SAMPLE_EVERY)
         self._age[later] += span
         # A fault is not learnt: the usual then only goes along with the peers'.
-        step = (np.where(self._among(ledger.active[self.name]), self._due, self._load) - self._usual)[later]
+        step = (np.where(self._among(conditions.active[self.name]), self._due, self._load) - self._usual)[
+            later
+        ]
         share = span / (np.minimum(self._age[later], FOLLOWS_IN) + span)
         self._usual[later] += np.where(np.isnan(step), 0.0, share * step)
         self._learnt[:, void] = np.nan
@@ -104,7 +109,7 @@ class HeatInflow(CircuitRule):
 
     def _disturbed(self) -> Mask:
         """After a stop of its own, or at another temperature, a circuit rightly draws more for days."""
-        failed = self._among(name for rule in FAILURES for name in self.scene.ledger.active[rule])
+        failed = self._among(name for rule in FAILURES for name in self.state.conditions.active[rule])
         retuned = np.abs(self._apart - self._usual_apart) > RETUNED
         return np.asarray(failed | retuned | self.cooling.still[self._meters])
 
@@ -128,11 +133,11 @@ class HeatInflow(CircuitRule):
             return WELL
         sensor = self.layout.circuits[subject].return_
         facts: Facts = {"sensor": sensor, "change": rise, "rise": usual, "limit": limit}
-        return Breach(Severity.WARNING if self.scene.bearing(time) else Severity.NOTICE, facts)
+        return Breach(Severity.WARNING if self.state.bearing(time) else Severity.NOTICE, facts)
 
     def causes(self, subject: str) -> Iterator[Key]:
         plant = self.layout.plant
-        yield from ((rule, subject) for rule in FAILURES if (rule, subject) in self.scene.ledger.standing)
+        yield from ((rule, subject) for rule in FAILURES if (rule, subject) in self.state.conditions.standing)
         yield from self.first_alike(subject, lambda other: plant[other] is plant[subject], 2 * DAY)
 
     def context(self, subject: str) -> Facts:

@@ -7,9 +7,10 @@ from typing import Any, Literal
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.cooling_plan import Run
-from frostwall.alarms.rule import EXCUSED, UNKNOWN, WELL, Breach, Judgement, beyond
+from frostwall.alarms.judgement import EXCUSED, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import CoolingRule
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.alarms.trend import Trend
 from frostwall.health import Facts
 from frostwall.site.fields import HOUR, Severity
@@ -24,14 +25,15 @@ class Leak(CoolingRule):
     """Each sign is a share, so that it suits a tank, pump or meter of any size."""
 
     name = "leak"
+    order, rank = 160, 40
+    traits = Trait.FAILED_PLANT | Trait.WEAKENS_COOLING | Trait.LASTS | Trait.NOT_A_SENSOR
 
-    def __init__(self, scene: SiteState) -> None:
-        super().__init__(scene)
-        self._settings = scene.site.rules.leak
+    def start(self) -> None:
+        self._settings = self.site.rules.leak
         sensors = [sensor for sensors in self.inputs.values() for sensor in sensors if sensor]
-        memory = scene.memory.get(self.name, {})
-        self._trend = Trend(self.gauges, sensors, self._settings.within, memory.get("fast"))
-        self._slow = Trend(self.gauges, sensors, self._settings.creep_within, memory.get("slow"))
+        memory = self.state.memory.get(self.name, {})
+        self._trend = Trend(self.readings, sensors, self._settings.within, memory.get("fast"))
+        self._slow = Trend(self.readings, sensors, self._settings.creep_within, memory.get("slow"))
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         return {
@@ -84,10 +86,10 @@ class Leak(CoolingRule):
     def _creeps(self, plant: Plant, level: str, time: float, standing: Condition | None) -> Judgement:
         """A loss over days leaves time to look for it by day. It gives way to any faster sign."""
         share = self._settings.level_creeps + self._shrunk(plant, self._slow)
-        verdict = self._falls(level, self._slow, share, time, standing)
-        if isinstance(verdict, Breach):
-            return replace(verdict, severity=Severity.WARNING, delay=max(self.delay, CREEP_DELAY))
-        return verdict
+        judgement = self._falls(level, self._slow, share, time, standing)
+        if isinstance(judgement, Breach):
+            return replace(judgement, severity=Severity.WARNING, delay=max(self.delay, CREEP_DELAY))
+        return judgement
 
     def _state(self, plant: Plant, time: float) -> Literal["standing", "starting", "steady"]:
         cooling, slack = self.cooling, self.site.rules.switching.slack
@@ -106,7 +108,7 @@ class Leak(CoolingRule):
     def _falls(
         self, sensor: str, trend: Trend, share: float, time: float, standing: Condition | None
     ) -> Judgement:
-        value, fall = self.gauges.value(sensor, time), trend.rise(sensor, -1)
+        value, fall = self.readings.value(sensor, time), trend.rise(sensor, -1)
         if value is None or fall is None:
             return UNKNOWN
         limit = share * (value + fall)
@@ -118,7 +120,7 @@ class Leak(CoolingRule):
         return Breach(Severity.CRITICAL, {"sensor": sensor, "before": before, **facts})
 
     def _lost(self, plant: Plant, time: float, standing: Condition | None) -> Judgement:
-        out, back = self.gauges.value(plant.flow_out, time), self.gauges.value(plant.flow_back, time)
+        out, back = self.readings.value(plant.flow_out, time), self.readings.value(plant.flow_back, time)
         if out is None or back is None:
             return UNKNOWN
         limit = self._settings.flow_lost * out

@@ -6,9 +6,9 @@ import numpy as np
 
 from frostwall.alarms.arrays import Floats, Rows, middle
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rules.circuits import CircuitRule
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 
 UNLIKE = 0.75  # circuits differ, so the peers' flow counts for less than a circuit's own
 
@@ -17,11 +17,13 @@ class LowFlow(CircuitRule):
     """Held against its design flow; without one against its own usual flow and that of its peers."""
 
     name = "low_flow"
+    order, rank = 70, 50
+    traits = CircuitRule.traits | Trait.STOPS_CIRCUIT | Trait.WEAKENS_COOLING
 
-    def __init__(self, scene: SiteState) -> None:
-        super().__init__(scene)
-        self._settings = scene.site.rules.low_flow
-        self._meters = self.gauges.rows_of(self.layout.circuits[name].flow for name in self.names)
+    def start(self) -> None:
+        super().start()
+        self._settings = self.site.rules.low_flow
+        self._meters = self.readings.rows_of(self.layout.circuits[name].flow for name in self.names)
         undesigned = np.isnan(self.cooling.design[self._meters])
         self._peers = [places[undesigned[places]] for places in self.plants.values()]
         self._normal = self._normals()
@@ -37,13 +39,13 @@ class LowFlow(CircuitRule):
 
     def suspects(self, rows: Rows) -> Iterable[str]:
         self._normal = self._normals()
-        low = self.gauges.values[self._meters] < self._settings.share * self._normal
+        low = self.readings.values[self._meters] < self._settings.share * self._normal
         return self.chosen(low | self.cooling.still[self._meters])
 
     def review(self, now: float) -> Iterable[str]:
         active, slack = list(super().review(now)), self.site.rules.switching.slack
         self.cooling.enter_phase(now - slack, self._meters[[self.place[name] for name in active]])
-        self.wake = min(self.wake, self.scene.next_phase_start(now - slack) + slack)
+        self.wake = min(self.wake, self.state.next_phase_start(now - slack) + slack)
         return active
 
     def _changing_phase(self, time: float) -> bool:
@@ -52,11 +54,14 @@ class LowFlow(CircuitRule):
 
     def grace(self, subject: str) -> float:
         row = self._meters[self.place[subject]]
-        return float(max(self.outlasts, min(1.5 * self.gauges.intervals[row], self.gauges.after[row])))
+        return float(max(self.outlasts, min(1.5 * self.readings.intervals[row], self.readings.after[row])))
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         settings, circuit = self._settings, self.layout.circuits[subject]
-        excuse, flow = self.cooling.excuse(subject, circuit.flow, time), self.gauges.value(circuit.flow, time)
+        excuse, flow = (
+            self.cooling.excuse(subject, circuit.flow, time),
+            self.readings.value(circuit.flow, time),
+        )
         if excuse is NOT_APPLICABLE or flow is None:
             return excuse or UNKNOWN
         normal: float | None = self._normal.item(self.place[subject])
@@ -71,4 +76,4 @@ class LowFlow(CircuitRule):
         if kind == "usual" and not self.cooling.stands(circuit.flow, time) and self._changing_phase(time):
             return EXCUSED
         facts = {"sensor": circuit.flow, "value": flow, "limit": limit, "normal": normal, "kind": kind}
-        return excuse or Breach(self.scene.urgency(time), facts)
+        return excuse or Breach(self.state.urgency(time), facts)

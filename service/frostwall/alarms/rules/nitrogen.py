@@ -4,17 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.cooling_plan import Run
-from frostwall.alarms.rule import (
-    EXCUSED,
-    NOT_APPLICABLE,
-    UNKNOWN,
-    WELL,
-    Breach,
-    Judgement,
-    SensorRule,
-    beyond,
-)
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import SensorRule, beyond
 from frostwall.alarms.rules.circuits import CircuitRule, CoolingRule
+from frostwall.alarms.traits import Trait
 from frostwall.health import Key
 from frostwall.site import Quantity
 from frostwall.site.fields import HOUR, Severity
@@ -26,6 +19,8 @@ LOW_PERCENT = 20.0
 
 class ExhaustTemperature(CircuitRule):
     name = "exhaust_temperature"
+    order, rank = 110, 80
+    traits = CircuitRule.traits | Trait.STOPS_CIRCUIT | Trait.WEAKENS_COOLING
     outlasts = 2 * HOUR
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
@@ -34,20 +29,20 @@ class ExhaustTemperature(CircuitRule):
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         circuit, deadband = self.layout.circuits[subject], self.site.rules.exhaust_temperature.deadband
         coldest, warmest = circuit.exhaust_band or self.layout.plant[subject].exhaust_band or EXHAUST_BAND
-        value, excuse = self.gauges.value(circuit.exhaust, time), self.cooling.unsettled(subject, time)
+        value, excuse = self.readings.value(circuit.exhaust, time), self.cooling.unsettled(subject, time)
         sign, facts = self.sign(subject), {"sensor": circuit.exhaust, "value": value}
         if value is None:
             return NOT_APPLICABLE if excuse is NOT_APPLICABLE and sign != "cold" else UNKNOWN
         if beyond(
             -value, -coldest, deadband, standing and sign == "cold"
         ):  # a valve stuck open keeps no plan
-            return Breach(self.scene.urgency(time), {**facts, "kind": "cold", "limit": coldest})
+            return Breach(self.state.urgency(time), {**facts, "kind": "cold", "limit": coldest})
         if not beyond(value, warmest, deadband, standing and sign == "warm") or (excuse and sign == "cold"):
             return WELL
         duty = self.cooling.plan.duty(subject, time)
         if excuse or (isinstance(duty, Run) and time < self.site.start + COOL_DOWN):
             return excuse or EXCUSED
-        return Breach(self.scene.urgency(time), {**facts, "kind": "warm", "limit": warmest})
+        return Breach(self.state.urgency(time), {**facts, "kind": "warm", "limit": warmest})
 
     def causes(self, subject: str) -> Iterator[Key]:
         if self.sign(subject) == "warm":
@@ -56,6 +51,7 @@ class ExhaustTemperature(CircuitRule):
 
 class TankLow(CoolingRule):
     name = "tank_low"
+    order = 170
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         self._limits = {}
@@ -67,7 +63,7 @@ class TankLow(CoolingRule):
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         sensor, limit = self.layout.plants[subject].tank_level, self._limits[subject]
-        value = self.gauges.value(sensor, time)
+        value = self.readings.value(sensor, time)
         if value is None:
             return UNKNOWN
         if not beyond(-value, -limit, self.site.rules.tank_low.deadband * limit, standing):
@@ -80,6 +76,7 @@ class TankLow(CoolingRule):
 
 class LowOxygen(SensorRule):
     name = "low_oxygen"
+    order = 10
     vital = True
 
     def subjects(self) -> Mapping[str, Sequence[str]]:

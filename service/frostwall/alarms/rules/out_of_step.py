@@ -7,9 +7,11 @@ import numpy as np
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, beyond
+from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.ground import GroundRule
 from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.health import Key
 from frostwall.site.fields import Severity
 
@@ -18,28 +20,31 @@ REACH = 3  # stations on either side that make up the middle of a chain
 
 class OutOfStep(GroundRule):
     name = "out_of_step"
+    order, rank = 50, 140
+    traits = Trait.DOUBTS_WALL
 
-    def __init__(self, scene: SiteState) -> None:
+    def prepare(self) -> None:
         self._neighbours: dict[str, tuple[str, ...]] = {}
         self._ends: set[str] = set()
         self._chain: dict[str, list[str]] = {}
-        for chain in _chains(scene):
+        for chain in _chains(self.state):
             for place in range(1, len(chain) - 1):
                 self._neighbours[chain[place]] = chain[place - 1], chain[place + 1]
                 self._chain[chain[place]] = chain[max(place - REACH, 0) : place + REACH + 1]
             for end, *inward in (chain, chain[::-1]) if len(chain) > REACH else ():
                 self._ends.add(end)
                 self._neighbours[end], self._chain[end] = tuple(inward[:REACH]), [end, *inward[:REACH]]
-        super().__init__(scene)
-        self._sides = np.full((2, len(self.gauges.values)), -1)
+
+    def start(self) -> None:
+        self._sides = np.full((2, len(self.readings.values)), -1)
         for sensor, sides in self._neighbours.items():
-            self._sides[:, self.gauges.row[sensor]] = self.gauges.rows_of(sides[:2])
+            self._sides[:, self.readings.row[sensor]] = self.readings.rows_of(sides[:2])
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {sensor: [sensor] for sensor in self._neighbours}
 
     def suspects(self, rows: Rows) -> Iterable[str]:
-        values = self.gauges.values
+        values = self.readings.values
         apart = np.abs(values[rows] - values[self._sides.take(rows, axis=1)]).min(axis=0)
         return self.named(rows[apart > self.site.rules.out_of_step.by])
 
@@ -50,17 +55,17 @@ class OutOfStep(GroundRule):
 
     def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Judgement:
         settings, sides = self.site.rules.out_of_step, self._neighbours[sensor]
-        values = {name: self.gauges.value(name, time) for name in self._chain[sensor]}
+        values = {name: self.readings.value(name, time) for name in self._chain[sensor]}
         known = {name: value for name, value in values.items() if value is not None}
         if not known.keys() >= set(sides):
             return UNKNOWN
-        if self.scene.dug_out(sensor, time):
+        if self.state.dug_out(sensor, time):
             return NOT_APPLICABLE
         step = _step(sensor, sides, known)
-        expected = {name: e for name in known if (e := self.scene.limits.expected(name, time)) is not None}
+        expected = {name: e for name in known if (e := self.state.limits.expected(name, time)) is not None}
         if expected.keys() >= {sensor, *sides}:  # another soil may be meant to differ
             step = min(step, _step(sensor, sides, {n: known[n] - e for n, e in expected.items()}), key=abs)
-        elif self.scene.awaits_curves(sensor):
+        elif self.state.awaits_curves(sensor):
             return UNKNOWN
         # The surface and the toe make an end warm, and winter makes it cold above ground that is not frozen.
         if sensor in self._ends and (step > 0 or (known[sides[0]] >= 0 and not standing)):
@@ -81,10 +86,10 @@ def _step(sensor: str, sides: Sequence[str], values: Mapping[str, float]) -> flo
     return max(values[sensor] - max(others), 0.0) + min(values[sensor] - min(others), 0.0)
 
 
-def _chains(scene: SiteState) -> Iterator[list[str]]:
+def _chains(state: SiteState) -> Iterator[list[str]]:
     """The chains that run along the axis, each in the order of its stations."""
     chains: dict[str, list[tuple[float, str]]] = {}
-    for sensor in scene.ground:
+    for sensor in state.ground:
         if sensor.chain and sensor.station is not None:
             chains.setdefault(sensor.chain, []).append((sensor.station, sensor.id))
     for chain in chains.values():

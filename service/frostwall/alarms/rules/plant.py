@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from frostwall.alarms.active_conditions import recovering
 from frostwall.alarms.arrays import Rows
-from frostwall.alarms.causes import recovering
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rules.circuits import TOGETHER, CoolingRule
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 
 MOST = 0.75
@@ -17,11 +17,12 @@ class PlantStopped(CoolingRule):
     """The signs are its running signal, its main meter, and most of its circuits standing still."""
 
     name = "plant_stopped"
+    order, rank = 120, 10
+    traits = Trait.FAILED_PLANT | Trait.WEAKENS_COOLING | Trait.NOT_A_SENSOR
     groups = True
 
-    def __init__(self, scene: SiteState) -> None:
-        super().__init__(scene)
-        self._meters = {plant: self.gauges.rows_of(meters) for plant, meters in self.inputs.items()}
+    def start(self) -> None:
+        self._meters = {plant: self.readings.rows_of(meters) for plant, meters in self.inputs.items()}
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         circuits, members = self.layout.circuits, self.layout.members
@@ -51,10 +52,10 @@ class PlantStopped(CoolingRule):
         stands = self.cooling.stands(meter, time)
         if not stands:
             return UNKNOWN if stands is None else WELL
-        read = min(self.gauges.time(meter), time)
+        read = min(self.readings.time(meter), time)
         if all(self.cooling.excuse(circuit, meter, read) for circuit in self.layout.circuits_or_none(plant)):
             return EXCUSED
-        return Breach(self.scene.urgency(time), {"sensor": meter})
+        return Breach(self.state.urgency(time), {"sensor": meter})
 
     def _by_circuits(self, plant: str, time: float, standing: Condition | None) -> Judgement:
         still: dict[str, float] = {}
@@ -64,20 +65,20 @@ class PlantStopped(CoolingRule):
             meter = self.layout.circuits[name].flow
             if meter is None or (stands := self.cooling.stands(meter, time)) is None:
                 continue
-            read = min(self.gauges.time(meter), time)
+            read = min(self.readings.time(meter), time)
             if not stands:
                 running.append(read)
             elif self.cooling.excuse(name, meter, read):
                 excused = True
             else:
-                still[name] = self.scene.ledger.since(("low_flow", name)) or read
+                still[name] = self.state.conditions.since(("low_flow", name)) or read
         if not still:
             return WELL if running else EXCUSED if excused else UNKNOWN
         # Meters that report in turn: those not heard since the first one stopped do not count against it.
         onset = min(still.values())
         heard = len(still) + sum(read >= onset or len(still) < 3 for read in running)
         if len(still) >= 2 and (len(still) > heard / 2 if standing else len(still) >= MOST * heard):
-            return Breach(self.scene.urgency(time), {"count": len(still)})
+            return Breach(self.state.urgency(time), {"count": len(still)})
         return WELL if running else UNKNOWN
 
     def context(self, subject: str) -> Facts:
@@ -91,6 +92,8 @@ class CircuitsFailing(CoolingRule):
     """
 
     name = "circuits_failing"
+    order, rank = 130, 20
+    traits = Trait.WEAKENS_COOLING
     groups = True
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
@@ -106,33 +109,33 @@ class CircuitsFailing(CoolingRule):
 
     def _failures(self, plant: str) -> dict[str, float]:
         """When each failed circuit's trouble began."""
-        ledger, members = self.scene.ledger, self.layout.members[plant]
+        conditions, members = self.state.conditions, self.layout.members[plant]
         supplies = [self.layout.supply[name] for name in members]
         failures = {}
         for name, supply in zip(members, supplies, strict=True):
-            keys = [(rule, name) for rule in ("low_flow", "return_temperature", "exhaust_temperature")]
-            if supply in ledger.active["supply_temperature"] and supplies.count(supply) < len(supplies):
+            keys = [(rule, name) for rule in self.state.rules_with(Trait.STOPS_CIRCUIT)]
+            if supply in conditions.active["supply_temperature"] and supplies.count(supply) < len(supplies):
                 keys.append(("supply_temperature", supply))
-            keys = [key for key in keys if not recovering(ledger, key, self.scene.now)]
-            if began := [since for key in keys if (since := ledger.since(key)) is not None]:
+            keys = [key for key in keys if not recovering(conditions, key, self.state.now)]
+            if began := [since for key in keys if (since := conditions.since(key)) is not None]:
                 failures[name] = min(began)
         return failures
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        ledger, failures = self.scene.ledger, self._failures(subject)
+        conditions, failures = self.state.conditions, self._failures(subject)
         onset = standing.since if standing else max(failures.values(), default=time)
         failed = [name for name, since in failures.items() if abs(since - onset) <= TOGETHER]
         if len(failed) < (2 if standing else self.site.rules.circuits_failing.count):
             return WELL
-        kinds = ("low_flow", "exhaust_temperature", "return_temperature")
-        kind = next((k for k in kinds if not ledger.active[k].isdisjoint(failed)), "supply_temperature")
+        kinds = self.state.rules_with(Trait.STOPS_CIRCUIT)
+        kind = next((k for k in kinds if not conditions.active[k].isdisjoint(failed)), "supply_temperature")
         facts: Facts = {
             "kind": kind,
             "circuits": failed,
             "count": len(failed),
             "unproven": self.layout.pipes_of(failed),
         }
-        return Breach(self.scene.urgency(time), facts, since=min(failures[name] for name in failed))
+        return Breach(self.state.urgency(time), facts, since=min(failures[name] for name in failed))
 
     def context(self, subject: str) -> Facts:
         return self.reserve(None, in_part=True)

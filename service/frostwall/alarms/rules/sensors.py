@@ -7,9 +7,11 @@ import numpy as np
 
 from frostwall.alarms.arrays import Floats, Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Judgement, Rule
+from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import Rule
 from frostwall.alarms.rules.sensors_lost import group_of
 from frostwall.alarms.silence import MISSED
+from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site import Quantity
 from frostwall.site.fields import MINUTE, Severity
@@ -19,35 +21,37 @@ CONNECTING = 5.0  # seconds that the collectors get after a start, however short
 
 class SensorHealth(Rule):
     def subjects(self) -> Mapping[str, Sequence[str]]:
-        return {sensor: [sensor] for sensor in self.gauges.ids}
+        return {sensor: [sensor] for sensor in self.readings.ids}
 
     def severity(self, sensor: str) -> Severity:
-        if self.scene.dug_out(sensor, self.scene.now):
+        if self.state.dug_out(sensor, self.state.now):
             return Severity.NOTICE
         guards_life = self.site.sensors_by_id[sensor].quantity is Quantity.OXYGEN
         return Severity.CRITICAL if guards_life else Severity.WARNING
 
     def grace(self, subject: str) -> float:
         """Time for its next reading."""
-        row = self.gauges.row[subject]
-        return float(min(self.gauges.after[row], max(MISSED * self.gauges.intervals[row], 2 * MINUTE)))
+        row = self.readings.row[subject]
+        return float(min(self.readings.after[row], max(MISSED * self.readings.intervals[row], 2 * MINUTE)))
 
 
 class SensorFault(SensorHealth):
     name = "sensor_fault"
+    order = 250
+    traits = Trait.LOST_SENSOR
 
     def suspects(self, rows: Rows) -> Iterable[str]:
-        return [self.gauges.ids[row] for row in rows[np.isnan(self.gauges.values[rows])].tolist()]
+        return [self.readings.ids[row] for row in rows[np.isnan(self.readings.values[rows])].tolist()]
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        reading, row = self.gauges.latest.get(subject), self.gauges.row[subject]
-        if self.gauges.value(subject, time) is not None:
-            from_device = self.gauges.good_times[row] >= self.gauges.heard[row]
+        reading, row = self.readings.latest.get(subject), self.readings.row[subject]
+        if self.readings.value(subject, time) is not None:
+            from_device = self.readings.good_times[row] >= self.readings.heard[row]
             return WELL if from_device else UNKNOWN
         if (
             reading is None
-            or reading.time > self.gauges.heard[row]
-            or self.gauges.good_times[row] > self.gauges.heard[row]
+            or reading.time > self.readings.heard[row]
+            or self.readings.good_times[row] > self.readings.heard[row]
         ):
             return UNKNOWN
         value = reading.value if reading.value is not None and math.isfinite(reading.value) else None
@@ -59,24 +63,28 @@ class SensorFault(SensorHealth):
         """A faulty sensor is as blind as a silent one. A spike waits for the reading that may confirm it."""
         if "delay" in self.site.rules.sensor_fault.model_fields_set:
             return self.delay
-        wanted = max(self.delay, 1.5 * self.gauges.intervals.item(row)) if quality == "spike" else self.delay
-        return float(min(wanted, self.gauges.after.item(row)))
+        wanted = (
+            max(self.delay, 1.5 * self.readings.intervals.item(row)) if quality == "spike" else self.delay
+        )
+        return float(min(wanted, self.readings.after.item(row)))
 
     def causes(self, subject: str) -> Iterator[Key]:
-        yield group_of(self.scene, subject)
+        yield group_of(self.state, subject)
 
 
 class NoData(SensorHealth):
     name = "no_data"
+    order = 260
+    traits = Trait.LOST_SENSOR
 
     def _deadlines(self, rows: Rows | slice) -> Floats:
-        gauges = self.gauges
-        after = gauges.after[rows]
-        heard = np.maximum(gauges.heard[rows], gauges.watched_since[rows])
+        readings = self.readings
+        after = readings.after[rows]
+        heard = np.maximum(readings.heard[rows], readings.watched_since[rows])
         # After a stop each may take until its next reading, unless it was overdue before.
-        next_reading = np.where(gauges.intervals[rows] < np.inf, 1.5 * gauges.intervals[rows], 0.0)
-        wait = np.where(self.scene.stopped - heard <= next_reading, np.maximum(next_reading, MINUTE), MINUTE)
-        first_chance = self.scene.started + np.maximum(np.minimum(wait, after), CONNECTING)
+        next_reading = np.where(readings.intervals[rows] < np.inf, 1.5 * readings.intervals[rows], 0.0)
+        wait = np.where(self.state.stopped - heard <= next_reading, np.maximum(next_reading, MINUTE), MINUTE)
+        first_chance = self.state.started + np.maximum(np.minimum(wait, after), CONNECTING)
         deadlines: Floats = np.maximum(heard + after, first_chance)
         return deadlines
 
@@ -85,15 +93,15 @@ class NoData(SensorHealth):
         return ()
 
     def review(self, now: float) -> Iterable[str]:
-        deadlines, active = self._deadlines(slice(-1)), self.scene.ledger.active[self.name]
+        deadlines, active = self._deadlines(slice(-1)), self.state.conditions.active[self.name]
         self.wake = float(deadlines.min(where=deadlines > now, initial=np.inf))
-        silent = (self.gauges.ids[row] for row in np.flatnonzero(deadlines <= now).tolist())
+        silent = (self.readings.ids[row] for row in np.flatnonzero(deadlines <= now).tolist())
         return [sensor for sensor in silent if sensor not in active]
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        row, now = self.gauges.row[subject], self.scene.now
-        heard, after = self.gauges.heard.item(row), self.gauges.after.item(row)
-        since = max(heard, self.gauges.watched_since.item(row))
+        row, now = self.readings.row[subject], self.state.now
+        heard, after = self.readings.heard.item(row), self.readings.after.item(row)
+        since = max(heard, self.readings.watched_since.item(row))
         if heard + after > now and (standing is None or heard > standing.since):
             return WELL
         if since + after > now:
@@ -103,14 +111,14 @@ class NoData(SensorHealth):
         return Breach(self.severity(subject), {**facts, "kind": kind}, since, after + self.delay)
 
     def causes(self, subject: str) -> Iterator[Key]:
-        ledger, sources = self.scene.ledger, self.scene.sources_of.get(subject, ())
+        conditions, sources = self.state.conditions, self.state.sources_of.get(subject, ())
         yield from (("bus_down", source) for source in sources)
-        since, after = ledger.since((self.name, subject)), self.gauges.after[self.gauges.row[subject]]
+        since, after = conditions.since((self.name, subject)), self.readings.after[self.readings.row[subject]]
         for source in sources:
             # One bad topic does not explain every later silence on its broker.
-            began = ledger.since(("bad_data", source))
+            began = conditions.since(("bad_data", source))
             if began is not None and since is not None and abs(began - since) <= after:
                 yield "bad_data", source
-        if subject in ledger.active["sensor_fault"]:
+        if subject in conditions.active["sensor_fault"]:
             yield "sensor_fault", subject
-        yield group_of(self.scene, subject)
+        yield group_of(self.state, subject)

@@ -8,9 +8,10 @@ import numpy as np
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.circuit_operation import drift
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, beyond
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import CoolingRule
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import HOUR, Severity
 from frostwall.site.ground.phases import Phase
@@ -21,44 +22,48 @@ class SupplyTemperature(CoolingRule):
     against what is usual, with twice the margin."""
 
     name = "supply_temperature"
+    order, rank = 100, 30
+    traits = Trait.WEAKENS_COOLING
     outlasts = lag = 2 * HOUR  # the ground gives off more heat after a stop
 
-    def __init__(self, scene: SiteState) -> None:
-        layout = scene.cooling.layout
+    def prepare(self) -> None:
+        super().prepare()
+        layout = self.state.cooling.layout
         self.feeds: dict[str, list[str | None]] = {}
         self._plant: dict[str, str] = {}
         for circuit, sensor in layout.supply.items():
             if sensor and layout.plant[circuit].coolant == "brine":
                 self.feeds.setdefault(sensor, []).append(circuit)
                 self._plant[sensor] = layout.plant[circuit].id
-        for plant in scene.site.plants:
+        for plant in self.site.plants:
             if plant.supply and plant.coolant == "brine":
                 self.feeds.setdefault(plant.supply, [*layout.members[plant.id]] or [None])
                 self._plant[plant.supply] = plant.id
-        super().__init__(scene)
-        self._settings = scene.site.rules.supply_temperature
-        memory = scene.memory.get(self.name, {})
-        self._reached = np.full(len(self.gauges.values), np.nan)
+
+    def start(self) -> None:
+        self._settings = self.site.rules.supply_temperature
+        memory = self.state.memory.get(self.name, {})
+        self._reached = np.full(len(self.readings.values), np.nan)
         for sensor in self.inputs.keys() & memory.keys():
-            self._reached[self.gauges.row[sensor]] = memory[sensor]
+            self._reached[self.readings.row[sensor]] = memory[sensor]
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {sensor: [sensor] for sensor in self.feeds}
 
     def suspects(self, rows: Rows) -> Iterable[str]:
-        values, reached, margin = self.gauges.values[rows], self._reached[rows], self._settings.margin
-        phases = self.cooling.plan.phases(min(float(self.gauges.times[rows].max()), self.scene.now))
+        values, reached, margin = self.readings.values[rows], self._reached[rows], self._settings.margin
+        phases = self.cooling.plan.phases(min(float(self.readings.times[rows].max()), self.state.now))
         if not self.site.phases:
             warm = values > reached + 2 * margin
-            usual = drift(reached, values, values < reached, self.gauges.intervals[rows])
+            usual = drift(reached, values, values < reached, self.readings.intervals[rows])
             self._reached[rows] = np.where(warm | np.isnan(values), reached, usual)
         else:
             self._reached[rows] = np.fmin(reached, values) if phases else values
             warm = values > margin + min((self.cooling.plan.coldest[p.id] for p in phases), default=np.inf)
-        return [self.gauges.ids[row] for row in rows[warm].tolist()]
+        return [self.readings.ids[row] for row in rows[warm].tolist()]
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
-        value, feeds = self.gauges.value(subject, time), self.feeds[subject]
+        value, feeds = self.readings.value(subject, time), self.feeds[subject]
         excuses = []
         for circuit in feeds:
             excuses.append(self.cooling.unsettled(circuit, time, self._plant[subject]))
@@ -67,9 +72,9 @@ class SupplyTemperature(CoolingRule):
         else:
             if EXCUSED in excuses:
                 return EXCUSED
-            self._reached[self.gauges.row[subject]] = np.nan  # it pulls down anew when it is switched on
+            self._reached[self.readings.row[subject]] = np.nan  # it pulls down anew when it is switched on
             return NOT_APPLICABLE
-        reached: float = self._reached.item(self.gauges.row[subject])
+        reached: float = self._reached.item(self.readings.row[subject])
         if value is None or reached != reached:
             return UNKNOWN
         facts: Facts = {"value": value, "kind": "usual", "normal": reached}
@@ -82,7 +87,7 @@ class SupplyTemperature(CoolingRule):
             normal = self.cooling.plan.coolant(phase, circuit)
             facts = {"value": value, "kind": "phase", "phase": phase.id, "normal": normal, "least": least}
             if least is not None and beyond(value, least, self._settings.deadband, _critical(standing)):
-                severity = self.scene.urgency(time)
+                severity = self.state.urgency(time)
         if not beyond(value, limit, self._settings.deadband, standing):
             return WELL
         return Breach(severity, {**facts, "limit": limit})
@@ -96,7 +101,7 @@ class SupplyTemperature(CoolingRule):
         return max(coolant for coolant in coolants if coolant is not None) + self._settings.margin
 
     def _limit_coolant(self, phase: Phase) -> float | None:
-        designs = self.scene.limits.calculation.sections.values()
+        designs = self.state.limits.calculation.sections.values()
         return min((d.limit_coolant[phase.id] for d in designs if phase.id in d.limit_coolant), default=None)
 
     def causes(self, subject: str) -> Iterator[Key]:
@@ -109,7 +114,7 @@ class SupplyTemperature(CoolingRule):
                 yield "low_flow", circuit
 
     def memory(self) -> Any:
-        reached = {sensor: self._reached.item(self.gauges.row[sensor]) for sensor in self.inputs}
+        reached = {sensor: self._reached.item(self.readings.row[sensor]) for sensor in self.inputs}
         return {sensor: value for sensor, value in reached.items() if value == value}
 
 

@@ -3,23 +3,15 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import EXCUSED, NOT_APPLICABLE, WELL, Breach, Judgement, Rule
+from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, WELL, Breach, Judgement
+from frostwall.alarms.rule import Rule
+from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
 from frostwall.site.ground.sections import Requirement
 from frostwall.wall_state import FORECAST_HOURS, FRESH_FOR, WallState
 
 NEWS_AFTER = 2 * DAY  # a fault that called longer ago no longer speaks for the wall
-COOLING = (
-    "plant_stopped",
-    "circuits_failing",
-    "supply_temperature",
-    "leak",
-    "low_flow",
-    "return_temperature",
-    "heat_inflow",
-    "exhaust_temperature",
-)
 _METRES, _KELVINS, _LONGER = 0.02, 0.1, 1.25  # deadbands
 
 
@@ -41,14 +33,14 @@ class AssessedRule(Rule):
         return self.site.layout.probes[subject]
 
     def review(self, now: float) -> Iterable[str]:
-        expiries = (state.time + FRESH_FOR + 1 for state in self.scene.wall_states.values())
-        self.wake = min([self.scene.next_phase_start(now), *(time for time in expiries if time > now)])
+        expiries = (state.time + FRESH_FOR + 1 for state in self.state.wall_states.values())
+        self.wake = min([self.state.next_phase_start(now), *(time for time in expiries if time > now)])
         return self.inputs
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         if not self.site.has_limits_at(time):
             return NOT_APPLICABLE
-        state = self.scene.wall(self.section(subject), time)
+        state = self.state.wall(self.section(subject), time)
         return self.judge_state(subject, state, standing) if state else EXCUSED
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
@@ -58,15 +50,15 @@ class AssessedRule(Rule):
         return bool((phase := self.site.phase_at(time)) and phase.bearing)
 
     def causes(self, subject: str) -> Iterator[Key]:
-        ledger = self.scene.ledger
-        known = [key for key in (*ledger.standing, *ledger.ended) if key[0] in COOLING]
-        keys = sorted(known, key=lambda key: COOLING.index(key[0]))
+        conditions, cooling = self.state.conditions, self.state.rules_with(Trait.WEAKENS_COOLING)
+        known = [key for key in (*conditions.standing, *conditions.ended) if key[0] in cooling]
+        keys = sorted(known, key=lambda key: cooling.index(key[0]))
         keys += [(rule, self.section(subject)) for rule in self.of_section]
         keys += [(rule, sensor) for rule in self.of_sensors for sensor in self.sensors(subject)]
-        oldest = (ledger.since((self.name, subject)) or self.scene.now) - NEWS_AFTER
+        oldest = (conditions.since((self.name, subject)) or self.state.now) - NEWS_AFTER
         for key in keys:
-            cause = ledger.standing.get(key)
-            if cause.since >= oldest if cause else key in ledger.ended and key not in ledger.pending:
+            cause = conditions.standing.get(key)
+            if cause.since >= oldest if cause else key in conditions.ended and key not in conditions.pending:
                 yield key
 
 
@@ -76,10 +68,12 @@ def _place(state: WallState) -> Facts:
 
 class WallShort(AssessedRule):
     name = "wall_short"
+    order = 280
+    traits = Trait.NOT_A_SENSOR
     of_section = ("closure_overdue",)
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
-        if not self.bears(self.scene.now):
+        if not self.bears(self.state.now):
             return NOT_APPLICABLE
         if state.thickness is None or state.mean_temperature is None:
             return EXCUSED
@@ -99,6 +93,8 @@ class WallShort(AssessedRule):
 
 class WallForecast(AssessedRule):
     name = "wall_forecast"
+    order = 290
+    traits = Trait.NOT_A_SENSOR
     of_section = ("wall_short", "closure_overdue")
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
@@ -113,6 +109,8 @@ class WallForecast(AssessedRule):
 
 class WallUnexplained(AssessedRule):
     name = "wall_unexplained"
+    order = 320
+    traits = Trait.NOT_A_SENSOR
     of_section = ("closure_overdue",)
     of_sensors = ("ground_limit", "fast_warming", "out_of_step", "sensor_set_aside")
 
@@ -124,10 +122,12 @@ class WallUnexplained(AssessedRule):
 
 class LowReserve(AssessedRule):
     name = "low_reserve"
+    order = 300
+    traits = Trait.NOT_A_SENSOR
     of_section = ("wall_short", "wall_forecast")
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
-        if not self.bears(self.scene.now):
+        if not self.bears(self.state.now):
             return NOT_APPLICABLE
         if state.reserve_hours is None or (not state.reserve_hours and not standing):
             return EXCUSED  # a wall that is short already has its own alarm

@@ -7,8 +7,8 @@ import numpy as np
 
 from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement, Rule, beyond
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import Rule, beyond
 from frostwall.alarms.trend import Trend
 from frostwall.health import Facts
 from frostwall.site import Quantity
@@ -18,26 +18,28 @@ from frostwall.site.rules.watches import WATCH_KINDS, Watch
 
 class Watches(Rule):
     name = "watch"
+    order = 240
 
-    def __init__(self, scene: SiteState) -> None:
-        self._watches = {name: w for name, w in watches_by_subject(scene.site).items() if w.enabled}
-        super().__init__(scene)
-        memory = scene.memory.get(self.name, {})
+    def prepare(self) -> None:
+        self._watches = {name: w for name, w in watches_by_subject(self.site).items() if w.enabled}
+
+    def start(self) -> None:
+        memory = self.state.memory.get(self.name, {})
         self._names, watches = list(self._watches), self._watches.values()
-        self._rows = self.gauges.rows_of(watch.sensor for watch in watches)
+        self._rows = self.readings.rows_of(watch.sensor for watch in watches)
         self._bounds = {k: np.array([getattr(w, k) for w in watches], dtype=float) for k in WATCH_KINDS}
         self._trends: dict[float, tuple[Trend, Rows]] = {}
         for within in {watch.within for watch in watches if watch.rises or watch.falls}:
             rated = [(watch.rises or watch.falls) and watch.within == within for watch in watches]
             sensors = [watch.sensor for watch, chosen in zip(watches, rated, strict=True) if chosen]
-            trend = Trend(self.gauges, sensors, within, memory.get(str(within)))
+            trend = Trend(self.readings, sensors, within, memory.get(str(within)))
             self._trends[within] = trend, np.flatnonzero([bool(chosen) for chosen in rated])
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {name: [watch.sensor] for name, watch in self._watches.items()}
 
     def suspects(self, rows: Rows) -> Iterable[str]:
-        values, bounds = self.gauges.values[self._rows], self._bounds
+        values, bounds = self.readings.values[self._rows], self._bounds
         passed = (values > bounds["above"]) | (values < bounds["below"])
         for trend, places in self._trends.values():
             watched = self._rows[places]
@@ -47,14 +49,14 @@ class Watches(Rule):
         return [self._names[place] for place in passed.nonzero()[0].tolist()]
 
     def review(self, now: float) -> Iterable[str]:
-        self.wake = self.scene.next_phase_start(now)
+        self.wake = self.state.next_phase_start(now)
         return self.active()
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         watch = self._watches[subject]
         if watch.phases and not any(p.id in watch.phases for p in self.site.phases_in_question(time)):
             return NOT_APPLICABLE
-        value = self.gauges.value(watch.sensor, time)
+        value = self.readings.value(watch.sensor, time)
         if value is None:
             return UNKNOWN
         shown = self.sign(subject) if standing else None

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.rule import UNKNOWN, WELL, Breach, Judgement, Rule, beyond
-from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.rule import Rule, beyond
 from frostwall.formulas import flood, ice
 from frostwall.health import Key
 from frostwall.site.fields import HOUR, Severity
@@ -20,7 +20,7 @@ class IceRule(Rule):
 
     def measure(self, subject: str, time: float) -> tuple[float | None, IceLimit]:
         structure, sheet = self.site.waterfront.in_ice[subject]
-        thickness, thermometer = (self.gauges.value(name, time) for name in self.inputs[subject])
+        thickness, thermometer = (self.readings.value(name, time) for name in self.inputs[subject])
         return thickness, ice_limit(structure, sheet, thickness, thermometer)
 
     def causes(self, subject: str) -> Iterable[Key]:
@@ -30,6 +30,7 @@ class IceRule(Rule):
 
 class IceLoad(IceRule):
     name = "ice_load"
+    order = 200
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         thickness, found = self.measure(subject, time)
@@ -44,6 +45,7 @@ class IceLoad(IceRule):
 
 class IceUnjudged(IceRule):
     name = "ice_unjudged"
+    order = 210
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         thickness, found = self.measure(subject, time)
@@ -64,20 +66,20 @@ class IceUnjudged(IceRule):
 
 
 class WaterRule(Rule):
-    def __init__(self, scene: SiteState) -> None:
-        self.walls = {wall.id: wall for wall in scene.site.waterfront.walls}
-        super().__init__(scene)
+    def prepare(self) -> None:
+        self.walls = {wall.id: wall for wall in self.site.waterfront.walls}
 
 
 class HighWater(WaterRule):
     name = "high_water"
+    order = 220
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {name: [wall.outside] for name, wall in self.walls.items() if wall.outside}
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         wall, deadband = self.walls[subject], self.site.rules.high_water.deadband
-        level, highest = self.gauges.value(wall.outside, time), wall.highest_water
+        level, highest = self.readings.value(wall.outside, time), wall.highest_water
         if level is None or highest is None or wall.crest is None:
             return UNKNOWN
         facts = {"sensor": wall.outside, "value": level}
@@ -90,13 +92,14 @@ class HighWater(WaterRule):
 
 class WaterLevels(WaterRule):
     name = "water_levels"
+    order = 230
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         return {name: (wall.outside, wall.inside) for name, wall in self.walls.items() if wall.inside}
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         wall = self.walls[subject]
-        outside, inside = self.gauges.value(wall.outside, time), self.gauges.value(wall.inside, time)
+        outside, inside = self.readings.value(wall.outside, time), self.readings.value(wall.inside, time)
         if outside is None or inside is None:
             return UNKNOWN
         excess = flood.beyond_cases(outside, inside, wall.design_cases)

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from frostwall.alarms.circuit_layout import COOLING_FAILURES
 from frostwall.alarms.conditions import Condition
+from frostwall.alarms.rules import has_trait
+from frostwall.alarms.traits import Trait
 from frostwall.alarms.wording.text import Language
 from frostwall.site import Sensor, Site
 from frostwall.site.fields import DAY, HOUR, MINUTE
@@ -13,8 +14,6 @@ DIFFERENCES = ("change", "rise", "peers")
 DURATIONS = ("within", "after", "seconds")
 TERMS = ("source", "quality")
 SHOWN = 12  # names of a list
-_ON_A_SECTION = ("design_shortfall", "wall_short", "wall_forecast", "wall_unexplained", "low_reserve")
-_NOT_ON_A_SENSOR = (*COOLING_FAILURES, "bus_down", "bad_data", "device_clock", *_ON_A_SECTION)
 
 
 def moment(time: float, site: Site, language: Language) -> str:
@@ -61,7 +60,7 @@ def _decimals(condition: Condition, unit: str) -> int:
 def in_words(condition: Condition, site: Site, language: Language) -> dict[str, str]:
     """Every fact that is there, and `subject`, `who` and `since`."""
     facts = condition.facts
-    own = None if condition.rule in _NOT_ON_A_SENSOR else site.sensors_by_id.get(condition.subject)
+    own = None if has_trait(condition.rule, Trait.NOT_A_SENSOR) else site.sensors_by_id.get(condition.subject)
     sensor = site.sensors_by_id.get(str(facts["sensor"])) if "sensor" in facts else own
     named = sensor if condition.rule == "watch" else own
     place = _place(named, language) if named else ""
