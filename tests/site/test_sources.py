@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from frostwall.errors import BadInput
@@ -78,3 +81,9 @@ def test_a_high_wire_address_is_written_in_hexadecimal():
 def test_each_source_and_device_knows_its_sensors():
     site = parse_site(f"{HEAD}{modbus('address: 0, sensors: [null, T2]')}\n{mqtt()}")
     assert sensors_by_source(site) == {"plc": {"T2"}, "plc/1": {"T2"}, "m": {"T1"}}
+
+
+def test_loading_a_site_imports_no_collector():
+    script = "import sys, frostwall.site; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert not {"frostwall.collect", "pymodbus", "aiomqtt", "paho", "numpy"} & set(loaded.split())

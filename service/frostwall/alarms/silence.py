@@ -27,7 +27,7 @@ class Silence:
         self.intervals, self._last_gap, self._gap_before = np.full((GAPS_KEPT, len(self.allowed)), np.inf)
         self.shortest, self._longest = self.allowed.copy(), self.allowed.copy()
         self._may_be_slow = np.zeros(len(self.allowed), dtype=bool)
-        polled = {sensor: bus.every for bus in site.modbus for sensor in bus.sensor_ids}
+        polled = {name: s.poll_interval for s in site.sources if s.poll_interval for name in s.sensor_ids}
         for row, sensor in enumerate(sensors):
             if sensor.no_data_after:
                 continue

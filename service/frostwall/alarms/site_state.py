@@ -110,7 +110,7 @@ class SiteState:
         """The sensors behind each bus, device, broker and folder. Folders bring those that have no other."""
         sources = sensors_by_source(self.site)
         others = frozenset(self.site.sensors_by_id).difference(*sources.values())
-        return {folder.id: others for folder in self.site.folders} | sources
+        return {source.id: others for source in self.site.sources if source.reads_unnamed_sensors} | sources
 
     @cached_property
     def sources_of(self) -> dict[str, list[str]]:

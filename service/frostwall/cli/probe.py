@@ -33,16 +33,17 @@ def probe(
     import asyncio
 
     from frostwall.collect import probe as probing
+    from frostwall.collect.kinds import sources_with_kinds
     from frostwall.site import load_site
 
     seconds = seconds_of("--wait", f"{wait}s" if wait.replace(".", "", 1).isdecimal() else wait)
     site = load_site(site_file)
-    chosen = _chosen(site, sources or [])
-    if any(broker.id in chosen for broker in site.mqtt):
-        print(f"Listening for MQTT messages for up to {seconds:g} s …", file=sys.stderr)
+    known = [(source, kind) for source, kind in sources_with_kinds(site) if kind.probe]
+    chosen = _chosen([source.id for source, _ in known], sources or [])
+    if awaited := {kind.listens_for for source, kind in known if source.id in chosen and kind.listens_for}:
+        print(f"Listening for {' and '.join(sorted(awaited))} for up to {seconds:g} s …", file=sys.stderr)
     results = asyncio.run(probing.probe(site, chosen, seconds))
-    read = {sensor for bus in site.modbus for sensor in bus.sensor_ids}
-    read |= {sensor for broker in site.mqtt for sensor in broker.sensor_ids}
+    read = {sensor for source, _ in known for sensor in source.sensor_ids}
     without_source = [sensor.id for sensor in site.sensors if sensor.id not in read]
     if as_json:
         rows = [asdict(result) | {"unit": site.sensors_by_id[result.sensor].shown_unit} for result in results]
@@ -53,12 +54,14 @@ def probe(
         raise CheckFailed(f"{failed} of {len(results)} sensors gave no good reading")
 
 
-def _chosen(site: "Site", wanted: list[str]) -> list[str]:
+def _chosen(known: list[str], wanted: list[str]) -> list[str]:
+    from frostwall.collect.kinds import kind_of
     from frostwall.site.references import suggestion
+    from frostwall.site.site import SOURCE_KEYS
 
-    known = [bus.id for bus in site.modbus] + [broker.id for broker in site.mqtt]
     if not known:
-        raise BadInput("the site has nothing to probe; add a `modbus` or `mqtt` block")
+        keys = " or ".join(f"`{key}`" for key in SOURCE_KEYS if kind_of(key).probe)
+        raise BadInput(f"the site has nothing to probe; add a {keys} block")
     for name in wanted:
         if name not in known:
             raise BadInput(f"--source: there is no bus or broker {name!r}; {suggestion(name, known)}")

@@ -1,1 +1,1 @@
-"""Modbus, MQTT, logger files and the quality of a reading."""
+"""Readings on their way in: a package for each kind of source (see `kinds`), and the checks that all pass."""

@@ -11,6 +11,7 @@ from frostwall.site import Site, parse_site
 from frostwall.site.ground.sections import prefix_of
 from frostwall.site.loading.files import fingerprints, values_in
 from frostwall.site.loading.load import MAX_BYTES
+from frostwall.site.site import SOURCE_KEYS
 from frostwall.store.database import replace_atomically
 from frostwall.tables.text import read_text
 
@@ -18,7 +19,7 @@ log = logging.getLogger(__name__)
 
 LAST_GOOD = "last-good-site.yaml"
 NAMED = 10  # ids in a journal entry, of each kind
-_LISTS = ("sensors", "sections", "phases", "circuits", "modbus", "mqtt", "folders", "people", "rotations")
+_LISTS = ("sensors", "sections", "phases", "circuits", *SOURCE_KEYS, "people", "rotations")
 
 Stamps = dict[Path, tuple[int, int, int] | None]
 

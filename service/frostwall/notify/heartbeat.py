@@ -30,7 +30,7 @@ class Heartbeat:
         """Why no beat may go out. What has not reported yet is not known to be well."""
         health, site = self._health, self._site
         reports = health.reports()
-        sources = [source.id for sources in (site.modbus, site.mqtt, site.folders) for source in sources]
+        sources = [source.id for source in site.sources]
         silent = {*health.stalled(), *(part for part in ("judge", "deliver") if not health.beating(part))}
         return [
             *(f"{part} is not running" for part in sorted(silent)),

@@ -11,7 +11,6 @@ from frostwall.site.ground.sections import Requirement
 from frostwall.site.ground.soils import Soil
 from frostwall.site.plant import sensors_of
 from frostwall.site.queries.places import position_of, section_of
-from frostwall.site.queries.sources import sensors_by_source
 
 _BLUNT = 3.0  # K
 
@@ -118,17 +117,20 @@ def notes(site: Site, now: float) -> Iterator[str]:
 def _sensor_notes(site: Site) -> Iterator[str]:
     if not site.sensors:
         yield "the site has no `sensors`"
-    read = {name for names in sensors_by_source(site).values() for name in names}
+    read = {name for source in site.sources for name in source.sensor_ids}
     if unread := [sensor.id for sensor in site.sensors if sensor.id not in read]:
-        other = "a watched file" if site.folders else "a file or the API"
+        other = (
+            "a watched file" if any(s.reads_unnamed_sensors for s in site.sources) else "a file or the API"
+        )
         yield f"no bus or broker reads these, so they alarm unless {other} brings them: {listed(unread)}"
     if blunt := [sensor.id for sensor in site.sensors if sensor.tolerance > _BLUNT and sensor.limit is None]:
         yield f"a `tolerance` of over {_BLUNT:g} K lets these pass their limits unnoticed: {listed(blunt)}"
     rule = site.rules.no_data
     after = rule.after if "after" in rule.model_fields_set else float("inf")
-    for bus in site.modbus:
-        if any((site.sensors_by_id[name].no_data_after or after) <= bus.every for name in bus.sensor_ids):
-            yield f"no_data would call between the polls of {bus.id}; make it wait longer than `every`"
+    for source in site.sources:
+        waits = (site.sensors_by_id[name].no_data_after or after for name in source.sensor_ids)
+        if source.poll_interval and any(wait <= source.poll_interval for wait in waits):
+            yield f"no_data would call between the polls of {source.id}; make it wait longer than `every`"
     used = {name for plant in site.plants for name in sensors_of(plant).values()}
     used |= {name for circuit in site.circuits for name in sensors_of(circuit).values()}
     used |= {watch.sensor for watch in site.watches} | site.waterfront.sensors

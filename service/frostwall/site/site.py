@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any, Literal, Self, cast
+from typing import Any, Literal, Self, cast, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -35,6 +35,7 @@ from frostwall.site.sensors import Sensor
 from frostwall.site.sources.folders import Folder
 from frostwall.site.sources.modbus import Bus
 from frostwall.site.sources.mqtt import Broker
+from frostwall.site.sources.settings import SourceSettings
 from frostwall.site.storage import InfluxDB, RecordSettings
 from frostwall.site.waterfront.structures import Waterfront
 
@@ -64,6 +65,7 @@ class Site(Entry):
     heave: tuple[Heave, ...] = ()
     waterfront: Waterfront = Waterfront()
 
+    # The kinds of source. Each is read by the package of the same name in `frostwall.collect`.
     modbus: tuple[Bus, ...] = ()
     mqtt: tuple[Broker, ...] = ()
     folders: tuple[Folder, ...] = ()
@@ -91,6 +93,11 @@ class Site(Entry):
     @cached_property
     def sensors_by_id(self) -> dict[str, Sensor]:
         return {sensor.id: sensor for sensor in self.sensors}
+
+    @property
+    def sources(self) -> list[SourceSettings]:
+        """Those of every kind."""
+        return [source for key in SOURCE_KEYS for source in getattr(self, key)]
 
     @cached_property
     def layout(self) -> BoreholeLayout:
@@ -193,3 +200,11 @@ class Site(Entry):
             return sensor.limit
         times, values = self._limit_tables[sensor.id]
         return interpolate(times, values, time) if time >= times[0] else None
+
+
+SOURCE_KEYS = tuple(
+    key
+    for key, field in Site.model_fields.items()
+    if any(SourceSettings in getattr(item, "__mro__", ()) for item in get_args(field.annotation))
+)
+"""The keys of the site file that list sources."""

@@ -7,22 +7,19 @@ from frostwall.site.site import Site
 
 def sensors_by_source(site: Site) -> dict[str, frozenset[str]]:
     """The sensors that fall silent with each bus, device and broker, by the subject of its fault."""
-    buses = {bus.id: frozenset(bus.sensor_ids) for bus in site.modbus}
-    devices = {bus.subject(d): frozenset(d.sensor_ids) for bus in site.modbus for d in bus.devices}
-    return buses | devices | {broker.id: frozenset(broker.sensor_ids) for broker in site.mqtt}
+    own = {source.id: source.sensor_ids for source in site.sources if not source.reads_unnamed_sensors}
+    devices = {name: ids for source in site.sources for name, ids in source.sensors_by_subject().items()}
+    return {subject: frozenset(ids) for subject, ids in (own | devices).items()}
 
 
 def sensors_by_device(site: Site) -> list[frozenset[str]]:
     """Every set of sensors that could fail together: a bus, unit, broker, topic or chain, and the rest."""
     sources = sensors_by_source(site).values()
-    shared: dict[object, set[str]] = defaultdict(set)
+    chains: dict[str, set[str]] = defaultdict(set)
     for sensor in site.sensors:
         if sensor.chain:
-            shared[sensor.chain].add(sensor.id)
-    for broker in site.mqtt:
-        for read in broker.read:
-            shared[broker.id, read.topic, *read.match.items()].update(read.sensor_ids)
+            chains[sensor.chain].add(sensor.id)
+    groups = [group for source in site.sources for group in source.sensor_groups()]
     rest = frozenset(site.sensors_by_id).difference(*sources)
-    return [
-        names for names in dict.fromkeys([*sources, *map(frozenset, shared.values()), rest]) if len(names) > 1
-    ]
+    found = dict.fromkeys(map(frozenset, [*sources, *chains.values(), *groups, rest]))
+    return [names for names in found if len(names) > 1]

@@ -1,1 +1,1 @@
-"""Where readings come from: one file for the settings of each kind of source."""
+"""The settings of each kind of source, a file for each. `settings` has what they share."""

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from frostwall.site.fields import MINUTE, Entry, Name, Period, SitePath
+from frostwall.site.fields import MINUTE, Name, Period, SitePath
+from frostwall.site.sources.settings import SourceSettings
 from frostwall.tables.timestamps import DateOrder, parse_zone
 
 
@@ -19,8 +20,9 @@ def _pattern(text: str) -> str:
     return text
 
 
-class Folder(Entry):
-    id: Name
+class Folder(SourceSettings):
+    reads_unnamed_sensors = True
+
     path: SitePath
     pattern: Annotated[Name, AfterValidator(_pattern)] = "*"
     every: Period = MINUTE

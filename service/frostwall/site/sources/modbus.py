@@ -1,13 +1,16 @@
 """Modbus buses, their devices and the registers to read."""
 
+import os
 import re
+from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from frostwall.site.fields import Celsius, Duration, Entry, HostPort, Name, Period, Positive
+from frostwall.site.fields import Celsius, Duration, Entry, HostPort, Name, Period, Positive, Problem
 from frostwall.site.sources.quality_flag import QualityFlag, as_list
+from frostwall.site.sources.settings import SensorReference, SourceSettings
 
 MAX_REGISTERS = 125  # in one request; Modbus Application Protocol V1.1b3, 6.3
 MAX_BITS = 2000  # the same, 6.1
@@ -196,8 +199,7 @@ class Serial(Entry):
     stop_bits: int = Field(1, ge=1, le=2)
 
 
-class Bus(Entry):
-    id: Name
+class Bus(SourceSettings):
     tcp: HostPort | None = None
     rtu_over_tcp: HostPort | None = None
     serial: Serial | None = None
@@ -218,6 +220,26 @@ class Bus(Entry):
         """What a device's fault is reported under."""
         return f"{self.id}/{device.unit}"
 
+    @property
+    def poll_interval(self) -> float:
+        return self.every
+
+    def sensors_by_subject(self) -> dict[str, list[str]]:
+        return {self.subject(device): device.sensor_ids for device in self.devices}
+
+    def sensor_references(self) -> Iterator[SensorReference]:
+        for d, device in enumerate(self.devices):
+            for r, read in enumerate(device.read):
+                for s, sensor in enumerate(read.sensors):
+                    if sensor:
+                        place = f"{self.subject(device)} at {read.table} {read.address_of(s)}"
+                        yield SensorReference(sensor, ("devices", d, "read", r, "sensors", s), place)
+
+    @classmethod
+    def problems(cls, sources: Sequence[Self]) -> Iterator[Problem]:
+        yield from _shared_lines(sources)
+        yield from _repeated_units(sources)
+
     @model_validator(mode="after")
     def _one_line(self) -> Self:
         if sum(line is not None for line in (self.tcp, self.rtu_over_tcp, self.serial)) != 1:
@@ -228,3 +250,28 @@ class Bus(Entry):
                 "give that device a unit of its own"
             )
         return self
+
+
+def _shared_lines(buses: Sequence[Bus]) -> Iterator[Problem]:
+    """Two masters on one RTU line would take each other's replies."""
+    owners: dict[str, str] = {}
+    for index, bus in enumerate(buses):
+        if bus.tcp:
+            continue
+        line = os.path.realpath(bus.place) if bus.serial else bus.place
+        if line in owners:
+            yield Problem(
+                (index, "serial" if bus.serial else "rtu_over_tcp"),
+                f"bus {owners[line]} already uses {bus.place}; list all devices of one line under one bus",
+            )
+        owners.setdefault(line, bus.id)
+
+
+def _repeated_units(buses: Sequence[Bus]) -> Iterator[Problem]:
+    for b, bus in enumerate(buses):
+        units: set[int] = set()
+        for d, device in enumerate(bus.devices):
+            here = (b, "devices", d, "unit")
+            if device.unit in units:
+                yield Problem(here, f"unit {device.unit} is listed twice; put its reads under one entry")
+            units.add(device.unit)

@@ -1,14 +1,16 @@
 """MQTT brokers and the topics to read."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
-from frostwall.site.fields import Entry, HostPort, Name, SitePath
+from frostwall.site.fields import Entry, HostPort, Location, Name, Problem, SitePath
 from frostwall.site.sources.quality_flag import QualityFlag, as_list
+from frostwall.site.sources.settings import SensorReference, SourceSettings
 
 
 def _topic_filter(topic: str) -> str:
@@ -127,8 +129,7 @@ class Tls(Entry):
         return self
 
 
-class Broker(Entry):
-    id: Name
+class Broker(SourceSettings):
     broker: HostPort
     username: str | None = None
     password: SecretStr | None = None
@@ -139,6 +140,31 @@ class Broker(Entry):
     @property
     def sensor_ids(self) -> list[str]:
         return [sensor for read in self.read for sensor in read.sensor_ids]
+
+    def sensor_references(self) -> Iterator[SensorReference]:
+        for r, read in enumerate(self.read):
+            named: list[tuple[Location, str | None]] = [(("sensor",), read.sensor)]
+            named += [(("sensors", s), sensor) for s, sensor in enumerate(read.sensors)]
+            named += [(("ids", key), sensor) for key, sensor in read.ids.items()]
+            place = f"{self.id} on {read.topic}"
+            yield from (SensorReference(sensor, ("read", r, *at), place) for at, sensor in named if sensor)
+
+    def sensor_groups(self) -> Iterable[list[str]]:
+        """The sensors that arrive in one message."""
+        groups: dict[object, list[str]] = defaultdict(list)
+        for read in self.read:
+            groups[read.topic, *read.match.items()] += read.sensor_ids
+        return groups.values()
+
+    @classmethod
+    def problems(cls, sources: Sequence[Self]) -> Iterator[Problem]:
+        first: dict[object, int] = {}
+        for index, broker in enumerate(sources):
+            if broker.client_id and first.setdefault((broker.broker, broker.client_id), index) != index:
+                yield Problem(
+                    (index, "client_id"),
+                    "two connections with one client_id throw each other off the broker; give each its own",
+                )
 
     @model_validator(mode="after")
     def _password_has_user(self) -> Self:

@@ -1,16 +1,12 @@
-"""Guesses at the setting that is wrong, by trying others on the same bytes."""
+"""Guesses at the setting of a read that is wrong, by trying others on the same bytes."""
 
 from collections.abc import Iterator
 
 from frostwall.collect.modbus.values import convert, number
-from frostwall.collect.quality import QualityCheck
-from frostwall.readings import Quality, Reading
-from frostwall.site import Site
+from frostwall.collect.probe_hints import ValueHints
 from frostwall.site.sensors import Quantity, Sensor
 from frostwall.site.sources.modbus import Read, Type
 
-WARMEST_LIKELY = 60.0  # °C
-FLAGGED = "the device's own flag calls this value bad; check the sensor, and the values listed in `quality`"
 _SIGNED = {Type.UINT16: Type.INT16, Type.UINT32: Type.INT32}
 _OTHER_SIGN = {
     Type.INT16: Type.SIGN_MAGNITUDE16,
@@ -20,34 +16,11 @@ _OTHER_SIGN = {
 }
 _OTHER_TYPE = {Type.INT32: Type.FLOAT32, Type.UINT32: Type.FLOAT32, Type.FLOAT32: Type.INT32}
 _OTHER_ORDER = {"big": "little", "little": "big"}
-_REASONS = {
-    Quality.FAULT_CODE: "the device's code for a broken or missing sensor; check the sensor and its cable",
-    Quality.NOT_A_NUMBER: "the device sends no number; check the sensor and its cable",
-    Quality.OUT_OF_RANGE: "this sensor cannot read that; check its wiring, or give it a `range`",
-    Quality.TOO_COLD: "colder than this site's coolant; check the sensor, or give it a `range`",
-    Quality.FUTURE_TIME: "the device's clock is ahead; set it, or give its `timezone`",
-    Quality.RETAINED: "a message of unknown age that the broker kept; only new ones will be judged",
-}
 
 
-def reason(quality: Quality) -> list[str]:
-    return [_REASONS[quality]] if quality in _REASONS else []
-
-
-class Hints:
-    def __init__(self, site: Site) -> None:
-        self._sensors, self._screen = site.sensors_by_id, QualityCheck(site)
-
-    def likely(self, name: str, value: float | None, quality: Quality = Quality.GOOD) -> float | None:
-        """The value as it would be stored, if a working sensor would give it."""
-        _, _, value, quality = self._screen.screen([Reading(name, 0.0, value, quality)], None)[0]
-        sensor = self._sensors[name]
-        if value is None or quality is not Quality.GOOD:
-            return None
-        highest = WARMEST_LIKELY if sensor.quantity is Quantity.TEMPERATURE else 1e6
-        return value if sensor.range or -1e6 < value < highest else None
-
+class RegisterHints(ValueHints):
     def decoded(self, name: str, data: bytes, read: Read) -> float | None:
+        """The value of these register bytes under the settings `read`, if sensor `name` could give it."""
         raw = number(data, read)
         tiny = 0 < abs(raw) < 1e-6  # what a float turns into when its words are swapped
         return None if tiny else self.likely(name, *convert(raw, read))
@@ -64,18 +37,6 @@ class Hints:
         if hints and hints[0][0] == "sign":  # certain enough to leave the rest unsaid
             del hints[1:]
         return [text.strip() for _, text in hints[:3]]
-
-    def for_number(self, name: str, raw: float) -> list[str]:
-        """For a value that a gateway has already converted."""
-        if self._sensors[name].quantity is not Quantity.TEMPERATURE or self.likely(name, raw) is not None:
-            return []
-        for scale in (0.1, 0.01):
-            if raw >= 0x8000 * scale and (value := self.likely(name, raw - 0x10000 * scale)) and value < 0:
-                return [f"wrong sign? The sender seems to read {value:g} °C as unsigned; make it int16 there"]
-        for scale in (0.1, 0.01):
-            if (value := self.likely(name, raw * scale)) is not None:
-                return [f"wrong scale? With `calibration: {{scale: {scale}}}` it reads {value:g} °C"]
-        return []
 
 
 def _variants(read: Read, sensor: Sensor) -> Iterator[tuple[str, dict[str, object]]]:

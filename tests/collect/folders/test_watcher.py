@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from frostwall.collect.folder import FolderWatcher
+from frostwall.collect.folders import FolderWatcher
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.site import parse_site

@@ -6,8 +6,8 @@ import time
 from frostwall.collect.mqtt import topics
 from frostwall.collect.mqtt.connection import BrokerDown, connect
 from frostwall.collect.mqtt.decoder import Decoded, Decoder
-from frostwall.collect.probe.hints import FLAGGED, Hints, reason
-from frostwall.collect.probe.result import NO_ANSWER, NO_MESSAGE, NOT_UNDERSTOOD, REFUSED, Result
+from frostwall.collect.probe_hints import FLAGGED, ValueHints, reason
+from frostwall.collect.probe_result import NO_ANSWER, NO_MESSAGE, NOT_UNDERSTOOD, REFUSED, Result
 from frostwall.collect.quality import QualityCheck
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
@@ -36,7 +36,7 @@ async def probe_broker(broker: Broker, site: Site, wait: float) -> list[Result]:
 
 class _Prober:
     def __init__(self, broker: Broker, site: Site, wait: float) -> None:
-        self._broker, self._screen, self._hints = broker, QualityCheck(site), Hints(site)
+        self._broker, self._screen, self._hints = broker, QualityCheck(site), ValueHints(site)
         hint = f"nothing came in {wait:g} s; check the topic and the user's rights, or give a longer --wait"
         self.results = {
             sensor: Result(sensor, broker.id, entry.topic, NO_MESSAGE, hints=[hint])

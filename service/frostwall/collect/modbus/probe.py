@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from contextlib import closing
 
 from frostwall.collect.modbus.device import DeviceReader
+from frostwall.collect.modbus.hints import RegisterHints
 from frostwall.collect.modbus.line import LineDown
 from frostwall.collect.modbus.master import Master
 from frostwall.collect.modbus.values import Point, convert, raw_value
-from frostwall.collect.probe.hints import FLAGGED, Hints, reason
-from frostwall.collect.probe.result import NO_ANSWER, REFUSED, Result
+from frostwall.collect.probe_hints import FLAGGED, reason
+from frostwall.collect.probe_result import NO_ANSWER, REFUSED, Result
 from frostwall.collect.quality import QualityCheck
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
@@ -44,7 +45,7 @@ async def probe_bus(bus: Bus, site: Site) -> list[Result]:
 class _Prober:
     def __init__(self, bus: Bus, site: Site, master: Master) -> None:
         self._bus, self._site, self._master = bus, site, master
-        self._screen, self._hints = QualityCheck(site), Hints(site)
+        self._screen, self._hints = QualityCheck(site), RegisterHints(site)
 
     async def device(self, device: Device) -> list[Result]:
         answer = await DeviceReader(device, self._master).read()
