@@ -19,10 +19,10 @@ from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calls import to_send
 from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import parse_site
-from frostwall.site.fields import HOUR, MINUTE
+from frostwall.site.fields import DAY, HOUR, MINUTE
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.verdict import present_verdict
-from frostwall.store import alarms, outbox
+from frostwall.store import alarms, outbox, readings
 from tests.support.clock import ManualClock
 
 START = 1.8e9
@@ -41,7 +41,16 @@ people: [{id: engineer, notify: ["json://127.0.0.1:1"]}]
 """
 SOUND, BREACHED = dict.fromkeys(GROUND, -12.0) | {"O2": 20.9}, dict.fromkeys(GROUND, -2.0) | {"O2": 17.0}
 DELAY = {"ground_limit": 5 * MINUTE, "low_oxygen": 0.0}
-MISHAPS = {"breach": 2, "recover": 2, "clock": 2, "mend": 3, "restart": 2, "reload": 1, "acknowledge": 1}
+MISHAPS = {
+    "breach": 2,
+    "recover": 2,
+    "clock": 2,
+    "mend": 3,
+    "restart": 1,
+    "crash": 1,
+    "reload": 1,
+    "acknowledge": 1,
+}
 MISHAPS |= dict.fromkeys(["clock_right", "clock_stands", "lie", "silence", "cache", "backlog", "repeat"], 1)
 MISHAPS |= dict.fromkeys(["retained", "reboot", "hand"], 1)
 LIES = {"code": -999.0, "nan": None, "open": -40.0, "open_elsewhere": -37.5}
@@ -56,6 +65,7 @@ class Sensor:
     breached_at: float | None = None
     sound_since: float = START
     last: float | None = None
+    told_a_breach_at: float = 0.0  # a cache may repeat one that is over
     hidden_for: float = 0.0  # how long the worst fault met during this breach may hide it
 
     @property
@@ -108,12 +118,20 @@ class World:
             if number > 40 and self.chance.random() < 0.15:
                 await self._mishap()
             self._judge()
+            if number % 6 == 0 or self.every > MINUTE:
+                self._save()
             until = self.clock.time + self.every
             while self.clock.time < (due := self.engine.next_due()) < until:
                 self.clock.time = due
                 self._judge()
             self.clock.time = until
             self._move_ground()
+
+    def _save(self):
+        self.saved = (
+            readings.last_batch(self.db),
+            json.loads(json.dumps(self.engine.memory(), allow_nan=False)),
+        )
 
     def _move_ground(self):
         for sensor in self.sensors.values():
@@ -133,6 +151,11 @@ class World:
             stamp = device.clock_stands_at or self.clock.time + device.offset
             for sensor in device.sensors if not device.cached else ():
                 sensor.last = LIES.get(sensor.lie, round(sensor.level + self.chance.gauss(0, 0.1), 1))
+            for sensor in device.sensors:
+                if sensor.last is not None and (
+                    sensor.last < 19.5 if sensor.id == "O2" else sensor.last > -5
+                ):
+                    sensor.told_a_breach_at = self.clock.time
             lively = not device.cached and not any(sensor.lie for sensor in device.sensors)
             device.lively_readings = device.lively_readings + 1 if lively else 0
             message = [Reading(sensor.id, stamp, sensor.last) for sensor in device.sensors]
@@ -189,12 +212,21 @@ class World:
                 await self._reboot(device)
             case "hand":
                 await self.accept([HandReading(sensor.id, now - 5, round(sensor.level, 1))])
+                self._judge()
+                self._save()
             case "restart":
                 self._judge()
-                memory = json.loads(json.dumps(self.engine.memory(), allow_nan=False))
+                self._save()
+                self.clock.time += 2
+                self._start(self.saved[1])
+                self._allow(3 * self.every)
+            case "crash":  # the rules' memory is a minute old, and what came since is read from the record
+                self._judge()
+                batch, memory = self.saved
                 self.clock.time += 2
                 self._start(memory)
-                self._allow(3 * self.every)
+                self.engine.observe(readings.arrived(self.db, batch, now - DAY))
+                self._allow(3 * self.every + 5 * MINUTE)
             case "reload":
                 self.limits = Limits(parse_site(SITE % len(self.story)))
                 self.engine.set_limits(self.limits)
@@ -246,6 +278,9 @@ class World:
             self._require(not sensor.in_breach, f"an all-clear came for {subject} during its breach")
             self.seen["all-clears"] += 1
         if sensor and rule == sensor.rule and finding.event == "raised":
+            began = finding.condition.since
+            late = sensor.sound_since + HOUR >= began or sensor.told_a_breach_at + HOUR >= began
+            self._require(late, f"a false call came for {subject}")
             self.seen["calls"] += 1
 
     def _check_breaches(self, sensors):
