@@ -261,3 +261,4 @@ def test_a_sensor_that_comes_back_in_breach_brings_no_all_clear_before_its_call(
     assert minutes(5, {"T1": -4.5, "T2": -6.0}) == []
     (call,) = minutes(5, {"T1": -4.5, "T2": -6.0})
     assert call.startswith("CRITICAL")
+    assert not [line for line in minutes(60, {"T1": -4.5, "T2": -6.0}) if "CLEAR" in line]

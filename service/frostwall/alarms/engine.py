@@ -14,6 +14,7 @@ from frostwall.alarms.rule import Rule
 from frostwall.alarms.rules import BY_NAME, RULES, with_trait
 from frostwall.alarms.rules.faults import PartFault
 from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.traits import Trait
 from frostwall.health import Fault, Key
 from frostwall.limits import Limits
 from frostwall.readings import Reading
@@ -122,21 +123,22 @@ class Engine:
         if now >= self._wake:
             self._review(now)
         conditions.settle(now, now)
-        return [self._with_coming_breach(finding) for finding in conditions.findings(now)]
+        return [self._unless_misleading(finding) for finding in conditions.findings(now)]
 
-    def _with_coming_breach(self, finding: Finding) -> Finding:
-        """A lost sensor may come back beyond its limit. The all-clear must then wait for the call."""
-        condition, pending = finding.condition, self._conditions.pending
-        if finding.event is not Event.CLEARED or not pending:
+    def _unless_misleading(self, finding: Finding) -> Finding:
+        """A lost sensor may come back beyond its limit, or faulty. Nobody must then read "all clear"."""
+        condition, conditions = finding.condition, self._conditions
+        if finding.event is not Event.CLEARED or condition.rule == "ground_limit":
             return finding
+        rule = self._rule(condition.rule)
+        lesser = not rule.groups and Trait.NOT_A_SENSOR not in rule.traits
+        if condition.subject in conditions.active["ground_limit"] and lesser:
+            return replace(finding, quiet_until=math.inf)
         named = condition.facts.get("sensors")
-        keys = (
-            ("ground_limit", name)
-            for name in (condition.subject, *(named if isinstance(named, list) else ()))
-        )
-        if due := max((pending[key].due for key in keys if key in pending), default=None):
-            return replace(finding, quiet_until=due)
-        return finding
+        sensors = named if isinstance(named, list) else [condition.subject]
+        keys = ((rule, sensor) for sensor in sensors for rule in ("ground_limit", "sensor_fault"))
+        due = (conditions.pending[key].due for key in keys if key in conditions.pending)
+        return replace(finding, quiet_until=max(due, default=None))
 
     def _withdraw_unknown(self, now: float) -> None:
         self._rebuilt = False

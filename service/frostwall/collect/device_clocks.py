@@ -31,6 +31,7 @@ class _SensorClock:
     newest: float  # the latest time at which a reading was stored
     arrived: float  # when the last current reading did
     stamp: float | None = None  # the device's own time for that one
+    value: float | None = None  # of the last reading
     gap: float = 0.0  # between the last two current readings
     offset: float = 0.0  # added to the device's times
     odd: tuple[float, float, float | None] | None = None  # arrival, time and value of one that was not
@@ -47,6 +48,9 @@ class _SensorClock:
         time = stamp + self.offset
         went_back = time < self.newest and (self.stamp is None or stamp < self.stamp)
         ahead = time > now + CLOCKS_AGREE
+        moved, self.value = value != self.value, value
+        if shift and stamp == self.stamp and moved and now - self.arrived > CLOCKS_AGREE:
+            return self._adopt(stamp, now)
         if not (went_back or ahead or now - time > most_late):
             return self._current(stamp, now)
         waited = now - self.arrived

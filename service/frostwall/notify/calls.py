@@ -70,11 +70,11 @@ class CallRouter:
         """The all-clear, for those who were told. A first call that still waits goes out with it."""
         outbox.cancel(self._db, alarm.id, (Kind.REPEAT, Kind.REMINDER, Kind.OVERDUE), self._now, kind)
         told = outbox.told(self._db, alarm.id) & self._roster.channels.keys()
-        held = quiet_until + MINUTE if quiet_until and alarm.severity is not Severity.NOTICE else None
-        if kind is Kind.CLEARED and self._recurs(alarm):
-            held = self._now + ALL_CLEAR_DELAY
+        held = self._now + ALL_CLEAR_DELAY if kind is Kind.CLEARED and self._recurs(alarm) else 0.0
+        if quiet_until and alarm.severity is not Severity.NOTICE:
+            held = max(held, quiet_until, self._now + 2 * HOLD) + MINUTE  # too long to go along with others
         if held:
-            for route in sorted(told):
+            for route in sorted(told) if held < math.inf else ():
                 outbox.add(self._db, alarm.id, kind, alarm.severity, route, self._now, held)
         # A notice is told once, unless it began as something worse.
         elif alarm.severity is not Severity.NOTICE or any(
