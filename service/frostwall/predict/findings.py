@@ -12,7 +12,7 @@ from frostwall.site.ground.soils import Soil
 from frostwall.site.plant import sensors_of
 from frostwall.site.queries.places import position_of, section_of
 
-_BLUNT = 3.0  # K
+_WIDE = 3.0  # K of a sensor's tolerance
 
 SOURCES = {
     Source.CALCULATED: "the just-sufficient field",
@@ -81,7 +81,7 @@ def listed(names: Sequence[str], most: int = 6) -> str:
 
 
 def notes(site: Site, now: float) -> Iterator[str]:
-    """What is allowed, but leaves something unwatched."""
+    """A sentence on each thing that the site file allows, but that leaves something unwatched."""
     yield from _sensor_notes(site)
     yield from _circuit_notes(site)
     if site.sections and not any(phase.bearing for phase in site.phases):
@@ -123,8 +123,8 @@ def _sensor_notes(site: Site) -> Iterator[str]:
             "a watched file" if any(s.reads_unnamed_sensors for s in site.sources) else "a file or the API"
         )
         yield f"no bus or broker reads these, so they alarm unless {other} brings them: {listed(unread)}"
-    if blunt := [sensor.id for sensor in site.sensors if sensor.tolerance > _BLUNT and sensor.limit is None]:
-        yield f"a `tolerance` of over {_BLUNT:g} K lets these pass their limits unnoticed: {listed(blunt)}"
+    if wide := [sensor.id for sensor in site.sensors if sensor.tolerance > _WIDE and sensor.limit is None]:
+        yield f"a `tolerance` of over {_WIDE:g} K lets these pass their limits unnoticed: {listed(wide)}"
     rule = site.rules.no_data
     after = rule.after if "after" in rule.model_fields_set else float("inf")
     for source in site.sources:
@@ -159,8 +159,8 @@ def _allows_thaw(site: Site, sensor: Sensor) -> bool:
 
 def _circuit_notes(site: Site) -> Iterator[str]:
     watched = {c.id for c in site.circuits if c.return_ or c.flow or c.exhaust}
-    if blind := [circuit.id for circuit in site.circuits if circuit.id not in watched]:
-        yield f"these circuits have no return, flow or exhaust sensor to show a blockage: {listed(blind)}"
+    if unwatched := [circuit.id for circuit in site.circuits if circuit.id not in watched]:
+        yield f"these circuits have no return, flow or exhaust sensor to show a blockage: {listed(unwatched)}"
     if loose := [pipe.id for pipe in site.layout.by_circuit.get(None, ())]:
         yield f"limits hold only while every pipe cools, and these are in no circuit: {listed(loose)}"
     if site.pipes and (empty := [c.id for c in site.circuits if c.id not in site.layout.by_circuit]):

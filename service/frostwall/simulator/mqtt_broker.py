@@ -13,12 +13,12 @@ from frostwall.site.fields import Address
 Publish = Callable[[str, bytes], Awaitable[None]]
 
 _AT_LEAST_ONCE = 1
-_LAST_WORDS = 0.1  # real seconds for a client's goodbye to be read
+_DISCONNECT_WAIT = 0.1  # real seconds for a client's DISCONNECT to be read
 
 
 @asynccontextmanager
 async def mqtt_broker(name: str, address: Address) -> AsyncIterator[Publish]:
-    """It takes any user and password."""
+    """Runs a broker that takes any user and password, and gives the function that publishes on it."""
     broker = Broker(
         {
             "listeners": {"default": {"type": "tcp", "bind": str(address)}},
@@ -36,5 +36,5 @@ async def mqtt_broker(name: str, address: Address) -> AsyncIterator[Publish]:
     try:
         yield publish
     finally:
-        await asyncio.sleep(_LAST_WORDS)
+        await asyncio.sleep(_DISCONNECT_WAIT)
         await broker.shutdown()

@@ -1,4 +1,4 @@
-"""The kinds of value that a site file holds."""
+"""The kinds of value that a site file holds. Every `Duration` and `Period` is in seconds."""
 
 import re
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, NamedTuple
+from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
@@ -73,6 +74,14 @@ def parse_address(text: object) -> Address:
     return Address(host.strip("[]"), int(port))
 
 
+def is_web_address(text: str) -> bool:
+    try:
+        parts = urlsplit(text)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False
+
+
 def _moment(value: object) -> datetime:
     try:
         moment = datetime.fromisoformat(value.isoformat() if isinstance(value, date) else str(value).strip())
@@ -101,13 +110,13 @@ def one_or_more(*kinds: type) -> BeforeValidator:
     return BeforeValidator(lambda value: [value] if isinstance(value, kinds) else value)
 
 
-Duration = Annotated[float, BeforeValidator(parse_duration)]
-Period = Annotated[Duration, Field(gt=0)]
+Duration = Annotated[float, BeforeValidator(parse_duration)]  # s, written like 15m
+Period = Annotated[Duration, Field(gt=0)]  # the same, but never 0
 HostPort = Annotated[Address, BeforeValidator(parse_address)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]
-"""Without an offset it is in the site's zone: `Site.timestamp` settles it."""
+"""Without an offset it is in the site's zone: `Site.timestamp` gives its Unix time."""
 Name = Annotated[str, AfterValidator(_name)]
 SitePath = Annotated[Path, AfterValidator(beside_site_file)]
 Positive = Annotated[float, Field(gt=0)]
 Celsius = Annotated[float, Field(ge=-273.15, le=200)]
-Point = tuple[float, float]
+Point = tuple[float, float]  # x and y in a section, m

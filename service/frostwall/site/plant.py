@@ -1,4 +1,4 @@
-"""Cooling plants and their circuits. Each value names a sensor, unless it has a unit."""
+"""Cooling plants and their circuits. `supply`, `flow` and the other keys of QUANTITIES name sensors."""
 
 from collections.abc import Mapping
 from typing import Literal
@@ -32,7 +32,7 @@ class Circuit(Entry):
     supply: Name | None = None
     return_: Name | None = Field(None, alias="return")
     flow: Name | None = None
-    design_flow: Positive | None = None
+    design_flow: Positive | None = None  # m³/h
     exhaust: Name | None = None
     exhaust_band: tuple[Celsius, Celsius] | None = None
 
@@ -51,6 +51,6 @@ QUANTITIES = {
 
 
 def sensors_of(entry: Plant | Circuit) -> Mapping[str, str]:
-    """The sensors that an entry names, by their key in the site file."""
+    """The ids of the sensors that a plant or circuit names, by their key in the site file."""
     named = ((key, getattr(entry, "return_" if key == "return" else key, None)) for key in QUANTITIES)
     return {key: sensor for key, sensor in named if sensor is not None}

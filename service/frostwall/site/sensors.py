@@ -42,17 +42,17 @@ class Sensor(Entry):
     unit: Name | None = None
     where: Name | None = None
     chain: Name | None = None
-    x: float | None = None
-    y: float | None = None
-    station: float | None = None
-    tolerance: Positive = 0.5
-    limit: OwnLimit = None
+    x: float | None = None  # m, in its section
+    y: float | None = None  # m
+    station: float | None = None  # m along the boreholes
+    tolerance: Positive = 0.5  # K
+    limit: OwnLimit = None  # °C
     warning: Celsius | None = None
     no_data_after: Period | None = None
-    column: str | None = None
+    column: str | None = None  # its heading in logger files
     calibration: Calibration | None = None
-    range: tuple[float, float] | None = None
-    fault_values: tuple[float, ...] = ()
+    range: tuple[float, float] | None = None  # lowest and highest possible value, in its unit
+    fault_values: tuple[float, ...] = ()  # by which its device says that it is broken
 
     @property
     def shown_unit(self) -> str:

@@ -1,4 +1,4 @@
-"""The whole site file, and the questions that every part asks of it."""
+"""The whole site file. A `time` is in Unix seconds, and a `day` counts from the start of freezing."""
 
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -55,8 +55,8 @@ class Site(Entry):
     chains: tuple[Chain, ...] = ()
     sections: tuple[Section, ...] = ()
     phases: tuple[Phase, ...] = ()
-    end_day: Positive | None = None
-    warning_share: float = Field(2 / 3, gt=0, le=1)
+    end_day: Positive | None = None  # the last day that is calculated
+    warning_share: float = Field(2 / 3, gt=0, le=1)  # of the way from expected value to limit
 
     sensors: tuple[Sensor, ...] = Field((), max_length=MAX_SENSORS)
     plants: tuple[Plant, ...] = ()
@@ -87,7 +87,7 @@ class Site(Entry):
 
     @field_validator("sections")
     @classmethod
-    def _creeping(cls, sections: tuple[Section, ...], info: ValidationInfo) -> tuple[Section, ...]:
+    def _with_creep(cls, sections: tuple[Section, ...], info: ValidationInfo) -> tuple[Section, ...]:
         return tuple(with_needed_temperature(section, info.data.get("soils", {})) for section in sections)
 
     @cached_property
@@ -111,7 +111,7 @@ class Site(Entry):
 
     @cached_property
     def start(self) -> float:
-        """Day 0: the first phase's real start where it is known, else `freeze_start`."""
+        """The time of day 0: the first phase's real start where it is known, else `freeze_start`."""
         if self.phases and self.phases[0].started:
             return self.timestamp(self.phases[0].started) - self.phases[0].day * DAY
         return self.timestamp(self.freeze_start) if self.freeze_start else 0.0
@@ -124,7 +124,7 @@ class Site(Entry):
 
     @cached_property
     def phase_starts(self) -> dict[str, float]:
-        """When each phase begins. A real start moves the later, unconfirmed phases along with it."""
+        """Each phase's starting time by its id. A real start shifts the later, unconfirmed phases too."""
         starts, slip = {}, 0.0
         for phase in self.phases:
             if phase.started:

@@ -1,11 +1,10 @@
 """How the record is kept, and the InfluxDB that mirrors it."""
 
 from typing import Annotated, Self
-from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, SecretStr, model_validator
 
-from frostwall.site.fields import DAY, MINUTE, Entry, Name, Period, SitePath
+from frostwall.site.fields import DAY, MINUTE, Entry, Name, Period, SitePath, is_web_address
 
 SHORTEST_RETENTION = 30 * DAY
 
@@ -25,12 +24,7 @@ def _often(seconds: float) -> float:
 
 
 def _url(text: str) -> str:
-    try:
-        parts = urlsplit(text.strip())
-        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        usable = False
-    if not usable and not text.startswith("${"):
+    if not is_web_address(text.strip()) and not text.startswith("${"):
         raise ValueError("this is not a server's address; write it like http://127.0.0.1:8086")
     if "@" in text or "?" in text:
         raise ValueError("give only the server's address here, and the login as `token` or `password`")

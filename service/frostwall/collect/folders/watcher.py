@@ -26,12 +26,12 @@ from frostwall.store.hang_guard import HangGuard
 log = logging.getLogger(__name__)
 
 SETTLE = 60.0
-"""How long a file must lie unchanged before it counts as finished."""
+"""Seconds for which a file must lie unchanged before it counts as finished."""
 MAX_FILES = 50_000
-_BEAT = 600.0  # s that one file may take before the watcher counts as hung
-_FOOTER = 2  # lines
-_COPY = 300.0  # s that a file in mid-copy may be unreadable
-_FIRST_ROW = 2 * 3600.0  # s that a new file may hold only its header
+_MAX_READ = 600.0  # s that one file may take before the watcher counts as hung
+_FOOTER_LINES = 2
+_MAX_COPY = 300.0  # s that a file in mid-copy may be unreadable
+_MAX_EMPTY = 2 * 3600.0  # s that a new file may hold only its header
 # Hidden files, office lock files, and the names under which transfer programs write.
 _NOT_DATA = re.compile(
     r"^(?:\.|~\$)|\.(?:tmp|part|partial|filepart|crdownload|lock)$|~$|^(?:thumbs\.db|desktop\.ini)$", re.I
@@ -110,7 +110,7 @@ class FolderWatcher:
             self._health.retire(f"collect/{self._folder.id}")
 
     def _beat(self) -> None:
-        self._health.beat(f"collect/{self._folder.id}", _BEAT + self._folder.every / self._clock.speed)
+        self._health.beat(f"collect/{self._folder.id}", _MAX_READ + self._folder.every / self._clock.speed)
 
     async def look(self) -> None:
         """Store whatever is new in the folder, and report what cannot be read."""
@@ -144,7 +144,7 @@ class FolderWatcher:
         for name, failure in self._failures.items():
             # A file in mid-copy, or a new one with only its header, is no fault unless it stays so.
             arriving = failure.no_rows_yet or self._unchanged_since[name][1] == now
-            if not arriving or now - failure.since >= (_FIRST_ROW if failure.no_rows_yet else _COPY):
+            if not arriving or now - failure.since >= (_MAX_EMPTY if failure.no_rows_yet else _MAX_COPY):
                 problems.append(failure.problem)
         if problems:
             more = f" ({len(problems) - 1} more files cannot be read)" if len(problems) > 1 else ""
@@ -224,7 +224,7 @@ class FolderWatcher:
         if source.last_line == known.line:
             problem = known.problem
             # Footers are usual. A file that grows by nothing but unreadable lines has changed its format.
-            if skipped > known.skipped + _FOOTER:
+            if skipped > known.skipped + _FOOTER_LINES:
                 reasons = " ".join(source.skipped.describe())
                 problem = f"{shown} grows, but its new lines cannot be read. {reasons}"
             skipped = known.skipped

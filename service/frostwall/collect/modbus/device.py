@@ -14,7 +14,7 @@ from frostwall.collect.modbus.values import Point, raw_value
 from frostwall.site.sources.modbus import Device
 
 MERGE_AGAIN_AFTER = 3600.0  # s; a refusal may have been the device starting up
-LASTING = 3  # rounds in a row
+LASTING = 3  # rounds in a row after which a failure is reported
 
 
 class Failure(NamedTuple):
@@ -51,7 +51,7 @@ class DeviceReader:
         result = await self._read_once()
         if self.device.measure and self._master.echoes and not knew_of_echo:
             result = await self._read_once()  # what confirmed the trigger may have been its echo
-        # One that only refuses leaves its sensors as blind as one that says nothing.
+        # A device that only refuses gives no values, and so counts as silent.
         lasting = not result.answered or self.silence or any(failure.lasting for failure in result.failures)
         self.silence = result.failures[0].text if result.failures and not result.values and lasting else None
         self.answers = result.answered

@@ -3,8 +3,8 @@
 An RTU reply does not name its request, and a gateway may pass a late one on under the next request's
 transaction id, even on a new connection. pymodbus's clients then hand out every later value one request
 behind, so only its framing is used. Here each unit's unanswered requests are remembered. A device answers in
-order, so a reply is put down to the oldest one that it fits, which settles all before it. While an unanswered
-request looks like the next one, a marker of another length is asked first.
+order, so a reply belongs to the oldest one that it fits, and all before it are forgotten. While an unanswered
+request looks like the next one, a read of another length (a marker) is sent first.
 
 Some adapters hand each request back, and such an echo can have a reply's form and checksum. So the first copy
 of the request is cut out of what arrives. Only a write is rightly answered by its own copy, and for that the
@@ -107,7 +107,7 @@ class Master:
             self._quiet_until = loop.time() + (0.0 if self._bus.tcp else self._bus.timeout)
         while True:
             for frame in self._frames():
-                self._settle(frame)
+                self._forget_answered(frame)
             if not await self._line.wait(self._quiet_until):
                 break
         oldest = loop.time() - max(FORGET_AFTER, 20 * self._bus.timeout)
@@ -132,7 +132,7 @@ class Master:
             if waiting and self._echo_is_arriving():
                 continue
             for frame in self._frames(last_chance=not waiting):
-                self._settle(frame)
+                self._forget_answered(frame)
                 if (
                     frame.unit == unit
                     and frame.transaction in (0, asked.transaction)
@@ -172,7 +172,7 @@ class Master:
             found = frames.take_rtu(received, range(256) if any_unit else self._unanswered)
         return (frame._replace(unit=0) for frame in found) if any_unit else found
 
-    def _settle(self, frame: Frame) -> None:
+    def _forget_answered(self, frame: Frame) -> None:
         """Forgets the oldest request that this reply fits, and all before it."""
         unanswered = self._unanswered.get(frame.unit, [])
         known = frame.transaction == 0 or any(frame.transaction == u.transaction for u in unanswered)

@@ -22,7 +22,7 @@ HAND_IN_COUNT = 1000
 
 
 class BusPoller:
-    """With `site` it knows each sensor's fault codes, and keeps a read's small `offset` from hiding them."""
+    """Hands a bus's readings to `accept`. `site` gives the fault codes that an `offset` would hide."""
 
     def __init__(
         self, bus: Bus, accept: Accept, clock: Clock, health: Health, site: Site | None = None
@@ -35,7 +35,7 @@ class BusPoller:
         self._handed_in = 0.0
         self._unread: dict[int, str] = {}
         longest_wait = max((device.measure.wait for device in bus.devices if device.measure), default=0.0)
-        self._patience = 60 + longest_wait + 2 * MAX_ALIKE * (bus.timeout + bus.pause)
+        self._hung_after = 60 + longest_wait + 2 * MAX_ALIKE * (bus.timeout + bus.pause)
 
     async def run(self) -> None:
         due = self._clock.monotonic()
@@ -54,7 +54,7 @@ class BusPoller:
             self._health.retire(f"collect/{self._bus.id}")
 
     def _beat(self) -> None:
-        self._health.beat(f"collect/{self._bus.id}", self._patience)
+        self._health.beat(f"collect/{self._bus.id}", self._hung_after)
 
     async def _poll(self, is_due: bool, next_due: float) -> None:
         """Reads the answering devices if a round is due, then silent ones in turn until `next_due`."""
@@ -69,8 +69,8 @@ class BusPoller:
                 self._readers.remove(reader)
                 self._readers.append(reader)
                 await self._read(reader)
-                spare = (next_due - self._clock.monotonic()) / self._clock.speed
-                if reader.silence and spare < self._bus.timeout:
+                time_left = (next_due - self._clock.monotonic()) / self._clock.speed
+                if reader.silence and time_left < self._bus.timeout:
                     break
         except LineDown as error:
             for reader in self._readers:

@@ -19,7 +19,7 @@ from frostwall.threads import POOL
 _NOTE = struct.Struct("<Id")  # the message's checksum and its time
 _PACKET_IDS = 0x10000
 _MAX_TOPICS = 50_000
-_PATIENCE = 0.5  # real seconds
+_SAVE_TIMEOUT = 0.5  # real seconds
 
 
 class Arrivals:
@@ -53,9 +53,10 @@ class Arrivals:
         if self._file is not None and (self._unsaved or self._forgotten) and not busy:
             self._saving = POOL.submit(_write, self._file, self._unsaved, self._forgotten)
             self._unsaved, self._forgotten = {}, False
-            await asyncio.wait([asyncio.wrap_future(self._saving)], timeout=_PATIENCE)
+            await asyncio.wait([asyncio.wrap_future(self._saving)], timeout=_SAVE_TIMEOUT)
 
     def time_of(self, topic: str, payload: bytes, packet: int, repeated: bool, now: float) -> float:
+        """The Unix time to store a message at: `now`, or its first arrival if the broker `repeated` it."""
         checksum = zlib.crc32(payload, zlib.crc32(topic.encode()))
         noted, time = _NOTE.unpack_from(self._notes, packet * _NOTE.size)
         if repeated and time and noted == checksum:
@@ -63,7 +64,7 @@ class Arrivals:
         time = self._next_free(topic, now)
         if packet:
             self._note(packet, _NOTE.pack(checksum, time))
-            # Ids come round again, and a note from the last lap must not be taken for this one's.
+            # Packet ids are reused, so the note that lies half their range ahead is erased first.
             self._note(packet ^ _PACKET_IDS // 2, bytes(_NOTE.size))
         return time
 

@@ -16,6 +16,7 @@ from frostwall.site.sources.mqtt import Broker
 
 
 async def probe_broker(broker: Broker, site: Site, wait: float) -> list[Result]:
+    """A result for each of the broker's sensors, after listening for at most `wait` seconds."""
     prober = _Prober(broker, site, wait)
     decoder = Decoder(broker, site)
     try:

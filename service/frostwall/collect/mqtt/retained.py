@@ -41,7 +41,7 @@ class RetainedMessages:
         self._all_sent = self._all_sent or (self._stretch >= ALL_SENT_AFTER and not self._subscribing)
 
     def is_stored(self, topic: str) -> bool:
-        """Of a message that has just come with the retain flag."""
+        """Whether a message that has just come with the retain flag is a stored one, and not live."""
         until = self._stored_until.get(topic)
         if until is None:
             until = 0.0 if self._all_sent else self._idle + COPIES_WITHIN

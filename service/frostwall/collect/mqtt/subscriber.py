@@ -22,9 +22,9 @@ from frostwall.site.sources.mqtt import Broker
 RETRY = 1.0
 ASK_AGAIN_AFTER = 60.0  # for a refused subscription
 WAIT_FOR_RECORD = 60.0
-MOST_OWED = 10  # acknowledgements; Mosquitto stops sending at 20
-PATIENCE = 120.0
-STEADY = 10.0  # a connection that lasts this long
+MOST_OWED = 10  # messages not yet acknowledged; Mosquitto stops sending at 20
+PATIENCE = 120.0  # without a sign of life, before the subscriber counts as hung
+STEADY = 10.0  # a connection that ends sooner counts as brief
 
 MAX_BATCH = 2000  # messages in one commit
 MAX_LEAD = 45.0  # s by which a burst's milliseconds may run ahead of the clock

@@ -52,7 +52,7 @@ class KeyHistory:
     def _is_overdue(self, time: float) -> bool:
         if len(self._gaps) < 2:
             return False
-        # The second longest: one long gap is an outage, and no habit.
+        # The second longest: a single long gap is an outage, and not the device's interval.
         messages = sorted(gap.messages for gap in self._gaps)[-2]
         seconds = sorted(gap.seconds for gap in self._gaps)[-2]
         return self._missed > OVERDUE * messages and time - self.time > max(OVERDUE * seconds, LEAST_OVERDUE)

@@ -119,11 +119,11 @@ def _materials(site: Site, section: Section, here: Location) -> Iterator[Problem
 
 
 def _pipes(site: Site, section: Section, here: Location) -> Iterator[Problem]:
-    laid = [pipe for pipe in site.layout.pipes if pipe.reaches(section.plane)]
+    placed = [pipe for pipe in site.layout.pipes if pipe.reaches(section.plane)]
     pipes = site.layout.pipes_at(section.plane)
     if not pipes:
         yield Problem(here, f"no pipe reaches section {section.id}; check the `stations` of both")
-    for source, pipe in zip(laid, pipes, strict=True):
+    for source, pipe in zip(placed, pipes, strict=True):
         at, stations = ("pipes", source.position), source.borehole.stations
         if section.plane is None and not source.borehole.known_at(None):
             yield Problem(
@@ -140,16 +140,16 @@ def _pipes(site: Site, section: Section, here: Location) -> Iterator[Problem]:
             yield Problem(
                 at,
                 f"pipe {pipe.id} at {shown((pipe.x, pipe.y))} is outside the domain of section {section.id}; "
-                + (_origin((pipe.x, pipe.y)) or "move the pipe or widen the `domain`"),
+                + (_origin_remedy((pipe.x, pipe.y)) or "move the pipe or widen the `domain`"),
             )
     for first, second in geometry.touching([geometry.box_around(p.x, p.y, p.radius) for p in pipes]):
         a, b = pipes[first], pipes[second]
         if (apart := math.hypot(a.x - b.x, a.y - b.y)) <= a.radius + b.radius:
             remedy = "move one, or check the count and the radius"
-            if apart < 1e-3 and laid[first].entry.row and laid[second].entry.row:
+            if apart < 1e-3 and placed[first].entry.row and placed[second].entry.row:
                 remedy = "where two rows meet, begin the second one spacing past the corner"
             yield Problem(
-                ("pipes", laid[second].position),
+                ("pipes", placed[second].position),
                 f"pipes {a.id} and {b.id} overlap in section {section.id}: their centres are {apart:.3f} m "
                 f"apart; {remedy}",
             )
@@ -228,7 +228,7 @@ def _sensor(site: Site, sensor: Sensor, here: Location) -> Iterator[Problem]:
             "extend a section's `stations`, or give it its own `limit`",
         )
     elif not section.domain.holds(position):
-        remedy = _origin(position) if sensor.x is None else None
+        remedy = _origin_remedy(position) if sensor.x is None else None
         yield Problem(
             here,
             f"sensor {sensor.id} at {shown(position)} is outside the domain of section {section.id}; "
@@ -236,7 +236,7 @@ def _sensor(site: Site, sensor: Sensor, here: Location) -> Iterator[Problem]:
         )
 
 
-def _origin(place: Point) -> str | None:
+def _origin_remedy(place: Point) -> str | None:
     """The remedy for a borehole that no domain can hold: only a survey gives such places."""
     far = max(map(abs, place)) > MAX_COORDINATE
     return "give its `survey` an `origin: [x, y]` on the site, in the same grid" if far else None

@@ -40,7 +40,7 @@ def check(site: Site) -> Iterator[Problem]:
         for key, names in (("off", phase.off), ("coolants", phase.coolants)):
             for name in names:
                 yield from unknown("circuit or pipe", name, switchable, ("phases", index, key))
-        yield from _works(site, phase, dug, ("phases", index))
+        yield from _building_work(site, phase, dug, ("phases", index))
     if site.sections and all(p.coolant is None and not p.coolants for p in site.phases):
         yield Problem(("phases",), "no phase cools; give one a `coolant` temperature")
 
@@ -82,7 +82,7 @@ def _real_starts(site: Site) -> Iterator[Problem]:
 
 
 def disorder(site: Site) -> str | None:
-    """How the real starts put the phases out of order, if they do."""
+    """A sentence on the first phase that the confirmed starts put out of order; None if none is."""
     for (before, earlier), (name, start) in pairwise(site.phase_starts.items()):
         if start <= earlier:
             first, second = (f"{site.local(time):%Y-%m-%d %H:%M}" for time in (earlier, start))
@@ -90,7 +90,7 @@ def disorder(site: Site) -> str | None:
     return None
 
 
-def _works(site: Site, phase: Phase, dug: set[str], here: Location) -> Iterator[Problem]:
+def _building_work(site: Site, phase: Phase, dug: set[str], here: Location) -> Iterator[Problem]:
     """`dug` gathers the sections that have an excavation."""
     sections = {section.id: section for section in site.sections}
     if phase.air and not dug:

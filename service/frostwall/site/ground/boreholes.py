@@ -1,4 +1,4 @@
-"""The site's boreholes with their ids and circuits settled. Built once a site, as `Site.layout`."""
+"""The site's boreholes with their ids and circuits worked out. Built once a site, as `Site.layout`."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -61,7 +61,7 @@ class BoreholeLayout:
     def __init__(self, site: GroundBlocks) -> None:
         self._site = site
         self.left_out: dict[str, LeftOut] = {}
-        self.pipes = tuple(_lay(site, self.left_out))
+        self.pipes = tuple(_place_pipes(site, self.left_out))
         names = {pipe.borehole.id for pipe in self.pipes}
         self.chains = {b.id: b for chain in site.chains for b in chain.boreholes() if b.id not in names}
         self._by_station: dict[float | None, tuple[Pipe, ...]] = {}
@@ -93,7 +93,7 @@ class BoreholeLayout:
         return section if position and section and section.domain.holds(position) else None
 
     def notes(self) -> Iterator[str]:
-        """What the tables do not say outright about which holes freeze. Every hole is named."""
+        """Warnings about surveyed holes that were left out of the pipes, or only assumed to be pipes."""
         for why, text in (
             (LeftOut.NO_CIRCUIT, "have no circuit, while others in their table have one"),
             (LeftOut.CHAIN_WITH_CIRCUIT, "have a circuit, but sensors name them as their `chain`"),
@@ -115,7 +115,7 @@ class BoreholeLayout:
 
     @cached_property
     def probes(self) -> dict[str, dict[str, Point]]:
-        """For each section, its temperature sensors and their places."""
+        """By section id, the (x, y) in metres of each temperature sensor in it."""
         site = self._site
         found: dict[str, dict[str, Point]] = {section.id: {} for section in site.sections}
         for sensor in site.sensors:
@@ -125,7 +125,7 @@ class BoreholeLayout:
         return found
 
 
-def _lay(site: GroundBlocks, left_out: dict[str, LeftOut]) -> Iterator[PlacedPipe]:
+def _place_pipes(site: GroundBlocks, left_out: dict[str, LeftOut]) -> Iterator[PlacedPipe]:
     """The pipes. Surveyed holes that are none go into `left_out`."""
     listed = {name: circuit.id for circuit in site.circuits for name in circuit.pipes}
     shared = {chain.survey.path for chain in site.chains if chain.survey}

@@ -1,4 +1,4 @@
-"""A requirement given as a stress and a time of use: the temperature it needs, and the stand time used."""
+"""A requirement given as a stress and a time of use: the mean temperature that it needs."""
 
 import math
 from collections.abc import Mapping
@@ -17,11 +17,12 @@ def bearing_soils(section: Section, soils: Mapping[str, Soil]) -> dict[str, Soil
 
 
 def compression(requirement: Requirement) -> float:
+    """kPa of compression that is as severe as the requirement's stress."""
     return (requirement.stress or 0.0) / (creep.TENSION_SHARE if requirement.tension else 1.0)
 
 
 def needed_temperature(section: Section, soils: Mapping[str, Soil]) -> float | None:
-    """That of the soil which creeps most, rounded to the cold side."""
+    """The wall's mean °C that the soil which creeps most needs; None without a `stress`."""
     needed = section.requirement
     if needed is None or needed.stress is None or needed.time_of_use is None:
         return None
@@ -35,11 +36,11 @@ def needed_temperature(section: Section, soils: Mapping[str, Soil]) -> float | N
 
 
 def with_needed_temperature(section: Section, soils: Mapping[str, Soil]) -> Section:
-    """From here on it is a mean temperature like any other. One that is also given holds if colder."""
+    """The section with that as its required `mean_temperature`, unless a colder one is given."""
     try:
         needed = needed_temperature(section, soils)
     except OutOfRange:
-        return section  # `check` says why, at its line
+        return section  # `checks.creep` says why
     if needed is None or section.requirement is None:
         return section
     colder = min(needed, section.requirement.mean_temperature or 0.0)

@@ -65,7 +65,7 @@ def hairpin(line: Sequence[Point], closed: bool) -> Point | None:
 
 
 def tangle(line: Sequence[Point], closed: bool) -> Point | None:
-    """A place that makes the line useless as a wall's."""
+    """A corner at which the line crosses or turns back on itself; None if there is none."""
     return crossing(line, closed) or hairpin(line, closed)
 
 

@@ -33,7 +33,7 @@ class Air(Entry):
 
 class Excavation(Shape):
     air: Air
-    sections: tuple[Name, ...] = ()  # all
+    sections: tuple[Name, ...] = ()  # all unless given
 
 
 class Lining(Entry):
@@ -41,8 +41,8 @@ class Lining(Entry):
 
     material: Name
     thickness: Annotated[float, within(0.005, 5, "m", "give it in metres, like 0.25")]
-    temperature: Ambient | None = None  # when placed; the air's
-    sections: tuple[Name, ...] = ()  # all that are dug out
+    temperature: Ambient | None = None  # when placed; the air's unless given
+    sections: tuple[Name, ...] = ()  # all that are dug out unless given
 
 
 class Phase(Entry):
@@ -68,7 +68,7 @@ class Phase(Entry):
 
 
 def pipe_coolant(phases: Sequence[Phase], index: int, pipe: Pipe) -> float | None:
-    """The temperature that a phase sets for a pipe; None if it is off, or not there yet."""
+    """The coolant's °C in a pipe during `phases[index]`; None if it is off, or not there yet."""
     if pipe.from_phase and all(phase.id != pipe.from_phase for phase in phases[: index + 1]):
         return None
     return phases[index].coolant_in(pipe.circuit, pipe.id)

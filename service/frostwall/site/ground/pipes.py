@@ -1,4 +1,4 @@
-"""Freeze pipes and measuring chains: where their boreholes run."""
+"""Freeze pipes and measuring chains: where their boreholes run. Places and stations are in metres."""
 
 import math
 from dataclasses import dataclass
@@ -19,16 +19,16 @@ class Pipe:
     """One pipe where it crosses a station."""
 
     id: str
-    x: float
-    y: float
-    radius: float
+    x: float  # m
+    y: float  # m
+    radius: float  # m, outer
     circuit: str | None = None
-    heat_transfer: float | None = None
-    from_phase: str | None = None
+    heat_transfer: float | None = None  # W/(m²·K) from the coolant
+    from_phase: str | None = None  # in which it is added
 
 
 class PipeRing(Entry):
-    """Anticlockwise from `start`, in degrees from +x. With an `end` it is an arch with a pipe at both."""
+    """Pipes anticlockwise from `start`, in degrees from +x. With `end`, an arch with a pipe at each end."""
 
     centre: Place
     radius: Length

@@ -1,4 +1,4 @@
-"""Sections: the planes across the boreholes in which the wall is calculated."""
+"""Sections: the planes across the boreholes in which the wall is calculated. Lengths are in metres."""
 
 from typing import Annotated, Literal, Self
 
@@ -14,7 +14,7 @@ MAX_SHAPES = 200
 class Edge(Entry):
     """Held at `temperature`, or under air of that temperature if `heat_transfer` is given."""
 
-    temperature: Ambient | None = None  # the ground's
+    temperature: Ambient | None = None  # the ground's unless given
     heat_transfer: HeatTransfer | None = None
 
 
@@ -42,7 +42,7 @@ class Domain(Entry):
         return left + reach <= point[0] <= right - reach and bottom + reach <= point[1] <= top - reach
 
     def meets(self, shape: Shape) -> bool:
-        """False if the shape lies wholly to one side."""
+        """Whether the shape's bounding box overlaps the domain."""
         x, y = zip(*shape.outline(), strict=True)
         return all(min(at) < high and max(at) > low for at, (low, high) in ((x, self.x), (y, self.y)))
 
@@ -53,13 +53,13 @@ class Layer(Shape):
 
 class Structure(Shape):
     material: Name
-    temperature: Ambient | None = None  # at the start; the ground's
+    temperature: Ambient | None = None  # at the start; the ground's unless given
 
 
 class Groundwater(Entry):
     velocity: Annotated[float, within(0, 200, "m/d", "give the filter velocity in that unit")]
     direction: Annotated[float, within(-360, 360, "degrees", "give the angle from +x")] = 0.0
-    soil: Name | None = None  # in which it has that velocity; the section's
+    soil: Name | None = None  # in which it has that velocity; the section's unless given
 
     @field_validator("velocity")
     @classmethod
@@ -100,13 +100,13 @@ class Requirement(Entry):
     time_of_use: Period | None = None
     safety: Annotated[float, within(1, 1000, "", "give stand time over time of use, like 10")] = 10.0
     tension: bool = False
-    soils: tuple[Name, ...] = ()  # that bear the stress; all the section's
+    soils: tuple[Name, ...] = ()  # that bear the stress; all the section's unless given
 
 
 class Section(Entry):
     id: Name
     stations: Stations | None = None
-    station: float | None = None  # where the pipes' positions are taken; the middle of `stations`
+    station: float | None = None  # at which it is calculated; the middle of `stations` unless given
     soil: Name
     ground_temperature: Ambient
     domain: Domain
@@ -124,4 +124,5 @@ class Section(Entry):
 
 
 def prefix_of(pipe_id: str) -> str:
+    """The id without its number: A for A12."""
     return pipe_id.rstrip("0123456789")

@@ -54,15 +54,15 @@ class Creep(Entry):
 
 
 class Soil(Entry):
-    """Once read, it has all its thermal values, wherever they came from."""
+    """Thermal values that the file leaves out are filled in from `lab` or `typical`."""
 
     typical: str | None = None
     porosity: Annotated[Share, Field(gt=0)] | None = None
     lab: Lab | None = None
     salinity: Annotated[float, within(0, 250, "g/l", "give it in that unit; sea water has 35")] | None = None
     structure: bool = _DERIVED  # watertight, and never part of the frozen wall
-    conductivity: ByState = _DERIVED
-    heat_capacity: ByState = _DERIVED
+    conductivity: ByState = _DERIVED  # W/(m·K)
+    heat_capacity: ByState = _DERIVED  # MJ/(m³·K)
     latent_heat: Annotated[float, within(0, 340, "MJ/m³", "give it per m³ of soil, like 120")] = _DERIVED
     freezing_point: Annotated[float, within(-30, 0.5, "°C", "give it in °C, at or below 0")] = _DERIVED
     freezing_range: Annotated[float, within(0, 20, "K", "give the kelvin below the freezing point")] = 0.0
@@ -102,7 +102,7 @@ class Soil(Entry):
     def _derive(cls, given: object, info: ValidationInfo) -> object:
         key = info.field_name or ""
         if given is None:
-            # A source that was refused has its own error, which a stand-in keeps from repeating.
+            # If a key that it is derived from was refused, any valid number avoids a second error.
             sound = {"typical", "porosity", "lab", "structure"} <= info.data.keys()
             given = _derived(key, info.data) if sound else 2.0
         if key == "latent_heat" or isinstance(given, dict | list | ByState):
@@ -132,14 +132,14 @@ class Soil(Entry):
 
     @field_validator("freezing_point", mode="before")
     @classmethod
-    def _salted(cls, given: object, info: ValidationInfo) -> object:
+    def _from_salinity(cls, given: object, info: ValidationInfo) -> object:
         salinity = info.data.get("salinity")
         if given is not None and salinity is not None:
             raise ValueError("give either `freezing_point` or `salinity`, which sets it")
         return given if given is not None else formulas.freezing_point(salinity) if salinity else 0.0
 
     @model_validator(mode="after")
-    def _only_structures_set(self) -> Self:
+    def _hydration_needs_structure(self) -> Self:
         if self.hydration and not self.structure:
             raise ValueError("only concrete has `hydration`; add `structure: true`")
         return self
@@ -169,7 +169,7 @@ def _derived(key: str, known: dict[str, Any]) -> formulas.Pair | float:
 
 
 def undefined(kind: str, name: str, soils: Collection[str], location: Location) -> Iterator[Problem]:
-    """The names of the typical values are easily taken for soils that need no entry."""
+    """As `unknown`, with a remedy for a typical soil that is named without an entry in `soils`."""
     if name not in soils and name in formulas.TYPICAL:
         yield Problem(location, f"there is no {kind} {name!r}; add `{name}: {{typical: {name}}}` to `soils`")
     else:

@@ -1,4 +1,4 @@
-"""Boreholes as drilled: a surveyor's table of positions by station."""
+"""Boreholes as drilled: a surveyor's table of positions by station, all in metres."""
 
 from contextlib import suppress
 from dataclasses import dataclass

@@ -1,7 +1,6 @@
-"""Who is told, how, and in which order."""
+"""People, their channels and rotations, and the steps in which an alarm escalates."""
 
 from typing import Annotated, Literal
-from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
@@ -16,16 +15,13 @@ from frostwall.site.fields import (
     Period,
     Severity,
     SitePath,
+    is_web_address,
     one_or_more,
 )
 
 
 def _web_address(text: str) -> str:
-    try:
-        parts = urlsplit(text)
-        good = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        good = False
+    good = is_web_address(text)
     if not (good and text.isascii() and text.isprintable() and " " not in text) and "${" not in text:
         raise ValueError("this is not a web address; write it like https://example.org/path")
     return text
@@ -109,8 +105,8 @@ class EscalationStep(Entry):
 
 
 class CriticalPaging(Entry):
-    repeat: Period = 15 * MINUTE
-    remind: Period = 4 * HOUR
+    repeat: Period = 15 * MINUTE  # while unacknowledged
+    remind: Period = 4 * HOUR  # once acknowledged
 
 
 class WarningPaging(Entry):
@@ -121,7 +117,7 @@ class WarningPaging(Entry):
 class Paging(Entry):
     critical: CriticalPaging = CriticalPaging()
     warning: WarningPaging = WarningPaging()
-    longest_shelf: Period = 3 * DAY
+    longest_shelf: Period = 3 * DAY  # for which an alarm may be shelved
     link_lifetime: Period = DAY
 
 

@@ -6,7 +6,7 @@ from frostwall.site.site import Site
 
 
 def planned_coolant(site: Site, circuit: str | None, time: float) -> float | None:
-    """The coolant temperature that the design wants in a circuit now; None while it is meant to be off."""
+    """The coolant's °C that the design wants in a circuit at a Unix time; None while it is to be off."""
     phase = site.phase_at(time)
     if phase is None:
         return None
@@ -32,13 +32,13 @@ def _circuit_coolant(site: Site, index: int, circuit: str | None) -> float | Non
 
 
 def plant_of(site: Site, circuit: Circuit) -> Plant | None:
-    """A site's only plant feeds every circuit."""
+    """The plant that the circuit names, or else the site's only one."""
     if circuit.plant is None:
         return site.plants[0] if len(site.plants) == 1 else None
     return next((plant for plant in site.plants if plant.id == circuit.plant), None)
 
 
 def frozen_below(site: Site) -> float:
-    """Colder than this, latent heat no longer holds any of the site's ground at one temperature."""
+    """°C below which all of the site's soils are fully frozen, with 1 K to spare."""
     ends = [soil.freezing_point - soil.freezing_range for soil in site.soils.values()]
     return min(ends, default=-3.0) - 1.0  # without soils, allow for salty ground

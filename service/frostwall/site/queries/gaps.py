@@ -19,9 +19,9 @@ NEAR_THE_LINE = 1.5  # m within which a pipe belongs to a wall that is drawn by 
 
 class Gap(NamedTuple):
     pipes: tuple[str, str]
-    spacing: float
-    radius: float  # the smaller
-    coolant: float  # the warmer
+    spacing: float  # m
+    radius: float  # m, the smaller
+    coolant: float  # °C, the warmer
     soils: tuple[str, ...]  # that lie in it
 
 
@@ -31,7 +31,7 @@ def ground_of(soil: Soil, section: Section) -> Ground:
 
 
 def gaps_of(site: Site, section: Section, phase: int) -> list[Gap]:
-    """Between the pipes that cool in a phase. A gap that is all structure is tight already."""
+    """The gaps between the pipes that cool in `site.phases[phase]`, except those that are all structure."""
     coolants = {pipe: pipe_coolant(site.phases, phase, pipe) for pipe in along_wall(site, section)}
     running = [(p, c) for p, c in coolants.items() if c is not None and c < section.ground_temperature]
     if section.wall and section.wall.closed and len(running) > 2:
@@ -53,6 +53,7 @@ def _material(section: Section, place: Point) -> str:
 
 
 def along_wall(site: Site, section: Section) -> list[Pipe]:
+    """The pipes that form the section's wall, in their order along it."""
     line, pipes = wall_line(site, section), pipes_at(site, section.plane)
     if section.wall is None or not section.wall.line:
         by_place = {(pipe.x, pipe.y): pipe for pipe in pipes}

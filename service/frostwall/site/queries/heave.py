@@ -24,7 +24,7 @@ class _Stage(NamedTuple):
 
 
 def heave_estimate(site: Site, sensor: str, times: Sequence[float]) -> list[float | None]:
-    """mm since freezing began, with the gradient of a plane front under each phase's design coolant.
+    """The heave in mm at each Unix time, from a plane frost front under each phase's design coolant.
 
     A phase goes on from the thickness that the last one left. None once the cooling has ended.
     """

@@ -40,7 +40,7 @@ def wall_line(site: Site, section: Section) -> tuple[Point, ...]:
 
 
 def main_pipes(site: Site, section: Section) -> list[PlacedPipe]:
-    """The first ring, or the first row if no line runs through all, where the others only back it up."""
+    """The pipes of the ring or row that forms the wall while others only back it up; empty otherwise."""
     wall = section.wall
     if wall is None or wall.line or wall.pipes:
         return []

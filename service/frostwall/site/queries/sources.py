@@ -6,7 +6,7 @@ from frostwall.site.site import Site
 
 
 def sensors_by_source(site: Site) -> dict[str, frozenset[str]]:
-    """The sensors that fall silent with each bus, device and broker, by the subject of its fault."""
+    """The sensor ids of each bus, device and broker, by the subject under which it reports `bus_down`."""
     own = {source.id: source.sensor_ids for source in site.sources if not source.reads_unnamed_sensors}
     devices = {name: ids for source in site.sources for name, ids in source.sensors_by_subject().items()}
     return {subject: frozenset(ids) for subject, ids in (own | devices).items()}

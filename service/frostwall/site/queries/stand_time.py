@@ -35,7 +35,7 @@ def bearing_spans(site: Site, until: float) -> list[tuple[float, float]]:
 def stand_time_used(
     site: Site, section: Section, means: Sequence[tuple[float, float]], now: float
 ) -> StandTime | None:
-    """Σ Δt/tm over the bearing phases, from the assessed (time, mean temperature) in order of time.
+    """Σ Δt/tm over the bearing phases, from the assessed (Unix time, mean °C) in order of time.
 
     Each stretch counts at the warmer of its two ends. One that was not assessed counts at no less than
     the required temperature, however cold the wall was before and after.
@@ -53,11 +53,11 @@ def stand_time_used(
         temperature = max(before, after)
         if end - start > ASSESSED_WITHIN:
             temperature, unassessed = max(temperature, needed.mean_temperature), unassessed + seconds
-        used += seconds / MINUTE * max(_wear(soil, compression(needed), temperature) for soil in soils)
+        used += seconds / MINUTE * max(_share_used(soil, compression(needed), temperature) for soil in soils)
     return StandTime(min(used, 1.0), unassessed / HOUR)
 
 
-def _wear(soil: Soil, stress: float, temperature: float) -> float:
+def _share_used(soil: Soil, stress: float, temperature: float) -> float:
     """The share of the stand time that a minute takes. Thawed soil has none."""
     below = max(temperature - soil.freezing_point, creep.COLDEST)
     if soil.creep is None or below > creep.WARMEST:

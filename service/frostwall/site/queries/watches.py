@@ -7,7 +7,7 @@ from frostwall.site.site import Site
 
 
 def watches_by_subject(site: Site) -> dict[str, Watch]:
-    """The subject is the sensor's id. Further watches on one sensor add their name, or else their number."""
+    """Each watch by its alarm's subject: the sensor's id, and for further ones `/name` or `/number`."""
     watches: dict[str, Watch] = {}
     for watch in site.watches:
         further = [f"{watch.sensor}/{watch.name}"] if watch.name else []

@@ -35,6 +35,7 @@ class LimitTable(Entry):
     file: Path | None = None  # that the points were read from
 
     def times(self, site: SiteCalendar) -> list[float]:
+        """The Unix time of each point."""
         return [site.timestamp(p.time) if p.time else site.time_of(p.day or 0.0) for p in self.points]
 
     def problems(self, site: SiteCalendar) -> Iterator[str]:

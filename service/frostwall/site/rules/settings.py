@@ -33,7 +33,7 @@ class OptionalAfterFiveMinutes(OptionalRule):
 
 
 class AssessedWallSettings(OptionalRule):
-    """Long enough for the next hour's assessment to confirm it."""
+    """The delay is long enough for the next hour's assessment to confirm the alarm."""
 
     delay: Duration = 90 * MINUTE
 
@@ -44,7 +44,7 @@ class OptionalAfterHalfHour(OptionalRule):
 
 class GroundLimitSettings(MandatoryRule):
     delay: Duration = 5 * MINUTE
-    deadband: Margin = 0.3
+    deadband: Margin = 0.3  # K
     behind: Duration | None = None
 
     @property
@@ -56,78 +56,78 @@ class GroundLimitSettings(MandatoryRule):
 
 
 class GroundWarningSettings(OptionalAfterHalfHour):
-    deadband: Margin = 0.3
+    deadband: Margin = 0.3  # K
     doubtful_delay: Duration = 6 * HOUR
-    creep: Margin = 0.3
+    creep: Margin = 0.3  # K of margin lost in a day
 
 
 class FastWarmingSettings(OptionalRule):
     delay: Duration = 10 * MINUTE
-    rise: Positive = 2.0
+    rise: Positive = 2.0  # K
     within: Period = 6 * HOUR
-    deadband: Margin = 1.0
+    deadband: Margin = 1.0  # K
 
 
 class OutOfStepSettings(OptionalRule):
     delay: Duration = 2 * HOUR
-    by: Positive = 4.0
-    deadband: Margin = 1.0
+    by: Positive = 4.0  # K
+    deadband: Margin = 1.0  # K
 
 
 class ClosureOverdueSettings(OptionalRule):
-    share: Margin = 1.0
+    share: Margin = 1.0  # of the design's closure time, which may be added to it
 
 
 class DeformationSettings(OptionalAfterHalfHour):
-    factor: float = Field(1.25, gt=1)
-    least: Positive = 0.5
+    factor: float = Field(1.25, gt=1)  # times the slowest rate
+    least: Positive = 0.5  # mm more in one window
 
 
 class ConcreteFrostSettings(OptionalAfterFiveMinutes):
     ahead: Duration = 12 * HOUR
-    margin: float = Field(2.0, ge=0, le=8)
-    deadband: float = Field(0.5, ge=0, le=2)
+    margin: float = Field(2.0, ge=0, le=8)  # K above 0 °C
+    deadband: float = Field(0.5, ge=0, le=2)  # K
 
 
 class IceLoadSettings(MandatoryRule):
-    deadband: float = Field(0.1, ge=0, lt=1)
+    deadband: float = Field(0.1, ge=0, lt=1)  # share of the limit
 
 
 class WaterLevelSettings(MandatoryRule):
     delay: Duration = 5 * MINUTE
-    deadband: float = Field(0.05, ge=0, le=1)
+    deadband: float = Field(0.05, ge=0, le=1)  # m
 
 
 class ReturnTemperatureSettings(OptionalRule):
     delay: Duration = 15 * MINUTE
-    above_supply: Positive = 7.0
-    above_peers: Positive = 2.5
+    above_supply: Positive = 7.0  # K
+    above_peers: Positive = 2.5  # K
     share_of_peers: Annotated[float, Field(ge=0, lt=1)] = 0.3
-    deadband: Margin = 0.3
+    deadband: Margin = 0.3  # K
 
 
 class HeatInflowSettings(OptionalRule):
     delay: Duration = HOUR
-    more: Positive = 0.5
-    least: Positive = 0.6
+    more: Positive = 0.5  # share of the circuit's usual heat
+    least: Positive = 0.6  # K of rise from supply to return
     deadband: Share = 0.3
 
 
 class LowFlowSettings(OptionalAfterFiveMinutes):
-    share: Share = 0.6
-    minimum: Margin = 0.05
-    deadband: Annotated[float, Field(ge=0, lt=1)] = 0.1
+    share: Share = 0.6  # of the design flow, or else of the usual one
+    minimum: Margin = 0.05  # m³/h
+    deadband: Annotated[float, Field(ge=0, lt=1)] = 0.1  # share of the limit
 
 
 class SupplyTemperatureSettings(OptionalAfterHalfHour):
-    margin: Positive = 3.0
+    margin: Positive = 3.0  # K
     pull_down: Duration = 3 * DAY
-    deadband: Margin = 0.5
+    deadband: Margin = 0.5  # K
 
 
 class BrineFreezingSettings(OptionalAfterFiveMinutes):
-    margin: Positive = 5.0
-    deadband: Margin = 1.0
+    margin: Positive = 5.0  # K
+    deadband: Margin = 1.0  # K
 
 
 class LeakSettings(OptionalAfterFiveMinutes):
@@ -142,20 +142,20 @@ class LeakSettings(OptionalAfterFiveMinutes):
 
 class StandingBrineSettings(OptionalRule):
     delay: Duration = 2 * MINUTE
-    distance: Positive = 2.0
+    distance: Positive = 2.0  # m between the pipes
 
 
 class ExhaustSettings(OptionalAfterHalfHour):
-    deadband: Margin = 3.0
+    deadband: Margin = 3.0  # K
 
 
 class TankLowSettings(OptionalAfterFiveMinutes):
-    deadband: Margin = 0.05
+    deadband: Margin = 0.05  # share of the limit
 
 
 class LowOxygenSettings(Entry):
-    below: float = Field(19.5, ge=17, le=20.9)
-    deadband: float = Field(0.3, ge=0, le=1)
+    below: float = Field(19.5, ge=17, le=20.9)  # %
+    deadband: float = Field(0.3, ge=0, le=1)  # percentage points
 
 
 class NoDataSettings(MandatoryRule):

@@ -9,7 +9,7 @@ WATCH_KINDS = ("above", "below", "rises", "falls")
 
 
 class Watch(Entry):
-    """Any sensor held against a value, or against a change `within` a time."""
+    """A sensor held against a value, or against a change `within` a time, both in the sensor's unit."""
 
     sensor: Name
     name: Name | None = None

@@ -49,7 +49,7 @@ def _hexadecimal(value: object) -> object:
 
 
 def _wire_address(value: object) -> object:
-    """Manuals number holding registers from 40001. Hexadecimal is how to say that 40001 is really meant."""
+    """Refuses a manual's number such as 40001, unless it is written in hexadecimal."""
     if manual := re.fullmatch(r"([34])(0\d{3}|0\d{4}|[1-6]\d{4})|(1)(0\d{4})", str(value)):
         table, number = _MODICON[manual[1] or manual[3]], int(manual[2] or manual[4])
         if number:
@@ -82,7 +82,7 @@ class Thermistor(Entry):
     a: float | None = None
     b: Positive | None = None
     c: float | None = None
-    beta: Positive | None = None
+    beta: Positive | None = None  # K
     ohms: Positive | None = None
     at: Annotated[Celsius, Field(gt=-273)] = 25.0
 
@@ -125,7 +125,7 @@ class Read(Entry):
     word_order: Order = "big"
     byte_order: Order = "big"
     bit: int | None = Field(None, ge=0, le=15)  # the sensors take this bit of a register and the next ones
-    scale: Annotated[float, AfterValidator(_not_zero)] = 1.0
+    scale: Annotated[float, AfterValidator(_not_zero)] = 1.0  # value = count · scale + offset
     offset: float = 0.0
     faults: tuple[Annotated[float, BeforeValidator(_hexadecimal)], ...] = ()
     thermistor: Thermistor | None = None
@@ -183,8 +183,8 @@ class Measure(Entry):
 class Device(Entry):
     unit: Annotated[int, Field(ge=0, le=255), BeforeValidator(_hexadecimal)]
     measure: Measure | None = None
-    max_registers: int = Field(MAX_REGISTERS, ge=1, le=MAX_REGISTERS)
-    max_gap: int = Field(0, ge=0, lt=MAX_REGISTERS)
+    max_registers: int = Field(MAX_REGISTERS, ge=1, le=MAX_REGISTERS)  # in one request
+    max_gap: int = Field(0, ge=0, lt=MAX_REGISTERS)  # unused registers that a request may span
     read: tuple[Read, ...] = Field(min_length=1)
 
     @property
@@ -203,9 +203,9 @@ class Bus(SourceSettings):
     tcp: HostPort | None = None
     rtu_over_tcp: HostPort | None = None
     serial: Serial | None = None
-    every: Period = 10.0
-    timeout: Annotated[Period, Field(le=600)] = 1.0
-    pause: Annotated[Duration, Field(le=600)] = 0.0
+    every: Period = 10.0  # between polls
+    timeout: Annotated[Period, Field(le=600)] = 1.0  # for one reply
+    pause: Annotated[Duration, Field(le=600)] = 0.0  # between requests
     devices: tuple[Device, ...] = Field(min_length=1)
 
     @property

@@ -84,10 +84,10 @@ class Subscription(Entry):
     """One `sensor`, an array of `sensors` in order, or records whose `id` is looked up in `ids`."""
 
     topic: Annotated[str, AfterValidator(_topic_filter)]
-    match: Mapping[Expression, str] = {}
+    match: Mapping[Expression, str] = {}  # only messages that hold these values
     sensor: Name | None = None
     sensors: tuple[Name | None, ...] = ()
-    each: Expression | None = None
+    each: Expression | None = None  # leads to the message's list of records
     id: Expression | None = None
     ids: Mapping[str, Name] = {}
     value: Expression | None = None

@@ -18,15 +18,18 @@ class IceState(StrEnum):
 
 class IceLimit(NamedTuple):
     state: IceState
-    temperature: float | None  # the mean of the ice
-    limit: float | None  # None where the strength is not known
-    at_most: float  # whatever the strength is, the limit is no more than this
+    temperature: float | None  # °C, the mean of the ice
+    limit: float | None  # m of ice; None where the strength is not known
+    at_most: float  # m; whatever the strength is, the limit is no more than this
 
 
 def ice_limit(
     structure: Pile | FloodWall, sheet: Ice, thickness: float | None, thermometer: float | None
 ) -> IceLimit:
-    """Colder ice is stronger. So ice can be too thick for certain even where its strength is unknown."""
+    """Judges a measured `thickness` in m, with the reading of the sheet's `thermometer` in °C.
+
+    Colder ice is stronger, so ice can be too thick for certain even where its strength is unknown.
+    """
     temperature = None if thermometer is None else sheet.mean_temperature(thermometer)
     known = 0.0 if temperature is None else max(temperature, ice.coldest_known(sheet.own))
     at_most = structure.limit_thickness(ice.strength(known, sheet.own))

@@ -20,13 +20,15 @@ class Strength(Entry):
 
 
 class Ice(Entry):
+    """The ids of the sensors that measure a sheet of ice, and the site's own strengths for it."""
+
     thickness: Name
     temperature: Name | None = None  # in the middle of the sheet
     air_temperature: Name | None = None  # or that of the ice's surface
     strengths: tuple[Strength, ...] = Field((), max_length=100)
 
     @model_validator(mode="after")
-    def _sound(self) -> Self:
+    def _consistent(self) -> Self:
         if (self.temperature is None) == (self.air_temperature is None):
             raise ValueError("name one sensor, as `temperature` of the ice or as `air_temperature`")
         if any(cold[0] == warm[0] or cold[1] < warm[1] for cold, warm in pairwise(sorted(self.own))):
@@ -65,7 +67,7 @@ class PileLoad(Entry):
 
 
 class Built(Entry):
-    """What Blum's method needs."""
+    """A steel tube pile and its bed, for Blum's method. Levels are in metres."""
 
     tube: Tube
     head: Level
@@ -77,7 +79,7 @@ class Built(Entry):
     loads: tuple[PileLoad, ...] = Field((), max_length=50)
 
     @model_validator(mode="after")
-    def _sound(self) -> Self:
+    def _consistent(self) -> Self:
         levels = (self.ice_level, *(load.level for load in self.loads))
         if self.toe >= self.bed or not all(self.bed <= level <= self.head for level in levels):
             raise ValueError("from the top the levels must be: `head`, `ice_level` and loads, `bed`, `toe`")
@@ -105,7 +107,7 @@ class Built(Entry):
         return dolphin.blum(self._dolphin, load.force, load.level - self.bed, dolphin.FACTORS[load.case])
 
     @cached_property
-    def ice_capacity(self) -> float:
+    def ice_capacity(self) -> float:  # kN
         embedment, lever = self.bed - self.toe, self.ice_level - self.bed
         return dolphin.capacity(self._dolphin, embedment, lever, dolphin.FACTORS["ice"])
 
@@ -114,7 +116,7 @@ class Pile(Entry):
     """Ice pushes on the pile itself, or on `ice_length` of what it holds."""
 
     id: Name
-    ice: Ice | None = None  # the waterfront's
+    ice: Ice | None = None  # the waterfront's unless given
     capacity: Force | None = None
     built: Built | None = None
     ice_length: Length | None = None
@@ -124,7 +126,7 @@ class Pile(Entry):
     contact: Literal["brittle", "ductile", "frozen-in"] = "frozen-in"
 
     @model_validator(mode="after")
-    def _sound(self) -> Self:
+    def _consistent(self) -> Self:
         if (self.capacity is None) == (self.built is None):
             raise ValueError("give either the `capacity` in kN, or how it is `built`")
         if self.ice_length is None and self.width is None and self.built is None:
@@ -133,11 +135,11 @@ class Pile(Entry):
         return self
 
     @property
-    def bears(self) -> float:
+    def bears(self) -> float:  # kN
         return self.built.ice_capacity if self.built else self.capacity or 0.0
 
     def limit_thickness(self, strength: float) -> float:
-        """Of the two ways in which ice may push, the worse."""
+        """The metres of ice that the pile bears at a strength in kPa, whichever way the ice pushes."""
         width = self.width or (self.built.tube.diameter if self.built and not self.ice_length else None)
         limits = [ice.pile_thickness(width, self.bears, strength, self.contact)] if width else []
         if self.ice_length:
@@ -170,7 +172,7 @@ class FloodWall(Entry):
     cases: tuple[DesignCase, ...] = Field((), max_length=50)
 
     @model_validator(mode="after")
-    def _sound(self) -> Self:
+    def _consistent(self) -> Self:
         if (self.outside is None) != (self.crest is None):
             raise ValueError("give the `crest` and the level sensor `outside` together")
         if (self.inside is None) == bool(self.design_cases) or (self.inside and not self.outside):
@@ -200,7 +202,7 @@ class FloodWall(Entry):
         return round(min(self.crest - self.freeboard, designed), 6)
 
     @property
-    def bears(self) -> float:
+    def bears(self) -> float:  # kN/m
         return self.ice_capacity or 0.0
 
     def limit_thickness(self, strength: float) -> float:
@@ -223,6 +225,6 @@ class Waterfront(Entry):
 
     @property
     def sensors(self) -> set[str]:
-        """Those that something is judged on."""
+        """The ids of the sensors on which a structure is judged."""
         sheets = (name for _, sheet in self.in_ice.values() for name in (sheet.thickness, sheet.thermometer))
         return {*sheets, *(name for wall in self.walls for name in (wall.outside, wall.inside) if name)}
