@@ -1,10 +1,10 @@
 # Built from the repository's root: docker build -f deploy/compose/Dockerfile .
 FROM python:3.11-slim AS build
 WORKDIR /source
-COPY pyproject.toml hatch_build.py README.md ./
+COPY pyproject.toml constraints.txt hatch_build.py README.md ./
 COPY config config
 COPY service service
-RUN python -m venv /opt/frostwall && /opt/frostwall/bin/pip install --no-cache-dir .
+RUN python -m venv /opt/frostwall && /opt/frostwall/bin/pip install --no-cache-dir --constraint constraints.txt .
 
 FROM python:3.11-slim
 RUN useradd --system --uid 10001 --groups dialout frostwall \
