@@ -17,7 +17,7 @@ class Source(StrEnum):
 
 
 class Threshold(NamedTuple):
-    """What holds for one sensor at one moment. `limit` is the field's own value; `alarm` is judged."""
+    """One sensor's values at one moment, in °C. `limit` is the model's; the rules judge by `alarm`."""
 
     expected: float | None
     warning: float | None
@@ -28,7 +28,7 @@ class Threshold(NamedTuple):
 
 @dataclass(frozen=True)
 class Curves:
-    """One sensor's calculated temperatures, linear between `times`. NaN stands for none."""
+    """One sensor's calculated temperatures in °C, linear between `times` (Unix seconds). NaN stands for none."""
 
     times: Sequence[float]
     expected: Sequence[float]
@@ -47,9 +47,7 @@ class Shortfall:
     required: float | None
     x: float
     y: float
-    period: tuple[float, float] | None = (
-        None  # the first and last day on which it is missed; `day` is the worst
-    )
+    period: tuple[float, float] | None = None  # its first and last day; `day` is the worst
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ class Health:
         self._deadlines[part] = time.monotonic() + within
 
     def retire(self, part: str) -> None:
-        """The part was stopped on purpose and owes no more beats."""
+        """The part was stopped on purpose and no more beats are expected."""
         self._deadlines.pop(part, None)
 
     def beating(self, part: str) -> bool:

@@ -52,5 +52,6 @@ class UnboundedPool(ThreadPoolExecutor):
 POOL = UnboundedPool()
 
 
-async def in_thread(work: Callable[..., T], *arguments: object) -> T:
-    return await asyncio.wrap_future(POOL.submit(work, *arguments))
+def in_thread(work: Callable[..., T], *arguments: object) -> asyncio.Future[T]:
+    """Like `asyncio.to_thread`, also where `POOL` is not the loop's default executor."""
+    return asyncio.wrap_future(POOL.submit(work, *arguments))

@@ -31,10 +31,10 @@ class WallState:
 
     section: str
     time: float
-    thickness: Interval | None = None
-    mean_temperature: Interval | None = None
+    thickness: Interval | None = None  # m
+    mean_temperature: Interval | None = None  # °C
     closed: bool | None = None
-    weakest: tuple[float, ...] | None = None
+    weakest: tuple[float, ...] | None = None  # coordinates in m
     unexplained: tuple[str, ...] = ()  # sensors that the fitted model cannot follow
     closes_at: float | None = None
     ready_at: float | None = None  # from when the requirement is met

@@ -60,7 +60,7 @@ def test_a_person_added_to_the_rota_moves_the_duty_and_both_are_told(tmp_path, w
         (gained,) = wait_for(lambda: daemon.journal("duty_gained"))
         assert (gained.subject, daemon.journal("duty_lost")[0].subject) == ("carl", "anna")
         assert daemon.journal("duty_told") == []
-    # What is owed outlives a restart.
+    # What is still to be told outlives a restart.
     with Running(tmp_path, text(rota("anna, ben, carl, dora"), webhook.url)) as daemon:
         assert told(daemon, webhook, 2) == [("anna", "OFF CALL"), ("carl", "BEREITSCHAFT")]
     assert webhook.texts("OFF CALL", "goes first to: carl")

@@ -45,21 +45,18 @@ def advise(
     no_cache: NoCache = False,
 ) -> None:
     """Find the warmest coolant for holding the wall, and the cooling that it saves."""
-    from frostwall.limits import Limits
     from frostwall.predict.advice import holding
-    from frostwall.predict.calculation import calculate
     from frostwall.predict.jobs import Runner
 
     if not 0 <= margin <= 100:
         raise BadInput(f"--margin {margin:g}: give kelvin from 0 to 100, like 2")
     site, cache = output.site_as_planned(site_file, data), output.cache_folder(no_cache)
-    known = _known(site, data) if data else RecordedState(_now_if_bearing(site))
-    with output.calculating(site_file, site, "calculating the limits") as progress:
-        limits = Limits(site, calculate(site, cache, progress))
+    known = _recorded_state(site, data) if data else RecordedState(_now_if_bearing(site))
+    limits = output.calculated_limits(site_file, site, cache)
     with Runner(cache) as runner, terminal.progress("searching") as progress:
         advice = holding.advise(limits, runner, margin, known.now, known.fitted, known.latest, progress)
     if as_json:
-        terminal.print_json(_plain(site, advice) | {"cautions": known.cautions})
+        terminal.print_json(_as_json(site, advice) | {"cautions": known.cautions})
     else:
         _print(site, advice, known.cautions)
 
@@ -70,7 +67,7 @@ def _now_if_bearing(site: "Site") -> float | None:
     return now if site.end and now < site.end and site.has_limits_at(now) else None
 
 
-def _known(site: "Site", data: Path) -> RecordedState:
+def _recorded_state(site: "Site", data: Path) -> RecordedState:
     from frostwall.predict.assess.fitted import fitted_plan
     from frostwall.predict.findings import listed
     from frostwall.readings import Quality
@@ -93,7 +90,7 @@ def _known(site: "Site", data: Path) -> RecordedState:
     return RecordedState(now, fitted, latest, tuple(cautions))
 
 
-def _plain(site: "Site", advice: "Advice") -> dict[str, Any]:
+def _as_json(site: "Site", advice: "Advice") -> dict[str, Any]:
     return {
         "from": site.local(advice.start).isoformat(),
         "to": site.local(advice.end).isoformat(),

@@ -36,7 +36,7 @@ def describe_state(alarm: Alarm, site: Site) -> str:
 def show_open(desk: AlarmManager, only: int | None, as_json: bool) -> None:
     site, now = desk.roster.site, Clock().now()
     found = [alarm for alarm in alarms.all_open(desk.db) if only in (None, alarm.id)]
-    judged = notes.get(desk.db, "judge", {}).get("time")
+    judged = notes.get(desk.db, notes.RULE_STATE, {}).get("time")
     if judged is None or now - judged > UNWATCHED:
         since = f"since {_time(judged, site)}" if judged else "yet"
         print(f"Nothing has been judged {since}: is `frostwall run` running?", file=sys.stderr)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -77,11 +77,10 @@ def acknowledge(
         raise BadInput("give either alarms or --all")
     waiting = {State.UNACKNOWLEDGED, State.RETURNED, *([State.ACKNOWLEDGED] if on_site else [])}
     with _open_manager(site_file, data) as manager:
-        chosen = (
-            [a for a in alarms.all_open(manager.db) if a.state in waiting]
-            if everything
-            else _find(manager, which)
-        )
+        if everything:
+            chosen = [alarm for alarm in alarms.all_open(manager.db) if alarm.state in waiting]
+        else:
+            chosen = _find(manager, which)
         answer = manager.on_site if on_site else manager.acknowledge
         _report(manager, answer([alarm.id for alarm in chosen], name_of(by), comment))
 
@@ -147,19 +146,17 @@ def _open_manager(site_file: Path, data: Path) -> Iterator["AlarmManager"]:
 
 def _site_in_force(site_file: Path, data: Path) -> "Site":
     """A slip in the site file must not keep anyone from answering the daemon, which runs on the last one."""
-    from frostwall.site import load_site, parse_site
+    from frostwall.site import load_site
 
     try:
         return load_site(site_file, secrets=False)
     except BadInput as error:
-        from frostwall.daemon.site_file import LAST_GOOD
+        from frostwall.daemon.site_file import LAST_GOOD, last_good_site
 
-        copy, site = data / LAST_GOOD, None
-        with suppress(OSError, ValueError, BadInput):
-            site = parse_site(copy.read_text("utf-8"), site_file, secrets=False)
+        site = last_good_site(data, site_file)
         if site is None or not site_file.is_file():
             raise
-        print(f"{str(error).splitlines()[0]}\nUsing {copy} instead.", file=sys.stderr)
+        print(f"{str(error).splitlines()[0]}\nUsing {data / LAST_GOOD} instead.", file=sys.stderr)
         return site
 
 

@@ -74,17 +74,17 @@ def assess(
     states = [found.get(setup.section) or WallState(setup.section, site.start + end) for setup in setups]
     failures = failed_cooling(site, source.batches(in_time_order=True))
     if as_json:
-        sections = {state.section: _plain(site, state) for state in states}
+        sections = {state.section: _as_json(site, state) for state in states}
         unproven = [{"rule": failure.rule, "subject": failure.subject} for failure in failures]
         print(json.dumps({"sections": sections, "unproven_by": unproven}))
     else:
-        blocks = [_doubts(site, failures), *(_lines(site, state) for state in states)]
+        blocks = [_unproven_lines(site, failures), *(_lines(site, state) for state in states)]
         print("\n\n".join(filter(None, map("\n".join, blocks))))
     for remark in source.remarks():
         print(remark, file=sys.stderr)
 
 
-def _plain(site: "Site", state: WallState) -> dict[str, Any]:
+def _as_json(site: "Site", state: WallState) -> dict[str, Any]:
     def stamp(time: float | None) -> str | None:
         return None if time is None else site.local(round(time)).isoformat()
 
@@ -112,7 +112,7 @@ def _plain(site: "Site", state: WallState) -> dict[str, Any]:
     }
 
 
-def _doubts(site: "Site", failures: Sequence["Condition"]) -> Iterator[str]:
+def _unproven_lines(site: "Site", failures: Sequence["Condition"]) -> Iterator[str]:
     from frostwall.alarms.wording import describe
 
     if failures:
@@ -150,10 +150,8 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
         unseen = f"; {stand.unassessed_hours:.0f} h without readings count at the required mean or warmer"
         yield "stand time used", f"{100 * stand.used:.1f} %{unseen if stand.unassessed_hours else ''}"
     if state.weakest:
-        yield (
-            "weakest at",
-            ", ".join(f"{axis} {at:.2f}" for axis, at in zip("xyz", state.weakest, strict=False)),
-        )
+        coordinates = zip("xyz", state.weakest, strict=False)
+        yield "weakest at", ", ".join(f"{axis} {at:.2f}" for axis, at in coordinates)
     if state.ready_at is None:
         yield "requirement", "not met, and not in sight as things are going"
     elif state.ready_at <= state.time:

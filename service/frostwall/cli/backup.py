@@ -18,7 +18,7 @@ app = typer.Typer()
 
 @contextmanager
 def _tidy_if_stopped() -> Iterator[None]:
-    """By default these signals end the process on the spot, and its half-made copy would stay."""
+    """Turn SIGTERM and SIGHUP into an orderly exit, which removes the partial copy."""
     with ExitStack() as stack:
         for number in (signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) is signal.SIG_DFL:

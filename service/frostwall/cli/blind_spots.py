@@ -15,7 +15,7 @@ _HARMLESS_ROWS = 6
 
 
 def print_blind_spots(calculated: Callable[[], Limits], cache: Path | None) -> None:
-    """They only inform, so their calculation cannot fail the check either."""
+    """Calculate and print them. They only inform, so a failure here does not fail the check."""
     try:
         limits = calculated()
         with (

@@ -13,6 +13,7 @@ from frostwall.cli.terminal import print_table, progress, when
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
+    from frostwall.limits import Limits
     from frostwall.site import Site
     from frostwall.store.database import Database
     from frostwall.tables.csv_output import Cell
@@ -64,11 +65,19 @@ def calculating(site_file: Path, site: "Site", label: str) -> Iterator[Callable[
         raise
 
 
+def calculated_limits(site_file: Path, site: "Site", cache: Path | None) -> "Limits":
+    from frostwall.limits import Limits
+    from frostwall.predict.calculation import calculate
+
+    with calculating(site_file, site, "calculating the limits") as show:
+        return Limits(site, calculate(site, cache, show))
+
+
 def site_now(site: "Site", db: "Database") -> float:
-    """A simulated site's clock may have run ahead of the computer's."""
+    """The present time. For a simulated site that is the daemon's, which may have run ahead."""
     from frostwall.store import notes
 
-    judged: float = notes.get(db, "judge", {}).get("time", 0.0) if site.simulated else 0.0
+    judged: float = notes.get(db, notes.RULE_STATE, {}).get("time", 0.0) if site.simulated else 0.0
     return max(time.time(), judged)
 
 

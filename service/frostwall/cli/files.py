@@ -1,13 +1,14 @@
 """`frostwall read` and `frostwall import`: logger files."""
 
+import gc
 import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from frostwall.cli.garbage import seldom_collecting
 from frostwall.cli.options import DEFAULT_DATA, AsJson, DataFolder, SiteFile
 from frostwall.cli.terminal import aligned, print_json, printable
 
@@ -68,7 +69,7 @@ def read(
     if as_json:
         print_json(preview.as_json(logger))
     else:
-        _say(*_described(logger))
+        _print_safely(*_described(logger))
 
 
 @app.command("import")
@@ -93,7 +94,7 @@ def import_file(
 
     site = load_site(site_file, secrets=False)
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
-    with Database(data) as db, seldom_collecting(200_000):
+    with Database(data) as db, rare_garbage_collection(200_000):
         now = None if site.simulated else Clock().now()
         done = import_readings(db, source, now, _show_progress if sys.stderr.isatty() else None)
     if sys.stderr.isatty():
@@ -107,7 +108,18 @@ def import_file(
         lines.append(f"Kept as faults, which are never judged: {counts}.")
     if done.faults[Quality.FUTURE_TIME]:
         lines.append("Some times lie in the future. Check the logger's clock, --zone and --date-order.")
-    _say(*lines, *source.remarks())
+    _print_safely(*lines, *source.remarks())
+
+
+@contextmanager
+def rare_garbage_collection(every: int) -> Iterator[None]:
+    """Collect once in `every` allocations. Readings form no cycles, and looking for some takes long."""
+    usual = gc.get_threshold()
+    gc.set_threshold(every)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _show_progress(count: int) -> None:
@@ -139,7 +151,7 @@ def _described(file: "LoggerFile") -> Iterator[str]:
         yield from ("", *remarks)
 
 
-def _say(*lines: str) -> None:
+def _print_safely(*lines: str) -> None:
     """A file's text must not steer the terminal."""
     for line in lines:
         print(printable(line))

@@ -41,9 +41,7 @@ def limits(
     no_cache: NoCache = False,
 ) -> None:
     """Calculate each sensor's expected, warning and limit temperatures."""
-    from frostwall.limits import Limits
     from frostwall.predict import own_limits
-    from frostwall.predict.calculation import calculate
     from frostwall.predict.doubts import doubts
 
     site = output.site_with_starts(site_file, data)
@@ -56,8 +54,7 @@ def limits(
     # With no start of freezing, days count from now.
     now = datetime.fromtimestamp(int(time.time()), UTC)
     planned = site.as_planned() if site.freeze_start else site.replaced(freeze_start=now)
-    with output.calculating(site_file, site, "calculating the limits") as progress:
-        found = Limits(planned, calculate(planned, output.cache_folder(no_cache), progress))
+    found = output.calculated_limits(site_file, planned, output.cache_folder(no_cache))
     table = {name: [_row(found, name, planned.time_of(day)) for day in chosen] for name in names}
     notes = [note for section in site.sections for note in doubts(site, section)]
     notes += own_limits.notes(found)

@@ -3,20 +3,18 @@
 import sys
 from collections.abc import Iterable
 from itertools import chain
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
-from frostwall.cli.design_output import calculating, site_as_planned
+from frostwall.cli import files
+from frostwall.cli.design_output import cache_folder, calculated_limits, site_as_planned
 from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
-from frostwall.cli.garbage import seldom_collecting
 from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.cli.terminal import print_json
 
 if TYPE_CHECKING:
     from frostwall.alarms.conditions import Condition
-    from frostwall.limits import Limits
     from frostwall.site import Site
 
 app = typer.Typer()
@@ -41,6 +39,7 @@ def replay(
     from frostwall.alarms import replay as replaying
     from frostwall.cli import read_ahead
     from frostwall.collect.files import FileReadings, Options
+    from frostwall.limits import Limits
 
     site = site_as_planned(site_file, data)
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
@@ -50,12 +49,13 @@ def replay(
         _remark(f"Not in the file, and so never heard from: {', '.join(missing[:50])}{more}.")
     remarks: list[str] = []
     batches = read_ahead.batches(source, file, remarks)
-    with seldom_collecting(1_000_000):
+    with files.rare_garbage_collection(1_000_000):
         first = next(batches, [])
     if after := replaying.patience_for(site, first):
         _remark(f"The rows are far apart, so no_data waits {after / 3600:g} h.")
-    events = replaying.alarm_events(_limits(site_file, site), chain([first], batches))
-    with seldom_collecting(1_000_000):
+    limits = calculated_limits(site_file, site, cache_folder(False)) if site.sections else Limits(site)
+    events = replaying.alarm_events(limits, chain([first], batches))
+    with files.rare_garbage_collection(1_000_000):
         (_print_rows if as_json else _print_lines)(events, site)
     for remark in remarks:
         _remark(remark)
@@ -63,18 +63,6 @@ def replay(
 
 def _remark(text: str) -> None:
     print(text, file=sys.stderr)
-
-
-def _limits(site_file: Path, site: "Site") -> "Limits":
-    from frostwall.limits import Limits
-
-    if not site.sections:
-        return Limits(site)
-    from frostwall.predict.cache import default_folder
-    from frostwall.predict.calculation import calculate
-
-    with calculating(site_file, site, "calculating the limits") as show:
-        return Limits(site, calculate(site, default_folder(), show))
 
 
 def _print_rows(events: Iterable[Event], site: "Site") -> None:

@@ -48,7 +48,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Cont
 
 
 def printable(text: str, instead: str = "?") -> str:
-    """What a file or a device says must not steer the terminal."""
+    """Without control characters, with which a file or a device could steer the terminal."""
     return "".join(char if char.isprintable() else instead for char in text)
 
 

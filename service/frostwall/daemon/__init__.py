@@ -1,4 +1,8 @@
-"""Builds the parts and supervises them."""
+"""The long-running process.
+
+`start` opens the `data_folder`, or else a `temporary_record`. `wiring` builds the parts, and `supervisor`
+keeps them running: `collectors`, `rule_runner`, and a `*_watch` each for site file, record and clock.
+"""
 
 from frostwall.daemon.start import serve
 

@@ -1,4 +1,4 @@
-"""Which findings of a flood go on record first, so that no call waits behind thousands that make none."""
+"""Splits an alarm flood into commits, so that no call waits behind thousands of suppressed alarms."""
 
 from collections import Counter
 

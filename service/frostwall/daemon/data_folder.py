@@ -1,4 +1,4 @@
-"""Taking the data folder over at the start, also on a full disk."""
+"""Locks, tidies and opens the data folder at the start, also on a full disk."""
 
 import os
 import shutil
@@ -10,9 +10,9 @@ from frostwall.errors import BadInput, StoreError
 from frostwall.store import accounts, alarms, lock, notes, partial_copies, permissions
 from frostwall.store.database import Database
 
-RESERVE = "frostwall.reserve"
+RESERVE = "frostwall.reserve"  # a file that is deleted to make room on a full disk
 RESERVE_BYTES = 2**18  # SQLite needs 32 KiB of the disk even to read
-ROOM = 2 * 2**20
+ROOM = 2 * 2**20  # bytes; with less free the disk counts as full
 
 
 @contextmanager
@@ -42,9 +42,9 @@ def is_full(folder: Path) -> bool:
 
 
 def _try_reading(db: Database) -> None:
-    """What a start needs. A large record's pages are not all checked on opening."""
+    """Read what a start needs, since a large record's pages are not all checked on opening."""
     try:
-        notes.get(db, "judge")
+        notes.get(db, notes.RULE_STATE)
         alarms.all_open(db)
         accounts.any_user(db)
     except StoreError as error:

@@ -12,7 +12,7 @@ LOOK_EVERY = 1.0  # real seconds
 
 
 async def watch(db: Database, health: Health, accept: Accept) -> None:
-    """It also has the readings stored that wait in memory, since the next ones may be hours away."""
+    """Report a record that is gone. Otherwise flush buffered readings: the next may be hours away."""
     while True:
         was_gone = db.gone
         await asyncio.to_thread(db.check_place)

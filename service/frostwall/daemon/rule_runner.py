@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 LOOKBACK = DAY  # readings older than this, imported or stored before a restart, tell the rules nothing
 TICK = 0.5  # real seconds, as are the next five
-FOLLOW_EVERY = 1.0
+FOLLOW_EVERY = 1.0  # between checks for readings that another process has stored
 FOLLOW_TIMEOUT = 3.0  # for one read, after which the rules go on beside it
 SAVE_EVERY = 60.0
 SAVE_AGAIN_AFTER = 5.0
@@ -48,7 +48,7 @@ class RuleRunner:
     ) -> None:
         self._db, self._manager, self._dispatcher = db, desk, dispatcher
         self._clock, self._health = clock, health
-        saved = notes.get(db, "judge", {})
+        saved = notes.get(db, notes.RULE_STATE, {})
         self.last_judged: float | None = saved.get("time")
         standing = desk.standing()
         try:
@@ -58,14 +58,15 @@ class RuleRunner:
             self.engine, saved = Engine(limits, clock.now(), standing), {}
         self._seen: int = saved.get("batch", 0)  # every batch up to this one has reached the engine
         self._stored = self._stored_at_start = readings.last_batch(db)
-        self._unrecorded: list[Finding] = []
-        self._deferred: list[Finding] = []
+        self._unrecorded: list[Finding] = []  # offered to the record, and not yet committed
+        self._deferred: list[Finding] = []  # left for a later commit by `alarm_flood`
         self._wake = asyncio.Event()
         self._follow_at = self._save_at = self._earliest_save = self._last_read = 0.0
         self._following: asyncio.Task[None] | None = None
         self._guard = HangGuard(db)
 
     def observe(self, batch: int | None, fresh: Sequence[Reading]) -> None:
+        """Take readings from the intake. `batch` is their commit's number, if they were stored."""
         self.engine.observe(fresh)
         if HandReading in map(type, fresh):  # the record does not say so, and a restart reads it again
             self._save_at = 0.0
@@ -108,7 +109,7 @@ class RuleRunner:
         conditions = self.engine.conditions()
 
         def write() -> None:
-            notes.put(self._db, "judge", saved)
+            notes.put(self._db, notes.RULE_STATE, saved)
             self._manager.update_facts(conditions)
 
         try:
@@ -155,7 +156,7 @@ class RuleRunner:
         self._save_at = min(self._save_at, max(time.monotonic() + SAVE_AFTER_FINDINGS, self._earliest_save))
 
     async def _follow_unless_it_hangs(self) -> None:
-        """The rules wait for it, since half of what was stored may show a breach that is long over."""
+        """Wait for `_follow` while it makes progress: half of the readings may show a breach that is over."""
         if self._following is None:
             if time.monotonic() < self._follow_at:
                 return
@@ -173,7 +174,7 @@ class RuleRunner:
         """Pick up what was stored before a restart, or by another process such as `import`."""
         self._follow_at = time.monotonic() + FOLLOW_EVERY
         with suppress(StoreError):
-            # Held against the previous look, since our own newest commit may not have been announced yet.
+            # Compared with the previous check, since our own newest commit may not have been announced yet.
             if self._stored > self._seen:
                 newest = await asyncio.to_thread(readings.last_batch, self._db)
                 await self._catch_up()
@@ -181,9 +182,8 @@ class RuleRunner:
             self._stored = await asyncio.to_thread(readings.last_batch, self._db)
 
     async def _catch_up(self) -> None:
-        imported = (
-            self._seen >= self._stored_at_start
-        )  # else they are the devices' own, from before a restart
+        # Batches from before the start are the devices' own. Later ones come from another process.
+        imported = self._seen >= self._stored_at_start
         arrivals = readings.arrived(self._db, self._seen, self._clock.now() - LOOKBACK)
         while chunk := await asyncio.to_thread(list, islice(arrivals, 20_000)):
             self.engine.observe([ImportedReading(*reading) for reading in chunk] if imported else chunk)

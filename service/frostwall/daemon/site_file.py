@@ -13,6 +13,7 @@ from frostwall.site.loading.files import fingerprints, values_in
 from frostwall.site.loading.load import MAX_BYTES
 from frostwall.site.site import SOURCE_KEYS
 from frostwall.store.database import replace_atomically
+from frostwall.store.permissions import FILE_MODE
 from frostwall.tables.text import read_text
 
 log = logging.getLogger(__name__)
@@ -54,15 +55,15 @@ class SiteFile:
             self._accept(text, site)
 
     def save_copy(self) -> None:
-        """For the holder of the data folder. `${NAME}` stays as written."""
+        """Save it as `LAST_GOOD`, with `${NAME}` as written. The caller must hold the data folder's lock."""
         draft = self._copy.with_suffix(".new")
         with suppress(OSError):  # a full disk leaves the copy before
-            with open(draft, "w", encoding="utf-8", opener=_private) as stream:
-                stream.write(self._text)
+            draft.touch(FILE_MODE)
+            draft.write_text(self._text, "utf-8")
             replace_atomically(draft, self._copy)
 
     def stamps(self) -> Stamps:
-        """Of the site file and the files that it names."""
+        """Inode, ctime and size of the site file and of each file that it names."""
         return {path: _stamp(path) for path in self._files}
 
     def _load_copy(self) -> bool:
@@ -113,6 +114,13 @@ class SiteFile:
             )
 
 
+def last_good_site(data: Path, path: Path) -> Site | None:
+    """The copy of the site file `path` that the daemon last saved. Its secrets are not looked up."""
+    with suppress(BadInput):
+        return parse_site(read_text(data / LAST_GOOD, MAX_BYTES), path, secrets=False)
+    return None
+
+
 def changes(old: Site, new: Site) -> str:
     """What came and went, for the journal: "sensors added: T3; people removed: foreman"."""
     found = []
@@ -131,10 +139,6 @@ def _ids(site: Site, key: str) -> set[str]:
     if key == "pipes":
         return {pipe.borehole.id for pipe in site.layout.pipes}
     return {entry.id for entry in getattr(site, key)}
-
-
-def _private(path: str, flags: int) -> int:
-    return os.open(path, flags, 0o600)
 
 
 def _stamp(path: Path) -> tuple[int, int, int] | None:

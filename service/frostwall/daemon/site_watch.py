@@ -12,9 +12,9 @@ from frostwall.daemon.site_file import SiteFile, changes
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.site import Site
-from frostwall.store import journal, phases
+from frostwall.store import phases
 from frostwall.store.database import Database
-from frostwall.store.hang_guard import HangGuard
+from frostwall.store.hang_guard import HangGuard, journal_if_possible
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +51,7 @@ class SiteWatch:
             previous, stamps = stamps, await asyncio.to_thread(self._file.stamps)
             retry = self._file.refusal and time.monotonic() >= self._retry_at
             wanted = self._asked.is_set() or stamps != self._file.read_at or retry
-            # An editor may be half way through saving, so a change must hold still for a look.
+            # An editor may be half way through saving, so a change must be the same at two checks.
             reloaded = wanted and stamps == previous and await self._reload()
             if await self._phase_started() or reloaded or self._unapplied:
                 self._unapplied = True
@@ -65,14 +65,15 @@ class SiteWatch:
         await asyncio.to_thread(file.reload)
         self._retry_at = time.monotonic() + RETRY_EVERY
         self._report()
+        now = self._clock.now()
         if file.refusal:
             if file.refusal != refused:
-                await self._journal("site_refused", file.refusal)
+                await journal_if_possible(self._db, now, "site_refused", file.path.name, file.refusal)
             return False
         changed = changes(old, file.site)
         log.info("reloaded %s", "; ".join(filter(None, (str(file.path), changed))))
         await self._save_copy()
-        await self._journal("site_reloaded", changed)
+        await journal_if_possible(self._db, now, "site_reloaded", file.path.name, changed)
         return True
 
     async def _save_copy(self) -> None:
@@ -90,8 +91,3 @@ class SiteWatch:
         with suppress(StoreError):
             self._starts = await self._reading.run(partial(phases.starts, self._db))
         return self._starts != before
-
-    async def _journal(self, event: str, detail: str) -> None:
-        with suppress(StoreError):
-            now, name = self._clock.now(), self._file.path.name
-            await HangGuard(self._db).run(partial(journal.append, self._db, now, event, None, name, detail))

@@ -28,11 +28,11 @@ async def serve(
 ) -> None:
     """Watch a site until `stop` is set.
 
-    Nobody reads the error of an `unattended` start. That goes on with the last good site file, a spare
+    Nobody reads the error of an `unattended` start. That goes on with the last good site file, a temporary
     record or another port, and raises an alarm. On a full disk every start does.
     """
     asyncio.get_running_loop().set_default_executor(POOL)
-    site_file = SiteFile(site_path, data, unattended=unattended)
+    site_file, reload = SiteFile(site_path, data, unattended=unattended), reload or asyncio.Event()
     while not stop.is_set():
         with ExitStack() as held:
             try:
@@ -42,9 +42,7 @@ async def serve(
                 if isinstance(error, InUse) or not (unattended or data_folder.is_full(data)):
                     raise
                 db, trouble = held.enter_context(temporary_record.opened(data, clock.now())), str(error)
-            daemon = Daemon(
-                site_file, db, data / "cache", listen, clock, reload or asyncio.Event(), unattended
-            )
+            daemon = Daemon(site_file, db, data / "cache", listen, clock, reload, unattended)
             ends: list[asyncio.Task[Any]] = [asyncio.create_task(stop.wait())]
             if trouble:
                 ends.append(

@@ -18,7 +18,7 @@ def tell(state: str) -> None:
 
 
 async def feed_watchdog(health: Health) -> None:
-    """A restart cures a loop that hangs, not a dead bus or a full disk, so only the first stops the feed."""
+    """Stops only for a loop that hangs. A restart would cure neither a dead bus nor a full disk."""
     interval = int(os.environ.get("WATCHDOG_USEC", "60000000")) / 4e6
     while True:
         if health.beating("judge") and not health.stalled():

@@ -1,4 +1,7 @@
-"""A record in memory for the time in which the real one cannot be opened, so that the site stays watched."""
+"""A record on a RAM disk, which keeps the site watched while the real one cannot be opened.
+
+Messages, journal and manual call it the spare record.
+"""
 
 import asyncio
 import hashlib
@@ -49,11 +52,11 @@ def opened(data: Path, now: float) -> Iterator[Database]:
 
 
 async def wait_for_real_record(data: Path, trouble: str, health: Health) -> None:
-    """Keep the alarm up, and return once the real record can be used."""
+    """Report `trouble` as a fault, and return once the record in `data` can be opened."""
     health.fail(*FAULT, f"{trouble}. The site is watched from {folder_for(data)}, which a reboot empties")
     usable, took = False, 0.0
     while not usable:
-        await asyncio.sleep(max(LOOK_EVERY, 50 * took))  # a look holds the lock, which `restore` needs
+        await asyncio.sleep(max(LOOK_EVERY, 50 * took))  # a check holds the lock, which `restore` needs
         began = time.monotonic()
         usable = await asyncio.to_thread(_usable, data)
         took = min(time.monotonic() - began, 1.0)
@@ -62,7 +65,7 @@ async def wait_for_real_record(data: Path, trouble: str, health: Health) -> None
 
 
 def write_back(db: Database, now: float) -> None:
-    """Give the real record a spare's readings and journal. If that fails, the next start tries again."""
+    """Copy a temporary record's readings and journal into `db`. If that fails, the next start tries again."""
     folder = folder_for(db.folder)
     if not (_is_ours(folder) and (folder / FILE_NAME).exists()):
         return
@@ -82,13 +85,14 @@ def write_back(db: Database, now: float) -> None:
 
 
 def _copy_readings(temporary: Database, db: Database, now: float) -> int:
-    """The rules get each sensor's latest only: a breach that is over would call people a second time."""
+    """Returns how many were new. The rules see only the latest, or a past breach would call people again."""
     latest, count = readings.latest(temporary), 0
     earlier = (reading for reading in readings.between(temporary) if reading != latest[reading.sensor])
     while chunk := list(islice(earlier, 100_000)):
         count += readings.add(db, chunk).new
-    judged = {"time": notes.get(temporary, "judge", {}).get("time", now), "batch": readings.last_batch(db)}
-    notes.put(db, "judge", notes.get(db, "judge", {}) | judged)
+    time_judged = notes.get(temporary, notes.RULE_STATE, {}).get("time", now)
+    judged = {"time": time_judged, "batch": readings.last_batch(db)}
+    notes.put(db, notes.RULE_STATE, notes.get(db, notes.RULE_STATE, {}) | judged)
     return count + readings.add(db, list(latest.values())).new
 
 

@@ -15,7 +15,7 @@ from frostwall.daemon import limit_journal, memory, record_watch, systemd
 from frostwall.daemon.clock_watch import ClockWatch
 from frostwall.daemon.collectors import Collectors
 from frostwall.daemon.rule_runner import RuleRunner
-from frostwall.daemon.site_file import LAST_GOOD, SiteFile
+from frostwall.daemon.site_file import SiteFile, last_good_site
 from frostwall.daemon.site_watch import SiteWatch
 from frostwall.daemon.supervisor import Run, Supervisor
 from frostwall.errors import BadInput, StoreError
@@ -31,28 +31,18 @@ from frostwall.predict.frames import Frames
 from frostwall.predict.service import LimitService
 from frostwall.report.mail import Mailer
 from frostwall.report.worker import ReportWorker
-from frostwall.site import Site, parse_site
+from frostwall.site import Site
 from frostwall.site.fields import Address
-from frostwall.site.loading.load import MAX_BYTES
 from frostwall.status.snapshot import obstacles_of
-from frostwall.store import journal
 from frostwall.store.database import Database
-from frostwall.store.hang_guard import HangGuard
+from frostwall.store.hang_guard import journal_if_possible
 from frostwall.store.housekeeping import Housekeeping
-from frostwall.tables.text import read_text
 from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.server import WebServer
 
 log = logging.getLogger(__name__)
 
 STARTED_LATE = ("mirror", "housekeeping", "report")  # their catching up would slow a restart down
-
-
-def _last_site(data: Path, path: Path) -> Site | None:
-    """The site of the run before. A secret may have gone with its person."""
-    with suppress(BadInput):
-        return parse_site(read_text(data / LAST_GOOD, MAX_BYTES), path, secrets=False)
-    return None
 
 
 class Daemon:
@@ -75,7 +65,7 @@ class Daemon:
         self._limits_changed = asyncio.Event()
         self._manager = AlarmManager(db, site, clock)
         self._dispatcher = Dispatcher(db, self._manager, site, clock, health)
-        last_site = partial(_last_site, db.folder, site_file.path)
+        last_site = partial(last_good_site, db.folder, site_file.path)
         self._duty = DutyWatch(self._manager, clock, self._dispatcher.readiness.report, last_site)
         self._heartbeat = Heartbeat(site, health)
         self._rules = RuleRunner(db, self._manager, self._dispatcher, self._limits, clock, health)
@@ -94,8 +84,9 @@ class Daemon:
 
     async def run(self, until: Callable[[], Awaitable[None]]) -> None:
         db, clock, health = self._db, self._clock, self.health
-        await self._journal("started", f"frostwall {version('frostwall')}")
-        parts: dict[str, Run] = {
+        release = f"frostwall {version('frostwall')}"
+        await journal_if_possible(db, clock.now(), "started", self._limits.site.name, release)
+        parts: dict[str, Run] = {  # alarms and /healthz show these names
             "deliver": self._dispatcher.run,
             "limits": self._limit_service.run,
             "wall": self._wall_service.run,
@@ -128,11 +119,11 @@ class Daemon:
             await self._duty.save()
             self._web.close()
             self._frames.close()
-            await self._journal("stopped", "")
+            await journal_if_possible(db, clock.now(), "stopped", self._limits.site.name)
             log.info("stopped")
 
     async def _once_judging(self, run: Run) -> None:
-        """Or after some seconds, since the mirror must also tell of rules that do not start."""
+        """Run a part once the rules run, or after 5 s: the mirror must also report rules that never start."""
         for _ in range(100):
             if self.health.beating("judge") and not self._collectors.untried():
                 break
@@ -178,14 +169,8 @@ class Daemon:
     async def _set_site(self, site: Site) -> None:
         # The old calculation stands until the new one is there, so that no moment goes unjudged.
         self._set_limits(Limits(site, self._limits.calculation))
-        for part in (
-            self._limit_service,
-            self._wall_service,
-            self._intake,
-            self._clocks,
-            self._dispatcher,
-            self._heartbeat,
-        ):
+        models = self._limit_service, self._wall_service
+        for part in (*models, self._intake, self._clocks, self._dispatcher, self._heartbeat):
             part.set_site(site)
         await self._collectors.set_site(site)
 
@@ -203,8 +188,3 @@ class Daemon:
                 await asyncio.sleep(10)
             else:
                 await self._limits_changed.wait()
-
-    async def _journal(self, event: str, detail: str) -> None:
-        entry = self._clock.now(), event, None, self._limits.site.name, detail
-        with suppress(StoreError):
-            await HangGuard(self._db).run(partial(journal.append, self._db, *entry))

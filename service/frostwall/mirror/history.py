@@ -17,8 +17,8 @@ from frostwall.store.database import Database
 from frostwall.store.mirror_cursor import Cursor, site_tag
 from frostwall.wall_state import Interval, WallState
 
-CHUNK = 5000
-LIMIT_EVERY = 600.0
+CHUNK = 5000  # readings or wall states in one step
+LIMIT_EVERY = 600.0  # seconds between a sensor's `limit` points
 
 
 class HistoryPoints:

@@ -2,13 +2,10 @@
 
 import asyncio
 import logging
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
 from contextlib import suppress
-from functools import partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from frostwall.clock import Clock
 from frostwall.errors import StoreError
@@ -21,21 +18,21 @@ from frostwall.site.storage import InfluxDB
 from frostwall.status.snapshot import Snapshot, awaits_model
 from frostwall.store import mirror_cursor
 from frostwall.store.database import Database
+from frostwall.threads import in_thread
 
 if TYPE_CHECKING:
     from frostwall.mirror.writer import InfluxWriter
 
 log = logging.getLogger(__name__)
-T = TypeVar("T")
 
-IDLE = 5.0
+IDLE = 5.0  # real seconds, as are the next three
 SENSORS_EVERY = 60.0
 LONGEST_PAUSE = 60.0
 REFUSAL_STANDS = 3600.0
 
 
 class Mirror:
-    """Its pauses are real seconds: they spare the network and the server, whatever the site's clock does.
+    """Its pauses are real seconds: they protect the network and the server, however fast the clock runs.
 
     `snapshot` gives the moment that the pages show, and is called in the event loop. Without it the status
     comes from the record.
@@ -51,10 +48,10 @@ class Mirror:
     ) -> None:
         self._snapshot = snapshot
         self._db, self._clock, self._health, self._limits = db, clock, health, limits
-        self._present = StatusPoints(db, health)
+        self._status = StatusPoints(db, health)
         self._session: tuple[Limits, InfluxWriter, HistoryPoints] | None = None
         self._saved: mirror_cursor.Cursor | None = None
-        self._present_due = self._sensors_due = 0.0
+        self._status_due = self._sensors_due = 0.0
         self._refusal: tuple[float, str] | None = None
 
     async def run(self) -> None:
@@ -65,7 +62,7 @@ class Mirror:
                 settings = limits.site.influxdb
                 shot = self._snapshot() if self._snapshot and settings else None
                 try:
-                    pause = await _in_thread(partial(self.step, limits, shot)) if settings else IDLE
+                    pause = await in_thread(self.step, limits, shot) if settings else IDLE
                 except (Unavailable, StoreError) as error:
                     self._health.fail("mirror_down", "influxdb", str(error))
                     failures = min(failures + 1, 16)
@@ -80,18 +77,18 @@ class Mirror:
             self.close()
 
     def step(self, limits: Limits, shot: Snapshot | None = None) -> float:
-        """Send the present if it is due, and a chunk of history. Returns the seconds to the next step."""
+        """Send the status if it is due, and a chunk of history. Returns the seconds to the next step."""
         settings = limits.site.influxdb
         assert settings is not None
-        server, history = self._open(limits, settings)
+        writer, history = self._open(limits, settings)
         began = time.thread_time()
-        due, self._present_due = self._present_due, 0.0  # after a failure, begin with the status again
+        due, self._status_due = self._status_due, 0.0  # after a failure, begin with the status again
         if time.monotonic() >= due or not history.behind:
-            self._send_present(server, limits, settings, shot)
+            self._send_status(writer, limits, settings, shot)
             due = time.monotonic() + settings.every
-        self._note(server.write(history.lines()))
+        self._note_refusals(writer.write(history.lines()))
         history.confirmed()
-        self._present_due = due
+        self._status_due = due
         if history.cursor != self._saved and not awaits_model(limits):
             with suppress(StoreError):  # on a full disk the mirror goes on from memory
                 mirror_cursor.save(self._db, history.cursor)
@@ -104,18 +101,16 @@ class Mirror:
             self._session[1].close()
             self._session = None
 
-    def _send_present(
-        self, server: "InfluxWriter", limits: Limits, settings: InfluxDB, shot: Snapshot | None
+    def _send_status(
+        self, writer: "InfluxWriter", limits: Limits, settings: InfluxDB, shot: Snapshot | None
     ) -> None:
         with_sensors = time.monotonic() >= self._sensors_due
-        status, *details = self._present.lines(
-            limits, self._clock.now(), with_sensors=with_sensors, shot=shot
-        )
+        status, *details = self._status.lines(limits, self._clock.now(), with_sensors=with_sensors, shot=shot)
         # A server that refuses this plain point would refuse all, and history must not be given up to it.
-        if refusals := server.write([status]):
+        if refusals := writer.write([status]):
             raise Unavailable(f"{settings.url} takes no points ({refusals[0]})")
-        self._note(server.write(details))
-        self._present.confirmed()
+        self._note_refusals(writer.write(details))
+        self._status.confirmed()
         if with_sensors:
             self._sensors_due = time.monotonic() + SENSORS_EVERY
 
@@ -130,7 +125,7 @@ class Mirror:
             self._session = limits, InfluxWriter(settings), HistoryPoints(self._db, limits, self._saved)
         return self._session[1:]
 
-    def _note(self, refusals: list[str]) -> None:
+    def _note_refusals(self, refusals: list[str]) -> None:
         for reason in refusals:
             if "retention policy" in reason:  # the server keeps less than the record, as it was told to
                 log.debug("InfluxDB dropped old points: %s", reason)
@@ -143,18 +138,3 @@ class Mirror:
             self._health.fail("mirror_down", "refused points", detail)
         else:
             self._health.recover("mirror_down", "refused points")
-
-
-async def _in_thread(function: Callable[[], T]) -> T:
-    """Not the shared pool: a server that hangs must neither take a thread from it nor delay the exit."""
-    future: Future[T] = Future()
-
-    def work() -> None:
-        if future.set_running_or_notify_cancel():
-            try:
-                future.set_result(function())
-            except Exception as error:
-                future.set_exception(error)
-
-    threading.Thread(target=work, name="mirror", daemon=True).start()
-    return await asyncio.wrap_future(future)

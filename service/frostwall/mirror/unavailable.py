@@ -1,4 +1,4 @@
-"""Apart from `server`, so that catching it does not import the client."""
+"""The error of `writer`, kept apart so that catching it does not import the InfluxDB client."""
 
 
 class Unavailable(Exception):

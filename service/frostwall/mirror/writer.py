@@ -129,7 +129,7 @@ class InfluxWriter:
 
 
 def _retry_after(header: str | None) -> float | None:
-    """It holds either seconds or a date."""
+    """The seconds to wait by a Retry-After header, which holds either seconds or a date."""
     if not header:
         return None
     try:

@@ -1,4 +1,4 @@
-"""Where findings become alarms and people answer them."""
+"""Turns the rules' findings into alarms, and takes people's answers to them."""
 
 import math
 import re
@@ -63,7 +63,7 @@ class AlarmManager:
         return [alarm.condition for alarm in alarms.all_open(self.db) if alarm.standing]
 
     def update_facts(self, conditions: Iterable[Condition]) -> None:
-        """Keep the facts current for repeats and pages. Anything else changes only by a finding."""
+        """Store the standing alarms' latest values, for repeats and pages. It raises and clears nothing."""
         facts = {condition.key: condition.facts for condition in conditions}
         with self._transaction() as transaction:
             for alarm in alarms.all_open(self.db):
@@ -73,7 +73,7 @@ class AlarmManager:
                     )
 
     def tick(self) -> None:
-        """Serve the timers: escalation, repeats, reminders, shelves and the reaction time."""
+        """Act on the timers that are due: escalation, repeats, reminders, shelves and the reaction time."""
         roster, now = self.roster, self._clock.now()
         # After a start, a new site file or a clock that was set back, the stored times may be wrong.
         review_all = roster is not self._reviewed or now < self._ticked - timers.SET_BACK
@@ -86,7 +86,7 @@ class AlarmManager:
         self._reviewed, self._ticked = roster, now
 
     def prepare_silence(self, condition: Condition) -> Alarm:
-        """An alarm to silence ahead of planned work. Call it and silence it within one `db.write()`."""
+        """Make an alarm ahead of planned work. Shelve it within the same `db.write()`."""
         with self._transaction() as transaction:
             return transaction.prepare_silence(condition)
 

@@ -1,4 +1,4 @@
-"""One transaction's changes to alarms, each with its journal entry and the messages that it owes."""
+"""One transaction's changes to alarms, each with its journal entry and its messages in the outbox."""
 
 import math
 from dataclasses import replace
@@ -19,12 +19,14 @@ _PAGES = (*_CALLS, Kind.REMINDER, Kind.OVERDUE)
 
 
 class AlarmTransaction:
+    """Use it inside `db.write()`, and end with `finish`, which applies suppression and the timers."""
+
     def __init__(self, db: Database, roster: Roster, now: float) -> None:
         self._db, self._roster, self.now = db, roster, now
         self._router = CallRouter(db, roster, now)
         self._latest: dict[Key, Alarm | None] = {}
         self._touched: dict[Key, None] = {}
-        self._raised: dict[Key, float] = {}  # their entries wait until it is known whether a cause hides them
+        self._raised: dict[Key, float] = {}  # journalled once it is known whether they are suppressed
         self._routes_changed = False
 
     def apply(self, finding: Finding) -> None:
@@ -53,7 +55,7 @@ class AlarmTransaction:
             )
 
     def answer(self, before: Alarm, after: Alarm, event: str, mark: Signature, detail: str) -> None:
-        """What a person did. It stops the paging that it answers, including retries."""
+        """Store a person's answer as the journal's `event`, and cancel the calls that it answers."""
         if after == before:
             return
         if after.state is not State.UNACKNOWLEDGED:
@@ -70,12 +72,12 @@ class AlarmTransaction:
         return alarm
 
     def review(self, alarm: Alarm) -> None:
-        """Have its timers looked at."""
+        """Have `finish` evaluate and save this alarm."""
         self._latest[alarm.key] = alarm
         self._touched[alarm.key] = None
 
     def reroute(self) -> None:
-        """The site's channels may be other ones now."""
+        """Have `finish` check that every unacknowledged alarm still has a working channel."""
         self._routes_changed = True
 
     def finish(self) -> None:
@@ -94,7 +96,7 @@ class AlarmTransaction:
 
     def _was_called(self, alarm: Alarm) -> bool:
         if alarm.severity is Severity.NOTICE:
-            return False  # told once, and worth no detour
+            return False  # told once, and never rerouted
         return (alarm.called or 0.0) + self._roster.call_schedule(alarm).steps[0] <= self.now
 
     def _evaluate(self, alarm: Alarm) -> Alarm:

@@ -1,4 +1,4 @@
-"""Puts what an alarm owes into the outbox: to whom, over which channels, and how soon."""
+"""Puts an alarm's messages into the outbox: to whom, over which channels, and how soon."""
 
 import math
 from collections.abc import Iterable
@@ -14,12 +14,12 @@ from frostwall.store.database import Database
 from frostwall.store.outbox import Delivery, DeliveryStatus, Route
 
 HOLD = 10 * MINUTE  # in a flood or a chatter, what is not urgent waits this long after the last message
-# An acknowledged alarm that keeps returning must stay away for a while before its all-clear is believed.
+# An acknowledged alarm that keeps returning must stay away for a while before its all-clear is sent.
 RECURRING_WITHIN, ALL_CLEAR_DELAY = 6 * HOUR, 90 * MINUTE
 
 
 def to_send(db: Database, route: Route, now: float) -> list[Delivery]:
-    """What is held goes along with any other message, but for an all-clear that is not yet believed."""
+    """All that waits for the route. Held items go along, except an all-clear that is still delayed."""
     return [item for item in outbox.waiting(db, route) if not _is_delayed_all_clear(item, now)]
 
 
@@ -29,7 +29,7 @@ def _is_delayed_all_clear(item: Delivery, now: float) -> bool:
 
 
 def all_clear_is_delayed(db: Database, alarm: Alarm, now: float) -> bool:
-    """Whether everyone who was told of this cleared alarm still takes it to stand."""
+    """Whether nobody has yet been told that this acknowledged alarm has cleared."""
     if alarm.cleared is None or not alarm.acknowledged:
         return False
     items = outbox.deliveries(db, alarm=alarm.id)
@@ -45,14 +45,14 @@ def chatters(db: Database, alarm: Alarm, now: float) -> bool:
 
 
 class CallRouter:
-    """For one transaction."""
+    """Queues the messages of one `AlarmTransaction`."""
 
     def __init__(self, db: Database, roster: Roster, now: float) -> None:
         self._db, self._roster, self._now = db, roster, now
         self._sent: dict[Route, list[tuple[float, int]]] = {}
 
     def queue_due(self, alarm: Alarm, owed: Iterable[DueMessage]) -> list[str]:
-        """Queue the messages, one for each person, and say who will get one."""
+        """Queue one message for each channel of the people concerned. Returns those people's ids."""
         steps, kinds = self._roster.steps(alarm), dict[Route, Kind]()
         for due in owed:
             names = [name for step in due.steps for name in steps[step].notify]
@@ -67,7 +67,7 @@ class CallRouter:
         return list(dict.fromkeys(route.person for route in kinds))
 
     def queue_all_clear(self, alarm: Alarm, kind: Kind, quiet_until: float | None = None) -> None:
-        """The all-clear, for those who were told. A first call that still waits goes out with it."""
+        """Queue it for those who were told, held past `quiet_until`. A waiting first call goes with it."""
         outbox.cancel(self._db, alarm.id, (Kind.REPEAT, Kind.REMINDER, Kind.OVERDUE), self._now, kind)
         told = outbox.told(self._db, alarm.id) & self._roster.channels.keys()
         held = self._now + ALL_CLEAR_DELAY if kind is Kind.CLEARED and self._recurs(alarm) else 0.0

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from frostwall.store.outbox import Delivery
 
-OVERTAKE_AFTER = 3.0  # real seconds for which untried waits behind a request that has no answer yet
-PARTS_A_ROUND = 3  # failures after that of the whole, before the next pause
+OVERTAKE_AFTER = 3.0  # real seconds for which a new alarm waits behind a request that has no answer yet
+PARTS_A_ROUND = 3  # parts of a failed message that may fail too before the next pause
 PARTS_IF_IT_WORKS = 12  # the same after a success
 
-Alarms = list[int | None]
+AlarmIds = list[int | None]
 
 
 @dataclass
@@ -22,13 +22,13 @@ class ChannelQueue:
     then halves of it, down to single alarms. An alarm's items always stay together.
     """
 
-    in_flight: int = 0  # under way
-    started: float = -math.inf
+    in_flight: int = 0  # requests without an answer yet
+    started: float = -math.inf  # the latest request, by `time.monotonic`, as is `retry_at`
     pause: float = 0.0
     retry_at: float = -math.inf
     refuses: bool = False  # it has taken a message while an earlier one still waits
     _alarms_in_flight: set[int | None] = field(default_factory=set)
-    _parts: list[Alarms] = field(default_factory=list)
+    _parts: list[AlarmIds] = field(default_factory=list)
     _parts_left: int = 0
 
     def may_start(self, *, untried: bool) -> bool:
@@ -37,7 +37,7 @@ class ChannelQueue:
         return untried or time.monotonic() >= self.retry_at
 
     def choose(self, waiting: Sequence[Delivery]) -> list[Delivery]:
-        """The items for the next message. They are under way until `release`."""
+        """The items for the next message. They are in flight until `release`."""
         free = [item for item in waiting if item.alarm not in self._alarms_in_flight]
         known = set(_alarms(free))
         chosen = {item.alarm for item in free if not item.attempts}
@@ -73,5 +73,5 @@ class ChannelQueue:
             self.retry_at = time.monotonic() + self.pause
 
 
-def _alarms(items: Sequence[Delivery]) -> Alarms:
+def _alarms(items: Sequence[Delivery]) -> AlarmIds:
     return list(dict.fromkeys(item.alarm for item in items))

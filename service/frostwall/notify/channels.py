@@ -5,11 +5,9 @@ import base64
 import logging
 import re
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from frostwall.notify import fitting, responses
 from frostwall.notify.message import Message
@@ -17,8 +15,7 @@ from frostwall.notify.phrases import say
 from frostwall.site import Site
 from frostwall.site.fields import Severity
 from frostwall.site.people.oncall import Channel
-
-T = TypeVar("T")
+from frostwall.threads import in_thread
 
 BAD_URL = "its URL is not one that Apprise can use; compare it with Apprise's page on that service"
 NO_FILES = "its service takes no attachments; give a mail address, like mailtos://user:password@example.org"
@@ -71,24 +68,9 @@ async def send(channel: Channel, message: Message, file: Path | None = None) -> 
     The message is shortened to the service's limits. After a timeout it may still have arrived.
     """
     try:
-        return await asyncio.wait_for(in_own_thread(lambda: _send(channel, message, file)), channel.timeout)
+        return await asyncio.wait_for(in_thread(_send, channel, message, file), channel.timeout)
     except TimeoutError:
         return f"no answer within {channel.timeout:g} s"
-
-
-def in_own_thread(work: Callable[[], T]) -> asyncio.Future[T]:
-    """Runs `work` in a new daemon thread. If it hangs, it blocks neither a pool nor the process's exit."""
-    future: Future[T] = Future()
-    future.set_running_or_notify_cancel()
-
-    def run() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return asyncio.wrap_future(future)
 
 
 def _send(channel: Channel, message: Message, file: Path | None) -> str | None:

@@ -81,24 +81,17 @@ class Dispatcher:
             queue.retry_at = -math.inf
 
     async def _run_timers(self) -> None:
-        """Apart from sending, which must not wait for the record's write lock."""
+        """A task of its own, since sending must not wait for the record's write lock."""
         while True:
             await in_thread(self.fallback.tick)
             self.wake()
             await asyncio.sleep(max(TICK / self._clock.speed, 0.1))
 
     async def _ready(self) -> dict[Route, bool]:
-        """The routes with something to send, and whether any of it is untried."""
-
-        def ready(db: Database, now: float) -> dict[Route, bool]:
-            routes = outbox.ready(db, now)
-            untried = routes and outbox.ready(db, now, untried=True)
-            return {route: route in untried for route in routes}
-
         if self.fallback.has_pending:
             await in_thread(self.fallback.catch_up)
         try:
-            routes = await self._read(self.fallback.alarm_manager, ready, self._clock.now())
+            routes = await self._read(self.fallback.alarm_manager, _ready_routes, self._clock.now())
         except StoreError as error:
             await in_thread(self.fallback.begin, error)
             self.wake()
@@ -129,18 +122,15 @@ class Dispatcher:
         self, manager: AlarmManager, route: Route, queue: ChannelQueue, items: list[Delivery]
     ) -> bool:
         roster = self._manager.roster
-        channel = roster.channels.get(route)
-        if channel is None:
-            await self._save_status(
-                manager, items, DeliveryStatus.CANCELLED, "the site no longer has this channel"
-            )
+        save = partial(self._save_status, manager)
+        if (channel := roster.channels.get(route)) is None:
+            await save(items, DeliveryStatus.CANCELLED, "the site no longer has this channel")
             return True
         message, keys = await self._read(manager, self._compose, roster, items)
-        note = partial(self._save_status, manager, keys=keys)
         error = await channels.send(channel, message)
         if error is None:
-            await note(items, DeliveryStatus.SENT, message.first_line)
-            # One that it takes does not make up for another that it refuses.
+            await save(items, DeliveryStatus.SENT, message.first_line, keys)
+            # The channel is well again only when no message that it refused still waits.
             queue.refuses = bool(await self._read(self.fallback.alarm_manager, outbox.not_taken, route))
             if not queue.refuses:
                 self.readiness.report(route, None)
@@ -149,8 +139,8 @@ class Dispatcher:
             which = f"it takes other messages, but not the one on alarm {worst.alarm} ({worst.severity}): "
             self.readiness.report(route, (which if queue.refuses else "") + error)
             late = self._clock.now() - channel.deadline
-            await note([item for item in items if item.queued <= late], DeliveryStatus.FAILED, error)
-            await note([item for item in items if item.queued > late], DeliveryStatus.WAITING, error)
+            await save([item for item in items if item.queued <= late], DeliveryStatus.FAILED, error, keys)
+            await save([item for item in items if item.queued > late], DeliveryStatus.WAITING, error, keys)
         return error is None
 
     def _compose(self, db: Database, roster: Roster, items: list[Delivery]) -> tuple[Message, Keys]:
@@ -171,9 +161,9 @@ class Dispatcher:
         detail: str,
         keys: Keys | None = None,
     ) -> None:
-        """At the manager that is in use by now, which may be another than the `source` of the items."""
+        """Save the outcome in the manager now in use, which may no longer be the `source` of the items."""
 
-        def note(manager: AlarmManager) -> None:
+        def save(manager: AlarmManager) -> None:
             db, now = manager.db, self._clock.now()
             ours = _with_copies(db, items) if manager is source else _counterparts(db, items, keys or {})
             with db.write():
@@ -187,16 +177,23 @@ class Dispatcher:
                     journal.append(db, now, "message_given_up", None, str(ours[0].route), what)
 
         if items:
-            await in_thread(self.fallback.answer, note)
+            await in_thread(self.fallback.answer, save)
+
+
+def _ready_routes(db: Database, now: float) -> dict[Route, bool]:
+    """The routes with something to send, and whether any of it is untried."""
+    routes = outbox.ready(db, now)
+    untried = routes and outbox.ready(db, now, untried=True)
+    return {route: route in untried for route in routes}
 
 
 def _due(db: Database, route: Route, now: float) -> list[Delivery]:
-    """Judged again here, since what made the route ready may have been sent or answered meanwhile."""
+    """What to send now. It is read again, since it may have been sent or answered since `_ready_routes`."""
     return to_send(db, route, now) if route in outbox.ready(db, now) else []
 
 
 def _with_copies(db: Database, items: list[Delivery]) -> list[Delivery]:
-    """A stand-in that came and went while these were under way has queued them anew."""
+    """The items, and their copies if a fallback that came and went meanwhile has queued them anew."""
     said = {(item.alarm, item.kind, item.queued) for item in items}
     copies = (item for item in outbox.waiting(db, items[0].route) if item.id > items[-1].id)
     return items + [item for item in copies if (item.alarm, item.kind, item.queued) in said]

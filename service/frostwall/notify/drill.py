@@ -14,7 +14,7 @@ from frostwall.store import journal, outbox
 from frostwall.store.database import Database
 from frostwall.store.outbox import DeliveryStatus, Route
 
-RETRY_TAKES = 5.0  # real seconds
+RETRY_TAKES = 5.0  # real seconds that a running daemon gets to deliver what a channel had refused
 
 
 @dataclass(frozen=True)
@@ -30,25 +30,19 @@ async def run(roster: Roster, by: str, people: Collection[str] = ()) -> list[Dri
     async def attempt(route: Route) -> DrillResult:
         channel, language = roster.channels[route], roster.language(route.person)
         service = await asyncio.to_thread(channels.service_name, channel)
-        return DrillResult(
-            route, service, await channels.send(channel, drill_message(roster.site, language, str(route), by))
-        )
+        error = await channels.send(channel, drill_message(roster.site, language, str(route), by))
+        return DrillResult(route, service, error)
 
     return await asyncio.gather(*(attempt(r) for r in roster.channels if not people or r.person in people))
 
 
 def record(db: Database, outcomes: list[DrillResult], by: str, now: float) -> None:
-    """A running daemon sees this, and tries at once what the channels did not take earlier."""
+    """Put the drill on record. A running daemon then retries at once what the channels had refused."""
     with db.write():
         for outcome in outcomes:
             item = outbox.add(db, None, Kind.DRILL, Severity.NOTICE, outcome.route, now)
-            outbox.finish(
-                db,
-                [item],
-                DeliveryStatus.FAILED if outcome.error else DeliveryStatus.SENT,
-                now,
-                outcome.error or "",
-            )
+            status = DeliveryStatus.FAILED if outcome.error else DeliveryStatus.SENT
+            outbox.finish(db, [item], status, now, outcome.error or "")
         failed = ", ".join(str(outcome.route) for outcome in outcomes if outcome.error)
         detail = f"failed: {failed}" if failed else "every channel took it"
         if waiting := [str(o.route) for o in outcomes if not o.error and outbox.not_taken(db, o.route)]:
@@ -57,10 +51,7 @@ def record(db: Database, outcomes: list[DrillResult], by: str, now: float) -> No
 
 
 def fail_blocked_channels(db: Database, outcomes: list[DrillResult]) -> list[DrillResult]:
-    """A channel that takes the test, and still not the alarms that wait for it, has failed too.
-
-    Call it after `record`. It gives a running daemon some seconds to deliver them.
-    """
+    """Mark as failed each channel that took the test but still refuses alarms. Call it after `record`."""
     until = time.monotonic() + RETRY_TAKES
 
     def judged(outcome: DrillResult) -> DrillResult:
@@ -68,10 +59,8 @@ def fail_blocked_channels(db: Database, outcomes: list[DrillResult]) -> list[Dri
             if time.monotonic() >= until:
                 numbers = list(dict.fromkeys(str(item.alarm) for item in items))
                 named = ", ".join(numbers[:10]) + (f" and {len(numbers) - 10} more" if numbers[10:] else "")
-                error = (
-                    f"blocked: it took the test, but not the message on alarm {named} ({items[-1].detail})"
-                )
-                return replace(outcome, error=error)
+                refused = f"the message on alarm {named} ({items[-1].detail})"
+                return replace(outcome, error=f"blocked: it took the test, but not {refused}")
             time.sleep(0.1)
         return outcome
 

@@ -1,4 +1,4 @@
-"""Who has which part in the escalation as time goes on, kept so that an edit can be told from a handover."""
+"""Who is called first or later over time. It is stored, so that an edit can be told from a handover."""
 
 import hashlib
 from contextlib import suppress
@@ -31,8 +31,8 @@ def versions(roster: Roster) -> dict[str, str]:
 
 
 def make(roster: Roster, now: float, before: DutyPlan | None) -> DutyPlan:
-    """A calendar that cannot be read keeps its turns from `before`: it has an alarm of its own."""
-    steps = roster.steps_for(Severity.CRITICAL)
+    """The plan from `now` on. An unreadable calendar, which has its own alarm, keeps its turns `before`."""
+    steps = roster.escalation[Severity.CRITICAL]
     names = [name for step in steps for name in step.notify]
     used = [rotation for rotation in roster.site.rotations if rotation.id in names]
     rotations: dict[str, Turns] = {}
@@ -52,7 +52,7 @@ def make(roster: Roster, now: float, before: DutyPlan | None) -> DutyPlan:
 
 
 def moved(old: DutyPlan, new: DutyPlan, now: float) -> dict[str, tuple[str | None, str | None]]:
-    """The people whose part right now differs between two plans, each with the old and the new one."""
+    """By person: their part in the old and the new plan, where those differ at `now`. None is no part."""
     after = {name: _holders(turns, now) or [] for name, turns in new["rotations"].items()}
     before = {}
     for name, turns in old["rotations"].items():

@@ -25,7 +25,7 @@ from frostwall.store.outbox import Route
 
 log = logging.getLogger(__name__)
 
-EVERY = 1.0  # real seconds
+EVERY = 1.0  # real seconds between two checks of the plan
 _NOTE = "duty"
 _EVENTS = {
     "gained_first": ("duty_gained", "is now called first"),
@@ -34,12 +34,12 @@ _EVENTS = {
     "lost_escalation": ("duty_lost", "is no longer in the escalation"),
 }
 
-ToTell = dict[str, tuple[str, float]]  # by person: the phrase, and since when
+Untold = dict[str, tuple[str, float]]  # by person: the phrase, and since when
 Entry = tuple[float, str, None, str, str]  # of the journal
 
 
 class DutyWatch:
-    """The plan and what is notice are kept in the record, so that an edit while stopped is told as well."""
+    """Keeps the plan and the untold changes in the record, so that an edit while stopped is told too."""
 
     def __init__(
         self,
@@ -52,9 +52,7 @@ class DutyWatch:
         self._manager, self._clock, self._report = manager, clock, report
         saved = notes.get(manager.db, _NOTE, {})
         self._plan: DutyPlan | None = saved.get("plan")
-        self._to_tell: ToTell = {
-            name: (phrase, since) for name, (phrase, since) in saved.get("owed", {}).items()
-        }
+        self._untold: Untold = {name: tuple(change) for name, change in saved.get("owed", {}).items()}
         self._people: dict[str, Person] = {}  # with those who have gone, and are still to be told
         if {*saved.get("people", ())} - manager.roster.people.keys() and (site := last_site()):
             self._people = {person.id: known for person in site.people if (known := _reachable(person))}
@@ -68,7 +66,7 @@ class DutyWatch:
         async with asyncio.TaskGroup() as tasks:
             while True:
                 await self._check_plan()
-                for person in self._to_tell:
+                for person in self._untold:
                     if person not in telling or telling[person].done():
                         telling[person] = tasks.create_task(self._tell(person))
                 await self.save()
@@ -78,7 +76,7 @@ class DutyWatch:
         if not self._unsaved:
             return
         db, entries = self._manager.db, list(self._entries)
-        state = {"plan": self._plan, "owed": dict(self._to_tell), "people": list(self._manager.roster.people)}
+        state = {"plan": self._plan, "owed": dict(self._untold), "people": list(self._manager.roster.people)}
 
         def write() -> None:
             with db.write():
@@ -90,7 +88,7 @@ class DutyWatch:
             del self._entries[: len(entries)]
             self._unsaved = bool(self._entries) or state["plan"] is not self._plan
 
-        with suppress(StoreError):  # others report a failing record, and the next look tries again
+        with suppress(StoreError):  # others report a failing record, and the next check tries again
             await self._guard.run(write, written)
 
     async def _check_plan(self) -> None:
@@ -101,27 +99,26 @@ class DutyWatch:
         new = await asyncio.to_thread(duty_plan.make, roster, now, old)
         for person, (was, part) in duty_plan.moved(old, new, now).items() if old else ():
             if phrase := _phrase(was, part):
-                self._to_tell[person] = phrase, now
+                self._untold[person] = phrase, now
                 self._journal(person, *_EVENTS[phrase])
-        self._people = {
-            name: self._people[name] for name in self._to_tell.keys() & self._people
-        } | roster.people
+        still_to_tell = {name: person for name, person in self._people.items() if name in self._untold}
+        self._people = still_to_tell | roster.people
         self._plan, self._seen, self._unsaved = new, seen, True
 
     async def _tell(self, name: str) -> None:
         """Until one of the person's channels has taken it, or the last one's deadline has passed."""
         pause, retry_at, tried = 0.0, 0.0, None
-        while notice := self._to_tell.get(name):
-            if notice is tried and time.monotonic() < retry_at:
+        while change := self._untold.get(name):
+            if change is tried and time.monotonic() < retry_at:
                 await asyncio.sleep(min(pause, EVERY))
                 continue
-            person, tried = self._people.get(name), notice
-            error = await self._send(person, notice[0]) if person else "their channels are no longer known"
-            if self._to_tell[name] is not notice:
+            person, tried = self._people.get(name), change
+            error = await self._send(person, change[0]) if person else "their channels are no longer known"
+            if self._untold[name] is not change:
                 continue  # another edit came meanwhile
             if error is None:
-                self._end(name, "duty_told", _EVENTS[notice[0]][1])
-            elif not person or self._clock.now() - notice[1] >= max(c.deadline for c in person.notify):
+                self._end(name, "duty_told", _EVENTS[change[0]][1])
+            elif not person or self._clock.now() - change[1] >= max(c.deadline for c in person.notify):
                 self._end(name, "duty_not_told", error)
             pause = min(max(2 * pause, dispatcher.FIRST_PAUSE), dispatcher.LONGEST_PAUSE)
             retry_at = time.monotonic() + pause
@@ -131,10 +128,7 @@ class DutyWatch:
         message = await asyncio.to_thread(_message, roster, person, phrase, self._clock.now())
         every = {Route(person.id, number): channel for number, channel in enumerate(person.notify, 1)}
         # Channels that are kept for critical alarms are used only where there is no other.
-        quiet = {
-            route: channel for route, channel in every.items() if channel.severity is not Severity.CRITICAL
-        }
-        routes = quiet or every
+        routes = {route: c for route, c in every.items() if c.severity is not Severity.CRITICAL} or every
         errors = await asyncio.gather(*map(partial(channels.send, message=message), routes.values()))
         for route, error in zip(routes, errors, strict=True):
             if route in roster.channels and (error or route in self._failed):
@@ -143,7 +137,7 @@ class DutyWatch:
         return errors[0] if all(errors) else None
 
     def _end(self, name: str, event: str, detail: str) -> None:
-        del self._to_tell[name]
+        del self._untold[name]
         self._journal(name, event, detail)
 
     def _journal(self, name: str, event: str, detail: str) -> None:

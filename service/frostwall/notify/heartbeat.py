@@ -4,13 +4,12 @@ import asyncio
 import logging
 import math
 import time
-from functools import partial
 
 from frostwall.alarms.rules import has_trait
 from frostwall.alarms.traits import Trait
 from frostwall.health import Health
-from frostwall.notify.channels import in_own_thread
 from frostwall.site import Site
+from frostwall.threads import in_thread
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +26,7 @@ class Heartbeat:
         self._site = site
 
     def obstacles(self) -> list[str]:
-        """Why no beat may go out. What has not reported yet is not known to be well."""
+        """The reasons to withhold the heartbeat. A part that has not reported yet counts as one."""
         health, site = self._health, self._site
         reports = health.reports()
         sources = [source.id for source in site.sources]
@@ -69,7 +68,7 @@ class Heartbeat:
 
 async def _beat(url: str) -> str | None:
     try:
-        status = await asyncio.wait_for(in_own_thread(partial(_get, url)), 2 * TIMEOUT)
+        status = await asyncio.wait_for(in_thread(_get, url), 2 * TIMEOUT)
     except Exception as error:  # its text would quote the URL, which is a secret
         return f"the heartbeat's address cannot be reached ({type(error).__name__})"
     return None if status < 300 else f"the heartbeat's address answered with status {status}"

@@ -46,7 +46,7 @@ def verify(desk: AlarmManager, token: str, now: float) -> SignedLink:
     if now > expires or not items or items[0].route.person not in desk.roster.people:
         raise BadInput("this link has expired; use the newest message, or answer on the alarms page")
     told = {item.alarm: item.severity for item in items if item.alarm}
-    pairs = ((_same(alarm_id, signer, desk.db), severity) for alarm_id, severity in told.items())
+    pairs = ((_find_alarm(alarm_id, signer, desk.db), severity) for alarm_id, severity in told.items())
     found = [(alarm, severity) for alarm, severity in pairs if alarm]
     # The button under a warning must not answer the critical alarm that it has since become.
     answerable = [alarm for alarm, severity in found if alarm.severity.rank <= severity.rank]
@@ -55,8 +55,8 @@ def verify(desk: AlarmManager, token: str, now: float) -> SignedLink:
     return SignedLink(items[0].route.person, answerable, expires)
 
 
-def _same(alarm_id: int, signer: Database, db: Database) -> Alarm | None:
-    """A stand-in lacks the alarms that are over, and numbers new ones on its own."""
+def _find_alarm(alarm_id: int, signer: Database, db: Database) -> Alarm | None:
+    """The signer's alarm as `db` has it. A copy in memory lacks past alarms and numbers new ones itself."""
     meant = alarms.get(signer, alarm_id)
     if meant is None or signer is db:
         return meant

@@ -34,6 +34,7 @@ class Readiness:
         self._failed_at: dict[Route, float] = {}
 
     def report(self, route: Route, error: str | None) -> None:
+        """Raise `channel_failed` with this error, or clear it for None."""
         if error is None:
             self._failed_at.pop(route, None)
             self._health.recover("channel_failed", str(route))
@@ -49,7 +50,7 @@ class Readiness:
                 await self._check_channels(roster)
                 self._checked = roster
             with suppress(StoreError):
-                for route in await asyncio.to_thread(self._proven, roster, dict(self._failed_at)):
+                for route in await asyncio.to_thread(self._recovered, roster, dict(self._failed_at)):
                     if await asyncio.to_thread(outbox.not_taken, self._db, route):
                         self._retry(route)
                     else:
@@ -82,7 +83,7 @@ class Readiness:
             elif fault and fault.detail == channels.BAD_URL:
                 self.report(route, None)
 
-    def _proven(self, roster: Roster, failed_at: dict[Route, float]) -> list[Route]:
+    def _recovered(self, roster: Roster, failed_at: dict[Route, float]) -> list[Route]:
         """The failed channels that have carried a message since, such as another process's drill."""
         standing = alarms.standing_subjects(self._db, "channel_failed")
         for route in roster.channels.keys() - failed_at.keys():

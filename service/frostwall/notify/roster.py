@@ -14,7 +14,7 @@ from frostwall.site.people.oncall import Channel, EscalationStep, Rotation
 from frostwall.store.outbox import Route
 
 EVERYONE_AFTER = 15 * MINUTE  # where a site gives rotations and no steps
-TURNS_AHEAD = 200
+TURNS_AHEAD = 200  # shifts of a rotation that `holders` works out
 
 
 @dataclass(frozen=True)
@@ -38,25 +38,21 @@ class Roster:
         }
         self._rotations = {rotation.id: rotation for rotation in site.rotations}
         self._calendars = {r.id: Calendar(r.calendar, site) for r in site.rotations if r.calendar}
-        self._steps = {severity: self._steps_for(severity) for severity in Severity}
+        self.escalation = {severity: self._steps_for(severity) for severity in Severity}
 
     def duties(self, now: float) -> list[Duty]:
         return [self._duty(rotation, now) for rotation in self.site.rotations]
 
     def first_called(self, now: float) -> list[str]:
         """Whom a critical alarm would wake now."""
-        return self.resolve(
-            (name for s in self._steps[Severity.CRITICAL] if not s.after for name in s.notify), now
-        )
+        at_once = (step for step in self.escalation[Severity.CRITICAL] if not step.after)
+        return self.resolve((name for step in at_once for name in step.notify), now)
 
     def language(self, person: str) -> str:
         return self.people[person].language or self.site.language
 
     def steps(self, alarm: Alarm) -> list[EscalationStep]:
-        return self._steps[Severity.CRITICAL if alarm.urgent else alarm.severity]
-
-    def steps_for(self, severity: Severity) -> list[EscalationStep]:
-        return self._steps[severity]
+        return self.escalation[Severity.CRITICAL if alarm.urgent else alarm.severity]
 
     def holders(self, rotation: Rotation, now: float) -> list[tuple[float, list[str] | None]]:
         """Who has a rotation from each time on, as far as is known `now`; the last entry has None.
@@ -115,10 +111,8 @@ class Roster:
         everyone = EscalationStep(notify=tuple(self.people))
         if not self._rotations:
             return [everyone]
-        return [
-            EscalationStep(notify=tuple(self._rotations)),
-            everyone.model_copy(update={"after": EVERYONE_AFTER}),
-        ]
+        on_call = EscalationStep(notify=tuple(self._rotations))
+        return [on_call, everyone.model_copy(update={"after": EVERYONE_AFTER})]
 
     def _overrides(self, rotation: Rotation) -> list[tuple[float, float, str]]:
         return [

@@ -1,1 +1,6 @@
-"""SQLite as the record, and the InfluxDB mirror that follows it."""
+"""The record: one SQLite file. Functions take a `Database` first, and times in Unix seconds.
+
+`database` and `schema` open it, and `hang_guard` keeps callers from hanging with it. `readings` are kept in
+`blocks` (bytes: `packing`) and summarised by `series`. `alarms`, `journal`, `outbox`, `accounts` and others
+each hold their tables' queries. `backup`, `housekeeping`, `lock` and `permissions` look after the folder.
+"""

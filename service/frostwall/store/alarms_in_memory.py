@@ -1,10 +1,11 @@
-"""A stand-in for the record while that cannot be written."""
+"""A copy of the record's alarms in memory, for the time in which the record cannot be written."""
 
 import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
+from functools import partial
 from queue import Empty, SimpleQueue
 
 from frostwall.alarms.lifecycle.alarm import Alarm, State
@@ -19,6 +20,7 @@ from frostwall.threads import POOL
 _NEEDED = (
     "SELECT id FROM alarms WHERE state != 'normal' UNION SELECT alarm FROM outbox WHERE status = 'waiting'"
 )
+_TIMERS = ("called", "told_until", "critical_since")
 _COPIED = {"alarms": f"id IN ({_NEEDED})", "outbox": f"alarm IN ({_NEEDED})"}
 
 
@@ -46,34 +48,26 @@ class MemoryCopy(Database):
         return self.write()  # a second connection would be another, empty database
 
     def write_back(self, record: Database, since: float, now: float) -> None:
-        """Give the record, which has the findings by now, what was sent and is owed here, and the timers.
-
-        It may be repeated.
-        """
+        """Copy timers, and messages waiting or sent `since`, to the record after its findings. Repeatable."""
         by_key: dict[Key, list[Delivery]] = {}
         for item in outbox.sent_or_waiting(self, since):
             if alarm := alarms.get(self, item.alarm or 0):
                 by_key.setdefault(alarm.key, []).append(item)
         with record.write():
             for key, items in by_key.items():
-                ours, theirs = alarms.latest(self, key), alarms.latest(record, key)
-                if ours is None or theirs is None:
+                in_memory, recorded = alarms.latest(self, key), alarms.latest(record, key)
+                if in_memory is None or recorded is None:
                     continue
-                alike = (ours.state, ours.severity) == (theirs.state, theirs.severity)
+                alike = (in_memory.state, in_memory.severity) == (recorded.state, recorded.severity)
                 for route in dict.fromkeys(item.route for item in items):
-                    _merge(record, theirs, [item for item in items if item.route == route], alike, now)
-                if alike and theirs.standing:
-                    timed = replace(
-                        theirs,
-                        called=ours.called,
-                        told_until=ours.told_until,
-                        critical_since=ours.critical_since,
-                    )
-                    alarms.save(record, timed, due=now)
+                    _merge(record, recorded, [item for item in items if item.route == route], alike, now)
+                if alike and recorded.standing:
+                    timers = {name: getattr(in_memory, name) for name in _TIMERS}
+                    alarms.save(record, replace(recorded, **timers), due=now)
 
 
 def _rows(record: Database) -> Iterator[tuple[str, tuple[object, ...]]]:
-    """Each with its table, until the record fails or hangs."""
+    """The rows to copy, each with the name of its table. They end early if the record fails or hangs."""
     found: SimpleQueue[tuple[str, tuple[object, ...]] | None] = SimpleQueue()
 
     def read() -> None:
@@ -91,25 +85,25 @@ def _rows(record: Database) -> Iterator[tuple[str, tuple[object, ...]]]:
 
 
 def _merge(record: Database, alarm: Alarm, items: list[Delivery], alike: bool, now: float) -> None:
-    """One route's items: nobody is told twice, and nobody is left believing that it still stands."""
+    """Merge one route's items into the record: nobody is told twice, and nobody misses an all-clear.
+
+    `alike` says that the alarm has the same state and severity in memory and in the record.
+    """
     route, sent = items[0].route, [item for item in items if item.status is DeliveryStatus.SENT]
     known = outbox.deliveries(record, alarm=alarm.id, limit=alarms.MAX_PAGE) if sent else []
     same = {(item.kind, item.queued): item for item in known if item.route == route}
+    add = partial(outbox.add, record, alarm.id)
     for item in sent:
         twin = same.get((item.kind, item.queued))
         if twin is None or twin.status is not DeliveryStatus.SENT:
-            row = (
-                twin.id
-                if twin
-                else outbox.add(record, alarm.id, item.kind, item.severity, route, item.queued)
-            )
+            row = twin.id if twin else add(item.kind, item.severity, route, item.queued)
             outbox.finish(record, [row], DeliveryStatus.SENT, item.finished or now, item.detail)
     if sent:
         last = sent[-1]
         believes_over = last.kind in ENDINGS
         if alarm.standing and (believes_over or last.severity.rank < alarm.severity.rank):
             if alarm.state is State.UNACKNOWLEDGED:
-                outbox.add(record, alarm.id, Kind.ALARM, alarm.severity, route, now)
+                add(Kind.ALARM, alarm.severity, route, now)
             return
         waiting = [item for item in outbox.waiting(record, route) if item.alarm == alarm.id]
         outbox.finish(
@@ -117,7 +111,7 @@ def _merge(record: Database, alarm: Alarm, items: list[Delivery], alike: bool, n
         )
         if not alarm.standing and not believes_over and last.severity is not Severity.NOTICE:
             ending = next((item.kind for item in (*waiting, *items) if item.kind in ENDINGS), Kind.CLEARED)
-            outbox.add(record, alarm.id, ending, alarm.severity, route, now)
+            add(ending, alarm.severity, route, now)
     for item in items:
         if alike and item.status is DeliveryStatus.WAITING:
-            outbox.add(record, alarm.id, item.kind, item.severity, route, item.queued, item.held_until)
+            add(item.kind, item.severity, route, item.queued, item.held_until)

@@ -71,7 +71,7 @@ def _verified_copy(source: Path, folder: Path) -> Iterator[Path]:
 
 
 def _set_aside(folder: Path, now: float) -> Path | None:
-    """The old record stays in place until the new one replaces it, so a crash leaves one or the other."""
+    """Keep the old record in a new folder. It also stays in place, so that a crash leaves a record."""
     parts = [path for suffix in ("", "-wal") if (path := folder / f"{FILE_NAME}{suffix}").exists()]
     if not parts:
         return None

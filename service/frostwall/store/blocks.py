@@ -1,4 +1,4 @@
-"""Where one sensor's readings lie: in packed blocks, and the last few loose."""
+"""One sensor's rows: most in compressed blocks, the newest in the table `loose`. Times are in ms."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,7 @@ from frostwall.store.packing import Row, Summary, pack, unpack
 FULL = 256
 """A block with this many readings takes no more at its ends, and is split at twice as many."""
 
-NEVER = 2**62
+NEVER = 2**62  # later than any time in ms, and than any batch
 MS = itemgetter(0)
 _SELECT = (
     "SELECT first, last, count, good, total, low, low_at, high, high_at, pause, pause_at, batch, pack"

@@ -14,10 +14,10 @@ from queue import Empty, SimpleQueue
 from typing import Self
 
 from frostwall.errors import BadInput, StoreError
-from frostwall.store import permissions, schema
+from frostwall.store import lock, permissions, schema
 
 FILE_NAME = "frostwall.sqlite"
-LOCK_TIMEOUT = 20.0
+LOCK_TIMEOUT = 20.0  # real seconds, as is the next
 CLOSE_TIMEOUT = 3.0
 WAL_BYTES = 8 * 2**20
 CHECKED_AT_OPENING = 64 * 2**20
@@ -25,7 +25,7 @@ CHECKED_AT_OPENING = 64 * 2**20
 
 
 class Database:
-    """Calls block, so the event loop reaches them through a thread; by `Attempts` if it must not hang."""
+    """Calls block, so the event loop reaches them through a thread; by `HangGuard` if it must not hang."""
 
     gone: str | None = None  # why the file is no longer at its place, as of the last `check_place`
 
@@ -199,9 +199,7 @@ def _identities(path: Path) -> dict[Path, tuple[int, int]]:
 def _create(path: Path) -> None:
     """A record appears whole or not at all, so an empty or half-made one always means damage."""
     path.parent.mkdir(permissions.FOLDER_MODE, parents=True, exist_ok=True)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        fcntl.flock(folder, fcntl.LOCK_EX)
+    with lock.flocked(path.parent, fcntl.LOCK_EX):
         if path.exists():  # another process was faster
             return
         log = Path(f"{path}-wal")
@@ -217,5 +215,3 @@ def _create(path: Path) -> None:
             schema.migrate(connection)
             connection.executescript("PRAGMA journal_mode = WAL")
         replace_atomically(draft, path)
-    finally:
-        os.close(folder)

@@ -1,4 +1,4 @@
-"""Work on the record that is waited for only briefly, since a locked file or a failing disk may hang."""
+"""A timeout for work on the record, since a locked file or a failing disk may hang."""
 
 import asyncio
 import math
@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from frostwall.errors import StoreError
-from frostwall.store import database
+from frostwall.store import database, journal
 from frostwall.store.database import Database
 from frostwall.threads import POOL
 
@@ -41,7 +41,7 @@ class HangGuard:
         self._busy_since = math.inf
 
     def call(self, work: Callable[[], T]) -> T:
-        """For a thread."""
+        """Run `work` and return its result. For callers in a thread."""
         self._running = future = self._start(work)
         while not wait([future], _LOOK_EVERY).done:
             if self._hangs():
@@ -50,7 +50,7 @@ class HangGuard:
         return future.result()
 
     async def run(self, work: Callable[[], T], then: Callable[[T], object] = lambda _: None) -> T:
-        """For the event loop. `then` gets the result there, also one that comes too late to be returned."""
+        """The same for the event loop. `then` gets the result there, even one that comes too late."""
         loop = asyncio.get_running_loop()
         future = self._start(work)
         self._running = handled = loop.create_future()
@@ -85,7 +85,7 @@ class HangGuard:
         if self._running and not self._running.done():
             raise self._error()
         self._began, self._thread = time.monotonic(), None
-        return POOL.submit(partial(self._do, work))
+        return POOL.submit(self._do, work)
 
     def _do(self, work: Callable[[], T]) -> T:
         self._thread = threading.get_ident()
@@ -103,3 +103,9 @@ class HangGuard:
         waited = time.monotonic() - self._busy_since
         text = f"{self._db.path} has not answered for {waited:.0f} s; it is locked, or its disk hangs"
         return RecordBusy(text) if waited < database.LOCK_TIMEOUT else StoreError(text)
+
+
+async def journal_if_possible(db: Database, now: float, event: str, subject: str, detail: str = "") -> None:
+    """Append to the journal from the event loop, unless the record fails or hangs."""
+    with suppress(StoreError):
+        await HangGuard(db).run(partial(journal.append, db, now, event, None, subject, detail))

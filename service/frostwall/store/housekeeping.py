@@ -18,7 +18,7 @@ from frostwall.store.database import Database
 log = logging.getLogger(__name__)
 
 PACKS_A_ROUND = 2000
-DEADBAND = 1.1
+DEADBAND = 1.1  # times `min_free_mb` must be free before the fault clears
 
 
 class Housekeeping:
@@ -77,9 +77,8 @@ class Housekeeping:
         now = min(now, notes.get(self._db, "retention", now) + 2 * DAY)
         with suppress(StoreError):  # a full disk is when dropping matters most
             notes.put(self._db, "retention", now)
-        return now - keep, mirror_cursor.load(self._db, site).batch if site.influxdb else readings.last_batch(
-            self._db
-        )
+        batch = mirror_cursor.load(self._db, site).batch if site.influxdb else readings.last_batch(self._db)
+        return now - keep, batch
 
     async def _watch_space(self) -> None:
         folder, wanted = self._db.folder, self._site().record.min_free_mb
@@ -98,7 +97,7 @@ class Housekeeping:
             self._health.recover("disk", "space")
 
     def _check_some_packs(self) -> None:
-        """Round and round through the record, a little each minute."""
+        """Verify the checksums of the next `PACKS_A_ROUND` packs, starting over after the last."""
         with self._db.read() as connection:
             query = "SELECT pack, data FROM packs WHERE pack > ? ORDER BY pack LIMIT ?"
             found = connection.execute(query, (self._checked_pack, PACKS_A_ROUND)).fetchall()

@@ -39,3 +39,14 @@ def exclusive(
         yield
     finally:
         os.close(descriptor)
+
+
+@contextmanager
+def flocked(folder: Path, how: int) -> Iterator[None]:
+    """Hold `fcntl.flock` on the folder itself, which does not get in the way of `exclusive`."""
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        fcntl.flock(descriptor, how)
+        yield
+    finally:
+        os.close(descriptor)

@@ -5,6 +5,8 @@ from typing import Any
 
 from frostwall.store.database import Database
 
+RULE_STATE = "judge"  # when the rules last ran, the last batch that they saw, and their timers
+
 
 def get(db: Database, name: str, default: Any = None) -> Any:
     with db.read() as connection:

@@ -1,9 +1,9 @@
-"""What people are still to be told, and who was told when."""
+"""The queue of messages, and who was told when. An item is one alarm's news for one channel."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from frostwall.alarms.lifecycle.timers import ENDINGS, SET_BACK, Kind
 from frostwall.site.fields import Severity
@@ -14,7 +14,7 @@ from frostwall.store.database import Database
 class DeliveryStatus(StrEnum):
     WAITING = "waiting"
     SENT = "sent"
-    CANCELLED = "cancelled"  # no longer owed; `detail` says why
+    CANCELLED = "cancelled"  # no longer needed; `detail` says why
     FAILED = "failed"  # given up at the channel's deadline
 
 
@@ -36,7 +36,7 @@ class Delivery:
     severity: Severity
     route: Route
     queued: float
-    held_until: float | None
+    held_until: float | None  # in a flood it is not sent on its own before this
     status: DeliveryStatus
     finished: float | None
     attempts: int
@@ -78,7 +78,7 @@ def cancel(db: Database, alarm: int, kinds: Collection[Kind], now: float, why: s
 
 
 def finish(db: Database, ids: Iterable[int], status: DeliveryStatus, now: float, detail: str) -> None:
-    """An item that was cancelled while on its way has still been sent."""
+    """Give items their final status. One that was cancelled while in flight can still become sent."""
     with db.write() as connection:
         connection.executemany(
             "UPDATE outbox SET status = :status, finished = :now, detail = :detail,"
@@ -114,7 +114,7 @@ def waiting(db: Database, route: Route) -> list[Delivery]:
 
 
 def not_taken(db: Database, route: Route) -> list[Delivery]:
-    """The waiting items that the route has been offered in vain."""
+    """The waiting items that the route has failed to send at least once."""
     return _select(db, "status = 'waiting' AND attempts AND person = ? AND channel = ? ORDER BY id", *route)
 
 
@@ -123,7 +123,7 @@ def sent_or_waiting(db: Database, since: float) -> list[Delivery]:
 
 
 def told(db: Database, alarm: int) -> set[Route]:
-    """The routes whose last word of this alarm, sent or still waiting, is that it stands."""
+    """The routes whose last item on this alarm, sent or waiting, is no all-clear."""
     items = _select(db, "alarm = ? AND status IN ('sent', 'waiting') ORDER BY id", alarm)
     last = {item.route: item.kind for item in items}
     return {route for route, kind in last.items() if kind not in ENDINGS}
@@ -142,7 +142,7 @@ def recently_sent(db: Database, route: Route, start: float, end: float) -> list[
 
 
 def of_message(db: Database, first: int, last: int) -> list[Delivery]:
-    """The items of the message that began and ended with these."""
+    """The items of the message whose first and last item have these ids."""
     clause = (
         "id BETWEEN ?1 AND ?2 AND (person, channel) = (SELECT person, channel FROM outbox WHERE id = ?1)"
         " ORDER BY id"
@@ -174,17 +174,10 @@ def void_links(db: Database) -> None:
 def _select(db: Database, clause: str, *values: object) -> list[Delivery]:
     with db.read() as connection:
         rows = connection.execute(f"SELECT * FROM outbox WHERE {clause}", values).fetchall()
-    return [
-        Delivery(
-            row[0],
-            row[1],
-            Kind(row[2]),
-            Severity(row[3]),
-            Route(*row[4:6]),
-            row[6],
-            row[7],
-            DeliveryStatus(row[8]),
-            *row[9:],
-        )
-        for row in rows
-    ]
+    return list(map(_delivery, rows))
+
+
+def _delivery(row: tuple[Any, ...]) -> Delivery:
+    number, alarm, kind, severity, person, channel, queued, held_until, status, *outcome = row
+    what = Kind(kind), Severity(severity), Route(person, channel)
+    return Delivery(number, alarm, *what, queued, held_until, DeliveryStatus(status), *outcome)

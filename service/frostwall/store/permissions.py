@@ -20,7 +20,7 @@ _OURS = (
 
 
 def close_to_others(folder: Path) -> None:
-    """What frostwall keeps in a data folder, and the folder itself unless it is shared with other files."""
+    """Take other users' rights from frostwall's files, and from the folder if it holds nothing else."""
     with suppress(OSError):
         entries = list(folder.iterdir())
         ours = [path for path in entries if any(fnmatch(path.name, pattern) for pattern in _OURS)]

@@ -1,4 +1,4 @@
-"""Readings in the record: adding them, and reading them back."""
+"""Adding readings and reading them back. Each commit that adds some gets the next batch number."""
 
 import heapq
 import math

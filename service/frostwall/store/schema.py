@@ -77,7 +77,7 @@ def _version(connection: sqlite3.Connection, path: Path) -> int:
 
 
 def _statements(script: str) -> Iterator[str]:
-    """`executescript` would commit first."""
+    """The script's statements one by one, since `executescript` would commit first."""
     statement = ""
     for line in script.splitlines(keepends=True):
         statement += line

@@ -14,7 +14,7 @@ from frostwall.store import notes, readings
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
 
-_INTERVAL = HOUR  # an assessment takes in the readings up to the end of theirs
+_INTERVAL = HOUR  # an assessment covers the readings up to this long after its time
 
 
 def save(db: Database, states: Iterable[WallState]) -> None:
@@ -53,7 +53,7 @@ def at(db: Database, section: str, time: float) -> WallState | None:
 
 
 def overdue(db: Database, site: Site, now: float) -> list[str]:
-    """The sections that bear and have no state, or whose last is out of date though readings came since."""
+    """The ids of the bearing sections whose wall state is missing, or stale although readings came since."""
 
     def lacks(section: str) -> bool:
         # In looking back, the one that these readings are about to give counts already.

@@ -42,7 +42,7 @@ class Alarm:
     id: int = 0  # given by the record
     cleared: float | None = None
     called: float | None = None  # since when it asks for attention; escalation counts from here
-    told_until: float | None = None  # timers up to here have been served; None owes the first call
+    told_until: float | None = None  # messages due up to here are queued; None before the first call
     critical_since: float | None = None  # the reaction time counts from here
     acknowledged: Signature | None = None
     on_site: Signature | None = None

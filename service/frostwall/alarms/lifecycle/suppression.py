@@ -1,4 +1,4 @@
-"""Suppression by design: when a cause's message may speak for a consequence."""
+"""Suppression by design: an alarm makes no call while the alarm that caused it stands."""
 
 import math
 from collections.abc import Callable
@@ -12,15 +12,15 @@ GRACE = 25 * HOUR
 
 
 def suppressed_until(alarm: Alarm, latest: Callable[[Key], Alarm | None]) -> float:
-    """Until when the alarm stays behind its cause: minus infinity if it does not, infinity if open-ended.
+    """Until when the alarm is suppressed: minus infinity if it is not, infinity if open-ended.
 
-    A shelved cause keeps its consequences, since a shelf ends by itself. A cause that is out of
-    service does not, or they would be silent for good; nor does one that is milder than they are.
+    A shelved cause still suppresses, since a shelf ends by itself. A cause that is out of
+    service does not, or its consequences would be silent for good; nor does a milder one.
     """
     seen, cause = {alarm.key}, alarm
     while cause.condition.cause is not None:
         if cause.condition.cause in seen:
-            return -math.inf  # a circle of causes would leave nobody to speak
+            return -math.inf  # a circle of causes would suppress all of them
         seen.add(cause.condition.cause)
         above = latest(cause.condition.cause)
         if above is None or above.out_of_service or above.severity.rank < alarm.severity.rank:

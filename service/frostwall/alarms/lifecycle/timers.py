@@ -1,4 +1,4 @@
-"""What an alarm owes as time passes: calls, repeats, reminders, and the reaction time."""
+"""Which messages fall due as time passes: calls, repeats, reminders, and the reaction time."""
 
 import math
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.site.fields import DAY, MINUTE, Severity
 
 OUT_OF_SERVICE_REMINDER = 7 * DAY
-SET_BACK = MINUTE  # a smaller step backwards is waited out
+SET_BACK = MINUTE  # a clock that goes back by less than this is waited out
 
 
 class Kind(StrEnum):
@@ -28,7 +28,7 @@ ENDINGS = (Kind.CLEARED, Kind.WITHDRAWN)
 
 @dataclass(frozen=True)
 class CallSchedule:
-    """The site's times for one severity. `steps` are seconds after the call, in rising order."""
+    """The site's intervals for one severity, in seconds. `steps` count from the call, and rise."""
 
     steps: tuple[float, ...]
     repeat: float
@@ -109,7 +109,8 @@ def _reached(alarm: Alarm, schedule: CallSchedule, time: float | None) -> int:
 
 
 def _next_repeat(start: float, every: float, told: float | None) -> float:
+    """The first of start + every, start + 2·every, … that lies after `told`."""
     if told is None or told < start:
         return start + every
     repeat = start + ((told - start) // every + 1) * every
-    return repeat if repeat > told else repeat + every  # rounding must not serve a repeat twice
+    return repeat if repeat > told else repeat + every  # rounding must not repeat it twice

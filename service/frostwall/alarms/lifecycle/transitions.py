@@ -36,7 +36,7 @@ def clear(alarm: Alarm, now: float) -> Alarm:
 
 
 def resume(alarm: Alarm) -> Alarm:
-    """It is back before anyone heard that it had gone, so its acknowledgement and its timers still hold."""
+    """Undo a clearing that nobody has been told of. The acknowledgement and the timers still hold."""
     return replace(alarm, cleared=None, called=alarm.raised)
 
 
@@ -46,7 +46,7 @@ def withdraw(alarm: Alarm, now: float) -> Alarm:
 
 
 def suppress(alarm: Alarm, hidden: bool, now: float) -> Alarm:
-    """Put the alarm behind its cause, or bring it forward."""
+    """Suppress the alarm if `hidden`. One whose suppression ends calls anew."""
     hidden = hidden and alarm.standing and not alarm.condition.vital
     if hidden == alarm.suppressed:
         return alarm

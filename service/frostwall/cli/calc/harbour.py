@@ -10,7 +10,7 @@ _TEMPERATURES = (0.0, -2.5, ice.COLDEST)
 
 
 def print_limits(front: Waterfront) -> list[str]:
-    """Returns what the design misses."""
+    """Print the limits, and return a line for each requirement that the design misses."""
     missed: list[str] = []
     if front.in_ice:
         _print_ice(front)
