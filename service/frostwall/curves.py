@@ -28,7 +28,7 @@ class Threshold(NamedTuple):
 
 @dataclass(frozen=True)
 class Curves:
-    """One sensor's calculated temperatures in °C, linear between `times` (Unix seconds). NaN stands for none."""
+    """One sensor's calculated temperatures in °C, linear between `times` (Unix seconds). NaN is none."""
 
     times: Sequence[float]
     expected: Sequence[float]

@@ -1,12 +1,18 @@
 """Threads for blocking work, such that work which hangs holds up neither other work nor the exit."""
 
 import asyncio
+import logging
 import threading
+import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
+
+from frostwall.errors import StoreError
+
+log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -50,8 +56,24 @@ class UnboundedPool(ThreadPoolExecutor):
 
 
 POOL = UnboundedPool()
+_logged: set[str] = set()
 
 
 def in_thread(work: Callable[..., T], *arguments: object) -> asyncio.Future[T]:
     """Like `asyncio.to_thread`, also where `POOL` is not the loop's default executor."""
     return asyncio.wrap_future(POOL.submit(work, *arguments))
+
+
+def log_failure(what: str, error: BaseException, *, secret: bool = False) -> None:
+    """Log an unexpected error's traceback, once for each place. With `secret`, leave out its text."""
+    frames = "".join(traceback.format_tb(error.__traceback__))
+    if frames not in _logged:
+        _logged.add(frames)
+        shown, cause = (f"\n{frames}", None) if secret else ("", error)
+        log.error("%s failed with %s%s", what, type(error).__name__, shown, exc_info=cause)
+
+
+def log_if_failed(future: Future[Any] | asyncio.Future[Any]) -> None:
+    """A done callback for work that nobody waits for. A failing record is reported by others."""
+    if not future.cancelled() and (error := future.exception()) and not isinstance(error, StoreError):
+        log_failure("work in the background", error)

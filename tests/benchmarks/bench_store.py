@@ -16,7 +16,7 @@ from frostwall.readings import Reading
 from frostwall.site import parse_site
 from frostwall.store import readings, series
 from frostwall.store.database import Database
-from tests.support.influx import StandIn, catch_up
+from tests.support.influx import FakeInfluxDB, catch_up
 
 START = 1_800_000_000.0
 DAY = 86400.0
@@ -99,7 +99,7 @@ def year(root):
 
 
 def mirror(root):
-    with StandIn() as server, Database(root / "mirror") as db:
+    with FakeInfluxDB() as server, Database(root / "mirror") as db:
         count, _ = fill(db, made_up(100, 2000, 10, "0.1-degree"), 20_000)
         sensors = ", ".join(f"{{id: T{number}, limit: -5}}" for number in range(100))
         influxdb = f"{{url: '{server.url}', bucket: b}}"

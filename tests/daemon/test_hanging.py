@@ -16,6 +16,7 @@ import pytest
 
 from frostwall.daemon import record_watch
 from frostwall.store import alarms, database, hang_guard, outbox, readings
+from frostwall.store.backup import back_up
 from frostwall.store.database import FILE_NAME, Database
 from tests.daemon.running import Running
 from tests.support.servers import wait_for
@@ -152,6 +153,10 @@ def replace_record(data):
     (data / "other").replace(data / FILE_NAME)
 
 
+def copy_backup_over_record(data):
+    shutil.copyfile(back_up(data, data.parent, time.time()), data / FILE_NAME)
+
+
 @pytest.mark.usefixtures("brisk")
 @pytest.mark.parametrize(
     ("mishap", "words"),
@@ -159,6 +164,7 @@ def replace_record(data):
         (shutil.rmtree, "has vanished"),
         (lambda data: (data / f"{FILE_NAME}-wal").unlink(), "has vanished"),
         (replace_record, "has been replaced"),
+        (copy_backup_over_record, "has been overwritten"),
     ],
 )
 def test_a_record_that_is_gone_is_critical_and_the_site_stays_watched(

@@ -140,3 +140,27 @@ def test_the_folder_has_one_holder_and_is_free_after_kill_9(tmp_path):
         holder.kill()
     with lock.exclusive(tmp_path):
         pass
+
+
+def in_other_process(folder, statement):
+    script = f"import sqlite3, sys; sqlite3.connect(sys.argv[1], 0).execute({statement!r}).connection.close()"
+    return subprocess.run([sys.executable, "-c", script, folder / database.FILE_NAME], capture_output=True)
+
+
+def test_watching_the_header_keeps_sqlites_locks_and_takes_no_checkpoint_for_an_overwrite(db):
+    for number in range(3):
+        notes.put(db, "number", number)
+        assert in_other_process(db.folder, "PRAGMA wal_checkpoint(TRUNCATE)").returncode == 0
+        db.check_place()
+        assert db.gone is None
+    assert b"locked" in in_other_process(db.folder, "PRAGMA journal_mode = DELETE").stderr
+
+
+def test_a_record_that_was_overwritten_in_place_takes_no_more_writes(db):
+    before = db.path.read_bytes()
+    db.path.write_bytes(b"")
+    db.check_place()
+    db.path.write_bytes(before)  # what was written in between cannot be known
+    db.check_place()
+    with pytest.raises(StoreError, match="has been overwritten"):
+        notes.put(db, "number", 1)

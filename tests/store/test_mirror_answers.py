@@ -1,4 +1,4 @@
-"""The /api/v2/write route and its error codes, against a stand-in: not against a real InfluxDB 2 or 3."""
+"""The /api/v2/write route and its error codes, against a fake: not against a real InfluxDB 2 or 3."""
 
 import asyncio
 import subprocess
@@ -19,14 +19,14 @@ from frostwall.site import parse_site
 from frostwall.store import mirror_cursor as cursor
 from frostwall.store import notes, readings
 from tests.support.clock import ManualClock
-from tests.support.influx import StandIn, catch_up
+from tests.support.influx import FakeInfluxDB, catch_up
 from tests.support.servers import wait_for
 
 NOW = 1_800_000_000.0
 TOKEN = "t0ken=="
 
 
-class Rig(StandIn):
+class Rig(FakeInfluxDB):
     def __init__(self, db):
         super().__init__()
         readings.add(db, [Reading("T1", NOW - 100 + step, float(step)) for step in range(100)])
@@ -44,8 +44,8 @@ class Rig(StandIn):
 
 @pytest.fixture
 def rig(db):
-    with Rig(db) as stand_in:
-        yield stand_in
+    with Rig(db) as fake:
+        yield fake
 
 
 def test_the_request_is_the_documented_one_and_nothing_confirmed_is_sent_twice(rig):

@@ -1,4 +1,4 @@
-"""A real InfluxDB 1.x, and a stand-in for the write route of later versions. Both on loopback only."""
+"""A real InfluxDB 1.x, and a fake for the write route of later versions. Both on loopback only."""
 
 import gzip
 import json
@@ -89,13 +89,13 @@ class Write(NamedTuple):
     lines: list
 
 
-class StandIn:
+class FakeInfluxDB:
     """Answers with `answer(lines)`: None to store them, or (status, message, headers) to store nothing."""
 
     def __init__(self):
         self.answer = lambda lines: None
         self.requests, self.stored = [], []
-        stand_in = self
+        fake = self
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
@@ -104,11 +104,11 @@ class StandIn:
                 )
                 url = urlsplit(self.path)
                 query = dict(parse_qsl(url.query))
-                stand_in.requests.append(Write(time.monotonic(), url.path, query, dict(self.headers), lines))
-                status, message, headers = stand_in.answer(lines) or (204, None, {})
+                fake.requests.append(Write(time.monotonic(), url.path, query, dict(self.headers), lines))
+                status, message, headers = fake.answer(lines) or (204, None, {})
                 body = json.dumps({"code": "error", "message": message}).encode() if message else b""
                 if status == 204:
-                    stand_in.stored += lines
+                    fake.stored += lines
                 self.send_response(status)
                 for name, value in (headers | {"Content-Length": len(body)}).items():
                     self.send_header(name, str(value))

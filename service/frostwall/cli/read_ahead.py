@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import traceback
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import repeat
@@ -54,4 +55,5 @@ def _send(source: FileReadings, pipe: Connection, other_end: Connection) -> None
                 pipe.send(tuple(list(map(itemgetter(field), batch)) for field in range(len(Reading._fields))))
             pipe.send(source.remarks())
         except Exception as error:
+            error.add_note(traceback.format_exc())  # pickling drops the traceback
             pipe.send(error)

@@ -22,6 +22,7 @@ from frostwall.site.fields import DAY
 from frostwall.store import notes, readings
 from frostwall.store.database import Database
 from frostwall.store.hang_guard import HangGuard, RecordBusy
+from frostwall.threads import log_failure
 from frostwall.wall_state import WallState
 
 log = logging.getLogger(__name__)
@@ -136,6 +137,8 @@ class RuleRunner:
         try:
             await self._guard.run(partial(self._manager.record, batch), lambda _: self._recorded(len(batch)))
         except Exception as error:  # whatever keeps an alarm off the record must not keep it off the phone
+            if not isinstance(error, StoreError):
+                log_failure("recording alarms", error)
             self._report(error)
             self._unrecorded += self._deferred
             findings, self._deferred = findings + self._deferred, []

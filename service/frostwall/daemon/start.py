@@ -13,7 +13,7 @@ from frostwall.daemon.wiring import Daemon
 from frostwall.errors import BadInput
 from frostwall.site.fields import Address
 from frostwall.store.lock import InUse
-from frostwall.threads import POOL
+from frostwall.threads import POOL, log_if_failed
 
 
 async def serve(
@@ -45,9 +45,9 @@ async def serve(
             daemon = Daemon(site_file, db, data / "cache", listen, clock, reload, unattended)
             ends: list[asyncio.Task[Any]] = [asyncio.create_task(stop.wait())]
             if trouble:
-                ends.append(
-                    asyncio.create_task(temporary_record.wait_for_real_record(data, trouble, daemon.health))
-                )
+                waiting = temporary_record.wait_for_real_record(data, trouble, daemon.health)
+                ends.append(asyncio.create_task(waiting))
+                ends[-1].add_done_callback(log_if_failed)
             try:
                 await daemon.run(partial(_first_of, ends, stop))
             finally:

@@ -51,7 +51,8 @@ class Supervisor:
             except Exception as error:
                 # Only the type goes into the alarm: an exception's text may quote a secret.
                 detail = f"failed with {type(error).__name__}; see the log"
-                if not self._health.reports().get(("part_failed", name)):
+                known = self._health.reports().get(("part_failed", name))
+                if not known or known.detail != detail:
                     log.exception("%s failed", name)
             finally:
                 recovery.cancel()

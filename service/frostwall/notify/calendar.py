@@ -1,6 +1,7 @@
 """Shifts from an iCalendar file."""
 
 import json
+import logging
 import math
 import re
 import signal
@@ -18,6 +19,9 @@ from frostwall.notify import calendar_events
 from frostwall.site import Site
 from frostwall.site.fields import DAY, MINUTE
 from frostwall.tables.text import open_bytes, read_text
+from frostwall.threads import log_failure
+
+log = logging.getLogger(__name__)
 
 MAX_BYTES = 2_000_000
 AHEAD = 14 * DAY
@@ -53,6 +57,7 @@ class Calendar:
             except BadInput as error:
                 shifts = str(error)
             except Exception as error:  # an alarm may be waiting for the answer
+                log_failure(f"reading {self._path.name}", error)
                 shifts = f"{self._path.name} could not be read ({type(error).__name__}); check the computer"
                 self._retry_at = monotonic() + MINUTE
             self._read = version, shifts
@@ -73,6 +78,7 @@ class Calendar:
                 f"{name} has a repetition that cannot be worked out, such as one on 30 February; remove it"
             )
         if listing.returncode > 0:
+            log.info("reading %s failed:\n%s", name, listing.stderr.decode(errors="replace")[-4000:])
             raise BadInput(f"{name} is not a whole iCalendar file; export it again")
         listing.check_returncode()  # ended from outside, as when memory runs out
         return sorted(

@@ -15,7 +15,7 @@ from frostwall.notify.phrases import say
 from frostwall.site import Site
 from frostwall.site.fields import Severity
 from frostwall.site.people.oncall import Channel
-from frostwall.threads import in_thread
+from frostwall.threads import in_thread, log_failure
 
 BAD_URL = "its URL is not one that Apprise can use; compare it with Apprise's page on that service"
 NO_FILES = "its service takes no attachments; give a mail address, like mailtos://user:password@example.org"
@@ -91,6 +91,7 @@ def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
             )
         refusal = answered.refusal(taken)
     except Exception as error:
+        log_failure("sending", error, secret=True)
         return f"sending failed with {type(error).__name__}"
     if taken or refusal:
         return refusal

@@ -9,7 +9,7 @@ from frostwall.alarms.rules import has_trait
 from frostwall.alarms.traits import Trait
 from frostwall.health import Health
 from frostwall.site import Site
-from frostwall.threads import in_thread
+from frostwall.threads import in_thread, log_failure
 
 log = logging.getLogger(__name__)
 
@@ -70,6 +70,8 @@ async def _beat(url: str) -> str | None:
     try:
         status = await asyncio.wait_for(in_thread(_get, url), 2 * TIMEOUT)
     except Exception as error:  # its text would quote the URL, which is a secret
+        if not isinstance(error, OSError):  # which the errors of `requests` are
+            log_failure("the heartbeat", error, secret=True)
         return f"the heartbeat's address cannot be reached ({type(error).__name__})"
     return None if status < 300 else f"the heartbeat's address answered with status {status}"
 

@@ -15,7 +15,7 @@ from frostwall.site.fields import Severity
 from frostwall.store import alarms, hang_guard, outbox, schema
 from frostwall.store.database import Database
 from frostwall.store.outbox import Delivery, DeliveryStatus
-from frostwall.threads import POOL
+from frostwall.threads import POOL, log_if_failed
 
 _NEEDED = (
     "SELECT id FROM alarms WHERE state != 'normal' UNION SELECT alarm FROM outbox WHERE status = 'waiting'"
@@ -78,7 +78,9 @@ def _rows(record: Database) -> Iterator[tuple[str, tuple[object, ...]]]:
                 for row in source.execute(query):
                     found.put((table, row))
 
-    POOL.submit(read).add_done_callback(lambda _: found.put(None))
+    reading = POOL.submit(read)
+    reading.add_done_callback(lambda _: found.put(None))
+    reading.add_done_callback(log_if_failed)
     with suppress(Empty):
         while row := found.get(timeout=hang_guard.TIMEOUT):
             yield row

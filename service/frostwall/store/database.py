@@ -28,6 +28,8 @@ class Database:
     """Calls block, so the event loop reaches them through a thread; by `HangGuard` if it must not hang."""
 
     gone: str | None = None  # why the file is no longer at its place, as of the last `check_place`
+    _descriptor: int | None = None  # for reading the file's header
+    _overwritten: str | None = None
 
     def __init__(self, folder: Path, *, create: bool = True) -> None:
         self.folder = folder
@@ -46,7 +48,7 @@ class Database:
             permissions.close_to_others(folder)
             self._files = _identities(self.path)
             self._writer = self._connect()
-            self._writer.execute("PRAGMA journal_mode = WAL")
+            self._has_wal = self._writer.execute("PRAGMA journal_mode = WAL").fetchall() == [("wal",)]
             if version < max(schema.migrations()):
                 with self.write() as connection:
                     schema.migrate(connection)
@@ -71,7 +73,7 @@ class Database:
 
     def check_place(self) -> None:
         """Set or clear `gone`. While it is set, every write is refused."""
-        self.gone = self._displacement()
+        self.gone = self._overwritten or self._displacement() or self._check_header()
 
     @contextmanager
     def write(self) -> Iterator[sqlite3.Connection]:
@@ -137,6 +139,9 @@ class Database:
                 self._readers.get_nowait().close()
         if free:
             self._writer.close()
+            if (descriptor := self._descriptor) is not None:
+                self._descriptor = None
+                os.close(descriptor)
             self._lock.release()
 
     def _displacement(self) -> str | None:
@@ -148,6 +153,18 @@ class Database:
                     "restore a backup and start it again"
                 )
         return None
+
+    def _check_header(self) -> str | None:
+        """Notice a backup that was copied over the file: its header says that it has no write-ahead log."""
+        with suppress(OSError):
+            if self._descriptor is None:  # kept until `close`: closing it drops SQLite's locks on the file
+                self._descriptor = os.open(self.path, os.O_RDONLY)
+            if self._has_wal and os.pread(self._descriptor, 2, 18) != b"\x02\x02":
+                self._overwritten = (
+                    f"{self.path} has been overwritten, and nothing is recorded. "
+                    "Stop frostwall, run `frostwall restore` and start it again"
+                )
+        return self._overwritten
 
     def _failure(self, error: Exception) -> StoreError:
         if isinstance(error, sqlite3.IntegrityError | sqlite3.ProgrammingError):

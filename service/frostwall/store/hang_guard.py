@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from frostwall.errors import StoreError
 from frostwall.store import database, journal
 from frostwall.store.database import Database
-from frostwall.threads import POOL
+from frostwall.threads import POOL, log_if_failed
 
 T = TypeVar("T")
 
@@ -45,6 +45,7 @@ class HangGuard:
         self._running = future = self._start(work)
         while not wait([future], _LOOK_EVERY).done:
             if self._hangs():
+                future.add_done_callback(log_if_failed)
                 raise self._error()
         self._busy_since = math.inf
         return future.result()
@@ -77,6 +78,7 @@ class HangGuard:
             await woken
             timer.cancel()
             if not future.done() and self._hangs():
+                future.add_done_callback(log_if_failed)
                 raise self._error()
         self._busy_since = math.inf
         return future.result()
