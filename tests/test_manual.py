@@ -8,7 +8,7 @@ import pytest
 import typer
 from pydantic import ValidationError
 
-from frostwall.alarms.wording import LANGUAGES
+from frostwall.alarms.wording import vocabulary
 from frostwall.cli.main import build
 from frostwall.site import Sensor, Site, parse_site
 from frostwall.site.loading.document import Document
@@ -97,4 +97,4 @@ def test_every_page_is_listed_and_every_key_and_alarm_described():
     assert [page.name for page in MANUAL if f"docs/{page.name}" not in readme] == []
     assert [key for key in (*Site.model_fields, *Sensor.model_fields) if f"`{key}`" not in keys] == []
     alarms = (ROOT / "docs/alarms.md").read_text()
-    assert [rule for rule in LANGUAGES["en"].rules if f"`{rule}`" not in alarms] == []
+    assert [rule for rule in vocabulary("en").rules if f"`{rule}`" not in alarms] == []

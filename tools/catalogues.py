@@ -7,11 +7,9 @@ import ast
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
 
 from babel import Locale, UnknownLocaleError
 from babel.messages.catalog import Catalog
-from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po, write_po
 from jinja2 import Environment, nodes
 
@@ -19,13 +17,13 @@ from frostwall.locale import FOLDER
 from frostwall.locale.compiler import compile_catalogue
 
 PACKAGE = FOLDER.parent
-MARKS = ("t", "N_", "gettext")  # their first argument is a text; all arguments of a `Text` are
-Found = Iterator[tuple[int, None, str, list[str]]]  # as Babel wants it: line, function, text, comments
+# The first argument of these holds texts, as do all arguments of a `Text`. A translator calls itself `self`.
+MARKS = ("t", "N_", "gettext", "self")
+Found = Iterator[tuple[int, str]]  # each text with its line
 
 
-def in_python(file: IO[bytes], *_: object) -> Found:
+def in_python(source: str) -> Found:
     """Babel's own extractor sees neither `t("yes" if closed else "no")` nor the parts of a `Text`."""
-    source = file.read().decode()
     for call in ast.walk(ast.parse(source)):
         if not isinstance(call, ast.Call):
             continue
@@ -33,16 +31,15 @@ def in_python(file: IO[bytes], *_: object) -> Found:
         if name == "Text" and "frostwall.alarms" in source:  # others have classes of that name
             arguments = [*call.args, *(keyword.value for keyword in call.keywords)]
         else:
-            arguments = call.args[:1] if name in MARKS or name == "self" else []
+            arguments = call.args[:1] if name in MARKS else []
         for argument in arguments:
-            for text in _literals(argument):
-                yield text.lineno, None, text.value, _note_above(source, call.lineno)
+            yield from _literals(argument)
 
 
-def _literals(node: ast.expr) -> Iterator[ast.Constant]:
+def _literals(node: ast.expr) -> Found:
     match node:
         case ast.Constant(value=str(text)) if text:
-            yield node
+            yield node.lineno, text
         case ast.Tuple(elts=parts) | ast.List(elts=parts) | ast.Dict(values=parts):
             for part in parts:
                 yield from _literals(part)
@@ -58,23 +55,24 @@ def _note_above(source: str, line: int) -> list[str]:
     return [note.removeprefix("Translators:").strip()] if note.startswith("Translators:") else []
 
 
-def in_template(file: IO[bytes], *_: object) -> Found:
-    for call in Environment().parse(file.read().decode()).find_all(nodes.Call):
+def in_template(source: str) -> Found:
+    for call in Environment().parse(source).find_all(nodes.Call):
         if (
             isinstance(call.node, nodes.Name)
             and call.node.name == "t"
             and isinstance(call.args[0], nodes.Const)
         ):
-            yield call.lineno, None, call.args[0].value, []
+            yield call.lineno, call.args[0].value
 
 
 def english_texts() -> Catalog:
     texts = Catalog(project="frostwall")
     for pattern, extractor in (("*.py", in_python), ("*.html", in_template)):
         for file in sorted(PACKAGE.rglob(pattern), key=lambda file: (file.parent != FOLDER, file)):
-            for line, text, comments, _ in sorted(extract_from_file(extractor, file, {}), key=lambda f: f[0]):
-                entry = texts.add(text, locations=[(file.relative_to(PACKAGE).as_posix(), line)])
-                entry.auto_comments += [note for note in comments if note not in entry.auto_comments]
+            source = file.read_text(encoding="utf-8")
+            for line, text in sorted(extractor(source), key=lambda found: found[0]):
+                place = file.relative_to(PACKAGE).as_posix(), line
+                texts.add(text, locations=[place], auto_comments=_note_above(source, line))
     return texts
 
 
@@ -83,8 +81,6 @@ def update(file: Path, texts: Catalog) -> None:
     with file.open("rb") as stream:
         catalogue = read_po(stream, abort_invalid=True)
     catalogue.update(texts, update_creation_date=False)
-    for entry in catalogue:
-        entry.flags.discard("python-format")  # Babel takes any per cent sign for one
     _write(file, catalogue)
 
 
@@ -96,14 +92,20 @@ def start(tag: str) -> None:
     file = FOLDER / f"{str(locale).replace('_', '-')}.po"
     if file.exists() or file.stem == "en":
         sys.exit(f"frostwall already has {locale.english_name}")
-    catalogue = Catalog(locale, header_comment=f"# frostwall in {locale.english_name}.", project="frostwall")
-    catalogue.fuzzy = False
+    heading = f"# frostwall in {locale.english_name}. See docs/languages.md."
+    catalogue = Catalog(locale, header_comment=heading, project="frostwall", version="", fuzzy=False)
+    catalogue.version = catalogue.msgid_bugs_address = catalogue.last_translator = catalogue.language_team = (
+        ""
+    )
+    catalogue.revision_date = catalogue.creation_date
     catalogue.add("English", locale.display_name)
     catalogue.add(".", "," if locale.number_symbols["latn"]["decimal"] == "," else ".")
     _write(file, catalogue)
 
 
 def _write(file: Path, catalogue: Catalog) -> None:
+    for entry in catalogue:
+        entry.flags.discard("python-format")  # Babel takes any per cent sign for one
     with file.open("wb") as stream:
         write_po(stream, catalogue, width=110, ignore_obsolete=True, include_lineno=False)
 

@@ -6,7 +6,8 @@ import pytest
 
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rules import RULES
-from frostwall.alarms.wording import LANGUAGES, describe, title, when
+from frostwall.alarms.wording import describe, title, vocabulary, when
+from frostwall.locale import LANGUAGES
 from frostwall.site import parse_site
 from frostwall.site.fields import Severity
 from frostwall.site.rules.settings import Rules
@@ -65,16 +66,38 @@ def test_any_rule_can_be_described_without_facts_and_without_its_subject(languag
         assert "{" not in "".join(words)
 
 
-def test_every_rule_has_words_that_use_the_same_facts_in_each_language():
-    def fields(language):
-        return {
-            rule: (sorted(re.findall(r"\{\w+\}", repr(text))), len(text.detail), sorted(text.kinds))
-            for rule, text in LANGUAGES[language].rules.items()
-        }
+def test_every_rule_has_words():
+    assert sorted(vocabulary("en").rules) == NAMES
 
-    assert sorted(fields("en")) == NAMES
-    assert fields("de") == fields("en")
-    assert LANGUAGES["de"].terms.keys() == LANGUAGES["en"].terms.keys()
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_headline_is_one_line_that_keeps_the_value_and_the_limit_beside_any_name(language):
+    for rule, text in vocabulary(language).rules.items():
+        for kind, template in {"": text.headline, **text.kinds}.items():
+            names = set(re.findall(r"\{(\w+)\}", template)) - {"who", "subject"}
+            facts = dict.fromkeys(names, "联" * 120) | {"value": -14.25, "limit": -15.75, "kind": kind}
+            condition = Condition(rule, "N" * 120, Severity.WARNING, START, facts)
+            headline = describe(condition, SITE, language).headline
+            assert len(headline) <= 110
+            assert "{value}" not in template or re.search(r"-14[.,]2", headline), headline
+            assert "{limit}" not in template or re.search(r"-15[.,][78]", headline), headline
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_catalogue_names_a_plant_in_one_way_so_that_the_name_can_be_left_out(language):
+    words = vocabulary(language)
+    for rule, english in vocabulary("en").rules.items():
+        text = words.rules[rule]
+        for source, headline in zip(
+            (english.headline, *english.kinds.values()), (text.headline, *text.kinds.values()), strict=True
+        ):
+            assert "Plant {subject}" not in source or f"{words.terms['plant']} {{subject}}" in headline
+
+
+def test_a_breach_in_chinese():
+    words = describe(BREACH, SITE, "zh")
+    assert words.headline == "T1.4 (测温孔 T1, 孔深 12.0 m) 为 -4.2 °C，高于限值 -5.0 °C"
+    assert words.detail == "限值来源：工程师设定。 始于 2027-01-01 01:00 CET。"
 
 
 def test_the_manual_has_every_rule_and_setting():

@@ -49,6 +49,20 @@ def check_files(kept, folder):
     return f"all {len(inside)} files are installed"
 
 
+IN_EACH_LANGUAGE = """
+import sys
+from frostwall.locale import LANGUAGES, catalogue
+print(*(catalogue(code).name for code in LANGUAGES))
+assert "babel" not in sys.modules, "the build has not compiled the catalogues"
+from frostwall.report import fonts
+assert "NotoSansCJK" in fonts.markup("\\u51bb")
+"""
+
+
+def check_languages(folder):
+    return f"compiled catalogues: {run(folder / 'venv/bin/python', '-c', IN_EACH_LANGUAGE).strip()}"
+
+
 def crawl(url):
     """Every kind of page that can be reached from the first, with what it loads."""
     waiting, seen, kinds = ["/", "/metrics", "/api/v1/openapi.json", "/api/v1/status"], set(), []
@@ -127,6 +141,7 @@ def check(source):
         say(run(frostwall, "--version").strip())
         run(frostwall, "--help")  # which imports every command
         say(check_files(kept, folder))
+        say(check_languages(folder))
         say(check_first_site(frostwall, folder))
         say(check_demo(frostwall, folder))
         say(check_examples(frostwall, kept))

@@ -97,10 +97,19 @@ def test_from_a_messages_link_to_an_acknowledgement_and_on_to_losing_the_daemon(
                 "/circuits": 1,
                 "/readings": 0,
             }.items():
-                phone.goto(f"{daemon.url}{path}?language=de")
-                phone.keyboard.press("End")
-                expect(phone.locator("canvas")).to_have_count(charts)
-                assert phone.evaluate("() => document.documentElement.scrollWidth") == 390, path
+                for language in ("de", "zh"):
+                    phone.goto(f"{daemon.url}{path}?language={language}")
+                    phone.keyboard.press("End")
+                    expect(phone.locator("canvas")).to_have_count(charts)
+                    assert phone.evaluate("() => document.documentElement.scrollWidth") == 390, path
+
+            phone.goto(f"{daemon.url}/sensors/T1")
+            expect(phone.locator("figcaption")).to_contain_text("限值: 工程师设定")
+            midnight = "Date.UTC(2027, 2, 4, 23) / 1000"
+            assert phone.evaluate(f"() => tickLabel({midnight}, 3600)") == "3月5日"
+            phone.get_by_role("link", name="English").tap()
+            expect(phone.locator("figcaption")).to_contain_text("limit: engineer's own")
+            assert phone.evaluate(f"() => tickLabel({midnight}, 3600)") == "5 Mar"
 
             phone.goto(f"{daemon.url}/alarms?language=en")
             phone.get_by_label("Comment for the journal").fill("half a sen")

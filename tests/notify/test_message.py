@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from frostwall.errors import BadInput
-from frostwall.notify import links, sms
+from frostwall.notify import channels, fitting, links, sms
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.site.loading.load import parse_site
+from frostwall.site.people.oncall import Channel
 from frostwall.store import outbox
 from frostwall.store.backup import back_up, restore_from
 from frostwall.store.database import Database
@@ -44,6 +45,21 @@ def test_long_and_odd_names_leave_the_value_and_the_limit_in_one_sms(db):
     assert GSM.fullmatch(line)
     assert len(line) + line.count("[") + line.count("]") <= 160
     assert all(part in line for part in ("Süd-Ost", "-3,2", "-5,0", "(+19 weitere)"))
+
+
+@pytest.mark.parametrize("name", ["T1", "C3-左线-2", "联络通道左线隧道北侧管片后方测温孔" * 3])
+@pytest.mark.parametrize(
+    ("url", "most"),
+    [("smsmanager://key@15551234567", 70), ("twilio://AC1:token@15551234567/15557654321", 201)],
+)
+def test_a_chinese_sms_keeps_the_value_the_limit_and_the_count_in_ucs2(db, name, url, most):
+    rig = PagingRig(db, PEOPLE + "language: zh")
+    rig.find("raised", condition(name), condition("record", rule="disk", facts={}))
+    channel = Channel(url=url)
+    title, body = fitting.title_and_body(channel, channels._service(channel), rig.told()[0].message)
+    assert title == ""
+    assert len(body.encode("utf-16-be")) <= 2 * most
+    assert all(part in body for part in ("紧急", name[:4], "-3.2", "-5.0", "(另有 1 条)")), body
 
 
 def test_a_ground_breach_leads_the_line_and_others_are_named_where_there_is_room(rig):

@@ -1,26 +1,29 @@
-import ast
 import hashlib
+import io
+import re
+import subprocess
 from dataclasses import replace
-from importlib.resources import files
 from pathlib import Path
-from string import Formatter
 
+import numpy as np
 import pytest
+from PIL import Image
+from pypdf import PdfReader
+from reportlab.pdfgen.canvas import Canvas
 
 from frostwall.alarms.conditions import Condition, Event, Finding
 from frostwall.daemon import limit_journal
 from frostwall.limits import Limits
-from frostwall.report import charts, document, words
-from frostwall.report import day_record as record
-from frostwall.report.german import GERMAN
+from frostwall.locale import FOLDER, LANGUAGES
+from frostwall.report import fonts, style
 from frostwall.site import parse_site
 from frostwall.site.fields import HOUR, Severity
-from frostwall.status.german import GERMAN as PAGES
 from frostwall.store import wall_states
 from frostwall.wall_state import Interval, WallState
 from tests.predict.sites import STRIP
 from tests.support import creep
 from tests.support.reports import Diary, words_of
+from tests.support.servers import program
 from tests.support.web import SITE
 
 
@@ -125,7 +128,7 @@ def test_a_leak_leaves_the_wall_unproven_and_not_ready_to_excavate(db):
     [
         ("<img src='x'/>&amp;{0}", "<img src='x'/>&amp;{0}"),
         ("Łódź Шахта Ω", "Łódź Шахта Ω"),
-        ("冻结", "冻结"),
+        ("冻结凍結ひら동결", "冻结凍結ひら동결"),
         ("a\u202eb🧊", "a[U+202E]b[U+1F9CA]"),
     ],
 )
@@ -141,7 +144,7 @@ def test_names_stay_text(db, name, shown):
         assert form.format(shown).replace(" ", "") in found
 
 
-@pytest.mark.parametrize("letter", ["W", "ก"])
+@pytest.mark.parametrize("letter", ["W", "ก", "冻"])
 def test_the_longest_names_and_comments_fit(db, letter):
     name = letter * 120
     text = SITE.replace("name: Pit", f"name: {name}").replace("T1, chain: A", f"{name}, chain: {name}")
@@ -181,20 +184,66 @@ def test_every_one_of_many_sensors_and_alarms_is_printed(db, monkeypatch):
     assert found.count("warmer than its limit") == 60
 
 
-def test_every_text_is_there_in_german_with_the_same_blanks():
-    def blanks(text):
-        return {name for _, name, _, _ in Formatter().parse(text)} - {None}
+def fonts_of(pdf):
+    pages = PdfReader(io.BytesIO(pdf)).pages
+    return [font.get_object() for page in pages for font in page["/Resources"]["/Font"].values()]
 
-    sources = [path.read_text() for path in files("frostwall.report").iterdir() if path.name.endswith(".py")]
-    texts = {
-        node.args[0].value
-        for source in sources
-        for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("t", "self")
-        if isinstance(node.args[0], ast.Constant)
-    }
-    texts |= {*words.REASONS.values(), *charts.AXES.values()}
-    texts |= {*document.SIGNATURES, record.NOT_RUNNING, record.NO_CALCULATION, record.NO_READINGS}
-    assert len(texts) > 80
-    assert texts - GERMAN.keys() - PAGES.keys() == set()
-    assert [text for text, german in GERMAN.items() if blanks(text) != blanks(german)] == []
+
+def test_it_speaks_chinese_with_fonts_of_its_own_in_text_and_charts(db, caplog):
+    diary = Diary(db)
+    diary.read({"T1": -12.0})
+    diary.alarm(1)
+    report = diary.made("zh")
+    assert report.title == "Pit：2025年3月10日监测日报 (立即处置)"
+    found = words_of(report.pdf).replace(" ", "")
+    for expected in (
+        "地层冻结监测日报",
+        "高于限值-5.0°C",
+        "各测点距限值的最小裕度，K",
+        "当日范围",
+        "T24.0无数据",
+    ):
+        assert expected in found
+    assert not re.search(r"\x00|■|\[U\+", found)  # what a character without a glyph becomes
+    assert all(
+        "/FontFile2" in font["/FontDescriptor"]
+        for font in fonts_of(report.pdf)
+        if "Noto" in font["/BaseFont"]
+    )
+    assert "no usable translation" not in caplog.text
+
+
+@pytest.mark.parametrize("font", [fonts.PLAIN, fonts.BOLD])
+def test_each_east_asian_character_is_drawn_as_itself(tmp_path, font):
+    """Poppler draws them, and the strokes that an upright line meets are counted: one, two and three."""
+    fonts.load()
+    canvas = Canvas(str(tmp_path / "strokes.pdf"), (300, 130))
+    line = style.text("三一二", 100, font=font)
+    line.wrap(400, 200)
+    line.drawOn(canvas, 0, 0)
+    canvas.save()
+    subprocess.run(
+        [program("pdftoppm"), "-r", "72", "-gray", "strokes.pdf", "page"], cwd=tmp_path, check=True
+    )
+    white = np.array(Image.open(tmp_path / "page-1.pgm")) > 127
+    assert [np.sum(white[:-1, x] & ~white[1:, x]) for x in (50, 150, 250)] == [3, 1, 2]
+
+
+@pytest.mark.parametrize("width", range(60, 140, 5))
+def test_chinese_wraps_without_spaces_and_breaks_neither_a_number_nor_before_a_comma(width):
+    fonts.load()
+    words = "联络通道左线测温孔为-12.5 °C，高于限值，请检查冻结管：盐水流量偏低；立即处置。"
+    paragraph = style.text(words)
+    paragraph.wrap(width, 1000)
+    lines = ["".join(part.text for part in line.words) for line in paragraph.blPara.lines]
+    assert "".join(lines) == words
+    assert len(lines) <= fonts.text_width(words, 7.5) // (width - 25) + 1
+    assert all(any(part in line for line in lines) for part in ("-12.5", "°C"))
+    assert [
+        line for line in lines if line[0] in "，：；。" or fonts.text_width(line, 7.5) > width + 7.5
+    ] == []
+
+
+@pytest.mark.parametrize("code", LANGUAGES[1:])
+def test_the_fonts_have_every_character_of_a_catalogue(code):
+    assert "[U+" not in fonts.markup((FOLDER / f"{code}.po").read_text())

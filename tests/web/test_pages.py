@@ -1,27 +1,16 @@
 import re
-from importlib.resources import files
-from string import Formatter
 from urllib.parse import quote
 
 import pytest
 
-from frostwall.alarms.lifecycle.alarm import State
-from frostwall.alarms.lifecycle.timers import Kind
-from frostwall.readings import Quality
-from frostwall.site.fields import Severity
-from frostwall.status import labels
-from frostwall.status.circuits import CircuitState
-from frostwall.status.german import GERMAN
-from frostwall.status.sensors import SensorStatus
-from frostwall.status.verdict import Why
-from frostwall.store import outbox
+from frostwall.locale import LANGUAGES
 from tests.support.web import SITE
 
 PAGES = ("/", "/alarms", "/alarms/1", "/journal", "/deliveries", "/circuits", "/sensors", "/readings")
 MARKUP = "<b>x/{0}&'#?"
 
 
-@pytest.mark.parametrize("language", ["en", "de"])
+@pytest.mark.parametrize("language", LANGUAGES)
 def test_names_and_comments_stay_text_and_no_secret_shows(serve, language):
     web = serve(SITE.replace("id: T1", f'id: "{MARKUP}"').replace("chain: A", f'chain: "{MARKUP}"'))
     web.push({MARKUP: -3})
@@ -43,22 +32,26 @@ def test_the_language_follows_the_browser_until_it_is_chosen(web):
     assert "All well" in web.http.get("/", headers=german).text
 
 
-def test_every_text_of_the_pages_is_there_in_german_with_the_same_blanks():
-    def blanks(text):
-        return {name for _, name, _, _ in Formatter().parse(text)} - {None}
+@pytest.mark.parametrize("accepted", ["zh-CN,zh;q=0.9,en;q=0.8", "zh-Hans", "fr;q=1, zh;q=0.5"])
+def test_a_chinese_browser_gets_chinese_and_a_link_to_each_other_language(web, accepted):
+    page = web.http.get("/", headers={"Accept-Language": accepted}).text
+    assert all(part in page for part in ('<html lang="zh">', "一切正常", "2027年3月1日", "−9.5\u00a0°C"))
+    links = dict(re.findall(r'href="\?language=([\w-]+)"[^>]*>(.*?)<', page))
+    assert links.items() >= {"en": "English", "de": "Deutsch"}.items()
+    assert links.keys() == set(LANGUAGES) - {"zh"}
 
-    templates = "".join(path.read_text() for path in (files("frostwall.web") / "templates").iterdir())
-    texts = {match[2] for match in re.finditer(r"""\bt\((["'])(.*?)\1""", templates)}
-    terms = {
-        t.replace("_", " ")
-        for kind in (State, Kind, Quality, Severity, outbox.DeliveryStatus, CircuitState, SensorStatus)
-        for t in kind
-    }
-    texts |= {*labels.VERDICTS.values(), *labels.REASONS.values(), *labels.SOURCES.values()}
-    assert labels.REASONS.keys() == set(Why)
-    assert len(texts) > 100
-    assert (texts | terms) - GERMAN.keys() == set()
-    assert [text for text, german in GERMAN.items() if blanks(text) != blanks(german)] == []
+
+def test_no_english_is_left_on_the_chinese_pages(web, caplog):
+    web.push({"T1": -3, "C1.flow": 0.5})
+    web.post_form("/alarms", {"answer": "acknowledge 1", "by": "王工"})
+    names = {"frostwall", "Pit", "engineer", "supply", "air", "return", "flow", "Europe", "Berlin", "CET"}
+    names.add("acknowledged")  # why a call was cancelled, which the record holds in English
+    for path in (*PAGES, "/chains/A", "/sensors/T1", "/login", "/alarms/99"):
+        page = web.http.get(path, headers={"Accept-Language": "zh"}).text
+        shown = re.sub(r'(?s)<a href="\?language.*?</a>|<code>.*?</code>|<.*?>|&\w+;|--[\w-]+', " ", page)
+        assert set(re.findall(r"[A-Za-z]{3,}", shown)) - names <= {"PDF", "CSV", "TSV", "xlsx", "xls", "ods"}
+    assert "流量偏低，0.50\u00a0m³/h" in web.http.get("/alarms?language=zh").text
+    assert "no usable translation" not in caplog.text
 
 
 def test_a_reading_by_hand_is_judged_and_journalled(web):

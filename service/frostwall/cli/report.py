@@ -12,6 +12,7 @@ from frostwall.cli import design_output as output
 from frostwall.cli import terminal
 from frostwall.cli.options import DEFAULT_DATA, DataFolder, SiteFile
 from frostwall.errors import BadInput, CheckFailed
+from frostwall.locale import LANGUAGES
 
 if TYPE_CHECKING:
     from frostwall.limits import Limits
@@ -19,11 +20,7 @@ if TYPE_CHECKING:
     from frostwall.site import Site
 
 app = typer.Typer()
-
-
-class Language(StrEnum):
-    EN = "en"
-    DE = "de"
+LanguageChoice = StrEnum("LanguageChoice", {code.upper(): code for code in LANGUAGES})  # type: ignore[misc]
 
 
 @app.command("report")
@@ -36,7 +33,9 @@ def report(
     out: Annotated[
         Path | None, typer.Option("--out", metavar="FILE", help="By default NAME-DATE.pdf, in this folder.")
     ] = None,
-    language: Annotated[Language | None, typer.Option("--language", help="By default the site's.")] = None,
+    language: Annotated[
+        LanguageChoice | None, typer.Option("--language", help="By default the site's.")
+    ] = None,
     send: Annotated[bool, typer.Option("--send", help="Also send it to the site's recipients.")] = False,
 ) -> None:
     """Write a day's report as a PDF."""
@@ -59,16 +58,16 @@ def report(
         now = output.site_now(site, db)
         chosen, limits = day_of(site, day, now), _limits(site, data)
         unlike = changed_subjects(db, limits)
-    tongue = language.value if language else site.language
-    order = ReportRequest(
-        data, limits, fingerprints(site_file, written), chosen, tongue, now, unlike_daemon=unlike
+    code = language.value if language else site.language
+    request = ReportRequest(
+        data, limits, fingerprints(site_file, written), chosen, code, now, unlike_daemon=unlike
     )
-    made = make(order)
-    target = out / made.file_name if out and out.is_dir() else out or Path(made.file_name)
-    _write(target, made.pdf)
-    print(f"{made.summary}\nWritten to {target}")
+    finished = make(request)
+    target = out / finished.file_name if out and out.is_dir() else out or Path(finished.file_name)
+    _write(target, finished.pdf)
+    print(f"{finished.summary}\nWritten to {target}")
     if send:
-        _send(order)
+        _send(request)
 
 
 def _require_writable(out: Path) -> None:
@@ -110,7 +109,7 @@ def _write(target: Path, pdf: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _send(order: "ReportRequest") -> None:
+def _send(request: "ReportRequest") -> None:
     import asyncio
     from dataclasses import replace
     from functools import cache
@@ -118,10 +117,10 @@ def _send(order: "ReportRequest") -> None:
     from frostwall.report import mail
     from frostwall.report.making import make
 
-    made, failed = cache(lambda language: make(replace(order, language=language))), []
-    for number, recipient in enumerate(order.limits.site.report.send, 1):
-        language = recipient.language or order.language
-        if problem := asyncio.run(mail.send(recipient, made(language), language)):
+    report_in, failed = cache(lambda language: make(replace(request, language=language))), []
+    for number, recipient in enumerate(request.limits.site.report.send, 1):
+        language = recipient.language or request.language
+        if problem := asyncio.run(mail.send(recipient, report_in(language), language)):
             failed.append(f"Not sent to recipient {number}: {problem}")
         else:
             print(f"Sent to recipient {number}")

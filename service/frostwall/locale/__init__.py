@@ -8,11 +8,12 @@ from datetime import datetime
 from functools import cache
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from frostwall.locale.compiler import CHECKSUM, checksum, compile_catalogue
 
 log = logging.getLogger(__name__)
+_Texts = TypeVar("_Texts")
 
 FOLDER = Path(__file__).parent
 LANGUAGES = ("en", *sorted(file.stem for file in FOLDER.glob("[a-z]*.po")))
@@ -22,9 +23,9 @@ else:
     LanguageCode = Literal[LANGUAGES]
 
 
-def N_(text: str) -> str:
-    """Marks an English text for the catalogues, where it is translated only later, when it is shown."""
-    return text
+def N_(texts: _Texts) -> _Texts:
+    """Marks English for the catalogues that is translated only later: a text, a tuple, or a dict's values."""
+    return texts
 
 
 class Catalogue:

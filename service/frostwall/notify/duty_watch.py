@@ -10,11 +10,11 @@ from functools import partial
 from frostwall.alarms import wording
 from frostwall.clock import Clock
 from frostwall.errors import StoreError
-from frostwall.notify import channels, dispatcher, duty_plan, phrases, sms
+from frostwall.notify import channels, dispatcher, duty_plan, sms
 from frostwall.notify.alarm_manager import AlarmManager
-from frostwall.notify.duty_phrases import say
 from frostwall.notify.duty_plan import FIRST, LATER, DutyPlan
 from frostwall.notify.message import Message
+from frostwall.notify.phrases import say
 from frostwall.notify.roster import Roster
 from frostwall.site import Site
 from frostwall.site.fields import DAY, Severity
@@ -164,12 +164,12 @@ def _phrase(was: str | None, part: str | None) -> str | None:
 def _message(roster: Roster, person: Person, phrase: str, now: float) -> Message:
     site = roster.site
     language, gained = person.language or site.language, phrase.startswith("gained")
-    mark = f"{phrases.say(language, 'simulated')} " if site.simulated else ""
+    mark = f"{say(language, 'simulated')} " if site.simulated else ""
     first = ", ".join(roster.first_called(now))
     lines = [say(language, "why"), say(language, "first_called" if first else "nobody", names=first)]
     ends = [duty.until for duty in roster.duties(now) if person.id in duty.people and duty.until]
     if gained and ends:
         lines.append(say(language, "until", time=wording.when(min(ends), site, language)))
     line = sms.fit(mark + say(language, phrase), "", f"- {site.name}")
-    lines.append(phrases.say(language, "site", name=site.name))
+    lines.append(say(language, "site", name=site.name))
     return Message(line, "\n".join(lines), Severity.WARNING if gained else Severity.NOTICE, language)

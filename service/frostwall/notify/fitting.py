@@ -41,7 +41,7 @@ def title_and_body(channel: Channel, service: Any, message: Message) -> tuple[st
     if is_sms if channel.sms is None else channel.sms:
         return "", _line_and_link(message, lambda body: _fits_sms(channel, service, body))
     title_bytes = min(service.title_maxlen, (channel.max_bytes or service.body_maxlen) // 2)
-    title = sms.shorten(message.first_line, message.more, lambda line: _bytes(line) <= title_bytes)
+    title = _line(message, lambda line: _bytes(line) <= title_bytes)
     lead = f"{message.first_line}\n\n" if not title or name in _WEBHOOKS else ""
     for text in _texts(message):
         if _fits(channel, service, title, lead + text):
@@ -60,10 +60,15 @@ def _texts(message: Message) -> Iterator[str]:
 
 def _line_and_link(message: Message, fits: Callable[[str], bool]) -> str:
     if message.link:
-        line = sms.shorten(message.first_line, message.more, lambda line: fits(f"{line}\n{message.link}"))
-        if len(line) >= min(_SHORTEST_LINE, len(message.first_line)):
+        line = _line(message, lambda line: fits(f"{line}\n{message.link}"))
+        if len(line) >= min(_SHORTEST_LINE, len(message.short_line or message.first_line)):
             return f"{line}\n{message.link}"
-    return sms.shorten(message.first_line, message.more, fits)
+    return _line(message, fits)
+
+
+def _line(message: Message, fits: Callable[[str], bool]) -> str:
+    line = message.first_line if fits(message.first_line) else message.short_line or message.first_line
+    return sms.shorten(line, message.more, fits)
 
 
 def _fits_sms(channel: Channel, service: Any, body: str) -> bool:

@@ -1,6 +1,7 @@
 """Puts all the alarms that wait for one channel into the words of one message."""
 
 import logging
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -36,6 +37,7 @@ class Message:
     link: str | None = None
     more: str = ""  # the part of the first line that counts the other alarms
     shorter_texts: tuple[str, ...] = ()  # for a service that cannot take `text`; the longest comes first
+    short_line: str = ""  # in a language that an SMS sends as UCS-2, the worst alarm in 70 characters
 
 
 @dataclass(frozen=True)
@@ -103,8 +105,8 @@ class MessageComposer:
         )
         severity = None if first.over and not first.first_call else first.alarm.severity
         more = self._more(topics)
-        line = self._first_line(topics, more)
-        return Message(line, whole, severity, self._language, link, more, tuple(shorter))
+        line, short = self._first_line(topics, more), self._short_line(first, more)
+        return Message(line, whole, severity, self._language, link, more, tuple(shorter), short)
 
     def _topics(self, items: Sequence[Delivery]) -> list[_Topic]:
         """One for each alarm, as it stands now; the one that matters most comes first."""
@@ -133,13 +135,21 @@ class MessageComposer:
             time = f"{self._site.local(since):%H:%M}" if self._now - since < DAY / 2 else self._when(since)
             optional.append(self._say("since_short", time=time))
         if 1 < len(topics) <= IN_A_LINE and (others := [t.alarm.key[1] for t in topics[1:] if not t.over]):
-            optional.append(f"- {self._say('also', names=', '.join(others)).removesuffix('.')}")
+            optional.append("- " + re.sub(r"[.。]$", "", self._say("also", names=", ".join(others))))
         return sms.fit(
             _marked(self._in_a_line(first), self._site, self._language),
             more,
             *optional,
             f"- {self._site.name}",
         )
+
+    def _short_line(self, topic: _Topic, more: str) -> str:
+        """Shortens the names, since cutting the first line's end would take the value and the limit."""
+        label = _marked(f"{self._label(topic)}: ", self._site, self._language)
+        if sms.is_gsm(sms.spell(label)):
+            return ""
+        room = sms.UCS2_LENGTH - len(f"{label} {more}")
+        return sms.fit(_marked(self._in_a_line(topic, room), self._site, self._language), more)
 
     def _label(self, topic: _Topic) -> str:
         severity = self._say(topic.alarm.severity)
@@ -153,12 +163,12 @@ class MessageComposer:
             return severity
         return self._say(topic.kind, severity=severity)
 
-    def _in_a_line(self, topic: _Topic) -> str:
+    def _in_a_line(self, topic: _Topic, longest: int = wording.HEADLINE) -> str:
         # Good news does not quote the old value, which would read like a new alarm.
         what = (
             self._named(topic.alarm)
             if topic.over and not topic.first_call
-            else self._words(topic.alarm).headline
+            else self._words(topic.alarm, longest).headline
         )
         return f"{self._label(topic)}: {what}"
 
@@ -219,13 +229,13 @@ class MessageComposer:
     def _named(self, alarm: Alarm) -> str:
         return self._say("was", subject=alarm.key[1], title=wording.title(alarm.key[0], self._language))
 
-    def _words(self, alarm: Alarm) -> wording.Words:
+    def _words(self, alarm: Alarm, longest: int = wording.HEADLINE) -> wording.Description:
         try:
-            return wording.describe(alarm.condition, self._site, self._language)
+            return wording.describe(alarm.condition, self._site, self._language, longest)
         except Exception:  # a clumsy message is better than none
             log.exception("%s %s cannot be put into words", *alarm.key)
             facts = ", ".join(f"{name} {value}" for name, value in alarm.condition.facts.items())
-            return wording.Words(" ".join(alarm.key), facts, "")
+            return wording.Description(" ".join(alarm.key), facts, "")
 
     def _when(self, time: float) -> str:
         return wording.when(time, self._site, self._language)

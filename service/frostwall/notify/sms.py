@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-LENGTH = 160
+LENGTH, UCS2_LENGTH = 160, 70
 _BASIC = frozenset(
     "@£$¥èéùìòÇØøÅåΔ_ΦΓΛΩΠΨΣΘΞÆæßÉ !\"#¤%&'()*+,-./0123456789:;<=>?¡"
     "ABCDEFGHIJKLMNOPQRSTUVWXYZÄÖÑÜ§¿abcdefghijklmnopqrstuvwxyzäöñüà"
@@ -32,12 +32,16 @@ def length(text: str) -> int:
     return len(text) + sum(char in _DOUBLE for char in text)
 
 
+def is_gsm(text: str) -> bool:
+    return all(char in _BASIC or char in _DOUBLE or char in "\r\n" for char in text)
+
+
 def parts(text: str) -> int:
     """How many SMS it takes to send `text`."""
-    if all(char in _BASIC or char in _DOUBLE or char in "\r\n" for char in text):
+    if is_gsm(text):
         places, single, joined = length(text), LENGTH, 153
     else:
-        places, single, joined = len(text.encode("utf-16-be", "replace")) // 2, 70, 67
+        places, single, joined = len(text.encode("utf-16-be", "replace")) // 2, UCS2_LENGTH, 67
     return 1 if places <= single else math.ceil(places / joined)
 
 

@@ -6,13 +6,13 @@ from typing import Literal
 
 from reportlab.graphics.shapes import Circle, Drawing, Group, Line, PolyLine, Rect, String
 from reportlab.lib.colors import Color, white
-from reportlab.pdfbase.pdfmetrics import stringWidth
 
+from frostwall.locale import N_
 from frostwall.report.day import ONE_DAY, midnight
 from frostwall.report.day_record import DayRecord
-from frostwall.report.fonts import PLAIN
+from frostwall.report.fonts import runs, text_width
 from frostwall.report.style import BLUE, CRITICAL, FROST, INK, QUIET, RULE, UNKNOWN, WARNING, WIDTH, look
-from frostwall.report.words import ReportTranslator
+from frostwall.report.translator import ReportTranslator
 from frostwall.scales import Scale, scale
 from frostwall.site.fields import HOUR
 from frostwall.status.chains import ChainView
@@ -26,7 +26,9 @@ PENS: dict[str, tuple[Color, float, list[float]]] = {
     "limit": (CRITICAL.colour, 1.1, []),
     "measured": (BLUE, 1.3, []),
 }
-AXES = {"station": "station, m", "distance": "distance from the first sensor, m", "order": "sensor number"}
+AXES = N_(
+    {"station": "station, m", "distance": "distance from the first sensor, m", "order": "sensor number"}
+)
 Spot = tuple[float, float]
 
 
@@ -48,7 +50,7 @@ def course(record: DayRecord, t: ReportTranslator) -> Drawing:
         width = max(x(stretch.end) - left, 0.6)
         picture.add(_box(left, top + 16, width, 13, shade.colour))
         for words in (f"{shade.sign} {t(VERDICTS[stretch.verdict])}", shade.sign):
-            if stringWidth(words, PLAIN, _SIZE) + 3 < width:
+            if text_width(words, _SIZE) + 3 < width:
                 picture.add(_label(left + width / 2, top + 20.2, words, colour=white))
                 break
     if values:
@@ -63,7 +65,7 @@ def course(record: DayRecord, t: ReportTranslator) -> Drawing:
 
 
 def profile(chain: ChainView, record: DayRecord, t: ReportTranslator, width: float, height: float) -> Drawing:
-    """Stations run downwards, as the borehole does; a chain within one plane runs to the right."""
+    """A chain's temperatures, in a drawing sized in points. Stations run downwards, distances rightwards."""
     picture, upright = Drawing(width, height), chain.axis != "distance"
     left, right, bottom, top = 29, width - 8, 22, height - 3
     curves = {
@@ -114,7 +116,7 @@ def profile(chain: ChainView, record: DayRecord, t: ReportTranslator, width: flo
 
 def legend(t: ReportTranslator) -> Drawing:
     picture, x = Drawing(WIDTH, 14), 0.0
-    for kind in ("measured", "range of the day", "expected", "warning", "limit", "below 0 °C", "no data"):
+    for kind in N_(("measured", "range of the day", "expected", "warning", "limit", "below 0 °C", "no data")):
         if kind in PENS:
             _curve(picture, [(x, 8), (x + 14, 8)], kind)
         elif kind == "range of the day":
@@ -126,12 +128,12 @@ def legend(t: ReportTranslator) -> Drawing:
         if kind == "measured":
             picture.add(Circle(x + 7, 8, 1.9, fillColor=BLUE, strokeColor=None))
         picture.add(_label(x + 18, 5.8, t(kind), "start", INK))
-        x += 30 + stringWidth(t(kind), PLAIN, _SIZE)
+        x += 30 + text_width(t(kind), _SIZE)
     return picture
 
 
 def _curve(picture: Drawing, spots: Sequence[Spot | None], kind: str) -> None:
-    """Broken where there is no value. A value by itself is a dot."""
+    """Adds a line through the spots, broken at each None. A spot by itself is a dot."""
     colour, width, dashes = PENS[kind]
     for _, run in groupby(spots, bool):
         points = [value for spot in run if spot for value in spot]
@@ -166,6 +168,11 @@ def _label(
     anchor: Literal["start", "middle", "end"] = "middle",
     colour: Color = QUIET,
     size: float = _SIZE,
-) -> String:
-    """Only for words of our own: users' names go through `style.text`."""
-    return String(x, y, words, fontName=PLAIN, fontSize=size, fillColor=colour, textAnchor=anchor)
+) -> Group:
+    """One line of text, in as many fonts as it needs."""
+    label = Group()
+    x -= text_width(words, size) * {"start": 0, "middle": 0.5, "end": 1}[anchor]
+    for font, run in runs(words):
+        label.add(String(x, y, run, fontName=font, fontSize=size, fillColor=colour))
+        x += text_width(run, size)
+    return label

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.health import Fault
 from frostwall.limits import Limits
+from frostwall.locale import N_
 from frostwall.readings import Reading
 from frostwall.report import history, traces
 from frostwall.report.day import Day
@@ -22,8 +23,8 @@ from frostwall.store.database import Database
 from frostwall.store.journal import JournalEntry
 from frostwall.store.series import Span
 
-NOT_RUNNING = "it was not running"
-NO_READINGS = "there is no good reading of this day"
+NOT_RUNNING = N_("it was not running")
+NO_READINGS = N_("there is no good reading of this day")
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ def gather(
         stretches=stretches,
         margins=margins,
         traces=found,
-        stories=history.stories(db, day, journalled),
+        stories=history.alarm_histories(db, day, journalled),
         events=[entry for entry in journalled if entry.alarm is None],
         unwatched=unwatched,
         unlike_daemon=unlike_daemon,

@@ -9,11 +9,12 @@ from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, PageTemplate, Spacer
 
+from frostwall.locale import N_
 from frostwall.report import events, fonts, measurements, summary, wall, waterfront
 from frostwall.report.day_record import DayRecord
 from frostwall.report.fonts import shortened
 from frostwall.report.style import MARGIN, QUIET, RULE, WARNING, WIDTH, code, grid, heading, small, text
-from frostwall.report.words import ReportTranslator
+from frostwall.report.translator import ReportTranslator
 from frostwall.site.loading.files import Fingerprints
 
 PARTS = (
@@ -27,7 +28,7 @@ PARTS = (
     events.gaps,
     events.journal,
 )
-SIGNATURES = ("Site supervisor", "Responsible engineer")
+SIGNATURES = N_(("Site supervisor", "Responsible engineer"))
 _FOOT = 34
 
 

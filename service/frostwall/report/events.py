@@ -6,11 +6,12 @@ from reportlab.platypus import Flowable
 
 from frostwall.alarms.lifecycle.alarm import State
 from frostwall.alarms.wording import describe, title
+from frostwall.locale import N_
 from frostwall.report.day_record import DayRecord
 from frostwall.report.fonts import shortened
 from frostwall.report.history import AlarmHistory
-from frostwall.report.style import IDLE, Column, Row, heading, note, small, state, table, text
-from frostwall.report.words import ReportTranslator
+from frostwall.report.style import IDLE, Column, TableRow, heading, note, small, state, table, text
+from frostwall.report.translator import ReportTranslator
 from frostwall.store.journal import JournalEntry
 from frostwall.store.series import Span
 
@@ -22,7 +23,7 @@ _LEFT_OUT = ("logged_in", "logged_out")
 def alarms(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     yield from heading(t("Alarms and responses"))
     if not record.stories:
-        words = "No alarm is on record, but frostwall was not running all day."
+        words = N_("No alarm is on record, but frostwall was not running all day.")
         yield text(t(words if record.unwatched else "No alarm stood on this day."), 8)
     columns = [
         Column(t("No."), 0.75),
@@ -35,7 +36,7 @@ def alarms(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     yield from _overflow(len(record.stories), t)
 
 
-def _alarm_row(story: AlarmHistory, record: DayRecord, t: ReportTranslator) -> Row:
+def _alarm_row(story: AlarmHistory, record: DayRecord, t: ReportTranslator) -> TableRow:
     condition, alarm = story.condition, story.at_end
     words = describe(condition, record.shot.site, t.language)
     cause = ""
@@ -57,7 +58,7 @@ def _alarm_row(story: AlarmHistory, record: DayRecord, t: ReportTranslator) -> R
         [text(line, 7) for line in lines],
         ending,
     ]
-    return Row(cells)
+    return TableRow(cells)
 
 
 def _step(entry: JournalEntry, t: ReportTranslator) -> str:
@@ -69,7 +70,9 @@ def gaps(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     """Sensors that were lost together share a row."""
     groups: dict[tuple[str, str], tuple[list[Span], list[str]]] = {}
     for name, trace in record.traces.items():
-        for kind, spans in zip(("no data", "faulty readings"), trace.interruptions(record.day), strict=True):
+        for kind, spans in zip(
+            N_(("no data", "faulty readings")), trace.interruptions(record.day), strict=True
+        ):
             if spans:
                 groups.setdefault((kind, t.periods(spans, 12)), (spans, []))[1].append(name)
     yield from heading(t("Data gaps and faults"))
@@ -82,7 +85,7 @@ def gaps(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
         Column(t("Sensors"), 6),
     ]
     rows = [
-        Row(
+        TableRow(
             [
                 state("unknown", t(kind)),
                 periods,
@@ -104,7 +107,7 @@ def journal(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
         yield from heading(t("Other entries in the journal"))
         columns = [Column(t("Time"), 1.3), Column(t("Event"), 2.6), Column("", 7), Column(t("By"), 1.8)]
         rows = (
-            Row(
+            TableRow(
                 [t.clock(e.time), t.term(e.event), ": ".join(filter(None, (e.subject, e.detail))), e.by or ""]
             )
             for e in entries[:MOST_ROWS]

@@ -1,19 +1,16 @@
-"""The report's type, and the one way in which text gets into it."""
+"""The report's fonts, all embedded, and the choice of one for each character."""
 
-import unicodedata
 from functools import cache
 from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
+from unicodedata import category, normalize
 from xml.sax.saxutils import escape
 
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont
 
 PLAIN, BOLD, MONO = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono"
-# PDF readers bring these themselves. Each is used for the characters of its national standard.
-_EAST_ASIAN = {"STSong-Light": "gbk", "HeiseiKakuGo-W5": "shift_jis", "HYGothic-Medium": "euc_kr"}
 
 
 @cache
@@ -30,39 +27,52 @@ def load() -> frozenset[int]:
     return frozenset(code for code in shared if code <= 0xFFFF)
 
 
-def markup(text: str) -> str:
-    """Text as a paragraph shows it literally. A character that no font has is written as its code point."""
-    parts = []
-    for font, run in groupby(unicodedata.normalize("NFC", text), _font_for):
-        if font is None:
-            parts.append("".join(f"[U+{ord(char):04X}]" for char in run))
-        else:
-            plain = escape("".join(run))
-            parts.append(plain if font == PLAIN else f'<font name="{font}">{plain}</font>')
-    return "".join(parts)
+def runs(text: str, font: str = PLAIN) -> list[tuple[str, str]]:
+    """The text in pieces, each with the name of a font that has it: `font`, or else the East Asian one.
+
+    A character that neither has is written as its code point.
+    """
+    chars = (char if _font_for(char, font) else f"[U+{ord(char):04X}]" for char in normalize("NFC", text))
+    return [
+        (name or font, "".join(run)) for name, run in groupby(chars, lambda char: _font_for(char[0], font))
+    ]
+
+
+def markup(text: str, font: str = PLAIN) -> str:
+    """What a paragraph in `font` must be given to show the text literally."""
+    return "".join(
+        escape(run) if name == font else f'<font name="{name}">{escape(run)}</font>'
+        for name, run in runs(text, font)
+    )
+
+
+def text_width(text: str, size: float, font: str = PLAIN) -> float:
+    """In points, on one line."""
+    return sum(pdfmetrics.stringWidth(run, name, size) for name, run in runs(text, font))
+
+
+def has_east_asian(text: str) -> bool:
+    return any(_font_for(char, PLAIN) not in (PLAIN, None) for char in text)
 
 
 def shortened(text: str, most: int) -> str:
     """To `most` printed characters, of which a code point takes eight."""
     length = 0
     for count, char in enumerate(text):
-        length += 1 if _font_for(char) else 8
+        length += 1 if _font_for(char, PLAIN) else 8
         if length > most:
             return text[: max(count - 1, 1)] + "…"
     return text
 
 
 @cache
-def _font_for(char: str) -> str | None:
-    if char.isspace() or (ord(char) in load() and not unicodedata.category(char).startswith("C")):
-        return PLAIN
-    for name, standard in _EAST_ASIAN.items():
-        if ord(char) >= 0x3000 and char.encode(standard, "ignore"):
-            return _registered(name)
+def _font_for(char: str, wanted: str) -> str | None:
+    if category(char).startswith("C") and not char.isspace():
+        return None
+    if char.isspace() or ord(char) in load():
+        return wanted
+    from frostwall.report import cjk_font  # few reports need it, and it takes a while to load
+
+    if ord(char) in cjk_font.load():
+        return cjk_font.BOLD if wanted == BOLD else cjk_font.PLAIN
     return None
-
-
-@cache
-def _registered(name: str) -> str:
-    pdfmetrics.registerFont(UnicodeCIDFont(name))
-    return name

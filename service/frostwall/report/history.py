@@ -67,7 +67,7 @@ def after(entry: JournalEntry, before: Alarm | None) -> Alarm:
     )
 
 
-def stories(db: Database, day: Day, journalled: Sequence[JournalEntry]) -> list[AlarmHistory]:
+def alarm_histories(db: Database, day: Day, journalled: Sequence[JournalEntry]) -> list[AlarmHistory]:
     """The most severe first, causes before what they explain, and then in the order of time."""
     by_alarm: dict[int, list[JournalEntry]] = {}
     for entry in journalled:

@@ -7,7 +7,7 @@ from frostwall.predict.results import Progress
 from frostwall.report.day_record import gather
 from frostwall.report.document import render, title_of
 from frostwall.report.request import FinishedReport, ReportRequest
-from frostwall.report.words import ReportTranslator
+from frostwall.report.translator import ReportTranslator
 from frostwall.status.labels import VERDICTS
 from frostwall.store.database import Database
 

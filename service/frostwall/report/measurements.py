@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from reportlab.platypus import Flowable
 
+from frostwall.locale import N_
 from frostwall.report import charts
 from frostwall.report.day_record import DayRecord
 from frostwall.report.fonts import BOLD, shortened
-from frostwall.report.style import WIDTH, Column, Row, grid, heading, shade_of, small, state, table, text
-from frostwall.report.words import ReportTranslator
+from frostwall.report.style import WIDTH, Column, TableRow, grid, heading, shade_of, small, state, table, text
+from frostwall.report.translator import ReportTranslator
 from frostwall.site.plant import sensors_of
 from frostwall.status import chains, circuits
 from frostwall.status.labels import SOURCES
@@ -34,7 +35,7 @@ def ground(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     if judged := [view for view in in_order.values() if _is_ground(view, record)]:
         aside = t("Temperatures in °C and margins in K, at the end of the day unless said otherwise.")
         yield from heading(t("Temperatures and limits"), aside)
-        figures = ("Measured", "Day's warmest", "Expected", "Limit")
+        figures = N_(("Measured", "Day's warmest", "Expected", "Limit"))
         columns = [
             Column(t("Sensor"), 2.2),
             Column(t("Station, m"), 1.2, True),
@@ -61,7 +62,7 @@ def _profile(chain: chains.ChainView, record: DayRecord, t: ReportTranslator, wi
     ]
 
 
-def _ground_row(view: SensorView, record: DayRecord, t: ReportTranslator) -> Row:
+def _ground_row(view: SensorView, record: DayRecord, t: ReportTranslator) -> TableRow:
     trace = record.traces[view.id]
     cells = [
         _name(view),
@@ -74,7 +75,7 @@ def _ground_row(view: SensorView, record: DayRecord, t: ReportTranslator) -> Row
         state(view.status, t.term(view.status)),
     ]
     passed = trace.least_margin is not None and trace.least_margin < 0
-    return Row(cells, shade_of(view.status) or (shade_of(SensorStatus.WARNING) if passed else None))
+    return TableRow(cells, shade_of(view.status) or (shade_of(SensorStatus.WARNING) if passed else None))
 
 
 def _name(view: SensorView) -> list[Flowable]:
@@ -87,7 +88,9 @@ def cooling(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
         return
     aside = t("Temperatures in °C and flows in m³/h, at the end of the day unless said otherwise.")
     yield from heading(t("Circuits"), aside)
-    figures = ("Planned", "Supply", "Return", "Day's warmest", "Rise", "Flow", "Day's least", "Design flow")
+    figures = N_(
+        ("Planned", "Supply", "Return", "Day's warmest", "Rise", "Flow", "Day's least", "Design flow")
+    )
     columns = [
         Column(t("Circuit"), 1.3),
         Column(t("Pipes"), 1.5),
@@ -97,7 +100,7 @@ def cooling(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     yield from table(columns, (_circuit_row(view, record, t) for view in views))
 
 
-def _circuit_row(view: circuits.CircuitView, record: DayRecord, t: ReportTranslator) -> Row:
+def _circuit_row(view: circuits.CircuitView, record: DayRecord, t: ReportTranslator) -> TableRow:
     cells = [
         view.id,
         small(t.listed(view.pipes, 4) or NONE),
@@ -111,7 +114,7 @@ def _circuit_row(view: circuits.CircuitView, record: DayRecord, t: ReportTransla
         t.number(view.design_flow),
         state(view.state, t.term(view.state)),
     ]
-    return Row(cells, shade_of(view.state))
+    return TableRow(cells, shade_of(view.state))
 
 
 def others(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
@@ -122,13 +125,15 @@ def others(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     if not views:
         return
     yield from heading(t("Plant and other sensors"))
-    figures = ("At the end of the day", "Day's lowest", "Day's highest")
+    figures = N_(("At the end of the day", "Day's lowest", "Day's highest"))
     columns = [Column(t("Sensor"), 3), Column("", 3), *(Column(t(title), 2, True) for title in figures)]
 
-    def row(view: SensorView) -> Row:
+    def row(view: SensorView) -> TableRow:
         trace = record.traces[view.id]
         extremes = (t.amount(view, value) for value in (trace.low, trace.high))
         remark = ", ".join(filter(None, (roles.get(view.id), view.where)))
-        return Row([view.id, small(remark), t.reading(view, unit=True), *extremes], shade_of(view.status))
+        return TableRow(
+            [view.id, small(remark), t.reading(view, unit=True), *extremes], shade_of(view.status)
+        )
 
     yield from table(columns, map(row, views))

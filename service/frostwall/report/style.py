@@ -9,10 +9,9 @@ from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
-from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.platypus import CondPageBreak, Flowable, LongTable, Paragraph, Table
 
-from frostwall.report.fonts import BOLD, MONO, PLAIN, markup, shortened
+from frostwall.report.fonts import BOLD, MONO, PLAIN, has_east_asian, markup, shortened, text_width
 
 MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN
@@ -23,7 +22,7 @@ _ROWS_A_TABLE = 400  # splitting one over pages costs the square of its length
 
 
 class StatusColours(NamedTuple):
-    """Colour is never the only signal: reports are printed in grey."""
+    """How a state is shown. It has a sign besides its colour, since reports are printed in grey."""
 
     sign: str
     colour: Color
@@ -48,7 +47,7 @@ def look(state: str) -> StatusColours:
 
 
 @cache
-def _style(font: str, size: float, colour: str, right: bool) -> ParagraphStyle:
+def _style(font: str, size: float, colour: str, right: bool, east_asian: bool) -> ParagraphStyle:
     return ParagraphStyle(
         "text",
         fontName=font,
@@ -56,13 +55,15 @@ def _style(font: str, size: float, colour: str, right: bool) -> ParagraphStyle:
         leading=size * 1.3,
         textColor=HexColor(colour),
         alignment=TA_RIGHT if right else TA_LEFT,
+        wordWrap="CJK" if east_asian else None,  # these scripts put no spaces between words
     )
 
 
 def text(
     words: str, size: float = 7.5, colour: Color = INK, font: str = PLAIN, *, right: bool = False
 ) -> Paragraph:
-    return Paragraph(markup(shortened(words, _LONGEST)), _style(font, size, colour.hexval(), right))
+    words = shortened(words, _LONGEST)
+    return Paragraph(markup(words, font), _style(font, size, colour.hexval(), right, has_east_asian(words)))
 
 
 def small(words: str) -> Paragraph:
@@ -78,7 +79,7 @@ def state(key: str, words: str) -> Paragraph:
 
 
 def heading(words: str, aside: str = "", room: float = 30 * mm) -> list[Flowable]:
-    """It goes to the next page unless there is `room` for what follows."""
+    """A title with a remark under it. They go to the next page unless `room` points are left on this one."""
     title = text(words, 11.5, BLUE, BOLD)
     title.spaceBefore, title.spaceAfter = 14, 2 if aside else 4
     remark = small(aside)
@@ -124,13 +125,13 @@ class Column(NamedTuple):
     figures: bool = False  # short texts of our own, set right
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     cells: Sequence[Any]
     shade: StatusColours | None = None
 
 
-def table(columns: Sequence[Column], rows: Iterable[Row]) -> list[Flowable]:
-    """Its head is repeated on each page."""
+def table(columns: Sequence[Column], rows: Iterable[TableRow]) -> list[Flowable]:
+    """A table as wide as the page, whose head is repeated on each page."""
     widths, rows = _widths(columns), list(rows)
     tables: list[Flowable] = []
     for first in range(0, len(rows), _ROWS_A_TABLE):
@@ -160,10 +161,10 @@ def table(columns: Sequence[Column], rows: Iterable[Row]) -> list[Flowable]:
 
 
 def _widths(columns: Sequence[Column]) -> list[float]:
-    """By their shares, but so that no word of a title is broken."""
+    """The columns' widths in points: by their shares, but so that no word of a title is broken."""
     whole = sum(column.share for column in columns)
     wished = [WIDTH * column.share / whole for column in columns]
-    least = [7 + max((stringWidth(w, PLAIN, 6.8) for w in c.title.split()), default=0) for c in columns]
+    least = [7 + max((text_width(w, 6.8) for w in c.title.split()), default=0) for c in columns]
     spare = [max(wish - need, 0.0) for wish, need in zip(wished, least, strict=True)]
     return [need + more * (WIDTH - sum(least)) / sum(spare) for need, more in zip(least, spare, strict=True)]
 
@@ -171,14 +172,11 @@ def _widths(columns: Sequence[Column]) -> list[float]:
 def _cell(value: Any, column: Column) -> Any:
     if not isinstance(value, str):
         return value
-    # A bare string is much quicker to set than a paragraph, but does not wrap.
-    return (
-        value
-        if column.figures and len(value) <= 7 and "\u00a0" not in value
-        else text(value, right=column.figures)
-    )
+    # A bare string is much quicker to set than a paragraph, but neither wraps nor changes its font.
+    bare = column.figures and len(value) <= 7 and value.replace("−", "").replace("–", "").isascii()
+    return value if bare else text(value, right=column.figures)
 
 
 def shade_of(key: str) -> StatusColours | None:
-    """Rows stand out only where something is amiss."""
+    """The tint for a row in this state; None where nothing is amiss."""
     return None if look(key) in (GOOD, IDLE) else look(key)

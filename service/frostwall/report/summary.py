@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from reportlab.platypus import Flowable, Spacer
 
+from frostwall.locale import N_
 from frostwall.report import charts
 from frostwall.report.day_record import DayRecord
-from frostwall.report.fonts import BOLD, shortened
+from frostwall.report.fonts import BOLD, shortened, text_width
 from frostwall.report.style import (
     BLUE,
     IDLE,
@@ -21,7 +22,7 @@ from frostwall.report.style import (
     small,
     text,
 )
-from frostwall.report.words import ReportTranslator
+from frostwall.report.translator import ReportTranslator
 from frostwall.site.fields import HOUR, Severity
 from frostwall.status.labels import SOURCES, VERDICTS
 from frostwall.status.phases import phases
@@ -34,8 +35,9 @@ _GAP = 10
 def opening(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     site, day, worst = record.shot.site, record.day, record.worst
     yield text(t("Daily report on the ground freezing"), 9, QUIET)
-    date = text(t.date(site.local(day.start)), 17, BLUE, BOLD, right=True)
-    yield grid([[text(site.name, 17 if len(site.name) < 50 else 12, font=BOLD), date]], [WIDTH - 135, 135])
+    date, name = t.date(site.local(day.start)), text(site.name, 17 if len(site.name) < 50 else 12, font=BOLD)
+    room = max(text_width(date, 17, BOLD) + 2, 135)
+    yield grid([[name, text(date, 17, BLUE, BOLD, right=True)]], [WIDTH - room, room])
     hours = t.number((day.end - day.start) / HOUR, "h", 0 if day.over else 1)
     yield small(f"{t.periods([(day.start, day.end)])} ({hours}), {site.timezone.key}")
     if site.simulated:
@@ -76,10 +78,10 @@ def _cautions(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     if record.unwatched:
         yield note(t.not_running(record.unwatched), UNKNOWN)
     if record.unlike_daemon:
-        words = "This site file's limits are not those with which frostwall last ran ({subjects})."
+        words = N_("This site file's limits are not those with which frostwall last ran ({subjects}).")
         yield note(t(words, subjects=t.listed(record.unlike_daemon, 5)), WARNING)
     if changes := record.later_changes:
-        words = (
+        words = N_(
             "The journal shows that limits have changed since this day began, first at {time} ({subjects}). "
             "Charts and tables use the present limits; alarms were raised against those of their time."
         )

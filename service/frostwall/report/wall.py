@@ -11,15 +11,15 @@ from frostwall.report.style import (
     IDLE,
     UNKNOWN,
     Column,
-    Row,
     StatusColours,
+    TableRow,
     heading,
     note,
     small,
     table,
     text,
 )
-from frostwall.report.words import ReportTranslator
+from frostwall.report.translator import ReportTranslator
 from frostwall.site.fields import HOUR
 from frostwall.status import walls
 from frostwall.store import wall_states
@@ -83,7 +83,7 @@ def _creep(view: walls.WallView, t: ReportTranslator) -> str:
     return f"{words}. {t('Stress and time of use')}: {use}."
 
 
-def _wall_row(view: walls.WallView, t: ReportTranslator) -> Row:
+def _wall_row(view: walls.WallView, t: ReportTranslator) -> TableRow:
     def measure(found: Interval | None, required: float | None, unit: str) -> list[Flowable]:
         lines: list[Flowable] = [
             text(t.number(found.best, unit), font=BOLD) if found else text(t("not known"))
@@ -115,4 +115,4 @@ def _wall_row(view: walls.WallView, t: ReportTranslator) -> Row:
         t("not known") if reserve is None else "> " * view.reserve_is_more + t.span(reserve * HOUR),
         f"{assessed} ({t('out of date')})" if view.stale else assessed,
     ]
-    return Row(cells, CRITICAL if view.unproven_by else UNKNOWN if view.stale else None)
+    return TableRow(cells, CRITICAL if view.unproven_by else UNKNOWN if view.stale else None)

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from reportlab.platypus import Flowable
 
+from frostwall.locale import N_
 from frostwall.report.day_record import DayRecord
-from frostwall.report.style import Column, Row, heading, shade_of, state, table
-from frostwall.report.words import ReportTranslator
+from frostwall.report.style import Column, TableRow, heading, shade_of, state, table
+from frostwall.report.translator import ReportTranslator
 from frostwall.status.waterfront import IceView, WaterView, of_waterfront
 
 _LOOKS = {"good": "good", "high_water": "warning", "no_reading": "unknown", "cannot_be_judged": "unknown"}
@@ -15,21 +16,21 @@ _LOOKS = {"good": "good", "high_water": "warning", "no_reading": "unknown", "can
 def structures(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     front = of_waterfront(record.shot)
 
-    def listing(title: str, figures: tuple[str, ...], rows: list[Row]) -> Iterator[Flowable]:
+    def listing(title: str, figures: tuple[str, ...], rows: list[TableRow]) -> Iterator[Flowable]:
         if rows:
             yield from heading(title)
             columns = [Column(t("Structure"), 2), *(Column(t(name), 1.7, True) for name in figures)]
             yield from table([*columns, Column(t("State"), 3)], rows)
 
-    ice = ("Ice thickness", "Day's highest", "Limit", "Mean temperature", "Bears")
+    ice = N_(("Ice thickness", "Day's highest", "Limit", "Mean temperature", "Bears"))
     yield from listing(t("Ice"), ice, [_row(view, _ice(view, record, t), t) for view in front.ice])
-    water = ("Outside", "Day's highest", "Inside", "Limit", "Crest")
+    water = N_(("Outside", "Day's highest", "Inside", "Limit", "Crest"))
     yield from listing(t("Water levels"), water, [_row(v, _water(v, record, t), t) for v in front.water])
 
 
-def _row(view: IceView | WaterView, figures: list[str], t: ReportTranslator) -> Row:
+def _row(view: IceView | WaterView, figures: list[str], t: ReportTranslator) -> TableRow:
     key = _LOOKS.get(view.state, "critical")
-    return Row([view.structure, *figures, state(key, t.term(view.state))], shade_of(key))
+    return TableRow([view.structure, *figures, state(key, t.term(view.state))], shade_of(key))
 
 
 def _ice(view: IceView, record: DayRecord, t: ReportTranslator) -> list[str]:

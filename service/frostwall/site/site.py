@@ -4,12 +4,13 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any, Literal, Self, cast, get_args
+from typing import Any, Self, cast, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationInfo, field_validator
 
 from frostwall.curves import interpolate
+from frostwall.locale import LanguageCode
 from frostwall.site.fields import DAY, HOUR, Entry, Moment, Name, Period, Positive
 from frostwall.site.ground.boreholes import BoreholeLayout
 from frostwall.site.ground.creep import with_needed_temperature
@@ -46,7 +47,7 @@ class Site(Entry):
     version: int = Field(1, ge=1, le=1)
     name: Name
     timezone: ZoneInfo = ZoneInfo("UTC")
-    language: Literal["en", "de"] = "en"
+    language: LanguageCode = "en"
     simulated: bool = False
 
     freeze_start: Moment | None = None

@@ -1,15 +1,16 @@
 """What the pages and the report call the API's values, in English."""
 
 from frostwall.curves import Source
+from frostwall.locale import N_
 from frostwall.status.verdict import Verdict, Why
 
-VERDICTS = {
+VERDICTS = N_({
     Verdict.ACT_NOW: "Act now",
     Verdict.CANNOT_TELL: "Cannot tell",
     Verdict.ATTENTION: "Attention",
     Verdict.ALL_WELL: "All well",
-}
-REASONS = {
+})  # fmt: skip
+REASONS = N_({
     Why.CRITICAL_ALARMS: "Critical alarms",
     Why.NOT_JUDGING: "frostwall is not judging",
     Why.SOURCE_DOWN: "Not answering",
@@ -26,10 +27,35 @@ REASONS = {
     Why.SET_ASIDE: "Shelved or out of service",
     Why.UNANSWERED: "Ended, not acknowledged",
     Why.UNWATCHED_CIRCUITS: "Circuits without a sensor",
-}
-SOURCES = {
+})  # fmt: skip
+SOURCES = N_({
     Source.CALCULATED: "calculated",
     Source.TOLERANCE: "expected + tolerance",
     Source.EXPECTED: "expected + tolerance; design falls short",
     Source.ENGINEER: "engineer's own",
-}
+})  # fmt: skip
+# States, roles and the journal's events, with spaces for underscores, as `Translator.term` shows them.
+_TERMS = N_((
+    "acknowledged", "alarm", "breach", "brine", "came forward", "cancelled", "cannot be judged",
+    "clear the ice", "cleared", "cooling", "critical", "drill", "duty gained", "duty lost", "duty not told",
+    "duty told", "eased", "escalated", "failed", "fault code", "faulty", "file imported", "flow back",
+    "flow out", "follows from another", "future time", "good", "high water", "limits changed", "logged in",
+    "logged out", "message given up", "nitrogen", "no reading", "normal", "not a number", "notice", "on site",
+    "operator", "out of range", "out of service", "outside the design cases", "over the crest", "overdue",
+    "password changed", "phase started", "phase withdrawn", "pressure", "raised", "reaction missed",
+    "readings entered", "record restored", "reminder", "repeat", "report sent", "restored", "retained",
+    "retention", "returned to service", "returned unacknowledged", "running", "sent", "shelf expired",
+    "shelved", "silent", "site refused", "site reloaded", "spare record", "spike", "started", "stopped",
+    "stuck", "suppressed", "tank level", "token added", "token removed", "too cold", "unacknowledged",
+    "unjudged", "unknown", "unshelved", "user added", "user removed", "viewer", "waiting", "withdrawn",
+    "worsened",
+))  # fmt: skip
+# What the daemon and the links say in English, and the pages translate.
+_PASSED_ON = N_((
+    "the limits are not calculated",
+    "the record cannot be written",
+    "the rules are not running",
+    "this alarm has become worse since; use the newest message, or the alarms page",
+    "this link has expired; use the newest message, or answer on the alarms page",
+    "this link is not valid; open all of it from the newest message, or the alarms page",
+))  # fmt: skip

@@ -1,19 +1,18 @@
-"""Words, numbers and times as a reader of English or German expects them."""
+"""Words, numbers and times for the pages and the report, in the reader's language."""
 
 import re
 from collections.abc import Iterable
 from datetime import datetime
 
 from frostwall.alarms import wording
-from frostwall.status.german import GERMAN
+from frostwall.locale import catalogue, strftime
 from frostwall.status.walls import Cause
 
-LANGUAGES = ("en", "de")
 NONE = "–"
 # To a layman the standard's term sounds as if an alarm were being hidden.
 _PLAINER = {"suppressed by design": "follows from another"}
 _DECIMALS = {"°C": 1, "K": 1, "%": 1, "mm": 1, "h": 0}
-_AMOUNT = re.compile(r"(?<!\S)(-?\d+[.,]\d+) (°C|K|m³/h|bar|mm|m|%)(?!\w)")
+_AMOUNT = re.compile(r"(?<![^\s，：])(-?\d+[.,]\d+) (°C|K|m³/h|bar|mm|m|%)(?!\w)")
 
 
 def typeset(text: str) -> str:
@@ -22,19 +21,21 @@ def typeset(text: str) -> str:
 
 
 class Translator:
+    """Called `t` wherever it is used, by which name `make catalogues` finds its texts."""
+
     def __init__(self, language: str, now: float) -> None:
         self.language = language
-        self._german = language == "de"
+        self._catalogue = catalogue(language)
         self._now = now
 
     def __call__(self, text: str, **values: object) -> str:
         """`text` is English and ours; only `values` may come from users."""
-        return (GERMAN.get(text, text) if self._german else text).format(**values)
+        return self._catalogue.gettext(text).format(**values)
 
     def term(self, key: str) -> str:
         """A state, an event or another word of the API's."""
         words = key.replace("_", " ")
-        return self(words if self._german else _PLAINER.get(words, words))
+        return self._catalogue.gettext(_PLAINER.get(words, words))
 
     def rule(self, name: str) -> str:
         return wording.title(name, self.language)
@@ -51,18 +52,18 @@ class Translator:
 
     def message(self, text: str) -> str:
         """A refusal, which may quote users and so is never formatted."""
-        return GERMAN.get(text, text) if self._german else text[:1].upper() + text[1:]
+        return self._catalogue.find(text) or text[:1].upper() + text[1:]
 
     def obstacle(self, text: str) -> str:
         """Why the daemon is not judging. One that names a part or a source stays in English."""
-        return GERMAN.get(text, text) if self._german else text
+        return self._catalogue.find(text) or text
 
     def number(self, value: float | None, unit: str = "", decimals: int | None = None) -> str:
         if value is None:
             return NONE
         places = _DECIMALS.get(unit, 2) if decimals is None else decimals
         digits = f"{value:z.{places}f}" if abs(value) < 1e9 else f"{value:.3g}"
-        digits = digits.replace("-", "−").replace(".", "," if self._german else ".")
+        digits = digits.replace("-", "−").replace(".", self._catalogue.decimal_mark)
         return f"{digits}\u00a0{unit}" if unit else digits
 
     def tick(self, value: float) -> str:
@@ -76,7 +77,7 @@ class Translator:
         )
 
     def date(self, moment: datetime) -> str:
-        return f"{moment:%d.%m.%Y}" if self._german else f"{moment.day}\u00a0{moment:%b}\u00a0{moment.year}"
+        return strftime(moment, self._catalogue.date_format)
 
     def span(self, seconds: float) -> str:
         if seconds < 90:

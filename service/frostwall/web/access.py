@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from frostwall.locale import N_
 from frostwall.store import accounts
 from frostwall.store.accounts import Role
 from frostwall.web.running_daemon import RunningDaemon
@@ -36,7 +37,7 @@ class Visitor:
         """The name for the journal."""
         if name := self.name or " ".join((given or "").split())[:120]:
             return name
-        raise HTTPException(400, "The journal needs to know who did this. Give your name.")
+        raise HTTPException(400, N_("The journal needs to know who did this. Give your name."))
 
 
 def is_loopback(host: str | None) -> bool:
@@ -85,7 +86,7 @@ AnyVisitor = Annotated[Visitor, Depends(visitor_of)]
 
 def _operator(request: Request, visitor: AnyVisitor) -> Visitor:
     if not visitor.operator:
-        raise HTTPException(403, "A viewer may only look. Ask for an operator's account.")
+        raise HTTPException(403, N_("A viewer may only look. Ask for an operator's account."))
     if visitor.proof != "token" and request.method != "GET":
         refuse_other_origins(request)
     return visitor
@@ -121,4 +122,4 @@ def check_csrf(request: Request, sent: object) -> None:
     if not (
         kept and isinstance(sent, str) and hmac.compare_digest(kept.encode(), sent.encode(errors="replace"))
     ):
-        raise HTTPException(403, "This form has expired. Go back, reload the page and try again.")
+        raise HTTPException(403, N_("This form has expired. Go back, reload the page and try again."))

@@ -13,6 +13,7 @@ from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.collect.files import FileReadings, Options
 from frostwall.collect.files.importing import import_readings
 from frostwall.errors import BadInput, StoreError
+from frostwall.locale import N_
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.predict import phase_starts
 from frostwall.readings import HandReading, Reading
@@ -45,7 +46,7 @@ def find_alarm(live: RunningDaemon, alarm_id: int) -> Alarm:
         alarm := alarms.get(live.alarm_manager.db, alarm_id) or alarms.get(live.db, alarm_id)
     ):
         return alarm
-    raise HTTPException(404, "There is no such alarm.")
+    raise HTTPException(404, N_("There is no such alarm."))
 
 
 async def answer(

@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.staticfiles import StaticFiles
 
 from frostwall.errors import BadInput, StoreError
+from frostwall.locale import N_
 from frostwall.web import api, metrics, pages, report_download
 from frostwall.web.access import Visitor, visitor_of
 from frostwall.web.guard import Guard
@@ -61,6 +62,6 @@ async def _refuse(request: Request, error: Exception) -> Response:
         wanted = f"{quote(path)}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
         return RedirectResponse(f"/login?next={quote(wanted, safe='')}", 303)
     if isinstance(error, StoreError):
-        detail = "The record cannot be used, so nothing was stored. See to the site computer's disk."
+        detail = N_("The record cannot be used, so nothing was stored. See to the site computer's disk.")
     visitor: Visitor | None = getattr(request.state, "visitor", None)
     return render(request, "refusal.html", visitor, status, detail=detail)

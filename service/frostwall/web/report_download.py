@@ -1,10 +1,11 @@
 """The report as a download, for the pages and the API."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
 from frostwall.errors import CheckFailed
+from frostwall.locale import LanguageCode
 from frostwall.web.access import AnyVisitor
 from frostwall.web.pages.render import language_of
 from frostwall.web.running_daemon import RunningDaemon
@@ -21,7 +22,7 @@ async def get_report(
     day: Annotated[
         str | None, Query(description="A date like 2027-01-11, `today` or `yesterday` (the default).")
     ] = None,
-    language: Annotated[Literal["en", "de"] | None, Query(description="By default the site's.")] = None,
+    language: Annotated[LanguageCode | None, Query(description="By default the site's.")] = None,
 ) -> Response:
     """The daily report as a PDF. It takes some seconds to make."""
     return await _download(live, day, language or live.limits().site.language)

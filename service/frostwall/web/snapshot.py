@@ -18,8 +18,8 @@ TheDaemon = Annotated[RunningDaemon, Depends(_live)]
 
 async def take(request: Request, live: TheDaemon) -> Snapshot:
     """A coroutine, so that it runs in the event loop, to which the engine belongs."""
-    request.state.shot = shot = live.snapshot()
-    return shot
+    request.state.snapshot = snapshot = live.snapshot()
+    return snapshot
 
 
 Now = Annotated[Snapshot, Depends(take)]

@@ -1,14 +1,15 @@
-"""Every rule in English."""
+"""Every rule in English. The other languages are in the catalogues: run `make catalogues` after a change."""
 
-from frostwall.alarms.wording.text import Language, Text
+from frostwall.alarms.wording.text import Text, Vocabulary
+from frostwall.locale import N_, catalogue
 
-_LIMITS = ("Expected: {expected}.", "The limit is {source}.")
+_LIMITS = (N_("Expected: {expected}."), N_("The limit is {source}."))
 _UNPROVEN = (
-    "The wall beside {unproven} is unproven, whatever the ground sensors read.",
-    "The wall's reserve is about {reserve_hours} hours.",
-    "The wall's reserve is more than {reserve_over} hours.",
+    N_("The wall beside {unproven} is unproven, whatever the ground sensors read."),
+    N_("The wall's reserve is about {reserve_hours} hours."),
+    N_("The wall's reserve is more than {reserve_over} hours."),
 )
-_DETAIL = ("Reported: {detail}.",)
+_DETAIL = (N_("Reported: {detail}."),)
 
 RULES = {
     "ground_limit": Text(
@@ -379,11 +380,13 @@ RULES = {
     ),
 }
 
-TERMS = {
+TERMS = N_({
     "since": "Since {since}.",
     "more": " and {} more",
     "chain": "chain {}",
     "station": "station {} m",
+    # Translators: where a site has one plant, without a name, this word and the " {subject}" after it
+    # are replaced in a headline by your "The plant". Use this very word in the headlines.
     "plant": "Plant",
     "the plant": "The plant",
     "its pipes": "the affected pipes",
@@ -398,8 +401,7 @@ TERMS = {
     "quality.stuck": "its value is stuck",
     "quality.spike": "its value jumps",
     "quality.future_time": "its clock is ahead",
-}
+})  # fmt: skip
 
-LANGUAGE = Language(
-    RULES, Text("", "{title}: {subject}", _DETAIL, "Read frostwall's log."), TERMS, ".", "%Y-%m-%d %H:%M %Z"
-)
+_UNKNOWN = Text("", "{title}: {subject}", _DETAIL, "Read frostwall's log.")
+LANGUAGE = Vocabulary(RULES, _UNKNOWN, TERMS, catalogue("en").decimal_mark, catalogue("en").time_format)

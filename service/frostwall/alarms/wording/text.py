@@ -1,6 +1,6 @@
 """The shape of a rule's words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 
@@ -10,6 +10,9 @@ class Text:
 
     `{value}`, `{limit}`, `{normal}` and `{change}` carry the sensor's unit, a fact ending in `_at` is a
     time, and `{who}` is the subject with its place. `kinds` holds headlines by the fact `kind`.
+
+    `make catalogues` finds every string that is written within a `Text(...)`, in any file. One that several
+    share stands in a constant, marked with `N_`.
     """
 
     title: str
@@ -18,9 +21,15 @@ class Text:
     action: str
     kinds: Mapping[str, str] = field(default_factory=dict)
 
+    def translated(self, t: Callable[[str], str]) -> "Text":
+        kinds = {kind: t(headline) for kind, headline in self.kinds.items()}
+        return Text(t(self.title), t(self.headline), tuple(map(t, self.detail)), t(self.action), kinds)
+
 
 @dataclass(frozen=True)
-class Language:
+class Vocabulary:
+    """All that puts conditions into one language. `unknown` serves for a rule that is not in `rules`."""
+
     rules: Mapping[str, Text]
     unknown: Text
     terms: Mapping[str, str]

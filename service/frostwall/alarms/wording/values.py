@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rules import has_trait
 from frostwall.alarms.traits import Trait
-from frostwall.alarms.wording.text import Language
+from frostwall.alarms.wording.text import Vocabulary
+from frostwall.locale import strftime
 from frostwall.site import Sensor, Site
 from frostwall.site.fields import DAY, HOUR, MINUTE
 
@@ -16,27 +17,27 @@ TERMS = ("source", "quality")
 SHOWN = 12  # names of a list
 
 
-def moment(time: float, site: Site, language: Language) -> str:
-    return site.local(time).strftime(language.time_format)
+def moment(time: float, site: Site, language: Vocabulary) -> str:
+    return strftime(site.local(time), language.time_format)
 
 
-def number(value: float, language: Language, decimals: int = 1) -> str:
+def number(value: float, language: Vocabulary, decimals: int = 1) -> str:
     text = f"{value:.3g}" if abs(value) >= 1e9 else f"{round(value, decimals) + 0.0:.{decimals}f}"
     return text.replace(".", language.decimal_mark)
 
 
-def duration(seconds: float, language: Language) -> str:
+def duration(seconds: float, language: Vocabulary) -> str:
     units = ((2 * DAY, DAY, "d"), (2 * HOUR, HOUR, "h"), (2 * MINUTE, MINUTE, "min"))
     size, unit = next(((size, unit) for least, size, unit in units if seconds >= least), (1.0, "s"))
     return f"{round(seconds / size, 1):g} {unit}".replace(".", language.decimal_mark)
 
 
-def _list(names: Sequence[str], language: Language) -> str:
+def _list(names: Sequence[str], language: Vocabulary) -> str:
     more = language.terms["more"].format(len(names) - SHOWN) if len(names) > SHOWN else ""
     return ", ".join(map(str, names[:SHOWN])) + more
 
 
-def _place(sensor: Sensor, language: Language) -> str:
+def _place(sensor: Sensor, language: Vocabulary) -> str:
     if sensor.where:
         return sensor.where
     parts = [language.terms["chain"].format(sensor.chain)] if sensor.chain else []
@@ -48,7 +49,7 @@ def _place(sensor: Sensor, language: Language) -> str:
 
 
 def _decimals(condition: Condition, unit: str) -> int:
-    """Enough to tell the value from its limit."""
+    """How many decimals it takes to tell the value from its limit."""
     facts = condition.facts
     value, limit = facts.get("change", facts.get("value")), facts.get("limit")
     least = 1 if unit in ("°C", "%", "mm") else 3 if condition.rule.startswith("ice_") else 2
@@ -57,8 +58,8 @@ def _decimals(condition: Condition, unit: str) -> int:
     return next((d for d in range(least, 4) if round(value, d) != round(limit, d)), least)
 
 
-def in_words(condition: Condition, site: Site, language: Language) -> dict[str, str]:
-    """Every fact that is there, and `subject`, `who` and `since`."""
+def in_words(condition: Condition, site: Site, language: Vocabulary) -> dict[str, str]:
+    """The text for each placeholder of a `Text`: every fact that is there, `subject`, `who` and `since`."""
     facts = condition.facts
     own = None if has_trait(condition.rule, Trait.NOT_A_SENSOR) else site.sensors_by_id.get(condition.subject)
     sensor = site.sensors_by_id.get(str(facts["sensor"])) if "sensor" in facts else own

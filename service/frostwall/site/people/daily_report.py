@@ -2,10 +2,11 @@
 
 import re
 from datetime import time
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field, SecretStr, model_validator
 
+from frostwall.locale import LanguageCode
 from frostwall.site.fields import MINUTE, Entry, Name, Period, one_or_more
 
 
@@ -18,7 +19,7 @@ def _time_of_day(value: object) -> time:
 
 class Recipient(Entry):
     url: SecretStr  # of an Apprise service that takes attachments
-    language: Literal["en", "de"] | None = None
+    language: LanguageCode | None = None
     timeout: Period = 2 * MINUTE
 
     @model_validator(mode="before")

@@ -1,9 +1,10 @@
 """People, their channels and rotations, and the steps in which an alarm escalates."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
+from frostwall.locale import LanguageCode
 from frostwall.site.fields import (
     DAY,
     HOUR,
@@ -77,7 +78,7 @@ class Channel(Entry):
 class Person(Entry):
     id: Name
     name: Name | None = None  # as a calendar writes it
-    language: Literal["en", "de"] | None = None
+    language: LanguageCode | None = None
     notify: Annotated[tuple[Channel, ...], one_or_more(str)]
 
 

@@ -11,7 +11,7 @@ from frostwall.site.fields import DAY
 from frostwall.store import alarms, alarms_load
 from frostwall.web import actions
 from frostwall.web.access import AnyVisitor, ApiOperator
-from frostwall.web.api.parameters import Cursor, Language, Limit, When
+from frostwall.web.api.parameters import Cursor, LanguageQuery, Limit, When
 from frostwall.web.snapshot import Now, TheDaemon
 from frostwall.web.views.alarms import (
     AlarmView,
@@ -38,7 +38,7 @@ class AnswerBody(BaseModel):
 
 @router.get("/alarms")
 def open_alarms(
-    _: AnyVisitor, shot: Now, cursor: Cursor = 0, limit: Limit = 100, language: Language = "en"
+    _: AnyVisitor, shot: Now, cursor: Cursor = 0, limit: Limit = 100, language: LanguageQuery = "en"
 ) -> Page[AlarmView]:
     """The open alarms, those that most need a person first."""
     items = [
@@ -55,7 +55,7 @@ def alarm_history(
     end: When = None,
     cursor: Cursor = MAX_ID,
     limit: Limit = 100,
-    language: Language = "en",
+    language: LanguageQuery = "en",
 ) -> Page[AlarmView]:
     """The alarms that stood at some time in the period, newest first."""
     span = timestamp(shot.site, start, -math.inf), timestamp(shot.site, end, math.inf)
@@ -66,13 +66,18 @@ def alarm_history(
 
 
 @router.get("/alarms/{id}")
-def get_alarm(_: AnyVisitor, live: TheDaemon, id: int, language: Language = "en") -> AlarmView:
+def get_alarm(_: AnyVisitor, live: TheDaemon, id: int, language: LanguageQuery = "en") -> AlarmView:
     return of_alarm(actions.find_alarm(live, id), live.limits().site, language)
 
 
 @router.get("/alarms/{id}/consequences")
 def list_consequences(
-    _: AnyVisitor, live: TheDaemon, id: int, cursor: Cursor = 0, limit: Limit = 100, language: Language = "en"
+    _: AnyVisitor,
+    live: TheDaemon,
+    id: int,
+    cursor: Cursor = 0,
+    limit: Limit = 100,
+    language: LanguageQuery = "en",
 ) -> Page[AlarmView]:
     """The open alarms that this one explains."""
     site, found = (
@@ -98,7 +103,7 @@ def read_journal(
     alarm: OfAlarm = None,
     cursor: Cursor = MAX_ID,
     limit: Limit = 100,
-    language: Language = "en",
+    language: LanguageQuery = "en",
 ) -> Page[EntryView]:
     """What happened and who did what, newest first."""
     return journal_page(shot.db, shot.site, language, alarm, cursor, limit)

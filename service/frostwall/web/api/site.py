@@ -11,7 +11,7 @@ from frostwall.status import chains, circuits, sensors, walls, waterfront
 from frostwall.store import wall_states
 from frostwall.web import actions
 from frostwall.web.access import AnyVisitor, ApiOperator
-from frostwall.web.api.parameters import Cursor, Language, Limit, When
+from frostwall.web.api.parameters import Cursor, LanguageQuery, Limit, When
 from frostwall.web.snapshot import Now, TheDaemon
 from frostwall.web.views import overview, sections, series
 from frostwall.web.views.common import Page, named, page_of, timestamp
@@ -26,7 +26,7 @@ class PhaseStart(BaseModel):
 
 
 @router.get("/status")
-def status(_: AnyVisitor, shot: Now, live: TheDaemon, language: Language = "en") -> overview.Overview:
+def status(_: AnyVisitor, shot: Now, live: TheDaemon, language: LanguageQuery = "en") -> overview.Overview:
     """The verdict and its reasons, phases, worst alarms, smallest margins, walls, and who is on call."""
     return overview.of_site(shot, live.alarm_manager.roster, language)
 

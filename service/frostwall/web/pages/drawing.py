@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from unicodedata import east_asian_width
 
 from frostwall.scales import Scale, scale
 from frostwall.status.sensors import worst_first
@@ -13,7 +14,7 @@ _LETTER = 12  # the width of a label's letter on a phone, where it is largest
 def curve(
     places: Sequence[float], values: Sequence[float | None], along: Scale, across: Scale, upright: bool
 ) -> str:
-    """A path through the values, broken where there is none."""
+    """An SVG path through the values at their places, broken at each None. `upright` puts places on y."""
     steps, pen = [], "M"
     for place, value in zip(places, values, strict=True):
         if value is None:
@@ -26,12 +27,13 @@ def curve(
 
 
 def outlines(lines: Iterable[Sequence[float]], x: Scale, y: Scale, closed: bool = True) -> str:
+    """One SVG path for all the lines, each of which is x0, y0, x1, y1, ... in metres."""
     paths = ("L".join(f"{x(a)},{y(b)}" for a, b in zip(line[::2], line[1::2], strict=True)) for line in lines)
     return "".join(f"M{path}{'Z' if closed else ''}" for path in paths)
 
 
 def plan_scales(section: SectionView, left: float, top: float, width: float) -> tuple[Scale, Scale]:
-    """One scale for both directions, with y upwards."""
+    """From a section's x and y in metres to pixels, equally in both directions and with y upwards."""
     if section.field:
         x0, x1, y0, y1 = section.field.view
     else:
@@ -42,14 +44,14 @@ def plan_scales(section: SectionView, left: float, top: float, width: float) -> 
 
 
 def markers(sensors: Sequence[PlacedSensor], x: Scale, y: Scale) -> list[tuple[PlacedSensor, str | None]]:
-    """The worst sensor at each spot, drawn last, with its label's anchor if there is room for one."""
+    """The sensors to draw, the worst last and one to a spot, each with its label's SVG anchor or None."""
     placed: list[tuple[PlacedSensor, str | None]] = []
     labels: list[tuple[float, float, float]] = []
     for sensor in sorted(sensors, key=lambda each: worst_first(each.sensor)):
         across, down = x(sensor.x), y(sensor.y)
         if any(math.hypot(across - x(other.x), down - y(other.y)) <= 6 for other, _ in placed):
             continue
-        width = _LETTER * (len(sensor.sensor.id) + len(" · 12.3 K"))
+        width = _LETTER * sum(1 + (east_asian_width(char) == "W") for char in f"{sensor.sensor.id} · 12.3 K")
         anchor, left = ("start", across) if across + width < x.end else ("end", across - width)
         free = all(left > end or left + width < start or abs(down - at) > 26 for start, end, at in labels)
         if free:

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from starlette.datastructures import UploadFile
 
 from frostwall.errors import BadInput
+from frostwall.locale import N_
 from frostwall.readings import Reading
 from frostwall.status.sensors import of_id
 from frostwall.tables.cells import parse_number
@@ -33,7 +34,7 @@ async def enter(form: Posted, shot: Now, live: TheDaemon) -> Response:
     if value is None:
         raise BadInput(f"{form.text('value')[:40]!r} is not a number; write it like -12.5, with no unit")
     if time > shot.now + 60:
-        raise HTTPException(400, "That time has not come yet.")
+        raise HTTPException(400, N_("That time has not come yet."))
     note = f"{value:g} at {shot.local(time):%Y-%m-%d %H:%M}"
     await actions.enter(live, [Reading(sensor, time, value)], form.by, note)
     return go_to(f"/readings?entered={quote(sensor, safe='')}")
@@ -43,7 +44,7 @@ async def enter(form: Posted, shot: Now, live: TheDaemon) -> Response:
 async def upload(request: Request, form: Posted, live: TheDaemon) -> Response:
     file = form.fields.get("file")
     if not isinstance(file, UploadFile) or not file.filename:
-        raise HTTPException(400, "Choose a file first.")
+        raise HTTPException(400, N_("Choose a file first."))
     try:
         options = FileOptions.model_validate(
             {key: form.text(key) for key in FileOptions.model_fields if form.text(key)}

@@ -8,10 +8,11 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from frostwall.locale import LANGUAGES, best_match, catalogue
 from frostwall.site import Site
 from frostwall.status import labels
 from frostwall.status.chains import chain_ids
-from frostwall.status.translator import LANGUAGES, Translator, typeset
+from frostwall.status.translator import Translator, typeset
 from frostwall.status.verdict import present_verdict
 from frostwall.web.access import CSRF_COOKIE, Visitor
 from frostwall.web.pages import drawing
@@ -30,15 +31,15 @@ _templates = Environment(
 )
 _templates.filters["segment"] = lambda name: quote(name, safe="")
 _templates.filters["typeset"] = typeset
-_templates.globals.update(drawing=drawing, labels=labels)
+_templates.globals.update(drawing=drawing, labels=labels, languages=LANGUAGES, catalogue=catalogue)
 
 
 def language_of(request: Request) -> str:
     """The visitor's choice, else their browser's, else the site's."""
-    accepted = (part.strip()[:2].lower() for part in request.headers.get("accept-language", "").split(","))
+    accepted = (part.partition(";")[0] for part in request.headers.get("accept-language", "").split(","))
     wishes = (request.query_params.get("language"), request.cookies.get(LANGUAGE_COOKIE), *accepted)
     site: Site = request.app.state.live.limits().site
-    return next((wish for wish in wishes if wish and wish in LANGUAGES), site.language)
+    return best_match(wishes) or site.language
 
 
 def render(
@@ -49,9 +50,9 @@ def render(
     csrf = request.cookies.get(CSRF_COOKIE) or secrets.token_urlsafe(24)
     now = live.clock.now()
     # Every page carries the verdict, so that nobody studies one chain while an alarm stands elsewhere.
-    shot = getattr(request.state, "shot", None) if visitor and status == 200 else None
+    snapshot = getattr(request.state, "snapshot", None) if visitor and status == 200 else None
     if "verdict" not in values:
-        values["verdict"] = present_verdict(shot) if shot else None
+        values["verdict"] = present_verdict(snapshot) if snapshot else None
     page = _templates.get_template(template).render(
         request=request,
         visitor=visitor,

@@ -4,7 +4,8 @@
 const DAY = 86400;
 const controls = document.getElementById("chart-controls");
 const words = JSON.parse(controls.dataset.words);
-const language = document.documentElement.lang === "de" ? "de-DE" : "en-GB";
+// Our English puts the day before the month.
+const language = document.documentElement.lang.replace(/^en$/, "en-GB");
 const timeZone = controls.dataset.zone;
 const visible = new Set();
 let now = Number(controls.dataset.now);
@@ -15,7 +16,7 @@ const colour = (name) => getComputedStyle(document.documentElement).getPropertyV
 const number = (value) => value.toLocaleString(language, { maximumFractionDigits: 2 }).replace("-", "−");
 const date = (time, parts) => new Date(time * 1000).toLocaleString(language, { timeZone, ...parts });
 const DATE = { day: "numeric", month: "short" };
-const CLOCK = { hour: "2-digit", minute: "2-digit" };
+const CLOCK = { hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
 
 const STYLES = {
   expected: { tone: "idle", dash: [1, 5], cap: "round", width: 2 },

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from frostwall.locale import N_
 from frostwall.report.day import Day
 from frostwall.report.fonts import shortened
-from frostwall.report.german import GERMAN
 from frostwall.site import Site
 from frostwall.status import labels
 from frostwall.status.sensors import SensorStatus, SensorView
@@ -14,9 +14,9 @@ from frostwall.store.series import Span
 
 # A report looks back.
 REASONS = labels.REASONS | {
-    Why.NOT_JUDGING: "frostwall could not judge",
-    Why.NO_LIMITS: "No sensor had a limit",
-    Why.BEYOND_LIMIT: "Beyond the limit, without an alarm",
+    Why.NOT_JUDGING: N_("frostwall could not judge"),
+    Why.NO_LIMITS: N_("No sensor had a limit"),
+    Why.BEYOND_LIMIT: N_("Beyond the limit, without an alarm"),
 }
 
 
@@ -25,11 +25,6 @@ class ReportTranslator(Translator):
         super().__init__(language, day.end)
         self._site, self._day = site, day
         self._clocks_change = site.local(day.start).utcoffset() != site.local(day.last).utcoffset()
-
-    def __call__(self, text: str, **values: object) -> str:
-        if self.language == "de" and text in GERMAN:
-            return GERMAN[text].format(**values)
-        return super().__call__(text, **values)
 
     def clock(self, time: float) -> str:
         """With the date if it is of another day, and with the zone on a day that has two."""
@@ -59,7 +54,7 @@ class ReportTranslator(Translator):
     def reasons(self, reasons: Sequence[Reason]) -> list[str]:
         lines = []
         for reason in reasons:
-            names = [self(s) for s in reason.subjects] if reason.why is Why.NOT_JUDGING else reason.subjects
+            names = [self.obstacle(s) if reason.why is Why.NOT_JUDGING else s for s in reason.subjects]
             count = f" ({reason.count})" if reason.count > 1 and reason.why is not Why.NOT_JUDGING else ""
             shown = ", ".join(shortened(name, 48) for name in names[:5]) + (" …" if names[5:] else "")
             lines.append(f"{self(REASONS[reason.why])}{count}: {shown}")
