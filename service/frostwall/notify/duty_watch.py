@@ -107,12 +107,9 @@ class DutyWatch:
 
     async def _tell(self, name: str) -> None:
         """Until one of the person's channels has taken it, or the last one's deadline has passed."""
-        pause, retry_at, tried = 0.0, 0.0, None
+        pause = 0.0
         while change := self._untold.get(name):
-            if change is tried and time.monotonic() < retry_at:
-                await asyncio.sleep(min(pause, EVERY))
-                continue
-            person, tried = self._people.get(name), change
+            person = self._people.get(name)
             error = await self._send(person, change[0]) if person else "their channels are no longer known"
             if self._untold[name] is not change:
                 continue  # another edit came meanwhile
@@ -122,6 +119,8 @@ class DutyWatch:
                 self._end(name, "duty_not_told", error)
             pause = min(max(2 * pause, dispatcher.FIRST_PAUSE), dispatcher.LONGEST_PAUSE)
             retry_at = time.monotonic() + pause
+            while self._untold.get(name) is change and time.monotonic() < retry_at:  # noqa: ASYNC110
+                await asyncio.sleep(min(pause, EVERY))
 
     async def _send(self, person: Person, phrase: str) -> str | None:
         roster = self._manager.roster
