@@ -1,4 +1,4 @@
 """The commands: parse, call, print. `main.MODULES` says which module has which command.
 
-They import most things inside their functions, so that `--help` and small commands start quickly.
+What needs numpy, scipy or the daemon is imported inside functions, since `--help` loads every command.
 """

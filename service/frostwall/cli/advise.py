@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -12,12 +12,17 @@ from frostwall.cli import terminal
 from frostwall.cli.design_output import NoCache, figure, rounded, site_now
 from frostwall.cli.options import AsJson, SiteFile
 from frostwall.errors import BadInput
-
-if TYPE_CHECKING:
-    from frostwall.predict.advice.holding import Advice, SectionAdvice
-    from frostwall.predict.plan import FreezePlan
-    from frostwall.readings import Reading
-    from frostwall.site import Site
+from frostwall.predict.advice import holding
+from frostwall.predict.advice.holding import Advice, SectionAdvice
+from frostwall.predict.assess.fitted import fitted_plan
+from frostwall.predict.findings import listed
+from frostwall.predict.jobs import Runner
+from frostwall.predict.plan import FreezePlan
+from frostwall.readings import Quality, Reading
+from frostwall.site import Site
+from frostwall.site.fields import DAY, Severity
+from frostwall.store import alarms, readings
+from frostwall.store.database import Database
 
 app = typer.Typer()
 
@@ -28,8 +33,8 @@ class RecordedState(NamedTuple):
     """What a site's record adds to its design."""
 
     now: float | None = None
-    fitted: "Mapping[str, FreezePlan] | None" = None
-    latest: "Mapping[str, Reading] | None" = None
+    fitted: Mapping[str, FreezePlan] | None = None
+    latest: Mapping[str, Reading] | None = None
     cautions: tuple[str, ...] = ()
 
 
@@ -45,9 +50,6 @@ def advise(
     no_cache: NoCache = False,
 ) -> None:
     """Find the warmest coolant for holding the wall, and the cooling that it saves."""
-    from frostwall.predict.advice import holding
-    from frostwall.predict.jobs import Runner
-
     if not 0 <= margin <= 100:
         raise BadInput(f"--margin {margin:g}: give kelvin from 0 to 100, like 2")
     site, cache = output.site_as_planned(site_file, data), output.cache_folder(no_cache)
@@ -61,20 +63,13 @@ def advise(
         _print(site, advice, known.cautions)
 
 
-def _now_if_bearing(site: "Site") -> float | None:
+def _now_if_bearing(site: Site) -> float | None:
     """A design that lies wholly in the past is advised on from the start of its bearing."""
     now = time.time()
     return now if site.end and now < site.end and site.has_limits_at(now) else None
 
 
-def _recorded_state(site: "Site", data: Path) -> RecordedState:
-    from frostwall.predict.assess.fitted import fitted_plan
-    from frostwall.predict.findings import listed
-    from frostwall.readings import Quality
-    from frostwall.site.fields import DAY, Severity
-    from frostwall.store import alarms, readings
-    from frostwall.store.database import Database
-
+def _recorded_state(site: Site, data: Path) -> RecordedState:
     with Database(data, create=False) as db:
         now = site_now(site, db)
         fitted = {section.id: plan for section in site.sections if (plan := fitted_plan(db, site, section))}
@@ -90,7 +85,7 @@ def _recorded_state(site: "Site", data: Path) -> RecordedState:
     return RecordedState(now, fitted, latest, tuple(cautions))
 
 
-def _as_json(site: "Site", advice: "Advice") -> dict[str, Any]:
+def _as_json(site: Site, advice: Advice) -> dict[str, Any]:
     return {
         "from": site.local(advice.start).isoformat(),
         "to": site.local(advice.end).isoformat(),
@@ -116,7 +111,7 @@ def _as_json(site: "Site", advice: "Advice") -> dict[str, Any]:
     }
 
 
-def _print(site: "Site", advice: "Advice", cautions: tuple[str, ...]) -> None:
+def _print(site: Site, advice: Advice, cautions: tuple[str, ...]) -> None:
     start, end = (f"{terminal.when(site, t)} (day {site.day_of(t):.1f})" for t in (advice.start, advice.end))
     planned = ", ".join(f"{name} {'off' if c is None else f'{c:g} °C'}" for name, c in advice.planned.items())
     print(f"{site.name}{' (simulated)' if site.simulated else ''}: holding from {start} to {end}")
@@ -139,7 +134,7 @@ def _print(site: "Site", advice: "Advice", cautions: tuple[str, ...]) -> None:
         )
 
 
-def _lines(one: "SectionAdvice", advice: "Advice") -> Iterator[str]:
+def _lines(one: SectionAdvice, advice: Advice) -> Iterator[str]:
     why = {
         "requirement": f"the requirement, with its margin of {advice.margin:g} K",
         "sensor": f"the warning value of {one.sensor}",

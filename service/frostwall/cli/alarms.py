@@ -4,18 +4,19 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from frostwall.alarms.conditions import Condition
+from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.cli.options import DEFAULT_DATA, AsJson, By, DataFolder, SiteFile, name_of, seconds_of
+from frostwall.clock import Clock
 from frostwall.errors import BadInput
-
-if TYPE_CHECKING:
-    from frostwall.alarms.conditions import Condition
-    from frostwall.alarms.lifecycle.alarm import Alarm
-    from frostwall.notify.alarm_manager import AlarmManager
-    from frostwall.site import Site
+from frostwall.notify.alarm_manager import AlarmManager
+from frostwall.site import Site, load_site
+from frostwall.store import alarms
+from frostwall.store.database import Database
 
 app = typer.Typer()
 
@@ -70,9 +71,6 @@ def acknowledge(
     data: DataFolder = DEFAULT_DATA,
 ) -> None:
     """Acknowledge alarms, which stops the calls. --on-site also stops the reaction time."""
-    from frostwall.alarms.lifecycle.alarm import State
-    from frostwall.store import alarms
-
     if everything and which:
         raise BadInput("give either alarms or --all")
     waiting = {State.UNACKNOWLEDGED, State.RETURNED, *([State.ACKNOWLEDGED] if on_site else [])}
@@ -134,20 +132,14 @@ def unshelve(
 
 
 @contextmanager
-def _open_manager(site_file: Path, data: Path) -> Iterator["AlarmManager"]:
-    from frostwall.clock import Clock
-    from frostwall.notify.alarm_manager import AlarmManager
-    from frostwall.store.database import Database
-
+def _open_manager(site_file: Path, data: Path) -> Iterator[AlarmManager]:
     site = _site_in_force(site_file, data)
     with Database(data, create=False) as db:
         yield AlarmManager(db, site, Clock())
 
 
-def _site_in_force(site_file: Path, data: Path) -> "Site":
+def _site_in_force(site_file: Path, data: Path) -> Site:
     """A slip in the site file must not keep anyone from answering the daemon, which runs on the last one."""
-    from frostwall.site import load_site
-
     try:
         return load_site(site_file, secrets=False)
     except BadInput as error:
@@ -160,9 +152,7 @@ def _site_in_force(site_file: Path, data: Path) -> "Site":
         return site
 
 
-def _find(manager: "AlarmManager", words: list[str] | None) -> list["Alarm"]:
-    from frostwall.store import alarms
-
+def _find(manager: AlarmManager, words: list[str] | None) -> list[Alarm]:
     if not words:
         raise BadInput("say which alarm, by its number or subject; `frostwall alarms` lists them")
     named: dict[str, list[Alarm]] = {}
@@ -178,18 +168,16 @@ def _find(manager: "AlarmManager", words: list[str] | None) -> list["Alarm"]:
     return [named[word][0] for word in words]
 
 
-def _not_yet_open(manager: "AlarmManager", words: list[str]) -> list["Condition"]:
+def _not_yet_open(manager: AlarmManager, words: list[str]) -> list[Condition]:
     """What is named as RULE:SUBJECT, and is not open."""
     from frostwall.alarms.planned_work import foreseen
-    from frostwall.clock import Clock
-    from frostwall.store import alarms
 
     known = {name for alarm in alarms.all_open(manager.db) for name in (alarm.key[1], ":".join(alarm.key))}
     keys = [word.split(":", 1) for word in words if ":" in word and word not in known]
     return [foreseen(manager.roster.site, rule, subject, Clock().now()) for rule, subject in keys]
 
 
-def _report(manager: "AlarmManager", changed: list["Alarm"]) -> None:
+def _report(manager: AlarmManager, changed: list[Alarm]) -> None:
     from frostwall.cli.alarm_lists import describe_state
 
     for alarm in changed:

@@ -4,21 +4,22 @@ import json
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import typer
 
+from frostwall.alarms.conditions import Condition
 from frostwall.cli.design_output import calculating, site_as_planned
 from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
 from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.cli.terminal import when
+from frostwall.collect.files import FileReadings, Options
 from frostwall.errors import BadInput
+from frostwall.predict.assess.setup import setups_of
+from frostwall.predict.jobs import Job, Runner, checked
+from frostwall.site import Site
+from frostwall.site.queries.stand_time import StandTime, stand_time_used
 from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Interval, WallState
-
-if TYPE_CHECKING:
-    from frostwall.alarms.conditions import Condition
-    from frostwall.site import Site
-    from frostwall.site.queries.stand_time import StandTime
 
 app = typer.Typer()
 
@@ -48,10 +49,7 @@ def assess(
 ) -> None:
     """Fit the model to a logger file, and show the wall at the file's end."""
     from frostwall.alarms.replay import failed_cooling
-    from frostwall.collect.files import FileReadings, Options
     from frostwall.predict.assess.sensor_means import from_readings
-    from frostwall.predict.assess.setup import setups_of
-    from frostwall.predict.jobs import Job, Runner, checked
 
     site = site_as_planned(site_file, data)
     if not (setups := setups_of(site)):
@@ -84,7 +82,7 @@ def assess(
         print(remark, file=sys.stderr)
 
 
-def _as_json(site: "Site", state: WallState) -> dict[str, Any]:
+def _as_json(site: Site, state: WallState) -> dict[str, Any]:
     def stamp(time: float | None) -> str | None:
         return None if time is None else site.local(round(time)).isoformat()
 
@@ -112,7 +110,7 @@ def _as_json(site: "Site", state: WallState) -> dict[str, Any]:
     }
 
 
-def _unproven_lines(site: "Site", failures: Sequence["Condition"]) -> Iterator[str]:
+def _unproven_lines(site: Site, failures: Sequence[Condition]) -> Iterator[str]:
     from frostwall.alarms.wording import describe
 
     if failures:
@@ -121,7 +119,7 @@ def _unproven_lines(site: "Site", failures: Sequence["Condition"]) -> Iterator[s
         yield f"  {describe(failure, site, 'en').headline} (since {when(site, failure.since)})"
 
 
-def _lines(site: "Site", state: WallState) -> Iterator[str]:
+def _lines(site: Site, state: WallState) -> Iterator[str]:
     yield f"Section {state.section} at {when(site, state.time)} (day {site.day_of(state.time):.1f})"
     if state.unexplained:
         yield f"  The model cannot explain {', '.join(state.unexplained)}, so it gives no figures."
@@ -132,7 +130,7 @@ def _lines(site: "Site", state: WallState) -> Iterator[str]:
         yield from (f"  {label:<21}{text}" for label, text in _rows(site, state))
 
 
-def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
+def _rows(site: Site, state: WallState) -> Iterator[tuple[str, str]]:
     needed = next(section.requirement for section in site.sections if section.id == state.section)
     if state.closed:
         yield "closed", "yes"
@@ -173,9 +171,7 @@ def _rows(site: "Site", state: WallState) -> Iterator[tuple[str, str]]:
         yield "" if index else "fitted", _FITTED[name].format(value)
 
 
-def _stand_time(site: "Site", state: WallState) -> "StandTime | None":
-    from frostwall.site.queries.stand_time import stand_time_used
-
+def _stand_time(site: Site, state: WallState) -> StandTime | None:
     section = next(section for section in site.sections if section.id == state.section)
     if state.mean_temperature is None:
         return None

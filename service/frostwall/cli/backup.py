@@ -12,6 +12,7 @@ import typer
 from frostwall.cli.options import DEFAULT_DATA, DataFolder
 from frostwall.clock import Clock
 from frostwall.errors import BadInput
+from frostwall.store.backup import back_up, restore_from
 
 app = typer.Typer()
 
@@ -39,8 +40,6 @@ def backup(
     ] = False,
 ) -> None:
     """Copy the record into one verified file. The daemon may keep running."""
-    from frostwall.store.backup import back_up
-
     if target.endswith("/") and not Path(target).is_dir():
         raise BadInput(f"there is no folder {target}; create it, or mount the drive")
     with _tidy_if_stopped():
@@ -54,8 +53,6 @@ def restore(
     data: DataFolder = DEFAULT_DATA,
 ) -> None:
     """Make a backup the record again, and keep the one that it replaces. Stop the daemon first."""
-    from frostwall.store.backup import restore_from
-
     with _tidy_if_stopped():
         kept = restore_from(source, data, Clock().now())
     print(f"Verified {source} and restored it into {data}.")

@@ -4,19 +4,23 @@ import time
 from collections.abc import Iterator
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from frostwall.cli import design_output as output
 from frostwall.cli import terminal
+from frostwall.cli.blind_spots import print_blind_spots
+from frostwall.cli.calc import harbour
 from frostwall.cli.design_output import NoCache
 from frostwall.cli.options import Recorded, SiteFile
 from frostwall.errors import BadInput, CheckFailed
-
-if TYPE_CHECKING:
-    from frostwall.limits import Limits
-    from frostwall.site import Site
+from frostwall.limits import Limits
+from frostwall.notify.roster import Roster
+from frostwall.predict import findings, own_limits
+from frostwall.predict.calculation import calculate, design_runs
+from frostwall.predict.doubts import doubts
+from frostwall.site import Site
 
 app = typer.Typer()
 
@@ -31,11 +35,7 @@ def check(
     ] = False,
 ) -> None:
     """Validate a site, and say whether its design meets its requirement."""
-    from frostwall.cli.calc import harbour
     from frostwall.cli.calc.closure import print_beside_model
-    from frostwall.predict import findings, own_limits
-    from frostwall.predict.calculation import design_runs
-    from frostwall.predict.doubts import doubts
 
     site = output.site_with_starts(site_file, data)
     _require_usable_recipients(site, site_file)
@@ -62,8 +62,6 @@ def check(
     if own_limits.comparable(site):
         notes += own_limits.notes(limits())
     if bearing and not no_blind_spots and any(not run.shortfalls for _, run in runs):
-        from frostwall.cli.blind_spots import print_blind_spots
-
         print(end="", flush=True)
         print_blind_spots(limits, output.cache_folder(no_cache))
     overloaded = harbour.print_limits(site.waterfront)
@@ -89,16 +87,13 @@ def check(
     print(f"\nThe site file is valid{met}.")
 
 
-def _limits(site: "Site", folder: Path | None) -> "Limits":
-    from frostwall.limits import Limits
-    from frostwall.predict.calculation import calculate
-
+def _limits(site: Site, folder: Path | None) -> Limits:
     planned = site.as_planned()
     with terminal.progress("calculating the limits") as progress:
         return Limits(planned, calculate(planned, folder, progress))
 
 
-def _require_usable_recipients(site: "Site", site_file: Path) -> None:
+def _require_usable_recipients(site: Site, site_file: Path) -> None:
     if site.report.send:
         from frostwall.report import mail
 
@@ -106,12 +101,11 @@ def _require_usable_recipients(site: "Site", site_file: Path) -> None:
             raise BadInput("\n".join(f"{site_file}: {problem}" for problem in problems))
 
 
-def _on_call_notes(site: "Site", site_file: Path) -> Iterator[str]:
+def _on_call_notes(site: Site, site_file: Path) -> Iterator[str]:
     if not site.people:
         yield "nobody is told of an alarm; add `people`"
         return
     from frostwall.notify import channels
-    from frostwall.notify.roster import Roster
 
     if problems := channels.problems(site):
         raise BadInput("\n".join(f"{site_file}: {problem}" for problem in problems))

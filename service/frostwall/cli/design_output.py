@@ -5,18 +5,23 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from frostwall.cli.terminal import print_table, progress, when
 from frostwall.errors import BadInput
-
-if TYPE_CHECKING:
-    from frostwall.limits import Limits
-    from frostwall.site import Site
-    from frostwall.store.database import Database
-    from frostwall.tables.csv_output import Cell
+from frostwall.limits import Limits
+from frostwall.predict.cache import default_folder
+from frostwall.predict.calculation import calculate
+from frostwall.predict.findings import cooling, works
+from frostwall.predict.jobs import JobRefused
+from frostwall.site import Site, load_site
+from frostwall.site.fields import Problem
+from frostwall.site.loading.load import refusal_at
+from frostwall.store import notes, phases
+from frostwall.store.database import Database
+from frostwall.tables.csv_output import Cell, Writer
 
 MAX_DAYS_ASKED = 1000
 
@@ -30,31 +35,23 @@ PlotFolder = Annotated[
 ]
 
 
-def site_with_starts(site_file: Path, data: Path | None) -> "Site":
-    from frostwall.site import load_site
-
+def site_with_starts(site_file: Path, data: Path | None) -> Site:
     site = load_site(site_file, secrets=False)
     if data is None:
         return site
-    from frostwall.store import phases
-    from frostwall.store.database import Database
 
     with Database(data, create=False) as db:
         return site.with_phase_starts(phases.starts(db))
 
 
-def site_as_planned(site_file: Path, data: Path | None) -> "Site":
+def site_as_planned(site_file: Path, data: Path | None) -> Site:
     """Where nobody can confirm a phase, as in a logger file, each counts as begun on its day."""
     return site_with_starts(site_file, data).as_planned()
 
 
 @contextmanager
-def calculating(site_file: Path, site: "Site", label: str) -> Iterator[Callable[[float], None]]:
+def calculating(site_file: Path, site: Site, label: str) -> Iterator[Callable[[float], None]]:
     """Shows the progress, and gives a section that the model refuses its file and line."""
-    from frostwall.predict.jobs import JobRefused
-    from frostwall.site.fields import Problem
-    from frostwall.site.loading.load import refusal_at
-
     try:
         with progress(label) as show:
             yield show
@@ -65,29 +62,22 @@ def calculating(site_file: Path, site: "Site", label: str) -> Iterator[Callable[
         raise
 
 
-def calculated_limits(site_file: Path, site: "Site", cache: Path | None) -> "Limits":
-    from frostwall.limits import Limits
-    from frostwall.predict.calculation import calculate
-
+def calculated_limits(site_file: Path, site: Site, cache: Path | None) -> Limits:
     with calculating(site_file, site, "calculating the limits") as show:
         return Limits(site, calculate(site, cache, show))
 
 
-def site_now(site: "Site", db: "Database") -> float:
+def site_now(site: Site, db: Database) -> float:
     """The present time. For a simulated site that is the daemon's, which may have run ahead."""
-    from frostwall.store import notes
-
     judged: float = notes.get(db, notes.RULE_STATE, {}).get("time", 0.0) if site.simulated else 0.0
     return max(time.time(), judged)
 
 
 def cache_folder(no_cache: bool) -> Path | None:
-    from frostwall.predict.cache import default_folder
-
     return None if no_cache else default_folder()
 
 
-def chosen_days(site: "Site", text: str | None) -> list[float]:
+def chosen_days(site: Site, text: str | None) -> list[float]:
     """The days asked for, or else the start of each phase, the end, and round days between."""
     last = round(site.day_of(site.end), 8) if site.end else None
     if text is None:
@@ -109,7 +99,7 @@ def chosen_days(site: "Site", text: str | None) -> list[float]:
     return days
 
 
-def _usual_days(site: "Site", last: float | None) -> list[float]:
+def _usual_days(site: Site, last: float | None) -> list[float]:
     if last is None:
         return [0.0 if site.freeze_start is None else float(max(math.floor(site.day_of(time.time())), 0))]
     step = next(step for step in (0.25, 0.5, 1, 2, 5, 10, 20, 30, 50, 100, 200, 500, 1e4) if last / step <= 9)
@@ -129,9 +119,7 @@ def prepare_outputs(site_file: Path, csv: Path | None, plots: Path | None) -> No
         plots.mkdir(parents=True, exist_ok=True)
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable["Cell"]]) -> None:
-    from frostwall.tables.csv_output import Writer
-
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Cell]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as stream:
         Writer(stream, header).rows(rows)
 
@@ -149,9 +137,7 @@ def print_notes(notes: Sequence[str]) -> None:
         print("".join(f"\nNote: {note}" for note in notes))
 
 
-def print_plan(site: "Site") -> None:
-    from frostwall.predict.findings import cooling, works
-
+def print_plan(site: Site) -> None:
     print(site.name)
     if site.phases:
         rows = [

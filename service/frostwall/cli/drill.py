@@ -9,7 +9,12 @@ import typer
 
 from frostwall.cli.options import DEFAULT_DATA, AsJson, By, SiteFile, name_of
 from frostwall.cli.terminal import print_json
+from frostwall.clock import Clock
 from frostwall.errors import BadInput, CheckFailed, StoreError
+from frostwall.notify.roster import Roster
+from frostwall.site import load_site
+from frostwall.site.references import suggestion
+from frostwall.store.database import FILE_NAME, Database
 
 app = typer.Typer()
 
@@ -28,12 +33,7 @@ def drill(
     as_json: AsJson = False,
 ) -> None:
     """Send a test message to everyone, and report each channel. Exit status 1 if one fails."""
-    from frostwall.clock import Clock
     from frostwall.notify import drill as drills
-    from frostwall.notify.roster import Roster
-    from frostwall.site import load_site
-    from frostwall.site.references import suggestion
-    from frostwall.store.database import FILE_NAME, Database
 
     roster, by, clock = Roster(load_site(site_file)), name_of(by), Clock()
     if not roster.people:

@@ -6,16 +6,18 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from frostwall.cli.options import DEFAULT_DATA, DataFolder, OnlySensors, SiteFile
 from frostwall.errors import BadInput
 from frostwall.readings import Reading
-
-if TYPE_CHECKING:
-    from frostwall.site import Site
+from frostwall.site import Site, load_site
+from frostwall.site.references import closest
+from frostwall.store import readings
+from frostwall.store.database import Database
+from frostwall.tables.csv_output import Writer
 
 app = typer.Typer()
 
@@ -33,11 +35,6 @@ def export(
     sensors: OnlySensors = None,
 ) -> None:
     """Print the stored readings as CSV: time,sensor,value,quality."""
-    from frostwall.site import load_site
-    from frostwall.store import readings
-    from frostwall.store.database import Database
-    from frostwall.tables.csv_output import Writer
-
     site = load_site(site_file, secrets=False)
     first = _time(site, "--from", start) if start else -math.inf
     last = _time(site, "--to", end) if end else math.inf
@@ -58,7 +55,7 @@ def export(
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def _rows(site: "Site", readings: Iterable[Reading]) -> Iterator[tuple[str, str, float | None, str]]:
+def _rows(site: Site, readings: Iterable[Reading]) -> Iterator[tuple[str, str, float | None, str]]:
     last, stamp = math.nan, ""
     for sensor, time, value, quality in readings:
         if time != last:
@@ -66,7 +63,7 @@ def _rows(site: "Site", readings: Iterable[Reading]) -> Iterator[tuple[str, str,
         yield stamp, sensor, value, quality.value
 
 
-def _time(site: "Site", flag: str, text: str) -> float:
+def _time(site: Site, flag: str, text: str) -> float:
     try:
         return site.timestamp(datetime.fromisoformat(text.strip()))
     except (ValueError, OverflowError):
@@ -76,8 +73,6 @@ def _time(site: "Site", flag: str, text: str) -> float:
 
 
 def _require_known(wanted: Sequence[str], known: set[str]) -> None:
-    from frostwall.site.references import closest
-
     for name in wanted:
         if name not in known:
             near = closest(name, known)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import typer
 
@@ -13,10 +13,12 @@ from frostwall.cli import terminal
 from frostwall.cli.design_output import CsvFile, Days, NoCache, PlotFolder, figure, rounded
 from frostwall.cli.options import AsJson, OnlySensors, Recorded, SiteFile
 from frostwall.errors import BadInput
-
-if TYPE_CHECKING:
-    from frostwall.limits import Limits
-    from frostwall.site import Site
+from frostwall.limits import Limits
+from frostwall.predict import findings, own_limits
+from frostwall.predict.doubts import doubts
+from frostwall.site import Quantity, Site
+from frostwall.site.queries.places import section_of
+from frostwall.site.references import suggestion
 
 app = typer.Typer()
 
@@ -41,9 +43,6 @@ def limits(
     no_cache: NoCache = False,
 ) -> None:
     """Calculate each sensor's expected, warning and limit temperatures."""
-    from frostwall.predict import own_limits
-    from frostwall.predict.doubts import doubts
-
     site = output.site_with_starts(site_file, data)
     chosen, names = output.chosen_days(site, days), _chosen_sensors(site, sensors)
     if not site.sections and not names:
@@ -77,11 +76,7 @@ def limits(
             print(f"\nThe plots are in {plots}")
 
 
-def _chosen_sensors(site: "Site", wanted: list[str] | None) -> list[str]:
-    from frostwall.site import Quantity
-    from frostwall.site.queries.places import section_of
-    from frostwall.site.references import suggestion
-
+def _chosen_sensors(site: Site, wanted: list[str] | None) -> list[str]:
     temperatures = (sensor for sensor in site.sensors if sensor.quantity is Quantity.TEMPERATURE)
     known = [sensor.id for sensor in temperatures if sensor.limit is not None or section_of(site, sensor)]
     for name in wanted or ():
@@ -90,7 +85,7 @@ def _chosen_sensors(site: "Site", wanted: list[str] | None) -> list[str]:
     return list(dict.fromkeys(wanted or known))
 
 
-def _row(limits: "Limits", sensor: str, time: float) -> LimitRow:
+def _row(limits: Limits, sensor: str, time: float) -> LimitRow:
     found = limits.at(sensor, time)
     if found is None:
         return LimitRow(rounded(limits.expected(sensor, time)))
@@ -99,18 +94,18 @@ def _row(limits: "Limits", sensor: str, time: float) -> LimitRow:
 
 
 def _csv_rows(
-    site: "Site", days: list[float], table: Mapping[str, list[LimitRow]]
+    site: Site, days: list[float], table: Mapping[str, list[LimitRow]]
 ) -> Iterator[tuple[float | str | None, ...]]:
     for name, rows in table.items():
         for day, row in zip(days, rows, strict=True):
             yield day, site.local(site.time_of(day)).isoformat(timespec="seconds"), name, *row
 
 
-def _day(limits: "Limits", time: float | None) -> float | None:
+def _day(limits: Limits, time: float | None) -> float | None:
     return None if time is None else rounded(limits.site.day_of(time), 4)
 
 
-def _sections(limits: "Limits") -> dict[str, object]:
+def _sections(limits: Limits) -> dict[str, object]:
     return {
         name: {
             "limit_coolant": {phase: rounded(value) for phase, value in design.limit_coolant.items()},
@@ -122,9 +117,7 @@ def _sections(limits: "Limits") -> dict[str, object]:
     }
 
 
-def _print(limits: "Limits", days: list[float], table: Mapping[str, list[LimitRow]]) -> None:
-    from frostwall.predict import findings
-
+def _print(limits: Limits, days: list[float], table: Mapping[str, list[LimitRow]]) -> None:
     for section in limits.site.sections:
         design = limits.calculation.sections[section.id]
         closure = findings.closure(_day(limits, design.closure), design.openings)

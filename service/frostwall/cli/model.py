@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 import typer
 
@@ -11,10 +10,9 @@ from frostwall.cli import terminal
 from frostwall.cli.design_output import CsvFile, Days, NoCache, PlotFolder, figure, rounded
 from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.errors import BadInput
-
-if TYPE_CHECKING:
-    from frostwall.predict.results import DesignRun
-    from frostwall.site import Site
+from frostwall.predict import findings, run_model
+from frostwall.predict.results import DesignRun
+from frostwall.site import Site
 
 app = typer.Typer()
 
@@ -38,8 +36,6 @@ def model(
     no_cache: NoCache = False,
 ) -> None:
     """Calculate the temperatures and the wall under the design coolant."""
-    from frostwall.predict import run_model
-
     site = output.site_with_starts(site_file, data)
     if not site.sections:
         raise BadInput(f"{site_file} has no `sections` to calculate; add soils, pipes, sections and phases")
@@ -63,7 +59,7 @@ def model(
             print(f"\nThe plots are in {plots}")
 
 
-def _section_json(run: "DesignRun", count: int) -> dict[str, object]:
+def _section_json(run: DesignRun, count: int) -> dict[str, object]:
     nothing = [None] * count
     return {
         "closure_days": rounded(run.closure_days, 4),
@@ -75,7 +71,7 @@ def _section_json(run: "DesignRun", count: int) -> dict[str, object]:
 
 
 def _rows(
-    site: "Site", days: list[float], sensors: Mapping[str, Sequence[float]], runs: Mapping[str, "DesignRun"]
+    site: Site, days: list[float], sensors: Mapping[str, Sequence[float]], runs: Mapping[str, DesignRun]
 ) -> Iterator[tuple[float, str, str, str, float | None, str]]:
     for row, day in enumerate(days):
         time = site.local(site.time_of(day)).isoformat(timespec="seconds")
@@ -87,10 +83,8 @@ def _rows(
 
 
 def _print(
-    site: "Site", days: list[float], sensors: Mapping[str, Sequence[float]], runs: Mapping[str, "DesignRun"]
+    site: Site, days: list[float], sensors: Mapping[str, Sequence[float]], runs: Mapping[str, DesignRun]
 ) -> None:
-    from frostwall.predict import findings
-
     output.print_plan(site)
     header = ["day", *(f"{round(day, 2):g}" for day in days)]
     for name, run in runs.items():

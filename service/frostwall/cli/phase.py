@@ -1,17 +1,21 @@
 """`frostwall phase`: the real starts of the construction phases."""
 
 import time
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
+from pydantic import TypeAdapter, ValidationError
 
 from frostwall.cli.design_output import print_plan, site_with_starts
 from frostwall.cli.options import DEFAULT_DATA, By, DataFolder, SiteFile, name_of
 from frostwall.cli.terminal import when
 from frostwall.errors import BadInput
-
-if TYPE_CHECKING:
-    from frostwall.site import Site
+from frostwall.predict.phase_starts import confirm, in_order, is_confirmed
+from frostwall.site import Site, load_site
+from frostwall.site.fields import Moment
+from frostwall.site.references import suggestion
+from frostwall.store import phases
+from frostwall.store.database import Database
 
 app = typer.Typer()
 phase_app = typer.Typer(help="Record and list the real starts of the phases.", no_args_is_help=True)
@@ -31,11 +35,6 @@ def start(
     data: DataFolder = DEFAULT_DATA,
 ) -> None:
     """Confirm that a phase has started. A running daemon recalculates its limits."""
-    from frostwall.predict.phase_starts import confirm, is_confirmed
-    from frostwall.site import load_site
-    from frostwall.store import phases
-    from frostwall.store.database import Database
-
     written, now = _with_phase(load_site(site_file, secrets=False), phase), time.time()
     started = float(int(now)) if at is None else _moment(written, at)
     with Database(data, create=False) as db, db.write():
@@ -52,11 +51,6 @@ def start(
 @phase_app.command("undo")
 def undo(site_file: SiteFile, phase: PhaseId, by: By = None, data: DataFolder = DEFAULT_DATA) -> None:
     """Take back a start that was confirmed by mistake."""
-    from frostwall.predict.phase_starts import in_order
-    from frostwall.site import load_site
-    from frostwall.store import phases
-    from frostwall.store.database import Database
-
     written = _with_phase(load_site(site_file, secrets=False), phase)
     with Database(data, create=False) as db, db.write():
         recorded = phases.starts(db)
@@ -80,18 +74,13 @@ def list_phases(site_file: SiteFile, data: DataFolder = DEFAULT_DATA) -> None:
         print(f"\nDue but not confirmed: {due}. The safer limits hold until `frostwall phase start`.")
 
 
-def _with_phase(site: "Site", phase: str) -> "Site":
-    from frostwall.site.references import suggestion
-
+def _with_phase(site: Site, phase: str) -> Site:
     if phase not in site.phase_starts:
         raise BadInput(f"the site has no phase {phase!r}; {suggestion(phase, site.phase_starts)}")
     return site
 
 
-def _moment(site: "Site", text: str) -> float:
-    from pydantic import TypeAdapter, ValidationError
-
-    from frostwall.site.fields import Moment
+def _moment(site: Site, text: str) -> float:
 
     try:
         return site.timestamp(TypeAdapter(Moment).validate_python(text))

@@ -3,23 +3,22 @@
 import sys
 from collections.abc import Iterable
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import typer
 
+from frostwall.alarms.conditions import Condition
 from frostwall.cli import files
 from frostwall.cli.design_output import cache_folder, calculated_limits, site_as_planned
 from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
 from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.cli.terminal import print_json
-
-if TYPE_CHECKING:
-    from frostwall.alarms.conditions import Condition
-    from frostwall.site import Site
+from frostwall.collect.files import FileReadings, Options
+from frostwall.limits import Limits
+from frostwall.site import Site
 
 app = typer.Typer()
 
-Event = tuple[float, str, "Condition"]
+Event = tuple[float, str, Condition]
 
 
 @app.command("replay")
@@ -38,8 +37,6 @@ def replay(
     """Show the alarms that a logger file would have raised. Nothing is stored or sent."""
     from frostwall.alarms import replay as replaying
     from frostwall.cli import read_ahead
-    from frostwall.collect.files import FileReadings, Options
-    from frostwall.limits import Limits
 
     site = site_as_planned(site_file, data)
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
@@ -65,7 +62,7 @@ def _remark(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _print_rows(events: Iterable[Event], site: "Site") -> None:
+def _print_rows(events: Iterable[Event], site: Site) -> None:
     rows = [
         {
             "time": site.local(time).isoformat(),
@@ -79,7 +76,7 @@ def _print_rows(events: Iterable[Event], site: "Site") -> None:
     print_json(rows)
 
 
-def _print_lines(events: Iterable[Event], site: "Site") -> None:
+def _print_lines(events: Iterable[Event], site: Site) -> None:
     from frostwall.alarms.wording import describe, when
 
     standing, raised = set(), 0

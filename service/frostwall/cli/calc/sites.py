@@ -5,6 +5,7 @@ import typer
 from frostwall.cli.calc.sheet import ORTH, Term, print_steps, results
 from frostwall.cli.options import AsJson, SiteFile
 from frostwall.cli.terminal import print_json
+from frostwall.site import load_site
 
 app = typer.Typer()
 
@@ -13,7 +14,6 @@ app = typer.Typer()
 def closure(site_file: SiteFile, as_json: AsJson = False) -> None:
     """Each section's closure time by Ständer, by Sanger and Sayles, and by Victor."""
     from frostwall.cli.calc.closure import METHODS, closure_of
-    from frostwall.site import load_site
 
     site, sections = load_site(site_file, secrets=False), {}
     for section in site.sections:
