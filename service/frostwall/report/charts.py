@@ -45,11 +45,11 @@ def course(record: DayRecord, t: ReportTranslator) -> Drawing:
             picture.add(_line(x(time), bottom - 2, x(time), top + 4))
             picture.add(_label(x(time), 2, "24:00" if time >= x.high else f"{local:%H:%M}"))
     # The worse on top, so that a short one is never painted over.
-    for stretch in sorted(record.stretches, key=lambda each: -list(Verdict).index(each.verdict)):
-        shade, left = look(stretch.verdict), x(stretch.start)
-        width = max(x(stretch.end) - left, 0.6)
+    for period in sorted(record.stretches, key=lambda each: -list(Verdict).index(each.verdict)):
+        shade, left = look(period.verdict), x(period.start)
+        width = max(x(period.end) - left, 0.6)
         picture.add(_box(left, top + 16, width, 13, shade.colour))
-        for words in (f"{shade.sign} {t(VERDICTS[stretch.verdict])}", shade.sign):
+        for words in (f"{shade.sign} {t(VERDICTS[period.verdict])}", shade.sign):
             if text_width(words, _SIZE) + 3 < width:
                 picture.add(_label(left + width / 2, top + 20.2, words, colour=white))
                 break

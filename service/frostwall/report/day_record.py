@@ -61,7 +61,7 @@ class DayRecord:
     def worst(self) -> VerdictPeriod:
         """The first stretch with the day's worst verdict."""
         ending = VerdictPeriod(self.day.last, self.day.end, self.reasons)
-        return min([*self.stretches, ending], key=lambda stretch: list(Verdict).index(stretch.verdict))
+        return min([*self.stretches, ending], key=lambda period: list(Verdict).index(period.verdict))
 
 
 def gather(
@@ -85,7 +85,7 @@ def gather(
     blank = Snapshot(db, day.last, limits, {}, (), obstacles=obstacles, silences=silences)
     replay = _Replay([entry for entry in journalled if entry.alarm is not None], unwatched)
 
-    stretches: list[VerdictPeriod] = []
+    periods: list[VerdictPeriod] = []
     margins: list[tuple[float, float | None]] = []
     for start, end in _slots(day):
         worst = {name: reading for name, trace in found.items() if (reading := trace.worst(start, end))}
@@ -96,22 +96,22 @@ def gather(
         margins.append(((start + end) / 2, least))
         moments = replay.moments(start, end)
         for begin, until in zip(moments, [*moments[1:], end], strict=True):
-            stretch = VerdictPeriod(begin, until, replay.judge(replace(slot, now=begin), views)[1])
-            if stretches and stretches[-1].verdict is stretch.verdict:
-                stretch = replace(stretches.pop(), end=until)
-            stretches.append(stretch)
+            period = VerdictPeriod(begin, until, replay.judge(replace(slot, now=begin), views)[1])
+            if periods and periods[-1].verdict is period.verdict:
+                period = replace(periods.pop(), end=until)
+            periods.append(period)
 
     patience = max((trace.patience for trace in found.values()), default=0.0)
     ending = replace(blank, latest=readings.latest(db, at=day.last, within=max(patience, 7 * DAY)))
     views = sensors.of_all(ending)
-    shot, reasons = replay.judge(ending, views)
+    snapshot, reasons = replay.judge(ending, views)
     changes = journal.of_kind(db, ("limits_changed",))
     return DayRecord(
         day=day,
-        shot=shot,
+        shot=snapshot,
         sensors=views,
         reasons=reasons,
-        stretches=stretches,
+        stretches=periods,
         margins=margins,
         traces=found,
         stories=history.alarm_histories(db, day, journalled),
@@ -132,12 +132,12 @@ def _slots(day: Day) -> Iterator[Span]:
         yield day.start + index * SLOT, min(day.start + (index + 1) * SLOT, day.end)
 
 
-def _views(shot: Snapshot, worst: Mapping[str, Reading], start: float) -> list[SensorView]:
+def _views(snapshot: Snapshot, worst: Mapping[str, Reading], start: float) -> list[SensorView]:
     """Each sensor's worst reading in a slot, against the limit of that reading's own moment."""
     views = []
-    for sensor in shot.site.sensors:
+    for sensor in snapshot.site.sensors:
         moment = max(worst[sensor.id].time, start) if sensor.id in worst else start
-        views.append(sensors.of_sensor(replace(shot, now=moment), sensor))
+        views.append(sensors.of_sensor(replace(snapshot, now=moment), sensor))
     return views
 
 
@@ -152,19 +152,19 @@ class _Replay:
     def moments(self, start: float, end: float) -> list[float]:
         return [start, *(time for time in self._changes if start < time < end)]
 
-    def judge(self, shot: Snapshot, views: Sequence[SensorView]) -> tuple[Snapshot, list[Reason]]:
-        while self._ahead and self._ahead[0].time <= shot.now:
+    def judge(self, snapshot: Snapshot, views: Sequence[SensorView]) -> tuple[Snapshot, list[Reason]]:
+        while self._ahead and self._ahead[0].time <= snapshot.now:
             entry = self._ahead.popleft()
             self._open[entry.alarm] = history.after(entry, self._open.get(entry.alarm))
             if entry.state is State.NORMAL:
                 del self._open[entry.alarm]
         alarms = list(self._open.values())
         standing = [alarm.condition for alarm in alarms if alarm.standing]
-        away = any(start <= shot.now < end for start, end in self._unwatched)
-        shot = replace(
-            shot,
+        away = any(start <= snapshot.now < end for start, end in self._unwatched)
+        snapshot = replace(
+            snapshot,
             conditions=standing,
             faults=[Fault(each.rule, each.subject, "", each.since) for each in standing],
-            obstacles=[NOT_RUNNING] * away + list(shot.obstacles),
+            obstacles=[NOT_RUNNING] * away + list(snapshot.obstacles),
         )
-        return shot, reasons_of(shot, views, alarms)
+        return snapshot, reasons_of(snapshot, views, alarms)

@@ -41,7 +41,7 @@ def render(record: DayRecord, t: ReportTranslator, files: Fingerprints, now: flo
     fonts.load()
     site, output = record.shot.site, BytesIO()
 
-    def furnish(canvas: Canvas, _: object) -> None:
+    def draw_margins(canvas: Canvas, _: object) -> None:
         canvas.setStrokeColor(RULE)
         canvas.line(MARGIN, _FOOT + 10, MARGIN + WIDTH, _FOOT + 10)
         date = t.date(site.local(record.day.start))
@@ -68,7 +68,7 @@ def render(record: DayRecord, t: ReportTranslator, files: Fingerprints, now: flo
     document = BaseDocTemplate(
         output,
         pagesize=A4,
-        pageTemplates=[PageTemplate(frames=[frame], onPage=furnish)],
+        pageTemplates=[PageTemplate(frames=[frame], onPage=draw_margins)],
         title=title_of(record, t),
         author=site.name,
         subject=t("Daily report on the ground freezing"),
@@ -76,9 +76,9 @@ def render(record: DayRecord, t: ReportTranslator, files: Fingerprints, now: flo
         lang=t.language,
         initialFontName=fonts.PLAIN,
     )
-    story = [flowable for part in PARTS for flowable in part(record, t)]
+    content = [flowable for part in PARTS for flowable in part(record, t)]
     closing = KeepTogether([*_basis(record, t, files, now), *_signatures(record, t)])
-    document.build([*story, closing], canvasmaker=Numbered)
+    document.build([*content, closing], canvasmaker=Numbered)
     return output.getvalue()
 
 
@@ -89,11 +89,13 @@ def _place(canvas: Canvas, flowable: Flowable, top: float, width: float) -> None
 def _basis(record: DayRecord, t: ReportTranslator, files: Fingerprints, now: float) -> Iterator[Flowable]:
     yield from heading(t("Basis of this report"))[1:]
     rows: list[list[Any]] = [[small(f"{name}, SHA-256"), code(digest)] for name, digest in files]
-    shot = record.shot
-    if shot.limits.calculation.sections:
-        rows.append([small(t("Calculation of the limits")), code(shot.limits.calculation.fingerprint[:12])])
-    made = shot.site.local(now)
-    rows.append([small(t("Made")), text(f"{t.time(made)} {made:%Z}, frostwall {version('frostwall')}")])
+    snapshot = record.shot
+    if snapshot.limits.calculation.sections:
+        rows.append(
+            [small(t("Calculation of the limits")), code(snapshot.limits.calculation.fingerprint[:12])]
+        )
+    written = snapshot.site.local(now)
+    rows.append([small(t("Made")), text(f"{t.time(written)} {written:%Z}, frostwall {version('frostwall')}")])
     yield grid(rows, [130, WIDTH - 130], ("BOTTOMPADDING", (0, 0), (-1, -1), 2))
     yield Spacer(0, 3)
     yield small(t("frostwall supports the responsible engineer's judgement. It does not replace it."))

@@ -32,19 +32,19 @@ def alarms(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
         Column(t("Course and responses"), 5),
         Column(t("At the end of the day"), 1.9),
     ]
-    yield from table(columns, (_alarm_row(story, record, t) for story in record.stories[:MOST_ROWS]))
+    yield from table(columns, (_alarm_row(history, record, t) for history in record.stories[:MOST_ROWS]))
     yield from _overflow(len(record.stories), t)
 
 
-def _alarm_row(story: AlarmHistory, record: DayRecord, t: ReportTranslator) -> TableRow:
-    condition, alarm = story.condition, story.at_end
+def _alarm_row(history: AlarmHistory, record: DayRecord, t: ReportTranslator) -> TableRow:
+    condition, alarm = history.condition, history.at_end
     words = describe(condition, record.shot.site, t.language)
     cause = ""
     if condition.cause:
         rule, subject = condition.cause
         cause = t("Follows from: {cause}.", cause=f"{title(rule, t.language)}, {subject}")
-    steps = [(entry.time, _step(entry, t)) for entry in story.entries]
-    steps += [(time, t("{name} was told", name=person)) for person, time in story.told.items()]
+    steps = [(entry.time, _step(entry, t)) for entry in history.entries]
+    steps += [(time, t("{name} was told", name=person)) for person, time in history.told.items()]
     lines = [f"{t.clock(time)} {step}" for time, step in sorted(steps, key=lambda step: step[0])]
     if (more := len(lines) - _MOST_STEPS) > 1:
         lines[_MOST_STEPS // 2 : -_MOST_STEPS // 2] = [t("… {count} more in the journal", count=more)]

@@ -60,7 +60,7 @@ class Mailer:
     """The record keeps the last day sent to each recipient, by their place in the list."""
 
     def __init__(self, db: Database, press: ReportWorker, clock: Clock, health: Health) -> None:
-        self._db, self._press, self._clock, self._health = db, press, clock, health
+        self._db, self._worker, self._clock, self._health = db, press, clock, health
         self._began = clock.monotonic()
         self._sent: dict[str, str] = notes.get(db, _NOTE, {})
 
@@ -70,7 +70,7 @@ class Mailer:
 
     async def send_what_is_owed(self) -> bool:
         """False if something is still owed. A recipient that fails does not hold up the others."""
-        limits = self._press.limits()
+        limits = self._worker.limits()
         site = limits.site
         if not site.report.send:
             if ("report_failed", "site") in self._health.reports():
@@ -82,14 +82,14 @@ class Mailer:
         due, failed = due_day(site, self._clock.now()), dict[int, str]()
         last = [await self._last_sent(site, number, due) for number in range(1, len(site.report.send) + 1)]
         for day in (due - timedelta(back) for back in reversed(range(MOST_CAUGHT_UP))):
-            made: dict[str, FinishedReport] = {}
+            report: dict[str, FinishedReport] = {}
             for number, (recipient, sent) in enumerate(zip(site.report.send, last, strict=True), 1):
                 if sent >= day or number in failed:
                     continue
                 language = recipient.language or site.language
                 try:
-                    made[language] = made.get(language) or await self._press.make(day, language)
-                    problem = await send(recipient, made[language], language)
+                    report[language] = report.get(language) or await self._worker.make(day, language)
+                    problem = await send(recipient, report[language], language)
                 except (CheckFailed, OSError) as error:
                     problem = str(error)
                 if problem:

@@ -93,10 +93,10 @@ def _figures(record: DayRecord, t: ReportTranslator) -> Iterator[list[Flowable]]
     def figure(title: str, value: str, *remarks: str) -> list[Flowable]:
         return [small(title), text(shortened(value, 40), 11.5, font=BOLD), *map(small, remarks)]
 
-    shot = record.shot
-    if phase := next((phase for phase in phases(shot) if phase.current), None):
+    snapshot = record.shot
+    if phase := next((phase for phase in phases(snapshot) if phase.current), None):
         remarks = [
-            t("day {day}", day=t.number(shot.site.day_of(shot.now), decimals=1)),
+            t("day {day}", day=t.number(snapshot.site.day_of(snapshot.now), decimals=1)),
             t("bearing") if phase.bearing else t("not bearing"),
             t("no cooling") if phase.coolant is None else t.number(phase.coolant, "°C", 0),
             *([t("not confirmed")] if phase.awaits_confirmation else []),
@@ -112,8 +112,8 @@ def _figures(record: DayRecord, t: ReportTranslator) -> Iterator[list[Flowable]]
         )
     else:
         yield figure(t("Smallest margin of the day"), NONE, t("not known"))
-    critical = sum(story.condition.severity is Severity.CRITICAL for story in record.stories)
-    standing = sum(story.at_end.standing for story in record.stories)
+    critical = sum(history.condition.severity is Severity.CRITICAL for history in record.stories)
+    standing = sum(history.at_end.standing for history in record.stories)
     remark = t("{critical} critical · {standing} standing at the end", critical=critical, standing=standing)
     yield figure(t("Alarms"), str(len(record.stories)), remark)
     unbroken = sum(

@@ -27,10 +27,10 @@ from frostwall.wall_state import Interval
 
 
 def sections(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
-    shot = record.shot
+    snapshot = record.shot
     views = [
-        walls.of_wall(shot, section, wall_states.at(shot.db, section.id, shot.now))
-        for section in shot.site.sections
+        walls.of_wall(snapshot, section, wall_states.at(snapshot.db, section.id, snapshot.now))
+        for section in snapshot.site.sections
         if section.wall
     ]
     if not views:

@@ -27,10 +27,10 @@ class ReportWorker:
     async def make(self, day: str | date | None, language: str) -> FinishedReport:
         """Raises `BadInput` for a day that there is not, and `CheckFailed` if the worker fails."""
         limits, now = self.limits(), self._clock.now()
-        order = ReportRequest(
+        request = ReportRequest(
             self._folder, limits, self._files(), day_of(limits.site, day, now), language, now, True
         )
-        job = Job("the report", "frostwall.report.making:make_in_worker", (order,))
+        job = Job("the report", "frostwall.report.making:make_in_worker", (request,))
         async with self._turn:
             with Runner(None, background=True) as runner:
                 try:
@@ -39,4 +39,4 @@ class ReportWorker:
                     answer = f"it was not finished after {PATIENCE / 60:g} minutes"
         if isinstance(answer, FinishedReport):
             return answer
-        raise CheckFailed(f"the report for {order.day.date} could not be made: {answer}")
+        raise CheckFailed(f"the report for {request.day.date} could not be made: {answer}")

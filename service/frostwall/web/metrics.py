@@ -26,18 +26,18 @@ def metrics(_: AnyVisitor, shot: Now) -> Response:
 
 
 class _SiteMetrics(Collector):
-    def __init__(self, shot: Snapshot) -> None:
-        self._shot = shot
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
 
     def collect(self) -> Iterator[Metric]:
-        shot, gauge = self._shot, self._gauge
+        snapshot, gauge = self._snapshot, self._gauge
         views, counts, states = (
-            sensors.of_all(shot),
-            alarms.counts(shot.alarm_db),
-            wall_states.latest(shot.db),
+            sensors.of_all(snapshot),
+            alarms.counts(snapshot.alarm_db),
+            wall_states.latest(snapshot.db),
         )
-        verdict = verdict_of(reasons_of(shot, views, alarms.all_open(shot.alarm_db)))
-        yield gauge("judging", "1 while it collects and judges.", [({}, not shot.obstacles)])
+        verdict = verdict_of(reasons_of(snapshot, views, alarms.all_open(snapshot.alarm_db)))
+        yield gauge("judging", "1 while it collects and judges.", [({}, not snapshot.obstacles)])
         yield gauge(
             "verdict", "1 for the verdict that holds.", [({"verdict": v}, v is verdict) for v in Verdict]
         )
@@ -54,7 +54,7 @@ class _SiteMetrics(Collector):
         yield gauge(
             "fault",
             "A fault in frostwall's own work.",
-            [({"rule": f.rule, "subject": f.subject}, 1) for f in shot.faults],
+            [({"rule": f.rule, "subject": f.subject}, 1) for f in snapshot.faults],
         )
         yield gauge(
             "sensor_usable", "1 with a good, fresh reading.", [({"sensor": v.id}, v.usable) for v in views]
@@ -74,7 +74,7 @@ class _SiteMetrics(Collector):
             "The limit less the reading.",
             [({"sensor": v.id}, v.margin) for v in views],
         )
-        walls = [of_wall(shot, section, states.get(section.id)) for section in shot.site.sections]
+        walls = [of_wall(snapshot, section, states.get(section.id)) for section in snapshot.site.sections]
         yield gauge(
             "wall_unproven",
             "1 while an alarm points to what the wall's figures cannot show.",
@@ -96,5 +96,5 @@ class _SiteMetrics(Collector):
         family = GaugeMetricFamily(f"frostwall_{name}", about)
         for labels, value in rows:
             if value is not None:
-                family.add_sample(family.name, {"site": self._shot.site.name, **labels}, float(value))
+                family.add_sample(family.name, {"site": self._snapshot.site.name, **labels}, float(value))
         return family

@@ -35,8 +35,8 @@ async def report_page(request: Request, _: AnyVisitor, live: TheDaemon, day: str
 
 async def _download(live: RunningDaemon, day: str | None, language: str) -> Response:
     try:
-        made = await live.press.make(day, language)
+        report = await live.press.make(day, language)
     except CheckFailed as error:
         raise HTTPException(503, str(error)) from error
-    disposition = f'attachment; filename="{made.file_name}"'
-    return Response(made.pdf, media_type="application/pdf", headers={"Content-Disposition": disposition})
+    disposition = f'attachment; filename="{report.file_name}"'
+    return Response(report.pdf, media_type="application/pdf", headers={"Content-Disposition": disposition})

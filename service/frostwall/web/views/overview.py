@@ -69,11 +69,11 @@ def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
     )
 
 
-def _on_call(shot: Snapshot, roster: Roster) -> OnCall:
-    duties = roster.duties(shot.now)
+def _on_call(snapshot: Snapshot, roster: Roster) -> OnCall:
+    duties = roster.duties(snapshot.now)
     return OnCall(
-        first_called=roster.first_called(shot.now),
-        until=shot.local(min((duty.until for duty in duties if duty.until), default=None)),
+        first_called=roster.first_called(snapshot.now),
+        until=snapshot.local(min((duty.until for duty in duties if duty.until), default=None)),
         problems=[duty.problem for duty in duties if duty.problem],
-        heartbeat=shot.site.heartbeat is not None,
+        heartbeat=snapshot.site.heartbeat is not None,
     )

@@ -76,13 +76,13 @@ def at_time(shot: Snapshot, time: float) -> Snapshot:
 
 
 def of_section(present: Snapshot, section: Section, frames: Frames, time: float | None) -> SectionView:
-    shot, site = present if time is None else at_time(present, time), present.site
-    found, phase = frames.of(site, section), site.phase_at(shot.now)
-    states = {circuit.id: circuit.state for circuit in of_circuits(shot)}
-    begun = [p for p in site.phases if site.phase_starts[p.id] <= shot.now]
+    snapshot, site = present if time is None else at_time(present, time), present.site
+    found, phase = frames.of(site, section), site.phase_at(snapshot.now)
+    states = {circuit.id: circuit.state for circuit in of_circuits(snapshot)}
+    begun = [p for p in site.phases if site.phase_starts[p.id] <= snapshot.now]
     dug = [shape for p in begun for shape in p.excavation if section.id in (shape.sections or [section.id])]
-    state = wall_states.at(shot.db, section.id, shot.now) if shot.now <= present.now else None
-    fitted = _fitted_field(shot, section, state) if time is None else None
+    state = wall_states.at(snapshot.db, section.id, snapshot.now) if snapshot.now <= present.now else None
+    fitted = _fitted_field(snapshot, section, state) if time is None else None
 
     def pipe_state(pipe: Pipe) -> CircuitState:
         known = states.get(pipe.circuit or "", CircuitState.UNKNOWN)
@@ -91,10 +91,10 @@ def of_section(present: Snapshot, section: Section, frames: Frames, time: float 
 
     return SectionView(
         id=section.id,
-        time=shot.local(shot.now),
-        day=site.day_of(shot.now),
+        time=snapshot.local(snapshot.now),
+        day=site.day_of(snapshot.now),
         phase=phase.id if phase else None,
-        field=fitted or (_design_field(shot, found) if isinstance(found, list) else None),
+        field=fitted or (_design_field(snapshot, found) if isinstance(found, list) else None),
         field_problem=str(found) if isinstance(found, Exception) else None,
         boundaries=[o for shape in (*section.layers, *section.structures) for o in _outlines(section, shape)],
         excavations=[_outlines(section, shape) for shape in dug],
@@ -103,32 +103,32 @@ def of_section(present: Snapshot, section: Section, frames: Frames, time: float 
             for pipe in pipes_at(site, section.plane)
         ],
         sensors=[
-            PlacedSensor(x=point[0], y=point[1], sensor=of_sensor(shot, sensor))
+            PlacedSensor(x=point[0], y=point[1], sensor=of_sensor(snapshot, sensor))
             for sensor in site.sensors
             if section_of(site, sensor) is section and (point := position_of(site, sensor))
         ],
-        wall=of_wall(shot, section, state),
+        wall=of_wall(snapshot, section, state),
     )
 
 
-def _design_field(shot: Snapshot, frames: list[FieldFrame]) -> FieldView:
+def _design_field(snapshot: Snapshot, frames: list[FieldFrame]) -> FieldView:
     """The last frame up to the time, never a later and so thicker one."""
-    elapsed = shot.now - shot.site.start
+    elapsed = snapshot.now - snapshot.site.start
     frame = next((frame for frame in reversed(frames) if frame["time"] <= elapsed + 1), frames[0])
-    return _field(shot, "design", frame)
+    return _field(snapshot, "design", frame)
 
 
-def _fitted_field(shot: Snapshot, section: Section, state: WallState | None) -> FieldView | None:
-    if state is None or state.thickness is None or not state.fresh(shot.now):
+def _fitted_field(snapshot: Snapshot, section: Section, state: WallState | None) -> FieldView | None:
+    if state is None or state.thickness is None or not state.fresh(snapshot.now):
         return None
-    frame = wall_states.field(shot.db, section.id)
-    return _field(shot, "fitted", frame) if frame else None
+    frame = wall_states.field(snapshot.db, section.id)
+    return _field(snapshot, "fitted", frame) if frame else None
 
 
-def _field(shot: Snapshot, source: Literal["design", "fitted"], frame: FieldFrame) -> FieldView:
+def _field(snapshot: Snapshot, source: Literal["design", "fitted"], frame: FieldFrame) -> FieldView:
     return FieldView(
         source=source,
-        time=shot.local(shot.site.start + frame["time"]),
+        time=snapshot.local(snapshot.site.start + frame["time"]),
         view=frame["view"],
         levels=list(LEVELS),
         colder_than=frame["colder_than"],

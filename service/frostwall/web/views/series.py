@@ -78,9 +78,9 @@ def _curve(times: list[float], values: list[float | None]) -> Curve:
     return Curve(times=times, values=[None if value is None else round(value, 3) for value in values])
 
 
-def _forecast(shot: Snapshot, sensor: Sensor, start: float, end: float) -> Curve:
-    for state in wall_states.latest(shot.db).values():
-        if state.fresh(shot.now) and (forecast := state.forecasts.get(sensor.id)):
+def _forecast(snapshot: Snapshot, sensor: Sensor, start: float, end: float) -> Curve:
+    for state in wall_states.latest(snapshot.db).values():
+        if state.fresh(snapshot.now) and (forecast := state.forecasts.get(sensor.id)):
             pairs = [
                 pair for pair in zip(forecast.times, forecast.values, strict=True) if start <= pair[0] <= end
             ]
