@@ -18,9 +18,11 @@ from jinja2 import Environment, nodes
 from frostwall import locale
 from frostwall.alarms.lifecycle.alarm import State
 from frostwall.alarms.lifecycle.timers import Kind
+from frostwall.errors import BadInput
 from frostwall.locale import FOLDER, LANGUAGES, Catalogue, best_match, catalogue
 from frostwall.locale.compiler import compile_catalogue
 from frostwall.readings import Quality
+from frostwall.site import parse_site
 from frostwall.site.fields import Severity
 from frostwall.site.plant import Plant
 from frostwall.status import labels
@@ -225,6 +227,14 @@ def test_a_language_has_its_own_name_dates_and_numbers(code, name, time, number)
     t = Translator(code, 0)
     assert catalogue(code).name == name
     assert (t.time(datetime(2027, 3, 5, 7, tzinfo=UTC)), t.number(-3.5, decimals=1)) == (time, number)
+
+
+def test_a_site_reads_its_catalogues_as_it_loads_and_names_the_languages_that_there_are():
+    catalogue.cache_clear()
+    parse_site("name: Pit\nlanguage: zh\nsensors: [{id: T1}]")
+    assert catalogue.cache_info().currsize == 1
+    with pytest.raises(BadInput, match=r"language.*'zh'"):
+        parse_site("name: Pit\nlanguage: zh-CN\nsensors: [{id: T1}]")
 
 
 def python(*arguments, **options):

@@ -91,7 +91,7 @@ def test_a_daemons_long_call_and_the_next_arrive_and_their_buttons_answer_them(t
     [
         ("Скважина-", "северная сторона", 100, "en"),
         ("Schacht3-Nord-Messkette-Fühler", "Nordseite, hinter dem Ausbau, über der Sohle", 60, "de"),
-        ("联络通道测温孔", "左线隧道北侧管片后方" * 8, 400, "en"),
+        ("联络通道测温孔", "左线隧道北侧管片后方" * 8, 400, "zh"),
         ("🧊" * 20, '"\\🧊' * 30, 100, "de"),
     ],
     ids=["Russian", "German", "Chinese", "signs"],
@@ -107,7 +107,7 @@ async def test_a_flood_arrives_as_text_in_any_script(db, ntfy, name, where, coun
     assert await channels.send(Channel(url=ntfy.url), message) is None
     (arrived,) = published(ntfy)
     assert "attachment" not in arrived
-    assert f"(+{count - 1} " in arrived["title"]
+    assert (f"(另有 {count - 1} 条)" if language == "zh" else f"(+{count - 1} ") in arrived["title"]
     assert all(part in arrived["message"] for part in (names[0], "°C", link))
     assert [button["url"] for button in arrived["actions"]] == [link, link]
 

@@ -13,12 +13,12 @@ ONE_DAY = timedelta(days=1)
 class Day:
     date: date
     start: float
-    end: float  # left out; the present moment while the day lasts
+    end: float  # the first Unix time after it; the present moment while the day lasts
     over: bool
 
     @property
     def last(self) -> float:
-        """The last moment that the record can tell from `end`."""
+        """A millisecond before `end`, which is the last time that the record counts to this day."""
         return self.end - 0.001
 
 

@@ -59,7 +59,7 @@ class DayRecord:
 
     @property
     def worst(self) -> VerdictPeriod:
-        """The first stretch with the day's worst verdict."""
+        """The first period with the day's worst verdict."""
         ending = VerdictPeriod(self.day.last, self.day.end, self.reasons)
         return min([*self.stretches, ending], key=lambda period: list(Verdict).index(period.verdict))
 
@@ -123,7 +123,7 @@ def gather(
 
 
 def _is_first(change: JournalEntry) -> bool:
-    """A site's first calculation replaces nothing."""
+    """Whether this entry is the site's first calculation, which changes no earlier limit."""
     return change.detail.startswith("none → calculation")
 
 
@@ -142,7 +142,7 @@ def _views(snapshot: Snapshot, worst: Mapping[str, Reading], start: float) -> li
 
 
 class _Replay:
-    """Goes forward through the journal, and knows the open alarms at each moment."""
+    """Steps through the journal in the order of time, to find the verdict's reasons at each moment."""
 
     def __init__(self, entries: Sequence[JournalEntry], unwatched: Sequence[Span]) -> None:
         self._ahead, self._unwatched = deque(entries), unwatched

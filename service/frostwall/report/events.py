@@ -67,7 +67,7 @@ def _step(entry: JournalEntry, t: ReportTranslator) -> str:
 
 
 def gaps(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
-    """Sensors that were lost together share a row."""
+    """The table of silences and faulty readings. Sensors with the same periods share a row."""
     groups: dict[tuple[str, str], tuple[list[Span], list[str]]] = {}
     for name, trace in record.traces.items():
         for kind, spans in zip(

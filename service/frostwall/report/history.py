@@ -1,4 +1,4 @@
-"""A day's alarms and events, told from the journal: an alarm's own row knows only how it stands now."""
+"""A day's alarms and events, from the journal, since the table of alarms holds only their present state."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -30,7 +30,7 @@ class AlarmHistory:
 
 
 def entries(db: Database, start: float, end: float, alarm: int | None = None) -> Iterator[JournalEntry]:
-    """Newest first."""
+    """The journal's entries between two Unix times, newest first."""
     before = 2**62
     while page := journal.entries(db, start, end, alarm=alarm, before=before, limit=alarms.MAX_PAGE):
         yield from page
@@ -48,7 +48,7 @@ def of_day(db: Database, day: Day) -> list[JournalEntry]:
 
 
 def after(entry: JournalEntry, before: Alarm | None) -> Alarm:
-    """The alarm as an entry left it, as far as its state goes."""
+    """The alarm's state after a journal entry, given its state before."""
     assert entry.condition is not None
     state, mark = entry.state, Signature(entry.time, entry.by or "")
     cleared = before.cleared if before and entry.event != "raised" else None
@@ -68,7 +68,7 @@ def after(entry: JournalEntry, before: Alarm | None) -> Alarm:
 
 
 def alarm_histories(db: Database, day: Day, journalled: Sequence[JournalEntry]) -> list[AlarmHistory]:
-    """The most severe first, causes before what they explain, and then in the order of time."""
+    """One history for each alarm: the most severe first, causes before their consequences, then by time."""
     by_alarm: dict[int, list[JournalEntry]] = {}
     for entry in journalled:
         if entry.alarm is not None:
@@ -94,7 +94,7 @@ def _told(db: Database, alarm: int, end: float) -> dict[str, float]:
 
 
 def unwatched(db: Database, day: Day, now: float, *, running: bool) -> list[Span]:
-    """When no daemon ran, so that no alarm could be raised. `running` says that one does now."""
+    """The day's spans, in Unix times, in which no daemon ran. `running` says that one does now."""
     spans: list[Span] = []
     since: float | None = -math.inf
     for entry in journal.of_kind(db, ("started", "stopped")):

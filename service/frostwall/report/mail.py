@@ -29,7 +29,7 @@ _NOTE = "report"
 
 
 async def send(recipient: Recipient, made: FinishedReport, language: str) -> str | None:
-    """None once the service has taken it, else the reason."""
+    """Sends a report. Gives None once the service has taken it, else the reason why not."""
     with TemporaryDirectory() as folder:
         file = Path(folder, made.file_name)
         await asyncio.to_thread(file.write_bytes, made.pdf)

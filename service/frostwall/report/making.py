@@ -1,4 +1,4 @@
-"""From an order to a report, in this process."""
+"""Makes the report that a `ReportRequest` asks for, in this process."""
 
 import traceback
 
@@ -34,7 +34,7 @@ def make(order: ReportRequest) -> FinishedReport:
 
 
 def make_in_worker(order: ReportRequest, progress: Progress) -> FinishedReport | str:
-    """The report, or why there is none."""
+    """The worker process's job: it gives the report, or a sentence on why there is none."""
     try:
         return make(order)
     except StoreError as error:

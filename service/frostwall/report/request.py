@@ -1,4 +1,4 @@
-"""What is asked of the report's maker, and what comes back. The daemon loads neither fonts nor readings."""
+"""A request for a report and its result, in a module that the daemon can import without ReportLab."""
 
 import re
 from dataclasses import dataclass
@@ -17,8 +17,8 @@ class ReportRequest:
     day: Day
     language: str
     now: float
-    running: bool = False  # it comes from the daemon
-    unlike_daemon: tuple[str, ...] = ()  # whose limits are not those with which the daemon last ran
+    running: bool = False  # the daemon asks, so it is known to be running
+    unlike_daemon: tuple[str, ...] = ()  # the subjects whose limits differ from the daemon's last ones
 
     @property
     def file_name(self) -> str:

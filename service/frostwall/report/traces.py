@@ -1,4 +1,4 @@
-"""Each sensor's day, in a size that does not grow with how often it is read."""
+"""A sensor's day, reduced to its gaps, its faults and the extremes of each quarter of an hour (a slot)."""
 
 import math
 from bisect import bisect_left
@@ -21,7 +21,7 @@ SLOT = 15 * MINUTE
 @dataclass(frozen=True)
 class Trace:
     sensor: str
-    patience: float  # for how long a reading stands
+    patience: float  # the allowed silence, in seconds
     good: list[Reading]  # the lowest and highest of each slot, and a few from before the day
     gaps: list[Span]
     faults: list[Span]
@@ -30,7 +30,7 @@ class Trace:
     least_margin: float | None
 
     def worst(self, start: float, end: float) -> Reading | None:
-        """What speaks for a slot: its warmest good reading, or else the last one. None while it is silent."""
+        """The warmest good reading between two Unix times, else the last before them; None during a gap."""
         first, last = (bisect_left(self.good, time, key=lambda r: r.time) for time in (start, end))
         if any(a + self.patience < end and b > start for a, b in self.gaps):
             return None
@@ -42,7 +42,7 @@ class Trace:
         return before
 
     def interruptions(self, day: Day) -> tuple[list[Span], list[Span]]:
-        """The gaps that outlasted the sensor's patience during the day, and the spans of bad readings."""
+        """The day's gaps that are longer than the allowed silence, and its spans of faulty readings."""
         return within([gap for gap in self.gaps if gap[1] > day.start], day), within(self.faults, day)
 
 

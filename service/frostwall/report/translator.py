@@ -1,4 +1,4 @@
-"""The report's words. Those that the pages also use come from there."""
+"""Adds to the pages' translator what only the report writes: times of the day, periods and readings."""
 
 from collections.abc import Sequence
 
@@ -12,7 +12,7 @@ from frostwall.status.translator import NONE, Translator
 from frostwall.status.verdict import Reason, Why
 from frostwall.store.series import Span
 
-# A report looks back.
+# In the past tense, since a report looks back.
 REASONS = labels.REASONS | {
     Why.NOT_JUDGING: N_("frostwall could not judge"),
     Why.NO_LIMITS: N_("No sensor had a limit"),
@@ -27,7 +27,7 @@ class ReportTranslator(Translator):
         self._clocks_change = site.local(day.start).utcoffset() != site.local(day.last).utcoffset()
 
     def clock(self, time: float) -> str:
-        """With the date if it is of another day, and with the zone on a day that has two."""
+        """A Unix time as HH:MM; with its date if that is another, and its zone if the clocks change."""
         local, day = self._site.local(time), self._day
         if time == day.end and day.over:
             return "24:00"

@@ -10,6 +10,8 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
+from frostwall.locale import LanguageCode, catalogue
+
 MINUTE, HOUR, DAY = 60.0, 3600.0, 86400.0
 _SECONDS = {"ms": 0.001, "s": 1.0, "m": MINUTE, "min": MINUTE, "h": HOUR, "d": DAY, "w": 7 * DAY}
 _SPAN = re.compile(r"(\d+(?:\.\d+)?)\s*(ms|min|[smhdw])\s*")
@@ -115,6 +117,8 @@ Period = Annotated[Duration, Field(gt=0)]  # the same, but never 0
 HostPort = Annotated[Address, BeforeValidator(parse_address)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 """Without an offset it is in the site's zone: `Site.timestamp` gives its Unix time."""
+# Its catalogue is read now, so that putting an alarm into words never waits for the disk.
+Language = Annotated[LanguageCode, AfterValidator(lambda code: catalogue(code).code)]
 Name = Annotated[str, AfterValidator(_name)]
 SitePath = Annotated[Path, AfterValidator(beside_site_file)]
 Positive = Annotated[float, Field(gt=0)]

@@ -10,8 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, ValidationInfo, field_validator
 
 from frostwall.curves import interpolate
-from frostwall.locale import LanguageCode
-from frostwall.site.fields import DAY, HOUR, Entry, Moment, Name, Period, Positive
+from frostwall.site.fields import DAY, HOUR, Entry, Language, Moment, Name, Period, Positive
 from frostwall.site.ground.boreholes import BoreholeLayout
 from frostwall.site.ground.creep import with_needed_temperature
 from frostwall.site.ground.frost_effects import Heave, Pour
@@ -47,7 +46,7 @@ class Site(Entry):
     version: int = Field(1, ge=1, le=1)
     name: Name
     timezone: ZoneInfo = ZoneInfo("UTC")
-    language: LanguageCode = "en"
+    language: Language = "en"
     simulated: bool = False
 
     freeze_start: Moment | None = None

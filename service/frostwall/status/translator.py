@@ -16,7 +16,7 @@ _AMOUNT = re.compile(r"(?<![^\s，：])(-?\d+[.,]\d+) (°C|K|m³/h|bar|mm|m|%)(?
 
 
 def typeset(text: str) -> str:
-    """A message's plain amounts as the pages write their own: a true minus, and one line with the unit."""
+    """Gives the amounts in an alarm's text a true minus sign, and a no-break space before their unit."""
     return _AMOUNT.sub(lambda found: f"{found[1].replace('-', '−')}\u00a0{found[2]}", text)
 
 
@@ -29,11 +29,11 @@ class Translator:
         self._now = now
 
     def __call__(self, text: str, **values: object) -> str:
-        """`text` is English and ours; only `values` may come from users."""
+        """Our English `text` translated, with `values` filled in. Only those may come from users."""
         return self._catalogue.gettext(text).format(**values)
 
     def term(self, key: str) -> str:
-        """A state, an event or another word of the API's."""
+        """The words for a value of the API, such as the state `out_of_service`."""
         words = key.replace("_", " ")
         return self._catalogue.gettext(_PLAINER.get(words, words))
 
@@ -41,7 +41,7 @@ class Translator:
         return wording.title(name, self.language)
 
     def alarms(self, named: Iterable[Cause], most: int = 5) -> str:
-        """Each rule once, with its first subjects."""
+        """Such as "Low flow (C1, C2); Brine leak (chiller)", with at most `most` subjects for each rule."""
         subjects: dict[str, list[str]] = {}
         for alarm in named:
             subjects.setdefault(alarm.rule, []).append(alarm.subject)
@@ -51,7 +51,7 @@ class Translator:
         )
 
     def message(self, text: str) -> str:
-        """A refusal, which may quote users and so is never formatted."""
+        """An error's text, translated if the catalogue has it. It may quote users, so nothing is filled in."""
         return self._catalogue.find(text) or text[:1].upper() + text[1:]
 
     def obstacle(self, text: str) -> str:

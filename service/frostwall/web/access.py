@@ -34,7 +34,7 @@ class Visitor:
         return self.role is Role.OPERATOR
 
     def signing(self, given: str | None) -> str:
-        """The name for the journal."""
+        """The name for the journal: the account's, or else the one `given` in the form."""
         if name := self.name or " ".join((given or "").split())[:120]:
             return name
         raise HTTPException(400, N_("The journal needs to know who did this. Give your name."))
@@ -69,7 +69,7 @@ def _identify(request: Request, live: RunningDaemon, bearer: HTTPAuthorizationCr
 
 
 def _at_this_computer(request: Request) -> bool:
-    """Not through a proxy, nor by another site's name that was pointed at this computer."""
+    """Whether the request is from this computer: not through a proxy, and not to another host name."""
     proxied = any(header in request.headers for header in _PROXY_HEADERS)
     return request.app.state.loopback and not proxied and is_loopback(_host(request.headers.get("host", "")))
 
@@ -105,7 +105,7 @@ ApiOperator = Annotated[Visitor, Depends(_api_operator)]
 
 
 def refuse_other_origins(request: Request) -> None:
-    """Browsers say where a request comes from; programs say nothing, and carry no stranger's cookies."""
+    """Refuses what another site's page made a browser send. Programs name no origin, and may pass."""
     fetched, origin = request.headers.get("sec-fetch-site"), request.headers.get("origin")
     ours = (request.headers.get("host"), request.headers.get("x-forwarded-host"))
     foreign = (

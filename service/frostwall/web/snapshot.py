@@ -1,4 +1,4 @@
-"""How a request gets the daemon, and one moment of it."""
+"""The dependencies that give a route the running daemon, and a snapshot of its present state."""
 
 from typing import Annotated
 

@@ -14,7 +14,7 @@ class Throttle:
         self._tries: deque[tuple[float, str, str]] = deque()
 
     def admit(self, address: str, name: str) -> bool:
-        """Counts the try at once, so that tries made side by side count too."""
+        """Whether this login may be tried. It counts at once, so that simultaneous tries count too."""
         now = time.monotonic()
         while self._tries and self._tries[0][0] < now - WINDOW:
             self._tries.popleft()

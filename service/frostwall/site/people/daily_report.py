@@ -6,8 +6,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, SecretStr, model_validator
 
-from frostwall.locale import LanguageCode
-from frostwall.site.fields import MINUTE, Entry, Name, Period, one_or_more
+from frostwall.site.fields import MINUTE, Entry, Language, Name, Period, one_or_more
 
 
 def _time_of_day(value: object) -> time:
@@ -19,7 +18,7 @@ def _time_of_day(value: object) -> time:
 
 class Recipient(Entry):
     url: SecretStr  # of an Apprise service that takes attachments
-    language: LanguageCode | None = None
+    language: Language | None = None
     timeout: Period = 2 * MINUTE
 
     @model_validator(mode="before")

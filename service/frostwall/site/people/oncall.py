@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
 
-from frostwall.locale import LanguageCode
 from frostwall.site.fields import (
     DAY,
     HOUR,
     MINUTE,
     Duration,
     Entry,
+    Language,
     Moment,
     Name,
     Period,
@@ -78,7 +78,7 @@ class Channel(Entry):
 class Person(Entry):
     id: Name
     name: Name | None = None  # as a calendar writes it
-    language: LanguageCode | None = None
+    language: Language | None = None
     notify: Annotated[tuple[Channel, ...], one_or_more(str)]
 
 

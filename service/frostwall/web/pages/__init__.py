@@ -1,4 +1,4 @@
-"""The pages for phone and desk."""
+"""The pages for phones and larger screens."""
 
 from fastapi import APIRouter
 

@@ -43,7 +43,7 @@ Posted = Annotated[Form, Depends(_posted)]
 
 
 def go_to(path: str) -> RedirectResponse:
-    """Only ever to one of our own pages."""
+    """A redirect to `path` if that is one of our own pages, else to the overview."""
     ours = path.startswith("/") and not path.startswith("//") and "\\" not in path and path.isprintable()
     return RedirectResponse(path if ours else "/", 303)
 

@@ -112,7 +112,7 @@ def of_section(present: Snapshot, section: Section, frames: Frames, time: float 
 
 
 def _design_field(snapshot: Snapshot, frames: list[FieldFrame]) -> FieldView:
-    """The last frame up to the time, never a later and so thicker one."""
+    """The design's last field up to the snapshot's time. A later one would show too thick a wall."""
     elapsed = snapshot.now - snapshot.site.start
     frame = next((frame for frame in reversed(frames) if frame["time"] <= elapsed + 1), frames[0])
     return _field(snapshot, "design", frame)
