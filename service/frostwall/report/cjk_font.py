@@ -21,8 +21,8 @@ from reportlab.platypus import paragraph
 
 PLAIN, BOLD = "NotoSansCJK", "NotoSansCJK-Bold"
 _SIMPLIFIED_CHINESE = 2  # its place in the collection, whose fonts differ only in the shapes that they prefer
-# There is no bold font, so each glyph is drawn several times, shifted by these thousandths of its size.
-_SHIFTS = {PLAIN: [(0, 0)], BOLD: [(-14, -8), (-14, 8), (14, -8), (14, 8)]}
+# There is no bold font, so each glyph is drawn twice, shifted by these thousandths of its size.
+_SHIFTS = {PLAIN: [(0, 0)], BOLD: [(-13, -4), (13, 4)]}
 
 
 @cache
@@ -37,7 +37,7 @@ def load() -> frozenset[int]:
     # ReportLab keeps these marks from beginning a line. Its own list lacks the Chinese ones, and would
     # part a degree sign from its C.
     for module in (textsplit, paragraph):
-        vars(module)["ALL_CANNOT_START"] = "，。、：；！？）》」』】”’…"
+        vars(module)["ALL_CANNOT_START"] = "，。、：；！？）》」』】”’…),;:"
     return frozenset(widths)
 
 

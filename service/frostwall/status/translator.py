@@ -51,7 +51,7 @@ class Translator:
         )
 
     def message(self, text: str) -> str:
-        """An error's text, translated if the catalogue has it. It may quote users, so nothing is filled in."""
+        """An error's text, translated if it can be. It may quote users, so nothing is filled in."""
         return self._catalogue.find(text) or text[:1].upper() + text[1:]
 
     def obstacle(self, text: str) -> str:
