@@ -248,7 +248,7 @@ def test_babel_and_the_report_fonts_stay_off_the_start():
     assert {"babel", "fontTools", "reportlab"} & set(python("-c", imports).split()) == set()
 
 
-IN_FRENCH = """
+IN_ESPERANTO = """
 import sys
 from pathlib import Path
 from frostwall.cli.report import LanguageChoice
@@ -257,14 +257,14 @@ from frostwall.store.database import Database
 from tests.support.reports import Diary
 from tests.support.web import SITE, Served
 
-text = SITE.replace("id: engineer", "id: engineer, language: fr")
+text = SITE.replace("id: engineer", "id: engineer, language: eo")
 with Database(Path(sys.argv[1])) as db:
-    web = Served(db, text + "language: fr\\nreport: {send: [{url: 'json://127.0.0.1:9', language: fr}]}")
+    web = Served(db, text + "language: eo\\nreport: {send: [{url: 'json://127.0.0.1:9', language: eo}]}")
     try:
         web.push({"T1": -3})
         print(web.http.get("/").text, web.http.get("/", headers={"Accept-Language": "en"}).text)
-        print(web.api("alarms", language="fr"), [*LanguageChoice], Diary(db, text).made("fr").title)
-        print(drill_message(web.live.limits().site, "fr", "1", "me").first_line)
+        print(web.api("alarms", language="eo"), [*LanguageChoice], Diary(db, text).made("eo").title)
+        print(drill_message(web.live.limits().site, "eo", "1", "me").first_line)
     finally:
         web.close()
 """
@@ -273,21 +273,21 @@ with Database(Path(sys.argv[1])) as db:
 def test_one_catalogue_is_all_that_a_further_language_needs(tmp_path):
     copy = shutil.copytree(PACKAGE, tmp_path / "frostwall")
     options = {"cwd": ROOT, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
-    assert re.search(r"fr.po: \d+ texts, [1-9]\d+ to", python("-m", "tools.catalogues", "fr", **options))
-    file = copy / "locale/fr.po"
+    assert re.search(r"eo.po: \d+ texts, [1-9]\d+ to", python("-m", "tools.catalogues", "eo", **options))
+    file = copy / "locale/eo.po"
     with file.open("rb") as stream:
-        french = read_po(stream)
-    for entry in french:
+        esperanto = read_po(stream)
+    for entry in esperanto:
         if entry.id and not entry.string:
             entry.string = "%d/%m/%Y" if "%b" in entry.id else f"Oh {entry.id}"
-    catalogues._write(file, french)
-    shown = python("-c", IN_FRENCH, tmp_path / "data", **options)
+    catalogues._write(file, esperanto)
+    shown = python("-c", IN_ESPERANTO, tmp_path / "data", **options)
     for expected in (
-        '<html lang="fr">',
+        '<html lang="eo">',
         "<h1>Oh Act now</h1>",
-        'lang="fr">français</a>',
+        'lang="eo">Esperanto</a>',
         "Oh T1 (Oh chain A, Oh station 2,0 m) is at -3,0 °C",
-        "LanguageChoice.FR",
+        "LanguageChoice.EO",
         "Oh Pit: daily report for 10/03/2025",
         "Oh TEST, no alarm",
     ):

@@ -32,7 +32,7 @@ def test_the_language_follows_the_browser_until_it_is_chosen(web):
     assert "All well" in web.http.get("/", headers=german).text
 
 
-@pytest.mark.parametrize("accepted", ["zh-CN,zh;q=0.9,en;q=0.8", "zh-Hans", "fr;q=1, zh;q=0.5"])
+@pytest.mark.parametrize("accepted", ["zh-CN,zh;q=0.9,en;q=0.8", "zh-Hans", "tlh;q=1, zh;q=0.5"])
 def test_a_chinese_browser_gets_chinese_and_a_link_to_each_other_language(web, accepted):
     page = web.http.get("/", headers={"Accept-Language": accepted}).text
     assert all(part in page for part in ('<html lang="zh">', "一切正常", "2027年3月1日", "−9.5\u00a0°C"))
