@@ -33,7 +33,7 @@ class HandReading(Reading):
 
 
 class ImportedReading(Reading):
-    """One from a file that another command stored. It ends no fault of a sensor on a bus or broker."""
+    """One from a file that another command stored. It ends no fault of the sensor's device."""
 
     __slots__ = ()
 

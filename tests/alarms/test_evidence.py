@@ -6,7 +6,7 @@ import random
 import pytest
 
 from frostwall.collect.quality import QualityCheck
-from frostwall.readings import HandReading, Reading
+from frostwall.readings import HandReading, ImportedReading, Reading
 from frostwall.site.fields import DAY, HOUR, MINUTE
 from tests.alarms.rig import Rig, brine, running
 
@@ -221,3 +221,79 @@ def test_noisy_sensors_that_all_come_to_rest_at_the_freezing_point_are_not_a_cac
     rig.log(DAY, noisy(EIGHT, random.Random(1), rest))
     rig.log(3 * DAY, dict.fromkeys(EIGHT, rest))
     assert rig.findings == []
+
+
+WATCHED = """
+sensors: [{id: S, quantity: %s}]
+watches: [{sensor: S, %s}]
+"""
+
+
+@pytest.mark.parametrize(
+    ("site", "sound", "bad", "probe"),
+    [
+        (WATCHED % ("temperature", "above: -15"), -25, -10, -40),
+        (WATCHED % ("flow", "below: 2"), 5, 0.5, 9999),
+        (WATCHED % ("level", "above: 2.5"), 1, 3, -2.5),
+        (WATCHED % ("level", "above: 2.5"), 1, 3, 0),
+        ("sensors: [{id: S, quantity: oxygen}]", 20.9, 16, 99.9),
+        ("sensors: [{id: S, limit: -5, range: [-60, 40]}]", -12, -3, -40.5),
+        ("sensors: [{id: S, limit: -5}]", -33, -3, -39.9),
+    ],
+)
+def test_no_quantity_ends_its_alarm_by_a_leap_to_beyond_all_that_it_has_read(site, sound, bad, probe):
+    rig = Screened(site)
+    rig.log(HOUR, {"S": sound})
+    rig.log(HOUR, {"S": bad})
+    alarms = {key for key in rig.standing if key[0] != "fast_warming"}
+    rig.log(HOUR, {"S": probe})
+    rig.restart()
+    rig.log(HOUR)
+    assert alarms
+    assert alarms <= rig.standing.keys()
+    rig.log(HOUR, {"S": sound})
+    assert not alarms & rig.standing.keys()
+
+
+def test_boost_cooling_that_goes_on_clears_the_alarm():
+    rig = Screened(ONE)
+    rig.reads([-8] * 12 + [-3, -3, -20, -24, -26], HOUR)
+    assert BREACH not in rig.standing
+
+
+@pytest.mark.parametrize(
+    ("level", "calibration", "outage"), [(-12, "", 5 * HOUR), (-12, "offset: -1.2", 0), (-2.8, "", 0)]
+)
+def test_one_zero_makes_no_call_after_an_outage_behind_an_offset_or_in_ground_that_is_barely_frozen(
+    level, calibration, outage
+):
+    rig = Screened(f"sensors: [{{id: T1, limit: -2, no_data_after: 1d, calibration: {{{calibration}}}}}]")
+    rig.reads([level] * 6, 10 * MINUTE)
+    rig.wait(outage)
+    rig.reads([0.0, level, level], 10 * MINUTE)
+    assert rig.findings == []
+
+
+@pytest.mark.parametrize("before", range(20, 30))
+def test_one_full_reading_of_a_tank_is_no_leak(before):
+    rig = Screened("sensors: [{id: T1, quantity: level}]\nplants: [{id: A, tank_level: T1}]")
+    rig.reads([60] * before + [100] + [60] * 20, 10 * MINUTE)
+    assert rig.findings == []
+
+
+def test_a_cache_is_found_although_the_gateways_own_voltage_moves():
+    rig, chance = (
+        Screened(on_modbus([*EIGHT, "U"]).replace("U, limit: -5", "U, quantity: other")),
+        random.Random(1),
+    )
+    rig.log(DAY, noisy([*EIGHT, "U"], chance))
+    rig.log(6 * HOUR, noisy(["U"], chance))
+    assert [rule for rule, _ in rig.calls] == ["sensors_lost"]
+
+
+def test_an_import_does_not_clear_the_fault_of_a_logger_in_a_watched_folder():
+    rig = Screened("sensors: [{id: T1, limit: -5}]")
+    rig.reads([-12] * 5 + [-999.0] * 20)
+    rig.engine.observe([ImportedReading("T1", rig.now, -11.0)])
+    rig.step()
+    assert ("sensor_fault", "T1") in rig.standing

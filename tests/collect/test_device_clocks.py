@@ -27,6 +27,7 @@ class Source(Rig):
     def connect(self):
         self.health, self.screen = Health(self.clock), QualityCheck(self.limits.site)
         self.clocks = DeviceClocks(self.limits.site, self.clock, self.health, self.engine.latest)
+        self.clocks.resume(self.engine.conditions())
 
     def deliver(self, readings):
         self.clock.time = self.now
@@ -131,7 +132,7 @@ def test_one_message_that_keeps_coming_with_its_old_time_is_silence():
 
 
 @pytest.mark.parametrize(("current", "old"), [(-12, -2), (-2, -12)])
-@pytest.mark.parametrize("every", [1, 5, 30])
+@pytest.mark.parametrize("every", [1, 5, 14])
 def test_a_backlog_beside_current_readings_neither_raises_nor_clears(current, old, every):
     source = Source()
     source.publish(2, current, every=every)
@@ -181,3 +182,31 @@ def test_a_person_who_always_enters_readings_late_has_no_clock():
         HOUR + n * 20 * MINUTE for n in (4, 3, 2, 1)
     ]
     assert source.findings == []
+
+
+def test_a_long_gap_before_does_not_lengthen_the_blind_time():
+    source = Source()
+    source.publish(1, -12, every=HOUR)
+    source.publish(1, -12)
+    source.publish(17, -2, -600)
+    assert BREACH in source.standing
+
+
+def test_a_clock_that_is_known_to_be_wrong_is_allowed_for_from_the_first_reading_after_a_restart():
+    source = Source()
+    source.publish(2, 20.9, every=MINUTE, sensor="O2")
+    source.publish(4, 20.9, -600, every=MINUTE, sensor="O2")
+    source.restart()
+    source.connect()
+    source.publish(1, 15.0, -600, sensor="O2")
+    assert {CLOCK, ("low_oxygen", "O2")} <= source.standing.keys()
+
+
+def test_a_restart_does_not_clear_the_alarm_for_a_logger_whose_rows_are_still_not_judged():
+    source = Source(shift=False)
+    source.publish(3, -12, every=10 * MINUTE)
+    source.publish(1, -2, -5 * HOUR, every=10 * MINUTE)
+    source.restart()
+    source.connect()
+    source.publish(2, -2, -5 * HOUR, every=10 * MINUTE)
+    assert [event for _, _, event in source.events("device_clock")] == ["raised"]

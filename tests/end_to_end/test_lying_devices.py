@@ -7,6 +7,8 @@ import time
 import httpx
 import pytest
 
+from frostwall.store import notes
+from frostwall.store.database import Database
 from tests.support.daemon import Daemon
 from tests.support.servers import mosquitto, wait_for
 
@@ -27,7 +29,7 @@ def site(tmp_path, webhook):
     ):
 
         def publish(value, offset=0):
-            message = json.dumps({"v": value, "time": time.time() + offset})
+            message = json.dumps({"time": time.time() + offset} | ({} if value is None else {"v": value}))
             where = ["-h", "127.0.0.1", "-p", str(broker.port), "-t", "t"]
             subprocess.run(["mosquitto_pub", *where, "-q", "1", "-m", message], check=True)
 
@@ -64,3 +66,15 @@ def test_neither_a_hand_reading_nor_an_import_clears_the_fault_of_a_device(site,
     assert "sensor_fault" in standing(site)
     site.publish(-12)
     wait_for(lambda: not standing(site), "the all-clears")
+
+
+def test_a_key_that_vanishes_over_a_restart_is_called_without_waiting_for_silence(site, webhook):
+    site.publish(-12)
+    with Database(site.data) as db:
+        wait_for(lambda: notes.get(db, "mqtt keys/gateway"), "the keys on record")
+    site.stop()
+    site.start()
+    for _ in range(3):
+        site.publish(None)
+    webhook.wait_for("`v` no longer comes")
+    assert site.get("/api/v1/status").json()["verdict"] == "cannot_tell"

@@ -262,3 +262,11 @@ def test_a_sensor_that_comes_back_in_breach_brings_no_all_clear_before_its_call(
     (call,) = minutes(5, {"T1": -4.5, "T2": -6.0})
     assert call.startswith("CRITICAL")
     assert not [line for line in minutes(60, {"T1": -4.5, "T2": -6.0}) if "CLEAR" in line]
+
+
+def test_whoever_comes_on_duty_by_an_edit_is_called_at_once_for_an_unanswered_alarm(db):
+    rig = PagingRig(db, PEOPLE + "escalation: [{notify: [engineer]}]")
+    rig.raised()
+    assert [told.person for told in rig.wait(MINUTE)] == ["engineer"]
+    rig.alarm_manager.set_site(parse_site(HEAD + PEOPLE + "escalation: [{notify: [manager]}]"))
+    assert calls(rig.wait(2 * MINUTE)) == [(2, "manager", "CRITICAL")]

@@ -108,6 +108,7 @@ class World:
         self.engine = Engine(self.limits, self.clock.time, self.alarm_manager.standing(), memory)
         self.intake = Intake(self.db, site, self.clock, self.health, lambda _, new: self.engine.observe(new))
         self.clocks = DeviceClocks(site, self.clock, self.health, self.engine.latest)
+        self.clocks.resume(self.engine.conditions())
         self.accept = self.clocks.before(self.intake.accept, "gateway")
 
     async def run(self, rounds):
@@ -293,6 +294,7 @@ class World:
             self.engine.conditions(),
             self.health.faults(),
             silences=self.engine.allowed_silence(),
+            delayed=self.engine.delayed(),
         )
         self._require(present_verdict(shot) != "all_well", "the pages say that all is well")
         status = StatusPoints(self.db, self.health).lines(

@@ -112,3 +112,11 @@ def test_the_overview_says_that_nobody_would_hear_of_a_site_without_a_heartbeat(
         web = serve(SITE + heartbeat)
         assert ("nobody would hear of it" in web.http.get("/").text) is told
         assert web.api("status")["on_call"]["heartbeat"] is not told
+
+
+def test_a_hand_reading_does_not_hide_a_fault_whose_delay_runs(web):
+    web.push({"T1": -999})
+    web.clock.time += 10
+    web.post_form("/readings", {"sensor": "T1", "value": "-11", "by": "engineer"})
+    assert web.api("sensors/T1")["value"] == -11
+    assert verdict(web) == ("cannot_tell", {"no_reading": ["T1"]})

@@ -35,7 +35,7 @@ class ConditionTracker(ActiveConditions):
             self.broke(rule, error, now)
             return
         active = standing is not None or key in self.pending
-        if judgement is UNKNOWN or (judgement is WELL and active and rule.rests_on_zero(subject)):
+        if judgement is UNKNOWN or (judgement is WELL and active and rule.rests_on_leap(subject)):
             return
         if standing is None:
             self._run_delay(rule, key, judgement, time, now)

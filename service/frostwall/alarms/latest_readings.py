@@ -11,7 +11,7 @@ from frostwall.alarms.arrays import Floats, Mask, Rows, pack, unpack
 from frostwall.alarms.leaps import Leaps
 from frostwall.alarms.repeating_devices import RepeatingDevices
 from frostwall.alarms.silence import Silence
-from frostwall.readings import HandReading, ImportedReading, Quality, Reading
+from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import DAY, MINUTE
 from frostwall.site.queries.sources import sensors_by_source
@@ -63,7 +63,7 @@ class LatestReadings:
         self._wired[self.rows_of(frozenset().union(*sensors_by_source(site).values()))] = True
         self._silence = Silence(site, site.sensors)
         self.after, self.intervals = self._silence.allowed, self._silence.intervals
-        self._leaps, self._repeating = Leaps(site, breached_limit), RepeatingDevices(site, self.row)
+        self.leaps, self._repeating = Leaps(site, breached_limit), RepeatingDevices(site, self.row)
         if memory:
             self._restore(memory)
         self._silence.adapt(np.arange(size))
@@ -116,15 +116,13 @@ class LatestReadings:
             return
         self.latest.update(zip(batch.ids, batch.readings, strict=True))
         self.times[rows] = times
-        by_hand, imported = np.zeros((2, len(rows)), dtype=bool)
+        by_hand, foreign = np.zeros((2, len(rows)), dtype=bool)
         if set(map(type, batch.readings)) != {Reading}:
             by_hand[:] = [type(reading) is HandReading for reading in batch.readings]
-            imported[:] = [type(reading) is ImportedReading for reading in batch.readings]
-            self._leaps.believe(rows[by_hand], batch.values[by_hand])
-        self._has_device_until[rows[~by_hand]] = times[~by_hand] + DEVICE_GONE
-        own = np.where(
-            self._wired[rows], ~(by_hand | imported), ~by_hand | (times >= self._has_device_until[rows])
-        )
+            foreign[:] = [type(reading) is not Reading for reading in batch.readings]
+            self.leaps.believe(rows[by_hand], batch.values[by_hand])
+        self._has_device_until[rows[~foreign]] = times[~foreign] + DEVICE_GONE
+        own = ~foreign | ~(self._wired[rows] | (times < self._has_device_until[rows]))
         own &= times >= self.heard[rows]
         self._silence.learn(rows[own], (times - self.heard[rows])[own])
         self.heard[rows[own]] = times[own]
@@ -143,17 +141,21 @@ class LatestReadings:
         rows, times, values = batch.rows[among], batch.times[among], batch.values[among]
         for quality, doubted in (
             (Quality.STUCK, self._repeating.follow(rows, times, values)),
-            (Quality.SPIKE, self._leaps.follow(rows, times, values, self.intervals[rows])),
+            (Quality.SPIKE, self.leaps.follow(rows, times, values, self.intervals[rows])),
         ):
             for at in np.flatnonzero(among)[doubted].tolist() if doubted.any() else ():
                 batch.values[at] = np.nan
                 self.latest[batch.ids[at]] = batch.readings[at]._replace(quality=quality)
 
-    def unconfirmed(self, sensors: Iterable[str | None], until: float) -> list[tuple[float, float]]:
-        """For each whose latest reading, taken by `until`, leapt: its value, and when the next is overdue."""
-        rows, due = (self.row[name] for name in sensors if name), self._leaps.confirm_by
-        leapt = (row for row in rows if due.item(row) and self.times.item(row) <= until)
-        return [(self.values.item(row), due.item(row)) for row in leapt]
+    def next_due_after_leap(self, sensor: str, until: float, *, zero_only: bool = False) -> float:
+        """When its next reading is overdue, if its latest was a leap and taken by `until`; else 0."""
+        row = self.row[sensor]
+        counts = self.times.item(row) <= until and (not zero_only or self.leaps.is_zero(row))
+        return self.leaps.confirm_by.item(row) if counts else 0.0
+
+    def proves_nothing(self, sensor: str) -> bool:
+        """Whether its latest reading is a leap that must end no alarm."""
+        return self.leaps.proves_nothing(self.row[sensor], self.values.item(self.row[sensor]))
 
     def value(self, sensor: str | None, time: float) -> float | None:
         """None for a sensor that is missing, faulty or silent."""
@@ -184,7 +186,7 @@ class LatestReadings:
         return self.watched_since, self.good_times, self.times, self.values, *self._silence.columns()
 
     def _device_columns(self) -> tuple[Floats, ...]:
-        return self.heard, self._has_device_until, *self._leaps.columns(), *self._repeating.columns()
+        return self.heard, self._has_device_until, *self.leaps.columns(), *self._repeating.columns()
 
     def memory(self) -> dict[str, Any]:
         latest = self.latest.values()

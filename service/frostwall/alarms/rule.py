@@ -87,12 +87,13 @@ class Rule:
 
         A delay of 0 asks for the call at once, and waits only after a leap to exactly 0, as in a reboot.
         """
-        leaps = self.readings.unconfirmed(self.inputs.get(subject, ()), since + MINUTE)
-        return max([delay, *(due - since for value, due in leaps if delay or value == 0)])
+        sensors, until = filter(None, self.inputs.get(subject, ())), since + MINUTE
+        due = (self.readings.next_due_after_leap(sensor, until, zero_only=not delay) for sensor in sensors)
+        return max(delay, max(due, default=0.0) - since)
 
-    def rests_on_zero(self, subject: str) -> bool:
-        """Whether one of its sensors has just leapt to exactly 0, which proves no fault to be over."""
-        return any(v == 0 for v, _ in self.readings.unconfirmed(self.inputs.get(subject, ()), math.inf))
+    def rests_on_leap(self, subject: str) -> bool:
+        """Whether one of its sensors has leapt to a value that proves no fault to be over."""
+        return any(map(self.readings.proves_nothing, filter(None, self.inputs.get(subject, ()))))
 
     def first_alike(self, subject: str, alike: Callable[[str], bool], within: float) -> Iterator[Key]:
         """An alarm of this rule that began at about the same time, and has made the call."""

@@ -34,6 +34,7 @@ class Trend:
         """Call it with the rows of these sensors that have a new reading."""
         places, times, values = self._place[rows], self._readings.times[rows], self._readings.values[rows]
         due = (np.abs(times - self._times[-1, places]) >= self.within / (SAMPLES - 1)) & ~np.isnan(values)
+        due &= self._readings.leaps.confirm_by[rows] == 0  # one bad sample would be looked back on for hours
         if due.any():
             places = places[due]
             for samples, newest in ((self._times, times), (self._values, values)):

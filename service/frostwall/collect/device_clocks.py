@@ -5,9 +5,10 @@ readings; a wrong clock keeps pace with ours, and nothing current comes between 
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from frostwall.alarms.conditions import Condition
 from frostwall.alarms.silence import Silence
 from frostwall.clock import Clock
 from frostwall.collect.quality import CLOCKS_AGREE
@@ -17,8 +18,9 @@ from frostwall.site import Quantity, Site
 
 RULE = "device_clock"
 API = "API"  # the source of readings that programs push
-PATIENCE = 10.0  # seconds without a current reading, before old times are put down to the clock
-DUE, OVERDUE = 0.9, 1.5  # of the time between a sensor's last two current readings
+# Seconds without a current reading, after which old times are put down to the clock: the least and the most.
+PATIENCE, MOST_PATIENCE = 10.0, 15.0
+DUE, OVERDUE = 0.9, 1.5  # of the time between a sensor's current readings
 KEEPS_PACE = 0.1  # the share of the time between two readings by which their lags may differ
 JITTER = 2.0  # seconds, likewise
 STAMP = 0.001  # the record counts in milliseconds
@@ -32,7 +34,8 @@ class _SensorClock:
     arrived: float  # when the last current reading did
     stamp: float | None = None  # the device's own time for that one
     value: float | None = None  # of the last reading
-    gap: float = 0.0  # between the last two current readings
+    gap: float = 0.0  # the shorter of the last two between current readings, since one may be an outage
+    last_gap: float = math.inf
     offset: float = 0.0  # added to the device's times
     odd: tuple[float, float, float | None] | None = None  # arrival, time and value of one that was not
     unjudged: float = 0.0  # the lag of readings that may be current, and are not taken for it
@@ -54,10 +57,12 @@ class _SensorClock:
         if not (went_back or ahead or now - time > most_late):
             return self._current(stamp, now)
         waited = now - self.arrived
-        wrong = self._keeps_pace(stamp, value, now) and (ahead or waited >= max(PATIENCE, OVERDUE * self.gap))
+        wrong = self._keeps_pace(stamp, value, now) and (
+            ahead or waited >= min(max(PATIENCE, OVERDUE * self.gap), MOST_PATIENCE)
+        )
         if wrong and shift:
             return self._adopt(stamp, now)
-        if went_back and (wrong or (shift and waited >= max(PATIENCE, DUE * self.gap))):
+        if went_back and (wrong or ((shift or self.gap) and waited >= max(PATIENCE, DUE * self.gap))):
             self.unjudged = now - stamp
         self.newest = max(self.newest, min(time, stamp, now))
         return min(time, stamp)
@@ -66,7 +71,8 @@ class _SensorClock:
         if self.stamp is None:
             self.newest = stamp + self.offset
         elif stamp != self.stamp:
-            self.newest, self.gap = max(stamp + self.offset, self.newest + STAMP), now - self.arrived
+            self.newest, last = max(stamp + self.offset, self.newest + STAMP), now - self.arrived
+            self.gap, self.last_gap = min(last, self.last_gap), last
         if stamp != self.stamp:
             self.stamp, self.arrived, self.odd = stamp, now, None
         self.unjudged = 0.0
@@ -100,6 +106,7 @@ class DeviceClocks:
         self._clock, self._health, self._latest = clock, health, latest
         self._clocks: dict[str, _SensorClock] = {}
         self._wrong: dict[str, dict[str, _SensorClock]] = {}  # by source
+        self._file_sizes: dict[str, int] = {}  # the readings that each source brought last
         self.set_site(site)
 
     def set_site(self, site: Site) -> None:
@@ -111,6 +118,18 @@ class DeviceClocks:
         }
         for source, wrong in self._wrong.items():
             self._wrong[source] = {name: clock for name, clock in wrong.items() if name in self._most_late}
+
+    def resume(self, standing: Iterable[Condition]) -> None:
+        """Takes up from the open alarms what was known of the clocks before a restart."""
+        for rule, source, facts in ((c.rule, c.subject, c.facts) for c in standing):
+            sensors, seconds = facts.get("sensors"), facts.get("seconds")
+            if rule == RULE and isinstance(sensors, list) and isinstance(seconds, float):
+                for sensor in self._most_late.keys() & sensors:
+                    clock = self._wrong.setdefault(source, {})[sensor] = self._first(
+                        sensor, self._clock.now()
+                    )
+                    clock.offset = {"behind": seconds, "ahead": -seconds}.get(str(facts.get("kind")), 0.0)
+                    clock.unjudged = 0.0 if clock.offset else seconds
 
     def before(self, accept: Accept, source: str, *, shift: bool = True) -> Accept:
         """`accept` for a source whose readings bring their own times.
@@ -127,11 +146,16 @@ class DeviceClocks:
         """The readings at the times at which to store them. Reports on the source's clocks to `Health`."""
         now, wrong, placed = self._clock.now(), self._wrong.setdefault(source, {}), []
         # A file brings many rows at once, and only its last says what the logger takes the time to be.
+        old_file = not shift and len(readings) > 2 * self._file_sizes.get(source, 0)
+        self._file_sizes[source] = len(readings) or self._file_sizes.get(source, 0)
         for reading in readings if shift else {reading.sensor: reading for reading in readings}.values():
             sensor, stamp, value, quality = reading
             if quality is not Quality.RETAINED and sensor in self._most_late and type(reading) is Reading:
                 clock = self._clocks.get(sensor) or self._first(sensor, now)
+                known = clock.unjudged
                 time = clock.place(stamp, value, now, self._most_late[sensor], shift)
+                if old_file and not known:  # more rows than usual come late, whatever the logger's clock says
+                    clock.unjudged = 0.0
                 if clock.offset or clock.unjudged:
                     wrong[sensor] = clock
                 elif wrong:

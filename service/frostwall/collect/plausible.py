@@ -19,6 +19,7 @@ LOGGER_FAULTS = frozenset(
 TEMPERATURE_FAULTS = LOGGER_FAULTS | {-200.0, 850.0, -327.67, -327.68, 327.67, -3276.8, 3276.7}
 # The ends of a 16-bit register, as a gateway or logger passes them on. They must not end an alarm.
 METER_FAULTS = LOGGER_FAULTS | {32767.0, 3276.7, 327.67, -32768.0, -3276.8, -327.68, 65535.0, 6553.5, 655.35}
+REGISTER_ENDS = frozenset({32767.0, -32768.0, 65535.0})
 _FAULTS = {
     Quantity.TEMPERATURE: TEMPERATURE_FAULTS,
     **dict.fromkeys((Quantity.FLOW, Quantity.PRESSURE, Quantity.LEVEL, Quantity.STATUS), METER_FAULTS),

@@ -180,10 +180,15 @@ def _is_code(channel: _Channel, raw: float, scaled: float, value: float, by_hand
     if raw in channel.own_faults:
         return True
     forms = {scaled, value} if channel.in_counts else {raw, scaled}
+    if abs(value - scaled) > APPROACHED:  # kelvin or degrees Fahrenheit
+        forms.add(round(value, 1))
     if not forms.isdisjoint(channel.faults - channel.own_faults):
         return True
     if by_hand:
         return False
     if channel.in_counts and raw in plausible.LOGGER_FAULTS and channel.last_good - value > APPROACHED:
         return True  # -999 hundredths are a real temperature, but not as a leap to the cold side
-    return not forms.isdisjoint(channel.doubtful) and not abs(value - channel.last_good) <= APPROACHED
+    doubtful = not forms.isdisjoint(channel.doubtful) or (
+        channel.in_counts and raw in plausible.REGISTER_ENDS
+    )
+    return doubtful and not abs(value - channel.last_good) <= APPROACHED

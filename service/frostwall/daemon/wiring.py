@@ -71,6 +71,7 @@ class Daemon:
         self._rules = RuleRunner(db, self._manager, self._dispatcher, self._limits, clock, health)
         self._intake = Intake(db, site, clock, health, self._rules.observe)
         self._clocks = DeviceClocks(site, clock, health, self._rules.engine.latest)
+        self._clocks.resume(self._rules.engine.conditions())
         self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health, self._clocks)
         self._limit_service = LimitService(site, cache, clock, health, self._set_limits)
         self._wall_service = WallService(site, db, clock, health, self._rules.set_wall_states)

@@ -85,6 +85,10 @@ class AlarmManager:
                     transaction.reroute()
         self._reviewed, self._ticked = roster, now
 
+    def review_soon(self) -> None:
+        """Have the next `tick` look at every open alarm, as after a new site file."""
+        self._reviewed = None
+
     def prepare_silence(self, condition: Condition) -> Alarm:
         """Make an alarm ahead of planned work. Shelve it within the same `db.write()`."""
         with self._transaction() as transaction:

@@ -89,9 +89,15 @@ class CallRouter:
         return raised >= CHATTER
 
     def reroute(self, alarm: Alarm) -> None:
-        """Tell someone else at once if this alarm is stuck in channels that fail or are gone."""
+        """Tell whoever has come on duty, and someone else if the alarm is stuck in channels that fail."""
         told = sorted(outbox.told(self._db, alarm.id) & self._roster.channels.keys())
-        self._queue(alarm, dict.fromkeys(self._fallback_routes(alarm, told), Kind.ALARM))
+        since = self._now - (alarm.called or self._now)
+        names = [name for step in self._roster.steps(alarm) if step.after <= since for name in step.notify]
+        tried = {item.route.person for item in outbox.deliveries(self._db, alarm=alarm.id)}
+        new = self._roster.routes(
+            (p for p in self._roster.resolve(names, self._now) if p not in tried), alarm
+        )
+        self._queue(alarm, dict.fromkeys([*new, *self._fallback_routes(alarm, told + new)], Kind.ALARM))
 
     @cached_property
     def _failing(self) -> set[str]:

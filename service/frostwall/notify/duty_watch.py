@@ -100,6 +100,7 @@ class DutyWatch:
         for person, (was, part) in duty_plan.moved(old, new, now).items() if old else ():
             if phrase := _phrase(was, part):
                 self._untold[person] = phrase, now
+                self._manager.review_soon()
                 self._journal(person, *_EVENTS[phrase])
         still_to_tell = {name: person for name, person in self._people.items() if name in self._untold}
         self._people = still_to_tell | roster.people

@@ -51,6 +51,9 @@ def of_sensor(shot: Snapshot, sensor: Sensor) -> SensorView:
         status = SensorStatus.SILENT
     else:
         status = _status(reading, threshold)
+    if status is SensorStatus.UNJUDGED and sensor.quantity is Quantity.OXYGEN and reading:
+        low = (reading.value or 0.0) < shot.site.rules.low_oxygen.below
+        status = SensorStatus.BREACH if low else status
     value = reading.value if reading and reading.value is not None and abs(reading.value) < 1e300 else None
     judged = threshold and value is not None and status not in (SensorStatus.SILENT, SensorStatus.FAULTY)
     return SensorView(

@@ -1,6 +1,6 @@
 """One moment of a site: all that its status is worked out from. Any thread may read it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -8,7 +8,7 @@ from typing import overload
 
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.silence import GAPS_KEPT, allowed_silence
-from frostwall.health import Fault, Health
+from frostwall.health import Fault, Health, Key
 from frostwall.limits import Limits
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
@@ -36,6 +36,7 @@ class Snapshot:
     obstacles: Sequence[str] = ()
     desk_db: Database | None = None
     silences: Mapping[str, float] | None = None
+    delayed: Collection[Key] = ()  # the faults whose delay still runs
 
     @property
     def alarm_db(self) -> Database:

@@ -90,7 +90,8 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     standing = [condition for condition in shot.conditions if condition.key not in known]
     excused = {subject for rule, subject in known if has_trait(rule, Trait.LOST_SENSOR)}
     needed = _needed(shot, sensors)
-    blind = [view.id for view in sensors if view.id in needed and not view.usable]
+    failing = {subject for rule, subject in shot.delayed if has_trait(rule, Trait.LOST_SENSOR)}
+    blind = [view.id for view in sensors if view.id in needed and (not view.usable or view.id in failing)]
     alarmed = {condition.subject for condition in shot.conditions}
     front = of_waterfront(shot)
     breached = [*(view.id for view in sensors if view.status is SensorStatus.BREACH), *front.beyond]

@@ -47,4 +47,5 @@ class RunningDaemon:
             obstacles=self.obstacles(),
             desk_db=self.alarm_manager.db,
             silences=self.engine.allowed_silence(),
+            delayed=self.engine.delayed(),
         )

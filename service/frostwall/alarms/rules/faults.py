@@ -66,6 +66,9 @@ class BadData(PartFault):
     name = "bad_data"
     traits = Trait.OF_SOURCE | Trait.NOT_A_SENSOR
 
+    def assess(self, subject: str, breach: Breach, time: float) -> Breach:
+        return replace(breach, delay=0.0) if breach.facts.get("urgent") else breach
+
 
 class DeviceClock(PartFault):
     name = "device_clock"

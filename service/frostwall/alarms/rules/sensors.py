@@ -29,6 +29,9 @@ class SensorHealth(Rule):
         guards_life = self.site.sensors_by_id[sensor].quantity is Quantity.OXYGEN
         return Severity.CRITICAL if guards_life else Severity.WARNING
 
+    def rests_on_leap(self, subject: str) -> bool:
+        return False  # whatever it reads, it is back
+
     def grace(self, subject: str) -> float:
         """Time for its next reading."""
         row = self.readings.row[subject]

@@ -14,7 +14,7 @@ def _depends_on(broker: Broker, site: Site) -> object:
 
 
 KIND = SourceKind[Broker](
-    collector=lambda broker, c: Subscriber(broker, c.site, c.accept, c.clock, c.health, c.db.folder),
+    collector=lambda broker, c: Subscriber(broker, c.site, c.accept, c.clock, c.health, c.db.folder, c.db),
     depends_on=_depends_on,
     time_stamps=TimeStamps.DEVICE,
     probe=probe_broker,

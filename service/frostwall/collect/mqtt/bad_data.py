@@ -18,6 +18,7 @@ class _Problem:
     text: str
     time: float
     count: int
+    urgent: bool
     followed_by_good: bool = False
 
 
@@ -29,13 +30,19 @@ class BadDataReport:
         self._source, self._health = source, health
         self._by_topic: dict[str, _Problem] = {}
 
-    def note(self, topic: str, problems: list[str], now: float) -> None:
+    def note(self, topic: str, problems: list[str], now: float, urgent: bool = False) -> None:
+        """An `urgent` problem makes its call without the rule's delay."""
         if not problems:
             if topic in self._by_topic:
                 self._by_topic[topic].followed_by_good = True
             return
         known = self._by_topic.pop(topic, None)
-        problem = _Problem(f"{topic[:120]!r}: {problems[0]}", now, known.count + 1 if known else 1)
+        problem = _Problem(
+            f"{topic[:120]!r}: {problems[0]}",
+            now,
+            known.count + 1 if known else 1,
+            urgent or bool(known and known.urgent),
+        )
         if len(self._by_topic) >= MAX_TOPICS:
             del self._by_topic[next(iter(self._by_topic))]
         elif problem.count.bit_count() == 1:  # the 1st, 2nd, 4th, …: a flood must not fill the log
@@ -53,6 +60,8 @@ class BadDataReport:
             count = sum(problem.count for problem in standing)
             texts.append(standing[-1].text + (f" (the last of {count:,} messages)" if count > 1 else ""))
         if texts:
-            self._health.fail("bad_data", self._source, "; ".join(texts))
+            self._health.fail(
+                "bad_data", self._source, "; ".join(texts), {"urgent": any(p.urgent for p in standing)}
+            )
         else:
             self._health.recover("bad_data", self._source)

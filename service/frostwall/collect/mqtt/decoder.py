@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 from frostwall.collect.mqtt import payloads, topics
@@ -23,6 +24,7 @@ class Decoded:
     problems: list[str] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)  # paths that found nothing
     strangers: list[str] = field(default_factory=list)  # device ids that are not in `ids`
+    vanished: bool = False  # one of the problems is a key that stays away
 
 
 class _Message(NamedTuple):
@@ -43,6 +45,24 @@ class Decoder:
         for subscription in broker.read:
             self._entries[subscription.topic].append(_Entry(subscription, site, statuses))
         self._wild = [topic for topic in self._entries if topics.is_wild(topic)]
+
+    def histories(self) -> list[KeyHistory]:
+        """How each key has been coming."""
+        return [
+            past for entry in chain.from_iterable(self._entries.values()) for past in entry.histories.values()
+        ]
+
+    def memory(self) -> dict[str, Any]:
+        """The same as plain JSON, under names that outlast an edit of other entries."""
+        entries = chain.from_iterable(self._entries.values())
+        return {e.name(sensors): past.memory() for e in entries for sensors, past in e.histories.items()}
+
+    def resume(self, memory: Mapping[str, Any], now: float) -> None:
+        """Takes up an earlier decoder's `memory`."""
+        for entry in chain.from_iterable(self._entries.values()):
+            for sensors in entry.records:
+                if kept := memory.get(entry.name(sensors)):
+                    entry.histories[sensors] = KeyHistory.resumed(kept, now)
 
     def decode(self, topic: str, payload: bytes, arrival: float, retained: bool = False) -> Decoded:
         """`arrival` is in seconds since 1970. `retained` marks a broker's stored message, of unknown age."""
@@ -80,7 +100,13 @@ class _Entry:
             {_state(v) for v in given.quality.good + given.quality.bad} if given.quality else ()
         )
         # By the sensors that one record feeds: a single one, or all of `sensors`.
-        self._histories: dict[tuple[str | None, ...], KeyHistory] = {}
+        self.histories: dict[tuple[str | None, ...], KeyHistory] = {}
+        self.records: list[tuple[str | None, ...]]
+        self.records = [(name,) for name in given.ids.values()] or [given.sensors or (given.sensor,)]
+
+    def name(self, sensors: tuple[str | None, ...]) -> str:
+        given = self._given
+        return repr((given.topic, given.each, given.value, given.missing, sensors))
 
     def read(self, message: _Message) -> None:
         given = self._given
@@ -101,7 +127,7 @@ class _Entry:
             except NotUnderstood as error:
                 message.decoded.problems.append(str(error))
         if given.each:  # a whole record can vanish too
-            lacking = dict.fromkeys(self._histories) | lacking
+            lacking = dict.fromkeys(self.histories) | lacking
         for sensors in lacking.keys() - came if not message.retained else ():
             self._report_if_vanished(sensors, lacking[sensors], message)
 
@@ -145,10 +171,10 @@ class _Entry:
             message.decoded.readings.append(
                 Reading(sensor, time, value, Quality.FAULT_CODE if flagged else quality)
             )
-        if history := self._histories.get(sensors):
+        if history := self.histories.get(sensors):
             history.came(message.topic, record, message.arrival)
         elif given.missing != "ignore":
-            self._histories[sensors] = KeyHistory(message.topic, record, message.arrival)
+            self.histories[sensors] = KeyHistory(message.topic, record, message.arrival)
         return True
 
     def _values(self, record: Any, count: int) -> Sequence[Any]:
@@ -205,14 +231,15 @@ class _Entry:
 
     def _report_if_vanished(self, sensors: tuple[str | None, ...], record: Any, message: _Message) -> None:
         """Gives readings without a value, so that the last good ones no longer count as current."""
-        history = self._histories.get(sensors)
+        history = self.histories.get(sensors)
         if history is None or history.topic != message.topic:
             return
         known = history.vanished
         history.missed(record, self._value.keys, message.arrival)
         if history.vanished:
             names = [sensor for sensor in sensors if sensor]
-            if not known:
+            message.decoded.vanished |= history.just_confirmed
+            if not known or history.just_confirmed:
                 remedy = "if that is normal, say with `missing` what it means"
                 message.decoded.problems.append(f"{names[0]}: `{self._value.text}` no longer comes; {remedy}")
             time, _ = self._time_of(record, message)

@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import math
 import time
 from contextlib import closing, suppress
 from pathlib import Path
@@ -17,6 +18,8 @@ from frostwall.health import Health
 from frostwall.readings import Accept, Reading
 from frostwall.site import Site
 from frostwall.site.sources.mqtt import Broker
+from frostwall.store import notes
+from frostwall.store.database import Database
 
 # Real seconds.
 RETRY = 1.0
@@ -24,6 +27,7 @@ ASK_AGAIN_AFTER = 60.0  # for a refused subscription
 WAIT_FOR_RECORD = 60.0
 MOST_OWED = 10  # messages not yet acknowledged; Mosquitto stops sending at 20
 PATIENCE = 120.0  # without a sign of life, before the subscriber counts as hung
+SAVE_KEYS_EVERY = 600.0
 STEADY = 10.0  # a connection that ends sooner counts as brief
 
 MAX_BATCH = 2000  # messages in one commit
@@ -37,7 +41,10 @@ def client_id(broker: Broker, site: Site) -> str:
 
 
 class Subscriber:
-    """`data` is the record's folder. Without it, a message with no time may be stored twice after a crash."""
+    """`data` is the record's folder. Without it, a message with no time may be stored twice after a crash.
+
+    `db` keeps which keys have been coming, so that one is also missed after a restart.
+    """
 
     def __init__(
         self,
@@ -47,7 +54,9 @@ class Subscriber:
         clock: Clock,
         health: Health,
         data: Path | None = None,
+        db: Database | None = None,
     ) -> None:
+        self._db = db
         self._broker, self._accept, self._clock, self._health = broker, accept, clock, health
         self._client_id = client_id(broker, site)
         self._decoder = Decoder(broker, site)
@@ -57,7 +66,13 @@ class Subscriber:
         self._notes = data / f"mqtt-{name}.arrivals" if data else None
 
     async def run(self) -> None:
+        saving = None
         try:
+            if self._db:
+                with suppress(StoreError, TimeoutError):
+                    kept = asyncio.to_thread(notes.get, self._db, f"mqtt keys/{self._broker.id}", {})
+                    self._decoder.resume(await asyncio.wait_for(kept, RETRY), self._clock.now())
+                saving = asyncio.create_task(self._keep_saving_keys(self._db))
             with closing(Arrivals(self._notes)) as arrivals:
                 while True:
                     self._beat()
@@ -68,7 +83,22 @@ class Subscriber:
                         self._health.fail("bus_down", self._broker.id, str(error))
                         await asyncio.sleep(RETRY)
         finally:
+            if saving:
+                saving.cancel()
             self._health.retire(f"collect/{self._broker.id}")
+
+    async def _keep_saving_keys(self, db: Database) -> None:
+        """At once when something new is known, and else now and then for the devices' rhythms."""
+        saved, due = (0, 0), math.inf
+        while True:
+            await asyncio.sleep(RETRY / 2)
+            histories = self._decoder.histories()
+            known = len(histories), sum(history.alternates for history in histories)
+            if known != saved or time.monotonic() >= due:
+                memory = self._decoder.memory()
+                with suppress(StoreError):  # the intake reports a failing record
+                    await asyncio.to_thread(notes.put, db, f"mqtt keys/{self._broker.id}", memory)
+                    saved, due = known, time.monotonic() + SAVE_KEYS_EVERY
 
     def _beat(self) -> None:
         self._health.beat(f"collect/{self._broker.id}", PATIENCE)
@@ -141,7 +171,7 @@ class Subscriber:
             arrival = arrivals.time_of(topic, payload, packet, repeated, self._clock.now())
             decoded = self._decoder.decode(topic, payload, arrival, retained)
             readings += decoded.readings
-            self._bad_data.note(topic, decoded.problems, self._clock.monotonic())
+            self._bad_data.note(topic, decoded.problems, self._clock.monotonic(), decoded.vanished)
         self._bad_data.report(self._clock.monotonic())
         await arrivals.save()
         return messages, readings

@@ -3,13 +3,14 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from frostwall.collect.mqtt.paths import unquoted
 
 GAPS_KEPT = 8
 OVERDUE = 2.5  # times the usual gap, both in messages and in seconds
 LEAST_OVERDUE = 10.0  # s
+CONFIRMED_AFTER = 3  # messages without a key that has vanished
 
 
 class _Gap(NamedTuple):
@@ -29,13 +30,33 @@ class KeyHistory:
     time: float
     vanished: bool = False
     _missed: int = 0
+    _gone_for: int = 0
     _same_kind: bool = False
     _gaps: deque[_Gap] = field(default_factory=lambda: deque(maxlen=GAPS_KEPT))
+
+    @property
+    def alternates(self) -> bool:
+        """Whether the device is known to send this key in only some messages of one kind."""
+        return sum(gap.same_kind for gap in self._gaps) >= 2
+
+    @property
+    def just_confirmed(self) -> bool:
+        """True for one message, at which the key has stayed away for long enough to tell someone."""
+        return self._gone_for == CONFIRMED_AFTER
+
+    def memory(self) -> list[Any]:
+        """As plain JSON, without any of the record's values."""
+        return [self.topic, _keys_only(self.record), list(self._gaps)]
+
+    @classmethod
+    def resumed(cls, memory: Sequence[Any], time: float) -> Self:
+        topic, record, gaps = memory
+        return cls(topic, record, time, _gaps=deque((_Gap(*gap) for gap in gaps), GAPS_KEPT))
 
     def came(self, topic: str, record: Any, time: float) -> None:
         self._gaps.append(_Gap(self._missed + 1, time - self.time, self._same_kind))
         self.topic, self.record, self.time = topic, record, time
-        self._missed, self._same_kind, self.vanished = 0, False, False
+        self._missed, self._same_kind, self.vanished, self._gone_for = 0, False, False, 0
 
     def missed(self, record: Any, keys: Sequence[str], time: float) -> None:
         """Notes a message without the value, and updates `vanished`. `keys` lead to where it would stand.
@@ -46,8 +67,8 @@ class KeyHistory:
         self._missed += 1
         same_kind = _has_no_new_key(record, self.record, keys)
         self._same_kind |= same_kind
-        alternates = sum(gap.same_kind for gap in self._gaps) >= 2
-        self.vanished = self.vanished or (same_kind and not alternates) or self._is_overdue(time)
+        self.vanished = self.vanished or (same_kind and not self.alternates) or self._is_overdue(time)
+        self._gone_for += self.vanished
 
     def _is_overdue(self, time: float) -> bool:
         if len(self._gaps) < 2:
@@ -56,6 +77,11 @@ class KeyHistory:
         messages = sorted(gap.messages for gap in self._gaps)[-2]
         seconds = sorted(gap.seconds for gap in self._gaps)[-2]
         return self._missed > OVERDUE * messages and time - self.time > max(OVERDUE * seconds, LEAST_OVERDUE)
+
+
+def _keys_only(record: Any) -> Any:
+    record = unquoted(record)
+    return {key: _keys_only(inner) for key, inner in record.items()} if isinstance(record, dict) else None
 
 
 def _has_no_new_key(record: Any, earlier: Any, keys: Sequence[str]) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from frostwall.site.sensors import in_ground
 from frostwall.site.site import Site
 
 
@@ -21,5 +22,8 @@ def sensors_by_device(site: Site) -> list[frozenset[str]]:
             chains[sensor.chain].add(sensor.id)
     groups = [group for source in site.sources for group in source.sensor_groups()]
     rest = frozenset(site.sensors_by_id).difference(*sources)
-    found = dict.fromkeys(map(frozenset, [*sources, *chains.values(), *groups, rest]))
+    sets = [*map(frozenset, [*sources, *chains.values(), *groups, rest])]
+    # A gateway's own voltage or clock goes on moving when the chain behind it is gone.
+    ground = {sensor.id for sensor in site.sensors if in_ground(sensor)}
+    found = dict.fromkeys([*sets, *(names & ground for names in sets)])
     return [names for names in found if len(names) > 1]
