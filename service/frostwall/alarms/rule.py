@@ -12,6 +12,7 @@ from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import MINUTE
@@ -21,6 +22,8 @@ class Rule:
     """Any subclass with a `name` in a module of `alarms.rules` is judged. Times are seconds since 1970."""
 
     name: str
+    text: Text
+    """Its words in English. After a change, `make catalogues` lists what is to be translated."""
     traits = Trait.NONE
     order = 1000
     """Rules are judged from the lowest up, so one may look at what those before it have found."""

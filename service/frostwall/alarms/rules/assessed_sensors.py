@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, WELL, Breach, Judgement
 from frostwall.alarms.rules.wall import AssessedRule
+from frostwall.alarms.text import Text
 from frostwall.curves import Source
 from frostwall.health import Facts, Key
 from frostwall.site.fields import Severity
@@ -51,6 +52,12 @@ class GroundForecast(AssessedSensorRule):
     name = "ground_forecast"
     order = 330
     of_section = ("wall_short", "wall_forecast")
+    text = Text(
+        "Ground forecast",
+        "{who} is heading past its limit of {limit} by {passes_at}",
+        ("That is if the cooling goes on as it is now.", "The limit is {source}."),
+        "Restore or increase the cooling, or put off the next phase.",
+    )
 
     def named(self, state: WallState) -> Iterable[str]:
         return state.forecasts
@@ -88,6 +95,12 @@ class SensorSetAside(AssessedSensorRule):
     name = "sensor_set_aside"
     order = 310
     of_sensors = ("ground_limit", "fast_warming", "out_of_step", "sensor_fault")
+    text = Text(
+        "Sensor set aside",
+        "{who} does not fit the other sensors",
+        ("Section {section} is assessed without it. Its limits still hold.",),
+        "Test the sensor. If it is sound, look for water, brine or another soil near it.",
+    )
 
     def named(self, state: WallState) -> Iterable[str]:
         return state.set_aside

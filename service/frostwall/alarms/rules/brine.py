@@ -8,6 +8,7 @@ from frostwall.alarms.cooling_plan import Run
 from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import CircuitRule, CoolingRule
+from frostwall.alarms.text import UNPROVEN_SENTENCES, Text
 from frostwall.health import Key
 from frostwall.site.fields import Severity
 
@@ -17,6 +18,12 @@ COLDER_THAN_BRINE = -30.0  # an exhaust this cold shows nitrogen flowing, whatev
 class BrineFreezing(CoolingRule):
     name = "brine_freezing"
     order = 140
+    text = Text(
+        "Brine near freezing",
+        "Plant {subject}: brine near freezing, {value} at {sensor}, limit {limit}",
+        ("The brine freezes at {normal}.",),
+        "Raise the set point and measure the brine's density.",
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         return {
@@ -47,6 +54,12 @@ class StandingBrine(CircuitRule):
 
     name = "standing_brine"
     order, rank = 150, 90
+    text = Text(
+        "Standing brine",
+        "Circuit {subject}: brine stands beside nitrogen and may freeze within 30 min",
+        ("Nitrogen flows in {circuits}.", *UNPROVEN_SENTENCES),
+        "Restart the flow in every standing circuit at once, or shut off the nitrogen beside them.",
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         layout = self.layout

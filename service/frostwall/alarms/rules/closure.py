@@ -7,6 +7,7 @@ from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule
+from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.curves import interpolate
 from frostwall.health import Facts, Key
@@ -23,6 +24,12 @@ class ClosureOverdue(Rule):
     name = "closure_overdue"
     order, rank = 60, 100
     traits = Trait.DOUBTS_WALL | Trait.NOT_A_SENSOR
+    text = Text(
+        "Closure overdue",
+        "Section {subject}: the wall is late in closing",
+        ("The design closes it on {closure_at}.", "Still warmer than {limit} °C: {sensors}."),
+        "Do not excavate. Check the circuits and the water level inside, and look for flowing groundwater.",
+    )
 
     def prepare(self) -> None:
         self._due: dict[str, float] = {}

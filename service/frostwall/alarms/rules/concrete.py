@@ -7,6 +7,7 @@ from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule, beyond
+from frostwall.alarms.text import Text
 from frostwall.alarms.trend import Trend
 from frostwall.formulas.frost import CURING_DAYS, CURING_TEMPERATURE
 from frostwall.health import Facts
@@ -21,6 +22,16 @@ class ConcreteFrost(Rule):
 
     name = "concrete_frost"
     order = 190
+    text = Text(
+        "Fresh concrete",
+        "Fresh concrete at {who} is at {value} and heading for frost",
+        (
+            "At this rate it freezes by {frost_at}.",
+            "Pour {pour} has had {cured} of the 3 days at 10 °C that it needs.",
+        ),
+        "Heat or cover it. If a test shows 5 N/mm², enter that time as `hardened`.",
+        {"frozen": "Fresh concrete at {who} is at {value}, before it may freeze"},
+    )
 
     def prepare(self) -> None:
         self._pours = {sensor: pour for pour in self.site.concrete for sensor in pour.sensors}

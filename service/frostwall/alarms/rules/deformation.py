@@ -8,6 +8,7 @@ from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.movement_rate import MovementRate, Rates
 from frostwall.alarms.rule import Rule
+from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.site import Quantity
 from frostwall.site.fields import DAY, HOUR, Severity
@@ -19,6 +20,13 @@ class Deformation(Rule):
     name = "deformation"
     order, rank = 180, 130
     traits = Trait.DOUBTS_WALL
+    text = Text(
+        "Deformation speeds up",
+        "{who} is speeding up: {value} a day, from {normal} a day",
+        ("That is the rate over the last {within}.",),
+        "Frozen soil speeds up before it fails. Clear the area, have the engineer judge it, and support or "
+        "unload the wall.",
+    )
 
     def start(self) -> None:
         self._settings, memory = self.site.rules.deformation, self.state.memory.get(self.name, {})

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule
+from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Facts
 from frostwall.site.fields import Severity
@@ -14,6 +15,23 @@ class DesignShortfall(Rule):
     name = "design_shortfall"
     order = 340
     traits = Trait.NOT_A_SENSOR
+    text = Text(
+        "Design misses its requirement",
+        "Section {subject}: the design misses its requirement",
+        (
+            "This is in phase {phase}, near x {x} y {y}.",
+            "The sensors are judged against the expected temperatures, and keeping to those does not prove "
+            "the wall.",
+        ),
+        "Run `frostwall check`, and have the engineer correct the design or the site file.",
+        {
+            "closed": "Section {subject}: the design leaves the wall open on day {day}",
+            "thickness": "Section {subject}: the design gives {value} m of wall on day {day}, {limit} m "
+            "required",
+            "mean_temperature": "Section {subject}: the design gives a mean of {value} °C on day {day}, "
+            "{limit} °C required",
+        },
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {section.id: () for section in self.site.sections}
@@ -46,6 +64,13 @@ class DesignShortfall(Rule):
 class PeriodEnding(Rule):
     name = "period_ending"
     order = 350
+    text = Text(
+        "End of the calculated period",
+        "The calculated limits end on {end_at}",
+        ("After that the last calculated values stand.",),
+        "Raise end_day in the site file.",
+        {"passed": "The calculated limits ended on {end_at}"},
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {"site": ()} if self.site.end is not None and self.site.sections else {}
@@ -72,6 +97,12 @@ class PeriodEnding(Rule):
 class PhaseUnconfirmed(Rule):
     name = "phase_unconfirmed"
     order = 360
+    text = Text(
+        "Phase not confirmed",
+        "Has phase {subject} begun? It was due on {due_at}",
+        ("Until it is confirmed, the safer limits hold and planned stops raise alarms.",),
+        "Confirm it with `frostwall phase start`, or move its day in the site file.",
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         # `freeze_start` is the site's own word for the first phase.

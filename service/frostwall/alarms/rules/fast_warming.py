@@ -8,6 +8,7 @@ from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.ground import GroundRule
+from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.alarms.trend import Trend
 from frostwall.health import Key
@@ -21,6 +22,12 @@ class FastWarming(GroundRule):
     name = "fast_warming"
     order, rank = 40, 120
     traits = Trait.DOUBTS_WALL | Trait.WARM_GROUND
+    text = Text(
+        "Fast warming",
+        "{who} warmed by {change} within {within} to {value}, limit {limit}",
+        (),
+        "Look for water or brine flowing in near the sensor, and for heat from the works.",
+    )
 
     def start(self) -> None:
         self._settings = self.site.rules.fast_warming

@@ -7,6 +7,7 @@ from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule
 from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.text import REPORTED_SENTENCES, Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import Severity
@@ -50,6 +51,13 @@ class PartFault(Rule):
 class BusDown(PartFault):
     name = "bus_down"
     traits = Trait.OF_SOURCE | Trait.NOT_A_SENSOR | Trait.STOPS_HEARTBEAT
+    text = Text(
+        "Bus down",
+        "{subject} is down: no data from {count} sensors",
+        REPORTED_SENTENCES,
+        "Check its power, cable and network. Read the sensors by hand until it is back.",
+        {"one": "{subject} is down: no data from {sensors}"},
+    )
 
     def assess(self, subject: str, breach: Breach, time: float) -> Breach:
         sensors = self.state.sources.get(subject, frozenset())
@@ -65,6 +73,12 @@ class BusDown(PartFault):
 class BadData(PartFault):
     name = "bad_data"
     traits = Trait.OF_SOURCE | Trait.NOT_A_SENSOR
+    text = Text(
+        "Data not understood",
+        "{subject} delivers data that cannot be understood",
+        REPORTED_SENTENCES,
+        "Compare what the device sends with its entry in the site file.",
+    )
 
     def assess(self, subject: str, breach: Breach, time: float) -> Breach:
         return replace(breach, delay=0.0) if breach.facts.get("urgent") else breach
@@ -73,6 +87,16 @@ class BadData(PartFault):
 class DeviceClock(PartFault):
     name = "device_clock"
     traits = Trait.OF_SOURCE | Trait.NOT_A_SENSOR
+    text = Text(
+        "Device clock wrong",
+        "A clock on {subject} is {seconds} behind: {sensors}",
+        (),
+        "Set the device's clock, or give its `timezone` in the site file.",
+        {
+            "ahead": "A clock on {subject} is {seconds} ahead: {sensors}",
+            "unjudged": "Not judged, as a clock on {subject} went back by {seconds}: {sensors}",
+        },
+    )
 
     def assess(self, subject: str, breach: Breach, time: float) -> Breach:
         if breach.facts.get("oxygen"):
@@ -83,6 +107,12 @@ class DeviceClock(PartFault):
 class ModelFailed(PartFault):
     name = "model_failed"
     traits = Trait.STOPS_HEARTBEAT
+    text = Text(
+        "Model failed",
+        "The thermal model failed ({subject})",
+        (*REPORTED_SENTENCES, "Own limits and all other rules are still judged."),
+        "Run `frostwall check` and mend what it names. Until then judge the ground temperatures by eye.",
+    )
 
     def on_site(self, subject: str) -> bool:
         return bool(self.site.sections)
@@ -95,6 +125,12 @@ class ModelFailed(PartFault):
 class Disk(PartFault):
     name = "disk"
     severity = Severity.CRITICAL
+    text = Text(
+        "Disk",
+        "The site computer's disk or record is full, failing or out of reach ({subject})",
+        REPORTED_SENTENCES,
+        "Free space in the data folder, end whatever locks the record, or replace the disk.",
+    )
 
     def assess(self, subject: str, breach: Breach, time: float) -> Breach:
         still_writing = subject == "space"
@@ -110,6 +146,12 @@ class Disk(PartFault):
 class PartFailed(PartFault):
     name = "part_failed"
     traits, severity = Trait.STOPS_HEARTBEAT, Severity.CRITICAL
+    text = Text(
+        "Part failed",
+        "A part of frostwall keeps failing: {subject}",
+        REPORTED_SENTENCES,
+        "Read the log and restart frostwall. Until then do not rely on its silence.",
+    )
 
     def on_site(self, subject: str) -> bool:
         if subject.startswith("collect/"):
@@ -119,11 +161,23 @@ class PartFailed(PartFault):
 
 class SiteFileRefused(PartFault):
     name = "site_file"
+    text = Text(
+        "Site file refused",
+        "The changed site file was refused; the previous one stays in force",
+        REPORTED_SENTENCES,
+        "Run `frostwall check` and mend what it names, before the next restart.",
+    )
 
 
 class ChannelFailed(PartFault):
     name = "channel_failed"
     traits = Trait.STOPS_HEARTBEAT
+    text = Text(
+        "Channel failed",
+        "Messages do not get through on channel {subject}",
+        REPORTED_SENTENCES,
+        "Mend the channel, and test it with `frostwall drill`.",
+    )
 
     def on_site(self, subject: str) -> bool:
         return any(subject == f"{p.id}/{n + 1}" for p in self.site.people for n in range(len(p.notify)))
@@ -132,6 +186,12 @@ class ChannelFailed(PartFault):
 class NobodyOnCall(PartFault):
     name = "nobody_on_call"
     traits = Trait.STOPS_HEARTBEAT
+    text = Text(
+        "Nobody on call",
+        "Nobody is on call ({subject})",
+        REPORTED_SENTENCES,
+        "Fill the gap in the rota, or add an override.",
+    )
 
     def on_site(self, subject: str) -> bool:
         return subject in ("site", *(rotation.id for rotation in self.site.rotations))
@@ -139,6 +199,12 @@ class NobodyOnCall(PartFault):
 
 class HeartbeatFailed(PartFault):
     name = "heartbeat_failed"
+    text = Text(
+        "Heartbeat failed",
+        "The outside watchdog cannot be reached",
+        REPORTED_SENTENCES,
+        "Check the site's internet connection and the heartbeat URL. Messages may not get out either.",
+    )
 
     def on_site(self, subject: str) -> bool:
         return self.site.heartbeat is not None
@@ -152,14 +218,32 @@ class MinorFault(PartFault):
 
 class ClockJump(MinorFault):
     name = "clock_jump"
+    text = Text(
+        "Clock jump",
+        "The site computer's clock has jumped",
+        REPORTED_SENTENCES,
+        "Check its time. Limits, phases and the rota depend on it.",
+    )
 
 
 class NotWatched(MinorFault):
     name = "not_watched"
+    text = Text(
+        "Not watched",
+        "frostwall was not running for {seconds}",
+        REPORTED_SENTENCES,
+        "Import the loggers' files for that time, and look through them.",
+    )
 
 
 class MirrorDown(MinorFault):
     name = "mirror_down"
+    text = Text(
+        "Mirror down",
+        "InfluxDB takes no data ({subject})",
+        (*REPORTED_SENTENCES, "Alarms and the record are not affected."),
+        "Check the server and its token. The mirror catches up by itself.",
+    )
 
     def on_site(self, subject: str) -> bool:
         return self.site.influxdb is not None
@@ -167,6 +251,12 @@ class MirrorDown(MinorFault):
 
 class ReportFailed(MinorFault):
     name = "report_failed"
+    text = Text(
+        "Report not sent",
+        "The daily report could not be sent",
+        REPORTED_SENTENCES,
+        "Check the mail server and the URLs under `report`. The report is sent as soon as that works.",
+    )
 
     def on_site(self, subject: str) -> bool:
         return bool(self.site.report.send)

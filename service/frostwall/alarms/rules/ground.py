@@ -10,6 +10,7 @@ from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import SensorRule, beyond
+from frostwall.alarms.text import LIMIT_SENTENCES, Text
 from frostwall.alarms.traits import Trait
 from frostwall.alarms.trend import Trend
 from frostwall.curves import Source, Threshold
@@ -139,6 +140,13 @@ class GroundLimit(LimitRule):
     name = "ground_limit"
     order, rank = 20, 110
     traits = Trait.DOUBTS_WALL | Trait.WARM_GROUND | Trait.LEADS_MESSAGE
+    text = Text(
+        "Ground limit",
+        "{who} is at {value}, warmer than its limit of {limit}",
+        LIMIT_SENTENCES,
+        "Check the cooling near the sensor and look for inflowing water. Stop work that relies on the wall "
+        "there until the engineer has judged it.",
+    )
 
     def causes(self, subject: str) -> Iterator[Key]:
         """A breach is never hidden behind anything."""
@@ -172,6 +180,12 @@ class GroundWarning(LimitRule):
     name = "ground_warning"
     order, rank = 30, 150
     traits = Trait.DOUBTS_WALL | Trait.WARM_GROUND
+    text = Text(
+        "Ground warning",
+        "{who} is at {value}, nearing its limit of {limit}",
+        ("The warning value is {warning}.", *LIMIT_SENTENCES),
+        "Look at the sensor's trend and its neighbours, and check the circuits near it.",
+    )
 
     def start(self) -> None:
         super().start()

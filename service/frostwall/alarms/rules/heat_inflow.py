@@ -13,6 +13,7 @@ from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import LEAST_PEERS, CircuitRule
+from frostwall.alarms.text import UNPROVEN_SENTENCES, Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
@@ -32,6 +33,13 @@ class HeatInflow(CircuitRule):
     order, rank = 90, 70
     traits = CircuitRule.traits | Trait.WEAKENS_COOLING
     outlasts = DAY
+    text = Text(
+        "Heat inflow",
+        "Circuit {subject} draws more heat: its brine warms by {change}, limit {limit}",
+        ("As its peers are running, {rise} would be usual.", *UNPROVEN_SENTENCES),
+        "Look for flowing water or another source of heat at its pipes. If it has no flow meter, check the "
+        "flow first.",
+    )
 
     def start(self) -> None:
         super().start()

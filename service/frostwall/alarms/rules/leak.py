@@ -10,6 +10,7 @@ from frostwall.alarms.cooling_plan import Run
 from frostwall.alarms.judgement import EXCUSED, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import CoolingRule
+from frostwall.alarms.text import UNPROVEN_SENTENCES, Text
 from frostwall.alarms.traits import Trait
 from frostwall.alarms.trend import Trend
 from frostwall.health import Facts
@@ -27,6 +28,18 @@ class Leak(CoolingRule):
     name = "leak"
     order, rank = 160, 40
     traits = Trait.FAILED_PLANT | Trait.WEAKENS_COOLING | Trait.LASTS | Trait.NOT_A_SENSOR
+    text = Text(
+        "Brine leak",
+        "Plant {subject} may be losing brine",
+        ("Leaked brine thaws the soil that it reaches.", *UNPROVEN_SENTENCES),
+        "Find the circuit by closing and pressure-testing them in turn, and keep it closed.",
+        {
+            "level": "Plant {subject}: leak? Tank level fell by {change} within {within} to {value}",
+            "creep": "Plant {subject}: slow leak? Tank level fell by {change} within {within} to {value}",
+            "pressure": "Plant {subject}: leak? Pressure fell by {change} within {within} to {value}",
+            "flow": "Plant {subject}: leak? {normal} flows out, but only {value} comes back",
+        },
+    )
 
     def start(self) -> None:
         self._settings = self.site.rules.leak

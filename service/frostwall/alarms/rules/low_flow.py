@@ -8,6 +8,7 @@ from frostwall.alarms.arrays import Floats, Rows, middle
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rules.circuits import CircuitRule
+from frostwall.alarms.text import UNPROVEN_SENTENCES, Text
 from frostwall.alarms.traits import Trait
 
 UNLIKE = 0.75  # circuits differ, so the peers' flow counts for less than a circuit's own
@@ -19,6 +20,13 @@ class LowFlow(CircuitRule):
     name = "low_flow"
     order, rank = 70, 50
     traits = CircuitRule.traits | Trait.STOPS_CIRCUIT | Trait.WEAKENS_COOLING
+    text = Text(
+        "Low flow",
+        "Circuit {subject}: low flow, {value}, limit {limit}",
+        ("Its normal flow is {normal}.", *UNPROVEN_SENTENCES),
+        "Check the circuit's valves, vent it and look for a blockage or a leak. If this flow is intended, "
+        "give it as the circuit's design_flow.",
+    )
 
     def start(self) -> None:
         super().start()

@@ -7,6 +7,7 @@ from frostwall.alarms.cooling_plan import Run
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import SensorRule, beyond
 from frostwall.alarms.rules.circuits import CircuitRule, CoolingRule
+from frostwall.alarms.text import UNPROVEN_SENTENCES, Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Key
 from frostwall.site import Quantity
@@ -22,6 +23,14 @@ class ExhaustTemperature(CircuitRule):
     order, rank = 110, 80
     traits = CircuitRule.traits | Trait.STOPS_CIRCUIT | Trait.WEAKENS_COOLING
     outlasts = 2 * HOUR
+    text = Text(
+        "Nitrogen exhaust",
+        "Circuit {subject}: exhaust too warm, {value}, limit {limit}",
+        UNPROVEN_SENTENCES,
+        "Check the circuit's valve and the tank. If it is too cold, liquid may escape: keep clear of the "
+        "outlet.",
+        {"cold": "Circuit {subject}: exhaust too cold, {value}, limit {limit}"},
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {circuit.id: [circuit.exhaust] for circuit in self.site.circuits if circuit.exhaust}
@@ -52,6 +61,7 @@ class ExhaustTemperature(CircuitRule):
 class TankLow(CoolingRule):
     name = "tank_low"
     order = 170
+    text = Text("Tank low", "Plant {subject}: tank low, {value}, limit {limit}", (), "Have the tank filled.")
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         self._limits = {}
@@ -78,6 +88,13 @@ class LowOxygen(SensorRule):
     name = "low_oxygen"
     order = 10
     vital = True
+    text = Text(
+        "Low oxygen",
+        "DANGER TO LIFE: oxygen {value} at {who}, limit {limit}",
+        (),
+        "Get everyone out. Let nobody enter, not even to help, without breathing apparatus. Shut off the "
+        "nitrogen and ventilate.",
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {sensor.id: [sensor.id] for sensor in self.site.sensors if sensor.quantity is Quantity.OXYGEN}

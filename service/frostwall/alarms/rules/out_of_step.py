@@ -11,6 +11,7 @@ from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Ju
 from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.ground import GroundRule
 from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Key
 from frostwall.site.fields import Severity
@@ -22,6 +23,17 @@ class OutOfStep(GroundRule):
     name = "out_of_step"
     order, rank = 50, 140
     traits = Trait.DOUBTS_WALL
+    text = Text(
+        "Station out of step",
+        "{who} at {value} is {change} out of step with its neighbours",
+        ("Its neighbours are {neighbours}; {limit} is allowed.",),
+        "Warmer: look for seepage or another soil at this station. Colder: test the sensor, since it may "
+        "hide warm ground.",
+        {
+            "warm": "{who} at {value} is {change} warmer than its neighbours",
+            "cold": "{who} at {value} is {change} colder than its neighbours",
+        },
+    )
 
     def prepare(self) -> None:
         self._neighbours: dict[str, tuple[str, ...]] = {}

@@ -7,6 +7,7 @@ from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rules.circuits import TOGETHER, CoolingRule
+from frostwall.alarms.text import UNPROVEN_SENTENCES, Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 
@@ -20,6 +21,17 @@ class PlantStopped(CoolingRule):
     order, rank = 120, 10
     traits = Trait.FAILED_PLANT | Trait.WEAKENS_COOLING | Trait.NOT_A_SENSOR
     groups = True
+    text = Text(
+        "Plant stopped",
+        "Plant {subject} has stopped",
+        UNPROVEN_SENTENCES,
+        "Restart the plant or switch to the standby, and check the power supply.",
+        {
+            "signal": "Plant {subject} has stopped: {sensor} is off",
+            "flow": "Plant {subject} has stopped: no flow at {sensor}",
+            "circuits": "Plant {subject} has stopped: no flow in {count} circuits",
+        },
+    )
 
     def start(self) -> None:
         self._meters = {plant: self.readings.rows_of(meters) for plant, meters in self.inputs.items()}
@@ -95,6 +107,19 @@ class CircuitsFailing(CoolingRule):
     order, rank = 130, 20
     traits = Trait.WEAKENS_COOLING
     groups = True
+    text = Text(
+        "Circuits failing",
+        "Plant {subject}: {count} circuits are failing: {circuits}",
+        ("The circuits are {circuits}.", *UNPROVEN_SENTENCES),
+        "Check what they share: the pump, the manifold, the chiller and the supply sensor.",
+        {
+            "low_flow": "Plant {subject}: low flow in {count} circuits: {circuits}",
+            "return_temperature": "Plant {subject}: wrong return temperature in {count} circuits: {circuits}",
+            "supply_temperature": "Plant {subject}: supply too warm in {count} circuits: {circuits}",
+            "exhaust_temperature": "Plant {subject}: exhaust outside its band in {count} circuits: "
+            "{circuits}",
+        },
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         circuits = self.layout.circuits

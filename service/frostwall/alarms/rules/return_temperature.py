@@ -11,6 +11,7 @@ from frostwall.alarms.cooling_plan import Run
 from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import LEAST_PEERS, CircuitRule
+from frostwall.alarms.text import UNPROVEN_SENTENCES, Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Key
 from frostwall.site.fields import HOUR
@@ -25,6 +26,14 @@ class ReturnTemperature(CircuitRule):
     order, rank = 80, 60
     traits = CircuitRule.traits | Trait.STOPS_CIRCUIT | Trait.WEAKENS_COOLING
     outlasts = lag = 2 * HOUR  # the ground gives off more heat after a stop
+    text = Text(
+        "Return temperature",
+        "Circuit {subject}: return too warm, {value}, limit {limit}",
+        ("The supply is at {supply}, a rise of {rise}.", "Its peers rise by {peers}.", *UNPROVEN_SENTENCES),
+        "Too warm: check the flow, and look for groundwater at its pipes. Too close: look for a bypass or a "
+        "broken inner tube.",
+        {"close": "Circuit {subject}: return too close to the supply, {value}, at least {limit} expected"},
+    )
 
     def start(self) -> None:
         super().start()

@@ -11,6 +11,7 @@ from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule
 from frostwall.alarms.rules.sensors_lost import group_of
 from frostwall.alarms.silence import MISSED
+from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site import Quantity
@@ -42,6 +43,12 @@ class SensorFault(SensorHealth):
     name = "sensor_fault"
     order = 250
     traits = Trait.LOST_SENSOR
+    text = Text(
+        "Sensor fault",
+        "Sensor fault at {who}: {quality}",
+        ("It reads {value}, which is not judged.",),
+        "Check the sensor, its cable and its settings. Read it by hand until it is mended.",
+    )
 
     def suspects(self, rows: Rows) -> Iterable[str]:
         return [self.readings.ids[row] for row in rows[np.isnan(self.readings.values[rows])].tolist()]
@@ -79,6 +86,13 @@ class NoData(SensorHealth):
     name = "no_data"
     order = 260
     traits = Trait.LOST_SENSOR
+    text = Text(
+        "No data",
+        "No data from {who} since {last_at}",
+        ("Nothing is judged there. {after} of silence is allowed.",),
+        "Check the sensor, its cable and its logger. Read it by hand until it is back.",
+        {"never": "No data from {who}: it has never been heard from"},
+    )
 
     def _deadlines(self, rows: Rows | slice) -> Floats:
         readings = self.readings

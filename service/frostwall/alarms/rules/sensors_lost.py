@@ -10,6 +10,7 @@ from frostwall.alarms.judgement import WELL, Breach, Judgement
 from frostwall.alarms.latest_readings import LatestReadings
 from frostwall.alarms.rule import Rule
 from frostwall.alarms.site_state import SiteState
+from frostwall.alarms.text import Text
 from frostwall.health import Facts, Key
 
 
@@ -43,6 +44,13 @@ class SensorsLost(Rule):
     name = "sensors_lost"
     order = 270
     groups = True
+    text = Text(
+        "Sensors lost",
+        "No data from {count} sensors: {sensors}",
+        ("Nothing is judged at {sensors}.", "All are on chain {chain}.", "All come through {bus}."),
+        "Check what they share: the gateway, the logger, the cable and their power.",
+        {"faulty": "Sensor fault at {count} sensors: {sensors}"},
+    )
 
     def start(self) -> None:
         self._gone = np.zeros(len(self.readings.values), dtype=bool)  # whose return may end a loss

@@ -11,6 +11,7 @@ from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import CoolingRule
+from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import HOUR, Severity
@@ -25,6 +26,13 @@ class SupplyTemperature(CoolingRule):
     order, rank = 100, 30
     traits = Trait.WEAKENS_COOLING
     outlasts = lag = 2 * HOUR  # the ground gives off more heat after a stop
+    text = Text(
+        "Supply temperature",
+        "Supply too warm at {who}, {value}, limit {limit}",
+        ("It should be at {normal}.", "The phase is {phase}.", "The wall needs at least {least}."),
+        "Check the chiller and its set point. If a new phase has begun, confirm it with `frostwall phase "
+        "start`.",
+    )
 
     def prepare(self) -> None:
         super().prepare()

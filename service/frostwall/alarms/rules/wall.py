@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import EXCUSED, NOT_APPLICABLE, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule
+from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
@@ -71,6 +72,18 @@ class WallShort(AssessedRule):
     order = 280
     traits = Trait.NOT_A_SENSOR
     of_section = ("closure_overdue",)
+    text = Text(
+        "Wall short",
+        "Section {subject}: the assessed wall misses its requirement",
+        ("It is weakest near x {x} y {y}.", "This is calculated from the readings, not measured."),
+        "Have the engineer judge the wall before work goes on, and cool harder.",
+        {
+            "closed": "Section {subject}: the assessed wall is open",
+            "thickness": "Section {subject}: the assessed wall is {value} m thick, {limit} m required",
+            "mean_temperature": "Section {subject}: the assessed wall's mean is {value} °C, {limit} °C "
+            "required",
+        },
+    )
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if not self.bears(self.state.now):
@@ -96,6 +109,12 @@ class WallForecast(AssessedRule):
     order = 290
     traits = Trait.NOT_A_SENSOR
     of_section = ("wall_short", "closure_overdue")
+    text = Text(
+        "Wall forecast",
+        "Section {subject}: the wall is heading to miss its requirement from {lost_at}",
+        ("That is if the cooling goes on as it is now.", "It is weakest near x {x} y {y}."),
+        "Restore or increase the cooling, or put off the next phase.",
+    )
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if state.thickness is None:
@@ -113,6 +132,12 @@ class WallUnexplained(AssessedRule):
     traits = Trait.NOT_A_SENSOR
     of_section = ("closure_overdue",)
     of_sensors = ("ground_limit", "fast_warming", "out_of_step", "sensor_set_aside")
+    text = Text(
+        "Wall unexplained",
+        "Section {subject}: the model cannot explain {sensors}",
+        ("Until it can, there is no figure for the wall and no forecast.",),
+        "Look for water, brine or heat near those sensors, test them, and check the phases' real starts.",
+    )
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if state.unexplained:
@@ -125,6 +150,12 @@ class LowReserve(AssessedRule):
     order = 300
     traits = Trait.NOT_A_SENSOR
     of_section = ("wall_short", "wall_forecast")
+    text = Text(
+        "Low reserve",
+        "Section {subject}: {reserve_hours} h of reserve if the plant stops, reaction time {within}",
+        ("It is also too short if one of these circuits stops: {circuits}.",),
+        "Cool harder, or keep someone and a standby plant on site.",
+    )
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if not self.bears(self.state.now):

@@ -9,6 +9,7 @@ from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule, beyond
+from frostwall.alarms.text import Text
 from frostwall.alarms.trend import Trend
 from frostwall.health import Facts
 from frostwall.site import Quantity
@@ -19,6 +20,18 @@ from frostwall.site.rules.watches import WATCH_KINDS, Watch
 class Watches(Rule):
     name = "watch"
     order = 240
+    text = Text(
+        "Watched value",
+        "{who} is at {value}, limit {limit}",
+        ("The watch is {name}.",),
+        "Check the reading on site, and tell the engineer who set this watch.",
+        {
+            "above": "{who} is at {value}, above {limit}",
+            "below": "{who} is at {value}, below {limit}",
+            "rises": "{who} rose by {change} within {within} to {value}, limit {limit}",
+            "falls": "{who} fell by {change} within {within} to {value}, limit {limit}",
+        },
+    )
 
     def prepare(self) -> None:
         self._watches = {name: w for name, w in watches_by_subject(self.site).items() if w.enabled}

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule, beyond
+from frostwall.alarms.text import Text
 from frostwall.formulas import flood, ice
 from frostwall.health import Key
 from frostwall.site.fields import HOUR, Severity
@@ -31,6 +32,12 @@ class IceRule(Rule):
 class IceLoad(IceRule):
     name = "ice_load"
     order = 200
+    text = Text(
+        "Clear the ice",
+        "Clear the ice at {subject}: {value} thick, limit {limit}",
+        ("The limit is for ice at a mean of {celsius} °C.", "Measured by {sensor}."),
+        "Break or clear the ice around the structure, before the sheet warms and pushes.",
+    )
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         thickness, found = self.measure(subject, time)
@@ -46,6 +53,12 @@ class IceLoad(IceRule):
 class IceUnjudged(IceRule):
     name = "ice_unjudged"
     order = 210
+    text = Text(
+        "Ice cannot be judged",
+        "The ice at {subject} cannot be judged: {value} thick at {celsius} °C",
+        ("Its strength is known only down to a mean of {coldest} °C, and colder ice pushes harder.",),
+        "Clear the ice, or have the engineer give `strengths` for this cold.",
+    )
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         thickness, found = self.measure(subject, time)
@@ -73,6 +86,13 @@ class WaterRule(Rule):
 class HighWater(WaterRule):
     name = "high_water"
     order = 220
+    text = Text(
+        "High water",
+        "The water at {subject} is at {value}, above its limit of {limit}",
+        ("The limit is the crest less its freeboard, or the design water level; then the crest itself.",),
+        "Close the gates, expect overtopping, and clear the ground behind the wall.",
+        {"crest": "The water at {subject} is at {value}, over the crest at {limit}"},
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
         return {name: [wall.outside] for name, wall in self.walls.items() if wall.outside}
@@ -93,6 +113,12 @@ class HighWater(WaterRule):
 class WaterLevels(WaterRule):
     name = "water_levels"
     order = 230
+    text = Text(
+        "Outside the design cases",
+        "{subject} is not designed for {value} outside and {inside} inside",
+        ("That is {change} beyond the nearest design case.",),
+        "Keep loads off the ground behind the wall, open its drains, and have the engineer judge it.",
+    )
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         return {name: (wall.outside, wall.inside) for name, wall in self.walls.items() if wall.inside}

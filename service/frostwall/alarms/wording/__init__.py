@@ -6,8 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 from frostwall.alarms.conditions import Condition
+from frostwall.alarms.text import Vocabulary
 from frostwall.alarms.wording import english
-from frostwall.alarms.wording.text import Vocabulary
 from frostwall.alarms.wording.values import in_words, moment
 from frostwall.locale import catalogue
 from frostwall.site import Site

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rules import has_trait
+from frostwall.alarms.text import Vocabulary
 from frostwall.alarms.traits import Trait
-from frostwall.alarms.wording.text import Vocabulary
 from frostwall.locale import strftime
 from frostwall.site import Sensor, Site
 from frostwall.site.fields import DAY, HOUR, MINUTE

@@ -3,6 +3,17 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from frostwall.locale import N_
+
+# Sentences of `detail` that several rules share.
+LIMIT_SENTENCES = (N_("Expected: {expected}."), N_("The limit is {source}."))
+UNPROVEN_SENTENCES = (
+    N_("The wall beside {unproven} is unproven, whatever the ground sensors read."),
+    N_("The wall's reserve is about {reserve_hours} hours."),
+    N_("The wall's reserve is more than {reserve_over} hours."),
+)
+REPORTED_SENTENCES = (N_("Reported: {detail}."),)
+
 
 @dataclass(frozen=True)
 class Text:
