@@ -91,12 +91,19 @@ async def upload(
     name = "".join(filter(str.isprintable, name.replace("\\", "/").rpartition("/")[2]))[-120:] or "upload"
     # In the record's folder, since a hardened service may have little other room.
     try:
-        with tempfile.TemporaryDirectory(prefix="upload-", dir=live.db.folder) as folder:
-            path = Path(folder, "file")
-            with await asyncio.to_thread(path.open, "wb") as file:
+        # Even making and closing files waits for a disk that hangs, which the event loop must not.
+        folder = await asyncio.to_thread(tempfile.TemporaryDirectory, prefix="upload-", dir=live.db.folder)
+        try:
+            path = Path(folder.name, "file")
+            file = await asyncio.to_thread(path.open, "wb")
+            try:
                 async for chunk in content:
                     await asyncio.to_thread(file.write, chunk)
+            finally:
+                await asyncio.to_thread(file.close)
             return await asyncio.to_thread(_import, live, path, name, options, by)
+        finally:
+            await asyncio.to_thread(folder.cleanup)
     except OSError as error:
         raise StoreError(f"{name} cannot be kept in {live.db.folder}: {error.strerror}") from error
 
