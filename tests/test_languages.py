@@ -17,7 +17,7 @@ from jinja2 import Environment, nodes
 
 from frostwall import locale
 from frostwall.alarms.lifecycle.alarm import State
-from frostwall.alarms.lifecycle.timers import Kind
+from frostwall.alarms.lifecycle.message_schedule import Kind
 from frostwall.errors import BadInput
 from frostwall.locale import FOLDER, LANGUAGES, Catalogue, best_match, catalogue
 from frostwall.locale.compiler import compile_catalogue

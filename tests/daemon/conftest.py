@@ -1,6 +1,6 @@
 import pytest
 
-from frostwall.daemon import site_watch, temporary_record
+from frostwall.daemon import site_watch, spare_record
 from tests.daemon.running import SITE
 from tests.support.modbus import ModbusServer
 
@@ -8,7 +8,7 @@ from tests.support.modbus import ModbusServer
 @pytest.fixture(autouse=True)
 def _quick_looks(monkeypatch, tmp_path):
     monkeypatch.setattr(site_watch, "LOOK_EVERY", 0.05)
-    monkeypatch.setattr(temporary_record, "LOOK_EVERY", 0.05)
+    monkeypatch.setattr(spare_record, "LOOK_EVERY", 0.05)
     monkeypatch.setenv("RUNTIME_DIRECTORY", str(tmp_path))
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from frostwall.daemon import data_folder, logs, serve, temporary_record
+from frostwall.daemon import data_folder, logs, serve, spare_record
 from frostwall.daemon.site_file import SiteFile
 from frostwall.errors import BadInput
 from frostwall.site.fields import Address
@@ -96,7 +96,7 @@ def test_a_full_disk_at_any_time_is_told_and_so_is_a_breach(tmp_path, site, plc,
 def test_a_damaged_record_is_left_alone_and_the_site_watched_until_it_is_restored(
     tmp_path, site, plc, webhook, frostwall, monkeypatch
 ):
-    monkeypatch.setattr(temporary_record, "ALL_CLEAR_TAKES", 0)
+    monkeypatch.setattr(spare_record, "ALL_CLEAR_TAKES", 0)
     path = filled(tmp_path / "data")
     assert frostwall("backup", tmp_path / "night.sqlite", "--data", path.parent).status == 0
     path.write_bytes(damaged := DAMAGE["header"](path.read_bytes()))
@@ -118,7 +118,7 @@ def test_a_damaged_record_is_left_alone_and_the_site_watched_until_it_is_restore
         ]
     with Database(daemon.data) as db:
         assert -1.1 in {reading.value for reading in readings.between(db, sensors=["T1"])}
-    assert not temporary_record.folder_for(daemon.data).exists()
+    assert not spare_record.folder_for(daemon.data).exists()
 
 
 def test_a_data_folder_that_cannot_be_made_stops_only_an_attended_start(tmp_path, site, webhook):

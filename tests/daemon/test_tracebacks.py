@@ -8,7 +8,7 @@ import pytest
 from frostwall import threads
 from frostwall.cli import read_ahead
 from frostwall.clock import Clock
-from frostwall.daemon import temporary_record
+from frostwall.daemon import spare_record
 from frostwall.daemon.supervisor import Supervisor
 from frostwall.errors import BadInput
 from frostwall.health import Health
@@ -82,7 +82,7 @@ def test_waiting_for_the_real_record(tmp_path, site, monkeypatch, logged):
     (tmp_path / "data").mkdir()
     (tmp_path / "data" / FILE_NAME).touch()
     with Running(tmp_path, site, unattended=True), monkeypatch.context() as patch:
-        patch.setattr(temporary_record, "_usable", mistake)
+        patch.setattr(spare_record, "_usable", mistake)
         wait_for(logged)
 
 

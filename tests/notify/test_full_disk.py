@@ -6,7 +6,7 @@ import pytest
 
 from frostwall.errors import StoreError
 from frostwall.notify import links
-from frostwall.notify.fallback import Fallback
+from frostwall.notify.record_outage import Fallback
 from frostwall.store import alarms, journal, outbox
 from tests.notify.test_delivery import faults, people
 from tests.support.paging import DAY, MINUTE, START, PagingRig, calls, condition, until

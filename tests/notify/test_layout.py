@@ -7,7 +7,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 
 from frostwall.notify import channels, sms
-from frostwall.notify import fitting as layout
+from frostwall.notify import shortening as layout
 from frostwall.notify.calls import to_send
 from frostwall.notify.message import Message, MessageComposer
 from frostwall.site.people.oncall import Channel

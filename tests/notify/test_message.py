@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from frostwall.errors import BadInput
-from frostwall.notify import channels, fitting, links, sms
+from frostwall.notify import channels, links, shortening, sms
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.site.loading.load import parse_site
 from frostwall.site.people.oncall import Channel
@@ -56,7 +56,7 @@ def test_a_chinese_sms_keeps_the_value_the_limit_and_the_count_in_ucs2(db, name,
     rig = PagingRig(db, PEOPLE + "language: zh")
     rig.find("raised", condition(name), condition("record", rule="disk", facts={}))
     channel = Channel(url=url)
-    title, body = fitting.title_and_body(channel, channels._service(channel), rig.told()[0].message)
+    title, body = shortening.title_and_body(channel, channels._service(channel), rig.told()[0].message)
     assert title == ""
     assert len(body.encode("utf-16-be")) <= 2 * most
     assert all(part in body for part in ("紧急", name[:4], "-3.2", "-5.0", "(另有 1 条)")), body

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from frostwall.alarms.lifecycle.alarm import State
-from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
+from frostwall.alarms.lifecycle.message_schedule import ENDINGS, Kind
 from frostwall.errors import BadInput
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.store import alarms, journal, outbox

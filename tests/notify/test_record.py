@@ -5,7 +5,7 @@ import sqlite3
 import pytest
 
 from frostwall.errors import BadInput
-from frostwall.store import alarms, alarms_load, journal, outbox
+from frostwall.store import alarm_metrics, alarms, journal, outbox
 from tests.support.paging import DAY, HOUR, MINUTE, START, condition
 
 
@@ -63,14 +63,14 @@ def test_the_alarm_load_counts_what_was_put_before_people(rig):
         rig.clock.time += seconds
         rig.alarm_manager.acknowledge([alarm.id], "engineer")
         rig.cleared(alarm)
-    load = alarms_load.load(rig.db, START, START + 2 * DAY)
+    load = alarm_metrics.load(rig.db, START, START + 2 * DAY)
     assert (load.alarms, load.per_day, load.most_in_ten_minutes) == (14, 7, 11)
     assert load.flood_share == pytest.approx(1 / 288)
     assert load.by_severity == {"warning": 11, "critical": 3}
     assert (load.most_frequent[0], len(load.most_frequent)) == (
-        alarms_load.Frequent("ground_limit", "T1", 3),
+        alarm_metrics.Frequent("ground_limit", "T1", 3),
         10,
     )
     assert (load.chattering, load.stale, load.median_seconds_to_acknowledge) == (1, 2, 120)
     with pytest.raises(BadInput, match="366 days"):
-        alarms_load.load(rig.db, 0, START)
+        alarm_metrics.load(rig.db, 0, START)

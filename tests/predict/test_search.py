@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from frostwall.predict.search import TOLERANCE, first_zero, warmest
+from frostwall.predict.coolant_search import TOLERANCE, first_zero, warmest
 
 
 def search(root, estimate):

@@ -9,7 +9,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from frostwall.alarms.engine import Engine
-from frostwall.alarms.lifecycle.timers import ENDINGS
+from frostwall.alarms.lifecycle.message_schedule import ENDINGS
 from frostwall.collect.device_clocks import DeviceClocks
 from frostwall.collect.intake import Intake
 from frostwall.health import Health

@@ -12,7 +12,7 @@ from frostwall.collect.intake import Intake
 from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.alarm_manager import AlarmManager
-from frostwall.notify.fallback import Fallback
+from frostwall.notify.record_outage import Fallback
 from frostwall.predict.frames import Frames
 from frostwall.report.worker import ReportWorker
 from frostwall.site import parse_site

@@ -1,4 +1,4 @@
-"""From the rules' judgements to conditions: delays, and the causes by which one fault makes one call."""
+"""Times the delays of what the rules find, and groups the resulting conditions under their root causes."""
 
 import logging
 import math
@@ -32,7 +32,7 @@ class ConditionTracker(ActiveConditions):
         try:
             judgement = rule.judge(subject, time, standing)
         except Exception as error:
-            self.broke(rule, error, now)
+            self.report_rule_failure(rule, error, now)
             return
         active = standing is not None or key in self.pending
         if judgement is UNKNOWN or (judgement is WELL and active and rule.rests_on_leap(subject)):
@@ -47,7 +47,7 @@ class ConditionTracker(ActiveConditions):
         elif judgement is WELL and rule.evidence(subject, time) >= standing.since:
             self.end(key, Event.CLEARED, now)
 
-    def broke(self, rule: Rule, error: Exception, now: float) -> None:
+    def report_rule_failure(self, rule: Rule, error: Exception, now: float) -> None:
         """A defect in one rule is an alarm, and must not keep the others from judging."""
         key = "part_failed", f"rule/{rule.name}"
         if key not in self.standing:
@@ -72,14 +72,14 @@ class ConditionTracker(ActiveConditions):
                 self._note()
             self.end(key, Event.CLEARED, now)
 
-    def settle(self, time: float, now: float) -> None:
+    def raise_due(self, time: float, now: float) -> None:
         """Raises what is due by `time`, and brings causes up to date."""
         if time < self.due:
             return
         for key in [key for key, pending in self.pending.items() if pending.due <= time]:
             if key in self.pending:
                 self.raise_(key, now)
-        next_look = regroup(self, now)
+        next_look = update_causes(self, now)
         self._note()
         self.due = min([next_look, *(pending.due for pending in self.pending.values())])
 
@@ -90,7 +90,7 @@ class ConditionTracker(ActiveConditions):
             facts = {**rule.context(key[1]), **facts}
             cause = None if rule.vital else find_cause(self, rule, key[1], pending.since, now)
         except Exception as error:
-            self.broke(rule, error, now)
+            self.report_rule_failure(rule, error, now)
         self.pending.pop(key, None)
         self.put(Condition(*key, pending.breach.severity, pending.since, facts, cause, rule.vital))
 
@@ -117,13 +117,13 @@ def find_cause(ledger: ConditionTracker, rule: Rule, subject: str, since: float,
     return None
 
 
-def regroup(ledger: ConditionTracker, now: float) -> float:
+def update_causes(ledger: ConditionTracker, now: float) -> float:
     """Brings every cause up to date, and returns when that must next be done."""
     for key in list(ledger.standing):
         try:
             cause = _cause_now(ledger, ledger.standing[key], now)
         except Exception as error:
-            ledger.broke(ledger.rules[key[0]], error, now)
+            ledger.report_rule_failure(ledger.rules[key[0]], error, now)
             cause = None
         if cause != ledger.standing[key].cause:
             ledger.put(replace(ledger.standing[key], cause=cause))

@@ -116,13 +116,13 @@ class Engine:
             settle_at = None
             for batch in state.readings.rounds(readings, now):
                 if settle_at is not None:
-                    conditions.settle(settle_at, now)
+                    conditions.raise_due(settle_at, now)
                 self._judge_readings(batch.rows, now)
                 settle_at = min(float(batch.times.max()), now)
             self._wake = min(rule.wake for rule in self._readers)
         if now >= self._wake:
             self._review(now)
-        conditions.settle(now, now)
+        conditions.raise_due(now, now)
         return [self._unless_misleading(finding) for finding in conditions.findings(now)]
 
     def _unless_misleading(self, finding: Finding) -> Finding:
@@ -154,7 +154,7 @@ class Engine:
             try:
                 self._judge_rule(column, rows[reads[:, column]], now)
             except Exception as error:
-                self._conditions.broke(self._readers[column], error, now)
+                self._conditions.report_rule_failure(self._readers[column], error, now)
 
     def _judge_rule(self, column: int, rows: Rows, now: float) -> None:
         rule, subjects = self._readers[column], self._subjects[column]
@@ -179,7 +179,7 @@ class Engine:
                     for subject in list(rule.review(now)) if rule.enabled else ():
                         self._conditions.judge(rule, subject, now, now)
                 except Exception as error:
-                    self._conditions.broke(rule, error, now)
+                    self._conditions.report_rule_failure(rule, error, now)
         self._wake = min(rule.wake for rule in self._readers)
 
     def next_due(self) -> float:

@@ -22,7 +22,7 @@ FAR_COLDER = 20.0  # K for one that is not; or below its limit, if it has never 
 GOES_ON = 2.0  # K of further cooling that make a leap believable
 LOWEST_FADES = 1.0 / DAY  # K/s
 RICHEST_AIR = 23.5  # % of oxygen
-# How far beyond all that a sensor has read a leap must land to be doubted, in times the span of that.
+# How far beyond all that a sensor has read a leap must land to be doubted, as a multiple of that range.
 SPANS = {Quantity.FLOW: 3.0, Quantity.PRESSURE: 3.0, Quantity.STATUS: math.inf}
 OTHER_SPANS = 1.5
 ALIVE = 0.02  # the share of such a leap by which the sensor must then move

@@ -69,7 +69,9 @@ def failed_cooling(site: Site, batches: Iterable[Sequence[Reading]]) -> list[Con
     found: dict[Key, Condition] = {}
     for finding in replay(Limits(site), batches) if site.circuits or site.plants else ():
         condition = finding.condition
-        if finding.event in (Event.CLEARED, Event.WITHDRAWN) and not has_trait(condition.rule, Trait.LASTS):
+        if finding.event in (Event.CLEARED, Event.WITHDRAWN) and not has_trait(
+            condition.rule, Trait.HARM_PERSISTS
+        ):
             found.pop(condition.key, None)
         elif has_trait(condition.rule, Trait.FAILED_COOLING):
             found[condition.key] = condition

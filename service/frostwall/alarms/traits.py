@@ -10,7 +10,7 @@ class Trait(Flag):
     FAILED_COOLING = FAILED_PLANT | FAILED_CIRCUIT
     STOPS_CIRCUIT = auto()  # its circuit no longer cools, which explains warming ground nearby
     WEAKENS_COOLING = auto()  # it explains a wall that is assessed as short
-    LASTS = auto()  # the harm stays when the alarm has ended, as leaked brine does
+    HARM_PERSISTS = auto()  # the harm stays when the alarm has ended, as leaked brine does
     DOUBTS_WALL = auto()  # it hints at what the wall's fit cannot see, at its sensor or section
     WARM_GROUND = auto()  # while it stands, a leap to the cold side is no recovery
     LEADS_MESSAGE = auto()  # among alarms of equal urgency
@@ -18,4 +18,4 @@ class Trait(Flag):
     NOT_A_SENSOR = auto()  # its subject is none, even if a sensor has the same id
     OF_SOURCE = auto()  # its subject is a source of readings, or one of its devices
     STOPS_HEARTBEAT = auto()  # the outside watchdog is to hear of it
-    QUIET_DELAY = auto()  # until it is raised, it is no reason against "all well"
+    IGNORED_WHILE_PENDING = auto()  # until it is raised, it is no reason against "all well"

@@ -13,7 +13,7 @@ from frostwall.notify import views
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.site import Site
 from frostwall.site.fields import MINUTE
-from frostwall.store import alarms, alarms_load, journal, notes, outbox
+from frostwall.store import alarm_metrics, alarms, journal, notes, outbox
 
 Row = TypeVar("Row", journal.JournalEntry, outbox.Delivery)
 
@@ -96,7 +96,7 @@ def show_told(desk: AlarmManager, alarm: int | None, last: int, as_json: bool) -
 
 def show_load(desk: AlarmManager, seconds: float, as_json: bool) -> None:
     now = Clock().now()
-    load = alarms_load.load(desk.db, now - seconds, now)
+    load = alarm_metrics.load(desk.db, now - seconds, now)
     if as_json:
         print(json.dumps(views.of_load(load, desk.roster.site)))
         return

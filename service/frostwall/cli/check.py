@@ -17,7 +17,7 @@ from frostwall.cli.options import Recorded, SiteFile
 from frostwall.errors import BadInput, CheckFailed
 from frostwall.limits import Limits
 from frostwall.notify.roster import Roster
-from frostwall.predict import findings, own_limits
+from frostwall.predict import findings, own_limit_warnings
 from frostwall.predict.calculation import calculate, design_runs
 from frostwall.predict.doubts import doubts
 from frostwall.site import Site
@@ -59,8 +59,8 @@ def check(
             print(f"  Missed: {findings.missed(shortfall)}")
         notes += doubts(site, section, reaches_edge=run.reaches_edge)
     limits = cache(partial(_limits, site, output.cache_folder(no_cache)))  # once, and only if wanted
-    if own_limits.comparable(site):
-        notes += own_limits.notes(limits())
+    if own_limit_warnings.comparable(site):
+        notes += own_limit_warnings.notes(limits())
     if bearing and not no_blind_spots and any(not run.shortfalls for _, run in runs):
         print(end="", flush=True)
         print_blind_spots(limits, output.cache_folder(no_cache))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from frostwall.collect import plausible
-from frostwall.collect.history import SensorHistory
+from frostwall.collect.spikes_and_stuck import SensorHistory
 from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import Quantity, Site
 from frostwall.site.fields import MINUTE
@@ -68,7 +68,7 @@ class QualityCheck:
                 history.neighbours = [before, after]
 
     def resume(self, stored: Iterable[Reading]) -> None:
-        """So that a restart turns neither a known fault into cold ground, nor the reverse."""
+        """Restores each sensor's last good value and fault state from stored readings, after a restart."""
         for sensor, time, value, quality in stored:
             channel = self._channels.get(sensor)
             if channel is None or value is None:

@@ -1,6 +1,6 @@
 """The long-running process.
 
-`start` opens the `data_folder`, or else a `temporary_record`. `wiring` builds the parts, and `supervisor`
+`start` opens the `data_folder`, or else a `spare_record`. `wiring` builds the parts, and `supervisor`
 keeps them running: `collectors`, `rule_runner`, and a `*_watch` each for site file, record and clock.
 """
 

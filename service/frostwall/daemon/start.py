@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from frostwall.clock import Clock
-from frostwall.daemon import data_folder, systemd, temporary_record
+from frostwall.daemon import data_folder, spare_record, systemd
 from frostwall.daemon.site_file import SiteFile
 from frostwall.daemon.wiring import Daemon
 from frostwall.errors import BadInput
@@ -37,15 +37,15 @@ async def serve(
         with ExitStack() as held:
             try:
                 db, trouble = held.enter_context(data_folder.opened(data)), None
-                temporary_record.write_back(db, clock.now())
+                spare_record.write_back(db, clock.now())
             except BadInput as error:
                 if isinstance(error, InUse) or not (unattended or data_folder.is_full(data)):
                     raise
-                db, trouble = held.enter_context(temporary_record.opened(data, clock.now())), str(error)
+                db, trouble = held.enter_context(spare_record.opened(data, clock.now())), str(error)
             daemon = Daemon(site_file, db, data / "cache", listen, clock, reload, unattended)
             ends: list[asyncio.Task[Any]] = [asyncio.create_task(stop.wait())]
             if trouble:
-                waiting = temporary_record.wait_for_real_record(data, trouble, daemon.health)
+                waiting = spare_record.wait_for_real_record(data, trouble, daemon.health)
                 ends.append(asyncio.create_task(waiting))
                 ends[-1].add_done_callback(log_if_failed)
             try:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from frostwall.alarms.conditions import Condition, Finding
-from frostwall.alarms.lifecycle import timers, transitions
+from frostwall.alarms.lifecycle import message_schedule, transitions
 from frostwall.alarms.lifecycle.alarm import Alarm, Signature
 from frostwall.clock import Clock
 from frostwall.errors import BadInput
@@ -76,7 +76,7 @@ class AlarmManager:
         """Act on the timers that are due: escalation, repeats, reminders, shelves and the reaction time."""
         roster, now = self.roster, self._clock.now()
         # After a start, a new site file or a clock that was set back, the stored times may be wrong.
-        review_all = roster is not self._reviewed or now < self._ticked - timers.SET_BACK
+        review_all = roster is not self._reviewed or now < self._ticked - message_schedule.SET_BACK
         if review_all or alarms.due(self.db, now):
             with self._transaction() as transaction:
                 for alarm in alarms.all_open(self.db) if review_all else alarms.due(self.db, transaction.now):

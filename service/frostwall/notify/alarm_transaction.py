@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from frostwall.alarms.conditions import Condition, Event, Finding
-from frostwall.alarms.lifecycle import suppression, timers, transitions
+from frostwall.alarms.lifecycle import message_schedule, suppression, transitions
 from frostwall.alarms.lifecycle.alarm import Alarm, Signature, State
-from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
+from frostwall.alarms.lifecycle.message_schedule import ENDINGS, Kind
 from frostwall.health import Key
 from frostwall.notify.calls import CallRouter, all_clear_is_delayed
 from frostwall.notify.roster import Roster
@@ -102,7 +102,7 @@ class AlarmTransaction:
     def _evaluate(self, alarm: Alarm) -> Alarm:
         """Bring the alarm up to now: its shelf, its cause, and the messages that have fallen due."""
         now = self.now
-        alarm = timers.after_clock_set_back(alarm, now)
+        alarm = message_schedule.after_clock_set_back(alarm, now)
         if alarm.shelf and alarm.shelf.until <= now:
             alarm = transitions.unshelve(alarm, now)
             self._journal(alarm, "shelf_expired")
@@ -117,15 +117,17 @@ class AlarmTransaction:
             outbox.cancel(self._db, alarm.id, _PAGES, now, "its cause speaks for it")
 
         schedule = self._roster.call_schedule(alarm)
-        if timers.next_due(alarm, schedule) <= now:
-            due_now = timers.due_messages(alarm, schedule, now)
+        if message_schedule.next_due(alarm, schedule) <= now:
+            due_now = message_schedule.due_messages(alarm, schedule, now)
             people = ", ".join(self._router.queue_due(alarm, due_now))
             if any(message.kind is Kind.OVERDUE for message in due_now):
                 self._journal(alarm, "reaction_missed", detail=people)
             elif any(message.kind is Kind.ALARM and message.steps.start for message in due_now):
                 self._journal(alarm, "escalated", detail=people)
             alarm = replace(alarm, told_until=now)
-        due = min(timers.next_due(alarm, schedule), suppressed_until if alarm.suppressed else math.inf)
+        due = min(
+            message_schedule.next_due(alarm, schedule), suppressed_until if alarm.suppressed else math.inf
+        )
         self._latest[alarm.key] = alarms.save(self._db, alarm, due)
         return alarm
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from frostwall.alarms.lifecycle.alarm import Alarm
-from frostwall.alarms.lifecycle.timers import ENDINGS, SET_BACK, DueMessage, Kind
+from frostwall.alarms.lifecycle.message_schedule import ENDINGS, SET_BACK, DueMessage, Kind
 from frostwall.notify.roster import Roster
 from frostwall.site.fields import HOUR, MINUTE, Severity
 from frostwall.store import alarms, journal, outbox
-from frostwall.store.alarms_load import CHATTER, CHATTER_WITHIN, FLOOD, WINDOW
+from frostwall.store.alarm_metrics import CHATTER, CHATTER_WITHIN, FLOOD, WINDOW
 from frostwall.store.database import Database
 from frostwall.store.outbox import Delivery, DeliveryStatus, Route
 

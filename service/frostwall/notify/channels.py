@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from frostwall.notify import fitting, responses
+from frostwall.notify import responses, shortening
 from frostwall.notify.message import Message
 from frostwall.notify.phrases import say
 from frostwall.site import Site
@@ -82,7 +82,7 @@ def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
             return BAD_URL
         if file and not service.attachment_support:
             return NO_FILES
-        title, body = fitting.title_and_body(channel, service, message)
+        title, body = shortening.title_and_body(channel, service, message)
         kind, attached = "info" if file else _TYPES[message.severity], str(file) if file else None
         with responses.watching(channel.expect) as answered:
             # Without the format a name that holds <b> would be taken as HTML.

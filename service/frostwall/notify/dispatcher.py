@@ -15,10 +15,10 @@ from frostwall.notify import channels, links
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calls import to_send
 from frostwall.notify.channel_queue import ChannelQueue
-from frostwall.notify.fallback import Fallback
 from frostwall.notify.heartbeat import UNWRITABLE
 from frostwall.notify.message import Message, MessageComposer
 from frostwall.notify.readiness import Readiness
+from frostwall.notify.record_outage import Fallback
 from frostwall.notify.roster import Roster
 from frostwall.site import Site
 from frostwall.store import alarms, journal, outbox

@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from frostwall.alarms.lifecycle.timers import Kind
+from frostwall.alarms.lifecycle.message_schedule import Kind
 from frostwall.notify import channels
 from frostwall.notify.message import drill_message
 from frostwall.notify.roster import Roster

@@ -8,7 +8,7 @@ from functools import partial
 
 from frostwall.alarms import wording
 from frostwall.alarms.lifecycle.alarm import Alarm
-from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
+from frostwall.alarms.lifecycle.message_schedule import ENDINGS, Kind
 from frostwall.alarms.rules import has_trait
 from frostwall.alarms.traits import Trait
 from frostwall.notify import sms

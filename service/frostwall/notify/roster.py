@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from frostwall.alarms.lifecycle.alarm import Alarm
-from frostwall.alarms.lifecycle.timers import CallSchedule
+from frostwall.alarms.lifecycle.message_schedule import CallSchedule
 from frostwall.errors import BadInput
 from frostwall.notify.calendar import AHEAD, Calendar
 from frostwall.site import Site

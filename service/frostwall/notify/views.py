@@ -7,7 +7,7 @@ from frostwall.alarms import wording
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.lifecycle.alarm import Alarm, Signature
 from frostwall.site import Site
-from frostwall.store.alarms_load import AlarmLoad
+from frostwall.store.alarm_metrics import AlarmLoad
 from frostwall.store.journal import JournalEntry
 from frostwall.store.outbox import Delivery
 

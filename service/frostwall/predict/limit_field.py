@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from frostwall.curves import SectionDesign
+from frostwall.predict.coolant_search import Trial, warmest_passing_trial
 from frostwall.predict.design import openings
 from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import FreezePlan
 from frostwall.predict.requirement import shortfalls
 from frostwall.predict.results import ProbeCurves, Progress, SectionLimits
-from frostwall.predict.search import Trial, ease_phase
 from frostwall.thermal import Floats, ModelRun
 
 _INSTANT = 1.0  # s for which a curve outlasts its end, so that rounding never leaves a moment without it
@@ -48,7 +48,7 @@ def find_limits(plan: FreezePlan, progress: Progress) -> SectionLimits:
         return SectionLimits(_curves(plan, expected, None, 0.0), design)
     best, limit, coolants = Trial(plan, run), expected, {}
     for index in searched:
-        best = ease_phase(model, best, index, partial(searching, index))
+        best = warmest_passing_trial(model, best, index, partial(searching, index))
         limit = limit.then(best.run)
         if plan.coolant(index) is not None:
             eased = best.plan.coolant(index)

@@ -11,9 +11,9 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from frostwall.curves import interpolate
 from frostwall.site.fields import DAY, HOUR, Entry, Language, Moment, Name, Period, Positive
-from frostwall.site.ground.boreholes import BoreholeLayout
 from frostwall.site.ground.creep import with_needed_temperature
 from frostwall.site.ground.frost_effects import Heave, Pour
+from frostwall.site.ground.layout import BoreholeLayout
 from frostwall.site.ground.phases import Phase
 from frostwall.site.ground.pipes import Chain, PipeEntry
 from frostwall.site.ground.sections import Section

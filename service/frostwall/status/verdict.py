@@ -1,4 +1,4 @@
-"""The one plain answer to "how is the site?". Not knowing is never shown as well."""
+"""The one plain answer to "how is the site?". Missing information never gives ALL_WELL."""
 
 from collections.abc import Sequence
 from enum import StrEnum
@@ -24,7 +24,7 @@ _MOST_NAMED = 8
 
 
 class Verdict(StrEnum):
-    """The first that has a reason governs."""
+    """The worst first. The site has the first for which there is a reason."""
 
     ACT_NOW = "act_now"
     CANNOT_TELL = "cannot_tell"
@@ -98,7 +98,9 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     faults = [fault for fault in shot.faults if (fault.rule, fault.subject) not in known]
     raised = {condition.key for condition in shot.conditions}
     delayed = [
-        f for f in faults if (f.rule, f.subject) not in raised and not has_trait(f.rule, Trait.QUIET_DELAY)
+        f
+        for f in faults
+        if (f.rule, f.subject) not in raised and not has_trait(f.rule, Trait.IGNORED_WHILE_PENDING)
     ]
     walls = shot.site.walls_needed(shot.now)
     # Another section's sensors prove nothing, nor do dead ones that are set aside.

@@ -21,7 +21,7 @@ _RULES = with_trait(Trait.FAILED_COOLING | Trait.DOUBTS_WALL)
 
 
 class WallStanding(StrEnum):
-    """The first that holds governs."""
+    """The worst first. A wall has the first that applies."""
 
     UNPROVEN = "unproven"  # an alarm points to what the figures cannot show
     UNASSESSED = "unassessed"  # there is no figure, or none of the present

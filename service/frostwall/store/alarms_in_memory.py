@@ -9,7 +9,7 @@ from functools import partial
 from queue import Empty, SimpleQueue
 
 from frostwall.alarms.lifecycle.alarm import Alarm, State
-from frostwall.alarms.lifecycle.timers import ENDINGS, Kind
+from frostwall.alarms.lifecycle.message_schedule import ENDINGS, Kind
 from frostwall.health import Key
 from frostwall.site.fields import Severity
 from frostwall.store import alarms, hang_guard, outbox, schema
@@ -48,7 +48,10 @@ class MemoryCopy(Database):
         return self.write()  # a second connection would be another, empty database
 
     def write_back(self, record: Database, since: float, now: float) -> None:
-        """Copy timers, and messages waiting or sent `since`, to the record after its findings. Repeatable."""
+        """Copy timers, and messages waiting or sent `since`, to the record. Doing so twice changes nothing.
+
+        Call it once the record has the findings of that time.
+        """
         by_key: dict[Key, list[Delivery]] = {}
         for item in outbox.sent_or_waiting(self, since):
             if alarm := alarms.get(self, item.alarm or 0):

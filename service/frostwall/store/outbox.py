@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from frostwall.alarms.lifecycle.timers import ENDINGS, SET_BACK, Kind
+from frostwall.alarms.lifecycle.message_schedule import ENDINGS, SET_BACK, Kind
 from frostwall.site.fields import Severity
 from frostwall.store.alarms import page_size
 from frostwall.store.database import Database

@@ -8,7 +8,7 @@ from frostwall.clock import Clock
 from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.alarm_manager import AlarmManager
-from frostwall.notify.fallback import Fallback
+from frostwall.notify.record_outage import Fallback
 from frostwall.predict.frames import Frames
 from frostwall.readings import Accept
 from frostwall.report.worker import ReportWorker

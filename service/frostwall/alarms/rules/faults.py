@@ -213,7 +213,7 @@ class HeartbeatFailed(PartFault):
 class MinorFault(PartFault):
     """One that does not touch the watch over the site."""
 
-    traits, severity = Trait.QUIET_DELAY, Severity.NOTICE
+    traits, severity = Trait.IGNORED_WHILE_PENDING, Severity.NOTICE
 
 
 class ClockJump(MinorFault):

@@ -27,7 +27,7 @@ class Leak(CoolingRule):
 
     name = "leak"
     order, rank = 160, 40
-    traits = Trait.FAILED_PLANT | Trait.WEAKENS_COOLING | Trait.LASTS | Trait.NOT_A_SENSOR
+    traits = Trait.FAILED_PLANT | Trait.WEAKENS_COOLING | Trait.HARM_PERSISTS | Trait.NOT_A_SENSOR
     text = Text(
         "Brine leak",
         "Plant {subject} may be losing brine",

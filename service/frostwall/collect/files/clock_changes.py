@@ -64,7 +64,7 @@ class LocalTime:
         times = [wall - self._offsets(wall // _STEP)[n in self._second_time] for n, wall in self._in_doubt]
         return times == sorted(times)
 
-    def survey(self, chunks: Iterable[Chunk]) -> None:
+    def resolve_repeated_hours(self, chunks: Iterable[Chunk]) -> None:
         """Decides, from the order of the rows, which belong to the second pass through a repeated hour."""
         last: dict[Hashable, float] = {}
         inside: dict[Hashable, _RepeatedRun] = {}

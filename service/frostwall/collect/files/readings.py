@@ -60,7 +60,7 @@ class FileReadings:
         """The last line that holds a row."""
         self._repeats = 0
         self._sorted = self._each_sorted = True
-        self._local.survey(self._first_pass())
+        self._local.resolve_repeated_hours(self._first_pass())
         if not self._local.repeated_hours_in_order():
             self._sorted = self._each_sorted = False
         if not self.last_line:

@@ -106,10 +106,10 @@ class DeviceReader:
         self, block: RegisterBlock, error: Refused, queue: deque[RegisterBlock], result: Round
     ) -> None:
         """One bad address spoils a whole request, so halve it until the good ones are free of it."""
-        block.misses = block.misses + 1 if error.passing else 0
-        if error.passing or not self._halve(block, queue):
-            lasting = not error.passing or block.misses >= LASTING
-            result.failures.append(Failure(block.points, f"{block}: {error}", lasting, not error.passing))
+        block.misses = block.misses + 1 if error.transient else 0
+        if error.transient or not self._halve(block, queue):
+            lasting = not error.transient or block.misses >= LASTING
+            result.failures.append(Failure(block.points, f"{block}: {error}", lasting, not error.transient))
 
     def _halve(self, block: RegisterBlock, queue: deque[RegisterBlock]) -> bool:
         """Replaces the block by its halves, which are asked next. False if it is a single value."""

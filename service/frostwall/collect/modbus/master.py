@@ -44,7 +44,7 @@ class Refused(Exception):
 
     def __init__(self, code: int) -> None:
         super().__init__(f"exception {code} ({_EXCEPTIONS.get(code, 'unknown')})")
-        self.passing = code in (5, 6)
+        self.transient = code in (5, 6)
 
 
 class _Unanswered(NamedTuple):

@@ -9,11 +9,11 @@ import numpy as np
 
 from frostwall.predict.advice.holding import remaining
 from frostwall.predict.advice.thresholds import SensorThresholds
+from frostwall.predict.coolant_search import Trial, first_zero, warmest
 from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import FreezePlan
 from frostwall.predict.requirement import bears
 from frostwall.predict.results import Progress
-from frostwall.predict.search import Trial, first_zero, warmest
 from frostwall.site.fields import HOUR
 from frostwall.thermal import Floats
 

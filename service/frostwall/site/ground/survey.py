@@ -32,7 +32,7 @@ _SUMS = ("total", "totals", "sum", "summe", "gesamt", "mean", "average", "mittel
 
 @dataclass(frozen=True)
 class Borehole:
-    """Straight between its surveyed stations. With only one, it is in the same place at all."""
+    """Straight between its surveyed stations. With only one, its position is the same at every station."""
 
     id: str
     stations: tuple[float, ...]

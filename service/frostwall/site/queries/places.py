@@ -2,7 +2,7 @@
 
 from frostwall.site.fields import Point
 from frostwall.site.ground import geometry
-from frostwall.site.ground.boreholes import PlacedPipe
+from frostwall.site.ground.layout import PlacedPipe
 from frostwall.site.ground.pipes import Pipe
 from frostwall.site.ground.sections import Section, prefix_of
 from frostwall.site.sensors import Sensor

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from frostwall.notify import views
 from frostwall.site.fields import DAY
-from frostwall.store import alarms, alarms_load
+from frostwall.store import alarm_metrics, alarms
 from frostwall.web import actions
 from frostwall.web.access import AnyVisitor, ApiOperator
 from frostwall.web.api.parameters import Cursor, LanguageQuery, Limit, When
@@ -119,5 +119,5 @@ def list_deliveries(
 
 @router.get("/alarm-load")
 def alarm_load(_: AnyVisitor, shot: Now, days: Annotated[int, Query(ge=1, le=366)] = 7) -> LoadView:
-    load = alarms_load.load(shot.db, shot.now - days * DAY, shot.now)
+    load = alarm_metrics.load(shot.db, shot.now - days * DAY, shot.now)
     return LoadView.model_validate(views.of_load(load, shot.site))

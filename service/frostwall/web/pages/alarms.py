@@ -3,7 +3,7 @@
 from fastapi import APIRouter, HTTPException, Request, Response
 
 from frostwall.site.fields import DAY
-from frostwall.store import alarms, alarms_load
+from frostwall.store import alarm_metrics, alarms
 from frostwall.web import actions
 from frostwall.web.access import AnyVisitor
 from frostwall.web.api.parameters import Cursor
@@ -29,7 +29,7 @@ def alarms_page(request: Request, visitor: AnyVisitor, shot: Now, cursor: Cursor
         alarms=[of_alarm(alarm, site, language) for alarm in shown[:A_PAGE]],
         more=cursor + A_PAGE if len(shown) > A_PAGE else None,
         ended=[of_alarm(alarm, site, language) for alarm in ended],
-        load=alarms_load.load(shot.db, shot.now - 7 * DAY, shot.now),
+        load=alarm_metrics.load(shot.db, shot.now - 7 * DAY, shot.now),
     )
 
 

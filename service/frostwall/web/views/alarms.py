@@ -6,14 +6,14 @@ from typing import Any
 from pydantic import BaseModel
 
 from frostwall.alarms.lifecycle.alarm import Alarm, State
-from frostwall.alarms.lifecycle.timers import Kind
+from frostwall.alarms.lifecycle.message_schedule import Kind
 from frostwall.alarms.wording import describe
 from frostwall.notify import views
 from frostwall.site import Site
 from frostwall.site.fields import Severity
 from frostwall.status.walls import Cause
 from frostwall.store import journal, outbox
-from frostwall.store.alarms_load import Frequent
+from frostwall.store.alarm_metrics import Frequent
 from frostwall.store.database import Database
 from frostwall.web.views.common import MAX_ID, Page
 

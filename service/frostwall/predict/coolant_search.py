@@ -41,14 +41,19 @@ class Trial:
 
     @cached_property
     def margins(self) -> Floats:
-        """(steps, 4) while it bears and is closed: time, and the margins of closure, thickness and mean."""
+        """One row for each step in which the wall bears and is closed.
+
+        The columns are the time, and the margins of closure, thickness and mean temperature.
+        """
         closure = self.run.walls[0].closure_time or math.nan
         needed = self.plan.requirement
         rows = [(t, t / closure - 1, *margins(needed, wall)) for t, wall in self._bearing if wall.closed]
         return np.reshape(rows, (-1, 4))
 
 
-def ease_phase(model: ThermalModel, known: Trial, index: int, progress: Callable[[float], None]) -> Trial:
+def warmest_passing_trial(
+    model: ThermalModel, known: Trial, index: int, progress: Callable[[float], None]
+) -> Trial:
     """The warmest trial that holds for phase `index`, given one that holds with it at its design."""
     plan, design = known.plan, known.plan.coolant(index)
     if design is None:

@@ -40,7 +40,7 @@ class LeftOut(Enum):
 
 
 class PlacedPipe(NamedTuple):
-    """A pipe along its whole length. `position` is its entry's in the site's `pipes`."""
+    """A pipe along its whole length. `position` is the index of its entry in the site's `pipes`."""
 
     position: int
     entry: PipeEntry

@@ -1,6 +1,7 @@
 """Faults that show only over time: a sudden fall, and a value that has stopped moving.
 
-Both are looked for only where the fault would pass for cold ground. A rise is always believed.
+Both are looked for only where the fault would pass for cold ground. A rise is never a spike.
+The rules have further doubts, which need the alarms and limits: see `alarms.leaps`.
 """
 
 import math
