@@ -26,7 +26,7 @@ KEPT_SIGNERS = 20  # former copies in memory that are kept, so that the links in
 
 
 class InMemoryAlarmManager(AlarmManager):
-    """Works on a `MemoryCopy`. It takes acknowledgements, and refuses shelving, whose reason must be saved."""
+    """Works on a `MemoryCopy`. It takes acknowledgements, but no shelving, whose reason must be saved."""
 
     def __init__(self, real: AlarmManager, clock: Clock) -> None:
         self._real, self._copy, self._since = real, MemoryCopy(real.db), clock.now()
