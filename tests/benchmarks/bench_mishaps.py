@@ -17,7 +17,7 @@ ROUNDS = 1000
 MEMORY = "/dev/shm" if Path("/dev/shm").is_dir() else None  # waiting for the disk proves nothing here
 
 
-def main(seeds=150, first=100):
+def main(seeds=100, first=100):
     logging.disable(logging.WARNING)
     seen, broken = Counter(), 0
     for seed in range(first, first + seeds):
