@@ -210,3 +210,15 @@ def test_a_restart_does_not_clear_the_alarm_for_a_logger_whose_rows_are_still_no
     source.connect()
     source.publish(2, -2, -5 * HOUR, every=10 * MINUTE)
     assert [event for _, _, event in source.events("device_clock")] == ["raised"]
+
+
+def test_values_under_one_time_keep_their_order_when_they_are_read_from_the_record_again():
+    source = Source()
+    stamp = source.now
+    for value in (-12.0, -2.0):
+        source.deliver([Reading("T1", stamp, value)])
+        source.wait(30)
+    source.restart(memory=None)
+    source.engine.observe(source.stored[:1])
+    source.step()
+    assert BREACH in source.standing

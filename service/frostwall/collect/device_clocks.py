@@ -54,6 +54,8 @@ class _SensorClock:
         moved, self.value = value != self.value, value
         if shift and stamp == self.stamp and moved and now - self.arrived > CLOCKS_AGREE:
             return self._adopt(stamp, now)
+        if stamp == self.stamp and moved and now - self.arrived > JITTER:
+            self.newest += STAMP  # so that the record keeps their order
         if not (went_back or ahead or now - time > most_late):
             return self._current(stamp, now)
         waited = now - self.arrived

@@ -110,12 +110,15 @@ class _ModuleWithOldNames(ModuleType):
         # Importing a module sets it as an attribute of its package, which is no patch.
         imported = value is sys.modules.get(f"{self.__name__}.{name}", self)
         if not imported and (place := _place(self, name)):
+            _patched.setdefault(place, []).append(getattr(*place))
             setattr(*place, value)
         else:
             super().__setattr__(name, value)
 
     def __delattr__(self, name: str) -> None:
-        if place := _place(self, name):
+        if (place := _place(self, name)) and _patched.get(place):
+            setattr(*place, _patched[place].pop())
+        elif place:
             delattr(*place)
         else:
             super().__delattr__(name)
@@ -127,8 +130,8 @@ class _ModuleWithOldNames(ModuleType):
         return list(dict.fromkeys([*names, *NAMES.get(self.__name__, ())]))
 
 
-# Remembered because `unittest.mock` undoes a patch by deleting the name and then setting it again.
-_places: dict[tuple[str, str], tuple[ModuleType, str]] = {}
+# pytest and `unittest.mock` undo a patch by deleting the name, which must bring the earlier value back.
+_patched: dict[tuple[ModuleType, str], list[object]] = {}
 
 
 def _place(module: ModuleType, name: str) -> tuple[ModuleType, str] | None:
@@ -143,8 +146,8 @@ def _place(module: ModuleType, name: str) -> tuple[ModuleType, str] | None:
         return None
     for present in map(import_module, MODULES[old]):
         if name in vars(present) or name in vars(present).get("__all__", ()):
-            return _places.setdefault((old, name), (present, name))
-    return _places.get((old, name))
+            return present, name
+    return None
 
 
 class _OldMember:
