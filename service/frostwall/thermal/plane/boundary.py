@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from frostwall.thermal import Floats, Mask
+from frostwall.thermal.conditions import Convection, Fixed
 from frostwall.thermal.plane.schedule import Schedule
-from frostwall.thermal.plane.section import Convection, Fixed, PlaneSection
+from frostwall.thermal.plane.section import PlaneSection
 from frostwall.thermal.plane.stage_mesh import BORE, StageMesh
 
 

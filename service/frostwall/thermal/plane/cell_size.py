@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 
 from frostwall.thermal import Floats, Mask
+from frostwall.thermal.conditions import Convection, Fixed
 from frostwall.thermal.plane.geometry import length, nearest, polygon
-from frostwall.thermal.plane.section import Convection, Fixed, PlaneDomain, PlaneSection
+from frostwall.thermal.plane.section import PlaneDomain, PlaneSection
 
 SIDES = ("left", "right", "bottom", "top")
 _BESIDE_PIPE = 0.5  # depth of a cell as a share of its distance from the pipe

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from frostwall.thermal import InvalidModel, Material, TemperatureSeries, TooLarge
+from frostwall.thermal.conditions import Convection, Insulated
 from frostwall.thermal.plane.cell_size import CellSizes
 from frostwall.thermal.plane.geometry import close_pairs, length, polygon
-from frostwall.thermal.plane.section import Convection, Insulated, PlaneSection, Region
+from frostwall.thermal.plane.section import PlaneSection, Region
 
 MAX_PIPES = 2000
 MAX_NODES = 400_000

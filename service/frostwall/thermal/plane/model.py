@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from frostwall.thermal.arrays import Floats, Mask, Point
+from frostwall.thermal.conditions import Fixed
 from frostwall.thermal.errors import InvalidModel
 from frostwall.thermal.materials import GroundwaterFlow, Material, Patches
 from frostwall.thermal.plane.cell_size import SIDES
 from frostwall.thermal.plane.checks import check_section, check_values
 from frostwall.thermal.plane.schedule import Schedule
-from frostwall.thermal.plane.section import Fixed, PlaneSection
+from frostwall.thermal.plane.section import PlaneSection
 from frostwall.thermal.plane.stages import MeshedSection, StagePhysics
 from frostwall.thermal.plane.state import PlaneState
 from frostwall.thermal.plane.stepper import Stepper

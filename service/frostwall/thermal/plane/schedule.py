@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from frostwall.thermal import Floats, InvalidModel, TemperatureSeries
-from frostwall.thermal.plane.section import Insulated, PlaneSection
+from frostwall.thermal.conditions import Insulated
+from frostwall.thermal.plane.section import PlaneSection
 
 SWITCH = 30.0
 """The jump in K that switching a pipe, or a stage's building work, counts as."""

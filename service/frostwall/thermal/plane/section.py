@@ -3,30 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from frostwall.thermal import GroundwaterFlow, Material, Point, TemperatureSeries
-
-
-@dataclass(frozen=True)
-class Convection:
-    """Air on an excavation's face or on the ground surface."""
-
-    temperature: float | TemperatureSeries
-    heat_transfer: float  # W/(m²·K); 0 insulates
-
-
-@dataclass(frozen=True)
-class Fixed:
-    """An edge held at a temperature: the ground's own unless one is given."""
-
-    temperature: float | TemperatureSeries | None = None
-
-
-@dataclass(frozen=True)
-class Insulated:
-    """An edge that conducts no heat."""
-
-
-EdgeCondition = Fixed | Insulated | Convection
+from frostwall.thermal import Convection, EdgeCondition, Fixed, GroundwaterFlow, Material, Point
 
 
 @dataclass(frozen=True)

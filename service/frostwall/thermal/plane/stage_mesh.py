@@ -10,11 +10,12 @@ import numpy as np
 import shapely
 
 from frostwall.thermal import Floats, Ints, Mask, totals
+from frostwall.thermal.conditions import Convection, EdgeCondition
 from frostwall.thermal.plane.cell_size import SIDES
 from frostwall.thermal.plane.cells import LAST, NEXT, Cells
 from frostwall.thermal.plane.geometry import length, polygon
 from frostwall.thermal.plane.mesh import Mesh
-from frostwall.thermal.plane.section import Convection, EdgeCondition, PlaneExcavation, PlaneSection, Region
+from frostwall.thermal.plane.section import PlaneExcavation, PlaneSection, Region
 from frostwall.thermal.plane.stencil import Stencil
 
 BORE = -1
