@@ -8,8 +8,7 @@ from frostwall.errors import BadInput
 from frostwall.predict.model_inputs import groundwater_of, materials_of
 from frostwall.predict.plan import FreezePlan
 from frostwall.site.fields import Point
-from frostwall.site.ground.phases import Air
-from frostwall.site.ground.sections import Domain, Edge, Edges
+from frostwall.site.ground.sections import Air, Domain, Edge, Edges
 from frostwall.site.ground.shapes import Shape
 from frostwall.thermal import ThermalModel, plane
 

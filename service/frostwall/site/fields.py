@@ -124,3 +124,4 @@ SitePath = Annotated[Path, AfterValidator(beside_site_file)]
 Positive = Annotated[float, Field(gt=0)]
 Celsius = Annotated[float, Field(ge=-273.15, le=200)]
 Point = tuple[float, float]  # x and y in a section, m
+Point3 = tuple[float, float, float]  # x, y and z in a volume, m; z points up

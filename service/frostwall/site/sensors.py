@@ -44,6 +44,7 @@ class Sensor(Entry):
     chain: Name | None = None
     x: float | None = None  # m, in its section
     y: float | None = None  # m
+    z: float | None = None  # m; with it, the sensor is in a volume
     station: float | None = None  # m along the boreholes
     tolerance: Positive = 0.5  # K
     limit: OwnLimit = None  # °C

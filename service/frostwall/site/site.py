@@ -18,6 +18,7 @@ from frostwall.site.ground.phases import Phase
 from frostwall.site.ground.pipes import Chain, PipeEntry
 from frostwall.site.ground.sections import Section
 from frostwall.site.ground.soils import Soil
+from frostwall.site.ground.volumes import GroundPart, Volume
 from frostwall.site.people.daily_report import Report
 from frostwall.site.people.oncall import (
     EscalationStep,
@@ -54,6 +55,7 @@ class Site(Entry):
     pipes: tuple[PipeEntry, ...] = ()
     chains: tuple[Chain, ...] = ()
     sections: tuple[Section, ...] = ()
+    volumes: tuple[Volume, ...] = ()
     phases: tuple[Phase, ...] = ()
     end_day: Positive | None = None  # the last day that is calculated
     warning_share: float = Field(2 / 3, gt=0, le=1)  # of the way from expected value to limit
@@ -85,10 +87,15 @@ class Site(Entry):
     record: RecordSettings = RecordSettings()
     influxdb: InfluxDB | None = None
 
-    @field_validator("sections")
+    @field_validator("sections", "volumes")
     @classmethod
-    def _with_creep(cls, sections: tuple[Section, ...], info: ValidationInfo) -> tuple[Section, ...]:
-        return tuple(with_needed_temperature(section, info.data.get("soils", {})) for section in sections)
+    def _with_creep(cls, parts: tuple[GroundPart, ...], info: ValidationInfo) -> tuple[GroundPart, ...]:
+        return tuple(with_needed_temperature(part, info.data.get("soils", {})) for part in parts)
+
+    @property
+    def ground_parts(self) -> tuple[GroundPart, ...]:
+        """The sections and then the volumes. No two have the same id."""
+        return (*self.sections, *self.volumes)
 
     @cached_property
     def sensors_by_id(self) -> dict[str, Sensor]:
@@ -166,11 +173,11 @@ class Site(Entry):
         """Phases after the last bearing one have no calculated limits."""
         return time < self._limits_end
 
-    def walls_needed(self, time: float) -> list[Section]:
-        """The sections with a wall, from the start of freezing until the last bearing phase is over."""
+    def walls_needed(self, time: float) -> list[GroundPart]:
+        """Sections and volumes with a wall, from the start of freezing to the last bearing phase's end."""
         if not self.phases or time < self.start or not self.has_limits_at(time):
             return []
-        return [section for section in self.sections if section.wall]
+        return [part for part in self.ground_parts if part.wall]
 
     def with_phase_starts(self, starts: Mapping[str, float]) -> Self:
         """The site with these phases confirmed as started at these times."""

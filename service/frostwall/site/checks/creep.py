@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from frostwall.formulas.ranges import OutOfRange
+from frostwall.site.checks.ground import located_parts
 from frostwall.site.fields import Problem
 from frostwall.site.ground.creep import bearing_soils, needed_temperature
 from frostwall.site.references import unknown
@@ -10,8 +11,8 @@ from frostwall.site.site import Site
 
 
 def check(site: Site) -> Iterator[Problem]:
-    for index, section in enumerate(site.sections):
-        needed, here = section.requirement, ("sections", index, "requirement")
+    for location, section in located_parts(site):
+        needed, here = section.requirement, (*location, "requirement")
         if needed is None:
             continue
         if needed.stress is None or needed.time_of_use is None:

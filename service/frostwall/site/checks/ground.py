@@ -6,11 +6,12 @@ from itertools import islice, pairwise
 
 from frostwall.site.fields import Location, Point, Problem
 from frostwall.site.ground import geometry
-from frostwall.site.ground.pipes import MAX_PIPES
+from frostwall.site.ground.pipes import MAX_PIPES, Pipe
 from frostwall.site.ground.sections import Section, prefix_of
 from frostwall.site.ground.shapes import shown
 from frostwall.site.ground.soils import undefined
 from frostwall.site.ground.units import MAX_COORDINATE
+from frostwall.site.ground.volumes import GroundPart
 from frostwall.site.queries.places import position_of, section_at, wall_line
 from frostwall.site.references import duplicates, unknown
 from frostwall.site.sensors import Quantity, Sensor
@@ -25,7 +26,7 @@ def check(site: Site) -> Iterator[Problem]:
     if (count := sum(entry.count for entry in site.pipes)) > MAX_PIPES:
         yield Problem(("pipes",), f"{count} pipes are more than the {MAX_PIPES} of one site; split the site")
         return
-    if (count := sum(len(c.survey.boreholes) if c.survey else 1 for c in site.chains)) > MAX_CHAINS:
+    if (count := sum(chain.count for chain in site.chains)) > MAX_CHAINS:
         yield Problem(
             ("chains",), f"{count} chains are more than the {MAX_CHAINS} of one site; split the site"
         )
@@ -51,17 +52,32 @@ def check(site: Site) -> Iterator[Problem]:
         yield from _sensor(site, sensor, ("sensors", index))
 
 
+def located_parts(site: Site) -> Iterator[tuple[Location, GroundPart]]:
+    """Each section and volume with its place in the file."""
+    for key in ("sections", "volumes"):
+        yield from (((key, index), part) for index, part in enumerate(getattr(site, key)))
+
+
 def _ids(site: Site) -> Iterator[Problem]:
-    yield from duplicates("pipe", ((("pipes", p.position), p.borehole.id) for p in site.layout.pipes))
-    chains = ((("chains", i), b.id) for i, chain in enumerate(site.chains) for b in chain.boreholes())
-    yield from duplicates("chain", chains)
+    yield from duplicates("pipe", ((("pipes", position), pipe.id) for position, pipe in _listed_pipes(site)))
+    chains = [(i, b.id) for i, chain in enumerate(site.chains) for b in chain.boreholes()]
+    chains += [(i, hole.id) for i, hole in site.layout.spatial.listed_chains]
+    yield from duplicates("chain", ((("chains", position), name) for position, name in chains))
+
+
+def _listed_pipes(site: Site) -> list[tuple[int, Pipe]]:
+    """Each pipe with its entry's position in `pipes`."""
+    return [
+        *((pipe.position, pipe.at(None)) for pipe in site.layout.pipes),
+        *site.layout.spatial.listed_pipes,
+    ]
 
 
 def _circuits(site: Site) -> Iterator[Problem]:
     circuits = {circuit.id for circuit in site.circuits}
-    for position, name in dict.fromkeys((p.position, p.circuit) for p in site.layout.pipes if circuits):
+    for position, name in dict.fromkeys((at, pipe.circuit) for at, pipe in _listed_pipes(site) if circuits):
         yield from unknown("circuit", name, circuits, ("pipes", position))
-    circuit_of = {pipe.borehole.id: pipe.circuit for pipe in site.layout.pipes}
+    circuit_of = {pipe.id: pipe.circuit for pipe in site.layout.all_pipes}
     for index, circuit in enumerate(site.circuits if circuit_of else ()):
         here = ("circuits", index, "pipes")
         for name in circuit.pipes:
@@ -187,7 +203,7 @@ def _wall(site: Site, section: Section, here: Location) -> Iterator[Problem]:
 
 def _sensors_in_pipes(site: Site, section: Section) -> Iterator[Problem]:
     pipes = site.layout.pipes_at(section.plane)
-    sensors = {place: name for name, place in site.layout.probes[section.id].items()}
+    sensors = {place[:2]: name for name, place in site.layout.probes[section.id].items()}
     places = list(sensors)
     boxes = [geometry.box_around(p.x, p.y, p.radius) for p in pipes]
     for first, second in geometry.touching([*boxes, *(geometry.box_around(x, y, 0) for x, y in places)]):
@@ -204,8 +220,9 @@ def _sensors_in_pipes(site: Site, section: Section) -> Iterator[Problem]:
 def _sensor(site: Site, sensor: Sensor, here: Location) -> Iterator[Problem]:
     if sensor.x is None and sensor.chain and site.chains:
         chain = site.layout.chains.get(sensor.chain)
-        if chain is None and sensor.limit is None:
-            yield from unknown("chain", sensor.chain, site.layout.chains, (*here, "chain"))
+        if chain is None and sensor.limit is None and not site.layout.spatial.places(sensor):
+            known = {**site.layout.chains, **site.layout.spatial.chains}
+            yield from unknown("chain", sensor.chain, known, (*here, "chain"))
         elif chain and not chain.known_at(sensor.station):
             yield Problem(
                 here,

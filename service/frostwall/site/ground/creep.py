@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from frostwall.formulas import creep
 from frostwall.formulas.ranges import OutOfRange
 from frostwall.site.fields import MINUTE
-from frostwall.site.ground.sections import Requirement, Section
+from frostwall.site.ground.sections import Requirement
 from frostwall.site.ground.soils import Soil
+from frostwall.site.ground.volumes import GroundPart
 
 
-def bearing_soils(section: Section, soils: Mapping[str, Soil]) -> dict[str, Soil]:
+def bearing_soils(section: GroundPart, soils: Mapping[str, Soil]) -> dict[str, Soil]:
     named = section.requirement.soils if section.requirement else ()
     names = named or (section.soil, *(layer.soil for layer in section.layers))
     return {name: soils[name] for name in names if name in soils and not soils[name].structure}
@@ -21,7 +22,7 @@ def compression(requirement: Requirement) -> float:
     return (requirement.stress or 0.0) / (creep.TENSION_SHARE if requirement.tension else 1.0)
 
 
-def needed_temperature(section: Section, soils: Mapping[str, Soil]) -> float | None:
+def needed_temperature(section: GroundPart, soils: Mapping[str, Soil]) -> float | None:
     """The wall's mean °C that the soil which creeps most needs; None without a `stress`."""
     needed = section.requirement
     if needed is None or needed.stress is None or needed.time_of_use is None:
@@ -35,7 +36,7 @@ def needed_temperature(section: Section, soils: Mapping[str, Soil]) -> float | N
     return math.floor(100 * min(temperatures)) / 100 if temperatures else None
 
 
-def with_needed_temperature(section: Section, soils: Mapping[str, Soil]) -> Section:
+def with_needed_temperature(section: GroundPart, soils: Mapping[str, Soil]) -> GroundPart:
     """The section with that as its required `mean_temperature`, unless a colder one is given."""
     try:
         needed = needed_temperature(section, soils)

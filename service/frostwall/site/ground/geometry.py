@@ -23,6 +23,16 @@ def inside(point: Point, polygon: Sequence[Point]) -> bool:
     return crossings % 2 == 1
 
 
+def signed_distance(point: Point, polygon: Sequence[Point]) -> float:
+    """The distance from the polygon's outline, negative inside it."""
+    nearest = math.inf
+    for a, b in segments(polygon, closed=True):
+        side, offset = complex(*b) - complex(*a), complex(*point) - complex(*a)
+        share = min(max((offset / side).real, 0.0), 1.0) if side else 0.0
+        nearest = min(nearest, abs(offset - share * side))
+    return -nearest if inside(point, polygon) else nearest
+
+
 def touching(boxes: Sequence[Box]) -> Iterator[tuple[int, int]]:
     """The pairs of boxes that overlap, found by a sweep along their longer extent."""
     if not boxes:

@@ -9,7 +9,9 @@ from typing import NamedTuple, Protocol
 from frostwall.site.fields import Point
 from frostwall.site.ground.pipes import Chain, Pipe, PipeEntry
 from frostwall.site.ground.sections import Section
+from frostwall.site.ground.spatial_layout import SpatialLayout
 from frostwall.site.ground.survey import Borehole, straight
+from frostwall.site.ground.volumes import GroundPart, Volume
 from frostwall.site.plant import Circuit
 from frostwall.site.sensors import Quantity, Sensor
 
@@ -25,6 +27,8 @@ class GroundBlocks(Protocol):
     def chains(self) -> tuple[Chain, ...]: ...
     @property
     def sections(self) -> tuple[Section, ...]: ...
+    @property
+    def volumes(self) -> tuple[Volume, ...]: ...
     @property
     def sensors(self) -> tuple[Sensor, ...]: ...
     @property
@@ -58,10 +62,14 @@ class PlacedPipe(NamedTuple):
 
 
 class BoreholeLayout:
+    """`pipes` and `chains` are those across the sections; `spatial` has those in three dimensions."""
+
     def __init__(self, site: GroundBlocks) -> None:
         self._site = site
         self.left_out: dict[str, LeftOut] = {}
-        self.pipes = tuple(_place_pipes(site, self.left_out))
+        numbers: Counter[str] = Counter()  # of the pipes so far, by prefix
+        self.pipes = tuple(_place_pipes(site, self.left_out, numbers))
+        self.spatial = SpatialLayout(site.pipes, site.chains, site.volumes, site.circuits, numbers)
         names = {pipe.borehole.id for pipe in self.pipes}
         self.chains = {b.id: b for chain in site.chains for b in chain.boreholes() if b.id not in names}
         self._by_station: dict[float | None, tuple[Pipe, ...]] = {}
@@ -75,6 +83,9 @@ class BoreholeLayout:
         return pipes
 
     def position_of(self, sensor: Sensor) -> Point | None:
+        """In the sections' plane; None for a sensor that is placed in three dimensions."""
+        if self.spatial.places(sensor):
+            return None
         if sensor.x is not None and sensor.y is not None:
             return sensor.x, sensor.y
         chain = self.chains.get(sensor.chain or "")
@@ -91,6 +102,15 @@ class BoreholeLayout:
     def section_of(self, sensor: Sensor) -> Section | None:
         position, section = self.position_of(sensor), self.section_at(sensor.station)
         return section if position and section and section.domain.holds(position) else None
+
+    def part_of(self, sensor: Sensor) -> GroundPart | None:
+        """The section or volume that the sensor is in."""
+        return self.section_of(sensor) or self.spatial.volume_of(sensor)
+
+    @cached_property
+    def all_pipes(self) -> tuple[Pipe, ...]:
+        """Those of sections and of volumes."""
+        return (*self.pipes_at(None), *self.spatial.pipes)
 
     def notes(self) -> Iterator[str]:
         """Warnings about surveyed holes that were left out of the pipes, or only assumed to be pipes."""
@@ -109,29 +129,33 @@ class BoreholeLayout:
     @cached_property
     def by_circuit(self) -> dict[str | None, list[Pipe]]:
         found: dict[str | None, list[Pipe]] = {}
-        for pipe in self.pipes_at(None):
+        for pipe in self.all_pipes:
             found.setdefault(pipe.circuit, []).append(pipe)
         return found
 
     @cached_property
-    def probes(self) -> dict[str, dict[str, Point]]:
-        """By section id, the (x, y) in metres of each temperature sensor in it."""
+    def probes(self) -> dict[str, dict[str, tuple[float, ...]]]:
+        """By the id of a section or volume, the (x, y) or (x, y, z) of each temperature sensor in it."""
         site = self._site
-        found: dict[str, dict[str, Point]] = {section.id: {} for section in site.sections}
+        found: dict[str, dict[str, tuple[float, ...]]] = {part.id: {} for part in site.sections}
+        found |= {volume.id: {} for volume in site.volumes}
         for sensor in site.sensors:
-            place, section = self.position_of(sensor), self.section_of(sensor)
-            if place and section and sensor.quantity is Quantity.TEMPERATURE:
-                found[section.id][sensor.id] = place
+            place, part = self.position_of(sensor) or self.spatial.position_of(sensor), self.part_of(sensor)
+            if place and part and sensor.quantity is Quantity.TEMPERATURE:
+                found[part.id][sensor.id] = place
         return found
 
 
-def _place_pipes(site: GroundBlocks, left_out: dict[str, LeftOut]) -> Iterator[PlacedPipe]:
+def _place_pipes(
+    site: GroundBlocks, left_out: dict[str, LeftOut], numbers: Counter[str]
+) -> Iterator[PlacedPipe]:
     """The pipes. Surveyed holes that are none go into `left_out`."""
     listed = {name: circuit.id for circuit in site.circuits for name in circuit.pipes}
     shared = {chain.survey.path for chain in site.chains if chain.survey}
     chains = {sensor.chain for sensor in site.sensors}
-    numbers: Counter[str] = Counter()
     for position, entry in enumerate(site.pipes):
+        if entry.in_space:
+            continue
         boreholes, assumed = entry.surveyed(), False
         if entry.survey:
             also_chains = entry.survey.path in shared
@@ -152,6 +176,5 @@ def _place_pipes(site: GroundBlocks, left_out: dict[str, LeftOut]) -> Iterator[P
                 numbers[entry.prefix] += entry.id is None
                 boreholes.append(straight(entry.id or f"{entry.prefix}{numbers[entry.prefix]}", place))
         for index, borehole in enumerate(boreholes):
-            share = entry.circuits[index * len(entry.circuits) // len(boreholes)] if entry.circuits else None
-            circuit = entry.circuit or share or borehole.circuit or listed.get(borehole.id)
+            circuit = entry.circuit_of(index, len(boreholes)) or borehole.circuit or listed.get(borehole.id)
             yield PlacedPipe(position, entry, borehole, circuit, assumed)

@@ -2,13 +2,28 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from frostwall.site.fields import Entry, Name, Point
+from frostwall.site.fields import Entry, Name, Point, Point3
+from frostwall.site.ground import space
+from frostwall.site.ground.fans import Fan, OnLining, spread
+from frostwall.site.ground.holes import Hole
+from frostwall.site.ground.shapes import MAX_CORNERS, shown
 from frostwall.site.ground.survey import Borehole, Survey, straight
-from frostwall.site.ground.units import Coordinate, HeatTransfer, Length, PipeRadius, Place, Stations
+from frostwall.site.ground.units import (
+    Angle,
+    Coordinate,
+    HeatTransfer,
+    Inclination,
+    Length,
+    PipeRadius,
+    Place,
+    Place3,
+    Stations,
+)
 
 MAX_PIPES = 5000
 _SECOND_ROW = 2.5  # m, the furthest that pipes stand from the row that they back up
@@ -27,6 +42,19 @@ class Pipe:
     from_phase: str | None = None  # in which it is added
 
 
+@dataclass(frozen=True, kw_only=True)
+class SpatialPipe(Pipe):
+    """A pipe in three dimensions. `x` and `y` are only those of its collar."""
+
+    hole: Hole  # all of it
+    cooled: Hole  # the stretch that draws heat
+
+    @property
+    def path(self) -> tuple[Point3, ...]:
+        """The corners of the stretch that draws heat."""
+        return self.cooled.points
+
+
 class PipeRing(Entry):
     """Pipes anticlockwise from `start`, in degrees from +x. With `end`, an arch with a pipe at each end."""
 
@@ -37,10 +65,7 @@ class PipeRing(Entry):
     end: float | None = Field(None, ge=-360, le=360)
 
     def places(self) -> list[Point]:
-        step = (
-            360 / self.count if self.end is None else (self.end - self.start) % 360 / max(self.count - 1, 1)
-        )
-        angles = (math.radians(self.start + step * index) for index in range(self.count))
+        angles = map(math.radians, spread(self.start, self.end, self.count))
         x, y = self.centre
         return [(x + self.radius * math.cos(angle), y + self.radius * math.sin(angle)) for angle in angles]
 
@@ -71,7 +96,10 @@ class PipeRow(Entry):
 
 
 class Drilled(Entry):
-    """One straight borehole, or all those of a survey, whose coordinates start from `origin`."""
+    """One borehole or several: across the sections, or in three dimensions for the volumes.
+
+    A table's coordinates start from `origin`.
+    """
 
     id: Name | None = None
     x: Coordinate | None = None
@@ -79,33 +107,80 @@ class Drilled(Entry):
     survey: Survey | None = None
     origin: Point = (0.0, 0.0)
 
+    from_: Place3 | None = Field(None, alias="from")
+    to: Place3 | None = None
+    azimuth: Angle | None = None  # with the next two, in place of `to`; see `space.heading`
+    inclination: Inclination | None = None
+    length: Length | None = None
+    path: Annotated[tuple[Place3, ...], Field(min_length=2, max_length=MAX_CORNERS)] | None = None
+    fan: Fan | None = None
+    starts_on: Name | None = None  # a structure, at whose outer face the holes then begin
+    ends_on: Name | None = None  # the same for their ends
+
+    @property
+    def in_space(self) -> bool:
+        return bool(self.from_ or self.path or self.fan)
+
+    @property
+    def count(self) -> int:
+        return self.fan.count if self.fan else len(self.survey.boreholes) if self.survey else 1
+
+    def paths(self) -> list[tuple[Point3, ...]]:
+        """The corners of each hole in three dimensions that the entry itself draws."""
+        if self.from_:
+            direction = space.heading(self.azimuth or 0.0, self.inclination or 0.0)
+            return [(self.from_, self.to or space.moved(self.from_, direction, self.length or 0.0))]
+        return [self.path] if self.path else self.fan.paths() if self.fan else []
+
     def surveyed(self) -> list[Borehole]:
         return [borehole.moved(self.origin) for borehole in self.survey.boreholes] if self.survey else []
 
     def _require_one(self, others: int, choices: str) -> None:
         if (self.x is None) != (self.y is None):
             raise ValueError("it has only one of x and y; give both")
-        if (self.x is not None) + bool(self.survey) + others != 1:
-            raise ValueError(f"give each entry exactly one of {choices}")
-        if self.id and self.x is None:
+        self._require_both_ends()
+        if (self.x is not None) + sum(
+            map(bool, (self.survey, self.from_, self.path, self.fan))
+        ) + others != 1:
+            raise ValueError(
+                f"give each entry exactly one of {choices}; or for a volume, `from` and `to`, `path` or `fan`"
+            )
+        if self.id and self.x is None and not (self.from_ or self.path):
             raise ValueError(
                 "`id` names one borehole with x and y; a survey has its own, and others a `prefix`"
             )
+        if (self.starts_on or self.ends_on) and not self.in_space:
+            raise ValueError("`starts_on` and `ends_on` belong to holes in three dimensions; remove them")
         if any(self.origin) and not self.survey:
             raise ValueError("`origin` belongs to a `survey`; remove it")
+
+    def _require_both_ends(self) -> None:
+        aimed = [value is not None for value in (self.azimuth, self.inclination, self.length)]
+        if not self.from_:
+            if self.to or any(aimed):
+                raise ValueError("the hole has no start; add `from: [x, y, z]`")
+        elif any(aimed) if self.to else not all(aimed):
+            raise ValueError("give either its `to`, or its `azimuth`, `inclination` and `length`")
+        for a, b in pairwise(self.path or ((self.from_, self.to) if self.from_ and self.to else ())):
+            if math.dist(a, b) < 1e-3:
+                raise ValueError(f"it has the point {shown(a)} twice; correct or remove one")
 
 
 class Chain(Drilled):
     """Places the sensors that name the chain and have no x and y of their own."""
 
+    prefix: Name = "T"  # of a fan's chains
+
     @model_validator(mode="after")
     def _placed(self) -> Self:
         self._require_one(0, "`x` and `y`, or a `survey`")
-        if not self.id and not self.survey:
+        if not self.id and not self.survey and not self.fan:
             raise ValueError("the chain needs the `id` by which its sensors name it")
         return self
 
     def boreholes(self) -> list[Borehole]:
+        if self.in_space:
+            return []
         return self.surveyed() or [straight(self.id or "", (self.x or 0.0, self.y or 0.0))]
 
 
@@ -119,10 +194,20 @@ class PipeEntry(Drilled):
     heat_transfer: Annotated[HeatTransfer, Field(gt=0)] | None = None
     stations: Stations | None = None  # where the pipes are shorter than the site
     from_phase: Name | None = None  # pipes that are added later
+    on_lining: OnLining | None = None
+    cooled: Stations | None = None  # m along each hole in three dimensions; all of it unless given
+
+    @property
+    def in_space(self) -> bool:
+        return super().in_space or bool(self.on_lining)
 
     @model_validator(mode="after")
     def _placed(self) -> Self:
-        self._require_one(bool(self.ring) + bool(self.row), "`x` and `y`, `ring`, `row` or `survey`")
+        self._require_one(
+            sum(map(bool, (self.ring, self.row, self.on_lining))), "`x` and `y`, `ring`, `row` or `survey`"
+        )
+        if self.stations if self.in_space else self.cooled:
+            raise ValueError("the stretch that cools is `stations` for sections, and `cooled` for volumes")
         if self.circuit and self.circuits:
             raise ValueError("give either one `circuit` or a list of `circuits`")
         if len(self.circuits) > self.count:
@@ -131,9 +216,13 @@ class PipeEntry(Drilled):
 
     @property
     def count(self) -> int:
-        pattern = self.ring or self.row
-        return pattern.count if pattern else len(self.survey.boreholes) if self.survey else 1
+        pattern = self.ring or self.row or self.on_lining
+        return pattern.count if pattern else super().count
 
     def places(self) -> list[Point]:
         pattern = self.ring or self.row
         return pattern.places() if pattern else [(self.x or 0.0, self.y or 0.0)]
+
+    def circuit_of(self, index: int, count: int) -> str | None:
+        """The circuit that the entry gives to one of its `count` pipes."""
+        return self.circuits[index * len(self.circuits) // count] if self.circuits else self.circuit

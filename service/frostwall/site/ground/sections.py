@@ -11,6 +11,11 @@ from frostwall.site.ground.units import Ambient, HeatTransfer, Place, Span, Stat
 MAX_SHAPES = 200
 
 
+class Air(Entry):
+    temperature: Ambient
+    heat_transfer: HeatTransfer
+
+
 class Edge(Entry):
     """Held at `temperature`, or under air of that temperature if `heat_transfer` is given."""
 
@@ -18,7 +23,7 @@ class Edge(Entry):
     heat_transfer: HeatTransfer | None = None
 
 
-def _edge_word(value: object) -> object:
+def edge_word(value: object) -> object:
     words: dict[str, object] = {"ground": {}, "insulated": {"heat_transfer": 0}}
     if isinstance(value, str) and value not in words:
         raise ValueError("write ground, insulated, or a block like {temperature: 10, heat_transfer: 15}")
@@ -26,10 +31,10 @@ def _edge_word(value: object) -> object:
 
 
 class Edges(Entry):
-    left: Annotated[Edge, BeforeValidator(_edge_word)] | None = None
-    right: Annotated[Edge, BeforeValidator(_edge_word)] | None = None
-    bottom: Annotated[Edge, BeforeValidator(_edge_word)] | None = None
-    top: Annotated[Edge, BeforeValidator(_edge_word)] | None = None
+    left: Annotated[Edge, BeforeValidator(edge_word)] | None = None
+    right: Annotated[Edge, BeforeValidator(edge_word)] | None = None
+    bottom: Annotated[Edge, BeforeValidator(edge_word)] | None = None
+    top: Annotated[Edge, BeforeValidator(edge_word)] | None = None
 
 
 class Domain(Entry):

@@ -42,15 +42,14 @@ class Shape(Entry):
 
     @model_validator(mode="after")
     def _one_shape(self) -> Self:
+        self._require_one_shape()
+        return self
+
+    def _require_one_shape(self) -> None:
         if bool(self.polygon) + bool(self.circle) + bool(self.x or self.y) != 1:
             raise ValueError("give one shape: a `polygon`, a `circle`, or a band as `x` or `y: [from, to]`")
-        if self.polygon and (at := geometry.crossing(self.polygon, closed=True)):
-            raise ValueError(
-                f"the polygon crosses itself near {shown(at)}; list its corners in order around it"
-            )
-        if self.polygon and geometry.area(self.polygon) < 1e-6:
-            raise ValueError("the polygon has no area; list its corners in order around it")
-        return self
+        if self.polygon:
+            simple_polygon(self.polygon)
 
     def outline(
         self, x: tuple[float, float] = _EVERYWHERE, y: tuple[float, float] = _EVERYWHERE
@@ -75,5 +74,14 @@ class Shape(Entry):
         return geometry.inside(point, self.outline())
 
 
-def shown(point: Point) -> str:
-    return f"({round(point[0], 2) + 0:.12g}, {round(point[1], 2) + 0:.12g})"
+def simple_polygon(corners: tuple[Point, ...]) -> tuple[Point, ...]:
+    """The corners, if they enclose an area without crossing."""
+    if at := geometry.crossing(corners, closed=True):
+        raise ValueError(f"the polygon crosses itself near {shown(at)}; list its corners in order around it")
+    if geometry.area(corners) < 1e-6:
+        raise ValueError("the polygon has no area; list its corners in order around it")
+    return corners
+
+
+def shown(point: tuple[float, ...]) -> str:
+    return f"({', '.join(f'{round(value, 2) + 0:.12g}' for value in point)})"

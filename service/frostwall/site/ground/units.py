@@ -21,6 +21,12 @@ Coordinate = Annotated[
     float, within(-MAX_COORDINATE, MAX_COORDINATE, "m", "give metres from a point on the site")
 ]
 Place = tuple[Coordinate, Coordinate]
+Place3 = tuple[Coordinate, Coordinate, Coordinate]
+Angle = Annotated[float, within(-360, 360, "degrees", "give it in degrees")]
+Inclination = Annotated[
+    float, within(-90, 90, "degrees", "count from the horizontal, with -90 straight down")
+]
+Thickness = Annotated[float, within(0.005, 5, "m", "give it in metres, like 0.25")]
 Length = Annotated[float, within(0.001, 500, "m", "give it in metres")]
 PipeRadius = Annotated[float, within(0.005, 0.5, "m", "give the outer radius in metres, like 0.045")]
 HeatTransfer = Annotated[float, within(0, 1e5, "W/(m²·K)", "give it in that unit")]

@@ -19,7 +19,7 @@ def planned_coolant(site: Site, circuit: str | None, time: float) -> float | Non
         return target
     before = _circuit_coolant(site, index - 1, circuit) if index else None
     if before is None:
-        before = max((section.ground_temperature for section in site.sections), default=20.0)
+        before = max((part.ground_temperature for part in site.ground_parts), default=20.0)
     return before + (target - before) * elapsed / phase.ramp
 
 

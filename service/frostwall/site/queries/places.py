@@ -3,8 +3,9 @@
 from frostwall.site.fields import Point
 from frostwall.site.ground import geometry
 from frostwall.site.ground.layout import PlacedPipe
-from frostwall.site.ground.pipes import Pipe
+from frostwall.site.ground.pipes import Pipe, SpatialPipe
 from frostwall.site.ground.sections import Section, prefix_of
+from frostwall.site.ground.volumes import GroundPart, Volume
 from frostwall.site.sensors import Sensor
 from frostwall.site.site import Site
 
@@ -58,3 +59,13 @@ def main_pipes(site: Site, section: Section) -> list[PlacedPipe]:
 def pipes_at(site: Site, station: float | None) -> tuple[Pipe, ...]:
     """The pipes that reach a station, where they cross it. With None: all of them, where they begin."""
     return site.layout.pipes_at(station)
+
+
+def part_of(site: Site, sensor: Sensor) -> GroundPart | None:
+    """The section or volume that the sensor is in."""
+    return site.layout.part_of(sensor)
+
+
+def pipes_in(site: Site, volume: Volume) -> tuple[SpatialPipe, ...]:
+    """The pipes that cool in a volume, each with its `path` cut to the domain."""
+    return site.layout.spatial.pipes_in(volume)

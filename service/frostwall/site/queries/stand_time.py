@@ -11,8 +11,8 @@ from frostwall.site.ground.creep import (
     bearing_soils,
     compression,
 )
-from frostwall.site.ground.sections import Section
 from frostwall.site.ground.soils import Soil
+from frostwall.site.ground.volumes import GroundPart
 from frostwall.site.site import Site
 
 ASSESSED_WITHIN = 6 * HOUR  # two assessments further apart say nothing of the time between
@@ -33,7 +33,7 @@ def bearing_spans(site: Site, until: float) -> list[tuple[float, float]]:
 
 
 def stand_time_used(
-    site: Site, section: Section, means: Sequence[tuple[float, float]], now: float
+    site: Site, section: GroundPart, means: Sequence[tuple[float, float]], now: float
 ) -> StandTime | None:
     """Σ Δt/tm over the bearing phases, from the assessed (Unix time, mean °C) in order of time.
 

@@ -1,0 +1,86 @@
+"""Boreholes in three dimensions. A station is the metres along a hole from its start."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Self
+
+from frostwall.site.fields import Point3
+from frostwall.site.ground import space
+
+_SHORTEST_STEP = 0.01  # m; a body that is thinner may be passed unseen
+
+
+@dataclass(frozen=True)
+class Hole:
+    """Straight between its `points`, of which it has two or more, and no two neighbours alike."""
+
+    id: str
+    points: tuple[Point3, ...]
+    circuit: str | None = None
+
+    @cached_property
+    def stations(self) -> tuple[float, ...]:
+        """Of each point."""
+        return tuple(accumulate((math.dist(a, b) for a, b in pairwise(self.points)), initial=0.0))
+
+    @property
+    def length(self) -> float:
+        return self.stations[-1]
+
+    def at(self, station: float) -> Point3:
+        """Past its ends the hole is taken to go straight on."""
+        leg = min(max(bisect_right(self.stations, station), 1), len(self.points) - 1)
+        (a, b), (first, last) = self.points[leg - 1 : leg + 1], self.stations[leg - 1 : leg + 1]
+        return space.moved(a, space.minus(b, a), (station - first) / (last - first))
+
+    def between(self, first: float, last: float) -> Self:
+        """That stretch as a hole of its own."""
+        kept = (
+            p for p, at in zip(self.points, self.stations, strict=True) if first + 1e-6 < at < last - 1e-6
+        )
+        return replace(self, points=(self.at(first), *kept, self.at(last)))
+
+    def moved(self, shift: Point3) -> Self:
+        return replace(self, points=tuple(space.moved(point, shift, 1) for point in self.points))
+
+    def nearest(self, point: Point3) -> tuple[float, float]:
+        """The least distance to a point, and the station that has it."""
+        found = []
+        for (a, b), (first, last) in zip(pairwise(self.points), pairwise(self.stations), strict=True):
+            share = space.foot(point, a, b)
+            distance = math.dist(point, space.moved(a, space.minus(b, a), share))
+            found.append((distance, first + share * (last - first)))
+        return min(found)
+
+    def within(self, bounds: space.Bounds) -> tuple[float, float] | None:
+        """The stations at which it first enters a box and last leaves it; None if it misses."""
+        inside = [
+            first + share * (last - first)
+            for (a, b), (first, last) in zip(pairwise(self.points), pairwise(self.stations), strict=True)
+            for share in space.shares_within(a, b, bounds) or ()
+        ]
+        return (inside[0], inside[-1]) if inside and inside[-1] - inside[0] > 1e-3 else None
+
+    def crossings(
+        self, distance: Callable[[Point3], float], first: float, last: float
+    ) -> Iterator[tuple[float, bool]]:
+        """Each station from `first` to `last` at which it passes a body's face, and whether it enters.
+
+        `distance` gives the metres from a point to the body, negative within it.
+        """
+        station, apart = first, distance(self.at(first))
+        while station < last:
+            before, inside = station, apart < 0
+            station = min(station + max(abs(apart), _SHORTEST_STEP), last)
+            apart = distance(self.at(station))
+            if (apart < 0) != inside:
+                after = station
+                while after - before > 1e-7:
+                    middle = (before + after) / 2
+                    same = (distance(self.at(middle)) < 0) == inside
+                    before, after = (middle, after) if same else (before, middle)
+                yield round(after, 6), not inside
