@@ -1,9 +1,15 @@
+import asyncio
 import json
 import re
 from pathlib import Path
 
 import pytest
 
+from frostwall.clock import Clock
+from frostwall.health import Health
+from frostwall.predict.cache import default_folder
+from frostwall.predict.service import LimitService
+from frostwall.site import load_site
 from tests.predict.sites import TOO_THICK, strip_file
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "config").glob("*.yaml"))
@@ -124,3 +130,18 @@ def test_the_holes_that_are_left_out_of_the_pipes_are_named(frostwall, tmp_path)
     (tmp_path / "holes.csv").write_text("hole,x,y,circuit\nP1,0,0,C1\nT2,1,1,\n")
     (tmp_path / "site.yaml").write_text("name: t\npipes: [{survey: holes.csv, radius: 0.045}]")
     assert "left out of the freeze pipes: T2\n" in frostwall("check", tmp_path / "site.yaml").out
+
+
+async def test_the_daemon_needs_no_run_for_what_check_has_calculated(frostwall, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    path = strip_file(tmp_path, TOO_THICK)
+    frostwall("check", path)
+    monkeypatch.setattr("frostwall.predict.jobs._Worker", None)
+    delivered, clock = asyncio.Queue(), Clock()
+    own = tmp_path / "data" / "cache"
+    part = LimitService(load_site(path), own, clock, Health(clock), delivered.put_nowait, default_folder())
+    task = asyncio.create_task(part.run())
+    limits = await asyncio.wait_for(delivered.get(), 20)
+    task.cancel()
+    assert limits.calculation.overruns["freeze-up"].keys() == {"near", "far"}
+    assert len(list(own.iterdir())) == 2

@@ -18,9 +18,9 @@ def limits_of(site):
     return Limits(site.as_planned(), calculate(site.as_planned(), None))
 
 
-def meets(plan):
+def meets(plan, looks=()):
     """Judged on one run from undisturbed ground, with none of the search's restarts or early stops."""
-    run = model_of(plan).run(coolant_series(plan), plan.end, times=plan.starts)
+    run = model_of(plan).run(coolant_series(plan), plan.end, times=[*plan.starts, *looks])
     wall, requirement = run.walls[0], plan.requirement
     good = wall.closed & (wall.thickness >= (requirement.thickness or 0))
     good &= wall.mean_temperature <= (requirement.mean_temperature or math.inf)
@@ -70,6 +70,15 @@ def test_each_limit_coolant_holds_and_a_warmer_one_does_not(changes):
             assert not meets(plan.with_coolant(index, found[phase.id] + 0.5))
             plan = plan.with_coolant(index, found[phase.id])
             assert meets(plan)
+
+
+@pytest.mark.parametrize("end_day", [24, 100])
+def test_the_requirement_also_holds_between_the_solvers_steps(end_day):
+    """The mean is warmest a day after the coolant is eased by 1.5 K, which shortens no step."""
+    site = strip(("resolution: coarse", "resolution: default"), ("end_day: 24", f"end_day: {end_day}"))
+    found = limits_of(site).calculation.sections["S1"].limit_coolant
+    plan = plan_of(site, site.sections[0]).with_coolants(found)
+    assert meets(plan, [hour * 3600 for hour in range(12 * 24, 18 * 24, 3)])
 
 
 def test_a_phase_that_needs_no_cooling_gets_the_grounds_temperature():

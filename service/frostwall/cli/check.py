@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Annotated
@@ -64,6 +65,9 @@ def check(
     if bearing and not no_blind_spots and any(not run.shortfalls for _, run in runs):
         print(end="", flush=True)
         print_blind_spots(limits, output.cache_folder(no_cache))
+    elif runs and not (no_cache or no_blind_spots):
+        with suppress(BadInput, CheckFailed):  # the daemon tries again, and raises an alarm
+            limits()
     overloaded = harbour.print_limits(site.waterfront)
     if notes:
         print("\nBefore you run it:")
@@ -88,9 +92,10 @@ def check(
 
 
 def _limits(site: Site, folder: Path | None) -> Limits:
+    """The plan's limits. The cache also gets those for unconfirmed phases, which the daemon will want."""
     planned = site.as_planned()
     with terminal.progress("calculating the limits") as progress:
-        return Limits(planned, calculate(planned, folder, progress))
+        return Limits(planned, calculate(site if folder else planned, folder, progress))
 
 
 def _require_usable_recipients(site: Site, site_file: Path) -> None:

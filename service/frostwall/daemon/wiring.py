@@ -27,6 +27,7 @@ from frostwall.notify.dispatcher import Dispatcher
 from frostwall.notify.duty_watch import DutyWatch
 from frostwall.notify.heartbeat import UNWRITABLE, Heartbeat
 from frostwall.predict.assess.service import WallService
+from frostwall.predict.cache import default_folder
 from frostwall.predict.frames import Frames
 from frostwall.predict.service import LimitService
 from frostwall.report.mail import Mailer
@@ -73,7 +74,7 @@ class Daemon:
         self._clocks = DeviceClocks(site, clock, health, self._rules.engine.latest)
         self._clocks.resume(self._rules.engine.conditions())
         self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health, self._clocks)
-        self._limit_service = LimitService(site, cache, clock, health, self._set_limits)
+        self._limit_service = LimitService(site, cache, clock, health, self._set_limits, default_folder())
         self._wall_service = WallService(site, db, clock, health, self._rules.set_wall_states)
         self._frames = Frames(cache)
         self._reports = ReportWorker(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)

@@ -25,7 +25,8 @@ _MODEL_CODE = ("thermal/**/*.py", "predict/**/*.py", "site/**/*.py", "curves.py"
 
 def default_folder() -> Path:
     home = Path(os.environ.get("XDG_CACHE_HOME", ""))
-    return (home if home.is_absolute() else Path("~/.cache").expanduser()) / "frostwall"
+    # `Path.expanduser` raises for a user with no home, as a container may have.
+    return (home if home.is_absolute() else Path(os.path.expanduser("~/.cache"))) / "frostwall"  # noqa: PTH111
 
 
 @cache

@@ -8,7 +8,7 @@ by measure, and the first of those secants to reach zero gives the next trial.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +16,7 @@ import numpy as np
 from frostwall.predict.model_inputs import coolant_series
 from frostwall.predict.plan import FreezePlan
 from frostwall.predict.requirement import bears, holds, margins
+from frostwall.site.ground.sections import Requirement
 from frostwall.thermal import Floats, ModelRun, ThermalModel, TimeStep, WallMeasures
 
 TOLERANCE = 0.1
@@ -23,12 +24,37 @@ TOLERANCE = 0.1
 _TOLERANCE_SHARE = 0.002  # of the cooling, where that is more: nitrogen
 _FIRST_GUESS = 0.3  # of the way from the design to the ground's temperature
 _USUAL_TRIALS = 5
+_LOOKS = 8  # at the wall in each bearing phase, besides the solver's own steps
+_MOST_LOOKS = 32  # in all, as each keeps a field
+# What a trial must have in hand, since a run with other time steps gives a slightly different wall.
+_SPARE_KELVIN, _SPARE_THICKNESS = 0.06, 0.004
+
+
+def _with_spare(requirement: Requirement, share: float) -> Requirement:
+    thickness, mean = requirement.thickness, requirement.mean_temperature
+    stricter = {
+        "thickness": thickness and thickness * (1 + share * _SPARE_THICKNESS),
+        "mean_temperature": None if mean is None else mean - share * _SPARE_KELVIN,
+    }
+    return requirement.model_copy(update=stricter)
+
+
+def _looks(plan: FreezePlan) -> list[float]:
+    """Times at which to measure the wall, closest after each bearing phase begins.
+
+    The wall is at its worst soon after its coolant is eased. If that is by little, the solver's steps stay
+    long, and would pass over the moment.
+    """
+    count = min(_LOOKS, _MOST_LOOKS // len(plan.bearing))
+    spans = [(plan.starts[index], plan.ends[index]) for index in plan.bearing]
+    return [start + (end - start) / 2**n for start, end in spans for n in range(1, count + 1)]
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
     plan: FreezePlan
     run: ModelRun
+    spare: float = 0.0  # the share of the full spare that it must have
 
     @cached_property
     def _bearing(self) -> list[tuple[float, WallMeasures]]:
@@ -37,7 +63,8 @@ class Trial:
 
     @cached_property
     def holds(self) -> bool:
-        return not self.run.stopped and all(holds(self.plan.requirement, wall) for _, wall in self._bearing)
+        needed = _with_spare(self.plan.requirement, self.spare)
+        return not self.run.stopped and all(holds(needed, wall) for _, wall in self._bearing)
 
     @cached_property
     def margins(self) -> Floats:
@@ -46,7 +73,7 @@ class Trial:
         The columns are the time, and the margins of closure, thickness and mean temperature.
         """
         closure = self.run.walls[0].closure_time or math.nan
-        needed = self.plan.requirement
+        needed = _with_spare(self.plan.requirement, self.spare)
         rows = [(t, t / closure - 1, *margins(needed, wall)) for t, wall in self._bearing if wall.closed]
         return np.reshape(rows, (-1, 4))
 
@@ -59,7 +86,12 @@ def warmest_passing_trial(
     if design is None:
         return known
     start = min(known.run.states, key=lambda state: abs(state.time - plan.starts[index]))
-    trials = {design: known}
+    # Each phase leaves the next a little, or a moment just after that one starts would deny it any easing.
+    spare = 1 - 0.5 * index / max(plan.bearing[-1], 1)
+    looks = _looks(plan)
+    if plan.section.resolution == "coarse":  # its measures scatter by more than either would mend
+        spare, looks = 0.0, []
+    trials = {design: replace(known, spare=spare)}
     until = plan.ends[plan.bearing[-1]]
 
     def attempt(coolant: float) -> bool:
@@ -68,11 +100,11 @@ def warmest_passing_trial(
             coolant_series(eased),
             until,
             start=start,
-            times=[time for time in plan.starts if start.time <= time <= until],
-            stop=_stop_when_failed(eased),
+            times=[time for time in (*plan.starts, *looks) if start.time <= time <= until],
+            stop=_stop_when_failed(eased, spare),
             progress=lambda share: progress(1 - math.exp(-2 * (done + share) / _USUAL_TRIALS)),
         )
-        trials[coolant] = Trial(eased, run)
+        trials[coolant] = Trial(eased, run, spare)
         return trials[coolant].holds
 
     def estimate(one: float, other: float) -> float | None:
@@ -128,9 +160,9 @@ def first_zero(one: float, margins_one: Floats, other: float, margins_other: Flo
     return min(roots, default=None)
 
 
-def _stop_when_failed(plan: FreezePlan) -> Callable[[TimeStep], bool]:
+def _stop_when_failed(plan: FreezePlan, spare: float) -> Callable[[TimeStep], bool]:
     """Ends a failing run once it is past its worst, or so far off that its worst tells nothing more."""
-    requirement = plan.requirement
+    requirement = _with_spare(plan.requirement, spare)
     scales = requirement.thickness or 1.0, max(-(requirement.mean_temperature or 0.0), 5.0)
     worst = 0.0
 

@@ -93,10 +93,11 @@ class Runner:
     """Runs jobs, and keeps their answers in the cache `folder` if there is one.
 
     With `background`, no job runs in this process, workers yield to others, and one core stays free.
+    An answer that the cache `other` holds is copied from there.
     """
 
-    def __init__(self, folder: Path | None, *, background: bool = False) -> None:
-        self._folder, self._background = folder, background
+    def __init__(self, folder: Path | None, *, background: bool = False, other: Path | None = None) -> None:
+        self._folder, self._background, self._other = folder, background, other
         self._workers: list[_Worker] = []
         self._lock = threading.Lock()
         self._closed = False
@@ -117,7 +118,7 @@ class Runner:
     def run(self, jobs: Sequence[Job], progress: Progress | None = None) -> list[Any]:
         """Each job's answer, or the exception that stands in its place."""
         keys = [cache.key_of(job) for job in jobs] if self._folder else []
-        answers = [cache.load(self._folder, key) for key in keys] if self._folder else [None] * len(jobs)
+        answers = [self._cached(self._folder, key) for key in keys] if self._folder else [None] * len(jobs)
         waiting = [index for index, answer in enumerate(answers) if answer is None]
         shares = dict.fromkeys(waiting, 0.0)
 
@@ -149,6 +150,12 @@ class Runner:
             for thread in threads:
                 thread.join()
         return [CheckFailed("the calculation was stopped") if a is None else a for a in answers]
+
+    def _cached(self, folder: Path, key: str) -> Any:
+        answer = cache.load(folder, key)
+        if answer is None and self._other and (answer := cache.load(self._other, key)) is not None:
+            cache.save(folder, key, answer)
+        return answer
 
     def _next(self, waiting: list[int]) -> int | None:
         with self._lock:

@@ -25,11 +25,21 @@ _LOOK_EVERY = 15.0
 
 
 class LimitService:
-    """`on_limits` is only ever given something better than what it has, and always for the latest site."""
+    """`on_limits` is only ever given something better than what it has, and always for the latest site.
+
+    What `check` or `limits` have left in `commands_cache` is not calculated again.
+    """
 
     def __init__(
-        self, site: Site, cache: Path, clock: Clock, health: Health, on_limits: Callable[[Limits], None]
+        self,
+        site: Site,
+        cache: Path,
+        clock: Clock,
+        health: Health,
+        on_limits: Callable[[Limits], None],
+        commands_cache: Path | None = None,
     ) -> None:
+        self._commands_cache = commands_cache
         self._site, self._cache, self._clock = site, cache, clock
         self._health, self._on_limits = health, on_limits
         self._calculation = Calculation()
@@ -69,7 +79,7 @@ class LimitService:
             nonlocal done, moved
             done, moved = share, time.monotonic()
 
-        with Runner(self._cache, background=True) as runner:
+        with Runner(self._cache, background=True, other=self._commands_cache) as runner:
             work = asyncio.ensure_future(asyncio.to_thread(_attempt, site, runner, progress))
             changed = asyncio.ensure_future(self._changed.wait())
             try:
