@@ -7,7 +7,7 @@ from functools import cached_property
 from frostwall.site import Site
 from frostwall.site.plant import Plant
 from frostwall.site.queries.cooling import plant_of
-from frostwall.site.queries.places import pipes_at, position_of
+from frostwall.site.queries.places import pipe_distances
 
 
 class CircuitLayout:
@@ -35,7 +35,7 @@ class CircuitLayout:
     def pipes(self) -> dict[str, list[str]]:
         """Each circuit's pipes."""
         pipes = {circuit.id: dict.fromkeys(circuit.pipes) for circuit in self._site.circuits}
-        for pipe in pipes_at(self._site, None):
+        for pipe in self._site.layout.all_pipes:
             if pipe.circuit in pipes:
                 pipes[pipe.circuit][pipe.id] = None
         return {circuit: list(names) for circuit, names in pipes.items()}
@@ -45,7 +45,7 @@ class CircuitLayout:
 
     def pipes_fed_by(self, plant: str) -> list[str]:
         if len(self.plants) == 1 and plant in self.plants and self._site.pipes:
-            return [pipe.id for pipe in pipes_at(self._site, None)]
+            return [pipe.id for pipe in self._site.layout.all_pipes]
         return self.pipes_of(self.members.get(plant, ()))
 
     def distances(self, sensor_id: str) -> dict[str | None, float]:
@@ -53,9 +53,7 @@ class CircuitLayout:
         if sensor_id not in self._distances:
             sensor = self._site.sensors_by_id[sensor_id]
             nearest: dict[str | None, float] = {}
-            if position := position_of(self._site, sensor):
-                for pipe in pipes_at(self._site, sensor.station):
-                    distance = math.dist(position, (pipe.x, pipe.y))
-                    nearest[pipe.circuit] = min(distance, nearest.get(pipe.circuit, math.inf))
+            for pipe, distance in pipe_distances(self._site, sensor):
+                nearest[pipe.circuit] = min(distance, nearest.get(pipe.circuit, math.inf))
             self._distances[sensor_id] = nearest
         return self._distances[sensor_id]

@@ -15,7 +15,7 @@ from frostwall.limits import Limits
 from frostwall.site import Quantity, Sensor
 from frostwall.site.fields import Severity
 from frostwall.site.plant import sensors_of
-from frostwall.site.queries.places import position_of, section_of
+from frostwall.site.queries.places import part_of, place_of
 from frostwall.site.queries.sources import sensors_by_source
 from frostwall.wall_state import WallState
 
@@ -54,13 +54,13 @@ class SiteState:
     @property
     def awaits_model(self) -> bool:
         """Until the calculation is there, a missing limit proves nothing."""
-        return not self.limits.calculation.fingerprint and bool(self.site.sections and self.site.phases)
+        return not self.limits.calculation.fingerprint and bool(self.site.ground_parts and self.site.phases)
 
     def awaits_curves(self, sensor: str) -> bool:
         """Also where only the sensor's own section could not be calculated."""
         if sensor in self.limits.calculation.curves:
             return False
-        return section_of(self.site, self.site.sensors_by_id[sensor]) is not None
+        return part_of(self.site, self.site.sensors_by_id[sensor]) is not None
 
     def bearing(self, time: float) -> bool:
         """Whether the wall may be bearing load. A site without phases always may."""
@@ -102,7 +102,7 @@ class SiteState:
             for sensor in self.site.sensors
             if sensor.quantity is Quantity.TEMPERATURE
             and sensor.id not in of_plant
-            and (sensor.chain or sensor.limit is not None or position_of(self.site, sensor))
+            and (sensor.chain or sensor.limit is not None or place_of(self.site, sensor))
         ]
 
     @cached_property

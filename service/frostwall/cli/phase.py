@@ -1,4 +1,4 @@
-"""`frostwall phase`: the real starts of the construction phases."""
+"""`frostwall phase`: the real starts of the construction phases, and the real positions of their faces."""
 
 import time
 from typing import Annotated
@@ -6,31 +6,46 @@ from typing import Annotated
 import typer
 from pydantic import TypeAdapter, ValidationError
 
-from frostwall.cli.design_output import print_plan, site_with_starts
+from frostwall.cli.design_output import print_plan
 from frostwall.cli.options import DEFAULT_DATA, By, DataFolder, SiteFile, name_of
 from frostwall.cli.terminal import when
 from frostwall.errors import BadInput
-from frostwall.predict.phase_starts import confirm, in_order, is_confirmed
+from frostwall.predict.phase_starts import (
+    confirm,
+    confirm_face,
+    in_order,
+    is_confirmed,
+    phase_named,
+    withdraw_face,
+)
 from frostwall.site import Site, load_site
 from frostwall.site.fields import Moment
+from frostwall.site.ground.phases import ConfirmedFace
 from frostwall.site.references import suggestion
 from frostwall.store import phases
 from frostwall.store.database import Database
 
 app = typer.Typer()
-phase_app = typer.Typer(help="Record and list the real starts of the phases.", no_args_is_help=True)
+phase_app = typer.Typer(
+    help="Record and list the real starts of the phases, and where a face is.", no_args_is_help=True
+)
 app.add_typer(phase_app, name="phase")
 
 PhaseId = Annotated[str, typer.Argument(metavar="PHASE", help="The phase's id.", show_default=False)]
+At = Annotated[
+    str | None, typer.Option("--at", metavar="TIME", help="When, like 2027-01-11T08:00; by default now.")
+]
+WhichFace = Annotated[
+    int | None,
+    typer.Option("--excavation", metavar="N", help="Which of the phase's excavations, counted from 1."),
+]
 
 
 @phase_app.command("start")
 def start(
     site_file: SiteFile,
     phase: PhaseId,
-    at: Annotated[
-        str | None, typer.Option("--at", metavar="TIME", help="When, like 2027-01-11T08:00; by default now.")
-    ] = None,
+    at: At = None,
     by: By = None,
     data: DataFolder = DEFAULT_DATA,
 ) -> None:
@@ -62,11 +77,57 @@ def undo(site_file: SiteFile, phase: PhaseId, by: By = None, data: DataFolder = 
     print_plan(site)
 
 
+@phase_app.command("face")
+def face(
+    site_file: SiteFile,
+    phase: PhaseId,
+    metres: Annotated[
+        float, typer.Argument(metavar="METRES", help="Dug so far, from where the ground began.")
+    ],
+    at: At = None,
+    excavation: WhichFace = None,
+    by: By = None,
+    data: DataFolder = DEFAULT_DATA,
+) -> None:
+    """Confirm where an advancing face is. A running daemon recalculates its limits."""
+    written, now = _with_phase(load_site(site_file, secrets=False), phase), time.time()
+    moment = float(int(now)) if at is None else _moment(written, at)
+    position = ConfirmedFace(phase, _advancing(written, phase, excavation), moment, metres)
+    with Database(data, create=False) as db:
+        detail = confirm_face(db, written, position, now, _who(by))
+    print(f"{phase}: {detail}. The limits follow from that.")
+
+
+@phase_app.command("undo-face")
+def undo_face(
+    site_file: SiteFile,
+    phase: PhaseId,
+    excavation: WhichFace = None,
+    by: By = None,
+    data: DataFolder = DEFAULT_DATA,
+) -> None:
+    """Take back the latest position of a face."""
+    written = _with_phase(load_site(site_file, secrets=False), phase)
+    index = _advancing(written, phase, excavation)
+    with Database(data, create=False) as db:
+        print(f"Taken back: {withdraw_face(db, written, phase, index, time.time(), _who(by))}.")
+
+
 @phase_app.command("list")
 def list_phases(site_file: SiteFile, data: DataFolder = DEFAULT_DATA) -> None:
     """Show when each phase started or is due."""
-    site = site_with_starts(site_file, data)
+    site = load_site(site_file, secrets=False)
+    with Database(data, create=False) as db:
+        site = phases.as_confirmed(db, site)
     print_plan(site)
+    for phase in site.phases:
+        for number, excavation in enumerate(phase.excavation, 1):
+            if excavation.advance:
+                print(
+                    f"\nThe face of {phase.id}, excavation {number}, planned at {excavation.advance:g} m/d:"
+                )
+                known = (f"{e.dug:g} m at {when(site, site.timestamp(e.at))}" for e in excavation.face)
+                print("  " + ("\n  ".join(known) or "no position is confirmed"))
     if not site.phases:
         print("The site has no phases.")
     elif len(open_ones := site.phases_in_question(time.time())) > 1:
@@ -80,8 +141,17 @@ def _with_phase(site: Site, phase: str) -> Site:
     return site
 
 
-def _moment(site: Site, text: str) -> float:
+def _advancing(site: Site, phase: str, number: int | None) -> int:
+    """The position in the phase's list of the excavation that is meant."""
+    numbers = [n for n, each in enumerate(phase_named(site, phase).excavation, 1) if each.advance]
+    if not numbers:
+        raise BadInput(f"no face advances in {phase}; give its `excavation` an `advance` in the site file")
+    if number not in numbers and (number is not None or len(numbers) > 1):
+        raise BadInput(f"say which face of {phase} it is: --excavation {' or '.join(map(str, numbers))}")
+    return (number or numbers[0]) - 1
 
+
+def _moment(site: Site, text: str) -> float:
     try:
         return site.timestamp(TypeAdapter(Moment).validate_python(text))
     except ValidationError as error:

@@ -61,7 +61,7 @@ def coldest_coolant(site: Site) -> float | None:
         or min(coolants + limits, default=0.0) < COLDEST_BRINE
     ):
         return NITROGEN
-    natural = [section.ground_temperature for section in site.sections]
+    natural = [part.ground_temperature for part in site.ground_parts]
     return min(coolants + limits + natural) if coolants else None
 
 

@@ -57,7 +57,7 @@ class QualityCheck:
         """Sensors that stay keep their past, so a reload does not turn a known fault into cold ground."""
         coolant = plausible.coldest_coolant(site)
         self._frozen_below = frozen_below(site)
-        self._undisturbed = {section.ground_temperature for section in site.sections}
+        self._undisturbed = {part.ground_temperature for part in site.ground_parts}
         self._channels = {sensor.id: self._channel(sensor, coolant) for sensor in site.sensors}
         chains = defaultdict(list)
         for sensor in site.sensors:

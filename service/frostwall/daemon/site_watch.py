@@ -1,11 +1,10 @@
-"""Follows the site file, the files it names and the recorded phase starts."""
+"""Follows the site file, the files it names and the recorded phase starts and faces."""
 
 import asyncio
 import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from functools import partial
 
 from frostwall.clock import Clock
 from frostwall.daemon.site_file import SiteFile, changes
@@ -30,7 +29,7 @@ class SiteWatch:
     ) -> None:
         self._file, self._asked = file, reload
         self._db, self._clock, self._health = db, clock, health
-        self._starts = phases.starts(db)
+        self._starts, self._faces = phases.starts(db), phases.faces(db)
         self._saving, self._reading = (
             HangGuard(db),
             HangGuard(db),
@@ -41,7 +40,7 @@ class SiteWatch:
 
     @property
     def site(self) -> Site:
-        return self._file.site.with_phase_starts(self._starts)
+        return self._file.site.with_phase_starts(self._starts).with_faces(self._faces)
 
     async def follow(self, apply: Callable[[Site], Awaitable[None]]) -> None:
         await self._save_copy()
@@ -53,7 +52,7 @@ class SiteWatch:
             wanted = self._asked.is_set() or stamps != self._file.read_at or retry
             # An editor may be half way through saving, so a change must be the same at two checks.
             reloaded = wanted and stamps == previous and await self._reload()
-            if await self._phase_started() or reloaded or self._unapplied:
+            if await self._confirmed() or reloaded or self._unapplied:
                 self._unapplied = True
                 await apply(self.site)
                 self._unapplied = False
@@ -86,8 +85,10 @@ class SiteWatch:
         else:
             self._health.recover("site_file", self._file.path.name)
 
-    async def _phase_started(self) -> bool:
-        before = self._starts
+    async def _confirmed(self) -> bool:
+        before = self._starts, self._faces
         with suppress(StoreError):
-            self._starts = await self._reading.run(partial(phases.starts, self._db))
-        return self._starts != before
+            self._starts, self._faces = await self._reading.run(
+                lambda: (phases.starts(self._db), phases.faces(self._db))
+            )
+        return (self._starts, self._faces) != before

@@ -1,7 +1,7 @@
 """The whole site file. A `time` is in Unix seconds, and a `day` counts from the start of freezing."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Self, cast, get_args
@@ -14,7 +14,7 @@ from frostwall.site.fields import DAY, HOUR, Entry, Language, Moment, Name, Peri
 from frostwall.site.ground.creep import with_needed_temperature
 from frostwall.site.ground.frost_effects import Heave, Pour
 from frostwall.site.ground.layout import BoreholeLayout
-from frostwall.site.ground.phases import Phase
+from frostwall.site.ground.phases import ConfirmedFace, Excavation, FacePosition, Phase
 from frostwall.site.ground.pipes import Chain, PipeEntry
 from frostwall.site.ground.sections import Section
 from frostwall.site.ground.soils import Soil
@@ -188,6 +188,25 @@ class Site(Entry):
             for phase in self.phases
         )
         return self.replaced(phases=phases)
+
+    def with_faces(self, confirmed: Sequence[ConfirmedFace]) -> Self:
+        """The site with these positions added to its advancing faces. Each replaces one of the same time."""
+
+        def known(phase: str, index: int, excavation: Excavation) -> Excavation:
+            added = {
+                each.time: each.dug for each in confirmed if (each.phase, each.excavation) == (phase, index)
+            }
+            if not (added and excavation.advance):
+                return excavation
+            dug = sorted(({self.timestamp(each.at): each.dug for each in excavation.face} | added).items())
+            face = tuple(FacePosition(at=datetime.fromtimestamp(at, UTC), dug=metres) for at, metres in dug)
+            return excavation.model_copy(update={"face": face})
+
+        phases = []
+        for phase in self.phases:
+            excavations = tuple(known(phase.id, *each) for each in enumerate(phase.excavation))
+            phases.append(phase.model_copy(update={"excavation": excavations}))
+        return self.replaced(phases=tuple(phases)) if confirmed else self
 
     def replaced(self, **changes: object) -> Self:
         # Not model_copy, which would carry the cached properties over.

@@ -18,7 +18,7 @@ LOOKS = 4  # at a forecast, spread over its length
 class AssessedSensorRule(AssessedRule):
     def prepare(self) -> None:
         probes = self.site.layout.probes
-        self._sections = {sensor: s.id for s in self.site.sections if s.wall for sensor in probes[s.id]}
+        self._sections = {sensor: s.id for s in self.site.ground_parts if s.wall for sensor in probes[s.id]}
         self._reviewed: Mapping[str, WallState] = {}
 
     def subjects(self) -> Mapping[str, Sequence[str]]:

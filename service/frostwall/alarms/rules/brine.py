@@ -1,6 +1,5 @@
 """Brine that may freeze in its pipes."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from frostwall.alarms.conditions import Condition
@@ -11,6 +10,7 @@ from frostwall.alarms.rules.circuits import CircuitRule, CoolingRule
 from frostwall.alarms.text import UNPROVEN_SENTENCES, Text
 from frostwall.health import Key
 from frostwall.site.fields import Severity
+from frostwall.site.queries.places import within_reach
 
 COLDER_THAN_BRINE = -30.0  # an exhaust this cold shows nitrogen flowing, whatever the plan says
 
@@ -82,9 +82,9 @@ class StandingBrine(CircuitRule):
 
     def _near(self, one: str, other: str) -> bool:
         """Circuits whose pipes are not known may be neighbours."""
-        ours, theirs = ([(p.x, p.y) for p in self.site.layout.by_circuit.get(c, ())] for c in (one, other))
-        gap = min((math.dist(a, b) for a in ours for b in theirs), default=0.0)
-        return gap <= self.site.rules.standing_brine.distance
+        ours, theirs = (self.site.layout.by_circuit.get(circuit, ()) for circuit in (one, other))
+        reach = self.site.rules.standing_brine.distance
+        return not (ours and theirs) or any(within_reach(a, b, reach) for a in ours for b in theirs)
 
     def _cold(self, circuit: str, time: float) -> bool | None:
         exhaust = self.layout.circuits[circuit].exhaust

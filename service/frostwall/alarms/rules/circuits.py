@@ -40,7 +40,7 @@ class CoolingRule(Rule):
         Where only a part of the cooling fails, the reserve without any is the least that it can be.
         """
         site_state, found = self.state, list[tuple[float, bool]]()
-        for section in [s.id for s in self.site.sections if s.wall] or site_state.wall_states:
+        for section in [s.id for s in self.site.ground_parts if s.wall] or site_state.wall_states:
             if (state := site_state.wall(section, site_state.now)) is None:
                 return {}
             own = state.circuit_reserve_hours.get(circuit or "")

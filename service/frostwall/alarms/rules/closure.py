@@ -12,7 +12,7 @@ from frostwall.alarms.traits import Trait
 from frostwall.curves import interpolate
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY
-from frostwall.site.queries.places import section_of
+from frostwall.site.queries.places import part_of
 
 BY_THE_PIPES = 1.0  # m; sensors further out say nothing of the gaps between pipes
 CLEARLY = 1.0  # K below the wall's edge
@@ -33,7 +33,7 @@ class ClosureOverdue(Rule):
 
     def prepare(self) -> None:
         self._due: dict[str, float] = {}
-        self._edges = {s.id: s.requirement.edge if s.requirement else -2.0 for s in self.site.sections}
+        self._edges = {s.id: s.requirement.edge if s.requirement else -2.0 for s in self.site.ground_parts}
         self._closed: set[str] = set()
         site, designs = self.site, self.state.limits.calculation.sections
         for section, design in designs.items():
@@ -48,10 +48,10 @@ class ClosureOverdue(Rule):
         self._closed.update(self.state.memory.get(self.name, ()))
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
-        witnesses: dict[str, list[str]] = {section.id: [] for section in self.site.sections}
+        witnesses: dict[str, list[str]] = {section.id: [] for section in self.site.ground_parts}
         for sensor in self.state.ground:
             curves = self.state.limits.calculation.curves.get(sensor.id)
-            section = section_of(self.site, sensor) if curves else None
+            section = part_of(self.site, sensor) if curves else None
             if curves is None or section is None or section.id not in self._due:
                 continue
             # One that the front has only just reached when closure is due proves no gap.

@@ -34,7 +34,7 @@ class DesignShortfall(Rule):
     )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
-        return {section.id: () for section in self.site.sections}
+        return {section.id: () for section in self.site.ground_parts}
 
     def review(self, now: float) -> Iterable[str]:
         self.wake = self.state.next_phase_start(now)
@@ -73,7 +73,7 @@ class PeriodEnding(Rule):
     )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
-        return {"site": ()} if self.site.end is not None and self.site.sections else {}
+        return {"site": ()} if self.site.end is not None and self.site.ground_parts else {}
 
     def _near(self, end: float) -> float:
         """A short job is not warned on its first day."""

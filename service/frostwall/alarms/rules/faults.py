@@ -115,7 +115,7 @@ class ModelFailed(PartFault):
     )
 
     def on_site(self, subject: str) -> bool:
-        return bool(self.site.sections)
+        return bool(self.site.ground_parts)
 
     def assess(self, subject: str, breach: Breach, time: float) -> Breach:
         without_limits = subject == "limits" and self.state.awaits_model

@@ -16,7 +16,7 @@ from frostwall.alarms.trend import Trend
 from frostwall.curves import Source, Threshold
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
-from frostwall.site.queries.places import section_of
+from frostwall.site.queries.places import part_of
 
 NEAR = 2.0  # m within which a failed circuit explains warming ground
 UNDISTURBED = HOUR  # after the start of freezing, for which a sensor still reads the ground as it was
@@ -76,7 +76,7 @@ class LimitRule(GroundRule):
 
     def _learn_start(self, rows: Rows) -> None:
         for sensor, value in zip(self.named(rows), self.readings.values[rows].tolist(), strict=True):
-            section = section_of(self.site, self.site.sensors_by_id[sensor])
+            section = part_of(self.site, self.site.sensors_by_id[sensor])
             if section and not math.isnan(value):
                 warmer = min(max(value - section.ground_temperature, 0.0), MOST_WARMER)
                 self._began_warmer[sensor] = warmer
@@ -189,7 +189,7 @@ class GroundWarning(LimitRule):
 
     def start(self) -> None:
         super().start()
-        modelled = [name for name in self.inputs if section_of(self.site, self.site.sensors_by_id[name])]
+        modelled = [name for name in self.inputs if part_of(self.site, self.site.sensors_by_id[name])]
         self._followed = np.zeros(len(self.readings.values), dtype=bool)
         self._followed[self.readings.rows_of(modelled)] = True
         self._trend = Trend(self.readings, modelled, DAY, self.state.memory.get(self.name, {}).get("trend"))

@@ -71,7 +71,9 @@ class OutOfStep(GroundRule):
         known = {name: value for name, value in values.items() if value is not None}
         if not known.keys() >= set(sides):
             return UNKNOWN
-        if self.state.dug_out(sensor, time):
+        # A chain in a volume may pass through the excavation, and air is no neighbour to compare with.
+        in_volume = self.site.layout.spatial.places(self.site.sensors_by_id[sensor])
+        if any(self.state.dug_out(name, time) for name in (sensor, *(sides if in_volume else ()))):
             return NOT_APPLICABLE
         step = _step(sensor, sides, known)
         expected = {name: e for name in known if (e := self.state.limits.expected(name, time)) is not None}
@@ -101,9 +103,13 @@ def _step(sensor: str, sides: Sequence[str], values: Mapping[str, float]) -> flo
 def _chains(state: SiteState) -> Iterator[list[str]]:
     """The chains that run along the axis, each in the order of its stations."""
     chains: dict[str, list[tuple[float, str]]] = {}
+    holes = state.site.layout.spatial
     for sensor in state.ground:
-        if sensor.chain and sensor.station is not None:
-            chains.setdefault(sensor.chain, []).append((sensor.station, sensor.id))
+        station, hole = sensor.station, holes.chains.get(sensor.chain or "")
+        if station is None and hole and (point := holes.position_of(sensor)):
+            station = hole.nearest(point)[1]
+        if sensor.chain and station is not None:
+            chains.setdefault(sensor.chain, []).append((station, sensor.id))
     for chain in chains.values():
         if len({station for station, _ in chain}) == len(chain):
             yield [name for _, name in sorted(chain)]

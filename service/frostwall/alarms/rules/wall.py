@@ -25,7 +25,7 @@ class AssessedRule(Rule):
     """The rules whose alarms explain this one, besides failed cooling."""
 
     def subjects(self) -> Mapping[str, Sequence[str]]:
-        return {section.id: () for section in self.site.sections if section.wall}
+        return {section.id: () for section in self.site.ground_parts if section.wall}
 
     def section(self, subject: str) -> str:
         return subject
@@ -90,7 +90,7 @@ class WallShort(AssessedRule):
             return NOT_APPLICABLE
         if state.thickness is None or state.mean_temperature is None:
             return EXCUSED
-        needed = next(s.requirement for s in self.site.sections if s.id == subject) or Requirement()
+        needed = next(s.requirement for s in self.site.ground_parts if s.id == subject) or Requirement()
         thickness, mean, slack = state.thickness.best, state.mean_temperature.best, bool(standing)
         facts: Facts
         if not state.closed:

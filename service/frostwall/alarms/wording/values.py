@@ -45,6 +45,7 @@ def _place(sensor: Sensor, language: Vocabulary) -> str:
         parts.append(language.terms["station"].format(number(sensor.station, language)))
     elif sensor.x is not None and sensor.y is not None:
         parts.append(f"x {number(sensor.x, language)} y {number(sensor.y, language)}")
+        parts[-1] += "" if sensor.z is None else f" z {number(sensor.z, language)}"
     return ", ".join(parts)
 
 

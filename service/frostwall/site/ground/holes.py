@@ -56,6 +56,24 @@ class Hole:
             found.append((distance, first + share * (last - first)))
         return min(found)
 
+    def closest_to(self, other: "Hole", reach: float = math.inf) -> tuple[float, Point3]:
+        """The least distance to another hole, and its own point that has it. Past `reach` it is infinite."""
+        found = (math.inf, self.points[0])
+        if space.overlap(space.bounds_of(self.points, reach + 1e-9), other.bounds):
+            for a, b in pairwise(self.points):
+                around = space.bounds_of((a, b), min(reach, found[0]) + 1e-9)
+                near = (leg for leg, bounds in other._legs if space.overlap(around, bounds))
+                found = min([found, *(space.closest_approach(a, b, *leg) for leg in near)])
+        return found if found[0] <= reach else (math.inf, found[1])
+
+    @cached_property
+    def bounds(self) -> space.Bounds:
+        return space.bounds_of(self.points)
+
+    @cached_property
+    def _legs(self) -> list[tuple[tuple[Point3, Point3], space.Bounds]]:
+        return [(leg, space.bounds_of(leg)) for leg in pairwise(self.points)]
+
     def within(self, bounds: space.Bounds) -> tuple[float, float] | None:
         """The stations at which it first enters a box and last leaves it; None if it misses."""
         inside = [

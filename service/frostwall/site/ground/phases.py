@@ -1,7 +1,7 @@
 """Construction phases: the cooling that each plans, and the building work with which it begins."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
@@ -15,6 +15,7 @@ from frostwall.site.ground.units import Ambient, Coolant, Day, Thickness, within
 from frostwall.site.ground.volumes import GroundPart, Volume
 
 MAX_FACE_POSITIONS = 1000
+MAX_DUG = 2000  # m
 
 
 def _off_is_none(value: object) -> object:
@@ -35,7 +36,16 @@ class FacePosition(Entry):
     """Where an advancing face really was."""
 
     at: Moment
-    dug: Annotated[float, within(0, 2000, "m", "give the metres from where the digging began")]
+    dug: Annotated[float, within(0, MAX_DUG, "m", "give the metres from where the digging began")]
+
+
+class ConfirmedFace(NamedTuple):
+    """A `FacePosition` as the record keeps it."""
+
+    phase: str
+    excavation: int  # its position in the phase's list, from 0
+    time: float
+    dug: float  # m
 
 
 class Excavation(Shape, SolidKeys):

@@ -50,3 +50,24 @@ def face_course(site: Site, phase: Phase, excavation: Excavation) -> list[tuple[
             course.append((time, min(max(start + dug, course[-1][1]), end)))
     time, station = course[-1]
     return [*course, (time + (end - station) / excavation.advance * DAY, end)] if station < end else course
+
+
+def face_fault(site: Site, phase: Phase, excavation: Excavation) -> str | None:
+    """A sentence on the first confirmed position that cannot be; None if all can."""
+    body, start = excavation.cylinder or excavation.extrusion, face_start(site, excavation)
+    if body is None or start is None:
+        return None
+    room, began = body.axis.length - start, site.phase_starts[phase.id]
+    before, dug_before = began, 0.0
+    for time, dug in sorted((site.timestamp(each.at), each.dug) for each in excavation.face):
+        now, then = (f"{site.local(moment):%Y-%m-%d %H:%M}" for moment in (time, before))
+        if time <= began:
+            return f"the face's position of {now} is not after the start of {phase.id} at {then}"
+        if time == before:
+            return f"the face has two positions for {now}"
+        if dug < dug_before:
+            return f"the face would go back from {dug_before:g} m at {then} to {dug:g} m at {now}"
+        if dug > room + 0.01:
+            return f"the face cannot be at {dug:g} m, since the excavation ends after {room:.2f} m"
+        before, dug_before = time, dug
+    return None

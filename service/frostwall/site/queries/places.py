@@ -1,4 +1,6 @@
-"""Where sensors, pipes and the wall lie in a section. Places are (x, y) and stations are in metres."""
+"""Where sensors, pipes and the wall lie in a section or volume. Places and stations are in metres."""
+
+import math
 
 from frostwall.site.fields import Point
 from frostwall.site.ground import geometry
@@ -69,3 +71,25 @@ def part_of(site: Site, sensor: Sensor) -> GroundPart | None:
 def pipes_in(site: Site, volume: Volume) -> tuple[SpatialPipe, ...]:
     """The pipes that cool in a volume, each with its `path` cut to the domain."""
     return site.layout.spatial.pipes_in(volume)
+
+
+def place_of(site: Site, sensor: Sensor) -> tuple[float, ...] | None:
+    """The sensor's (x, y) in the sections or its (x, y, z); None if it has neither."""
+    return site.layout.position_of(sensor) or site.layout.spatial.position_of(sensor)
+
+
+def pipe_distances(site: Site, sensor: Sensor) -> list[tuple[Pipe, float]]:
+    """The metres from a sensor to each pipe that is placed as it is; in a volume, to the cooled stretch."""
+    if point := site.layout.spatial.position_of(sensor):
+        return [(pipe, pipe.cooled.nearest(point)[0]) for pipe in site.layout.spatial.pipes]
+    if place := position_of(site, sensor):
+        return [(pipe, math.dist(place, (pipe.x, pipe.y))) for pipe in pipes_at(site, sensor.station)]
+    return []
+
+
+def within_reach(one: Pipe, other: Pipe, reach: float) -> bool:
+    """Whether two pipes come that many metres close. One in a section and one in a volume may."""
+    if isinstance(one, SpatialPipe) and isinstance(other, SpatialPipe):
+        return one.hole.closest_to(other.hole, reach)[0] <= reach
+    mixed = isinstance(one, SpatialPipe) or isinstance(other, SpatialPipe)
+    return mixed or math.dist((one.x, one.y), (other.x, other.y)) <= reach
