@@ -71,6 +71,10 @@ def undo(site_file: SiteFile, phase: PhaseId, by: By = None, data: DataFolder = 
         recorded = phases.starts(db)
         if phase not in recorded:
             raise BadInput(f"no start of {phase} is recorded in {data}; `frostwall phase list` shows them")
+        if any(each.phase == phase for each in phases.faces(db)):
+            raise BadInput(
+                f"positions of the face in {phase} are recorded; first run `frostwall phase undo-face`"
+            )
         detail = f"had been confirmed for {when(written, recorded.pop(phase))}"
         site = in_order(written.with_phase_starts(recorded))
         phases.record(db, phase, None, time.time(), _who(by), detail)

@@ -3,14 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from frostwall.curves import Shortfall, Source
+from frostwall.predict import hole_notes
 from frostwall.predict.plan import plan_of, probe_numbers
 from frostwall.site import Quantity, Sensor, Site
 from frostwall.site.fields import DAY, HOUR
 from frostwall.site.ground.phases import Phase
 from frostwall.site.ground.sections import Requirement
 from frostwall.site.ground.soils import Soil
+from frostwall.site.ground.volumes import Volume
 from frostwall.site.plant import sensors_of
-from frostwall.site.queries.places import position_of, section_of
+from frostwall.site.queries.places import part_of, place_of
+from frostwall.site.queries.stand_time import bearing_spans
 
 _WIDE = 3.0  # K of a sensor's tolerance
 
@@ -84,7 +87,7 @@ def notes(site: Site, now: float) -> Iterator[str]:
     """A sentence on each thing that the site file allows, but that leaves something unwatched."""
     yield from _sensor_notes(site)
     yield from _circuit_notes(site)
-    if site.sections and not any(phase.bearing for phase in site.phases):
+    if site.ground_parts and not any(phase.bearing for phase in site.phases):
         yield (
             "no phase is `bearing`, so nothing is required of the wall and there are no limit temperatures; "
             "sensors are held against expected + tolerance"
@@ -105,13 +108,29 @@ def notes(site: Site, now: float) -> Iterator[str]:
         if cut := [pipe.id for pipe in plan.pipes if {*map(plan.dug_out, plan.axis(pipe))} != {None}]:
             yield f"the excavation in section {section.id} cuts through pipes: {listed(cut)}"
         soils |= plan.soils
+    for volume in site.volumes:
+        yield from _volume_notes(site, volume)
+        soils |= {name: site.soils[name] for name in (volume.soil, *(each.soil for each in volume.layers))}
+    yield from (f"{text}: {listed(names)}" for text, names in hole_notes.notes(site) if names)
     for name, soil in soils.items():
         fine = soil.typical in ("silt", "clay") or (soil.lab and soil.lab.grain == "fine")
         if fine and not soil.freezing_range:
             yield f"{name} is a fine soil but has no `freezing_range`, so it is taken to freeze at once"
-    if site.sections and site.end and site.end < now and site.has_limits_at(site.end):
+    if site.ground_parts and site.end and site.end < now and site.has_limits_at(site.end):
         days = (now - site.end) / DAY
         yield f"the calculated period ended {days:.0f} days ago; check `freeze_start`, or raise `end_day`"
+
+
+def _volume_notes(site: Site, volume: Volume) -> Iterator[str]:
+    bears = sum(end - start for start, end in bearing_spans(site, site.end or site.start))
+    if bears and volume.opening is None:
+        yield f"volume {volume.id} has no `opening`, so it gives temperatures only, and no wall is judged"
+    elif bears and volume.requirement is None:
+        yield f"volume {volume.id} has no `requirement`, so its limits only keep the wall closed"
+    if volume.requirement and bears > (volume.requirement.time_of_use or bears):
+        yield f"volume {volume.id} bears for {bears / DAY:g} days, longer than its `time_of_use`"
+    if not site.layout.probes[volume.id]:
+        yield f"no temperature sensor lies in volume {volume.id}, so nothing watches its wall"
 
 
 def _sensor_notes(site: Site) -> Iterator[str]:
@@ -140,9 +159,9 @@ def _sensor_notes(site: Site) -> Iterator[str]:
         sensor
         for sensor in site.sensors
         if sensor.id not in used and sensor.limit is None and sensor.quantity is not Quantity.OXYGEN
-        if not (sensor.quantity is Quantity.TEMPERATURE and section_of(site, sensor))
+        if not (sensor.quantity is Quantity.TEMPERATURE and part_of(site, sensor))
     ]
-    if placed := [s.id for s in idle if s.quantity is Quantity.TEMPERATURE and position_of(site, s)]:
+    if placed := [s.id for s in idle if s.quantity is Quantity.TEMPERATURE and place_of(site, s)]:
         yield f"these are in the ground but have no limit; add `sections` or a `limit`: {listed(placed)}"
     if thawed := [sensor.id for sensor in site.sensors if _allows_thaw(site, sensor)]:
         yield f"these are in the ground, and their `limit` is above 0 °C; check its sign: {listed(thawed)}"
@@ -151,10 +170,10 @@ def _sensor_notes(site: Site) -> Iterator[str]:
 
 
 def _allows_thaw(site: Site, sensor: Sensor) -> bool:
-    """Where a section holds the sensor, the model is the better judge of its own limit."""
-    in_ground = sensor.quantity is Quantity.TEMPERATURE and (sensor.chain or position_of(site, sensor))
+    """Where a section or volume holds the sensor, the model is the better judge of its own limit."""
+    in_ground = sensor.quantity is Quantity.TEMPERATURE and (sensor.chain or place_of(site, sensor))
     warm = isinstance(sensor.limit, float) and sensor.limit > 0
-    return bool(in_ground and warm and not section_of(site, sensor))
+    return bool(in_ground and warm and not part_of(site, sensor))
 
 
 def _circuit_notes(site: Site) -> Iterator[str]:

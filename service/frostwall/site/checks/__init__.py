@@ -12,6 +12,7 @@ from frostwall.site.checks import (
     rules,
     sensors,
     sources,
+    volumes,
     waterfront,
 )
 from frostwall.site.fields import Problem
@@ -21,6 +22,7 @@ from frostwall.site.site import Site
 _LISTS_WITH_IDS = {
     "sensors": "sensor",
     "sections": "section",
+    "volumes": "volume",
     "phases": "phase",
     "plants": "plant",
     "circuits": "circuit",
@@ -38,6 +40,7 @@ CHECKS: tuple[Callable[[Site], Iterable[Problem]], ...] = (
     _unique_ids,
     sensors.check,
     ground.check,
+    volumes.check,
     phases.check,
     creep.check,
     frost_effects.check,

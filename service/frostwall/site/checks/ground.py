@@ -11,7 +11,7 @@ from frostwall.site.ground.sections import Section, prefix_of
 from frostwall.site.ground.shapes import shown
 from frostwall.site.ground.soils import undefined
 from frostwall.site.ground.units import MAX_COORDINATE
-from frostwall.site.ground.volumes import GroundPart
+from frostwall.site.ground.volumes import GroundPart, InsulationBody
 from frostwall.site.queries.places import position_of, section_at, wall_line
 from frostwall.site.references import duplicates, unknown
 from frostwall.site.sensors import Quantity, Sensor
@@ -36,13 +36,15 @@ def check(site: Site) -> Iterator[Problem]:
         return
     yield from islice(_ids(site), _REPEATS)
     yield from islice(_circuits(site), _REPEATS)
-    if site.sections and not site.pipes:
-        yield Problem(("sections",), "sections need freeze pipes; add `pipes`")
+    if site.sections and not site.layout.pipes and (not site.pipes or site.layout.spatial.pipes):
+        yield Problem(
+            ("sections",), "sections need freeze pipes; add `pipes`" + " with x and y" * bool(site.pipes)
+        )
         return
     yield from _stations(site)
     for index, section in enumerate(site.sections):
         here = ("sections", index)
-        yield from _materials(site, section, here)
+        yield from materials(site, section, here)
         misplaced = list(islice(_pipes(site, section, here), _REPEATS))
         yield from misplaced
         if not misplaced:
@@ -101,16 +103,18 @@ def _stations(site: Site) -> Iterator[Problem]:
             yield Problem(("sections", index, "stations"), text)
 
 
-def _materials(site: Site, section: Section, here: Location) -> Iterator[Problem]:
+def materials(site: Site, section: GroundPart, here: Location) -> Iterator[Problem]:
     yield from undefined("soil", section.soil, site.soils, (*here, "soil"))
     for index, layer in enumerate(section.layers):
         yield from undefined("soil", layer.soil, site.soils, (*here, "layers", index, "soil"))
     for index, structure in enumerate(section.structures):
-        yield from undefined(
-            "material", structure.material, site.soils, (*here, "structures", index, "material")
-        )
-    for key, shapes in (("layers", section.layers), ("structures", section.structures)):
-        for index, shape in enumerate(shapes):
+        at = (*here, "structures", index)
+        for number, mat in enumerate(getattr(structure, "insulation", ())):
+            yield from undefined("material", mat.material, site.soils, (*at, "insulation", number))
+        if not isinstance(structure, InsulationBody):
+            yield from undefined("material", structure.material, site.soils, (*at, "material"))
+    for key in ("layers", "structures"):
+        for index, shape in enumerate(getattr(section, key)):
             if not section.domain.meets(shape):
                 yield Problem(
                     (*here, key, index), "this lies wholly outside the domain; check its coordinates"

@@ -39,13 +39,9 @@ class Hole:
 
     def between(self, first: float, last: float) -> Self:
         """That stretch as a hole of its own."""
-        kept = (
-            p for p, at in zip(self.points, self.stations, strict=True) if first + 1e-6 < at < last - 1e-6
-        )
+        corners = zip(self.points[1:-1], self.stations[1:-1], strict=True)
+        kept = (point for point, at in corners if first + 1e-6 < at < last - 1e-6)
         return replace(self, points=(self.at(first), *kept, self.at(last)))
-
-    def moved(self, shift: Point3) -> Self:
-        return replace(self, points=tuple(space.moved(point, shift, 1) for point in self.points))
 
     def nearest(self, point: Point3) -> tuple[float, float]:
         """The least distance to a point, and the station that has it."""

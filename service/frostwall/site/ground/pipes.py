@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from frostwall.site.fields import Entry, Name, Point, Point3
 from frostwall.site.ground import space
+from frostwall.site.ground.drilling import DrillersTable
 from frostwall.site.ground.fans import Fan, OnLining, spread
 from frostwall.site.ground.holes import Hole
 from frostwall.site.ground.shapes import MAX_CORNERS, shown
@@ -98,7 +99,7 @@ class PipeRow(Entry):
 class Drilled(Entry):
     """One borehole or several: across the sections, or in three dimensions for the volumes.
 
-    A table's coordinates start from `origin`.
+    A survey's coordinates start from `origin`.
     """
 
     id: Name | None = None
@@ -114,15 +115,18 @@ class Drilled(Entry):
     length: Length | None = None
     path: Annotated[tuple[Place3, ...], Field(min_length=2, max_length=MAX_CORNERS)] | None = None
     fan: Fan | None = None
+    drilled: DrillersTable | None = None
     starts_on: Name | None = None  # a structure, at whose outer face the holes then begin
     ends_on: Name | None = None  # the same for their ends
 
     @property
     def in_space(self) -> bool:
-        return bool(self.from_ or self.path or self.fan)
+        return bool(self.from_ or self.path or self.fan or self.drilled)
 
     @property
     def count(self) -> int:
+        if self.drilled:
+            return len(self.drilled.holes)
         return self.fan.count if self.fan else len(self.survey.boreholes) if self.survey else 1
 
     def paths(self) -> list[tuple[Point3, ...]]:
@@ -140,15 +144,14 @@ class Drilled(Entry):
             raise ValueError("it has only one of x and y; give both")
         self._require_both_ends()
         if (self.x is not None) + sum(
-            map(bool, (self.survey, self.from_, self.path, self.fan))
+            map(bool, (self.survey, self.from_, self.path, self.fan, self.drilled))
         ) + others != 1:
             raise ValueError(
-                f"give each entry exactly one of {choices}; or for a volume, `from` and `to`, `path` or `fan`"
+                f"give each entry exactly one of {choices}; or for a volume, `from` and `to`, `path`, `fan` "
+                "or `drilled`"
             )
         if self.id and self.x is None and not (self.from_ or self.path):
-            raise ValueError(
-                "`id` names one borehole with x and y; a survey has its own, and others a `prefix`"
-            )
+            raise ValueError("`id` names one borehole; a table has its own, and others a `prefix`")
         if (self.starts_on or self.ends_on) and not self.in_space:
             raise ValueError("`starts_on` and `ends_on` belong to holes in three dimensions; remove them")
         if any(self.origin) and not self.survey:
@@ -174,7 +177,7 @@ class Chain(Drilled):
     @model_validator(mode="after")
     def _placed(self) -> Self:
         self._require_one(0, "`x` and `y`, or a `survey`")
-        if not self.id and not self.survey and not self.fan:
+        if not self.id and not (self.survey or self.fan or self.drilled):
             raise ValueError("the chain needs the `id` by which its sensors name it")
         return self
 

@@ -105,7 +105,7 @@ class Extrusion(Extruded):
         return geometry.signed_distance(place, self.outline), inner
 
 
-class Box(Entry):
+class Bounded(Entry):
     x: Span
     y: Span
     z: Span
@@ -118,6 +118,24 @@ class Box(Entry):
         return _outside(
             *(max(low - at, at - high) for at, (low, high) in zip(point, self.bounds, strict=True))
         )
+
+
+class Box(Bounded):
+    thickness: Length | None = None  # makes it hollow, with six such walls
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.thickness and 2 * self.thickness >= min(high - low for low, high in self.bounds):
+            raise ValueError("walls of this `thickness` fill the box; give it in metres")
+        return self
+
+    @property
+    def hollow(self) -> bool:
+        return self.thickness is not None
+
+    def distance(self, point: Point3, filled: bool = False) -> float:
+        outer = super().distance(point)
+        return outer if filled or not self.thickness else max(outer, -outer - self.thickness)
 
 
 Body = Cylinder | Extrusion | Box
@@ -158,7 +176,7 @@ class Solid(SolidKeys):
 
     @property
     def hollow(self) -> bool:
-        return isinstance(self.body, Extruded) and self.body.hollow
+        return self.body.hollow
 
     def holds(self, point: Point3) -> bool:
         return self.body.distance(point) < 0

@@ -32,7 +32,7 @@ class SpatialLayout:
         numbers: Counter[str],
     ) -> None:
         self._volumes = volumes
-        self._structures = {each.id: each for volume in volumes for each in volume.structures if each.id}
+        self._structures = {s.id: s for volume in reversed(volumes) for s in volume.structures if s.id}
         self.problems: list[Problem] = []
         self.listed_pipes = tuple(self._pipes(pipes, circuits, numbers))
         self.pipes = tuple(pipe for _, pipe in self.listed_pipes)
@@ -87,7 +87,7 @@ class SpatialLayout:
         return hole
 
     def _holes(self, entry: PipeEntry | Chain, numbers: Counter[str], here: Location) -> list[Hole]:
-        holes = []
+        holes = list(entry.drilled.holes) if entry.drilled else []
         for path in entry.paths() or self._on_lining(entry, here):
             numbers[entry.prefix] += entry.id is None
             holes.append(Hole(entry.id or f"{entry.prefix}{numbers[entry.prefix]}", path))

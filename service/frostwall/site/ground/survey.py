@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from pydantic import PlainValidator, ValidationInfo
 
@@ -12,11 +12,14 @@ from frostwall.errors import BadInput
 from frostwall.site.fields import Point, beside_site_file
 from frostwall.tables.units import conversion
 
+if TYPE_CHECKING:
+    from frostwall.tables.named_columns import NamedRow
+
 MAX_BOREHOLES = 5000
 REACH = 1.0
 """The metres past its first and last surveyed station for which a borehole's position is taken as known."""
 
-_COLUMNS = {
+COLUMNS = {
     "id": [
         *("pipe", "borehole", "hole", "chain", "name", "bohrung", "rohr", "gefrierrohr"),
         *(f"{word} {label}" for word in ("pipe", "borehole", "hole") for label in ("id", "no")),
@@ -68,31 +71,45 @@ def read_survey(path: Path) -> tuple[Borehole, ...]:
     """The boreholes in the order in which the table first names them."""
     from frostwall.tables.named_columns import read_table
 
-    table = read_table(path, _COLUMNS, required=("id", "x", "y"))
-    scale = {key: _metres(path, key, table.units.get(key) or "m") for key in ("station", "x", "y")}
+    table = read_table(path, COLUMNS, required=("id", "x", "y"))
+    scale = {key: metres_per_unit(path, key, table.units.get(key) or "m") for key in ("station", "x", "y")}
     by_station = "station" in table.columns
     places: dict[str, dict[float, Point]] = {}
-    circuits: dict[str, str] = {}
+    circuits: dict[str, str | None] = {}
     name = ""
     for row in table.rows:
         # Surveyors name a borehole once, above its stations.
-        name = row.text("id") or (name if by_station else "")
-        if not name or len(name) > 120 or not name.isprintable():
-            raise row.error("the borehole needs a name of 1 to 120 characters on one line.")
-        if name.casefold().rstrip(":") in _SUMS:
-            raise row.error(f"{name!r} reads as a row of sums, not a borehole. Delete the row.")
+        name = hole_name(row, name if by_station else "")
         station = row.number("station") * scale["station"] if by_station else 0.0
         place = row.number("x") * scale["x"], row.number("y") * scale["y"]
         if places.setdefault(name, {}).setdefault(station, place) != place:
             if not by_station:
                 raise row.error(f"{name} has two positions. Delete one, or head a column 'station'.")
             raise row.error(f"{name} has two positions at station {station:g}. Delete one.")
-        circuit = row.text("circuit")
-        if circuit.strip("-–—") and circuits.setdefault(name, circuit) != circuit:
-            raise row.error(f"{name} is in the circuits {circuits[name]} and {circuit}. Give it one.")
+        circuits[name] = circuit_in(row, name, circuits.get(name))
         if len(places) > MAX_BOREHOLES:
             raise row.error(f"more than {MAX_BOREHOLES} boreholes. Check that the first column names them.")
     return tuple(_borehole(name, found, circuits.get(name)) for name, found in places.items())
+
+
+def hole_name(row: "NamedRow", above: str) -> str:
+    """The row's own, or else that of the row above."""
+    name = row.text("id") or above
+    if not name or len(name) > 120 or not name.isprintable():
+        raise row.error("the borehole needs a name of 1 to 120 characters on one line.")
+    if name.casefold().rstrip(":") in _SUMS:
+        raise row.error(f"{name!r} reads as a row of sums, not a borehole. Delete the row.")
+    return name
+
+
+def circuit_in(row: "NamedRow", name: str, known: str | None) -> str | None:
+    """The hole's circuit after this row."""
+    circuit = row.text("circuit")
+    if not circuit.strip("-–—"):
+        return known
+    if known not in (None, circuit):
+        raise row.error(f"{name} is in the circuits {known} and {circuit}. Give it one.")
+    return circuit
 
 
 def _borehole(name: str, places: dict[float, Point], circuit: str | None) -> Borehole:
@@ -101,7 +118,7 @@ def _borehole(name: str, places: dict[float, Point], circuit: str | None) -> Bor
     return Borehole(name, stations, x, y, circuit)
 
 
-def _metres(path: Path, column: str, unit: str) -> float:
+def metres_per_unit(path: Path, column: str, unit: str) -> float:
     with suppress(ValueError):
         if found := conversion(unit, "m"):
             return found[0]

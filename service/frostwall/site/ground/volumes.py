@@ -16,7 +16,7 @@ from frostwall.site.ground.sections import (
     Section,
     edge_word,
 )
-from frostwall.site.ground.solids import Box, Cylinder, Solid
+from frostwall.site.ground.solids import Bounded, Cylinder, Solid
 from frostwall.site.ground.units import Ambient, Angle, Coordinate, Stations, Thickness
 
 _ARC_STEP = 3.0  # degrees between the corners of a mat's outline
@@ -29,11 +29,15 @@ class VolumeEdges(Edges):
     back: Annotated[Edge, BeforeValidator(edge_word)] | None = None
 
 
-class VolumeDomain(Box):
+class VolumeDomain(Bounded):
     edges: VolumeEdges | None = None
 
     def holds(self, point: Point3) -> bool:
         return self.distance(point) <= 0
+
+    def meets(self, shape: Solid) -> bool:
+        """Whether the shape's bounding box overlaps the domain."""
+        return space.overlap(shape.body.bounds, self.bounds)
 
 
 class Surface(Entry):
@@ -70,7 +74,7 @@ class InsulationMat(Entry):
             outline = [space.on_circle(outer * 1.0004, angle) for angle in angles]
             outline += [space.on_circle(inner, angle) for angle in reversed(angles)]
             shape = {"extrusion": {**ends, "outline": outline}}
-        return VolumeStructure.model_validate({"material": self.material, **shape})
+        return InsulationBody.model_validate({"material": self.material, **shape})
 
 
 class VolumeStructure(Solid):
@@ -83,7 +87,7 @@ class VolumeStructure(Solid):
     @model_validator(mode="after")
     def _has_inside(self) -> Self:
         if self.air and not self.hollow:
-            raise ValueError("`air` fills a hollow; give the shape an `inner_radius` or `inner_outline`")
+            raise ValueError("`air` fills a hollow; give an `inner_radius`, `inner_outline` or `thickness`")
         if self.insulation and not (self.cylinder and self.air):
             raise ValueError(
                 "`insulation` lies inside a hollow `cylinder` with `air`; elsewhere, list it as a structure"
@@ -97,6 +101,10 @@ class VolumeStructure(Solid):
     def takes_up(self, point: Point3) -> bool:
         """Whether the point is in it or in its air, and so not in ground."""
         return self.body.distance(point, filled=self.air is not None) < 0
+
+
+class InsulationBody(VolumeStructure):
+    """The structure that an `InsulationMat` stands for."""
 
 
 class Volume(Entry):
@@ -144,6 +152,11 @@ class Volume(Entry):
     def structure_at(self, point: Point3) -> VolumeStructure | None:
         """The structure that has the point in it or in its air; None in ground."""
         return next((each for each in reversed(self.structures) if each.takes_up(point)), None)
+
+    def in_air(self, point: Point3) -> bool:
+        """Whether the point is in the air of a hollow structure, by more than a millimetre."""
+        structure = self.structure_at(point)
+        return structure is not None and structure.body.distance(point) > 1e-3
 
 
 GroundPart = Section | Volume
