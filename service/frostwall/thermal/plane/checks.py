@@ -1,13 +1,10 @@
 """Refusing what is senseless or too large, before any work is spent on it."""
 
-import math
-from dataclasses import astuple
-
 import numpy as np
 import shapely
 
-from frostwall.thermal import InvalidModel, Material, TemperatureSeries, TooLarge
-from frostwall.thermal.conditions import Convection, Insulated
+from frostwall.thermal import InvalidModel, TooLarge
+from frostwall.thermal.input_checks import check_conditions, check_ground, check_resolution, check_stage_times
 from frostwall.thermal.plane.cell_size import CellSizes
 from frostwall.thermal.plane.geometry import close_pairs, length, polygon
 from frostwall.thermal.plane.section import PlaneSection, Region
@@ -23,8 +20,7 @@ def check_section(section: PlaneSection, resolution: float) -> None:
         raise TooLarge(
             f"The section has {len(section.pipes)} pipes, and the limit is {MAX_PIPES}. Split it up."
         )
-    if not 0.3 <= resolution <= 16:
-        raise InvalidModel(f"The resolution is {resolution}; choose one from 0.3 to 16.")
+    check_resolution(resolution)
     low, high = np.transpose([section.domain.x, section.domain.y])
     if not (np.isfinite([low, high]).all() and (low < high).all()):
         raise InvalidModel("The domain must run from a smaller to a larger x and y.")
@@ -52,9 +48,7 @@ def _check_pipes(section: PlaneSection) -> None:
 
 
 def _check_shapes(section: PlaneSection) -> None:
-    starts = [stage.start for stage in section.stages]
-    if starts != sorted(starts) or not all(0 <= start < math.inf for start in starts):
-        raise InvalidModel("Stages must be in order of time, and none before time 0.")
+    check_stage_times([stage.start for stage in section.stages])
     for area in section.areas():
         if min(map(len, [area.outline, *area.holes])) < 3:
             raise InvalidModel("An outline needs at least three corners.")
@@ -69,53 +63,16 @@ def _check_shapes(section: PlaneSection) -> None:
             raise InvalidModel(f"This wall's line needs at least {needed} different points.")
         if np.ptp(wall.line, axis=0).max() > 10 * np.ptp([section.domain.x, section.domain.y], axis=1).max():
             raise InvalidModel("A wall's line must run inside the domain.")
-    for condition in section.conditions():
-        if isinstance(condition, Convection) and not 0 <= condition.heat_transfer < math.inf:
-            raise InvalidModel("The heat transfer to air must be a number, and not negative.")
-        given = None if isinstance(condition, Insulated) else condition.temperature
-        if (
-            given is not None
-            and not np.isfinite(given.values if isinstance(given, TemperatureSeries) else given).all()
-        ):
-            raise InvalidModel("Only a coolant can be off: air and edges need a temperature at all times.")
+    check_conditions(section.conditions())
 
 
 def check_values(section: PlaneSection) -> None:
     """The part that `PlaneModel.vary` can change."""
-    areas = section.areas()
-    names = {section.soil, *(area.material for area in areas if isinstance(area, Region))}
-    if section.groundwater and section.groundwater.material:
-        names.add(section.groundwater.material)
-    for name in sorted(names):
-        if name not in section.materials:
-            raise InvalidModel(f"There is no material '{name}'. Known: {', '.join(section.materials)}.")
-        _check_material(name, section.materials[name])
-    if not math.isfinite(section.ground_temperature):
-        raise InvalidModel("The ground temperature must be a number.")
-    if not all(pipe.heat_transfer is None or pipe.heat_transfer > 0 for pipe in section.pipes):
-        raise InvalidModel("A pipe's heat transfer must be above zero. Leave it out for a perfect contact.")
-    if water := section.groundwater:
-        name = water.material or section.soil
-        if not math.isfinite(water.velocity + water.direction):
-            raise InvalidModel("The groundwater's velocity and direction must be numbers.")
-        if water.velocity and not permeability(section.materials[name]):
-            raise InvalidModel(
-                f"Groundwater cannot flow in '{name}'. Name the soil in which it was measured."
-            )
-
-
-def permeability(material: Material) -> float:
-    return 0.0 if material.watertight else material.hydraulic_conductivity
-
-
-def _check_material(name: str, m: Material) -> None:
-    positive = m.frozen_conductivity, m.unfrozen_conductivity, m.frozen_capacity, m.unfrozen_capacity
-    others = (m.latent_heat, m.freezing_range, m.hydraulic_conductivity, m.impedance, m.hydration_heat)
-    if not np.isfinite(astuple(m)).all() or min(*positive, m.hydration_time) <= 0 or min(others) < 0:
-        raise InvalidModel(
-            f"'{name}' needs conductivities and heat capacities above zero. "
-            "Only its freezing point may be negative."
-        )
+    names = {area.material for area in section.areas() if isinstance(area, Region)}
+    films = [pipe.heat_transfer for pipe in section.pipes]
+    check_ground(
+        section.materials, section.soil, names, section.ground_temperature, films, section.groundwater
+    )
 
 
 def check_size(sizing: CellSizes) -> None:

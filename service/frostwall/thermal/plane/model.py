@@ -9,6 +9,7 @@ import numpy as np
 from frostwall.thermal.arrays import Floats, Mask, Point
 from frostwall.thermal.conditions import Fixed
 from frostwall.thermal.errors import InvalidModel
+from frostwall.thermal.input_checks import check_patches
 from frostwall.thermal.materials import GroundwaterFlow, Material, Patches
 from frostwall.thermal.plane.cell_size import SIDES
 from frostwall.thermal.plane.checks import check_section, check_values
@@ -58,9 +59,7 @@ class PlaneModel:
         varied.section = replace(section, materials=materials, groundwater=water, pipes=pipes)
         check_values(varied.section)
         varied._patches = patches or self._patches
-        for factors in vars(varied._patches).values():
-            if factors is not None and not (factors.shape == (len(self.nodes),) and (factors > 0).all()):
-                raise InvalidModel("Patches need one factor above zero for each of the model's nodes.")
+        check_patches(varied._patches, len(self.nodes))
         return varied
 
     def run(

@@ -6,8 +6,8 @@ import numpy as np
 
 from frostwall.thermal import Floats, GroundwaterFlow, totals
 from frostwall.thermal.conditions import Convection
+from frostwall.thermal.input_checks import permeability
 from frostwall.thermal.plane.cells import LAST, NEXT
-from frostwall.thermal.plane.checks import permeability
 from frostwall.thermal.plane.enthalpy import GroundProperties
 from frostwall.thermal.plane.geometry import cross
 from frostwall.thermal.plane.linear_system import LinearSystem

@@ -9,7 +9,7 @@ soil values and coolant temperatures that a search or a fit tries.
 import math
 from dataclasses import dataclass
 
-from frostwall.thermal.plane.schedule import SWITCH
+from frostwall.thermal.averaged_series import SWITCH
 
 _DIFFUSIVITY = 1.5e-6  # m²/s, of frozen ground
 

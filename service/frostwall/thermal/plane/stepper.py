@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from frostwall.thermal import DAY, OFF, Floats, NotConverged, Patches
+from frostwall.thermal.averaged_series import JUMP, SWITCH, jump
 from frostwall.thermal.plane import step_size
 from frostwall.thermal.plane.newton import HeatBalance
-from frostwall.thermal.plane.schedule import JUMP, SWITCH, Schedule, jump
+from frostwall.thermal.plane.schedule import Schedule
 from frostwall.thermal.plane.section import PlaneSection
 from frostwall.thermal.plane.stages import MeshedSection, StagePhysics
 from frostwall.thermal.plane.state import LastStep, PlaneState

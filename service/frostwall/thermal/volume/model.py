@@ -1,15 +1,125 @@
 """A volume divided into cells, and runs on it."""
 
-from frostwall.thermal import DEFAULT, InvalidModel
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from frostwall.thermal import (
+    DEFAULT,
+    Field,
+    Fixed,
+    Floats,
+    GroundwaterFlow,
+    InvalidModel,
+    Mask,
+    Material,
+    ModelRun,
+    ModelState,
+    Patches,
+    Point,
+    TemperatureSeries,
+    TimeStep,
+)
+from frostwall.thermal.input_checks import check_patches
+from frostwall.thermal.volume.checks import check_values, check_volume
 from frostwall.thermal.volume.description import Volume
+from frostwall.thermal.volume.geometry import Geometry
+from frostwall.thermal.volume.network import Network
+from frostwall.thermal.volume.schedule import Schedule
+from frostwall.thermal.volume.state import VolumeState
+from frostwall.thermal.volume.stepper import Stepper
+from frostwall.thermal.volume.time_loop import TimeLoop
 
 
 class VolumeModel:
-    """The `ThermalModel` of a volume.
+    """The `ThermalModel` of a volume. Its cells are built once, and serve runs of any length.
 
     Power is in W for each whole pipe, and energy in J. A wall's feet lie on its opening's surface, wherever
-    that borders on ground. A `Field` has no triangles: draw slices with `sample`.
+    that borders on ground. A `Field` has no triangles and no velocity: draw slices with `sample`.
     """
 
     def __init__(self, volume: Volume, resolution: float = DEFAULT) -> None:
-        raise InvalidModel("Volumes cannot be calculated yet.")
+        check_volume(volume, resolution)
+        self.volume = volume
+        self.resolution = resolution
+        self._geometry = Geometry(volume, resolution)
+        self._patches = Patches()
+
+    @property
+    def nodes(self) -> Floats:
+        return self._geometry.grid.centres
+
+    @property
+    def cell_sizes(self) -> Floats:
+        """(nodes, 3) m: the edges of the box of which each node is the centre."""
+        return self._geometry.grid.scale[:, None] * self._geometry.grid.size
+
+    def vary(
+        self,
+        *,
+        materials: Mapping[str, Material] | None = None,
+        ground_temperature: float | None = None,
+        groundwater: GroundwaterFlow | None = None,
+        heat_transfer: Sequence[float | None] | None = None,
+        patches: Patches | None = None,
+    ) -> "VolumeModel":
+        volume, varied = self.volume, copy(self)
+        pipes = volume.pipes
+        if heat_transfer is not None:
+            if len(heat_transfer) != len(pipes):
+                raise InvalidModel(f"{len(heat_transfer)} film coefficients do not fit {len(pipes)} pipes.")
+            pipes = [replace(pipe, heat_transfer=heat_transfer[n]) for n, pipe in enumerate(pipes)]
+        if ground_temperature is not None:
+            volume = replace(volume, ground_temperature=ground_temperature)
+        materials, water = {**volume.materials, **(materials or {})}, groundwater or volume.groundwater
+        varied.volume = replace(volume, materials=materials, groundwater=water, pipes=pipes)
+        check_values(varied.volume)
+        varied._patches = patches or self._patches
+        check_patches(varied._patches, len(self.nodes))
+        return varied
+
+    def run(
+        self,
+        coolant: TemperatureSeries | Sequence[TemperatureSeries],
+        until: float,
+        *,
+        start: ModelState | None = None,
+        times: Sequence[float] | Floats = (),
+        walls: bool = True,
+        progress: Callable[[float], None] | None = None,
+        stop: Callable[[TimeStep], bool] | None = None,
+    ) -> ModelRun:
+        own = self._geometry.grid.checksum, len(self.volume.walls)
+        if start and not (isinstance(start, VolumeState) and (start.cells, len(start.closure_times)) == own):
+            raise InvalidModel("The saved state is of another geometry or resolution. Start from time 0.")
+        first = start.time if start else 0.0
+        if not first <= until < np.inf:
+            raise InvalidModel("A run must end at a finite time, and not before it starts.")
+        schedule = Schedule(self.volume, coolant)
+        state = start if isinstance(start, VolumeState) else None
+        stepper = Stepper(self.volume, self._patches, self._geometry, schedule, state.built if state else 0.0)
+        wanted = np.array(times, dtype=float)
+        return TimeLoop(stepper, state or stepper.undisturbed(), until, wanted, walls, self.resolution).run(
+            progress, stop
+        )
+
+    def sample(self, fields: Sequence[Field], points: Sequence[Point] | Floats) -> Floats:
+        at, geometry = np.array(points, dtype=float).reshape(-1, 3), self._geometry
+        values, network = np.empty((len(fields), len(at))), None
+        for n, field in enumerate(fields):
+            if network is None or network.key != geometry.layouts.key(field.time):
+                network = Network(self.volume, self._patches, geometry.layouts, field.time)
+            values[n] = geometry.sample(network, field.temperature.astype(np.float32), field.time, at)[0]
+        return values
+
+    def near_edge(self, distance: float) -> Mask:
+        """A large cell counts if any of it is that near."""
+        grid, held = self._geometry.grid, [edge == Fixed() for edge in self.volume.domain.edges.all()]
+        faces = np.column_stack([grid.low, grid.high]).ravel()
+        away = np.abs(self.nodes.repeat(2, axis=1) - faces) - self.cell_sizes.repeat(2, axis=1) / 2
+        return np.asarray((away[:, held] < distance).any(axis=1))
+
+    def outlines(self, time: float) -> list[Sequence[Point]]:
+        return self.volume.outlines(time)

@@ -1,6 +1,6 @@
 """The solids from which a volume is built. Metres; z points up. They may reach past the domain.
 
-Each gives its signed `distance` (negative inside) at points (n, 3), also with its hollow filled in.
+Each gives its signed `distance` (negative inside) at points (n, 3).
 """
 
 from collections.abc import Sequence
@@ -54,9 +54,21 @@ class _Extrusion:
         start, end = self.axis()
         return np.asarray(frame(start, end)[0] @ (points - np.asarray(start)).T)
 
+    def filled(self) -> "_Extrusion":
+        raise NotImplementedError
+
     def distance(self, points: Floats) -> Floats:
         u, v, along = self.local(points)
-        side, ends = self.across(u, v), np.maximum(-along, along - frame(*self.axis())[1])
+        return self._between_ends(self.across(u, v), along)
+
+    def hollow(self, points: Floats) -> Floats:
+        """The signed distance from its hollow inside, which is open at both ends."""
+        u, v, along = self.local(points)
+        outer, solid = self.filled().across(u, v), self.across(u, v)
+        return self._between_ends(np.where(solid > outer, -solid, np.abs(outer) + 1e-3), along)
+
+    def _between_ends(self, side: Floats, along: Floats) -> Floats:
+        ends = np.maximum(-along, along - frame(*self.axis())[1])
         outside = np.sqrt(np.maximum(side, 0) ** 2 + np.maximum(ends, 0) ** 2)
         return np.asarray(outside + np.minimum(np.maximum(side, ends), 0))
 
@@ -136,6 +148,9 @@ class Box(_Extrusion):
         beyond = np.maximum(np.asarray(self.low) - points, points - np.asarray(self.high))
         solid = np.linalg.norm(np.maximum(beyond, 0), axis=1) + np.minimum(beyond.max(axis=1), 0)
         return np.asarray(np.maximum(solid, -solid - self.thickness) if self.thickness else solid)
+
+    def hollow(self, points: Floats) -> Floats:
+        return np.asarray(self.filled().distance(points) + (self.thickness or 1e9))
 
     def filled(self) -> "Box":
         return replace(self, thickness=0.0)

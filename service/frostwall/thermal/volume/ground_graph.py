@@ -1,0 +1,164 @@
+"""The ways that lead through the ground: from cell to cell, and along the surfaces of structures."""
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from frostwall.thermal import Floats, Ints, Mask
+from frostwall.thermal.volume.compiled import Indices, Singles, compiled
+from frostwall.thermal.volume.layout import POINTS, Layout, Layouts
+from frostwall.thermal.volume.network import Network
+
+_CONTACT_REACH = 1.5
+"""Contacts within so many cells of each other are joined."""
+
+
+class GroundGraph:
+    """Its nodes are the cells, and then the contacts: the points where a link leaves the ground.
+
+    A wall is lost first in a thin warm skin on a lining, which no cell's centre need lie in.
+    """
+
+    def __init__(self, layouts: Layouts, layout: Layout) -> None:
+        self.grid = grid = layouts.grid
+        links, count = grid.links, grid.count
+        self.fills, ground = layout.cells, layouts.ground[layout.cells]
+        words = layout.paths.view(np.uint64)
+        mixed = np.flatnonzero(
+            (words != (layout.cells[links.first] * np.uint64(0x0101010101010101))[:, None]).any(1)
+        )
+        through = layouts.ground[layout.paths[mixed]]
+        blocked, through = mixed[~through.all(axis=1)], through[~through.all(axis=1)]
+        free = ground[links.first] & ground[links.second] & (links.second >= 0)
+        free[blocked] = False
+        self.edge_cells, self.edge_sides = (each[links.second < 0] for each in (links.first, links.side))
+        # Each blocked link, from both of its ends.
+        starts, ends = grid.link_ends(blocked)
+        cells, beyond = (
+            np.append(links.first[blocked], links.second[blocked]),
+            np.append(links.second[blocked], links.first[blocked]),
+        )
+        paths = np.concatenate([layout.paths[blocked], layout.paths[blocked, ::-1]])
+        kept = (cells >= 0) & ground[cells]
+        self._through = np.concatenate([through, through[:, ::-1]])[kept].cumprod(axis=1, dtype=bool)
+        self.cells, self._beyond, self._paths = cells[kept], beyond[kept], paths[kept]
+        self._length = np.tile(links.length[blocked] * 1.0, 2)[kept]
+        self._slant = np.tile(layout.slant[blocked], 2)[kept]
+        vectors = np.concatenate([ends - starts, starts - ends])[kept]
+        share = np.clip(self._through.sum(axis=1) - 0.5, 0, None) / (POINTS - 1)
+        contacts = grid.centres[self.cells] + share[:, None] * vectors
+        self.points = np.concatenate([grid.centres, contacts])
+        self.cell = np.concatenate([np.arange(count), self.cells])
+        """By node: the cell that it is, or belongs to."""
+        self.ground = ground[self.cell]
+        joined = [
+            (links.first[free], links.second[free]),
+            (self.cells, count + np.arange(len(contacts))),
+            tuple(count + self._neighbours(contacts, vectors, grid.finest * grid.scale[self.cells])),
+        ]
+        a, b = (np.concatenate(each).astype(np.int32) for each in zip(*joined, strict=True))
+        shape = (len(self.points),) * 2
+        matrix = sparse.csr_array(
+            (np.ones(2 * len(a), dtype=bool), (np.append(a, b), np.append(b, a))), shape
+        )
+        self.starts, self.others = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
+
+    def _neighbours(self, contacts: Floats, vectors: Floats, sizes: Floats) -> Ints:
+        """(2, pairs) of contacts that are close, and not on the two sides of a thin structure."""
+        if len(contacts) < 2:
+            return np.empty((2, 0), dtype=np.intp)
+        distance, other = (
+            np.asarray(each) for each in KDTree(contacts).query(contacts, min(9, len(contacts)))
+        )
+        own = np.broadcast_to(np.arange(len(contacts))[:, None], other.shape)
+        close = (distance < _CONTACT_REACH * sizes[:, None]) & (own != other)
+        own, other = own[close], other[close]
+        # A surface's normal is the sum of the links that meet it from one cell. Cells on one side agree.
+        normals = np.zeros((self.grid.count, 3))
+        np.add.at(normals, self.cells, vectors * (self._slant / self._length)[:, None])
+        same = (normals[self.cells[own]] * normals[self.cells[other]]).sum(axis=1) > 0
+        return np.array([own[same], other[same]])
+
+    def contact_shares(self, network: Network) -> tuple[Ints, Singles]:
+        """By contact: what lies beyond it (as `Exchanges.other`), and the share of the resistance to there
+        that lies before it."""
+        solid, count = network.layouts.solid, self.grid.count
+        weights = np.r_[0.5, np.ones(POINTS - 2), 0.5] / (POINTS - 1)
+        reached = solid[self._paths].cumprod(axis=1, dtype=bool)
+        parts = weights / network.curves[0][self._paths] * reached
+        air = self._paths[np.arange(len(reached)), reached.argmin(axis=1)]
+        in_air, films = ~reached[:, -1], np.maximum(network.films[air] * self._slant * self._length, 1e-9)
+        share = (parts * self._through).sum(axis=1) / (parts.sum(axis=1) + in_air / films)
+        beyond = np.where(
+            in_air, count + air.astype(np.intp), np.where(self._beyond < 0, self.cells, self._beyond)
+        )
+        return beyond, share.astype(np.float32)
+
+
+@compiled
+def flood(starts: Indices, others: Indices, passable: Mask, seeds: Ints, goal: Mask) -> tuple[Mask, Ints]:
+    """The passable nodes that are joined to the seeds. On reaching a `goal` it ends, and gives the way there."""
+    reached, queue, parents = (
+        np.zeros(len(passable), np.bool_),
+        np.empty(len(passable), np.uint32),
+        np.empty(len(passable), np.int32),
+    )
+    done = waiting = 0
+    for seed in seeds:
+        if passable[seed] and not reached[seed]:
+            reached[seed], queue[waiting], parents[waiting] = True, seed, -1
+            waiting += 1
+    while done < waiting:
+        node = queue[done]
+        if len(goal) and goal[node]:
+            way, length = np.empty(waiting, np.intp), 0
+            while done >= 0:
+                way[length], done, length = queue[done], parents[done], length + 1
+            return reached, way[:length]
+        for n in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+            other = others[n]
+            if passable[other] and not reached[other]:
+                reached[other], queue[waiting], parents[waiting] = True, other, done
+                waiting += 1
+        done += 1
+    return reached, np.empty(0, np.intp)
+
+
+@compiled
+def border(
+    starts: Indices, others: Indices, reached: Mask, over: Singles, away: Singles
+) -> tuple[Ints, Floats]:
+    """The outer nodes (reached, and `over` zero) that are the last towards the opening, and the least distance
+    `away` from it up to which the ground round each is outer."""
+    nodes, distances, found = np.empty(len(over), np.intp), np.empty(len(over)), 0
+    for node in range(len(over)):
+        if not (reached[node] and over[node] > 0):
+            continue
+        least, last = away[node], True
+        for n in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+            other = others[n]
+            if over[other] <= 0:
+                least = min(
+                    least, away[node] + (away[other] - away[node]) * over[node] / (over[node] - over[other])
+                )
+            elif away[other] < away[node]:
+                last = False
+        if last or least < away[node] or least <= 0:
+            nodes[found], distances[found] = node, max(least, 0.0)
+            found += 1
+    return nodes[:found], distances[:found]
+
+
+@compiled
+def warmest(near: Indices, temperature: Singles, share: float) -> Singles:
+    """By cell: its temperature, raised by `share` of the steepest fall to a neighbour.
+
+    The last gap in a wall is a ridge that is narrower than a cell, and seldom runs through a centre.
+    """
+    raised = np.empty(len(near), np.float32)
+    for cell in range(len(near)):
+        coldest = own = temperature[cell]
+        for side in range(6):
+            coldest = min(coldest, temperature[near[cell, side]])
+        raised[cell] = own + share * (own - coldest)
+    return raised

@@ -1,0 +1,252 @@
+"""What fills each cell's centre, and each point along each link, at any time. It depends on shapes alone.
+
+Following the links through the shapes keeps round surfaces round, and a thin layer as thin as it is.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from frostwall.thermal import Convection, Floats, Ints, InvalidModel, Mask, TemperatureSeries
+from frostwall.thermal.volume.checks import place
+from frostwall.thermal.volume.compiled import Fills, Indices, Singles, compiled
+from frostwall.thermal.volume.description import Body, Layer, Volume, VolumeExcavation
+from frostwall.thermal.volume.face import Face
+from frostwall.thermal.volume.octree import Octree
+from frostwall.thermal.volume.shapes import Shape, frame
+
+POINTS = 32
+"""Along each link, from one centre to the other."""
+_MEASURED = 7
+"""At so many of them a shape's distance is calculated. It is interpolated between them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fill:
+    """A material or air, as one layer, body or excavation puts it there."""
+
+    material: str | None  # None for air
+    ground: bool = False
+    air: Convection | None = None
+    dug: bool = False
+    stage: int = -1
+    temperature: float | TemperatureSeries | None = None
+    placed: Callable[[Floats], Floats] | None = None  # when, at points (n, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    cells: Fills  # by cell
+    paths: Fills  # (links, POINTS)
+    slant: Singles  # by link: the cosine between it and the normal of the surface that it crosses
+
+
+@dataclass(frozen=True, eq=False)
+class _Solid:
+    """A fill and the space that it takes. One with a `shape` to follow goes only as far as its `face`."""
+
+    fill: int
+    distance: Callable[[Floats], Floats]
+    grid: Octree
+    replaces: Mask | None = None  # by fill; all if left out
+    face: Face | None = None
+    shape: Shape | None = None
+    lining: bool = False
+
+    def limit(self, time: float) -> float:
+        return self.face.at(time)[self.lining] if self.face else np.inf
+
+    def along(self, points: Floats) -> Floats:
+        return self.shape.local(points)[2] if self.face and self.shape else np.zeros(len(points))
+
+    @cached_property
+    def extent(self) -> tuple[Ints, Floats, Ints, Indices, Singles, Floats]:
+        """Its cells and their places along the axis; its links, with a bit for each of their points that is
+        inside, their slant, and the places (n, 2) of their ends."""
+        grid, links = self.grid, self.grid.links
+        at = self.distance(grid.centres).astype(np.float32)
+        first, second = at[links.first], np.where(links.second < 0, 0, at[links.second])
+        cut = (np.abs(first) + np.abs(second) < 1.15 * links.length) | (first * second < 0)
+        crossed, whole = np.flatnonzero(cut), np.flatnonzero(~cut & (first < 0))
+        starts, ends = grid.link_ends(crossed)
+        shares = np.linspace(0, 1, _MEASURED)
+        distances = np.array([self.distance(starts + share * (ends - starts)) for share in shares])
+        bits, slant = _inside(distances, links.length[crossed])
+        chosen, cells = np.concatenate([crossed, whole]), np.flatnonzero(at < 0)
+        bits = np.concatenate([bits, np.full(len(whole), 2**POINTS - 1, dtype=np.uint32)])
+        slant = np.concatenate([slant, np.zeros(len(whole), dtype=np.float32)])
+        places = np.zeros((len(chosen), 2))
+        if self.face:
+            places = np.column_stack([self.along(end) for end in grid.link_ends(chosen)])
+        return cells, self.along(grid.centres[cells]), chosen, bits, slant, places
+
+
+class Layouts:
+    """The fills of a volume, and where they are. A `time` counts the stages that start before it."""
+
+    def __init__(self, volume: Volume, grid: Octree) -> None:
+        self.grid, self.starts = grid, [stage.start for stage in volume.stages]
+        self.fills = [Fill(volume.soil, ground=True)]
+        self.faces: list[Face] = []
+        self._solids: list[_Solid] = []
+        for layer in volume.layers:
+            self._add(Fill(layer.material, ground=True), partial(_layer_distance, layer))
+        for body in volume.bodies:
+            self._add_body(body, -1)
+        for number, stage in enumerate(volume.stages):
+            for change in stage.changes:
+                if isinstance(change, Body):
+                    self._add_body(change, number)
+                else:
+                    self._add_excavation(change, number)
+        self.ground, self.dug = (self._flags(name) for name in ("ground", "dug"))
+        self.solid = self._flags("material")
+        cells, links = np.zeros(grid.count, dtype=np.uint8), len(grid.links.first)
+        self.first = Layout(
+            cells, np.zeros((links, POINTS), dtype=np.uint8), np.ones(links, dtype=np.float32)
+        )
+        self._paint(self.first, [each for each in self._solids if self.fills[each.fill].stage < 0], 0.0)
+
+    def _flags(self, name: str) -> Mask:
+        flags = np.zeros(256, dtype=bool)
+        flags[: len(self.fills)] = [bool(getattr(fill, name)) for fill in self.fills]
+        return flags
+
+    def _add(self, fill: Fill, distance: Callable[[Floats], Floats]) -> None:
+        self._solids.append(_Solid(len(self.fills), distance, self.grid))
+        self.fills.append(fill)
+
+    def _add_body(self, body: Body, stage: int) -> None:
+        if body.air:
+            self._add(Fill(None, air=body.air, stage=stage), body.shape.hollow)
+        placed = partial(_at_once, self.starts[stage]) if stage >= 0 else None
+        fill = Fill(
+            body.material, not body.structure, stage=stage, temperature=body.temperature, placed=placed
+        )
+        self._add(fill, body.shape.distance)
+
+    def _add_excavation(self, excavation: VolumeExcavation, stage: int) -> None:
+        shape, face, ground, air = excavation.shape, None, self._flags("ground"), len(self.fills)
+        if excavation.advance is not None or excavation.positions:
+            face = Face(excavation, self.starts[stage], *self._ground_along(shape))
+            self.faces.append(face)
+        self._solids.append(_Solid(air, shape.distance, self.grid, ground, face, shape))
+        self.fills.append(Fill(None, air=excavation.air, dug=True, stage=stage))
+        if lining := excavation.lining:
+            warmth = excavation.air.temperature if lining.temperature is None else lining.temperature
+            placed = partial(_lined_at, face, shape) if face else partial(_at_once, self.starts[stage])
+            skin = partial(_skin_distance, shape, lining.thickness)
+            self._solids.append(_Solid(air + 1, skin, self.grid, np.arange(256) == air, face, shape, True))
+            self.fills.append(Fill(lining.material, stage=stage, temperature=warmth, placed=placed))
+
+    def _ground_along(self, shape: Shape) -> tuple[float, float]:
+        """The metres along the shape's axis at which it first enters ground, and at which it ends."""
+        start, end = shape.axis()
+        axes, length = frame(start, end)
+        along = np.linspace(0, length, min(int(length / 0.005), 100_000) + 2)
+        points = np.asarray(start) + along[:, None] * axes[2]
+        inside = ((points >= self.grid.low) & (points <= self.grid.high)).all(axis=1)
+        # Ground that an earlier face has yet to reach still counts, which starts this face no later.
+        found = inside & self._flags("ground")[self.at_points(points, np.inf)]
+        if not found.any():
+            raise InvalidModel(f"The excavation from {place(start)} has no ground on its axis for a face.")
+        return float(along[found.argmax()]), length
+
+    def _begun(self, time: float) -> list[_Solid]:
+        stages = [self.fills[each.fill].stage for each in self._solids]
+        return [each for each, n in zip(self._solids, stages, strict=True) if n < 0 or self.starts[n] < time]
+
+    def key(self, time: float) -> tuple[float, ...]:
+        """Equal for all times that have the same layout."""
+        return sum(start < time for start in self.starts), *(each.limit(time) for each in self._begun(time))
+
+    def at_points(self, points: Floats, time: float) -> Fills:
+        fills = np.zeros(len(points), dtype=np.uint8)
+        for solid in self._begun(time):
+            inside = (solid.distance(points) < 0) & (solid.along(points) < solid.limit(time))
+            fills[inside if solid.replaces is None else inside & solid.replaces[fills]] = solid.fill
+        return fills
+
+    def at(self, time: float, dug: bool = True) -> Layout:
+        """The layout at `time`; without `dug`, as if only the bodies had been built."""
+        later = [each for each in self._begun(time) if self.fills[each.fill].stage >= 0]
+        later = [each for each in later if dug or each.replaces is None]
+        if not later:
+            return self.first
+        layout = Layout(self.first.cells.copy(), self.first.paths.copy(), self.first.slant.copy())
+        self._paint(layout, later, time)
+        return layout
+
+    def _paint(self, layout: Layout, solids: list[_Solid], time: float) -> None:
+        for solid in solids:
+            cells, along, *links = solid.extent
+            replaces = np.ones(256, dtype=bool) if solid.replaces is None else solid.replaces
+            limit = min(solid.limit(time), 1e30)
+            layout.cells[cells[(along < limit) & replaces[layout.cells[cells]]]] = solid.fill
+            lengths = self.grid.links.length
+            _paint(layout.paths, layout.slant, lengths, solid.fill, replaces, limit, *links)  # type: ignore[arg-type]
+
+
+def _layer_distance(layer: Layer, points: Floats) -> Floats:
+    return np.asarray(np.maximum(max(layer.bottom, -1e9) - points[:, 2], points[:, 2] - min(layer.top, 1e9)))
+
+
+def _skin_distance(shape: Shape, thickness: float, points: Floats) -> Floats:
+    u, v, _ = shape.local(points)
+    return np.asarray(np.maximum(shape.distance(points), -thickness - shape.across(u, v)))
+
+
+def _at_once(time: float, points: Floats) -> Floats:
+    return np.full(len(points), time)
+
+
+def _lined_at(face: Face, shape: Shape, points: Floats) -> Floats:
+    return face.lined_at(shape.local(points)[2])
+
+
+@compiled
+def _inside(distances: Floats, lengths: Singles) -> tuple[Indices, Singles]:
+    """From distances (_MEASURED, links): a bit for each point inside, and the slant (0 if it crosses nothing)."""
+    bits, slant = np.zeros(len(lengths), np.uint32), np.zeros(len(lengths), np.float32)
+    for link in range(len(lengths)):
+        for point in range(POINTS):
+            position = point * (_MEASURED - 1) / (POINTS - 1)
+            lower = min(int(position), _MEASURED - 2)
+            a, b = distances[lower, link], distances[lower + 1, link]
+            if a + (position - lower) * (b - a) < 0:
+                bits[link] |= 1 << point
+            if (a < 0) != (b < 0):
+                slant[link] = max(slant[link], min(abs(b - a) * (_MEASURED - 1) / lengths[link], 1.0))
+    return bits, slant
+
+
+@compiled
+def _paint(
+    paths: Fills,
+    slants: Singles,
+    lengths: Singles,
+    fill: int,
+    replaces: Mask,
+    limit: float,
+    links: Ints,
+    bits: Indices,
+    slant: Singles,
+    places: Floats,
+) -> None:
+    for n in range(len(links)):
+        link, start, rise = links[n], places[n, 0], places[n, 1] - places[n, 0]
+        if min(start, start + rise) >= limit:
+            continue
+        changed = halted = False
+        for point in range(POINTS):
+            if bits[n] >> point & 1 and replaces[paths[link, point]]:
+                if start + rise * point / (POINTS - 1) < limit:
+                    paths[link, point], changed = fill, True
+                else:
+                    halted = True
+        if changed and halted:
+            slants[link] = min(abs(rise) / lengths[link], 1.0)
+        elif changed and slant[n] > 0:
+            slants[link] = slant[n]

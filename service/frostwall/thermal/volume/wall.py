@@ -1,0 +1,87 @@
+"""Measuring a wall: whether it is closed, its thickness and its mean temperature."""
+
+import numpy as np
+
+from frostwall.thermal import Ints, WallMeasures
+from frostwall.thermal.volume.compiled import Singles
+from frostwall.thermal.volume.ground_graph import border, flood, warmest
+from frostwall.thermal.volume.network import Network
+from frostwall.thermal.volume.octree import follow_rays
+from frostwall.thermal.volume.opening import Opening
+from frostwall.thermal.volume.schedule import value_at
+from frostwall.thermal.volume.state import VolumeState
+
+_RIDGE = 0.4
+"""How far from a cell's centre, in cells, a gap is still looked for."""
+_ALWAYS = np.float32(1e3)
+"""A margin in K that no temperature makes up."""
+
+
+class WallGauge:
+    """An opening with the materials' values."""
+
+    def __init__(self, opening: Opening, network: Network) -> None:
+        self.opening, self.graph = opening, opening.graph
+        self._beyond, self._shares = self.graph.contact_shares(network)
+        layouts, materials = network.layouts, network.materials
+        sealing = np.array([m.freezing_point - m.freezing_range / 2 for m in materials], dtype=np.float32)
+        edge = np.minimum(sealing, np.float32(opening.edge))
+        edge[[not m.wall for m in materials]] = -_ALWAYS
+        sealing[[m.watertight for m in materials]] = _ALWAYS
+        fills = self.graph.fills[self.graph.cell]
+        self._sealing, self._edge = (
+            np.where(layouts.ground[fills], each[fills], _ALWAYS) for each in (sealing, edge)
+        )
+
+    def _temperatures(self, network: Network, state: VolumeState) -> tuple[Singles, Singles]:
+        """By node: the temperature, and the warmest near it. What has been dug out never counts as frozen."""
+        airs = [value_at(each, state.time) for each in network.surroundings]
+        cells = np.concatenate([state.temperature, airs], dtype=np.float32)
+        own = cells[self.graph.cells]
+        contacts = own + self._shares * (cells[self._beyond] - own)
+        raised = warmest(network.cells.near, state.temperature, _RIDGE)
+        plain, raised = np.append(state.temperature, contacts), np.append(raised, contacts)
+        dug = network.air[self.graph.ground[network.air]]
+        plain[dug] = raised[dug] = np.maximum(plain[dug], 1)
+        return plain, raised
+
+    def margin(self, network: Network, state: VolumeState) -> Singles:
+        """By node, the K by which it is too warm to hold water back."""
+        return self._temperatures(network, state)[1] - self._sealing
+
+    def leak(self, margin: Singles) -> Ints:
+        """The nodes of an unfrozen way from the domain's edge to the opening; none if the wall is closed."""
+        return flood(
+            self.graph.starts, self.graph.others, margin > 0, self.opening.edge_nodes, self.opening.inside
+        )[1]
+
+    def moment(self, before: Singles, after: Singles) -> float:
+        """The share of a step after which the wall is closed, from the margins at its start and end."""
+        low, high = 0.0, 1.0
+        if not len(self.leak(before)):
+            return low
+        for _ in range(6):
+            share = (low + high) / 2
+            low, high = (share, high) if len(self.leak(before + share * (after - before))) else (low, share)
+        return high
+
+    def measure(self, network: Network, state: VolumeState) -> WallMeasures:
+        opening, graph, count = self.opening, self.graph, len(state.temperature)
+        plain, raised = self._temperatures(network, state)
+        over, nowhere = plain - self._edge, np.empty(0, dtype=bool)
+        reached = flood(graph.starts, graph.others, raised > self._edge, opening.edge_nodes, nowhere)[0]
+        # Where no way warmer than the wall's edge leads in, no unfrozen one does.
+        way = self.leak(raised - self._sealing) if (reached & opening.inside).any() else np.empty(0, np.intp)
+        counts = graph.ground[:count] & network.solid
+        ends = reached[:count] & graph.ground[:count]
+        thickness, mean = follow_rays(
+            graph.grid.tree, network.cells.near, state.temperature, over[:count], counts, ends, opening.rays
+        )
+        nodes, distances = border(graph.starts, graph.others, reached, over, opening.away)
+        near = distances < thickness.max()
+        np.minimum.at(thickness, opening.nearest_feet(nodes[near]), distances[near])
+        gaps = way[[(raised - self._sealing)[way].argmin()]] if len(way) else way
+        thickness[opening.nearest_feet(way[:1])] = 0
+        mean = np.where(thickness > 0, mean, np.maximum(mean, opening.edge))
+        openings = tuple(tuple(point) for point in graph.points[gaps].tolist())
+        return WallMeasures(not len(way), openings, opening.feet, thickness, mean)
