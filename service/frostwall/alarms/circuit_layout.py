@@ -1,13 +1,12 @@
 """Which circuits, pipes and plants belong together."""
 
-import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from frostwall.site import Site
 from frostwall.site.plant import Plant
 from frostwall.site.queries.cooling import plant_of
-from frostwall.site.queries.places import pipe_distances
+from frostwall.site.queries.places import circuit_distances
 
 
 class CircuitLayout:
@@ -51,9 +50,5 @@ class CircuitLayout:
     def distances(self, sensor_id: str) -> dict[str | None, float]:
         """From a sensor to the nearest pipe of each circuit. Empty where the site file does not tell."""
         if sensor_id not in self._distances:
-            sensor = self._site.sensors_by_id[sensor_id]
-            nearest: dict[str | None, float] = {}
-            for pipe, distance in pipe_distances(self._site, sensor):
-                nearest[pipe.circuit] = min(distance, nearest.get(pipe.circuit, math.inf))
-            self._distances[sensor_id] = nearest
+            self._distances[sensor_id] = circuit_distances(self._site, self._site.sensors_by_id[sensor_id])
         return self._distances[sensor_id]

@@ -1,5 +1,6 @@
 """What an engineer should know of the holes and sensors in the volumes, and of a plane site's ends."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import pairwise
@@ -12,7 +13,7 @@ from frostwall.site.ground.pipes import SpatialPipe
 from frostwall.site.ground.shapes import shown
 from frostwall.site.ground.volumes import Volume
 from frostwall.site.queries.crossings import crossings
-from frostwall.site.queries.places import pipe_distances, pipes_in
+from frostwall.site.queries.places import pipes_at, pipes_in
 from frostwall.site.queries.spacing import widest_gap
 
 NEAR_AN_END = 2.0  # m along the pipes within which a plane section is too cold
@@ -82,8 +83,8 @@ def _near_the_ends(site: Site) -> list[str]:
         ):
             continue
         close = {end for end in every if abs(end - sensor.station) < NEAR_AN_END}
-        if close and sensor.id in site.layout.probes[section.id]:
-            beside = (pipe for pipe, distance in pipe_distances(site, sensor) if distance <= _BESIDE)
+        if close and (place := site.layout.probes[section.id].get(sensor.id)):
+            beside = (p for p in pipes_at(site, sensor.station) if math.dist(place, (p.x, p.y)) <= _BESIDE)
             near += [sensor.id] * any(close.intersection(ends[pipe.id]) for pipe in beside)
     return near
 

@@ -1,17 +1,17 @@
 """Checks across soils, pipes, sections and the sensors in them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice, pairwise
 
 from frostwall.site.fields import Location, Point, Problem
 from frostwall.site.ground import geometry
 from frostwall.site.ground.pipes import MAX_PIPES, Pipe
-from frostwall.site.ground.sections import Section, prefix_of
+from frostwall.site.ground.sections import Section, Structure, prefix_of
 from frostwall.site.ground.shapes import shown
 from frostwall.site.ground.soils import undefined
 from frostwall.site.ground.units import MAX_COORDINATE
-from frostwall.site.ground.volumes import GroundPart, InsulationBody
+from frostwall.site.ground.volumes import GroundPart, InsulationBody, VolumeStructure
 from frostwall.site.queries.places import position_of, section_at, wall_line
 from frostwall.site.references import duplicates, unknown
 from frostwall.site.sensors import Quantity, Sensor
@@ -52,6 +52,12 @@ def check(site: Site) -> Iterator[Problem]:
             yield from islice(_sensors_in_pipes(site, section), _REPEATS)
     for index, sensor in enumerate(site.sensors):
         yield from _sensor(site, sensor, ("sensors", index))
+
+
+def too_many_holes(site: Site) -> bool:
+    """Then `check` says so, and no other check should lay them out."""
+    pipes, chains = (sum(entry.count for entry in entries) for entries in (site.pipes, site.chains))
+    return pipes > MAX_PIPES or chains > MAX_CHAINS
 
 
 def located_parts(site: Site) -> Iterator[tuple[Location, GroundPart]]:
@@ -105,11 +111,12 @@ def _stations(site: Site) -> Iterator[Problem]:
 
 def materials(site: Site, section: GroundPart, here: Location) -> Iterator[Problem]:
     yield from undefined("soil", section.soil, site.soils, (*here, "soil"))
-    for index, layer in enumerate(section.layers):
-        yield from undefined("soil", layer.soil, site.soils, (*here, "layers", index, "soil"))
-    for index, structure in enumerate(section.structures):
+    for index, soil_name in enumerate(layer.soil for layer in section.layers):
+        yield from undefined("soil", soil_name, site.soils, (*here, "layers", index, "soil"))
+    structures: Sequence[Structure | VolumeStructure] = section.structures
+    for index, structure in enumerate(structures):
         at = (*here, "structures", index)
-        for number, mat in enumerate(getattr(structure, "insulation", ())):
+        for number, mat in enumerate(structure.insulation if isinstance(structure, VolumeStructure) else ()):
             yield from undefined("material", mat.material, site.soils, (*at, "insulation", number))
         if not isinstance(structure, InsulationBody):
             yield from undefined("material", structure.material, site.soils, (*at, "material"))

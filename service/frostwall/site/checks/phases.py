@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from frostwall.site.checks.ground import too_many_holes
 from frostwall.site.fields import DAY, Location, Problem
 from frostwall.site.ground.phases import Excavation, Lining, Phase
-from frostwall.site.ground.pipes import MAX_PIPES
 from frostwall.site.ground.sections import Section
 from frostwall.site.ground.soils import undefined
 from frostwall.site.ground.units import MAX_DAYS
@@ -28,7 +28,7 @@ def check(site: Site) -> Iterator[Problem]:
     for index, entry in enumerate(site.pipes):
         known = [phase.id for phase in site.phases]
         yield from unknown("phase", entry.from_phase, known, ("pipes", index, "from_phase"))
-    if not site.phases or sum(entry.count for entry in site.pipes) > MAX_PIPES:
+    if not site.phases or too_many_holes(site):
         return
     yield from list(_calendar(site)) or _real_starts(site)
     switchable = dict.fromkeys(circuit.id for circuit in site.circuits)

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from frostwall.site.checks.ground import MAX_CHAINS, materials
+from frostwall.site.checks.ground import materials, too_many_holes
 from frostwall.site.fields import Location, Problem
 from frostwall.site.ground import space
-from frostwall.site.ground.pipes import MAX_PIPES
 from frostwall.site.ground.shapes import shown
 from frostwall.site.ground.volumes import Volume
 from frostwall.site.queries.crossings import crossings
@@ -21,11 +20,8 @@ _REPEATS = 3  # one wrong number can misplace every hole of a fan
 
 
 def check(site: Site) -> Iterator[Problem]:
-    if any(
-        sum(entry.count for entry in entries) > most
-        for entries, most in ((site.pipes, MAX_PIPES), (site.chains, MAX_CHAINS))
-    ):
-        return  # `checks.ground` says so
+    if too_many_holes(site):
+        return
     if len(site.volumes) > MAX_VOLUMES:
         yield Problem(("volumes",), f"a site takes at most {MAX_VOLUMES} volumes; split the site")
         return

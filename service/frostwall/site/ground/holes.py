@@ -52,6 +52,18 @@ class Hole:
             found.append((distance, first + share * (last - first)))
         return min(found)
 
+    def no_nearer_than(self, point: Point3) -> float:
+        """A quick lower bound of the distance to a point."""
+        return self._from_chord(point) - self._sag
+
+    def _from_chord(self, point: Point3) -> float:
+        a, b = self.points[0], self.points[-1]
+        return math.dist(point, space.moved(a, space.minus(b, a), space.foot(point, a, b)))
+
+    @cached_property
+    def _sag(self) -> float:
+        return max(map(self._from_chord, self.points))
+
     def closest_to(self, other: "Hole", reach: float = math.inf) -> tuple[float, Point3]:
         """The least distance to another hole, and its own point that has it. Past `reach` it is infinite."""
         found = (math.inf, self.points[0])

@@ -78,13 +78,19 @@ def place_of(site: Site, sensor: Sensor) -> tuple[float, ...] | None:
     return site.layout.position_of(sensor) or site.layout.spatial.position_of(sensor)
 
 
-def pipe_distances(site: Site, sensor: Sensor) -> list[tuple[Pipe, float]]:
-    """The metres from a sensor to each pipe that is placed as it is; in a volume, to the cooled stretch."""
+def circuit_distances(site: Site, sensor: Sensor) -> dict[str | None, float]:
+    """The metres from a sensor to the nearest pipe of each circuit; in a volume, to its cooled stretch."""
+    nearest: dict[str | None, float] = {}
     if point := site.layout.spatial.position_of(sensor):
-        return [(pipe, pipe.cooled.nearest(point)[0]) for pipe in site.layout.spatial.pipes]
-    if place := position_of(site, sensor):
-        return [(pipe, math.dist(place, (pipe.x, pipe.y))) for pipe in pipes_at(site, sensor.station)]
-    return []
+        pipes = site.layout.spatial.pipes
+        for least, index in sorted((pipe.cooled.no_nearer_than(point), n) for n, pipe in enumerate(pipes)):
+            if least < (known := nearest.get(pipes[index].circuit, math.inf)):
+                nearest[pipes[index].circuit] = min(pipes[index].cooled.nearest(point)[0], known)
+    elif place := position_of(site, sensor):
+        for pipe in pipes_at(site, sensor.station):
+            distance = math.dist(place, (pipe.x, pipe.y))
+            nearest[pipe.circuit] = min(distance, nearest.get(pipe.circuit, math.inf))
+    return nearest
 
 
 def within_reach(one: Pipe, other: Pipe, reach: float) -> bool:
