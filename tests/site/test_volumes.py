@@ -155,8 +155,8 @@ def test_a_face_starts_in_the_ground_and_goes_on_from_its_last_confirmed_positio
         ((0, -2.3, 0), (None, None, None, ("P1",))),
     ],
 )
-def test_a_place_is_named_by_its_lining_and_its_pipes(point, name):
-    site = passage()
+def test_a_place_is_named_by_its_lining_and_its_drilled_pipes(point, name):
+    site = passage(pipe("on_lining: {structure: west, stations: [7, 11], count: 11}, prefix: L"))
     assert name_of_place(site, site.volumes[0], point)[:4] == name
 
 

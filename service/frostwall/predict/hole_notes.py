@@ -90,7 +90,8 @@ def _near_the_ends(site: Site) -> list[str]:
 
 
 def _pipe_notes(site: Site, volume: Volume) -> Iterator[Note]:
-    pipes, name = pipes_in(site, volume), f"volume {volume.id}"
+    pipes = [pipe for pipe in pipes_in(site, volume) if pipe.id not in site.layout.spatial.on_linings]
+    name = f"volume {volume.id}"
     if gap := widest_gap(site, volume):
         yield (
             f"the widest gap between neighbouring pipes in {name}",

@@ -36,6 +36,7 @@ class SpatialLayout:
         self.problems: list[Problem] = []
         self.listed_pipes = tuple(self._pipes(pipes, circuits, numbers))
         self.pipes = tuple(pipe for _, pipe in self.listed_pipes)
+        self.on_linings = {pipe.id for position, pipe in self.listed_pipes if pipes[position].on_lining}
         numbers = Counter()
         self.listed_chains = tuple(
             (position, hole)

@@ -25,7 +25,8 @@ class PlaceName(NamedTuple):
 
 
 def name_of_place(site: Site, volume: Volume, point: Point3) -> PlaceName:
-    pipes = site.layout.spatial.pipes_in(volume)
+    spatial = site.layout.spatial
+    pipes = [pipe for pipe in spatial.pipes_in(volume) if pipe.id not in spatial.on_linings]
     near = sorted((pipe.cooled.nearest(point)[0], index) for index, pipe in enumerate(pipes))[:2]
     station = pipes[near[0][1]].hole.nearest(point)[1] if near else None
     if near and near[0][0] <= AT_A_PIPE:

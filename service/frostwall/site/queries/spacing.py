@@ -33,8 +33,7 @@ class WidestGap(NamedTuple):
 def widest_gap(site: Site, volume: Volume) -> WidestGap | None:
     """Between the cooled stretches, in the ground. None for fewer than two pipes, or over `MOST_PIPES`."""
     spatial = site.layout.spatial
-    on_linings = {pipe.id for position, pipe in spatial.listed_pipes if site.pipes[position].on_lining}
-    holes = [pipe.cooled for pipe in spatial.pipes_in(volume) if pipe.id not in on_linings]
+    holes = [pipe.cooled for pipe in spatial.pipes_in(volume) if pipe.id not in spatial.on_linings]
     if not 2 <= len(holes) <= MOST_PIPES:
         return None
     axis, protected = _axis(volume, holes)
