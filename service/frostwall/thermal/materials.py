@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from frostwall.thermal.arrays import Floats
 from frostwall.thermal.series import DAY
 
+WATER_CAPACITY = 4.182e6  # J/(m³·K)
+
 
 @dataclass(frozen=True)
 class Material:

@@ -7,13 +7,13 @@ import numpy as np
 from frostwall.thermal import Floats, GroundwaterFlow, totals
 from frostwall.thermal.conditions import Convection
 from frostwall.thermal.input_checks import permeability
+from frostwall.thermal.materials import WATER_CAPACITY
 from frostwall.thermal.plane.cells import LAST, NEXT
 from frostwall.thermal.plane.enthalpy import GroundProperties
 from frostwall.thermal.plane.geometry import cross
 from frostwall.thermal.plane.linear_system import LinearSystem
 from frostwall.thermal.plane.section import PlaneSection
 
-WATER_CAPACITY = 4.182e6
 _TIGHT = 1e-9
 """What is left of the hydraulic conductivity in ice and structures. It keeps the heads defined."""
 

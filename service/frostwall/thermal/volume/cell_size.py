@@ -4,22 +4,25 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from frostwall.thermal import Convection, Fixed, Floats, Mask
+from frostwall.thermal.volume.compiled import thread_count
 from frostwall.thermal.volume.description import Body, Volume
 from frostwall.thermal.volume.pipe_path import pieces
 
 _LARGEST, _SMALLEST = 0.17, 0.04
 """The bounds in m on the finest cells at the default resolution."""
 _CELLS_BETWEEN_PIPES = 4.0
-_JOINT = 1.0
-"""Surfaces within so many metres of a pipe get the finest cells."""
-_FROST = 2.0
-"""Cells within so many metres of a pipe are at most twice the finest."""
+_NEAR, _LEAST_NEAR = 6.0, 3.2
+"""The finest cells reach so many of themselves from a pipe: at the default resolution, and at the coarsest."""
+_FROST, _CHILL = 2.6, 4.5
+"""Cells within so many metres of a pipe are at most twice, and four times, the finest."""
+_SURFACES = (1.0, 4.0, 12.0, np.inf)
+"""By level: surfaces within so many metres of a pipe get cells that are no larger."""
 _BALANCE = 1.7
 """Each size extends so many of its cells past the next smaller, so that neighbours differ by one level."""
 
 
 class CellSizes:
-    """Level 0 is `size` (m along x, y and z), and each level doubles it. `roots` cells of `top` fill the domain."""
+    """Level 0 has `size` (m along x, y, z), and each level doubles it. `roots` of level `top` fill all."""
 
     def __init__(self, volume: Volume, resolution: float) -> None:
         domain = volume.domain
@@ -33,7 +36,8 @@ class CellSizes:
                 break
         self.finest = float(self.size.max())
         points = [pieces(pipe, self.finest, self.low, self.high)[0] for pipe in volume.pipes]
-        self._pipes = KDTree(np.concatenate([np.empty((0, 3)), *points]))
+        self._pipes = KDTree(np.concatenate([np.empty((0, 3)), *points]), leafsize=32)
+        self._near = max(_NEAR * min(resolution, 1), _LEAST_NEAR)
         self._radius = max((pipe.radius for pipe in volume.pipes), default=0.0)
 
     def _spacing(self) -> float:
@@ -58,9 +62,11 @@ class CellSizes:
     def split(self, centres: Floats, level: int) -> Mask:
         """Which of the cells (n, 3) of this level are too large."""
         volume = self.volume
-        pipe = np.asarray(self._pipes.query(centres)[0]) if self._pipes.n else np.full(len(centres), 1e9)
-        split = pipe < max(self._reach(level, 0, 3.2, self._radius), self._reach(level, 1, 0, _FROST))
-        split |= pipe < self._reach(level, 2, 0, 2.2 * _FROST)
+        pipe = np.full(len(centres), 1e9)
+        if self._pipes.n:
+            pipe = np.asarray(self._pipes.query(centres, workers=thread_count(20 * len(centres)))[0])
+        split = pipe < max(self._reach(level, 0, self._near, self._radius), self._reach(level, 1, 0, _FROST))
+        split |= pipe < self._reach(level, 2, 0, _CHILL)
         # Without pipes, the surfaces are what is being asked about.
         away = pipe if self._pipes.n else np.zeros(len(centres))
         surface = np.full(len(centres), np.inf)
@@ -76,6 +82,6 @@ class CellSizes:
                 if isinstance(edge, Convection) or (isinstance(edge, Fixed) and edge.temperature is not None):
                     face = (self.low, self.high)[side % 2][side // 2]
                     surface = np.minimum(surface, np.abs(centres[:, side // 2] - face))
-        for finest_level, within in enumerate((_JOINT, 2 * _FROST, 6 * _FROST, np.inf)):
+        for finest_level, within in enumerate(_SURFACES):
             split |= np.maximum(surface, away - within) < self._reach(level, finest_level, 1.5)
         return np.asarray(split)

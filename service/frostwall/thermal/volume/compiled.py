@@ -23,7 +23,12 @@ Fills = NDArray[np.uint8]
 Counters = NDArray[np.int64]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nsz", "arcp", "nnan"}}
+_OPTIONS = {
+    "nogil": True,
+    "forceinline": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "nsz", "arcp", "nnan"},
+}
 _CELLS_PER_THREAD = 20_000
 _YIELD = "SwitchToThread" if os.name == "nt" else "sched_yield"
 

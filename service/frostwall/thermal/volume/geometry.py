@@ -17,7 +17,7 @@ from frostwall.thermal.volume.sinks import PipePieces
 
 class Geometry:
     def __init__(self, volume: Volume, resolution: float) -> None:
-        self._volume = volume
+        self._volume, self.resolution = volume, resolution
         self.grid = Octree(CellSizes(volume, resolution))
         self.layouts = Layouts(volume, self.grid)
         self.pieces = PipePieces(volume, self.grid)

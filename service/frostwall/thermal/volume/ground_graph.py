@@ -23,10 +23,7 @@ class GroundGraph:
         self.grid = grid = layouts.grid
         links, count = grid.links, grid.count
         self.fills, ground = layout.cells, layouts.ground[layout.cells]
-        words = layout.paths.view(np.uint64)
-        mixed = np.flatnonzero(
-            (words != (layout.cells[links.first] * np.uint64(0x0101010101010101))[:, None]).any(1)
-        )
+        mixed = layout.mixed(links.first)
         through = layouts.ground[layout.paths[mixed]]
         blocked, through = mixed[~through.all(axis=1)], through[~through.all(axis=1)]
         free = ground[links.first] & ground[links.second] & (links.second >= 0)
@@ -151,14 +148,17 @@ def border(
 
 @compiled
 def warmest(near: Indices, temperature: Singles, share: float) -> Singles:
-    """By cell: its temperature, raised by `share` of the steepest fall to a neighbour.
+    """By cell: its temperature, raised on a ridge by `share` of the steepest fall to a neighbour.
 
     The last gap in a wall is a ridge that is narrower than a cell, and seldom runs through a centre.
     """
     raised = np.empty(len(near), np.float32)
     for cell in range(len(near)):
-        coldest = own = temperature[cell]
-        for side in range(6):
-            coldest = min(coldest, temperature[near[cell, side]])
-        raised[cell] = own + share * (own - coldest)
+        own, fall = temperature[cell], np.float32(0)
+        for axis in range(3):
+            low, high = near[cell, 2 * axis], near[cell, 2 * axis + 1]
+            a, b = own - temperature[low], own - temperature[high]
+            if low != cell and high != cell:
+                fall = max(fall, min(max(a, b), a + b))
+        raised[cell] = own + share * fall
     return raised

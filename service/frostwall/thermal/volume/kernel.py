@@ -16,7 +16,13 @@ from frostwall.thermal.volume.sinks import Sinks
 _ZERO, _HALF, _ONE = np.float32(0), np.float32(0.5), np.float32(1)
 _FRONT = np.float32(2 / 3)
 """The latent heat is spread over this many cells to either side of the front; see `_fit_front`."""
-_REFIT = 8
+_NEARER, _FURTHER = np.float32(4 / 3), np.float32(2 / 3)
+"""A cell's size over the distance to a smaller neighbour, and to a larger."""
+_SHARP = np.float32(1e-3)
+"""The least half of a freezing range, in K."""
+_LOOKING_AHEAD = np.float32(1.25)
+"""Cells that are within so many of themselves from the front are fitted."""
+_REFIT = 12
 """A level's front is fitted again after so many of its steps."""
 
 
@@ -66,36 +72,36 @@ def _share(starts: Ints, level: int, part: int, parts: int) -> tuple[int, int]:
 def _fit_front(cells: Cells, ground: Ground, starts: Ints, level: int, low: int, high: int) -> None:
     """Spread each cell's latent heat over the temperatures that it passes while a sharp front goes by.
 
-    Holding a cell at the freezing point until it is all ice would make steps in the field. A plane front gives
-    exact temperatures at the centres if its heat is shared among them by distance, and a cell's distance from
-    the front is its temperature over the gradient on its own side.
+    Holding a cell at the freezing point until it is all ice would make steps in the field. A plane front
+    gives exact temperatures at the centres if its heat is shared among them by distance. A cell's distance
+    from the front is its temperature over the gradient on its own side.
     """
-    temperature, smaller, larger = ground.temperature, starts[level], starts[level + 1]
+    temperature, near, slopes = ground.temperature, cells.near, ground.slopes
+    smaller, larger = np.uint32(starts[level]), np.uint32(starts[level + 1])
     for cell in range(np.uint64(low), np.uint64(high)):
-        own, near = temperature[cell], cells.near
-        over, widest = own - cells.middle[cell], _ZERO
+        own, steepest = temperature[cell], _ZERO
         for side in range(6):
-            widest = max(widest, abs(temperature[near[cell, side]] - own))
-        warm = cold = max(cells.half_range[cell], np.float32(1e-3))
-        if abs(over) < warm + widest + widest:
-            up = up_cubed = down = down_cubed = np.float32(1e-12)
+            steepest = max(steepest, abs(temperature[near[cell, side]] - own))
+        warm = cold = max(cells.half_range[cell], _SHARP)
+        if abs(own - cells.middle[cell]) < warm + _LOOKING_AHEAD * steepest:
+            up = down = _SHARP * _SHARP
+            up_cubed = down_cubed = _ZERO
             for axis in range(3):
-                rise = fall = _ZERO
-                for side in range(2 * axis, 2 * axis + 2):
-                    other = near[cell, side]
-                    scale = np.float32(4 / 3 if other < smaller else 2 / 3 if other >= larger else 1)
-                    change = (temperature[other] - own) * scale
-                    rise, fall = max(rise, change), max(fall, -change)
+                a, b = near[cell, 2 * axis], near[cell, 2 * axis + 1]
+                first = (temperature[a] - own) * (
+                    _NEARER if a < smaller else _FURTHER if a >= larger else _ONE
+                )
+                second = (temperature[b] - own) * (
+                    _NEARER if b < smaller else _FURTHER if b >= larger else _ONE
+                )
+                rise, fall = max(first, second, _ZERO), max(-first, -second, _ZERO)
                 up, up_cubed = up + rise * rise, up_cubed + rise * rise * rise
                 down, down_cubed = down + fall * fall, down_cubed + fall * fall * fall
-            rise, fall = (
-                _FRONT * up_cubed / (up + np.float32(1e-6)),
-                _FRONT * down_cubed / (down + np.float32(1e-6)),
-            )
+            rise, fall = _FRONT * up_cubed / up, _FRONT * down_cubed / down
             warm, cold = np.sqrt(warm * warm + rise * rise), np.sqrt(cold * cold + fall * fall)
         half = _HALF * cells.latent[cell]
-        ground.slopes[1, cell] = warm / (cells.unfrozen[cell] * warm + half)
-        ground.slopes[2, cell] = cold / (cells.frozen[cell] * cold + half)
+        slopes[1, cell] = warm / (cells.unfrozen[cell] * warm + half)
+        slopes[2, cell] = cold / (cells.frozen[cell] * cold + half)
 
 
 @compiled

@@ -5,9 +5,10 @@ Following the links through the shapes keeps round surfaces round, and a thin la
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 
 import numpy as np
+from numpy.typing import NDArray
 
 from frostwall.thermal import Convection, Floats, Ints, InvalidModel, Mask, TemperatureSeries
 from frostwall.thermal.volume.checks import place
@@ -41,6 +42,11 @@ class Layout:
     cells: Fills  # by cell
     paths: Fills  # (links, POINTS)
     slant: Singles  # by link: the cosine between it and the normal of the surface that it crosses
+
+    def mixed(self, first: NDArray[np.int32]) -> Ints:
+        """The links that hold anything else than the fill of the cell at which they start."""
+        words, own = self.paths.view(np.uint64), self.cells[first] * np.uint64(0x0101010101010101)
+        return np.flatnonzero(reduce(np.bitwise_or, (word ^ own for word in words.T)))
 
 
 @dataclass(frozen=True, eq=False)

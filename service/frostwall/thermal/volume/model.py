@@ -29,7 +29,6 @@ from frostwall.thermal.volume.geometry import Geometry
 from frostwall.thermal.volume.network import Network
 from frostwall.thermal.volume.schedule import Schedule
 from frostwall.thermal.volume.state import VolumeState
-from frostwall.thermal.volume.stepper import Stepper
 from frostwall.thermal.volume.time_loop import TimeLoop
 
 
@@ -99,11 +98,8 @@ class VolumeModel:
             raise InvalidModel("A run must end at a finite time, and not before it starts.")
         schedule = Schedule(self.volume, coolant)
         state = start if isinstance(start, VolumeState) else None
-        stepper = Stepper(self.volume, self._patches, self._geometry, schedule, state.built if state else 0.0)
-        wanted = np.array(times, dtype=float)
-        return TimeLoop(stepper, state or stepper.undisturbed(), until, wanted, walls, self.resolution).run(
-            progress, stop
-        )
+        loop = TimeLoop(self.volume, self._patches, self._geometry, schedule, state, walls)
+        return loop.run(until, np.array(times, dtype=float), progress, stop)
 
     def sample(self, fields: Sequence[Field], points: Sequence[Point] | Floats) -> Floats:
         at, geometry = np.array(points, dtype=float).reshape(-1, 3), self._geometry

@@ -229,6 +229,16 @@ def _connect(
         first, second, length = links.first[link], links.second[link], links.length[link]
         own = cells[first]
         uniform = second >= 0 and cells[second] == own and _uniform(words, link, own)
+        if uniform and level[first] == level[second]:  # most links; as below, but several times as fast
+            if solid[own]:
+                side = links.side[link]
+                shape = links.area[link] * links.share[link] / length * (factors[first] + factors[second]) / 2
+                near[first, side], near[second, side ^ 1] = second, first
+                shape_factor[first, side] = shape_factor[second, side ^ 1] = shape
+                for state in range(2):
+                    conductance[state, first] += shape / inverse[state, own]
+                    conductance[state, second] += shape / inverse[state, own]
+            continue
         for end in range(2):
             cell, other = (second, first) if end else (first, second)
             if cell < 0 or not solid[cells[cell]]:

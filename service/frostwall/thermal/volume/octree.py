@@ -200,7 +200,7 @@ def follow_rays(
     `over` is `values` less a threshold. Gives (2, n): the length gone, and the mean of `values` over the part
     of it that lies in cells that `counts`, or the first value if there is no such part.
     """
-    result, step = np.empty((2, len(rays))), 0.5 * tree.size.max()
+    result, step = np.empty((2, len(rays))), 0.75 * tree.size.max()
     for n in range(len(rays)):
         total, counted, gone, last, last_over, known = 0.0, 0.0, 0.0, 0.0, 0.0, -1
         slope, follows = (0.0, 0.0, 0.0), False

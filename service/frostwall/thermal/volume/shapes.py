@@ -5,6 +5,7 @@ Each gives its signed `distance` (negative inside) at points (n, 3).
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -18,6 +19,12 @@ def frame(start: Point, end: Point) -> tuple[Floats, float]:
 
     Looking along the axis, u is level and points right, and v points up. On an upright axis they are x and y.
     """
+    axes, length = _frame(tuple(start), tuple(end))
+    return axes.copy(), length
+
+
+@lru_cache(maxsize=1024)
+def _frame(start: Point, end: Point) -> tuple[Floats, float]:
     along = np.subtract(end, start, dtype=float)
     length = float(np.linalg.norm(along))
     along /= length

@@ -52,15 +52,25 @@ def _across(directions: Floats, angles: Floats) -> Floats:
     return np.asarray(first[:, None] * np.cos(angles)[:, None] + second[:, None] * np.sin(angles)[:, None])
 
 
-def equivalent_radius(direction: Floats, girth: float, size: Floats) -> float:
-    """For an endless line, spread from a circle of radius `girth`: the cells' Green's function against the
-    true one, both as Fourier integrals over the plane across the line."""
-    logs, step = np.linspace(np.log(0.003), np.log(40), 160, retstep=True)
-    waves = np.exp(logs + step / 2) / size.max()
-    phases = waves[:, None, None] * _across(direction[None], (np.arange(12) + 0.3) * np.pi / 12) * size
-    spread = (np.sinc(phases / (2 * np.pi)) ** 6).prod(axis=2) * j0(waves * girth)[:, None] ** 2
-    response = waves[:, None] ** 2 * spread / ((2 * np.sin(phases / 2) / size) ** 2).sum(axis=2)
-    return float(2 * size.max() * np.exp(-step * response.mean(axis=1).sum() - logs[0] - np.euler_gamma))
+def _log_radius(direction: Floats, girth: float, size: Floats) -> Floats:
+    """The equivalent radius' logarithm for an endless line that is spread from a circle of radius `girth`.
+
+    Gives its mean, and for x, y and z the factor on the cosine of the line's place between two centres. They
+    come from the cells' Green's function and the true one, as Fourier integrals over the plane across the line.
+    """
+    logs, step = np.linspace(np.log(0.003), np.log(40), 80, retstep=True)
+    lengths = np.exp(logs + step / 2)[:, None] / size.max()
+    waves = lengths[..., None] * _across(direction[None], (np.arange(24) + 0.3) * np.pi / 12)
+
+    def spread(waves: Floats) -> Floats:
+        across = np.linalg.norm(np.cross(waves, direction), axis=2)
+        sinc = np.sinc(waves * size / (2 * np.pi)).prod(axis=2)
+        return np.asarray(sinc * sinc * sinc * j0(across * girth))
+
+    response = lengths**2 * spread(waves) / ((2 * np.sin(waves * size / 2) / size) ** 2).sum(axis=2)
+    aliases = np.vstack([np.zeros(3), np.diag(2 * np.pi / size)])
+    read = step * np.array([(response * spread(waves + alias)).mean(axis=1).sum() for alias in aliases])
+    return np.append(np.log(2 * size.max()) - logs[0] - np.euler_gamma - read[0], -2 * read[1:])
 
 
 class PipePieces:
@@ -79,8 +89,12 @@ class PipePieces:
         girth = np.where(self.radius > _THICK * grid.size.min(), self.radius, 0)
         rough = np.column_stack([np.round(np.abs(self.directions) * 5), girth])
         kinds, kind = np.unique(rough, axis=0, return_inverse=True)
-        radii = [equivalent_radius(row[:3] / np.linalg.norm(row[:3]), row[3], grid.size) for row in kinds]
-        self.equivalent = np.maximum(np.array(radii)[kind.ravel()], 1.05 * self.radius)
+        logs = [_log_radius(row[:3] / np.linalg.norm(row[:3]), row[3], grid.size) for row in kinds]
+        terms = np.reshape(logs, (-1, 4))[kind.ravel()]
+        ripple = (terms[:, 1:] * np.cos(2 * np.pi * ((self.middles - grid.low) / grid.size - 0.5))).sum(
+            axis=1
+        )
+        self.equivalent = np.maximum(np.exp(terms[:, 0] + ripple), 1.05 * self.radius)
         around = 1 if not girth.any() else int(np.clip(12 * girth.max() / grid.finest, 8, 48))
         offsets = _across(self.directions, np.arange(around) * 2 * np.pi / around) * girth[:, None, None]
         self.weights = sum(self._spread(self.middles + offsets[:, n]) for n in range(around)) / around

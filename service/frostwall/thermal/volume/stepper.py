@@ -1,6 +1,7 @@
 """One step of a run, from a state to the next, and what can be read from a state."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,32 +16,20 @@ from frostwall.thermal.volume.seepage import Flow, Seepage
 from frostwall.thermal.volume.state import VolumeState
 
 _SAFETY = 0.95
-"""The share that is taken of the longest step in which no cell overshoots its neighbours."""
+"""The share taken of the longest step in which no cell overshoots its neighbours."""
 
 
 class Stepper:
-    """It holds the network of one layout at a time: that of the last step, or of the time given to `enter`."""
+    """For the layout at `time`. It does not change, so threads may share it."""
 
     def __init__(
         self, volume: Volume, patches: Patches, geometry: Geometry, schedule: Schedule, time: float
     ) -> None:
-        self.volume, self.patches, self.geometry, self.schedule = volume, patches, geometry, schedule
-        self.grid = grid = geometry.grid
-        water = volume.groundwater
-        self.seepage = Seepage(volume, water, patches, grid) if water and water.velocity else None
-        self._still = Flow.still(grid.count)
-        self._build(time)
-        self._work = np.zeros((6, grid.count), dtype=np.float32)
-
-    def enter(self, time: float) -> None:
-        if self.geometry.layouts.key(time) != self.network.key:
-            self._build(time)
-
-    def _build(self, time: float) -> None:
-        self.network = network = Network(self.volume, self.patches, self.geometry.layouts, time)
+        self.volume, self.geometry, self.schedule, self.grid = volume, geometry, schedule, geometry.grid
+        self.network = network = Network(volume, patches, geometry.layouts, time)
         if not network.solid.any():
             raise InvalidModel("Air takes up the whole domain. Enlarge the domain.")
-        self.sinks, pipes = self.geometry.pieces.sinks(self.volume, network, self.patches.conductivity)
+        self.sinks, pipes = geometry.pieces.sinks(volume, network, patches.conductivity)
         cells, (unfrozen, frozen) = network.cells, network.conductance
         rates = []
         for links, conductivity, capacity in (
@@ -55,7 +44,7 @@ class Stepper:
         """The longest step in s of the finest cells, and by level how many of those it takes as one."""
         rates = self._rates + flow.carried / self.network.cells.frozen if flow else self._rates
         starts = self.grid.starts
-        fastest = np.array([rates[a:b].max(initial=1e-12) for a, b in zip(starts, starts[1:], strict=False)])
+        fastest = np.array([rates[a:b].max(initial=1e-12) for a, b in pairwise(starts)])
         longest = np.minimum.accumulate(_SAFETY / fastest[::-1])[::-1].astype(float)
         return float(longest[0]), (2 ** np.floor(np.log2(longest / longest[0]).clip(0, 20))).astype(np.intp)
 
@@ -97,14 +86,13 @@ class Stepper:
     def _ground(self, state: VolumeState) -> kernel.Ground:
         temperature = np.concatenate([state.temperature, self.surroundings(state.time)], dtype=np.float32)
         power = np.zeros(len(self.sinks.pipe), dtype=np.float32)
-        return kernel.Ground(
-            temperature, state.ice.copy(), self._work[0], self._work[1], self._work[2:], power
-        )
+        work = np.empty((6, self.grid.count), dtype=np.float32)
+        return kernel.Ground(temperature, state.ice.copy(), work[0], work[1], work[2:], power)
 
-    def advance(self, state: VolumeState, end: float) -> tuple[VolumeState, Floats]:
+    def advance(self, state: VolumeState, end: float, seepage: Seepage | None) -> tuple[VolumeState, Floats]:
         """From a `filled` state: the state at `end`, and the step's terms of `Energy`."""
         network, count = self.network, self.grid.count
-        flow = self.seepage.flow(network, state) if self.seepage else None
+        flow = seepage.flow(network, state) if seepage else None
         longest, periods = self.pace(flow)
         times = np.linspace(state.time, end, int(np.ceil((end - state.time) / longest)) + 1)
         source, parts = network.hydration(state.time, end), thread_count(count)
@@ -117,7 +105,7 @@ class Stepper:
             source if source.any() else source[:0],
             np.zeros((parts, 4)),
         )
-        ground, flows = self._ground(state), (flow or self._still).exchanges
+        ground, flows = self._ground(state), (flow or Flow.still(0)).exchanges
         arguments = network.cells, network.exchanges, flows, self.sinks, network.curves, ground, steps
         in_threads(kernel.advance, parts, *arguments)
         energy, temperature = np.append(steps.totals.sum(axis=0), source.sum(dtype=float)), ground.temperature

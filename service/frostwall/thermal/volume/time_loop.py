@@ -1,14 +1,21 @@
 """The loop over time steps: from a state to a time, collecting the results."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
-from frostwall.thermal import DAY, HOUR, Energy, Floats, ModelRun, TimeStep, TooLarge, WallHistory
+from frostwall.thermal import DAY, HOUR, Energy, Floats, ModelRun, Patches, TimeStep, TooLarge, WallHistory
 from frostwall.thermal.averaged_series import JUMP, jump
 from frostwall.thermal.volume.checks import MAX_KEPT_VALUES, MAX_STEPS, MAX_UPDATES
+from frostwall.thermal.volume.compiled import thread_count
+from frostwall.thermal.volume.description import Volume
+from frostwall.thermal.volume.geometry import Geometry
 from frostwall.thermal.volume.opening import Opening
+from frostwall.thermal.volume.schedule import Schedule
+from frostwall.thermal.volume.seepage import Seepage
 from frostwall.thermal.volume.state import VolumeState
 from frostwall.thermal.volume.stepper import Stepper
 from frostwall.thermal.volume.wall import WallGauge
@@ -23,95 +30,133 @@ _FACE_STRIDE = 2.0
 
 
 class TimeLoop:
-    """A step here is one row of the results. The kernel divides it into the far shorter ones that it needs."""
+    """A step here is one row of the results. The kernel divides it into the far shorter ones that it needs.
+
+    Steps are taken as many at a time as there are threads, which then share the work before and after them.
+    """
 
     def __init__(
         self,
-        stepper: Stepper,
-        start: VolumeState,
-        until: float,
-        times: Floats,
+        volume: Volume,
+        patches: Patches,
+        geometry: Geometry,
+        schedule: Schedule,
+        start: VolumeState | None,
         walls: bool,
-        resolution: float,
     ) -> None:
-        self.stepper, self.state, self.measuring = stepper, stepper.filled(start), walls
-        self.pace = (_FLOWING if stepper.seepage else 1) / resolution
-        self.wanted = set(times[(times >= start.time) & (times <= until)].tolist())
-        layouts, grid = stepper.geometry.layouts, stepper.grid
-        self.sudden = np.union1d(stepper.schedule.jumps, layouts.starts)
-        faces = [face.stops(_FACE_STRIDE * grid.finest) for face in layouts.faces]
-        stops = np.unique(np.concatenate([list(self.wanted), self.sudden, *faces, [until]]))
-        self.stops = stops[(stops > start.time) & (stops <= until)]
-        self._check_size(until - start.time)
+        self.volume, self.patches, self.geometry, self.schedule = volume, patches, geometry, schedule
+        self.stepper = Stepper(volume, patches, geometry, schedule, start.built if start else 0.0)
+        self.state = self.stepper.filled(start) if start else self.stepper.undisturbed()
+        water = volume.groundwater
+        self.seepage = Seepage(volume, water, patches, geometry.grid) if water and water.velocity else None
+        self.measuring = walls
         self.steps: list[TimeStep] = []
         self.drawn: list[float] = []
         self.kept: list[VolumeState] = []
         self.energy = np.zeros(5)
         self._gauges: dict[Opening, WallGauge] = {}
 
-    def _check_size(self, duration: float) -> None:
-        grid, (longest, periods) = self.stepper.grid, self.stepper.pace()
-        if len(self.stops) > MAX_STEPS:
+    def run(
+        self,
+        until: float,
+        times: Floats,
+        progress: Callable[[float], None] | None,
+        stop: Callable[[TimeStep], bool] | None,
+    ) -> ModelRun:
+        first, threads = self.state.time, thread_count(self.geometry.grid.count)
+        wanted = set(times[(times >= first) & (times <= until)].tolist())
+        with ThreadPoolExecutor(threads) as pool:
+            for state, energy, step in self._results(self._plan(wanted, until), pool, threads):
+                self.state = state
+                self.energy += energy
+                self.steps.append(step)
+                self.drawn.append(state.drawn)
+                if state.time in wanted:
+                    self.kept.append(state)
+                if progress and state.time > first:
+                    progress((state.time - first) / (until - first))
+                if stop and stop(step):
+                    return self._result(stopped=True)
+        return self._result(stopped=False)
+
+    def _plan(self, wanted: set[float], until: float) -> list[tuple[float, float, float]]:
+        """Each step's start and end, and the time of the last sudden change before it."""
+        geometry, now, disturbed = self.geometry, self.state.time, self.state.disturbed
+        sudden = {*self.schedule.jumps.tolist(), *geometry.layouts.starts}
+        faces = [face.stops(_FACE_STRIDE * geometry.grid.finest) for face in geometry.layouts.faces]
+        stops = np.unique(np.concatenate([[*wanted, *sudden, until], *faces]))
+        stops = stops[(stops > now) & (stops <= until)]
+        self._check_size(len(stops), len(wanted), until - now)
+        if (jump(self.state.coolant, self.schedule.coolant_at(now, leaving=True)) >= JUMP).any():
+            disturbed = now
+        pace, plan = (_FLOWING if self.seepage else 1) / geometry.resolution, []
+        for stop in stops.tolist():
+            while now < stop:
+                disturbed = now if now in sudden else disturbed
+                span = min(max(_GROWTH * (now - disturbed), _SHORTEST), max(_LONGEST, _LONGEST_SHARE * now))
+                left = (stop - now) / (span * pace)
+                plan.append(
+                    (now, now := stop if left < 1.2 else now + (stop - now) / max(left, 2), disturbed)
+                )
+        return plan
+
+    def _check_size(self, stops: int, kept: int, duration: float) -> None:
+        grid, (longest, periods) = self.geometry.grid, self.stepper.pace()
+        if stops > MAX_STEPS:
             raise TooLarge(
-                f"The run has {len(self.stops):,} switchings and times to report, "
+                f"The run has {stops:,} switchings and times to report, "
                 f"and the limit is {MAX_STEPS:,}. "
                 "Shorten it, or give short on-off cycles as their mean coolant temperature."
             )
-        if len(self.wanted) > (most := MAX_KEPT_VALUES // grid.count):
-            raise TooLarge(f"{len(self.wanted):,} times were asked for; this volume's limit is {most:,}.")
+        if kept > (most := MAX_KEPT_VALUES // grid.count):
+            raise TooLarge(f"{kept:,} times were asked for; this volume's limit is {most:,}.")
         if (updates := duration / longest * (np.diff(grid.starts) / periods).sum()) > MAX_UPDATES:
             raise TooLarge(
                 f"The run needs {updates:.1e} updates of a cell, and the limit is {MAX_UPDATES:.0e}. "
                 "Shorten it, leave out metal parts, or choose a coarser `resolution`."
             )
 
-    def run(
-        self, progress: Callable[[float], None] | None, stop: Callable[[TimeStep], bool] | None
-    ) -> ModelRun:
-        first = self.state.time
-        self._note()
-        while not (stopped := bool(stop and stop(self.steps[-1]))) and (self.stops > self.state.time).any():
-            self._advance(float(self.stops[self.stops.searchsorted(self.state.time, "right")]))
-            if progress:
-                progress(float((self.state.time - first) / (self.stops[-1] - first)))
-        return self._result(stopped)
+    def _results(
+        self, plan: list[tuple[float, float, float]], pool: ThreadPoolExecutor, threads: int
+    ) -> Iterator[tuple[VolumeState, Floats, TimeStep]]:
+        """At the start and after each step: the state, the step's terms of `Energy`, and its row."""
+        state, steps, each_of = self.state, iter(plan), pool.map if threads > 1 else map
+        yield state, np.zeros(5), self._observe(self.stepper, state, self._walls(state, self.measuring))
+        while batch := list(islice(steps, threads)):
+            steppers = list(each_of(self._stepper, [(start + end) / 2 for start, end, _ in batch]))
+            states, energies, gauges = [], [], []
+            for self.stepper, (start, end, disturbed) in zip(steppers, batch, strict=True):
+                before = self.stepper.filled(replace(state, built=(start + end) / 2, disturbed=disturbed))
+                after, energy = self.stepper.advance(before, end, self.seepage)
+                states.append(state := replace(after, closure_times=self._closure_times(before, after)))
+                energies.append(energy)
+                gauges.append(self._walls(state, self.measuring))
+            yield from zip(states, energies, each_of(self._observe, steppers, states, gauges), strict=True)
 
-    def _advance(self, stop: float) -> None:
-        stepper, before, now = self.stepper, self.state, self.state.time
-        switched = jump(before.coolant, stepper.schedule.coolant_at(now, leaving=True)) >= JUMP
-        if now in self.sudden or switched.any():
-            before = replace(before, disturbed=now)
-        span = min(max(_GROWTH * (now - before.disturbed), _SHORTEST), max(_LONGEST, _LONGEST_SHARE * now))
-        left = (stop - now) / (span * self.pace)
-        end = stop if left < 1.2 else now + (stop - now) / max(left, 2)
-        middle = (now + end) / 2
-        stepper.enter(middle)
-        before = stepper.filled(before)
-        after, energy = stepper.advance(before, end)
-        self.energy += energy
-        times = list(after.closure_times)
-        for n, gauge in enumerate(self._walls(middle) if None in times else ()):
-            if times[n] is None and not len(gauge.leak(margin := gauge.margin(stepper.network, after))):
-                times[n] = now + (end - now) * gauge.moment(gauge.margin(stepper.network, before), margin)
-        self.state = replace(after, built=middle, closure_times=tuple(times))
-        self._note()
+    def _stepper(self, time: float) -> Stepper:
+        if self.geometry.layouts.key(time) == self.stepper.network.key:
+            return self.stepper
+        return Stepper(self.volume, self.patches, self.geometry, self.schedule, time)
 
-    def _walls(self, time: float) -> list[WallGauge]:
-        openings, network = self.stepper.geometry.openings(time), self.stepper.network
+    def _closure_times(self, before: VolumeState, after: VolumeState) -> tuple[float | None, ...]:
+        times, network = list(after.closure_times), self.stepper.network
+        for n, gauge in enumerate(self._walls(after, None in times)):
+            if times[n] is None and not len(gauge.leak(margin := gauge.margin(network, after))):
+                share = gauge.moment(gauge.margin(network, before), margin)
+                times[n] = before.time + share * (after.time - before.time)
+        return tuple(times)
+
+    def _walls(self, state: VolumeState, needed: bool) -> list[WallGauge]:
+        if not needed:
+            return []
+        openings, network = self.geometry.openings(state.built), self.stepper.network
         self._gauges = {each: self._gauges.get(each) or WallGauge(each, network) for each in openings}
         return list(self._gauges.values())
 
-    def _note(self) -> None:
-        state, network = self.state, self.stepper.network
-        walls = (
-            tuple(gauge.measure(network, state) for gauge in self._walls(state.built))
-            if self.measuring
-            else ()
-        )
-        self.steps.append(TimeStep(state.time, *self.stepper.readings(state), walls))
-        self.drawn.append(state.drawn)
-        if state.time in self.wanted:
-            self.kept.append(state)
+    @staticmethod
+    def _observe(stepper: Stepper, state: VolumeState, gauges: list[WallGauge]) -> TimeStep:
+        walls = tuple(gauge.measure(stepper.network, state) for gauge in gauges)
+        return TimeStep(state.time, *stepper.readings(state), walls)
 
     def _result(self, stopped: bool) -> ModelRun:
         walls = zip(*(step.walls for step in self.steps), strict=True)

@@ -11,7 +11,7 @@ from frostwall.thermal.volume.opening import Opening
 from frostwall.thermal.volume.schedule import value_at
 from frostwall.thermal.volume.state import VolumeState
 
-_RIDGE = 0.4
+_RIDGE = 0.45
 """How far from a cell's centre, in cells, a gap is still looked for."""
 _ALWAYS = np.float32(1e3)
 """A margin in K that no temperature makes up."""
