@@ -50,15 +50,35 @@ class Shortfall:
     period: tuple[float, float] | None = None  # its first and last day; `day` is the worst
 
 
+@dataclass(frozen=True, kw_only=True)
+class VolumeShortfall(Shortfall):
+    """`section` is the volume's id."""
+
+    z: float
+    place: str = ""  # in the site's words
+
+
+@dataclass(frozen=True)
+class DesignWall:
+    """A wall at one moment as the design has it: calculated, and not measured."""
+
+    elapsed: float  # s since the start of freezing
+    closed: bool
+    thickness: float
+    mean_temperature: float
+    weakest: tuple[float, ...]  # where it is open, or else thinnest
+
+
 @dataclass(frozen=True)
 class SectionDesign:
-    """What the design run and the limit search found for one section. Closures are times, not days."""
+    """What the design run and the limit search found for a section or volume. Closures are times."""
 
     closure: float | None = None  # under the design coolant
     limit_closure: float | None = None  # in the just-sufficient field
     limit_coolant: Mapping[str, float] = field(default_factory=dict)
     shortfalls: tuple[Shortfall, ...] = ()
     openings: tuple[tuple[float, ...], ...] = ()  # where a wall that never closes stays open
+    walls: tuple[DesignWall, ...] = ()  # at each of the design run's steps
 
 
 def interpolate(times: Sequence[float], values: Sequence[float], time: float) -> float:

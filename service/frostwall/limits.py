@@ -14,6 +14,7 @@ from frostwall.site import Sensor, Site
 class Calculation:
     """The model's answer for a site. `fingerprint` changes whenever its inputs do.
 
+    `sections` holds the volumes too, as no two of either have the same id.
     `overruns` has, by phase and sensor, the curves that hold if that phase goes on past its planned end.
     """
 

@@ -86,6 +86,7 @@ def _recorded_state(site: Site, data: Path) -> RecordedState:
 
 
 def _as_json(site: Site, advice: Advice) -> dict[str, Any]:
+    volumes = {volume.id for volume in site.volumes}
     return {
         "from": site.local(advice.start).isoformat(),
         "to": site.local(advice.end).isoformat(),
@@ -93,21 +94,28 @@ def _as_json(site: Site, advice: Advice) -> dict[str, Any]:
         "planned_coolant": advice.planned,
         "coolant": advice.coolant,
         "sections": {
-            one.section: {
-                "basis": "fitted" if one.fitted else "design",
-                "warmest_coolant": one.warmest,
-                "governed_by": one.governed_by,
-                "sensor": one.sensor,
-                "thickness": rounded(one.thickness),
-                "mean_temperature": rounded(one.mean_temperature),
-                "planned_kwh_per_m": rounded(one.heat_planned, 1),
-                "advised_kwh_per_m": rounded(one.heat_advised, 1),
-                "saved_kwh_per_m": rounded(one.saved, 1),
-                "length": one.length,
-                "saved_kwh": rounded(one.saved * one.length, 0) if one.length else None,
-            }
-            for one in advice.sections
+            one.section: _part_json(one, False) for one in advice.sections if one.section not in volumes
         },
+        "volumes": {one.section: _part_json(one, True) for one in advice.sections if one.section in volumes},
+    }
+
+
+def _part_json(one: SectionAdvice, volume: bool) -> dict[str, Any]:
+    heat = {"planned": one.heat_planned, "advised": one.heat_advised, "saved": one.saved}
+    found = {
+        "basis": "fitted" if one.fitted else "design",
+        "warmest_coolant": one.warmest,
+        "governed_by": one.governed_by,
+        "sensor": one.sensor,
+        "thickness": rounded(one.thickness),
+        "mean_temperature": rounded(one.mean_temperature),
+    }
+    if volume:
+        return found | {f"{name}_kwh": rounded(value, 0) for name, value in heat.items()}
+    found |= {f"{name}_kwh_per_m": rounded(value, 1) for name, value in heat.items()}
+    return found | {
+        "length": one.length,
+        "saved_kwh": rounded(one.saved * one.length, 0) if one.length else None,
     }
 
 
@@ -125,8 +133,10 @@ def _print(site: Site, advice: Advice, cautions: tuple[str, ...]) -> None:
     else:
         print(f"\nThe coolant may be as warm as {advice.coolant:.1f} °C, with {advice.margin:g} K in hand.")
     for one in advice.sections:
-        print(f"\nSection {one.section}, from the {'fitted ground' if one.fitted else 'design'}")
-        print("\n".join(f"  {line}" for line in _lines(one, advice)))
+        volume = any(each.id == one.section for each in site.volumes)
+        basis = "fitted ground" if one.fitted else "design"
+        print(f"\n{'Volume' if volume else 'Section'} {one.section}, from the {basis}")
+        print("\n".join(f"  {line}" for line in _lines(one, advice, volume)))
     if advice.coolant is not None:
         print(
             "\nThis is heat drawn from the ground, not electricity. It is advice, and changes no limit."
@@ -134,7 +144,7 @@ def _print(site: Site, advice: Advice, cautions: tuple[str, ...]) -> None:
         )
 
 
-def _lines(one: SectionAdvice, advice: Advice) -> Iterator[str]:
+def _lines(one: SectionAdvice, advice: Advice, volume: bool) -> Iterator[str]:
     why = {
         "requirement": f"the requirement, with its margin of {advice.margin:g} K",
         "sensor": f"the warning value of {one.sensor}",
@@ -143,9 +153,10 @@ def _lines(one: SectionAdvice, advice: Advice) -> Iterator[str]:
     yield f"Warmest coolant: {'as planned' if one.warmest is None else f'{one.warmest:.1f} °C'}, set by {why}"
     yield f"Wall: at least {one.thickness:.2f} m thick, a mean of {figure(one.mean_temperature)} °C or colder"
     if advice.coolant is not None:
-        yield f"Heat drawn: {one.heat_advised:,.0f} kWh/m instead of {one.heat_planned:,.0f}"
+        unit = "kWh" if volume else "kWh/m"
+        yield f"Heat drawn: {one.heat_advised:,.0f} {unit} instead of {one.heat_planned:,.0f}"
         share = f" ({100 * one.saved / one.heat_planned:.0f} %)" if one.heat_planned > 0 else ""
         whole = "give the section `stations` for the total"
         if one.length:
             whole = f"{one.saved * one.length:,.0f} kWh over its {one.length:g} m"
-        yield f"Saved: {one.saved:,.0f} kWh/m{share}; {whole}"
+        yield f"Saved: {one.saved:,.0f} {unit}{share}" + ("" if volume else f"; {whole}")

@@ -52,7 +52,14 @@ def assess(
     from frostwall.predict.assess.sensor_means import from_readings
 
     site = site_as_planned(site_file, data)
-    if not (setups := setups_of(site)):
+    volumes = [volume.id for volume in site.volumes if volume.opening]
+    skipped = (
+        f"NOT ASSESSED: {', '.join(volumes)}. frostwall does not fit a volume to readings; "
+        "`frostwall replay` judges its sensors against their limits."
+    )
+    if not (setups := setups_of(site)) and volumes:
+        raise BadInput(skipped)
+    if not setups:
         raise BadInput(f"{site_file} has no wall to assess. Give it a section with a `wall`.")
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
     records = from_readings(setups, (reading for batch in source.batches() for reading in batch))
@@ -74,11 +81,16 @@ def assess(
     if as_json:
         sections = {state.section: _as_json(site, state) for state in states}
         unproven = [{"rule": failure.rule, "subject": failure.subject} for failure in failures]
-        print(json.dumps({"sections": sections, "unproven_by": unproven}))
+        blank = {name: _as_json(site, WallState(name, site.start + end)) for name in volumes}
+        print(json.dumps({"sections": sections, "volumes": blank, "unproven_by": unproven}))
     else:
-        blocks = [_unproven_lines(site, failures), *(_lines(site, state) for state in states)]
+        blocks = [
+            _unproven_lines(site, failures),
+            *(_lines(site, state) for state in states),
+            [skipped] * bool(volumes),
+        ]
         print("\n\n".join(filter(None, map("\n".join, blocks))))
-    for remark in source.remarks():
+    for remark in [skipped] * bool(volumes and as_json) + [*source.remarks()]:
         print(remark, file=sys.stderr)
 
 
@@ -172,9 +184,9 @@ def _rows(site: Site, state: WallState) -> Iterator[tuple[str, str]]:
 
 
 def _stand_time(site: Site, state: WallState) -> StandTime | None:
-    section = next(section for section in site.sections if section.id == state.section)
     if state.mean_temperature is None:
         return None
+    section = next(section for section in site.sections if section.id == state.section)
     means = [*state.earlier_means, (state.time, state.mean_temperature.high)]
     return stand_time_used(site, section, means, state.time)
 

@@ -10,6 +10,7 @@ from frostwall.predict.advice.blind_spots import BlindSpots, CircuitFailure, bli
 from frostwall.predict.findings import coordinates, listed
 from frostwall.predict.jobs import Runner
 from frostwall.site.fields import DAY, HOUR
+from frostwall.site.queries.place_words import place_words
 
 _HARMLESS_ROWS = 6
 
@@ -27,7 +28,9 @@ def print_blind_spots(calculated: Callable[[], Limits], cache: Path | None) -> N
         print(f"\nBlind spots could not be calculated: {error}")
         return
     for spots in found:
-        print(f"\nBlind spots in section {spots.section}, if a circuit or a lone pipe stops for good")
+        volume = next((each for each in limits.site.volumes if each.id == spots.section), None)
+        name = f"{'volume' if volume else 'section'} {spots.section}"
+        print(f"\nBlind spots in {name}, if a circuit or a lone pipe stops for good")
         harmless = [failure for failure in spots.failures if failure.lost is None]
         rows = [failure for failure in spots.failures if failure.lost is not None]
         if len(harmless) > _HARMLESS_ROWS:
@@ -35,7 +38,8 @@ def print_blind_spots(calculated: Callable[[], Limits], cache: Path | None) -> N
         header = ("stops", "on day", "own sensors", "first alarm", "after", "wall fails after", "")
         if rows or harmless:
             terminal.print_table(header, map(_row, rows + harmless), left=(0, 2, 3, 6))
-        for line in _findings(spots):
+        words = volume and spots.chain and place_words(limits.site, volume, spots.chain.place)
+        for line in _findings(spots, f", {words}" if words else ""):
             print(f"  - {line}")
 
 
@@ -61,7 +65,7 @@ def _span(seconds: float) -> str:
     return f"{seconds / HOUR:.0f} h" if seconds < 2 * DAY else f"{seconds / DAY:.1f} d"
 
 
-def _findings(spots: BlindSpots) -> Iterator[str]:
+def _findings(spots: BlindSpots, named: str) -> Iterator[str]:
     failures = spots.failures
     if blind := [failure.name for failure in failures if failure.blind and not failure.instruments]:
         yield f"the wall would fail before any alarm; add a flow meter or return sensor: {listed(blind)}"
@@ -77,7 +81,7 @@ def _findings(spots: BlindSpots) -> Iterator[str]:
     if chain := spots.chain:
         gains = [f"show {listed(chain.in_time)} in time"] if chain.in_time else []
         gains += [f"be the first to show {listed(chain.sooner)}"] if chain.sooner else []
-        place = coordinates(chain.place)
+        place = coordinates(chain.place) + named
         if gains:
             yield f"one more chain would help most at {place}: it would {' and '.join(gains)}"
         else:

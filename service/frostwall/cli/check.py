@@ -22,6 +22,9 @@ from frostwall.predict import findings, own_limit_warnings
 from frostwall.predict.calculation import calculate, design_runs
 from frostwall.predict.doubts import doubts
 from frostwall.site import Site
+from frostwall.site.ground.sections import Section
+from frostwall.site.ground.volumes import Volume
+from frostwall.site.queries.place_words import place_words
 
 app = typer.Typer()
 
@@ -47,17 +50,17 @@ def check(
     bearing = any(phase.bearing for phase in site.phases)
     for plan, run in runs:
         section = plan.section
-        closure = findings.closure(run.closure_days, run.openings) if section.wall else "no wall"
-        print(f"\nSection {section.id}: {closure}")
-        if section.wall:
+        print(output.heading(site, section, run.closure_days, run.openings))
+        if isinstance(section, Section) and section.wall:
             print_beside_model(site, section)
-        if bearing:
+        if bearing and section.wall:
             print(f"  Required: {findings.required(section.requirement)}")
         if run.least and not run.shortfalls:
             thickness, mean = run.least
             print(f"  While bearing: at least {thickness:.2f} m thick, a mean of {mean:.1f} °C or colder")
-        for shortfall in run.shortfalls:
-            print(f"  Missed: {findings.missed(shortfall)}")
+            if isinstance(section, Volume):
+                print(f"  Thinnest {place_words(site, section, run.least_at)}")
+        output.print_missed(run.shortfalls)
         notes += doubts(site, section, reaches_edge=run.reaches_edge)
     limits = cache(partial(_limits, site, output.cache_folder(no_cache)))  # once, and only if wanted
     if own_limit_warnings.comparable(site):
@@ -87,7 +90,11 @@ def check(
         print(flush=True)
         raise CheckFailed(f"The waterfront misses its design: {'; '.join(overloaded)}.")
     loaded = any(p.built and p.built.loads for p in (*site.waterfront.dolphins, *site.waterfront.piles))
-    met = ", and the design meets its requirement" if (bearing and runs) or loaded else ""
+    met = (
+        ", and the design meets its requirement"
+        if (bearing and any(plan.section.wall for plan, _ in runs)) or loaded
+        else ""
+    )
     print(f"\nThe site file is valid{met}.")
 
 

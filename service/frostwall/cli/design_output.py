@@ -10,15 +10,18 @@ from typing import Annotated
 import typer
 
 from frostwall.cli.terminal import print_table, progress, when
+from frostwall.curves import Shortfall, VolumeShortfall
 from frostwall.errors import BadInput
 from frostwall.limits import Limits
 from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate
-from frostwall.predict.findings import cooling, works
+from frostwall.predict.findings import closure, cooling, coordinates, missed, works
 from frostwall.predict.jobs import JobRefused
 from frostwall.site import Site, load_site
 from frostwall.site.fields import Problem
+from frostwall.site.ground.volumes import GroundPart, Volume
 from frostwall.site.loading.load import refusal_at
+from frostwall.site.queries.place_words import place_words
 from frostwall.store import notes, phases
 from frostwall.store.database import Database
 from frostwall.tables.csv_output import Cell, Writer
@@ -41,7 +44,7 @@ def site_with_starts(site_file: Path, data: Path | None) -> Site:
         return site
 
     with Database(data, create=False) as db:
-        return site.with_phase_starts(phases.starts(db))
+        return phases.as_confirmed(db, site)
 
 
 def site_as_planned(site_file: Path, data: Path | None) -> Site:
@@ -51,14 +54,16 @@ def site_as_planned(site_file: Path, data: Path | None) -> Site:
 
 @contextmanager
 def calculating(site_file: Path, site: Site, label: str) -> Iterator[Callable[[float], None]]:
-    """Shows the progress, and gives a section that the model refuses its file and line."""
+    """Shows the progress, and gives a section or volume that the model refuses its file and line."""
     try:
         with progress(label) as show:
             yield show
     except JobRefused as error:
-        for index, section in enumerate(site.sections):
-            if error.subject == f"section {section.id}":
-                raise refusal_at(site_file, Problem(("sections", index), str(error))) from None
+        by_kind: dict[str, Sequence[GroundPart]] = {"section": site.sections, "volume": site.volumes}
+        for kind, parts in by_kind.items():
+            for index, part in enumerate(parts):
+                if error.subject == f"{kind} {part.id}":
+                    raise refusal_at(site_file, Problem((f"{kind}s", index), str(error))) from None
         raise
 
 
@@ -93,7 +98,7 @@ def chosen_days(site: Site, text: str | None) -> list[float]:
             day = math.nan
         if not 0 <= day <= 1e5:
             raise BadInput(f"--days: {part[:40]!r} is not a day; list days from 0 on, like 5,10,12.5")
-        if site.sections and last is not None and day > last:
+        if site.ground_parts and last is not None and day > last:
             raise BadInput(f"--days: {day:g} is past the last calculated day, {last:g}; raise `end_day`")
         days.append(day)
     return days
@@ -113,10 +118,14 @@ def prepare_outputs(site_file: Path, csv: Path | None, plots: Path | None) -> No
         raise BadInput(f"--csv {csv}: give the name of a file in a folder that exists")
     if csv and csv.exists() and csv.samefile(site_file):
         raise BadInput(f"--csv {csv} is the site file; give another name")
-    if plots and plots.exists() and not plots.is_dir():
-        raise BadInput(f"--plots {plots} is a file; give a folder")
-    if plots:
-        plots.mkdir(parents=True, exist_ok=True)
+    prepare_folder("--plots", plots)
+
+
+def prepare_folder(flag: str, folder: Path | None) -> None:
+    if folder and folder.exists() and not folder.is_dir():
+        raise BadInput(f"{flag} {folder} is a file; give a folder")
+    if folder:
+        folder.mkdir(parents=True, exist_ok=True)
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[Cell]]) -> None:
@@ -130,6 +139,27 @@ def rounded(value: float | None, digits: int = 3) -> float | None:
 
 def figure(value: float | None, digits: int = 1) -> str:
     return "-" if value is None else f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+def heading(
+    site: Site, part: GroundPart, closure_days: float | None, openings: Sequence[Sequence[float]]
+) -> str:
+    """The line that begins a section's or a volume's results."""
+    if not isinstance(part, Volume):
+        return f"\nSection {part.id}: {closure(closure_days, openings) if part.wall else 'no wall'}"
+    if not part.opening:
+        return f"\nVolume {part.id}: no `opening`, so temperatures only"
+    places = "; ".join(list(dict.fromkeys(place_words(site, part, point) for point in openings))[:3])
+    return f"\nVolume {part.id}: {closure(closure_days, ())}{f'; it stays open {places}' * bool(places)}"
+
+
+def print_missed(shortfalls: Sequence[Shortfall]) -> None:
+    for shortfall in shortfalls:
+        text = missed(shortfall)
+        if isinstance(shortfall, VolumeShortfall):
+            at = f"at {coordinates((shortfall.x, shortfall.y))}"
+            text = "volume" + shortfall.place.join(text.removeprefix("section").rsplit(at, 1))
+        print(f"  Missed: {text}")
 
 
 def print_notes(notes: Sequence[str]) -> None:

@@ -1,7 +1,7 @@
 """`frostwall limits`: the expected, warning and limit temperatures of each sensor."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -17,7 +17,8 @@ from frostwall.limits import Limits
 from frostwall.predict import findings, own_limit_warnings
 from frostwall.predict.doubts import doubts
 from frostwall.site import Quantity, Site
-from frostwall.site.queries.places import section_of
+from frostwall.site.ground.volumes import GroundPart
+from frostwall.site.queries.places import part_of
 from frostwall.site.references import suggestion
 
 app = typer.Typer()
@@ -45,17 +46,15 @@ def limits(
     """Calculate each sensor's expected, warning and limit temperatures."""
     site = output.site_with_starts(site_file, data)
     chosen, names = output.chosen_days(site, days), _chosen_sensors(site, sensors)
-    if not site.sections and not names:
-        raise BadInput(
-            f"{site_file} has no limits; add `sections` to calculate them, or give sensors a `limit`"
-        )
+    if not site.ground_parts and not names:
+        raise BadInput(f"{site_file} has no limits; add `sections` or `volumes`, or give sensors a `limit`")
     output.prepare_outputs(site_file, csv, plots)
     # With no start of freezing, days count from now.
     now = datetime.fromtimestamp(int(time.time()), UTC)
     planned = site.as_planned() if site.freeze_start else site.replaced(freeze_start=now)
     found = output.calculated_limits(site_file, planned, output.cache_folder(no_cache))
     table = {name: [_row(found, name, planned.time_of(day)) for day in chosen] for name in names}
-    notes = [note for section in site.sections for note in doubts(site, section)]
+    notes = [note for section in site.ground_parts for note in doubts(site, section)]
     notes += own_limit_warnings.notes(found)
     if csv:
         output.write_csv(csv, ("day", "time", "sensor", *LimitRow._fields), _csv_rows(planned, chosen, table))
@@ -66,8 +65,8 @@ def limits(
     if as_json:
         columns = {name: zip(*rows, strict=True) for name, rows in table.items()}
         by_sensor = {name: dict(zip(LimitRow._fields, each, strict=True)) for name, each in columns.items()}
-        answer = {"days": chosen, "sensors": by_sensor, "sections": _sections(found), "notes": notes}
-        terminal.print_json(answer)
+        parts = {"sections": _designs(found, site.sections), "volumes": _designs(found, site.volumes)}
+        terminal.print_json({"days": chosen, "sensors": by_sensor, **parts, "notes": notes})
     else:
         output.print_plan(site)
         _print(found, chosen, table)
@@ -78,7 +77,7 @@ def limits(
 
 def _chosen_sensors(site: Site, wanted: list[str] | None) -> list[str]:
     temperatures = (sensor for sensor in site.sensors if sensor.quantity is Quantity.TEMPERATURE)
-    known = [sensor.id for sensor in temperatures if sensor.limit is not None or section_of(site, sensor)]
+    known = [sensor.id for sensor in temperatures if sensor.limit is not None or part_of(site, sensor)]
     for name in wanted or ():
         if name not in known:
             raise BadInput(f"--sensor {name}: no sensor of that id has limits; {suggestion(name, known)}")
@@ -105,7 +104,7 @@ def _day(limits: Limits, time: float | None) -> float | None:
     return None if time is None else rounded(limits.site.day_of(time), 4)
 
 
-def _sections(limits: Limits) -> dict[str, object]:
+def _designs(limits: Limits, parts: Sequence[GroundPart]) -> dict[str, object]:
     return {
         name: {
             "limit_coolant": {phase: rounded(value) for phase, value in design.limit_coolant.items()},
@@ -113,23 +112,22 @@ def _sections(limits: Limits) -> dict[str, object]:
             "limit_closure_days": _day(limits, design.limit_closure),
             "shortfalls": [asdict(shortfall) for shortfall in design.shortfalls],
         }
-        for name, design in limits.calculation.sections.items()
+        for name, design in ((part.id, limits.calculation.sections[part.id]) for part in parts)
     }
 
 
 def _print(limits: Limits, days: list[float], table: Mapping[str, list[LimitRow]]) -> None:
-    for section in limits.site.sections:
+    for section in limits.site.ground_parts:
         design = limits.calculation.sections[section.id]
-        closure = findings.closure(_day(limits, design.closure), design.openings)
-        print(f"\nSection {section.id}: {closure if section.wall else 'no wall'}")
-        for shortfall in design.shortfalls:
-            print(f"  Missed: {findings.missed(shortfall)}")
+        print(output.heading(limits.site, section, _day(limits, design.closure), design.openings))
+        output.print_missed(design.shortfalls)
         if design.limit_coolant:
             print(f"  Required: {findings.required(section.requirement)}")
             coolants = ((phase, figure(value)) for phase, value in design.limit_coolant.items())
             terminal.print_table(("phase", "limit coolant, °C"), coolants)
         else:
             why = "the design misses its requirement" if design.shortfalls else "no phase is bearing"
+            why = why if section.wall else "it has no wall"
             print(f"  There is no just-sufficient field, as {why}.")
     if not table:
         return

@@ -50,7 +50,7 @@ def replay(
         first = next(batches, [])
     if after := replaying.patience_for(site, first):
         _remark(f"The rows are far apart, so no_data waits {after / 3600:g} h.")
-    limits = calculated_limits(site_file, site, cache_folder(False)) if site.sections else Limits(site)
+    limits = calculated_limits(site_file, site, cache_folder(False)) if site.ground_parts else Limits(site)
     events = replaying.alarm_events(limits, chain([first], batches))
     with files.rare_garbage_collection(1_000_000):
         (_print_rows if as_json else _print_lines)(events, site)

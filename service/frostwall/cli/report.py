@@ -54,7 +54,7 @@ def report(
     if out and not out.is_dir():
         _require_writable(out)
     with Database(data, create=False) as db:
-        site = written.with_phase_starts(phases.starts(db))
+        site = phases.as_confirmed(db, written)
         now = output.site_now(site, db)
         chosen, limits = day_of(site, day, now), _limits(site, data)
         unlike = changed_subjects(db, limits)

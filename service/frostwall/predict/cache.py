@@ -14,12 +14,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from frostwall.curves import SectionDesign, Shortfall
+from frostwall.curves import DesignWall, SectionDesign, Shortfall, VolumeShortfall
 from frostwall.predict.results import DesignRun, ProbeCurves, SectionLimits
 
 MAX_BYTES = 500_000_000
 MAX_ENTRIES = 2000
-_KINDS = {kind.__name__: kind for kind in (DesignRun, ProbeCurves, SectionDesign, SectionLimits, Shortfall)}
+_KINDS = {
+    kind.__name__: kind
+    for kind in (DesignRun, DesignWall, ProbeCurves, SectionDesign, SectionLimits, Shortfall, VolumeShortfall)
+}
 _MODEL_CODE = ("thermal/**/*.py", "predict/**/*.py", "site/**/*.py", "curves.py")
 
 

@@ -1,4 +1,4 @@
-"""A whole site's limits, put together from its sections'. Needs no scipy where the cache has them."""
+"""A whole site's limits, from its sections and volumes. Needs no scipy where the cache has them."""
 
 import math
 import re
@@ -7,8 +7,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
-from frostwall.curves import Curves, SectionDesign
+from frostwall.curves import Curves, SectionDesign, VolumeShortfall
 from frostwall.errors import BadInput
 from frostwall.limits import Calculation
 from frostwall.predict.cache import key_of
@@ -18,8 +19,10 @@ from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
 from frostwall.predict.results import DesignRun, ModelResult, ProbeCurves, Progress, SectionLimits
 from frostwall.site import Site
 from frostwall.site.fields import DAY
+from frostwall.site.queries.place_words import place_words
 
 _SEARCH_SHARE = 0.8  # of the work, where phases may overrun
+Found = TypeVar("Found", DesignRun, SectionDesign)
 
 
 def calculate(site: Site, cache: Path | None = None, progress: Progress | None = None) -> Calculation:
@@ -39,7 +42,7 @@ def calculate_what_can_be(
 ) -> tuple[Calculation, list[Exception]]:
     """A section that fails leaves the others their limits."""
     tell = progress or (lambda _: None)
-    plans = [plan_of(site, section) for section in site.sections]
+    plans = [plan_of(site, section) for section in site.ground_parts]
     numbers = {plan.section.id: probe_numbers(site, plan) for plan in plans}
     open_ended = _may_overrun(site)
     share = _SEARCH_SHARE if open_ended else 1.0
@@ -63,7 +66,9 @@ def calculate_what_can_be(
     calculation = Calculation(
         fingerprint=key_of((site.start, plans, numbers, open_ended)),
         curves=curves,
-        sections={plan.section.id: _dated(site, one.design) for plan, one in solved},
+        sections={
+            plan.section.id: _dated(site, _with_places(site, plan, one.design)) for plan, one in solved
+        },
         overruns=overruns,
     )
     return calculation, [answer for answer in (*found, *followed) if isinstance(answer, Exception)]
@@ -84,6 +89,17 @@ def _by_sensor(site: Site, numbers: Mapping[str, int], found: ProbeCurves) -> di
     return {name: Curves(times, found.expected[n], found.limit[n]) for name, n in numbers.items()}
 
 
+def _with_places(site: Site, plan: FreezePlan, found: Found) -> Found:
+    """With the places of a volume's shortfalls in the site's words."""
+    named = (
+        replace(one, place=place_words(site, plan.section, (one.x, one.y, one.z)))
+        if isinstance(one, VolumeShortfall)
+        else one
+        for one in found.shortfalls
+    )
+    return replace(found, shortfalls=tuple(named))
+
+
 def _dated(site: Site, design: SectionDesign) -> SectionDesign:
     closure, limit = (None if t is None else site.start + t for t in (design.closure, design.limit_closure))
     return replace(design, closure=closure, limit_closure=limit)
@@ -95,19 +111,23 @@ def run_model(
     cache: Path | None = None,
     plots: Path | None = None,
     progress: Progress | None = None,
+    vtk: Path | None = None,
 ) -> ModelResult:
-    """Temperatures and walls on these days after the start of freezing. `cache` and `plots` are folders."""
-    if not site.sections or site.end is None:
-        raise BadInput(f"{site.name} has nothing to calculate; add soils, pipes, sections and phases")
+    """Temperatures and walls on these days after the start of freezing. The paths are folders."""
+    if not site.ground_parts or site.end is None:
+        raise BadInput(
+            f"{site.name} has nothing to calculate; add soils, pipes, phases, and sections or volumes"
+        )
     last = round(site.day_of(site.end), 8)
     if outside := [day for day in days if not 0 <= day <= last]:
         raise BadInput(f"day {outside[0]:g} is not among the calculated days, 0 to {last:g}; see `end_day`")
-    found = design_runs(site, days, cache, plots, progress)
+    found = design_runs(site, days, cache, plots, progress, vtk)
     read = {name: run.probes[n] for plan, run in found for name, n in probe_numbers(site, plan).items()}
     return ModelResult(
         {sensor.id: read[sensor.id] for sensor in site.sensors if sensor.id in read},
-        {plan.section.id: run for plan, run in found},
+        {plan.section.id: run for plan, run in found if plan.kind == "section"},
         [note for plan, run in found for note in doubts(site, plan.section, reaches_edge=run.reaches_edge)],
+        {plan.section.id: run for plan, run in found if plan.kind == "volume"},
     )
 
 
@@ -117,16 +137,24 @@ def design_runs(
     cache: Path | None,
     plots: Path | None = None,
     progress: Progress | None = None,
+    vtk: Path | None = None,
 ) -> list[tuple[FreezePlan, DesignRun]]:
-    """Each section under its design coolant, on these days. Plots are drawn by the run itself."""
-    plans = [plan_of(site, section) for section in site.sections]
-    stems = file_stems([section.id for section in site.sections])
+    """Each section and volume under its design coolant, on these days. The run itself writes the files."""
+    plans = [plan_of(site, section) for section in site.ground_parts]
+    stems = file_stems([section.id for section in site.ground_parts])
     jobs = [
-        section_job("design:run_design", plan, [min(d * DAY, plan.end) for d in days], plots and plots / stem)
+        section_job(
+            "design:run_with_files",
+            plan,
+            [min(d * DAY, plan.end) for d in days],
+            plots and plots / stem,
+            vtk and vtk / stem,
+        )
         for plan, stem in zip(plans, stems, strict=True)
     ]
-    with Runner(None if plots else cache) as runner:
-        return list(zip(plans, checked(runner.run(jobs, progress)), strict=True))
+    with Runner(None if plots or vtk else cache) as runner:
+        runs = checked(runner.run(jobs, progress))
+    return [(plan, _with_places(site, plan, run)) for plan, run in zip(plans, runs, strict=True)]
 
 
 def file_stems(names: Sequence[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Warnings that the commands print beside a section's results, about inputs that make them doubtful."""
+"""Warnings that the commands print beside their results, about inputs that make them doubtful."""
 
 import math
 from collections.abc import Iterator
@@ -8,39 +8,42 @@ from frostwall.predict.findings import listed
 from frostwall.site import Site
 from frostwall.site.fields import Point
 from frostwall.site.ground.sections import Section
+from frostwall.site.ground.volumes import GroundPart
 from frostwall.site.queries.gaps import NEAR_THE_LINE, along_wall
-from frostwall.site.queries.places import main_pipes, pipes_at, wall_line
+from frostwall.site.queries.places import main_pipes, pipes_at, pipes_in, wall_line
 
 _FLOW_PATH = 2  # widths of the wall across the flow
 _ONE_GAP = 1.5  # of the line's longest leg
 _NEARLY_ROUND = 4  # a line's length over the gap between its ends; three sides of a square have 3
 
 
-def doubts(site: Site, section: Section, *, reaches_edge: bool = False) -> Iterator[str]:
-    if main := main_pipes(site, section):
-        yield (
-            f"the wall of section {section.id} is measured along {main[0].borehole.id} to "
-            f"{main[-1].borehole.id}, which its other pipes back up; name other `pipes` in `wall` if need be"
-        )
-    yield from _wall_doubts(site, section)
+def doubts(site: Site, section: GroundPart, *, reaches_edge: bool = False) -> Iterator[str]:
+    name = f"{'section' if isinstance(section, Section) else 'volume'} {section.id}"
+    if isinstance(section, Section):
+        yield from _wall_doubts(site, section)
     if warm := _warm_phases(site, section):
         yield (
-            f"the coolant of {listed(warm)} is too warm to freeze section {section.id} while its wall is "
+            f"the coolant of {listed(warm)} is too warm to freeze {name} while its wall is "
             "still needed; check its sign"
         )
     if section.ground_temperature < site.soils[section.soil].freezing_point:
-        yield f"section {section.id} is frozen from the start; check the sign of its `ground_temperature`"
+        yield f"{name} is frozen from the start; check the sign of its `ground_temperature`"
     if reaches_edge:
-        yield f"the frost comes within 1 m of the edge of section {section.id}; widen its `domain`"
+        yield f"the frost comes within 1 m of the edge of {name}; widen its `domain`"
     if needed := _flow_path_needed(site, section):
         yield (
-            f"the `domain` of section {section.id} is so short that the frost throttles the groundwater, and "
+            f"the `domain` of {name} is so short that the frost throttles the groundwater, and "
             f"the wall closes too early; unless the aquifer ends there, leave {needed:.0f} m up- and "
             "downstream of the pipes"
         )
 
 
 def _wall_doubts(site: Site, section: Section) -> Iterator[str]:
+    if main := main_pipes(site, section):
+        yield (
+            f"the wall of section {section.id} is measured along {main[0].borehole.id} to "
+            f"{main[-1].borehole.id}, which its other pipes back up; name other `pipes` in `wall` if need be"
+        )
     if section.wall is None:
         return
     line = wall_line(site, section)
@@ -57,7 +60,7 @@ def _wall_doubts(site: Site, section: Section) -> Iterator[str]:
         )
 
 
-def _warm_phases(site: Site, section: Section) -> list[str]:
+def _warm_phases(site: Site, section: GroundPart) -> list[str]:
     """After the first phase and the last that bears, a warm coolant is a thaw."""
     last = max((index for index, phase in enumerate(site.phases) if phase.bearing), default=0)
     freezing = site.soils[section.soil].freezing_point
@@ -68,19 +71,26 @@ def _warm_phases(site: Site, section: Section) -> list[str]:
     ]
 
 
-def _flow_path_needed(site: Site, section: Section) -> int | None:
+def _flow_path_needed(site: Site, section: GroundPart) -> int | None:
     """The metres wanted between the pipes and the edges that hold the head, if there are fewer."""
-    water, pipes = section.groundwater, pipes_at(site, section.plane)
+    water = section.groundwater
     if not (water and water.velocity and section.wall):
         return None
     dx, dy = math.cos(math.radians(water.direction)), math.sin(math.radians(water.direction))
-    dam = [*((pipe.x, pipe.y) for pipe in pipes), *_abutments(site, section)]
-    across = [y * dx - x * dy for x, y in dam]
-    needed = _FLOW_PATH * (max(across) - min(across))
+    if isinstance(section, Section):
+        pipes = [(pipe.x, pipe.y) for pipe in pipes_at(site, section.plane)]
+        across, height = [y * dx - x * dy for x, y in (*pipes, *_abutments(site, section))], math.inf
+    else:  # the water takes the shorter way round, which may be over and under
+        points = [point for pipe in pipes_in(site, section) for point in pipe.path]
+        if not points:
+            return None
+        pipes, across = [point[:2] for point in points], [y * dx - x * dy for x, y, _ in points]
+        height = max(z for *_, z in points) - min(z for *_, z in points)
+    needed = _FLOW_PATH * min(max(across) - min(across), height)
     room = min(
         min(at - low, high - at) / abs(share)
-        for pipe in pipes
-        for at, (low, high), share in ((pipe.x, section.domain.x, dx), (pipe.y, section.domain.y, dy))
+        for x, y in pipes
+        for at, (low, high), share in ((x, section.domain.x, dx), (y, section.domain.y, dy))
         if abs(share) > 1e-9
     )
     return math.ceil(needed) if room < needed - 1e-6 else None

@@ -11,7 +11,7 @@ from matplotlib.patches import Circle, Polygon
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from frostwall.predict.isotherms import view_of
+from frostwall.predict.isotherms import fields_at, view_of
 from frostwall.predict.plan import FreezePlan
 from frostwall.predict.plot_style import ALARM, EXPECTED, mark_phases, picture
 from frostwall.site.fields import DAY
@@ -21,13 +21,8 @@ from frostwall.thermal import Field, ModelRun, ThermalModel
 def draw_design(
     plan: FreezePlan, section: ThermalModel, run: ModelRun, times: Sequence[float], stem: Path
 ) -> None:
-    fields = [min(run.fields, key=lambda field: abs(field.time - time)) for time in sorted(set(times))]
-    # One scale and one view for all days, so that they can be compared.
-    coldest = min(float(field.temperature.min()) for field in fields)
-    warmest = max(float(field.temperature.max()) for field in fields)
-    cold = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(min(coldest, -5), 0)
-    warm = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, max(warmest, 5))
-    levels = np.union1d(cold, warm)
+    fields = fields_at(run, times)
+    levels = colour_levels(fields)
     view = view_of(plan, fields)
     tall = float(np.clip((view[3] - view[2]) / (view[1] - view[0]), 0.3, 1.2))
     for field in fields:
@@ -38,8 +33,17 @@ def draw_design(
             _works_and_sensors(axes, plan, section, field)
             axes.set(xlim=view[:2], ylim=view[2:], aspect="equal", xlabel="x, m", ylabel="y, m")
             axes.set_title(f"Section {plan.section.id}, day {day}: expected temperatures")
-            figure.legend(handles=_legend(plan), loc="outside lower center", ncols=4, frameon=False)
-    _history(plan, run, stem)
+            figure.legend(handles=legend_of(plan), loc="outside lower center", ncols=4, frameon=False)
+    draw_history(plan, run, stem)
+
+
+def colour_levels(fields: Sequence[Field]) -> np.ndarray:
+    """One scale for all days, so that they can be compared."""
+    coldest = min(float(field.temperature.min()) for field in fields)
+    warmest = max(float(field.temperature.max()) for field in fields)
+    cold = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(min(coldest, -5), 0)
+    warm = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, max(warmest, 5))
+    return np.union1d(cold, warm)
 
 
 def _field(axes: Axes, plan: FreezePlan, field: Field, levels: np.ndarray) -> None:
@@ -55,7 +59,7 @@ def _field(axes: Axes, plan: FreezePlan, field: Field, levels: np.ndarray) -> No
 def _works_and_sensors(axes: Axes, plan: FreezePlan, section: ThermalModel, field: Field) -> None:
     for outline in section.outlines(field.time):
         axes.add_patch(Polygon(outline, fill=False, edgecolor="#6b4f2a", linewidth=0.8))
-    if wall := plan.section.wall:
+    if wall := plan.plane.wall:
         axes.add_patch(Polygon(plan.wall, closed=wall.closed, fill=False, edgecolor="w", linestyle=":"))
     for pipe in plan.pipes:
         axes.add_patch(Circle((pipe.x, pipe.y), pipe.radius, color="k", zorder=3))
@@ -63,7 +67,7 @@ def _works_and_sensors(axes: Axes, plan: FreezePlan, section: ThermalModel, fiel
         axes.plot(*zip(*plan.probes, strict=True), "^", color="#ffd21f", markeredgecolor="k", ms=5, mew=0.5)
 
 
-def _legend(plan: FreezePlan) -> list[Line2D]:
+def legend_of(plan: FreezePlan) -> list[Line2D]:
     handles = [
         Line2D([], [], color="k", label=f"{plan.requirement.edge:g} °C, the wall's edge"),
         Line2D([], [], color="k", marker="o", markersize=4, linestyle="", label="pipe"),
@@ -75,8 +79,10 @@ def _legend(plan: FreezePlan) -> list[Line2D]:
     return handles
 
 
-def _history(plan: FreezePlan, run: ModelRun, stem: Path) -> None:
+def draw_history(plan: FreezePlan, run: ModelRun, stem: Path) -> None:
     days, requirement = run.times / DAY, plan.requirement
+    name = f"{plan.kind.capitalize()} {plan.section.id}"
+    unit = "kW" if plan.kind == "volume" else "kW per metre along the pipes"
     spans = zip(plan.phases, plan.starts, plan.ends, strict=True)
     phases = [(phase.id, start / DAY, end / DAY, phase.bearing) for phase, start, end in spans]
     with picture(stem, "power", (8.5, 4)) as figure:
@@ -86,8 +92,8 @@ def _history(plan: FreezePlan, run: ModelRun, stem: Path) -> None:
         # The first minutes draw more than any plant delivers, and would flatten the rest.
         settled = power[days >= days[-1] / 200]
         axes.set_ylim(min(1.1 * settled.min(), 0), max(1.1 * settled.max(), 0.01))
-        axes.set(xlim=(0, days[-1]), xlabel="day", ylabel="kW per metre along the pipes")
-        axes.set_title(f"Section {plan.section.id}: cooling power of all pipes")
+        axes.set(xlim=(0, days[-1]), xlabel="day", ylabel=unit)
+        axes.set_title(f"{name}: cooling power of all pipes")
         mark_phases(axes, phases)
     for wall in run.walls:
         with picture(stem, "wall", (8.5, 6)) as figure:
@@ -104,4 +110,4 @@ def _history(plan: FreezePlan, run: ModelRun, stem: Path) -> None:
                 axes.set(xlim=(0, days[-1]), ylabel=label)
                 mark_phases(axes, phases, named=axes is upper)
             lower.set_xlabel("day")
-            upper.set_title(f"Section {plan.section.id}: the expected wall (blue) and the requirement (red)")
+            upper.set_title(f"{name}: the expected wall (blue) and the requirement (red)")

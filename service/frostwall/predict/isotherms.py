@@ -12,7 +12,7 @@ from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import FreezePlan
 from frostwall.predict.results import Progress
 from frostwall.site.fields import DAY
-from frostwall.thermal import Field, ThermalModel
+from frostwall.thermal import Field, Floats, ModelRun, ThermalModel
 
 _CELLS = 260  # along the longer side of the view
 _MOST_FRAMES = 60
@@ -29,24 +29,33 @@ def design_frames(plan: FreezePlan, progress: Progress) -> list[FieldFrame]:
 
 def frames_of(plan: FreezePlan, model: ThermalModel, fields: Sequence[Field]) -> list[FieldFrame]:
     """All in one view, so that they can be compared."""
-    left, right, bottom, top = view = view_of(plan, fields)
+    left, right, bottom, top = view_of(plan, fields)
     cell = max(right - left, top - bottom) / _CELLS
     x = np.linspace(left, right, max(round((right - left) / cell), 2))
     y = np.linspace(bottom, top, max(round((top - bottom) / cell), 2))
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-    frames = []
-    for field, values in zip(fields, model.sample(fields, points), strict=True):
-        contours = contourpy.contour_generator(x, y, values.reshape(len(y), len(x)), fill_type="OuterOffset")
-        lines = sorted({0.0, -2.0, plan.requirement.edge}, reverse=True)
-        frames.append(
-            FieldFrame(
-                time=field.time,
-                view=list(view),
-                colder_than=[_outlines(_rings(contours.filled(-300, level)), cell) for level in LEVELS],
-                lines={f"{level:g}": _outlines(contours.lines(level), cell) for level in lines},
-            )
-        )
-    return frames
+    grids = model.sample(fields, points).reshape(-1, len(y), len(x))
+    return [frame_of(plan, field.time, x, y, values) for field, values in zip(fields, grids, strict=True)]
+
+
+def frame_of(plan: FreezePlan, time: float, x: Floats, y: Floats, values: Floats) -> FieldFrame:
+    """From temperatures (y, x) on an even grid."""
+    contours, lines = contourpy.contour_generator(x, y, values), {0.0, -2.0, plan.requirement.edge}
+    return FieldFrame(
+        time=time,
+        view=[float(each) for each in (x[0], x[-1], y[0], y[-1])],
+        colder_than=[outlines_below(x, y, values, level) for level in LEVELS],
+        lines={f"{v:g}": _outlines(contours.lines(v), x[1] - x[0]) for v in sorted(lines, reverse=True)},
+    )
+
+
+def outlines_below(x: Floats, y: Floats, values: Floats, level: float) -> list[list[float]]:
+    filled = contourpy.contour_generator(x, y, values, fill_type="OuterOffset").filled(-1e6, level)
+    return _outlines(_rings(filled), x[1] - x[0])
+
+
+def fields_at(run: ModelRun, times: Sequence[float]) -> list[Field]:
+    return [min(run.fields, key=lambda field: abs(field.time - time)) for time in sorted(set(times))]
 
 
 def view_of(plan: FreezePlan, fields: Sequence[Field]) -> tuple[float, float, float, float]:

@@ -60,15 +60,16 @@ class Job(NamedTuple):
 
 def section_job(function: str, plan: FreezePlan, *arguments: object) -> Job:
     """Calls `function`, a "module:name" within this package, with the plan and the arguments."""
-    return Job(f"section {plan.section.id}", f"{__package__}.{function}", (plan, *arguments))
+    return Job(plan.subject, f"{__package__}.{function}", (plan, *arguments))
 
 
 class _Worker(subprocess.Popen[bytes]):
     """A process that runs `predict.worker`. What it writes to standard error is logged when it ends."""
 
-    def __init__(self, niceness: int) -> None:
+    def __init__(self, niceness: int, threads: int = 1) -> None:
         command = [sys.executable, "-P", "-m", "frostwall.predict.worker", str(niceness)]
         settings = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+        settings.setdefault("NUMBA_NUM_THREADS", str(threads))
         # In a session of its own, Ctrl-C reaches the parent alone, which then ends it.
         super().__init__(command, stdin=PIPE, stdout=PIPE, stderr=PIPE, env=settings, start_new_session=True)
         self.logging = threading.Thread(target=self._log_errors, daemon=True)
@@ -101,6 +102,7 @@ class Runner:
         self._workers: list[_Worker] = []
         self._lock = threading.Lock()
         self._closed = False
+        self._threads = 1  # for each worker's compiled code
 
     def __enter__(self) -> Self:
         return self
@@ -140,7 +142,9 @@ class Runner:
             if worker:
                 self._dismiss(worker)
 
-        count = min(len(waiting), max(_cores() - self._background, 1), MAX_WORKERS)
+        cores = max(_cores() - self._background, 1)
+        count = min(len(waiting), cores, MAX_WORKERS)
+        self._threads = cores // max(count, 1)
         if count <= 1:
             work(apart=self._background)
         else:
@@ -175,7 +179,7 @@ class Runner:
 
     def _start(self) -> _Worker:
         with self._lock:
-            self._workers.append(worker := _Worker(niceness=10 if self._background else 0))
+            self._workers.append(worker := _Worker(10 if self._background else 0, self._threads))
             if self._closed:
                 worker.kill()
         return worker

@@ -1,4 +1,4 @@
-"""The limit field of a section, in which the wall only just meets its requirement, and the expected one."""
+"""The limit field, in which the wall only just meets its requirement, and the expected one."""
 
 import math
 from array import array
@@ -13,11 +13,12 @@ from frostwall.predict.coolant_search import Trial, warmest_passing_trial
 from frostwall.predict.design import openings
 from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import FreezePlan
-from frostwall.predict.requirement import shortfalls
+from frostwall.predict.requirement import design_walls, shortfalls
 from frostwall.predict.results import ProbeCurves, Progress, SectionLimits
 from frostwall.thermal import Floats, ModelRun
 
 _INSTANT = 1.0  # s for which a curve outlasts its end, so that rounding never leaves a moment without it
+_FEW_TRIALS = 3
 
 
 class ProbeHistory(NamedTuple):
@@ -42,19 +43,35 @@ def find_limits(plan: FreezePlan, progress: Progress) -> SectionLimits:
     run = model.run(coolant_series(plan), plan.end, times=plan.starts, progress=lambda s: progress(s / parts))
     expected = ProbeHistory(run.times, run.probes)
     closure = run.walls[0].closure_time if run.walls else None
-    missed = shortfalls(plan, run)
+    missed, walls = shortfalls(plan, run), design_walls(run)
     if missed or not searched:
-        design = SectionDesign(closure, shortfalls=missed, openings=openings(run))
+        design = SectionDesign(closure, shortfalls=missed, openings=openings(run), walls=walls)
         return SectionLimits(_curves(plan, expected, None, 0.0), design)
     best, limit, coolants = Trial(plan, run), expected, {}
+    runs_left = plan.most_runs - 1
     for index in searched:
-        best = warmest_passing_trial(model, best, index, partial(searching, index))
+        most = _trials_allowed(plan, run.times, index, runs_left)
+        best = warmest_passing_trial(model, best, index, partial(searching, index), most)
+        runs_left -= best.spent / len(run.times)
         limit = limit.then(best.run)
         if plan.coolant(index) is not None:
             eased = best.plan.coolant(index)
             coolants[plan.phases[index].id] = plan.section.ground_temperature if eased is None else eased
-    design = SectionDesign(closure, best.run.walls[0].closure_time, coolants)
+    design = SectionDesign(closure, best.run.walls[0].closure_time, coolants, walls=walls)
     return SectionLimits(_curves(plan, expected, limit, plan.ends[searched[-1]]), design)
+
+
+def _trials_allowed(plan: FreezePlan, steps: Floats, index: int, runs: float) -> float:
+    """How many trials a phase may have out of so many whole runs, leaving later phases a few each.
+
+    The earliest phase has the most slack to find, so it is served first. `steps` are the design run's.
+    """
+    last = plan.bearing[-1]
+    phases = [i for i in range(index + 1, last + 1) if plan.coolant(i) is not None]
+    own, *later = (
+        float(np.mean((steps >= plan.starts[i]) & (steps <= plan.ends[last]))) for i in (index, *phases)
+    )
+    return max((runs - _FEW_TRIALS * sum(later)) / own, min(runs / own, _FEW_TRIALS + 1))
 
 
 def curves_for_coolants(

@@ -11,7 +11,7 @@ from frostwall.curves import Source
 from frostwall.limits import Limits
 from frostwall.predict.calculation import file_stems
 from frostwall.predict.plot_style import ALARM, EXPECTED, WARNING, mark_phases, picture
-from frostwall.site.queries.places import section_of
+from frostwall.site.queries.places import part_of
 
 _PER_PICTURE = 12
 _ALARMS = {
@@ -28,7 +28,7 @@ def draw_limits(limits: Limits, sensors: Sequence[str], last_day: float, folder:
     groups: dict[str, list[str]] = {}
     for name in sensors:
         sensor = site.sensors_by_id[name]
-        section = section_of(site, sensor)
+        section = part_of(site, sensor)
         groups.setdefault(sensor.chain or (section.id if section else "sensors"), []).append(name)
     for (group, names), stem in zip(groups.items(), file_stems(list(groups)), strict=True):
         for page, first in enumerate(range(0, len(names), _PER_PICTURE), 1):

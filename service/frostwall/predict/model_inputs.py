@@ -1,18 +1,22 @@
 """From a plan in the site's units to a thermal model and its inputs in SI, whatever the solver."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pkgutil import resolve_name
+from typing import Any, TypeVar
 
 from frostwall import thermal
 from frostwall.predict.plan import FreezePlan
 from frostwall.site.fields import DAY
 from frostwall.site.ground.phases import pipe_coolant
+from frostwall.site.ground.sections import Air, Edge, Edges
 from frostwall.site.ground.soils import Soil
 from frostwall.thermal import OFF, GroundwaterFlow, Material, TemperatureSeries, ThermalModel
 
 MEGA = 1e6
 RESOLUTIONS = {"coarse": thermal.COARSE, "default": thermal.DEFAULT, "fine": thermal.FINE}
 _TIGHT = 1e-14  # m/s, for a permeability of 0
+SolverEdges = TypeVar("SolverEdges", bound=Any)
 
 
 def model_of(plan: FreezePlan, resolution: float | None = None) -> ThermalModel:
@@ -28,6 +32,24 @@ def groundwater_of(plan: FreezePlan) -> GroundwaterFlow | None:
     if water is None or not water.velocity:
         return None
     return GroundwaterFlow(water.velocity / DAY, water.direction, water.soil)
+
+
+def air_of(air: Air) -> thermal.Convection:
+    return thermal.Convection(air.temperature, air.heat_transfer)
+
+
+def edges_of(plan: FreezePlan, given: Edges | None, before: SolverEdges) -> SolverEdges:
+    """A solver's dataclass of edges, with those changed that are given."""
+    changed = {side: _edge(edge, plan.section.ground_temperature) for side, edge in given or () if edge}
+    return replace(before, **changed)
+
+
+def _edge(edge: Edge, ground: float) -> thermal.EdgeCondition:
+    if edge.heat_transfer is None:
+        return thermal.Fixed(edge.temperature)
+    if edge.heat_transfer == 0:
+        return thermal.Insulated()
+    return thermal.Convection(ground if edge.temperature is None else edge.temperature, edge.heat_transfer)
 
 
 def materials_of(plan: FreezePlan) -> dict[str, Material]:

@@ -1,20 +1,31 @@
-"""Everything that the model is told about one section, and nothing else. Needs no numpy."""
+"""Everything that the model is told about one section or volume, and nothing else. Needs no numpy."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from statistics import fmean
+from typing import Any, ClassVar, Self
 
+from frostwall.curves import interpolate
 from frostwall.errors import BadInput
 from frostwall.site import Site
 from frostwall.site.checks.phases import disorder
 from frostwall.site.fields import DAY, Point
-from frostwall.site.ground.phases import Phase, pipe_coolant
-from frostwall.site.ground.pipes import Pipe
+from frostwall.site.ground import space
+from frostwall.site.ground.phases import Excavation, Phase, pipe_coolant
+from frostwall.site.ground.pipes import Pipe, SpatialPipe
 from frostwall.site.ground.sections import Requirement, Section
 from frostwall.site.ground.shapes import Shape
 from frostwall.site.ground.soils import Soil
-from frostwall.site.queries.places import pipes_at, wall_line
+from frostwall.site.ground.solids import Extruded
+from frostwall.site.ground.volumes import GroundPart, Volume
+from frostwall.site.queries.face import face_course
+from frostwall.site.queries.places import pipes_at, pipes_in, wall_line
+
+Course = tuple[tuple[float, float], ...]
+"""An advancing face's times and stations, linear between; empty for ground that is dug at once."""
+_AXIS_STEP = 0.5  # m
 
 
 @dataclass(frozen=True)
@@ -22,10 +33,13 @@ class FreezePlan:
     """A section's ground, pipes, sensors and phases. Times are seconds since `site.start`.
 
     Vary it with `replace`; its `repr` is its key in the cache. Only `axis`, `moved`, `in_structure` and
-    `dug_out` know that it is a plane. A plan of another shape overrides those, and names its own `builder`.
+    `dug_out` know that it is a plane. `VolumePlan` overrides those, and names its own `builder`.
     """
 
-    section: Section
+    kind: ClassVar[str] = "section"
+    most_runs: ClassVar[float] = math.inf  # that the limits may cost
+
+    section: GroundPart
     soils: Mapping[str, Soil]  # those that the section uses
     pipes: tuple[Pipe, ...]
     wall: tuple[Point, ...]
@@ -34,6 +48,16 @@ class FreezePlan:
     starts: tuple[float, ...]  # of the phases, as they really began or are now due
     end: float
     builder: str = "frostwall.predict.section_model:build"  # makes its `ThermalModel`; see `model_of`
+
+    @property
+    def subject(self) -> str:
+        return f"{self.kind} {self.section.id}"
+
+    @property
+    def plane(self) -> Section:
+        """The section, for code that works in a plane alone."""
+        assert isinstance(self.section, Section)
+        return self.section
 
     @property
     def requirement(self) -> Requirement:
@@ -46,7 +70,7 @@ class FreezePlan:
     @property
     def bearing(self) -> list[int]:
         """The indices of the phases in which the wall has to meet its requirement."""
-        return [index for index, phase in enumerate(self.phases) if phase.bearing]
+        return [index for index, phase in enumerate(self.phases) if phase.bearing and self.section.wall]
 
     def coolant(self, index: int) -> float | None:
         """Phase `index`'s own coolant in °C, or else its coldest circuit's. None if nothing cools."""
@@ -95,7 +119,7 @@ class FreezePlan:
 
     def in_structure(self, point: Sequence[float]) -> bool:
         x, y = point
-        return any(structure.holds((x, y)) for structure in self.section.structures)
+        return any(structure.holds((x, y)) for structure in self.plane.structures)
 
     def dug_out(self, point: Sequence[float], within: float = 0.0) -> float | None:
         """When the ground at a place is first excavated, or any that is less than `within` metres from it."""
@@ -106,22 +130,98 @@ class FreezePlan:
         return None
 
 
-def plan_of(site: Site, section: Section) -> FreezePlan:
+@dataclass(frozen=True)
+class VolumePlan(FreezePlan):
+    """The plan of a volume, which stands in its `section`. It has no `wall` line."""
+
+    kind: ClassVar[str] = "volume"
+    most_runs: ClassVar[float] = 7  # which leaves one for the limits of an unconfirmed phase
+
+    section: Volume
+    pipes: tuple[SpatialPipe, ...]
+    builder: str = "frostwall.predict.volume_model:build"
+    faces: Mapping[str, tuple[Course, ...]] = field(default_factory=dict)  # by phase, one an excavation
+
+    @property
+    def viewing_axis(self) -> space.Axis:
+        return viewing_axis(self.section, self.pipes)
+
+    def digging(self, phase: Phase) -> list[tuple[Excavation, Course]]:
+        return list(zip(phase.excavation, self.faces[phase.id], strict=True))
+
+    def axis(self, pipe: Pipe) -> list[tuple[float, ...]]:
+        assert isinstance(pipe, SpatialPipe)
+        steps = math.ceil(pipe.cooled.length / _AXIS_STEP)
+        return [pipe.cooled.at(pipe.cooled.length * step / steps) for step in range(steps + 1)]
+
+    def distance(self, point: Sequence[float], pipe: Pipe) -> float:
+        assert isinstance(pipe, SpatialPipe)
+        x, y, z = point
+        return pipe.cooled.nearest((x, y, z))[0]
+
+    def moved(self, pipe: Pipe, shift: Sequence[float]) -> Pipe:
+        assert isinstance(pipe, SpatialPipe)
+        x, y, z = shift
+        points = tuple(space.moved(point, (x, y, z), 1) for point in pipe.path)
+        return replace(pipe, cooled=replace(pipe.cooled, points=points))
+
+    def in_structure(self, point: Sequence[float]) -> bool:
+        x, y, z = point
+        return self.section.structure_at((x, y, z)) is not None
+
+    def dug_out(self, point: Sequence[float], within: float = 0.0) -> float | None:
+        """When the face arrives, if that is before the plan's end. Structures stay."""
+        x, y, z = point
+        times = [
+            _arrival(course, dug.body.axis.local((x, y, z))[1] - within)
+            if course and isinstance(dug.body, Extruded)
+            else start
+            for phase, start in zip(self.phases, self.starts, strict=True)
+            for dug, course in self.digging(phase)
+            if dug.body.distance((x, y, z)) < within
+        ]
+        stays = not times or min(times) >= self.end or (not within and self.in_structure(point))
+        return None if stays else min(times)
+
+
+def viewing_axis(volume: Volume, pipes: Sequence[SpatialPipe]) -> space.Axis:
+    """From which pictures take their stations and angles: the opening's, or else one among the pipes."""
+    body = volume.opening.body if volume.opening else None
+    if isinstance(body, Extruded):
+        return body.axis
+    if body is None and pipes:
+        x, y, z = (fmean(values) for values in zip(*(pipe.path[0] for pipe in pipes), strict=True))
+        ends = max(((pipe.path[0], pipe.path[-1]) for pipe in pipes), key=lambda ends: math.dist(*ends))
+        if math.dist(*ends) > _AXIS_STEP:
+            return space.axis_between((x, y, z), space.moved((x, y, z), space.minus(ends[1], ends[0]), 1))
+    spans = zip((body or volume.domain).bounds, volume.domain.bounds, strict=True)
+    bounds = [(max(own[0], whole[0]), min(own[1], whole[1])) for own, whole in spans]
+    longest = max(range(3), key=lambda n: bounds[n][1] - bounds[n][0])
+    a, b = ([span[end] if n == longest else fmean(span) for n, span in enumerate(bounds)] for end in (0, 1))
+    return space.axis_between((a[0], a[1], a[2]), (b[0], b[1], b[2]))
+
+
+def plan_of(site: Site, section: GroundPart) -> FreezePlan:
+    """The plan of a section or a volume."""
     if text := disorder(site):
         raise BadInput(f"{text}; correct the recorded start with `frostwall phase start`")
-    phases = tuple(_in_section(site, index, section.id) for index in range(len(site.phases)))
+    # A confirmation that moves nothing must not count as a change.
+    phases = tuple(phase.within(section).model_copy(update={"started": None}) for phase in site.phases)
     used = [section.soil, *(s.soil for s in section.layers), *(s.material for s in section.structures)]
     used += [lining.material for phase in phases for lining in (*phase.lining, *phase.insulation)]
-    return FreezePlan(
-        section=section,
-        soils={name: site.soils[name] for name in used},
-        pipes=pipes_at(site, section.plane),
-        wall=wall_line(site, section),
-        probes=tuple(sorted(set(site.layout.probes[section.id].values()))),
-        phases=phases,
-        starts=tuple(round(start - site.start, 3) for start in site.phase_starts.values()),
-        end=round((site.end or site.start + DAY) - site.start, 3),
-    )
+    common: dict[str, Any] = {
+        "soils": {name: site.soils[name] for name in used},
+        "probes": tuple(sorted(set(site.layout.probes[section.id].values()))),
+        "phases": phases,
+        "starts": tuple(round(start - site.start, 3) for start in site.phase_starts.values()),
+        "end": round((site.end or site.start + DAY) - site.start, 3),
+    }
+    if isinstance(section, Section):
+        return FreezePlan(
+            section, pipes=pipes_at(site, section.plane), wall=wall_line(site, section), **common
+        )
+    faces = {phase.id: tuple(_course(site, phase, dug) for dug in phase.excavation) for phase in phases}
+    return VolumePlan(section, pipes=pipes_in(site, section), wall=(), faces=faces, **common)
 
 
 def probe_numbers(site: Site, plan: FreezePlan) -> dict[str, int]:
@@ -130,14 +230,16 @@ def probe_numbers(site: Site, plan: FreezePlan) -> dict[str, int]:
     return {sensor: numbers[place] for sensor, place in site.layout.probes[plan.section.id].items()}
 
 
-def _in_section(site: Site, index: int, section: str) -> Phase:
-    phase = site.phases[index]
-    works = {
-        key: tuple(work for work in getattr(phase, key) if not work.sections or section in work.sections)
-        for key in ("excavation", "lining", "insulation")
-    }
-    # A confirmation that moves nothing must not count as a change.
-    return phase.model_copy(update={"started": None, **works})
+def _course(site: Site, phase: Phase, excavation: Excavation) -> Course:
+    return tuple((round(time - site.start, 3), at) for time, at in face_course(site, phase, excavation))
+
+
+def _arrival(course: Course, station: float) -> float:
+    """When a face first reaches a station."""
+    for (before, last), (time, reached) in pairwise((course[0], *course)):
+        if reached >= station:
+            return interpolate((last, reached), (before, time), station) if reached > last else before
+    return math.inf
 
 
 def _near(shape: Shape, point: Point, within: float) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from frostwall.curves import Shortfall
+from frostwall.curves import DesignWall, Shortfall, VolumeShortfall
 from frostwall.predict.plan import FreezePlan
 from frostwall.site.fields import DAY
 from frostwall.site.ground.sections import Requirement
@@ -23,6 +23,15 @@ def margins(requirement: Requirement, wall: WallMeasures) -> tuple[float, float]
 
 def holds(requirement: Requirement, wall: WallMeasures) -> bool:
     return wall.closed and min(margins(requirement, wall)) >= 0
+
+
+def design_walls(run: ModelRun) -> tuple[DesignWall, ...]:
+    """The wall at each of a run's times; none if it has no wall."""
+    return tuple(
+        DesignWall(time, bool(w.closed), w.thickness, w.mean_temperature, (*w.openings, w.thinnest_at)[0])
+        for wall in run.walls[:1]
+        for time, w in zip(run.times.tolist(), wall.states, strict=True)
+    )
 
 
 def bears(plan: FreezePlan, time: float) -> bool:
@@ -43,7 +52,8 @@ def _in_phase(plan: FreezePlan, run: ModelRun, index: int) -> Iterator[Shortfall
         day, first, last = (float(run.times[r]) / DAY for r in (row, missed[0], missed[-1]))
         needed = getattr(requirement, measure, None)
         found, phase = None if needed is None else getattr(walls[row], measure), plan.phases[index].id
-        return Shortfall(plan.section.id, phase, day, measure, found, needed, at[0], at[1], (first, last))
+        facts = plan.section.id, phase, day, measure, found, needed, at[0], at[1], (first, last)
+        return VolumeShortfall(*facts, z=at[2]) if len(at) == 3 else Shortfall(*facts)
 
     if missed := [row for row in rows if not walls[row].closed]:
         wall = walls[missed[0]]

@@ -1,14 +1,12 @@
 """The plane model of a section, with its building work. Nothing else in `predict` knows that solver."""
 
-from dataclasses import replace
-
 import shapely
 
 from frostwall.errors import BadInput
-from frostwall.predict.model_inputs import groundwater_of, materials_of
+from frostwall.predict.model_inputs import air_of, edges_of, groundwater_of, materials_of
 from frostwall.predict.plan import FreezePlan
 from frostwall.site.fields import Point
-from frostwall.site.ground.sections import Air, Domain, Edge, Edges
+from frostwall.site.ground.sections import Domain
 from frostwall.site.ground.shapes import Shape
 from frostwall.thermal import ThermalModel, plane
 
@@ -22,7 +20,7 @@ def build(plan: FreezePlan, resolution: float) -> ThermalModel:
 
 def plane_section(plan: FreezePlan) -> plane.PlaneSection:
     """Its pipes and probes are in the plan's order, and its materials are named as the site's soils."""
-    section, domain = plan.section, plan.section.domain
+    section, domain = plan.plane, plan.plane.domain
     regions = [plane.Region(outline_of(s, domain), s.soil, s.holes()) for s in section.layers]
     for s in section.structures:
         regions.append(plane.Region(outline_of(s, domain), s.material, s.holes(), s.temperature))
@@ -48,20 +46,17 @@ def outline_of(shape: Shape, domain: Domain) -> list[Point]:
     return shape.outline((-max(beyond), max(beyond)), (-max(beyond), max(beyond)))
 
 
-def edges_of(plan: FreezePlan, given: Edges | None, before: plane.PlaneEdges) -> plane.PlaneEdges:
-    changed = {side: _edge(edge, plan.section.ground_temperature) for side, edge in given or () if edge}
-    return replace(before, **changed)
-
-
 def stages_of(plan: FreezePlan) -> list[plane.Stage]:
-    domain = plan.section.domain
+    domain = plan.plane.domain
     whole = shapely.box(domain.x[0], domain.y[0], domain.x[1], domain.y[1])
     edges = edges_of(plan, domain.edges, plane.PlaneEdges())
     void = shapely.union_all([])
     stages = []
     for phase, start in zip(plan.phases, plan.starts, strict=True):
-        air = _air(phase.air) if phase.air and not void.is_empty else None
-        dug = [plane.PlaneExcavation(outline_of(e, domain), _air(e.air), e.holes()) for e in phase.excavation]
+        air = air_of(phase.air) if phase.air and not void.is_empty else None
+        dug = [
+            plane.PlaneExcavation(outline_of(e, domain), air_of(e.air), e.holes()) for e in phase.excavation
+        ]
         fresh = shapely.union_all([shapely.Polygon(e.outline, e.holes) for e in dug])
         void = void.union(fresh)
         changes: list[plane.Region | plane.PlaneExcavation] = [*dug]
@@ -87,15 +82,3 @@ def regions_of(area: shapely.Geometry, material: str, temperature: float | None 
     parts = [p for p in shapely.get_parts(area) if isinstance(p, shapely.Polygon) and p.area > _SLIVER]
     rings = ([ring.coords[:-1] for ring in shapely.get_rings(part)] for part in parts)
     return [plane.Region(outline, material, holes, temperature) for outline, *holes in rings]
-
-
-def _air(air: Air) -> plane.Convection:
-    return plane.Convection(air.temperature, air.heat_transfer)
-
-
-def _edge(edge: Edge, ground: float) -> plane.EdgeCondition:
-    if edge.heat_transfer is None:
-        return plane.Fixed(edge.temperature)
-    if edge.heat_transfer == 0:
-        return plane.Insulated()
-    return plane.Convection(ground if edge.temperature is None else edge.temperature, edge.heat_transfer)

@@ -16,6 +16,8 @@ from frostwall.site import Sensor, Site
 
 BUDGET = 5.5e6
 """Mesh points times time steps for a site's failures. Counting work keeps the answer the same anywhere."""
+VOLUME_BUDGET = 8.0
+"""The same for volumes, in coarse runs of the whole period."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +68,9 @@ def severity(noticed: float | None, lost: float | None) -> tuple[float, float, f
 
 
 def blind_spots(limits: Limits, runner: Runner, progress: Progress | None = None) -> list[BlindSpots]:
-    """Of each section that has to bear, and whose design does."""
+    """Of each section and volume that has to bear, and whose design does."""
     site, designs = limits.site, limits.calculation.sections
-    plans = [plan_of(site, section) for section in site.sections if section.wall]
+    plans = [plan_of(site, section) for section in site.ground_parts if section.wall]
     plans = [p for p in plans if p.bearing and p.pipes and not designs[p.section.id].shortfalls]
     jobs = [
         section_job(
@@ -77,7 +79,7 @@ def blind_spots(limits: Limits, runner: Runner, progress: Progress | None = None
             sample_thresholds(limits, plan, 0.0, partial(_headroom, plan)),
             dict(designs[plan.section.id].limit_coolant),
             site.warning_share,
-            BUDGET / min(len(plans), 3),
+            (BUDGET if plan.kind == "section" else VOLUME_BUDGET) / min(len(plans), 3),
         )
         for plan in plans
     ]

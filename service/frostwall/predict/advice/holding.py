@@ -15,6 +15,8 @@ from frostwall.predict.results import Progress
 from frostwall.readings import Reading
 from frostwall.site import Sensor
 from frostwall.site.fields import HOUR
+from frostwall.site.ground.sections import Section
+from frostwall.site.ground.volumes import GroundPart
 
 CLEARANCE = 0.2
 """Sensors stay below their warning value by this share of the way to it, or by their tolerance if less."""
@@ -22,7 +24,7 @@ CLEARANCE = 0.2
 
 @dataclass(frozen=True)
 class SectionAdvice:
-    """Heat is in kWh a metre; the wall's measures are its worst while bearing, under the advised coolant."""
+    """Heat is in kWh, a metre in a section. The wall's measures are its worst while bearing, as advised."""
 
     section: str
     fitted: bool
@@ -65,9 +67,13 @@ def advise(
     `latest` reading is warmer than the model is taken to stay so.
     """
     site, fitted, tell = limits.site, fitted or {}, progress or (lambda _: None)
-    plans = [fitted.get(section.id) or plan_of(site, section) for section in site.sections if section.wall]
+    plans = [
+        fitted.get(section.id) or plan_of(site, section) for section in site.ground_parts if section.wall
+    ]
     if not plans or not plans[0].bearing:
-        raise BadInput("advice needs a section with a `wall` and a phase that is `bearing`; add them")
+        raise BadInput(
+            "advice needs a section's `wall` or a volume's `opening`, and a phase that is `bearing`"
+        )
     if short := [name for name, design in limits.calculation.sections.items() if design.shortfalls]:
         raise CheckFailed(
             f"The design misses its requirement in {findings.listed(short)}, so there is nothing to save; "
@@ -99,7 +105,7 @@ def advise(
         SectionAdvice(
             section=plan.section.id,
             fitted=plan.section.id in fitted,
-            length=plan.section.stations[1] - plan.section.stations[0] if plan.section.stations else None,
+            length=_length(plan.section),
             warmest=answer["coolant"],
             governed_by=answer["governed_by"],
             sensor=answer["sensor"],
@@ -109,6 +115,10 @@ def advise(
     ]
     planned = {first.phases[index].id: first.coolant(index) for index in remaining(first, start)}
     return Advice(site.start + start, site.start + end, margin, planned, coolant, sections)
+
+
+def _length(part: GroundPart) -> float | None:
+    return part.stations[1] - part.stations[0] if isinstance(part, Section) and part.stations else None
 
 
 def remaining(plan: FreezePlan, start: float) -> list[int]:

@@ -105,7 +105,7 @@ class OutageModel:
         warning_share: float,
         moments: Sequence[float],
     ) -> None:
-        self.work = 0.0  # nodes times steps so far
+        self.work = 0.0  # so far, in the budget's unit
         self._plan, self._sensors = plan, len(known.sensors)
         self._end, probes = plan.ends[plan.bearing[-1]], (*plan.probes, *places)
         self._columns = [*known.probes, *range(len(plan.probes), len(probes))]
@@ -156,7 +156,10 @@ class OutageModel:
             self._healthy[moment] = healthy = replace(healthy, fields=(), states=())
             for row, time in enumerate(run.times.tolist()):
                 see(TimeStep(time, run.probes[row], run.power[row], (run.walls[0].states[row],)), healthy)
-        self.work += len(run.times) * len(self._model.nodes)
+        if self._plan.kind == "section":
+            self.work += len(run.times) * len(self._model.nodes)
+        else:  # its results come at fewer times than it takes steps
+            self.work += (run.state.time - moment) / self._plan.end
         noticed = [np.where(timer.owners == n, timer.noticed - moment, math.inf) for n in range(len(batch))]
         return [
             OutageResult(moment, own[: self._sensors], own[self._sensors :], float(lost - moment))

@@ -64,11 +64,19 @@ def moments(plan: FreezePlan) -> list[float]:
 
 
 def chain_places(plan: FreezePlan) -> list[Point]:
-    """Half way between neighbouring pipes, where the ground answers soonest to the loss of either."""
-    pipes = np.array([np.mean(plan.axis(pipe), axis=0) for pipe in plan.pipes])
+    """Half way between neighbouring pipes, where the ground answers soonest to the loss of either.
+
+    In a volume, that is near both ends of the pipes and at their middle.
+    """
+    axes = [np.array(plan.axis(pipe)) for pipe in plan.pipes]
+    pipes = np.array([axis.mean(axis=0) for axis in axes])
     nearest = np.argsort(cdist(pipes, pipes), axis=1, kind="stable")[:, 1:3]
     pairs = sorted({(min(one, other), max(one, other)) for one, row in enumerate(nearest) for other in row})
-    middles = [((pipes[one] + pipes[other]) / 2).tolist() for one, other in pairs]
+    middles = [
+        ((point + axes[other][cdist([point], axes[other]).argmin()]) / 2).tolist()
+        for one, other in pairs
+        for point in _ends_and_middle(axes[one])
+    ]
     places = [
         tuple(round(value, 2) + 0.0 for value in middle)
         for middle in middles
@@ -82,3 +90,9 @@ def chain_places(plan: FreezePlan) -> list[Point]:
         and all(math.dist(place, probe) > _CLEARANCE for probe in plan.probes)
     ]
     return free[:: math.ceil(len(free) / _MOST_PLACES) or 1]
+
+
+def _ends_and_middle(axis: Floats) -> Floats:
+    """Not the very ends, which touch the structures."""
+    inner = axis[1:-1] if len(axis) > 2 else axis
+    return inner[sorted({0, len(inner) // 2, len(inner) - 1})]
