@@ -125,3 +125,10 @@ def test_a_flag_that_cannot_be_read_is_named(frostwall, flag, value):
     outcome = frostwall("demo", flag, value)
     assert outcome.status == 2
     assert outcome.err.startswith(flag)
+
+
+def test_a_passages_joint_warms_and_the_engineer_is_called(tmp_path):
+    with demo(tmp_path, "--passage", "--listen", "127.0.0.1:0") as (process, shown, log, _):
+        assert "(east joint)" in shown(r"Message to engineer:\n(.*)\n")[1]
+        press_ctrl_c(process)
+        assert "Traceback" not in log.read_text()

@@ -1,4 +1,4 @@
-"""`frostwall demo`: the daemon on a simulated shaft."""
+"""`frostwall demo`: the daemon on a simulated shaft or cross passage."""
 
 import asyncio
 import logging
@@ -36,13 +36,17 @@ def demo(
     duration: Annotated[
         str | None, typer.Option("--for", metavar="DURATION", help="Stop after running live for 90s, 10m, …")
     ] = None,
+    passage: Annotated[
+        bool, typer.Option("--passage", help="A cross passage in three dimensions, whose joint warms.")
+    ] = False,
 ) -> None:
     """Watch a simulated shaft in fast time, in which a brine circuit soon blocks."""
     seconds = None if duration is None else seconds_of("--for", duration)
     logging.basicConfig(format="%(levelname)s %(message)s", level=logging.ERROR)
     with suppress(KeyboardInterrupt), _stopped_like_ctrl_c(), _folder(data) as folder, ExitStack() as waiting:
         address = _hold_address(listen, waiting)
-        print(f"frostwall demo: a simulated shaft. Open http://{address}/ and stop with Ctrl-C.", flush=True)
+        work = "cross passage" if passage else "shaft"
+        print(f"frostwall demo: a simulated {work}. Open http://{address}/ and stop with Ctrl-C.", flush=True)
 
         from frostwall.daemon import serve
         from frostwall.simulator.demo.run import run_demo
@@ -51,7 +55,7 @@ def demo(
             waiting.close()
             await serve(site, folder, address, clock, stop)
 
-        run_demo(folder, watch, seconds)
+        run_demo(folder, watch, seconds, passage)
     print(f"\nStopped. The simulated record and its site.yaml are in {data}." if data else "\nStopped.")
 
 

@@ -16,6 +16,7 @@ from frostwall.simulator.faults import (
     SeepageWindow,
     SimulatedFault,
     WarmExcavation,
+    WarmTunnel,
 )
 from frostwall.simulator.ground import TrueWall
 from frostwall.simulator.instruments import PERFECT, Imperfections
@@ -37,5 +38,6 @@ __all__ = [
     "Truth",
     "VirtualSite",
     "WarmExcavation",
+    "WarmTunnel",
     "write_logger_file",
 ]  # fmt: skip

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from frostwall.errors import BadInput
 from frostwall.site import Site
 from frostwall.site.fields import Point
-from frostwall.site.queries.places import pipes_at
+from frostwall.thermal import Convection, TemperatureSeries
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,15 @@ class WarmExcavation(SimulatedFault):
     """The air in the excavation is at `air` °C instead of what the phases plan."""
 
     air: float = 35.0
-    section: str | None = None  # all of them if left out
+    section: str | None = None  # or volume; all of them if left out
+
+
+@dataclass(frozen=True)
+class WarmTunnel(SimulatedFault):
+    """The air in a volume's hollow structure is at `air` °C, and warms the joint through the lining."""
+
+    structure: str | None = None  # by its id; all that have air if left out
+    air: float = 35.0
 
 
 @dataclass(frozen=True)
@@ -92,22 +100,37 @@ def of_kind(faults: Iterable[SimulatedFault], kind: type[F]) -> Iterator[F]:
     return (fault for fault in faults if isinstance(fault, kind))
 
 
+def warmed(air: Convection, fault: WarmExcavation | WarmTunnel, origin: float) -> Convection:
+    """The air with the fault's temperature while that lasts. Its times count from `origin`."""
+    planned = air.temperature
+    series = planned if isinstance(planned, TemperatureSeries) else TemperatureSeries.constant(planned)
+    return replace(air, temperature=series.during(fault.start - origin, fault.end - origin, fault.air))
+
+
 def check(site: Site, faults: Iterable[SimulatedFault]) -> None:
     """Refuse a fault that names nothing on the site: it would pass for one that no rule noticed."""
-    pipes = [pipe.id for pipe in pipes_at(site, None)]
+    pipes = [pipe.id for pipe in site.layout.all_pipes]
+    tunnels = [each for volume in site.volumes for each in volume.structures if each.air]
     known = {
         "circuit": [circuit.id for circuit in site.circuits] + pipes,
         "pipe": pipes,
         "plant": [plant.id for plant in site.plants],
-        "section": [section.id for section in site.sections],
+        "section": [section.id for section in site.ground_parts],
+        "structure": [each.id for each in tunnels if each.id],
         "sensor": list(site.sensors_by_id),
     }
     for fault in faults:
         kind = type(fault).__name__
         if not fault.start < fault.end:
             raise BadInput(f"{kind} must end after it starts")
-        if isinstance(fault, BrineLeak | SeepageWindow | WarmExcavation) and not site.sections:
+        if isinstance(fault, BrineLeak | SeepageWindow | WarmExcavation) and not site.ground_parts:
             raise BadInput(f"{kind} happens in the ground; give the site a section")
+        if isinstance(fault, BrineLeak | SeepageWindow) and (
+            not site.sections or fault.section in [volume.id for volume in site.volumes]
+        ):
+            raise BadInput(f"{kind} is simulated in sections only, and not in a volume")
+        if isinstance(fault, WarmTunnel) and not tunnels:
+            raise BadInput(f"{kind} needs a volume with a structure that has `air`")
         for key, names in known.items():
             name = getattr(fault, key, None)
             if name is not None and name not in names:

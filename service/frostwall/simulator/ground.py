@@ -1,4 +1,4 @@
-"""The true ground of one section, calculated as far as it is asked for."""
+"""The true ground of one section or volume, calculated as far as it is asked for."""
 
 import threading
 from bisect import bisect_right
@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frostwall.predict.plan import plan_of, probe_numbers
+from frostwall.predict.plan import VolumePlan, plan_of, probe_numbers
+from frostwall.simulator import section_faults, volume_faults
 from frostwall.simulator.cooling import SimulatedCooling
 from frostwall.simulator.faults import SimulatedFault
-from frostwall.simulator.section_faults import with_faults
 from frostwall.simulator.truth import Truth
 from frostwall.site import Site
 from frostwall.site.ground.sections import Section
+from frostwall.site.ground.volumes import GroundPart
 from frostwall.thermal import DAY, Floats, ModelRun
 
 # The ground advances by whole stretches, so that no value depends on the order of the questions.
@@ -36,18 +37,25 @@ class SimulatedGround:
     def __init__(
         self,
         site: Site,
-        section: Section,
+        section: GroundPart,
         truth: Truth,
         cooling: SimulatedCooling,
         faults: Sequence[SimulatedFault],
         random: np.random.Generator,
     ) -> None:
         self._origin, self._requirement = site.start, section.requirement
-        self._length = section.stations[1] - section.stations[0] if section.stations else PIPE_LENGTH
+        self._length = 1.0  # a volume's power is that of whole pipes
+        if isinstance(section, Section):
+            self._length = section.stations[1] - section.stations[0] if section.stations else PIPE_LENGTH
         plan = plan_of(site, section)
         self._probes, self._pipes = probe_numbers(site, plan), [pipe.id for pipe in plan.pipes]
         self._coolant = cooling.in_pipes(plan)
-        self._model, self._windows = with_faults(truth.model(plan, random), site, plan, faults)
+        model = truth.model(plan, random)
+        self._model, self._windows = (
+            (volume_faults.with_faults(model, site.start, plan, faults), [])
+            if isinstance(plan, VolumePlan)
+            else section_faults.with_faults(model, site, plan, faults)
+        )
         if truth.patchiness:
             self._model = self._model.vary(patches=truth.patches(self._model.nodes, random))
         self._runs: list[ModelRun] = []
@@ -85,7 +93,7 @@ class SimulatedGround:
         return {sensor: values[number] for sensor, number in self._probes.items()}
 
     def heat(self, time: float) -> dict[str, float]:
-        """The watts that each pipe draws along this section's length."""
+        """The watts that each pipe draws in this section or volume."""
         run, row, share = self._locate(time)
         # A pipe that has just been started draws the most at once, and does not rise from nothing.
         power = np.where(run.power[row] == 0, run.power[row + 1], _between(run.power, row, share))

@@ -1,6 +1,6 @@
 """The faults that have a shape in the ground, as changes to a plane section.
 
-No other part of the simulator knows which solver it has. `origin` is the start of freezing, from which the
+No other part of the simulator knows the plane's solver. `origin` is the start of freezing, from which the
 section's times count.
 """
 
@@ -14,10 +14,17 @@ import shapely
 from frostwall.errors import BadInput
 from frostwall.predict.plan import FreezePlan
 from frostwall.predict.section_model import regions_of
-from frostwall.simulator.faults import BrineLeak, SeepageWindow, SimulatedFault, WarmExcavation, of_kind
+from frostwall.simulator.faults import (
+    BrineLeak,
+    SeepageWindow,
+    SimulatedFault,
+    WarmExcavation,
+    of_kind,
+    warmed,
+)
 from frostwall.site import Site
-from frostwall.thermal import DAY, HOUR, GroundwaterFlow, Material, Point, TemperatureSeries, ThermalModel
-from frostwall.thermal.plane import Convection, PlaneExcavation, PlaneModel, PlaneSection, Stage
+from frostwall.thermal import DAY, HOUR, GroundwaterFlow, Material, Point, ThermalModel
+from frostwall.thermal.plane import PlaneExcavation, PlaneModel, PlaneSection, Stage
 
 POROSITY = 0.35
 PLUME_RADII = (0.2, 0.35, 0.5, 0.7, 0.9, 1.2, 1.5, 2.0)
@@ -86,19 +93,16 @@ def with_window(
 
 
 def with_warm_air(section: PlaneSection, warmth: WarmExcavation, origin: float) -> PlaneSection:
-    def warmed(air: Convection) -> Convection:
-        planned = air.temperature
-        series = planned if isinstance(planned, TemperatureSeries) else TemperatureSeries.constant(planned)
-        return replace(air, temperature=series.during(warmth.start - origin, warmth.end - origin, warmth.air))
-
     if not _excavations(section):
         raise BadInput("WarmExcavation needs an excavation in its section; add one to a phase")
     stages = [
         replace(
             stage,
-            air=stage.air and warmed(stage.air),
+            air=stage.air and warmed(stage.air, warmth, origin),
             changes=[
-                replace(change, air=warmed(change.air)) if isinstance(change, PlaneExcavation) else change
+                replace(change, air=warmed(change.air, warmth, origin))
+                if isinstance(change, PlaneExcavation)
+                else change
                 for change in stage.changes
             ],
         )

@@ -68,4 +68,5 @@ def _random_field(points: Floats, size: float, random: np.random.Generator) -> F
     """
     waves = random.normal(0.0, 1 / size, (points.shape[1], WAVES))
     phases = random.uniform(0.0, 2 * np.pi, WAVES)
-    return np.asarray(np.sqrt(2 / WAVES) * np.cos(points @ waves + phases).sum(axis=1))
+    parts = np.array_split(points, len(points) // 100_000 + 1)  # a volume's at once would take gigabytes
+    return np.concatenate([np.sqrt(2 / WAVES) * np.cos(part @ waves + phases).sum(axis=1) for part in parts])

@@ -46,7 +46,7 @@ class VirtualSite:
         self.site = site
         cooling = SimulatedCooling(site, faults)
         truth, self._grounds = truth or Truth(), dict[str, SimulatedGround]()
-        for index, section in enumerate(site.sections):
+        for index, section in enumerate(site.ground_parts):
             random = np.random.default_rng([seed, index])
             self._grounds[section.id] = SimulatedGround(site, section, truth, cooling, faults, random)
         self._pipework = SimulatedPlant(site, cooling, faults)
@@ -83,7 +83,7 @@ class VirtualSite:
             yield from (Reading(sensor, time, value) for sensor, value in self.scan(time).items())
 
     def walls(self, time: float) -> dict[str, TrueWall]:
-        """By section, for those that have a wall."""
+        """By section or volume, for those that have a wall."""
         return {name: wall for name, ground in self._grounds.items() if (wall := ground.wall(time))}
 
     def requirement_lost(self, start: float, end: float, every: float = HOUR) -> float | None:

@@ -16,7 +16,7 @@ WAITING_PAGE = (
     b'<!doctype html><html lang="en"><meta name="viewport" content="width=device-width">'
     b'<meta name="color-scheme" content="light dark"><meta http-equiv="refresh" content="2">'
     b'<title>frostwall demo</title><body style="font-family: system-ui; margin: 3em">'
-    b"<h1>frostwall demo</h1><p>The simulated shaft is being calculated. This page opens by itself.</p>"
+    b"<h1>frostwall demo</h1><p>The simulated site is being calculated. This page opens by itself.</p>"
 )
 
 

@@ -1,4 +1,4 @@
-"""Runs the demo: fills the record with the weeks before, serves the shaft, and lets the daemon watch it."""
+"""Runs the demo: fills the record with the weeks before, serves the site, and lets the daemon watch it."""
 
 import asyncio
 import signal
@@ -11,12 +11,13 @@ from time import time
 
 from frostwall.clock import Clock, FastClock
 from frostwall.collect.quality import QualityCheck
+from frostwall.limits import Limits
 from frostwall.predict.assess.setup import setups_of
 from frostwall.predict.assess.update import update
 from frostwall.predict.calculation import calculate
 from frostwall.simulator import VirtualSite
 from frostwall.simulator.demo.listeners import phone
-from frostwall.simulator.demo.scenario import FIRST_DAY, SCAN_EVERY, SPEED, DemoScenario
+from frostwall.simulator.demo.scenario import SCAN_EVERY, SPEED, DemoScenario, PassageScenario
 from frostwall.simulator.demo.terminal import Terminal
 from frostwall.simulator.serving import served
 from frostwall.site import Site, load_site
@@ -47,10 +48,9 @@ RunDaemon = Callable[[Path, Clock, asyncio.Event], Awaitable[None]]
 """Runs the daemon on a site file until the event is set."""
 
 
-def run_demo(folder: Path, watch: RunDaemon, seconds: float | None) -> None:
+def run_demo(folder: Path, watch: RunDaemon, seconds: float | None, passage: bool = False) -> None:
     """`seconds` are real ones, from when the site is live."""
-    story, terminal = DemoScenario(time() // MINUTE * MINUTE), Terminal()
-    clock = FastClock(story.start, SPEED)
+    story, terminal = (PassageScenario if passage else DemoScenario)(time() // MINUTE * MINUTE), Terminal()
 
     def received(person: str, title: str, text: str) -> None:
         terminal.message(_when(clock.now()), person, title, text)
@@ -61,17 +61,21 @@ def run_demo(folder: Path, watch: RunDaemon, seconds: float | None) -> None:
         path.write_text(story.site_file(plc=plc, gateway=gateway, phone=number), "utf-8")
         site = load_site(path)
         with terminal.progress("Calculating the limit temperatures") as progress:
-            calculate(site, folder / "cache", progress)
+            limits = Limits(site, calculate(site, folder / "cache", progress))
         virtual = story.virtual(site)
-        with terminal.progress(f"Simulating the first {FIRST_DAY} days of freezing") as progress:
-            fill_record(virtual, folder, story.start, progress)
-        with terminal.progress("Assessing the wall") as progress:
-            assess_record(site, folder, story.start, progress)
+        with terminal.progress(f"Simulating the first {story.first_day} days of freezing") as progress:
+            virtual.advance(story.start, progress)
+            live = story.live_from(virtual, limits)
+            fill_record(virtual, folder, live, progress)
+        if site.sections:
+            with terminal.progress("Assessing the wall") as progress:
+                assess_record(site, folder, live, progress)
         terminal.say(
-            f"Day {FIRST_DAY}: the shaft is being dug. Time runs {SPEED:g} times faster than life.\n"
+            f"Day {int(site.day_of(live))}: the {story.work} is being dug. "
+            f"Time runs {SPEED:g} times faster than life.\n"
             f"{len(site.sensors)} sensors report over Modbus TCP ({plc}) and MQTT ({gateway})."
         )
-        clock.real_start = time()
+        clock = FastClock(live, SPEED)
         asyncio.run(_live(story, virtual, clock, lambda stop: watch(path, clock, stop), terminal, seconds))
 
 
