@@ -76,7 +76,7 @@ class Mailer:
             if ("report_failed", "site") in self._health.reports():
                 self._health.recover("report_failed", "site")
             return True
-        calculating = site.sections and not limits.calculation.fingerprint
+        calculating = site.ground_parts and not limits.calculation.fingerprint
         if calculating and self._clock.monotonic() - self._began < WAIT_FOR_LIMITS:
             return True
         due, failed = due_day(site, self._clock.now()), dict[int, str]()

@@ -1,4 +1,4 @@
-"""Each section's wall against its requirement."""
+"""Each wall against its requirement."""
 
 from collections.abc import Iterator
 
@@ -20,6 +20,7 @@ from frostwall.report.style import (
     text,
 )
 from frostwall.report.translator import ReportTranslator
+from frostwall.site import Site
 from frostwall.site.fields import HOUR
 from frostwall.status import walls
 from frostwall.store import wall_states
@@ -30,14 +31,17 @@ def sections(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     snapshot = record.shot
     views = [
         walls.of_wall(snapshot, section, wall_states.at(snapshot.db, section.id, snapshot.now))
-        for section in snapshot.site.sections
+        for section in snapshot.site.ground_parts
         if section.wall
     ]
     if not views:
         return
-    yield from heading(t("Wall"), t("From the model fitted to the readings, with its 90 % interval."))
+    fitted = any(view.kind == "section" for view in views)
+    yield from heading(
+        t("Wall"), t("From the model fitted to the readings, with its 90 % interval.") * fitted
+    )
     columns = [
-        Column(t("Section"), 2.4),
+        Column(t("Section") if fitted else t("Volume"), 2.4),
         Column(t("Least thickness"), 2.8),
         Column(t("Mean temperature"), 3.2),
         Column(t("Closed"), 2.3),
@@ -48,6 +52,23 @@ def sections(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     for view in views:
         for words, shade in _remarks(view, t):
             yield note(f"{view.section}: {words}", shade)
+        if view.kind == "volume":
+            yield note(f"{view.section}: {_by_design(snapshot.site, view, t)}", UNKNOWN)
+
+
+def _by_design(site: Site, view: walls.WallView, t: ReportTranslator) -> str:
+    words = t(
+        "Not assessed: frostwall does not fit a volume to readings. Its sensors are judged against their "
+        "limits."
+    )
+    if (design := view.design) is None:
+        return words
+    thickness, mean = t.number(design.thickness, "m"), t.number(design.mean_temperature, "°C")
+    figures = t("{thickness} thick, mean {mean}", thickness=thickness, mean=mean)
+    return (
+        f"{words} {t('By design, not measured')}: {figures if design.closed else t('open')}. "
+        f"{t('Weakest by design')}: {t.place(site, view.section, design.weakest)}."
+    )
 
 
 def _remarks(view: walls.WallView, t: ReportTranslator) -> Iterator[tuple[str, StatusColours]]:

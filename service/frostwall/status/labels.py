@@ -27,6 +27,7 @@ REASONS = N_({
     Why.SET_ASIDE: "Shelved or out of service",
     Why.UNANSWERED: "Ended, not acknowledged",
     Why.UNWATCHED_CIRCUITS: "Circuits without a sensor",
+    Why.UNASSESSED_VOLUMES: "Walls judged by their sensors alone",
 })  # fmt: skip
 SOURCES = N_({
     Source.CALCULATED: "calculated",
@@ -38,7 +39,8 @@ SOURCES = N_({
 _TERMS = N_((
     "acknowledged", "alarm", "breach", "brine", "came forward", "cancelled", "cannot be judged",
     "clear the ice", "cleared", "cooling", "critical", "drill", "duty gained", "duty lost", "duty not told",
-    "duty told", "eased", "escalated", "failed", "fault code", "faulty", "file imported", "flow back",
+    "duty told", "eased", "escalated", "face confirmed", "face withdrawn",
+    "failed", "fault code", "faulty", "file imported", "flow back",
     "flow out", "follows from another", "future time", "good", "high water", "limits changed", "logged in",
     "logged out", "message given up", "nitrogen", "no reading", "normal", "not a number", "notice", "on site",
     "operator", "out of range", "out of service", "outside the design cases", "over the crest", "overdue",

@@ -60,7 +60,7 @@ class Snapshot:
 
 
 def awaits_model(limits: Limits) -> bool:
-    return bool(limits.site.sections) and not limits.calculation.fingerprint
+    return bool(limits.site.ground_parts) and not limits.calculation.fingerprint
 
 
 def obstacles_of(limits: Limits, health: Health) -> list[str]:

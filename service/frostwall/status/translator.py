@@ -1,11 +1,13 @@
 """Words, numbers and times for the pages and the report, in the reader's language."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from frostwall.alarms import wording
 from frostwall.locale import catalogue, strftime
+from frostwall.site import Site
+from frostwall.site.queries.place_words import place_words
 from frostwall.status.walls import Cause
 
 NONE = "–"
@@ -49,6 +51,9 @@ class Translator:
             f"{self.rule(rule)} ({', '.join(names[:most])}{' …' if names[most:] else ''})"
             for rule, names in subjects.items()
         )
+
+    def place(self, site: Site, volume: str, point: Sequence[float]) -> str:
+        return place_words(site, next(each for each in site.volumes if each.id == volume), point, self)
 
     def message(self, text: str) -> str:
         """An error's text, translated if it can be. It may quote users, so nothing is filled in."""

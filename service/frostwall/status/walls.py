@@ -1,7 +1,9 @@
-"""Each section's wall against its requirement, and why its figures may not be taken at their word."""
+"""Each wall against its requirement, and why its figures may not be taken at their word."""
 
+from bisect import bisect_right
 from datetime import datetime
 from enum import StrEnum
+from typing import Literal
 
 from pydantic import BaseModel, Field
 
@@ -9,9 +11,12 @@ from frostwall.alarms.conditions import Condition
 from frostwall.alarms.rules import has_trait, with_trait
 from frostwall.alarms.traits import Trait
 from frostwall.alarms.unproven import unproven_pipes
+from frostwall.curves import SectionDesign
 from frostwall.site import Site
 from frostwall.site.ground.sections import Requirement, Section
-from frostwall.site.queries.places import pipes_at, section_at
+from frostwall.site.ground.volumes import GroundPart, Volume
+from frostwall.site.queries.place_words import place_words
+from frostwall.site.queries.places import part_of, pipes_at, pipes_in, section_at
 from frostwall.site.queries.stand_time import StandTime, stand_time_used
 from frostwall.status.snapshot import Snapshot
 from frostwall.store import wall_states
@@ -35,8 +40,19 @@ class Cause(BaseModel):
     subject: str
 
 
+class DesignFigures(BaseModel):
+    """The wall that the design expects now. Calculated from the plan; no reading is in it."""
+
+    closed: bool
+    thickness: float
+    mean_temperature: float
+    weakest: tuple[float, ...] = Field(description="x, y and z.")
+    weakest_place: str = Field(description="In the site's words, in English.")
+
+
 class WallView(BaseModel):
-    section: str
+    section: str = Field(description="The id of the section or volume.")
+    kind: Literal["section", "volume"] = "section"
     standing: WallStanding = WallStanding.UNASSESSED
     stations: tuple[float, float] | None
     required_thickness: float | None
@@ -68,9 +84,26 @@ class WallView(BaseModel):
     circuit_reserve_hours: dict[str, float] = {}
     surely_ready_at: datetime | None = Field(None, description="As `ready_at`, at the intervals' bad ends.")
     set_aside: list[str] = Field([], description="Sensors that seem faulty, and were left out of the fit.")
+    design: DesignFigures | None = Field(None, description="Of a volume, whose wall is never assessed.")
 
 
-def _stand_time(shot: Snapshot, section: Section) -> StandTime | None:
+def _design_figures(shot: Snapshot, volume: Volume, design: SectionDesign | None) -> DesignFigures | None:
+    """Those of the worse of the steps before and after now; none outside the calculated period."""
+    walls = design.walls if design else ()
+    after = bisect_right(walls, shot.now - shot.site.start, key=lambda wall: wall.elapsed)
+    if not 0 < after < len(walls):
+        return None
+    wall = min(walls[after - 1 : after + 1], key=lambda wall: (wall.closed, wall.thickness))
+    return DesignFigures(
+        closed=wall.closed,
+        thickness=wall.thickness,
+        mean_temperature=max(each.mean_temperature for each in walls[after - 1 : after + 1]),
+        weakest=wall.weakest,
+        weakest_place=place_words(shot.site, volume, wall.weakest),
+    )
+
+
+def _stand_time(shot: Snapshot, section: GroundPart) -> StandTime | None:
     if section.requirement is None or section.requirement.stress is None:
         return None
     states = wall_states.history(shot.db, section.id)
@@ -78,14 +111,14 @@ def _stand_time(shot: Snapshot, section: Section) -> StandTime | None:
     return stand_time_used(shot.site, section, means, shot.now)
 
 
-def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallView:
+def of_wall(shot: Snapshot, section: GroundPart, state: WallState | None) -> WallView:
     requirement, design = section.requirement, shot.limits.calculation.sections.get(section.id)
     doubts, pipes = unproven_by(shot, section)
     stand = _stand_time(shot, section)
     view = WallView(
         section=section.id,
         standing=WallStanding.UNPROVEN if doubts else standing_by_figures(shot, section, state),
-        stations=section.stations,
+        stations=section.stations if isinstance(section, Section) else None,
         required_thickness=requirement.thickness if requirement else None,
         required_mean_temperature=requirement.mean_temperature if requirement else None,
         required_stress=requirement.stress if requirement else None,
@@ -96,6 +129,8 @@ def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallVi
         unproven_by=[Cause(rule=doubt.rule, subject=doubt.subject) for doubt in doubts],
         unproven_pipes=pipes,
     )
+    if isinstance(section, Volume):
+        return view.model_copy(update={"kind": "volume", "design": _design_figures(shot, section, design)})
     if state is None:
         return view
     return view.model_copy(
@@ -120,16 +155,16 @@ def of_wall(shot: Snapshot, section: Section, state: WallState | None) -> WallVi
     )
 
 
-def standing_by_figures(shot: Snapshot, section: Section, state: WallState | None) -> WallStanding:
+def standing_by_figures(shot: Snapshot, section: GroundPart, state: WallState | None) -> WallStanding:
     """As if no alarm stood."""
-    if state is None or not state.fresh(shot.now):
+    if state is None or isinstance(section, Volume) or not state.fresh(shot.now):
         return WallStanding.UNASSESSED
     if falls_short(shot, section, state):
         return WallStanding.SHORT
     return WallStanding.UNEXPLAINED if state.unexplained else WallStanding.ASSESSED
 
 
-def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list[str]]:
+def unproven_by(shot: Snapshot, section: GroundPart) -> tuple[list[Condition], list[str]]:
     """The alarms that hint at something out of the sensors' reach, and the pipes whose cooling has failed.
 
     The fit assumes that nothing happens there, and stays confident while leaked brine eats the wall.
@@ -138,7 +173,8 @@ def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list
     if not suspects:
         return [], []
     failed = unproven_pipes(site, suspects)
-    pipes = [pipe.id for pipe in pipes_at(site, section.plane) if pipe.id in failed]
+    own = pipes_in(site, section) if isinstance(section, Volume) else pipes_at(site, section.plane)
+    pipes = [pipe.id for pipe in own if pipe.id in failed]
     here = {key for pipe in pipes for key in failed[pipe]}
     elsewhere = {key for keys in failed.values() for key in keys} - here
 
@@ -152,7 +188,7 @@ def unproven_by(shot: Snapshot, section: Section) -> tuple[list[Condition], list
     return sorted(filter(concerns, suspects), key=lambda condition: _RULES.index(condition.rule)), pipes
 
 
-def falls_short(shot: Snapshot, section: Section, state: WallState) -> bool:
+def falls_short(shot: Snapshot, section: GroundPart, state: WallState) -> bool:
     """Whether the wall bears, and its best estimate misses the requirement."""
     needed, thickness, mean = section.requirement or Requirement(), state.thickness, state.mean_temperature
     return shot.site.may_bear(shot.now) and (
@@ -162,6 +198,8 @@ def falls_short(shot: Snapshot, section: Section, state: WallState) -> bool:
     )
 
 
-def _may_lie_in(site: Site, sensor_id: str, section: Section) -> bool:
+def _may_lie_in(site: Site, sensor_id: str, section: GroundPart) -> bool:
     sensor = site.sensors_by_id.get(sensor_id)
+    if sensor and (isinstance(section, Volume) or site.layout.spatial.places(sensor)):
+        return part_of(site, sensor) in (section, None)
     return sensor is None or sensor.station is None or section_at(site, sensor.station) is section

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
+from frostwall.site.ground.sections import Section
 from frostwall.store import notes, readings
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
@@ -65,7 +66,7 @@ def overdue(db: Database, site: Site, now: float) -> list[str]:
         newest = readings.latest(db, list(site.layout.probes[section]), now).values()
         return any(reading.time > state.time + _INTERVAL for reading in newest)
 
-    return [section.id for section in site.walls_needed(now) if lacks(section.id)]
+    return [part.id for part in site.walls_needed(now) if isinstance(part, Section) and lacks(part.id)]
 
 
 def history(db: Database, section: str, start: float = -math.inf, end: float = math.inf) -> list[WallState]:

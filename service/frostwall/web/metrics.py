@@ -74,7 +74,7 @@ class _SiteMetrics(Collector):
             "The limit less the reading.",
             [({"sensor": v.id}, v.margin) for v in views],
         )
-        walls = [of_wall(snapshot, section, states.get(section.id)) for section in snapshot.site.sections]
+        walls = [of_wall(snapshot, section, states.get(section.id)) for section in snapshot.site.ground_parts]
         yield gauge(
             "wall_unproven",
             "1 while an alarm points to what the wall's figures cannot show.",

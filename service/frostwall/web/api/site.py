@@ -13,7 +13,7 @@ from frostwall.web import actions
 from frostwall.web.access import AnyVisitor, ApiOperator
 from frostwall.web.api.parameters import Cursor, LanguageQuery, Limit, When
 from frostwall.web.snapshot import Now, TheDaemon
-from frostwall.web.views import overview, sections, series
+from frostwall.web.views import overview, sections, series, volumes
 from frostwall.web.views.common import Page, named, page_of, timestamp
 
 router = APIRouter(tags=["site"])
@@ -100,6 +100,19 @@ def get_section(
 ) -> sections.SectionView:
     moment = None if time is None else timestamp(shot.site, time, shot.now)
     return sections.of_section(shot, named("section", shot.site.sections, id), live.frames, moment)
+
+
+@router.get("/volumes")
+def list_volumes(_: AnyVisitor, shot: Now, cursor: Cursor = 0, limit: Limit = 200) -> Page[walls.WallView]:
+    """Their walls are not assessed from readings; `design` has what the plan expects now."""
+    page = page_of(shot.site.volumes, cursor, limit)
+    return Page(items=[walls.of_wall(shot, each, None) for each in page.items], next=page.next)
+
+
+@router.get("/volumes/{id:path}")
+def get_volume(_: AnyVisitor, shot: Now, live: TheDaemon, id: str, time: When = None) -> volumes.VolumeView:
+    moment = None if time is None else timestamp(shot.site, time, shot.now)
+    return volumes.of_volume(shot, named("volume", shot.site.volumes, id), live.frames, moment)
 
 
 @router.post("/phases/{id:path}/start", status_code=204)

@@ -1,12 +1,16 @@
 """The arithmetic behind the pages' SVG pictures."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
 from unicodedata import east_asian_width
 
 from frostwall.scales import Scale, scale
 from frostwall.status.sensors import worst_first
 from frostwall.web.views.sections import PlacedSensor, SectionView
+from frostwall.web.views.volumes import SliceView
 
 _LETTER = 12  # the width of a label's letter on a phone, where it is largest
 
@@ -32,7 +36,9 @@ def outlines(lines: Iterable[Sequence[float]], x: Scale, y: Scale, closed: bool 
     return "".join(f"M{path}{'Z' if closed else ''}" for path in paths)
 
 
-def plan_scales(section: SectionView, left: float, top: float, width: float) -> tuple[Scale, Scale]:
+def plan_scales(
+    section: SectionView | SliceView, left: float, top: float, width: float
+) -> tuple[Scale, Scale]:
     """From a section's x and y in metres to pixels, equally in both directions and with y upwards."""
     if section.field:
         x0, x1, y0, y1 = section.field.view
@@ -58,3 +64,28 @@ def markers(sensors: Sequence[PlacedSensor], x: Scale, y: Scale) -> list[tuple[P
             labels.append((left, left + width, down))
         placed.append((sensor, anchor if free else None))
     return placed[::-1]
+
+
+class CoverBand(NamedTuple):
+    low: float  # m
+    high: float | None
+    look: str  # its CSS class
+    path: str
+
+
+def cover_bands(
+    cover: Sequence[Sequence[int]], required: float | None, x: Scale, y: Scale
+) -> list[CoverBand]:
+    """The cells of an unrolled cover (cm by angle and station) in classes, the first of which is too thin."""
+    bounds = [(required or 0.5) * share for share in (0, 1, 1.25, 1.5, 2, 3)]
+    looks = "thin" if required else "b3", "b4", "b5", "b7", "b9", "b10"
+    paths, wide, high = [""] * len(looks), (x.end - x.start) / len(cover[0]), (y.end - y.start) / len(cover)
+    for row, cells in enumerate(cover):
+        left = x.start
+        for band, same in groupby(bisect_right(bounds, cell / 100 + 1e-9) - 1 for cell in cells):
+            right = left + wide * len(list(same))
+            if band >= 0:
+                bottom, top = y.start + row * high, y.start + (row + 1) * high
+                paths[band] += f"M{left:.1f},{bottom:.1f}H{right:.1f}V{top:.1f}H{left:.1f}Z"
+            left = right
+    return [CoverBand(*each) for each in zip(bounds, [*bounds[1:], None], looks, paths, strict=True)]

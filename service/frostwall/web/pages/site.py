@@ -1,4 +1,4 @@
-"""The pages that show the site: overview, sections, chains, sensors and circuits."""
+"""The pages that show the site: overview, sections, volumes, chains, sensors and circuits."""
 
 from statistics import median
 from typing import Annotated
@@ -12,7 +12,7 @@ from frostwall.web.api.parameters import Cursor
 from frostwall.web.pages.forms import Posted, go_to, moment_in
 from frostwall.web.pages.render import language_of, render
 from frostwall.web.snapshot import Now, TheDaemon
-from frostwall.web.views import overview, sections
+from frostwall.web.views import overview, sections, volumes
 from frostwall.web.views.common import named, page_of
 
 router = APIRouter()
@@ -51,6 +51,21 @@ def section_page(
     view = sections.of_section(shot, named("section", shot.site.sections, id), live.frames, time)
     ordered = sorted((placed.sensor for placed in view.sensors), key=sensors.worst_first)
     return render(request, "section.html", visitor, view=view, sensors=ordered[:SENSORS_A_PAGE], day=day)
+
+
+@router.get("/volumes/{id:path}")
+def volume_page(
+    request: Request,
+    visitor: AnyVisitor,
+    shot: Now,
+    live: TheDaemon,
+    id: str,
+    day: Annotated[float | None, Query(ge=0, le=36500)] = None,
+) -> Response:
+    time = None if day is None else shot.site.time_of(day)
+    view = volumes.of_volume(shot, named("volume", shot.site.volumes, id), live.frames, time)
+    ordered = sorted((placed.sensor for placed in view.sensors), key=sensors.worst_first)
+    return render(request, "volume.html", visitor, view=view, sensors=ordered[:SENSORS_A_PAGE], day=day)
 
 
 @router.get("/chains/{id:path}")

@@ -63,7 +63,9 @@ def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
         ],
         sensors=Counter(view.status for view in views),
         smallest_margins=judged[:MOST_MARGINS],
-        walls=[of_wall(shot, section, states.get(section.id)) for section in site.sections if section.wall],
+        walls=[
+            of_wall(shot, section, states.get(section.id)) for section in site.ground_parts if section.wall
+        ],
         waterfront=of_waterfront(shot),
         on_call=_on_call(shot, roster),
     )

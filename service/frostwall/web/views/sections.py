@@ -1,12 +1,13 @@
 """A section at one moment: its field, what has been dug, its pipes and its sensors."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Literal
+from typing import Literal, TypeVar
 
 from pydantic import BaseModel, Field
 
-from frostwall.predict.frames import LEVELS, FieldFrame, Frames
+from frostwall.predict.frames import LEVELS, FieldFrame, Frames, VolumeFrame
 from frostwall.site.fields import DAY, Point
 from frostwall.site.ground.phases import pipe_coolant
 from frostwall.site.ground.pipes import Pipe
@@ -21,6 +22,7 @@ from frostwall.store import alarms, readings, wall_states
 from frostwall.wall_state import WallState
 
 Outline = list[float]
+Frame = TypeVar("Frame", FieldFrame, VolumeFrame)
 
 
 class FieldView(BaseModel):
@@ -78,29 +80,24 @@ def at_time(shot: Snapshot, time: float) -> Snapshot:
 def of_section(present: Snapshot, section: Section, frames: Frames, time: float | None) -> SectionView:
     snapshot, site = present if time is None else at_time(present, time), present.site
     found, phase = frames.of(site, section), site.phase_at(snapshot.now)
-    states = {circuit.id: circuit.state for circuit in of_circuits(snapshot)}
     begun = [p for p in site.phases if site.phase_starts[p.id] <= snapshot.now]
-    dug = [shape for p in begun for shape in p.excavation if section.id in (shape.sections or [section.id])]
+    dug = [shape for p in begun for shape in p.excavation if shape.applies_to(section)]
     state = wall_states.at(snapshot.db, section.id, snapshot.now) if snapshot.now <= present.now else None
     fitted = _fitted_field(snapshot, section, state) if time is None else None
-
-    def pipe_state(pipe: Pipe) -> CircuitState:
-        known = states.get(pipe.circuit or "", CircuitState.UNKNOWN)
-        off = not begun or pipe_coolant(site.phases, len(begun) - 1, pipe) is None
-        return CircuitState.OFF if off and known is not CircuitState.FAILED else known
-
+    pipes = pipes_at(site, section.plane)
     return SectionView(
         id=section.id,
         time=snapshot.local(snapshot.now),
         day=site.day_of(snapshot.now),
         phase=phase.id if phase else None,
-        field=fitted or (_design_field(snapshot, found) if isinstance(found, list) else None),
+        field=fitted
+        or (field_view(snapshot, "design", frame_at(snapshot, found)) if isinstance(found, list) else None),
         field_problem=str(found) if isinstance(found, Exception) else None,
         boundaries=[o for shape in (*section.layers, *section.structures) for o in _outlines(section, shape)],
         excavations=[_outlines(section, shape) for shape in dug],
         pipes=[
-            PipeView(id=pipe.id, x=pipe.x, y=pipe.y, circuit=pipe.circuit, state=pipe_state(pipe))
-            for pipe in pipes_at(site, section.plane)
+            PipeView(id=pipe.id, x=pipe.x, y=pipe.y, circuit=pipe.circuit, state=standing)
+            for pipe, standing in zip(pipes, pipe_states(snapshot, pipes), strict=True)
         ],
         sensors=[
             PlacedSensor(x=point[0], y=point[1], sensor=of_sensor(snapshot, sensor))
@@ -111,21 +108,29 @@ def of_section(present: Snapshot, section: Section, frames: Frames, time: float 
     )
 
 
-def _design_field(snapshot: Snapshot, frames: list[FieldFrame]) -> FieldView:
+def pipe_states(snapshot: Snapshot, pipes: Sequence[Pipe]) -> Iterator[CircuitState]:
+    site, states = snapshot.site, {circuit.id: circuit.state for circuit in of_circuits(snapshot)}
+    begun = sum(start <= snapshot.now for start in site.phase_starts.values())
+    for pipe in pipes:
+        known = states.get(pipe.circuit or "", CircuitState.UNKNOWN)
+        off = not begun or pipe_coolant(site.phases, begun - 1, pipe) is None
+        yield CircuitState.OFF if off and known is not CircuitState.FAILED else known
+
+
+def frame_at(snapshot: Snapshot, frames: Sequence[Frame]) -> Frame:
     """The design's last field up to the snapshot's time. A later one would show too thick a wall."""
     elapsed = snapshot.now - snapshot.site.start
-    frame = next((frame for frame in reversed(frames) if frame["time"] <= elapsed + 1), frames[0])
-    return _field(snapshot, "design", frame)
+    return next((frame for frame in reversed(frames) if frame["time"] <= elapsed + 1), frames[0])
 
 
 def _fitted_field(snapshot: Snapshot, section: Section, state: WallState | None) -> FieldView | None:
     if state is None or state.thickness is None or not state.fresh(snapshot.now):
         return None
     frame = wall_states.field(snapshot.db, section.id)
-    return _field(snapshot, "fitted", frame) if frame else None
+    return field_view(snapshot, "fitted", frame) if frame else None
 
 
-def _field(snapshot: Snapshot, source: Literal["design", "fitted"], frame: FieldFrame) -> FieldView:
+def field_view(snapshot: Snapshot, source: Literal["design", "fitted"], frame: FieldFrame) -> FieldView:
     return FieldView(
         source=source,
         time=snapshot.local(snapshot.site.start + frame["time"]),

@@ -1,0 +1,103 @@
+import base64
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from frostwall.limits import Limits
+from frostwall.predict.cache import default_folder
+from frostwall.predict.calculation import calculate
+from frostwall.predict.volume_frames import surface
+from frostwall.predict.volume_slices import grid_in
+from frostwall.status.snapshot import awaits_model
+from tests.end_to_end.test_browser import phone  # noqa: F401
+from tests.predict.sites import edited
+from tests.support.reports import words_of
+from tests.support.web import Served
+from tests.volumes.small_passage import PASSAGE, passage
+
+LIVE = (
+    ("day: 8\n", "day: 8\n    started: 2027-01-19T08:00\n"),
+    ("    circuits: [C1, C2]\ncircuits: [{id: C1}, {id: C2}]\n", ""),
+    ("sensors:", "rules: {ground_limit: {delay: 0s}, period_ending: {enabled: false}}\nsensors:"),
+)
+
+
+@pytest.fixture
+def web(db):
+    site = passage(*LIVE)
+    limits = Limits(site, calculate(site, default_folder()))
+    served = Served(db, edited(PASSAGE, *LIVE), limits.calculation, site.time_of(9))
+    served.well = {name: limits.expected(name, site.time_of(9)) for name in site.sensors_by_id}
+    served.push(served.well)
+    yield served
+    served.close()
+
+
+def test_nothing_is_judged_well_before_a_volumes_limits_are_there():
+    assert awaits_model(Limits(passage()))
+
+
+def test_a_bearing_volume_is_never_well_or_assessed_and_calls_nobody(web):
+    status = web.api("status")
+    (wall,) = status["walls"]
+    assert (status["verdict"], status["alarms"]) == ("attention", [])
+    assert [reason["why"] for reason in status["reasons"]] == ["unassessed_volumes"]
+    assert (wall["standing"], wall["thickness"], wall["closed"]) == ("unassessed", None, None)
+    assert wall["design"]["thickness"] > wall["required_thickness"] == 0.6
+    assert web.api("volumes")["items"] == [wall]
+    assert "bei west, " in web.http.get("/?language=de").text
+    report = words_of(web.http.get("/api/v1/report?day=today").content)
+    assert "V1: Not assessed" in report
+    assert "By design, not measured" in report
+
+
+def test_a_warm_joint_calls_and_leaves_the_wall_unproven(web):
+    web.push(web.well | {"joint": 9.0})
+    status = web.api("status")
+    assert status["verdict"] == "act_now"
+    assert {"rule": "ground_limit", "subject": "joint"} in status["walls"][0]["unproven_by"]
+
+
+def test_on_a_phone_the_view_turns_and_shows_a_sensor_in_alarm(web, phone):  # noqa: F811
+    def picture():
+        return np.array(Image.open(io.BytesIO(phone.locator("canvas").screenshot())).convert("RGB"), int)
+
+    def red():
+        return (np.abs(picture() - (0xC2, 0x1F, 0x2C)).sum(axis=2) < 20).sum()
+
+    complaints = []
+    phone.on("pageerror", lambda error: complaints.append(str(error)))
+    phone.on("console", lambda message: message.type == "error" and complaints.append(message.text))
+    phone.goto(f"{web.url}/volumes/V1")
+    phone.wait_for_selector("[data-drawn=field]")
+    expect(phone.locator("#slices svg.field")).to_have_count(5)  # the cover, and four slices
+    assert phone.evaluate("document.documentElement.scrollWidth") == 390
+    before, box = picture(), phone.locator("canvas").bounding_box()
+    assert (before[..., 2] > before[..., 0] + 25).mean() > 0.05  # the frost
+    assert not red()
+    phone.mouse.move(box["x"] + 50, box["y"] + 50)
+    phone.mouse.down()
+    phone.mouse.move(box["x"] + 200, box["y"] + 50)
+    assert (np.abs(picture() - before).sum(axis=2) > 20).mean() > 0.05
+
+    with phone.expect_response("**/api/v1/volumes/V1"):
+        web.push(web.well | {"joint": 9.0})
+    phone.wait_for_timeout(500)
+    assert red() > 10
+    assert not complaints
+
+    cover = np.array(web.api("volumes/V1")["field"]["cover"])
+    thinnest = cover[cover >= 0].min() / 100
+    assert thinnest == pytest.approx(web.api("volumes")["items"][0]["design"]["thickness"], abs=0.05)
+
+
+def test_the_surface_of_a_ball_has_its_radius_and_its_volume():
+    grid, _ = grid_in(np.full(3, -1.5), np.full(3, 1.5), 30_000)
+    found = surface(grid, np.linalg.norm(grid, axis=-1) - 1)
+    points = np.frombuffer(base64.b64decode(found["points"]), "<f4").reshape(-1, 3) + found["origin"]
+    triangles = np.frombuffer(base64.b64decode(found["triangles"]), "<u2").reshape(-1, 3)
+    assert np.linalg.norm(points, axis=1) == pytest.approx(1, abs=0.01)
+    assert np.linalg.det(points[triangles]).sum() / 6 == pytest.approx(4 / 3 * np.pi, rel=0.02)
