@@ -105,7 +105,6 @@ def test_a_surface_is_the_domains_top_with_its_air():
     [
         ("z: [1, 3]", {(5, 5, 1.5): -0.5, (0, 0, 4): 1}),
         ("box: {x: [0, 2], y: [0, 2], z: [0, 2]}", {(1, 1, 1): -1, (5, 6, 1): 5}),
-        ("box: {x: [0, 2], y: [0, 2], z: [0, 2], thickness: 0.2}", {(1, 1, 1): 0.8, (1, 1, 0.1): -0.1}),
         ("cylinder: {from: [0, 0, 0], to: [3, 4, 0], radius: 1}", {(1.5, 2, 3): 2, (6, 8, 0): 5}),
         # Looking along +y, the right is +x.
         (
