@@ -3,9 +3,12 @@ import pickle
 import random
 import re
 
+import numpy as np
 import pytest
 
 from frostwall.errors import BadInput
+from frostwall.predict.plan import plan_of
+from frostwall.predict.volume_model import volume_of
 from frostwall.site.fields import DAY
 from frostwall.site.ground import space
 from frostwall.site.ground.phases import ConfirmedFace
@@ -105,6 +108,7 @@ def test_a_surface_is_the_domains_top_with_its_air():
     [
         ("z: [1, 3]", {(5, 5, 1.5): -0.5, (0, 0, 4): 1}),
         ("box: {x: [0, 2], y: [0, 2], z: [0, 2]}", {(1, 1, 1): -1, (5, 6, 1): 5}),
+        ("box: {x: [0, 2], y: [0, 2], z: [0, 2], thickness: 0.2}", {(1, 1, 1): 0.8, (1, 1, 0.1): -0.1}),
         ("cylinder: {from: [0, 0, 0], to: [3, 4, 0], radius: 1}", {(1.5, 2, 3): 2, (6, 8, 0): 5}),
         # Looking along +y, the right is +x.
         (
@@ -260,8 +264,16 @@ def test_pipes_may_meet_end_to_end_and_in_a_tunnel():
         ),
         ((NO_OPENING[0], "    requirement: {thickness: 1}\n"), "id: V", "add the `opening`"),
         (("advance: 2", "advance: 2\n      volumes: [W]"), "      cylinder: {from: [-7, 0", "no volume"),
-        (("advance: 2", "advance: 2\n      face: {at: 2020-02-11, dug: 12}"), "excavation", "ends after 11.00 m"),
-        (("advance: 2", "advance: 2\n      face: {at: 2020-01-11, dug: 1}"), "excavation", "not after the start"),
+        (
+            ("advance: 2", "advance: 2\n      face: {at: 2020-02-11, dug: 12}"),
+            "excavation",
+            "ends after 11.00 m",
+        ),
+        (
+            ("advance: 2", "advance: 2\n      face: {at: 2020-01-11, dug: 1}"),
+            "excavation",
+            "not after the start",
+        ),
         (("to: [7, 0, 0], radius: 1.5}\n", "to: [-5, 0, 0], radius: 1.5}\n"), "excavation", "never enters"),
     ],
 )
@@ -278,3 +290,10 @@ def test_a_slip_is_refused_with_its_line(change, line, words):
 def test_a_section_and_a_volume_cannot_share_an_id():
     with pytest.raises(BadInput, match="a section is also called S"):
         passage(SECTION, ROW, ("id: V", "id: S"))
+
+
+def test_a_hollow_box_reaches_the_model_hollow():
+    box = "{material: concrete, box: {x: [0, 2], y: [5, 7], z: [0, 2], thickness: 0.2}}"
+    site = passage(("    structures:\n", f"    structures:\n      - {box}\n"))
+    shape = volume_of(plan_of(site, site.volumes[0])).bodies[0].shape
+    assert shape.distance(np.array([(1, 6, 1), (1, 6, 0.1)])) == pytest.approx([0.8, -0.1])

@@ -10,12 +10,12 @@ from typing import Annotated
 import typer
 
 from frostwall.cli.terminal import print_table, progress, when
-from frostwall.curves import Shortfall, VolumeShortfall
+from frostwall.curves import Shortfall
 from frostwall.errors import BadInput
 from frostwall.limits import Limits
 from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate
-from frostwall.predict.findings import closure, cooling, coordinates, missed, works
+from frostwall.predict.findings import closure, cooling, missed, works
 from frostwall.predict.jobs import JobRefused
 from frostwall.site import Site, load_site
 from frostwall.site.fields import Problem
@@ -155,11 +155,7 @@ def heading(
 
 def print_missed(shortfalls: Sequence[Shortfall]) -> None:
     for shortfall in shortfalls:
-        text = missed(shortfall)
-        if isinstance(shortfall, VolumeShortfall):
-            at = f"at {coordinates((shortfall.x, shortfall.y))}"
-            text = "volume" + shortfall.place.join(text.removeprefix("section").rsplit(at, 1))
-        print(f"  Missed: {text}")
+        print(f"  Missed: {missed(shortfall)}")
 
 
 def print_notes(notes: Sequence[str]) -> None:

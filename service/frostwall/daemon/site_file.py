@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 LAST_GOOD = "last-good-site.yaml"
 NAMED = 10  # ids in a journal entry, of each kind
-_LISTS = ("sensors", "sections", "phases", "circuits", *SOURCE_KEYS, "people", "rotations")
+_LISTS = ("sensors", "sections", "volumes", "phases", "circuits", *SOURCE_KEYS, "people", "rotations")
 
 Stamps = dict[Path, tuple[int, int, int] | None]
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from frostwall.curves import Shortfall, Source
+from frostwall.curves import Shortfall, Source, VolumeShortfall
 from frostwall.predict import hole_notes
 from frostwall.predict.plan import plan_of, probe_numbers
 from frostwall.site import Quantity, Sensor, Site
@@ -67,14 +67,20 @@ def closure(days: float | None, openings: Sequence[Sequence[float]]) -> str:
 
 def missed(shortfall: Shortfall) -> str:
     found, wanted = shortfall.found, shortfall.required
-    text = f"section {shortfall.section}, phase {shortfall.phase}, day {round(shortfall.day, 1):g}: the wall "
+    kind, place = "section", f"at {coordinates((shortfall.x, shortfall.y))}"
+    if isinstance(shortfall, VolumeShortfall):
+        kind, place = (
+            "volume",
+            shortfall.place or f"at {coordinates((shortfall.x, shortfall.y, shortfall.z))}",
+        )
+    text = f"{kind} {shortfall.section}, phase {shortfall.phase}, day {round(shortfall.day, 1):g}: the wall "
     if found is None or wanted is None:
         text += "is open"
     elif shortfall.measure == "thickness":
         text += f"is {found:.2f} m thick, {max(wanted - found, 0.01):.2f} m short of {wanted:g} m,"
     else:
         text += f"has a mean of {found:.1f} °C, {max(found - wanted, 0.1):.1f} K warmer than {wanted:g} °C,"
-    text += f" at {coordinates((shortfall.x, shortfall.y))}"
+    text += f" {place}"
     first, last = (round(day, 1) for day in shortfall.period or (0, 0))
     return text + (f"; missed from day {first:g} to day {last:g}" if last > first else "")
 

@@ -67,7 +67,7 @@ def shape_of(plan: VolumePlan, solid: solids.SolidKeys) -> volume.Shape:
     given = (solid.box or solid).x, (solid.box or solid).y, (solid.box or solid).z
     spans = (span or (a - 1, b + 1) for span, (a, b) in zip(given, plan.section.domain.bounds, strict=True))
     low, high = zip(*spans, strict=True)
-    return volume.Box(low, high)
+    return volume.Box(low, high, body.thickness or 0.0)
 
 
 def _stages(plan: VolumePlan, edges: volume.VolumeEdges) -> Iterator[volume.VolumeStage]:

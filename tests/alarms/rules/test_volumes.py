@@ -5,8 +5,9 @@ import math
 import pytest
 
 from frostwall.alarms.circuit_layout import CircuitLayout
+from frostwall.alarms.wording import describe
 from frostwall.collect.plausible import coldest_coolant
-from frostwall.curves import Curves, SectionDesign
+from frostwall.curves import Curves, SectionDesign, VolumeShortfall
 from frostwall.limits import Calculation
 from frostwall.site.fields import DAY, HOUR, MINUTE
 from tests.alarms.rig import START, Rig, flat
@@ -77,3 +78,16 @@ def test_frozen_ground_between_sensors_that_are_dug_out_is_not_out_of_step():
     rig = chain(dict.fromkeys(("T1", *"ACD"), dug) | flat(-12, 0, sensors="B").curves)
     rig.log(12 * HOUR, {"T1": 15, "A": 15, "B": -12, "C": 15, "D": 15})
     assert not rig.events("out_of_step")
+
+
+@pytest.mark.parametrize(
+    ("language", "name"), [("en", "Volume V"), ("de", "Raummodell V"), ("zh", "三维区域 V")]
+)
+def test_a_design_that_falls_short_in_a_volume_says_between_which_pipes(language, name):
+    short = VolumeShortfall("V", "digging", 41, "thickness", 0.3, 0.5, -4.3, -0.4, z=1.45)
+    rig = Rig(text(THIS_YEAR), flat(-12, -8, {"V": SectionDesign(shortfalls=(short,))}))
+    rig.log(HOUR, {"T1": -12})
+    said = describe(rig.standing["design_shortfall", "V"], rig.limits.site, language)
+    assert said.headline.startswith(name)
+    assert "P3, P4" in said.detail
+    assert "(-4.3, -0.4, 1.45)" in said.detail

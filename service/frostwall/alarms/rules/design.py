@@ -7,8 +7,11 @@ from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Ju
 from frostwall.alarms.rule import Rule
 from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
+from frostwall.curves import Shortfall, VolumeShortfall
 from frostwall.health import Facts
 from frostwall.site.fields import Severity
+from frostwall.site.ground.shapes import shown
+from frostwall.site.queries.place_names import name_of_place
 
 
 class DesignShortfall(Rule):
@@ -20,6 +23,7 @@ class DesignShortfall(Rule):
         "Section {subject}: the design misses its requirement",
         (
             "This is in phase {phase}, near x {x} y {y}.",
+            "This is in phase {phase}, beside {pipes}, near {point}.",
             "The sensors are judged against the expected temperatures, and keeping to those does not prove "
             "the wall.",
         ),
@@ -50,15 +54,16 @@ class DesignShortfall(Rule):
         worst = min(
             design.shortfalls, key=lambda shortfall: (shortfall.phase not in under_way, shortfall.day)
         )
-        facts: Facts = {
-            "kind": worst.measure,
-            "phase": worst.phase,
-            "day": worst.day,
-            "x": worst.x,
-            "y": worst.y,
-        }
+        facts: Facts = {"kind": worst.measure, "phase": worst.phase, "day": worst.day, **self._place(worst)}
         severity = Severity.CRITICAL if worst.phase in under_way else Severity.WARNING
         return Breach(severity, {**facts, "value": worst.found, "limit": worst.required})
+
+    def _place(self, shortfall: Shortfall) -> Facts:
+        volume = next((each for each in self.site.volumes if each.id == shortfall.section), None)
+        if volume is None or not isinstance(shortfall, VolumeShortfall):
+            return {"x": shortfall.x, "y": shortfall.y}
+        point = shortfall.x, shortfall.y, shortfall.z
+        return {"pipes": list(name_of_place(self.site, volume, point).pipes), "point": shown(point)}
 
 
 class PeriodEnding(Rule):

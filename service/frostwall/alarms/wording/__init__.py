@@ -54,6 +54,10 @@ def describe(condition: Condition, site: Site, language: str, longest: int = HEA
     headline = next(template for template in templates if template and _complete(template, values))
     if condition.subject == "plant":  # the one that a site without `plants` has
         headline = headline.replace(words.terms["plant"] + " {subject}", words.terms["the plant"])
+    if any(volume.id == condition.subject for volume in site.volumes):
+        headline = headline.replace(
+            words.terms["section"] + " {subject}", words.terms["volume"] + " {subject}"
+        )
     sentences = (*text.detail, words.terms["since"])
     detail = " ".join(_fill(sentence, values) for sentence in sentences if _complete(sentence, values))
     return Description(

@@ -14,6 +14,9 @@ TERMS = N_({
     # are replaced in a headline by your "The plant". Use this very word in the headlines.
     "plant": "Plant",
     "the plant": "The plant",
+    # Translators: in a headline about a volume, the second of these replaces the first in the same way.
+    "section": "Section",
+    "volume": "Volume",
     "its pipes": "the affected pipes",
     "source.calculated": "calculated from the just-sufficient field",
     "source.tolerance": "the expected value plus the sensor's tolerance",

@@ -121,9 +121,21 @@ class Bounded(Entry):
 
 
 class Box(Bounded):
+    thickness: Length | None = None  # makes it hollow, with six such walls
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.thickness and 2 * self.thickness >= min(high - low for low, high in self.bounds):
+            raise ValueError("walls of this `thickness` fill the box; give it in metres")
+        return self
+
     @property
     def hollow(self) -> bool:
-        return False
+        return self.thickness is not None
+
+    def distance(self, point: Point3, filled: bool = False) -> float:
+        outer = super().distance(point)
+        return outer if filled or not self.thickness else max(outer, -outer - self.thickness)
 
 
 Body = Cylinder | Extrusion | Box

@@ -87,7 +87,7 @@ class VolumeStructure(Solid):
     @model_validator(mode="after")
     def _has_inside(self) -> Self:
         if self.air and not self.hollow:
-            raise ValueError("`air` fills a hollow; give an `inner_radius` or an `inner_outline`")
+            raise ValueError("`air` fills a hollow; give an `inner_radius`, `inner_outline` or `thickness`")
         if self.insulation and not (self.cylinder and self.air):
             raise ValueError(
                 "`insulation` lies inside a hollow `cylinder` with `air`; elsewhere, list it as a structure"
