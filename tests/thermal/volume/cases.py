@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
+from scipy.special import erfc
 
-from frostwall.thermal import DAY, Convection, Material, TemperatureSeries
+from frostwall.thermal import DAY, Convection, Insulated, Material, TemperatureSeries
 from frostwall.thermal.volume import (
     Body,
     Cylinder,
     Volume,
     VolumeDomain,
+    VolumeEdges,
     VolumeExcavation,
     VolumePipe,
     VolumeStage,
@@ -140,3 +142,44 @@ def ring_errors(volume, resolution=1.0, days=(5, 10, 30, 60)):
     run = VolumeModel(volume, resolution).run(plane.BRINE, days[-1] * DAY, times=np.multiply(days, DAY))
     wanted = np.array(list(plane.RING_TEMPERATURES.values()))[:, : len(days)]
     return run, run.probes[[run.index(day * DAY) for day in days]].T - wanted
+
+
+def slab(section, height=0.68, **changes):
+    """A plane section's soil, pipes and probes between two insulated planes."""
+    edges = section.domain.edges
+    sides = VolumeEdges(edges.left, edges.right, edges.bottom, edges.top, Insulated(), Insulated())
+    volume = Volume(
+        VolumeDomain(section.domain.x, section.domain.y, (0, height), sides),
+        section.materials,
+        section.soil,
+        section.ground_temperature,
+        [VolumePipe([(p.x, p.y, -1), (p.x, p.y, 5)], p.radius, p.heat_transfer) for p in section.pipes],
+        groundwater=section.groundwater,
+        probes=[(*probe, 0.3 * height) for probe in section.probes],
+    )
+    return replace(volume, **changes)
+
+
+def finite_line_errors(resolution=1.0):
+    """A slanting pipe of 3 m that draws steadily from dry ground for ten days: the model's temperatures
+    less the exact ones, which are point sources summed along it, and the exact ones.
+
+    A very cold coolant behind a poor film makes the draw even along the pipe and in time.
+    """
+    radius, transfer, coolant, seconds = 0.04, 0.3, -270, 10 * DAY
+    start, end = np.array([(-1.1, -0.4, -0.9), (0.9, 0.6, 1.1)])
+    axes, length = frame(start, end)
+    places = [(0.4, 0, 1.5), (0, 0.8, 1.5), (-1.5, 0, 1.5), (0.4, 0.3, 0), (0, 0, -0.5), (0.6, -0.6, 3.8)]
+    probes = start + np.array(places) @ axes
+    line = start + np.outer((np.arange(600) + 0.5) / 600, end - start)
+
+    def per_watt(points):
+        away = np.linalg.norm(points[:, None] - line, axis=2)
+        return (erfc(away / np.sqrt(4 * 1.6 / 2.1e6 * seconds)) / (4 * np.pi * 1.6 * away)).mean(axis=1)
+
+    resistance = 1 / (transfer * 2 * np.pi * radius * length) + per_watt(line + radius * axes[0]).mean()
+    exact = coolant / resistance * per_watt(probes)
+    pipe = VolumePipe([start, end], radius, transfer)
+    volume = Volume(cube(7), MATERIALS, "concrete", 0, [pipe], probes=probes.tolist())
+    run = VolumeModel(volume, resolution).run(TemperatureSeries.constant(coolant), seconds)
+    return run.probes[-1] - exact, exact

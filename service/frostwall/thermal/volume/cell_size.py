@@ -12,8 +12,8 @@ _LARGEST, _SMALLEST = 0.17, 0.04
 """The bounds in m on the finest cells at the default resolution."""
 _CELLS_BETWEEN_PIPES = 4.0
 _NEAR, _LEAST_NEAR = 6.0, 3.2
-"""The finest cells reach so many of themselves from a pipe: at the default resolution, and at the coarsest."""
-_FROST, _CHILL = 2.6, 4.5
+"""The finest cells reach so many of themselves from a pipe: by default, and at the least."""
+_FROST, _CHILL = 3.2, 5.0
 """Cells within so many metres of a pipe are at most twice, and four times, the finest."""
 _SURFACES = (1.0, 4.0, 12.0, np.inf)
 """By level: surfaces within so many metres of a pipe get cells that are no larger."""

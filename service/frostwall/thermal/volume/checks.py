@@ -11,7 +11,7 @@ from frostwall.thermal.volume.description import Body, Volume, VolumeExcavation
 from frostwall.thermal.volume.pipe_path import cooled_stretch, pieces
 from frostwall.thermal.volume.shapes import Box, Cylinder, Shape
 
-MAX_CELLS = 3_000_000
+MAX_CELLS = 2_000_000
 MAX_PIPE_LENGTH = 20_000
 MAX_SOLIDS = 80
 """Layers, bodies and excavations. Each makes at most two fills, which are numbered in one byte."""
@@ -73,7 +73,8 @@ def _check_pipes(volume: Volume) -> None:
         _, first, last = cooled_stretch(pipe)
         if not (0 < pipe.radius <= 0.5 and first < last):
             raise InvalidModel(
-                f"The pipe from {place(pipe.path[0])} needs a radius of up to 0.5 m, and some length that cools."
+                f"The pipe from {place(pipe.path[0])} needs a radius of up to 0.5 m, "
+                "and some length that cools."
             )
         length += last - first
     if length > MAX_PIPE_LENGTH:

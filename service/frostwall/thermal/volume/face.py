@@ -5,11 +5,17 @@ import numpy as np
 from frostwall.thermal import Floats
 from frostwall.thermal.volume.description import VolumeExcavation
 
+_STRIDE = 2.0
+"""A face moves by at most so many of the finest cells in a step."""
+
 
 class Face:
-    """A face that goes from `first` to `last` metres along its shape's axis, beginning at the time `start`."""
+    """It goes from `first` to `last` metres along its shape's axis, beginning at the time `start`."""
 
-    def __init__(self, excavation: VolumeExcavation, start: float, first: float, last: float) -> None:
+    def __init__(
+        self, excavation: VolumeExcavation, start: float, first: float, last: float, cell: float
+    ) -> None:
+        self.stride = _STRIDE * cell
         self.lag = excavation.lining.lag if excavation.lining else 0.0
         known = [(start, first), *((max(time, start), first + gone) for time, gone in excavation.positions)]
         (before, behind), (time, place) = known[max(len(known) - 2, 0)], known[-1]
@@ -28,11 +34,13 @@ class Face:
         return dug, lined
 
     def lined_at(self, along: Floats) -> Floats:
-        """When the lining reaches these places."""
-        return np.asarray(np.interp(along + self.lag, self.places, self.times))
+        """By when the lining is in the layout at these places, which follows it in steps."""
+        return np.asarray(np.interp(along + self.lag + self.stride / 2, self.places, self.times))
 
-    def stops(self, stride: float) -> Floats:
-        """The times between which it moves by at most `stride` metres."""
+    def stops(self) -> Floats:
+        """The times between which it moves by at most its stride."""
         end = min(self.places[-1], self.last + self.lag)
-        places = np.linspace(self.places[0], end, int(np.ceil(max(end - self.places[0], 0) / stride)) + 1)
+        places = np.linspace(
+            self.places[0], end, int(np.ceil(max(end - self.places[0], 0) / self.stride)) + 1
+        )
         return np.concatenate([self.times, np.interp(places[1:], self.places, self.times)])

@@ -94,7 +94,7 @@ class GroundGraph:
 
 @compiled
 def flood(starts: Indices, others: Indices, passable: Mask, seeds: Ints, goal: Mask) -> tuple[Mask, Ints]:
-    """The passable nodes that are joined to the seeds. On reaching a `goal` it ends, and gives the way there."""
+    """The passable nodes joined to the seeds. On reaching a `goal` it ends, and gives the way back."""
     reached, queue, parents = (
         np.zeros(len(passable), np.bool_),
         np.empty(len(passable), np.uint32),
@@ -125,8 +125,8 @@ def flood(starts: Indices, others: Indices, passable: Mask, seeds: Ints, goal: M
 def border(
     starts: Indices, others: Indices, reached: Mask, over: Singles, away: Singles
 ) -> tuple[Ints, Floats]:
-    """The outer nodes (reached, and `over` zero) that are the last towards the opening, and the least distance
-    `away` from it up to which the ground round each is outer."""
+    """The outer nodes (reached, and `over` zero) that are last towards the opening, and the least
+    distance `away` from it up to which the ground round each is outer."""
     nodes, distances, found = np.empty(len(over), np.intp), np.empty(len(over)), 0
     for node in range(len(over)):
         if not (reached[node] and over[node] > 0):

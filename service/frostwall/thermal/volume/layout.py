@@ -136,7 +136,7 @@ class Layouts:
     def _add_excavation(self, excavation: VolumeExcavation, stage: int) -> None:
         shape, face, ground, air = excavation.shape, None, self._flags("ground"), len(self.fills)
         if excavation.advance is not None or excavation.positions:
-            face = Face(excavation, self.starts[stage], *self._ground_along(shape))
+            face = Face(excavation, self.starts[stage], *self._ground_along(shape), self.grid.finest)
             self.faces.append(face)
         self._solids.append(_Solid(air, shape.distance, self.grid, ground, face, shape))
         self.fills.append(Fill(None, air=excavation.air, dug=True, stage=stage))
@@ -214,7 +214,7 @@ def _lined_at(face: Face, shape: Shape, points: Floats) -> Floats:
 
 @compiled
 def _inside(distances: Floats, lengths: Singles) -> tuple[Indices, Singles]:
-    """From distances (_MEASURED, links): a bit for each point inside, and the slant (0 if it crosses nothing)."""
+    """From distances (_MEASURED, links): a bit for each point inside, and the slant (0 if none)."""
     bits, slant = np.zeros(len(lengths), np.uint32), np.zeros(len(lengths), np.float32)
     for link in range(len(lengths)):
         for point in range(POINTS):

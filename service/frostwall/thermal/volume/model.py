@@ -53,7 +53,7 @@ class VolumeModel:
     @property
     def cell_sizes(self) -> Floats:
         """(nodes, 3) m: the edges of the box of which each node is the centre."""
-        return self._geometry.grid.scale[:, None] * self._geometry.grid.size
+        return np.outer(self._geometry.grid.scale, self._geometry.grid.size)
 
     def vary(
         self,

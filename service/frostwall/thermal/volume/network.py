@@ -74,7 +74,7 @@ class Network:
         self.films = films = self._surroundings(volume, time)
         factors = np.ones(grid.count) if patches.conductivity is None else patches.conductivity
         layout, level = self.layout, grid.tree.level
-        near, shape_factor, self.conductance, *exchanges = _connect(
+        near, shape_factor, self.conductance, keys, others, plain, chilled, kinds = _connect(
             grid.links,
             level,
             layout.cells,
@@ -85,7 +85,7 @@ class Network:
             films,
             factors,
         )
-        self.exchanges = sort_exchanges(grid.count, *exchanges)
+        self.exchanges = sort_exchanges(grid.count, keys, others, plain, chilled, kinds)
         values = [
             (m.unfrozen_capacity, m.frozen_capacity, heat, heat * m.freezing_point, heat * m.freezing_range)
             for m in self.materials
@@ -100,7 +100,7 @@ class Network:
         by_cell = (
             np.asarray(each, dtype=np.float32) for each in (unfrozen, frozen, latent, middle, half_range)
         )
-        self.cells = Cells(near, shape_factor, *by_cell, self.curves.take(layout.cells, axis=1))  # type: ignore[call-arg, arg-type]
+        self.cells = Cells(near, shape_factor, *by_cell, self.curves.take(layout.cells, axis=1))  # type: ignore[call-arg]
         self.air = np.flatnonzero(~self.solid)
         self._setting = [
             (
@@ -117,10 +117,18 @@ class Network:
     def _held(self, table: Floats) -> Singles:
         """(values, cells): how much each cell holds of values (fills, values) that are given per m³."""
         grid, layout = self.layouts.grid, self.layout
-        return _mix(grid.links, layout.cells, layout.paths, self.layouts.solid, table.copy(), grid.volumes)
+        return _mix(
+            grid.links,
+            layout.cells,
+            layout.paths,
+            layout.slant,
+            self.layouts.solid,
+            table.copy(),
+            grid.volumes,
+        )
 
     def _surroundings(self, volume: Volume, time: float) -> Floats:
-        """Sets the temperature of each fill's air and then of each edge, and gives their film coefficients."""
+        """Set the temperature of each fill's air and then of each edge. Gives their film coefficients."""
         airs, edges = [fill.air for fill in self.layouts.fills], volume.domain.edges
         for number, stage in enumerate(volume.stages):
             if stage.start < time:
@@ -244,7 +252,7 @@ def _connect(
             if cell < 0 or not solid[cells[cell]]:
                 continue
             own, side, area = cells[cell], links.side[link] ^ end, links.area[link]
-            unfrozen, frozen, freezing, air = inverse[0, own], inverse[1, own], np.intp(own), -1
+            unfrozen, frozen, freezing, air = inverse[0, own], inverse[1, own], int(own), -1
             if not uniform:
                 far = cells[other] if other >= 0 else -1
                 unfrozen, frozen, freezing, air = _walk(paths, link, end == 1, own, far, solid, inverse)
@@ -276,28 +284,37 @@ def _connect(
 
 
 @compiled
-def _mix(links: Links, cells: Fills, paths: Fills, solid: Mask, table: Floats, volumes: Floats) -> Singles:
-    """A cell holds what lies on its halves of its six links. Air in it counts as the solid before it, which
-    makes up for the solid in the cells whose centre is air."""
+def _mix(
+    links: Links, cells: Fills, paths: Fills, slant: Singles, solid: Mask, table: Floats, volumes: Floats
+) -> Singles:
+    """A cell that a surface cuts holds what lies along it on the axis that crosses the surface most squarely.
+
+    Air in it counts as the solid before it, which makes up for the solid in the cells whose centre is air.
+    """
     held, words = np.empty((table.shape[1], len(cells)), np.float32), paths.view(np.uint32)
     for value in range(table.shape[1]):
         for cell in range(len(cells)):
             held[value, cell] = table[cells[cell], value] * volumes[cell]
-    for link in range(len(links.first)):
-        if _uniform(words, link, cells[links.first[link]]):
-            continue
-        first, second = links.first[link], links.second[link]
-        parted = POINTS if second < 0 else POINTS // 2 if volumes[first] == volumes[second] else POINTS // 3
-        for end in range(2):
-            cell, points = (second, POINTS - parted) if end else (first, parted)
-            if cell < 0 or not solid[cells[cell]]:
-                continue
-            own = fill = cells[cell]
-            weight = volumes[cell] / (6 * points * (4 if volumes[cell] > volumes[first] else 1))
-            for point in range(1, points):
-                here = paths[link, POINTS - 1 - point if end else point]
-                fill = here if solid[here] else fill
-                if fill != own:
-                    for value in range(table.shape[1]):
+    mixed, count = np.empty(len(slant), np.intp), 0
+    for link in range(len(slant)):
+        mixed[count] = link
+        count += not _uniform(words, link, cells[links.first[link]])
+    steepest, axes = np.zeros(len(cells), np.float32), np.zeros(len(cells), np.uint8)
+    for choosing in (True, False):
+        for link in mixed[:count]:
+            first, second, axis = links.first[link], links.second[link], links.side[link] // 2
+            parted = POINTS if second < 0 else POINTS // (2 if volumes[first] == volumes[second] else 3)
+            for end in range(2):
+                cell, points = (second, POINTS - parted) if end else (first, parted)
+                if cell < 0 or not solid[cells[cell]] or not (choosing or axes[cell] == axis):
+                    continue
+                own = fill = cells[cell]
+                weight = volumes[cell] / (2 * points - 1) / (4 if volumes[cell] > volumes[first] else 1)
+                for point in range(1, points):
+                    here = paths[link, POINTS - 1 - point if end else point]
+                    fill = here if solid[here] else fill
+                    if fill != own and choosing and slant[link] > steepest[cell]:
+                        steepest[cell], axes[cell] = slant[link], axis
+                    for value in range(0 if choosing or fill == own else table.shape[1]):
                         held[value, cell] += weight * (table[fill, value] - table[own, value])
     return held

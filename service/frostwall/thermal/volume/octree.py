@@ -12,6 +12,7 @@ from frostwall.thermal.volume.checks import check_cells
 from frostwall.thermal.volume.compiled import Fills, Indices, Singles, compiled
 
 _OCTANTS = np.array([[i >> 2, i >> 1 & 1, i & 1] for i in range(8)])
+_SAMPLES = 2000
 
 
 class Tree(NamedTuple):
@@ -37,6 +38,16 @@ class Links(NamedTuple):
     share: Singles  # of area/length that conducts
 
 
+def _estimate(sizes: CellSizes, centres: Floats, level: int) -> float:
+    """About how many cells these boxes will become, from the sizes wanted at random points in them."""
+    random = np.random.default_rng(0)
+    points = (
+        random.choice(centres, _SAMPLES) + random.uniform(-0.5, 0.5, (_SAMPLES, 3)) * sizes.size * 2**level
+    )
+    parts = 1 + sum(7 * 8 ** (level - n) * sizes.split(points, n).mean() for n in range(1, level + 1))
+    return float(len(centres) * parts)
+
+
 class Octree:
     def __init__(self, sizes: CellSizes) -> None:
         self.low, self.high, self.size, self.finest = sizes.low, sizes.high, sizes.size, sizes.finest
@@ -45,8 +56,12 @@ class Octree:
         boxes = np.indices(roots).reshape(3, -1).T
         splits: list[Mask] = []
         leaves: list[Ints] = []
+        estimated = 0.0
         for level in range(sizes.top, -1, -1):
             centres = self.low + (boxes + 0.5) * self.size * 2**level
+            if len(centres) > _SAMPLES and not estimated:
+                estimated = _estimate(sizes, centres, level)
+                check_cells(0.9 * estimated)
             split = sizes.split(centres, level) if level else np.zeros(len(boxes), dtype=bool)
             splits.append(split)
             leaves.insert(0, boxes[~split])
@@ -61,12 +76,12 @@ class Octree:
         by_level = [np.arange(*self.starts[level : level + 2]) for level in range(sizes.top, -1, -1)]
         branches[~divided] = -1 - np.concatenate(by_level)
         levels = np.repeat(np.arange(sizes.top + 1, dtype=np.uint8), np.diff(self.starts))
-        self.scale = 2.0**levels
-        self.centres = self.low + (np.concatenate(leaves) + 0.5) * self.size * self.scale[:, None]
+        self.scale: Floats = 2.0**levels
+        self.centres: Floats = self.low + (np.concatenate(leaves) + 0.5) * self.size * self.scale[:, None]
         self.volumes = self.size.prod() * self.scale**3
         self.tree = Tree(self.low, self.size, roots, sizes.top, branches, self.centres, levels)
         self.links = Links(*_link(self.tree))
-        self.checksum = zlib.crc32(np.round([self.low, self.high], 6).tobytes(), zlib.crc32(branches))
+        self.checksum = zlib.crc32(np.round([self.low, self.high], 6).tobytes(), zlib.crc32(branches.data))
 
     def locate(self, points: Floats) -> Ints:
         """The cell that holds each point (n, 3), or the nearest if it is outside the domain."""

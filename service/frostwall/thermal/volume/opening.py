@@ -16,7 +16,7 @@ _MOST_FEET = 20_000
 
 
 class Rays:
-    """Lines (n, 7: foot, outward normal, length to the domain's edge) from where the opening borders on ground."""
+    """Lines (n, 7: foot, normal, length to the domain's edge) from where the opening borders on ground."""
 
     def __init__(self, opening: Shape, layouts: Layouts) -> None:
         grid, shape = layouts.grid, opening.filled()

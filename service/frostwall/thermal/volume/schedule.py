@@ -23,7 +23,7 @@ class Schedule:
         self.jumps = np.unique(np.concatenate([[], *(each.jumps for each in self._averaged.values())]))
 
     def coolant(self, times: Floats) -> tuple[Floats, Floats]:
-        """Between rising times, as (steps, pipes): the mean while it runs, and the share for which it does."""
+        """Between rising times, as (steps, pipes): the mean while it is on, and the share that is."""
         means = np.reshape([each.means(times) for each in self._coolants], (-1, 2, len(times) - 1))[
             self._pipe
         ]

@@ -100,7 +100,7 @@ class Seepage:
         diagonal = matrix.diagonal()
         grouped = self.grouping.T @ (matrix @ self.grouping)
         # The small excess defines the head in ground that ice has cut off from the edges.
-        grouped += sparse.diags_array(1e-7 * grouped.diagonal())
+        grouped = grouped + sparse.diags_array(1e-7 * grouped.diagonal())
         direct = splu(sparse.csc_array(grouped), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
 
         def estimate(residual: Floats) -> Floats:

@@ -1,10 +1,12 @@
 """The pipes as lines that draw heat from the cells round them, whatever their direction.
 
 Each piece of pipe spreads its heat over the nearest cells by a quadratic spline, and reads their potential by
-the same weights. What it reads is the potential that the true field has at an equivalent radius, which follows
+the same weights. What it reads is the true field's potential at an equivalent radius, which follows
 from the cells' size. Between there and the pipe's wall the flow is steady and radial.
 """
 
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +58,7 @@ def _log_radius(direction: Floats, girth: float, size: Floats) -> Floats:
     """The equivalent radius' logarithm for an endless line that is spread from a circle of radius `girth`.
 
     Gives its mean, and for x, y and z the factor on the cosine of the line's place between two centres. They
-    come from the cells' Green's function and the true one, as Fourier integrals over the plane across the line.
+    come from the cells' Green's function and the true one, as Fourier integrals across the line.
     """
     logs, step = np.linspace(np.log(0.003), np.log(40), 80, retstep=True)
     lengths = np.exp(logs + step / 2)[:, None] / size.max()
@@ -97,7 +99,8 @@ class PipePieces:
         self.equivalent = np.maximum(np.exp(terms[:, 0] + ripple), 1.05 * self.radius)
         around = 1 if not girth.any() else int(np.clip(12 * girth.max() / grid.finest, 8, 48))
         offsets = _across(self.directions, np.arange(around) * 2 * np.pi / around) * girth[:, None, None]
-        self.weights = sum(self._spread(self.middles + offsets[:, n]) for n in range(around)) / around
+        spread = (self._spread(self.middles + offsets[:, n]) for n in range(around))
+        self.weights: sparse.csr_array = reduce(add, spread) / around
 
     def _spread(self, points: Floats) -> sparse.csr_array:
         """(points, cells of level 0). What falls outside the domain is mirrored back."""

@@ -25,8 +25,6 @@ _GROWTH = 0.25
 _SHORTEST, _LONGEST, _LONGEST_SHARE = 2 * HOUR, DAY, 0.04
 _FLOWING = 0.5
 """Steps are this much shorter where groundwater flows, since the flow is found once a step."""
-_FACE_STRIDE = 2.0
-"""A face moves by at most so many of the finest cells in a step."""
 
 
 class TimeLoop:
@@ -83,7 +81,7 @@ class TimeLoop:
         """Each step's start and end, and the time of the last sudden change before it."""
         geometry, now, disturbed = self.geometry, self.state.time, self.state.disturbed
         sudden = {*self.schedule.jumps.tolist(), *geometry.layouts.starts}
-        faces = [face.stops(_FACE_STRIDE * geometry.grid.finest) for face in geometry.layouts.faces]
+        faces = [face.stops() for face in geometry.layouts.faces]
         stops = np.unique(np.concatenate([[*wanted, *sudden, until], *faces]))
         stops = stops[(stops > now) & (stops <= until)]
         self._check_size(len(stops), len(wanted), until - now)

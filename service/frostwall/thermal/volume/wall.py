@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from frostwall.thermal import Ints, WallMeasures
+from frostwall.thermal import Ints, Point, WallMeasures
 from frostwall.thermal.volume.compiled import Singles
 from frostwall.thermal.volume.ground_graph import border, flood, warmest
 from frostwall.thermal.volume.network import Network
@@ -15,6 +15,13 @@ _RIDGE = 0.45
 """How far from a cell's centre, in cells, a gap is still looked for."""
 _ALWAYS = np.float32(1e3)
 """A margin in K that no temperature makes up."""
+
+
+class _Measures(WallMeasures):
+    @property
+    def thinnest_at(self) -> Point:
+        """Once outer ground has got in, many feet have no thickness. The warmest of them faces the gap."""
+        return tuple(self.feet[np.lexsort((-self.mean_temperatures, self.thicknesses))[0]].tolist())
 
 
 class WallGauge:
@@ -65,6 +72,15 @@ class WallGauge:
             low, high = (share, high) if len(self.leak(before + share * (after - before))) else (low, share)
         return high
 
+    def _widest_gap(self, margin: Singles, way: Ints) -> Ints:
+        """The coldest node on a way that is about the warmest, since the shortest runs along the ice."""
+        low, high = margin[way].min(), margin[self.opening.inside].max()
+        for _ in range(3):
+            middle = (low + high) / 2
+            warmer = self.leak(margin - middle)
+            way, low, high = (warmer, middle, high) if len(warmer) else (way, low, middle)
+        return way[[margin[way].argmin()]]
+
     def measure(self, network: Network, state: VolumeState) -> WallMeasures:
         opening, graph, count = self.opening, self.graph, len(state.temperature)
         plain, raised = self._temperatures(network, state)
@@ -80,8 +96,8 @@ class WallGauge:
         nodes, distances = border(graph.starts, graph.others, reached, over, opening.away)
         near = distances < thickness.max()
         np.minimum.at(thickness, opening.nearest_feet(nodes[near]), distances[near])
-        gaps = way[[(raised - self._sealing)[way].argmin()]] if len(way) else way
+        gaps = self._widest_gap(raised - self._sealing, way) if len(way) else way
         thickness[opening.nearest_feet(way[:1])] = 0
         mean = np.where(thickness > 0, mean, np.maximum(mean, opening.edge))
         openings = tuple(tuple(point) for point in graph.points[gaps].tolist())
-        return WallMeasures(not len(way), openings, opening.feet, thickness, mean)
+        return _Measures(not len(way), openings, opening.feet, thickness, mean)
