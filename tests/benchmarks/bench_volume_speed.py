@@ -59,10 +59,8 @@ def measure(name, threads=1):
         os.environ | {"NUMBA_NUM_THREADS": str(threads)},
     )
     cpu, clock, megabytes, cells = json.loads(subprocess.check_output(command, env=environment))
-    print(
-        f"{name}, on {threads}: {cells:,} cells, {cpu:.1f} s CPU, {clock:.1f} s, {megabytes:.0f} MB",
-        flush=True,
-    )
+    print(f"{name}: {cells:,} cells, {megabytes:.0f} MB")
+    print(f"  {cpu:.1f} s CPU, and {clock:.1f} s on the clock; threads: {threads}", flush=True)
     return cpu, clock, megabytes
 
 

@@ -154,7 +154,7 @@ class Layouts:
         along = np.linspace(0, length, min(int(length / 0.005), 100_000) + 2)
         points = np.asarray(start) + along[:, None] * axes[2]
         inside = ((points >= self.grid.low) & (points <= self.grid.high)).all(axis=1)
-        # Ground that an earlier face has yet to reach still counts, which starts this face no later.
+        # Earlier faces count as having gone all their way.
         found = inside & self._flags("ground")[self.at_points(points, np.inf)]
         if not found.any():
             raise InvalidModel(f"The excavation from {place(start)} has no ground on its axis for a face.")
