@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from frostwall.site import Sensor, Site
-from frostwall.site.queries.places import position_of
+from frostwall.site.queries.places import place_of
 
 Axis = Literal["station", "distance", "order"]
 
@@ -15,7 +15,7 @@ def places_along(site: Site, sensors: Sequence[Sensor]) -> tuple[Axis, list[floa
     stations = [sensor.station for sensor in sensors if sensor.station is not None]
     if len(set(stations)) == len(sensors):
         return "station", stations
-    points = [point for sensor in sensors if (point := position_of(site, sensor))]
+    points = [point for sensor in sensors if (point := place_of(site, sensor))]
     distances = [math.dist(points[0], point) for point in points]
     if len(set(distances)) == len(sensors):
         return "distance", distances

@@ -137,7 +137,7 @@ def changes(old: Site, new: Site) -> str:
 
 def _ids(site: Site, key: str) -> set[str]:
     if key == "pipes":
-        return {pipe.borehole.id for pipe in site.layout.pipes}
+        return {pipe.id for pipe in site.layout.all_pipes}
     return {entry.id for entry in getattr(site, key)}
 
 
