@@ -79,6 +79,16 @@ def test_a_round_tunnel_gives_the_exact_heat_also_through_thin_insulation(foam):
     )
 
 
+def test_a_thin_steel_sheet_carries_heat_along_itself():
+    materials = cases.MATERIALS | {"steel": Material(50, 50, 3.5e6, 3.5e6)}
+    domain = VolumeDomain((0, 0.68), (0, 0.68), (0, 1.36), replace(SHUT, bottom=Fixed(), top=Fixed(10)))
+    sheet = Body(Box((0.29, -1, -1), (0.31, 2, 2)), "steel")
+    volumes = (Volume(domain, materials, "concrete", 0, bodies=bodies) for bodies in ([], [sheet]))
+    plain, faster = (VolumeModel(volume).run([], DAY / 2).energy.boundaries for volume in volumes)
+    # Mixed evenly, it would raise the conductivity by 89 % and the capacity by 2 %, and the heat by the root.
+    assert 1.2 < faster / plain < np.sqrt(1.89 * 1.02)
+
+
 def test_layers_carry_steady_heat_in_series_up_to_the_air():
     edges = replace(SHUT, bottom=Fixed(), top=Convection(30, 5))
     volume = Volume(

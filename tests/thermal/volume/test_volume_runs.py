@@ -146,9 +146,10 @@ def test_pipes_that_end_short_of_a_structure_leave_the_wall_open(whole):
     assert wall.openings[0][0] > 1
 
 
-def test_salty_ground_that_is_cold_but_unfrozen_is_no_wall():
+@pytest.mark.parametrize("levels", [(-0.3, 0.3), (0.01, 0.04)])
+def test_salty_ground_that_is_cold_but_unfrozen_is_no_wall_however_thin(levels):
     materials = MATERIALS | {"brine": replace(SILT, freezing_point=-27)}
-    volume = between_walls(materials=materials, layers=[Layer("brine", -0.3, 0.3)])
+    volume = between_walls(materials=materials, layers=[Layer("brine", *levels)])
     wall = VolumeModel(volume, COARSE).run(BRINE, 20 * DAY).walls[0].states[-1]
     assert (wall.closed, wall.thickness) == (False, 0)
 

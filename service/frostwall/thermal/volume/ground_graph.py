@@ -25,6 +25,12 @@ class GroundGraph:
         self.fills, ground = layout.cells, layouts.ground[layout.cells]
         mixed = layout.mixed(links.first)
         through = layouts.ground[layout.paths[mixed]]
+        halves = layout.paths[mixed].reshape(-1, 2, POINTS // 2)
+        owners = np.column_stack([links.first[mixed], links.second[mixed]])[:, :, None]
+        owners = np.broadcast_to(np.where(owners < 0, owners[:, :1], owners), halves.shape)
+        other = through.reshape(halves.shape) & (halves != layout.cells[owners])
+        self.other_soils = np.divmod(np.unique(owners[other].astype(np.intp) * 256 + halves[other]), 256)
+        """Cells, and the ground that lies in each besides that at its centre."""
         blocked, through = mixed[~through.all(axis=1)], through[~through.all(axis=1)]
         free = ground[links.first] & ground[links.second] & (links.second >= 0)
         free[blocked] = False

@@ -48,7 +48,7 @@ class VolumeModel:
 
     @property
     def nodes(self) -> Floats:
-        return self._geometry.grid.centres
+        return np.asarray(self._geometry.grid.centres)
 
     @property
     def cell_sizes(self) -> Floats:

@@ -13,6 +13,8 @@ from frostwall.thermal.volume.octree import Links
 _AIR = Material(1.0, 1.0, 1.0, 1.0)
 _LEAST_GAP = 0.25
 """A cell's centre counts as at least this share of a link away from air, or its steps would be very short."""
+_METAL = 10.0
+"""Above so many W/(m·K), a sheet too thin to hold a cell's centre still carries heat along itself."""
 _INSULATED = 2.5
 """A neighbour behind so many times a cell's own resistance says nothing of the gradient in the cell."""
 
@@ -73,6 +75,10 @@ class Network:
         self.curves = curves(self.materials)
         self.films = films = self._surroundings(volume, time)
         factors = np.ones(grid.count) if patches.conductivity is None else patches.conductivity
+        if (metal := np.where(self.curves[0] > _METAL, self.curves[0], 0.0)).any():
+            own = self.curves[0][self.layout.cells]
+            sheets = self._held(metal[:, None].astype(float))[0] / grid.volumes
+            factors = factors * (1 + (own <= _METAL) * sheets / own)
         layout, level = self.layout, grid.tree.level
         near, shape_factor, self.conductance, keys, others, plain, chilled, kinds = _connect(
             grid.links,

@@ -77,7 +77,7 @@ class Octree:
         branches[~divided] = -1 - np.concatenate(by_level)
         levels = np.repeat(np.arange(sizes.top + 1, dtype=np.uint8), np.diff(self.starts))
         self.scale: Floats = 2.0**levels
-        self.centres: Floats = self.low + (np.concatenate(leaves) + 0.5) * self.size * self.scale[:, None]
+        self.centres = self.low + (np.concatenate(leaves) + 0.5) * self.size * self.scale[:, None]
         self.volumes = self.size.prod() * self.scale**3
         self.tree = Tree(self.low, self.size, roots, sizes.top, branches, self.centres, levels)
         self.links = Links(*_link(self.tree))
@@ -210,10 +210,11 @@ def interpolate(tree: Tree, near: Indices, solid: Mask, values: Singles, points:
 def follow_rays(
     tree: Tree, near: Indices, values: Singles, over: Singles, counts: Mask, ends: Mask, rays: Floats
 ) -> Floats:
-    """Go along rays (n, 7: start, direction, greatest length) until `over` is positive in a cell that `ends`.
+    """Go along rays until `over`, which is `values` less a threshold, is positive in a cell that `ends`.
 
-    `over` is `values` less a threshold. Gives (2, n): the length gone, and the mean of `values` over the part
-    of it that lies in cells that `counts`, or the first value if there is no such part.
+    A ray (8,) is its start, its direction, its greatest length, and the length that may count for the mean.
+    Gives (2, rays): the length gone, and the mean of `values` along it in cells that `counts`, or the first
+    value if there is none.
     """
     result, step = np.empty((2, len(rays))), 0.75 * tree.size.max()
     for n in range(len(rays)):
@@ -236,7 +237,7 @@ def follow_rays(
                 result[1, n] = value
             done = ends[cell] and excess > 0
             share = last_over / (last_over - excess) if done and last_over < 0 else 0.0 if done else 1.0
-            if follows and counts[cell]:
+            if follows and counts[cell] and gone - step < rays[n, 7]:
                 total += share * (last + share * (value - last) / 2)
                 counted += share
             if done:

@@ -4,47 +4,72 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from frostwall.thermal import Floats, Insulated, Ints, InvalidModel
+from frostwall.thermal import Floats, Insulated, Ints, InvalidModel, Mask
 from frostwall.thermal.volume.description import VolumeEdges, VolumeWall
 from frostwall.thermal.volume.ground_graph import GroundGraph
 from frostwall.thermal.volume.layout import Layouts
 from frostwall.thermal.volume.shapes import Shape, frame
 
-_SPACING = 1.5
-"""Feet lie so many of the finest cells apart."""
+_SPACING = 0.25
+"""The metres between feet. It is the same at all resolutions, since the mean temperature depends on it."""
+_JOINT = 0.1
+"""The metres from a structure at which the last foot before it stands."""
 _MOST_FEET = 20_000
+_FURTHEST = 4.0
+"""Structures in a ray's way are looked for within so many metres."""
 
 
 class Rays:
-    """Lines (n, 7: foot, normal, length to the domain's edge) from where the opening borders on ground."""
+    """Lines from where the opening borders on ground, along its normals: see `follow_rays`."""
 
     def __init__(self, opening: Shape, layouts: Layouts) -> None:
-        grid, shape = layouts.grid, opening.filled()
-        start, end = shape.axis()
-        axes, length = frame(start, end)
-        area = shapely.Polygon(shape.rings()[0])
-        spacing = max(_SPACING * grid.finest, np.sqrt((area.length * length + 2 * area.area) / _MOST_FEET))
-        round_it = shapely.line_interpolate_point(area.exterior, _middles(area.length, spacing, 8))
-        left, bottom, right, top = area.bounds
-        u, v = np.meshgrid(left + _middles(right - left, spacing), bottom + _middles(top - bottom, spacing))
-        cap = np.column_stack([u.ravel(), v.ravel()])[shapely.contains_xy(area, u, v).ravel()]
-        rings = [(shapely.get_coordinates(round_it), at) for at in _middles(length, spacing)]
-        local = [
-            np.column_stack([ring, np.full(len(ring), at)]) for ring, at in (*rings, (cap, 0), (cap, length))
-        ]
-        feet = np.asarray(start) + np.concatenate(local) @ axes
-        normals = np.column_stack(
-            [shape.distance(feet + step) - shape.distance(feet - step) for step in 1e-3 * np.eye(3)]
-        )
-        normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-12)
-        outside = feet + 0.02 * normals
-        kept = ((outside > grid.low) & (outside < grid.high)).all(axis=1) & normals.any(axis=1)
-        kept &= layouts.ground[layouts.at_points(outside, -np.inf)]
+        self._layouts, grid, shape = layouts, layouts.grid, opening.filled()
+        feet = self._feet(shape)
+        normals = _normals(shape, feet)
+        kept = self._ground(feet + 0.02 * normals) & normals.any(axis=1)
+        kept &= ((feet + 0.02 * normals > grid.low) & (feet + 0.02 * normals < grid.high)).all(axis=1)
         if not kept.any():
             raise InvalidModel("The opening does not border on any ground in the domain.")
         feet, normals = feet[kept], normals[kept]
         room = np.where(normals > 0, grid.high - feet, feet - grid.low) / np.maximum(np.abs(normals), 1e-12)
-        self.feet, self.rays = feet, np.column_stack([feet, normals, room.min(axis=1)])
+        out = np.arange(_JOINT, _FURTHEST, _JOINT)
+        free = self._ground(feet[:, None] + out[:, None] * normals[:, None])
+        in_ground = np.where(free.all(axis=1), 1e9, out[free.argmin(axis=1)] - _JOINT / 2)
+        self.feet, self.rays = feet, np.column_stack([feet, normals, room.min(axis=1), in_ground])
+
+    def _ground(self, points: Floats) -> Mask:
+        """For points (..., 3): whether they are ground before any building work."""
+        fills = self._layouts.at_points(points.reshape(-1, 3), -np.inf)
+        return self._layouts.ground[fills].reshape(points.shape[:-1])
+
+    def _feet(self, shape: Shape) -> Floats:
+        """In rows along the sides, with one more wherever a row meets a structure, and on both ends."""
+        start, end = shape.axis()
+        axes, length = frame(start, end)
+        area = shapely.Polygon(shape.rings()[0])
+        spacing = max(_SPACING, np.sqrt((area.length * length + 2 * area.area) / _MOST_FEET))
+        round_it = shapely.line_interpolate_point(area.exterior, _middles(area.length, spacing, 8))
+        ring = np.asarray(start) + shapely.get_coordinates(round_it) @ axes[:2]
+        outside = ring + 0.02 * _normals(shape, ring + length / 2 * axes[2])
+        fine, rows = _middles(length, spacing / 12), _middles(length, spacing)
+        ground = self._ground(outside[:, None] + fine[:, None] * axes[2])
+        row, before = np.nonzero(ground[:, 1:] != ground[:, :-1])
+        joints = (fine[before] + fine[before + 1]) / 2
+        kept = np.ones((len(ring), len(rows)), dtype=bool)
+        np.logical_and.at(kept, row, np.abs(rows - joints[:, None]) > 1.5 * _JOINT)
+        last = np.clip(joints + np.where(ground[row, before], -_JOINT, _JOINT), fine[0], fine[-1])
+        left, bottom, right, top = area.bounds
+        u, v = np.meshgrid(left + _middles(right - left, spacing), bottom + _middles(top - bottom, spacing))
+        cap = np.column_stack([u.ravel(), v.ravel()])[shapely.contains_xy(area, u, v).ravel()] @ axes[:2]
+        sides = (ring[:, None] + rows[:, None] * axes[2])[kept]
+        return np.concatenate([sides, ring[row] + last[:, None] * axes[2], cap + start, cap + end])
+
+
+def _normals(shape: Shape, points: Floats) -> Floats:
+    slopes = np.column_stack(
+        [shape.distance(points + step) - shape.distance(points - step) for step in 1e-3 * np.eye(3)]
+    )
+    return np.asarray(slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-12))
 
 
 def _middles(length: float, spacing: float, least: int = 1) -> Floats:

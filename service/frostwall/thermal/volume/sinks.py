@@ -100,7 +100,7 @@ class PipePieces:
         around = 1 if not girth.any() else int(np.clip(12 * girth.max() / grid.finest, 8, 48))
         offsets = _across(self.directions, np.arange(around) * 2 * np.pi / around) * girth[:, None, None]
         spread = (self._spread(self.middles + offsets[:, n]) for n in range(around))
-        self.weights: sparse.csr_array = reduce(add, spread) / around
+        self.weights = sparse.csr_array(reduce(add, spread) / around)
 
     def _spread(self, points: Floats) -> sparse.csr_array:
         """(points, cells of level 0). What falls outside the domain is mirrored back."""
@@ -118,7 +118,7 @@ class PipePieces:
 
     def sinks(self, volume: Volume, network: Network, factors: Floats | None) -> tuple[Sinks, Floats]:
         """Also gives what the pipes add to each cell's shape factors, in m, which bounds the time step."""
-        count, cells = len(self.pipe), self.weights.indices
+        count, cells = len(self.pipe), self.weights.indices.astype(np.intp)
         piece, fills = np.repeat(np.arange(count), np.diff(self.weights.indptr)), network.layout.cells[cells]
         open_to = np.minimum(network.curves[0] / _INSULATION, 1) ** 2
         weights = self.weights.data * network.solid[cells] * open_to[fills]

@@ -30,15 +30,19 @@ class WallGauge:
     def __init__(self, opening: Opening, network: Network) -> None:
         self.opening, self.graph = opening, opening.graph
         self._beyond, self._shares = self.graph.contact_shares(network)
-        layouts, materials = network.layouts, network.materials
+        materials = network.materials
         sealing = np.array([m.freezing_point - m.freezing_range / 2 for m in materials], dtype=np.float32)
         edge = np.minimum(sealing, np.float32(opening.edge))
         edge[[not m.wall for m in materials]] = -_ALWAYS
         sealing[[m.watertight for m in materials]] = _ALWAYS
-        fills = self.graph.fills[self.graph.cell]
-        self._sealing, self._edge = (
-            np.where(layouts.ground[fills], each[fills], _ALWAYS) for each in (sealing, edge)
-        )
+        self._sealing, self._edge = self._by_node(sealing), self._by_node(edge)
+
+    def _by_node(self, thresholds: Singles) -> Singles:
+        """From °C by fill. A cell goes by its soil that freezes last, so that no thin salty seam is missed."""
+        graph = self.graph
+        by_cell, (cells, soils) = thresholds[graph.fills], graph.other_soils
+        np.minimum.at(by_cell, cells, thresholds[soils])
+        return np.where(graph.ground, by_cell[graph.cell], _ALWAYS)
 
     def _temperatures(self, network: Network, state: VolumeState) -> tuple[Singles, Singles]:
         """By node: the temperature, and the warmest near it. What has been dug out never counts as frozen."""
@@ -88,10 +92,15 @@ class WallGauge:
         reached = flood(graph.starts, graph.others, raised > self._edge, opening.edge_nodes, nowhere)[0]
         # Where no way warmer than the wall's edge leads in, no unfrozen one does.
         way = self.leak(raised - self._sealing) if (reached & opening.inside).any() else np.empty(0, np.intp)
-        counts = graph.ground[:count] & network.solid
         ends = reached[:count] & graph.ground[:count]
         thickness, mean = follow_rays(
-            graph.grid.tree, network.cells.near, state.temperature, over[:count], counts, ends, opening.rays
+            graph.grid.tree,
+            network.cells.near,
+            state.temperature,
+            over[:count],
+            network.solid,
+            ends,
+            opening.rays,
         )
         nodes, distances = border(graph.starts, graph.others, reached, over, opening.away)
         near = distances < thickness.max()
