@@ -67,6 +67,11 @@ class _Solid:
     def along(self, points: Floats) -> Floats:
         return self.shape.local(points)[2] if self.face and self.shape else np.zeros(len(points))
 
+    def _along_links(self, links: Ints, count: int) -> Floats:
+        """The distances (count, links) at evenly spaced points."""
+        starts, ends = self.grid.link_ends(links)
+        return np.array([self.distance(starts + at * (ends - starts)) for at in np.linspace(0, 1, count)])
+
     @cached_property
     def extent(self) -> tuple[Ints, Floats, Ints, Indices, Singles, Floats]:
         """Its cells and their places along the axis; its links, with a bit for each of their points that is
@@ -76,10 +81,13 @@ class _Solid:
         first, second = at[links.first], np.where(links.second < 0, 0, at[links.second])
         cut = (np.abs(first) + np.abs(second) < 1.15 * links.length) | (first * second < 0)
         crossed, whole = np.flatnonzero(cut), np.flatnonzero(~cut & (first < 0))
-        starts, ends = grid.link_ends(crossed)
-        shares = np.linspace(0, 1, _MEASURED)
-        distances = np.array([self.distance(starts + share * (ends - starts)) for share in shares])
+        distances = self._along_links(crossed, _MEASURED)
         bits, slant = _inside(distances, links.length[crossed])
+        # A thin part can lie between two of those points, and shows as a kink in the distance.
+        step = links.length[crossed] / (_MEASURED - 1)
+        kinked = np.abs(np.diff(distances, 2, axis=0)).max(axis=0) > 0.1 * step
+        thin = crossed[kinked]
+        bits[kinked], slant[kinked] = _inside(self._along_links(thin, POINTS), links.length[thin])
         chosen, cells = np.concatenate([crossed, whole]), np.flatnonzero(at < 0)
         bits = np.concatenate([bits, np.full(len(whole), 2**POINTS - 1, dtype=np.uint32)])
         slant = np.concatenate([slant, np.zeros(len(whole), dtype=np.float32)])
@@ -214,17 +222,17 @@ def _lined_at(face: Face, shape: Shape, points: Floats) -> Floats:
 
 @compiled
 def _inside(distances: Floats, lengths: Singles) -> tuple[Indices, Singles]:
-    """From distances (_MEASURED, links): a bit for each point inside, and the slant (0 if none)."""
+    """From distances (n, links): a bit for each point inside, and the slant (0 if none)."""
     bits, slant = np.zeros(len(lengths), np.uint32), np.zeros(len(lengths), np.float32)
     for link in range(len(lengths)):
         for point in range(POINTS):
-            position = point * (_MEASURED - 1) / (POINTS - 1)
-            lower = min(int(position), _MEASURED - 2)
+            position = point * (len(distances) - 1) / (POINTS - 1)
+            lower = min(int(position), len(distances) - 2)
             a, b = distances[lower, link], distances[lower + 1, link]
             if a + (position - lower) * (b - a) < 0:
                 bits[link] |= 1 << point
             if (a < 0) != (b < 0):
-                slant[link] = max(slant[link], min(abs(b - a) * (_MEASURED - 1) / lengths[link], 1.0))
+                slant[link] = max(slant[link], min(abs(b - a) * (len(distances) - 1) / lengths[link], 1.0))
     return bits, slant
 
 

@@ -38,7 +38,7 @@ class WallGauge:
         self._sealing, self._edge = self._by_node(sealing), self._by_node(edge)
 
     def _by_node(self, thresholds: Singles) -> Singles:
-        """From °C by fill. A cell goes by its soil that freezes last, so that no thin salty seam is missed."""
+        """From °C by fill. A cell goes by its soil that freezes last, or a salty seam could be missed."""
         graph = self.graph
         by_cell, (cells, soils) = thresholds[graph.fills], graph.other_soils
         np.minimum.at(by_cell, cells, thresholds[soils])
