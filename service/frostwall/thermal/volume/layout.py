@@ -4,15 +4,16 @@ Following the links through the shapes keeps round surfaces round, and a thin la
 """
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
 from frostwall.thermal import Convection, Floats, Ints, InvalidModel, Mask, TemperatureSeries
 from frostwall.thermal.volume.checks import place
-from frostwall.thermal.volume.compiled import Fills, Indices, Singles, compiled
+from frostwall.thermal.volume.compiled import Fills, Indices, Singles, compiled, thread_count
 from frostwall.thermal.volume.description import Body, Layer, Volume, VolumeExcavation
 from frostwall.thermal.volume.face import Face
 from frostwall.thermal.volume.octree import Octree
@@ -72,7 +73,6 @@ class _Solid:
         starts, ends = self.grid.link_ends(links)
         return np.array([self.distance(starts + at * (ends - starts)) for at in np.linspace(0, 1, count)])
 
-    @cached_property
     def extent(self) -> tuple[Ints, Floats, Ints, Indices, Singles, Floats]:
         """Its cells and their places along the axis; its links, with a bit for each of their points that is
         inside, their slant, and the places (n, 2) of their ends."""
@@ -121,6 +121,8 @@ class Layouts:
         self.first = Layout(
             cells, np.zeros((links, POINTS), dtype=np.uint8), np.ones(links, dtype=np.float32)
         )
+        with ThreadPoolExecutor(thread_count(grid.count)) as pool:
+            self._extents = dict(zip(self._solids, pool.map(_Solid.extent, self._solids), strict=True))
         self._paint(self.first, [each for each in self._solids if self.fills[each.fill].stage < 0], 0.0)
 
     def _flags(self, name: str) -> Mask:
@@ -195,7 +197,7 @@ class Layouts:
 
     def _paint(self, layout: Layout, solids: list[_Solid], time: float) -> None:
         for solid in solids:
-            cells, along, *links = solid.extent
+            cells, along, *links = self._extents[solid]
             replaces = np.ones(256, dtype=bool) if solid.replaces is None else solid.replaces
             limit = min(solid.limit(time), 1e30)
             layout.cells[cells[(along < limit) & replaces[layout.cells[cells]]]] = solid.fill

@@ -216,7 +216,7 @@ def follow_rays(
     Gives (2, rays): the length gone, and the mean of `values` along it in cells that `counts`, or the first
     value if there is none.
     """
-    result, step = np.empty((2, len(rays))), 0.75 * tree.size.max()
+    result, step = np.empty((2, len(rays))), tree.size.max()
     for n in range(len(rays)):
         total, counted, gone, last, last_over, known = 0.0, 0.0, 0.0, 0.0, 0.0, -1
         slope, follows = (0.0, 0.0, 0.0), False
