@@ -68,9 +68,7 @@ def main():
     results = {name: measure(name) for name in CASES}
     (cpu, clock, megabytes), larger = results["passage"], results["ten passages"][0]
     gain = clock / measure("passage", threads=2)[1]
-    print(
-        f"The passage takes {cpu:.1f} s (target: 18 s; goal: 3.7 s) and {megabytes:.0f} MB (target: 2,000 MB)."
-    )
+    print(f"Passage: {cpu:.1f} s (target: 18 s; goal: 3.7 s), {megabytes:.0f} MB (target: 2,000 MB).")
     print(f"Two threads are {gain:.2f} times as fast (target: 1.6, on two idle cores).")
     print(f"Ten times the volume takes {larger / cpu:.1f} times as long (target: at most 12).")
     return cpu <= 18 and megabytes <= 2000 and gain >= 1.6 and larger <= 12 * cpu

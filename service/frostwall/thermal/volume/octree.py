@@ -76,7 +76,7 @@ class Octree:
         by_level = [np.arange(*self.starts[level : level + 2]) for level in range(sizes.top, -1, -1)]
         branches[~divided] = -1 - np.concatenate(by_level)
         levels = np.repeat(np.arange(sizes.top + 1, dtype=np.uint8), np.diff(self.starts))
-        self.scale: Floats = 2.0**levels
+        self.scale = 2.0 ** levels.astype(float)
         self.centres = self.low + (np.concatenate(leaves) + 0.5) * self.size * self.scale[:, None]
         self.volumes = self.size.prod() * self.scale**3
         self.tree = Tree(self.low, self.size, roots, sizes.top, branches, self.centres, levels)
