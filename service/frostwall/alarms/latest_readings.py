@@ -14,7 +14,7 @@ from frostwall.alarms.silence import Silence
 from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import DAY, MINUTE
-from frostwall.site.queries.sources import sensors_by_source
+from frostwall.site.queries.sources import wired_sensors
 
 LEAST_FRESH = 15 * MINUTE  # however short `no_data.after` is, a reading this young is judged
 DEVICE_GONE = 7 * DAY  # after which a sensor on no bus or broker counts as one that is read by hand
@@ -60,7 +60,7 @@ class LatestReadings:
         self.watched_since = np.full(size, now)
         self._has_device_until = np.full(size, -np.inf)
         self._wired = np.zeros(size, dtype=bool)
-        self._wired[self.rows_of(frozenset().union(*sensors_by_source(site).values()))] = True
+        self._wired[self.rows_of(wired_sensors(site))] = True
         self._silence = Silence(site, site.sensors)
         self.after, self.intervals = self._silence.allowed, self._silence.intervals
         self.leaps, self._repeating = Leaps(site, breached_limit), RepeatingDevices(site, self.row)

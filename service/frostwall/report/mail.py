@@ -19,6 +19,7 @@ from frostwall.site import Site
 from frostwall.site.fields import MINUTE
 from frostwall.site.people.daily_report import Recipient
 from frostwall.site.people.oncall import Channel
+from frostwall.status.snapshot import awaits_model
 from frostwall.store import journal, notes, readings
 from frostwall.store.database import Database
 
@@ -76,8 +77,7 @@ class Mailer:
             if ("report_failed", "site") in self._health.reports():
                 self._health.recover("report_failed", "site")
             return True
-        calculating = site.ground_parts and not limits.calculation.fingerprint
-        if calculating and self._clock.monotonic() - self._began < WAIT_FOR_LIMITS:
+        if awaits_model(limits) and self._clock.monotonic() - self._began < WAIT_FOR_LIMITS:
             return True
         due, failed = due_day(site, self._clock.now()), dict[int, str]()
         last = [await self._last_sent(site, number, due) for number in range(1, len(site.report.send) + 1)]

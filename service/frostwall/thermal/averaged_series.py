@@ -1,8 +1,12 @@
 """A series of temperatures as time steps see it: its means, and the jumps on which a step must end."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from frostwall.thermal.arrays import Floats
+from frostwall.thermal.conditions import EdgeCondition, Insulated
+from frostwall.thermal.errors import InvalidModel
 from frostwall.thermal.series import TemperatureSeries
 
 SWITCH = 30.0
@@ -61,3 +65,28 @@ class AveragedSeries:
 def jump(before: Floats, after: Floats) -> Floats:
     """The size of each change in K."""
     return np.where(np.isnan(before) != np.isnan(after), SWITCH, np.nan_to_num(np.abs(after - before)))
+
+
+class DrivingTemperatures:
+    """A run's coolants, and the series among its air and edge `conditions`, each averaged only once.
+
+    `jumps` are the times on which a step must end. A solver's schedule adds the queries that it needs.
+    """
+
+    def __init__(
+        self,
+        coolant: TemperatureSeries | Sequence[TemperatureSeries],
+        pipes: int,
+        conditions: Iterable[EdgeCondition],
+    ) -> None:
+        by_pipe = [coolant] * pipes if isinstance(coolant, TemperatureSeries) else list(coolant)
+        if len(by_pipe) != pipes:
+            raise InvalidModel(f"There are {len(by_pipe)} coolant series for {pipes} pipes.")
+        given = [each.temperature for each in conditions if not isinstance(each, Insulated)]
+        surroundings = [temperature for temperature in given if isinstance(temperature, TemperatureSeries)]
+        index = {series: i for i, series in enumerate(dict.fromkeys(by_pipe))}
+        self._pipe = np.array([index[series] for series in by_pipe], dtype=np.intp)
+        self._averaged = {series: AveragedSeries(series) for series in dict.fromkeys([*index, *surroundings])}
+        self._coolants = [self._averaged[series] for series in index]
+        self._surroundings = surroundings
+        self.jumps = np.unique(np.concatenate([[], *(each.jumps for each in self._averaged.values())]))

@@ -18,7 +18,7 @@ from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.predict import phase_starts
 from frostwall.readings import HandReading, Reading
 from frostwall.site.fields import parse_duration
-from frostwall.site.queries.sources import sensors_by_source
+from frostwall.site.queries.sources import wired_sensors
 from frostwall.site.references import suggestion
 from frostwall.store import alarms, journal
 from frostwall.web.running_daemon import RunningDaemon
@@ -70,7 +70,7 @@ async def enter(live: RunningDaemon, readings: Sequence[Reading], by: str, note:
     A program counts as the device of a sensor that no bus or broker reads.
     """
     site = live.limits().site
-    known, wired = site.sensors_by_id, frozenset[str]().union(*sensors_by_source(site).values())
+    known, wired = site.sensors_by_id, wired_sensors(site)
     for reading in readings:
         if reading.sensor not in known:
             raise BadInput(

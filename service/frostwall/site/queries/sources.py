@@ -13,6 +13,11 @@ def sensors_by_source(site: Site) -> dict[str, frozenset[str]]:
     return {subject: frozenset(ids) for subject, ids in (own | devices).items()}
 
 
+def wired_sensors(site: Site) -> frozenset[str]:
+    """The ids of the sensors that a bus or broker reads."""
+    return frozenset[str]().union(*sensors_by_source(site).values())
+
+
 def sensors_by_device(site: Site) -> list[frozenset[str]]:
     """Every set of sensors that could fail together: a bus, unit, broker, topic or chain, and the rest."""
     sources = sensors_by_source(site).values()

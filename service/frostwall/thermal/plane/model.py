@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from frostwall.thermal.plane.time_loop import TimeLoop
 from frostwall.thermal.protocol import DEFAULT
 from frostwall.thermal.results import Field, ModelRun, ModelState, TimeStep
 from frostwall.thermal.series import TemperatureSeries
+from frostwall.thermal.variation import with_values
 
 
 class PlaneModel:
@@ -47,16 +47,8 @@ class PlaneModel:
         heat_transfer: Sequence[float | None] | None = None,
         patches: Patches | None = None,
     ) -> "PlaneModel":
-        section, varied = self.section, copy(self)
-        pipes = section.pipes
-        if heat_transfer is not None:
-            if len(heat_transfer) != len(pipes):
-                raise InvalidModel(f"{len(heat_transfer)} film coefficients do not fit {len(pipes)} pipes.")
-            pipes = [replace(pipe, heat_transfer=heat_transfer[n]) for n, pipe in enumerate(pipes)]
-        if ground_temperature is not None:
-            section = replace(section, ground_temperature=ground_temperature)
-        materials, water = {**section.materials, **(materials or {})}, groundwater or section.groundwater
-        varied.section = replace(section, materials=materials, groundwater=water, pipes=pipes)
+        varied = copy(self)
+        varied.section = with_values(self.section, materials, ground_temperature, groundwater, heat_transfer)
         check_values(varied.section)
         varied._patches = patches or self._patches
         check_patches(varied._patches, len(self.nodes))

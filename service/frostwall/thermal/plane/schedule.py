@@ -4,29 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from frostwall.thermal import Floats, InvalidModel, TemperatureSeries
-from frostwall.thermal.averaged_series import AveragedSeries
-from frostwall.thermal.conditions import Insulated
+from frostwall.thermal import Floats, TemperatureSeries
+from frostwall.thermal.averaged_series import DrivingTemperatures
 from frostwall.thermal.plane.section import PlaneSection
 
 
-class Schedule:
+class Schedule(DrivingTemperatures):
     """Coolants (by pipe), air and edges in °C, for a step from `start` to `end` or at a moment."""
 
     def __init__(
         self, section: PlaneSection, coolant: TemperatureSeries | Sequence[TemperatureSeries]
     ) -> None:
-        by_pipe = [coolant] * len(section.pipes) if isinstance(coolant, TemperatureSeries) else list(coolant)
-        if len(by_pipe) != len(section.pipes):
-            raise InvalidModel(f"There are {len(by_pipe)} coolant series for {len(section.pipes)} pipes.")
-        given = [each.temperature for each in section.conditions() if not isinstance(each, Insulated)]
-        surroundings = [temperature for temperature in given if isinstance(temperature, TemperatureSeries)]
-        index = {series: i for i, series in enumerate(dict.fromkeys(by_pipe))}
-        self._pipe = np.array([index[series] for series in by_pipe], dtype=np.intp)
-        self._averaged = {series: AveragedSeries(series) for series in dict.fromkeys([*index, *surroundings])}
-        self._coolants = [self._averaged[series] for series in index]
-        self._surroundings = surroundings
-        self.jumps = np.unique(np.concatenate([[], *(each.jumps for each in self._averaged.values())]))
+        super().__init__(coolant, len(section.pipes), section.conditions())
 
     def value(self, temperature: float | TemperatureSeries, start: float, end: float) -> float:
         if isinstance(temperature, TemperatureSeries):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from dataclasses import replace
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from frostwall.thermal import (
     TimeStep,
 )
 from frostwall.thermal.input_checks import check_patches
+from frostwall.thermal.variation import with_values
 from frostwall.thermal.volume.checks import check_values, check_volume
 from frostwall.thermal.volume.description import Volume
 from frostwall.thermal.volume.geometry import Geometry
@@ -64,16 +64,8 @@ class VolumeModel:
         heat_transfer: Sequence[float | None] | None = None,
         patches: Patches | None = None,
     ) -> "VolumeModel":
-        volume, varied = self.volume, copy(self)
-        pipes = volume.pipes
-        if heat_transfer is not None:
-            if len(heat_transfer) != len(pipes):
-                raise InvalidModel(f"{len(heat_transfer)} film coefficients do not fit {len(pipes)} pipes.")
-            pipes = [replace(pipe, heat_transfer=heat_transfer[n]) for n, pipe in enumerate(pipes)]
-        if ground_temperature is not None:
-            volume = replace(volume, ground_temperature=ground_temperature)
-        materials, water = {**volume.materials, **(materials or {})}, groundwater or volume.groundwater
-        varied.volume = replace(volume, materials=materials, groundwater=water, pipes=pipes)
+        varied = copy(self)
+        varied.volume = with_values(self.volume, materials, ground_temperature, groundwater, heat_transfer)
         check_values(varied.volume)
         varied._patches = patches or self._patches
         check_patches(varied._patches, len(self.nodes))

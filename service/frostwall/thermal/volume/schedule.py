@@ -4,23 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from frostwall.thermal import Floats, Insulated, InvalidModel, TemperatureSeries
-from frostwall.thermal.averaged_series import AveragedSeries
+from frostwall.thermal import Floats, TemperatureSeries
+from frostwall.thermal.averaged_series import DrivingTemperatures
 from frostwall.thermal.volume.description import Volume
 
 
-class Schedule:
+class Schedule(DrivingTemperatures):
     def __init__(self, volume: Volume, coolant: TemperatureSeries | Sequence[TemperatureSeries]) -> None:
-        by_pipe = [coolant] * len(volume.pipes) if isinstance(coolant, TemperatureSeries) else list(coolant)
-        if len(by_pipe) != len(volume.pipes):
-            raise InvalidModel(f"There are {len(by_pipe)} coolant series for {len(volume.pipes)} pipes.")
-        given = [each.temperature for each in volume.conditions() if not isinstance(each, Insulated)]
-        surroundings = [temperature for temperature in given if isinstance(temperature, TemperatureSeries)]
-        index = {series: i for i, series in enumerate(dict.fromkeys(by_pipe))}
-        self._pipe = np.array([index[series] for series in by_pipe], dtype=np.intp)
-        self._averaged = {series: AveragedSeries(series) for series in dict.fromkeys([*index, *surroundings])}
-        self._coolants = [self._averaged[series] for series in index]
-        self.jumps = np.unique(np.concatenate([[], *(each.jumps for each in self._averaged.values())]))
+        super().__init__(coolant, len(volume.pipes), volume.conditions())
 
     def coolant(self, times: Floats) -> tuple[Floats, Floats]:
         """Between rising times, as (steps, pipes): the mean while it is on, and the share that is."""
