@@ -8,16 +8,27 @@ import threading
 from functools import cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from frostwall.notify import responses, shortening
 from frostwall.notify.message import Message
 from frostwall.notify.phrases import say
 from frostwall.site import Site
-from frostwall.site.fields import Severity
+from frostwall.site.fields import Severity, is_web_address
+from frostwall.site.people.addresses import MAIL_SERVER, is_phone_number, mail_address
 from frostwall.site.people.oncall import Channel
 from frostwall.threads import in_thread, log_failure
 
 BAD_URL = "its URL is not one that Apprise can use; compare it with Apprise's page on that service"
+NO_MAIL_SERVER = (
+    "a mail address needs a server that sends the mail; add this line to the site file, with your own "
+    f"server and login: mail: {MAIL_SERVER}"
+)
+NO_SMS_GATEWAY = (
+    "a phone number belongs under the person's `phone`; an SMS needs a gateway's URL, like "
+    '"smseagle://${SMS_TOKEN}@192.168.1.20/+491700000000"'
+)
+UNUSABLE = (BAD_URL, NO_MAIL_SERVER, NO_SMS_GATEWAY)
 NO_FILES = "its service takes no attachments; give a mail address, like mailtos://user:password@example.org"
 _TYPES = {None: "success", Severity.NOTICE: "info", Severity.WARNING: "warning", Severity.CRITICAL: "failure"}
 _NTFY_PRIORITIES = {None: "low", Severity.NOTICE: "low", Severity.WARNING: "high", Severity.CRITICAL: "max"}
@@ -43,17 +54,17 @@ def problem(channel: Channel, *, with_file: bool = False) -> str | None:
     """Why the channel can never work. Connects to nothing; the first call loads Apprise's plugins."""
     service = _service(channel)
     if service is None:
-        return BAD_URL
+        return _why_unusable(channel)
     return NO_FILES if with_file and not service.attachment_support else None
 
 
 def problems(site: Site) -> list[str]:
     """A line for each unusable channel. A URL that still holds `${NAME}` cannot be judged and passes."""
     return [
-        f"channel {number} of {person.id}: {BAD_URL}"
+        f"channel {number} of {person.id}: {why}"
         for person in site.people
         for number, channel in enumerate(person.notify, 1)
-        if "${" not in channel.url.get_secret_value() and problem(channel)
+        if "${" not in channel.url.get_secret_value() and (why := problem(channel))
     ]
 
 
@@ -79,7 +90,7 @@ def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
     try:
         service = _service(channel, message)
         if service is None:
-            return BAD_URL
+            return _why_unusable(channel)
         if file and not service.attachment_support:
             return NO_FILES
         title, body = shortening.title_and_body(channel, service, message)
@@ -101,13 +112,33 @@ def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
     return "no connection, or no answer" if "connection" in said.lower() else "the service did not take it"
 
 
+def _why_unusable(channel: Channel) -> str:
+    url = channel.url.get_secret_value()
+    return NO_MAIL_SERVER if mail_address(url) else NO_SMS_GATEWAY if is_phone_number(url) else BAD_URL
+
+
+def _plain_web_address(apprise: Any, url: str) -> Any:
+    """The settings for an address that Apprise knows as no service's own: an ntfy topic or a webhook."""
+    if not is_web_address(url) or re.search(r"\s", url):
+        return None
+    parts = urlsplit(url)
+    server, query = f"{'s' * (parts.scheme == 'https')}://{parts.netloc}", f"?{parts.query}".rstrip("?")
+    if (parts.hostname or "").startswith("ntfy.") and re.fullmatch(r"/[\w-]+", parts.path):
+        return apprise.plugins.url_to_dict(
+            f"ntfy{server}{parts.path}{query}{'&' if query else '?'}mode=private"
+        )
+    # Apprise would take the query for its own options, and a signed one must arrive as it is written.
+    settings = apprise.plugins.url_to_dict(f"json{server}")
+    return settings and settings | {"fullpath": f"{parts.path or '/'}{query}"}
+
+
 def _service(channel: Channel, message: Message | None = None) -> Any:
     """The channel's Apprise plugin, or None for a bad URL. Always new: the last may still be sending."""
     url = channel.url.get_secret_value().strip()
     with _loading:  # Apprise fills its table of plugins on first use
         apprise, asset = _apprise()
         try:
-            settings = apprise.plugins.url_to_dict(url)
+            settings = apprise.plugins.url_to_dict(url) or _plain_web_address(apprise, url)
         except Exception:
             return None
     if not settings:

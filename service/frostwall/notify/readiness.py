@@ -80,7 +80,7 @@ class Readiness:
             fault = self._health.reports().get(("channel_failed", str(route)))
             if problem := await asyncio.to_thread(channels.problem, channel):
                 self.report(route, problem)
-            elif fault and fault.detail == channels.BAD_URL:
+            elif fault and fault.detail in channels.UNUSABLE:
                 self.report(route, None)
 
     def _recovered(self, roster: Roster, failed_at: dict[Route, float]) -> list[Route]:

@@ -19,6 +19,7 @@ from frostwall.site.ground.pipes import Chain, PipeEntry
 from frostwall.site.ground.sections import Section
 from frostwall.site.ground.soils import Soil
 from frostwall.site.ground.volumes import GroundPart, Volume
+from frostwall.site.people.addresses import MailServer, through
 from frostwall.site.people.daily_report import Report
 from frostwall.site.people.oncall import (
     EscalationStep,
@@ -75,6 +76,7 @@ class Site(Entry):
     rules: Rules = Rules()
     watches: tuple[Watch, ...] = ()
 
+    mail: MailServer | None = None  # sends to the plain mail addresses of people and the report
     people: tuple[Person, ...] = ()
     rotations: tuple[Rotation, ...] = ()
     escalation: tuple[EscalationStep, ...] = ()
@@ -91,6 +93,21 @@ class Site(Entry):
     @classmethod
     def _with_creep(cls, parts: tuple[GroundPart, ...], info: ValidationInfo) -> tuple[GroundPart, ...]:
         return tuple(with_needed_temperature(part, info.data.get("soils", {})) for part in parts)
+
+    @field_validator("people")
+    @classmethod
+    def _people_by_mail(cls, people: tuple[Person, ...], info: ValidationInfo) -> tuple[Person, ...]:
+        server = info.data.get("mail")
+        return tuple(
+            person.model_copy(update={"notify": tuple(through(server, each) for each in person.notify)})
+            for person in people
+        )
+
+    @field_validator("report")
+    @classmethod
+    def _report_by_mail(cls, report: Report, info: ValidationInfo) -> Report:
+        send = tuple(through(info.data.get("mail"), each) for each in report.send)
+        return report.model_copy(update={"send": send}) if send else report
 
     @property
     def ground_parts(self) -> tuple[GroundPart, ...]:

@@ -19,6 +19,7 @@ from frostwall.site.fields import (
     is_web_address,
     one_or_more,
 )
+from frostwall.site.people.addresses import Phone, dialled
 
 
 def _web_address(text: str) -> str:
@@ -80,6 +81,11 @@ class Person(Entry):
     name: Name | None = None  # as a calendar writes it
     language: Language | None = None
     notify: Annotated[tuple[Channel, ...], one_or_more(str)]
+    phone: Phone | None = None  # for others to ring; frostwall itself dials nobody
+
+    @property
+    def phone_link(self) -> str | None:
+        return f"tel:{number}" if self.phone and (number := dialled(self.phone)) else None
 
 
 class Override(Entry):
