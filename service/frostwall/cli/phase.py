@@ -11,11 +11,11 @@ from frostwall.cli.options import DEFAULT_DATA, By, DataFolder, SiteFile, name_o
 from frostwall.cli.terminal import when
 from frostwall.errors import BadInput
 from frostwall.predict.phase_starts import (
+    advancing_excavation,
     confirm,
     confirm_face,
     in_order,
     is_confirmed,
-    phase_named,
     withdraw_face,
 )
 from frostwall.site import Site, load_site
@@ -96,7 +96,7 @@ def face(
     """Confirm where an advancing face is. A running daemon recalculates its limits."""
     written, now = _with_phase(load_site(site_file, secrets=False), phase), time.time()
     moment = float(int(now)) if at is None else _moment(written, at)
-    position = ConfirmedFace(phase, _advancing(written, phase, excavation), moment, metres)
+    position = ConfirmedFace(phase, advancing_excavation(written, phase, excavation), moment, metres)
     with Database(data, create=False) as db:
         detail = confirm_face(db, written, position, now, _who(by))
     print(f"{phase}: {detail}. The limits follow from that.")
@@ -112,7 +112,7 @@ def undo_face(
 ) -> None:
     """Take back the latest position of a face."""
     written = _with_phase(load_site(site_file, secrets=False), phase)
-    index = _advancing(written, phase, excavation)
+    index = advancing_excavation(written, phase, excavation)
     with Database(data, create=False) as db:
         print(f"Taken back: {withdraw_face(db, written, phase, index, time.time(), _who(by))}.")
 
@@ -143,16 +143,6 @@ def _with_phase(site: Site, phase: str) -> Site:
     if phase not in site.phase_starts:
         raise BadInput(f"the site has no phase {phase!r}; {suggestion(phase, site.phase_starts)}")
     return site
-
-
-def _advancing(site: Site, phase: str, number: int | None) -> int:
-    """The position in the phase's list of the excavation that is meant."""
-    numbers = [n for n, each in enumerate(phase_named(site, phase).excavation, 1) if each.advance]
-    if not numbers:
-        raise BadInput(f"no face advances in {phase}; give its `excavation` an `advance` in the site file")
-    if number not in numbers and (number is not None or len(numbers) > 1):
-        raise BadInput(f"say which face of {phase} it is: --excavation {' or '.join(map(str, numbers))}")
-    return (number or numbers[0]) - 1
 
 
 def _moment(site: Site, text: str) -> float:

@@ -71,6 +71,16 @@ def withdraw_face(db: Database, site: Site, phase: str, excavation: int, now: fl
     return detail
 
 
+def advancing_excavation(site: Site, phase: str, number: int | None) -> int:
+    """The position in the phase's list of the excavation with this `number`, which counts from 1."""
+    numbers = [n for n, each in enumerate(phase_named(site, phase).excavation, 1) if each.advance]
+    if not numbers:
+        raise BadInput(f"no face advances in {phase}; give its `excavation` an `advance` in the site file")
+    if number not in numbers and (number is not None or len(numbers) > 1):
+        raise BadInput(f"say which face of {phase} it is: --excavation {' or '.join(map(str, numbers))}")
+    return (number or numbers[0]) - 1
+
+
 def _position(site: Site, face: ConfirmedFace) -> str:
     which = f" in excavation {face.excavation + 1}" * (len(phase_named(site, face.phase).excavation) > 1)
     return f"{face.dug:g} m dug{which} at {site.local(face.time):%Y-%m-%d %H:%M}"

@@ -18,6 +18,7 @@ from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.predict import phase_starts
 from frostwall.readings import HandReading, Reading
 from frostwall.site.fields import parse_duration
+from frostwall.site.ground.phases import ConfirmedFace
 from frostwall.site.queries.sources import wired_sensors
 from frostwall.site.references import suggestion
 from frostwall.store import alarms, journal
@@ -111,6 +112,19 @@ async def upload(
 def start_phase(live: RunningDaemon, phase_id: str, time: float, by: str) -> None:
     site = live.limits().site
     phase_starts.confirm(live.db, site, named("phase", site.phases, phase_id).id, time, live.clock.now(), by)
+
+
+def place_face(
+    live: RunningDaemon, phase_id: str, number: int | None, dug: float | None, time: float, by: str
+) -> None:
+    """Confirm the metres dug in a phase's excavation. Without `dug`, take its latest position back."""
+    site, now = live.limits().site, live.clock.now()
+    phase = named("phase", site.phases, phase_id).id
+    index = phase_starts.advancing_excavation(site, phase, number)
+    if dug is None:
+        phase_starts.withdraw_face(live.db, site, phase, index, now, by)
+    else:
+        phase_starts.confirm_face(live.db, site, ConfirmedFace(phase, index, float(int(time)), dug), now, by)
 
 
 def _import(live: RunningDaemon, path: Path, name: str, options: Options, by: str) -> Upload:

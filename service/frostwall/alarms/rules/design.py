@@ -11,6 +11,7 @@ from frostwall.curves import Shortfall, VolumeShortfall
 from frostwall.health import Facts
 from frostwall.site.fields import Severity
 from frostwall.site.ground.shapes import shown
+from frostwall.site.queries.face import advancing_faces
 from frostwall.site.queries.place_names import name_of_place
 
 
@@ -122,3 +123,36 @@ class PhaseUnconfirmed(Rule):
             return WELL
         start = self.site.phase_starts[subject]
         return Breach(Severity.NOTICE, {"due_at": start}, since=start)
+
+
+class FaceUnconfirmed(Rule):
+    name = "face_unconfirmed"
+    order = 365
+    traits = Trait.NOT_A_SENSOR
+    text = Text(
+        "Face not confirmed",
+        "Where is the face in phase {subject}? It was last known on {confirmed_at}",
+        ("It stood at {value} m then. The limits take it to have gone on at its planned speed.",),
+        "Enter the metres dug on the overview, even if the digging has stood still.",
+    )
+
+    def prepare(self) -> None:
+        self._faces = advancing_faces(self.site)
+        self._after = self.site.rules.face_unconfirmed.after
+
+    def subjects(self) -> Mapping[str, Sequence[str]]:
+        return {phase.id: () for phase in self.site.phases if any(e.advance for e in phase.excavation)}
+
+    def review(self, now: float) -> Iterable[str]:
+        changes = (time for face in self._faces for time in (face.confirmed_at + self._after, face.until))
+        self.wake = min((time for time in changes if time > now), default=self.wake)
+        return self.inputs
+
+    def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
+        overdue = [
+            f for f in self._faces if f.phase == subject and f.confirmed_at + self._after <= time < f.until
+        ]
+        if not overdue:
+            return WELL
+        face = min(overdue, key=lambda each: each.confirmed_at)
+        return Breach(Severity.NOTICE, {"confirmed_at": face.confirmed_at, "value": face.confirmed_dug})

@@ -175,6 +175,10 @@ class PeriodEndingSettings(OptionalRule):
     ahead: Duration = 7 * DAY
 
 
+class FaceUnconfirmedSettings(OptionalRule):
+    after: Duration = 30 * HOUR  # a position each day is enough, whenever in the shift it is taken
+
+
 class SwitchingSettings(Entry):
     """How closely the plant is held to the planned starts and stops."""
 
@@ -224,6 +228,7 @@ class Rules(Entry):
     design_shortfall: MandatoryRule = MandatoryRule()
     period_ending: PeriodEndingSettings = PeriodEndingSettings()
     phase_unconfirmed: OptionalRule = OptionalRule()
+    face_unconfirmed: FaceUnconfirmedSettings = FaceUnconfirmedSettings()
 
     bus_down: BusDownSettings = BusDownSettings()
     bad_data: OptionalAfterHalfHour = OptionalAfterHalfHour()

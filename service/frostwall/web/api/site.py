@@ -25,6 +25,16 @@ class PhaseStart(BaseModel):
     by: str | None = Field(None, description="Needed only while the site has no accounts.")
 
 
+class FaceUndo(BaseModel):
+    excavation: int | None = Field(None, description="Its number in the phase's list, if several advance.")
+    by: str | None = Field(None, description="Needed only while the site has no accounts.")
+
+
+class FacePosition(FaceUndo):
+    dug: float = Field(description="The metres dug so far, from where the ground began.")
+    time: datetime | None = Field(None, description="When the face stood there; by default now.")
+
+
 @router.get("/status")
 def status(_: AnyVisitor, shot: Now, live: TheDaemon, language: LanguageQuery = "en") -> overview.Overview:
     """The verdict and its reasons, phases, worst alarms, smallest margins, walls, and who is on call."""
@@ -119,3 +129,16 @@ def get_volume(_: AnyVisitor, shot: Now, live: TheDaemon, id: str, time: When = 
 def start_phase(visitor: ApiOperator, shot: Now, live: TheDaemon, id: str, body: PhaseStart) -> None:
     """Confirm that a phase has started. The limits are calculated again."""
     actions.start_phase(live, id, timestamp(shot.site, body.time, shot.now), visitor.signing(body.by))
+
+
+@router.post("/phases/{id:path}/face", status_code=204)
+def confirm_face(visitor: ApiOperator, shot: Now, live: TheDaemon, id: str, body: FacePosition) -> None:
+    """Confirm where an advancing face is. The limits are calculated again."""
+    time = timestamp(shot.site, body.time, shot.now)
+    actions.place_face(live, id, body.excavation, body.dug, time, visitor.signing(body.by))
+
+
+@router.post("/phases/{id:path}/undo-face", status_code=204)
+def undo_face(visitor: ApiOperator, shot: Now, live: TheDaemon, id: str, body: FaceUndo) -> None:
+    """Take back the latest position of a face."""
+    actions.place_face(live, id, body.excavation, None, shot.now, visitor.signing(body.by))

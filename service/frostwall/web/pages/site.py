@@ -5,7 +5,9 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
+from frostwall.errors import BadInput
 from frostwall.status import chains, circuits, sensors
+from frostwall.tables.cells import parse_number
 from frostwall.web import actions
 from frostwall.web.access import AnyVisitor
 from frostwall.web.api.parameters import Cursor
@@ -35,6 +37,17 @@ def overview_page(request: Request, visitor: AnyVisitor, shot: Now, live: TheDae
 @router.post("/phases/start")
 def start_phase(form: Posted, shot: Now, live: TheDaemon) -> Response:
     actions.start_phase(live, form.text("phase"), moment_in(form, shot), form.by)
+    return go_to("/")
+
+
+@router.post("/phases/face")
+def place_face(form: Posted, shot: Now, live: TheDaemon) -> Response:
+    undo, number = bool(form.text("undo")), parse_number(form.text("excavation"))
+    if (dug := None if undo else parse_number(form.text("dug"))) is None and not undo:
+        raise BadInput(f"{form.text('dug')[:40]!r} is not a number; write the metres like 2.4, with no unit")
+    actions.place_face(
+        live, form.text("phase"), int(number) if number else None, dug, moment_in(form, shot), form.by
+    )
     return go_to("/")
 
 

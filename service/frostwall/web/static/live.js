@@ -37,10 +37,25 @@ function update(region, fresh) {
   if (markup === (region.markup ?? region.outerHTML)) return;
   const focused = region.contains(document.activeElement) ? [...focusable(region)].indexOf(document.activeElement) : -1;
   const scrolled = [...region.querySelectorAll(".scroll")].map((table) => table.scrollLeft);
+  const typing = document.activeElement;
+  keepEntries(region, fresh);
   region.replaceWith(fresh);
+  if (fresh.contains(typing)) typing.focus({ preventScroll: true });
   fresh.querySelectorAll(".scroll").forEach((table, index) => (table.scrollLeft = scrolled[index] ?? 0));
   fresh.markup = markup;
   focusable(fresh)[focused]?.focus({ preventScroll: true });
+}
+
+// What someone has begun to fill in moves over to the same form in the fresh region.
+function keepEntries(region, fresh) {
+  const about = (form) => [form.getAttribute("action"), ...[...form.querySelectorAll("[type=hidden]:not([name=csrf])")].map((each) => each.value)].join();
+  for (const form of region.querySelectorAll("form")) {
+    const same = [...fresh.querySelectorAll("form")].find((each) => about(each) === about(form));
+    for (const entry of form.querySelectorAll("textarea, input:not([type=hidden], [type=checkbox], [type=radio])")) {
+      if (entry !== document.activeElement && entry.value === entry.defaultValue) continue;
+      same?.querySelector(`[name="${CSS.escape(entry.name)}"]`)?.replaceWith(entry);
+    }
+  }
 }
 
 function focusable(region) {

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from frostwall.notify.roster import Roster
 from frostwall.status import sensors
-from frostwall.status.phases import PhaseView, phases
+from frostwall.status.phases import FaceView, PhaseView, faces, phases
 from frostwall.status.sensors import SensorStatus, SensorView
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.verdict import Reason, Verdict, reasons_of, verdict_of
@@ -42,6 +42,7 @@ class Overview(BaseModel):
     walls: list[WallView]
     waterfront: WaterfrontView
     on_call: OnCall
+    faces: list[FaceView] = []
 
 
 def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
@@ -68,6 +69,7 @@ def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
         ],
         waterfront=of_waterfront(shot),
         on_call=_on_call(shot, roster),
+        faces=faces(shot),
     )
 
 
