@@ -190,6 +190,11 @@ class Engine:
         """The faults whose delay still runs."""
         return set(self._conditions.pending)
 
+    def coming(self) -> list[Condition]:
+        """What the faults whose delay still runs would be raised as."""
+        pending = self._conditions.pending.items()
+        return [Condition(*key, each.breach.severity, each.since, each.breach.facts) for key, each in pending]
+
     def conditions(self) -> list[Condition]:
         return list(self._conditions.standing.values())
 

@@ -18,7 +18,9 @@ app.add_typer(users, name="user")
 app.add_typer(tokens, name="token")
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="As the journal will show it.", show_default=False)]
-AsRole = Annotated[Role, typer.Option(help="An operator may also answer alarms and enter readings.")]
+AsRole = Annotated[
+    Role, typer.Option(help="An operator also answers alarms and enters readings; an admin changes the site.")
+]
 
 
 @users.command("add")
@@ -36,6 +38,19 @@ def change_password(name: Name, by: By = None, data: DataFolder = DEFAULT_DATA) 
     with Database(data, create=False) as db:
         accounts.set_password(db, name, _password(), time.time(), name_of(by))
     print(f"{name} has a new password.")
+
+
+@users.command("role")
+def change_role(
+    name: Name,
+    role: Annotated[Role, typer.Argument(metavar="ROLE", help="viewer, operator or admin.")],
+    by: By = None,
+    data: DataFolder = DEFAULT_DATA,
+) -> None:
+    """Give a user another role."""
+    with Database(data, create=False) as db:
+        accounts.set_role(db, Account(name, role), time.time(), name_of(by))
+    print(f"{name} may log in as {role}.")
 
 
 @tokens.command("add")

@@ -50,6 +50,7 @@ _TERMS = N_((
     "shelved", "silent", "site refused", "site reloaded", "spare record", "spike", "started", "stopped",
     "stuck", "suppressed", "tank level", "token added", "token removed", "too cold", "unacknowledged",
     "unjudged", "unknown", "unshelved", "user added", "user removed", "viewer", "waiting", "withdrawn",
+    "admin", "role changed", "handover told", "handover not told",
     "worsened",
 ))  # fmt: skip
 # What the daemon and the links say in English, and the pages translate.

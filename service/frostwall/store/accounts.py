@@ -22,6 +22,7 @@ _ARGON2 = PasswordHash.recommended()
 class Role(StrEnum):
     VIEWER = "viewer"
     OPERATOR = "operator"
+    ADMIN = "admin"
 
 
 class Account(NamedTuple):
@@ -48,6 +49,14 @@ def set_password(db: Database, name: str, password: str, now: float, by: str) ->
             raise _unknown("user", name)
         connection.execute("DELETE FROM sessions WHERE user = ?", (name,))
         journal.append(db, now, "password_changed", by, name)
+
+
+def set_role(db: Database, account: Account, now: float, by: str) -> None:
+    """Of a user, whose logins go on with it."""
+    with db.write() as connection:
+        if not connection.execute("UPDATE users SET role = ? WHERE name = ?", account[::-1]).rowcount:
+            raise _unknown("user", account.name)
+        journal.append(db, now, "role_changed", by, *account)
 
 
 def remove(db: Database, kind: Kind, name: str, now: float, by: str) -> None:

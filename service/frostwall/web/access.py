@@ -23,7 +23,7 @@ _bearer = HTTPBearer(auto_error=False, description="A token from `frostwall toke
 
 @dataclass(frozen=True)
 class Visitor:
-    """Until the site has a user, whoever sits at its computer is an operator, and gives a name to act."""
+    """Until the site has a user, whoever sits at its computer is an admin, and gives a name to act."""
 
     name: str | None
     role: Role
@@ -31,7 +31,11 @@ class Visitor:
 
     @property
     def operator(self) -> bool:
-        return self.role is Role.OPERATOR
+        return self.role is not Role.VIEWER
+
+    @property
+    def admin(self) -> bool:
+        return self.role is Role.ADMIN
 
     def signing(self, given: str | None) -> str:
         """The name for the journal: the account's, or else the one `given` in the form."""
@@ -64,7 +68,7 @@ def _identify(request: Request, live: RunningDaemon, bearer: HTTPAuthorizationCr
     elif account := accounts.of_login(live.db, request.cookies.get(LOGIN_COOKIE, ""), time.time()):
         return Visitor(*account, "login")
     elif _at_this_computer(request) and not accounts.any_user(live.db):
-        return Visitor(None, Role.OPERATOR, "local")
+        return Visitor(None, Role.ADMIN, "local")
     raise HTTPException(401, "Log in, or send a valid token.", {"WWW-Authenticate": "Bearer"})
 
 
@@ -93,6 +97,11 @@ def _operator(request: Request, visitor: AnyVisitor) -> Visitor:
 
 
 Operator = Annotated[Visitor, Depends(_operator)]
+
+
+def require_admin(visitor: AnyVisitor) -> None:
+    if not visitor.admin:
+        raise HTTPException(403, N_("Only an admin may change the site. Ask for an admin's account."))
 
 
 def _api_operator(request: Request, visitor: Operator) -> Visitor:

@@ -18,7 +18,7 @@ MAX_VALUES = 1_000_000  # counted with aliases expanded, as is the next
 MAX_CHARACTERS = 10_000_000
 MAX_PROBLEMS = 20  # in one refusal
 
-_PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # libyaml, where PyYAML was built with it
+PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)  # libyaml, where PyYAML was built with it
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _VARIABLE = re.compile(r"\$\{([A-Za-z_]\w*)\}")
 _SIGNED_NUMBER = re.compile(r"[−–‐‑]\d+(\.\d+)?")
@@ -29,8 +29,8 @@ _MASK, _UNMASK = (
     str.maketrans("{}:?", "\ue000\ue001\ue002\ue003"),
     str.maketrans("\ue000\ue001\ue002\ue003", "{}:?"),
 )
-_MISREAD = re.compile(r"""\$\{[A-Za-z_]\w*\}|:(?<=[^\s"'\]}]:)(?=[,?\]}])|\?(?<=\S\?)(?=\S)""")
-_ANCHOR = re.compile(r"[&*](?<![^\s\[{,].)[\w.-]{1,200}")
+MISREAD = re.compile(r"""\$\{[A-Za-z_]\w*\}|:(?<=[^\s"'\]}]:)(?=[,?\]}])|\?(?<=\S\?)(?=\S)""")
+ANCHOR = re.compile(r"[&*](?<![^\s\[{,].)[\w.-]{1,200}")
 _NOT_IN_ANCHOR, _MASKED_LETTER = re.compile(r"[^&*A-Za-z0-9_-]"), re.compile(r"_-_(0[0-9a-f]{5})_-_")
 _TOO_MANY = f"more than the limit of {MAX_VALUES:,} values"
 _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
@@ -133,11 +133,11 @@ class Document:
     def _parse(self, text: str) -> dict[str, Any]:
         if text.count(",") > MAX_VALUES:  # counting them one by one would take seconds
             raise self._stop(1, _TOO_MANY)
-        text = _MISREAD.sub(lambda match: match[0].translate(_MASK), text.translate(_SPACES))
-        text = _ANCHOR.sub(lambda name: _NOT_IN_ANCHOR.sub(lambda c: f"_-_{ord(c[0]):06x}_-_", name[0]), text)
+        text = MISREAD.sub(lambda match: match[0].translate(_MASK), text.translate(_SPACES))
+        text = ANCHOR.sub(lambda name: _NOT_IN_ANCHOR.sub(lambda c: f"_-_{ord(c[0]):06x}_-_", name[0]), text)
         encoded = text.encode("utf-8", "replace")
         try:
-            self._next = _PARSER(encoded).get_event
+            self._next = PARSER(encoded).get_event
             self._next()
             first = self._next() if isinstance(self._next(), yaml.DocumentStartEvent) else None
             if not isinstance(first, yaml.MappingStartEvent):

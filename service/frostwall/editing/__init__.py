@@ -1,0 +1,1 @@
+"""Changes to the site file of a running daemon: drafted, shown with their effects, written and undone."""
