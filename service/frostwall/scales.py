@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date, datetime, time, tzinfo
 
 
 @dataclass(frozen=True)
@@ -33,3 +34,17 @@ def scale(
     known = [value for value in values if value is not None] or [0.0]
     middle, reach = (min(known) + max(known)) / 2, max(max(known) - min(known), least) * (0.5 + margin)
     return Scale(middle - reach, middle + reach, start, end)
+
+
+def time_ticks(start: float, end: float, zone: tzinfo, about: int = 6) -> list[datetime]:
+    """Round hours or midnights of a zone between two Unix times, at most one more than `about`."""
+    hours = (end - start) / 3600 / about
+    step = next((h for h in (1, 2, 3, 6, 12, 24, 48, 72) if h >= hours), 168 * math.ceil(hours / 168))
+    first, last = (datetime.fromtimestamp(moment, zone).toordinal() for moment in (start, end))
+    ticks = (
+        datetime.combine(date.fromordinal(day), time(hour), zone)
+        for day in range(first, last + 1)
+        if (day - 1) % max(step // 24, 1) == 0  # the first ordinal is a Monday
+        for hour in range(0, 24, step)
+    )
+    return [tick for tick in ticks if start <= tick.timestamp() <= end]

@@ -1,16 +1,23 @@
 """The arithmetic behind the pages' SVG pictures."""
 
+import base64
+import io
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import groupby
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from unicodedata import east_asian_width
 
+from frostwall.depth_pictures import with_colours as with_colours
 from frostwall.scales import Scale, scale
+from frostwall.scales import time_ticks as time_ticks
 from frostwall.status.sensors import worst_first
 from frostwall.web.views.sections import PlacedSensor, SectionView
 from frostwall.web.views.volumes import SliceView
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 _LETTER = 12  # the width of a label's letter on a phone, where it is largest
 
@@ -28,6 +35,12 @@ def curve(
         steps.append(f"{pen}{x},{y}" + ("h0" if pen == "M" else ""))
         pen = "L"
     return "".join(steps)
+
+
+def data_url(image: "Image") -> str:
+    png = io.BytesIO()
+    image.save(png, "PNG")
+    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"
 
 
 def outlines(lines: Iterable[Sequence[float]], x: Scale, y: Scale, closed: bool = True) -> str:
