@@ -42,6 +42,8 @@ class Catalogue:
         # Translators: a date on the pages and in the report. %Y is the year, %m the month and %d the day;
         # %-m and %-d have no leading zero. %b is the month's English name, so leave it out.
         self.date_format = self.gettext("%-d\u00a0%b\u00a0%Y")
+        # Translators: the same without the year, on a chart's axis.
+        self.short_date_format = self.gettext("%-d\u00a0%b")
         # Translators: a time in a message, with hours (%H), minutes (%M) and the time zone (%Z).
         self.time_format = self.gettext("%Y-%m-%d %H:%M %Z")
 

@@ -84,6 +84,12 @@ class Translator:
     def date(self, moment: datetime) -> str:
         return strftime(moment, self._catalogue.date_format)
 
+    def short_date(self, moment: datetime) -> str:
+        return strftime(moment, self._catalogue.short_date_format)
+
+    def time_tick(self, moment: datetime) -> str:
+        return f"{moment:%H:%M}" if moment.hour else self.short_date(moment)
+
     def span(self, seconds: float) -> str:
         if seconds < 90:
             return f"{max(seconds, 0):.0f}\u00a0s"
