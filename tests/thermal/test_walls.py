@@ -66,6 +66,15 @@ def test_frost_far_from_a_line_does_not_close_it():
     assert far_out.closure_time is None
 
 
+def test_varied_air_acts_as_if_the_section_had_been_given_it():
+    def dug(air):
+        return PlaneModel(small_ring(stages=[Stage(DAY, [PlaneExcavation(circle(1.1), air)])]), COARSE)
+
+    varied = dug(Convection(5, 8, "shaft")).vary(air={"shaft": 30, "another": -30})
+    given = dug(Convection(30, 8)).run(BRINE, 2 * DAY).state.temperature
+    assert varied.run(BRINE, 2 * DAY).state.temperature == pytest.approx(given)
+
+
 def test_excavated_ground_and_its_lining_stop_counting_at_once():
     stages = [
         Stage(30 * DAY, [PlaneExcavation(circle(1.1), Convection(-10, 0))]),

@@ -126,8 +126,8 @@ class Frames:
     def _calculate(self, runner: Runner, site: Site, section: GroundPart, answers: _Answers) -> None:
         try:
             with runner:
-                module = "volume_frames" if isinstance(section, Volume) else "isotherms"
-                job = Job(section.id, f"frostwall.predict.{module}:design_frames", (plan_of(site, section),))
+                plan = plan_of(site, section)
+                job = Job(section.id, f"{plan.pictures}:design_frames", (plan,))
                 (answers[section.id],) = runner.run([job])
         except Exception as error:
             log.exception("the field of %s could not be calculated", section.id)

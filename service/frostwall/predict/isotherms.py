@@ -27,6 +27,10 @@ def design_frames(plan: FreezePlan, progress: Progress) -> list[FieldFrame]:
     return frames_of(plan, model, run.fields)
 
 
+def first_frame(plan: FreezePlan, model: ThermalModel, run: ModelRun) -> FieldFrame:
+    return frames_of(plan, model, run.fields[:1])[0]
+
+
 def frames_of(plan: FreezePlan, model: ThermalModel, fields: Sequence[Field]) -> list[FieldFrame]:
     """All in one view, so that they can be compared."""
     left, right, bottom, top = view_of(plan, fields)

@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from typing import Any, TypeVar
 
 from frostwall import thermal
-from frostwall.predict.plan import FreezePlan
+from frostwall.predict.plan import EXCAVATION, FreezePlan
 from frostwall.site.fields import DAY
 from frostwall.site.ground.phases import pipe_coolant
 from frostwall.site.ground.sections import Air, Edge, Edges
@@ -34,8 +34,9 @@ def groundwater_of(plan: FreezePlan) -> GroundwaterFlow | None:
     return GroundwaterFlow(water.velocity / DAY, water.direction, water.soil)
 
 
-def air_of(air: Air) -> thermal.Convection:
-    return thermal.Convection(air.temperature, air.heat_transfer)
+def air_of(air: Air, room: str = EXCAVATION) -> thermal.Convection:
+    """`room` is a key of `FreezePlan.rooms`."""
+    return thermal.Convection(air.temperature, air.heat_transfer, f"{room} at {air.temperature}")
 
 
 def edges_of(plan: FreezePlan, given: Edges | None, before: SolverEdges) -> SolverEdges:

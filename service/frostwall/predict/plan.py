@@ -15,17 +15,18 @@ from frostwall.site.fields import DAY, Point
 from frostwall.site.ground import space
 from frostwall.site.ground.phases import Excavation, Phase, pipe_coolant
 from frostwall.site.ground.pipes import Pipe, SpatialPipe
-from frostwall.site.ground.sections import Requirement, Section
+from frostwall.site.ground.sections import Air, Requirement, Section
 from frostwall.site.ground.shapes import Shape
 from frostwall.site.ground.soils import Soil
 from frostwall.site.ground.solids import Extruded
-from frostwall.site.ground.volumes import GroundPart, Volume
+from frostwall.site.ground.volumes import GroundPart, Volume, VolumeStructure
 from frostwall.site.queries.face import face_course
 from frostwall.site.queries.places import pipes_at, pipes_in, wall_line
 
 Course = tuple[tuple[float, float], ...]
 """An advancing face's times and stations, linear between; empty for ground that is dug at once."""
 _AXIS_STEP = 0.5  # m
+EXCAVATION = "excavation"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class FreezePlan:
 
     kind: ClassVar[str] = "section"
     most_runs: ClassVar[float] = math.inf  # that the limits may cost
+    coarse_error: ClassVar[float] = 0.0  # K by which the coarse cells of a fit may be out at a sensor
+    pictures: ClassVar[str] = "frostwall.predict.isotherms"  # has `design_frames` and `first_frame`
 
     section: GroundPart
     soils: Mapping[str, Soil]  # those that the section uses
@@ -71,6 +74,20 @@ class FreezePlan:
     def bearing(self) -> list[int]:
         """The indices of the phases in which the wall has to meet its requirement."""
         return [index for index, phase in enumerate(self.phases) if phase.bearing and self.section.wall]
+
+    @property
+    def step_cost(self) -> float:
+        """Of one node's time step, against a plane's."""
+        return 1.0
+
+    @property
+    def rooms(self) -> dict[str, list[tuple[float, Air]]]:
+        """The spaces with air of their own: each air that is planned there, and from when."""
+        airs: list[tuple[float, Air]] = []
+        for phase, start in zip(self.phases, self.starts, strict=True):
+            airs += [(start, phase.air)] if phase.air and airs else []
+            airs += [(start, dug.air) for dug in phase.excavation]
+        return {EXCAVATION: airs} if airs else {}
 
     def coolant(self, index: int) -> float | None:
         """Phase `index`'s own coolant in °C, or else its coldest circuit's. None if nothing cools."""
@@ -136,6 +153,8 @@ class VolumePlan(FreezePlan):
 
     kind: ClassVar[str] = "volume"
     most_runs: ClassVar[float] = 7  # which leaves one for the limits of an unconfirmed phase
+    coarse_error: ClassVar[float] = 0.4
+    pictures: ClassVar[str] = "frostwall.predict.volume_frames"
 
     section: Volume
     pipes: tuple[SpatialPipe, ...]
@@ -145,6 +164,19 @@ class VolumePlan(FreezePlan):
     @property
     def viewing_axis(self) -> space.Axis:
         return viewing_axis(self.section, self.pipes)
+
+    @property
+    def step_cost(self) -> float:
+        return 0.6 if self.section.groundwater else 0.15
+
+    @property
+    def rooms(self) -> dict[str, list[tuple[float, Air]]]:
+        tunnels = {self.room_of(each): [(0.0, each.air)] for each in self.section.structures if each.air}
+        return tunnels | super().rooms
+
+    def room_of(self, structure: VolumeStructure) -> str:
+        hollow = [each for each in self.section.structures if each.air]
+        return structure.id or f"tunnel {hollow.index(structure) + 1}"
 
     def digging(self, phase: Phase) -> list[tuple[Excavation, Course]]:
         return list(zip(phase.excavation, self.faces[phase.id], strict=True))

@@ -1,6 +1,7 @@
-"""A volume's expected field as outlines and surfaces that a page can draw."""
+"""A volume's field as outlines and surfaces that a page can draw."""
 
 import base64
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from frostwall.predict.results import Progress
 from frostwall.predict.volume_model import distances, shape_of
 from frostwall.predict.volume_slices import Slice, box_round, cover, grid_in, points_of_interest, slices
 from frostwall.site.fields import DAY
-from frostwall.thermal import Floats
+from frostwall.thermal import Floats, ModelRun, ThermalModel
 
 _FRAMES = 30
 _STEPS = (0.125, 0.25, 0.5, 1, 2, 4, 7, 14, 30, 60, 180, 1e4)  # days
@@ -26,6 +27,15 @@ def design_frames(plan: VolumePlan, progress: Progress) -> list[VolumeFrame]:
         times.update(np.arange(start, end, next(s * DAY for s in _STEPS if s * DAY * each >= end - start)))
     model = model_of(plan)
     run = model.run(coolant_series(plan), plan.end, times=sorted(times), progress=progress)
+    return _frames(plan, model, run)
+
+
+def first_frame(plan: VolumePlan, model: ThermalModel, run: ModelRun) -> VolumeFrame:
+    walls = tuple(replace(wall, states=wall.states[:1]) for wall in run.walls)
+    return _frames(plan, model, replace(run, times=run.times[:1], walls=walls, fields=run.fields[:1]))[0]
+
+
+def _frames(plan: VolumePlan, model: ThermalModel, run: ModelRun) -> list[VolumeFrame]:
     fields, cuts = run.fields, slices(plan, model, run, run.fields)
     grid, _ = grid_in(*box_round(plan, points_of_interest(plan, fields)), _GRID_POINTS)
     points, opening = grid.reshape(-1, 3), plan.section.opening

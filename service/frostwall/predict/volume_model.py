@@ -35,7 +35,7 @@ def volume_of(plan: VolumePlan) -> volume.Volume:
         else:
             bodies.append(volume.Body(shape_of(plan, layer), layer.soil, structure))
     for each in part.structures:
-        air = air_of(each.air) if each.air else None
+        air = air_of(each.air, plan.room_of(each)) if each.air else None
         bodies.append(volume.Body(shape_of(plan, each), each.material, True, air, each.temperature))
     edges = edges_of(plan, domain.edges, volume.VolumeEdges())
     return volume.Volume(

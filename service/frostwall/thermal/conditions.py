@@ -1,6 +1,7 @@
 """What holds on an edge of the domain or on a face of the ground."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 from frostwall.thermal.series import TemperatureSeries
 
@@ -11,6 +12,13 @@ class Convection:
 
     temperature: float | TemperatureSeries
     heat_transfer: float  # W/(m²·K); 0 insulates
+    name: str = ""  # by which `ThermalModel.vary` can give it another temperature
+
+    def varied(self, air: "AirTemperatures") -> "Convection":
+        return replace(self, temperature=air[self.name]) if self.name in air else self
+
+
+AirTemperatures = Mapping[str, float | TemperatureSeries]
 
 
 @dataclass(frozen=True)

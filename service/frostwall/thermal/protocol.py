@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
 from frostwall.thermal.arrays import Floats, Mask, Point
+from frostwall.thermal.conditions import AirTemperatures
 from frostwall.thermal.materials import GroundwaterFlow, Material, Patches
 from frostwall.thermal.results import Field, ModelRun, ModelState, TimeStep
 from frostwall.thermal.series import TemperatureSeries
@@ -47,10 +48,12 @@ class ThermalModel(Protocol):
         groundwater: GroundwaterFlow | None = None,
         heat_transfer: Sequence[float | None] | None = None,
         patches: Patches | None = None,
+        air: AirTemperatures | None = None,
     ) -> "ThermalModel":
         """A model with the same nodes and other values, which can go on from this one's states.
 
         `materials` replaces those that it names; `heat_transfer` has one film coefficient a pipe.
+        `air` gives each `Convection` that it names another temperature.
         """
 
     def sample(self, fields: Sequence[Field], points: Sequence[Point] | Floats) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from frostwall.thermal.conditions import AirTemperatures
 from frostwall.thermal.errors import InvalidModel
 from frostwall.thermal.materials import GroundwaterFlow, Material
 
@@ -16,8 +17,9 @@ def with_values(
     ground_temperature: float | None,
     groundwater: GroundwaterFlow | None,
     heat_transfer: Sequence[float | None] | None,
+    air: AirTemperatures | None = None,
 ) -> Description:
-    """A copy of a dataclass that has the first three as fields, and `pipes`. None leaves a value as it is."""
+    """A copy of a dataclass that has these as fields, and `pipes` for the films. None changes nothing."""
     pipes = ground.pipes
     if heat_transfer is not None:
         if len(heat_transfer) != len(pipes):
@@ -26,4 +28,6 @@ def with_values(
     if ground_temperature is not None:
         ground = replace(ground, ground_temperature=ground_temperature)
     materials, water = {**ground.materials, **(materials or {})}, groundwater or ground.groundwater
-    return replace(ground, materials=materials, groundwater=water, pipes=pipes)
+    return replace(
+        ground, materials=materials, groundwater=water, pipes=pipes, air={**ground.air, **(air or {})}
+    )

@@ -26,6 +26,7 @@ class Boundaries:
     def __init__(self, section: PlaneSection, layout: StageMesh) -> None:
         self.layout = layout
         self.ground_temperature = section.ground_temperature
+        self._varied = section.air
         self.walls = layout.mesh.pipe_nodes
         transfer = np.array([pipe.heat_transfer or np.inf for pipe in section.pipes], dtype=float)
         arc = 2 * np.pi * np.array([pipe.radius for pipe in section.pipes]) / self.walls.shape[1]
@@ -39,12 +40,14 @@ class Boundaries:
         layout = self.layout
         free, (held, film, supply) = layout.active.copy(), np.zeros((3, layout.size))
         if layout.airs:
-            held = np.array([schedule.value(air.temperature, start, end) for air in layout.airs])[self.air]
+            airs = [air.varied(self._varied).temperature for air in layout.airs]
+            held = np.array([schedule.value(air, start, end) for air in airs])[self.air]
         for face in layout.faces:
             if isinstance(condition := face.condition, Convection):
                 conductance = condition.heat_transfer * face.lengths
                 film[face.nodes] += conductance
-                supply[face.nodes] += conductance * schedule.value(condition.temperature, start, end)
+                air = condition.varied(self._varied).temperature
+                supply[face.nodes] += conductance * schedule.value(air, start, end)
             elif isinstance(condition, Fixed):
                 given = self.ground_temperature if condition.temperature is None else condition.temperature
                 free[face.nodes], held[face.nodes] = False, schedule.value(given, start, end)

@@ -6,7 +6,7 @@ from copy import copy
 import numpy as np
 
 from frostwall.thermal.arrays import Floats, Mask, Point
-from frostwall.thermal.conditions import Fixed
+from frostwall.thermal.conditions import AirTemperatures, Fixed
 from frostwall.thermal.errors import InvalidModel
 from frostwall.thermal.input_checks import check_patches
 from frostwall.thermal.materials import GroundwaterFlow, Material, Patches
@@ -46,9 +46,12 @@ class PlaneModel:
         groundwater: GroundwaterFlow | None = None,
         heat_transfer: Sequence[float | None] | None = None,
         patches: Patches | None = None,
+        air: AirTemperatures | None = None,
     ) -> "PlaneModel":
         varied = copy(self)
-        varied.section = with_values(self.section, materials, ground_temperature, groundwater, heat_transfer)
+        varied.section = with_values(
+            self.section, materials, ground_temperature, groundwater, heat_transfer, air
+        )
         check_values(varied.section)
         varied._patches = patches or self._patches
         check_patches(varied._patches, len(self.nodes))

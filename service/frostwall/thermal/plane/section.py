@@ -1,9 +1,10 @@
 """What is to be calculated: ground, pipes, construction stages and the places to watch. SI units."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from frostwall.thermal import Convection, EdgeCondition, Fixed, GroundwaterFlow, Material, Point
+from frostwall.thermal.conditions import AirTemperatures
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,7 @@ class PlaneSection:
     groundwater: GroundwaterFlow | None = None
     probes: Sequence[Point] = ()
     walls: Sequence[PlaneWall] = ()
+    air: AirTemperatures = field(default_factory=dict)  # in place of those of the airs with these names
 
     def areas(self) -> list[Region | PlaneExcavation]:
         """All polygons, of the ground and of every stage."""
@@ -105,8 +107,8 @@ class PlaneSection:
         all_edges = [self.domain.edges, *(stage.edges for stage in self.stages if stage.edges)]
         return [
             *(edge for edges in all_edges for edge in (edges.left, edges.right, edges.bottom, edges.top)),
-            *(area.air for area in self.areas() if isinstance(area, PlaneExcavation)),
-            *(stage.air for stage in self.stages if stage.air),
+            *(area.air.varied(self.air) for area in self.areas() if isinstance(area, PlaneExcavation)),
+            *(stage.air.varied(self.air) for stage in self.stages if stage.air),
         ]
 
     def outlines(self, time: float) -> list[Sequence[Point]]:

@@ -1,9 +1,10 @@
 """What is to be calculated: ground, pipes, building work and the places to watch. SI units; z points up."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from frostwall.thermal import Convection, EdgeCondition, Fixed, GroundwaterFlow, Material, Point
+from frostwall.thermal.conditions import AirTemperatures
 from frostwall.thermal.volume.shapes import Shape
 
 
@@ -140,6 +141,7 @@ class Volume:
     groundwater: GroundwaterFlow | None = None
     probes: Sequence[Point] = ()
     walls: Sequence[VolumeWall] = ()
+    air: AirTemperatures = field(default_factory=dict)  # in place of those of the airs with these names
 
     def solids(self) -> list[Body | VolumeExcavation]:
         """All shapes, of the ground and of every stage."""
@@ -150,8 +152,8 @@ class Volume:
         all_edges = [self.domain.edges, *(stage.edges for stage in self.stages if stage.edges)]
         return [
             *(edge for edges in all_edges for edge in edges.all()),
-            *(solid.air for solid in self.solids() if solid.air),
-            *(stage.air for stage in self.stages if stage.air),
+            *(solid.air.varied(self.air) for solid in self.solids() if solid.air),
+            *(stage.air.varied(self.air) for stage in self.stages if stage.air),
         ]
 
     def outlines(self, time: float) -> list[Sequence[Point]]:

@@ -21,6 +21,7 @@ from frostwall.thermal import (
     TemperatureSeries,
     TimeStep,
 )
+from frostwall.thermal.conditions import AirTemperatures
 from frostwall.thermal.input_checks import check_patches
 from frostwall.thermal.variation import with_values
 from frostwall.thermal.volume.checks import check_values, check_volume
@@ -63,9 +64,12 @@ class VolumeModel:
         groundwater: GroundwaterFlow | None = None,
         heat_transfer: Sequence[float | None] | None = None,
         patches: Patches | None = None,
+        air: AirTemperatures | None = None,
     ) -> "VolumeModel":
         varied = copy(self)
-        varied.volume = with_values(self.volume, materials, ground_temperature, groundwater, heat_transfer)
+        varied.volume = with_values(
+            self.volume, materials, ground_temperature, groundwater, heat_transfer, air
+        )
         check_values(varied.volume)
         varied._patches = patches or self._patches
         check_patches(varied._patches, len(self.nodes))

@@ -145,7 +145,7 @@ class Network:
         self.edges = edges.all()
         self.surroundings: list[float | TemperatureSeries] = []
         films = []
-        for condition in (*airs, *self.edges):
+        for condition in (*(air and air.varied(volume.air) for air in airs), *self.edges):
             given = condition.temperature if isinstance(condition, Convection | Fixed) else None
             self.surroundings.append(volume.ground_temperature if given is None else given)
             held = 1e12 if isinstance(condition, Fixed) else 0.0
