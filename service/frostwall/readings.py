@@ -17,6 +17,7 @@ class Quality(StrEnum):
     SPIKE = "spike"
     FUTURE_TIME = "future_time"  # kept at its time of arrival
     RETAINED = "retained"  # a broker's stored message of unknown age
+    WITHDRAWN = "withdrawn"  # by a person, with a reason
 
 
 class Reading(NamedTuple):

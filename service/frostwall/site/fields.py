@@ -1,5 +1,6 @@
 """The kinds of value that a site file holds. Every `Duration` and `Period` is in seconds."""
 
+import os
 import re
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -104,7 +105,19 @@ def beside_site_file(path: Path | str, info: ValidationInfo) -> Path:
     # It would be taken for a file that is missing, and alarms would quote it with its login.
     if re.match(r"[A-Za-z][\w+.-]+:/", str(path)):
         raise ValueError("this takes the path of a file, not a URL; have the file copied to this computer")
-    return Path((info.context or {}).get("folder", ".")) / str(path).replace("\\", "/")
+    context = info.context or {}
+    folder = Path(context.get("folder", "."))
+    found = folder / str(path).replace("\\", "/")
+    copies: dict[str, Path] = context.get("copies", {})  # of an earlier version's tables
+    return copies.get(name_from(folder, found), found) if copies else found
+
+
+def name_from(folder: Path, path: Path) -> str:
+    """The way from the site file's folder to a file that it names."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # on another drive
+        return path.as_posix()
 
 
 def one_or_more(*kinds: type) -> BeforeValidator:

@@ -1,8 +1,11 @@
 """Sensors: what they measure, where they sit, and the engineer's own limits."""
 
 from enum import StrEnum
+from typing import Self
 
-from frostwall.site.fields import Celsius, Entry, Name, Period, Positive
+from pydantic import Field, PrivateAttr
+
+from frostwall.site.fields import Celsius, Entry, Moment, Name, Period, Positive
 from frostwall.site.rules.own_limits import OwnLimit
 
 
@@ -58,6 +61,51 @@ class Sensor(Entry):
     @property
     def shown_unit(self) -> str:
         return self.unit or UNITS.get(self.quantity, "")
+
+
+PLACE_KEYS = ("chain", "x", "y", "z", "station", "where")
+
+
+class SensorChange(Entry):
+    """From a date on, a sensor is another instrument, sits elsewhere or has another calibration.
+
+    Only the keys that are written change; `null` takes one away.
+    """
+
+    sensor: Name
+    start: Moment = Field(alias="from")
+    replaced: bool = False
+    chain: Name | None = None
+    x: float | None = None
+    y: float | None = None
+    z: float | None = None
+    station: float | None = None
+    where: Name | None = None
+    calibration: Calibration | None = None
+    reason: Name | None = None
+    _installed: Sensor | None = PrivateAttr(None)
+
+    @property
+    def moved(self) -> bool:
+        return not self.model_fields_set.isdisjoint(PLACE_KEYS)
+
+    @property
+    def recalibrated(self) -> bool:
+        return "calibration" in self.model_fields_set
+
+    @property
+    def installed(self) -> Sensor | None:
+        """The sensor before all its changes, once `Site.as_of` has put another in its place."""
+        return self._installed
+
+    def of(self, installed: Sensor | None) -> Self:
+        copy = self.model_copy()
+        copy._installed = installed
+        return copy
+
+    def applied_to(self, sensor: Sensor) -> Sensor:
+        keys = self.model_fields_set.intersection((*PLACE_KEYS, "calibration"))
+        return sensor.model_copy(update={key: getattr(self, key) for key in keys})
 
 
 def in_ground(sensor: Sensor) -> bool:

@@ -1,5 +1,6 @@
 """The whole site file. A `time` is in Unix seconds, and a `day` counts from the start of freezing."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
@@ -33,7 +34,7 @@ from frostwall.site.plant import Circuit, Plant
 from frostwall.site.rules.own_limits import LimitTable
 from frostwall.site.rules.settings import Rules
 from frostwall.site.rules.watches import Watch
-from frostwall.site.sensors import Sensor
+from frostwall.site.sensors import Sensor, SensorChange
 from frostwall.site.sources.folders import Folder
 from frostwall.site.sources.modbus import Bus
 from frostwall.site.sources.mqtt import Broker
@@ -62,6 +63,7 @@ class Site(Entry):
     warning_share: float = Field(2 / 3, gt=0, le=1)  # of the way from expected value to limit
 
     sensors: tuple[Sensor, ...] = Field((), max_length=MAX_SENSORS)
+    sensor_changes: tuple[SensorChange, ...] = ()  # once loaded, `sensors` are as after all of them
     plants: tuple[Plant, ...] = ()
     circuits: tuple[Circuit, ...] = ()
     concrete: tuple[Pour, ...] = ()
@@ -224,6 +226,36 @@ class Site(Entry):
             excavations = tuple(known(phase.id, *each) for each in enumerate(phase.excavation))
             phases.append(phase.model_copy(update={"excavation": excavations}))
         return self.replaced(phases=tuple(phases)) if confirmed else self
+
+    @cached_property
+    def sensor_histories(self) -> dict[str, list[tuple[float, Sensor]]]:
+        """Of each sensor that has changes: from when it was how, oldest first. The first is from -inf."""
+        found: dict[str, list[tuple[float, Sensor]]] = {}
+        for change in sorted(self.sensor_changes, key=lambda change: self.timestamp(change.start)):
+            if installed := change.installed or self.sensors_by_id.get(change.sensor):
+                history = found.setdefault(change.sensor, [(-math.inf, installed)])
+                history.append((self.timestamp(change.start), change.applied_to(history[-1][1])))
+        return found
+
+    def sensor_at(self, sensor_id: str, time: float) -> Sensor:
+        """With the place and the calibration that it had at a time."""
+        history = self.sensor_histories.get(sensor_id)
+        if not history:
+            return self.sensors_by_id[sensor_id]
+        return history[bisect_right(history, time, key=lambda state: state[0]) - 1][1]
+
+    def as_of(self, time: float) -> Self:
+        """The site with its sensors as they were at a time. It keeps their histories."""
+        if not (histories := self.sensor_histories):
+            return self
+        return self.replaced(
+            sensors=tuple(self.sensor_at(sensor.id, time) for sensor in self.sensors),
+            sensor_changes=tuple(
+                change.of(histories[change.sensor][0][1])
+                for change in self.sensor_changes
+                if change.sensor in histories
+            ),
+        )
 
     def replaced(self, **changes: object) -> Self:
         # Not model_copy, which would carry the cached properties over.

@@ -52,6 +52,7 @@ _TERMS = N_((
     "unjudged", "unknown", "unshelved", "user added", "user removed", "viewer", "waiting", "withdrawn",
     "admin", "role changed", "handover told", "handover not told",
     "worsened",
+    "note", "readings recalibrated", "readings restored", "readings withdrawn", "site changed",
 ))  # fmt: skip
 # What the daemon and the links say in English, and the pages translate.
 _PASSED_ON = N_((

@@ -17,8 +17,10 @@ from typing import Any, NamedTuple
 
 from frostwall.readings import Quality
 
-QUALITIES = tuple(Quality)
-CODES = {quality: code for code, quality in enumerate(QUALITIES)}
+WITHDRAWN = 128  # this bit of a code is set by a withdrawal; the others keep the former quality
+CODES = {quality: code for code, quality in enumerate(Quality)}
+QUALITIES = (*Quality, *[Quality.WITHDRAWN] * (256 - len(Quality)))
+"""By code."""
 GOOD = CODES[Quality.GOOD]
 
 Row = tuple[int, float | None, int, int]

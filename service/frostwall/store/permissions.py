@@ -8,6 +8,7 @@ from pathlib import Path
 FILE_MODE, FOLDER_MODE = 0o600, 0o700
 _OURS = (
     "frostwall.sqlite*",
+    "frostwall.key",
     "frostwall.lock",
     "frostwall.reserve",
     "frostwall-*.sqlite",

@@ -3,14 +3,14 @@
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise, starmap
 from operator import lt
 from sqlite3 import Connection
 from typing import NamedTuple
 
-from frostwall.readings import Reading
+from frostwall.readings import Quality, Reading
 from frostwall.store import blocks, notes
 from frostwall.store.blocks import MS, NEVER
 from frostwall.store.database import Database
@@ -117,7 +117,10 @@ def ranked(db: Database, after_batch: int, upto: int, start: float) -> Iterator[
 def latest(
     db: Database, sensors: Sequence[str] | None = None, at: float = math.inf, within: float = math.inf
 ) -> dict[str, Reading]:
-    """Each sensor's last reading, good or not, up to and including `at` and at most `within` before it."""
+    """Each sensor's last reading, good or not, up to and including `at` and at most `within` before it.
+
+    Withdrawn ones are passed over.
+    """
     oldest = to_ms(at - within) if math.isfinite(within) else -NEVER
     found = {}
     with db.read() as connection:
@@ -180,10 +183,15 @@ def _stream(
 
 
 def _last_row(connection: Connection, sensor: int, ms: int) -> Row | None:
-    rows = [row for row in blocks.loose(connection, sensor) if row[0] <= ms]
-    if rows:
-        return rows[-1]
+    def last_of(rows: Iterable[Row]) -> Row | None:
+        kept = (row for row in reversed([*rows]) if QUALITIES[row[2]] is not Quality.WITHDRAWN)
+        return next((row for row in kept if row[0] <= ms), None)
+
+    if row := last_of(blocks.loose(connection, sensor)):
+        return row
     block = blocks.following(connection, sensor, ms)
     if block is None or block.summary.first > ms:
         block = blocks.preceding(connection, sensor, ms)
-    return [row for row in blocks.rows_of(connection, block) if row[0] <= ms][-1] if block else None
+    while block and not (row := last_of(blocks.rows_of(connection, block))):
+        block = blocks.preceding(connection, sensor, block.summary.first)
+    return row

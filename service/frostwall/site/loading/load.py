@@ -1,5 +1,7 @@
 """From a file to a `Site`, or to errors that give file, line and remedy."""
 
+import math
+from collections.abc import Mapping
 from itertools import chain, islice
 from pathlib import Path
 
@@ -7,6 +9,7 @@ from pydantic import ValidationError
 
 from frostwall.errors import BadInput
 from frostwall.site.checks import CHECKS
+from frostwall.site.checks.sensor_changes import moves
 from frostwall.site.fields import Problem
 from frostwall.site.loading.document import MAX_PROBLEMS, Document
 from frostwall.site.loading.explain import explain
@@ -31,14 +34,25 @@ def parse_site(text: str, path: Path = Path("site.yaml"), *, secrets: bool = Tru
         raise failure.with_traceback(error.__traceback__) from None
 
 
-def _validated(document: Document, folder: Path) -> Site:
+def kept_site(text: str, path: Path, copies: Mapping[str, Path]) -> Site:
+    """An earlier version, read with `copies` of its tables. It was checked then, and is not checked again."""
+    document = Document(text, str(path), secrets=False)
+    return _read(document, {"folder": path.parent, "copies": copies}).as_of(math.inf)
+
+
+def _read(document: Document, context: dict[str, object]) -> Site:
     try:
-        site = Site.model_validate(document.data, context={"folder": folder})
+        return Site.model_validate(document.data, context=context)
     except ValidationError as error:
         raise document.refusal(explain(error, document.data)) from None
-    if problems := list(islice(chain.from_iterable(check(site) for check in CHECKS), MAX_PROBLEMS + 1)):
+
+
+def _validated(document: Document, folder: Path) -> Site:
+    site = _read(document, {"folder": folder})
+    found = chain.from_iterable(check(site) for check in CHECKS)
+    if problems := list(islice(found, MAX_PROBLEMS + 1)) or list(islice(moves(site), MAX_PROBLEMS + 1)):
         raise document.refusal(problems)
-    return site
+    return site.as_of(math.inf)
 
 
 def refusal_at(path: Path, problem: Problem) -> BadInput:
