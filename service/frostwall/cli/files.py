@@ -1,4 +1,4 @@
-"""`frostwall read` and `frostwall import`: logger files."""
+"""`frostwall read` and `frostwall import`: logger files and fibres' traces."""
 
 import gc
 import sys
@@ -20,7 +20,7 @@ app = typer.Typer()
 _PANEL = "Where the file does not say"
 LoggerPath = Annotated[
     Path,
-    typer.Argument(metavar="FILE", help="A logger's CSV, TSV, text or spreadsheet file.", show_default=False),
+    typer.Argument(metavar="FILE", help="A logger's table, or a fibre's trace.", show_default=False),
 ]
 DateOrder = Annotated[
     Literal["dmy", "mdy", "ymd"] | None,
@@ -61,7 +61,12 @@ def read(
     sheet: Sheet = None,
     encoding: Encoding = None,
 ) -> None:
-    """Show how a logger file is understood: its times, columns and units, as written."""
+    """Show how a logger file or a fibre's trace is understood: its times, columns and units, as written."""
+    from frostwall.collect.files.fibre.formats import is_trace_file
+
+    if is_trace_file(file):
+        _show_traces(file, as_json)
+        return
     from frostwall.collect.files.logger import preview
     from frostwall.collect.files.logger.reader import LoggerFile, Options
 
@@ -124,6 +129,20 @@ def rare_garbage_collection(every: int) -> Iterator[None]:
 
 def _show_progress(count: int) -> None:
     print(f"\r{count:,} readings", end="", file=sys.stderr, flush=True)
+
+
+def _show_traces(file: Path, as_json: bool) -> None:
+    from frostwall.collect.files.fibre import preview
+    from frostwall.collect.files.fibre.formats import read_traces
+
+    traces = read_traces(file)
+    if as_json:
+        print_json(preview.as_json(traces))
+        return
+    for trace in traces:
+        first, second = preview.summary(trace)
+        _print_safely(f"{file}: {first}", second)
+    _print_safely("", *aligned(preview.table(traces[-1]), left=()))
 
 
 def _described(file: "LoggerFile") -> Iterator[str]:

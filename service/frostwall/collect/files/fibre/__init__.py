@@ -1,0 +1,1 @@
+"""The files of fibre-optic instruments, as they are written. Each format is known by its content."""
