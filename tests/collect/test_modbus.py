@@ -1,9 +1,11 @@
 """Reading a real Modbus server."""
 
+import io
 import subprocess
 from contextlib import contextmanager
 
 import pytest
+import serial
 
 from frostwall.collect.modbus import poller
 from frostwall.readings import Quality
@@ -83,6 +85,18 @@ async def test_a_serial_adapter_is_read_and_found_again_after_it_was_unplugged(d
                 server.set(0, [raw])
                 with server:
                     await run.until(lambda value=value: value in run.values("a") and run.well("bus"))
+
+
+async def test_a_port_without_a_file_descriptor_is_read_as_on_windows(db, tmp_path, monkeypatch):
+    with serial_pair(tmp_path) as (device, port):
+        server = ModbusServer(serial=device)
+        server.set(0, [-185])
+        with server:
+            monkeypatch.setattr(
+                serial, "Serial", type("Port", (serial.Serial,), {"fileno": io.RawIOBase.fileno})
+            )
+            site = site_with(f"serial: {{port: {port}}}", "a", "{address: 0, scale: 0.1, sensors: [a]}")
+            assert await read_once(db, site) == {"a": -18.5}
 
 
 async def test_neighbouring_reads_merge_and_a_long_one_splits_between_values(db, plc):

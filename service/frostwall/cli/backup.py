@@ -21,7 +21,7 @@ app = typer.Typer()
 def _tidy_if_stopped() -> Iterator[None]:
     """Turn SIGTERM and SIGHUP into an orderly exit, which removes the partial copy."""
     with ExitStack() as stack:
-        for number in (signal.SIGTERM, signal.SIGHUP):
+        for number in {signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)}:
             if signal.getsignal(number) is signal.SIG_DFL:
                 with suppress(ValueError):  # only the main thread may
                     signal.signal(number, lambda got, _: sys.exit(128 + got))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from frostwall.cli.options import DEFAULT_ADDRESS, address_of, seconds_of
+from frostwall.cli.options import DEFAULT_ADDRESS, address_of, require_posix, seconds_of
 from frostwall.errors import BadInput
 
 if TYPE_CHECKING:
@@ -41,6 +41,7 @@ def demo(
     ] = False,
 ) -> None:
     """Watch a simulated shaft in fast time, in which a brine circuit soon blocks."""
+    require_posix("demo")
     seconds = None if duration is None else seconds_of("--for", duration)
     logging.basicConfig(format="%(levelname)s %(message)s", level=logging.ERROR)
     with suppress(KeyboardInterrupt), _stopped_like_ctrl_c(), _folder(data) as folder, ExitStack() as waiting:

@@ -31,8 +31,15 @@ DEFAULT_ADDRESS = "127.0.0.1:8080"
 def name_of(by: str | None) -> str:
     try:
         return getpass.getuser() if by is None else by
-    except (KeyError, OSError):  # a container's user often has no name
+    except (ImportError, KeyError, OSError):  # a container's user often has no name
         raise BadInput("your login has no name; give yours with --by") from None
+
+
+def require_posix(command: str) -> None:
+    from frostwall.store.lock import HAS_LOCKS
+
+    if not HAS_LOCKS:
+        raise BadInput(f"`frostwall {command}` needs Linux; every command but `run` and `demo` works here")
 
 
 def seconds_of(flag: str, text: str) -> float:

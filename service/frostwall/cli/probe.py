@@ -42,7 +42,8 @@ def probe(
     chosen = _chosen([source.id for source, _ in known], sources or [])
     if awaited := {kind.listens_for for source, kind in known if source.id in chosen and kind.listens_for}:
         print(f"Listening for {' and '.join(sorted(awaited))} for up to {seconds:g} s …", file=sys.stderr)
-    results = asyncio.run(probing.probe(site, chosen, seconds))
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:  # paho cannot use Windows' own
+        results = runner.run(probing.probe(site, chosen, seconds))
     read = {sensor for source, _ in known for sensor in source.sensor_ids}
     without_source = [sensor.id for sensor in site.sensors if sensor.id not in read]
     if as_json:

@@ -10,7 +10,14 @@ from typing import Annotated
 
 import typer
 
-from frostwall.cli.options import DEFAULT_ADDRESS, DEFAULT_DATA, DataFolder, SiteFile, address_of
+from frostwall.cli.options import (
+    DEFAULT_ADDRESS,
+    DEFAULT_DATA,
+    DataFolder,
+    SiteFile,
+    address_of,
+    require_posix,
+)
 
 app = typer.Typer()
 
@@ -32,6 +39,7 @@ def run(
     ] = False,
 ) -> None:
     """Watch a site: collect, store, judge and notify until stopped."""
+    require_posix("run")
     before = os.umask(0o077)  # for all that it and its workers put into the data folder
     try:
         asyncio.run(_until_signal(site, data, listen, unattended))

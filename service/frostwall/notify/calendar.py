@@ -4,7 +4,6 @@ import json
 import logging
 import math
 import re
-import signal
 import subprocess
 import sys
 import unicodedata
@@ -73,7 +72,7 @@ class Calendar:
         arguments = map(str, (now - 2 * DAY, now + AHEAD + DAY, seconds))
         command = [sys.executable, "-P", calendar_events.__file__, *arguments]
         listing = subprocess.run(command, input=text.encode(), capture_output=True, timeout=4 * seconds + 5)
-        if listing.returncode == -signal.SIGPROF:
+        if listing.returncode == calendar_events.TOO_SLOW:
             raise BadInput(
                 f"{name} has a repetition that cannot be worked out, such as one on 30 February; remove it"
             )

@@ -2,17 +2,21 @@
 
 dateutil looks for the next date of an impossible repetition until the year 9999, and only a process can be
 stopped at that. The file comes on standard input as UTF-8. The arguments are the first and the last time of
-interest in Unix seconds, and the CPU seconds after which SIGPROF ends the process. It prints a JSON list
+interest in Unix seconds, and the CPU seconds after which it exits with `TOO_SLOW`. It prints a JSON list
 of [start, end, text]: ISO times, without an offset where the file gives none, and the title and attendees.
 """
 
 import json
+import os
 import re
-import signal
 import sys
+import threading
+import time
 import unicodedata
 from datetime import UTC, datetime
 from typing import Any
+
+TOO_SLOW = 3
 
 # Outlook can publish a cancelled meeting as confirmed, with only a word in its own language before the title.
 _CANCELLED = (
@@ -41,11 +45,17 @@ def _title_and_attendees(event: Any) -> str:
     return "\n".join(texts)
 
 
+def _exit_at(cpu_time: float) -> None:
+    while (left := cpu_time - time.process_time()) > 0:
+        time.sleep(max(left, 0.01))
+    os._exit(TOO_SLOW)
+
+
 def _events(content: bytes, first: float, last: float, cpu_seconds: float) -> list[tuple[str, str, str]]:
     import icalendar
     import recurring_ical_events  # type: ignore[import-untyped, unused-ignore]
 
-    signal.setitimer(signal.ITIMER_PROF, cpu_seconds)
+    threading.Thread(target=_exit_at, args=(time.process_time() + cpu_seconds,), daemon=True).start()
     calendar: Any = icalendar.Calendar.from_ical(content)
     if calendar.name != "VCALENDAR":
         raise ValueError(calendar.name)
@@ -61,5 +71,4 @@ def _events(content: bytes, first: float, last: float, cpu_seconds: float) -> li
 
 if __name__ == "__main__":
     events = _events(sys.stdin.buffer.read(), *map(float, sys.argv[1:]))
-    signal.setitimer(signal.ITIMER_PROF, 0)
     print(json.dumps(events))

@@ -39,6 +39,8 @@ def restore_from(backup: Path, folder: Path, now: float) -> Path | None:
     if not backup.is_file():
         raise BadInput(f"there is no file {backup}; give one that `frostwall backup` wrote")
     with lock.exclusive(folder, remedy="stop it, restore, and start it again"):
+        if not lock.HAS_LOCKS:
+            _refuse_if_open(folder / FILE_NAME)
         schema.examine(backup, pages=True, packs=True, remedy="nothing was restored; take another backup")
         partial_copies.remove_unreplaced(folder)
         permissions.close_to_others(folder)
@@ -46,12 +48,26 @@ def restore_from(backup: Path, folder: Path, now: float) -> Path | None:
             with Database(copy.parent) as db:
                 journal.append(db, now, "restored", subject=backup.name)
                 outbox.void_links(db)  # the numbers in later messages' links will go to other alarms
-            if os.geteuid() == 0:  # the daemon's own user must be able to write it
+            if hasattr(os, "geteuid") and os.geteuid() == 0:  # the daemon's own user must be able to write it
                 for path in (copy, folder / lock.FILE_NAME):
                     os.chown(path, folder.stat().st_uid, folder.stat().st_gid)
             kept = _set_aside(folder, now)
             replace_atomically(copy, folder / FILE_NAME)
     return kept
+
+
+def _refuse_if_open(record: Path) -> None:
+    """SQLite's own locks tell whether another process has the record open. A damaged one may be replaced."""
+    if not record.exists():
+        return
+    with closing(sqlite3.connect(record, timeout=0)) as connection:
+        try:
+            connection.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE")
+        except sqlite3.DatabaseError as error:
+            if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY:
+                raise lock.InUse(
+                    f"{record} is in use by another program; stop that, and restore again"
+                ) from None
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """The SQLite file: opening it, and transactions from any thread or process."""
 
-import fcntl
 import math
 import os
 import sqlite3
@@ -8,7 +7,7 @@ import threading
 import time
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Self
@@ -198,7 +197,10 @@ def replace_atomically(finished: Path, path: Path) -> None:
 
 
 def sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+    opens_folders = hasattr(os, "O_DIRECTORY")  # Windows does not, and syncs only what is open for writing
+    if path.is_dir() and not opens_folders:
+        return
+    descriptor = os.open(path, os.O_RDONLY if opens_folders else os.O_RDWR)
     try:
         os.fsync(descriptor)
     finally:
@@ -216,7 +218,7 @@ def _identities(path: Path) -> dict[Path, tuple[int, int]]:
 def _create(path: Path) -> None:
     """A record appears whole or not at all, so an empty or half-made one always means damage."""
     path.parent.mkdir(permissions.FOLDER_MODE, parents=True, exist_ok=True)
-    with lock.flocked(path.parent, fcntl.LOCK_EX):
+    with lock.flocked(path.parent) if lock.HAS_LOCKS else nullcontext():
         if path.exists():  # another process was faster
             return
         log = Path(f"{path}-wal")

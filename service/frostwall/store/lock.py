@@ -1,6 +1,9 @@
-"""One daemon to a data folder. The kernel holds the lock, so not even kill -9 leaves it behind."""
+"""One daemon to a data folder. The kernel holds the lock, so not even kill -9 leaves it behind.
 
-import fcntl
+Windows has no `flock`. No daemon runs there, and it refuses by itself to replace a file that is open.
+"""
+
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -8,6 +11,13 @@ from pathlib import Path
 
 from frostwall.errors import BadInput
 from frostwall.store import permissions
+
+try:
+    import fcntl
+except ImportError:
+    HAS_LOCKS = False
+else:
+    HAS_LOCKS = True
 
 FILE_NAME = "frostwall.lock"
 
@@ -29,24 +39,27 @@ def exclusive(
     # The file is never removed: two processes could then each lock their own copy.
     try:
         try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if HAS_LOCKS:
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            holder = os.pread(descriptor, 10, 0).decode("ascii", "replace").strip() or "unknown"
+            holder = os.read(descriptor, 10).decode("ascii", "replace").strip() or "unknown"
             raise InUse(f"{folder} is in use by another frostwall (process {holder}); {remedy}") from None
         # A full disk must not keep the daemon from starting and saying so.
         with suppress(OSError):
-            os.pwrite(descriptor, f"{os.getpid():<10}".encode(), 0)
+            os.write(descriptor, f"{os.getpid():<10}".encode())
         yield
     finally:
         os.close(descriptor)
 
 
 @contextmanager
-def flocked(folder: Path, how: int) -> Iterator[None]:
-    """Hold `fcntl.flock` on the folder itself, which does not get in the way of `exclusive`."""
+def flocked(folder: Path, *, shared: bool = False, wait: bool = True) -> Iterator[None]:
+    """Lock the folder itself, which does not get in the way of `exclusive`, or raise `OSError`."""
+    if not HAS_LOCKS:
+        raise OSError(errno.ENOLCK, "this system cannot lock a folder")
     descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
     try:
-        fcntl.flock(descriptor, how)
+        fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
         yield
     finally:
         os.close(descriptor)

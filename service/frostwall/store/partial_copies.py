@@ -1,6 +1,5 @@
 """The folder in which a backup or a restore makes its copy, and what a killed one leaves behind."""
 
-import fcntl
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -19,10 +18,10 @@ def draft_folder(parent: Path) -> Iterator[Path]:
     with ExitStack() as stack:
         with ExitStack() as making:
             with suppress(OSError):  # on a drive without locks, nothing is removed either
-                making.enter_context(flocked(parent, fcntl.LOCK_SH))
+                making.enter_context(flocked(parent, shared=True))
             draft = Path(stack.enter_context(tempfile.TemporaryDirectory(_SUFFIX, _PREFIX, parent)))
             with suppress(OSError):
-                stack.enter_context(flocked(draft, fcntl.LOCK_EX))
+                stack.enter_context(flocked(draft))
         yield draft
 
 
@@ -30,8 +29,8 @@ def remove(parent: Path) -> None:
     """Delete the partial copies in this folder that no process works on."""
     for draft in parent.glob(f"{_PREFIX}*{_SUFFIX}"):
         with suppress(OSError), ExitStack() as stack:
-            with flocked(parent, fcntl.LOCK_EX | fcntl.LOCK_NB):  # or one may be made, and not yet locked
-                stack.enter_context(flocked(draft, fcntl.LOCK_EX | fcntl.LOCK_NB))
+            with flocked(parent, wait=False):  # or one may be made, and not yet locked
+                stack.enter_context(flocked(draft, wait=False))
             shutil.rmtree(draft)
 
 

@@ -5,8 +5,8 @@ in a far corner, or a damaged file, must meet it here first and not in the daemo
 """
 
 import json
-import resource
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,9 +23,12 @@ def opened(path: Path) -> "CalamineWorkbook":
 
 
 def _measure(path: Path, memory: int) -> None:
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    if not 0 <= resource.getrlimit(resource.RLIMIT_AS)[0] <= memory:
-        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+    with suppress(ImportError):  # on Windows, only this process ends when the computer's memory runs out
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        if not 0 <= resource.getrlimit(resource.RLIMIT_AS)[0] <= memory:
+            resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
     book = opened(path)
     ends = {name: book.get_sheet_by_name(name).end or (0, 0) for name in book.sheet_names}
     print(json.dumps({name: (row + 1, column + 1) for name, (row, column) in ends.items()}))

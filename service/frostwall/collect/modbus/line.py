@@ -3,16 +3,20 @@
 import asyncio
 import errno
 import os
-import termios
 from collections.abc import Callable
 from contextlib import suppress
-
-import serial
+from functools import partial
 
 from frostwall.site.sources.modbus import Bus, Serial
 
+try:
+    from termios import error as PortSettingsError
+except ImportError:
+    PortSettingsError = ValueError  # type: ignore[assignment, misc]
+
 MAX_BUFFER = 4096  # a frame has at most 260 bytes; a babbling device must not fill the memory
 CONNECT_TIMEOUT = 3.0
+PORT_POLL = 0.005  # seconds between two looks at a port that cannot be waited for
 
 
 class LineDown(Exception):
@@ -39,11 +43,13 @@ class Line(asyncio.Protocol):
                 async with asyncio.timeout(max(bus.timeout, CONNECT_TIMEOUT)):
                     transport, _ = await asyncio.get_running_loop().create_connection(lambda: self, *address)
                 self._write, self._close = transport.write, transport.abort
-        except (OSError, ValueError, termios.error) as error:
+        except (OSError, ValueError, ImportError, PortSettingsError) as error:
             self.is_open = False
             raise LineDown(f"cannot reach {bus.place}: {_reason(error)}") from None
 
     def _open_port(self, settings: Serial) -> None:
+        import serial
+
         port = serial.Serial(
             settings.port,
             settings.baud,
@@ -56,17 +62,31 @@ class Line(asyncio.Protocol):
 
         def read() -> None:
             try:
-                self.data_received(port.read(MAX_BUFFER))
+                if data := port.read(MAX_BUFFER):
+                    self.data_received(data)
             except OSError:  # the adapter was unplugged
                 self.close()
 
+        def poll() -> None:
+            if self.is_open:
+                read()
+                loop.call_later(PORT_POLL, poll)
+
         def close() -> None:
-            loop.remove_reader(port.fileno())
+            if descriptor is not None:
+                loop.remove_reader(descriptor)
             with suppress(OSError):
                 port.close()
 
-        loop.add_reader(port.fileno(), read)
-        self._write, self._close = lambda data: os.write(port.fileno(), data), close
+        self._close = close
+        try:
+            descriptor: int | None = port.fileno()
+        except OSError:  # a port on Windows has none
+            descriptor, self._write = None, port.write
+            poll()
+        else:
+            self._write = partial(os.write, port.fileno())
+            loop.add_reader(port.fileno(), read)
 
     def send(self, frame: bytes) -> None:
         self.received.clear()
@@ -109,6 +129,6 @@ def _reason(error: Exception) -> str:
         return "another program has the port, perhaps `frostwall run`"
     if code == errno.EACCES:
         return "permission denied; add this user to the port's group, usually dialout"
-    if isinstance(error, termios.error):
+    if isinstance(error, PortSettingsError):
         return "the port refuses this baud rate or parity"
     return os.strerror(code).lower() if code > 0 else str(error) or "no answer"
