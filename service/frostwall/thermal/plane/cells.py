@@ -33,7 +33,7 @@ def build_cells(mesh: Mesh, sizing: CellSizes) -> Cells:
     quarter = conductances * dot(end - start, end - start) / 4
     volumes = quarter[:, NEXT] + quarter[:, LAST]
     if len(sizing.radii):
-        pipe, distance = nearest(corners.mean(axis=1), sizing.centres)
+        pipe, distance = nearest(mesh.centres, sizing.centres)
         share = np.clip((1.1 - distance / sizing.reach) / 0.4, 0, 1)
         share[mesh.bores] = 0
         near = np.flatnonzero(share)

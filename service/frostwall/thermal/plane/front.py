@@ -36,8 +36,8 @@ class FreezingCurve:
         return cls(parts, np.full(len(parts), 0.5), np.array([half, half]), np.zeros((2, len(parts))))
 
     def _half(self, warm: Mask) -> tuple[Floats, Floats, Floats]:
-        width = np.where(warm, self.width[1], self.width[0])
-        return width, np.where(warm, self.bend[1], self.bend[0]), np.abs(self.middle - ~warm)
+        chosen = np.arange(len(warm)) + len(warm) * warm
+        return self.width.take(chosen), self.bend.take(chosen), np.abs(self.middle - ~warm)
 
     def ice(self, excess: Floats) -> tuple[Floats, Floats]:
         """The ice share, and its fall per kelvin."""
@@ -47,10 +47,17 @@ class FreezingCurve:
         rest = height * (1 + bend - bent)
         return self.middle - np.copysign(out * rest, excess), (rest - height * bent) / width * (out < 1)
 
-    def reach(self, excess: Floats, wanted: Floats, sensible: Floats, latent: Floats) -> Floats:
-        """The kelvin that a Newton step of `wanted` K moves on the curve itself, for the same heat."""
-        ice, fall = self.ice(excess)
-        heat = sensible * (excess + wanted) + latent * (self.middle - ice + fall * wanted)
+    def reach(
+        self, excess: Floats, wanted: Floats, sensible: Floats, latent: Floats, tangent: Floats | None = None
+    ) -> Floats:
+        """The kelvin that a Newton step of `wanted` K moves on the curve itself, for the same heat.
+
+        `tangent` is the ice share at which the step's tangent ends, where that is known already.
+        """
+        if tangent is None:
+            ice, fall = self.ice(excess)
+            tangent = ice - fall * wanted
+        heat = sensible * (excess + wanted) + latent * (self.middle - tangent)
         width, bend, height = self._half(heat > 0)
         size, latent, plain = np.abs(heat), latent * height, sensible * width
         within = np.minimum(size, plain + latent)
@@ -68,31 +75,32 @@ class Front:
     def __init__(self, layout: StageMesh) -> None:
         self.stencil = stencil = layout.stencil
         nodes = layout.mesh.nodes
-        self.dx, self.dy = (nodes[stencil.columns] - nodes[stencil.rows]).T.copy()
+        dx, dy = (axis[stencil.columns] - axis[stencil.rows] for axis in nodes.T.copy())
         self.weight = weight = stencil.spread(np.tile(np.maximum(layout.conductances, 1e-3), 2))
         xx, xy, yy = (
-            stencil.reduce(np.add, weight * moment)[stencil.rows]
-            for moment in (self.dx**2, self.dx * self.dy, self.dy**2)
+            stencil.reduce(np.add, weight * moment)[stencil.rows] for moment in (dx**2, dx * dy, dy**2)
         )
         # Least squares: the mean slope at a node is the sum of these times the rises to its neighbours.
         scale = weight / np.maximum(xx * yy - xy**2, 1e-60)
-        self.slope_x = scale * (yy * self.dx - xy * self.dy)
-        self.slope_y = scale * (xx * self.dy - xy * self.dx)
+        slopes = scale * (yy * dx - xy * dy), scale * (xx * dy - xy * dx)
+        self._by_slot = np.column_stack([*slopes, dx, dy, weight])
 
     def _sides(self, near: Mask, temperature: Floats) -> "_Sides":
+        nodes = np.flatnonzero(near)
+        rank = np.zeros(len(near), dtype=np.intp)
+        rank[nodes] = np.arange(len(nodes))
         slots = self.stencil.slots_of(near)
-        rank = np.cumsum(near) - 1
-        nodes = self.stencil.rows[slots]
-        row, rise = rank[nodes], temperature[self.stencil.columns[slots]] - temperature[nodes]
-        even = totals(row, self.slope_x[slots] * rise)[row] * self.dx[slots]
-        even += totals(row, self.slope_y[slots] * rise)[row] * self.dy[slots]
-        group, weighted = 2 * row + (even > 0), self.weight[slots] * even
+        own = self.stencil.rows[slots]
+        row, rise = rank[own], temperature[self.stencil.columns[slots]] - temperature[own]
+        slope_x, slope_y, dx, dy, weight = self._by_slot.take(slots, axis=0).T
+        even = totals(row, slope_x * rise)[row] * dx + totals(row, slope_y * rise)[row] * dy
+        group, weighted = 2 * row + (even > 0), weight * even
         moment, mass, overlap = (
-            totals(group, terms, 2 * rank[-1] + 2).reshape(-1, 2).T
+            totals(group, terms, 2 * len(nodes)).reshape(-1, 2).T
             for terms in (np.abs(weighted), weighted * even, weighted * rise)
         )
         # Where two fronts meet the mean slope vanishes, and the node must freeze whole before it cools.
-        slope = np.clip((overlap + 1e-20) / (mass + 1e-20), 0, _CAP)
+        slope = np.minimum(np.maximum((overlap + 1e-20) / (mass + 1e-20), 0), _CAP)
         return _Sides(rank, slots, even, mass, mass / (moment + 1e-30), slope)
 
     def curve(self, ground: GroundProperties, temperature: Floats) -> FreezingCurve:
@@ -103,7 +111,7 @@ class Front:
         excess = layout.by_part(temperature) - ground.middle
         side = (excess >= ground.gradual).astype(np.int8) - (excess < -ground.gradual)
         first, second = layout.link_parts
-        cut = np.flatnonzero(side[first] != side[second])
+        cut = np.flatnonzero(side.take(first) != side.take(second))
         at_front = side == 0
         at_front[first[cut]] = at_front[second[cut]] = True
         parts = np.flatnonzero(at_front)
@@ -126,7 +134,7 @@ class Front:
         stencil, (middle, width, sensible) = self.stencil, ground.node_range
         frozen = (temperature < middle) & ground.layout.active
         first, second = ground.layout.link_nodes
-        cut, near = np.flatnonzero(frozen[first] != frozen[second]), np.zeros_like(frozen)
+        cut, near = np.flatnonzero(frozen.take(first) != frozen.take(second)), np.zeros_like(frozen)
         near[first[cut]] = near[second[cut]] = True
         sides = self._sides(near & frozen, temperature)
         onward = ~frozen[stencil.columns[sides.slots]] & (sides.even > 0)

@@ -80,7 +80,7 @@ def components(count: int, first: Ints, second: Ints) -> Ints:
     label = np.arange(count)
     while first.size:
         np.minimum.at(label, np.maximum(first, second), np.minimum(first, second))
-        while not np.array_equal(jumped := label[label], label):
+        while not np.array_equal(jumped := label.take(label), label):
             label = jumped
         first, second = label[first], label[second]
         apart = first != second

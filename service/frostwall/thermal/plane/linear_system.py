@@ -31,32 +31,23 @@ class LinearSystem:
 
     def solve(self, load: Floats, reduction: float, symmetric: bool) -> Floats:
         """x of A·x = `load`, to a residual of `reduction` times the load, in the norm of the diagonal."""
-        scale = np.divide(1, self.diagonal, out=np.zeros_like(load), where=self.free)
-        iterate = self._conjugate_gradients if symmetric else self._bicgstab
-        solution = iterate(load.copy(), scale, reduction**2 * float(load @ (scale * load)))
-        return self.solve_exactly(load) if solution is None else solution
+        scale = self.free / (self.diagonal + ~self.free)
+        if not (size := np.sqrt(load @ (scale * load))):
+            return np.zeros_like(load)
+        # So rough an answer needs only single precision, in which the matrix fits the processor's cache.
+        diagonal, coupling, residual, scale = (
+            each.astype(np.float32, copy=False) for each in (self.diagonal, self.coupling, load / size, scale)
+        )
+        rough = LinearSystem(self.stencil, diagonal, coupling, self.free)
+        with np.errstate(all="ignore"):
+            solution = (rough._conjugate_gradients if symmetric else rough._bicgstab)(
+                residual, scale, reduction**2
+            )
+        return self.solve_exactly(load) if solution is None else solution.astype(float) * size
 
     def solve_exactly(self, load: Floats) -> Floats:
-        from scipy.sparse import csc_array
-        from scipy.sparse.linalg import splu
-
-        rows, columns = self.stencil.rows, self.stencil.columns
-        used = self.free[rows] & self.free[columns] & (self.coupling != 0)
-        place, count = np.cumsum(self.free) - 1, int(self.free.sum())
-        entries = np.concatenate([self.coupling[used], self.diagonal[self.free]])
-        at = [np.concatenate([place[index[used]], np.arange(count)]) for index in (rows, columns)]
-        matrix = csc_array((entries, (at[0], at[1])), shape=(count, count))
-        solution = np.zeros_like(load)
-        try:
-            # The pattern is symmetric and the diagonal strong: pivoting and wide panels only cost time.
-            options = {"SymmetricMode": True}
-            factors = splu(
-                matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options=options
-            )
-            solution[self.free] = factors.solve(load[self.free])
-        except RuntimeError:
-            solution[:] = np.nan  # singular; the step fails and is tried shorter
-        return solution
+        """NaN if the matrix is singular; the step then fails and is tried shorter."""
+        return self.stencil.factorisation.solve(self.diagonal, self.coupling, self.free, load)
 
     def _conjugate_gradients(self, residual: Floats, scale: Floats, goal: float) -> Floats | None:
         solution, direction = np.zeros_like(residual), scale * residual

@@ -1,6 +1,7 @@
 """The triangle mesh of a section, and finding points in it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -24,11 +25,21 @@ class Mesh:
     bores: Ints  # the triangles inside pipes
     borders: Floats  # the outlines of all materials and excavations, (pieces, 2, 2)
 
+    @cached_property
+    def corners(self) -> Floats:
+        """(x and y, triangles, 3)"""
+        return self.nodes.T.take(self.triangles, axis=1)
+
+    @cached_property
+    def centres(self) -> Floats:
+        """(triangles, 2)"""
+        return np.asarray((self.corners[..., 0] + self.corners[..., 1] + self.corners[..., 2]).T / 3)
+
     def locate(self, points: Floats) -> tuple[Ints, Floats]:
         """Each point's triangle and barycentric weights, by walking towards it from one nearby."""
         points = np.clip(points, self.nodes.min(axis=0), self.nodes.max(axis=0))
         cell, weights = self._nearby(points), np.empty((len(points), 3))
-        x, y = self.nodes[self.triangles, 0], self.nodes[self.triangles, 1]
+        x, y = self.corners
         walking = np.arange(len(points))
         for _ in range(len(self.triangles)):
             here = cell[walking]
@@ -46,7 +57,7 @@ class Mesh:
     def _nearby(self, points: Floats) -> Ints:
         """A triangle in the same square as each point, on the finest grid that has one."""
         low, span = self.nodes.min(axis=0), np.ptp(self.nodes, axis=0).max() * 1.001
-        wanted, centres = (points - low) / span, (self.nodes[self.triangles].mean(axis=1) - low) / span
+        wanted, centres = (points - low) / span, (self.centres - low) / span
         cell = np.zeros(len(points), dtype=np.intp)
         for squares in (8, 32, 128, 512):
             grid = np.full((squares, squares), -1)

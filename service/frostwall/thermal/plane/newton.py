@@ -68,7 +68,7 @@ class HeatBalance:
             diagonal = stiffness + layout.by_node(self.rate * ground.latent * fall)
             change = self._linear_change(diagonal, conductivity, residual)
             sensible = capacity + (_NEIGHBOURS_STAY / self.rate) * np.abs(conduction)
-            temperature = temperature + self._limited(change, curve, excess, sensible)
+            temperature = temperature + self._limited(change, curve, excess, ice, fall, sensible)
         return None
 
     def _losses(self, temperature: Floats, potential: Floats) -> tuple[Floats, float]:
@@ -86,24 +86,34 @@ class HeatBalance:
         if ground.symmetric and not self.advection:
             # In terms of the potential the matrix is symmetric, and only its diagonal ever changes.
             slope = layout.by_node(conductivity) + ~layout.active
-            system = LinearSystem(layout.stencil, diagonal / slope, ground.coupling, free)
+            system = LinearSystem(layout.stencil, diagonal / slope, ground.rough_coupling, free)
             return system.solve(-residual, _REDUCTION, symmetric=True) / slope
-        coupling = ground.coupling * conductivity[layout.slot_part]
+        coupling = ground.coupling * conductivity.take(layout.slot_part, mode="wrap")
         if self.advection:
             coupling += self.advection.coupling
         system = LinearSystem(layout.stencil, diagonal, coupling, free)
         return system.solve(-residual, _REDUCTION, symmetric=False)
 
-    def _limited(self, change: Floats, curve: FreezingCurve, excess: Floats, sensible: Floats) -> Floats:
+    def _limited(
+        self,
+        change: Floats,
+        curve: FreezingCurve,
+        excess: Floats,
+        ice: Floats,
+        fall: Floats,
+        sensible: Floats,
+    ) -> Floats:
         """Shorten each node's change to what the heat behind it can do on the true freezing curve.
 
         The tangent knows nothing of latent heat ahead of it, and would leap across the range.
         """
         ground, wanted, size = self.ground, self.ground.layout.by_part(change), np.abs(change)
-        entering = np.abs(excess + wanted / 2) < (ground.range + np.abs(wanted)) / 2
+        entering = np.abs(2 * excess + wanted) < ground.range + np.abs(wanted)
         entering[curve.parts] = False
-        for each in (curve, FreezingCurve.straight(np.flatnonzero(entering), ground.range)):
+        straight = [FreezingCurve.straight(np.flatnonzero(entering), ground.range)] if entering.any() else []
+        for each in (curve, *straight):
             at = each.parts
-            reach = each.reach(excess[at], wanted[at], sensible[at], ground.latent[at])
+            tangent = ice[at] - fall[at] * wanted[at]
+            reach = each.reach(excess[at], wanted[at], sensible[at], ground.latent[at], tangent)
             np.minimum.at(size, ground.layout.part_node[at], reach)
         return np.copysign(size, change)

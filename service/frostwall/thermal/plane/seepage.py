@@ -10,12 +10,14 @@ from frostwall.thermal.input_checks import permeability
 from frostwall.thermal.materials import WATER_CAPACITY
 from frostwall.thermal.plane.cells import LAST, NEXT
 from frostwall.thermal.plane.enthalpy import GroundProperties
-from frostwall.thermal.plane.geometry import cross
+from frostwall.thermal.plane.geometry import components, cross
 from frostwall.thermal.plane.linear_system import LinearSystem
 from frostwall.thermal.plane.section import PlaneSection
 
 _TIGHT = 1e-9
-"""What is left of the hydraulic conductivity in ice and structures. It keeps the heads defined."""
+"""What is left of the hydraulic conductivity in ice and structures."""
+_SHUT = 1e-7
+"""A link with less of it carries no water."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,21 +52,29 @@ class Seepage:
         """K·kr by part. A sharp front leaves the unfrozen share of a cell open. Ice spread through
         the pores of a fine soil blocks far more: kr = 10^(−impedance·ice)."""
         stencil = self.layout.stencil
-        rise = np.abs(temperature[stencil.columns] - temperature[stencil.rows])
+        rise = np.abs(temperature.take(stencil.columns) - temperature.take(stencil.rows))
         step = self.layout.by_part(stencil.reduce(np.maximum, rise))
         resolved = self.ground.gradual**2 / (self.ground.gradual**2 + step**2 + 1e-30)
         relative = np.maximum((1 - ice) * 10 ** (-self.impedance * resolved * ice), 10**-self.impedance)
         return np.asarray(np.maximum(self.permeability * relative, _TIGHT))
 
     def _heads(self, passing: Floats) -> tuple[Floats, Floats]:
-        """The heads times the reference conductivity, and each link's conductance."""
-        layout = self.layout
-        links = np.maximum(layout.conductances, 0) * 2 / (1 / passing[layout.link_parts]).sum(axis=0)
+        """The heads times the reference conductivity, and each link's conductance.
+
+        Only ground that water can reach from the edges is solved for, which is little once a ring has closed.
+        """
+        layout, (first, second) = self.layout, self.layout.link_nodes
+        along = 2 / (1 / passing).take(layout.link_parts).sum(axis=0)
+        wet = (along > _SHUT) & (layout.conductances > 0)
+        label, reached = components(layout.size, first[wet], second[wet]), np.zeros(layout.size, dtype=bool)
+        reached[label[self.open]] = True
+        reached = reached[label]
+        links = layout.conductances * along * (wet & reached[first])
         coupling = layout.stencil.spread(-np.tile(links, 2))
-        # The small excess defines the head in ground that an excavation has cut off from the edges.
-        diagonal = -layout.stencil.reduce(np.add, coupling) * (1 + 1e-13) + 1e-20
-        system = LinearSystem(layout.stencil, diagonal, coupling, layout.active & ~self.open)
-        return self.undisturbed + system.solve_exactly(-system.times(self.undisturbed)), links
+        diagonal = -layout.stencil.reduce(np.add, coupling)
+        system = LinearSystem(layout.stencil, diagonal, coupling, reached & ~self.open)
+        heads = self.undisturbed + system.solve_exactly(-system.times(self.undisturbed))
+        return heads * reached, links
 
     def advection(self, temperature: Floats, ice: Floats) -> Advection:
         """Central differences, leaning upstream just enough to stay monotone (Spalding's hybrid)."""

@@ -71,7 +71,7 @@ class StageMesh:
         return values if self.uniform else values[self.part_node]
 
     def _paint(self, section: PlaneSection, built: int) -> None:
-        x, y = self.mesh.nodes[self.mesh.triangles].mean(axis=1).T
+        x, y = self.mesh.centres.T
 
         def cover(area: Region | PlaneExcavation, time: float | None) -> None:
             if isinstance(area, PlaneExcavation):

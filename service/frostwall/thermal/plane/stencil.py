@@ -1,8 +1,14 @@
 """A sparse matrix pattern whose product needs numpy alone: importing scipy.sparse takes 0.16 s."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from frostwall.thermal import Floats, Ints, Mask
+
+if TYPE_CHECKING:
+    from frostwall.thermal.plane.factorisation import Factorisation
 
 _WIDTH = 6
 
@@ -21,6 +27,12 @@ class Stencil:
         self.rows = np.concatenate([np.tile(np.arange(size), _WIDTH), rows[beyond]])
         self.columns = self.rows.copy()
         self.columns[self._slots] = columns
+
+    @cached_property
+    def factorisation(self) -> "Factorisation":
+        from frostwall.thermal.plane.factorisation import Factorisation
+
+        return Factorisation(self.size, self.rows, self.columns)
 
     def spread(self, entries: Floats) -> Floats:
         """Put values, given in the order of the constructor's rows and columns, into their slots."""
