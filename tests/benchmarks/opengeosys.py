@@ -1,4 +1,4 @@
-"""The ring as an OpenGeoSys project: linear triangles on a graded mesh.
+"""OpenGeoSys projects of freezing ground, and the ring as one: linear triangles on a graded mesh.
 
 Mass lumping, damping and Anderson acceleration help its Picard iteration across the latent heat.
 Assembly takes nearly all of its time, so the choice of linear solver hardly matters.
@@ -16,9 +16,10 @@ KELVIN = 273.15
 RESOLUTION = 1.7  # about 20,000 nodes
 STEPS = 300
 TOLERANCE = 0.05  # K; at 0.3 it runs faster, but stops iterating too soon and ends 3.6 K off
+VTK_TYPES = {1: 1, 3: 5, 4: 9, 8: 12}  # by the number of corners
 
 
-def write_mesh(path, nodes, cells, bulk_ids=None):
+def write_mesh(path, nodes, cells, bulk_ids=None, materials=None):
     def array(kind, name, values, components=1):
         text = " ".join(map(repr, np.ravel(values).tolist()))
         shape = f'type="{kind}" NumberOfComponents="{components}"'
@@ -29,9 +30,10 @@ def write_mesh(path, nodes, cells, bulk_ids=None):
 <VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian"><UnstructuredGrid>
 <Piece NumberOfPoints="{len(nodes)}" NumberOfCells="{count}">
 <PointData>{"" if bulk_ids is None else array("UInt64", "bulk_node_ids", bulk_ids)}</PointData>
-<Points>{array("Float64", "Points", np.column_stack([nodes, np.zeros(len(nodes))]), 3)}</Points>
+<CellData>{"" if materials is None else array("Int32", "MaterialIDs", materials)}</CellData>
+<Points>{array("Float64", "Points", np.pad(nodes, [(0, 0), (0, 3 - nodes.shape[1])]), 3)}</Points>
 <Cells>{array("Int64", "connectivity", cells)}{array("Int64", "offsets", corners * np.arange(1, count + 1))}
-{array("UInt8", "types", np.full(count, 5 if corners == 3 else 1))}</Cells>
+{array("UInt8", "types", np.full(count, VTK_TYPES[corners]))}</Cells>
 </Piece></UnstructuredGrid></VTKFile>""")
 
 
@@ -40,8 +42,12 @@ def tag(name, /, *content, **children):
     return f"<{name}>{inner}</{name}>"
 
 
-def medium(soil):
-    """Pores only, whose "water" and "ice" carry the soil's bulk values."""
+def medium(number, soil):
+    """Pores only, whose "water" and "ice" carry the soil's bulk values.
+
+    The freezing curve is a sigmoid with the mean and the variance of the soil's range. A sharp front gets one
+    that is about 3 K wide, since the iteration does not settle on a steeper one.
+    """
 
     def constant(name, value):
         return tag("property", name=name, type="Constant", value=value)
@@ -54,7 +60,12 @@ def medium(soil):
         }
         return tag("phase", type=kind, properties="".join(constant(*item) for item in values.items()))
 
-    sigmoid = {"steepness": -2, "midpoint": KELVIN, "lower_bound": 0, "upper_bound": 1}
+    sigmoid = {
+        "steepness": -2 * np.pi / (soil.freezing_range or np.pi),
+        "midpoint": KELVIN + soil.freezing_point - soil.freezing_range / 2,
+        "lower_bound": 0,
+        "upper_bound": 1,
+    }
     properties = [
         constant("porosity", 1),
         tag(
@@ -78,20 +89,27 @@ def medium(soil):
         phase("FrozenLiquid", soil.frozen_conductivity, soil.frozen_capacity),
         phase("Solid", 0, 0),
     ]
-    return tag("medium", tag("phases", *phases), tag("properties", *properties))
+    return f'<medium id="{number}">{tag("phases", *phases)}{tag("properties", *properties)}</medium>'
 
 
-def project(days):
+def project(days, steps, tolerance, materials, ground, held, air=None):
+    """On soil.vtu, in steps that are even in √t. `held` gives °C by the name of a boundary's mesh, and
+    `air` is the `Convection` on air.vtu."""
     roots = np.sqrt([0, *days])
-    counts = np.ceil(np.diff(roots) / np.sqrt(90) * STEPS).astype(int)
+    counts = np.ceil(np.diff(roots) / roots[-1] * steps).astype(int)
     spans = zip(roots[:-1], roots[1:], counts, strict=True)
     times = np.round(DAY * np.concatenate([[0], *(np.linspace(a, b, n + 1)[1:] for a, b, n in spans)]) ** 2)
     stepping = tag("timesteps", *(tag("pair", repeat=1, delta_t=span) for span in np.diff(times)))
-    temperatures = {"ground": 12, "pipes": -35}
-    held = [tag("boundary_condition", mesh=name, type="Dirichlet", parameter=name) for name in temperatures]
+    meshes = ["soil", *held]
+    values = {name: KELVIN + value for name, value in (held | {"ground": ground}).items()}
+    conditions = [tag("boundary_condition", mesh=name, type="Dirichlet", parameter=name) for name in held]
+    if air:
+        meshes.append("air")
+        values |= {"air": KELVIN + air.temperature, "film": air.heat_transfer}
+        conditions.append(tag("boundary_condition", mesh="air", type="Robin", alpha="film", u_0="air"))
     loop = [
         tag("nonlinear_solver", "picard"),
-        tag("convergence_criterion", type="DeltaX", norm_type="INFINITY_N", abstol=TOLERANCE),
+        tag("convergence_criterion", type="DeltaX", norm_type="INFINITY_N", abstol=tolerance),
         tag("time_discretization", type="BackwardEuler"),
         tag("time_stepping", stepping, type="FixedTimeStepping", t_initial=0, t_end=times[-1]),
     ]
@@ -110,7 +128,7 @@ def project(days):
         "components": 1,
         "order": 1,
         "initial_condition": "ground",
-        "boundary_conditions": "".join(held),
+        "boundary_conditions": "".join(conditions),
     }
     picard = {"type": "Picard", "max_iter": 300, "damping": 0.8, "anderson": tag("depth", 3)}
     eigen = tag(
@@ -118,14 +136,12 @@ def project(days):
     )
     return '<?xml version="1.0"?>' + tag(
         "OpenGeoSysProject",
-        meshes="".join(tag("mesh", f"{name}.vtu") for name in ("soil", *temperatures)),
+        meshes="".join(tag("mesh", f"{name}.vtu") for name in meshes),
         processes=tag(
             "process", name="heat", **heat, process_variables=tag("process_variable", "temperature")
         ),
-        media=medium(cases.SAND),
-        parameters="".join(
-            tag("parameter", name=n, type="Constant", value=KELVIN + t) for n, t in temperatures.items()
-        ),
+        media="".join(medium(*each) for each in enumerate(materials)),
+        parameters="".join(tag("parameter", name=n, type="Constant", value=v) for n, v in values.items()),
         process_variables=tag("process_variable", name="temperature", **unknown),
         time_loop=tag("processes", '<process ref="heat">', *loop, "</process>") + output,
         nonlinear_solvers=tag("nonlinear_solver", name="picard", **picard, linear_solver="linear"),
@@ -149,7 +165,8 @@ def write_project(folder, days):
     for name, members in {"pipes": to_pipe < 1.001, "ground": np.abs(nodes).max(axis=1) == 15}.items():
         ids = np.flatnonzero(members)
         write_mesh(folder / f"{name}.vtu", nodes[ids], np.arange(len(ids))[:, None], ids)
-    (folder / "ring.prj").write_text(project(days))
+    held = {"ground": 12, "pipes": -35}
+    (folder / "ring.prj").write_text(project(days, STEPS, TOLERANCE, [cases.SAND], 12, held))
     return [np.hypot(*(nodes - probe).T).argmin() for probe in section.probes], len(nodes)
 
 
