@@ -6,6 +6,8 @@ wedge, from a pipe to midway between two, mirrored twelve times. So a single wed
 temperatures as the quarter, and can be refined until they converge.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -88,7 +90,7 @@ sensors:
 def _graded(stops, size):
     """Points that take in all `stops`, with the spacing `size(point)` between them."""
     points = [stops[0]]
-    for start, end in zip(stops, stops[1:], strict=False):
+    for start, end in pairwise(stops):
         fine = np.linspace(start, end, 400)
         cells = np.append(0, np.cumsum(np.abs(np.diff(fine)) / size((fine[1:] + fine[:-1]) / 2)))
         points += [*np.interp(np.linspace(0, cells[-1], max(1, round(cells[-1])) + 1)[1:], cells, fine)]

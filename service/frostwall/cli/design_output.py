@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -22,9 +22,10 @@ from frostwall.site.fields import Problem
 from frostwall.site.ground.volumes import GroundPart, Volume
 from frostwall.site.loading.load import refusal_at
 from frostwall.site.queries.place_words import place_words
-from frostwall.store import notes, phases
-from frostwall.store.database import Database
 from frostwall.tables.csv_output import Cell, Writer
+
+if TYPE_CHECKING:
+    from frostwall.store.database import Database
 
 MAX_DAYS_ASKED = 1000
 
@@ -42,6 +43,8 @@ def site_with_starts(site_file: Path, data: Path | None) -> Site:
     site = load_site(site_file, secrets=False)
     if data is None:
         return site
+    from frostwall.store import phases
+    from frostwall.store.database import Database
 
     with Database(data, create=False) as db:
         return phases.as_confirmed(db, site)
@@ -72,8 +75,10 @@ def calculated_limits(site_file: Path, site: Site, cache: Path | None) -> Limits
         return Limits(site, calculate(site, cache, show))
 
 
-def site_now(site: Site, db: Database) -> float:
+def site_now(site: Site, db: "Database") -> float:
     """The present time. For a simulated site that is the daemon's, which may have run ahead."""
+    from frostwall.store import notes
+
     judged: float = notes.get(db, notes.RULE_STATE, {}).get("time", 0.0) if site.simulated else 0.0
     return max(time.time(), judged)
 

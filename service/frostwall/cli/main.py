@@ -109,6 +109,8 @@ def main() -> None:
     # The model's matrices are too small for BLAS threads, which only take cores from the daemon.
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # pydantic would look through every installed package for plugins, of which none is wanted.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Collecting among the modules as they load, and again as they unload, costs a fifth of a second.
     gc.set_threshold(50_000, 20, 100)
     status = run(sys.argv[1:])
