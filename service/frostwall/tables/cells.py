@@ -18,6 +18,7 @@ _UNIT = re.compile(
     r"(?:°|deg(?:rees?)?|grad|o|\?|\ufffd|\*)?[ _.]?(?:[cfс]|celsius|fahrenheit)|°?k|kelvin|°|deg(?:rees?)?"
     r"|%(?: ?r[hf])?|[mck]?m(?: ?h2o| ?ws)?|ft|in|[mμ]?[va]|volts?|[hkm]?pa|m?bar[ag]?|psi[ag]?|k?hz|db"
     r"|k?(?:ohms?|ω)|[km]?wh?|d|days?|tage?|h|hours?|s|sec|min|ppm|gpm|lpm|digits?|bits"
+    r"|[厘毫]?米|摄氏度"
     r"|(?:[mck]?m|l|m\^?3|gal|ft|w|[mμu]s|kg|g|mg)/(?:s|sec|min|h|hr|d|cm|m\^?[23]|l)"
 )
 _BRACKETED = re.compile(r"\[([^][]*)\]|\(([^()]*)\)")
@@ -32,6 +33,19 @@ _SUFFIX = re.compile(
 
 def cell_at(row: Sequence[str], index: int) -> str:
     return row[index] if index < len(row) else ""
+
+
+def lines_named(lines: Iterable[int]) -> str:
+    """For a message, like `lines 3, 5 to 24`. Past twenty runs of lines the rest is counted."""
+    runs: list[list[int]] = []
+    for line in sorted(set(lines)):
+        if runs and runs[-1][-1] == line - 1:
+            runs[-1].append(line)
+        else:
+            runs.append([line])
+    named = [f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs[:20]]
+    more = f" and {sum(map(len, runs[20:])):,} more" if runs[20:] else ""
+    return f"line{'s' * (sum(map(len, runs)) > 1)} {', '.join(named)}{more}"
 
 
 def tidy(cell: str) -> str:

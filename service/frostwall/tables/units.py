@@ -6,7 +6,7 @@ from frostwall.tables.cells import tidy
 
 # Spellings -> what it measures, and scale and offset to that kind's base: °C, m³/h, bar, m, %, days.
 _KNOWN: dict[str, tuple[str, float, float]] = {
-    "c с celsius °": ("temperature", 1, 0),
+    "c с celsius ° 摄氏度": ("temperature", 1, 0),
     "f fahrenheit": ("temperature", 5 / 9, -160 / 9),
     "k kelvin": ("temperature", 1, -273.15),
     "m3/h m3/hr cbm/h m3h": ("flow", 1, 0),
@@ -25,9 +25,9 @@ _KNOWN: dict[str, tuple[str, float, float]] = {
     "psi psig psia": ("pressure", 0.06894757293, 0),
     "mh2o mws": ("pressure", 0.0980665, 0),
     "cmh2o cmws": ("pressure", 0.000980665, 0),
-    "m meter meters metre metres": ("length", 1, 0),
-    "cm": ("length", 0.01, 0),
-    "mm": ("length", 0.001, 0),
+    "m meter meters metre metres 米": ("length", 1, 0),
+    "cm 厘米": ("length", 0.01, 0),
+    "mm 毫米": ("length", 0.001, 0),
     "ft feet": ("length", 0.3048, 0),
     "in inch": ("length", 0.0254, 0),
     "% vol% %vol": ("share", 1, 0),

@@ -5,12 +5,14 @@ import re
 import subprocess
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 from frostwall.errors import BadInput
 from frostwall.tables import workbook_trial
+from frostwall.tables.formula_errors import failed_cells
 from frostwall.tables.text import size_in_words
 
 MAX_UNPACKED = 100_000_000
@@ -45,9 +47,13 @@ def sheet_names(path: Path, name: str) -> list[str]:
     return list(sheets)
 
 
-def rows(path: Path, name: str, sheet: str) -> Iterator[tuple[int, list[str]]]:
+def rows(path: Path, name: str, sheet: str, *, as_shown: bool = False) -> Iterator[tuple[int, list[str]]]:
+    """With `as_shown`, a cell that is merged down stands in each of its rows, and a failed formula as its error."""
     try:
-        table = workbook_trial.opened(path).get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        opened = workbook_trial.opened(path).get_sheet_by_name(sheet)
+        table = opened.to_python(skip_empty_area=False)
+        if as_shown:
+            _show(table, failed_cells(path, sheet), opened.merged_cell_ranges or ())
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the library is not an Exception
@@ -56,6 +62,20 @@ def rows(path: Path, name: str, sheet: str) -> Iterator[tuple[int, list[str]]]:
         cells = [_as_text(cell) for cell in row]
         if any(map(str.strip, cells)):
             yield number, cells
+
+
+def _show(
+    table: list[list[Any]],
+    errors: Iterable[tuple[int, int, str]],
+    merged: Iterable[tuple[tuple[int, int], tuple[int, int]]],
+) -> None:
+    for row, column, error in errors:
+        if row < len(table) and column < len(table[row]):
+            table[row][column] = error
+    for (top, left), (bottom, _) in merged:
+        for cells in table[top + 1 : bottom + 1]:
+            if left < len(cells):
+                cells[left] = table[top][left]
 
 
 def _damaged(name: str, cause: object) -> BadInput:
