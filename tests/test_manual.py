@@ -12,6 +12,8 @@ from frostwall.alarms.wording import vocabulary
 from frostwall.cli.main import build
 from frostwall.site import Sensor, Site, parse_site
 from frostwall.site.loading.document import Document
+from frostwall.site.loading.sensor_table.columns import COLUMNS
+from frostwall.site.sensor_tables import SensorTable, is_table_entry
 
 ROOT = Path(__file__).parents[1]
 MANUAL = sorted((ROOT / "docs").glob("*.md"))
@@ -42,8 +44,12 @@ def test_the_smallest_site_loads():
 
 
 def schema_errors(block):
+    data = Document(block, "example", secrets=False).data
     try:
-        Site.model_validate({"name": "Example"} | Document(block, "example", secrets=False).data)
+        for entry in filter(is_table_entry, list(data.get("sensors", ()))):
+            SensorTable.model_validate(entry)
+            data["sensors"].remove(entry)
+        Site.model_validate({"name": "Example"} | data)
     except ValidationError as error:
         return error.errors()
     return []
@@ -92,9 +98,15 @@ def test_every_link_leads_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
 
 
+def written_keys(*models):
+    return [key for model in models for key, field in model.model_fields.items() if not field.exclude]
+
+
 def test_every_page_is_listed_and_every_key_and_alarm_described():
     readme, keys = (ROOT / "README.md").read_text(), (ROOT / "docs/site-file.md").read_text()
     assert [page.name for page in MANUAL if f"docs/{page.name}" not in readme] == []
-    assert [key for key in (*Site.model_fields, *Sensor.model_fields) if f"`{key}`" not in keys] == []
+    assert [key for key in written_keys(Site, Sensor) if f"`{key}`" not in keys] == []
+    tables = (ROOT / "docs/sensor-table.md").read_text()
+    assert [key for key in (*written_keys(SensorTable), *COLUMNS) if f"`{key}`" not in tables] == []
     alarms = (ROOT / "docs/alarms.md").read_text()
     assert [rule for rule in vocabulary("en").rules if f"`{rule}`" not in alarms] == []

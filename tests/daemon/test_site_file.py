@@ -63,3 +63,41 @@ def test_the_refusal_for_alarm_journal_and_log_holds_no_secret(tmp_path, caplog,
     file, _ = reloaded(tmp_path, SHARED + edit, HOLES)
     assert file.refusal.startswith(f"{file.path}:")
     assert "Sekret" not in file.refusal + caplog.text
+
+
+def with_table(folder, table, **options):
+    (folder / "site.yaml").write_text("name: Shaft\nsensors: [{table: sensors.csv}]\n")
+    (folder / "sensors.csv").write_text(table)
+    (folder / "data").mkdir(exist_ok=True)
+    return SiteFile(folder / "site.yaml", folder / "data", **{"unattended": False} | options)
+
+
+@pytest.mark.parametrize(
+    ("table", "changed", "refused"),
+    [
+        ("Sensor,Limit\nA,-5\nB,-15\nC,-5\n", "sensors added: C", False),
+        ("Sensor,Limit\nA,-5\n", "sensors removed: B", False),
+        ("Sensor,Limit\nA,-5\nB,-1", "", True),
+        ("Sensor,Limit\n", "", True),
+    ],
+)
+def test_a_changed_sensor_table_is_followed_unless_it_is_cut_short(tmp_path, table, changed, refused):
+    file = with_table(tmp_path, "Sensor,Limit\nA,-5\nB,-15\n")
+    old = file.site
+    (tmp_path / "sensors.csv").write_text(table)
+    assert file.stamps() != file.read_at
+    file.reload()
+    assert (changes(old, file.site), bool(file.refusal)) == (changed, refused)
+
+
+def test_a_restart_with_a_broken_table_watches_with_the_last_good_one_until_it_is_mended(tmp_path):
+    with_table(tmp_path, "Sensor,Limit\nA,-5\n").save_copy()
+    for _ in range(2):
+        file = with_table(tmp_path, "Sensor,Limit\nA,cold\n", unattended=True)
+        file.save_copy()
+        assert "sensors.csv:2:" in file.refusal
+        assert file.site.sensors[0].limit == -5
+    (tmp_path / "sensors.csv").write_text("Sensor,Limit\nA,-12\n")
+    assert file.stamps() != file.read_at
+    file.reload()
+    assert (file.refusal, file.site.sensors[0].limit) == (None, -12)

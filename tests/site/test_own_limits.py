@@ -78,3 +78,20 @@ def test_a_limit_file_counts_among_the_files_of_the_site(tmp_path):
     (tmp_path / "limits.csv").write_bytes(table)
     path.write_text("name: Shaft\nfreeze_start: 2027-01-11\nsensors: [{id: T1, limit: {file: limits.csv}}]")
     assert fingerprints(path, load_site(path))[1:] == (("limits.csv", hashlib.sha256(table).hexdigest()),)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "date,limit\n46398.25,5\n46418,-5\n",
+        "Tag;Grenzwert\n46398,25;5\n46418;-5\n",
+        "Datum;Uhrzeit;Grenzwert\n46398;06:00;5\n46418;0;-5\n",
+        "日期,时间,限值\n46398,0.25,5\n2027-01-31,,-5\n",
+    ],
+)
+def test_a_spreadsheets_serial_number_is_a_date(tmp_path, table):
+    # Excel's 44927 is 1 January 2023, which is 1,461 days before that of 2027.
+    (tmp_path / "limits.csv").write_text(table)
+    site = parse_site("name: A\nsensors: [{id: T1, limit: {file: limits.csv}}]", tmp_path / "site.yaml")
+    times = [point.time.isoformat() for point in site.sensors[0].limit.points]
+    assert times == ["2027-01-11T06:00:00", "2027-01-31T00:00:00"]

@@ -43,7 +43,7 @@ def check(
 
     site = output.site_with_starts(site_file, data)
     _require_usable_recipients(site, site_file)
-    notes = [*site.layout.notes(), *findings.notes(site, time.time()), *_on_call_notes(site, site_file)]
+    notes = [*site.notes(), *findings.notes(site, time.time()), *_on_call_notes(site, site_file)]
     with output.calculating(site_file, site, "calculating") as progress:
         runs = design_runs(site, [], output.cache_folder(no_cache), progress=progress)
     output.print_plan(site)

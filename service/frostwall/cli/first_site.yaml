@@ -2,7 +2,6 @@
 #
 # Units: m, °C, W/(m·K), MJ/m³ and MJ/(m³·K), m/d, m³/h, bar. Durations read 30s, 15m, 2h, 3d.
 # Secrets need not stand here: a dollar sign with {NAME} after it takes one from the environment.
-version: 1
 name: My shaft
 timezone: Europe/Berlin           # times without an offset are in this zone
 freeze_start: 2027-01-11T08:00    # day 0
@@ -10,17 +9,13 @@ freeze_start: 2027-01-11T08:00    # day 0
 # ---- The ground (docs/ground.md) ----
 # If every ground sensor has your engineer's own `limit`, delete from here to `end_day`.
 soils:
-  sand:
-    conductivity: {frozen: 3.2, unfrozen: 2.0}
-    heat_capacity: {frozen: 2.0, unfrozen: 2.9}
-    latent_heat: 120
+  sand: {conductivity: {frozen: 3.2, unfrozen: 2.0}, heat_capacity: {frozen: 2.0, unfrozen: 2.9}, latent_heat: 120}
   # silt: {typical: silt, porosity: 0.4, freezing_range: 2}         # from the table of typical values
   # fill: {porosity: 0.35, lab: {quartz: 0.6, dry_unit_weight: 17}}  # from lab values, by Johansen
 
 pipes:
-  - ring: {centre: [0, 0], radius: 2.5, count: 18}   # P1 on +x, then anticlockwise
-    radius: 0.045
-    circuits: [C1, C2, C3]                           # six pipes each, in their order
+  # P1 on +x, then anticlockwise; the circuits take six pipes each, in their order
+  - {ring: {centre: [0, 0], radius: 2.5, count: 18}, radius: 0.045, circuits: [C1, C2, C3]}
   # - {survey: pipes.csv, radius: 0.045}             # as drilled: columns id, station, x, y
 
 sections:                         # planes across the boreholes, each with its own soils
@@ -44,51 +39,26 @@ phases:                           # confirm each real start with `frostwall phas
 end_day: 60
 
 # ---- What is measured (docs/alarms.md) ----
-sensors:
-  # In the ground: limits are calculated for each position. Add `limit: -5` to use your own.
-  - {id: T1, x: 2.46, y: 0.43, where: between P1 and P2}
-  - {id: T2, x: 3.15, y: 0.56, where: outer edge of the wall}
-  - {id: T3, x: -1.77, y: -0.31, where: inner edge of the wall}
-  # On the brine: limits speak for the whole wall only while every circuit is seen to cool.
-  - {id: supply}
-  - {id: C1.return}
-  - {id: C2.return}
-  - {id: C3.return}
-  - {id: C1.flow, quantity: flow}
-  - {id: C2.flow, quantity: flow}
-  - {id: C3.flow, quantity: flow}
+# The workbook has a row a sensor, with its place and its register or topic (docs/sensor-table.md).
+# In the ground, limits are calculated for each place, unless the row gives your own.
+sensors: [{table: sensors.xlsx}]
 
+# Limits speak for the whole wall only while every circuit is seen to cool.
 circuits:
   - {id: C1, supply: supply, return: C1.return, flow: C1.flow, design_flow: 4}
   - {id: C2, supply: supply, return: C2.return, flow: C2.flow, design_flow: 4}
   - {id: C3, supply: supply, return: C3.return, flow: C3.flow, design_flow: 4}
 
 # ---- Where readings come from (docs/collecting.md) ----
-modbus:
-  - id: plc
-    tcp: 127.0.0.1:5020           # or rtu_over_tcp: host:port, or serial: {port, baud, parity}
-    every: 10s
-    devices:
-      - unit: 1
-        read:                     # addresses as on the wire, from 0; one value a sensor, in order
-          - {address: 0, type: int16, scale: 0.1, sensors: [supply, C1.return, C2.return, C3.return]}
-          - {address: 10, type: uint16, scale: 0.01, sensors: [C1.flow, C2.flow, C3.flow]}
-mqtt:
-  - id: gateway
-    broker: 127.0.0.1:1883
-    read:
-      - {topic: site/T1, sensor: T1}                             # the payload is a number
-      - {topic: site/T2, sensor: T2}
-      - {topic: site/T3, sensor: T3, value: temp, time: time}    # JMESPath into a JSON payload
+modbus: [{id: plc, tcp: 127.0.0.1:5020, every: 10s}]   # or rtu_over_tcp: host:port, or serial: {port, baud, parity}
+mqtt: [{id: gateway, broker: 127.0.0.1:1883}]
 
 # ---- Who is told (docs/on-call.md). Try it with `frostwall drill`. ----
 people:
-  - {id: engineer, notify: ["json://127.0.0.1:9000/engineer"]}   # Apprise URLs: ntfy, mail, SMS and more
+  - {id: engineer, notify: ["json://127.0.0.1:9000/engineer"]}   # like https://ntfy.sh/TOPIC, or an Apprise URL
   - {id: manager, notify: ["json://127.0.0.1:9000/manager"]}
-escalation:
-  - {notify: [engineer]}
-  - {after: 15m, notify: [manager]}                              # unless someone has acknowledged
-reaction_time: 2h                 # from an alarm to someone on site
+escalation: [{notify: [engineer]}, {after: 15m, notify: [manager]}]   # unless someone has acknowledged
+# reaction_time: 2h               # from an alarm to someone on site
 # heartbeat: {url: "https://monitor.example.org/ping/my-shaft"}   # without it nobody hears if frostwall dies
 
 # Every rule has defaults that suit a real site.

@@ -4,21 +4,24 @@ import logging
 import os
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote, unquote
 
 from frostwall.daemon import logs
 from frostwall.errors import BadInput
 from frostwall.site import Site, parse_site
+from frostwall.site.fields import name_from
 from frostwall.site.ground.sections import prefix_of
-from frostwall.site.loading.files import fingerprints, values_in
+from frostwall.site.loading.files import fingerprints, tables_of, values_in
 from frostwall.site.loading.load import MAX_BYTES
 from frostwall.site.site import SOURCE_KEYS
 from frostwall.store.database import replace_atomically
-from frostwall.store.permissions import FILE_MODE
+from frostwall.store.permissions import FILE_MODE, FOLDER_MODE
 from frostwall.tables.text import read_text
 
 log = logging.getLogger(__name__)
 
 LAST_GOOD = "last-good-site.yaml"
+LAST_GOOD_TABLES = "last-good-tables"  # a folder
 NAMED = 10  # ids in a journal entry, of each kind
 _LISTS = ("sensors", "sections", "volumes", "phases", "circuits", *SOURCE_KEYS, "people", "rotations")
 
@@ -32,6 +35,7 @@ class SiteFile:
         self.path, self._copy = path, data / LAST_GOOD
         self.refusal: str | None = None
         self._text = ""
+        self._tables: dict[str, bytes] = {}  # by their paths from the site file's folder
         self._files = [path]
         self.read_at = self.stamps()
         if unattended and self._load_copy():
@@ -44,6 +48,7 @@ class SiteFile:
         try:
             text, site = self._read(self.path)
             self._refuse_if_cut_short(text, site)
+            self._refuse_if_a_table_is_cut_short(site)
             self._refuse_if_chains_would_freeze(site)
         except BadInput as error:
             self.refusal = str(error).splitlines()[0]
@@ -55,12 +60,21 @@ class SiteFile:
             self._accept(text, site)
 
     def save_copy(self) -> None:
-        """Save it as `LAST_GOOD`, with `${NAME}` as written. The caller must hold the data folder's lock."""
-        draft = self._copy.with_suffix(".new")
+        """Save it as `LAST_GOOD`, with `${NAME}` as written, and its tables.
+
+        The caller must hold the data folder's lock.
+        """
+        folder, draft = self._copy.with_name(LAST_GOOD_TABLES), self._copy.with_suffix(".new")
+        files = {folder / quote(name, safe=""): content for name, content in self._tables.items()}
         with suppress(OSError):  # a full disk leaves the copy before
-            draft.touch(FILE_MODE)
-            draft.write_text(self._text, "utf-8")
-            replace_atomically(draft, self._copy)
+            if files:
+                folder.mkdir(FOLDER_MODE, exist_ok=True)
+            for path, content in (files | {self._copy: self._text.encode()}).items():
+                draft.touch(FILE_MODE)
+                draft.write_bytes(content)
+                replace_atomically(draft, path)
+            for path in set(folder.glob("*")) - set(files):
+                path.unlink()
 
     def stamps(self) -> Stamps:
         """Inode, ctime and size of the site file and of each file that it names."""
@@ -75,16 +89,24 @@ class SiteFile:
         text = read_text(source, MAX_BYTES)
         if text == self._text and source == self.path and self._files == [self.path]:
             return text, self.site  # thousands of sensors take seconds to parse
-        return text, parse_site(text, self.path)
+        return text, parse_site(
+            text, self.path, copies=_copies(source.parent) if source == self._copy else None
+        )
 
     def _accept(self, text: str, site: Site, source: Path | None = None) -> None:
         self._text, self.site = text, site
         self.fingerprints = fingerprints(source or self.path, site)
         values = list(values_in(site))
         logs.hide(values)
-        for note in site.layout.notes() if source is None else ():
+        for note in site.notes() if source is None else ():
             log.warning("%s: %s", self.path, note)
+        folder, tables = self.path.parent, tables_of(self.path, site)
+        names = (
+            {name_from(folder, copy): name for name, copy in _copies(source.parent).items()} if source else {}
+        )
+        self._tables = {names.get(name, name): content for name, content in tables.items()}
         named = dict.fromkeys(value for value in values if isinstance(value, Path))
+        named |= dict.fromkeys(folder / name for name in names.values())
         self._files = [self.path, *filter(os.path.isfile, named)]
         self.read_at = {path: self.read_at.get(path, stamp) for path, stamp in self.stamps().items()}
 
@@ -95,11 +117,23 @@ class SiteFile:
                 f"{self.path} has no `people` any more and may be cut short; "
                 "if that is meant, write `people: []`"
             )
-        if self._text.startswith(text) and any(_ids(self.site, key) != _ids(site, key) for key in _LISTS):
+        shorter = text != self._text and self._text.startswith(text)
+        if shorter and any(_ids(self.site, key) != _ids(site, key) for key in _LISTS):
             raise BadInput(
                 f"{self.path} is the beginning of the file before and may be cut short; "
                 "if that is meant, end it with a comment"
             )
+
+    def _refuse_if_a_table_is_cut_short(self, site: Site) -> None:
+        """Its last limit could be -1 for -15. Deleting whole rows is an ordinary edit."""
+        for name, content in tables_of(self.path, site).items():
+            before = self._tables.get(name, b"")
+            edge = before[len(content) - 1 : len(content) + 1]
+            if len(content) < len(before) and before.startswith(content) and edge == edge.strip(b"\r\n\0"):
+                raise BadInput(
+                    f"{self.path.parent / name} ends in the middle of a line that it had before, and may be "
+                    "cut short; if that is meant, end it with a line break"
+                )
 
     def _refuse_if_chains_would_freeze(self, site: Site) -> None:
         """Without circuits in their table, a chain that loses its sensors is a pipe, and so is a new one."""
@@ -117,8 +151,13 @@ class SiteFile:
 def last_good_site(data: Path, path: Path) -> Site | None:
     """The copy of the site file `path` that the daemon last saved. Its secrets are not looked up."""
     with suppress(BadInput):
-        return parse_site(read_text(data / LAST_GOOD, MAX_BYTES), path, secrets=False)
+        return parse_site(read_text(data / LAST_GOOD, MAX_BYTES), path, secrets=False, copies=_copies(data))
     return None
+
+
+def _copies(data: Path) -> dict[str, Path]:
+    """The saved tables, by their paths from the site file's folder."""
+    return {unquote(path.name): path for path in (data / LAST_GOOD_TABLES).glob("*")}
 
 
 def changes(old: Site, new: Site) -> str:

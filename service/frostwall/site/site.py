@@ -2,10 +2,10 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cached_property
-from typing import Any, Self, cast, get_args
+from typing import Annotated, Any, Self, cast, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -34,6 +34,7 @@ from frostwall.site.plant import Circuit, Plant
 from frostwall.site.rules.own_limits import LimitTable
 from frostwall.site.rules.settings import Rules
 from frostwall.site.rules.watches import Watch
+from frostwall.site.sensor_tables import FilledIn, SensorTable
 from frostwall.site.sensors import Sensor, SensorChange
 from frostwall.site.sources.folders import Folder
 from frostwall.site.sources.modbus import Bus
@@ -63,6 +64,7 @@ class Site(Entry):
     warning_share: float = Field(2 / 3, gt=0, le=1)  # of the way from expected value to limit
 
     sensors: tuple[Sensor, ...] = Field((), max_length=MAX_SENSORS)
+    sensor_tables: Annotated[tuple[SensorTable, ...], FilledIn] = Field((), exclude=True)  # from `sensors`
     sensor_changes: tuple[SensorChange, ...] = ()  # once loaded, `sensors` are as after all of them
     plants: tuple[Plant, ...] = ()
     circuits: tuple[Circuit, ...] = ()
@@ -119,6 +121,16 @@ class Site(Entry):
     @cached_property
     def sensors_by_id(self) -> dict[str, Sensor]:
         return {sensor.id: sensor for sensor in self.sensors}
+
+    def table_of(self, sensor_id: str) -> SensorTable | None:
+        """The table that has the sensor's row."""
+        return next((table for table in self.sensor_tables if sensor_id in table.ids), None)
+
+    def notes(self) -> Iterator[str]:
+        """What was passed over or assumed in reading its tables."""
+        for table in self.sensor_tables:
+            yield from (f"{table.table.name}: {note}" for note in table.notes)
+        yield from self.layout.notes()
 
     @property
     def sources(self) -> list[SourceSettings]:

@@ -13,6 +13,7 @@ _OURS = (
     "frostwall.reserve",
     "frostwall-*.sqlite",
     "last-good-site.*",
+    "last-good-tables",
     "mqtt-*.arrivals",
     "replaced-*Z-*",
     "upload-????????",

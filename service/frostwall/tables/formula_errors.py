@@ -1,4 +1,4 @@
-"""The cells of an xlsx sheet whose formula failed or was never calculated. The library shows them as empty."""
+"""The cells of an xlsx sheet whose formula failed or was never calculated. They would read as empty."""
 
 import re
 import zipfile
@@ -13,7 +13,7 @@ _SUSPECT = re.compile(rb"""t=["']e["']|[<:]f[ >/]""")
 
 
 def failed_cells(path: Path, sheet: str) -> Iterator[tuple[int, int, str]]:
-    """Row and column, from 0, and the error. None for a workbook of another format."""
+    """Row and column, from 0, and the error. Nothing for a workbook of another format."""
     if not zipfile.is_zipfile(path):
         return
     with zipfile.ZipFile(path) as archive:

@@ -143,8 +143,8 @@ def read_table(
     for other in alike:
         if other.grid is grid and abs(other.line - line) > 1 and other.found != found:
             raise BadInput(
-                f"{path}, lines {min(line, other.line)} and {max(line, other.line)}: two tables with different "
-                "columns. Give them the same columns, or each its own file or sheet."
+                f"{path}, lines {min(line, other.line)} and {max(line, other.line)}: two tables with "
+                "different columns. Give them the same columns, or each its own file or sheet."
             )
     written = {number: {key: cells.cell_at(row, i) for i, key in keys.items()} for number, row in below}
     body = [(number, {key: cells.tidy(cell) for key, cell in row.items()}) for number, row in written.items()]

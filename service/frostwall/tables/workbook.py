@@ -48,7 +48,7 @@ def sheet_names(path: Path, name: str) -> list[str]:
 
 
 def rows(path: Path, name: str, sheet: str, *, as_shown: bool = False) -> Iterator[tuple[int, list[str]]]:
-    """With `as_shown`, a cell that is merged down stands in each of its rows, and a failed formula as its error."""
+    """With `as_shown`, a cell merged downward stands in each row, and a failed formula as its error."""
     try:
         opened = workbook_trial.opened(path).get_sheet_by_name(sheet)
         table = opened.to_python(skip_empty_area=False)

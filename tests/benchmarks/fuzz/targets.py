@@ -141,7 +141,7 @@ def targets(folder, db):
         [Finding(NOW, Event.RAISED, Condition("ground_limit", "T1", Severity.CRITICAL, NOW, {}))]
     )
     token = links.sign(db, 1, 1, NOW + 3600)
-    examples = [*sorted((ROOT / "config").glob("*.yaml")), ROOT / "service/frostwall/cli/first_site.yaml"]
+    examples = sorted((ROOT / "config").glob("*.yaml"))
     answers = [frames.Frame(1, 7, pdu) for pdu in (b"\x03\x04\xff\x47\x00\x2a", b"\x83\x02")]
     found = {
         "site file": ([SITE] * 3 + [re.sub(r" *#.*", "", path.read_text()) for path in examples], site_file),

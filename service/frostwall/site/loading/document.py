@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import yaml  # type: ignore[import-untyped, unused-ignore]
@@ -10,6 +11,7 @@ import yaml  # type: ignore[import-untyped, unused-ignore]
 from frostwall.errors import BadInput
 from frostwall.site.fields import Location, Problem
 from frostwall.site.loading.quoting import Quoting, Written, variable_shown
+from frostwall.site.loading.repeats import MAX_FOUND, LineProblem, alike, told_once
 
 MAX_DEPTH = 20
 MAX_ENTRIES = 20_000  # of one list or block
@@ -62,29 +64,42 @@ class Document:
         self._repeated: list[tuple[Location, int, int]] = []  # a key, its line and the line of the first
         self.data: dict[str, Any] = self._parse(text)
         if self._repeated:
-            raise self._refusal(
-                (line, location, f"{location[-1]!r} is already given on line {first}; keep one")
-                for location, line, first in self._repeated[: MAX_PROBLEMS + 1]
+            raise self.refusal(
+                [
+                    LineProblem(name, line, at, f"{at[-1]!r} is already given on line {first}; keep one")
+                    for at, line, first in self._repeated[:MAX_FOUND]
+                ]
             )
 
     def line_of(self, location: Location) -> int:
         return self._find(location)[1]
 
     def message(self, line: int, text: str) -> str:
-        return str(self._refusal([(line, None, text)]))
+        return str(self.refusal([LineProblem(self._name, line, None, text)]))
 
-    def refusal(self, problems: list[Problem]) -> BadInput:
-        """The first problems in the order of the file, a line each, with no secret in them."""
-        return self._refusal((self.line_of(p.location), p.location, p.text) for p in problems)
+    def refusal(self, problems: Sequence[Problem | LineProblem], names: Iterable[Written] = ()) -> BadInput:
+        """The first problems in the order of the file and then of its tables, with no secret in them.
 
-    def _refusal(self, problems: Iterable[tuple[int, Location | None, str]]) -> BadInput:
-        placed = {(line, text): at for line, at, text in sorted(problems, key=lambda problem: problem[0])}
-        quoting = Quoting(self._written(self.data, MAX_DEPTH, set()), self._variables)
-        lines = [
-            f"{self._name}:{line}: {quoting.censored(text, line, [] if at is None else self._around(at))}"
-            for (line, text), at in list(placed.items())[:MAX_PROBLEMS]
-        ]
-        return BadInput("\n".join(lines + ["… and more; mend these first"] * (len(placed) > MAX_PROBLEMS)))
+        Each takes a line, which those that are alike share. `names` are the ids that the tables give.
+        """
+        placed = [self._at_line(p) if isinstance(p, Problem) else p for p in problems]
+        placed.sort(key=lambda p: (p.file != self._name, p.line))
+        groups = alike({(p.file, p.line, p.text): p for p in placed}.values())
+        cells = (Written(cell, "", 0, 0) for problem in placed for cell in problem.cells)
+        quoting = Quoting(chain(self._written(self.data, MAX_DEPTH, set()), names, cells), self._variables)
+
+        def censored(problem: LineProblem) -> str:
+            at = problem.location if problem.file == self._name else None
+            return quoting.censored(problem.text, problem.line, [] if at is None else self._around(at))
+
+        lines = [told_once(group, censored) for group in groups[:MAX_PROBLEMS]]
+        more = len(groups) > MAX_PROBLEMS or len(problems) >= MAX_FOUND
+        return BadInput("\n".join(lines + ["… and more; mend these first"] * more))
+
+    def _at_line(self, problem: Problem) -> LineProblem:
+        entry = self._find(problem.location[:2])[0]
+        name = str(entry.get("id")) if isinstance(entry, dict) else ""
+        return LineProblem(self._name, self.line_of(problem.location), problem.location, problem.text, name)
 
     def _find(self, location: Location) -> tuple[Any, int]:
         """The value and the line of `location`, or of as much of it as the file has."""

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from frostwall.site.fields import Location, Problem
+from frostwall.site.loading.repeats import MAX_FOUND
 from frostwall.site.references import suggestion
 from frostwall.site.site import Site
 
@@ -24,8 +25,9 @@ _SHAPES = {
 }
 
 
-def explain(error: ValidationError, data: dict[str, Any]) -> list[Problem]:
-    found = [(_location(detail, data), detail) for detail in error.errors(include_url=False)[:500]]
+def explain(error: ValidationError, data: dict[str, Any], model: type[BaseModel] = Site) -> list[Problem]:
+    """`data` is what failed as a `model`."""
+    found = [(_location(detail, data), detail) for detail in error.errors(include_url=False)[:MAX_FOUND]]
     deeper = {location[:length] for location, _ in found for length in range(len(location))}
     problems: dict[Location, Problem] = {}
     # Each member of a union complains; the one that understood most of the value is the one that was meant.
@@ -35,7 +37,7 @@ def explain(error: ValidationError, data: dict[str, Any]) -> list[Problem]:
             "too_short",
         )
         if not (follows_from_deeper and location in deeper):
-            problems.setdefault(location, Problem(location, _text(location, detail)))
+            problems.setdefault(location, Problem(location, _text(location, detail, model)))
     # A misspelt key is also a missing one: say it once.
     meant = {
         (location[:-1], problem.text.rpartition("did you mean ")[2]) for location, problem in problems.items()
@@ -60,14 +62,14 @@ def _location(detail: ErrorDetails, data: Any) -> Location:
     return tuple(location)
 
 
-def _text(location: Location, detail: ErrorDetails) -> str:
+def _text(location: Location, detail: ErrorDetails, model: type[BaseModel]) -> str:
     kind, value = detail["type"], detail["input"]
     key = next((part for part in reversed(location) if isinstance(part, str)), "site")
     if kind == "extra_forbidden":
         if value is None and key.isdecimal():
             return f"a stray {key!r}: write decimals with a point, and put text with a comma in quotes"
         comma = "put text with a comma in quotes, or " if value is None else ""
-        remedy = suggestion(key, _keys_at(location[:-1]))
+        remedy = suggestion(key, _keys_at(location[:-1], model))
         return f"unknown key {key!r}; {comma * remedy.startswith('choose')}{remedy}"
     if kind == "missing":
         return (
@@ -110,16 +112,17 @@ def schema_words() -> frozenset[str]:
     return frozenset(words)
 
 
-def _keys_at(location: Location) -> list[str]:
+def _keys_at(location: Location, root: type[BaseModel]) -> list[str]:
     """The keys that the schema allows in the block at `location`."""
-    models: list[type[BaseModel]] = [Site]
+    models: list[type[BaseModel]] = [root]
     for part in location:
         fields = [
             f for model in models for name, f in model.model_fields.items() if (f.alias or name) == part
         ]
         if fields:  # otherwise the part is a position in a list or a name in a mapping
             models = [model for field in fields for model in _models_in(field.annotation)]
-    return [field.alias or name for model in models for name, field in model.model_fields.items()]
+    keys = [f.alias or name for model in models for name, f in model.model_fields.items() if not f.exclude]
+    return keys + ["table"] * (location[:1] == ("sensors",) and len(location) == 2)
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -1,7 +1,7 @@
 """From a file to a `Site`, or to errors that give file, line and remedy."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import chain, islice
 from pathlib import Path
 
@@ -11,12 +11,16 @@ from frostwall.errors import BadInput
 from frostwall.site.checks import CHECKS
 from frostwall.site.checks.sensor_changes import moves
 from frostwall.site.fields import Problem
-from frostwall.site.loading.document import MAX_PROBLEMS, Document
+from frostwall.site.loading.document import Document
 from frostwall.site.loading.explain import explain
+from frostwall.site.loading.repeats import MAX_FOUND
+from frostwall.site.sensor_tables import is_table_entry
 from frostwall.site.site import Site
 from frostwall.tables.text import read_text
 
 MAX_BYTES = 4_000_000
+
+Refusal = Callable[[list[Problem]], BadInput]
 
 
 def load_site(path: Path, *, secrets: bool = True) -> Site:
@@ -24,9 +28,20 @@ def load_site(path: Path, *, secrets: bool = True) -> Site:
     return parse_site(read_text(path, MAX_BYTES), path, secrets=secrets)
 
 
-def parse_site(text: str, path: Path = Path("site.yaml"), *, secrets: bool = True) -> Site:
+def parse_site(
+    text: str,
+    path: Path = Path("site.yaml"),
+    *,
+    secrets: bool = True,
+    copies: Mapping[str, Path] | None = None,
+) -> Site:
+    """`copies` are read instead of the tables that have these paths from the site file's folder."""
     try:
-        return _validated(Document(text, str(path), secrets=secrets), path.parent)
+        site, refusal = _read(Document(text, str(path), secrets=secrets), path, copies or {})
+        found = chain.from_iterable(check(site) for check in CHECKS)
+        if problems := list(islice(found, MAX_FOUND)) or list(islice(moves(site), MAX_FOUND)):
+            raise refusal(problems)
+        return site.as_of(math.inf)
     except BadInput:
         raise
     except Exception as error:  # our mistake; its text may quote any value, so only its place is passed on
@@ -36,23 +51,25 @@ def parse_site(text: str, path: Path = Path("site.yaml"), *, secrets: bool = Tru
 
 def kept_site(text: str, path: Path, copies: Mapping[str, Path]) -> Site:
     """An earlier version, read with `copies` of its tables. It was checked then, and is not checked again."""
-    document = Document(text, str(path), secrets=False)
-    return _read(document, {"folder": path.parent, "copies": copies}).as_of(math.inf)
+    return _read(Document(text, str(path), secrets=False), path, copies)[0].as_of(math.inf)
 
 
-def _read(document: Document, context: dict[str, object]) -> Site:
+def _read(document: Document, path: Path, copies: Mapping[str, Path]) -> tuple[Site, Refusal]:
+    """The site, and what tells its problems by the lines of the file and the rows of its tables."""
+    context, data = {"folder": path.parent, "copies": copies}, document.data
+    refusal: Refusal = document.refusal
+    tables = []
+    if isinstance(sensors := data.get("sensors"), list) and any(map(is_table_entry, sensors)):
+        from frostwall.site.loading.sensor_table.merging import MergedSite
+
+        merged = MergedSite(document, context)
+        data, refusal, tables = merged.data, merged.refusal, merged.tables
     try:
-        return Site.model_validate(document.data, context=context)
+        site = Site.model_validate(data, context=context)
     except ValidationError as error:
-        raise document.refusal(explain(error, document.data)) from None
-
-
-def _validated(document: Document, folder: Path) -> Site:
-    site = _read(document, {"folder": folder})
-    found = chain.from_iterable(check(site) for check in CHECKS)
-    if problems := list(islice(found, MAX_PROBLEMS + 1)) or list(islice(moves(site), MAX_PROBLEMS + 1)):
-        raise document.refusal(problems)
-    return site.as_of(math.inf)
+        raise refusal(explain(error, data)) from None
+    # Unlike `replaced`, this keeps which keys the file gave.
+    return site.model_copy(update={"sensor_tables": tuple(tables)}) if tables else site, refusal
 
 
 def refusal_at(path: Path, problem: Problem) -> BadInput:

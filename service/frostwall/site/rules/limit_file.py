@@ -5,26 +5,50 @@ from datetime import UTC, datetime, timedelta, timezone
 from pathlib import Path
 
 from frostwall.errors import BadInput
+from frostwall.site.fields import DAY
 from frostwall.tables.cells import loosely, parse_number
 from frostwall.tables.csv_output import from_text
 from frostwall.tables.date_order import settle_order
 from frostwall.tables.named_columns import NamedRow, read_table
-from frostwall.tables.timestamps import ORDERS, parse_stamp
+from frostwall.tables.timestamps import ORDERS, Days, TimeOfDay, parse_stamp
 from frostwall.tables.units import conversion
 
 _COLUMNS = {
-    "day": ("days", "freeze day", "freezing day", "tag", "tage", "gefriertag"),
-    "date": ("date time", "timestamp", "from", "datum", "zeitpunkt"),
-    "time": ("zeit", "uhrzeit"),
-    "sensor": ("sensor id", "id", "fühler", "messstelle"),
-    "limit": ("limit temperature", "alarm", "grenzwert", "grenztemperatur", "temperature", "temperatur"),
+    "day": ("days", "freeze day", "freezing day", "tag", "tage", "gefriertag", "天数", "冻结天数", "天"),
+    "date": ("date time", "timestamp", "from", "datum", "zeitpunkt", "日期"),
+    "time": ("zeit", "uhrzeit", "时间"),
+    "sensor": ("sensor id", "id", "fühler", "messstelle", "传感器", "测点", "测点编号"),
+    "limit": (
+        "limit temperature",
+        "alarm",
+        "grenzwert",
+        "grenztemperatur",
+        "temperature",
+        "temperatur",
+        "限值",
+        "报警值",
+        "温度",
+    ),
 }
+
+_SERIAL_DAYS = range(30_000, 70_000)  # the years 1982 to 2091, which no count of days reaches
 
 Point = dict[str, float | datetime]
 
 
 def _written(row: NamedRow) -> str:
-    return f"{row.text('date')} {row.text('time')}".strip()
+    return f"{row.text('day') or row.text('date')} {row.text('time')}".strip()
+
+
+def _stamp(row: NamedRow) -> tuple[Days, TimeOfDay | None] | None:
+    """Also of a date that the spreadsheet has saved as its serial number."""
+    day, _, clock = _written(row).partition(" ")
+    serial = parse_number(day)
+    if serial is None or int(serial) not in _SERIAL_DAYS:
+        return parse_stamp(_written(row))
+    share = parse_number(clock) if clock else 0.0  # a time of day is saved as a share of the day
+    moment = datetime(1899, 12, 30, tzinfo=UTC) + timedelta(seconds=round((serial + (share or 0) % 1) * DAY))
+    return parse_stamp(f"{moment:%Y-%m-%d} {clock if share is None else moment.time()}")
 
 
 class LimitFile:
@@ -34,7 +58,11 @@ class LimitFile:
         self._clock = next((key for key in ("day", "date", "time") if key in table.columns), "")
         if not self._clock:
             raise BadInput(f"{path}, line {table.header_line}: no column 'day' or 'time'. Add one.")
-        counted = self._clock == "day" or all(parse_number(_written(row)) is not None for row in table.rows)
+        numbers = [parse_number(_written(row), row.decimal) for row in table.rows]
+        if self._clock == "day":  # `Tag` also heads dates
+            counted = not all(map(_stamp, table.rows))
+        else:
+            counted = None not in numbers and (self._clock in table.units or not all(map(_stamp, table.rows)))
         if counted and self._clock != "day" and self._clock not in table.units:
             raise table.rows[0].error("a bare number could be days or hours. Head the column 'day'.")
         self._when = self._days() if counted else self._times(date_order)
@@ -82,7 +110,7 @@ class LimitFile:
     def _times(self, date_order: str | None) -> dict[int, Point]:
         stamps = []
         for row in self._table.rows:
-            if not (stamp := parse_stamp(_written(row))):
+            if not (stamp := _stamp(row)):
                 raise row.error(f"{_written(row)[:40]!r} is not a time. Write it like 2027-01-11 08:00.")
             stamps.append((row, stamp[0], stamp[1] or (0.0, None)))
         order = next((order for order in ORDERS if order == date_order), None)

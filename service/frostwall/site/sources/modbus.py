@@ -48,16 +48,22 @@ def _hexadecimal(value: object) -> object:
     return int(str(value), 16) if is_hexadecimal else value
 
 
+def from_manual(text: str) -> tuple[str, int] | None:
+    """The table and wire address that a manual means by a number such as 40001."""
+    manual = re.fullmatch(r"([34])(0\d{3}|0\d{4}|[1-6]\d{4})|(1)(0\d{4})", text)
+    if manual and (number := int(manual[2] or manual[4])):
+        return _MODICON[manual[1] or manual[3]], number - 1
+    return None
+
+
 def _wire_address(value: object) -> object:
     """Refuses a manual's number such as 40001, unless it is written in hexadecimal."""
-    if manual := re.fullmatch(r"([34])(0\d{3}|0\d{4}|[1-6]\d{4})|(1)(0\d{4})", str(value)):
-        table, number = _MODICON[manual[1] or manual[3]], int(manual[2] or manual[4])
-        if number:
-            meant = f"; if the wire address really is {value}, write 0x{int(str(value)):X}"
-            raise ValueError(
-                f"{value} looks like a manual's numbering; write `table: {table}, address: {number - 1}`"
-                + (meant if len(str(value)) == 5 else "")
-            )
+    if manual := from_manual(str(value)):
+        meant = f"; if the wire address really is {value}, write 0x{int(str(value)):X}"
+        raise ValueError(
+            f"{value} looks like a manual's numbering; write `table: {manual[0]}, address: {manual[1]}`"
+            + (meant if len(str(value)) == 5 else "")
+        )
     return _hexadecimal(value)
 
 

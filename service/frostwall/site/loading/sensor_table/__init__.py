@@ -1,0 +1,1 @@
+"""Sensors from a spreadsheet: `sensors: [{table: FILE}]`."""
