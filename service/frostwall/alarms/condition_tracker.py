@@ -10,12 +10,14 @@ from frostwall.alarms.conditions import Condition, Event
 from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule
 from frostwall.health import Key
+from frostwall.readings import Reading
 from frostwall.site.fields import MINUTE, Severity
 
 log = logging.getLogger(__name__)
 
 CATCH_UP = 30.0  # a backlog comes in pieces: a late breach waits this long for the readings that followed it
 SAME_EVENT = 15 * MINUTE  # an alarm that is older than a cause by more than this is a fault of its own
+WITHDRAWN_AT = "withdrawn_at"  # a fact of an alarm whose latest reading was withdrawn
 
 
 class ConditionTracker(ActiveConditions):
@@ -41,11 +43,20 @@ class ConditionTracker(ActiveConditions):
             self._run_delay(rule, key, judgement, time, now)
         elif isinstance(judgement, Breach):
             facts = {**standing.facts, **judgement.facts}
+            facts.pop(WITHDRAWN_AT, None)
             self.put(replace(standing, severity=judgement.severity, facts=facts))
         elif judgement is NOT_APPLICABLE:
             self.end(key, Event.WITHDRAWN, now)
         elif judgement is WELL and rule.evidence(subject, time) >= standing.since:
             self.end(key, Event.CLEARED, now)
+
+    def lose_evidence(self, key: Key, since: float, now: float, instead: Reading | None) -> None:
+        """The newest readings behind a key, from `since` on, are gone. A delay that they began is over."""
+        if (pending := self.pending.get(key)) and pending.since >= since:
+            self.end(key, Event.WITHDRAWN, now)
+        standing = self.standing.get(key)
+        if standing and "value" in standing.facts and not (instead and instead.time >= since):
+            self.put(replace(standing, facts={**standing.facts, WITHDRAWN_AT: now}))
 
     def report_rule_failure(self, rule: Rule, error: Exception, now: float) -> None:
         """A defect in one rule is an alarm, and must not keep the others from judging."""

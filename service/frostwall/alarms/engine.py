@@ -17,7 +17,7 @@ from frostwall.alarms.site_state import SiteState
 from frostwall.alarms.traits import Trait
 from frostwall.health import Fault, Key
 from frostwall.limits import Limits
-from frostwall.readings import Reading
+from frostwall.readings import HandReading, ImportedReading, Reading
 from frostwall.wall_state import WallState
 
 MEMORY_VERSION = 3
@@ -69,6 +69,21 @@ class Engine:
     def observe(self, readings: Iterable[Reading]) -> None:
         """In any order. Repeats, old readings and unknown sensors do no harm."""
         self._inbox.extend(readings)
+
+    def amend(self, sensor: str, first: float, last: float, instead: Reading | None) -> None:
+        """A sensor's readings between two times were withdrawn, restored or corrected.
+
+        `instead` is its last one that counts, up to `last`. An alarm that stands waits for a later one.
+        """
+        readings, conditions = self._state.readings, self._conditions
+        if sensor not in readings.row:
+            return
+        if readings.retract(sensor, first, last, instead):
+            for rule, subjects in zip(self._readers, self._subjects, strict=True):
+                for subject in subjects.get(readings.row[sensor], ()):
+                    conditions.lose_evidence((rule.name, subject), first, self._state.now, instead)
+        if instead:
+            self._inbox.append(instead if type(instead) is HandReading else ImportedReading(*instead))
 
     def report(self, reports: Mapping[Key, Fault | None]) -> None:
         """Takes in `Health.reports()`."""

@@ -1,5 +1,6 @@
 """What each sensor last said, and how far that can still be trusted."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import compress, repeat
 from operator import itemgetter
@@ -18,6 +19,8 @@ from frostwall.site.queries.sources import wired_sensors
 
 LEAST_FRESH = 15 * MINUTE  # however short `no_data.after` is, a reading this young is judged
 DEVICE_GONE = 7 * DAY  # after which a sensor on no bus or broker counts as one that is read by hand
+_ROUNDED = 0.0005  # s by which the record may move a reading's time
+_NO_NEWS = (Quality.RETAINED, Quality.WITHDRAWN)
 _SENSOR, _TIME, _VALUE, _QUALITY = map(itemgetter, range(4))
 
 
@@ -64,6 +67,13 @@ class LatestReadings:
         self._silence = Silence(site, site.sensors)
         self.after, self.intervals = self._silence.allowed, self._silence.intervals
         self.leaps, self._repeating = Leaps(site, breached_limit), RepeatingDevices(site, self.row)
+        self.on_void: list[Callable[[int, float, float], None]] = []
+        """Each is told a row, and two times between which its readings are not to be compared with."""
+        self._changes = {
+            name: [max(at, 0.0) for at, _ in past] for name, past in site.sensor_histories.items()
+        }
+        self._changed: dict[str, float] = dict(memory.get("changed", {}))  # the last that each has passed
+        self._withdrawn_from: dict[str, float] = dict(memory.get("withdrawn_from", {}))
         if memory:
             self._restore(memory)
         self._silence.adapt(np.arange(size))
@@ -92,8 +102,35 @@ class LatestReadings:
             current[reading.sensor] = reading
         yield from self._take(self._news(list(current.values())), now)
 
+    def retract(self, sensor: str, first: float, last: float, instead: Reading | None) -> bool:
+        """Readings between two times are void. True if the latest is among them, and is not `instead`."""
+        row, latest = self.row[sensor], self.latest.get(sensor)
+        first, last = first - _ROUNDED, last + _ROUNDED
+        for tell in self.on_void:
+            tell(row, first, last)
+        if latest is None or not first <= latest.time <= last:
+            return False
+        if instead and instead.value == latest.value and abs(instead.time - latest.time) <= _ROUNDED:
+            return False
+        del self.latest[sensor]
+        self.times[row], self.values[row], self._withdrawn_from[sensor] = -np.inf, np.nan, first
+        if not self._wired[row] and last >= self._has_device_until[row]:  # else its device has been heard
+            self.heard[row] = self.good_times[row] = -np.inf
+        self.leaps.forget(row)
+        return True
+
+    def _follow_changes(self, batch: Batch) -> None:
+        """The step from a sensor's replacement, move or recalibration is neither a leap nor a trend."""
+        for sensor, time in zip(batch.ids, batch.times.tolist(), strict=True):
+            starts = self._changes.get(sensor)
+            if starts and (start := starts[bisect_right(starts, time) - 1]) != self._changed.get(sensor, 0.0):
+                self._changed[sensor] = start
+                self.leaps.forget(self.row[sensor])
+                for tell in self.on_void:
+                    tell(self.row[sensor], -np.inf, start - _ROUNDED)
+
     def _news(self, readings: Sequence[Reading]) -> Batch:
-        """Leaves out unknown sensors, retained messages, repeats, and what is older than the latest."""
+        """Leaves out unknown sensors, repeats, and what is retained, withdrawn or older than the latest."""
         ids, times, values, qualities = (list(map(f, readings)) for f in (_SENSOR, _TIME, _VALUE, _QUALITY))
         rows = np.fromiter(map(self.row.get, ids, repeat(-1)), np.intp, len(ids))
         batch = Batch(readings, ids, rows, np.array(times, dtype=float), np.array(values, dtype=float))
@@ -106,7 +143,7 @@ class LatestReadings:
             # A device that keeps sending its fault code must not outdate what a person measured just before.
             for at in np.flatnonzero(~keep & (rows >= 0) & np.isnan(self.values[rows])).tolist():
                 keep[at] = type(readings[at]) is HandReading and times[at] > self.good_times[rows[at]]
-            keep[[quality == Quality.RETAINED for quality in qualities]] = False
+            keep[[quality in _NO_NEWS for quality in qualities]] = False
             return batch.where(keep.tolist())
         return batch
 
@@ -114,6 +151,8 @@ class LatestReadings:
         rows, times = batch.rows, batch.times
         if not len(rows):
             return
+        if self._changes:
+            self._follow_changes(batch)
         self.latest.update(zip(batch.ids, batch.readings, strict=True))
         self.times[rows] = times
         by_hand, foreign = np.zeros((2, len(rows)), dtype=bool)
@@ -154,7 +193,9 @@ class LatestReadings:
         return self.leaps.confirm_by.item(row) if counts else 0.0
 
     def proves_nothing(self, sensor: str) -> bool:
-        """Whether its latest reading is a leap that must end no alarm."""
+        """Whether its latest reading must end no alarm: a leap, or one from before those withdrawn."""
+        if self.time(sensor) < self._withdrawn_from.get(sensor, -np.inf):
+            return True
         return self.leaps.proves_nothing(self.row[sensor], self.values.item(self.row[sensor]))
 
     def value(self, sensor: str | None, time: float) -> float | None:
@@ -197,6 +238,9 @@ class LatestReadings:
             "devices": pack(self.ids, self._device_columns()),
             "latest": pack(list(self.latest), numbers),
             "faulty": faulty,
+            "by_hand": [r.sensor for r in latest if type(r) is HandReading],
+            "changed": dict(self._changed),
+            "withdrawn_from": dict(self._withdrawn_from),
         }
 
     def _restore(self, memory: Mapping[str, Any]) -> None:
@@ -205,10 +249,12 @@ class LatestReadings:
         unpack(memory.get("devices"), self.row, self._device_columns())
         times, values = np.full((2, len(self.ids)), np.nan)
         unpack(memory["latest"], self.row, (times, values))
+        by_hand = set(memory.get("by_hand", ()))
         for name, time, value in zip(self.ids, times.tolist(), values.tolist(), strict=True):
             if time == time:
                 quality = Quality(memory["faulty"].get(name, Quality.GOOD))
-                self.latest[name] = Reading(name, time, value if value == value else None, quality)
+                kind = HandReading if name in by_hand else Reading
+                self.latest[name] = kind(name, time, value if value == value else None, quality)
 
 
 def _same(reading: Reading, latest: Reading | None) -> bool:

@@ -87,6 +87,12 @@ class Leaps:
         self.confirm_by[rows] = 0.0
         self._rests_at[rows[np.abs(values - self._rests_at[rows]) < self._leap[rows] / 2]] = np.nan
 
+    def forget(self, row: int) -> None:
+        """Its past says nothing about its next reading."""
+        for column in self.columns():
+            column[row] = np.nan
+        self.confirm_by[row] = 0.0
+
     def is_zero(self, row: int) -> bool:
         """Whether its latest reading was a leap to exactly 0, before any calibration."""
         return bool(self.confirm_by.item(row) and self._values.item(row) == self._zero.item(row))

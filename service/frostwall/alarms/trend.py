@@ -29,6 +29,7 @@ class Trend:
         self._values = np.full((SAMPLES, len(self._sensors)), np.nan)
         places = {sensor: place for place, sensor in enumerate(self._sensors)}
         unpack(memory, places, [*self._times, *self._values])
+        gauges.on_void.append(self._drop)
 
     def follow(self, rows: Rows) -> None:
         """Call it with the rows of these sensors that have a new reading."""
@@ -66,6 +67,12 @@ class Trend:
     def forget(self, sensor: str) -> None:
         place = self._place[self._readings.row[sensor]]
         self._times[:, place], self._values[:, place] = 0.0, np.nan
+
+    def _drop(self, row: int, first: float, last: float) -> None:
+        place = self._place[row]
+        if self._sensors and self._sensors[place] == self._readings.ids[row]:
+            void = (first <= self._times[:, place]) & (self._times[:, place] <= last)
+            self._times[void, place], self._values[void, place] = 0.0, np.nan
 
     def memory(self) -> dict[str, Any]:
         return pack(self._sensors, [*self._times, *self._values])

@@ -23,6 +23,8 @@ MODULES = {
     "run": "run",
     "export": "export",
     "report": "report",
+    "withdraw": "record_entries",
+    "note": "record_entries",
     "backup": "backup",
     "restore": "backup",
     "read": "files",

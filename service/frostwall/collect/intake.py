@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from itertools import chain
 
 from frostwall.clock import Clock
@@ -14,6 +13,7 @@ from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR
 from frostwall.store import readings as stored
+from frostwall.store import withdrawals
 from frostwall.store.database import Database
 from frostwall.store.hang_guard import HangGuard, RecordBusy
 
@@ -97,7 +97,14 @@ class Intake:
         overdue = self._backlog[:CATCH_UP]
         if not readings and not overdue:
             return
-        done, waited_for = len(overdue), True
+        done, waited_for, counting = len(overdue), True, readings
+
+        def add() -> stored.Added:
+            nonlocal counting
+            added = stored.add(self._db, overdue + readings)
+            if added.new < len(overdue) + len(readings):
+                counting = withdrawals.without_withdrawn(self._db, readings)
+            return added
 
         def committed(added: stored.Added) -> None:
             del self._backlog[:done]
@@ -107,14 +114,14 @@ class Intake:
                 self._on_readings(added.batch, [])
 
         try:
-            added = await self._attempts.run(partial(stored.add, self._db, overdue + readings), committed)
+            added = await self._attempts.run(add, committed)
         except StoreError as error:
             waited_for, whole = False, len(self._backlog) == len(overdue)
             self._hold(readings, error)
             done = len(self._backlog) if whole else done  # for a commit that ends after all
             self._on_readings(None, readings)
             raise
-        self._on_readings(added.batch, readings)
+        self._on_readings(added.batch, counting)
 
     def _hold(self, readings: list[Reading], error: StoreError) -> None:
         self._backlog += readings

@@ -49,6 +49,7 @@ class _Channel:
 class QualityCheck:
     def __init__(self, site: Site) -> None:
         self._channels: dict[str, _Channel] = {}
+        self._dated: dict[str, dict[float, _Channel]] = {}  # of the sensors that have changes, by their start
         self._moved_to: dict[str, float] = {}
         self._now = -math.inf
         self.set_site(site)
@@ -58,11 +59,22 @@ class QualityCheck:
         coolant = plausible.coldest_coolant(site)
         self._frozen_below = frozen_below(site)
         self._undisturbed = {part.ground_temperature for part in site.ground_parts}
-        self._channels = {sensor.id: self._channel(sensor, coolant) for sensor in site.sensors}
+        known = {name: {-math.inf: channel} for name, channel in self._channels.items()} | self._dated
+
+        def channel(sensor: Sensor, start: float = -math.inf) -> _Channel:
+            return self._channel(sensor, coolant, known.get(sensor.id, {}).get(start))
+
+        self._dated = {
+            name: {start: channel(sensor, start) for start, sensor in reversed(dict(history).items())}
+            for name, history in site.sensor_histories.items()
+        }
+        self._channels = {
+            sensor.id: channel(sensor) for sensor in site.sensors if sensor.id not in self._dated
+        }
         chains = defaultdict(list)
         for sensor in site.sensors:
-            if sensor.chain and (history := self._channels[sensor.id].history):
-                chains[sensor.chain].append(history)
+            if sensor.chain and (last := self._channel_at(sensor.id, math.inf)) and last.history:
+                chains[sensor.chain].append(last.history)
         for chain in chains.values():
             for before, history, after in zip(chain, chain[1:], chain[2:], strict=False):
                 history.neighbours = [before, after]
@@ -70,7 +82,7 @@ class QualityCheck:
     def resume(self, stored: Iterable[Reading]) -> None:
         """Restores each sensor's last good value and fault state from stored readings, after a restart."""
         for sensor, time, value, quality in stored:
-            channel = self._channels.get(sensor)
+            channel = self._channel_at(sensor, time)
             if channel is None or value is None:
                 continue
             if channel.history:
@@ -88,7 +100,7 @@ class QualityCheck:
             self._now = now
         for reading in readings:
             sensor, time, value, quality = reading
-            channel = channels.get(sensor)
+            channel = channels.get(sensor) or self._channel_at(sensor, time)
             if (
                 channel
                 and quality is _GOOD
@@ -121,12 +133,19 @@ class QualityCheck:
     def _rewind(self, now: float) -> None:
         """The computer's clock was set back, and the readings to come must not pass for late ones."""
         self._moved_to.clear()
-        for channel in self._channels.values():
+        for channel in (
+            *self._channels.values(),
+            *(c for each in self._dated.values() for c in each.values()),
+        ):
             if channel.history:
                 channel.history.rewind(now)
 
-    def _channel(self, sensor: Sensor, coolant: float | None) -> _Channel:
-        known = self._channels.get(sensor.id)
+    def _channel_at(self, sensor: str, time: float) -> _Channel | None:
+        """After a change a sensor has that date's calibration, and no past against which to be doubted."""
+        dated = self._dated.get(sensor, {})
+        return next((dated[start] for start in dated if start <= time), self._channels.get(sensor))
+
+    def _channel(self, sensor: Sensor, coolant: float | None, known: _Channel | None) -> _Channel:
         if known and known.calibration != sensor.calibration:
             known = None
         history, scale = None, sensor.calibration.scale if sensor.calibration else 1.0
@@ -149,6 +168,10 @@ class QualityCheck:
         return value > self._frozen_below or any(abs(value - natural) < 1 for natural in self._undisturbed)
 
 
+def calibrated(value: float, calibration: Calibration | None) -> float:
+    return round(value * calibration.scale + calibration.offset, 6) if calibration else value
+
+
 def uncalibrated(value: float, calibration: Calibration) -> float:
     return (value - calibration.offset) / (calibration.scale or 1)
 
@@ -156,10 +179,7 @@ def uncalibrated(value: float, calibration: Calibration) -> float:
 def _judge(channel: _Channel, time: float, raw: float, by_hand: bool) -> tuple[float, Quality]:
     scaled = value = raw
     if calibration := channel.calibration:
-        scaled, value = (
-            round(raw * calibration.scale, 6),
-            round(raw * calibration.scale + calibration.offset, 6),
-        )
+        scaled, value = round(raw * calibration.scale, 6), calibrated(raw, calibration)
     if _is_code(channel, raw, scaled, value, by_hand):
         return raw, Quality.FAULT_CODE
     if not math.isfinite(value):

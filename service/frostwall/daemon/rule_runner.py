@@ -19,7 +19,7 @@ from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.dispatcher import Dispatcher
 from frostwall.readings import HandReading, ImportedReading, Reading
 from frostwall.site.fields import DAY
-from frostwall.store import notes, readings
+from frostwall.store import amendments, notes, readings
 from frostwall.store.database import Database
 from frostwall.store.hang_guard import HangGuard, RecordBusy
 from frostwall.threads import log_failure
@@ -180,9 +180,16 @@ class RuleRunner:
             # Compared with the previous check, since our own newest commit may not have been announced yet.
             if self._stored > self._seen:
                 newest = await asyncio.to_thread(readings.last_batch, self._db)
+                await self._amend()
                 await self._catch_up()
                 self._seen = newest
             self._stored = await asyncio.to_thread(readings.last_batch, self._db)
+
+    async def _amend(self) -> None:
+        for made in await asyncio.to_thread(amendments.after, self._db, self._seen):
+            instead = await asyncio.to_thread(amendments.last_reading, self._db, made)
+            self.engine.amend(made.sensor, made.first, made.last, instead)
+            self._save_at, self._last_read = 0.0, time.monotonic()  # pages and repeats take the facts from it
 
     async def _catch_up(self) -> None:
         # Batches from before the start are the devices' own. Later ones come from another process.

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from sqlite3 import Connection
 
-from frostwall.store import blocks, notes, readings
+from frostwall.readings import Reading
+from frostwall.site import Site
+from frostwall.store import blocks, hand_readings, notes, readings
 from frostwall.store.database import Database
 from frostwall.store.packing import Row
 from frostwall.store.sensors import find, to_ms
@@ -79,12 +81,12 @@ def append(
     by: str | None,
     reason: str,
     sensor: str,
-    span: tuple[int, int],
+    times: tuple[int, int],
     count: int,
     undoes: str | None = None,
 ) -> Amendment:
-    """`span` is in ms. It takes a batch number, by which those who follow the readings notice it."""
-    content = (kind.value, now, by, reason, sensor, *span, count)
+    """`times` are its first and last, in ms. It takes a batch number, by which followers notice it."""
+    content = (kind.value, now, by, reason, sensor, *times, count)
     with db.write() as connection:
         batch = readings.last_batch(db) + 1
         notes.put(db, "batch", batch)
@@ -110,6 +112,21 @@ def between(
     """Those that concern readings with start <= time < end, oldest first."""
     found = _select(db, "last >= ? AND first < ?", to_ms(start), to_ms(end))
     return [each for each in found if sensors is None or each.sensor in sensors]
+
+
+def detail(site: Site, made: Amendment, number: int | None = None) -> str:
+    """For the journal, in no language: "#3, 12 × (2027-01-11 08:00 – 2027-01-11 10:00): cable cut"."""
+    return f"#{number or made.number}, {made.count} × ({span(site, made.first, made.last)}): {made.reason}"
+
+
+def span(site: Site, start: float, end: float) -> str:
+    times = (f"{site.local(time):%Y-%m-%d %H:%M:%S}".removesuffix(":00") for time in (start, end))
+    return " – ".join(dict.fromkeys(times))
+
+
+def last_reading(db: Database, made: Amendment) -> Reading | None:
+    """The sensor's last reading that counts, up to the end of an amendment's span."""
+    return hand_readings.typed(db, readings.latest(db, [made.sensor], made.last)).get(made.sensor)
 
 
 def _select(db: Database, condition: str, *values: object) -> list[Amendment]:

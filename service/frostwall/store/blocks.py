@@ -41,6 +41,14 @@ def preceding(connection: Connection, sensor: int, ms: int) -> Block | None:
     return _one(connection, "last < ? ORDER BY last DESC", sensor, ms)
 
 
+def good_around(connection: Connection, sensor: int, ms: int) -> list[Block]:
+    """The blocks, in order, that hold its last good reading up to `ms` and its first after it."""
+    earlier = _one(connection, "last < ? AND good ORDER BY last DESC", sensor, ms)
+    around = _one(connection, "last >= ? AND good ORDER BY last", sensor, ms)
+    later = around and _one(connection, "last > ? AND good ORDER BY last", sensor, around.summary.last)
+    return [block for block in (earlier, around, later) if block]
+
+
 def rows_of(connection: Connection, block: Block) -> Iterator[Row]:
     found = connection.execute("SELECT data FROM packs WHERE pack = ?", (block.pack,)).fetchone()
     return unpack(found[0] if found else b"")

@@ -2,10 +2,10 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from frostwall.readings import Reading
+from frostwall.readings import HandReading, Reading
 from frostwall.store.database import Database
 from frostwall.store.sensors import to_ms
 
@@ -47,3 +47,11 @@ def taken_by(db: Database, readings: Iterable[Reading]) -> dict[Reading, str]:
     with db.read() as connection:
         rows = connection.execute(query, [json.dumps([key[:2] for key in by_key])]).fetchall()
     return {by_key[row[:3]]: row[3] for row in rows if row[:3] in by_key}
+
+
+def typed(db: Database, latest: Mapping[str, Reading]) -> dict[str, Reading]:
+    """The same readings, with a `HandReading` for each that a person took."""
+    by_hand = taken_by(db, latest.values())
+    return {
+        name: HandReading(*reading) if reading in by_hand else reading for name, reading in latest.items()
+    }

@@ -2,11 +2,12 @@
 
 import heapq
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise, starmap
-from operator import lt
+from operator import itemgetter, lt
 from sqlite3 import Connection
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from frostwall.readings import Quality, Reading
 from frostwall.store import blocks, notes
 from frostwall.store.blocks import MS, NEVER
 from frostwall.store.database import Database
-from frostwall.store.packing import CODES, QUALITIES, Row
+from frostwall.store.packing import CODES, GOOD, QUALITIES, Row
 from frostwall.store.sensors import StoredSensor, find, register, to_ms
 
 LOOSE, MOST_LOOSE = 32, 96
@@ -129,6 +130,39 @@ def latest(
             if row and row[0] >= oldest:
                 found[sensor.id] = Reading(sensor.id, row[0] / 1000, row[1], QUALITIES[row[2]])
     return found
+
+
+def good_around(db: Database, sensor: str, time: float) -> list[Reading]:
+    """Its last good reading up to a time and its first after it, as far as it has them."""
+    ms, rows = to_ms(time), []
+    with db.read() as connection:
+        for known in find(connection, [sensor]):
+            near = blocks.good_around(connection, known.number, ms)
+            rows = [row for block in near for row in blocks.rows_of(connection, block)]
+            rows += blocks.loose(connection, known.number)
+    good = [Reading(sensor, row[0] / 1000, row[1]) for row in rows if row[2] == GOOD and row[1] is not None]
+    after = bisect_right(good, ms / 1000, key=itemgetter(1))
+    return good[max(after - 1, 0) : after + 1]
+
+
+def before(db: Database, sensor: str, end: float, count: int) -> list[Reading]:
+    """Its last `count` readings before a time, of any quality, newest first. One time's stay together."""
+    ms, rows = to_ms(end), []
+    with db.read() as connection:
+        for known in find(connection, [sensor]):
+            rows = [row for row in blocks.loose(connection, known.number) if row[0] < ms]
+            block = blocks.following(connection, known.number, ms) or blocks.preceding(
+                connection, known.number, ms
+            )
+            while block and len(rows) <= count:
+                rows[:0] = [row for row in blocks.rows_of(connection, block) if row[0] < ms]
+                block = blocks.preceding(connection, known.number, block.summary.first)
+    oldest = rows[-count][0] if len(rows) > count else -NEVER
+    return [
+        Reading(sensor, row[0] / 1000, row[1], QUALITIES[row[2]])
+        for row in reversed(rows)
+        if row[0] >= oldest
+    ]
 
 
 def _add(connection: Connection, sensor: StoredSensor, rows: list[Row], pending: _Pending) -> int:

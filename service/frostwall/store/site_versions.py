@@ -19,7 +19,7 @@ from frostwall.site.loading import differences, files
 from frostwall.site.loading.differences import Difference
 from frostwall.site.loading.load import kept_site
 from frostwall.site.loading.redaction import redacted
-from frostwall.store import phases
+from frostwall.store import journal, phases
 from frostwall.store.database import Database
 from frostwall.store.permissions import FILE_MODE
 
@@ -52,7 +52,7 @@ def add(
     db: Database, path: Path, text: str, site: Site, now: float, by: str | None = None, comment: str = ""
 ) -> SiteVersion | None:
     """Keep `site`, which was read from `text` at `path`. None if it is the latest version already."""
-    key = _key(db.folder)
+    key, written = _key(db.folder), text
     text = redacted(text, lambda secret: hmac.new(key, secret.encode(), "sha256").hexdigest()[:8])
     contents = files.tables_of(path, site)
     tables = {name: hashlib.sha256(data).hexdigest() for name, data in contents.items()}
@@ -62,12 +62,18 @@ def add(
     found = _differences(db, last, text, site, tables) if last else []
     details = map(json.dumps, (tables, files.fingerprints(path, site), found[:MOST_DIFFERENCES]))
     with db.write() as connection:
+        if latest(db) != last:  # a command beside the daemon was faster
+            return add(db, path, written, site, now, by, comment)
         for name, data in contents.items():
             query = "INSERT OR IGNORE INTO site_tables VALUES (?, ?)"
             connection.execute(query, (tables[name], zlib.compress(data)))
         row = (now, by, comment, os.fsdecode(path.absolute()), text, *details)
         connection.execute("INSERT INTO site_versions VALUES (NULL,?,?,?,?,?,?,?,?)", row)
-        return latest(db)
+        added = page(db, limit=1)[0]
+        if last:
+            detail = " — ".join(filter(None, (comment, added.summary)))
+            journal.append(db, now, "site_changed", by, f"#{added.number}", detail)
+    return added
 
 
 def latest(db: Database) -> SiteVersion | None:

@@ -37,12 +37,12 @@ def withdraw(
         first = to_ms(start)
         count = sum(map(len, amendments.rewrite(db, sensor, first, max(to_ms(end) - 1, first), change)))
         if not count:
-            what = "are withdrawn already" if times else "are none; check the times"
-            raise BadInput(
-                f"nothing was withdrawn: the readings of {sensor} {_span(site, start, end)} {what}"
-            )
+            there = f"{sensor} there ({amendments.span(site, start, end)})"
+            if times:
+                raise BadInput(f"the readings of {there} are withdrawn already")
+            raise BadInput(f"the record has no reading of {there}; check the times")
         made = amendments.append(db, Kind.WITHDRAWN, now, by, reason, sensor, (times[0], times[-1]), count)
-        journal.append(db, now, "readings_withdrawn", by, sensor, _detail(site, made))
+        journal.append(db, now, "readings_withdrawn", by, sensor, amendments.detail(site, made))
     return made
 
 
@@ -69,7 +69,7 @@ def undo(db: Database, site: Site, number: int, now: float, by: str, reason: str
         span = to_ms(made.first), to_ms(made.last)
         count = sum(map(len, amendments.rewrite(db, made.sensor, *span, change)))
         undone = amendments.append(db, Kind.RESTORED, now, by, reason, made.sensor, span, count, made.key)
-        journal.append(db, now, "readings_restored", by, made.sensor, _detail(site, undone, number))
+        journal.append(db, now, "readings_restored", by, made.sensor, amendments.detail(site, undone, number))
     return undone
 
 
@@ -94,13 +94,3 @@ def without_withdrawn(db: Database, fresh: Sequence[Reading]) -> list[Reading]:
         if quality is Quality.WITHDRAWN
     }
     return [reading for reading in fresh if (reading.sensor, to_ms(reading.time), reading.value) not in gone]
-
-
-def _span(site: Site, start: float, end: float) -> str:
-    first, last = (f"{site.local(time):%Y-%m-%d %H:%M:%S}".removesuffix(":00") for time in (start, end))
-    return f"at {first}" if first == last else f"from {first} to {last}"
-
-
-def _detail(site: Site, made: Amendment, number: int | None = None) -> str:
-    span = _span(site, made.first, made.last).removeprefix("at ").removeprefix("from ").replace(" to ", " – ")
-    return f"#{number or made.number}, {made.count} × ({span}): {made.reason}"

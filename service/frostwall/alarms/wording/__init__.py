@@ -58,7 +58,7 @@ def describe(condition: Condition, site: Site, language: str, longest: int = HEA
         headline = headline.replace(
             words.terms["section"] + " {subject}", words.terms["volume"] + " {subject}"
         )
-    sentences = (*text.detail, words.terms["since"])
+    sentences = (words.terms["withdrawn"], *text.detail, words.terms["since"])
     detail = " ".join(_fill(sentence, values) for sentence in sentences if _complete(sentence, values))
     return Description(
         _fit(headline, values, longest), detail, values.get("action") or _fill(text.action, values)

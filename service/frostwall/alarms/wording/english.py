@@ -7,6 +7,7 @@ from frostwall.locale import N_, catalogue
 RULES = {name: rule.text for name, rule in BY_NAME.items()}
 TERMS = N_({
     "since": "Since {since}.",
+    "withdrawn": "This reading was withdrawn at {withdrawn_at}. The alarm stands until a good one ends it.",
     "more": " and {} more",
     "chain": "chain {}",
     "station": "station {} m",
