@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 FORECAST_HOURS = 48
+EXCAVATION = "excavation"  # the name of its air, beside those of the tunnels
 RESERVE_HORIZON = 720.0
 """Hours. A reserve of this much means "more than" that."""
 FRESH_FOR = 6 * 3600.0
 """Seconds after which a state says nothing of the present."""
+WIDE = 0.3
+"""The share by which the thickness may be less than its best estimate before that estimate says little."""
 
 
 @dataclass(frozen=True)
@@ -26,8 +29,14 @@ class Forecast:
 
 
 @dataclass(frozen=True)
+class FittedAir:
+    temperature: float  # °C
+    planned: float
+
+
+@dataclass(frozen=True)
 class WallState:
-    """One section at `time`. Where the model cannot explain the readings the measures are None."""
+    """One section or volume at `time`. Where the model cannot explain the readings the measures are None."""
 
     section: str
     time: float
@@ -46,6 +55,25 @@ class WallState:
     set_aside: tuple[str, ...] = ()  # sensors that seem faulty, and were left out of the fit
     fitted: Mapping[str, float] = field(default_factory=dict)  # the model's inputs, by name
     earlier_means: tuple[tuple[float, float], ...] = ()  # of a file: times, and the interval's warm end
+    poor_fit: bool = False  # the figures stand, but the model follows the readings badly
+    too_warm: tuple[str, ...] = ()  # sensors that are warmer than the fit allows
+    seepage: tuple[str, ...] = ()  # sensors that read like seepage which the site file does not declare
+    air: Mapping[str, FittedAir] = field(default_factory=dict)  # by tunnel, and for the excavation
+
+    @property
+    def cautious(self) -> bool:
+        """Whether the intervals' bad ends lead: the fit is poor, or the wall too young to be known well."""
+        found = self.thickness
+        return found is not None and (self.poor_fit or found.low < (1 - WIDE) * found.best)
+
+    @property
+    def shown_thickness(self) -> float | None:
+        return self.thickness and (self.thickness.low if self.cautious else self.thickness.best)
+
+    @property
+    def shown_mean(self) -> float | None:
+        mean = self.mean_temperature
+        return mean and (mean.high if self.cautious else mean.best)
 
     def fresh(self, now: float) -> bool:
         return abs(now - self.time) <= FRESH_FOR

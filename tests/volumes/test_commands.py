@@ -140,9 +140,6 @@ def test_a_warm_tunnel_calls_from_the_joint_and_a_healthy_site_calls_nobody(fros
     assert raised(WarmTunnel("east", 70, start=site.time_of(8))) - {("ground_limit", "core")} == {
         ("ground_limit", "joint")
     }
-    refused = frostwall("assess", path, log)
-    assert (refused.status, refused.out) == (2, "")
-    assert "NOT ASSESSED: V1" in refused.err
 
 
 def test_the_simulator_warms_an_excavation_and_refuses_what_it_cannot_place():

@@ -1,5 +1,7 @@
 import base64
 import io
+import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,11 +9,14 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from frostwall.limits import Limits
+from frostwall.mirror.history import wall_fields
 from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate
 from frostwall.predict.volume_frames import surface
 from frostwall.predict.volume_slices import grid_in
 from frostwall.status.snapshot import awaits_model
+from frostwall.store import wall_states
+from frostwall.wall_state import Interval, WallState
 from tests.end_to_end.test_browser import phone  # noqa: F401
 from tests.predict.sites import edited
 from tests.support.reports import words_of
@@ -40,18 +45,43 @@ def test_nothing_is_judged_well_before_a_volumes_limits_are_there():
     assert awaits_model(Limits(passage()))
 
 
-def test_a_bearing_volume_is_never_well_or_assessed_and_calls_nobody(web):
+def test_a_bearing_volume_shows_its_design_until_it_is_assessed_and_is_not_well(web):
     status = web.api("status")
     (wall,) = status["walls"]
-    assert (status["verdict"], status["alarms"]) == ("attention", [])
-    assert [reason["why"] for reason in status["reasons"]] == ["unassessed_volumes"]
+    assert (status["verdict"], status["alarms"]) == ("cannot_tell", [])
+    assert [reason["why"] for reason in status["reasons"]] == ["unassessed_sections"]
     assert (wall["standing"], wall["thickness"], wall["closed"]) == ("unassessed", None, None)
     assert wall["design"]["thickness"] > wall["required_thickness"] == 0.6
     assert web.api("volumes")["items"] == [wall]
     assert "bei west, " in web.http.get("/?language=de").text
+    assert "V1: By design, not measured" in words_of(web.http.get("/api/v1/report?day=today").content)
+
+
+def test_an_assessed_volume_is_shown_as_a_section_is_and_a_poor_fit_leads_with_the_low_end(web):
+    def shown(state):
+        wall_states.save(web.db, [state])
+        (wall,) = web.api("volumes")["items"]
+        return wall, web.http.get("/volumes/V1").text.replace("\xa0", " "), web.http.get("/metrics").text
+
+    state = WallState(
+        "V1", web.clock.now() - 600, Interval(0.62, 0.75, 0.8), closed=True, weakest=(-0.9, 0, 0.6)
+    )
+    wall, page, metrics = shown(state)
+    assert (wall["standing"], wall["design"], wall["shown_thickness"]) == ("assessed", None, 0.75)
+    assert wall["weakest_place"].startswith("at west, ")
+    assert web.api("status")["verdict"] == "all_well"
+    assert "<strong>0.75 m" in page
+    assert re.search(r"wall_thickness_meters\S*V1.* 0.75\n", metrics)
+
+    wall, page, metrics = shown(poor := replace(state, poor_fit=True, too_warm=("joint",)))
+    assert (wall["standing"], wall["shown_thickness"]) == ("poor_fit", 0.62)
+    assert web.api("status")["verdict"] == "attention"
+    assert "<strong>≥ 0.62 m" in page
+    assert re.search(r"wall_thickness_meters\S*V1.* 0.62\n", metrics)
+    assert wall_fields(poor)["shown_thickness"] == 0.62
     report = words_of(web.http.get("/api/v1/report?day=today").content)
-    assert "V1: Not assessed" in report
-    assert "By design, not measured" in report
+    for words in ("≥ 0.62", "Warmer than it allows: joint", "Weakest place: at west, "):
+        assert words in report
 
 
 def test_a_warm_joint_calls_and_leaves_the_wall_unproven(web):

@@ -18,6 +18,8 @@ from frostwall.errors import BadInput
 from frostwall.predict.assess.setup import setups_of
 from frostwall.predict.jobs import Job, Runner, checked
 from frostwall.site import Site
+from frostwall.site.ground.volumes import GroundPart, Volume
+from frostwall.site.queries.place_words import place_words
 from frostwall.site.queries.stand_time import StandTime, stand_time_used
 from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Interval, WallState
 
@@ -52,25 +54,21 @@ def assess(
     from frostwall.predict.assess.sensor_means import from_readings
 
     site = site_as_planned(site_file, data)
-    volumes = [volume.id for volume in site.volumes if volume.opening]
-    skipped = (
-        f"NOT ASSESSED: {', '.join(volumes)}. frostwall does not fit a volume to readings; "
-        "`frostwall replay` judges its sensors against their limits."
-    )
-    if not (setups := setups_of(site)) and volumes:
-        raise BadInput(skipped)
-    if not setups:
-        raise BadInput(f"{site_file} has no wall to assess. Give it a section with a `wall`.")
+    if not (setups := setups_of(site)):
+        raise BadInput(
+            f"{site_file} has no wall to assess. "
+            "Give it a section with a `wall`, or a volume with an `opening`."
+        )
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
     records = from_readings(setups, (reading for batch in source.batches() for reading in batch))
     if not 0 < (end := max(record.end for record in records)) <= LONGEST_DAYS * 86400:
         raise BadInput(
             f"{file} has no good reading of a sensor in the ground after the start of freezing, "
             f"{when(site, site.start)}{', that ends within ten years of it' if end else ''}. "
-            "Check `freeze_start`, the file's dates, and that its sensors have x and y."
+            "Check `freeze_start`, the file's dates, and that its sensors have a position."
         )
     jobs = [
-        Job(f"section {setup.section}", "frostwall.predict.assess.assessment:assess", (setup, record))
+        Job(setup.plan.subject, "frostwall.predict.assess.assessment:assess", (setup, record))
         for setup, record in zip(setups, records, strict=True)
         if record.end
     ]
@@ -79,19 +77,25 @@ def assess(
     states = [found.get(setup.section) or WallState(setup.section, site.start + end) for setup in setups]
     failures = failed_cooling(site, source.batches(in_time_order=True))
     if as_json:
-        sections = {state.section: _as_json(site, state) for state in states}
+        by_id = {state.section: _as_json(site, state) for state in states}
+        kinds: dict[str, Sequence[GroundPart]] = {"sections": site.sections, "volumes": site.volumes}
+        parts = {kind: {p.id: by_id[p.id] for p in each if p.wall} for kind, each in kinds.items()}
         unproven = [{"rule": failure.rule, "subject": failure.subject} for failure in failures]
-        blank = {name: _as_json(site, WallState(name, site.start + end)) for name in volumes}
-        print(json.dumps({"sections": sections, "volumes": blank, "unproven_by": unproven}))
+        print(json.dumps({**parts, "unproven_by": unproven}))
     else:
-        blocks = [
-            _unproven_lines(site, failures),
-            *(_lines(site, state) for state in states),
-            [skipped] * bool(volumes),
-        ]
+        blocks = [_unproven_lines(site, failures), *(_lines(site, state) for state in states)]
         print("\n\n".join(filter(None, map("\n".join, blocks))))
-    for remark in [skipped] * bool(volumes and as_json) + [*source.remarks()]:
+    for remark in source.remarks():
         print(remark, file=sys.stderr)
+
+
+def _part(site: Site, state: WallState) -> GroundPart:
+    return next(part for part in site.ground_parts if part.id == state.section)
+
+
+def _place(site: Site, state: WallState) -> str | None:
+    part = _part(site, state)
+    return place_words(site, part, state.weakest) if state.weakest and isinstance(part, Volume) else None
 
 
 def _as_json(site: Site, state: WallState) -> dict[str, Any]:
@@ -111,6 +115,12 @@ def _as_json(site: Site, state: WallState) -> dict[str, Any]:
         "reserve_is_more": state.reserve_hours == RESERVE_HORIZON,
         "circuit_reserve_hours": state.circuit_reserve_hours,
         "weakest": [round(value, 2) for value in state.weakest] if state.weakest else None,
+        "weakest_place": _place(site, state),
+        "cautious": state.cautious,
+        "poor_fit": state.poor_fit,
+        "too_warm": state.too_warm,
+        "seepage": state.seepage,
+        "air": {room: asdict(air) for room, air in state.air.items()},
         "unexplained": state.unexplained,
         "set_aside": state.set_aside,
         **{name: stamp(getattr(state, name)) for name in moments},
@@ -132,18 +142,27 @@ def _unproven_lines(site: Site, failures: Sequence[Condition]) -> Iterator[str]:
 
 
 def _lines(site: Site, state: WallState) -> Iterator[str]:
-    yield f"Section {state.section} at {when(site, state.time)} (day {site.day_of(state.time):.1f})"
+    kind = "Volume" if isinstance(_part(site, state), Volume) else "Section"
+    yield f"{kind} {state.section} at {when(site, state.time)} (day {site.day_of(state.time):.1f})"
+    if state.seepage:
+        yield f"  {', '.join(state.seepage)} read like seepage that the site file does not declare."
+        yield "  A pipe that does not cool, or leaked brine, can look the same."
+    if state.poor_fit:
+        warm = f" Warmer than it allows: {', '.join(state.too_warm)}." if state.too_warm else ""
+        yield f"  POOR FIT: the model follows the readings badly, so go by the intervals' bad ends.{warm}"
+    elif state.cautious:
+        yield "  The wall is too young to be known well, so go by the intervals' bad ends."
     if state.unexplained:
         yield f"  The model cannot explain {', '.join(state.unexplained)}, so it gives no figures."
         yield "  Check those sensors, the circuits near them, and the site file's soils and phases."
     elif state.thickness is None:
-        yield "  No figures: the file ends without a good reading in this section's ground."
+        yield "  No figures: the file ends without a good reading in this ground."
     else:
         yield from (f"  {label:<21}{text}" for label, text in _rows(site, state))
 
 
 def _rows(site: Site, state: WallState) -> Iterator[tuple[str, str]]:
-    needed = next(section.requirement for section in site.sections if section.id == state.section)
+    needed = _part(site, state).requirement
     if state.closed:
         yield "closed", "yes"
     elif state.closes_at and state.closes_at > state.time:
@@ -155,18 +174,27 @@ def _rows(site: Site, state: WallState) -> Iterator[tuple[str, str]]:
             break  # where there is no wall
         low, best, high = (f"{value:.{digits}f}" for value in asdict(getattr(state, name)).values())
         required = "" if (value := getattr(needed, name, None)) is None else f"; required {value:g}"
-        yield name.replace("_", " "), f"{best} {unit} (90 %: {low} to {high}){required}"
+        words = f"{best} {unit} (90 %: {low} to {high})"
+        if state.cautious:
+            bound = f"at least {low}" if name == "thickness" else f"at most {high}"
+            words = f"{bound} {unit} (best estimate {best}; 90 %: {low} to {high})"
+        yield name.replace("_", " "), words + required
     if stand := _stand_time(site, state):
         unseen = f"; {stand.unassessed_hours:.0f} h without readings count at the required mean or warmer"
         yield "stand time used", f"{100 * stand.used:.1f} %{unseen if stand.unassessed_hours else ''}"
     if state.weakest:
         coordinates = zip("xyz", state.weakest, strict=False)
-        yield "weakest at", ", ".join(f"{axis} {at:.2f}" for axis, at in coordinates)
+        point = ", ".join(f"{axis} {at:.2f}" for axis, at in coordinates)
+        yield ("weakest", f"{place} ({point})") if (place := _place(site, state)) else ("weakest at", point)
     if state.ready_at is None:
         yield "requirement", "not met, and not in sight as things are going"
     elif state.ready_at <= state.time:
         sure = state.surely_ready_at is not None and state.surely_ready_at <= state.time
-        yield "requirement", "met" if sure else "probably met, but not at the bad end of the intervals"
+        doubted = "probably met, but not at the bad end of the intervals"
+        yield (
+            "requirement",
+            "not proven, since the fit is poor" if state.poor_fit else "met" if sure else doubted,
+        )
     else:
         yield "requirement", f"not met; likely from {when(site, state.ready_at)}"
     if state.surely_ready_at and state.surely_ready_at > state.time:
@@ -181,14 +209,15 @@ def _rows(site: Site, state: WallState) -> Iterator[tuple[str, str]]:
         yield "left out as faulty", ", ".join(state.set_aside)
     for index, (name, value) in enumerate(state.fitted.items()):
         yield "" if index else "fitted", _FITTED[name].format(value)
+    for room, air in state.air.items():
+        yield "", f"air in {room} {air.temperature:.0f} °C (planned {air.planned:g})"
 
 
 def _stand_time(site: Site, state: WallState) -> StandTime | None:
     if state.mean_temperature is None:
         return None
-    section = next(section for section in site.sections if section.id == state.section)
     means = [*state.earlier_means, (state.time, state.mean_temperature.high)]
-    return stand_time_used(site, section, means, state.time)
+    return stand_time_used(site, _part(site, state), means, state.time)
 
 
 def _hours(hours: float) -> str:

@@ -121,6 +121,10 @@ def wall_fields(state: WallState) -> Fields:
     fields: dict[str, float | str | bool | None] = {
         "known": state.thickness is not None,
         "unexplained": ", ".join(state.unexplained),
+        "seepage": ", ".join(state.seepage),
+        "cautious": state.cautious,
+        "shown_thickness": state.shown_thickness,
+        "shown_mean_temperature": state.shown_mean,
     }
     for name, value in vars(state).items():
         if isinstance(value, Interval):

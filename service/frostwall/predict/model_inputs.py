@@ -6,12 +6,13 @@ from pkgutil import resolve_name
 from typing import Any, TypeVar
 
 from frostwall import thermal
-from frostwall.predict.plan import EXCAVATION, FreezePlan
+from frostwall.predict.plan import FreezePlan
 from frostwall.site.fields import DAY
 from frostwall.site.ground.phases import pipe_coolant
 from frostwall.site.ground.sections import Air, Edge, Edges
 from frostwall.site.ground.soils import Soil
 from frostwall.thermal import OFF, GroundwaterFlow, Material, TemperatureSeries, ThermalModel
+from frostwall.wall_state import EXCAVATION
 
 MEGA = 1e6
 RESOLUTIONS = {"coarse": thermal.COARSE, "default": thermal.DEFAULT, "fine": thermal.FINE}

@@ -22,11 +22,11 @@ from frostwall.site.ground.solids import Extruded
 from frostwall.site.ground.volumes import GroundPart, Volume, VolumeStructure
 from frostwall.site.queries.face import face_course
 from frostwall.site.queries.places import pipes_at, pipes_in, wall_line
+from frostwall.wall_state import EXCAVATION
 
 Course = tuple[tuple[float, float], ...]
 """An advancing face's times and stations, linear between; empty for ground that is dug at once."""
 _AXIS_STEP = 0.5  # m
-EXCAVATION = "excavation"
 
 
 @dataclass(frozen=True)

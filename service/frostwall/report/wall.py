@@ -22,7 +22,7 @@ from frostwall.report.style import (
 from frostwall.report.translator import ReportTranslator
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
-from frostwall.status import walls
+from frostwall.status import wall_remarks, walls
 from frostwall.store import wall_states
 from frostwall.wall_state import Interval
 
@@ -36,12 +36,9 @@ def sections(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     ]
     if not views:
         return
-    fitted = any(view.kind == "section" for view in views)
-    yield from heading(
-        t("Wall"), t("From the model fitted to the readings, with its 90 % interval.") * fitted
-    )
+    yield from heading(t("Wall"), t("From the model fitted to the readings, with its 90 % interval."))
     columns = [
-        Column(t("Section") if fitted else t("Volume"), 2.4),
+        Column(t("Section") if snapshot.site.sections else t("Volume"), 2.4),
         Column(t("Least thickness"), 2.8),
         Column(t("Mean temperature"), 3.2),
         Column(t("Closed"), 2.3),
@@ -52,22 +49,21 @@ def sections(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     for view in views:
         for words, shade in _remarks(view, t):
             yield note(f"{view.section}: {words}", shade)
-        if view.kind == "volume":
-            yield note(f"{view.section}: {_by_design(snapshot.site, view, t)}", UNKNOWN)
+        facts = [f"{label}: {value}." for label, value in wall_remarks.airs(view, t)]
+        if view.weakest_place and view.weakest:
+            facts.insert(0, f"{t('Weakest place')}: {t.place(snapshot.site, view.section, view.weakest)}.")
+        if facts:
+            yield note(f"{view.section}: {' '.join(facts)}", IDLE)
+        if view.design:
+            yield note(f"{view.section}: {_by_design(snapshot.site, view.section, view.design, t)}", UNKNOWN)
 
 
-def _by_design(site: Site, view: walls.WallView, t: ReportTranslator) -> str:
-    words = t(
-        "Not assessed: frostwall does not fit a volume to readings. Its sensors are judged against their "
-        "limits."
-    )
-    if (design := view.design) is None:
-        return words
+def _by_design(site: Site, volume: str, design: walls.DesignFigures, t: ReportTranslator) -> str:
     thickness, mean = t.number(design.thickness, "m"), t.number(design.mean_temperature, "°C")
     figures = t("{thickness} thick, mean {mean}", thickness=thickness, mean=mean)
     return (
-        f"{words} {t('By design, not measured')}: {figures if design.closed else t('open')}. "
-        f"{t('Weakest by design')}: {t.place(site, view.section, design.weakest)}."
+        f"{t('By design, not measured')}: {figures if design.closed else t('open')}. "
+        f"{t('Weakest by design')}: {t.place(site, volume, design.weakest)}."
     )
 
 
@@ -84,6 +80,7 @@ def _remarks(view: walls.WallView, t: ReportTranslator) -> Iterator[tuple[str, S
         yield t("By the best estimate the wall misses its requirement."), CRITICAL
     if view.unexplained:
         yield t("The model cannot explain {sensors}.", sensors=t.listed(view.unexplained, 12)), UNKNOWN
+    yield from ((words, UNKNOWN) for words in wall_remarks.doubts(view, t))
     if view.stand_time_used is not None:
         yield _creep(view, t), CRITICAL if view.stand_time_used >= 1 else IDLE
     if view.set_aside:
@@ -105,10 +102,15 @@ def _creep(view: walls.WallView, t: ReportTranslator) -> str:
 
 
 def _wall_row(view: walls.WallView, t: ReportTranslator) -> TableRow:
-    def measure(found: Interval | None, required: float | None, unit: str) -> list[Flowable]:
+    def measure(
+        found: Interval | None, shown: float | None, required: float | None, unit: str
+    ) -> list[Flowable]:
+        bound = ("≥ " if unit == "m" else "≤ ") * view.cautious
         lines: list[Flowable] = [
-            text(t.number(found.best, unit), font=BOLD) if found else text(t("not known"))
+            text(bound + t.number(shown, unit), font=BOLD) if found else text(t("not known"))
         ]
+        if found and view.cautious:
+            lines.append(small(t("best estimate {value}", value=t.number(found.best, unit))))
         if found:
             low, high = t.number(found.low, unit), t.number(found.high, unit)
             lines.append(small(t("90 %: {low} to {high}", low=low, high=high)))
@@ -130,10 +132,10 @@ def _wall_row(view: walls.WallView, t: ReportTranslator) -> TableRow:
     assessed = t.clock(view.assessed.timestamp()) if view.assessed else t("not assessed")
     cells = [
         section,
-        measure(view.thickness, view.required_thickness, "m"),
-        measure(view.mean_temperature, view.required_mean_temperature, "°C"),
+        measure(view.thickness, view.shown_thickness, view.required_thickness, "m"),
+        measure(view.mean_temperature, view.shown_mean_temperature, view.required_mean_temperature, "°C"),
         closed,
         t("not known") if reserve is None else "> " * view.reserve_is_more + t.span(reserve * HOUR),
         f"{assessed} ({t('out of date')})" if view.stale else assessed,
     ]
-    return TableRow(cells, CRITICAL if view.unproven_by else UNKNOWN if view.stale else None)
+    return TableRow(cells, CRITICAL if view.unproven_by else UNKNOWN if view.stale or view.poor_fit else None)

@@ -27,7 +27,6 @@ REASONS = N_({
     Why.SET_ASIDE: "Shelved or out of service",
     Why.UNANSWERED: "Ended, not acknowledged",
     Why.UNWATCHED_CIRCUITS: "Circuits without a sensor",
-    Why.UNASSESSED_VOLUMES: "Walls judged by their sensors alone",
 })  # fmt: skip
 SOURCES = N_({
     Source.CALCULATED: "calculated",

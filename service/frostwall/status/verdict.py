@@ -9,7 +9,7 @@ from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.alarms.rules import has_trait
 from frostwall.alarms.traits import Trait
 from frostwall.site.fields import Severity
-from frostwall.site.ground.volumes import GroundPart, Volume
+from frostwall.site.ground.volumes import GroundPart
 from frostwall.site.plant import sensors_of
 from frostwall.site.queries.cooling import planned_coolant
 from frostwall.status.sensors import SensorStatus, SensorView, of_all
@@ -49,7 +49,6 @@ class Why(StrEnum):
     SET_ASIDE = "set_aside"
     UNANSWERED = "unanswered"
     UNWATCHED_CIRCUITS = "unwatched_circuits"
-    UNASSESSED_VOLUMES = "unassessed_volumes"
 
 
 _BLIND = (
@@ -131,10 +130,6 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         Why.SET_ASIDE: [alarm.condition.subject for alarm in aside],
         Why.UNANSWERED: [alarm.condition.subject for alarm in alarms if alarm.state is State.RETURNED],
         Why.UNWATCHED_CIRCUITS: _unwatched_circuits(shot),
-        # Never well while people may be behind it. Nor "cannot tell", which would hide a real loss for weeks.
-        Why.UNASSESSED_VOLUMES: [
-            wall.id for wall in walls if isinstance(wall, Volume) and shot.site.may_bear(shot.now)
-        ],
     }
     return [
         Reason(why=why, count=len(names), subjects=list(dict.fromkeys(names))[:_MOST_NAMED])
@@ -145,7 +140,10 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
 
 def _doubtful(shot: Snapshot, section: GroundPart) -> bool:
     state = wall_states.at(shot.db, section.id, shot.now)
-    return standing_by_figures(shot, section, state) in (WallStanding.SHORT, WallStanding.UNEXPLAINED)
+    standing = standing_by_figures(shot, section, state)
+    if standing is WallStanding.POOR_FIT:
+        return shot.site.may_bear(shot.now)
+    return standing in (WallStanding.SHORT, WallStanding.UNEXPLAINED)
 
 
 def _unwatched_circuits(shot: Snapshot) -> list[str]:

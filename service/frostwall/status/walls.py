@@ -20,7 +20,7 @@ from frostwall.site.queries.places import part_of, pipes_at, pipes_in, section_a
 from frostwall.site.queries.stand_time import StandTime, stand_time_used
 from frostwall.status.snapshot import Snapshot
 from frostwall.store import wall_states
-from frostwall.wall_state import RESERVE_HORIZON, Interval, WallState
+from frostwall.wall_state import RESERVE_HORIZON, FittedAir, Interval, WallState
 
 _RULES = with_trait(Trait.FAILED_COOLING | Trait.DOUBTS_WALL)
 
@@ -32,6 +32,7 @@ class WallStanding(StrEnum):
     UNASSESSED = "unassessed"  # there is no figure, or none of the present
     SHORT = "short"  # it bears, and the best estimate misses the requirement
     UNEXPLAINED = "unexplained"  # the fitted model cannot follow the sensors
+    POOR_FIT = "poor_fit"  # the fit is poor, or a young wall bears and its intervals' bad ends are short
     ASSESSED = "assessed"  # nothing speaks against its figures
 
 
@@ -74,7 +75,15 @@ class WallView(BaseModel):
     thickness: Interval | None = None
     mean_temperature: Interval | None = None
     closed: bool | None = None
-    weakest: tuple[float, float] | None = None
+    weakest: tuple[float, ...] | None = Field(None, description="x and y, and z in a volume.")
+    weakest_place: str | None = Field(None, description="In a volume: in the site's words, in English.")
+    cautious: bool = Field(False, description="The fit is poor or the wall young: go by the bad ends.")
+    shown_thickness: float | None = Field(None, description="The low end if `cautious`, or else the best.")
+    shown_mean_temperature: float | None = Field(None, description="Likewise, with the high end.")
+    poor_fit: bool = False
+    too_warm: list[str] = Field([], description="Sensors that are warmer than the fit allows.")
+    seepage: list[str] = Field([], description="Sensors that read like undeclared seepage.")
+    air: dict[str, FittedAir] = Field({}, description="In tunnels and the excavation, where sensors show it.")
     unexplained: list[str] = Field([], description="Sensors that the fitted model cannot follow.")
     closes_at: datetime | None = None
     ready_at: datetime | None = None
@@ -84,7 +93,7 @@ class WallView(BaseModel):
     circuit_reserve_hours: dict[str, float] = {}
     surely_ready_at: datetime | None = Field(None, description="As `ready_at`, at the intervals' bad ends.")
     set_aside: list[str] = Field([], description="Sensors that seem faulty, and were left out of the fit.")
-    design: DesignFigures | None = Field(None, description="Of a volume, whose wall is never assessed.")
+    design: DesignFigures | None = Field(None, description="Of a volume, until it has been assessed.")
 
 
 def _design_figures(shot: Snapshot, volume: Volume, design: SectionDesign | None) -> DesignFigures | None:
@@ -117,6 +126,7 @@ def of_wall(shot: Snapshot, section: GroundPart, state: WallState | None) -> Wal
     stand = _stand_time(shot, section)
     view = WallView(
         section=section.id,
+        kind="volume" if isinstance(section, Volume) else "section",
         standing=WallStanding.UNPROVEN if doubts else standing_by_figures(shot, section, state),
         stations=section.stations if isinstance(section, Section) else None,
         required_thickness=requirement.thickness if requirement else None,
@@ -129,10 +139,9 @@ def of_wall(shot: Snapshot, section: GroundPart, state: WallState | None) -> Wal
         unproven_by=[Cause(rule=doubt.rule, subject=doubt.subject) for doubt in doubts],
         unproven_pipes=pipes,
     )
-    if isinstance(section, Volume):
-        return view.model_copy(update={"kind": "volume", "design": _design_figures(shot, section, design)})
+    volume = section if isinstance(section, Volume) else None
     if state is None:
-        return view
+        return view.model_copy(update={"design": volume and _design_figures(shot, volume, design)})
     return view.model_copy(
         update={
             "assessed": shot.local(state.time),
@@ -142,6 +151,14 @@ def of_wall(shot: Snapshot, section: GroundPart, state: WallState | None) -> Wal
             "mean_temperature": state.mean_temperature,
             "closed": state.closed,
             "weakest": state.weakest,
+            "weakest_place": volume and state.weakest and place_words(shot.site, volume, state.weakest),
+            "cautious": state.cautious,
+            "shown_thickness": state.shown_thickness,
+            "shown_mean_temperature": state.shown_mean,
+            "poor_fit": state.poor_fit,
+            "too_warm": list(state.too_warm),
+            "seepage": list(state.seepage),
+            "air": dict(state.air),
             "unexplained": list(state.unexplained),
             "closes_at": shot.local(state.closes_at),
             "ready_at": shot.local(state.ready_at),
@@ -157,11 +174,15 @@ def of_wall(shot: Snapshot, section: GroundPart, state: WallState | None) -> Wal
 
 def standing_by_figures(shot: Snapshot, section: GroundPart, state: WallState | None) -> WallStanding:
     """As if no alarm stood."""
-    if state is None or isinstance(section, Volume) or not state.fresh(shot.now):
+    if state is None or not state.fresh(shot.now):
         return WallStanding.UNASSESSED
     if falls_short(shot, section, state):
         return WallStanding.SHORT
-    return WallStanding.UNEXPLAINED if state.unexplained else WallStanding.ASSESSED
+    if state.unexplained:
+        return WallStanding.UNEXPLAINED
+    if state.poor_fit or state.seepage or _misses(shot, section, state.shown_thickness, state.shown_mean):
+        return WallStanding.POOR_FIT
+    return WallStanding.ASSESSED
 
 
 def unproven_by(shot: Snapshot, section: GroundPart) -> tuple[list[Condition], list[str]]:
@@ -190,11 +211,17 @@ def unproven_by(shot: Snapshot, section: GroundPart) -> tuple[list[Condition], l
 
 def falls_short(shot: Snapshot, section: GroundPart, state: WallState) -> bool:
     """Whether the wall bears, and its best estimate misses the requirement."""
-    needed, thickness, mean = section.requirement or Requirement(), state.thickness, state.mean_temperature
+    thickness, mean = state.thickness, state.mean_temperature
+    if state.closed is False:
+        return shot.site.may_bear(shot.now)
+    return _misses(shot, section, thickness.best if thickness else None, mean.best if mean else None)
+
+
+def _misses(shot: Snapshot, section: GroundPart, thickness: float | None, mean: float | None) -> bool:
+    needed = section.requirement or Requirement()
     return shot.site.may_bear(shot.now) and (
-        state.closed is False
-        or (thickness is not None and needed.thickness is not None and thickness.best < needed.thickness)
-        or (mean is not None and needed.mean_temperature is not None and mean.best > needed.mean_temperature)
+        (thickness is not None and needed.thickness is not None and thickness < needed.thickness)
+        or (mean is not None and needed.mean_temperature is not None and mean > needed.mean_temperature)
     )
 
 

@@ -10,7 +10,6 @@ from pydantic import TypeAdapter
 
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
-from frostwall.site.ground.sections import Section
 from frostwall.store import notes, readings
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
@@ -54,7 +53,7 @@ def at(db: Database, section: str, time: float) -> WallState | None:
 
 
 def overdue(db: Database, site: Site, now: float) -> list[str]:
-    """The ids of the bearing sections whose wall state is missing, or stale although readings came since."""
+    """The sections and volumes whose wall state is missing, or stale although readings came since."""
 
     def lacks(section: str) -> bool:
         # In looking back, the one that these readings are about to give counts already.
@@ -66,7 +65,7 @@ def overdue(db: Database, site: Site, now: float) -> list[str]:
         newest = readings.latest(db, list(site.layout.probes[section]), now).values()
         return any(reading.time > state.time + _INTERVAL for reading in newest)
 
-    return [part.id for part in site.walls_needed(now) if isinstance(part, Section) and lacks(part.id)]
+    return [part.id for part in site.walls_needed(now) if lacks(part.id)]
 
 
 def history(db: Database, section: str, start: float = -math.inf, end: float = math.inf) -> list[WallState]:

@@ -83,8 +83,13 @@ class _SiteMetrics(Collector):
         fresh = [wall for wall in walls if not wall.stale]
         yield gauge(
             "wall_thickness_meters",
-            "The best estimate of the least thickness.",
-            [({"section": wall.section}, wall.thickness.best) for wall in fresh if wall.thickness],
+            "The least thickness: the best estimate, or its low end if the fit is poor or the wall young.",
+            [({"section": wall.section}, wall.shown_thickness) for wall in fresh],
+        )
+        yield gauge(
+            "wall_poor_fit",
+            "1 while the model follows the readings poorly or not at all.",
+            [({"section": w.section}, w.poor_fit or bool(w.unexplained)) for w in fresh if w.assessed],
         )
         yield gauge(
             "wall_reserve_seconds",

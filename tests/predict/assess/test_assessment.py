@@ -102,7 +102,7 @@ def test_a_falsely_cold_sensor_is_named_and_does_not_thicken_the_wall(state):
 def test_warmth_that_the_model_cannot_explain_gives_names_and_no_figures(tracker):
     found = continued(tracker, shifted(readings(12, 12.5), {"T2": 9, "T3": 7}))
     assert {"T2", "T3"} <= set(found.unexplained)
-    assert replace(found, unexplained=()) == type(found)("S1", day(12.5))
+    assert replace(found, unexplained=()) == type(found)("S1", day(12.5), seepage=("T2", "T3"))
 
 
 def test_a_lone_warm_sensor_is_believed_rather_than_called_faulty(tracker):

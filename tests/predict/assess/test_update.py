@@ -21,9 +21,9 @@ from tests.predict.assess.ring import SETUP, SITE, TEXT, day, quietly, readings
 def test_an_update_goes_on_from_its_checkpoint_until_the_past_or_the_site_changes(db, monkeypatch):
     starts = []
 
-    def watched(setup, track):
+    def watched(setup, track, guess):
         starts.append(track.time / DAY if track else 0)
-        return Calibrator(setup, track)
+        return Calibrator(setup, track, guess)
 
     def updated(until):
         return update(SETUP, db.folder, day(until), quietly)[0]

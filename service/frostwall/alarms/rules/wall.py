@@ -10,6 +10,8 @@ from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import DAY, HOUR, Severity
 from frostwall.site.ground.sections import Requirement
+from frostwall.site.ground.shapes import shown
+from frostwall.site.queries.place_names import name_of_place
 from frostwall.wall_state import FORECAST_HOURS, FRESH_FOR, WallState
 
 NEWS_AFTER = 2 * DAY  # a fault that called longer ago no longer speaks for the wall
@@ -62,9 +64,14 @@ class AssessedRule(Rule):
             if cause.since >= oldest if cause else key in conditions.ended and key not in conditions.pending:
                 yield key
 
-
-def _place(state: WallState) -> Facts:
-    return {"x": state.weakest[0], "y": state.weakest[1]} if state.weakest else {}
+    def place(self, state: WallState) -> Facts:
+        if not state.weakest:
+            return {}
+        volume = next((each for each in self.site.volumes if each.id == state.section), None)
+        if volume is None or len(state.weakest) < 3:
+            return {"x": state.weakest[0], "y": state.weakest[1]}
+        x, y, z = state.weakest
+        return {"pipes": list(name_of_place(self.site, volume, (x, y, z)).pipes), "point": shown((x, y, z))}
 
 
 class WallShort(AssessedRule):
@@ -75,7 +82,11 @@ class WallShort(AssessedRule):
     text = Text(
         "Wall short",
         "Section {subject}: the assessed wall misses its requirement",
-        ("It is weakest near x {x} y {y}.", "This is calculated from the readings, not measured."),
+        (
+            "It is weakest near x {x} y {y}.",
+            "It is weakest beside {pipes}, near {point}.",
+            "This is calculated from the readings, not measured.",
+        ),
         "Have the engineer judge the wall before work goes on, and cool harder.",
         {
             "closed": "Section {subject}: the assessed wall is open",
@@ -101,7 +112,7 @@ class WallShort(AssessedRule):
             facts = {"kind": "mean_temperature", "value": mean, "limit": needed.mean_temperature}
         else:
             return WELL
-        return Breach(Severity.WARNING, {**facts, **_place(state)})
+        return Breach(Severity.WARNING, {**facts, **self.place(state)})
 
 
 class WallForecast(AssessedRule):
@@ -112,7 +123,11 @@ class WallForecast(AssessedRule):
     text = Text(
         "Wall forecast",
         "Section {subject}: the wall is heading to miss its requirement from {lost_at}",
-        ("That is if the cooling goes on as it is now.", "It is weakest near x {x} y {y}."),
+        (
+            "That is if the cooling goes on as it is now.",
+            "It is weakest near x {x} y {y}.",
+            "It is weakest beside {pipes}, near {point}.",
+        ),
         "Restore or increase the cooling, or put off the next phase.",
     )
 
@@ -123,7 +138,9 @@ class WallForecast(AssessedRule):
             return WELL
         if lost <= state.time and not standing:
             return EXCUSED  # that is no forecast
-        return Breach(Severity.WARNING, {"lost_at": lost, "within": FORECAST_HOURS * HOUR, **_place(state)})
+        return Breach(
+            Severity.WARNING, {"lost_at": lost, "within": FORECAST_HOURS * HOUR, **self.place(state)}
+        )
 
 
 class WallUnexplained(AssessedRule):
@@ -135,13 +152,17 @@ class WallUnexplained(AssessedRule):
     text = Text(
         "Wall unexplained",
         "Section {subject}: the model cannot explain {sensors}",
-        ("Until it can, there is no figure for the wall and no forecast.",),
+        (
+            "Until it can, there is no figure for the wall and no forecast.",
+            "The readings of {seeping} look like seepage that the site file does not declare.",
+        ),
         "Look for water, brine or heat near those sensors, test them, and check the phases' real starts.",
     )
 
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if state.unexplained:
-            return Breach(Severity.WARNING, {"sensors": list(state.unexplained)})
+            seeping: Facts = {"seeping": list(state.seepage)} if state.seepage else {}
+            return Breach(Severity.WARNING, {"sensors": list(state.unexplained), **seeping})
         return WELL if state.thickness else EXCUSED
 
 

@@ -6,14 +6,17 @@ from statistics import median
 
 import numpy as np
 
+from frostwall.predict.assess.air_changes import warmer_by
 from frostwall.predict.assess.calibration import PERTURBATION, Calibrator
+from frostwall.predict.assess.disagreement import is_poor, local_worst, seepage_signs, too_warm
 from frostwall.predict.assess.outlook import Outlook
+from frostwall.predict.assess.parameters import AIR, AIR_SPREAD
 from frostwall.predict.assess.sensor_means import SectionReadings
 from frostwall.predict.assess.setup import FitSetup
 from frostwall.predict.requirement import bears, holds
 from frostwall.predict.results import Progress
 from frostwall.thermal import DAY, Point, WallMeasures
-from frostwall.wall_state import Interval, WallState
+from frostwall.wall_state import FittedAir, Interval, WallState
 
 NINETY = 1.645  # standard deviations to either side
 # What no fit can show. The worst normal governs, so patchy soil and misplaced pipes nearly always make a
@@ -24,6 +27,7 @@ SMOOTH, ROUGH = 0.2, 0.9  # the misfit is the only sign of how uneven the ground
 AHEAD = 0.1  # the share by which a wall that is still growing may fall short of its forecast
 LEAST_METRES, LEAST_KELVINS = 0.03, 0.2
 CIRCUITS_AT_ONCE = 4
+_SEEN = 0.75  # the share of its prior doubt that the sensors may leave of an air that they are said to show
 
 
 def assess(setup: FitSetup, record: SectionReadings, progress: Progress) -> WallState:
@@ -45,7 +49,8 @@ def assess(setup: FitSetup, record: SectionReadings, progress: Progress) -> Wall
 def conclude(tracker: Calibrator, circuits: int = CIRCUITS_AT_ONCE) -> tuple[WallState, Outlook | None]:
     """The wall now, and its forecast run if any. Up to `circuits` circuits get a new reserve time."""
     setup, track, fit = tracker.setup, tracker.track, tracker.fit
-    state = WallState(setup.section, setup.start + track.time, unexplained=fit.unexplained)
+    state = WallState(setup.section, setup.start + track.time)
+    state = replace(state, unexplained=fit.unexplained, seepage=seepage_signs(tracker))
     if fit.unexplained or not _has_recent_reading(tracker):
         return state, None
     main, uneven = tracker.walls[0], min(max(fit.misfit - SMOOTH, 0.0), ROUGH - SMOOTH)
@@ -55,14 +60,22 @@ def conclude(tracker: Calibrator, circuits: int = CIRCUITS_AT_ONCE) -> tuple[Wal
     thickness = _measure(tracker, [wall.thickness for wall in tracker.walls], LEAST_METRES, thinner, gap)
     colds = [-wall.mean_temperature for wall in tracker.walls]
     cold = _measure(tracker, colds, LEAST_KELVINS, warmer, young * abs(main.mean_temperature))
+    weak_spot, usual = None, (thickness.low, cold.low)
+    if (local := local_worst(tracker, np.array([w.thicknesses for w in tracker.walls]))) and local[
+        0
+    ] < thickness.best:
+        thickness, weak_spot = replace(thickness, low=min(thickness.low, local[0])), local[1]
+    if local := local_worst(tracker, -np.array([wall.mean_temperatures for wall in tracker.walls])):
+        cold = replace(cold, low=min(cold.low, max(local[0], 0.0)))
     cautious = thinner + thickness.best - thickness.low, warmer + cold.best - cold.low
     if not holds(needed := setup.plan.requirement, main):
         # The doubts about a young wall are not those that it will leave when it is ready.
         metres = thinner + math.hypot(gap, AHEAD * (needed.thickness or 0.0))
-        cautious = metres, AHEAD * abs(needed.mean_temperature or 0.0)
+        kelvins = AHEAD * abs(needed.mean_temperature or 0.0)
+        cautious = metres + usual[0] - thickness.low, kelvins + usual[1] - cold.low
     outlook = Outlook(tracker, (thinner, warmer), cautious)
     wall, ready_at = outlook.run.walls[0].states[0], outlook.ready_at()
-    weakest = _weakest(setup, wall)
+    weakest = weak_spot if weak_spot and wall.closed else _weakest(setup, wall)
 
     def moment(time: float | None) -> float | None:
         return None if time is None else setup.start + time
@@ -81,13 +94,29 @@ def conclude(tracker: Calibrator, circuits: int = CIRCUITS_AT_ONCE) -> tuple[Wal
         surely_ready_at=moment(outlook.ready_at(surely=True)),
         requirement_lost_at=moment(outlook.lost_at()),
         forecasts=outlook.forecasts(without=fit.set_aside),
+        poor_fit=is_poor(tracker),
+        too_warm=too_warm(tracker),
+        air=_air(tracker),
     )
     if ready:
-        reserves = outlook.circuit_reserves(circuits, weakest)
-        state = replace(state, reserve_hours=round(outlook.reserve(), 1), circuit_reserve_hours=reserves)
+        reserve = round(outlook.reserve(surely=state.poor_fit), 1)
+        reserves = outlook.circuit_reserves(circuits, weakest, surely=state.poor_fit)
+        state = replace(state, reserve_hours=reserve, circuit_reserve_hours=reserves)
     elif bears(setup.plan, min(track.time, setup.plan.end)):
         state = replace(state, reserve_hours=0.0)
     return state, outlook
+
+
+def _air(tracker: Calibrator) -> dict[str, FittedAir]:
+    """Of the rooms whose air the sensors show."""
+    track, fit, found = tracker.track, tracker.fit, {}
+    for index, (room, airs) in enumerate(tracker.unknowns.rooms.items(), AIR):
+        planned = [air.temperature for start, air in airs if start < track.time]
+        changed = any(change.room == room for change in track.air)
+        if planned and (changed or fit.covariance[index, index] < _SEEN**2):
+            warmer = AIR_SPREAD * (track.values + fit.step)[index] + warmer_by(track.air, room, track.time)
+            found[room] = FittedAir(round(planned[-1] + float(warmer), 1), planned[-1])
+    return found
 
 
 def _has_recent_reading(tracker: Calibrator) -> bool:
@@ -112,7 +141,7 @@ def _measure(
     """
     fit, slopes = tracker.fit, (np.array(by_state[1:]) - by_state[0]) / PERTURBATION
     modelled = by_state[0] + float(slopes @ fit.step)
-    doubt = max(fit.misfit, 1.0) * (1.5 if fit.set_aside else 1.0)
+    doubt = max(fit.misfit, 1.0) * (1.5 if fit.set_aside or tracker.track.air else 1.0)
     fitted, size = math.hypot(NINETY * math.sqrt(slopes @ fit.covariance @ slopes), least), abs(modelled)
     low = modelled - likely - doubt * math.hypot(fitted, WORSE * size, unseen)
     return Interval(low, modelled - likely, modelled + math.hypot(fitted, BETTER * size))

@@ -4,27 +4,31 @@ Beside the main run goes one for each fitted parameter, with that one raised: th
 sensitivities that `fit` needs. Values are in standard deviations (see `parameters`), times in s.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from frostwall.predict.assess.air_changes import SUSPECT, AirTrial, warming
 from frostwall.predict.assess.coolant_history import CoolantEstimator, CoolantHistory, PlanDeviation
 from frostwall.predict.assess.fit import Fit, fit
 from frostwall.predict.assess.observations import Observations, sample
-from frostwall.predict.assess.parameters import SPREADS, FitParameters
+from frostwall.predict.assess.parameters import SPREADS, AirChange, FitParameters
 from frostwall.predict.assess.sensor_means import SectionReadings
 from frostwall.predict.assess.setup import FitSetup
 from frostwall.predict.requirement import holds
 from frostwall.predict.results import Progress
-from frostwall.thermal import DAY, Floats, ModelRun, ModelState, WallMeasures, interpolate_rows
+from frostwall.thermal import DAY, HOUR, Floats, ModelRun, ModelState, WallMeasures, interpolate_rows
 
 PERTURBATION = 0.4  # standard deviations by which a parameter is raised in its own run
 FAR = 0.25  # standard deviations beyond which the sensitivities are calculated anew
-BUDGET = 4e6  # nodes times steps that an update may spend on starting again: about 15 s
+BUDGET = 4e6  # a plane's nodes times steps that an update may spend on starting again
+CATCHING_UP = 6  # times as much for a calibration that begins at day 0
 STRETCH = 60 * DAY  # after which a long calibration may take up the values fitted so far
 LATE = 2 * DAY  # by which a reading may arrive after newer ones, and still be used
 LOOKS_AHEAD = 400 * DAY
 _MOST_PASSES = 4
+_AIR_MEMORY = 8 * DAY  # within which a change of air shows at the sensors, if it ever does
+_AIR_PAUSE = 3 * HOUR  # between searches for one
 
 
 @dataclass(eq=False)
@@ -42,6 +46,14 @@ class CalibrationState:
     began_with: Floats = field(default_factory=lambda: np.zeros(len(SPREADS)))
     ready_since: float | None = None
     reserves: dict[str, tuple[float, float]] = field(default_factory=dict)  # by circuit: when, and hours
+    air: tuple[AirChange, ...] = ()
+    air_checked: float = 0.0  # when the air last agreed with the sensors, or a change was looked for
+    # Earlier states of the main run, each with the coolant since, from which changes of air are tried.
+    earlier: list[tuple[ModelState | None, CoolantHistory]] = field(default_factory=list)
+
+
+def _from_day_0(habits: tuple[PlanDeviation, ...], values: Floats) -> CalibrationState:
+    return CalibrationState(habits, values, states=[None] * (len(values) + 1), began_with=values)
 
 
 class Calibrator:
@@ -50,16 +62,22 @@ class Calibrator:
     fit: Fit
     walls: list[WallMeasures]
 
-    def __init__(self, setup: FitSetup, track: CalibrationState | None = None) -> None:
+    def __init__(
+        self, setup: FitSetup, track: CalibrationState | None = None, guess: Floats | None = None
+    ) -> None:
+        """Without a `track` it begins at day 0, and a good `guess` of the values saves it passes."""
         self.setup = setup
         self.cooling = CoolantEstimator(setup, (track.time if track else 0.0) + LOOKS_AHEAD)
         self.unknowns = FitParameters(setup, self.cooling.feed_of_pipe)
-        self.track = track or CalibrationState(self.cooling.unseen)
+        self.track = track or _from_day_0(
+            self.cooling.unseen, np.zeros(self.unknowns.count) if guess is None else guess
+        )
         self.means: list[tuple[float, float]] = []  # the wall's mean temperature at each step followed
 
     def calibrate(self, record: SectionReadings, progress: Progress) -> None:
         """Take in readings that end later than the last ones."""
         track, end = self.track, record.end
+        budget = BUDGET * (1 if track.time else CATCHING_UP)
         if end > track.time + LOOKS_AHEAD / 2:
             self.cooling = CoolantEstimator(self.setup, end + LOOKS_AHEAD)
         drive, track.habits = self.cooling.history(record, track.time, end, track.habits)
@@ -68,19 +86,50 @@ class Calibrator:
         in_ground = self.setup.probes
         readings = {name: (t.times, t.means) for name, t in record.traces.items() if name in in_ground}
         self._run_through(drive.simplified(), readings, progress)
-        spent = 0.0
+        spent = 0.0 if budget == BUDGET else track.work
         for _ in range(_MOST_PASSES):
-            wanted, spent = track.values + self.fit.step, spent + track.work
-            if track.history is None or spent > BUDGET or np.abs(wanted - track.began_with).max() < FAR:
+            if self._settled() and not self._follow_air():
+                break
+            spent += track.work
+            if track.history is None or spent > budget or self._settled():
                 break
             readings = {name: (e.times, e.read) for name, e in track.evidence.items()}
-            track = self.track = CalibrationState(
-                track.habits, wanted, history=track.history, began_with=wanted, reserves=track.reserves
-            )
+            anew = _from_day_0(track.habits, track.values + self.fit.step)
+            kept = ("history", "reserves", "air", "air_checked")
+            track = self.track = replace(anew, **{name: getattr(track, name) for name in kept})
             assert track.history
             self._run_through(track.history, readings, progress)
+        self._follow_air()
         if track.work > BUDGET:
             track.history = None
+
+    def _settled(self) -> bool:
+        return bool(np.abs(self.track.values + self.fit.step - self.track.began_with).max() < FAR)
+
+    def _follow_air(self) -> bool:
+        """Take up changes of air that explain what the fit cannot. Whether there were any."""
+        track, unknowns = self.track, self.unknowns
+        if not unknowns.rooms or track.time < track.air_checked + _AIR_PAUSE:
+            return False
+        earliest, track.air_checked = track.air_checked - _AIR_MEMORY, track.time
+        if max(map(abs, self.fit.misfits.values()), default=0.0) < SUSPECT:
+            return False
+        trial = AirTrial(self.setup, unknowns, track.values, track.air, *track.earlier[0])
+        if not (found := trial.search(track.evidence, self.fit, earliest)):
+            return False
+        changes, base, run = found
+        track.air += tuple(changes)
+        moved = {id(s): s.shifted(base.state, [run.state], np.ones(1)) for s in track.states if s}
+        track.states = [moved[id(state)] for state in track.states]
+        for name, seen in track.evidence.items():
+            warmer = warming(base, run, seen.times)[:, self.setup.probes[name]]
+            track.evidence[name] = replace(seen, modelled=seen.modelled + warmer)
+        if track.lately:
+            times, probes = track.lately
+            track.lately = times, probes + warming(base, run, times)[..., None]
+        self._runs(trial.drive.between(track.time - 1, track.time), lambda _: None)
+        self.fit = fit(self.setup, unknowns, track.values, track.evidence)
+        return True
 
     def _run_through(
         self, drive: CoolantHistory, readings: dict[str, tuple[Floats, Floats]], progress: Progress
@@ -90,24 +139,39 @@ class Calibrator:
             if track.evidence and track.work > BUDGET / 2:
                 self._move(fit(self.setup, self.unknowns, track.values, track.evidence).step)
             until = end if end < track.time + 1.5 * STRETCH else track.time + STRETCH
-            runs = self._runs(drive.between(track.time, until), progress)
-            self._compare(runs, readings)
+            self._remember(stretch := drive.between(track.time, until))
+            self._compare(self._runs(stretch, progress), readings)
             track.time = until
         self.fit = fit(self.setup, self.unknowns, track.values, track.evidence)
 
+    def _remember(self, stretch: CoolantHistory) -> None:
+        track = self.track
+        if not self.unknowns.rooms:
+            return
+        due = not track.earlier or track.time >= track.earlier[-1][1].edges[0] + _AIR_MEMORY
+        track.earlier = [(state, since.then(stretch).simplified()) for state, since in track.earlier]
+        if due:
+            track.earlier = [*track.earlier[-1:], (track.states[0], stretch)]
+
     def _runs(self, drive: CoolantHistory, progress: Progress) -> list[ModelRun]:
+        """Only the main run measures its wall at every step, which costs as much as the step."""
         track, unknowns, runs = self.track, self.unknowns, list[ModelRun]()
-        raised = np.vstack([np.zeros(len(SPREADS)), PERTURBATION * np.eye(len(SPREADS))])
+        raised = np.vstack([np.zeros(unknowns.count), PERTURBATION * np.eye(unknowns.count)])
+        end, self.walls = float(drive.edges[-1]), []
         for index, (values, state) in enumerate(zip(track.values + raised, track.states, strict=True)):
             if index and state is track.states[0] and unknowns.has_no_effect(index - 1, drive):
                 runs.append(runs[0])
+                self.walls.append(self.walls[0])
                 continue
-            coolant = unknowns.coolant(values, drive)
-            runs.append(unknowns.model(values).run(coolant, float(drive.edges[-1]), start=state))
-            track.work += unknowns.nodes * (len(runs[-1].times) - 1)
+            model, coolant = unknowns.model(values, track.air), unknowns.coolant(values, drive)
+            runs.append(
+                run := model.run(coolant, end, start=state, walls=not index or end - drive.edges[0] < DAY)
+            )
+            measured = run if run.walls else model.run(coolant, end, start=run.state)
+            self.walls.append(measured.walls[0].states[-1])
+            track.work += unknowns.step_work * (len(run.times) - 1)
             progress((index + 1) / len(raised))
         track.states = [run.state for run in runs]
-        self.walls = [run.walls[0].states[-1] for run in runs]
         return runs
 
     def _compare(self, runs: list[ModelRun], readings: dict[str, tuple[Floats, Floats]]) -> None:

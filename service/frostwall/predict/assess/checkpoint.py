@@ -8,9 +8,12 @@ from dataclasses import is_dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from frostwall.predict.assess.calibration import CalibrationState
 from frostwall.predict.assess.setup import FitSetup
 from frostwall.predict.cache import key_of, read_checked, write_checked
+from frostwall.thermal import Floats
 
 _OURS = ("frostwall.thermal.", "frostwall.predict.assess.")
 _OF_NUMPY = {"dtype", "ndarray", "scalar", "_reconstruct", "_frombuffer"}
@@ -33,6 +36,7 @@ class Checkpoint:
     def __init__(self, folder: Path, setup: FitSetup) -> None:
         self._path = folder / f"{hashlib.sha256(setup.section.encode()).hexdigest()[:16]}.wall"
         self._key = key_of(setup)
+        self._values = self._path.with_suffix(".values"), key_of((setup.plan.section, [*setup.plan.rooms]))
 
     def load(self) -> tuple[CalibrationState, int] | None:
         """The calibration, and the number of the last batch of readings that it has seen."""
@@ -45,6 +49,14 @@ class Checkpoint:
     def save(self, track: CalibrationState, batch: int) -> None:
         write_checked(self._path, self._key, pickle.dumps((track, batch)))
 
+    def save_guess(self, values: Floats) -> None:
+        write_checked(*self._values, values.tobytes())
+
+    def guess(self) -> Floats | None:
+        """The last values of the same ground, which outlast a change of its phases, face or sensors."""
+        return np.frombuffer(body).copy() if (body := read_checked(*self._values)) else None
+
     def drop(self) -> None:
-        with suppress(OSError):
-            self._path.unlink()
+        for path in (self._path, self._values[0]):
+            with suppress(OSError):
+                path.unlink()

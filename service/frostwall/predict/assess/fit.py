@@ -8,14 +8,14 @@ reading it more often adds no false certainty.
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.optimize import lsq_linear
 
 from frostwall.predict.assess.observations import Observations
-from frostwall.predict.assess.parameters import BOUND, FROZEN, LATENT, FitParameters
+from frostwall.predict.assess.parameters import AIR, BOUND, FROZEN, LATENT, FitParameters
 from frostwall.predict.assess.setup import FitSetup
 from frostwall.thermal import DAY, Floats, Point
 
@@ -35,6 +35,7 @@ class Fit:
     misfit: float  # of the believed sensors: 1 is as much as is allowed for
     set_aside: tuple[str, ...]  # sensors that are taken to be faulty
     unexplained: tuple[str, ...]  # sensors that may be right although the model cannot follow them
+    misfits: Mapping[str, float] = field(default_factory=dict)  # of all sensors; warm is above zero
 
 
 class _Sensor:
@@ -46,15 +47,17 @@ class _Sensor:
         age = np.log(evidence.times + DAY)
         alike = np.exp(-np.abs(age[:, None] - age)) + 0.3 * np.eye(len(age))
         self._before = (age > age[-1] - 0.4) & (evidence.times < evidence.times[-1] - DAY)
-        root = np.linalg.cholesky(alike * np.outer(self._spread, self._spread) * sharing)
-        slopes = solve_triangular(root, evidence.slopes, lower=True)
-        self.matrix = slopes.T @ slopes
-        self.pull = slopes.T @ solve_triangular(root, evidence.read - evidence.modelled, lower=True)
+        self._root = np.linalg.cholesky(alike * np.outer(self._spread, self._spread) * sharing)
+        self.matrix, self.pull = self.equations(evidence.slopes)
+
+    def equations(self, slopes: Floats) -> tuple[Floats, Floats]:
+        columns = np.column_stack([slopes, self._evidence.read - self._evidence.modelled])
+        scaled = solve_triangular(self._root, columns, lower=True)
+        return scaled[:, :-1].T @ scaled[:, :-1], scaled[:, :-1].T @ scaled[:, -1]
 
     def misfit(self, step: Floats) -> float:
         """In standard deviations, the largest of its mean, latest and new error; warm is above zero."""
-        evidence = self._evidence
-        errors = (evidence.read - evidence.modelled - evidence.slopes @ step) / self._spread
+        errors = self._evidence.errors(step) / self._spread
         overall = math.copysign(float(np.sqrt(np.mean(errors**2))), errors.sum())
         lately = min(errors[-2:].tolist(), key=abs)
         change = (lately - np.median(errors[self._before])) / WANDER if self._before.any() else 0.0
@@ -70,25 +73,50 @@ class _Sensor:
 def _spread(setup: FitSetup, place: Point, evidence: Observations) -> Floats:
     """The kelvins by which a sound sensor may differ: its own error, misplaced pipes and patchy soil."""
     plan = setup.plan
-    pipe = min(plan.pipes, key=lambda pipe: plan.distance(place, pipe))
-    away = max(plan.distance(place, pipe), 3 * pipe.radius)
+    away, radius = min((plan.distance(place, pipe), pipe.radius) for pipe in plan.pipes)
+    away = max(away, 3 * radius)
     cooled = np.abs(plan.section.ground_temperature - evidence.modelled)
     coldest = min(filter(None, map(plan.coolant, range(len(plan.phases)))), default=0.0)
     # Around a line sink the gradient is ΔT / (r·ln(r/r₀)), once the cold has come that far.
     fall = np.minimum(np.abs(evidence.modelled - coldest), 3 * cooled)
-    gradient = fall / (away * math.log(away / pipe.radius))
+    gradient = fall / (away * math.log(away / radius))
     patchy = 0.4 * np.hypot(evidence.slopes[:, FROZEN], evidence.slopes[:, LATENT])
-    spread = np.hypot(0.25 + 0.012 * cooled + MISPLACED * gradient, patchy)
+    spread = np.hypot(0.25 + 0.012 * cooled + MISPLACED * gradient, np.hypot(patchy, plan.coarse_error))
     if (dug := plan.dug_out(place, within=_NEAR_FACE)) is not None:
         spread = np.hypot(spread, 0.5 * (evidence.times > dug))  # the air is a guess
     return np.asarray(spread)
 
 
+def _sensors(setup: FitSetup, evidence: Mapping[str, Observations]) -> dict[str, _Sensor]:
+    sharing = Counter(setup.probes[name] for name in evidence)
+    return {name: _Sensor(setup, name, e, sharing[setup.probes[name]]) for name, e in evidence.items()}
+
+
+def further_causes(
+    setup: FitSetup,
+    unknowns: FitParameters,
+    values: Floats,
+    evidence: Mapping[str, Observations],
+    responses: Mapping[str, Floats],
+) -> tuple[Floats, Floats]:
+    """The normal equations of causes that are no parameters, with the parameters free to follow.
+
+    `responses` are by sensor (its times, causes): the kelvins that one unit of each cause would give.
+    """
+    sensors, count = _sensors(setup, evidence), unknowns.count
+    each = [sensors[name].equations(np.hstack([e.slopes, responses[name]])) for name, e in evidence.items()]
+    matrix, pull = (np.sum(terms, axis=0) for terms in zip(*each, strict=True))
+    follows = np.linalg.solve(matrix[:count, :count] + unknowns.precision, matrix[:count, count:]).T
+    return (
+        matrix[count:, count:] - follows @ matrix[:count, count:],
+        pull[count:] - follows @ (pull[:count] - unknowns.precision @ values),
+    )
+
+
 def fit(
     setup: FitSetup, unknowns: FitParameters, values: Floats, evidence: Mapping[str, Observations]
 ) -> Fit:
-    sharing = Counter(setup.probes[name] for name in evidence)
-    sensors = {name: _Sensor(setup, name, e, sharing[setup.probes[name]]) for name, e in evidence.items()}
+    sensors = _sensors(setup, evidence)
     matrix = unknowns.precision + sum(sensor.matrix for sensor in sensors.values())
     pull = -unknowns.precision @ values + sum(sensor.pull for sensor in sensors.values())
     believed, dropped = dict(sensors), dict[str, float]()
@@ -109,10 +137,11 @@ def fit(
     dropped = {name: sensors[name].misfit(step) for name in sensors if name in dropped}
     dropped |= {name: misfit for name, misfit in left.items() if _excess(misfit) > 1}
     misfit = float(np.sqrt(np.mean(np.square(list(left.values()))))) if left else 0.0
-    if np.abs(values + step).max() > BOUND - 0.01:
-        return Fit(step, covariance, misfit, (), tuple(sensors))
-    sound = _faulty_sensors_explain(sensors, dropped)
-    return Fit(step, covariance, misfit, *((tuple(dropped), ()) if sound else ((), tuple(dropped))))
+    if np.abs(values + step)[:AIR].max() > BOUND - 0.01:
+        return Fit(step, covariance, misfit, (), tuple(sensors), left | dropped)
+    if _faulty_sensors_explain(sensors, dropped):
+        return Fit(step, covariance, misfit, tuple(dropped), (), left | dropped)
+    return Fit(step, covariance, misfit, (), tuple(dropped), left | dropped)
 
 
 def _solve(unknowns: FitParameters, values: Floats, sensors: list[_Sensor]) -> tuple[Floats, Floats]:

@@ -22,6 +22,10 @@ class Observations:
         rows = sample(columns[0])
         return Observations(*(column[rows] for column in columns))
 
+    def errors(self, step: Floats) -> Floats:
+        """The kelvins by which the readings are warmer than the model, once its values have taken `step`."""
+        return np.asarray(self.read - self.modelled - self.slopes @ step)
+
     def moved(self, step: Floats) -> "Observations":
         return replace(self, modelled=self.modelled + self.slopes @ step)
 

@@ -13,6 +13,7 @@ from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Forecast
 
 _MOST_STEPS = 120  # beyond the forecast's own hours
 _EVERY = 3 * HOUR
+_MOST_WORK = 1.5e6  # as in `calibration.BUDGET`: after so much, further circuits wait their turn
 
 Allowance = tuple[float, float]
 """The metres and kelvins by which the real wall may be worse than the model's."""
@@ -26,8 +27,12 @@ class Outlook:
         assert track.states[0]
         self._tracker, self._plan, self._now = tracker, tracker.setup.plan, track.time
         self._likely, self._cautious = likely, cautious
+        self._work = 0.0
         values = track.values + tracker.fit.step
-        self.model, self._state = unknowns.model(values), tracker.shifted(track.states[0], tracker.fit.step)
+        self.model, self._state = (
+            unknowns.model(values, track.air),
+            tracker.shifted(track.states[0], tracker.fit.step),
+        )
         self._end = max(self._plan.end, self._now + RESERVE_HORIZON * HOUR)
         drive, _ = tracker.cooling.history(SectionReadings(), self._now, self._end, track.habits)
         self._coolant = unknowns.coolant(values, drive.simplified())
@@ -81,7 +86,7 @@ class Outlook:
                 found[name] = Forecast(tuple((at + setup.start).tolist()), tuple(values.round(2).tolist()))
         return found
 
-    def reserve(self, circuit: str | None = None) -> float:
+    def reserve(self, circuit: str | None = None, surely: bool = False) -> float:
         """The hours for which the requirement holds if the circuit, or else all cooling, stops now."""
         off = TemperatureSeries.constant(OFF)
         coolant = [
@@ -89,17 +94,19 @@ class Outlook:
             for pipe, series in zip(self._plan.pipes, self._coolant, strict=True)
         ]
         until, steps = self._now + RESERVE_HORIZON * HOUR, count()
+        allowance = self._cautious if surely else self._likely
 
         def lost(step: TimeStep) -> bool:
-            return self._margin(step.walls[0], self._likely) < 0 or next(steps) > _MOST_STEPS
+            return self._margin(step.walls[0], allowance) < 0 or next(steps) > _MOST_STEPS
 
         run = self.model.run(coolant, until, start=self._state, stop=lost)
-        at = self._first(run, self._likely, met=False)
+        self._work += self._tracker.unknowns.step_work * len(run.times)
+        at = self._first(run, allowance, met=False)
         # A run that was cut short proves no more than the time that it reached.
         return ((run.state.time if at is None else at) - self._now) / HOUR
 
-    def circuit_reserves(self, most: int, weakest: Point) -> Mapping[str, float]:
-        """Reserve hours by circuit. Only `most` are run: the oldest, then the largest and worst placed."""
+    def circuit_reserves(self, most: int, weakest: Point, surely: bool = False) -> Mapping[str, float]:
+        """Reserve hours by circuit. Up to `most` are run: the oldest, then the largest and worst placed."""
         known, plan = self._tracker.track.reserves, self._plan
         since = max([self._now - 2 * DAY, *(start for start in plan.starts if start <= self._now)])
         for circuit in [circuit for circuit, (time, _) in known.items() if time < since]:
@@ -110,5 +117,7 @@ class Outlook:
                 away.setdefault(pipe.circuit, []).append(plan.distance(weakest, pipe))
         turns = sorted(away, key=lambda c: (known.get(c, (-1.0,))[0], -len(away[c]), min(away[c])))
         for circuit in turns[:most]:
-            known[circuit] = self._now, self.reserve(circuit)
+            known[circuit] = self._now, self.reserve(circuit, surely)
+            if self._work > _MOST_WORK:
+                break
         return {circuit: round(known[circuit][1], 1) for circuit in away if circuit in known}

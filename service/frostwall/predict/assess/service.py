@@ -88,7 +88,7 @@ class WallService:
             await asyncio.to_thread(wall_states.save_field, self._db, setup.section, frame)
 
     async def _update(self, setup: FitSetup, now: float) -> tuple[WallState | None, object] | Exception:
-        subject = f"section {setup.section}"
+        subject = setup.plan.subject
         job = Job(subject, "frostwall.predict.assess.update:update", (setup, self._db.folder, now))
         with Runner(None, background=True) as runner:
             try:

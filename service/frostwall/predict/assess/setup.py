@@ -1,4 +1,4 @@
-"""Everything that the assessment of one section is told about the site. Needs no numpy."""
+"""Everything that the assessment of one section or volume is told about the site. Needs no numpy."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -46,9 +46,9 @@ class FitSetup:
 
 
 def setups_of(site: Site) -> list[FitSetup]:
-    """One for each section that has a wall."""
+    """One for each section or volume that has a wall."""
     setups, least_flow = [], site.rules.low_flow.minimum
-    for plan in (plan_of(site, section) for section in site.sections if section.wall):
+    for plan in (plan_of(site, section) for section in site.ground_parts if section.wall):
         feeds = tuple(_feed(site, pipe) for pipe in plan.pipes)
         setups.append(FitSetup(site.start, plan, probe_numbers(site, plan), feeds, least_flow))
     return setups

@@ -1,15 +1,15 @@
-"""The worker's job for a running site: bring one section up to date with the record."""
+"""The worker's job for a running site: bring one section or volume up to date with the record."""
 
 from itertools import takewhile
 from pathlib import Path
+from pkgutil import resolve_name
 
 from frostwall.predict.assess.assessment import conclude
 from frostwall.predict.assess.calibration import LATE, CalibrationState, Calibrator
 from frostwall.predict.assess.checkpoint import Checkpoint
 from frostwall.predict.assess.sensor_means import from_means
 from frostwall.predict.assess.setup import FitSetup
-from frostwall.predict.frames import FieldFrame
-from frostwall.predict.isotherms import frames_of
+from frostwall.predict.frames import FieldFrame, VolumeFrame
 from frostwall.predict.results import Progress
 from frostwall.store import readings, series
 from frostwall.store.database import Database
@@ -18,7 +18,7 @@ from frostwall.wall_state import WallState
 
 def update(
     setup: FitSetup, data: Path, now: float, progress: Progress
-) -> tuple[WallState | None, FieldFrame | None]:
+) -> tuple[WallState | None, FieldFrame | VolumeFrame | None]:
     """The state at the last whole interval with a reading in the ground; None if that is known already."""
     checkpoint = Checkpoint(data / "cache", setup)
     until = (now - setup.start) // setup.every * setup.every
@@ -31,7 +31,7 @@ def update(
     record = from_means(setup, means)
     if record.end <= (track.time if track else 0.0):
         return None, None
-    tracker = Calibrator(setup, track)
+    tracker = Calibrator(setup, track, checkpoint.guess())
     try:
         tracker.calibrate(record, progress)
         state, outlook = conclude(tracker)
@@ -39,7 +39,9 @@ def update(
         checkpoint.drop()  # it may be what is wrong
         raise
     checkpoint.save(tracker.track, batch)
-    return state, frames_of(setup.plan, outlook.model, outlook.run.fields[:1])[0] if outlook else None
+    checkpoint.save_guess(tracker.track.values)
+    draw = resolve_name(f"{setup.plan.pictures}:first_frame")
+    return state, draw(setup.plan, outlook.model, outlook.run) if outlook else None
 
 
 def _outdated(db: Database, setup: FitSetup, track: CalibrationState, batch: int) -> bool:

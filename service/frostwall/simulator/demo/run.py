@@ -67,9 +67,8 @@ def run_demo(folder: Path, watch: RunDaemon, seconds: float | None, passage: boo
             virtual.advance(story.start, progress)
             live = story.live_from(virtual, limits)
             fill_record(virtual, folder, live, progress)
-        if site.sections:
-            with terminal.progress("Assessing the wall") as progress:
-                assess_record(site, folder, live, progress)
+        with terminal.progress("Assessing the wall") as progress:
+            assess_record(site, folder, live, progress)
         terminal.say(
             f"Day {int(site.day_of(live))}: the {story.work} is being dug. "
             f"Time runs {SPEED:g} times faster than life.\n"

@@ -114,9 +114,8 @@ def get_section(
 
 @router.get("/volumes")
 def list_volumes(_: AnyVisitor, shot: Now, cursor: Cursor = 0, limit: Limit = 200) -> Page[walls.WallView]:
-    """Their walls are not assessed from readings; `design` has what the plan expects now."""
-    page = page_of(shot.site.volumes, cursor, limit)
-    return Page(items=[walls.of_wall(shot, each, None) for each in page.items], next=page.next)
+    states, page = wall_states.latest(shot.db), page_of(shot.site.volumes, cursor, limit)
+    return Page(items=[walls.of_wall(shot, each, states.get(each.id)) for each in page.items], next=page.next)
 
 
 @router.get("/volumes/{id:path}")

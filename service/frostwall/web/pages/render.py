@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from frostwall.locale import LANGUAGES, best_match, catalogue
 from frostwall.site import Site
-from frostwall.status import labels
+from frostwall.status import labels, wall_remarks
 from frostwall.status.chains import chain_ids
 from frostwall.status.translator import Translator, typeset
 from frostwall.status.verdict import present_verdict
@@ -31,7 +31,9 @@ _templates = Environment(
 )
 _templates.filters["segment"] = lambda name: quote(name, safe="")
 _templates.filters["typeset"] = typeset
-_templates.globals.update(drawing=drawing, labels=labels, languages=LANGUAGES, catalogue=catalogue)
+_templates.globals.update(
+    drawing=drawing, wall_remarks=wall_remarks, labels=labels, languages=LANGUAGES, catalogue=catalogue
+)
 
 
 def language_of(request: Request) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, Field
 
@@ -82,8 +82,8 @@ def of_section(present: Snapshot, section: Section, frames: Frames, time: float 
     found, phase = frames.of(site, section), site.phase_at(snapshot.now)
     begun = [p for p in site.phases if site.phase_starts[p.id] <= snapshot.now]
     dug = [shape for p in begun for shape in p.excavation if shape.applies_to(section)]
-    state = wall_states.at(snapshot.db, section.id, snapshot.now) if snapshot.now <= present.now else None
-    fitted = _fitted_field(snapshot, section, state) if time is None else None
+    state, frame = assessed(present, section.id, time)
+    fitted = field_view(snapshot, "fitted", frame) if frame else None
     pipes = pipes_at(site, section.plane)
     return SectionView(
         id=section.id,
@@ -123,11 +123,13 @@ def frame_at(snapshot: Snapshot, frames: Sequence[Frame]) -> Frame:
     return next((frame for frame in reversed(frames) if frame["time"] <= elapsed + 1), frames[0])
 
 
-def _fitted_field(snapshot: Snapshot, section: Section, state: WallState | None) -> FieldView | None:
-    if state is None or state.thickness is None or not state.fresh(snapshot.now):
-        return None
-    frame = wall_states.field(snapshot.db, section.id)
-    return field_view(snapshot, "fitted", frame) if frame else None
+def assessed(present: Snapshot, part: str, time: float | None) -> tuple[WallState | None, Any]:
+    """The wall's state at a time that has come, and for the present (None) its fitted field."""
+    if time is not None:
+        return wall_states.at(present.db, part, time) if time <= present.now else None, None
+    state = wall_states.at(present.db, part, present.now)
+    current = state and state.thickness and state.fresh(present.now)
+    return state, wall_states.field(present.db, part) if current else None
 
 
 def field_view(snapshot: Snapshot, source: Literal["design", "fitted"], frame: FieldFrame) -> FieldView:

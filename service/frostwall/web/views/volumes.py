@@ -1,4 +1,4 @@
-"""A volume at one moment: the design's field, its pipes and its sensors."""
+"""A volume at one moment: its field, its pipes and its sensors."""
 
 from datetime import datetime
 from typing import Literal
@@ -21,6 +21,7 @@ from frostwall.web.views.sections import (
     Outline,
     PipeView,
     PlacedSensor,
+    assessed,
     at_time,
     field_view,
     frame_at,
@@ -59,8 +60,9 @@ class SurfaceView(BaseModel):
 
 
 class VolumeField(BaseModel):
-    """What the design expects: calculated, not measured."""
+    """Fitted to the readings where the wall has a current assessment, or else what the design expects."""
 
+    source: Literal["design", "fitted"] = "design"
     time: datetime
     slices: list[SliceView]
     stations: list[float] = Field(description="The first and last of the cover.")
@@ -96,13 +98,15 @@ def of_volume(present: Snapshot, volume: Volume, frames: Frames, time: float | N
         SpatialSensor(at=(x, y, z), sensor=of_sensor(shot, site.sensors_by_id[name]))
         for name, (x, y, z) in site.layout.probes[volume.id].items()
     ]
-    field = None
-    if isinstance(found, list):
-        frame: VolumeFrame = frame_at(shot, found)
+    field, (state, fitted) = None, assessed(present, volume.id, time)
+    frame: VolumeFrame | None = fitted or (frame_at(shot, found) if isinstance(found, list) else None)
+    if frame:
+        source: Literal["design", "fitted"] = "fitted" if fitted else "design"
         axis = viewing_axis(volume, own)
         field = VolumeField(
+            source=source,
             time=shot.local(site.start + frame["time"]),
-            slices=[_slice(shot, each, axis, pipes, sensors) for each in frame["slices"]],
+            slices=[_slice(shot, source, each, axis, pipes, sensors) for each in frame["slices"]],
             stations=frame["stations"],
             cover=frame["cover"],
             edge=(volume.requirement or Requirement()).edge,
@@ -119,18 +123,23 @@ def of_volume(present: Snapshot, volume: Volume, frames: Frames, time: float | N
         field_problem=str(found) if isinstance(found, Exception) else None,
         pipes=pipes,
         sensors=sensors,
-        wall=of_wall(shot, volume, None),
+        wall=of_wall(shot, volume, state),
     )
 
 
 def _slice(
-    shot: Snapshot, frame: SliceFrame, axis: Axis, pipes: list[SpatialPipeView], sensors: list[SpatialSensor]
+    shot: Snapshot,
+    source: Literal["design", "fitted"],
+    frame: SliceFrame,
+    axis: Axis,
+    pipes: list[SpatialPipeView],
+    sensors: list[SpatialSensor],
 ) -> SliceView:
     cut = Cut(frame["kind"], frame["station"])
     return SliceView(
         kind=cut.kind,
         station=cut.station if cut.kind == "across" else None,
-        field=field_view(shot, "design", frame["field"]),
+        field=field_view(shot, source, frame["field"]),
         boundaries=frame["structures"],
         excavations=[frame["air"]] if frame["air"] else [],
         pipes=[

@@ -1,0 +1,37 @@
+"""What the pages and the report say of a wall's fit, in the same words."""
+
+from collections.abc import Iterator
+
+from frostwall.status.translator import Translator
+from frostwall.status.walls import WallView
+from frostwall.wall_state import EXCAVATION
+
+_MOST_NAMED = 12
+
+
+def doubts(view: WallView, t: Translator) -> Iterator[str]:
+    if view.poor_fit:
+        words = t("The model fits the readings poorly, so the bad end of each interval is given first.")
+        if view.too_warm:
+            words += " " + t("Warmer than it allows: {sensors}.", sensors=_listed(view.too_warm))
+        yield words
+    elif view.cautious:
+        yield t("The wall is too young to be known well, so the bad end of each interval is given first.")
+    if view.seepage:
+        yield t(
+            "The readings of {sensors} look like seepage that the site file does not declare. A pipe that "
+            "does not cool, or leaked brine, can look the same.",
+            sensors=_listed(view.seepage),
+        )
+
+
+def airs(view: WallView, t: Translator) -> Iterator[tuple[str, str]]:
+    """A label and a value for each room whose air the sensors show."""
+    for room, air in view.air.items():
+        label = t("Air in the excavation") if room == EXCAVATION else t("Air in {name}", name=room)
+        fitted, planned = t.number(air.temperature, "°C", 0), t.number(air.planned, "°C", 0)
+        yield label, t("about {fitted} by the fit, {planned} planned", fitted=fitted, planned=planned)
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_MOST_NAMED]) + (" …" if names[_MOST_NAMED:] else "")
