@@ -62,6 +62,8 @@ def test_findings_tell_a_consistent_story_and_everything_clears_in_the_end(seed)
             assert cause is None or cause.cause not in rig.standing
     rig.recover("bus_down", "plc")
     rig.log(14 * HOUR, WELL, every=HOUR)
+    assert {rule for rule, _ in rig.standing} <= {"sensor_unreliable"}
+    rig.log(3 * DAY, every=HOUR)
     assert rig.standing == {}
     told = set()
     for finding in rig.findings:

@@ -37,6 +37,10 @@ class ConditionTracker(ActiveConditions):
             self.report_rule_failure(rule, error, now)
             return
         active = standing is not None or key in self.pending
+        if judgement is UNKNOWN and key in self.pending:
+            if rule.began_with_failure(subject, self.pending[key].since):
+                self.end(key, Event.WITHDRAWN, now)  # `sensor_fault` calls instead
+            return
         if judgement is UNKNOWN or (judgement is WELL and active and rule.rests_on_leap(subject)):
             return
         if standing is None:

@@ -164,6 +164,7 @@ class Engine:
 
     def _judge_readings(self, rows: Rows, now: float) -> None:
         self._state.cooling.follow(rows)
+        self._state.false_cold.follow(rows)
         reads = self._reads[rows]
         for column in np.flatnonzero(reads.any(axis=0)).tolist():
             try:
@@ -229,6 +230,7 @@ class Engine:
             "time": state.now,
             "sensors": state.readings.memory(),
             "cooling": state.cooling.memory(),
+            "false_cold": state.false_cold.memory(),
             "rules": {name: memory for name, memory in learnt.items() if memory is not None},
             **self._conditions.memory(state.now),
         }

@@ -12,6 +12,7 @@ from frostwall.alarms.arrays import Floats, Mask, Rows, pack, unpack
 from frostwall.alarms.leaps import Leaps
 from frostwall.alarms.repeating_devices import RepeatingDevices
 from frostwall.alarms.silence import Silence
+from frostwall.alarms.slowed_loggers import SlowedLoggers
 from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import DAY, MINUTE
@@ -66,6 +67,7 @@ class LatestReadings:
         self._wired[self.rows_of(wired_sensors(site))] = True
         self._silence = Silence(site, site.sensors)
         self.after, self.intervals = self._silence.allowed, self._silence.intervals
+        self.pace = SlowedLoggers(self._silence)
         self.leaps, self._repeating = Leaps(site, breached_limit), RepeatingDevices(site, self.row)
         self.on_void: list[Callable[[int, float, float], None]] = []
         """Each is told a row, and two times between which its readings are not to be compared with."""
@@ -163,7 +165,9 @@ class LatestReadings:
         self._has_device_until[rows[~foreign]] = times[~foreign] + DEVICE_GONE
         own = ~foreign | ~(self._wired[rows] | (times < self._has_device_until[rows]))
         own &= times >= self.heard[rows]
-        self._silence.learn(rows[own], (times - self.heard[rows])[own])
+        gaps = (times - self.heard[rows])[own]
+        self.pace.learn(rows[own], times[own], gaps)
+        self._silence.learn(rows[own], gaps)
         self.heard[rows[own]] = times[own]
         self._doubt(batch, np.isfinite(batch.values) & ~by_hand)
         good = np.isfinite(batch.values)
@@ -191,6 +195,12 @@ class LatestReadings:
         row = self.row[sensor]
         counts = self.times.item(row) <= until and (not zero_only or self.leaps.is_zero(row))
         return self.leaps.confirm_by.item(row) if counts else 0.0
+
+    def failed_with_zero(self, sensor: str, since: float) -> bool:
+        """Whether it leapt to exactly 0 at `since`, and has been faulty from its next reading on."""
+        row = self.row[sensor]
+        faulty = self.heard.item(row) > self.good_times.item(row)
+        return faulty and self.leaps.is_zero(row) and self.good_times.item(row) <= since + 1.0
 
     def proves_nothing(self, sensor: str) -> bool:
         """Whether its latest reading must end no alarm: a leap, or one from before those withdrawn."""
@@ -236,6 +246,7 @@ class LatestReadings:
         return {
             "all": pack(self.ids, self._columns()),
             "devices": pack(self.ids, self._device_columns()),
+            "pace": pack(self.ids, self.pace.columns()),
             "latest": pack(list(self.latest), numbers),
             "faulty": faulty,
             "by_hand": [r.sensor for r in latest if type(r) is HandReading],
@@ -247,6 +258,7 @@ class LatestReadings:
         unpack(memory["all"], self.row, self._columns())
         self.heard[:] = self.times  # where the memory is that of a version without `devices`
         unpack(memory.get("devices"), self.row, self._device_columns())
+        unpack(memory.get("pace"), self.row, self.pace.columns())
         times, values = np.full((2, len(self.ids)), np.nan)
         unpack(memory["latest"], self.row, (times, values))
         by_hand = set(memory.get("by_hand", ()))

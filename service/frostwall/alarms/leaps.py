@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from frostwall.alarms.arrays import Floats, Mask, Rows
+from frostwall.alarms.flow_witnesses import FlowWitnesses
 from frostwall.site import Quantity, Site
 from frostwall.site.fields import DAY, HOUR
 from frostwall.site.sensors import in_ground
@@ -15,6 +16,7 @@ FROZEN, THAWING = -3.0, -1.0  # °C; a register of all ones reads -0.1
 THAW, TO_ZERO = 3.0, 1.0  # K that make a leap of the way from frozen to thawing, or to exactly 0
 TOP_UP = 0.2  # the share by which a level or pressure rises in a leap
 SLOWEST_LOGGER = 2 * HOUR  # a longer wait for the next reading would cost more than a false call
+REBOOT = 3  # temperatures that make a reboot certain, if they and all read with them leap to exactly 0
 NEXT_READING = 1.25  # intervals
 MAY_COOL = 0.5 / HOUR  # K/s that are added to a fall for the time between the two
 COLDER_THAN_EVER = 8.0  # K below its lowest, for a sensor in alarm
@@ -48,6 +50,7 @@ class Leaps:
         """When the next reading is overdue, for a row whose last was a leap; otherwise 0."""
         self._zero = np.array([*(s.calibration.offset if s.calibration else 0.0 for s in site.sensors), 0.0])
         self._is_temperature = self._measure(Quantity.TEMPERATURE)
+        self._is_flow, self._witnesses = self._measure(Quantity.FLOW), FlowWitnesses(site)
         self._is_oxygen = self._measure(Quantity.OXYGEN)
         self._is_filling = self._measure(Quantity.LEVEL, Quantity.PRESSURE)
 
@@ -58,7 +61,9 @@ class Leaps:
         falsely_cold = np.zeros(len(rows), dtype=bool)
         if (np.abs(change) >= TO_ZERO * self._is_temperature[rows] + 1e-9).any():
             wait = np.where(intervals < np.inf, intervals, gaps)  # not the gap: a reboot follows an outage
-            leapt = self._leapt(rows, values, change) & (wait <= SLOWEST_LOGGER)
+            leapt = self._leapt(rows, values, change)
+            leapt &= (wait <= SLOWEST_LOGGER) | self._rebooted(rows, values, leapt)
+            leapt |= self._contradicted(rows, values, change) & (wait <= DAY)
             wait = np.where(gaps <= SLOWEST_LOGGER, np.maximum(gaps, wait), wait)
             filled = self._is_filling[rows] & (change > TOP_UP * np.abs(values))
             self.confirm_by[rows[filled]] = times[
@@ -119,6 +124,18 @@ class Leaps:
         others = zeroed & ~temperature & ~self._is_oxygen[rows] & (filling | rebooted.any())
         leapt: Mask = rebooted | rose | others
         return leapt
+
+    def _rebooted(self, rows: Rows, values: Floats, leapt: Mask) -> bool:
+        temperature = self._is_temperature[rows]
+        return bool((leapt & temperature).sum() >= REBOOT and (values == self._zero[rows])[temperature].all())
+
+    def _contradicted(self, rows: Rows, values: Floats, change: Floats) -> Mask:
+        stopped: Mask = self._is_flow[rows] & (values == self._zero[rows]) & (change < 0)
+        if stopped.any():
+            now = np.full(len(self._values), np.nan)
+            now[rows] = values
+            stopped[stopped] = [self._witnesses.contradict(row, self._values, now) for row in rows[stopped]]
+        return stopped
 
     def _doubt(self, row: int, value: float) -> bool:
         """For a leap to beyond all that the sensor has read. True if that makes it faulty."""

@@ -21,12 +21,12 @@ from frostwall.site.fields import HOUR
 
 
 def alarm_events(
-    limits: Limits, batches: Iterable[Sequence[Reading]]
+    limits: Limits, batches: Iterable[Sequence[Reading]], eased: bool = False
 ) -> Iterator[tuple[float, str, Condition]]:
     """(time, "raised" or "cleared", condition) for each alarm over readings that are in order of time.
 
     An alarm whose severity rises is raised again, and one that is withdrawn has cleared. Where the rows of
-    the first batch are far apart, `no_data` waits longer.
+    the first batch are far apart, `no_data` waits longer. With `eased`, a fall in severity is an event too.
     """
     site, batches = limits.site, iter(batches)
     first = next(batches, [])
@@ -42,6 +42,8 @@ def alarm_events(
             yield finding.time, "cleared", condition
         elif condition.severity.rank > before:
             yield finding.time, "raised", condition
+        elif eased and condition.severity.rank < before:
+            yield finding.time, "eased", condition
 
 
 def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Finding]:

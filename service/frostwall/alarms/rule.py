@@ -98,6 +98,11 @@ class Rule:
         """Whether one of its sensors has leapt to a value that proves no fault to be over."""
         return any(map(self.readings.proves_nothing, filter(None, self.inputs.get(subject, ()))))
 
+    def began_with_failure(self, subject: str, since: float) -> bool:
+        """Whether a fault that began at `since` rests on the 0 that a sensor gave as it failed."""
+        sensors = filter(None, self.inputs.get(subject, ()))
+        return any(self.readings.failed_with_zero(sensor, since) for sensor in sensors)
+
     def first_alike(self, subject: str, alike: Callable[[str], bool], within: float) -> Iterator[Key]:
         """An alarm of this rule that began at about the same time, and has made the call."""
         conditions = self.state.conditions

@@ -7,6 +7,7 @@ from typing import Any
 
 from frostwall.alarms.active_conditions import ActiveConditions
 from frostwall.alarms.circuit_operation import CircuitOperation
+from frostwall.alarms.false_cold import FalseCold
 from frostwall.alarms.latest_readings import LatestReadings
 from frostwall.alarms.limit_prefilter import LimitPrefilter
 from frostwall.alarms.traits import Trait
@@ -39,6 +40,9 @@ class SiteState:
         self.readings = LatestReadings(self.site, now, memory.get("sensors", {}), self._breached_limit)
         self.prefilter = LimitPrefilter(limits, self.readings)
         self.cooling = CircuitOperation(self.site, self.readings, memory.get("cooling", {}))
+        self.false_cold = FalseCold(
+            limits, self.readings, self.ground, ledger.active["ground_limit"], memory.get("false_cold", {})
+        )
         self.reports: Mapping[Key, Fault | None] = {}
         self.retired: set[Key] = set()  # faults of what a changed site file no longer has
         self.wall_states: Mapping[str, WallState] = {}

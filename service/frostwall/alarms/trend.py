@@ -64,6 +64,12 @@ class Trend:
         samples = zip(self._times[:, place].tolist(), self._values[:, place].tolist(), strict=True)
         return [(t, v) for t, v in samples if t < time and v == v]
 
+    def lift(self, row: int, since: float, least: float) -> None:
+        """The samples from `since` on count as no lower than `least`."""
+        place = self._place[row]
+        false = self._times[:, place] >= since
+        self._values[false, place] = np.maximum(self._values[false, place], least)
+
     def forget(self, sensor: str) -> None:
         place = self._place[self._readings.row[sensor]]
         self._times[:, place], self._values[:, place] = 0.0, np.nan

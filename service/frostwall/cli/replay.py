@@ -51,7 +51,7 @@ def replay(
     if after := replaying.patience_for(site, first):
         _remark(f"The rows are far apart, so no_data waits {after / 3600:g} h.")
     limits = calculated_limits(site_file, site, cache_folder(False)) if site.ground_parts else Limits(site)
-    events = replaying.alarm_events(limits, chain([first], batches))
+    events = replaying.alarm_events(limits, chain([first], batches), eased=not as_json)
     with files.rare_garbage_collection(1_000_000):
         (_print_rows if as_json else _print_lines)(events, site)
     for remark in remarks:
@@ -81,7 +81,7 @@ def _print_lines(events: Iterable[Event], site: Site) -> None:
 
     standing, raised = set(), 0
     for time, event, condition in events:
-        if event == "raised":
+        if event != "cleared":
             raised += condition.key not in standing
             standing.add(condition.key)
             cause = f"  (behind {' '.join(condition.cause)})" if condition.cause else ""

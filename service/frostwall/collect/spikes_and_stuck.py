@@ -19,6 +19,7 @@ STUCK_AFTER = 48 * HOUR
 STUCK_READINGS = 24
 NEIGHBOURS_MOVE = 1.0  # K
 NOISY = 0.2  # the share of readings that turn round
+LEAST_NOISE = 0.0095  # K; finer turns are those of the ice itself, and end when it is steady
 
 _GOOD = Quality.GOOD  # looking up an enum's member is slow, and this runs for every reading
 
@@ -57,7 +58,7 @@ class SensorHistory:
             last, before = self.value, self._before
             self._noise *= 0.97 ** (self._repeats + 1) if self._repeats else 0.97
             # Flicker between two neighbouring counts is no noise: it ends whenever the ground drifts on.
-            if (value - last) * (last - before) < 0.0 and value != before:
+            if (value - last) * (last - before) < 0.0 and value != before and abs(value - last) > LEAST_NOISE:
                 self._noise += 0.03
             self._before, self.value = last, value
             self._flat_since, self._repeats, self._stuck = time, 0, False

@@ -37,6 +37,8 @@ class FastWarming(GroundRule):
 
     def suspects(self, rows: Rows) -> Iterable[str]:
         self._trend.follow(rows)
+        for row, (since, level) in self.state.false_cold.no_warming.items():
+            self._trend.lift(row, since, level)
         return self.named(rows[self._trend.rises(rows) > self._settings.rise])
 
     def judge_value(self, sensor: str, value: float, time: float, standing: Condition | None) -> Judgement:

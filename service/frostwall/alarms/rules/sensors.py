@@ -9,7 +9,7 @@ from frostwall.alarms.arrays import Floats, Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule
-from frostwall.alarms.rules.sensors_lost import group_of
+from frostwall.alarms.rules.sensors_lost import group_of, slowed_facts
 from frostwall.alarms.silence import MISSED
 from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
@@ -32,6 +32,13 @@ class SensorHealth(Rule):
 
     def rests_on_leap(self, subject: str) -> bool:
         return False  # whatever it reads, it is back
+
+    def _known_lapses(self, sensor: str) -> Iterator[Key]:
+        """One that is known to lose readings does not call at each lapse, unless it guards life."""
+        known = self.state.conditions.standing.get(("sensor_unreliable", sensor))
+        lapsing = known and known.facts.get("kind") == "gaps"
+        if lapsing and self.severity(sensor) is not Severity.CRITICAL:
+            yield "sensor_unreliable", sensor
 
     def grace(self, subject: str) -> float:
         """Time for its next reading."""
@@ -80,6 +87,7 @@ class SensorFault(SensorHealth):
 
     def causes(self, subject: str) -> Iterator[Key]:
         yield group_of(self.state, subject)
+        yield from self._known_lapses(subject)
 
 
 class NoData(SensorHealth):
@@ -91,7 +99,10 @@ class NoData(SensorHealth):
         "No data from {who} since {last_at}",
         ("Nothing is judged there. {after} of silence is allowed.",),
         "Check the sensor, its cable and its logger. Read it by hand until it is back.",
-        {"never": "No data from {who}: it has never been heard from"},
+        {
+            "never": "No data from {who}: it has never been heard from",
+            "slowed": "{who} has slowed to a reading every {seconds}, from every {usual}",
+        },
     )
 
     def _deadlines(self, rows: Rows | slice) -> Floats:
@@ -120,12 +131,20 @@ class NoData(SensorHealth):
         heard, after = self.readings.heard.item(row), self.readings.after.item(row)
         since = max(heard, self.readings.watched_since.item(row))
         if heard + after > now and (standing is None or heard > standing.since):
-            return WELL
+            return self._not_yet_back(subject, standing) if standing else WELL
         if since + after > now:
             return UNKNOWN
         facts = {"after": after, "last_at": heard if heard > -math.inf else None}
         kind = "silent" if heard > -math.inf else "never"
         return Breach(self.severity(subject), {**facts, "kind": kind}, since, after + self.delay)
+
+    def _not_yet_back(self, sensor: str, standing: Condition) -> Judgement:
+        """One reading of a slowed logger does not end its alarm, which would only be raised again."""
+        rows, pace = self.readings.rows_of([sensor]), self.readings.pace
+        if pace.slowed(rows)[0] and self.severity(sensor) is not Severity.CRITICAL:
+            return Breach(self.severity(sensor), slowed_facts(self.readings, rows))
+        of_group = standing.cause is not None and standing.cause[0] == "sensors_lost"
+        return UNKNOWN if of_group and pace.behind(rows)[0] else WELL
 
     def causes(self, subject: str) -> Iterator[Key]:
         conditions, sources = self.state.conditions, self.state.sources_of.get(subject, ())
@@ -139,3 +158,4 @@ class NoData(SensorHealth):
         if subject in conditions.active["sensor_fault"]:
             yield "sensor_fault", subject
         yield group_of(self.state, subject)
+        yield from self._known_lapses(subject)

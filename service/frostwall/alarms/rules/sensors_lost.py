@@ -7,11 +7,12 @@ import numpy as np
 from frostwall.alarms.arrays import Floats, Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import WELL, Breach, Judgement
-from frostwall.alarms.latest_readings import LatestReadings
+from frostwall.alarms.latest_readings import LEAST_FRESH, LatestReadings
 from frostwall.alarms.rule import Rule
 from frostwall.alarms.site_state import SiteState
 from frostwall.alarms.text import Text
 from frostwall.health import Facts, Key
+from frostwall.site.fields import Severity
 
 
 def _last_good(readings: LatestReadings, rows: int | slice) -> Floats:
@@ -35,6 +36,11 @@ def group_of(scene: SiteState, sensor: str) -> Key:
     return SensorsLost.name, sensor
 
 
+def slowed_facts(readings: LatestReadings, rows: Rows) -> Facts:
+    longest, usual = readings.pace.longest[rows].max(), readings.pace.usual[rows].max()
+    return {"kind": "slowed", "seconds": float(longest), "usual": float(usual)}
+
+
 class SensorsLost(Rule):
     """Judged when one of the sensors is about to raise its alarm, and that one is its subject.
 
@@ -49,7 +55,11 @@ class SensorsLost(Rule):
         "No data from {count} sensors: {sensors}",
         ("Nothing is judged at {sensors}.", "All are on chain {chain}.", "All come through {bus}."),
         "Check what they share: the gateway, the logger, the cable and their power.",
-        {"faulty": "Sensor fault at {count} sensors: {sensors}"},
+        {
+            "faulty": "Sensor fault at {count} sensors: {sensors}",
+            "back": "One reading has come from {count} sensors that were lost: {sensors}",
+            "slowed": "The logger of {sensors} has slowed to a reading every {seconds}, from every {usual}",
+        },
     )
 
     def start(self) -> None:
@@ -67,6 +77,10 @@ class SensorsLost(Rule):
         return ()
 
     def review(self, now: float) -> Iterable[str]:
+        for subject in self.active():  # a slowed logger may yet stop altogether
+            rows = self.readings.rows_of(self._members(subject))
+            ends = self.readings.heard[rows] + self.readings.pace.wait(rows)
+            self.wake = min(self.wake, float(ends.min(where=ends > now, initial=np.inf)))
         return self.active()
 
     def evidence(self, subject: str, time: float) -> float:
@@ -98,8 +112,9 @@ class SensorsLost(Rule):
             members, peak = self._members(subject), standing.facts.get("most")
             rows = readings.rows_of(members)
             silent = np.isnan(readings.current(rows, self.state.now))
-            missing = (silent | (readings.good_times[rows] <= self._last_heard(standing))).tolist()
-            lost = {sensor: None for sensor, gone in zip(members, missing, strict=True) if gone} | lost
+            missing = silent | (readings.good_times[rows] <= self._last_heard(standing))
+            behind = (missing | readings.pace.behind(rows)).tolist()
+            lost = {sensor: None for sensor, gone in zip(members, behind, strict=True) if gone} | lost
             most = max(len(lost), peak if isinstance(peak, int) else 0)
             least = max(2, most // 2)  # the rest then come forward by themselves
         self._gone[readings.rows_of(self._members(subject))] = False
@@ -112,7 +127,22 @@ class SensorsLost(Rule):
                 **facts,
                 "heard_at": max(float(_last_good(readings, readings.row[sensor])) for sensor in lost),
             }
+        elif self._only_slowed(rows := readings.rows_of(lost)):
+            return Breach(Severity.WARNING, {**facts, **slowed_facts(readings, rows)})
+        elif not np.isnan(readings.current(rows, self.state.now)).any():
+            silent_at = (readings.times + np.maximum(readings.after, LEAST_FRESH))[rows].max()
+            self.wake = min(self.wake, float(silent_at) + 1.0)
+            return Breach(standing.severity, {**facts, "kind": "back"})
+        else:
+            facts = {**facts, "kind": self._kind(subject)}
         return Breach(self.state.blindness(lost, time), facts, since=onset)
+
+    def _only_slowed(self, rows: Rows) -> bool:
+        pace, silence = self.readings.pace, self.state.now - self.readings.good_times[rows]
+        return bool(2 * (pace.slowed(rows) & (silence < pace.wait(rows))).sum() > len(rows))
+
+    def _kind(self, subject: str) -> str:
+        return "faulty" if subject in self.state.conditions.active["sensor_fault"] else "silent"
 
     @staticmethod
     def _last_heard(standing: Condition) -> float:
@@ -124,7 +154,7 @@ class SensorsLost(Rule):
         chains = {sensor.chain for sensor in sensors}
         sources = {next(iter(self.state.sources_of.get(sensor.id, ())), None) for sensor in sensors}
         return {
-            "kind": "faulty" if subject in self.state.conditions.active["sensor_fault"] else "silent",
+            "kind": self._kind(subject),
             "chain": chains.pop() if len(chains) == 1 else None,
             "bus": sources.pop() if len(sources) == 1 else None,
         }

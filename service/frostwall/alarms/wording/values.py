@@ -12,7 +12,7 @@ from frostwall.site.fields import DAY, HOUR, MINUTE
 
 MEASURED = ("value", "limit", "warning", "expected", "normal", "supply", "least", "inside")
 DIFFERENCES = ("change", "rise", "peers")
-DURATIONS = ("within", "after", "seconds")
+DURATIONS = ("within", "after", "seconds", "usual")
 TERMS = ("source", "quality")
 SHOWN = 12  # names of a list
 

@@ -162,6 +162,11 @@ class NoDataSettings(MandatoryRule):
     after: Period = 90 * MINUTE
 
 
+class SensorUnreliableSettings(OptionalRule):
+    delay: Duration = HOUR
+    lost: Annotated[float, Field(gt=0, le=0.75)] = 0.33  # share of its readings
+
+
 class GroupSettings(Entry):
     enabled: bool = True
     count: int = Field(3, ge=2)
@@ -223,6 +228,7 @@ class Rules(Entry):
 
     no_data: NoDataSettings = NoDataSettings()
     sensor_fault: MandatoryAfterTenMinutes = MandatoryAfterTenMinutes()
+    sensor_unreliable: SensorUnreliableSettings = SensorUnreliableSettings()
     sensors_lost: GroupSettings = GroupSettings()
 
     design_shortfall: MandatoryRule = MandatoryRule()
