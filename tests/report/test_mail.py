@@ -55,7 +55,7 @@ def post():
 class QuickPress(ReportWorker):
     """Saves starting a process for each report."""
 
-    async def make(self, day, language):
+    async def make(self, day, language, last=None):
         limits, now = self.limits(), self._clock.now()
         return make(ReportRequest(self._folder, limits, (), day_of(limits.site, day, now), language, now))
 

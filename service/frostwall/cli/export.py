@@ -4,20 +4,24 @@ import io
 import math
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from frostwall.cli.options import DEFAULT_DATA, DataFolder, OnlySensors, SiteFile
 from frostwall.errors import BadInput
-from frostwall.readings import Reading
+from frostwall.export.choices import Every
 from frostwall.site import Site, load_site
 from frostwall.site.references import closest
 from frostwall.store import readings
 from frostwall.store.database import Database
-from frostwall.tables.csv_output import Writer
+
+if TYPE_CHECKING:
+    from frostwall.export.wide import Selection
 
 app = typer.Typer()
 
@@ -33,8 +37,23 @@ def export(
         str | None, typer.Option("--to", metavar="TIME", help="Up to this time, which is left out.")
     ] = None,
     sensors: OnlySensors = None,
+    wide: Annotated[
+        bool, typer.Option("--wide", help="A column for each sensor, with its good readings.")
+    ] = False,
+    every: Annotated[
+        Every | None, typer.Option("--every", help="Means over such steps, with a column for each sensor.")
+    ] = None,
+    workbook: Annotated[
+        Path | None,
+        typer.Option(
+            "--workbook", metavar="FILE", help="Write a new xlsx file, with depths, units and limits."
+        ),
+    ] = None,
 ) -> None:
     """Print the stored readings as CSV: time,sensor,value,quality."""
+    from frostwall.export import csv_text
+    from frostwall.export.wide import Selection
+
     site = load_site(site_file, secrets=False)
     first = _time(site, "--from", start) if start else -math.inf
     last = _time(site, "--to", end) if end else math.inf
@@ -45,22 +64,47 @@ def export(
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     with Database(data, create=False) as db:
-        _require_known(sensors or (), {*site.sensors_by_id, *readings.sensor_ids(db)})
-        try:
-            writer = Writer(sys.stdout, ("time", "sensor", "value", "quality"))
-            writer.rows(_rows(site, readings.between(db, first, last, sensors or None)))
-            sys.stdout.flush()
-        except BrokenPipeError:
-            # `| head` has seen enough. Python's own flush at exit must not meet the pipe again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        stored = readings.sensor_ids(db)
+        _require_known(sensors or (), {*site.sensors_by_id, *stored})
+        in_columns = list(dict.fromkeys(sensors or [*site.sensors_by_id, *stored]))
+        chosen = Selection(site, in_columns, first, last, every)
+        if workbook:
+            _write_workbook(db, chosen, workbook)
+        elif wide or every:
+            _print(csv_text.wide_form(db, chosen))
+        else:
+            in_rows = [name for name in stored if not sensors or name in sensors]
+            _print(csv_text.long_form(db, replace(chosen, sensors=in_rows)))
 
 
-def _rows(site: Site, readings: Iterable[Reading]) -> Iterator[tuple[str, str, float | None, str]]:
-    last, stamp = math.nan, ""
-    for sensor, time, value, quality in readings:
-        if time != last:
-            last, stamp = time, site.local(time).isoformat(timespec="milliseconds" if time % 1 else "seconds")
-        yield stamp, sensor, value, quality.value
+def _print(text: Iterable[str]) -> None:
+    try:
+        sys.stdout.writelines(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # `| head` has seen enough. Python's own flush at exit must not meet the pipe again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _write_workbook(db: Database, chosen: "Selection", target: Path) -> None:
+    from frostwall.cli.report import limits_of, write_whole
+    from frostwall.export import workbook
+    from frostwall.status.translator import Translator
+    from frostwall.store import columns, limit_history, phases
+
+    if target.exists() or target.suffix.lower() != ".xlsx" or not target.parent.is_dir():
+        raise BadInput(f"--workbook {target}: name a file that ends in .xlsx and is not yet in its folder")
+    first, last = columns.extent(db, chosen.sensors) or (math.inf, 0)
+    chosen = replace(chosen, start=max(chosen.start, first), end=min(chosen.end, last + 1))
+    if chosen.start >= chosen.end:
+        raise BadInput("the record has no reading of these sensors in this period")
+    t = Translator(chosen.site.language, chosen.end)
+    workbook.require_fit(db, chosen, t)
+    present = limits_of(phases.as_confirmed(db, chosen.site), db.folder)
+    limits = limit_history.between(db, present, chosen.start, chosen.end)
+    chosen = replace(chosen, site=chosen.site.as_of(chosen.end))
+    write_whole(target, workbook.write(db, chosen, limits.at, t))
+    print(f"Written to {target}")
 
 
 def _time(site: Site, flag: str, text: str) -> float:

@@ -1,4 +1,4 @@
-"""`frostwall report`: a day's record as a PDF, to be signed."""
+"""`frostwall report`: the record of a day or a period as a PDF, to be signed."""
 
 import os
 import sys
@@ -28,8 +28,9 @@ def report(
     site_file: SiteFile,
     data: DataFolder = DEFAULT_DATA,
     day: Annotated[
-        str, typer.Option("--day", metavar="DATE", help="A date like 2027-01-11, or today.")
-    ] = "yesterday",
+        str | None,
+        typer.Option("--day", metavar="DATE", help="A date like 2027-01-11, or today; else yesterday."),
+    ] = None,
     out: Annotated[
         Path | None, typer.Option("--out", metavar="FILE", help="By default NAME-DATE.pdf, in this folder.")
     ] = None,
@@ -37,10 +38,18 @@ def report(
         LanguageChoice | None, typer.Option("--language", help="By default the site's.")
     ] = None,
     send: Annotated[bool, typer.Option("--send", help="Also send it to the site's recipients.")] = False,
+    week: Annotated[bool, typer.Option("--week", help="The seven days that end with --day.")] = False,
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="DATE", help="The first day of a period.")
+    ] = None,
+    last: Annotated[
+        str | None,
+        typer.Option("--to", metavar="DATE", help="Its last day, which is included; else yesterday."),
+    ] = None,
 ) -> None:
-    """Write a day's report as a PDF."""
+    """Write the report of a day, a week or any period as a PDF."""
     from frostwall.daemon.limit_journal import changed_subjects
-    from frostwall.report.day import day_of
+    from frostwall.report.day import asked_days, day_of
     from frostwall.report.making import make
     from frostwall.report.request import ReportRequest
     from frostwall.site import load_site
@@ -56,7 +65,8 @@ def report(
     with Database(data, create=False) as db:
         site = phases.as_confirmed(db, written)
         now = output.site_now(site, db)
-        chosen, limits = day_of(site, day, now), _limits(site, data)
+        first, last = asked_days(site, now, day, first, last, week=week)
+        chosen, limits = day_of(site, first, now, last), limits_of(site, data)
         unlike = changed_subjects(db, limits)
     code = language.value if language else site.language
     request = ReportRequest(
@@ -64,7 +74,7 @@ def report(
     )
     finished = make(request)
     target = out / finished.file_name if out and out.is_dir() else out or Path(finished.file_name)
-    _write(target, finished.pdf)
+    write_whole(target, finished.pdf)
     print(f"{finished.summary}\nWritten to {target}")
     if send:
         _send(request)
@@ -79,7 +89,7 @@ def _require_writable(out: Path) -> None:
                 raise BadInput(f"--out {out} exists and is not a PDF; give another name")
 
 
-def _limits(site: "Site", data: Path) -> "Limits":
+def limits_of(site: "Site", data: Path) -> "Limits":
     """From the daemon's cache. Where the model fails the report is still made, and says so."""
     from dataclasses import replace
 
@@ -94,14 +104,14 @@ def _limits(site: "Site", data: Path) -> "Limits":
     return Limits(site, replace(calculation, fingerprint="") if errors else calculation)
 
 
-def _write(target: Path, pdf: bytes) -> None:
-    """An earlier report of that name is replaced only by a whole one."""
+def write_whole(target: Path, content: bytes) -> None:
+    """An earlier file of that name is replaced only by a whole one."""
     if target.exists() and not target.is_file():
-        target.write_bytes(pdf)
+        target.write_bytes(content)
         return
     draft = target.with_name(f".report-{os.getpid()}")
     try:
-        draft.write_bytes(pdf)
+        draft.write_bytes(content)
         draft.replace(target)
     except OSError as error:
         raise BadInput(f"cannot write {target}: {error.strerror}") from error

@@ -1,5 +1,8 @@
 """The report's drawings."""
 
+import math
+from collections.abc import Sequence
+
 from reportlab.graphics.shapes import Circle, Drawing, Group
 from reportlab.lib.colors import white
 
@@ -10,15 +13,11 @@ from frostwall.report.fonts import text_width
 from frostwall.report.shapes import PENS, SIZE, Spot, add_curve, box, grid_line, label, range_bar
 from frostwall.report.style import BLUE, FROST, INK, UNKNOWN, WIDTH, look
 from frostwall.report.translator import ReportTranslator
-from frostwall.scales import Scale, scale
-from frostwall.site.fields import HOUR
+from frostwall.scales import Scale, scale, time_ticks
 from frostwall.status.chains import ChainView
-from frostwall.status.labels import VERDICTS
+from frostwall.status.labels import AXES, VERDICTS
 from frostwall.status.verdict import Verdict
-
-AXES = N_(
-    {"station": "station, m", "distance": "distance from the first sensor, m", "order": "sensor number"}
-)
+from frostwall.store import site_notes
 
 
 def course(record: DayRecord, t: ReportTranslator) -> Drawing:
@@ -27,12 +26,12 @@ def course(record: DayRecord, t: ReportTranslator) -> Drawing:
     values = [margin for _, margin in record.margins if margin is not None]
     bottom, top = 12, 62 if values else 8
     picture = Drawing(WIDTH, top + 34)
-    x = Scale(day.start, midnight(site, day.date + ONE_DAY), 22, WIDTH - 10)
-    for hour in range(round((x.high - x.low) / HOUR) + 1):
-        time = day.start + hour * HOUR
-        if (local := site.local(time)).hour % 3 == 0:
-            picture.add(grid_line(x(time), bottom - 2, x(time), top + 4))
-            picture.add(label(x(time), 2, "24:00" if time >= x.high else f"{local:%H:%M}"))
+    x = Scale(day.start, midnight(site, day.date + day.days * ONE_DAY), 22, WIDTH - 10)
+    for local in time_ticks(x.low, x.high, site.timezone, 9):
+        time = local.timestamp()
+        words = t.time_tick(local) if day.days > 1 else "24:00" if time >= x.high else f"{local:%H:%M}"
+        picture.add(grid_line(x(time), bottom - 2, x(time), top + 4))
+        picture.add(label(x(time), 2, words))
     # The worse on top, so that a short one is never painted over.
     for period in sorted(record.stretches, key=lambda each: -list(Verdict).index(each.verdict)):
         shade, left = look(period.verdict), x(period.start)
@@ -42,15 +41,30 @@ def course(record: DayRecord, t: ReportTranslator) -> Drawing:
             if text_width(words, SIZE) + 3 < width:
                 picture.add(label(left + width / 2, top + 20.2, words, colour=white))
                 break
+    if notes := site_notes.between(record.shot.db, day.start, day.end):
+        picture.add(label(x.end, top + 6, f"▾ {t('note')}", "end"))
+    for note in notes:
+        picture.add(label(x(note.time), top + 30, "▾", colour=INK, size=8))
     if values:
         y = scale([0.0, *values], bottom, top, 1.0)
         for tick in y.ticks(4):
             picture.add(grid_line(x.start, y(tick), x.end, y(tick)))
             picture.add(label(x.start - 4, y(tick) - 2, t.tick(tick), "end"))
         add_curve(picture, [(x.start, y(0)), (x.end, y(0))], "limit")
-        add_curve(picture, [None if m is None else (x(time), y(m)) for time, m in record.margins], "measured")
+        add_curve(
+            picture,
+            [None if m is None else (x(time), y(m)) for time, m in _thinned(record.margins)],
+            "measured",
+        )
         picture.add(label(x.start, top + 6, t("Smallest margin of any sensor to its limit, K"), "start"))
     return picture
+
+
+def _thinned(margins: Sequence[tuple[float, float | None]]) -> list[tuple[float, float | None]]:
+    """At most 1,000 points, each the smallest of those that it stands for."""
+    size = math.ceil(len(margins) / 1000)
+    groups = (margins[first : first + size] for first in range(0, len(margins), size))
+    return [min(group, key=lambda pair: math.inf if pair[1] is None else pair[1]) for group in groups]
 
 
 def profile(chain: ChainView, record: DayRecord, t: ReportTranslator, width: float, height: float) -> Drawing:

@@ -39,6 +39,17 @@ class VerdictPeriod:
 
 
 @dataclass(frozen=True)
+class DayFigures:
+    """One day of a longer period."""
+
+    day: Day
+    verdict: Verdict  # at its end
+    worst: VerdictPeriod
+    least_margin: tuple[float, str] | None  # with its sensor
+    alarms: int  # raised on it
+
+
+@dataclass(frozen=True)
 class DayRecord:
     day: Day
     shot: Snapshot  # at the day's last moment
@@ -52,6 +63,7 @@ class DayRecord:
     unwatched: list[Span]
     later_changes: list[JournalEntry]  # of the limits, since the day began
     unlike_daemon: Sequence[str]
+    daily: Sequence[DayFigures] = ()  # if `day` spans several
 
     @property
     def verdict(self) -> Verdict:
@@ -61,7 +73,10 @@ class DayRecord:
     def worst(self) -> VerdictPeriod:
         """The first period with the day's worst verdict."""
         ending = VerdictPeriod(self.day.last, self.day.end, self.reasons)
-        return min([*self.stretches, ending], key=lambda period: list(Verdict).index(period.verdict))
+        earlier = [figures.worst for figures in self.daily]
+        return min(
+            [*earlier, *self.stretches, ending], key=lambda period: list(Verdict).index(period.verdict)
+        )
 
 
 def gather(

@@ -19,7 +19,7 @@ _NO_READING = "#b9bec4"
 
 
 def profiles(lines: Sequence[Profile], axis: str, t: Translator, width: float, height: float) -> Drawing:
-    picture, right, top = Drawing(width, height), width - 12, height - 3
+    picture, right, top = Drawing(width, height), width - 12, height - 10
     x = scale((value for line in lines for value in line.values), _LEFT, right, 4)
     y = scale((place for line in lines for place in line.places), top, _BOTTOM, 0.5, 0.04)
     if x.low < 0:
@@ -45,10 +45,19 @@ def profiles(lines: Sequence[Profile], axis: str, t: Translator, width: float, h
 
 
 def colour_map(
-    found: ColourMap, axis: str, zone: tzinfo, t: Translator, width: float, height: float
+    found: ColourMap,
+    axis: str,
+    zone: tzinfo,
+    t: Translator,
+    width: float,
+    height: float,
+    marks: Sequence[float] = (),
 ) -> Drawing:
-    picture, right, top = Drawing(width, height), width - 12, height - 3
+    """`marks` are Unix times, which are numbered along the top."""
+    picture, right, top = Drawing(width, height), width - 12, height - 10
     x = Scale(found.start, found.end, _LEFT, right)
+    for number, time in enumerate(marks, 1):
+        picture.add(label(x(time) - 1.5, top + 1, f"▾{number}", "start", INK))
     _add_places(picture, Scale(*found.reach, top, _BOTTOM), axis, right, t)
     picture.add(Image(_LEFT, _BOTTOM, right - _LEFT, top - _BOTTOM, _opaque(found.image())))
     for tick in time_ticks(found.start, found.end, zone, max(int(width // 45), 2)):

@@ -10,7 +10,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, PageTemplate, Spacer
 
 from frostwall.locale import N_
-from frostwall.report import events, fonts, measurements, summary, wall, waterfront
+from frostwall.report import events, fonts, measurements, period, summary, wall, waterfront
 from frostwall.report.day_record import DayRecord
 from frostwall.report.fonts import shortened
 from frostwall.report.style import MARGIN, QUIET, RULE, WARNING, WIDTH, code, grid, heading, small, text
@@ -21,8 +21,10 @@ PARTS = (
     summary.opening,
     wall.sections,
     waterfront.structures,
+    period.day_by_day,
     events.alarms,
     measurements.ground,
+    period.chains_over_time,
     measurements.cooling,
     measurements.others,
     events.gaps,
@@ -33,8 +35,7 @@ _FOOT = 34
 
 
 def title_of(record: DayRecord, t: ReportTranslator) -> str:
-    site = record.shot.site
-    return t("{site}: daily report for {date}", site=site.name, date=t.date(site.local(record.day.start)))
+    return t("{site}: daily report for {date}", site=record.shot.site.name, date=t.dates())
 
 
 def render(record: DayRecord, t: ReportTranslator, files: Fingerprints, now: float) -> bytes:
@@ -44,8 +45,7 @@ def render(record: DayRecord, t: ReportTranslator, files: Fingerprints, now: flo
     def draw_margins(canvas: Canvas, _: object) -> None:
         canvas.setStrokeColor(RULE)
         canvas.line(MARGIN, _FOOT + 10, MARGIN + WIDTH, _FOOT + 10)
-        date = t.date(site.local(record.day.start))
-        parts = [shortened(site.name, 45), date, *(f"SHA-256 {digest[:12]}" for _, digest in files[:1])]
+        parts = [shortened(site.name, 45), t.dates(), *(f"SHA-256 {digest[:12]}" for _, digest in files[:1])]
         _place(canvas, small(" · ".join(parts)), _FOOT + 7, WIDTH - 80)
         if site.simulated:
             mark = text(t("Simulated data").upper(), 8, WARNING.colour, fonts.BOLD, right=True)

@@ -4,11 +4,12 @@ import traceback
 
 from frostwall.errors import StoreError
 from frostwall.predict.results import Progress
-from frostwall.report.day_record import gather
 from frostwall.report.document import render, title_of
+from frostwall.report.period_record import gather_period
 from frostwall.report.request import FinishedReport, ReportRequest
 from frostwall.report.translator import ReportTranslator
 from frostwall.status.labels import VERDICTS
+from frostwall.store import site_versions
 from frostwall.store.database import Database
 
 
@@ -16,10 +17,12 @@ def make(order: ReportRequest) -> FinishedReport:
     site = order.limits.site
     t = ReportTranslator(order.language, site, order.day)
     with Database(order.folder, create=False) as db:
-        record = gather(
+        record = gather_period(
             db, order.limits, order.day, order.now, running=order.running, unlike_daemon=order.unlike_daemon
         )
-        pdf = render(record, t, order.files, order.now)
+        then = site_versions.at(db, order.day.last)
+        files = then.fingerprints if then and then != site_versions.latest(db) else order.files
+        pdf = render(record, t, files, order.now)
     ending, worst = (t(VERDICTS[verdict]) for verdict in (record.verdict, record.worst.verdict))
     verdicts = ending if ending == worst else t("{ending}; worst: {worst}", ending=ending, worst=worst)
     lines = [

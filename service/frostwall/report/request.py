@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from frostwall.limits import Limits
 from frostwall.report.day import Day
+from frostwall.site import Site
 from frostwall.site.loading.files import Fingerprints
 
 
@@ -22,9 +24,14 @@ class ReportRequest:
 
     @property
     def file_name(self) -> str:
-        """In ASCII, which every mail program and file system takes."""
-        site = re.sub(r"[^A-Za-z0-9]+", "-", self.limits.site.name).strip("-")[:60].lower()
-        return f"{site or 'report'}-{self.day.date}.pdf"
+        site = self.limits.site
+        return f"{file_stem(site, self.day.date, site.local(self.day.last).date())}.pdf"
+
+
+def file_stem(site: Site, first: date, last: date) -> str:
+    """In ASCII, which every mail program and file system takes."""
+    name = re.sub(r"[^A-Za-z0-9]+", "-", site.name).strip("-")[:60].lower() or "report"
+    return f"{name}-{first}" if first == last else f"{name}-{first}-to-{last}"
 
 
 @dataclass(frozen=True)

@@ -35,9 +35,9 @@ _GAP = 10
 def opening(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     site, day, worst = record.shot.site, record.day, record.worst
     yield text(t("Daily report on the ground freezing"), 9, QUIET)
-    date, name = t.date(site.local(day.start)), text(site.name, 17 if len(site.name) < 50 else 12, font=BOLD)
-    room = max(text_width(date, 17, BOLD) + 2, 135)
-    yield grid([[name, text(date, 17, BLUE, BOLD, right=True)]], [WIDTH - room, room])
+    name, size = text(site.name, 17 if len(site.name) < 50 else 12, font=BOLD), 17 if day.days == 1 else 12
+    room = max(text_width(t.dates(), size, BOLD) + 12, 135)
+    yield grid([[name, text(t.dates(), size, BLUE, BOLD, right=True)]], [WIDTH - room, room])
     hours = t.number((day.end - day.start) / HOUR, "h", 0 if day.over else 1)
     yield small(f"{t.periods([(day.start, day.end)])} ({hours}), {site.timezone.key}")
     if site.simulated:
@@ -105,11 +105,11 @@ def _figures(record: DayRecord, t: ReportTranslator) -> Iterator[list[Flowable]]
     else:
         yield figure(t("Phase"), NONE)
     margins = {name: m for name, trace in record.traces.items() if (m := trace.least_margin) is not None}
-    if tightest := min(record.sensors, key=lambda view: margins.get(view.id, 1e9)) if margins else None:
-        source = f" · {t(SOURCES[tightest.limit_source])}" if tightest.limit_source else ""
-        yield figure(
-            t("Smallest margin of the day"), t.number(margins[tightest.id], "K"), tightest.id + source
-        )
+    if margins:
+        tightest = min(margins, key=lambda name: margins[name])
+        sources = [t(SOURCES[v.limit_source]) for v in record.sensors if v.id == tightest and v.limit_source]
+        remark = " · ".join([tightest, *sources])
+        yield figure(t("Smallest margin of the day"), t.number(margins[tightest], "K"), remark)
     else:
         yield figure(t("Smallest margin of the day"), NONE, t("not known"))
     critical = sum(history.condition.severity is Severity.CRITICAL for history in record.stories)
@@ -120,5 +120,5 @@ def _figures(record: DayRecord, t: ReportTranslator) -> Iterator[list[Flowable]]
         trace.high is not None and not any(trace.interruptions(record.day))
         for trace in record.traces.values()
     )
-    count = t("{some} of {all}", some=unbroken, all=len(record.sensors))
+    count = t("{some} of {all}", some=unbroken, all=len(record.traces))
     yield figure(t("Sensors"), count, t("read without gap or fault"))

@@ -18,6 +18,32 @@ REASONS = labels.REASONS | {
     Why.NO_LIMITS: N_("No sensor had a limit"),
     Why.BEYOND_LIMIT: N_("Beyond the limit, without an alarm"),
 }
+# What a report of several days says instead.
+_OF_A_PERIOD = {
+    "Daily report on the ground freezing": N_("Report on the ground freezing"),
+    "{site}: daily report for {date}": N_("{site}: report for {date}"),
+    "At the end of the day": N_("At the end of the period"),
+    "Worst of the day": N_("Worst of the period"),
+    "Smallest margin of the day": N_("Smallest margin of the period"),
+    "The day is not over. This report ends at {time}.": N_(
+        "The period is not over. This report ends at {time}."
+    ),
+    "No alarm stood on this day.": N_("No alarm stood in this period."),
+    "No alarm is on record, but frostwall was not running all day.": N_(
+        "No alarm is on record, but frostwall was not running all the time."
+    ),
+    "Temperatures in °C and margins in K, at the end of the day unless said otherwise.": N_(
+        "Temperatures in °C and margins in K, at the end of the period unless said otherwise."
+    ),
+    "Temperatures in °C and flows in m³/h, at the end of the day unless said otherwise.": N_(
+        "Temperatures in °C and flows in m³/h, at the end of the period unless said otherwise."
+    ),
+    "range of the day": N_("range of the period"),
+    "Day's warmest": N_("Warmest"),
+    "Day's least": N_("Least"),
+    "Day's lowest": N_("Lowest"),
+    "Day's highest": N_("Highest"),
+}
 
 
 class ReportTranslator(Translator):
@@ -26,18 +52,27 @@ class ReportTranslator(Translator):
         self._site, self._day = site, day
         self._clocks_change = site.local(day.start).utcoffset() != site.local(day.last).utcoffset()
 
+    def __call__(self, text: str, **values: object) -> str:
+        return super().__call__(_OF_A_PERIOD.get(text, text) if self._day.days > 1 else text, **values)
+
+    def dates(self) -> str:
+        """The report's day, or its first and last."""
+        days = (self.date(self._site.local(time)) for time in (self._day.start, self._day.last))
+        return " – ".join(dict.fromkeys(days))
+
     def clock(self, time: float) -> str:
         """A Unix time as HH:MM; with its date if that is another, and its zone if the clocks change."""
         local, day = self._site.local(time), self._day
         if time == day.end and day.over:
-            return "24:00"
+            return "24:00" if day.days == 1 else f"{self.short_date(self._site.local(day.last))}, 24:00"
         if not day.start <= time <= day.end:
             return self.time(local)
-        return f"{local:%H:%M}\u00a0{local:%Z}" if self._clocks_change else f"{local:%H:%M}"
+        clock = f"{local:%H:%M}\u00a0{local:%Z}" if self._clocks_change else f"{local:%H:%M}"
+        return clock if day.days == 1 else f"{self.short_date(local)}, {clock}"
 
     def periods(self, spans: Sequence[Span], most: int = 6) -> str:
         ends = (dict.fromkeys(map(self.clock, span)) for span in spans)
-        return self.listed(["–".join(pair) for pair in ends], most)
+        return self.listed([("–" if self._day.days == 1 else " – ").join(pair) for pair in ends], most)
 
     def not_running(self, spans: Sequence[Span]) -> str:
         return self(

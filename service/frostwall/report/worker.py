@@ -24,11 +24,14 @@ class ReportWorker:
         self.limits, self._files = limits, files
         self._turn = asyncio.Lock()
 
-    async def make(self, day: str | date | None, language: str) -> FinishedReport:
-        """Raises `BadInput` for a day that there is not, and `CheckFailed` if the worker fails."""
+    async def make(self, day: str | date | None, language: str, last: str | None = None) -> FinishedReport:
+        """The report of a day, or of the days from that to `last`.
+
+        Raises `BadInput` for a day that there is not, and `CheckFailed` if the worker fails.
+        """
         limits, now = self.limits(), self._clock.now()
         request = ReportRequest(
-            self._folder, limits, self._files(), day_of(limits.site, day, now), language, now, True
+            self._folder, limits, self._files(), day_of(limits.site, day, now, last), language, now, True
         )
         job = Job("the report", "frostwall.report.making:make_in_worker", (request,))
         async with self._turn:

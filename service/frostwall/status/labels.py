@@ -34,6 +34,9 @@ SOURCES = N_({
     Source.EXPECTED: "expected + tolerance; design falls short",
     Source.ENGINEER: "engineer's own",
 })  # fmt: skip
+AXES = N_(
+    {"station": "station, m", "distance": "distance from the first sensor, m", "order": "sensor number"}
+)
 # States, roles and the journal's events, with spaces for underscores, as `Translator.term` shows them.
 _TERMS = N_((
     "acknowledged", "alarm", "breach", "brine", "came forward", "cancelled", "cannot be judged",

@@ -1,5 +1,6 @@
 """The application: its routes, and what a refusal looks like."""
 
+import asyncio
 from collections.abc import Mapping
 from importlib.metadata import version
 from urllib.parse import quote
@@ -12,7 +13,7 @@ from starlette.staticfiles import StaticFiles
 
 from frostwall.errors import BadInput, StoreError
 from frostwall.locale import N_
-from frostwall.web import api, metrics, pages, report_download
+from frostwall.web import api, export_download, metrics, pages, report_download
 from frostwall.web.access import Visitor, visitor_of
 from frostwall.web.guard import Guard
 from frostwall.web.pages.render import render
@@ -24,6 +25,7 @@ def create_app(live: RunningDaemon, *, loopback: bool) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="frostwall", version=version("frostwall"), openapi_url=None, redirect_slashes=False)
     app.state.live, app.state.loopback, app.state.throttle = live, loopback, Throttle()
+    app.state.workbook_turn = asyncio.Lock()
     app.add_middleware(Guard)
 
     # First, since a request sets up each route that it passes, and this one is asked during a restart.
@@ -32,7 +34,7 @@ def create_app(live: RunningDaemon, *, loopback: bool) -> FastAPI:
         obstacles = live.obstacles()
         return JSONResponse({"ok": not obstacles, "obstacles": obstacles}, 503 if obstacles else 200)
 
-    for router in (api.router, metrics.router, pages.router, report_download.pages):
+    for router in (api.router, metrics.router, pages.router, report_download.pages, export_download.pages):
         app.include_router(router)
     app.mount("/static", StaticFiles(packages=[("frostwall.web", "static")]))
     for kind in (HTTPException, RequestValidationError, BadInput, StoreError):

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel
 
-from frostwall.web import report_download
+from frostwall.web import export_download, report_download
 from frostwall.web.api import alarms, readings, site
 
 
@@ -30,3 +30,4 @@ router = APIRouter(prefix="/api/v1", responses=_REFUSALS)
 for part in (site, alarms, readings):
     router.include_router(part.router)
 router.include_router(report_download.api)
+router.include_router(export_download.api)

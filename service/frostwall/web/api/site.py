@@ -62,13 +62,14 @@ def get_series(
     start: When = None,
     end: When = None,
     points: Annotated[int, Query(ge=10, le=5000)] = 1000,
+    language: LanguageQuery = "en",
 ) -> series.SeriesView:
     """A sensor over time in at most `points` points, which keep its peaks. By default the last seven days."""
     sensor, last = named("sensor", shot.site.sensors, id), timestamp(shot.site, end, shot.now + 1)
     first = timestamp(shot.site, start, last - 7 * DAY)
     if not 1 <= last - first <= LONGEST_SPAN:
         raise HTTPException(400, "`end` must lie between a second and ten years after `start`.")
-    return series.of_series(shot, sensor, first, last, points)
+    return series.of_series(shot, sensor, first, last, points, language)
 
 
 @router.get("/chains")

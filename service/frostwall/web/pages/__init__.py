@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from frostwall.web.pages import alarms, confirm, login, readings, site
+from frostwall.web.pages import alarms, charts, confirm, login, readings, site
 
 router = APIRouter(include_in_schema=False)
-for part in (site, alarms, readings, login, confirm):
+for part in (site, charts, alarms, readings, login, confirm):
     router.include_router(part.router)

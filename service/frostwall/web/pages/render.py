@@ -44,6 +44,11 @@ def language_of(request: Request) -> str:
     return best_match(wishes) or site.language
 
 
+def is_refresh(request: Request) -> bool:
+    """Whether an open page asks, which then takes only its `data-live` parts from the answer."""
+    return "frostwall-refresh" in request.headers
+
+
 def render(
     request: Request, template: str, visitor: Visitor | None, status: int = 200, **values: Any
 ) -> Response:

@@ -12,7 +12,7 @@ let shown = 0;
 async function refresh() {
   const turn = ++asked;
   try {
-    const response = await fetch(location.href, { signal: AbortSignal.timeout(LOST_AFTER) });
+    const response = await fetch(location.href, { headers: { "Frostwall-Refresh": "1" }, signal: AbortSignal.timeout(LOST_AFTER) });
     if (response.redirected) return location.reload(); // the login has ended
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
     // A proxy's error page is an answer too, but not ours.

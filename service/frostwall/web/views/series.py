@@ -3,12 +3,17 @@
 from pydantic import BaseModel, Field
 
 from frostwall.curves import Source
+from frostwall.readings import Reading
 from frostwall.site import Sensor
+from frostwall.status import marks
+from frostwall.status.marks import Mark
 from frostwall.status.sensors import expected
 from frostwall.status.snapshot import Snapshot
-from frostwall.store import series, wall_states
+from frostwall.status.translator import Translator
+from frostwall.store import hand_readings, limit_history, readings, series, wall_states
 
 _LIMIT_POINTS = 240
+_MOST_BY_HAND = 400
 
 
 class Curve(BaseModel):
@@ -38,9 +43,13 @@ class SeriesView(BaseModel):
     limit_sources: list[Source]
     forecast: Curve
     phases: list[PhaseMark]
+    by_hand: Curve = Field(Curve(), description="The good readings that a person took.")
+    marks: list[Mark] = Field([], description="Notes, changes of the sensor, and withdrawals.")
 
 
-def of_series(shot: Snapshot, sensor: Sensor, start: float, end: float, points: int) -> SeriesView:
+def of_series(
+    shot: Snapshot, sensor: Sensor, start: float, end: float, points: int, language: str = "en"
+) -> SeriesView:
     site, past_end = shot.site, min(end, shot.now + 1)
     gap = shot.allowed_silence[sensor.id]
     found = (
@@ -48,12 +57,12 @@ def of_series(shot: Snapshot, sensor: Sensor, start: float, end: float, points: 
         if start < past_end
         else series.Series()
     )
-    # A limit may jump where a phase begins.
-    jumps = [
-        time + lead for time in site.phase_starts.values() for lead in (-1, 0) if start < time + lead < end
-    ]
+    limits = limit_history.between(shot.db, shot.limits, start, end)
+    # A limit may jump where a phase begins or the site was changed.
+    changes = [*site.phase_starts.values(), *limits.changes]
+    jumps = [time + lead for time in changes for lead in (-1, 0) if start < time + lead < end]
     times = sorted({*jumps, *(start + (end - start) * n / _LIMIT_POINTS for n in range(_LIMIT_POINTS + 1))})
-    thresholds = [shot.limits.at(sensor.id, time) for time in times]
+    thresholds = [limits.at(sensor.id, time) for time in times]
     return SeriesView(
         sensor=sensor.id,
         unit=sensor.shown_unit,
@@ -69,7 +78,20 @@ def of_series(shot: Snapshot, sensor: Sensor, start: float, end: float, points: 
         limit_sources=list(dict.fromkeys(found.source for found in thresholds if found)),
         forecast=_forecast(shot, sensor, start, end),
         phases=[PhaseMark(id=name, time=time) for name, time in site.phase_starts.items()],
+        by_hand=_by_hand(shot, sensor, start, end),
+        marks=marks.between(shot.db, site, [sensor.id], start, end, Translator(language, shot.now)),
     )
+
+
+def _by_hand(snapshot: Snapshot, sensor: Sensor, start: float, end: float) -> Curve:
+    taken = hand_readings.between(snapshot.db, start, end, [sensor.id])[-_MOST_BY_HAND:]
+    good = {
+        mark.time: mark.value
+        for mark in taken
+        if Reading(sensor.id, mark.time, mark.value)
+        in readings.between(snapshot.db, mark.time, mark.time + 0.001, [sensor.id])
+    }
+    return Curve(times=list(good), values=list(good.values()))
 
 
 def _curve(times: list[float], values: list[float | None]) -> Curve:

@@ -1,0 +1,1 @@
+"""Readings as CSV and as workbooks."""
