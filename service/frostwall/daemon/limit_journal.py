@@ -5,7 +5,7 @@ import hashlib
 from frostwall.limits import Limits
 from frostwall.site import Sensor, Site
 from frostwall.site.rules.own_limits import LimitTable
-from frostwall.store import journal, notes
+from frostwall.store import journal, notes, past_limits
 from frostwall.store.database import Database
 
 CALCULATION = ""  # no sensor has this id
@@ -26,6 +26,7 @@ def record(db: Database, limits: Limits, now: float) -> None:
                 journal.append(db, now, "limits_changed", None, subject or site.name, detail)
         if current != before:
             notes.put(db, "limits", current)
+    past_limits.keep(db, limits.calculation)
 
 
 def changed_subjects(db: Database, limits: Limits) -> tuple[str, ...]:

@@ -25,6 +25,8 @@ LAST_GOOD_TABLES = "last-good-tables"  # a folder
 NAMED = 10  # ids in a journal entry, of each kind
 _LISTS = ("sensors", "sections", "volumes", "phases", "circuits", *SOURCE_KEYS, "people", "rotations")
 
+Author = tuple[str | None, str]
+"""Who changed the site, if that is known, and their comment."""
 Stamps = dict[Path, tuple[int, int, int] | None]
 
 
@@ -34,6 +36,8 @@ class SiteFile:
     def __init__(self, path: Path, data: Path, *, unattended: bool) -> None:
         self.path, self._copy = path, data / LAST_GOOD
         self.refusal: str | None = None
+        self.author: Author = (None, "")  # of the site that was last accepted
+        self._expected: tuple[str, Author] | None = None
         self._text = ""
         self._tables: dict[str, bytes] = {}  # by their paths from the site file's folder
         self._files = [path]
@@ -43,11 +47,23 @@ class SiteFile:
         else:
             self._accept(*self._read(path))
 
+    @property
+    def text(self) -> str:
+        """That `site` was read from."""
+        return self._text
+
+    def expect(self, text: str, by: str, comment: str = "") -> None:
+        """Call it before writing `text` into the file: that version is then theirs, and is meant as it is."""
+        self._expected = text, (by, comment)
+
     def reload(self) -> None:
         self.read_at = self.stamps()
         try:
             text, site = self._read(self.path)
-            self._refuse_if_cut_short(text, site)
+            expected = self._expected
+            author = expected[1] if expected and expected[0].splitlines() == text.splitlines() else None
+            if author is None:
+                self._refuse_if_cut_short(text, site)
             self._refuse_if_a_table_is_cut_short(site)
             self._refuse_if_chains_would_freeze(site)
         except BadInput as error:
@@ -56,7 +72,9 @@ class SiteFile:
             log.exception("reading %s failed", self.path)
             self.refusal = f"reading {self.path} failed with {type(error).__name__}; see the log"
         else:
-            self.refusal = None
+            self.refusal, self.author = None, author or (None, "")
+            if author and self._expected is expected:
+                self._expected = None
             self._accept(text, site)
 
     def save_copy(self) -> None:

@@ -5,15 +5,17 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 
 from frostwall.clock import Clock
 from frostwall.daemon.site_file import SiteFile, changes
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.site import Site
-from frostwall.store import phases
+from frostwall.store import phases, readings, site_in_force
 from frostwall.store.database import Database
 from frostwall.store.hang_guard import HangGuard, journal_if_possible
+from frostwall.store.site_in_force import SiteInForce
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +38,12 @@ class SiteWatch:
         )  # a disk that hangs must hold up no reload
         self._retry_at = time.monotonic() + RETRY_EVERY
         self._unapplied = False  # outlives a failure, or half of the parts would keep the old site
+        self._batch = readings.last_batch(db)
+        # The last good copy, which stands in for a refused file, is on record from the run before.
+        self._unrecorded = [] if file.refusal else [self._in_force()]
+        self._recording = HangGuard(db)
+        self.on_record = asyncio.Event()
+        """Set while the record's latest version of the site is the one in force."""
         self._report()
 
     @property
@@ -46,6 +54,7 @@ class SiteWatch:
         await self._save_copy()
         stamps = self._file.stamps()
         while True:
+            await self._record()
             await asyncio.sleep(LOOK_EVERY)
             previous, stamps = stamps, await asyncio.to_thread(self._file.stamps)
             retry = self._file.refusal and time.monotonic() >= self._retry_at
@@ -53,6 +62,9 @@ class SiteWatch:
             # An editor may be half way through saving, so a change must be the same at two checks.
             reloaded = wanted and stamps == previous and await self._reload()
             if await self._confirmed() or reloaded or self._unapplied:
+                if reloaded:
+                    self.on_record.clear()
+                    self._unrecorded.append(self._in_force())
                 self._unapplied = True
                 await apply(self.site)
                 self._unapplied = False
@@ -75,6 +87,18 @@ class SiteWatch:
         await journal_if_possible(self._db, now, "site_reloaded", file.path.name, changed)
         return True
 
+    def _in_force(self) -> SiteInForce:
+        file = self._file
+        return SiteInForce(file.path, file.text, file.site, self._clock.now(), *file.author, self._batch)
+
+    async def _record(self) -> None:
+        """What the record does not take now is offered again."""
+        with suppress(StoreError):
+            while self._unrecorded:
+                work = partial(site_in_force.record, self._db, self._unrecorded[0])
+                await self._recording.run(work, lambda _: self._unrecorded.pop(0))
+            self.on_record.set()
+
     async def _save_copy(self) -> None:
         with suppress(StoreError):
             await self._saving.run(self._file.save_copy)
@@ -88,7 +112,7 @@ class SiteWatch:
     async def _confirmed(self) -> bool:
         before = self._starts, self._faces
         with suppress(StoreError):
-            self._starts, self._faces = await self._reading.run(
-                lambda: (phases.starts(self._db), phases.faces(self._db))
+            self._starts, self._faces, self._batch = await self._reading.run(
+                lambda: (phases.starts(self._db), phases.faces(self._db), readings.last_batch(self._db))
             )
         return (self._starts, self._faces) != before

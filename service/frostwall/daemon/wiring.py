@@ -183,6 +183,7 @@ class Daemon:
 
     async def _journal_limits(self) -> None:
         while True:
+            await self._site_watch.on_record.wait()  # the limits are kept with their version of the site
             self._limits_changed.clear()
             try:
                 await asyncio.to_thread(limit_journal.record, self._db, self._limits, self._clock.now())

@@ -1,5 +1,6 @@
 """Puts a site on record as the one in force: its version, the journal's entry, and its calibrations."""
 
+import logging
 import os
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from frostwall.site.loading.load import MAX_BYTES
 from frostwall.store import calibrations, notes, site_versions
 from frostwall.store.database import Database
 from frostwall.tables.text import read_text
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,13 @@ class SiteInForce:
 
 def record(db: Database, new: SiteInForce) -> None:
     """The same site again changes nothing."""
-    site_versions.add(db, new.path, new.text, new.site, new.since, new.by, new.comment)
     calibrations.follow(db, new.site, new.since, new.by, new.batch)
+    try:
+        site_versions.add(db, new.path, new.text, new.site, new.since, new.by, new.comment)
+    except StoreError:
+        raise
+    except Exception as error:  # our mistake, which must hold up nothing; its text may quote a secret
+        log.error("this version of %s cannot be kept: %s", new.path, type(error).__name__)
 
 
 def record_file(db: Database, path: Path, site: Site, now: float) -> None:

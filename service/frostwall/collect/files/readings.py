@@ -182,7 +182,8 @@ class FileReadings:
         return self._one_by_one(targets, readings) if converting or not _all_numbers(values) else readings
 
     def _needs_converting(self, target: SensorCell) -> bool:
-        return bool(target.factors or (self._is_export and target.sensor.calibration))
+        calibrated = target.sensor.calibration or target.sensor.id in self._site.sensor_histories
+        return bool(target.factors or (self._is_export and calibrated))
 
     def _one_by_one(self, targets: Sequence[SensorCell], as_written: Iterable[Reading]) -> Iterator[Reading]:
         good = Quality.GOOD
@@ -193,7 +194,7 @@ class FileReadings:
             if value is None or value != value:
                 yield Reading(sensor, time, None, Quality.NOT_A_NUMBER if quality is good else quality)
             elif quality is good and self._needs_converting(target):
-                yield _converted(target.sensor, time, value, target.factors)
+                yield _converted(self._site.sensor_at(sensor, time), time, value, target.factors)
             else:
                 yield reading
 
@@ -214,8 +215,9 @@ def _all_numbers(values: Sequence[Any]) -> bool:
 def _converted(sensor: Sensor, time: float, value: float, factors: tuple[float, float] | None) -> Reading:
     if factors is None:
         # An export holds calibrated values, which the screen is about to calibrate again.
-        assert sensor.calibration
-        return Reading(sensor.id, time, uncalibrated(value, sensor.calibration))
+        return Reading(
+            sensor.id, time, uncalibrated(value, sensor.calibration) if sensor.calibration else value
+        )
     # Converted, a logger's fault code would no longer be known for one.
     if value in fault_values(sensor):
         return Reading(sensor.id, time, value, Quality.FAULT_CODE)
