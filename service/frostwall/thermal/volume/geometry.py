@@ -20,7 +20,7 @@ class Geometry:
         self._volume, self.resolution = volume, resolution
         self.grid = Octree(CellSizes(volume, resolution))
         self.layouts = Layouts(volume, self.grid)
-        self.pieces = PipePieces(volume, self.grid)
+        self.pieces = PipePieces(volume, self.layouts)
         self.probes = np.array(volume.probes, dtype=float).reshape(-1, 3)
         self.unspread = self.pieces.unspread(self.probes)
         self._rays = [Rays(wall.opening, self.layouts) for wall in volume.walls]

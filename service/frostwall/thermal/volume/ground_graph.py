@@ -24,8 +24,8 @@ class GroundGraph:
         links, count = grid.links, grid.count
         self.fills, ground = layout.cells, layouts.ground[layout.cells]
         mixed = layout.mixed(links.first)
-        through = layouts.ground[layout.paths[mixed]]
-        halves = layout.paths[mixed].reshape(-1, 2, POINTS // 2)
+        paths = layout.paths[layout.rows[mixed]]
+        through, halves = layouts.ground[paths], paths.reshape(-1, 2, POINTS // 2)
         owners = np.column_stack([links.first[mixed], links.second[mixed]])[:, :, None]
         owners = np.broadcast_to(np.where(owners < 0, owners[:, :1], owners), halves.shape)
         other = through.reshape(halves.shape) & (halves != layout.cells[owners])
@@ -41,12 +41,13 @@ class GroundGraph:
             np.append(links.first[blocked], links.second[blocked]),
             np.append(links.second[blocked], links.first[blocked]),
         )
-        paths = np.concatenate([layout.paths[blocked], layout.paths[blocked, ::-1]])
+        rows = layout.rows[blocked]
+        paths = np.concatenate([layout.paths[rows], layout.paths[rows, ::-1]])
         kept = (cells >= 0) & ground[cells]
         self._through = np.concatenate([through, through[:, ::-1]])[kept].cumprod(axis=1, dtype=bool)
         self.cells, self._beyond, self._paths = cells[kept], beyond[kept], paths[kept]
         self._length = np.tile(links.length[blocked] * 1.0, 2)[kept]
-        self._slant = np.tile(layout.slant[blocked], 2)[kept]
+        self._slant = np.tile(layout.slant[rows], 2)[kept]
         vectors = np.concatenate([ends - starts, starts - ends])[kept]
         share = np.clip(self._through.sum(axis=1) - 0.5, 0, None) / (POINTS - 1)
         contacts = grid.centres[self.cells] + share[:, None] * vectors
@@ -99,32 +100,51 @@ class GroundGraph:
 
 
 @compiled
-def flood(starts: Indices, others: Indices, passable: Mask, seeds: Ints, goal: Mask) -> tuple[Mask, Ints]:
-    """The passable nodes joined to the seeds. On reaching a `goal` it ends, and gives the way back."""
-    reached, queue, parents = (
-        np.zeros(len(passable), np.bool_),
-        np.empty(len(passable), np.uint32),
-        np.empty(len(passable), np.int32),
-    )
+def flood(starts: Indices, others: Indices, passable: Mask, seeds: Ints) -> Mask:
+    """The passable nodes that are joined to the seeds.
+
+    It sweeps from the last node to the first, which is from the far ground inwards and reads the memory in
+    order. Only what it finds behind itself has to wait on a stack.
+    """
+    left, stack = passable.copy(), np.empty(len(passable), np.uint32)
+    for seed in seeds:
+        left[seed] = False
+    for place in range(len(left) - 1, -1, -1):
+        stack[0], waiting = place, int(passable[place] and not left[place])
+        while waiting:
+            waiting -= 1
+            node = stack[waiting]
+            for n in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
+                other = stack[waiting] = others[n]
+                waiting += left[other] & (other > place)
+                left[other] = False
+    return passable & ~left
+
+
+@compiled
+def shortest_way(starts: Indices, others: Indices, passable: Mask, seeds: Ints, goal: Mask) -> Ints:
+    """The passable nodes that lead from one of the seeds to a `goal`; none if there is no way."""
+    left = passable.copy()
+    queue, parents = np.empty(len(left) + 1, np.uint32), np.empty(len(left) + 1, np.int32)
     done = waiting = 0
     for seed in seeds:
-        if passable[seed] and not reached[seed]:
-            reached[seed], queue[waiting], parents[waiting] = True, seed, -1
-            waiting += 1
+        queue[waiting], parents[waiting] = seed, -1
+        waiting += left[seed]
+        left[seed] = False
     while done < waiting:
         node = queue[done]
-        if len(goal) and goal[node]:
+        if goal[node]:
             way, length = np.empty(waiting, np.intp), 0
             while done >= 0:
                 way[length], done, length = queue[done], parents[done], length + 1
-            return reached, way[:length]
+            return way[:length][::-1].copy()
         for n in range(np.uint64(starts[node]), np.uint64(starts[node + 1])):
             other = others[n]
-            if passable[other] and not reached[other]:
-                reached[other], queue[waiting], parents[waiting] = True, other, done
-                waiting += 1
+            queue[waiting], parents[waiting] = other, done
+            waiting += left[other]
+            left[other] = False
         done += 1
-    return reached, np.empty(0, np.intp)
+    return np.empty(0, np.intp)
 
 
 @compiled

@@ -40,14 +40,18 @@ class Fill:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """Only the links that some shape ever touches have a row of their own. The others share row 0."""
+
     cells: Fills  # by cell
-    paths: Fills  # (links, POINTS)
-    slant: Singles  # by link: the cosine between it and the normal of the surface that it crosses
+    rows: Indices  # by link
+    paths: Fills  # (rows, POINTS)
+    slant: Singles  # by row: the cosine between the link and the normal of the surface that it crosses
 
     def mixed(self, first: NDArray[np.int32]) -> Ints:
         """The links that hold anything else than the fill of the cell at which they start."""
-        words, own = self.paths.view(np.uint64), self.cells[first] * np.uint64(0x0101010101010101)
-        return np.flatnonzero(reduce(np.bitwise_or, (word ^ own for word in words.T)))
+        links = np.flatnonzero(self.rows)
+        words, own = self.paths[1:].view(np.uint64), self.cells[first[links]] * np.uint64(0x0101010101010101)
+        return links[reduce(np.bitwise_or, (word ^ own for word in words.T)) != 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +81,15 @@ class _Solid:
         """Its cells and their places along the axis; its links, with a bit for each of their points that is
         inside, their slant, and the places (n, 2) of their ends."""
         grid, links = self.grid, self.grid.links
-        at = self.distance(grid.centres).astype(np.float32)
-        first, second = at[links.first], np.where(links.second < 0, 0, at[links.second])
-        cut = (np.abs(first) + np.abs(second) < 1.15 * links.length) | (first * second < 0)
-        crossed, whole = np.flatnonzero(cut), np.flatnonzero(~cut & (first < 0))
+        near = grid.cells_near(self.distance)
+        at = np.full(grid.count + 1, np.inf, dtype=np.float32)
+        at[near], at[-1] = self.distance(grid.centres[near]), 0  # the last is for the domain's edge
+        listed = np.flatnonzero(np.isfinite(at)[links.first])
+        first, second = at[links.first[listed]], at[links.second[listed]]
+        cut = (np.abs(first) + np.abs(second) < 1.15 * links.length[listed]) | (
+            (first < 0) != (second < 0)
+        ) & (second != 0)
+        crossed, whole = listed[cut], listed[~cut & (first < 0)]
         distances = self._along_links(crossed, _MEASURED)
         bits, slant = _inside(distances, links.length[crossed])
         # A thin part can lie between two of those points, and shows as a kink in the distance.
@@ -117,12 +126,14 @@ class Layouts:
                     self._add_excavation(change, number)
         self.ground, self.dug = (self._flags(name) for name in ("ground", "dug"))
         self.solid = self._flags("material")
-        cells, links = np.zeros(grid.count, dtype=np.uint8), len(grid.links.first)
-        self.first = Layout(
-            cells, np.zeros((links, POINTS), dtype=np.uint8), np.ones(links, dtype=np.float32)
-        )
         with ThreadPoolExecutor(thread_count(grid.count)) as pool:
             self._extents = dict(zip(self._solids, pool.map(_Solid.extent, self._solids), strict=True))
+        touched = np.zeros(len(grid.links.first), dtype=bool)
+        for _, _, links, *_ in self._extents.values():
+            touched[links] = True
+        rows, count = np.cumsum(touched, dtype=np.uint32) * touched, int(touched.sum()) + 1
+        paths, slant = np.zeros((count, POINTS), dtype=np.uint8), np.ones(count, dtype=np.float32)
+        self.first = Layout(np.zeros(grid.count, dtype=np.uint8), rows, paths, slant)
         self._paint(self.first, [each for each in self._solids if self.fills[each.fill].stage < 0], 0.0)
 
     def _flags(self, name: str) -> Mask:
@@ -185,13 +196,18 @@ class Layouts:
             fills[inside if solid.replaces is None else inside & solid.replaces[fills]] = solid.fill
         return fills
 
+    def in_ground(self, points: Floats) -> Mask:
+        """For points (..., 3): whether they are ground before any building work."""
+        return self.ground[self.at_points(points.reshape(-1, 3), -np.inf)].reshape(points.shape[:-1])
+
     def at(self, time: float, dug: bool = True) -> Layout:
         """The layout at `time`; without `dug`, as if only the bodies had been built."""
         later = [each for each in self._begun(time) if self.fills[each.fill].stage >= 0]
         later = [each for each in later if dug or each.replaces is None]
         if not later:
             return self.first
-        layout = Layout(self.first.cells.copy(), self.first.paths.copy(), self.first.slant.copy())
+        first = self.first
+        layout = Layout(first.cells.copy(), first.rows, first.paths.copy(), first.slant.copy())
         self._paint(layout, later, time)
         return layout
 
@@ -202,7 +218,7 @@ class Layouts:
             limit = min(solid.limit(time), 1e30)
             layout.cells[cells[(along < limit) & replaces[layout.cells[cells]]]] = solid.fill
             lengths = self.grid.links.length
-            _paint(layout.paths, layout.slant, lengths, solid.fill, replaces, limit, *links)  # type: ignore[arg-type]
+            _paint(layout.rows, layout.paths, layout.slant, lengths, solid.fill, replaces, limit, *links)  # type: ignore[arg-type]
 
 
 def _layer_distance(layer: Layer, points: Floats) -> Floats:
@@ -240,6 +256,7 @@ def _inside(distances: Floats, lengths: Singles) -> tuple[Indices, Singles]:
 
 @compiled
 def _paint(
+    rows: Indices,
     paths: Fills,
     slants: Singles,
     lengths: Singles,
@@ -256,13 +273,14 @@ def _paint(
         if min(start, start + rise) >= limit:
             continue
         changed = halted = False
+        row = rows[link]
         for point in range(POINTS):
-            if bits[n] >> point & 1 and replaces[paths[link, point]]:
+            if bits[n] >> point & 1 and replaces[paths[row, point]]:
                 if start + rise * point / (POINTS - 1) < limit:
-                    paths[link, point], changed = fill, True
+                    paths[row, point], changed = fill, True
                 else:
                     halted = True
         if changed and halted:
-            slants[link] = min(abs(rise) / lengths[link], 1.0)
+            slants[row] = min(abs(rise) / lengths[link], 1.0)
         elif changed and slant[n] > 0:
-            slants[link] = slant[n]
+            slants[row] = slant[n]

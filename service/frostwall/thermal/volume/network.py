@@ -80,16 +80,24 @@ class Network:
             sheets = self._held(metal[:, None].astype(float))[0] / grid.volumes
             factors = factors * (1 + (own <= _METAL) * sheets / own)
         layout, level = self.layout, grid.tree.level
-        near, shape_factor, self.conductance, keys, others, plain, chilled, kinds = _connect(
+        # numpy asks for large memory pages, and numba does not: large arrays are made here and filled there.
+        near, shape_factor = np.empty((grid.count, 6), np.uint32), np.zeros((grid.count, 6), np.float32)
+        self.conductance = np.zeros((2, grid.count), np.float32)
+        """By cell: its greatest conductance to all others in W/K, unfrozen and frozen."""
+        keys, others, plain, chilled, kinds = _connect(
             grid.links,
             level,
             layout.cells,
+            layout.rows,
             layout.paths,
             layout.slant,
             layouts.solid,
             self.curves,
             films,
             factors,
+            near,
+            shape_factor,
+            self.conductance,
         )
         self.exchanges = sort_exchanges(grid.count, keys, others, plain, chilled, kinds)
         values = [
@@ -106,7 +114,9 @@ class Network:
         by_cell = (
             np.asarray(each, dtype=np.float32) for each in (unfrozen, frozen, latent, middle, half_range)
         )
-        self.cells = Cells(near, shape_factor, *by_cell, self.curves.take(layout.cells, axis=1))  # type: ignore[call-arg]
+        curve = np.empty((4, grid.count), dtype=np.float32)
+        _look_up(self.curves, layout.cells, curve)
+        self.cells = Cells(near, shape_factor, *by_cell, curve)  # type: ignore[call-arg]
         self.air = np.flatnonzero(~self.solid)
         self._setting = [
             (
@@ -123,15 +133,19 @@ class Network:
     def _held(self, table: Floats) -> Singles:
         """(values, cells): how much each cell holds of values (fills, values) that are given per m³."""
         grid, layout = self.layouts.grid, self.layout
-        return _mix(
+        held = np.empty((table.shape[1], grid.count), dtype=np.float32)
+        _mix(
             grid.links,
             layout.cells,
+            layout.rows,
             layout.paths,
             layout.slant,
             self.layouts.solid,
             table.copy(),
             grid.volumes,
+            held,
         )
+        return held
 
     def _surroundings(self, volume: Volume, time: float) -> Floats:
         """Set the temperature of each fill's air and then of each edge. Gives their film coefficients."""
@@ -164,6 +178,13 @@ class Network:
 
 
 @compiled
+def _look_up(table: Singles, cells: Fills, values: Singles) -> None:
+    for row in range(len(table)):
+        for cell in range(len(cells)):
+            values[row, cell] = table[row, cells[cell]]
+
+
+@compiled
 def _sorted_places(keys: Ints, count: int) -> tuple[Ints, Ints]:
     starts, order = np.zeros(count + 2, np.intp), np.empty(len(keys), np.intp)
     for key in keys:
@@ -190,13 +211,13 @@ def sort_exchanges(
 
 @compiled
 def _walk(
-    paths: Fills, link: int, backwards: bool, own: int, far: int, solid: Mask, inverse: Floats
+    paths: Fills, row: int, backwards: bool, own: int, far: int, solid: Mask, inverse: Floats
 ) -> tuple[float, float, int, int]:
     """Along a link to its other end or to air: the resistances unfrozen and frozen, per metre of the link,
     the first fill that conducts differently when frozen, and the air that ends the way (−1 if none)."""
     unfrozen, frozen, freezing = 0.0, 0.0, own
     for point in range(POINTS):
-        fill = paths[link, POINTS - 1 - point if backwards else point]
+        fill = paths[row, POINTS - 1 - point if backwards else point]
         fill = own if point == 0 else far if point == POINTS - 1 and far >= 0 else fill
         if not solid[fill]:
             return unfrozen, frozen, freezing, fill
@@ -208,10 +229,12 @@ def _walk(
 
 
 @compiled
-def _uniform(words: Indices, link: int, fill: int) -> bool:
+def _uniform(words: Indices, row: int, fill: int) -> bool:
+    if row == 0:
+        return fill == 0
     different, wanted = np.uint32(0), np.uint32(fill * 0x01010101)
     for word in range(POINTS // 4):
-        different |= words[link, word] ^ wanted
+        different |= words[row, word] ^ wanted
     return bool(different == 0)
 
 
@@ -220,18 +243,20 @@ def _connect(
     links: Links,
     level: Fills,
     cells: Fills,
+    rows: Indices,
     paths: Fills,
     slant: Singles,
     solid: Mask,
     curve: Singles,
     films: Floats,
     factors: Floats,
-) -> tuple[Indices, Singles, Singles, Ints, Ints, Singles, Singles, Fills]:
-    """`Cells.near` and `shape_factor`; each cell's greatest conductance to all others (2, cells) in W/K,
-    unfrozen and frozen; and the arguments of `sort_exchanges`."""
+    near: Indices,
+    shape_factor: Singles,
+    conductance: Singles,
+) -> tuple[Ints, Ints, Singles, Singles, Fills]:
+    """Fill in the last three, and give the arguments of `sort_exchanges`."""
     count, most, n, words = len(cells), 2 * len(links.first), 0, paths.view(np.uint32)
-    near, shape_factor = np.empty((count, 6), np.uint32), np.zeros((count, 6), np.float32)
-    conductance, inverse = np.zeros((2, count), np.float32), np.empty((2, curve.shape[1]))
+    inverse = np.empty((2, curve.shape[1]))
     keys, others, kinds = np.empty(most, np.intp), np.empty(most, np.intp), np.empty(most, np.uint8)
     plain, chilled = np.empty(most, np.float32), np.empty(most, np.float32)
     for fill in range(curve.shape[1]):
@@ -241,8 +266,8 @@ def _connect(
             near[cell, side] = cell
     for link in range(len(links.first)):
         first, second, length = links.first[link], links.second[link], links.length[link]
-        own = cells[first]
-        uniform = second >= 0 and cells[second] == own and _uniform(words, link, own)
+        own, row = cells[first], rows[link]
+        uniform = second >= 0 and cells[second] == own and _uniform(words, row, own)
         if uniform and level[first] == level[second]:  # most links; as below, but several times as fast
             if solid[own]:
                 side = links.side[link]
@@ -261,13 +286,13 @@ def _connect(
             unfrozen, frozen, freezing, air = inverse[0, own], inverse[1, own], int(own), -1
             if not uniform:
                 far = cells[other] if other >= 0 else -1
-                unfrozen, frozen, freezing, air = _walk(paths, link, end == 1, own, far, solid, inverse)
+                unfrozen, frozen, freezing, air = _walk(paths, row, end == 1, own, far, solid, inverse)
                 if air < 0 and end:  # just as from the other end, so that no heat is lost
-                    unfrozen, frozen, freezing, air = _walk(paths, link, False, far, own, solid, inverse)
+                    unfrozen, frozen, freezing, air = _walk(paths, row, False, far, own, solid, inverse)
             larger = other >= 0 and level[cell] > level[other]
             if air >= 0 or other < 0:
                 outside = air if air >= 0 else len(films) - 6 + side
-                film = films[outside] * (slant[link] if air >= 0 else 1.0)
+                film = films[outside] * (slant[row] if air >= 0 else 1.0)
                 if film <= 0:
                     continue
                 other, larger, least = count + outside, False, _LEAST_GAP * inverse[0, own]
@@ -286,25 +311,33 @@ def _connect(
                 keys[n], others[n], kinds[n] = cell + count * larger, other, freezing
                 plain[n], chilled[n] = warm, cold - warm
                 n += 1
-    return near, shape_factor, conductance, keys[:n], others[:n], plain[:n], chilled[:n], kinds[:n]
+    return keys[:n], others[:n], plain[:n], chilled[:n], kinds[:n]
 
 
 @compiled
 def _mix(
-    links: Links, cells: Fills, paths: Fills, slant: Singles, solid: Mask, table: Floats, volumes: Floats
-) -> Singles:
+    links: Links,
+    cells: Fills,
+    rows: Indices,
+    paths: Fills,
+    slant: Singles,
+    solid: Mask,
+    table: Floats,
+    volumes: Floats,
+    held: Singles,
+) -> None:
     """A cell that a surface cuts holds what lies along it on the axis that crosses the surface most squarely.
 
     Air in it counts as the solid before it, which makes up for the solid in the cells whose centre is air.
     """
-    held, words = np.empty((table.shape[1], len(cells)), np.float32), paths.view(np.uint32)
+    words = paths.view(np.uint32)
     for value in range(table.shape[1]):
         for cell in range(len(cells)):
             held[value, cell] = table[cells[cell], value] * volumes[cell]
     mixed, count = np.empty(len(slant), np.intp), 0
-    for link in range(len(slant)):
-        mixed[count] = link
-        count += not _uniform(words, link, cells[links.first[link]])
+    for link in range(len(rows)):
+        if rows[link] and not _uniform(words, rows[link], cells[links.first[link]]):
+            mixed[count], count = link, count + 1
     steepest, axes = np.zeros(len(cells), np.float32), np.zeros(len(cells), np.uint8)
     for choosing in (True, False):
         for link in mixed[:count]:
@@ -317,10 +350,9 @@ def _mix(
                 own = fill = cells[cell]
                 weight = volumes[cell] / (2 * points - 1) / (4 if volumes[cell] > volumes[first] else 1)
                 for point in range(1, points):
-                    here = paths[link, POINTS - 1 - point if end else point]
+                    here = paths[rows[link], POINTS - 1 - point if end else point]
                     fill = here if solid[here] else fill
-                    if fill != own and choosing and slant[link] > steepest[cell]:
-                        steepest[cell], axes[cell] = slant[link], axis
+                    if fill != own and choosing and slant[rows[link]] > steepest[cell]:
+                        steepest[cell], axes[cell] = slant[rows[link]], axis
                     for value in range(0 if choosing or fill == own else table.shape[1]):
                         held[value, cell] += weight * (table[fill, value] - table[own, value])
-    return held

@@ -1,6 +1,8 @@
 """The cells, which are boxes of doubling sizes, the links between them, and values between their centres."""
 
 import zlib
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from frostwall.thermal.volume.compiled import Fills, Indices, Singles, compiled
 
 _OCTANTS = np.array([[i >> 2, i >> 1 & 1, i & 1] for i in range(8)])
 _SAMPLES = 2000
+_BATCH = 64
 
 
 class Tree(NamedTuple):
@@ -86,6 +89,19 @@ class Octree:
     def locate(self, points: Floats) -> Ints:
         """The cell that holds each point (n, 3), or the nearest if it is outside the domain."""
         return _locate_all(self.tree, np.ascontiguousarray(points, dtype=float))
+
+    @cached_property
+    def _batches(self) -> tuple[Floats, Floats]:
+        """The centre and the radius of a ball round each batch of cells and their neighbours."""
+        firsts = np.arange(0, self.count, _BATCH)
+        low, high = (bound.reduceat(self.centres, firsts) for bound in (np.minimum, np.maximum))
+        reach = 2 * self.finest * np.maximum.reduceat(self.scale, firsts)
+        return (low + high) / 2, np.linalg.norm(high - low, axis=1) / 2 + 2 * reach
+
+    def cells_near(self, distance: Callable[[Floats], Floats]) -> Ints:
+        """At least the cells that are in a shape or within two links of it, by its signed `distance`."""
+        centres, radii = self._batches
+        return np.flatnonzero((distance(centres) < radii).repeat(_BATCH)[: self.count])
 
     def link_ends(self, chosen: Ints) -> tuple[Floats, Floats]:
         """Where the chosen links start and end, each (n, 3)."""

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from frostwall.thermal import Floats, Insulated, Ints, InvalidModel, Mask
+from frostwall.thermal import Floats, Insulated, Ints, InvalidModel
 from frostwall.thermal.volume.description import VolumeEdges, VolumeWall
 from frostwall.thermal.volume.ground_graph import GroundGraph
 from frostwall.thermal.volume.layout import Layouts
@@ -26,21 +26,16 @@ class Rays:
         self._layouts, grid, shape = layouts, layouts.grid, opening.filled()
         feet = self._feet(shape)
         normals = _normals(shape, feet)
-        kept = self._ground(feet + 0.02 * normals) & normals.any(axis=1)
+        kept = self._layouts.in_ground(feet + 0.02 * normals) & normals.any(axis=1)
         kept &= ((feet + 0.02 * normals > grid.low) & (feet + 0.02 * normals < grid.high)).all(axis=1)
         if not kept.any():
             raise InvalidModel("The opening does not border on any ground in the domain.")
         feet, normals = feet[kept], normals[kept]
         room = np.where(normals > 0, grid.high - feet, feet - grid.low) / np.maximum(np.abs(normals), 1e-12)
         out = np.arange(_JOINT, _FURTHEST, _JOINT)
-        free = self._ground(feet[:, None] + out[:, None] * normals[:, None])
+        free = self._layouts.in_ground(feet[:, None] + out[:, None] * normals[:, None])
         in_ground = np.where(free.all(axis=1), 1e9, out[free.argmin(axis=1)] - _JOINT / 2)
         self.feet, self.rays = feet, np.column_stack([feet, normals, room.min(axis=1), in_ground])
-
-    def _ground(self, points: Floats) -> Mask:
-        """For points (..., 3): whether they are ground before any building work."""
-        fills = self._layouts.at_points(points.reshape(-1, 3), -np.inf)
-        return self._layouts.ground[fills].reshape(points.shape[:-1])
 
     def _feet(self, shape: Shape) -> Floats:
         """In rows along the sides, with one more wherever a row meets a structure, and on both ends."""
@@ -52,7 +47,7 @@ class Rays:
         ring = np.asarray(start) + shapely.get_coordinates(round_it) @ axes[:2]
         outside = ring + 0.02 * _normals(shape, ring + length / 2 * axes[2])
         fine, rows = _middles(length, spacing / 12), _middles(length, spacing)
-        ground = self._ground(outside[:, None] + fine[:, None] * axes[2])
+        ground = self._layouts.in_ground(outside[:, None] + fine[:, None] * axes[2])
         row, before = np.nonzero(ground[:, 1:] != ground[:, :-1])
         joints = (fine[before] + fine[before + 1]) / 2
         kept = np.ones((len(ring), len(rows)), dtype=bool)
@@ -93,6 +88,13 @@ class Opening:
         ]
         outer = ~np.isin(graph.edge_sides, mirrors if len(mirrors) < 6 else [])
         self.edge_nodes = graph.edge_cells[outer].astype(np.intp)
+        self.on_edge = np.zeros(len(graph.points), dtype=bool)
+        self.on_edge[self.edge_nodes] = True
+        self.inside_nodes = np.flatnonzero(self.inside)
+        self.least_away = (self.away - 2 * graph.grid.finest * graph.grid.scale[graph.cell]).astype(
+            np.float32
+        )
+        """By node: none of its neighbours is nearer to the opening."""
         self._tree = KDTree(self.feet)
         self._foot = np.full(len(graph.points), -1, dtype=np.intp)
 

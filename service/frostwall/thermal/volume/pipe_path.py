@@ -1,8 +1,10 @@
 """Cutting a pipe into short straight pieces."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from frostwall.thermal import Floats
+from frostwall.thermal import Floats, Mask
 from frostwall.thermal.volume.description import VolumePipe
 
 
@@ -14,12 +16,25 @@ def cooled_stretch(pipe: VolumePipe) -> tuple[Floats, float, float]:
     return stations, float(first), float(last)
 
 
-def pieces(pipe: VolumePipe, longest: float, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """The middles (n, 3) and the vectors (n, 3) of equal pieces of the cooled stretch, within a box."""
+def pieces(
+    pipe: VolumePipe,
+    longest: float,
+    low: Floats,
+    high: Floats,
+    in_ground: Callable[[Floats], Mask] | None = None,
+) -> tuple[Floats, Floats]:
+    """The middles (n, 3) and the vectors (n, 3) of equal pieces of the cooled stretch, within a box.
+
+    An end that is `in_ground` draws through its face as well, which has the area of half a radius of pipe.
+    """
     stations, first, last = cooled_stretch(pipe)
     path = np.array(pipe.path, dtype=float)
     cuts = np.linspace(first, last, max(1, int(np.ceil((last - first) / longest - 1e-9))) + 1)
     ends = np.column_stack([np.interp(cuts, stations, path[:, axis]) for axis in range(3)])
+    if in_ground:
+        outwards = ends[[0, -1]] - ends[[1, -2]]
+        outwards *= pipe.radius / np.maximum(np.linalg.norm(outwards, axis=1, keepdims=True), 1e-12)
+        ends[[0, -1]] += outwards / 2 * in_ground(ends[[0, -1]] + outwards)[:, None]
     starts, vectors = ends[:-1], np.diff(ends, axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = np.array([(low - 1e-9 - starts) / vectors, (high + 1e-9 - starts) / vectors])

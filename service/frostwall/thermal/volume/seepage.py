@@ -70,7 +70,7 @@ class Seepage:
             by_fill = np.array([permeability(each) for each in network.materials]) / self.reference
             resistance = 1 / np.maximum(by_fill * network.layouts.ground[: len(by_fill)], _TIGHT)
             along, mixed = resistance[layout.cells[links.first]], layout.mixed(links.first)
-            along[mixed] = resistance[layout.paths[mixed]].mean(axis=1)
+            along[mixed] = resistance[layout.paths[layout.rows[mixed]]].mean(axis=1)
             passes = [
                 not isinstance(edge, Convection) and abs(self.heading[side // 2]) > 1e-9
                 for side, edge in enumerate(network.edges)

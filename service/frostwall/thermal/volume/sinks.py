@@ -17,8 +17,8 @@ from scipy.special import exp1, j0
 from frostwall.thermal import Floats, Ints, Mask, totals
 from frostwall.thermal.volume.compiled import Fills, Indices, Singles
 from frostwall.thermal.volume.description import Volume
+from frostwall.thermal.volume.layout import Layouts
 from frostwall.thermal.volume.network import Network
-from frostwall.thermal.volume.octree import Octree
 from frostwall.thermal.volume.pipe_path import pieces
 
 _THICK = 0.45
@@ -78,9 +78,9 @@ def _log_radius(direction: Floats, girth: float, size: Floats) -> Floats:
 class PipePieces:
     """The part that depends on shapes alone."""
 
-    def __init__(self, volume: Volume, grid: Octree) -> None:
-        self.grid = grid
-        cut = [pieces(pipe, grid.finest, grid.low, grid.high) for pipe in volume.pipes]
+    def __init__(self, volume: Volume, layouts: Layouts) -> None:
+        self.grid = grid = layouts.grid
+        cut = [pieces(pipe, grid.finest, grid.low, grid.high, layouts.in_ground) for pipe in volume.pipes]
         self.pipe = np.repeat(np.arange(len(cut)), [len(middles) for middles, _ in cut])
         self.middles, vectors = (
             np.concatenate([np.empty((0, 3)), *(each[i] for each in cut)]) for i in (0, 1)

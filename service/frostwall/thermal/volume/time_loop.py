@@ -119,30 +119,31 @@ class TimeLoop:
     ) -> Iterator[tuple[VolumeState, Floats, TimeStep]]:
         """At the start and after each step: the state, the step's terms of `Energy`, and its row."""
         state, steps, each_of = self.state, iter(plan), pool.map if threads > 1 else map
-        yield state, np.zeros(5), self._observe(self.stepper, state, self._walls(state, self.measuring))
+        closed = state.closure_times
+        yield (
+            state,
+            np.zeros(5),
+            self._observe(self.stepper, None, state, self._walls(state, self.measuring))[0],
+        )
         while batch := list(islice(steps, threads)):
             steppers = list(each_of(self._stepper, [(start + end) / 2 for start, end, _ in batch]))
-            states, energies, gauges = [], [], []
+            befores, states, energies, gauges = [], [], [], []
             for self.stepper, (start, end, disturbed) in zip(steppers, batch, strict=True):
-                before = self.stepper.filled(replace(state, built=(start + end) / 2, disturbed=disturbed))
-                after, energy = self.stepper.advance(before, end, self.seepage)
-                states.append(state := replace(after, closure_times=self._closure_times(before, after)))
+                built = replace(state, built=(start + end) / 2, disturbed=disturbed, closure_times=closed)
+                befores.append(self.stepper.filled(built))
+                state, energy = self.stepper.advance(befores[-1], end, self.seepage)
+                states.append(state)
                 energies.append(energy)
-                gauges.append(self._walls(state, self.measuring))
-            yield from zip(states, energies, each_of(self._observe, steppers, states, gauges), strict=True)
+                gauges.append(self._walls(state, self.measuring or None in closed))
+            rows = each_of(self._observe, steppers, befores, states, gauges)
+            for after, energy, (row, closing) in zip(states, energies, rows, strict=True):
+                closed = tuple(closing.get(n) if time is None else time for n, time in enumerate(closed))
+                yield replace(after, closure_times=closed), energy, row
 
     def _stepper(self, time: float) -> Stepper:
         if self.geometry.layouts.key(time) == self.stepper.network.key:
             return self.stepper
         return Stepper(self.volume, self.patches, self.geometry, self.schedule, time)
-
-    def _closure_times(self, before: VolumeState, after: VolumeState) -> tuple[float | None, ...]:
-        times, network = list(after.closure_times), self.stepper.network
-        for n, gauge in enumerate(self._walls(after, None in times)):
-            if times[n] is None and not len(gauge.leak(margin := gauge.margin(network, after))):
-                share = gauge.moment(gauge.margin(network, before), margin)
-                times[n] = before.time + share * (after.time - before.time)
-        return tuple(times)
 
     def _walls(self, state: VolumeState, needed: bool) -> list[WallGauge]:
         if not needed:
@@ -151,10 +152,19 @@ class TimeLoop:
         self._gauges = {each: self._gauges.get(each) or WallGauge(each, network) for each in openings}
         return list(self._gauges.values())
 
-    @staticmethod
-    def _observe(stepper: Stepper, state: VolumeState, gauges: list[WallGauge]) -> TimeStep:
-        walls = tuple(gauge.measure(stepper.network, state) for gauge in gauges)
-        return TimeStep(state.time, *stepper.readings(state), walls)
+    def _observe(
+        self, stepper: Stepper, before: VolumeState | None, state: VolumeState, gauges: list[WallGauge]
+    ) -> tuple[TimeStep, dict[int, float]]:
+        """A state's row, and the times since `before` at which walls closed that had not closed yet."""
+        network, closing = stepper.network, {}
+        walls = tuple(gauge.measure(network, state) for gauge in gauges if self.measuring)
+        for n, gauge in enumerate(gauges):
+            if before and before.closure_times[n] is None and (not walls or walls[n].closed):
+                margin = gauge.margin(network, state)
+                if not len(gauge.leak(margin)):
+                    share = gauge.moment(gauge.margin(network, before), margin)
+                    closing[n] = before.time + share * (state.time - before.time)
+        return TimeStep(state.time, *stepper.readings(state), walls), closing
 
     def _result(self, stopped: bool) -> ModelRun:
         walls = zip(*(step.walls for step in self.steps), strict=True)

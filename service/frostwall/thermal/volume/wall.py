@@ -4,7 +4,7 @@ import numpy as np
 
 from frostwall.thermal import Ints, Point, WallMeasures
 from frostwall.thermal.volume.compiled import Singles
-from frostwall.thermal.volume.ground_graph import border, flood, warmest
+from frostwall.thermal.volume.ground_graph import border, flood, shortest_way, warmest
 from frostwall.thermal.volume.network import Network
 from frostwall.thermal.volume.octree import follow_rays
 from frostwall.thermal.volume.opening import Opening
@@ -61,10 +61,9 @@ class WallGauge:
         return self._temperatures(network, state)[1] - self._sealing
 
     def leak(self, margin: Singles) -> Ints:
-        """The nodes of an unfrozen way from the domain's edge to the opening; none if the wall is closed."""
-        return flood(
-            self.graph.starts, self.graph.others, margin > 0, self.opening.edge_nodes, self.opening.inside
-        )[1]
+        """The nodes of an unfrozen way from the opening to the domain's edge; none if the wall is closed."""
+        graph, opening = self.graph, self.opening
+        return shortest_way(graph.starts, graph.others, margin > 0, opening.inside_nodes, opening.on_edge)
 
     def moment(self, before: Singles, after: Singles) -> float:
         """The share of a step after which the wall is closed, from the margins at its start and end."""
@@ -88,8 +87,8 @@ class WallGauge:
     def measure(self, network: Network, state: VolumeState) -> WallMeasures:
         opening, graph, count = self.opening, self.graph, len(state.temperature)
         plain, raised = self._temperatures(network, state)
-        over, nowhere = plain - self._edge, np.empty(0, dtype=bool)
-        reached = flood(graph.starts, graph.others, raised > self._edge, opening.edge_nodes, nowhere)[0]
+        over = plain - self._edge
+        reached = flood(graph.starts, graph.others, raised > self._edge, opening.edge_nodes)
         # Where no way warmer than the wall's edge leads in, no unfrozen one does.
         way = self.leak(raised - self._sealing) if (reached & opening.inside).any() else np.empty(0, np.intp)
         ends = reached[:count] & graph.ground[:count]
@@ -102,6 +101,7 @@ class WallGauge:
             ends,
             opening.rays,
         )
+        reached &= opening.least_away < thickness.max()
         nodes, distances = border(graph.starts, graph.others, reached, over, opening.away)
         near = distances < thickness.max()
         np.minimum.at(thickness, opening.nearest_feet(nodes[near]), distances[near])
