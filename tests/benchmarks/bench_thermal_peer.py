@@ -31,8 +31,8 @@ def main():
         temperatures = opengeosys.read_temperatures(folder, RING_DAYS, sensors)
         peer_error = report(f"OpenGeoSys, {nodes:,} nodes", peer, temperatures)
     ratio = peer.cpu / ours.cpu
-    print(f"{ratio:.0f} times as fast by CPU time (target: 50 at a smaller error; goal: 100)")
-    return ratio >= 50 and our_error < peer_error
+    print(f"{ratio:.0f} times as fast by CPU time (target: 100, at a smaller error)")
+    return ratio >= 100 and our_error < peer_error
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
-"""A quarter of a fan of pipes under a warm concrete slab, as a site file and as an OpenGeoSys project.
+"""Half a fan of pipes under a warm concrete slab, as a site file and as an OpenGeoSys project.
 
 The soil has a freezing range of 3 K, which OpenGeoSys's smooth freezing curve can follow. Its mesh is made
 of hexahedra that fit the pipes and are drawn out along them, which takes the fewest nodes. That mesh is one
-wedge, from a pipe to midway between two, mirrored twelve times. So a single wedge gives the same
-temperatures as the quarter, and can be refined until they converge.
+wedge, from a pipe to midway between two, mirrored 24 times. So a single wedge gives the same
+temperatures as all of them, and can be refined until they converge.
 """
 
 from itertools import pairwise
@@ -22,8 +22,37 @@ SLAB, WIDTH, DEPTH = 0.35, 10.0, 12.0
 DAYS = [10, 20, 40]
 WEDGE = np.pi / PIPES
 
-SENSORS = [(out, depth) for out in (-1.0, -0.5, 0.0, 0.5, 1.0) for depth in (0.25, 1.0, 3.0, 5.5, 6.5)]
-"""Midway between two pipes: the metres outside the fan, and below the slab."""
+TEMPERATURES = {
+    (-1.0, 0.25): [9.01, 4.44, -0.25],
+    (-1.0, 1.0): [4.75, -0.79, -8.89],
+    (-1.0, 3.0): [4.52, -1.22, -12.43],
+    (-1.0, 5.5): [6.07, 0.74, -6.13],
+    (-1.0, 6.5): [10.88, 6.68, 1.81],
+    (-0.5, 0.25): [-0.78, -5.24, -8.23],
+    (-0.5, 1.0): [-5.25, -11.89, -16.42],
+    (-0.5, 3.0): [-4.43, -12.53, -18.79],
+    (-0.5, 5.5): [-1.8, -8.23, -13.22],
+    (-0.5, 6.5): [8.01, 3.88, -0.52],
+    (0.0, 0.25): [-13.0, -14.9, -16.07],
+    (0.0, 1.0): [-16.4, -19.2, -21.0],
+    (0.0, 3.0): [-15.27, -19.01, -21.74],
+    (0.0, 5.5): [-11.7, -15.1, -17.68],
+    (0.0, 6.5): [6.63, 2.78, -1.3],
+    (0.5, 0.25): [1.39, -2.41, -4.53],
+    (0.5, 1.0): [-1.89, -7.18, -10.53],
+    (0.5, 3.0): [-1.52, -7.96, -12.67],
+    (0.5, 5.5): [0.52, -4.48, -8.46],
+    (0.5, 6.5): [9.38, 5.85, 1.89],
+    (1.0, 0.25): [11.52, 8.49, 5.65],
+    (1.0, 1.0): [8.18, 3.72, -0.82],
+    (1.0, 3.0): [7.5, 2.35, -3.21],
+    (1.0, 5.5): [8.93, 4.66, 0.15],
+    (1.0, 6.5): [12.4, 9.56, 5.9],
+}
+"""°C on those days midway between two pipes, by the metres outside the fan and below the slab.
+
+They are OpenGeoSys's own, extrapolated from wedges of 3 and 4 columns, and good to about 0.1 K.
+"""
 
 
 def fan_radius(depth):
@@ -31,17 +60,17 @@ def fan_radius(depth):
 
 
 def sensor_points(angle):
-    out, depth = np.transpose(SENSORS)
+    out, depth = np.transpose([*TEMPERATURES])
     radius = fan_radius(depth) + out
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle), -depth])
 
 
-def site_file(resolution="default"):
+def site_file():
     sensors = "".join(
         f"  - {{id: T{n}, x: {x:.4f}, y: {y:.4f}, z: {z}}}\n"
         for n, (x, y, z) in enumerate(sensor_points(np.pi / 6))
     )
-    across, turn = [0, WIDTH], 180 / PIPES
+    turn = 180 / PIPES
     return f"""version: 1
 name: Fan
 timezone: UTC
@@ -63,23 +92,22 @@ pipes:
       to: [0, 0, {-LENGTH}]
       radius: {RADII[0]}
       end_radius: {RADII[1]}
-      count: {PIPES // 4}
+      count: {PIPES // 2}
       start: {turn}
-      end: {90 - turn}
+      end: {180 - turn}
     radius: {PIPE_RADIUS}
 volumes:
   - id: V1
     soil: silt
     ground_temperature: {GROUND}
     domain:
-      x: {across}
-      y: {across}
+      x: [{-WIDTH}, {WIDTH}]
+      y: [0, {WIDTH}]
       z: [{-DEPTH}, {SLAB}]
       edges: {{left: insulated, right: insulated, front: insulated, back: insulated, bottom: insulated}}
     surface: {{level: {SLAB}, air: {{temperature: {AIR.temperature}, heat_transfer: {AIR.heat_transfer}}}}}
     structures:
       - {{material: slab, z: [0, {SLAB}]}}
-    resolution: {resolution}
 phases:
   - {{id: freeze-up, day: 0, coolant: {BRINE}}}
 end_day: {DAYS[-1]}
@@ -154,8 +182,8 @@ def wedge(columns):
     return np.concatenate(levels), cells, np.tile(np.arange(len(faces)) < len(bore), len(depths) - 1)
 
 
-def write_project(folder, columns, steps, tolerance, wedges=PIPES // 2):
-    """Gives the node that each sensor sits on, and the number of nodes."""
+def write_project(folder, columns, steps, tolerance, wedges=PIPES):
+    """With so many `columns` of cells across a wedge. Gives each sensor's node, and the number of nodes."""
     one, cells, bore = wedge(columns)
     depth = -one[cells, 2].mean(axis=1)
     pipe = bore & (depth > 0) & (depth < LENGTH)
@@ -178,7 +206,7 @@ def write_project(folder, columns, steps, tolerance, wedges=PIPES // 2):
     top, faces = np.unique(cells[np.isclose(nodes[cells[:, 4], 2], SLAB), 4:], return_inverse=True)
     write_mesh(folder / "air.vtu", nodes[top], faces.reshape(-1, 4), top)
     (folder / "fan.prj").write_text(
-        project(DAYS, steps, tolerance, [SILT, CONCRETE], GROUND, {"pipes": BRINE}, AIR)
+        project(DAYS, steps, tolerance, [SILT, CONCRETE], GROUND, {"pipes": BRINE}, AIR, damping=0.5, depth=5)
     )
     away, sensors = KDTree(nodes).query(sensor_points(WEDGE))
     assert away.max() < 1e-6

@@ -92,7 +92,7 @@ def medium(number, soil):
     return f'<medium id="{number}">{tag("phases", *phases)}{tag("properties", *properties)}</medium>'
 
 
-def project(days, steps, tolerance, materials, ground, held, air=None):
+def project(days, steps, tolerance, materials, ground, held, air=None, damping=0.8, depth=3):
     """On soil.vtu, in steps that are even in √t. `held` gives °C by the name of a boundary's mesh, and
     `air` is the `Convection` on air.vtu."""
     roots = np.sqrt([0, *days])
@@ -130,7 +130,7 @@ def project(days, steps, tolerance, materials, ground, held, air=None):
         "initial_condition": "ground",
         "boundary_conditions": "".join(conditions),
     }
-    picard = {"type": "Picard", "max_iter": 300, "damping": 0.8, "anderson": tag("depth", 3)}
+    picard = {"type": "Picard", "max_iter": 300, "damping": damping, "anderson": tag("depth", depth)}
     eigen = tag(
         "eigen", solver_type="CG", precon_type="DIAGONAL", max_iteration_step=5000, error_tolerance=1e-9
     )

@@ -11,7 +11,8 @@ from pathlib import Path
 from tests.thermal import cases
 
 ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OGS_ASM_THREADS"), "1"
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OGS_ASM_THREADS", "NUMBA_NUM_THREADS"),
+    "1",
 )
 
 
@@ -46,8 +47,8 @@ def timed(*command, cwd):
         return Timed(output.read(), usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024)
 
 
-def model_ring(folder, count=36, repeats=3):
-    """`frostwall model` on a ring of that many pipes at the usual spacing: the median run by CPU time."""
+def model_ring(folder, count=36, repeats=3, flow=0.0):
+    """`frostwall model` on a ring of that many pipes at the usual spacing, in water of `flow` m a day."""
     radius = 4.5 * count / 36
     section = cases.ring(count, radius)
     sensors = "".join(
@@ -74,21 +75,17 @@ sections:
     ground_temperature: 12
     domain: {{x: {list(section.domain.x)}, y: {list(section.domain.y)}}}
     wall: ring
+    groundwater: {{velocity: {flow}, direction: 0}}
 phases:
   - {{id: freeze-up, day: 0, coolant: -35}}
 end_day: 90
 sensors:
 {sensors}""")
-    command = (
-        tool("frostwall"),
-        "model",
-        site,
-        "--days",
-        ",".join(map(str, cases.RING_DAYS)),
-        "--json",
-        "--no-cache",
-    )
-    timed(*command[:2], "--help", cwd=folder)
-    return sorted((timed(*command, cwd=folder) for _ in range(repeats)), key=lambda run: run.cpu)[
-        repeats // 2
-    ]
+    return model(site, cases.RING_DAYS, repeats)
+
+
+def model(site, days, repeats):
+    """`frostwall model` on a site file: the median run by CPU time, after one that compiles."""
+    command = tool("frostwall"), "model", site, "--json", "--no-cache", "--days", ",".join(map(str, days))
+    runs = [timed(*command, cwd=site.parent) for _ in range(repeats + 1)]
+    return sorted(runs[1:], key=lambda run: run.cpu)[repeats // 2]

@@ -179,7 +179,8 @@ def finite_line_errors(resolution=1.0):
 
     resistance = 1 / (transfer * 2 * np.pi * radius * length) + per_watt(line + radius * axes[0]).mean()
     exact = coolant / resistance * per_watt(probes)
-    pipe = VolumePipe([start, end], radius, transfer)
+    faces = radius / 2 * axes[2]  # the line stands for these as well
+    pipe = VolumePipe([start + faces, end - faces], radius, transfer)
     volume = Volume(cube(7), MATERIALS, "concrete", 0, [pipe], probes=probes.tolist())
     run = VolumeModel(volume, resolution).run(TemperatureSeries.constant(coolant), seconds)
     return run.probes[-1] - exact, exact
