@@ -37,8 +37,11 @@ class Limits:
         While a phase is due but not confirmed, the colder of the limits as planned and
         those with an earlier phase going on.
         """
-        sensor = self.site.sensors_by_id[sensor_id]
-        curves = self.calculation.curves.get(sensor_id)
+        return self.of(self.site.sensors_by_id[sensor_id], time)
+
+    def of(self, sensor: Sensor, time: float) -> Threshold | None:
+        """The same for a sensor, or for a fibre's node."""
+        curves = self.calculation.curves.get(sensor.id)
         own = self.site.own_limit(sensor, time)
         if own is not None:
             expected = _expected(curves, time)
@@ -47,7 +50,7 @@ class Limits:
         for due, overrun in self._overruns:
             if time < due:
                 break
-            found = _safer(found, self._calculated(sensor, overrun.get(sensor_id), time))
+            found = _safer(found, self._calculated(sensor, overrun.get(sensor.id), time))
         return found
 
     def expected(self, sensor_id: str, time: float) -> float | None:

@@ -13,7 +13,8 @@ from frostwall.cli.options import DEFAULT_DATA, AsJson, DataFolder, SiteFile
 from frostwall.cli.terminal import aligned, print_json, printable
 
 if TYPE_CHECKING:
-    from frostwall.collect.files.logger.reader import LoggerFile
+    from frostwall.collect.files.logger.reader import LoggerFile, Options
+    from frostwall.site import Site
 
 app = typer.Typer()
 
@@ -89,16 +90,21 @@ def import_file(
     sheet: Sheet = None,
     encoding: Encoding = None,
 ) -> None:
-    """Store a logger file's readings. Importing twice changes nothing, and old data calls nobody."""
+    """Store a logger file, a trace or a folder of traces. Twice changes nothing; old data calls nobody."""
     from frostwall.clock import Clock
     from frostwall.collect.files import FileReadings, Options
+    from frostwall.collect.files.fibre.formats import is_trace_file
     from frostwall.collect.files.importing import import_readings
     from frostwall.readings import Quality
     from frostwall.site import load_site
     from frostwall.store.database import Database
 
     site = load_site(site_file, secrets=False)
-    source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
+    options = Options(date_order, zone, repeated_hour, decimal, sheet, encoding)
+    if file.is_dir() or is_trace_file(file):
+        _import_traces(site, file, data, options)
+        return
+    source = FileReadings(file, site, options)
     with Database(data) as db, rare_garbage_collection(200_000):
         now = None if site.simulated else Clock().now()
         done = import_readings(db, source, now, _show_progress if sys.stderr.isatty() else None)
@@ -143,6 +149,22 @@ def _show_traces(file: Path, as_json: bool) -> None:
         first, second = preview.summary(trace)
         _print_safely(f"{file}: {first}", second)
     _print_safely("", *aligned(preview.table(traces[-1]), left=()))
+
+
+def _import_traces(site: "Site", path: Path, data: Path, options: "Options") -> None:
+    from frostwall.clock import Clock
+    from frostwall.collect.files.fibre_traces import import_traces
+    from frostwall.errors import BadInput
+
+    done = import_traces(data, site, path, options, None if site.simulated else Clock().now())
+    lines = [f"Stored {done.new:,} new traces; {len(done.times) - done.new:,} were already there."]
+    if done.times:
+        first, last = (site.local(pick(done.times)).isoformat(" ", "seconds") for pick in (min, max))
+        lines.append(f"{done.points:,} points of {', '.join(done.fibres)}, {first} to {last}.")
+    _print_safely(*lines, *done.remarks)
+    if done.refusals:
+        more = f" ({len(done.refusals) - 1:,} more files were refused)" * (len(done.refusals) > 1)
+        raise BadInput(done.refusals[0] + more)
 
 
 def _described(file: "LoggerFile") -> Iterator[str]:

@@ -17,6 +17,7 @@ from frostwall.readings import Accept
 from frostwall.site.site import SOURCE_KEYS, Site
 from frostwall.site.sources.settings import SourceSettings
 from frostwall.store.database import Database
+from frostwall.traces import Trace
 
 S = TypeVar("S", bound=SourceSettings)
 
@@ -39,6 +40,7 @@ class CollectorContext:
     clock: Clock
     health: Health
     db: Database
+    unstored: Callable[[Trace], None] | None = None  # has a trace judged that the record would not take
 
 
 class TimeStamps(Enum):

@@ -14,6 +14,7 @@ from frostwall.errors import BadInput
 from frostwall.limits import Calculation
 from frostwall.predict.cache import key_of
 from frostwall.predict.doubts import doubts
+from frostwall.predict.fibre_nodes import node_numbers, with_nodes
 from frostwall.predict.jobs import Runner, checked, section_job
 from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
 from frostwall.predict.results import DesignRun, ModelResult, ProbeCurves, Progress, SectionLimits
@@ -42,8 +43,8 @@ def calculate_what_can_be(
 ) -> tuple[Calculation, list[Exception]]:
     """A section that fails leaves the others their limits."""
     tell = progress or (lambda _: None)
-    plans = [plan_of(site, section) for section in site.ground_parts]
-    numbers = {plan.section.id: probe_numbers(site, plan) for plan in plans}
+    plans = [with_nodes(site, plan_of(site, section)) for section in site.ground_parts]
+    numbers = {plan.section.id: probe_numbers(site, plan) | node_numbers(site, plan) for plan in plans}
     open_ended = _may_overrun(site)
     share = _SEARCH_SHARE if open_ended else 1.0
 

@@ -106,7 +106,7 @@ def notes(site: Site, now: float) -> Iterator[str]:
         bears = sum(plan.ends[index] - plan.starts[index] for index in plan.bearing)
         if bears > (plan.requirement.time_of_use or bears):
             yield f"section {section.id} bears for {bears / DAY:g} days, longer than its `time_of_use`"
-        if not plan.probes:
+        if not plan.probes and not site.layout.fibres.nodes_in(section.id):
             yield f"no temperature sensor lies in section {section.id}, so nothing watches its wall"
         places = {name: plan.probes[number] for name, number in probe_numbers(site, plan).items()}
         if dug := [name for name, place in places.items() if plan.dug_out(place) is not None]:
@@ -135,13 +135,22 @@ def _volume_notes(site: Site, volume: Volume) -> Iterator[str]:
         yield f"volume {volume.id} has no `requirement`, so its limits only keep the wall closed"
     if volume.requirement and bears > (volume.requirement.time_of_use or bears):
         yield f"volume {volume.id} bears for {bears / DAY:g} days, longer than its `time_of_use`"
-    if not site.layout.probes[volume.id]:
+    if not site.layout.probes[volume.id] and not site.layout.fibres.nodes_in(volume.id):
         yield f"no temperature sensor lies in volume {volume.id}, so nothing watches its wall"
 
 
 def _sensor_notes(site: Site) -> Iterator[str]:
-    if not site.sensors:
+    if not site.sensors and not site.fibres:
         yield "the site has no `sensors`"
+    if unjudged := [
+        f"{placed.stretch.line} {piece.nodes[0].station:g} to {piece.nodes[-1].station:g} m"
+        for placed in site.layout.fibres.stretches
+        for piece in placed.pieces
+        if piece.part is None and placed.stretch.limit is None
+    ]:
+        yield f"fibre lies here in no section's or volume's ground, and has no limit: {listed(unjudged)}"
+    if site.fibres and not site.folders:
+        yield "no folder is watched, so the fibres alarm unless an import or upload brings their traces"
     read = {name for source in site.sources for name in source.sensor_ids}
     if unread := [sensor.id for sensor in site.sensors if sensor.id not in read]:
         other = (

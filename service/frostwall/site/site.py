@@ -13,6 +13,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from frostwall.curves import interpolate
 from frostwall.site.fields import DAY, HOUR, Entry, Language, Moment, Name, Period, Positive
 from frostwall.site.ground.creep import with_needed_temperature
+from frostwall.site.ground.fibres import MAX_FIBRES, Fibre
 from frostwall.site.ground.frost_effects import Heave, Pour
 from frostwall.site.ground.layout import BoreholeLayout
 from frostwall.site.ground.phases import ConfirmedFace, Excavation, FacePosition, Phase
@@ -66,6 +67,7 @@ class Site(Entry):
     sensors: tuple[Sensor, ...] = Field((), max_length=MAX_SENSORS)
     sensor_tables: Annotated[tuple[SensorTable, ...], FilledIn] = Field((), exclude=True)  # from `sensors`
     sensor_changes: tuple[SensorChange, ...] = ()  # once loaded, `sensors` are as after all of them
+    fibres: tuple[Fibre, ...] = Field((), max_length=MAX_FIBRES)
     plants: tuple[Plant, ...] = ()
     circuits: tuple[Circuit, ...] = ()
     concrete: tuple[Pour, ...] = ()
@@ -276,16 +278,12 @@ class Site(Entry):
 
     @cached_property
     def _limit_tables(self) -> dict[str, tuple[list[float], list[float]]]:
-        return {
-            sensor.id: (sensor.limit.times(self), [point.limit for point in sensor.limit.points])
-            for sensor in self.sensors
-            if isinstance(sensor.limit, LimitTable)
-        }
+        return {s.id: s.limit.columns(self) for s in self.sensors if isinstance(s.limit, LimitTable)}
 
     def own_limit(self, sensor: Sensor, time: float) -> float | None:
         if not isinstance(sensor.limit, LimitTable):
             return sensor.limit
-        times, values = self._limit_tables[sensor.id]
+        times, values = self._limit_tables.get(sensor.id) or sensor.limit.columns(self)
         return interpolate(times, values, time) if time >= times[0] else None
 
 

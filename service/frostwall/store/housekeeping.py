@@ -12,7 +12,16 @@ from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR, MINUTE
-from frostwall.store import journal, mirror_cursor, notes, partial_copies, permissions, readings, retention
+from frostwall.store import (
+    journal,
+    mirror_cursor,
+    notes,
+    partial_copies,
+    permissions,
+    readings,
+    retention,
+    traces,
+)
 from frostwall.store.database import Database
 
 log = logging.getLogger(__name__)
@@ -67,6 +76,16 @@ class Housekeeping:
         if dropped:
             detail = f"{dropped} readings from before {site.local(before):%Y-%m-%d %H:%M} dropped"
             await asyncio.to_thread(journal.append, db, self._clock.now(), "retention", detail=detail)
+        await asyncio.to_thread(self._drop_traces, site, before)
+
+    def _drop_traces(self, site: Site, before: float) -> None:
+        db, dropped = self._db, 0
+        upto = mirror_cursor.load(db, site).trace if site.influxdb else traces.last_number(db)
+        while count := traces.drop(db, before, upto):
+            dropped += count
+        if dropped:
+            detail = f"{dropped} traces from before {site.local(before):%Y-%m-%d %H:%M} dropped"
+            journal.append(db, self._clock.now(), "retention", detail=detail)
 
     def _limits_of_retention(self, site: Site, keep: float) -> tuple[float, int]:
         """The time and the batch up to which readings may go.

@@ -15,6 +15,7 @@ class Cursor:
     time: float | None = None
     journal: int = 0
     wall: int = 0
+    trace: int = 0
 
 
 def site_tag(site: Site) -> str:

@@ -43,7 +43,7 @@ def read_only(path: Path) -> sqlite3.Connection:
 def examine(path: Path, *, pages: bool, packs: bool = False, remedy: str = RESTORE) -> int:
     """The format number of a record that we can use; `BadInput` for any other file, which stays as it is.
 
-    `pages` checks the structure of every page, and `packs` the checksum of every block of readings.
+    `pages` checks the structure of every page, and `packs` the checksum of every block of readings and trace.
     """
     try:
         if path.stat().st_size < SMALLEST_PAGE:  # SQLite would take an empty file for a new database
@@ -54,6 +54,9 @@ def examine(path: Path, *, pages: bool, packs: bool = False, remedy: str = RESTO
                 fault = connection.execute("PRAGMA quick_check(1)").fetchone()[0] if pages else "ok"
                 for (data,) in connection.execute("SELECT data FROM packs") if packs else ():
                     zlib.decompress(data)
+                for table in ("traces", "fibre_axes") if packs and version >= 6 else ():
+                    for (data,) in connection.execute(f"SELECT data FROM {table}"):
+                        zlib.decompress(data)
             if fault == "ok":
                 return version
     except (OSError, sqlite3.Error, zlib.error) as error:

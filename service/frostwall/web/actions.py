@@ -11,6 +11,8 @@ from pydantic import BaseModel
 
 from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.collect.files import FileReadings, Options
+from frostwall.collect.files.fibre.formats import is_trace_file
+from frostwall.collect.files.fibre_traces import FileTraces
 from frostwall.collect.files.importing import import_readings
 from frostwall.errors import BadInput, StoreError
 from frostwall.locale import N_
@@ -21,7 +23,7 @@ from frostwall.site.fields import parse_duration
 from frostwall.site.ground.phases import ConfirmedFace
 from frostwall.site.queries.sources import wired_sensors
 from frostwall.site.references import suggestion
-from frostwall.store import alarms, journal
+from frostwall.store import alarms, journal, traces
 from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.views.common import MAX_ID, named
 
@@ -40,6 +42,7 @@ class Upload(BaseModel):
     new: int
     faulty: int
     remarks: list[str]
+    traces: int = 0  # in a fibre's file; `read` and `new` then count traces too
 
 
 def find_alarm(live: RunningDaemon, alarm_id: int) -> Alarm:
@@ -128,10 +131,20 @@ def place_face(
 
 
 def _import(live: RunningDaemon, path: Path, name: str, options: Options, by: str) -> Upload:
+    if is_trace_file(path):
+        return _import_traces(
+            live, FileTraces(path, live.limits().site, options, live.clock.now(), name=name), name, by
+        )
     source = FileReadings(path, live.limits().site, options, name=name)
     done = import_readings(live.db, source, live.clock.now())
     journal.append(live.db, live.clock.now(), "file_imported", by, name, f"{done.read} read, {done.new} new")
     return Upload(read=done.read, new=done.new, faulty=done.faults.total(), remarks=source.remarks())
+
+
+def _import_traces(live: RunningDaemon, source: FileTraces, name: str, by: str) -> Upload:
+    count, new = len(source.traces), traces.add(live.db, source.traces)
+    journal.append(live.db, live.clock.now(), "file_imported", by, name, f"{count} traces read, {new} new")
+    return Upload(read=count, new=new, faulty=0, remarks=source.remarks(), traces=count)
 
 
 def _seconds(duration: str | None) -> float:

@@ -10,6 +10,8 @@ import json
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from frostwall.daemon import limit_journal
 from frostwall.daemon.rule_runner import RuleRunner
 from frostwall.health import Health
@@ -18,9 +20,10 @@ from frostwall.notify import links
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
-from frostwall.store import accounts, alarms, outbox, phases, readings, schema, wall_states
+from frostwall.store import accounts, alarms, outbox, phases, readings, schema, traces, wall_states
 from frostwall.store.accounts import Account, Role
 from frostwall.store.database import Database
+from frostwall.traces import Trace
 from frostwall.wall_state import Forecast, Interval, WallState
 from tests.support.clock import ManualClock
 
@@ -60,6 +63,7 @@ HISTORY = [
         )
     ),
 ]
+TRACE = Trace("F1", SAVED - 600, np.array([-1.0, 0.25, 1.5, 2.75]), np.array([21.5, np.nan, -7.25, -18.01]))
 WALL = WallState(
     "S1",
     SAVED - 3600,
@@ -89,6 +93,7 @@ async def fill(db):
     accounts.add_user(db, Account("engineer", Role.OPERATOR), PASSWORD, clock.time, "manager")
     token = accounts.add_token(db, Account("monitor", Role.VIEWER), clock.time, "manager")
     readings.add(db, HISTORY)
+    traces.add(db, [TRACE])
     wall_states.save(db, [WALL])
     limit_journal.record(db, Limits(site), clock.time)
     alarm_manager = AlarmManager(db, site, clock)

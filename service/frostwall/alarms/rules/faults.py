@@ -12,7 +12,7 @@ from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site.fields import Severity
 
-WRITERS = ("record", "alarms")
+WRITERS = ("record", "alarms", "traces")
 
 
 class PartFault(Rule):

@@ -5,12 +5,15 @@ import logging
 import os
 import re
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from functools import partial
 from pathlib import Path
 
 from frostwall.clock import Clock
+from frostwall.collect.files.fibre.formats import RawSignal, is_trace_file
+from frostwall.collect.files.fibre_traces import FileTraces
 from frostwall.collect.files.logger.layout import NoRowsYet
 from frostwall.collect.files.logger.reader import MAX_BYTES, Options
 from frostwall.collect.files.readings import FileReadings
@@ -19,9 +22,10 @@ from frostwall.health import Health
 from frostwall.readings import Accept
 from frostwall.site import Site
 from frostwall.site.sources.folders import Folder
-from frostwall.store import notes
+from frostwall.store import notes, traces
 from frostwall.store.database import Database
-from frostwall.store.hang_guard import HangGuard
+from frostwall.store.hang_guard import HangGuard, RecordBusy
+from frostwall.traces import Trace
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +61,7 @@ class FileProgress:
     waiting: bool = False
     """It must be looked at again once it has settled."""
     problem: str = ""
+    of_fibre: bool = False
 
 
 def checksums(path: Path, old_size: int, size: int) -> tuple[int, int, bool]:
@@ -85,8 +90,16 @@ class FolderWatcher:
     """Polls, since change notices do not cross network shares. It never changes the folder."""
 
     def __init__(
-        self, folder: Folder, site: Site, accept: Accept, clock: Clock, health: Health, db: Database
+        self,
+        folder: Folder,
+        site: Site,
+        accept: Accept,
+        clock: Clock,
+        health: Health,
+        db: Database,
+        unstored: Callable[[Trace], None] | None = None,
     ):
+        self._judge_unstored = unstored or (lambda _: None)
         self._folder, self._site, self._accept = folder, site, accept
         self._clock, self._health, self._db = clock, health, db
         self._reading, self._writing = HangGuard(db), HangGuard(db)
@@ -94,6 +107,9 @@ class FolderWatcher:
         # When the sensors or the folder's keys change, the files may hold readings that were left out.
         setup = (folder.path, self._options, site.timezone.key, [(s.id, s.column) for s in site.sensors])
         self._setup = zlib.crc32(repr(setup).encode())
+        # Traces come by the thousand, and need not be read again for a sensor's sake.
+        fibres = [(fibre.id, fibre.channel, fibre.instrument) for fibre in site.fibres]
+        self._fibre_setup = zlib.crc32(repr((*setup[:3], "fibres", fibres)).encode())
         self._files: dict[str, FileProgress] = {}
         self._failures: dict[str, _Failure] = {}
         self._unchanged_since: dict[str, tuple[FileStat, float]] = {}
@@ -175,7 +191,8 @@ class FolderWatcher:
             kept = {}
             with suppress(StoreError):  # a damaged record must not keep the file from being judged
                 kept = await self._reading.run(partial(notes.get, self._db, note, {}))
-            self._files[name] = FileProgress(**(kept["progress"] if kept.get("setup") == self._setup else {}))
+            valid = kept.get("setup") in (self._setup, self._fibre_setup)
+            self._files[name] = FileProgress(**(kept["progress"] if valid else {}))
         known, failure = self._files[name], self._failures.get(name)
         now = self._clock.monotonic()
         # Tried again now and then: a mended permission changes no time stamp.
@@ -196,13 +213,36 @@ class FolderWatcher:
         self._files[name] = progress
         if name not in self._unstored:
             with suppress(StoreError):  # after a restart it is read again, which changes nothing
-                kept = {"setup": self._setup, "progress": asdict(progress)}
+                kept = {
+                    "setup": self._fibre_setup if progress.of_fibre else self._setup,
+                    "progress": asdict(progress),
+                }
                 await self._writing.run(partial(notes.put, self._db, note, kept))
+
+    async def _store_traces(self, name: str, shown: str, stamp: FileStat) -> FileProgress:
+        path, now = self._folder.path / name, self._clock.now()
+        with suppress(RawSignal):  # it lies beside each trace
+            source = await asyncio.to_thread(
+                FileTraces, path, self._site, self._options, now, name=shown, just_written=True
+            )
+            try:
+                await self._writing.run(partial(traces.add, self._db, source.traces))
+                self._health.recover("disk", "traces")
+            except StoreError as error:
+                self._unstored.add(name)
+                if not isinstance(error, RecordBusy):
+                    self._health.fail("disk", "traces", f"traces are judged, but cannot be stored ({error})")
+                for trace in source.traces:
+                    self._judge_unstored(trace)
+        self._beat()
+        return FileProgress(*stamp, of_fibre=True)
 
     async def _store(
         self, name: str, shown: str, stamp: FileStat, known: FileProgress, settled: bool
     ) -> FileProgress:
         path = self._folder.path / name
+        if await asyncio.to_thread(is_trace_file, path):
+            return await self._store_traces(name, shown, stamp)
         old_part, checksum, ends_line = await asyncio.to_thread(checksums, path, known.size, stamp[0])
         if old_part != known.checksum:  # replaced; storing a reading again changes nothing
             known = FileProgress(ends_lines=known.ends_lines)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from frostwall.site.checks import (
     creep,
+    fibres,
     frost_effects,
     ground,
     people,
@@ -41,6 +42,7 @@ CHECKS: tuple[Callable[[Site], Iterable[Problem]], ...] = (
     sensors.check,
     ground.check,
     volumes.check,
+    fibres.check,
     phases.check,
     creep.check,
     frost_effects.check,

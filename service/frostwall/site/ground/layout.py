@@ -7,6 +7,8 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from frostwall.site.fields import Point
+from frostwall.site.ground.fibre_layout import FibreLayout
+from frostwall.site.ground.fibres import Fibre
 from frostwall.site.ground.pipes import Chain, Pipe, PipeEntry
 from frostwall.site.ground.sections import Section
 from frostwall.site.ground.spatial_layout import SpatialLayout
@@ -31,6 +33,8 @@ class GroundBlocks(Protocol):
     def volumes(self) -> tuple[Volume, ...]: ...
     @property
     def sensors(self) -> tuple[Sensor, ...]: ...
+    @property
+    def fibres(self) -> tuple[Fibre, ...]: ...
     @property
     def circuits(self) -> tuple[Circuit, ...]: ...
 
@@ -108,6 +112,11 @@ class BoreholeLayout:
         return self.section_of(sensor) or self.spatial.volume_of(sensor)
 
     @cached_property
+    def fibres(self) -> FibreLayout:
+        site, boreholes = self._site, {**self.chains, **self.spatial.chains}
+        return FibreLayout(site.fibres, boreholes, site.sections, site.volumes, self.section_at)
+
+    @cached_property
     def all_pipes(self) -> tuple[Pipe, ...]:
         """Those of sections and of volumes."""
         return (*self.pipes_at(None), *self.spatial.pipes)
@@ -153,6 +162,7 @@ def _place_pipes(
     listed = {name: circuit.id for circuit in site.circuits for name in circuit.pipes}
     shared = {chain.survey.path for chain in site.chains if chain.survey}
     chains = {sensor.chain for sensor in site.sensors}
+    chains |= {stretch.chain for fibre in site.fibres for stretch in fibre.stretches}
     for position, entry in enumerate(site.pipes):
         if entry.in_space:
             continue

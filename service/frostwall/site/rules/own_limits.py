@@ -38,6 +38,10 @@ class LimitTable(Entry):
         """The Unix time of each point."""
         return [site.timestamp(p.time) if p.time else site.time_of(p.day or 0.0) for p in self.points]
 
+    def columns(self, site: SiteCalendar) -> tuple[list[float], list[float]]:
+        """Those times, and the limit at each."""
+        return self.times(site), [point.limit for point in self.points]
+
     def problems(self, site: SiteCalendar) -> Iterator[str]:
         if any((point.day is None) == (point.time is None) for point in self.points):
             yield "give each row of a limit table either a `day` or a `time`"

@@ -81,3 +81,19 @@ BEGIN SELECT RAISE(ABORT, 'notes are append-only'); END;
 -- The calculated limits that were last in force under a version of the site: JSON, compressed.
 CREATE TABLE calculations (fingerprint TEXT PRIMARY KEY, data BLOB NOT NULL);
 CREATE TABLE version_calculations (version INTEGER PRIMARY KEY, fingerprint TEXT NOT NULL);
+
+-- The traces of fibres, each as one array, and the distances that they share. See store/traces.py.
+CREATE TABLE fibre_axes (
+    axis INTEGER PRIMARY KEY,
+    sha256 BLOB NOT NULL UNIQUE,
+    points INTEGER NOT NULL,
+    data BLOB NOT NULL
+);
+CREATE TABLE traces (
+    trace INTEGER PRIMARY KEY AUTOINCREMENT,    -- the order of arrival
+    fibre TEXT NOT NULL,
+    ms INTEGER NOT NULL,
+    axis INTEGER NOT NULL,
+    data BLOB NOT NULL
+);
+CREATE UNIQUE INDEX traces_by_time ON traces (fibre, ms);

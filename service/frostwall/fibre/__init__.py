@@ -1,0 +1,1 @@
+"""What a trace says of the ground: its signal, its correction, and each point's place and limit."""
