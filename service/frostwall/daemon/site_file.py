@@ -38,6 +38,7 @@ class SiteFile:
         self.refusal: str | None = None
         self.author: Author = (None, "")  # of the site that was last accepted
         self._expected: tuple[str, Author] | None = None
+        self._vetted: tuple[str, Stamps, Site] | None = None
         self._text = ""
         self._tables: dict[str, bytes] = {}  # by their paths from the site file's folder
         self._files = [path]
@@ -56,16 +57,23 @@ class SiteFile:
         """Call it before writing `text` into the file: that version is then theirs, and is meant as it is."""
         self._expected = text, (by, comment)
 
+    def vetted(self, text: str, *, whole: bool) -> Site:
+        """The site of a text, or the `BadInput` that a reload would give. A `whole` one is not cut short."""
+        stamps = {path: stamp for path, stamp in self.stamps().items() if path != self.path}
+        if text == self._text and not self.refusal and stamps.items() <= self.read_at.items():
+            return self.site
+        if not ((last := self._vetted) and last[:2] == (text, stamps)):
+            self._vetted = last = text, stamps, parse_site(text, self.path)
+        self._refuse_if_doubtful(text, last[2], whole=whole or _author(self._expected, text) is not None)
+        return last[2]
+
     def reload(self) -> None:
         self.read_at = self.stamps()
         try:
             text, site = self._read(self.path)
             expected = self._expected
-            author = expected[1] if expected and expected[0].splitlines() == text.splitlines() else None
-            if author is None:
-                self._refuse_if_cut_short(text, site)
-            self._refuse_if_a_table_is_cut_short(site)
-            self._refuse_if_chains_would_freeze(site)
+            author = _author(expected, text)
+            self._refuse_if_doubtful(text, site, whole=author is not None)
         except BadInput as error:
             self.refusal = str(error).splitlines()[0]
         except Exception as error:  # our mistake, and no reason to leave the change unanswered
@@ -112,7 +120,7 @@ class SiteFile:
         )
 
     def _accept(self, text: str, site: Site, source: Path | None = None) -> None:
-        self._text, self.site = text, site
+        self.site, self._text, self._vetted = site, text, None
         self.fingerprints = fingerprints(source or self.path, site)
         values = list(values_in(site))
         logs.hide(values)
@@ -127,6 +135,12 @@ class SiteFile:
         named |= dict.fromkeys(folder / name for name in names.values())
         self._files = [self.path, *filter(os.path.isfile, named)]
         self.read_at = {path: self.read_at.get(path, stamp) for path, stamp in self.stamps().items()}
+
+    def _refuse_if_doubtful(self, text: str, site: Site, *, whole: bool) -> None:
+        if not whole:
+            self._refuse_if_cut_short(text, site)
+        self._refuse_if_a_table_is_cut_short(site)
+        self._refuse_if_chains_would_freeze(site)
 
     def _refuse_if_cut_short(self, text: str, site: Site) -> None:
         """Half of a site file is often a valid one, which would end alarms and call nobody."""
@@ -196,6 +210,10 @@ def _ids(site: Site, key: str) -> set[str]:
     if key == "pipes":
         return {pipe.id for pipe in site.layout.all_pipes}
     return {entry.id for entry in getattr(site, key)}
+
+
+def _author(expected: tuple[str, Author] | None, text: str) -> Author | None:
+    return expected[1] if expected and expected[0].splitlines() == text.splitlines() else None
 
 
 def _stamp(path: Path) -> tuple[int, int, int] | None:

@@ -18,6 +18,7 @@ from frostwall.daemon.rule_runner import RuleRunner
 from frostwall.daemon.site_file import SiteFile, last_good_site
 from frostwall.daemon.site_watch import SiteWatch
 from frostwall.daemon.supervisor import Run, Supervisor
+from frostwall.editing.editor import Editor
 from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
@@ -77,6 +78,7 @@ class Daemon:
         self._limit_service = LimitService(site, cache, clock, health, self._set_limits, default_folder())
         self._wall_service = WallService(site, db, clock, health, self._rules.set_wall_states)
         self._frames = Frames(cache)
+        self._editor = Editor(site_file, db, cache, clock)
         self._reports = ReportWorker(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)
         self._web = self._web_server(listen, unattended)
         self._manager.set_address(self._web.url)
@@ -121,6 +123,7 @@ class Daemon:
             await self._duty.save()
             self._web.close()
             self._frames.close()
+            self._editor.close()
             await journal_if_possible(db, clock.now(), "stopped", self._limits.site.name)
             log.info("stopped")
 
@@ -156,6 +159,7 @@ class Daemon:
             accept=self._clocks.before(self._intake.accept_patiently, API),
             deliver=self._dispatcher.wake,
             obstacles=self._obstacles,
+            editor=self._editor,
         )
 
     def _obstacles(self) -> list[str]:

@@ -32,6 +32,8 @@ UNUSABLE = (BAD_URL, NO_MAIL_SERVER, NO_SMS_GATEWAY)
 NO_FILES = "its service takes no attachments; give a mail address, like mailtos://user:password@example.org"
 _TYPES = {None: "success", Severity.NOTICE: "info", Severity.WARNING: "warning", Severity.CRITICAL: "failure"}
 _NTFY_PRIORITIES = {None: "low", Severity.NOTICE: "low", Severity.WARNING: "high", Severity.CRITICAL: "max"}
+_FILE_SETTING = re.compile(r"^template$|file$|^pgp_.*key$|cert")
+_LOCAL_SERVICES = ("dbus", "gio", "glib", "gnome", "kde", "macosx", "qt", "syslog", "windows")
 _loading = threading.Lock()
 
 
@@ -66,6 +68,19 @@ def problems(site: Site) -> list[str]:
         for number, channel in enumerate(person.notify, 1)
         if "${" not in channel.url.get_secret_value() and (why := problem(channel))
     ]
+
+
+def uses_this_computer(channel: Channel) -> bool:
+    """Whether its URL names a file for Apprise to read, or a program of this computer. Opens nothing."""
+    with _loading:
+        try:
+            settings = _apprise()[0].plugins.url_to_dict(channel.url.get_secret_value().strip()) or {}
+        except Exception:
+            return False
+    named = any(
+        value and _FILE_SETTING.search(key) for key, value in settings.items() if isinstance(value, str)
+    )
+    return named or settings.get("schema") in _LOCAL_SERVICES
 
 
 def service_name(channel: Channel) -> str:

@@ -25,7 +25,14 @@ class DrillResult:
 
 
 async def run(roster: Roster, by: str, people: Collection[str] = ()) -> list[DrillResult]:
-    """To these people, or to everyone. Each channel is tried once, all at the same time."""
+    """To these people, or to everyone."""
+    return await over(
+        roster, by, [route for route in roster.channels if not people or route.person in people]
+    )
+
+
+async def over(roster: Roster, by: str, routes: Collection[Route]) -> list[DrillResult]:
+    """Each channel is tried once, all at the same time."""
 
     async def attempt(route: Route) -> DrillResult:
         channel, language = roster.channels[route], roster.language(route.person)
@@ -33,7 +40,7 @@ async def run(roster: Roster, by: str, people: Collection[str] = ()) -> list[Dri
         error = await channels.send(channel, drill_message(roster.site, language, str(route), by))
         return DrillResult(route, service, error)
 
-    return await asyncio.gather(*(attempt(r) for r in roster.channels if not people or r.person in people))
+    return await asyncio.gather(*map(attempt, routes))
 
 
 def record(db: Database, outcomes: list[DrillResult], by: str, now: float) -> None:

@@ -1,4 +1,4 @@
-"""Tells those who gain or lose the duty by an edit. A planned handover is no news, and makes no message."""
+"""Tells those who gain or lose the duty by an edit, and sends the notices of planned handovers."""
 
 import asyncio
 import logging
@@ -10,16 +10,17 @@ from functools import partial
 from frostwall.alarms import wording
 from frostwall.clock import Clock
 from frostwall.errors import StoreError
-from frostwall.notify import channels, dispatcher, duty_plan, sms
+from frostwall.notify import channels, dispatcher, duty_plan, handovers, sms
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.duty_plan import FIRST, LATER, DutyPlan
+from frostwall.notify.handovers import Handover
 from frostwall.notify.message import Message
 from frostwall.notify.phrases import say
 from frostwall.notify.roster import Roster
 from frostwall.site import Site
 from frostwall.site.fields import DAY, Severity
 from frostwall.site.people.oncall import Person
-from frostwall.store import journal, notes
+from frostwall.store import alarms, journal, notes
 from frostwall.store.hang_guard import HangGuard
 from frostwall.store.outbox import Route
 
@@ -56,6 +57,8 @@ class DutyWatch:
         self._people: dict[str, Person] = {}  # with those who have gone, and are still to be told
         if {*saved.get("people", ())} - manager.roster.people.keys() and (site := last_site()):
             self._people = {person.id: known for person in site.people if (known := _reachable(person))}
+        self._announced = {Handover(*each) for each in saved.get("handovers", ())}
+        self._handovers: list[tuple[float, Handover]] = []
         self._seen: object = None
         self._failed: set[Route] = set()
         self._unsaved, self._entries = False, list[Entry]()
@@ -63,12 +66,16 @@ class DutyWatch:
 
     async def run(self) -> None:
         telling: dict[str, asyncio.Task[None]] = {}
+        announcing: dict[str, asyncio.Task[None]] = {}
         async with asyncio.TaskGroup() as tasks:
             while True:
                 await self._check_plan()
                 for person in self._untold:
                     if person not in telling or telling[person].done():
                         telling[person] = tasks.create_task(self._tell(person))
+                for person in {each.person for news in self._handover_news() for each in news}:
+                    if person not in announcing or announcing[person].done():
+                        announcing[person] = tasks.create_task(self._announce(person))
                 await self.save()
                 await asyncio.sleep(EVERY)
 
@@ -77,6 +84,7 @@ class DutyWatch:
             return
         db, entries = self._manager.db, list(self._entries)
         state = {"plan": self._plan, "owed": dict(self._untold), "people": list(self._manager.roster.people)}
+        state["handovers"] = sorted(self._announced)
 
         def write() -> None:
             with db.write():
@@ -97,9 +105,12 @@ class DutyWatch:
         if seen == self._seen:
             return
         new = await asyncio.to_thread(duty_plan.make, roster, now, old)
+        self._handovers = await asyncio.to_thread(handovers.planned, roster, now)
+        self._announced = {each for each in self._announced if each.time + handovers.LATE > now}
         for person, (was, part) in duty_plan.moved(old, new, now).items() if old else ():
             if phrase := _phrase(was, part):
                 self._untold[person] = phrase, now
+                self._announced.update(h for _, h in self._handovers if h.person == person and h.time <= now)
                 self._manager.review_soon()
                 self._journal(person, *_EVENTS[phrase])
         still_to_tell = {name: person for name, person in self._people.items() if name in self._untold}
@@ -111,7 +122,9 @@ class DutyWatch:
         pause = 0.0
         while change := self._untold.get(name):
             person = self._people.get(name)
-            error = await self._send(person, change[0]) if person else "their channels are no longer known"
+            error = (
+                await self._send_change(person, change[0]) if person else "their channels are no longer known"
+            )
             if self._untold[name] is not change:
                 continue  # another edit came meanwhile
             if error is None:
@@ -123,9 +136,47 @@ class DutyWatch:
             while self._untold.get(name) is change and time.monotonic() < retry_at:  # noqa: ASYNC110
                 await asyncio.sleep(min(pause, EVERY))
 
-    async def _send(self, person: Person, phrase: str) -> str | None:
+    def _handover_news(self, person: str | None = None) -> tuple[list[Handover], list[Handover]]:
+        """The handovers that are due to be announced, and the announced ones that an edit has called off."""
+        now = self._clock.now()
+        due = [h for start, h in self._handovers if start <= now < h.time + handovers.LATE]
+        planned = {each for _, each in self._handovers}
+        off = sorted(each for each in self._announced if each.time > now and each not in planned)
+        return (
+            [each for each in due if each not in self._announced and person in (None, each.person)],
+            [each for each in off if person in (None, each.person)],
+        )
+
+    async def _announce(self, name: str) -> None:
+        """Until one of the person's channels has taken it, or it is too late to matter."""
+        pause, error = 0.0, None
+        while any(news := self._handover_news(name)):
+            roster = self._manager.roster
+            if person := roster.people.get(name):
+                count = await asyncio.to_thread(self._open_alarms)
+                error = await self._send(person, handovers.message(roster, person, *news, count))
+            if not (person and error):
+                self._announced = self._announced.union(news[0]).difference(news[1])
+                if person:
+                    self._journal(name, "handover_told", "")
+                return
+            pause = min(max(2 * pause, dispatcher.FIRST_PAUSE), dispatcher.LONGEST_PAUSE)
+            await asyncio.sleep(pause)
+        if error:
+            self._journal(name, "handover_not_told", error)
+
+    def _open_alarms(self) -> int | None:
+        try:
+            return len(alarms.all_open(self._manager.db))
+        except StoreError:
+            return None
+
+    async def _send_change(self, person: Person, phrase: str) -> str | None:
+        roster, now = self._manager.roster, self._clock.now()
+        return await self._send(person, await asyncio.to_thread(_message, roster, person, phrase, now))
+
+    async def _send(self, person: Person, message: Message) -> str | None:
         roster = self._manager.roster
-        message = await asyncio.to_thread(_message, roster, person, phrase, self._clock.now())
         every = {Route(person.id, number): channel for number, channel in enumerate(person.notify, 1)}
         # Channels that are kept for critical alarms are used only where there is no other.
         routes = {route: c for route, c in every.items() if c.severity is not Severity.CRITICAL} or every

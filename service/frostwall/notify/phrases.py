@@ -45,6 +45,14 @@ _PHRASES = N_({
     "why": "The site file or the duty calendar was changed. This is no alarm.",
     "first_called": "A critical alarm now goes first to: {names}.",
     "nobody": "An alarm now reaches nobody.",
+    # Notices of a planned handover.
+    "takes_over": "HANDOVER: your duty begins at {time}",
+    "hands_over": "HANDOVER: your duty ends at {time}",
+    "handover_off": "HANDOVER CANCELLED: nothing changes for you at {time}",
+    "taken_from": "You take over from {names}.",
+    "handed_to": "You hand over to {names}.",
+    "handed_to_nobody": "Nobody is planned to take over.",
+    "open_alarms": "Open alarms: {count}.",
     "until": "Your shift lasts until {time}.",
 })  # fmt: skip
 

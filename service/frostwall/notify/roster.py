@@ -63,7 +63,7 @@ class Roster:
         if rotation.start is not None and rotation.people:
             end = now
             for _ in range(TURNS_AHEAD):
-                start, (turn, end) = end, self._turn(rotation.start, rotation.shift, end)
+                start, (turn, end) = end, self.turn_at(rotation.start, rotation.shift, end)
                 spans += [(start, end, (rotation.people[turn % len(rotation.people)],))] if turn >= 0 else []
         else:
             spans, end = list(self._calendars[rotation.id].shifts(now)), now + AHEAD - DAY
@@ -97,8 +97,12 @@ class Roster:
             if alarm.urgent or channel.severity.rank <= alarm.severity.rank
         ]
 
+    def planned_steps(self) -> list[EscalationStep]:
+        """The site's in order of time, or those that hold where it gives none."""
+        return sorted(self.site.escalation, key=lambda step: step.after) or self._default_steps()
+
     def _steps_for(self, severity: Severity) -> list[EscalationStep]:
-        steps = sorted(self.site.escalation, key=lambda step: step.after) or self._default_steps()
+        steps = self.planned_steps()
         # A severity that no step takes must still reach someone.
         taken = [step for step in steps if step.severity.rank <= severity.rank] or steps[:1]
         if severity is Severity.WARNING:
@@ -133,7 +137,7 @@ class Roster:
 
     def _planned(self, rotation: Rotation, now: float) -> tuple[tuple[str, ...], float]:
         if rotation.start is not None and rotation.people:
-            turn, until = self._turn(rotation.start, rotation.shift, now)
+            turn, until = self.turn_at(rotation.start, rotation.shift, now)
             if turn < 0:
                 raise BadInput(f"the rotation {rotation.id} has not started yet; move its start")
             return (rotation.people[turn % len(rotation.people)],), until
@@ -142,7 +146,7 @@ class Roster:
             raise BadInput(f"the calendar of {rotation.id} names nobody now; add an event with a person's id")
         return tuple(dict.fromkeys(p for s in shifts for p in s.people)), min(s.end for s in shifts)
 
-    def _turn(self, start: datetime, shift: float, now: float) -> tuple[int, float]:
+    def turn_at(self, start: datetime, shift: float, now: float) -> tuple[int, float]:
         """The shift under way and its end. Handovers keep their time of day across a clock change."""
         first = start.astimezone(self.site.timezone).replace(tzinfo=None) if start.tzinfo else start
 

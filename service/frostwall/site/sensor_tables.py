@@ -24,6 +24,7 @@ class SensorTable(Entry):
     columns: Mapping[str, Name] = {}  # a column's heading, where it is none of the known ones
     ignore: Annotated[tuple[Name, ...], one_or_more(str)] = ()  # headings
     without: Annotated[tuple[Name, ...], one_or_more(str)] = ()  # the ids of rows that are left out
+    modbus_unit: int | None = Field(None, ge=0, le=255)  # of the rows that give none
     numbering: Literal["wire", "manual"] | None = None  # of the registers: from 0, or like 40001
 
     ids: Annotated[tuple[str, ...], FilledIn] = Field((), exclude=True)  # of the sensors that it gave

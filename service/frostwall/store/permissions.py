@@ -17,6 +17,7 @@ _OURS = (
     "mqtt-*.arrivals",
     "replaced-*Z-*",
     "upload-????????",
+    "site-changes",
     "cache",
 )
 

@@ -11,12 +11,14 @@ from fastapi.responses import JSONResponse, RedirectResponse
 from starlette.exceptions import HTTPException
 from starlette.staticfiles import StaticFiles
 
+from frostwall.editing.words import Refused, say
 from frostwall.errors import BadInput, StoreError
 from frostwall.locale import N_
+from frostwall.status.translator import Translator
 from frostwall.web import api, export_download, metrics, pages, report_download
 from frostwall.web.access import Visitor, visitor_of
 from frostwall.web.guard import Guard
-from frostwall.web.pages.render import render
+from frostwall.web.pages.render import language_of, render
 from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.throttle import Throttle
 
@@ -56,6 +58,8 @@ async def _refuse(request: Request, error: Exception) -> Response:
         status, detail = 422, "; ".join(problems)
     else:
         status, detail = 400 if isinstance(error, BadInput) else 503, str(error)
+    if isinstance(error, Refused):
+        detail = say(error.words, Translator(language_of(request), 0.0))
     detail = detail.encode(errors="replace").decode()
     path = request.scope["path"]
     if path.startswith(("/api/", "/static/")) or path == "/metrics":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from frostwall.alarms.engine import Engine
 from frostwall.clock import Clock
+from frostwall.editing.editor import Editor
 from frostwall.health import Health
 from frostwall.limits import Limits
 from frostwall.notify.alarm_manager import AlarmManager
@@ -31,6 +32,7 @@ class RunningDaemon:
     accept: Accept
     deliver: Callable[[], None]  # messages may be owed now
     obstacles: Callable[[], list[str]]  # why the daemon is not collecting and judging
+    editor: Editor | None = None  # of the site file
 
     @property
     def alarm_manager(self) -> AlarmManager:

@@ -49,6 +49,8 @@ def _check_rotation(site: Site, rotation: Rotation, people: list[str]) -> Iterat
         yield Problem((), "'start' is missing; give the time at which the first person's shift begins")
     if not HOUR <= rotation.shift <= 366 * DAY:
         yield Problem(("shift",), "a shift lasts from 1h to 366d; write it like 12h or 7d")
+    if (rotation.handover_notice or 0.0) > 7 * DAY:
+        yield Problem(("handover_notice",), "a notice comes at most 7d before; write it like 1h")
     for name in rotation.people:
         yield from unknown("person", name, people, ("people",))
     for index, override in enumerate(rotation.overrides):

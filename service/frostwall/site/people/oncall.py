@@ -103,6 +103,7 @@ class Rotation(Entry):
     shift: Period = 7 * DAY
     calendar: SitePath | None = None
     overrides: tuple[Override, ...] = ()
+    handover_notice: Duration | None = None  # how long before a handover both sides are told
 
 
 class EscalationStep(Entry):

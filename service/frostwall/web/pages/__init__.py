@@ -2,8 +2,19 @@
 
 from fastapi import APIRouter
 
-from frostwall.web.pages import alarms, charts, confirm, login, readings, site
+from frostwall.web.pages import (
+    accounts,
+    alarms,
+    changes,
+    charts,
+    confirm,
+    login,
+    readings,
+    rota,
+    settings,
+    site,
+)
 
 router = APIRouter(include_in_schema=False)
-for part in (site, charts, alarms, readings, login, confirm):
+for part in (site, charts, alarms, readings, login, confirm, rota, settings, changes, accounts):
     router.include_router(part.router)

@@ -15,7 +15,7 @@ from frostwall.web.throttle import WINDOW, Throttle
 
 router = APIRouter()
 # Hashing takes 64 MB and a core, so one at a time, and not in the threads that alarms need.
-_hashing = ThreadPoolExecutor(1, "login")
+HASHING = ThreadPoolExecutor(1, "login")
 
 
 @router.get("/login")
@@ -36,7 +36,7 @@ async def log_in(request: Request, live: TheDaemon) -> Response:
         response.headers["Retry-After"] = f"{WINDOW:.0f}"
         return response
     loop = asyncio.get_running_loop()
-    secret = await loop.run_in_executor(_hashing, accounts.log_in, live.db, name, password, time.time())
+    secret = await loop.run_in_executor(HASHING, accounts.log_in, live.db, name, password, time.time())
     if secret is None:
         return render(request, "login.html", None, 403, next=wanted, problem="wrong", any_user=True)
     throttle.forgive(address, name)

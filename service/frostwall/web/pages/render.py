@@ -8,6 +8,8 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from frostwall.alarms.wording import describe
+from frostwall.editing.words import say
 from frostwall.locale import LANGUAGES, best_match, catalogue
 from frostwall.site import Site
 from frostwall.status import labels, wall_remarks
@@ -34,6 +36,7 @@ _templates.filters["typeset"] = typeset
 _templates.globals.update(
     drawing=drawing, wall_remarks=wall_remarks, labels=labels, languages=LANGUAGES, catalogue=catalogue
 )
+_templates.globals.update(said=say, describe=describe)
 
 
 def language_of(request: Request) -> str:

@@ -119,7 +119,7 @@ class MergedSite:
             if row.read and name in self._addressed:
                 keys.append("address")
             elif row.read:
-                self._add_read(row)
+                self._add_read(row, entry.modbus_unit if row.device is None else row.device)
             if keys:
                 overridden.append(f"{name} ({', '.join(keys)})")
         notes = list(entry.notes)
@@ -128,7 +128,7 @@ class MergedSite:
             notes.append(f"the site file overrides what it says of {', '.join(overridden[:10])}{more}")
         self.tables.append(entry.having([row.sensor["id"] for row in rows], notes))
 
-    def _add_read(self, row: SensorRow) -> None:
+    def _add_read(self, row: SensorRow, unit: int | None) -> None:
         if (index := self._source_of(row)) is None:
             return
         at: Location = (row.kind, index)
@@ -137,10 +137,10 @@ class MergedSite:
             if (devices := _list_in(owner, "devices")) is None:
                 return
             units = [_unit(device) for device in devices]
-            if row.device is None and len(units) > 1:
+            if unit is None and len(units) > 1:
                 self._refuse(row, "the bus has several devices; add a column 'Modbus unit'")
                 return
-            unit = row.device if row.device is not None else units[0] if units else 1
+            unit = unit if unit is not None else units[0] if units else 1
             if unit not in units:
                 self._rows[*at, "devices", len(units)] = row.written
                 devices.append({"unit": unit})

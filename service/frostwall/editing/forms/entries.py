@@ -1,0 +1,58 @@
+"""Where in the site file a key of a sensor is changed, wherever the sensor comes from."""
+
+from collections.abc import Collection
+from typing import Any
+
+from frostwall.editing.forms.addresses import unwire
+from frostwall.editing.forms.fields import Asked, find, listed, number
+from frostwall.editing.outline import Data
+from frostwall.site import Sensor, Site
+
+PAGE = "/settings/sensors"
+
+
+def shown(asked: Asked, sensor: Sensor, key: str) -> str:
+    """A key's value for a field. One that the file takes from the environment stays a reference."""
+    data = asked.version.data
+    written = (_last_change(asked.site, data, sensor.id, key) or find(data, "sensors", sensor.id) or {}).get(
+        key
+    )
+    if isinstance(written, str) and "${" in written:
+        return written
+    value = getattr(sensor, key)
+    return value if isinstance(value, str) else number(value)
+
+
+def correct(site: Site, data: Data, sensor: str, values: Data) -> None:
+    """Each key where it was last given, so that it holds for the past too. An empty value takes it away.
+
+    A table is never rewritten: an entry with the row's id overrides the row.
+    """
+    for key, value in values.items():
+        if dated := _last_change(site, data, sensor, key):
+            dated[key] = value or None
+            continue
+        if (entry := find(data, "sensors", sensor)) is None:
+            data["sensors"].append(entry := {"id": sensor})
+        if value or site.table_of(sensor):
+            entry[key] = value or None
+        else:
+            entry.pop(key, None)
+
+
+def _last_change(site: Site, data: Data, sensor: str, key: str) -> Data | None:
+    both = zip(site.sensor_changes, data.get("sensor_changes") or (), strict=False)
+    found: list[Any] = [pair for pair in both if pair[0].sensor == sensor and key in pair[1]]
+    return sorted(found, key=lambda pair: site.timestamp(pair[0].start))[-1][1] if found else None
+
+
+def remove(site: Site, data: Data, sensors: Collection[str]) -> None:
+    """With their addresses and dated changes."""
+    unwire(site, data, sensors, for_good=True)
+    tables = [entry for entry in data["sensors"] if "table" in entry]
+    for table, entry in zip(site.sensor_tables, tables, strict=True):
+        if rows := [name for name in table.ids if name in sensors]:
+            listed(entry, "without").extend(rows)
+    for key, name in (("sensors", "id"), ("sensor_changes", "sensor")):
+        if data.get(key):
+            data[key] = [entry for entry in data[key] if entry.get(name, "").strip() not in sensors]
