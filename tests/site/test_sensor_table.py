@@ -3,6 +3,7 @@ import pytest
 
 from frostwall.errors import BadInput
 from frostwall.site import parse_site
+from tests.site import passage
 
 TABLE = "name: Shaft\nsensors:\n  - {table: sensors.csv}\n"
 PLC = "modbus: [{id: plc, tcp: 127.0.0.1:502}]\n"
@@ -98,7 +99,7 @@ mqtt: [{id: gateway, broker: 127.0.0.1:1883, read: [{topic: site/T2, sensor: T2,
     assert list(site.notes()) == []
 
 
-def test_rows_are_placed_in_sections_and_volumes(load):
+def test_rows_are_placed_in_sections(load):
     ground = """
 freeze_start: 2027-01-11
 soils: {sand: {typical: sand, porosity: 0.35}}
@@ -110,6 +111,12 @@ end_day: 40
 """
     site = load("Sensor,Chain,Depth,x (mm),y (mm)\nA1,A,4,,\nB,,4,2500,-500\n", TABLE + ground)
     assert site.layout.probes == {"S1": {"A1": (3, 0), "B": (2.5, -0.5)}}
+
+
+def test_rows_are_placed_in_volumes(load):
+    text = "name: Passage\n" + passage.text(("{id: T1, chain: T, station: 1}", "{table: sensors.csv}"))
+    site = load("Sensor,Chain,Chainage,X,Y,Z\nT1,T,1,,,\nT2,,,0,1,-2.5\n", text)
+    assert site.layout.probes == {"V": {"T1": pytest.approx((-3, 2.9, 0)), "T2": (0, 1, -2.5)}}
 
 
 def test_a_row_joins_the_device_that_the_site_file_describes_on_the_bus_that_it_names(load):
@@ -230,3 +237,25 @@ def test_like_mistakes_on_one_line_are_told_by_their_values(refusal):
     [line] = refusal(CLEAN, TABLE + PLC.replace("}]", f", devices: {read}}}]")).splitlines()
     assert "no sensor 'A1'" in line
     assert line.endswith("on line 4: 'A2', 'A3'")
+
+
+def test_names_that_look_like_numbers_stay_names(load):
+    assert facts(load("Fühler;Tiefe_m\n1.1;1,250\n1.10;2,5\n")) == [
+        ("1.1", None, 1.25, None),
+        ("1.10", None, 2.5, None),
+    ]
+    assert facts(load(book(["Sensor", "Chain", "Depth"], [1.101, 7, 1.125]))) == [("1.101", "7", 1.125, None)]
+
+
+def test_a_table_past_the_limit_is_refused(refusal):
+    assert "more than the limit of 20,000 rows" in refusal("Sensor\n" + "T\n" * 20_002)
+
+
+def test_a_limit_tables_mistake_is_told_once_for_all_its_rows_and_sensors(refusal, tmp_path):
+    (tmp_path / "limits.csv").write_text(
+        "date,limit\n" + "".join(f"2027-01-{n},tbd\n" for n in range(11, 31))
+    )
+    [line] = refusal("Sensor,Limit\n" + "".join(f"T{n},limits.csv\n" for n in range(9))).splitlines()
+    assert "limits.csv, line 2: limit is 'tbd'" in line
+    assert "lines 3 to 21" in line
+    assert "lines 3 to 10" in line

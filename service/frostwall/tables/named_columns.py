@@ -1,8 +1,9 @@
 """Small tables with named columns, such as a surveyor's positions or an engineer's limits."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import islice
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from frostwall.tables.grid import FileRow, Grid, grids
 
 MAX_BYTES = 20_000_000
 _TITLE_ROWS = 100
+_NAMING = {"id", "sensor", "chain", "circuit"}  # a name such as 1.1 says nothing of the decimal mark
 _LANGUAGES = re.compile(r"[一-鿿]+|[^一-鿿/|\n]+")  # the parts of a heading such as `Tiefe / Depth`
 
 
@@ -27,8 +29,8 @@ class NamedRow:
     decimal: str | None
     written: Mapping[str, str] = field(default_factory=dict, compare=False)
     """The cells before they were tidied."""
-    table: Sequence["NamedRow"] = field(default=(), compare=False, repr=False)
-    """All rows, so that a mistake can be told for all that have it."""
+    unreadable: Callable[[str], Sequence[int]] = field(default=lambda _: (), compare=False, repr=False)
+    """The lines of its table on which a column has text for a number, so that all are told at once."""
 
     def text(self, key: str) -> str:
         """The trimmed cell; empty when it or its column is missing."""
@@ -36,14 +38,13 @@ class NamedRow:
 
     def number(self, key: str) -> float:
         if (number := self.optional_number(key)) is None:
-            others = [row.line for row in self.table if row is not self and row.text(key) in ("", "-")]
-            raise self.error(f"{key} is empty. Fill it in, or delete the row.{_also(others)}")
+            raise self.error(f"{key} is empty. Fill it in, or delete the row.")
         return number
 
     def optional_number(self, key: str) -> float | None:
         """None for an empty cell or a dash. Any other text is an error, never a gap."""
         if self._lacks_number(key):
-            others = [row.line for row in self.table if row is not self and row._lacks_number(key)]
+            others = [line for line in self.unreadable(key) if line != self.line]
             raise self.error(
                 f"{key} is {self.text(key)[:40]!r}, which is not a number. Write it like -12.5 or -12,5."
                 + _also(others)
@@ -103,6 +104,7 @@ def read_table(
     chosen: Mapping[str, str] | None = None,
     ignored: Collection[str] = (),
     named_by: str | None = None,
+    max_rows: int | None = None,
 ) -> NamedTable:
     """Read the table whose header best matches `aliases`: key -> other names for that column.
 
@@ -111,12 +113,11 @@ def read_table(
     heading in `ignored` fits no key. A row that has a name under the key `named_by` is never one of units.
     """
     chosen = chosen or {}
-    reserved = {_spelt(name)[1] for name in (*chosen.values(), *ignored)}
-    names = {
-        key: [name for name in map(cells.loosely, (key, *others)) if name not in reserved]
-        for key, others in aliases.items()
-    } | {key: [cells.loosely(heading)] for key, heading in chosen.items()}
-    headers = _headers(path, names, sheet)
+    names = {key: [cells.loosely(heading)] for key, heading in chosen.items()}
+    names |= {key: list(map(cells.loosely, (key, *aliases[key]))) for key in aliases if key not in chosen}
+    if not (headers := _headers(path, names, sheet, set(map(cells.loosely, ignored)))):
+        wanted = f"names, such as {named_by!r}," if named_by else f"names {_listed(list(names))}"
+        raise BadInput(f"{path} has no header row. Put the column {wanted} above the values.")
     # A title such as "Day 12 limits" can hold a column's name too, but has no like row below it.
     best = max(headers, key=lambda header: (len(header.found), header.has_like_row_below))
     grid, line, header, found = best.grid, best.line, best.cells, best.found
@@ -139,7 +140,7 @@ def read_table(
         if unit and index in keys:
             units[keys[index]] = unit
     alike = [other for other in headers if len(other.found) > 1 and named_by in other.found]
-    below, comments = _body(best)
+    below, comments = _body(best, max_rows)
     for other in alike:
         if other.grid is grid and abs(other.line - line) > 1 and other.found != found:
             raise BadInput(
@@ -156,11 +157,12 @@ def read_table(
     for key, cell in body[0][1].items():
         if measure := cells.parse_measure(cell):
             units.setdefault(key, measure[1])
-    measured = {*units, *found}
+    measured = {*units, *found} - _NAMING
     decimal = cells.decimal_mark(cell for _, row in body for key, cell in row.items() if key in measured)
     rows: list[NamedRow] = []
+    unreadable = cache(lambda key: [row.line for row in rows if row._lacks_number(key)])
     file = str(path) if sheet is None else f"{path}, sheet {grid.sheet}"
-    rows += (NamedRow(file, number, row, units, decimal, written[number], rows) for number, row in body)
+    rows += (NamedRow(file, number, row, units, decimal, written[number], unreadable) for number, row in body)
     spare = [index for index in range(len(header)) if index not in keys]
     sheets = dict.fromkeys(other.grid.sheet for other in alike)
     return NamedTable(
@@ -187,7 +189,9 @@ def _rows(grid: Grid) -> Iterable[FileRow]:
     )
 
 
-def _headers(path: Path, names: Mapping[str, list[str]], sheet: str | None) -> list[_Header]:
+def _headers(
+    path: Path, names: Mapping[str, list[str]], sheet: str | None, ignored: set[str]
+) -> list[_Header]:
     """Every row near the top that names a column."""
     every = grids(path, MAX_BYTES)
     wanted = [g for g in every if sheet is None or (g.sheet or "").strip().casefold() == sheet.casefold()]
@@ -198,12 +202,8 @@ def _headers(path: Path, names: Mapping[str, list[str]], sheet: str | None) -> l
     for grid in wanted:
         start = list(islice(_rows(grid), _TITLE_ROWS))
         for (line, row), (_, below) in zip(start, [*start[1:], (0, [])], strict=False):
-            if found := _match(row, names):
+            if found := _match(row, names, ignored):
                 headers.append(_Header(grid, line, row, found, len(row) > 1 and len(row) == len(below)))
-    if not headers:
-        raise BadInput(
-            f"{path} has no header row. Put the column names {_listed(list(names))} above the values."
-        )
     return headers
 
 
@@ -212,7 +212,7 @@ def _spelt(heading: str) -> tuple[str, str]:
     return cells.loosely(heading), cells.loosely(cells.split_unit(heading)[0])
 
 
-def _match(row: list[str], names: Mapping[str, list[str]]) -> dict[str, int]:
+def _match(row: list[str], names: Mapping[str, list[str]], ignored: set[str]) -> dict[str, int]:
     columns: dict[str, list[int]] = {}
     for index, cell in enumerate(row):
         spellings = set(_spelt(cell)) if cell else set()
@@ -220,7 +220,7 @@ def _match(row: list[str], names: Mapping[str, list[str]]) -> dict[str, int]:
             parts = {cells.loosely(part) for part in _LANGUAGES.findall(cells.split_unit(cell)[0])} - {""}
             if len(parts) > 1 and any(parts.issubset(known) for known in names.values()):
                 spellings |= parts
-        for spelling in spellings - {""}:
+        for spelling in spellings - {""} if spellings.isdisjoint(ignored - {""}) else ():
             columns.setdefault(spelling, []).append(index)
     found: dict[str, int] = {}
     for key, known in names.items():
@@ -230,7 +230,7 @@ def _match(row: list[str], names: Mapping[str, list[str]]) -> dict[str, int]:
     return found
 
 
-def _body(header: _Header) -> tuple[list[FileRow], list[int]]:
+def _body(header: _Header, max_rows: int | None) -> tuple[list[FileRow], list[int]]:
     """The rows below the header, and the lines of the comments among them."""
     body, comments, width = [], [], len(header.cells)
     for line, row in _rows(header.grid):
@@ -240,6 +240,8 @@ def _body(header: _Header) -> tuple[list[FileRow], list[int]]:
             comments.append(line)
         else:
             body.append((line, row))
+        if max_rows and len(body) > max_rows + 1:  # one may hold the units
+            raise BadInput(f"{header.grid.name} has more than the limit of {max_rows:,} rows. Split it.")
     if long := [(line, row) for line, row in body if any(map(str.strip, row[width:]))]:
         raise BadInput(
             f"{header.grid.name}, line {long[0][0]}: {len(long[0][1])} cells under {width} column names. If "

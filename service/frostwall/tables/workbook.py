@@ -26,6 +26,10 @@ _CSV = "Save the sheet as CSV."
 _STRAY = "Delete stray cells far from the table, or save the sheet as CSV."
 
 
+class PaddedNumber(str):
+    """A number's text that ends with a 0 which the sheet does not show."""
+
+
 def is_workbook(head: bytes) -> bool:
     return head.startswith((_ZIP, _OLE))
 
@@ -121,7 +125,7 @@ def _as_text(cell: object) -> str:
     if isinstance(cell, float):
         # A fourth decimal keeps 1.234 from being taken for a grouped thousand.
         text = f"{cell:.15g}"
-        return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
+        return PaddedNumber(text + "0") if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
     if isinstance(cell, datetime):
         # Times filled down a column drift by milliseconds.
         return (cell + timedelta(milliseconds=500)).isoformat(" ", "seconds")

@@ -70,6 +70,12 @@ LOGGER_FILES = (
     "time,sensor,value,quality\n1800000000,T1,-5.5,good\n1800000060,T2,-999,fault_code\n",
     "Year,Day,Time,T1\n2027,11,830,-5.5\n2027,11,2400,-5.6\n",
 )
+SENSOR_TABLE = """\
+Sensor;Chain;Depth [cm];Unit;Limit (°C);Offset;Slave;Register;Type;Bit;Topic;Fault values;No data after
+T1;A;450;°C;-5,5;0,1;1;0x10;float;;;85 -127;2h
+F;;;m³/h;;;2;7;uint16;3;;;
+T2;A;900;;-6;;;;;;site/T2;;
+"""
 PAYLOADS = (
     '{"Time": "2027-01-15T09:00:00", "a": {"Id": "0316", "Temperature": -5.5}}',
     '{"a": {"Id": "0417", "Temperature": "-5,5", "Time": 1800000000000}}',
@@ -116,6 +122,11 @@ def targets(folder, db):
         text = "name: Pit\nfreeze_start: 2027-01-11T08:00\nsensors: [{id: T1, limit: {file: limits.csv}}]"
         _watch(parse_site(text, folder / "site.yaml"))
 
+    def sensor_table(data):
+        saved(data, "sensors.csv")
+        sources = "modbus: [{id: plc, tcp: 127.0.0.1:502}]\nmqtt: [{id: gateway, broker: 127.0.0.1:1883}]"
+        _watch(parse_site(f"name: Pit\nsensors: [{{table: sensors.csv}}]\n{sources}", folder / "site.yaml"))
+
     def survey(data):
         saved(data, "survey.csv")
         parse_site("name: Pit\npipes: [{survey: survey.csv, radius: 0.05}]", folder / "site.yaml")
@@ -148,6 +159,7 @@ def targets(folder, db):
         "durations, addresses": (["1h30m", "0.5 s", "[::1]:502"], duration),
         "logger files": ([*LOGGER_FILES, LOGGER_FILES[1].encode("utf-16"), _workbook()], logger_file),
         "limit tables": (["day;limit [°C]\n0;10\n20;-5,5\n", "time,T1\n2027-01-11 08:00,-5\n"], limit_table),
+        "sensor tables": ([SENSOR_TABLE], sensor_table),
         "surveys": (["id,station,x [mm],y [m]\nP1,0,0,0\nP1,20,50,0.1\nP2,0,900,0\nP2,20,950,0\n"], survey),
         "MQTT payloads": (PAYLOADS, payload),
         "Modbus frames": ([frames.encode(f, tcp=tcp) * 2 for f in answers for tcp in (True, False)], reply),

@@ -11,7 +11,7 @@ import yaml  # type: ignore[import-untyped, unused-ignore]
 from frostwall.errors import BadInput
 from frostwall.site.fields import Location, Problem
 from frostwall.site.loading.quoting import Quoting, Written, variable_shown
-from frostwall.site.loading.repeats import MAX_FOUND, LineProblem, alike, told_once
+from frostwall.site.loading.repeats import MAX_FOUND, NAMED, LineProblem, alike, told_once
 
 MAX_DEPTH = 20
 MAX_ENTRIES = 20_000  # of one list or block
@@ -85,7 +85,8 @@ class Document:
         placed = [self._at_line(p) if isinstance(p, Problem) else p for p in problems]
         placed.sort(key=lambda p: (p.file != self._name, p.line))
         groups = alike({(p.file, p.line, p.text): p for p in placed}.values())
-        cells = (Written(cell, "", 0, 0) for problem in placed for cell in problem.cells)
+        told = (problem for group in groups[:MAX_PROBLEMS] for problem in group[: NAMED + 1])
+        cells = (Written(cell, "", 0, 0) for problem in told for cell in problem.cells)
         quoting = Quoting(chain(self._written(self.data, MAX_DEPTH, set()), names, cells), self._variables)
 
         def censored(problem: LineProblem) -> str:
@@ -93,7 +94,7 @@ class Document:
             return quoting.censored(problem.text, problem.line, [] if at is None else self._around(at))
 
         lines = [told_once(group, censored) for group in groups[:MAX_PROBLEMS]]
-        more = len(groups) > MAX_PROBLEMS or len(problems) >= MAX_FOUND
+        more = len(groups) > MAX_PROBLEMS or len(problems) == MAX_FOUND
         return BadInput("\n".join(lines + ["… and more; mend these first"] * more))
 
     def _at_line(self, problem: Problem) -> LineProblem:

@@ -9,7 +9,7 @@ from frostwall.tables.cells import lines_named
 
 MAX_FOUND = 500  # mistakes, after which the search ends
 FEW = 2  # so many like mistakes are still told one by one
-_NAMED = 8  # of the values in which they differ
+NAMED = 8  # of the values in which they differ
 _PARTICULAR = re.compile(r"""(?<!\w)'[^']*'|(?<!\w)"[^"]*"|[^\s'"]*\d[^\s,;:]*""")
 _REMEDY = re.compile(r"; (did you mean|choose from) .*")
 
@@ -43,10 +43,10 @@ def told_once(group: Sequence[LineProblem], censored: Callable[[LineProblem], st
     text = censored(first)
     if others:
         known = set(_PARTICULAR.findall(text))
-        differing = (_PARTICULAR.findall(_REMEDY.sub("", censored(other))) for other in others[:_NAMED])
+        differing = (_PARTICULAR.findall(_REMEDY.sub("", censored(other))) for other in others[:NAMED])
         values = dict.fromkeys(word for words in differing for word in words[:1] if word not in known)
         shown = [value for value in values if not value.endswith(")")]  # the column of a hidden one
-        listed = f": {', '.join(shown)}{', …' * (len(others) > _NAMED)}" if shown else ""
+        listed = f": {', '.join(shown)}{', …' * (len(others) > NAMED)}" if shown else ""
         lines = lines_named([other.line for other in others])
         text = f"{text.removesuffix('.')}. The same {len(others):,} more times, on {lines}{listed}"
     return f"{first.file}:{first.line}: {text}"

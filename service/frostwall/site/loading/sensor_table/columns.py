@@ -8,6 +8,7 @@ from frostwall.errors import BadInput
 from frostwall.site.loading.sensor_table import words
 from frostwall.site.references import suggestion
 from frostwall.site.sensor_tables import SensorTable
+from frostwall.site.site import MAX_SENSORS
 from frostwall.tables.cells import loosely, parse_number, split_unit
 from frostwall.tables.named_columns import NamedTable, read_table
 
@@ -21,10 +22,11 @@ _NAMES = {
     "messkette, temperaturmesskette, bohrung, messbohrung, bohrloch, 测温链, 测温孔, 测温孔号, 测温孔编号, "
     "孔号, 钻孔, 测线, 链",
     "station": "depth, chainage, sensor depth, depth bgl, depth m bgl, depth below ground, tiefe, teufe, "
-    "einbautiefe, messtiefe, stationierung, 深度, 埋深, 孔深, 测点深度, 里程",
-    "x": "east, easting, x coordinate, rechtswert, ost, x koordinate, x坐标",
-    "y": "north, northing, y coordinate, hochwert, nord, y koordinate, y坐标",
-    "z": "z coordinate, z koordinate, z坐标",
+    "einbautiefe, messtiefe, stationierung, 深度, 埋深, 孔深, 测点深度, 里程, "
+    "installation depth, depth m, station m, tiefe m",
+    "x": "east, easting, x coordinate, rechtswert, ost, x koordinate, x坐标, x m",
+    "y": "north, northing, y coordinate, hochwert, nord, y koordinate, y坐标, y m",
+    "z": "z coordinate, z koordinate, z坐标, z m",
     "elevation": "höhe, hoehe, kote, 标高, 高程",
     "where": "location, place, position, description, ort, lage, einbauort, beschreibung, 位置, 安装位置, "
     "部位, 描述",
@@ -32,9 +34,9 @@ _NAMES = {
     "unit": "units, einheit, maßeinheit, 单位",
     "limit": "limit temperature, limit value, temperature limit, alarm limit, alarm, alarm value, "
     "alarm level, grenzwert, grenztemperatur, grenze, alarmwert, alarmgrenze, 限值, 温度限值, 限值温度, "
-    "极限温度, 报警值, 报警温度",
+    "极限温度, 报警值, 报警温度, limit c, limit degc",
     "warning": "warning value, warning limit, warning level, warning temperature, warn, warnung, warnwert, "
-    "warngrenze, vorwarnung, 预警, 预警值, 预警温度, 警告, 警告值",
+    "warngrenze, vorwarnung, 预警, 预警值, 预警温度, 警告, 警告值, warning c, warning degc",
     "tolerance": "accuracy, toleranz, genauigkeit, 容差, 精度",
     "calibration offset": "offset, cal offset, correction, calibration, korrektur, korrekturwert, "
     "kalibrierung, kalibrieroffset, 偏移, 偏移量, 修正值, 校准值, 校准偏移",
@@ -97,6 +99,7 @@ class Columns:
             chosen=entry.columns,
             ignored=entry.ignore,
             named_by="sensor",
+            max_rows=MAX_SENSORS,
         )
         self.keys = {key: key for key in self.table.columns}
         self._settle()

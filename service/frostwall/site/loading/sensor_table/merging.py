@@ -14,7 +14,6 @@ from frostwall.site.loading.repeats import LineProblem
 from frostwall.site.loading.sensor_table.rows import Block, SensorRow, SensorRows
 from frostwall.site.references import suggestion
 from frostwall.site.sensor_tables import SensorTable, is_table_entry
-from frostwall.site.site import MAX_SENSORS
 from frostwall.site.sources.modbus import Type
 from frostwall.tables.named_columns import NamedRow
 
@@ -95,10 +94,6 @@ class MergedSite:
         ids, notes = {row.sensor["id"] for row in read.rows}, read.notes()
         if not ids and not read.mistakes:
             self._problems.append(Problem(here, f"{entry.table} lists no sensor; fill in a row for each"))
-        if len(read.rows) > MAX_SENSORS:
-            text = f"{entry.table} has more than the limit of {MAX_SENSORS:,} sensors; split the site"
-            self._problems.append(Problem(here, text))
-            return None
         if gone := [name for name in entry.without if name not in ids]:
             notes.append(f"`without` names {', '.join(gone[:20])}, which the table does not list")
         without = set(entry.without)

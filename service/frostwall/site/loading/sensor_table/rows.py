@@ -15,6 +15,7 @@ from frostwall.tables.csv_output import from_text
 from frostwall.tables.formula_errors import ERROR
 from frostwall.tables.named_columns import NamedRow
 from frostwall.tables.units import conversion
+from frostwall.tables.workbook import PaddedNumber
 
 Block = dict[str, Any]
 
@@ -115,16 +116,17 @@ class _Cells:
         self.mistakes.append((self.row, column, f"{heading}: {text}"))
 
     def text(self, column: str) -> str | None:
-        text = self.row.text(self.columns.keys.get(column, ""))
+        text = self.row.text(key := self.columns.keys.get(column, ""))
+        if column in ("sensor", "chain") and isinstance(self.row.written.get(key), PaddedNumber):
+            return text[:-1]
         return None if text in words.EMPTY else from_text(text)
 
     def as_written(self, column: str) -> str | None:
         """With its own punctuation and signs, such as ³."""
         if self.text(column) is None:
             return None
-        return from_text(
-            re.sub(r"\s", " ", self.row.written[self.columns.keys[column]]).strip(" \u200b\ufeff")
-        )
+        text = self.row.written[self.columns.keys[column]].replace("\0", "")
+        return from_text(re.sub(r"\s", " ", text).strip(" \u200b\ufeff"))
 
     def unit(self, column: str) -> str:
         return self.row.units.get(self.columns.keys.get(column, ""), "")
