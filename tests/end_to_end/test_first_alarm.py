@@ -10,7 +10,6 @@ import openpyxl
 from tests.support import servers
 from tests.support.daemon import Daemon
 from tests.support.modbus import ModbusServer
-from tests.support.servers import wait_for
 
 MANUAL = (Path(__file__).parents[2] / "docs/first-alarm.md").read_text()
 
@@ -32,10 +31,12 @@ def test_init_leaves_a_workbook_that_is_there(tmp_path, frostwall):
 
 
 def test_a_filled_in_workbook_leads_to_an_alarm_on_the_phone(tmp_path, frostwall):
-    def on_phone(*words):
-        answer = httpx.get(f"http://127.0.0.1:{ntfy.port}/site/json?poll=1", trust_env=False)
-        titles = [json.loads(line)["title"] for line in answer.content.splitlines()]
-        return [title for title in titles if all(word in title for word in words)]
+    def on_phone(word):
+        """Subscribes as the app does, until a message has this word in its title."""
+        url = f"http://127.0.0.1:{ntfy.port}/site/json?since=all"
+        with httpx.stream("GET", url, trust_env=False, timeout=40) as answer:
+            titles = (json.loads(line).get("title", "") for line in answer.iter_lines())
+            return next(title for title in titles if word in title)
 
     def fill_in(row, **cells):
         book = openpyxl.load_workbook(tmp_path / "sensors.xlsx")
@@ -61,8 +62,8 @@ def test_a_filled_in_workbook_leads_to_an_alarm_on_the_phone(tmp_path, frostwall
         assert frostwall("check", site).status == 0
         assert re.search(r"T1\.4 .*-11\.5", frostwall("probe", site).out)
         assert frostwall("drill", site, *data).status == 0
-        assert len(on_phone()) == 1
+        assert on_phone("Shaft 3")
         with Daemon(tmp_path, text):
             fill_in(5, Limit=-20)
-            [title] = wait_for(lambda: on_phone("CRITICAL"), "the call")
+            title = on_phone("CRITICAL")
     assert re.search(r"T1\.4 .*16\.0 m.* -11\.5 C.* limit of -20\.0 C", title)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from frostwall.site.sensors import Quantity
 from frostwall.site.sources.modbus import Table, Type
 
-Row = Mapping[str, str | float]
+Row = Mapping[str, object]
 _ROWS = 2000  # that get the lists to choose from
 
 

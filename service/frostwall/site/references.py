@@ -3,6 +3,7 @@
 from bisect import bisect
 from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
+from functools import lru_cache
 
 from frostwall.site.fields import Location, Problem
 
@@ -12,18 +13,23 @@ _NEIGHBOURS = 20
 def closest(word: str, known: Iterable[str]) -> str | None:
     """The known name that `word` is most likely a slip for, if there is one."""
     word = word[:200].casefold()
-    by_case = {name.casefold(): name for name in known}
-    names = list(by_case)
+    by_case, names, reversed_names = _sorted(tuple(known))
     if len(names) > 8 * _NEIGHBOURS:
         # Comparing with thousands takes seconds. A slip leaves a name's beginning or its end as it was.
-        ends = [name[::-1] for name in _neighbours(word[::-1], [name[::-1] for name in names])]
+        ends = [name[::-1] for name in _neighbours(word[::-1], reversed_names)]
         names = _neighbours(word, names) + ends
     close = get_close_matches(word, names, n=1)
     return by_case[close[0]] if close else None
 
 
+@lru_cache(maxsize=2)  # hundreds of references may miss the same thousands of names
+def _sorted(known: tuple[str, ...]) -> tuple[dict[str, str], list[str], list[str]]:
+    """The names by their lower case, those in order, and the same spelt backwards."""
+    by_case = {name.casefold(): name for name in known}
+    return by_case, sorted(by_case), sorted(name[::-1] for name in by_case)
+
+
 def _neighbours(word: str, names: list[str]) -> list[str]:
-    names = sorted(names)
     place = bisect(names, word)
     return names[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS]
 

@@ -48,5 +48,6 @@ def told_once(group: Sequence[LineProblem], censored: Callable[[LineProblem], st
         shown = [value for value in values if not value.endswith(")")]  # the column of a hidden one
         listed = f": {', '.join(shown)}{', …' * (len(others) > NAMED)}" if shown else ""
         lines = lines_named([other.line for other in others])
-        text = f"{text.removesuffix('.')}. The same {len(others):,} more times, on {lines}{listed}"
+        text += "" if text.endswith((".", "?")) else "."
+        text += f" The same {len(others):,} more times, on {lines}{listed}"
     return f"{first.file}:{first.line}: {text}"

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from frostwall.site.loading.sensor_table import words
@@ -70,8 +71,8 @@ class SensorRows:
 
     def _take(self, cells: "_Cells", entry: SensorTable) -> None:
         line, name = cells.row.line, cells.text("sensor")
-        filled = {column for column in self.columns.keys if cells.text(column)}
-        if failed := [column for column in sorted(filled) if ERROR.fullmatch(cells.text(column) or "")]:
+        filled = set(cells.filled)
+        if failed := [column for column, text in cells.filled.items() if ERROR.fullmatch(text)]:
             text = (
                 f"the formula gives {cells.text(failed[0])!r}; correct it in the spreadsheet, and save that"
             )
@@ -111,15 +112,19 @@ class _Cells:
     columns: Columns
     mistakes: list[tuple[NamedRow, str, str]]
 
+    def __post_init__(self) -> None:
+        texts = ((column, self.row.text(key)) for column, key in self.columns.keys.items())
+        self.filled = {column: from_text(text) for column, text in texts if text not in words.EMPTY}
+        for column in self.filled.keys() & {"sensor", "chain"}:
+            if isinstance(self.row.written[self.columns.keys[column]], PaddedNumber):
+                self.filled[column] = self.filled[column][:-1]
+
     def mistake(self, column: str, text: str) -> None:
         heading = self.columns.heading(column)[:60] if column in self.columns.keys else column
         self.mistakes.append((self.row, column, f"{heading}: {text}"))
 
     def text(self, column: str) -> str | None:
-        text = self.row.text(key := self.columns.keys.get(column, ""))
-        if column in ("sensor", "chain") and isinstance(self.row.written.get(key), PaddedNumber):
-            return text[:-1]
-        return None if text in words.EMPTY else from_text(text)
+        return self.filled.get(column)
 
     def as_written(self, column: str) -> str | None:
         """With its own punctuation and signs, such as ³."""
@@ -132,10 +137,12 @@ class _Cells:
         return self.row.units.get(self.columns.keys.get(column, ""), "")
 
     def word(self, column: str, known: dict[str, str]) -> str | None:
-        if (text := self.text(column)) and loosely(text) not in known:
+        if not (text := self.text(column)):
+            return None
+        if loosely(text) not in known:
             choice = ", ".join(dict.fromkeys(known.values()))
             self.mistake(column, f"{text[:40]!r} is not known; choose from {choice}")
-        return known.get(loosely(text or ""))
+        return known.get(loosely(text))
 
     def number(self, column: str, wanted: str = "", *, difference: bool = False) -> float | None:
         """In the unit `wanted`. A `difference` of temperatures is the same in K as in °C."""
@@ -165,6 +172,7 @@ class _Cells:
         return None if number is None else int(number)
 
 
+@lru_cache(maxsize=256)
 def _conversion(written: str, wanted: str) -> tuple[float, float] | None:
     with suppress(ValueError):
         return conversion(written, wanted)
