@@ -1,10 +1,12 @@
 import pytest
+from aiosmtpd.controller import Controller
 
 from frostwall.errors import BadInput
 from frostwall.notify import channels
 from frostwall.notify.message import Message
 from frostwall.site import parse_site
 from frostwall.site.people.oncall import Channel
+from tests.support.servers import free_port
 from tests.support.webhook import Webhook
 
 
@@ -70,3 +72,21 @@ def test_no_answer_quotes_what_was_written():
             site(f"{person}, notify: json://localhost", more)
         answers.append(str(refusal.value))
     assert not [answer for answer in answers if "SECRET" in answer or "7654321" in answer]
+
+
+async def test_a_plain_mail_address_is_reached_through_the_sites_server():
+    class Mailbox:
+        async def handle_DATA(self, _server, _session, envelope):
+            letters.append(envelope)
+            return "250 OK"
+
+    letters, port = [], free_port()
+    mail = f"mail: mailto://127.0.0.1:{port}?from=site@example.org"
+    [channel] = site("notify: on+call@example.com", mail).people[0].notify
+    server = Controller(Mailbox(), "127.0.0.1", port, server_hostname="localhost", ready_timeout=60)
+    server.start()
+    try:
+        assert await channels.send(channel, Message("T1 is warm", "Look", None, "en")) is None
+    finally:
+        server.stop()
+    assert [(m.rcpt_tos, b"T1 is warm" in m.content) for m in letters] == [(["on+call@example.com"], True)]

@@ -68,9 +68,14 @@ def _as_points(value: Any, info: ValidationInfo) -> Any:
     context, path = info.context or {}, beside_site_file(value["file"], info)
     # Hundreds of sensors share one table.
     files = context.setdefault("limit files", {})
-    try:
-        if (key := (path, value.get("date_order"))) not in files:
+    if (key := (path, value.get("date_order"))) not in files:
+        try:
             files[key] = LimitFile(*key)
+        except BadInput as error:
+            files[key] = str(error)
+    if isinstance(files[key], str):
+        raise ValueError(files[key])
+    try:
         return {
             "points": files[key].points((info.data or {}).get("id", ""), value.get("column")),
             "file": path,
