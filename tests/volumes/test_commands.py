@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 
 from frostwall.errors import BadInput
-from frostwall.predict.calculation import calculate
+from frostwall.predict.calculation import calculate, run_model
+from frostwall.predict.doubts import doubts
 from frostwall.predict.limit_field import find_limits
 from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import plan_of
 from frostwall.simulator import BrineLeak, Truth, VirtualSite, WarmExcavation, WarmTunnel, write_logger_file
+from frostwall.site import parse_site
 from frostwall.thermal import COARSE, DAY
 from frostwall.thermal.volume.model import VolumeModel
+from tests.benchmarks import fan
 from tests.predict.sites import strip_file
 from tests.volumes.small_passage import TOO_THICK, passage, passage_file
 
@@ -98,6 +101,25 @@ def test_a_later_lining_warms_the_wall_and_one_behind_a_moving_face_is_refused()
     assert behind_the_face(site(12.8, shotcrete)) > behind_the_face(site(12.8, "")) + 3
     with pytest.raises(BadInput, match="while a face still advances"):
         calculate(site(9, shotcrete))
+
+
+def test_all_layers_of_the_digging_phase_follow_its_face():
+    layers = "{material: concrete, thickness: 0.1, lag: 0.3}, {material: concrete, thickness: 0.2, lag: 1.4}"
+    sensors = "  - {id: outer, x: 0, y: 0, z: 0.55}\n  - {id: inner, x: 0, y: 0, z: 0.4}\n"
+    site = passage(("end_day: 11\nsensors:\n", f"    lining: [{layers}]\nend_day: 11\nsensors:\n{sensors}"))
+    found = run_model(site, [9.9, 11]).sensors  # the face passes them on day 9, and the air is at 8 °C
+    assert [value == 8 for value in (*found["outer"], *found["inner"])] == [False, False, True, False]
+
+
+@pytest.mark.parametrize(("velocity", "doubted"), [(0.3, False), (1, True)])
+def test_groundwater_that_is_too_fast_for_a_volume_is_named(velocity, doubted):
+    site = passage((OPENING, f"{OPENING}    groundwater: {{velocity: {velocity}, direction: 90}}\n"))
+    assert any("too fast" in note for note in doubts(site, site.volumes[0])) == doubted
+
+
+def test_a_fan_under_a_slab_is_as_opengeosys_has_it_also_beyond_the_pipes_ends():
+    found = run_model(parse_site(fan.site_file()), fan.DAYS).sensors
+    assert np.array([*found.values()]) == pytest.approx(np.array([*fan.TEMPERATURES.values()]), abs=0.35)
 
 
 def test_plots_and_paraviews_files_show_the_field_where_it_is(frostwall, tmp_path):

@@ -13,6 +13,7 @@ from frostwall.site.queries.gaps import NEAR_THE_LINE, along_wall
 from frostwall.site.queries.places import main_pipes, pipes_at, pipes_in, wall_line
 
 _FLOW_PATH = 2  # widths of the wall across the flow
+_FAST_WATER = 0.5  # m/d, above which a volume closes a fifth too late or more
 _ONE_GAP = 1.5  # of the line's longest leg
 _NEARLY_ROUND = 4  # a line's length over the gap between its ends; three sides of a square have 3
 
@@ -30,6 +31,17 @@ def doubts(site: Site, section: GroundPart, *, reaches_edge: bool = False) -> It
         yield f"{name} is frozen from the start; check the sign of its `ground_temperature`"
     if reaches_edge:
         yield f"the frost comes within 1 m of the edge of {name}; widen its `domain`"
+    water = section.groundwater
+    if (
+        not isinstance(section, Section)
+        and section.resolution != "fine"
+        and water
+        and abs(water.velocity) > _FAST_WATER
+    ):
+        yield (
+            f"the groundwater in {name} is too fast for its cells, so the wall may close much too late or "
+            "seem never to close; compare with a section across the pipes, or with `resolution: fine`"
+        )
     if needed := _flow_path_needed(site, section):
         yield (
             f"the `domain` of {name} is so short that the frost throttles the groundwater, and "

@@ -78,16 +78,17 @@ def _stages(plan: VolumePlan, edges: volume.VolumeEdges) -> Iterator[volume.Volu
         linings, fresh = [*phase.lining, *phase.insulation], plan.digging(phase)
         changes: list[volume.Body | volume.VolumeExcavation] = []
         for given, course in fresh:
-            changes.append(excavation := _excavation(plan, given, course, linings[0] if linings else None))
-            left = _inside(excavation.shape, linings[0], phase) if linings else excavation.shape
+            changes.append(excavation := _excavation(plan, given, course, linings))
+            left = excavation.shape
+            for lining in linings:
+                left = _inside(left, lining, phase)
             dug.append((left, course[-1][0] if course else start))
-        for lining in linings[bool(fresh) :]:
-            for number in range(len(dug) - len(fresh) if fresh else 0, len(dug)):
-                shape, through = dug[number]
+        for lining in () if fresh else linings:
+            for number, (shape, through) in enumerate(dug):
                 if through > start:
                     raise BadInput(
-                        f"the {lining.material} of phase {phase.id} comes while a face still advances, and "
-                        f"only one layer can follow a face; place it from day {through / DAY:.1f} on"
+                        f"the {lining.material} of phase {phase.id} comes while a face still advances; give "
+                        f"it a `lag` in the phase that digs, or place it from day {through / DAY:.1f} on"
                     )
                 dug[number] = (left := _inside(shape, lining, phase)), through
                 changes.append(
@@ -99,16 +100,18 @@ def _stages(plan: VolumePlan, edges: volume.VolumeEdges) -> Iterator[volume.Volu
 
 
 def _excavation(
-    plan: VolumePlan, given: Excavation, course: Course, lining: Lining | None
+    plan: VolumePlan, given: Excavation, course: Course, linings: Sequence[Lining]
 ) -> volume.VolumeExcavation:
+    layers = [
+        volume.FollowingLining(each.material, each.thickness, each.lag, each.temperature) for each in linings
+    ]
     return volume.VolumeExcavation(
         shape_of(plan, given),
         air_of(given.air),
         given.advance and given.advance / DAY,
         [(time, station - course[0][1]) for time, station in course[1:]] if given.face else (),
-        volume.FollowingLining(lining.material, lining.thickness, lining.lag, lining.temperature)
-        if lining
-        else None,
+        layers[0] if layers else None,
+        layers[1:],
     )
 
 

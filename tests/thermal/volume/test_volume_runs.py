@@ -192,6 +192,19 @@ def test_a_lining_follows_the_face_and_gives_its_heat():
     assert run.energy.imbalance < 1e-4
 
 
+@pytest.mark.parametrize(("lag", "lined"), [(2.5, [False, False, True]), (0, [False, True, True])])
+def test_each_layer_follows_the_face_at_its_own_lag_but_never_before_the_one_under_it(lag, lined):
+    materials = MATERIALS | {"shotcrete": replace(MATERIALS["concrete"], hydration_heat=100e6)}
+    outer, inner = FollowingLining("concrete", 0.15, lag=1), FollowingLining("shotcrete", 0.25, lag=lag)
+    dig = VolumeExcavation(OPENING, AIR, advance=1 / DAY, lining=outer, inner_linings=[inner])
+    probes, times = [(0, 0, 0.72), (0, 0, 0.52), (0, 0, 0.3)], np.array([3.5, 4.7, 6]) * DAY
+    volume = between_walls(materials=materials, stages=[VolumeStage(DAY, [dig])], probes=probes)
+    run = VolumeModel(volume).run(BRINE, 14 * DAY, times=times, walls=False)
+    solid = run.probes[[run.index(time) for time in times]].T != 18  # the face passes them on day 3
+    assert solid.tolist() == [[False, True, True], lined, [False] * 3]
+    assert run.energy.hydration == pytest.approx(100e6 * 4 * np.pi * (0.65**2 - 0.4**2), rel=0.1)
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

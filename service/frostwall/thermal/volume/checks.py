@@ -40,7 +40,8 @@ def check_volume(volume: Volume, resolution: float) -> None:
     for probe in volume.probes:
         if len(probe) != 3 or not ((low <= probe) & (probe <= high)).all():
             raise InvalidModel(f"The probe at {place(probe)} is outside the domain. Enlarge the domain.")
-    if (count := len(volume.layers) + len(volume.solids())) > MAX_SOLIDS:
+    inner = sum(len(each.inner_linings) for each in volume.solids() if isinstance(each, VolumeExcavation))
+    if (count := len(volume.layers) + len(volume.solids()) + inner) > MAX_SOLIDS:
         raise TooLarge(
             f"The volume has {count} layers, bodies and excavations, and the limit is {MAX_SOLIDS}."
         )
@@ -108,7 +109,8 @@ def _check_excavation(excavation: VolumeExcavation) -> None:
     known = np.array([(0, 0), *excavation.positions], dtype=float)
     if not np.isfinite(known).all() or (np.diff(known, axis=0) < 0).any():
         raise InvalidModel("A face's positions must be in order of time, and must not go back.")
-    if (lining := excavation.lining) and not (0 < lining.thickness < math.inf and 0 <= lining.lag < math.inf):
+    given = filter(None, (excavation.lining, *excavation.inner_linings))
+    if not all(0 < each.thickness < math.inf and 0 <= each.lag < math.inf for each in given):
         raise InvalidModel("A lining needs a thickness, and cannot be ahead of the face.")
 
 
@@ -116,7 +118,7 @@ def check_values(volume: Volume) -> None:
     """The part that `VolumeModel.vary` can change."""
     names = {layer.material for layer in volume.layers}
     for solid in volume.solids():
-        if part := solid if isinstance(solid, Body) else solid.lining:
+        for part in [solid] if isinstance(solid, Body) else solid.linings():
             names.add(part.material)
             if not math.isfinite(part.temperature or 0):
                 raise InvalidModel(f"The temperature at which '{part.material}' is placed must be a number.")

@@ -1,7 +1,8 @@
 """What is to be calculated: ground, pipes, building work and the places to watch. SI units; z points up."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
 from frostwall.thermal import Convection, EdgeCondition, Fixed, GroundwaterFlow, Material, Point
 from frostwall.thermal.conditions import AirTemperatures
@@ -92,6 +93,7 @@ class VolumeExcavation:
     With neither `advance` nor `positions` it is dug at once. Otherwise its face starts where the shape's axis
     first enters ground, and moves towards the axis' end: through the known `positions`, which are pairs of
     (time, metres from where it started), and after the last of them at `advance` m/s.
+    `inner_linings` are further layers, each inside the one before.
     """
 
     shape: Shape
@@ -99,6 +101,13 @@ class VolumeExcavation:
     advance: float | None = None
     positions: Sequence[tuple[float, float]] = ()
     lining: FollowingLining | None = None
+    inner_linings: Sequence[FollowingLining] = ()
+
+    def linings(self) -> list[FollowingLining]:
+        """From the outside in. None is built before those that it lies on, whatever its own `lag`."""
+        given = [*([self.lining] if self.lining else []), *self.inner_linings]
+        lags = accumulate((each.lag for each in given), max)
+        return [replace(each, lag=lag) for each, lag in zip(given, lags, strict=True)]
 
 
 @dataclass(frozen=True)

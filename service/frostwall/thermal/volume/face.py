@@ -1,4 +1,4 @@
-"""Where an excavation's face and the lining behind it are at any time."""
+"""Where an excavation's face and the linings behind it are at any time."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ class Face:
         self, excavation: VolumeExcavation, start: float, first: float, last: float, cell: float
     ) -> None:
         self.stride = _STRIDE * cell
-        self.lag = excavation.lining.lag if excavation.lining else 0.0
+        self.lag = max((each.lag for each in excavation.linings()), default=0.0)
         known = [(start, first), *((max(time, start), first + gone) for time, gone in excavation.positions)]
         (before, behind), (time, place) = known[max(len(known) - 2, 0)], known[-1]
         speed = excavation.advance
@@ -27,15 +27,14 @@ class Face:
         self.times, self.places = np.array(known, dtype=float).T
         self.last = last
 
-    def at(self, time: float) -> tuple[float, float]:
-        """The metres along the axis up to which the ground is dug, and up to which it is lined."""
-        place = float(np.interp(time, self.times, self.places))
-        dug, lined = (np.inf if each >= self.last - 1e-9 else each for each in (place, place - self.lag))
-        return dug, lined
+    def at(self, time: float, lag: float) -> float:
+        """The metres along the axis that work has reached which is `lag` metres behind the face."""
+        place = float(np.interp(time, self.times, self.places)) - lag
+        return np.inf if place >= self.last - 1e-9 else place
 
-    def lined_at(self, along: Floats) -> Floats:
-        """By when the lining is in the layout at these places, which follows it in steps."""
-        return np.asarray(np.interp(along + self.lag + self.stride / 2, self.places, self.times))
+    def lined_at(self, along: Floats, lag: float) -> Floats:
+        """By when a lining is in the layout at these places, which follows it in steps."""
+        return np.asarray(np.interp(along + lag + self.stride / 2, self.places, self.times))
 
     def stops(self) -> Floats:
         """The times between which it moves by at most its stride."""

@@ -64,10 +64,10 @@ class _Solid:
     replaces: Mask | None = None  # by fill; all if left out
     face: Face | None = None
     shape: Shape | None = None
-    lining: bool = False
+    lag: float = 0.0
 
     def limit(self, time: float) -> float:
-        return self.face.at(time)[self.lining] if self.face else np.inf
+        return self.face.at(time, self.lag) if self.face else np.inf
 
     def along(self, points: Floats) -> Floats:
         return self.shape.local(points)[2] if self.face and self.shape else np.zeros(len(points))
@@ -161,11 +161,14 @@ class Layouts:
             self.faces.append(face)
         self._solids.append(_Solid(air, shape.distance, self.grid, ground, face, shape))
         self.fills.append(Fill(None, air=excavation.air, dug=True, stage=stage))
-        if lining := excavation.lining:
+        depth, fresh_air = 0.0, np.arange(256) == air
+        for lining in excavation.linings():
             warmth = excavation.air.temperature if lining.temperature is None else lining.temperature
-            placed = partial(_lined_at, face, shape) if face else partial(_at_once, self.starts[stage])
-            skin = partial(_skin_distance, shape, lining.thickness)
-            self._solids.append(_Solid(air + 1, skin, self.grid, np.arange(256) == air, face, shape, True))
+            placed = (
+                partial(_lined_at, face, shape, lining.lag) if face else partial(_at_once, self.starts[stage])
+            )
+            skin = partial(_skin_distance, shape, depth := depth + lining.thickness)
+            self._solids.append(_Solid(len(self.fills), skin, self.grid, fresh_air, face, shape, lining.lag))
             self.fills.append(Fill(lining.material, stage=stage, temperature=warmth, placed=placed))
 
     def _ground_along(self, shape: Shape) -> tuple[float, float]:
@@ -234,8 +237,8 @@ def _at_once(time: float, points: Floats) -> Floats:
     return np.full(len(points), time)
 
 
-def _lined_at(face: Face, shape: Shape, points: Floats) -> Floats:
-    return face.lined_at(shape.local(points)[2])
+def _lined_at(face: Face, shape: Shape, lag: float, points: Floats) -> Floats:
+    return face.lined_at(shape.local(points)[2], lag)
 
 
 @compiled

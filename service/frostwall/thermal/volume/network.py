@@ -167,8 +167,11 @@ class Network:
         return np.array(films, dtype=float)
 
     def hydration(self, start: float, end: float) -> Singles:
-        """The J that setting concrete gives each cell between two times: Q·(1 − exp(−age/τ))."""
-        given = np.zeros(len(self.solid), dtype=np.float32)
+        """The J that setting concrete gives each cell between two times: Q·(1 − exp(−age/τ)).
+
+        It is empty if no concrete sets.
+        """
+        given = np.zeros(len(self.solid) if self._setting else 0, dtype=np.float32)
         for cells, heat, placed, material in self._setting:
             before, after = (
                 np.exp(np.minimum(placed - t, 0) / material.hydration_time) for t in (start, end)

@@ -20,6 +20,8 @@ _TIGHT = 1e-9
 """What is left of the hydraulic conductivity in ice, structures and air. It keeps the heads defined."""
 _TOLERANCE = 1e-3
 """The water that a cell may lose, as a share of the undisturbed flow through one of the finest."""
+_SPREAD = 4 / 3
+"""The cells over which the kernel spreads a sharp front's latent heat."""
 _GROUPS = 2500
 """The heads' long waves are solved directly, on at most so many groups of cells."""
 
@@ -89,6 +91,8 @@ class Seepage:
         )
         resolved = gradual[front] ** 2 / (gradual[front] ** 2 + step**2 + 1e-30)
         impedance = np.array([each.impedance for each in network.materials])[state.fills]
+        # A sharp front's latent heat is spread further than the cell's own faces, but its ice is not.
+        ice[front] = np.clip(0.5 + (ice[front] - 0.5) * (_SPREAD - (_SPREAD - 1) * resolved), 0, 1)
         relative = 1 - ice
         relative[front] *= 10 ** (-impedance[front] * resolved * ice[front])
         relative = np.maximum(relative, np.maximum(10**-impedance, _TIGHT))

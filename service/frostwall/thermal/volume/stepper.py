@@ -31,18 +31,24 @@ class Stepper:
             raise InvalidModel("Air takes up the whole domain. Enlarge the domain.")
         self.sinks, pipes = geometry.pieces.sinks(volume, network, patches.conductivity)
         cells, (unfrozen, frozen) = network.cells, network.conductance
-        rates = []
+        rates, drawn = [], 0.7 * pipes.astype(np.float32)
         for links, conductivity, capacity in (
             (unfrozen, cells.curve[0], cells.unfrozen),
             (frozen, cells.curve[0] + cells.curve[1], cells.frozen),
         ):
             # A pipe acts on smooth fields, and the links on rough ones, so their rates do not simply add up.
-            rates.append(np.maximum(links, links / 2 + 0.7 * pipes * conductivity) / capacity)
+            rates.append(np.maximum(links, links / 2 + drawn * conductivity) / capacity)
         self._rates = np.maximum(*rates)
+        self._still, self._still_pace = Flow.still(0), self._pace(self._rates)
+        self._air_fills = network.layout.cells[network.air].astype(np.intp)
 
     def pace(self, flow: Flow | None = None) -> tuple[float, Ints]:
         """The longest step in s of the finest cells, and by level how many of those it takes as one."""
-        rates = self._rates + flow.carried / self.network.cells.frozen if flow else self._rates
+        return (
+            self._pace(self._rates + flow.carried / self.network.cells.frozen) if flow else self._still_pace
+        )
+
+    def _pace(self, rates: Singles) -> tuple[float, Ints]:
         starts = self.grid.starts
         fastest = np.array([rates[a:b].max(initial=1e-12) for a, b in pairwise(starts)])
         longest = np.minimum.accumulate(_SAFETY / fastest[::-1])[::-1].astype(float)
@@ -80,8 +86,7 @@ class Stepper:
         return np.array([value_at(each, time) for each in self.network.surroundings])
 
     def _fill_air(self, temperature: Singles, time: float) -> None:
-        network = self.network
-        temperature[network.air] = self.surroundings(time)[network.layout.cells[network.air]]
+        temperature[self.network.air] = self.surroundings(time).astype(np.float32).take(self._air_fills)
 
     def _ground(self, state: VolumeState) -> kernel.Ground:
         temperature = np.concatenate([state.temperature, self.surroundings(state.time)], dtype=np.float32)
@@ -102,14 +107,14 @@ class Stepper:
             periods,
             *self.schedule.coolant(times),
             self.schedule.means(network.surroundings, times).astype(np.float32),
-            source if source.any() else source[:0],
+            source,
             np.zeros((parts, 4)),
         )
-        ground, flows = self._ground(state), (flow or Flow.still(0)).exchanges
+        ground, flows = self._ground(state), (flow or self._still).exchanges
         arguments = network.cells, network.exchanges, flows, self.sinks, network.curves, ground, steps
         in_threads(kernel.advance, parts, *arguments)
         energy, temperature = np.append(steps.totals.sum(axis=0), source.sum(dtype=float)), ground.temperature
-        if not (np.isfinite(energy).all() and np.abs(temperature).max() < 1e4):
+        if not (np.isfinite(energy).all() and -1e4 < temperature.min() <= temperature.max() < 1e4):
             raise NotConverged("The temperatures ran away. Check the materials' values and the pipes' radii.")
         self._fill_air(temperature, end)
         after = replace(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -23,6 +24,7 @@ from frostwall.thermal.volume.wall import WallGauge
 _GROWTH = 0.25
 """A step lasts this share of the time since the last sudden change, within the bounds below."""
 _SHORTEST, _LONGEST, _LONGEST_SHARE = 2 * HOUR, DAY, 0.04
+_BATCH_CELLS = 1_500_000
 _FLOWING = 0.5
 """Steps are this much shorter where groundwater flows, since the flow is found once a step."""
 
@@ -30,7 +32,7 @@ _FLOWING = 0.5
 class TimeLoop:
     """A step here is one row of the results. The kernel divides it into the far shorter ones that it needs.
 
-    Steps are taken as many at a time as there are threads, which then share the work before and after them.
+    Steps are taken several at a time, so that the threads can share the work before and after them.
     """
 
     def __init__(
@@ -63,8 +65,14 @@ class TimeLoop:
     ) -> ModelRun:
         first, threads = self.state.time, thread_count(self.geometry.grid.count)
         wanted = set(times[(times >= first) & (times <= until)].tolist())
+        # Rows differ in their work, and several for each thread even it out. Each holds its cells in memory.
+        each = (
+            1
+            if stop or threads == 1
+            else int(np.clip(_BATCH_CELLS // threads // self.geometry.grid.count, 1, 4))
+        )
         with ThreadPoolExecutor(threads) as pool:
-            for state, energy, step in self._results(self._plan(wanted, until), pool, threads):
+            for state, energy, step in self._results(self._plan(wanted, until), pool, each * threads):
                 self.state = state
                 self.energy += energy
                 self.steps.append(step)
@@ -115,18 +123,18 @@ class TimeLoop:
             )
 
     def _results(
-        self, plan: list[tuple[float, float, float]], pool: ThreadPoolExecutor, threads: int
+        self, plan: list[tuple[float, float, float]], pool: ThreadPoolExecutor, at_once: int
     ) -> Iterator[tuple[VolumeState, Floats, TimeStep]]:
         """At the start and after each step: the state, the step's terms of `Energy`, and its row."""
-        state, steps, each_of = self.state, iter(plan), pool.map if threads > 1 else map
+        state, steps, each_of = self.state, iter(plan), pool.map if at_once > 1 else map
         closed = state.closure_times
         yield (
             state,
             np.zeros(5),
             self._observe(self.stepper, None, state, self._walls(state, self.measuring))[0],
         )
-        while batch := list(islice(steps, threads)):
-            steppers = list(each_of(self._stepper, [(start + end) / 2 for start, end, _ in batch]))
+        while batch := list(islice(steps, at_once)):
+            steppers = self._steppers([(start + end) / 2 for start, end, _ in batch], each_of)
             befores, states, energies, gauges = [], [], [], []
             for self.stepper, (start, end, disturbed) in zip(steppers, batch, strict=True):
                 built = replace(state, built=(start + end) / 2, disturbed=disturbed, closure_times=closed)
@@ -140,10 +148,16 @@ class TimeLoop:
                 closed = tuple(closing.get(n) if time is None else time for n, time in enumerate(closed))
                 yield replace(after, closure_times=closed), energy, row
 
-    def _stepper(self, time: float) -> Stepper:
-        if self.geometry.layouts.key(time) == self.stepper.network.key:
-            return self.stepper
-        return Stepper(self.volume, self.patches, self.geometry, self.schedule, time)
+    def _steppers(self, times: list[float], each_of: Callable[..., Iterator[Stepper]]) -> list[Stepper]:
+        """For each time. Those with the same layout share one."""
+        keys, known = (
+            [self.geometry.layouts.key(time) for time in times],
+            {self.stepper.network.key: self.stepper},
+        )
+        fresh = {key: time for key, time in zip(keys, times, strict=True) if key not in known}
+        build = partial(Stepper, self.volume, self.patches, self.geometry, self.schedule)
+        known |= zip(fresh, each_of(build, fresh.values()), strict=True)
+        return [known[key] for key in keys]
 
     def _walls(self, state: VolumeState, needed: bool) -> list[WallGauge]:
         if not needed:
