@@ -10,6 +10,7 @@ from frostwall.web.api.parameters import Cursor
 from frostwall.web.pages.forms import Posted, go_to
 from frostwall.web.pages.render import language_of, render
 from frostwall.web.snapshot import Now, TheDaemon
+from frostwall.web.views import whereabouts
 from frostwall.web.views.alarms import delivery_page, journal_page, of_alarm
 from frostwall.web.views.common import MAX_ID
 
@@ -45,6 +46,8 @@ def alarm_page(request: Request, visitor: AnyVisitor, shot: Now, live: TheDaemon
         consequences=[
             of_alarm(each, site, language) for each in alarms.consequences(shot.alarm_db, alarm.key)[:A_PAGE]
         ],
+        place=whereabouts.of_alarm(site, alarm.condition),
+        people=whereabouts.to_ring(live.alarm_manager.roster, [alarm], shot.now),
         entries=journal_page(shot.db, site, language, id, limit=A_PAGE),
         deliveries=delivery_page(told_from, site, id, limit=A_PAGE),
     )

@@ -4,9 +4,9 @@ import base64
 import io
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 from unicodedata import east_asian_width
 
 from frostwall.depth_pictures import with_colours as with_colours
@@ -20,6 +20,22 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 _LETTER = 12  # the width of a label's letter on a phone, where it is largest
+_MOST_PIPE_LABELS = 300
+
+Box = tuple[float, float, float, float]
+"""Its middle and half its width and height, in pixels."""
+
+
+class Placed(Protocol):
+    @property
+    def x(self) -> float: ...
+    @property
+    def y(self) -> float: ...
+
+
+class Pipe(Placed, Protocol):
+    @property
+    def id(self) -> str: ...
 
 
 def curve(
@@ -53,13 +69,67 @@ def plan_scales(
     section: SectionView | SliceView, left: float, top: float, width: float
 ) -> tuple[Scale, Scale]:
     """From a section's x and y in metres to pixels, equally in both directions and with y upwards."""
-    if section.field:
-        x0, x1, y0, y1 = section.field.view
-    else:
-        things = [(p.x, p.y) for p in section.pipes] + [(s.x, s.y) for s in section.sensors]
-        across, up = (scale(values, 0, 1, margin=0.2) for values in zip(*things or [(0, 0)], strict=True))
-        x0, x1, y0, y1 = across.low, across.high, up.low, up.high
+    if section.field is None:
+        return scales_around([*section.pipes, *section.sensors], left, top, width)
+    x0, x1, y0, y1 = section.field.view
     return Scale(x0, x1, left, left + width), Scale(y0, y1, top + width * (y1 - y0) / (x1 - x0), top)
+
+
+def scales_around(things: Sequence[Placed], left: float, top: float, width: float) -> tuple[Scale, Scale]:
+    points = [(thing.x, thing.y) for thing in things] or [(0, 0)]
+    x, y = (scale(values, left, left + width, margin=0.2) for values in zip(*points, strict=True))
+    return x, Scale(y.low, y.high, top + width * (y.high - y.low) / (x.high - x.low), top)
+
+
+def pipe_labels(
+    pipes: Sequence[Pipe], x: Scale, y: Scale, size: float, first: Collection[str], taken: Sequence[Box]
+) -> list[tuple[Pipe, float, float]]:
+    """Each pipe that has room for its name in letters of this size, with the pixels of the name's middle.
+
+    Names lie away from the pipes' middle where they can, and cover no pipe, no other name and nothing that
+    is `taken`. The pipes in `first` are named first, and even without room.
+    """
+    dots = [(x(pipe.x), y(pipe.y), 5.0, 5.0) for pipe in pipes]
+    middle = [sum(dot[axis] for dot in dots) / max(len(dots), 1) for axis in (0, 1)]
+    boxes, found = [*dots, *taken], []
+    for pipe in sorted(pipes, key=lambda each: each.id not in first)[:_MOST_PIPE_LABELS]:
+        wide, high = 0.31 * size * _letters(pipe.id), 0.5 * size
+        outward = math.atan2(y(pipe.y) - middle[1], x(pipe.x) - middle[0])
+        tries = []
+        for angle in (outward + turn * math.pi for turn in (0, 1, 0.5, -0.5)):
+            right, below = math.cos(angle), math.sin(angle)
+            far = 1 / max(abs(right), abs(below))
+            tries.append((x(pipe.x) + far * right * (wide + 7), y(pipe.y) + far * below * (high + 7)))
+        near = [box for box in boxes if abs(box[0] - x(pipe.x)) < 2 * wide + box[2] + 10]
+        free = [
+            (across, down)
+            for across, down in tries
+            if x.start + wide <= across <= x.end - wide
+            and y.end + high <= down <= y.start - high
+            and all(abs(across - a) > wide + w or abs(down - b) > high + h for a, b, w, h in near)
+        ]
+        if free or pipe.id in first:
+            across, down = (free or tries)[0]
+            boxes.append((across, down, wide + 1, high))
+            found.append((pipe, round(across, 1), round(down, 1)))
+    return found
+
+
+def marker_boxes(
+    marked: Sequence[tuple[PlacedSensor, str | None]], x: Scale, y: Scale, size: float
+) -> list[Box]:
+    """What the sensors from `markers` cover, with their labels in letters of this size."""
+    boxes = [(x(sensor.x), y(sensor.y), 12.0, 12.0) for sensor, _ in marked]
+    for sensor, anchor in marked:
+        if anchor:
+            wide = 0.31 * size * _letters(sensor.sensor.id + " · 12.3 K" * (sensor.sensor.margin is not None))
+            middle = x(sensor.x) + (wide + 8) * (1 if anchor == "start" else -1)
+            boxes.append((middle, y(sensor.y) - 15 - 0.35 * size, wide, 0.5 * size))
+    return boxes
+
+
+def _letters(text: str) -> int:
+    return sum(1 + (east_asian_width(char) == "W") for char in text)
 
 
 def markers(sensors: Sequence[PlacedSensor], x: Scale, y: Scale) -> list[tuple[PlacedSensor, str | None]]:
@@ -70,7 +140,7 @@ def markers(sensors: Sequence[PlacedSensor], x: Scale, y: Scale) -> list[tuple[P
         across, down = x(sensor.x), y(sensor.y)
         if any(math.hypot(across - x(other.x), down - y(other.y)) <= 6 for other, _ in placed):
             continue
-        width = _LETTER * sum(1 + (east_asian_width(char) == "W") for char in f"{sensor.sensor.id} · 12.3 K")
+        width = _LETTER * _letters(f"{sensor.sensor.id} · 12.3 K")
         anchor, left = ("start", across) if across + width < x.end else ("end", across - width)
         free = all(left > end or left + width < start or abs(down - at) > 26 for start, end, at in labels)
         if free:

@@ -63,7 +63,7 @@ async function draw(figure) {
   const single = figure.dataset.sensor;
   // A page that is open without a login brings its series with it.
   const given = figure.dataset.series && JSON.parse(figure.dataset.series);
-  const range = given ? [given.start, given.end] : span(single);
+  const range = given ? [given.start, given.end] : span(single && !("aligned" in figure.dataset));
   const caption = figure.querySelector("small");
   try {
     const names = single ? [single] : JSON.parse(figure.dataset.sensors);
@@ -166,8 +166,10 @@ function plot(figure, range, series, allLines, marks) {
     },
   };
   const tables = lines.map(({ curve }) => [curve.times, curve.values]);
+  // Mode 2 widens a break over the other lines' times, which would otherwise bridge most of it.
+  const joined = () => uPlot.join(tables, tables.map(() => [2, 2]));
   figure.chart?.destroy();
-  figure.chart = new uPlot(options, tables.length ? uPlot.join(tables) : [range], figure);
+  figure.chart = new uPlot(options, tables.length ? joined() : [range], figure);
   figure.append(readout);
 }
 
