@@ -90,3 +90,8 @@ async def test_a_plain_mail_address_is_reached_through_the_sites_server():
     finally:
         server.stop()
     assert [(m.rcpt_tos, b"T1 is warm" in m.content) for m in letters] == [(["on+call@example.com"], True)]
+
+
+def test_many_mail_addresses_without_a_server_get_one_answer():
+    [answer] = channels.problems(site("notify: [a@example.org, b@example.org, c@example.org]"))
+    assert answer.startswith("channel 1 of engineer, channel 2 of engineer, channel 3 of engineer: a mail")

@@ -15,6 +15,7 @@ from frostwall.notify.message import Message
 from frostwall.notify.phrases import say
 from frostwall.site import Site
 from frostwall.site.fields import Severity, is_web_address
+from frostwall.site.loading.repeats import FEW
 from frostwall.site.people.addresses import MAIL_SERVER, is_phone_number, mail_address
 from frostwall.site.people.oncall import Channel
 from frostwall.threads import in_thread, log_failure
@@ -61,12 +62,16 @@ def problem(channel: Channel, *, with_file: bool = False) -> str | None:
 
 
 def problems(site: Site) -> list[str]:
-    """A line for each unusable channel. A URL that still holds `${NAME}` cannot be judged and passes."""
+    """A line for each unusable channel, or one for many alike. A URL that still holds `${NAME}` passes."""
+    unusable: dict[str, list[str]] = {}
+    for person in site.people:
+        for number, channel in enumerate(person.notify, 1):
+            if "${" not in channel.url.get_secret_value() and (why := problem(channel)):
+                unusable.setdefault(why, []).append(f"channel {number} of {person.id}")
     return [
-        f"channel {number} of {person.id}: {why}"
-        for person in site.people
-        for number, channel in enumerate(person.notify, 1)
-        if "${" not in channel.url.get_secret_value() and (why := problem(channel))
+        f"{named}: {why}"
+        for why, names in unusable.items()
+        for named in (names if len(names) <= FEW else [", ".join(names)])
     ]
 
 

@@ -32,7 +32,8 @@ class MergedSite:
     def __init__(self, document: Document, context: Block) -> None:
         """`context` is that of the validation, by which paths are found. Refuses a table's mistakes."""
         self._document, data = document, document.data
-        self.data = data | {kind: _copied(data[kind]) for kind in _SOURCES if kind in data} | {"sensors": []}
+        self.data: Block = data | {kind: _copied(data[kind]) for kind in _SOURCES if kind in data}
+        self.data["sensors"] = []
         self.tables: list[SensorTable] = []
         self._problems: list[Problem | LineProblem] = []
         self._context, self._entries = context, data["sensors"]
