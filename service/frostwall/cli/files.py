@@ -97,6 +97,7 @@ def import_file(
     from frostwall.collect.files.importing import import_readings
     from frostwall.readings import Quality
     from frostwall.site import load_site
+    from frostwall.store import site_in_force
     from frostwall.store.database import Database
 
     site = load_site(site_file, secrets=False)
@@ -107,6 +108,7 @@ def import_file(
     source = FileReadings(file, site, options)
     with Database(data) as db, rare_garbage_collection(200_000):
         now = None if site.simulated else Clock().now()
+        site_in_force.record_file(db, site_file, site, Clock().now())
         done = import_readings(db, source, now, _show_progress if sys.stderr.isatty() else None)
     if sys.stderr.isatty():
         print("\r\x1b[K", end="", file=sys.stderr)

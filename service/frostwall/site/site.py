@@ -274,7 +274,7 @@ class Site(Entry):
     def replaced(self, **changes: object) -> Self:
         # Not model_copy, which would carry the cached properties over.
         fields: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields} | changes
-        return cast(Self, type(self).model_construct(**fields))
+        return cast(Self, type(self).model_construct(self.model_fields_set | changes.keys(), **fields))
 
     @cached_property
     def _limit_tables(self) -> dict[str, tuple[list[float], list[float]]]:

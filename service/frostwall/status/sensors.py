@@ -6,7 +6,7 @@ from enum import StrEnum
 from pydantic import BaseModel, Field
 
 from frostwall.curves import Source, Threshold
-from frostwall.readings import Quality, Reading
+from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import Quantity, Sensor
 from frostwall.site.queries.heave import heave_estimate
 from frostwall.status.snapshot import Snapshot
@@ -39,6 +39,7 @@ class SensorView(BaseModel):
     limit: float | None = Field(description="The value beyond which it alarms.")
     limit_source: Source | None
     margin: float | None = Field(description="Kelvin below the limit; null without a good, fresh reading.")
+    by_hand: bool = Field(False, description="Whether a person took the last reading.")
 
     @property
     def usable(self) -> bool:
@@ -67,6 +68,7 @@ def of_sensor(shot: Snapshot, sensor: Sensor) -> SensorView:
         time=shot.local(reading.time) if reading else None,
         value=value,
         quality=reading.quality if reading else None,
+        by_hand=type(reading) is HandReading,
         expected=expected(shot, sensor, [shot.now])[0],
         warning=threshold.warning if threshold else None,
         limit=threshold.alarm if threshold else None,

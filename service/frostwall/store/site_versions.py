@@ -94,6 +94,11 @@ def between(db: Database, start: float, end: float) -> list[SiteVersion]:
     return _select(db, "number > 1 AND time >= ? AND time < ? ORDER BY number", start, end)
 
 
+def mentioning(db: Database, sensor: str) -> list[SiteVersion]:
+    """Those that added, edited or removed a sensor, oldest first."""
+    return _select(db, "instr(differences, ?) ORDER BY number", json.dumps(["sensors", sensor])[:-1])
+
+
 def at(db: Database, time: float) -> SiteVersion | None:
     """The one in force at a time. The first also speaks for the time before it."""
     return next(iter(_select(db, "time <= ? OR number = 1 ORDER BY number DESC LIMIT 1", time)), None)

@@ -2,7 +2,7 @@
 
 import asyncio
 import tempfile
-from collections.abc import AsyncIterable, Sequence
+from collections.abc import AsyncIterable, Iterable, Sequence
 from enum import StrEnum
 from pathlib import Path
 
@@ -14,16 +14,18 @@ from frostwall.collect.files import FileReadings, Options
 from frostwall.collect.files.fibre.formats import is_trace_file
 from frostwall.collect.files.fibre_traces import FileTraces
 from frostwall.collect.files.importing import import_readings
+from frostwall.collect.quality import calibrated
 from frostwall.errors import BadInput, StoreError
 from frostwall.locale import N_
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.predict import phase_starts
 from frostwall.readings import HandReading, Reading
+from frostwall.site import Site
 from frostwall.site.fields import parse_duration
 from frostwall.site.ground.phases import ConfirmedFace
 from frostwall.site.queries.sources import wired_sensors
 from frostwall.site.references import suggestion
-from frostwall.store import alarms, journal, traces
+from frostwall.store import alarms, hand_readings, journal, traces
 from frostwall.web.running_daemon import RunningDaemon
 from frostwall.web.views.common import MAX_ID, named
 
@@ -74,19 +76,32 @@ async def enter(live: RunningDaemon, readings: Sequence[Reading], by: str, note:
     A program counts as the device of a sensor that no bus or broker reads.
     """
     site = live.limits().site
-    known, wired = site.sensors_by_id, wired_sensors(site)
-    for reading in readings:
-        if reading.sensor not in known:
-            raise BadInput(
-                f"the site has no sensor {reading.sensor[:120]!r}; {suggestion(reading.sensor[:120], known)}"
-            )
+    require_sensors(site, (reading.sensor for reading in readings))
+    wired = wired_sensors(site)
     marked = [HandReading(*r) if note is not None or r.sensor in wired else r for r in readings]
     await live.accept(marked)
-    if note is not None:
-        subject = ", ".join(dict.fromkeys(reading.sensor for reading in readings))[:200]
-        await asyncio.to_thread(
-            journal.append, live.db, live.clock.now(), "readings_entered", by, subject, note
-        )
+    as_stored = [
+        Reading(sensor, time, calibrated(value, site.sensor_at(sensor, time).calibration))
+        for sensor, time, value, _ in (reading for reading in marked if type(reading) is HandReading)
+        if value is not None
+    ]
+
+    def sign() -> None:
+        with live.db.write():
+            hand_readings.mark(live.db, as_stored, live.clock.now(), by)
+            if note is not None:
+                subject = ", ".join(dict.fromkeys(reading.sensor for reading in readings))[:200]
+                journal.append(live.db, live.clock.now(), "readings_entered", by, subject, note)
+
+    if as_stored or note is not None:
+        await asyncio.to_thread(sign)
+
+
+def require_sensors(site: Site, names: Iterable[str]) -> None:
+    for name in names:
+        if name not in site.sensors_by_id:
+            slip = name[:120]
+            raise BadInput(f"the site has no sensor {slip!r}; {suggestion(slip, site.sensors_by_id)}")
 
 
 async def upload(

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from frostwall.site.loading.document import Document
-from frostwall.site.sensors import Sensor
+from frostwall.site.sensors import Sensor, SensorChange
 from frostwall.site.site import Site
 
 LONGEST_VALUE = 200  # characters
@@ -35,8 +35,21 @@ def summary(differences: list[Difference]) -> str:
         if len(where) == 2 and None in (old, new) and (old or new or "").startswith("{"):
             groups.setdefault(f"{where[0]} {'added' if new else 'removed'}", []).append(where[1])
         else:
-            groups[" ".join(where)] = [f"{old or 'none'} → {new or 'none'}"]
+            groups[" ".join(where)] = [f"{old or '–'} → {new or '–'}"]
     return _first([f"{what}: {_first(items, ', ')}" for what, items in groups.items()], "; ")
+
+
+def in_short(differences: list[Difference]) -> str:
+    """Of one entry: "x: 2.99 → 3.05; limit: – → -5"."""
+    changes = ((" ".join(where), f"{old or '–'} → {new or '–'}") for where, old, new in differences)
+    return "; ".join(": ".join(filter(None, change)) for change in changes)
+
+
+def of_change(site: Site, change: SensorChange) -> str:
+    """What a dated change made of its sensor, as `in_short` puts it."""
+    start = site.timestamp(change.start)
+    before = site.sensor_at(change.sensor, math.nextafter(start, -math.inf))
+    return in_short(list(_compare((), _plain_sensor(before), _plain_sensor(change.applied_to(before)))))
 
 
 def _first(items: list[str], joint: str) -> str:

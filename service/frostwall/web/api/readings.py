@@ -1,17 +1,19 @@
 """Readings in and out."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime
 from itertools import islice
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, HTTPException, Query, Request
 from pydantic import BaseModel, ConfigDict, Field
 
 from frostwall.collect.files import Options
 from frostwall.readings import Quality, Reading
-from frostwall.store import readings
-from frostwall.web import actions
+from frostwall.status.snapshot import Snapshot
+from frostwall.store import hand_readings, readings
+from frostwall.web import actions, record_actions
 from frostwall.web.access import AnyVisitor, ApiOperator
 from frostwall.web.api.parameters import Cursor, Limit, When
 from frostwall.web.snapshot import Now, TheDaemon
@@ -31,6 +33,8 @@ class Pushed(BaseModel):
 
 class Push(BaseModel):
     readings: list[Pushed] = Field(min_length=1, max_length=MAX_PUSH)
+    by: str | None = Field(None, description="Who took them by hand. One far from its neighbours is queried.")
+    confirmed: bool = Field(False, description="With `by`: store them even so.")
 
 
 class Accepted(BaseModel):
@@ -42,6 +46,12 @@ class Stored(BaseModel):
     time: datetime
     value: float | None
     quality: Quality
+    entered_by: str | None = Field(None, description="For a reading by hand.")
+
+    @classmethod
+    def of(cls, shot: Snapshot, found: Sequence[Reading]) -> list[Self]:
+        by_hand = hand_readings.taken_by(shot.db, found)
+        return [cls(**r._asdict() | {"time": shot.local(r.time)}, entered_by=by_hand.get(r)) for r in found]
 
 
 class FileOptions(BaseModel):
@@ -77,17 +87,25 @@ def list_readings(
     page = list(islice(found, limit))
     while (following := next(found, None)) and following.time == page[-1].time:
         page.append(following)
-    items = [Stored(sensor=r.sensor, time=site.local(r.time), value=r.value, quality=r.quality) for r in page]
-    return Page(items=items, next=round(following.time * 1000) if following else None)
+    return Page(items=Stored.of(shot, page), next=round(following.time * 1000) if following else None)
 
 
-@router.post("/readings")
+@router.post("/readings", responses={409: {"description": "A reading by hand is far from its neighbours."}})
 async def push_readings(visitor: ApiOperator, live: TheDaemon, body: Push) -> Accepted:
     """Store and judge readings, all or none. The answer comes once they are on disk."""
     site, now = live.limits().site, live.clock.now()
     pushed = [Reading(item.sensor, timestamp(site, item.time, now), item.value) for item in body.readings]
-    note = f"{len(pushed)} through the API" if visitor.proof == "login" else None
-    await actions.enter(live, pushed, visitor.name or "", note)
+    asked = body.by is not None and not body.confirmed
+    for reading, query in (await record_actions.queries(live, pushed) if asked else {}).items():
+        others = " and ".join(f"{near.value:g}" for near in query.neighbours)
+        raise HTTPException(
+            409,
+            f"Nothing was stored: {query.value:g} is far from {others}, which {reading.sensor} read around "
+            "that time. Correct it, or send it with `confirmed`.",
+        )
+    by = visitor.name or "" if body.by is None else visitor.signing(body.by)
+    note = f"{len(pushed)} through the API" if visitor.proof == "login" or body.by is not None else None
+    await actions.enter(live, pushed, by, note)
     return Accepted(accepted=len(pushed))
 
 

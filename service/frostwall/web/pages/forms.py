@@ -48,9 +48,9 @@ def go_to(path: str) -> RedirectResponse:
     return RedirectResponse(path if ours else "/", 303)
 
 
-def moment_in(form: Form, shot: Snapshot) -> float:
-    """The form's `time`, in the site's zone; left empty it is now."""
-    written = form.text("time").strip()
+def moment_in(form: Form, shot: Snapshot, name: str = "time") -> float:
+    """A time of the form, in the site's zone; left empty it is now."""
+    written = form.text(name).strip()
     try:
         return timestamp(shot.site, datetime.fromisoformat(written) if written else None, shot.now)
     except ValueError:

@@ -9,17 +9,20 @@ from starlette.datastructures import UploadFile
 
 from frostwall.errors import BadInput
 from frostwall.locale import N_
-from frostwall.readings import Reading
 from frostwall.status.sensors import of_id
 from frostwall.tables.cells import parse_number
 from frostwall.web import actions
 from frostwall.web.access import Operator
 from frostwall.web.api.readings import FileOptions
+from frostwall.web.pages import hand_round, past, stored
 from frostwall.web.pages.forms import Posted, go_to, moment_in
+from frostwall.web.pages.hand_round import enter_or_ask
 from frostwall.web.pages.render import render
 from frostwall.web.snapshot import Now, TheDaemon
 
 router = APIRouter()
+for part in (hand_round, stored, past):
+    router.include_router(part.router)
 
 
 @router.get("/readings")
@@ -29,15 +32,12 @@ def readings_page(request: Request, visitor: Operator, shot: Now, entered: str =
 
 
 @router.post("/readings")
-async def enter(form: Posted, shot: Now, live: TheDaemon) -> Response:
+async def enter(request: Request, form: Posted, shot: Now, live: TheDaemon) -> Response:
     sensor, value, time = form.text("sensor").strip(), parse_number(form.text("value")), moment_in(form, shot)
     if value is None:
         raise BadInput(f"{form.text('value')[:40]!r} is not a number; write it like -12.5, with no unit")
-    if time > shot.now + 60:
-        raise HTTPException(400, N_("That time has not come yet."))
-    note = f"{value:g} at {shot.local(time):%Y-%m-%d %H:%M}"
-    await actions.enter(live, [Reading(sensor, time, value)], form.by, note)
-    return go_to(f"/readings?entered={quote(sensor, safe='')}")
+    asking = await enter_or_ask(request, form, shot, live, {sensor: form.text("value")}, time)
+    return asking or go_to(f"/readings?entered={quote(sensor, safe='')}")
 
 
 @router.post("/readings/file")

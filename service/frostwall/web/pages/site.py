@@ -12,9 +12,9 @@ from frostwall.web import actions
 from frostwall.web.access import AnyVisitor
 from frostwall.web.api.parameters import Cursor
 from frostwall.web.pages.forms import Posted, go_to, moment_in
-from frostwall.web.pages.render import language_of, render
+from frostwall.web.pages.render import is_refresh, language_of, render
 from frostwall.web.snapshot import Now, TheDaemon
-from frostwall.web.views import overview, sections, volumes
+from frostwall.web.views import overview, sections, sensor_history, volumes
 from frostwall.web.views.common import named, page_of
 
 router = APIRouter()
@@ -102,9 +102,9 @@ def sensors_page(
 
 @router.get("/sensors/{id:path}")
 def sensor_page(request: Request, visitor: AnyVisitor, shot: Now, id: str) -> Response:
-    return render(
-        request, "sensor.html", visitor, view=sensors.of_sensor(shot, named("sensor", shot.site.sensors, id))
-    )
+    sensor = named("sensor", shot.site.sensors, id)
+    history = [] if is_refresh(request) else sensor_history.of_sensor(shot.db, shot.site, sensor)
+    return render(request, "sensor.html", visitor, view=sensors.of_sensor(shot, sensor), history=history)
 
 
 @router.get("/circuits")

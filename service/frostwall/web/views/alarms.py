@@ -1,5 +1,6 @@
 """Alarms, the journal and deliveries, in the shape that `frostwall alarms --json` also prints."""
 
+import math
 from datetime import datetime
 from typing import Any
 
@@ -98,9 +99,15 @@ def of_alarm(alarm: Alarm, site: Site, language: str) -> AlarmView:
 
 
 def journal_page(
-    db: Database, site: Site, language: str, alarm: int | None = None, cursor: int = MAX_ID, limit: int = 100
+    db: Database,
+    site: Site,
+    language: str,
+    alarm: int | None = None,
+    cursor: int = MAX_ID,
+    limit: int = 100,
+    span: tuple[float, float] = (-math.inf, math.inf),
 ) -> Page[EntryView]:
-    entries = journal.entries(db, alarm=alarm, before=cursor, limit=limit)
+    entries = journal.entries(db, *span, alarm=alarm, before=cursor, limit=limit)
     items = [EntryView.model_validate(views.of_entry(entry, site, language)) for entry in entries]
     return Page(items=items, next=items[-1].id if len(items) == limit else None)
 
