@@ -18,6 +18,7 @@ from frostwall.alarms.traits import Trait
 from frostwall.health import Fault, Key
 from frostwall.limits import Limits
 from frostwall.readings import HandReading, ImportedReading, Reading
+from frostwall.traces import Profile
 from frostwall.wall_state import WallState
 
 MEMORY_VERSION = 3
@@ -41,6 +42,7 @@ class Engine:
         # An alarm that seems to begin in the future, after the clock was set back, could not clear.
         self._conditions = ConditionTracker((replace(c, since=min(c.since, now)) for c in standing), memory)
         self._inbox: list[Reading] = []
+        self._new_profiles: list[Profile] = []
         self._reported: dict[Key, None] = {}
         self._build(limits, now, memory)
         self._state.now = memory.get("time", now)
@@ -85,6 +87,10 @@ class Engine:
         if instead:
             self._inbox.append(instead if type(instead) is HandReading else ImportedReading(*instead))
 
+    def observe_profile(self, profile: Profile) -> None:
+        """Each fibre's in the order of time. Its last one may come again, corrected anew."""
+        self._new_profiles.append(profile)
+
     def report(self, reports: Mapping[Key, Fault | None]) -> None:
         """Takes in `Health.reports()`."""
         known = self._state.reports
@@ -96,6 +102,7 @@ class Engine:
         old = self._state
         self._build(limits, old.now, self.memory())
         self._state.reports, self._state.wall_states = old.reports, old.wall_states
+        self._state.fibres.keep(old.fibres, limits.site.layout.fibres.by_id)
         self._state.started, self._state.stopped = old.started, old.stopped
         had = {key for key in old.reports if _part_fault(old, key[0]).on_site(key[1])}
         self._state.retired = old.retired | had  # those that the site still has stay known by that
@@ -135,6 +142,8 @@ class Engine:
                 self._judge_readings(batch.rows, now)
                 settle_at = min(float(batch.times.max()), now)
             self._wake = min(rule.wake for rule in self._readers)
+        if self._new_profiles:
+            self._judge_profiles(now)
         if now >= self._wake:
             self._review(now)
         conditions.raise_due(now, now)
@@ -152,6 +161,8 @@ class Engine:
         named = condition.facts.get("sensors")
         sensors = named if isinstance(named, list) else [condition.subject]
         keys = ((rule, sensor) for sensor in sensors for rule in ("ground_limit", "sensor_fault"))
+        if Trait.LOST_FIBRE in rule.traits:
+            keys = (key for key in conditions.pending if key[0] == "fibre_limit")
         due = (conditions.pending[key].due for key in keys if key in conditions.pending)
         return replace(finding, quiet_until=max(due, default=None))
 
@@ -171,6 +182,18 @@ class Engine:
                 self._judge_rule(column, rows[reads[:, column]], now)
             except Exception as error:
                 self._conditions.report_rule_failure(self._readers[column], error, now)
+
+    def _judge_profiles(self, now: float) -> None:
+        profiles, self._new_profiles = self._new_profiles, []
+        for profile in (each for each in profiles if each.fibre in self._state.site.layout.fibres.by_id):
+            self._state.fibres.take(profile, now)
+            for rule in self._readers:
+                try:
+                    for subject in rule.traced(profile.fibre):
+                        self._conditions.judge(rule, subject, min(profile.time, now), now)
+                except Exception as error:
+                    self._conditions.report_rule_failure(rule, error, now)
+        self._wake = min(rule.wake for rule in self._readers)
 
     def _judge_rule(self, column: int, rows: Rows, now: float) -> None:
         rule, subjects = self._readers[column], self._subjects[column]
@@ -217,6 +240,14 @@ class Engine:
     def latest(self) -> Mapping[str, Reading]:
         return self._state.readings.latest
 
+    def profiles(self) -> Mapping[str, Profile]:
+        """Each fibre's latest."""
+        return self._state.fibres.latest
+
+    def traces_heard(self) -> dict[str, float]:
+        """The time of each fibre's last trace that was judged, also before a restart."""
+        return dict(self._state.fibres.heard)
+
     def allowed_silence(self) -> dict[str, float]:
         """The seconds after which each sensor counts as silent."""
         return dict(zip(self._state.readings.ids, self._state.readings.after.tolist(), strict=False))
@@ -229,6 +260,7 @@ class Engine:
             "version": MEMORY_VERSION,
             "time": state.now,
             "sensors": state.readings.memory(),
+            "fibres": state.fibres.memory(),
             "cooling": state.cooling.memory(),
             "false_cold": state.false_cold.memory(),
             "rules": {name: memory for name, memory in learnt.items() if memory is not None},

@@ -72,6 +72,10 @@ class Rule:
         """
         return None
 
+    def traced(self, fibre: str) -> Iterable[str]:
+        """What to judge now that this fibre has a new profile in `state.fibres`."""
+        return ()
+
     def review(self, now: float) -> Iterable[str]:
         """What to judge without a reading: at the start, on new limits or wall states, and at `wake`."""
         return ()

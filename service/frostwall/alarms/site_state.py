@@ -8,6 +8,7 @@ from typing import Any
 from frostwall.alarms.active_conditions import ActiveConditions
 from frostwall.alarms.circuit_operation import CircuitOperation
 from frostwall.alarms.false_cold import FalseCold
+from frostwall.alarms.fibre_profiles import FibreProfiles
 from frostwall.alarms.latest_readings import LatestReadings
 from frostwall.alarms.limit_prefilter import LimitPrefilter
 from frostwall.alarms.traits import Trait
@@ -43,6 +44,7 @@ class SiteState:
         self.false_cold = FalseCold(
             limits, self.readings, self.ground, ledger.active["ground_limit"], memory.get("false_cold", {})
         )
+        self.fibres = FibreProfiles(memory.get("fibres", {}))
         self.reports: Mapping[Key, Fault | None] = {}
         self.retired: set[Key] = set()  # faults of what a changed site file no longer has
         self.wall_states: Mapping[str, WallState] = {}

@@ -15,6 +15,7 @@ class Trait(Flag):
     WARM_GROUND = auto()  # while it stands, a leap to the cold side is no recovery
     LEADS_MESSAGE = auto()  # among alarms of equal urgency
     LOST_SENSOR = auto()  # setting it aside excuses its sensor's missing readings
+    LOST_FIBRE = auto()  # setting it aside excuses what its fibre does not see
     NOT_A_SENSOR = auto()  # its subject is none, even if a sensor has the same id
     OF_SOURCE = auto()  # its subject is a source of readings, or one of its devices
     STOPS_HEARTBEAT = auto()  # the outside watchdog is to hear of it

@@ -1,5 +1,6 @@
 """One collector for each source of the site. A reload touches only those whose settings changed."""
 
+from collections.abc import Callable
 from typing import Any
 
 from frostwall.alarms.rules import has_trait
@@ -14,6 +15,7 @@ from frostwall.site import Site
 from frostwall.site.queries.sources import sensors_by_source
 from frostwall.site.sources.settings import SourceSettings
 from frostwall.store.database import Database
+from frostwall.traces import Trace
 
 
 class Collectors:
@@ -25,8 +27,9 @@ class Collectors:
         clock: Clock,
         health: Health,
         clocks: DeviceClocks | None = None,
+        unstored: Callable[[Trace], None] | None = None,
     ) -> None:
-        self._clocks = clocks
+        self._clocks, self._unstored = clocks, unstored
         self._supervisor, self._accept = supervisor, accept
         self._db, self._clock, self._health = db, clock, health
         self._running: dict[str, object] = {}
@@ -53,7 +56,8 @@ class Collectors:
         accept = self._accept
         if self._clocks and kind.time_stamps is not TimeStamps.OURS:
             accept = self._clocks.before(accept, source.id, shift=kind.time_stamps is TimeStamps.DEVICE)
-        return kind.collector(source, CollectorContext(site, accept, self._clock, self._health, self._db)).run
+        context = CollectorContext(site, accept, self._clock, self._health, self._db, self._unstored)
+        return kind.collector(source, context).run
 
     def _forget_faults_of_removed(self, site: Site) -> None:
         known = {API, *self._running, *sensors_by_source(site)}

@@ -23,6 +23,7 @@ from frostwall.store import amendments, notes, readings
 from frostwall.store.database import Database
 from frostwall.store.hang_guard import HangGuard, RecordBusy
 from frostwall.threads import log_failure
+from frostwall.traces import Profile
 from frostwall.wall_state import WallState
 
 log = logging.getLogger(__name__)
@@ -73,6 +74,10 @@ class RuleRunner:
             self._save_at = 0.0
         if batch == self._seen + 1:
             self._seen = batch
+        self._wake.set()
+
+    def observe_profile(self, profile: Profile) -> None:
+        self.engine.observe_profile(profile)
         self._wake.set()
 
     def set_limits(self, limits: Limits) -> None:

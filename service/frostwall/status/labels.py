@@ -16,6 +16,7 @@ REASONS = N_({
     Why.SOURCE_DOWN: "Not answering",
     Why.MODEL_FAILED: "The thermal model has failed",
     Why.NO_READING: "No usable reading",
+    Why.FIBRE_UNSEEN: "Not seen by their fibre",
     Why.NO_LIMITS: "No sensor has a limit at present",
     Why.UNWATCHED_SECTIONS: "Walls without a working sensor",
     Why.UNASSESSED_SECTIONS: "Walls without a current assessment",

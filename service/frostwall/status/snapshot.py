@@ -15,6 +15,8 @@ from frostwall.site import Site
 from frostwall.site.fields import MINUTE
 from frostwall.store import alarms, readings
 from frostwall.store.database import Database
+from frostwall.store.profiles import at as stored_profile
+from frostwall.traces import Profile
 
 NO_CALCULATION = "the limits are not calculated"
 CLOCKS_DIFFER = 10 * MINUTE
@@ -37,6 +39,7 @@ class Snapshot:
     desk_db: Database | None = None
     silences: Mapping[str, float] | None = None
     delayed: Collection[Key] = ()  # the faults whose delay still runs
+    profiles: Mapping[str, Profile] | None = None  # each fibre's latest; the record's unless given
 
     @property
     def alarm_db(self) -> Database:
@@ -50,6 +53,14 @@ class Snapshot:
     @cached_property
     def allowed_silence(self) -> Mapping[str, float]:
         return self.silences or allowed_silence(self.site, dict.fromkeys(self.site.sensors_by_id, ()))
+
+    @cached_property
+    def last_profiles(self) -> Mapping[str, Profile]:
+        """By fibre, however old."""
+        if self.profiles is not None:
+            return self.profiles
+        found = (stored_profile(self.db, self.site, fibre.id, self.now) for fibre in self.site.fibres)
+        return {profile.fibre: profile for profile in found if profile}
 
     @overload
     def local(self, time: float) -> datetime: ...

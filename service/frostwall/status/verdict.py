@@ -12,6 +12,7 @@ from frostwall.site.fields import Severity
 from frostwall.site.ground.volumes import GroundPart
 from frostwall.site.plant import sensors_of
 from frostwall.site.queries.cooling import planned_coolant
+from frostwall.status.fibres import FibreWatch
 from frostwall.status.sensors import SensorStatus, SensorView, of_all
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.walls import WallStanding, standing_by_figures
@@ -38,6 +39,7 @@ class Why(StrEnum):
     SOURCE_DOWN = "source_down"
     MODEL_FAILED = "model_failed"
     NO_READING = "no_reading"
+    FIBRE_UNSEEN = "fibre_unseen"
     NO_LIMITS = "no_limits"
     UNWATCHED_SECTIONS = "unwatched_sections"
     UNASSESSED_SECTIONS = "unassessed_sections"
@@ -56,6 +58,7 @@ _BLIND = (
     Why.SOURCE_DOWN,
     Why.MODEL_FAILED,
     Why.NO_READING,
+    Why.FIBRE_UNSEEN,
     Why.NO_LIMITS,
     Why.UNWATCHED_SECTIONS,
     Why.UNASSESSED_SECTIONS,
@@ -105,22 +108,25 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
     walls = shot.site.walls_needed(shot.now)
     # Another section's sensors prove nothing, nor do dead ones that are set aside.
     dead = excused.intersection(blind)
-    unwatched = [wall.id for wall in walls if shot.site.layout.probes[wall.id].keys() <= dead]
+    fibres = FibreWatch(shot, known)
+    unwatched = [
+        w.id for w in walls if shot.site.layout.probes[w.id].keys() <= dead and w.id not in fibres.parts
+    ]
+    nothing_seen = len(blind) == len(needed) and not fibres.seeing  # then no shelf excuses it
     subjects = {
         Why.CRITICAL_ALARMS: [c.subject for c in standing if c.severity is Severity.CRITICAL],
         Why.NOT_JUDGING: list(shot.obstacles),
         Why.SOURCE_DOWN: [fault.subject for fault in faults if fault.rule == "bus_down"],
         Why.MODEL_FAILED: [fault.subject for fault in faults if fault.rule == "model_failed"],
-        Why.NO_READING: blind
-        if len(blind) == len(needed)
-        else [name for name in blind if name not in excused],
-        Why.NO_LIMITS: [] if needed or shot.obstacles else [shot.site.name],
+        Why.NO_READING: blind if nothing_seen else [name for name in blind if name not in excused],
+        Why.FIBRE_UNSEEN: fibres.judged if nothing_seen else fibres.blind,
+        Why.NO_LIMITS: [] if needed or fibres.judged or shot.obstacles else [shot.site.name],
         Why.UNWATCHED_SECTIONS: unwatched,
         Why.UNASSESSED_SECTIONS: [
             name for name in wall_states.overdue(shot.db, shot.site, shot.now) if name not in unwatched
         ],
         Why.CANNOT_BE_JUDGED: front.unjudged,
-        Why.BEYOND_LIMIT: [name for name in breached if name not in alarmed],
+        Why.BEYOND_LIMIT: [name for name in breached if name not in alarmed] + fibres.beyond,
         Why.DOUBTFUL_SECTIONS: [
             wall.id for wall in walls if wall.id not in alarmed and _doubtful(shot, wall)
         ],

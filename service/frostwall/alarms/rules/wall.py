@@ -58,6 +58,12 @@ class AssessedRule(Rule):
         keys = sorted(known, key=lambda key: cooling.index(key[0]))
         keys += [(rule, self.section(subject)) for rule in self.of_section]
         keys += [(rule, sensor) for rule in self.of_sensors for sensor in self.sensors(subject)]
+        parts = (
+            (key, conditions.facts(key).get("parts"))
+            for key in conditions.standing
+            if key[0] == "fibre_limit"
+        )
+        keys += [key for key, named in parts if isinstance(named, list) and self.section(subject) in named]
         oldest = (conditions.since((self.name, subject)) or self.state.now) - NEWS_AFTER
         for key in keys:
             cause = conditions.standing.get(key)

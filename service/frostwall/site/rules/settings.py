@@ -61,6 +61,26 @@ class GroundWarningSettings(OptionalAfterHalfHour):
     creep: Margin = 0.3  # K of margin lost in a day
 
 
+class FibreLimitSettings(MandatoryRule):
+    delay: Duration = 5 * MINUTE
+    deadband: Margin = 0.3  # K
+    length: Annotated[float, Field(ge=0, le=10)] = 0.5  # m over which neighbouring points are averaged
+
+
+class FibreWarningSettings(OptionalAfterHalfHour):
+    deadband: Margin = 0.3  # K
+
+
+class FibreBreakSettings(MandatoryRule):
+    delay: Duration = 5 * MINUTE
+
+
+class FibreDriftSettings(OptionalAfterHalfHour):
+    most: Positive = 1.0  # K between the fibre and a reference
+    deadband: Margin = 0.2  # K
+    unread: Duration = 6 * HOUR  # for which no reference may be readable
+
+
 class FastWarmingSettings(OptionalRule):
     delay: Duration = 10 * MINUTE
     rise: Positive = 2.0  # K
@@ -197,6 +217,12 @@ class Rules(Entry):
     fast_warming: FastWarmingSettings = FastWarmingSettings()
     out_of_step: OutOfStepSettings = OutOfStepSettings()
     closure_overdue: ClosureOverdueSettings = ClosureOverdueSettings()
+
+    fibre_limit: FibreLimitSettings = FibreLimitSettings()
+    fibre_warning: FibreWarningSettings = FibreWarningSettings()
+    fibre_break: FibreBreakSettings = FibreBreakSettings()
+    fibre_silent: MandatoryRule = MandatoryRule()
+    fibre_drift: FibreDriftSettings = FibreDriftSettings()
 
     wall_short: AssessedWallSettings = AssessedWallSettings()
     wall_forecast: AssessedWallSettings = AssessedWallSettings()
