@@ -14,6 +14,7 @@ from frostwall.collect.intake import Intake
 from frostwall.daemon import limit_journal, memory, record_watch, systemd
 from frostwall.daemon.clock_watch import ClockWatch
 from frostwall.daemon.collectors import Collectors
+from frostwall.daemon.fibre_feed import FibreFeed
 from frostwall.daemon.rule_runner import RuleRunner
 from frostwall.daemon.site_file import SiteFile, last_good_site
 from frostwall.daemon.site_watch import SiteWatch
@@ -74,7 +75,10 @@ class Daemon:
         self._intake = Intake(db, site, clock, health, self._rules.observe)
         self._clocks = DeviceClocks(site, clock, health, self._rules.engine.latest)
         self._clocks.resume(self._rules.engine.conditions())
-        self._collectors = Collectors(self._supervisor, self._intake.accept, db, clock, health, self._clocks)
+        self._fibres = FibreFeed(db, lambda: self._limits.site, clock, self._rules)
+        self._collectors = Collectors(
+            self._supervisor, self._intake.accept, db, clock, health, self._clocks, self._fibres.unstored
+        )
         self._limit_service = LimitService(site, cache, clock, health, self._set_limits, default_folder())
         self._wall_service = WallService(site, db, clock, health, self._rules.set_wall_states)
         self._frames = Frames(cache)
@@ -94,6 +98,7 @@ class Daemon:
             "deliver": self._dispatcher.run,
             "limits": self._limit_service.run,
             "wall": self._wall_service.run,
+            "fibres": self._fibres.run,
             "judge": self._rules.run,
             "record": partial(record_watch.watch, db, health, self._intake.accept),
             "clock": ClockWatch(clock, health, self._rules.last_judged).run,

@@ -1,7 +1,7 @@
 """The points of a profile along a borehole or path, and the limits at their places."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -105,32 +105,3 @@ def without(spans: Iterable[Span], covered: Iterable[Span]) -> list[Span]:
                 first = end
         left.append((first, last))
     return [(float(first), float(last)) for first, last in left if last > first]
-
-
-def cells_along(span: Span, most: int, shortest: float) -> Floats:
-    """The edges of at most so many cells of one length, which is at least `shortest` metres."""
-    return np.linspace(*span, max(min(most, int((span[1] - span[0]) / shortest + 1e-9)), 1) + 1)
-
-
-def warmest_in(edges: Floats, legs: Sequence[Points], shortest: float = 0.5) -> Floats:
-    """For each cell, the warmest mean over `shortest` metres. Thinning must not hide a warm spot."""
-    parts = max(int((edges[1] - edges[0]) / shortest + 1e-9), 1)
-    means = means_in(np.linspace(edges[0], edges[-1], (len(edges) - 1) * parts + 1), legs)
-    warmest: Floats = np.fmax.reduce(means.reshape(-1, parts), axis=1)
-    return warmest
-
-
-def means_in(edges: Floats, legs: Sequence[Points]) -> Floats:
-    """For each cell, the mean of all legs' points in it. Where points are further apart, the line between."""
-    cells, middles = len(edges) - 1, (edges[:-1] + edges[1:]) / 2
-    sums, counts = np.zeros(cells), np.zeros(cells)
-    for stations, temperatures in legs:
-        if len(stations) > 1 and stations[1] - stations[0] > edges[1] - edges[0]:
-            reach = stations[1] - stations[0]
-            along = middles[(middles > stations[0] - reach) & (middles < stations[-1] + reach)]
-            stations, temperatures = along, np.interp(along, stations, temperatures)
-        kept = ~np.isnan(temperatures) & (stations >= edges[0]) & (stations <= edges[-1])
-        cell = np.minimum(np.searchsorted(edges, stations[kept], "right") - 1, cells - 1)
-        sums += np.bincount(cell, temperatures[kept], cells)
-        counts += np.bincount(cell, minlength=cells)
-    return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)

@@ -22,6 +22,7 @@ from frostwall.store import journal, readings
 from frostwall.store.database import Database
 from frostwall.store.journal import JournalEntry
 from frostwall.store.series import Span
+from frostwall.store.traces import last_times
 
 NOT_RUNNING = N_("it was not running")
 NO_READINGS = N_("there is no good reading of this day")
@@ -95,7 +96,8 @@ def gather(
     }
     journalled, unwatched = history.of_day(db, day), history.unwatched(db, day, now, running=running)
     obstacles = [NO_CALCULATION] * awaits_model(limits)
-    if all(trace.high is None for trace in found.values()):
+    traced = any(last_times(db, fibre.id, [day.start, day.last])[0] for fibre in site.fibres)
+    if all(trace.high is None for trace in found.values()) and not traced:
         obstacles.append(NO_READINGS)
     blank = Snapshot(db, day.last, limits, {}, (), obstacles=obstacles, silences=silences)
     replay = _Replay([entry for entry in journalled if entry.alarm is not None], unwatched)

@@ -10,7 +10,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, PageTemplate, Spacer
 
 from frostwall.locale import N_
-from frostwall.report import events, fonts, measurements, period, summary, wall, waterfront
+from frostwall.report import events, fibres, fonts, measurements, period, summary, wall, waterfront
 from frostwall.report.day_record import DayRecord
 from frostwall.report.fonts import shortened
 from frostwall.report.style import MARGIN, QUIET, RULE, WARNING, WIDTH, code, grid, heading, small, text
@@ -25,6 +25,7 @@ PARTS = (
     events.alarms,
     measurements.ground,
     period.chains_over_time,
+    fibres.fibres,
     measurements.cooling,
     measurements.others,
     events.gaps,

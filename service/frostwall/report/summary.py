@@ -24,6 +24,7 @@ from frostwall.report.style import (
 )
 from frostwall.report.translator import ReportTranslator
 from frostwall.site.fields import HOUR, Severity
+from frostwall.status.fibre_pictures import least_margins
 from frostwall.status.labels import SOURCES, VERDICTS
 from frostwall.status.phases import phases
 from frostwall.status.translator import NONE
@@ -105,6 +106,7 @@ def _figures(record: DayRecord, t: ReportTranslator) -> Iterator[list[Flowable]]
     else:
         yield figure(t("Phase"), NONE)
     margins = {name: m for name, trace in record.traces.items() if (m := trace.least_margin) is not None}
+    margins |= least_margins(record.shot.db, record.shot.limits, record.day.start, record.day.last)
     if margins:
         tightest = min(margins, key=lambda name: margins[name])
         sources = [t(SOURCES[v.limit_source]) for v in record.sensors if v.id == tightest and v.limit_source]

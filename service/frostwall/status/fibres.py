@@ -10,7 +10,8 @@ from pydantic import BaseModel, Field
 from frostwall.alarms.rules import has_trait
 from frostwall.alarms.traits import Trait
 from frostwall.fibre.coverage import current, unseen
-from frostwall.fibre.points import cells_along, means_in, points_of, thresholds_along, without
+from frostwall.fibre.points import without
+from frostwall.fibre.thinning import thinned
 from frostwall.status.sensors import SensorStatus
 from frostwall.status.snapshot import Snapshot
 
@@ -95,12 +96,8 @@ def of_line(shot: Snapshot, line: str) -> LineView:
     layout, heard = shot.site.layout.fibres, current(shot.site, shot.last_profiles, shot.now)
     fibres, gaps = layout.fibres_in(line), unseen(shot.site, line, heard)
     time = max((last.time for name in fibres if (last := shot.last_profiles.get(name))), default=None)
-    edges = cells_along(layout.span(line), _MOST_CELLS, max(shot.site.rules.fibre_limit.length, 0.1))
-    stations = (edges[1:] + edges[:-1]) / 2
-    values = means_in(
-        edges, [points_of(leg, heard[leg.fibre]) for leg in layout.lines[line] if leg.fibre in heard]
-    )
-    limits = thresholds_along(shot.limits, line, stations, time or shot.now).alarm
+    stations, values, thresholds = thinned(shot.limits, line, heard, time or shot.now, _MOST_CELLS)
+    limits = thresholds.alarm
     rules = {rule for rule, subject in _found(shot) if subject.rpartition("@")[0] == line}
     margins = limits - values
     statuses = {

@@ -2,6 +2,7 @@
 
 from frostwall.curves import Source
 from frostwall.locale import N_
+from frostwall.status.fibres import FibreState
 from frostwall.status.verdict import Verdict, Why
 
 VERDICTS = N_({
@@ -28,6 +29,12 @@ REASONS = N_({
     Why.SET_ASIDE: "Shelved or out of service",
     Why.UNANSWERED: "Ended, not acknowledged",
     Why.UNWATCHED_CIRCUITS: "Circuits without a sensor",
+})  # fmt: skip
+FIBRE_STATES = N_({
+    FibreState.SILENT: "silent",
+    FibreState.BROKEN: "broken",
+    FibreState.DRIFTING: "off its references",
+    FibreState.GOOD: "good",
 })  # fmt: skip
 SOURCES = N_({
     Source.CALCULATED: "calculated",

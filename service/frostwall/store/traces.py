@@ -141,3 +141,10 @@ def _trace(fibre: str, row: tuple[int, bytes, bytes]) -> Trace:
     return Trace(
         fibre, ms / 1000, _unpack_axis(axis), np.where(hundredths == _NO_VALUE, np.nan, hundredths / 100)
     )
+
+
+def warm_alarms(db: Database, start: float, end: float) -> list[tuple[str, float]]:
+    """The subject of each warm stretch that was raised in a period, and when."""
+    query = "SELECT subject, raised FROM alarms WHERE rule = 'fibre_limit' AND raised > ? AND raised <= ?"
+    with db.read() as connection:
+        return connection.execute(query, (start, end)).fetchall()

@@ -49,5 +49,6 @@ class RunningDaemon:
             obstacles=self.obstacles(),
             desk_db=self.alarm_manager.db,
             silences=self.engine.allowed_silence(),
+            profiles=dict(self.engine.profiles()),
             delayed=self.engine.delayed(),
         )

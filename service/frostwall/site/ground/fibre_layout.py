@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -172,21 +172,27 @@ class FibreLayout:
         return min(max(_STEP_ACROSS, (max(stations) - min(stations)) / _MOST_STEPS), _STEP)
 
     def _locator(self, stretch: Stretch) -> Callable[[float], Located]:
-        hole, axes, along = self.boreholes.get(stretch.chain or ""), stretch.path or (), stretch.path_stations
-        columns = list(zip(*axes, strict=True))
+        """No closure, since a site is sent to worker processes."""
         named = next((section for section in self._sections if section.id == stretch.section), None)
-
-        def locate(station: float) -> Located:
-            place = hole.at(station) if hole else tuple(interpolate(along, each, station) for each in columns)
-            if len(place) == 3:
-                x, y, z = place
-                volume = next((volume for volume in self._volumes if volume.domain.holds((x, y, z))), None)
-                return (volume.id, place) if volume and not volume.in_air((x, y, z)) else (None, ())
-            section = named or self._section_at(station if hole else None)
-            return (
-                (section.id, place)
-                if place and section and section.domain.holds((place[0], place[1]))
-                else (None, ())
+        course = self.boreholes.get(stretch.chain or "")
+        if stretch.path and len(stretch.path[0]) == 3:
+            return partial(
+                self._locate, Hole(stretch.line, tuple((x, y, z) for x, y, z in stretch.path)), None
             )
+        if stretch.path:
+            x, y = zip(*stretch.path, strict=True)
+            course, named = (
+                Borehole(stretch.line, stretch.path_stations, x, y),
+                named or self._section_at(None),
+            )
+        return partial(self._locate, course, named)
 
-        return locate
+    def _locate(self, course: Borehole | Hole | None, section: Section | None, station: float) -> Located:
+        if isinstance(course, Hole):
+            point = course.at(station)
+            volume = next((volume for volume in self._volumes if volume.domain.holds(point)), None)
+            return (volume.id, point) if volume and not volume.in_air(point) else (None, ())
+        section = section or self._section_at(station)
+        if course and section and section.domain.holds(place := course.at(station)):
+            return section.id, place
+        return None, ()
