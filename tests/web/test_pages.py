@@ -56,7 +56,7 @@ def test_no_english_is_left_on_the_chinese_pages(web, caplog):
 
 def test_a_reading_by_hand_is_judged_and_journalled(web):
     web.clock.time += 60
-    entered = {"sensor": "T1", "value": "−3,5", "by": "foreman"}
+    entered = {"sensor": "T1", "value": "−3,5", "meant:T1": "−3,5", "by": "foreman"}
     assert "−3.5" in web.post_form("/readings", entered, follow_redirects=True).text
     assert web.api("status")["verdict"] == "act_now"
     entry = web.api("journal")["items"][0]

@@ -48,6 +48,7 @@ def test_a_round_a_withdrawal_and_a_note_on_a_phone(web, phone):  # noqa: F811
     assert web.api("status")["verdict"] == "act_now"
 
     phone.goto(f"{web.url}/sensors/T1")
+    expect(phone.locator("#sensor")).to_contain_text("by hand")
     follow("Stored readings")
     follow("Withdraw")
     phone.get_by_label("Your name").fill("Ben")

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +12,7 @@ import typer
 from frostwall.cli import design_output as output
 from frostwall.cli import terminal
 from frostwall.cli.options import DEFAULT_DATA, DataFolder, SiteFile
-from frostwall.errors import BadInput, CheckFailed
+from frostwall.errors import BadInput, CheckFailed, StoreError
 from frostwall.locale import LANGUAGES
 
 if TYPE_CHECKING:
@@ -38,6 +39,9 @@ def report(
         LanguageChoice | None, typer.Option("--language", help="By default the site's.")
     ] = None,
     send: Annotated[bool, typer.Option("--send", help="Also send it to the site's recipients.")] = False,
+    present_site: Annotated[
+        bool, typer.Option("--present-site", help="Judge by the site file as it is, and not as it was then.")
+    ] = False,
     week: Annotated[bool, typer.Option("--week", help="The seven days that end with --day.")] = False,
     first: Annotated[
         str | None, typer.Option("--from", metavar="DATE", help="The first day of a period.")
@@ -54,7 +58,7 @@ def report(
     from frostwall.report.request import ReportRequest
     from frostwall.site import load_site
     from frostwall.site.loading.files import fingerprints
-    from frostwall.store import phases
+    from frostwall.store import past_limits, phases, site_in_force
     from frostwall.store.database import Database
 
     written = load_site(site_file, secrets=send)
@@ -68,9 +72,19 @@ def report(
         first, last = asked_days(site, now, day, first, last, week=week)
         chosen, limits = day_of(site, first, now, last), limits_of(site, data)
         unlike = changed_subjects(db, limits)
+        if site_in_force.record_file(db, site_file, written, now):
+            with suppress(StoreError):
+                past_limits.keep(db, limits.calculation)
     code = language.value if language else site.language
     request = ReportRequest(
-        data, limits, fingerprints(site_file, written), chosen, code, now, unlike_daemon=unlike
+        data,
+        limits,
+        fingerprints(site_file, written),
+        chosen,
+        code,
+        now,
+        unlike_daemon=unlike,
+        present_site=present_site,
     )
     finished = make(request)
     target = out / finished.file_name if out and out.is_dir() else out or Path(finished.file_name)

@@ -16,10 +16,12 @@ from frostwall.predict.cache import key_of
 from frostwall.predict.doubts import doubts
 from frostwall.predict.fibre_nodes import node_numbers, with_nodes
 from frostwall.predict.jobs import Runner, checked, section_job
+from frostwall.predict.moved_sensors import joined
 from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
 from frostwall.predict.results import DesignRun, ModelResult, ProbeCurves, Progress, SectionLimits
 from frostwall.site import Site
 from frostwall.site.fields import DAY
+from frostwall.site.queries.former_places import with_former_places
 from frostwall.site.queries.place_words import place_words
 
 _SEARCH_SHARE = 0.8  # of the work, where phases may overrun
@@ -43,6 +45,7 @@ def calculate_what_can_be(
 ) -> tuple[Calculation, list[Exception]]:
     """A section that fails leaves the others their limits."""
     tell = progress or (lambda _: None)
+    site, stays = with_former_places(site)
     plans = [with_nodes(site, plan_of(site, section)) for section in site.ground_parts]
     numbers = {plan.section.id: probe_numbers(site, plan) | node_numbers(site, plan) for plan in plans}
     open_ended = _may_overrun(site)
@@ -65,12 +68,12 @@ def calculate_what_can_be(
             overruns.setdefault(plan.phases[-1].id, {}).update(by_sensor)
 
     calculation = Calculation(
-        fingerprint=key_of((site.start, plans, numbers, open_ended)),
-        curves=curves,
+        fingerprint=key_of((site.start, plans, numbers, open_ended, *stays.values())),
+        curves=joined(curves, stays),
         sections={
             plan.section.id: _dated(site, _with_places(site, plan, one.design)) for plan, one in solved
         },
-        overruns=overruns,
+        overruns={phase: joined(curves, stays) for phase, curves in overruns.items()},
     )
     return calculation, [answer for answer in (*found, *followed) if isinstance(answer, Exception)]
 

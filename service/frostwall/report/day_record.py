@@ -18,7 +18,7 @@ from frostwall.status import sensors
 from frostwall.status.sensors import SensorView
 from frostwall.status.snapshot import NO_CALCULATION, Snapshot, awaits_model, last_readings, silences_of
 from frostwall.status.verdict import Reason, Verdict, reasons_of, verdict_of
-from frostwall.store import journal, readings
+from frostwall.store import hand_readings, journal, readings
 from frostwall.store.database import Database
 from frostwall.store.journal import JournalEntry
 from frostwall.store.series import Span
@@ -65,6 +65,7 @@ class DayRecord:
     later_changes: list[JournalEntry]  # of the limits, since the day began
     unlike_daemon: Sequence[str]
     daily: Sequence[DayFigures] = ()  # if `day` spans several
+    present_site: bool = False  # it is judged by today's site file, whichever was in force then
 
     @property
     def verdict(self) -> Verdict:
@@ -100,7 +101,9 @@ def gather(
     if all(trace.high is None for trace in found.values()) and not traced:
         obstacles.append(NO_READINGS)
     blank = Snapshot(db, day.last, limits, {}, (), obstacles=obstacles, silences=silences)
-    replay = _Replay([entry for entry in journalled if entry.alarm is not None], unwatched)
+    stories = history.alarm_histories(db, day, journalled, site)
+    left_out = {None, *(story.at_end.id for story in stories if story.void)}
+    replay = _Replay([entry for entry in journalled if entry.alarm not in left_out], unwatched)
 
     periods: list[VerdictPeriod] = []
     margins: list[tuple[float, float | None]] = []
@@ -119,7 +122,8 @@ def gather(
             periods.append(period)
 
     patience = max((trace.patience for trace in found.values()), default=0.0)
-    ending = replace(blank, latest=readings.latest(db, at=day.last, within=max(patience, 7 * DAY)))
+    last = readings.latest(db, at=day.last, within=max(patience, 7 * DAY))
+    ending = replace(blank, latest=hand_readings.typed(db, last))
     views = sensors.of_all(ending)
     snapshot, reasons = replay.judge(ending, views)
     changes = journal.of_kind(db, ("limits_changed",))
@@ -131,7 +135,7 @@ def gather(
         stretches=periods,
         margins=margins,
         traces=found,
-        stories=history.alarm_histories(db, day, journalled),
+        stories=stories,
         events=[entry for entry in journalled if entry.alarm is None],
         unwatched=unwatched,
         unlike_daemon=unlike_daemon,

@@ -10,7 +10,17 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, KeepTogether, PageTemplate, Spacer
 
 from frostwall.locale import N_
-from frostwall.report import events, fibres, fonts, measurements, period, summary, wall, waterfront
+from frostwall.report import (
+    amendments,
+    events,
+    fibres,
+    fonts,
+    measurements,
+    period,
+    summary,
+    wall,
+    waterfront,
+)
 from frostwall.report.day_record import DayRecord
 from frostwall.report.fonts import shortened
 from frostwall.report.style import MARGIN, QUIET, RULE, WARNING, WIDTH, code, grid, heading, small, text
@@ -23,12 +33,16 @@ PARTS = (
     waterfront.structures,
     period.day_by_day,
     events.alarms,
+    amendments.notes,
     measurements.ground,
     period.chains_over_time,
     fibres.fibres,
     measurements.cooling,
     measurements.others,
     events.gaps,
+    amendments.by_hand,
+    amendments.corrections,
+    amendments.changes,
     events.journal,
 )
 SIGNATURES = N_(("Site supervisor", "Responsible engineer"))

@@ -12,12 +12,13 @@ from frostwall.report.fonts import shortened
 from frostwall.report.history import AlarmHistory
 from frostwall.report.style import IDLE, Column, TableRow, heading, note, small, state, table, text
 from frostwall.report.translator import ReportTranslator
+from frostwall.store import site_notes
 from frostwall.store.journal import JournalEntry
 from frostwall.store.series import Span
 
 MOST_ROWS = 1000
 _MOST_STEPS = 10
-_LEFT_OUT = ("logged_in", "logged_out")
+_LEFT_OUT = ("logged_in", "logged_out", "site_changed")  # the last has a table of its own
 
 
 def alarms(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
@@ -33,7 +34,7 @@ def alarms(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
         Column(t("At the end of the day"), 1.9),
     ]
     yield from table(columns, (_alarm_row(history, record, t) for history in record.stories[:MOST_ROWS]))
-    yield from _overflow(len(record.stories), t)
+    yield from overflow(len(record.stories), t)
 
 
 def _alarm_row(history: AlarmHistory, record: DayRecord, t: ReportTranslator) -> TableRow:
@@ -43,6 +44,8 @@ def _alarm_row(history: AlarmHistory, record: DayRecord, t: ReportTranslator) ->
     if condition.cause:
         rule, subject = condition.cause
         cause = t("Follows from: {cause}.", cause=f"{title(rule, t.language)}, {subject}")
+    if history.void:
+        cause += " " + t("It rested on readings that were withdrawn.")
     steps = [(entry.time, _step(entry, t)) for entry in history.entries]
     steps += [(time, t("{name} was told", name=person)) for person, time in history.told.items()]
     lines = [f"{t.clock(time)} {step}" for time, step in sorted(steps, key=lambda step: step[0])]
@@ -98,11 +101,14 @@ def gaps(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
         ]
     ]
     yield from table(columns, rows)
-    yield from _overflow(len(groups), t)
+    yield from overflow(len(groups), t)
 
 
 def journal(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
-    entries = [entry for entry in record.events if entry.event not in _LEFT_OUT]
+    listed = {note.written for note in site_notes.between(record.shot.db, record.day.start, record.day.end)}
+    entries = [
+        e for e in record.events if e.event not in _LEFT_OUT and not (e.event == "note" and e.time in listed)
+    ]
     if entries:
         yield from heading(t("Other entries in the journal"))
         columns = [Column(t("Time"), 1.3), Column(t("Event"), 2.6), Column("", 7), Column(t("By"), 1.8)]
@@ -113,9 +119,9 @@ def journal(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
             for e in entries[:MOST_ROWS]
         )
         yield from table(columns, rows)
-        yield from _overflow(len(entries), t)
+        yield from overflow(len(entries), t)
 
 
-def _overflow(count: int, t: ReportTranslator) -> Iterator[Flowable]:
+def overflow(count: int, t: ReportTranslator) -> Iterator[Flowable]:
     if count > MOST_ROWS:
         yield note(t("{count} more are in the record and not printed here.", count=count - MOST_ROWS), IDLE)

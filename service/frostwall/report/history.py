@@ -7,15 +7,20 @@ from itertools import islice
 
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.lifecycle.alarm import Alarm, Shelf, Signature, State
+from frostwall.readings import Quality
 from frostwall.report.day import Day
+from frostwall.site import Site
 from frostwall.site.fields import MINUTE
-from frostwall.store import alarms, journal, notes, outbox
+from frostwall.site.plant import sensors_of
+from frostwall.store import alarms, journal, notes, outbox, readings, withdrawals
+from frostwall.store.amendments import Amendment
 from frostwall.store.database import Database
 from frostwall.store.journal import JournalEntry
 from frostwall.store.series import Span
 
 _ENDINGS = ("cleared", "withdrawn")
 _EARLIER_ENTRIES = 200  # of an alarm that began before the day
+_ROUNDED = 0.001  # s by which the record may move a reading's time
 _SILENT_JUDGE = 15 * MINUTE
 
 
@@ -27,6 +32,7 @@ class AlarmHistory:
     condition: Condition  # at its worst during the day
     at_end: Alarm
     told: dict[str, float]  # when each person was first reached
+    void: bool = False  # it is over, and all its readings have been withdrawn
 
 
 def entries(db: Database, start: float, end: float, alarm: int | None = None) -> Iterator[JournalEntry]:
@@ -67,13 +73,15 @@ def after(entry: JournalEntry, before: Alarm | None) -> Alarm:
     )
 
 
-def alarm_histories(db: Database, day: Day, journalled: Sequence[JournalEntry]) -> list[AlarmHistory]:
+def alarm_histories(
+    db: Database, day: Day, journalled: Sequence[JournalEntry], site: Site | None = None
+) -> list[AlarmHistory]:
     """One history for each alarm: the most severe first, causes before their consequences, then by time."""
     by_alarm: dict[int, list[JournalEntry]] = {}
     for entry in journalled:
         if entry.alarm is not None:
             by_alarm.setdefault(entry.alarm, []).append(entry)
-    found = []
+    found, taken_out = [], withdrawals.standing(db, end=day.end)
     for number, own in by_alarm.items():
         alarm = None
         for entry in own:
@@ -81,8 +89,30 @@ def alarm_histories(db: Database, day: Day, journalled: Sequence[JournalEntry]) 
         assert alarm is not None
         first = max(sum(entry.time < day.start for entry in own) - 1, 0)
         worst = max((e.condition for e in own[first:] if e.condition), key=lambda c: c.severity.rank)
-        found.append(AlarmHistory(own, worst, alarm, _told(db, number, day.end)))
+        found.append(
+            AlarmHistory(own, worst, alarm, _told(db, number, day.end), _is_void(db, number, site, taken_out))
+        )
     return sorted(found, key=lambda s: (-s.condition.severity.rank, bool(s.condition.cause), s.at_end.raised))
+
+
+def _is_void(db: Database, number: int, site: Site | None, taken_out: Sequence[Amendment]) -> bool:
+    """Whether it began with a sensor's withdrawn reading, and ended with its first that counts."""
+    alarm = alarms.get(db, number) if taken_out else None
+    if alarm is None or alarm.cleared is None:
+        return False
+    condition, since = alarm.condition, alarm.condition.since
+    circuits = (each for each in (site.circuits if site else ()) if each.id == condition.subject)
+    own = [
+        condition.subject,
+        condition.facts.get("sensor"),
+        *(s for c in circuits for s in sensors_of(c).values()),
+    ]
+    for each in taken_out:
+        if each.sensor in own and each.first - _ROUNDED <= since <= each.last + _ROUNDED:
+            found = readings.between(db, since, alarm.cleared, [each.sensor])
+            if len(list(islice((r for r in found if r.quality is Quality.GOOD), 2))) < 2:
+                return True
+    return False
 
 
 def _told(db: Database, alarm: int, end: float) -> dict[str, float]:

@@ -18,9 +18,15 @@ def make(order: ReportRequest) -> FinishedReport:
     t = ReportTranslator(order.language, site, order.day)
     with Database(order.folder, create=False) as db:
         record = gather_period(
-            db, order.limits, order.day, order.now, running=order.running, unlike_daemon=order.unlike_daemon
+            db,
+            order.limits,
+            order.day,
+            order.now,
+            running=order.running,
+            unlike_daemon=order.unlike_daemon,
+            present_site=order.present_site,
         )
-        then = site_versions.at(db, order.day.last)
+        then = None if order.present_site else site_versions.at(db, order.day.last)
         files = then.fingerprints if then and then != site_versions.latest(db) else order.files
         pdf = render(record, t, files, order.now)
     ending, worst = (t(VERDICTS[verdict]) for verdict in (record.verdict, record.worst.verdict))

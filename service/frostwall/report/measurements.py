@@ -8,7 +8,19 @@ from frostwall.locale import N_
 from frostwall.report import charts
 from frostwall.report.day_record import DayRecord
 from frostwall.report.fonts import BOLD, shortened
-from frostwall.report.style import WIDTH, Column, TableRow, grid, heading, shade_of, small, state, table, text
+from frostwall.report.style import (
+    QUIET,
+    WIDTH,
+    Column,
+    TableRow,
+    grid,
+    heading,
+    shade_of,
+    small,
+    state,
+    table,
+    text,
+)
 from frostwall.report.translator import ReportTranslator
 from frostwall.site.plant import sensors_of
 from frostwall.status import chains, circuits
@@ -67,7 +79,9 @@ def _ground_row(view: SensorView, record: DayRecord, t: ReportTranslator) -> Tab
     cells = [
         _name(view),
         t.number(view.station, decimals=1),
-        t.reading(view),
+        [text(t.reading(view), right=True), text(t("by hand"), 6.8, QUIET, right=True)]
+        if view.by_hand and view.usable
+        else t.reading(view),
         *(t.number(value, decimals=1) for value in (trace.high, view.expected, view.limit)),
         t(SOURCES[view.limit_source]) if view.limit_source else NONE,
         t.number(view.margin, decimals=1),

@@ -1,5 +1,6 @@
 """What the record shows of one or several days. Each day is judged by itself, as in its own report."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,24 +9,37 @@ from frostwall.report import history
 from frostwall.report.day import Day, days_of
 from frostwall.report.day_record import DayFigures, DayRecord, VerdictPeriod, gather
 from frostwall.report.traces import Trace
-from frostwall.store import past_limits
+from frostwall.store import past_limits, site_versions
 from frostwall.store.database import Database
 
 
 def gather_period(
-    db: Database, present: Limits, period: Day, now: float, *, running: bool, unlike_daemon: Sequence[str]
+    db: Database,
+    present: Limits,
+    period: Day,
+    now: float,
+    *,
+    running: bool,
+    unlike_daemon: Sequence[str],
+    present_site: bool = False,
 ) -> DayRecord:
     """The site, its sensors and the verdict are those of the last day; the rest covers all days."""
     whole, daily = None, []
     for day in days_of(present.site, period, now):
-        limits = past_limits.at(db, present, day.last)
+        limits = present if present_site else past_limits.at(db, present, day.last)
         record = gather(db, limits, day, now, running=running, unlike_daemon=unlike_daemon)
         daily.append(_figures(record))
         whole = _joined(whole, record) if whole else record
     assert whole is not None
+    following = [each.time for each in site_versions.between(db, period.end, math.inf)]
+    if present_site:
+        whole = replace(whole, present_site=True)
+    elif following:  # the limits of then are shown, so what has changed with later versions does not matter
+        changes = [entry for entry in whole.later_changes if entry.time < following[0]]
+        whole = replace(whole, later_changes=changes, unlike_daemon=())
     if period.days == 1:
         return whole
-    stories = history.alarm_histories(db, period, history.of_day(db, period))
+    stories = history.alarm_histories(db, period, history.of_day(db, period), whole.shot.site)
     return replace(whole, day=period, stories=stories, daily=daily)
 
 

@@ -21,6 +21,7 @@ class ReportRequest:
     now: float
     running: bool = False  # the daemon asks, so it is known to be running
     unlike_daemon: tuple[str, ...] = ()  # the subjects whose limits differ from the daemon's last ones
+    present_site: bool = False  # judge by `limits`, and not by the version of the site that was in force
 
     @property
     def file_name(self) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from reportlab.platypus import Flowable, Spacer
 
 from frostwall.locale import N_
-from frostwall.report import charts
+from frostwall.report import amendments, charts
 from frostwall.report.day_record import DayRecord
 from frostwall.report.fonts import BOLD, shortened, text_width
 from frostwall.report.style import (
@@ -76,6 +76,7 @@ def _side_by_side(*boxes: tuple[str, Sequence[Reason]], t: ReportTranslator) -> 
 
 
 def _cautions(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
+    yield from amendments.cautions(record, t)
     if record.unwatched:
         yield note(t.not_running(record.unwatched), UNKNOWN)
     if record.unlike_daemon:
@@ -84,7 +85,7 @@ def _cautions(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     if changes := record.later_changes:
         words = N_(
             "The journal shows that limits have changed since this day began, first at {time} ({subjects}). "
-            "Charts and tables use the present limits; alarms were raised against those of their time."
+            "Charts and tables use the later limits; alarms were raised against those of their time."
         )
         subjects = t.listed(list(dict.fromkeys(shortened(entry.subject, 40) for entry in changes)), 5)
         yield note(t(words, time=t.clock(changes[0].time), subjects=subjects), WARNING)

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from frostwall.site import Site
+from frostwall.site.sensors import SensorChange
 from frostwall.status.translator import Translator
 from frostwall.store import site_notes, withdrawals
 from frostwall.store.database import Database
@@ -32,12 +33,7 @@ def between(
     ]
     for change in site.sensor_changes:
         if change.sensor in sensors and start <= (time := site.timestamp(change.start)) < end:
-            done = {
-                t("replaced"): change.replaced,
-                t("moved"): change.moved,
-                t("recalibrated"): change.recalibrated,
-            }
-            words = ", ".join(word for word, is_so in done.items() if is_so)
+            words = what_changed(change, t)
             reason = f" ({change.reason})" if change.reason else ""
             marks.append(Mark(kind="change", time=time, text=f"{change.sensor}: {words}{reason}"))
     for each in withdrawals.standing(db, start, end, sensors):
@@ -45,3 +41,8 @@ def between(
         text = f"{each.sensor}: {words}, {each.reason} ({each.by})"
         marks.append(Mark(kind="withdrawn", time=max(each.first, start), text=text))
     return sorted(marks, key=lambda mark: mark.time)
+
+
+def what_changed(change: SensorChange, t: Translator) -> str:
+    done = {t("replaced"): change.replaced, t("moved"): change.moved, t("recalibrated"): change.recalibrated}
+    return ", ".join(word for word, is_so in done.items() if is_so)

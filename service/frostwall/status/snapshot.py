@@ -13,7 +13,7 @@ from frostwall.limits import Limits
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import MINUTE
-from frostwall.store import alarms, readings
+from frostwall.store import alarms, hand_readings, readings
 from frostwall.store.database import Database
 from frostwall.store.profiles import at as stored_profile
 from frostwall.traces import Profile
@@ -86,7 +86,7 @@ def of_record(db: Database, limits: Limits, now: float, health: Health) -> Snaps
         db,
         now,
         limits,
-        {name: found[-1] for name, found in last.items() if found},
+        hand_readings.typed(db, {name: found[-1] for name, found in last.items() if found}),
         [alarm.condition for alarm in alarms.all_open(db) if alarm.standing],
         health.faults(),
         obstacles_of(limits, health),

@@ -1,7 +1,7 @@
 """Long spans of readings in few numbers: for charts, reports and calibration.
 
 The blocks' summaries answer wherever they are fine enough, so the cost follows the number of points
-asked for and hardly the number of readings.
+asked for and hardly the number of readings. Withdrawn readings count as absent.
 """
 
 import math
@@ -10,13 +10,14 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
+from operator import itemgetter
 from sqlite3 import Connection
 from typing import NamedTuple
 
 from frostwall.store import blocks
 from frostwall.store.blocks import MS, NEVER
 from frostwall.store.database import Database
-from frostwall.store.packing import Row, Summary, summarise
+from frostwall.store.packing import WITHDRAWN, Row, Summary, summarise
 from frostwall.store.sensors import find, to_ms
 
 MISSED = 5
@@ -114,11 +115,17 @@ def _pieces(
     connection: Connection, sensor: int, edges: Sequence[int], fine: Callable[[Summary], bool]
 ) -> Iterator[Summary]:
     """Summaries in the order of time: a block's own if it is fine enough, else its parts between edges."""
+    query = "SELECT first, last FROM amendments WHERE sensor = (SELECT id FROM sensors WHERE number = ?)"
+    amended = connection.execute(query, (sensor,)).fetchall()
     for block in blocks.onward(connection, sensor, edges[0]):
         summary = block.summary
         if summary.first >= edges[-1]:
             return
-        if edges[0] <= summary.first and summary.last < edges[-1] and fine(summary):
+        # A summary counts withdrawn readings among the faulty ones.
+        exact = summary.good == summary.size or not any(
+            a <= summary.last and summary.first <= b for a, b in amended
+        )
+        if edges[0] <= summary.first and summary.last < edges[-1] and exact and fine(summary):
             yield summary
         else:
             yield from _cut(list(blocks.rows_of(connection, block)), edges)
@@ -126,6 +133,8 @@ def _pieces(
 
 
 def _cut(rows: Sequence[Row], edges: Sequence[int]) -> Iterator[Summary]:
+    if max(map(itemgetter(2), rows), default=0) >= WITHDRAWN:
+        rows = [row for row in rows if row[2] < WITHDRAWN]
     start = bisect_left(rows, edges[0], key=MS)
     while start < len(rows) and rows[start][0] < edges[-1]:
         stop = bisect_left(rows, edges[bisect_right(edges, rows[start][0])], start, key=MS)

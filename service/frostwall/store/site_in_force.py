@@ -40,10 +40,12 @@ def record(db: Database, new: SiteInForce) -> None:
         log.error("this version of %s cannot be kept: %s", new.path, type(error).__name__)
 
 
-def record_file(db: Database, path: Path, site: Site, now: float) -> None:
-    """For a command, which may run with no daemon. Another file than the daemon's is left out."""
+def record_file(db: Database, path: Path, site: Site, now: float) -> bool:
+    """For a command, which may run with no daemon. False for another file than the daemon's."""
     with suppress(StoreError):  # the command's own work reports a failing record
         last = site_versions.latest(db)
         same_file = last and os.path.realpath(last.path) == os.path.realpath(path)
         if (same_file or notes.get(db, notes.RULE_STATE) is None) and path.is_file():
             record(db, SiteInForce(path, read_text(path, MAX_BYTES), site, now))
+            return True
+    return False

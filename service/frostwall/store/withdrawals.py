@@ -81,6 +81,12 @@ def standing(
     return [each for each in found if each.kind is Kind.WITHDRAWN and not each.undone]
 
 
+def outdate_wall(db: Database, section: str) -> None:
+    """The section has no latest state until the next is saved, whatever its time. Its history stays."""
+    with db.write() as connection:
+        connection.execute("DELETE FROM wall_forecasts WHERE section = ?", (section,))
+
+
 def without_withdrawn(db: Database, fresh: Sequence[Reading]) -> list[Reading]:
     """`fresh` less those that repeat a withdrawn reading, as a file does that is read again."""
     times = [reading.time for reading in fresh]

@@ -42,8 +42,13 @@ def from_readings(setups: Sequence[FitSetup], readings: Iterable[Reading]) -> li
         if rows:
             count, times, totals, highs = np.array([rows[key] for key in sorted(rows)]).T
             traces[sensor] = SensorMeans(times / count, totals / count, highs)
-    ends = (max((newest[name] for name in setup.probes), default=0.0) for setup in setups)
-    return [SectionReadings(traces, end) for end in ends]
+    found = []
+    for setup in setups:
+        own = _by_place(setup, traces)
+        read = (name for name in setup.probes if name in own)
+        ends = (float(own[name].times[-1]) if name in setup.stays else newest[name] for name in read)
+        found.append(SectionReadings(own, max(ends, default=0.0)))
+    return found
 
 
 def from_means(setup: FitSetup, means: Mapping[str, Sequence[Mean]]) -> SectionReadings:
@@ -52,5 +57,18 @@ def from_means(setup: FitSetup, means: Mapping[str, Sequence[Mean]]) -> SectionR
     for sensor, intervals in means.items():
         if rows := [(m.time - setup.start + setup.every / 2, m.mean, m.high) for m in intervals if m.good]:
             traces[sensor] = SensorMeans(*np.array(rows).T)
+    traces = _by_place(setup, traces)
     ends = (float(traces[name].times[-1]) + setup.every / 2 for name in setup.probes if name in traces)
     return SectionReadings(traces, max(ends, default=0.0))
+
+
+def _by_place(setup: FitSetup, traces: Mapping[str, SensorMeans]) -> dict[str, SensorMeans]:
+    """A moved sensor's intervals go to the place where it then was. One in which it moved goes to none."""
+    moved = {stay.sensor for stay in setup.stays.values()}
+    found = {name: trace for name, trace in traces.items() if name not in moved}
+    for name, (sensor, start, end) in setup.stays.items():
+        if trace := traces.get(sensor):
+            begins = setup.start + trace.times // setup.every * setup.every
+            if (there := (start <= begins) & (begins + setup.every <= end)).any():
+                found[name] = SensorMeans(trace.times[there], trace.means[there], trace.highs[there])
+    return found

@@ -1,9 +1,11 @@
 """Keeps the daemon's wall states up to date, in a worker process that nothing waits for."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from frostwall.clock import Clock
 from frostwall.errors import BadInput, CheckFailed, StoreError
@@ -12,7 +14,7 @@ from frostwall.predict.assess.setup import FitSetup, setups_of
 from frostwall.predict.jobs import Job, Runner
 from frostwall.site import Site
 from frostwall.site.fields import MINUTE
-from frostwall.store import readings, wall_states
+from frostwall.store import amendments, readings, wall_states, withdrawals
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
 
@@ -35,7 +37,7 @@ class WallService:
         self._health, self._on_states = health, on_states
         self._states: dict[str, WallState] = {}
         self._errors: dict[str, str] = {}
-        self._done: dict[str, tuple[float, float]] = {}
+        self._done: dict[str, tuple[float, float, int]] = {}
 
     def set_site(self, site: Site) -> None:
         self._site, self._done = site, {}
@@ -64,13 +66,23 @@ class WallService:
             await asyncio.sleep(max(rest, SETTLE, MINUTE / 4 / self._clock.speed))
 
     async def _look(self, site: Site, setup: FitSetup) -> None:
-        """An update is due once in each interval, and when a logger has delivered."""
+        """An update is due once in each interval, when a logger has delivered, and after an amendment."""
         now = self._clock.now()
-        latest = await asyncio.to_thread(readings.latest, self._db, list(setup.probes), now)
+        amended = await asyncio.to_thread(amendments.between, self._db, sensors=set(setup.sensors))
+        setup = replace(setup, amended=amended[-1].batch if amended else 0)  # which outdates the checkpoint
+        latest = await asyncio.to_thread(readings.latest, self._db, setup.in_ground, now)
         newest = max((reading.time for reading in latest.values()), default=setup.start)
         whole = (now - setup.start) // setup.every
-        due = whole, min((newest - setup.start) // setup.every + 1, whole)
-        if newest <= setup.start or whole < 1 or due == self._done.get(setup.section):
+        due = whole, min((newest - setup.start) // setup.every + 1, whole), setup.amended
+        if due == self._done.get(setup.section):
+            return
+        known = self._states.get(setup.section)
+        if known and newest < known.time - setup.every <= max((a.last for a in amended), default=-math.inf):
+            # Its last readings were withdrawn, and a state of an earlier time would not take its place.
+            await asyncio.to_thread(withdrawals.outdate_wall, self._db, setup.section)
+            self._states = {name: state for name, state in self._states.items() if state is not known}
+            self._on_states(self._states)
+        if newest <= setup.start or whole < 1:
             return
         answer = await self._update(setup, now)
         if site is not self._site:

@@ -1,13 +1,14 @@
 """Everything that the assessment of one section or volume is told about the site. Needs no numpy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
 from frostwall.site import Site
 from frostwall.site.fields import HOUR, MINUTE
 from frostwall.site.ground.pipes import Pipe
 from frostwall.site.queries.cooling import plant_of
+from frostwall.site.queries.former_places import Stay, with_former_places
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class FitSetup:
     probes: Mapping[str, int]  # the sensors in the ground, with their place among the plan's probes
     feeds: tuple[CoolantSensors, ...]  # by pipe
     least_flow: float  # up to which any meter counts as stopped
+    stays: Mapping[str, Stay] = field(default_factory=dict)  # of the probes whose sensor was moved
+    amended: int = 0  # the batch in which readings of its sensors were last withdrawn, restored or corrected
 
     @property
     def section(self) -> str:
@@ -40,17 +43,25 @@ class FitSetup:
         return HOUR if self.plan.end > 400 * HOUR else 15 * MINUTE
 
     @property
+    def in_ground(self) -> list[str]:
+        """The sensors whose readings the probes take."""
+        return [self.stays[name].sensor if name in self.stays else name for name in self.probes]
+
+    @property
     def sensors(self) -> list[str]:
         of_feeds = (name for feed in self.feeds for name in (feed.supply, feed.return_, *feed.meters))
-        return list(dict.fromkeys([*self.probes, *filter(None, of_feeds)]))
+        return list(dict.fromkeys([*self.in_ground, *filter(None, of_feeds)]))
 
 
 def setups_of(site: Site) -> list[FitSetup]:
     """One for each section or volume that has a wall."""
+    site, stays = with_former_places(site)
     setups, least_flow = [], site.rules.low_flow.minimum
     for plan in (plan_of(site, section) for section in site.ground_parts if section.wall):
         feeds = tuple(_feed(site, pipe) for pipe in plan.pipes)
-        setups.append(FitSetup(site.start, plan, probe_numbers(site, plan), feeds, least_flow))
+        probes = probe_numbers(site, plan)
+        own = {name: stay for name, stay in stays.items() if name in probes}
+        setups.append(FitSetup(site.start, plan, probes, feeds, least_flow, own))
     return setups
 
 
