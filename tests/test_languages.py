@@ -292,3 +292,9 @@ def test_one_catalogue_is_all_that_a_further_language_needs(tmp_path):
         "Oh TEST, no alarm",
     ):
         assert expected in shown
+
+
+def test_no_message_or_page_speaks_in_commands_keys_or_the_models_terms():
+    jargon = re.compile(r"`|\b[a-z]+_[a-z]+\b|just-sufficient|limit field")
+    texts = (re.sub(r"\{\w*\}", "", entry.id) for entry in catalogues.english_texts() if entry.id)
+    assert [text for text in texts if jargon.search(text)] == []

@@ -5,14 +5,22 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from frostwall.alarms import wording
-from frostwall.locale import catalogue, strftime
+from frostwall.locale import N_, catalogue, strftime
 from frostwall.site import Site
 from frostwall.site.queries.place_words import place_words
 from frostwall.status.walls import Cause
 
 NONE = "–"
-# To a layman the standard's term sounds as if an alarm were being hidden.
-_PLAINER = {"suppressed by design": "follows from another"}
+# Where the API's value is a standard's or a protocol's term, which people on site do not use.
+_PLAINER = {
+    "suppressed by design": N_("follows from another"),
+    "returned unacknowledged": N_("ended, not acknowledged"),
+    "breach": N_("beyond its limit"),
+    "unjudged": N_("no limit"),
+    "retained": N_("of unknown age"),
+    "not a number": N_("unreadable"),
+    "future time": N_("clock ahead"),
+}
 _DECIMALS = {"°C": 1, "K": 1, "%": 1, "mm": 1, "h": 0}
 _AMOUNT = re.compile(r"(?<![^\s，：])(-?\d+[.,]\d+) (°C|K|m³/h|bar|mm|m|%)(?!\w)")
 

@@ -29,7 +29,7 @@ class ConcreteFrost(Rule):
             "At this rate it freezes by {frost_at}.",
             "Pour {pour} has had {cured} of the 3 days at 10 °C that it needs.",
         ),
-        "Heat or cover it. If a test shows 5 N/mm², enter that time as `hardened`.",
+        "Heat or cover it. If a test shows 5 N/mm², have the pour entered as hardened from that time.",
         {"frozen": "Fresh concrete at {who} is at {value}, before it may freeze"},
     )
 

@@ -28,7 +28,7 @@ class DesignShortfall(Rule):
             "The sensors are judged against the expected temperatures, and keeping to those does not prove "
             "the wall.",
         ),
-        "Run `frostwall check`, and have the engineer correct the design or the site file.",
+        "Have the engineer check the design, and correct it or the site file.",
         {
             "closed": "Section {subject}: the design leaves the wall open on day {day}",
             "thickness": "Section {subject}: the design gives {value} m of wall on day {day}, {limit} m "
@@ -74,7 +74,7 @@ class PeriodEnding(Rule):
         "End of the calculated period",
         "The calculated limits end on {end_at}",
         ("After that the last calculated values stand.",),
-        "Raise end_day in the site file.",
+        "Have the engineer move the planned end of freezing to a later day.",
         {"passed": "The calculated limits ended on {end_at}"},
     )
 
@@ -107,7 +107,7 @@ class PhaseUnconfirmed(Rule):
         "Phase not confirmed",
         "Has phase {subject} begun? It was due on {due_at}",
         ("Until it is confirmed, the safer limits hold and planned stops raise alarms.",),
-        "Confirm it with `frostwall phase start`, or move its day in the site file.",
+        "Confirm its start on the overview page, or have its date moved.",
     )
 
     def subjects(self) -> Mapping[str, Sequence[str]]:

@@ -91,7 +91,7 @@ class DeviceClock(PartFault):
         "Device clock wrong",
         "A clock on {subject} is {seconds} behind: {sensors}",
         (),
-        "Set the device's clock, or give its `timezone` in the site file.",
+        "Set the device's clock, or have its time zone entered in the site file.",
         {
             "ahead": "A clock on {subject} is {seconds} ahead: {sensors}",
             "unjudged": "Not judged, as a clock on {subject} went back by {seconds}: {sensors}",
@@ -111,7 +111,7 @@ class ModelFailed(PartFault):
         "Model failed",
         "The thermal model failed ({subject})",
         (*REPORTED_SENTENCES, "Own limits and all other rules are still judged."),
-        "Run `frostwall check` and mend what it names. Until then judge the ground temperatures by eye.",
+        "Have the site file checked and mended. Until then judge the ground temperatures by eye.",
     )
 
     def on_site(self, subject: str) -> bool:
@@ -165,7 +165,7 @@ class SiteFileRefused(PartFault):
         "Site file refused",
         "The changed site file was refused; the previous one stays in force",
         REPORTED_SENTENCES,
-        "Run `frostwall check` and mend what it names, before the next restart.",
+        "Have the mistake in the site file mended before the next restart.",
     )
 
 
@@ -176,7 +176,7 @@ class ChannelFailed(PartFault):
         "Channel failed",
         "Messages do not get through on channel {subject}",
         REPORTED_SENTENCES,
-        "Mend the channel, and test it with `frostwall drill`.",
+        "Mend the channel, and send a test message through it.",
     )
 
     def on_site(self, subject: str) -> bool:
@@ -190,7 +190,7 @@ class NobodyOnCall(PartFault):
         "Nobody on call",
         "Nobody is on call ({subject})",
         REPORTED_SENTENCES,
-        "Fill the gap in the rota, or add an override.",
+        "Fill the gap in the rota, or enter a stand-in.",
     )
 
     def on_site(self, subject: str) -> bool:
@@ -203,7 +203,7 @@ class HeartbeatFailed(PartFault):
         "Heartbeat failed",
         "The outside watchdog cannot be reached",
         REPORTED_SENTENCES,
-        "Check the site's internet connection and the heartbeat URL. Messages may not get out either.",
+        "Check the site's internet connection and the watchdog's address. Messages may not get out either.",
     )
 
     def on_site(self, subject: str) -> bool:
@@ -255,7 +255,7 @@ class ReportFailed(MinorFault):
         "Report not sent",
         "The daily report could not be sent",
         REPORTED_SENTENCES,
-        "Check the mail server and the URLs under `report`. The report is sent as soon as that works.",
+        "Check the mail server and the recipients' addresses. The report is sent as soon as that works.",
     )
 
     def on_site(self, subject: str) -> bool:

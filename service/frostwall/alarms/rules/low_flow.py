@@ -25,7 +25,7 @@ class LowFlow(CircuitRule):
         "Circuit {subject}: low flow, {value}, limit {limit}",
         ("Its normal flow is {normal}.", *UNPROVEN_SENTENCES),
         "Check the circuit's valves, vent it and look for a blockage or a leak. If this flow is intended, "
-        "give it as the circuit's design_flow.",
+        "have it entered as the circuit's design flow.",
     )
 
     def start(self) -> None:

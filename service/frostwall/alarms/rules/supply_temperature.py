@@ -30,8 +30,7 @@ class SupplyTemperature(CoolingRule):
         "Supply temperature",
         "Supply too warm at {who}, {value}, limit {limit}",
         ("It should be at {normal}.", "The phase is {phase}.", "The wall needs at least {least}."),
-        "Check the chiller and its set point. If a new phase has begun, confirm it with `frostwall phase "
-        "start`.",
+        "Check the chiller and its set point. If a new phase has begun, confirm it on the overview page.",
     )
 
     def prepare(self) -> None:

@@ -57,7 +57,7 @@ class IceUnjudged(IceRule):
         "Ice cannot be judged",
         "The ice at {subject} cannot be judged: {value} thick at {celsius} °C",
         ("Its strength is known only down to a mean of {coldest} °C, and colder ice pushes harder.",),
-        "Clear the ice, or have the engineer give `strengths` for this cold.",
+        "Clear the ice, or have the engineer give its strength in this cold.",
     )
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
