@@ -75,6 +75,9 @@ def test_a_circuit_blocks_and_one_alarm_reaches_the_page_and_the_terminal(tmp_pa
         assert {row.rsplit(",", 1)[1] for row in rows} == {"good"}
         assert len({row[:10] for row in rows if ",T2.1," in row}) > 42
 
+        report = frostwall("report", data / "site.yaml", "--data", data, "--out", tmp_path).out
+        assert "Worst of the day: All well" in report
+
         press_ctrl_c(process)
         assert log.read_text().count("Message to") == 1
         assert "Traceback" not in log.read_text()

@@ -1,6 +1,7 @@
 """Runs the demo: fills the record with the weeks before, serves the site, and lets the daemon watch it."""
 
 import asyncio
+import math
 import signal
 import socket
 from collections.abc import Awaitable, Callable
@@ -15,6 +16,7 @@ from frostwall.limits import Limits
 from frostwall.predict.assess.setup import setups_of
 from frostwall.predict.assess.update import update
 from frostwall.predict.calculation import calculate
+from frostwall.report.day import day_of
 from frostwall.simulator import VirtualSite
 from frostwall.simulator.demo.listeners import phone
 from frostwall.simulator.demo.scenario import SCAN_EVERY, SPEED, DemoScenario, PassageScenario
@@ -22,8 +24,9 @@ from frostwall.simulator.demo.terminal import Terminal
 from frostwall.simulator.serving import served
 from frostwall.site import Site, load_site
 from frostwall.site.fields import DAY, HOUR, MINUTE, Address
-from frostwall.store import readings, wall_states
+from frostwall.store import journal, readings, wall_states
 from frostwall.store.database import Database
+from frostwall.wall_state import FRESH_FOR
 
 
 def fill_record(virtual: VirtualSite, folder: Path, until: float, progress: Callable[[float], None]) -> None:
@@ -36,12 +39,23 @@ def fill_record(virtual: VirtualSite, folder: Path, until: float, progress: Call
 
 
 def assess_record(site: Site, folder: Path, now: float, progress: Callable[[float], None]) -> None:
-    """As a daemon that had been running would have done. Until then the pages can only say "cannot tell"."""
+    """As a daemon would have done that ran since yesterday began, so that the first report shows one.
+
+    Until then the pages can only say "cannot tell". A volume's fit is slow, and is made only for `now`.
+    """
+    since = day_of(site, "yesterday", now).start
+    with Database(folder) as db:
+        journal.append(db, since, "started", detail="simulated")
+    earlier = [since + step * FRESH_FOR for step in range(math.ceil((now - since) / FRESH_FOR))]
     for setup in setups_of(site):
-        state, frame = update(setup, folder, now, progress)
-        with Database(folder) as db:
-            wall_states.save(db, [state] if state else [])
-            wall_states.save_field(db, setup.section, frame)
+        is_section = any(section.id == setup.section for section in site.sections)
+        moments = [*earlier, now] if is_section else [now]
+        for moment in moments:
+            state, frame = update(setup, folder, moment, progress if moment == moments[0] else lambda _: None)
+            with Database(folder) as db:
+                wall_states.save(db, [state] if state else [])
+                if state:
+                    wall_states.save_field(db, setup.section, frame)
 
 
 RunDaemon = Callable[[Path, Clock, asyncio.Event], Awaitable[None]]
