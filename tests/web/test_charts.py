@@ -7,14 +7,17 @@ import re
 
 import numpy as np
 import pytest
+from openpyxl import load_workbook
 from PIL import Image
 
 from frostwall.depth_pictures import ColourMap
 from frostwall.export import workbook
+from frostwall.export.wide import Selection
 from frostwall.limits import Limits
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
 from frostwall.site.fields import DAY, HOUR
+from frostwall.status.translator import Translator
 from frostwall.store import hand_readings, limit_history, readings, site_notes, site_versions
 from frostwall.store.site_notes import SiteNote
 from tests.support.web import NOON, SITE
@@ -119,3 +122,17 @@ def test_a_past_time_has_the_limit_that_held_then(db, tmp_path):
     whole = limit_history.between(db, present, times[0], times[-1])
     assert [whole.at("T1", time).alarm for time in times] == [-3, -4, -5]
     assert [limit_history.between(db, present, t, t).at("T1", t).alarm for t in times] == [-3, -4, -5]
+
+
+def test_a_workbook_marks_hand_readings_and_keeps_notes_as_text(web):
+    site, by_hand = web.live.limits().site, [Reading("T1", NOON - HOUR, -11.0)]
+    readings.add(web.db, by_hand)
+    hand_readings.mark(web.db, by_hand, NOON, "foreman")
+    site_notes.add(web.db, site, SiteNote(NOON - 60, NOON, "foreman", "", "=1+1"))
+    chosen = Selection(site, ["T1"], MIDNIGHT, NOON + HOUR)
+    book = load_workbook(io.BytesIO(workbook.write(web.db, chosen, Limits(site).at, Translator("en", NOON))))
+    assert [(cell.value, cell.font.i) for cell in book["Readings"]["B"][-2:]] == [(-11, True), (-12, False)]
+    assert [(cell.value, cell.data_type) for cell in book["Notes"]["B"][1:]] == [
+        ("T1: read by hand, entered by foreman", "s"),
+        ("=1+1 (foreman)", "s"),
+    ]

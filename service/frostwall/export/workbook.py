@@ -1,8 +1,9 @@
-"""Readings as an Excel workbook: a column for each sensor, with their limits on a second sheet."""
+"""Readings as an Excel workbook: a column for each sensor, and sheets of their limits and the notes."""
 
 import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,11 @@ from frostwall.export.about import LimitAt, about, limit_of
 from frostwall.export.csv_text import offsets
 from frostwall.export.wide import Cells, Selection
 from frostwall.site.fields import DAY, HOUR
+from frostwall.status import marks
 from frostwall.status.translator import Translator
+from frostwall.store import hand_readings
 from frostwall.store.database import Database
+from frostwall.store.sensors import to_ms
 from frostwall.tables.csv_output import Cell
 
 MOST_VALUES = 2_000_000
@@ -37,14 +41,22 @@ def require_fit(db: Database, chosen: Selection, t: Translator) -> None:
 
 def write(db: Database, chosen: Selection, limit_at: LimitAt, t: Translator) -> bytes:
     require_fit(db, chosen, t)
-    output = io.BytesIO()
+    output, taken = io.BytesIO(), hand_readings.between(db, chosen.start, chosen.end, chosen.sensors)
+    column_of = {name: column for column, name in enumerate(chosen.sensors, 1)}
+    by_hand = {(to_ms(m.time), column_of[m.sensor], m.value) for m in taken if chosen.every is None}
+    notes = [
+        (m.time, m.text) for m in marks.between(db, chosen.site, chosen.sensors, chosen.start, chosen.end, t)
+    ]
+    notes += [(m.time, f"{m.sensor}: {t('read by hand, entered by {name}', name=m.by)}") for m in taken]
     with Workbook(output, {"constant_memory": True}) as book:
         book.set_properties({"title": chosen.site.name[:250]})
         sheets = _Sheets(book, chosen)
         titles: list[Cell] = [t("Time"), *chosen.sensors]
-        sheets.add(t("Readings"), [titles, *about(chosen, limit_at, t)], wide.cells(db, chosen))
+        sheets.add(t("Readings"), [titles, *about(chosen, limit_at, t)], wide.cells(db, chosen), by_hand)
         if (limits := _limits(chosen, limit_at)).values.size:
             sheets.add(t("Limits"), [titles], iter([limits]))
+        if notes:
+            sheets.add_notes(t("Notes"), [t("Time")], sorted(notes))
     return output.getvalue()
 
 
@@ -80,24 +92,40 @@ class _Sheets:
         self._bold = book.add_format({"bold": True})
         self._head = book.add_format({"bold": True, "align": "right"})
         self._remark = book.add_format({"font_color": "#566577", "align": "right", "text_wrap": True})
+        self._marked = book.add_format({"italic": True, "bg_color": "#fdf1d8"})
         self._clocks: dict[str, Any] = {}
 
-    def add(self, name: str, head: Sequence[Sequence[Cell]], parts: Iterator[Cells]) -> None:
-        """Goes on in further sheets when one is full."""
+    def add(
+        self,
+        name: str,
+        head: Sequence[Sequence[Cell]],
+        parts: Iterator[Cells],
+        marked: Collection[tuple[int, int, float]] = (),
+    ) -> None:
+        """Goes on in further sheets when one is full. `marked` has the ms, column and value of cells."""
         sheet, row, count = self._begin(name, head), len(head), 1
         for ms, rows, columns, values in parts:
             local, zones, zone = offsets(self._site, ms)
             days = (local / (DAY * 1000) + _DAY_OF_1970).tolist()
             cells = zip((columns + 1).tolist(), values.tolist(), strict=True)
             filled = np.bincount(rows, minlength=ms.size).tolist()
-            for day, at, size in zip(days, zone.tolist(), filled, strict=True):
+            for time, day, at, size in zip(ms.tolist(), days, zone.tolist(), filled, strict=True):
                 if row == _MOST_ROWS:
                     count += 1
                     sheet, row = self._begin(f"{name} {count}", head), len(head)
                 sheet.write_number(row, 0, day, self._clock(zones[at]))
-                for _ in range(size):
-                    sheet.write_number(row, *next(cells))
+                for column, value in islice(cells, size):
+                    sheet.write_number(
+                        row, column, value, self._marked if (time, column, value) in marked else None
+                    )
                 row += 1
+
+    def add_notes(self, name: str, titles: Sequence[Cell], notes: Sequence[tuple[float, str]]) -> None:
+        sheet, plain = self._begin(name, [titles]), self._book.add_format()
+        local, zones, zone = offsets(self._site, np.array([to_ms(time) for time, _ in notes]))
+        for row, (ms, at, (_, text)) in enumerate(zip(local.tolist(), zone, notes, strict=True), 1):
+            sheet.write_number(row, 0, ms / (DAY * 1000) + _DAY_OF_1970, self._clock(zones[at]))
+            write_text(sheet, row, 1, text, plain)
 
     def _begin(self, name: str, head: Sequence[Sequence[Cell]]) -> Any:
         sheet = self._book.add_worksheet(name)

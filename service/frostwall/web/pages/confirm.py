@@ -3,7 +3,7 @@
 import asyncio
 from functools import partial
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 
 from frostwall.errors import StoreError
 from frostwall.notify import links
@@ -13,32 +13,31 @@ from frostwall.status.snapshot import Snapshot
 from frostwall.web.pages.forms import text_of
 from frostwall.web.pages.render import render
 from frostwall.web.running_daemon import RunningDaemon
-from frostwall.web.snapshot import Now, TheDaemon
+from frostwall.web.snapshot import TheDaemon, take
 from frostwall.web.views import series, whereabouts
 from frostwall.web.views.alarms import of_alarm
 
-router = APIRouter()
+router = APIRouter(dependencies=[Depends(take)])
 
 
 @router.get("/confirm/{token}")
-def confirm_page(request: Request, live: TheDaemon, shot: Now, token: str) -> Response:
+def confirm_page(request: Request, live: TheDaemon, token: str) -> Response:
     """Changes nothing, since mail scanners open links."""
-    return _page(request, live, shot, links.verify(live.alarm_manager, token, live.clock.now()), None)
+    return _page(request, live, links.verify(live.alarm_manager, token, live.clock.now()), None)
 
 
 @router.post("/confirm/{token}")
-async def confirm(request: Request, live: TheDaemon, shot: Now, token: str) -> Response:
+async def confirm(request: Request, live: TheDaemon, token: str) -> Response:
     async with request.form(max_files=0, max_fields=10) as fields:
         action, comment = text_of(fields, "action"), text_of(fields, "comment")
     give = partial(links.confirm, token=token, action=action, now=live.clock.now(), comment=comment)
     grant = await asyncio.to_thread(live.fallback.answer, give)
     live.deliver()
-    return await asyncio.to_thread(_page, request, live, shot, grant, action)
+    return await asyncio.to_thread(_page, request, live, grant, action)
 
 
-def _page(
-    request: Request, live: RunningDaemon, shot: Snapshot, grant: links.SignedLink, done: str | None
-) -> Response:
+def _page(request: Request, live: RunningDaemon, grant: links.SignedLink, done: str | None) -> Response:
+    shot: Snapshot = request.state.snapshot
     site, language = live.limits().site, live.alarm_manager.roster.language(grant.person)
     alarms = [of_alarm(alarm, site, language) for alarm in grant.alarms]
     place = whereabouts.of_alarm(site, grant.alarms[0].condition) if grant.alarms else None

@@ -94,7 +94,7 @@ function linesOfOne(series) {
 }
 
 function handLine(series) {
-  return { label: words.by_hand, curve: series.by_hand, tone: "ink", dots: true };
+  return { tone: "ink", dots: true, curve: series.by_hand, label: words.by_hand };
 }
 
 function linesByName(all) {
@@ -117,9 +117,11 @@ function element(tag, properties, ...children) {
 function explain(figure, lines, marks) {
   figure.querySelectorAll(".legend, .marks").forEach((old) => old.remove());
   const entry = ({ label, tone, dash, dots }) => {
+    const href = `/sensors/${encodeURIComponent(label)}`;
     const sample = dots ? '<circle cx="14" cy="5" r="4" fill="none"/>' : `<path d="M0 5h28" stroke-dasharray="${dash ?? 0}"/>`;
     const item = element("li", { innerHTML: `<svg viewBox="0 0 28 10" stroke="${colour(tone)}" stroke-width="2">${sample}</svg>` });
-    item.append(dots ? label : element("a", { href: `/sensors/${encodeURIComponent(label)}` }, label));
+    const link = element("a", { href }, label);
+    item.append(dots ? label : link);
     return item;
   };
   const told = marks.map(({ time, text }) => element("li", {}, `${date(time, { ...DATE, ...CLOCK })} · ${text}`));
