@@ -73,7 +73,9 @@ def _stamps(site: Site, ms: NDArray[np.int64]) -> Texts:
     """ISO 8601 with the site's offset, and with milliseconds only where there are any."""
     local, zones, at = offsets(site, ms)
     texts = np.datetime_as_string(local.astype("datetime64[ms]"))
-    return np.where(ms % 1000 == 0, texts.astype("U19"), texts).astype(object) + _texts(zones)[at]
+    clocks: Texts = np.where(ms % 1000 == 0, texts.astype("U19"), texts).astype(object)
+    clocks += _texts(zones)[at]
+    return clocks
 
 
 def _numbers(values: NDArray[np.float64]) -> Texts:
