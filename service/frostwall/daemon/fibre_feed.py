@@ -54,7 +54,7 @@ class FibreFeed:
         """From the last that was judged on. That one comes again: the site or its file may have changed."""
         now, wanted = self._clock.now(), set(site.layout.fibres.by_id)
         if self._followed and self._followed[0] is site:
-            wanted &= traces.fibres_after(self._db, self._followed[1])
+            wanted &= traces.earliest_after(self._db, self._followed[1], 0.0).keys()
         until = now + CLOCK_SLACK
         for fibre in sorted(wanted):
             last = (

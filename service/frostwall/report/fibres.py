@@ -9,7 +9,7 @@ from frostwall.report.day_record import DayRecord
 from frostwall.report.style import WIDTH, Column, TableRow, grid, heading, shade_of, small, state, table, text
 from frostwall.report.translator import ReportTranslator
 from frostwall.status import fibre_pictures, labels
-from frostwall.status.fibres import FibreState, FibreView, LineView, of_fibres, of_lines
+from frostwall.status.fibres import FibreState, FibreView, LineView, of_fibres, of_lines, worst_first
 from frostwall.status.sensors import SensorStatus
 
 MOST_DRAWN = 24  # boreholes: those that stand worst
@@ -31,7 +31,7 @@ def fibres(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     columns = [Column(t("Borehole"), 2), *figures, Column(t("State"), 4)]
     yield from table(columns, [_line(each, t) for each in lines])
     yield small(t("The figures are those of the place with the least margin."))
-    worst = sorted(lines, key=lambda each: (list(SensorStatus).index(each.status), each.margin or 0.0))
+    worst = sorted(lines, key=worst_first)
     yield from _pictures(record, [each.id for each in lines if each in worst[:MOST_DRAWN]], t)
 
 

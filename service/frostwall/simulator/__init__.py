@@ -12,12 +12,15 @@ from frostwall.simulator.faults import (
     BrineLeak,
     DeadSensor,
     FalselyCold,
+    FibreBreak,
+    FibreDrift,
     PlantFailure,
     SeepageWindow,
     SimulatedFault,
     WarmExcavation,
     WarmTunnel,
 )
+from frostwall.simulator.fibres import FibreInstrument, write_trace_file
 from frostwall.simulator.ground import TrueWall
 from frostwall.simulator.instruments import PERFECT, Imperfections
 from frostwall.simulator.logger_file import write_logger_file
@@ -30,6 +33,9 @@ __all__ = [
     "BrineLeak",
     "DeadSensor",
     "FalselyCold",
+    "FibreBreak",
+    "FibreDrift",
+    "FibreInstrument",
     "Imperfections",
     "PlantFailure",
     "SeepageWindow",
@@ -40,4 +46,5 @@ __all__ = [
     "WarmExcavation",
     "WarmTunnel",
     "write_logger_file",
+    "write_trace_file",
 ]  # fmt: skip

@@ -93,6 +93,23 @@ class FalselyCold(SimulatedFault):
     over: float = 0.0
 
 
+@dataclass(frozen=True)
+class FibreBreak(SimulatedFault):
+    """A fibre gives only noise from `distance` metres on."""
+
+    fibre: str
+    distance: float
+
+
+@dataclass(frozen=True)
+class FibreDrift(SimulatedFault):
+    """All of a fibre reads `by` kelvin too warm, an error that builds up over `over` seconds."""
+
+    fibre: str
+    by: float = -3.0
+    over: float = 0.0
+
+
 F = TypeVar("F", bound=SimulatedFault)
 
 
@@ -117,6 +134,7 @@ def check(site: Site, faults: Iterable[SimulatedFault]) -> None:
         "plant": [plant.id for plant in site.plants],
         "section": [section.id for section in site.ground_parts],
         "structure": [each.id for each in tunnels if each.id],
+        "fibre": [fibre.id for fibre in site.fibres],
         "sensor": list(site.sensors_by_id),
     }
     for fault in faults:

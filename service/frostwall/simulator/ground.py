@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from frostwall.predict.fibre_nodes import node_numbers, with_nodes
 from frostwall.predict.plan import VolumePlan, plan_of, probe_numbers
 from frostwall.simulator import section_faults, volume_faults
 from frostwall.simulator.cooling import SimulatedCooling
@@ -47,7 +48,8 @@ class SimulatedGround:
         self._length = 1.0  # a volume's power is that of whole pipes
         if isinstance(section, Section):
             self._length = section.stations[1] - section.stations[0] if section.stations else PIPE_LENGTH
-        plan = plan_of(site, section)
+        plan = with_nodes(site, plan_of(site, section))
+        self._nodes = node_numbers(site, plan)
         self._probes, self._pipes = probe_numbers(site, plan), [pipe.id for pipe in plan.pipes]
         self._coolant = cooling.in_pipes(plan)
         model = truth.model(plan, random)
@@ -87,10 +89,10 @@ class SimulatedGround:
         return model.run(self._coolant, min(ends), start=self._runs[-1].state if self._runs else None)
 
     def temperatures(self, time: float) -> dict[str, float]:
-        """°C by sensor."""
+        """°C by sensor, and by the name of each node of the fibres."""
         run, row, share = self._locate(time)
         values = _between(run.probes, row, share).tolist()
-        return {sensor: values[number] for sensor, number in self._probes.items()}
+        return {sensor: values[number] for sensor, number in (self._probes | self._nodes).items()}
 
     def heat(self, time: float) -> dict[str, float]:
         """The watts that each pipe draws in this section or volume."""

@@ -8,6 +8,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from frostwall.clock import Clock
 from frostwall.errors import BadInput
+from frostwall.simulator.fibres import write_trace_file
 from frostwall.simulator.messages import messages
 from frostwall.simulator.modbus_server import modbus_server
 from frostwall.simulator.mqtt_broker import Publish, mqtt_broker
@@ -17,6 +18,7 @@ from frostwall.site.sources.modbus import Bus
 from frostwall.site.sources.mqtt import Broker
 
 LOOK_AHEAD = DAY
+TRACE_EVERY = 10 * MINUTE
 
 
 @asynccontextmanager
@@ -25,6 +27,8 @@ async def served(virtual: VirtualSite, clock: Clock, every: float = MINUTE) -> A
     site = virtual.site
     buses = [(bus, _address_of_bus(bus)) for bus in site.modbus]
     brokers = [(broker, _address_of_broker(broker)) for broker in site.mqtt]
+    if site.fibres and site.folders and not site.simulated:
+        raise BadInput("the simulator writes traces into a watched folder; give the site `simulated: true`")
     devices = _Devices(virtual, clock, every)
     for broker, _ in brokers:  # a path that cannot be followed is refused before anything listens
         messages(broker, dict.fromkeys(broker.sensor_ids, 0.0), clock.now())
@@ -37,7 +41,7 @@ async def served(virtual: VirtualSite, clock: Clock, every: float = MINUTE) -> A
             for address, name in {address: broker.id for broker, address in brokers}.items()
         }
         running = devices.publish([(broker, outlets[address]) for broker, address in brokers])
-        for work in (running, devices.look_ahead()):
+        for work in (running, devices.look_ahead(), devices.write_traces()):
             stack.push_async_callback(_end, asyncio.create_task(work))
         yield
 
@@ -63,6 +67,16 @@ class _Devices:
                 for topic, payload in messages(broker, values, time):
                     await publish(topic, payload)
             while (wait := time + self._every - self._clock.now()) > 0:
+                await self._clock.sleep(wait)
+
+    async def write_traces(self) -> None:
+        """Into the site's first watched folder."""
+        site, every = self._virtual.site, max(self._every, TRACE_EVERY)
+        while site.fibres and site.folders:
+            time = self._clock.now() // every * every
+            for trace in await asyncio.to_thread(self._virtual.traces, time):
+                await asyncio.to_thread(write_trace_file, site.folders[0].path, site, trace)
+            while (wait := time + every - self._clock.now()) > 0:
                 await self._clock.sleep(wait)
 
     async def look_ahead(self) -> None:

@@ -9,12 +9,14 @@ import numpy as np
 from frostwall.readings import Reading
 from frostwall.simulator.cooling import SimulatedCooling
 from frostwall.simulator.faults import SimulatedFault, check
+from frostwall.simulator.fibres import OWN_LIMIT_MARGIN, FibreInstrument, trace_of
 from frostwall.simulator.ground import SimulatedGround, TrueWall
 from frostwall.simulator.instruments import Imperfections, Instruments
 from frostwall.simulator.plant import AMBIENT, FLOW_PER_PIPE, PRESSURE, TANK_LEVEL, SimulatedPlant
 from frostwall.simulator.truth import Truth
 from frostwall.site import Quantity, Sensor, Site
 from frostwall.site.fields import HOUR
+from frostwall.traces import Trace
 
 HEALTHY = {
     Quantity.TEMPERATURE: AMBIENT,
@@ -24,7 +26,6 @@ HEALTHY = {
     Quantity.OXYGEN: 20.9,
     Quantity.STATUS: 1.0,
 }
-OWN_LIMIT_MARGIN = 5.0  # K
 
 
 class VirtualSite:
@@ -41,9 +42,11 @@ class VirtualSite:
         truth: Truth | None = None,
         imperfections: Imperfections | None = None,
         seed: int = 0,
+        fibre_instrument: FibreInstrument | None = None,
     ) -> None:
         check(site, faults)
         self.site = site
+        self._faults, self._seed, self._fibre_instrument = faults, seed, fibre_instrument or FibreInstrument()
         cooling = SimulatedCooling(site, faults)
         truth, self._grounds = truth or Truth(), dict[str, SimulatedGround]()
         for index, section in enumerate(site.ground_parts):
@@ -81,6 +84,16 @@ class VirtualSite:
         """Scans from `start` to `end`, both included, as a collector hands them in: not yet screened."""
         for time in _times(start, end, every):
             yield from (Reading(sensor, time, value) for sensor, value in self.scan(time).items())
+
+    def traces(self, time: float) -> list[Trace]:
+        """One of each fibre, as its instrument gives it."""
+        true, found = self.true_values(time), []
+        for ground in self._grounds.values():
+            true |= ground.temperatures(time)
+        for index, fibre in enumerate(self.site.fibres):
+            random = np.random.default_rng([self._seed, index, round(abs(time) * 1000), 1])
+            found.append(trace_of(self.site, fibre, true, time, self._fibre_instrument, self._faults, random))
+        return found
 
     def walls(self, time: float) -> dict[str, TrueWall]:
         """By section or volume, for those that have a wall."""

@@ -122,6 +122,10 @@ def of_line(shot: Snapshot, line: str) -> LineView:
     return view.model_copy(update={name: float(each[worst]) for name, each in figures.items()})
 
 
+def worst_first(view: LineView) -> tuple[int, float]:
+    return list(SensorStatus).index(view.status), view.margin or 0.0
+
+
 def _found(shot: Snapshot) -> list[tuple[str, str]]:
     return [*(condition.key for condition in shot.conditions), *shot.delayed]
 

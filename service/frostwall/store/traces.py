@@ -80,14 +80,6 @@ def arrived(db: Database, after: int, most: int) -> list[tuple[int, str, float]]
         return [(number, fibre, ms / 1000) for number, fibre, ms in connection.execute(query, (after, most))]
 
 
-def fibres_after(db: Database, after: int) -> set[str]:
-    """Those of which a trace was stored after the one of that number."""
-    with db.read() as connection:
-        return {
-            fibre for (fibre,) in connection.execute("SELECT fibre FROM traces WHERE trace > ?", (after,))
-        }
-
-
 def last_number(db: Database) -> int:
     with db.read() as connection:
         return int(connection.execute("SELECT coalesce(max(trace), 0) FROM traces").fetchone()[0])
@@ -148,3 +140,10 @@ def warm_alarms(db: Database, start: float, end: float) -> list[tuple[str, float
     query = "SELECT subject, raised FROM alarms WHERE rule = 'fibre_limit' AND raised > ? AND raised <= ?"
     with db.read() as connection:
         return connection.execute(query, (start, end)).fetchall()
+
+
+def earliest_after(db: Database, after: int, start: float) -> dict[str, float]:
+    """By fibre, the earliest time from `start` on among the traces stored after the one of that number."""
+    query = "SELECT fibre, min(ms) FROM traces NOT INDEXED WHERE trace > ? AND ms >= ? GROUP BY fibre"
+    with db.read() as connection:
+        return {fibre: ms / 1000 for fibre, ms in connection.execute(query, (after, _ms(start)))}

@@ -6,15 +6,17 @@ All points that the model sees in one place become one sample, such as a borehol
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+import numpy as np
+
+from frostwall.fibre.points import points_of
 from frostwall.site import Sensor, Site
 from frostwall.site.ground.fibre_layout import Piece, Place
 from frostwall.site.ground.fibres import Fibre
-
-if TYPE_CHECKING:
-    from frostwall.store.database import Database
-    from frostwall.store.series import Mean
+from frostwall.store import profiles, traces
+from frostwall.store.database import Database
+from frostwall.store.series import Mean
 
 APART = 1.5  # m between the samples of one line, over which the ground's own patches are alike
 MOST = 80  # samples of a section or volume; more are taken further apart
@@ -37,22 +39,14 @@ class FibreSamples:
     fibres: tuple[Fibre, ...] = ()
     references: tuple[Sensor, ...] = ()
 
-    def newest(self, db: "Database", now: float) -> float:
+    def newest(self, db: Database, now: float) -> float:
         """The time of the last trace, or 0."""
-        from frostwall.store import traces
-
         return max(
             (traces.last_times(db, each.id, [0.0, now])[0] or 0.0 for each in self.fibres), default=0.0
         )
 
-    def means(self, db: "Database", start: float, end: float, every: float) -> "dict[str, list[Mean]]":
+    def means(self, db: Database, start: float, end: float, every: float) -> dict[str, list[Mean]]:
         """By sample, a value for each interval, from its last trace. One that is mostly unseen has none."""
-        import numpy as np
-
-        from frostwall.fibre.points import points_of
-        from frostwall.store import profiles, traces
-        from frostwall.store.series import Mean
-
         site = Site.model_construct(name="", fibres=self.fibres, sensors=self.references)
         edges = [start + step * every for step in range(math.ceil((end - start) / every) + 1)]
         found: dict[str, dict[float, list[float]]] = {sample.name: {} for sample in self.samples}

@@ -1,4 +1,4 @@
-"""Everything that the assessment of one section or volume is told about the site. Needs no numpy."""
+"""Everything that the assessment of one section or volume is told about the site."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
