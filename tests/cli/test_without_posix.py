@@ -71,6 +71,7 @@ COMMANDS = {
     "replay site.yaml log.xlsx": "No alarm",
     "assess site.yaml log.xlsx": "S1",
     "import site.yaml log.xlsx" + DATA: "48",
+    "leak list site.yaml" + DATA: "No leak",
     "export site.yaml" + DATA: "near,-3",
     "report site.yaml --day 2020-01-07 --out day.pdf" + DATA: "day.pdf",
     "phase start site.yaml hold --at 2020-01-19 --by designer" + DATA: "hold",

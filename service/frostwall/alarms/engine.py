@@ -104,6 +104,7 @@ class Engine:
         self._state.reports, self._state.wall_states = old.reports, old.wall_states
         self._state.fibres.keep(old.fibres, limits.site.layout.fibres.by_id)
         self._state.started, self._state.stopped = old.started, old.stopped
+        self._state.leaked = old.leaked
         had = {key for key in old.reports if _part_fault(old, key[0]).on_site(key[1])}
         self._state.retired = old.retired | had  # those that the site still has stay known by that
         self._reported = dict.fromkeys(old.reports)
@@ -111,6 +112,10 @@ class Engine:
     def set_wall_states(self, states: Mapping[str, WallState]) -> None:
         self._state.wall_states = dict(states)
         self._review_all()
+
+    def set_leaked(self, leaked: bool) -> None:
+        """Whether a leak awaits the wall's release. Until then no message gives a reserve."""
+        self._state.leaked = leaked
 
     def _review_all(self) -> None:
         self._wake = -math.inf

@@ -32,13 +32,15 @@ class Dip:
     jittered_at: float
     step: float = 0.0  # K of its largest fall in one reading
     readings: int = 0
-    falls: int = 0  # readings in a row, from the first, at which it cooled markedly
+    falls: int = 0  # readings in a row, from the first, at which it cooled on as ground does
     alone: bool = True
+    change: float = 0.0  # K at its last reading
+    erratic: bool = False  # it has jumped up, and straight down again
 
     def is_false(self, time: float, least: float) -> bool:
-        """Ground does not step down at one sensor alone, and then stop cooling."""
+        """Ground does not step down at one sensor alone, and then stop cooling, nor does it jump about."""
         stepped = self.step >= least and self.falls < FIRST_READINGS
-        return self.alone and stepped and time - self.jittered_at <= SETTLES
+        return self.alone and (stepped or self.erratic) and time - self.jittered_at <= SETTLES
 
 
 class FalseCold:
@@ -91,7 +93,8 @@ class FalseCold:
             if not self._goes_on(rows.item(at), times.item(at), values.item(at), last.item(at))
         ]
         for row in over:
-            self._low[row] = self._level[row] = min(self._last[row], self.dips.pop(row).level)
+            level, value = self.dips.pop(row).level, self._last[row]
+            self._low[row] = self._level[row] = level if level - value < self._least / 2 else value
 
     def reads_false(self, row: int) -> bool:
         """Whether a sensor is in a dip that ground cannot have made."""
@@ -103,7 +106,10 @@ class FalseCold:
         rise, depth = value - last, dip.level - value
         dip.readings += 1
         dip.step = max(dip.step, -rise)
-        dip.falls += dip.falls == dip.readings - 1 and -rise > dip.step / 8
+        dip.erratic |= min(-rise, dip.change) >= JITTER
+        eases = dip.readings <= 2 or rise >= dip.change - JITTER
+        dip.falls += dip.falls == dip.readings - 1 and eases and -rise > dip.step / 8
+        dip.change = rise
         dip.jittered_at = time if -rise >= JITTER else min(dip.jittered_at, time)
         if dip.readings <= FIRST_READINGS and depth >= self._least:
             dip.alone = self._fell_alone(row, depth)

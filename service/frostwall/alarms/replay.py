@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, pairwise
 from operator import attrgetter
@@ -14,6 +14,7 @@ from frostwall.alarms.rules import has_trait
 from frostwall.alarms.silence import MISSED
 from frostwall.alarms.traits import Trait
 from frostwall.health import Key
+from frostwall.leaks import LeakedBrine, by_plant
 from frostwall.limits import Limits
 from frostwall.readings import Reading
 from frostwall.site import Site
@@ -46,10 +47,13 @@ def alarm_events(
             yield finding.time, "eased", condition
 
 
-def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Finding]:
+def replay(
+    limits: Limits, batches: Iterable[Sequence[Reading]], standing: list[Condition] | None = None
+) -> Iterator[Finding]:
     """The readings are in order of time. Timers fire at their own time.
 
     The last row holds for as long as the one before it did, so that a breach in it is not passed over.
+    At the end, the conditions that still stand are added to `standing`.
     """
     engine, now, time, interval = None, -math.inf, -math.inf, 0.0
     for row in _rows(batches):
@@ -64,20 +68,35 @@ def replay(limits: Limits, batches: Iterable[Sequence[Reading]]) -> Iterator[Fin
         for finding in engine.step(now := due):
             if finding.condition.key in running:
                 yield finding
+    if engine and standing is not None:
+        standing += engine.conditions()
 
 
 def failed_cooling(site: Site, batches: Iterable[Sequence[Reading]]) -> list[Condition]:
     """The alarms that leave the wall unproven at the end. Leaked brine stays, so any leak counts."""
-    found: dict[Key, Condition] = {}
-    for finding in replay(Limits(site), batches) if site.circuits or site.plants else ():
+    return cooling_at_end(site, batches, {})[0]
+
+
+def cooling_at_end(
+    site: Site, batches: Iterable[Sequence[Reading]], released: Mapping[str, float]
+) -> tuple[list[Condition], list[LeakedBrine]]:
+    """As `failed_cooling`, and the brine lost. Leaks count unless they ended before their plant's release."""
+    standing, ended = list[Condition](), list[Condition]()
+    for finding in replay(Limits(site), batches, standing) if site.circuits or site.plants else ():
         condition = finding.condition
-        if finding.event in (Event.CLEARED, Event.WITHDRAWN) and not has_trait(
+        over = finding.event in (Event.CLEARED, Event.WITHDRAWN) and has_trait(
             condition.rule, Trait.HARM_PERSISTS
-        ):
-            found.pop(condition.key, None)
-        elif has_trait(condition.rule, Trait.FAILED_COOLING):
-            found[condition.key] = condition
-    return [condition for condition in found.values() if condition.cause not in found]
+        )
+        if over and finding.time > released.get(condition.subject, -math.inf):
+            ended.append(condition)
+    failures = [c for c in (*ended, *standing) if has_trait(c.rule, Trait.FAILED_COOLING)]
+    found = {condition.key: condition for condition in failures}
+    leaks = (
+        LeakedBrine.of_alarm(c.subject, c.since, c.facts, c in standing)
+        for c in failures
+        if has_trait(c.rule, Trait.HARM_PERSISTS)
+    )
+    return [condition for condition in found.values() if condition.cause not in found], by_plant(leaks)
 
 
 def _rows(batches: Iterable[Sequence[Reading]]) -> Iterator[list[Reading]]:

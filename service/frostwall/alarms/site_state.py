@@ -47,6 +47,7 @@ class SiteState:
         self.fibres = FibreProfiles(memory.get("fibres", {}))
         self.reports: Mapping[Key, Fault | None] = {}
         self.retired: set[Key] = set()  # faults of what a changed site file no longer has
+        self.leaked = False  # brine is in the ground, and no engineer has released the wall
         self.wall_states: Mapping[str, WallState] = {}
 
     def _breached_limit(self, row: int) -> float | None:

@@ -8,12 +8,13 @@ from typing import Annotated, Any, NamedTuple
 import typer
 
 from frostwall.cli import design_output as output
-from frostwall.cli import terminal
+from frostwall.cli import leak_advice, terminal
 from frostwall.cli.design_output import NoCache, figure, rounded, site_now
 from frostwall.cli.options import AsJson, SiteFile
 from frostwall.errors import BadInput
 from frostwall.predict.advice import holding
 from frostwall.predict.advice.holding import Advice, SectionAdvice
+from frostwall.predict.advice.leak_watch import leak_watches
 from frostwall.predict.assess.fitted import fitted_plan
 from frostwall.predict.findings import listed
 from frostwall.predict.jobs import Runner
@@ -21,7 +22,7 @@ from frostwall.predict.plan import FreezePlan
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.fields import DAY, Severity
-from frostwall.store import alarms, readings
+from frostwall.store import alarms, leaks, readings
 from frostwall.store.database import Database
 
 app = typer.Typer()
@@ -36,6 +37,7 @@ class RecordedState(NamedTuple):
     fitted: Mapping[str, FreezePlan] | None = None
     latest: Mapping[str, Reading] | None = None
     cautions: tuple[str, ...] = ()
+    gauges: Mapping[str, list[Reading]] | None = None
 
 
 @app.command("advise")
@@ -49,7 +51,7 @@ def advise(
     as_json: AsJson = False,
     no_cache: NoCache = False,
 ) -> None:
-    """Find the warmest coolant for holding the wall, and the cooling that it saves."""
+    """Find the warmest coolant for holding the wall, what that saves, and which leaks would be caught."""
     if not 0 <= margin <= 100:
         raise BadInput(f"--margin {margin:g}: give kelvin from 0 to 100, like 2")
     site, cache = output.site_as_planned(site_file, data), output.cache_folder(no_cache)
@@ -57,10 +59,15 @@ def advise(
     limits = output.calculated_limits(site_file, site, cache)
     with Runner(cache) as runner, terminal.progress("searching") as progress:
         advice = holding.advise(limits, runner, margin, known.now, known.fitted, known.latest, progress)
+    watches = leak_watches(limits, known.gauges or {})
     if as_json:
-        terminal.print_json(_as_json(site, advice) | {"cautions": known.cautions})
+        terminal.print_json(
+            _as_json(site, advice) | {"cautions": known.cautions, "leaks": leak_advice.as_json(watches)}
+        )
     else:
         _print(site, advice, known.cautions)
+        for watch in watches:
+            print("", *leak_advice.lines(watch), sep="\n")
 
 
 def _now_if_bearing(site: Site) -> float | None:
@@ -75,14 +82,23 @@ def _recorded_state(site: Site, data: Path) -> RecordedState:
         fitted = {section.id: plan for section in site.sections if (plan := fitted_plan(db, site, section))}
         found = readings.latest(db, at=now, within=DAY)
         standing = [a for a in alarms.all_open(db) if a.standing and a.severity is not Severity.NOTICE]
+        leaked = [leak.plant for leak in leaks.present(db)]
+        names = filter(None, (name for plant in site.plants for name in (plant.tank_level, plant.flow_back)))
+        gauges = {
+            name: [r for r in readings.before(db, name, now, 500) if r.quality is Quality.GOOD]
+            for name in names
+        }
     latest = {name: reading for name, reading in found.items() if reading.quality is Quality.GOOD}
-    cautions = []
+    cautions = [
+        f"Plant {plant} has leaked, and the wall is not released. Do not ease the cooling."
+        for plant in leaked
+    ]
     if standing:
         subjects = listed(list(dict.fromkeys(alarm.condition.subject for alarm in standing)))
         cautions.append(f"Alarms stand for {subjects}. Do not ease the cooling before they are understood.")
     if unread := [name for probes in site.layout.probes.values() for name in probes if name not in latest]:
         cautions.append(f"No good reading in the last day, so the model alone speaks for {listed(unread)}.")
-    return RecordedState(now, fitted, latest, tuple(cautions))
+    return RecordedState(now, fitted, latest, tuple(cautions), gauges)
 
 
 def _as_json(site: Site, advice: Advice) -> dict[str, Any]:

@@ -37,6 +37,7 @@ MODULES = {
     "unshelve": "alarms",
     "drill": "drill",
     "phase": "phase",
+    "leak": "leak",
     "user": "users",
     "token": "users",
 }

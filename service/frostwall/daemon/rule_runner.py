@@ -19,7 +19,7 @@ from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.dispatcher import Dispatcher
 from frostwall.readings import HandReading, ImportedReading, Reading
 from frostwall.site.fields import DAY
-from frostwall.store import amendments, notes, readings
+from frostwall.store import amendments, leaks, notes, readings
 from frostwall.store.database import Database
 from frostwall.store.hang_guard import HangGuard, RecordBusy
 from frostwall.threads import log_failure
@@ -189,6 +189,7 @@ class RuleRunner:
                 await self._catch_up()
                 self._seen = newest
             self._stored = await asyncio.to_thread(readings.last_batch, self._db)
+            self.engine.set_leaked(bool(await asyncio.to_thread(leaks.unreleased, self._db)))
 
     async def _amend(self) -> None:
         for made in await asyncio.to_thread(amendments.after, self._db, self._seen):

@@ -7,7 +7,7 @@ from frostwall.simulator.cooling import SimulatedCooling, last_running
 from frostwall.simulator.faults import BrineLeak, SimulatedFault, of_kind
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
-from frostwall.site.plant import Circuit, Plant, sensors_of
+from frostwall.site.plant import BRINE_EXPANDS, Circuit, Plant, litres_per_unit, sensors_of
 from frostwall.site.queries.cooling import plant_of
 from frostwall.thermal import TemperatureSeries
 
@@ -18,6 +18,7 @@ FLOW_PER_PIPE = 3.0  # m³/h through a circuit with no `design_flow`
 MOST_RISE = 6.0  # K: the plant cannot meet the first minutes' demand, which has no bound in the model
 EXHAUST_RISE = 40.0  # K from the pipe wall to the gas, where the site names no band
 TANK_LEVEL, TANK_AREA = 1.6, 1.5  # m, m²
+USUAL_BRINE = -30.0  # °C at which the tank has that level
 PRESSURE, STANDING_PRESSURE = 3.5, 0.4  # bar
 
 
@@ -62,7 +63,13 @@ class SimulatedPlant:
         lost = min(self._lost(circuits, time), flow)
         gone = sum(leak.rate * leak.lasted(time) / HOUR for leak in self._leaks_in(circuits))
         full = 2 * plant.tank_low if plant.tank_low else TANK_LEVEL
-        left = max(1 - gone / (TANK_LEVEL * TANK_AREA), 0.0)
+        holds = (
+            litres_per_unit(plant, self._site.sensors_by_id) or 0.0
+        ) * full / 1000 or TANK_LEVEL * TANK_AREA
+        if plant.brine_volume:  # brine that stands in the ground stays cold
+            brine = last_running(coolant, time - self._site.start)[1]
+            gone -= plant.brine_volume * BRINE_EXPANDS * (brine - USUAL_BRINE)
+        left = max(1 - gone / holds, 0.0)
         # The pump's share of the pressure goes with the square of the flow that comes back.
         pumped = (PRESSURE - STANDING_PRESSURE) * (1 - lost / flow if flow else 1.0) ** 2 * running
         return {

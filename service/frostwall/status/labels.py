@@ -24,6 +24,7 @@ REASONS = N_({
     Why.CANNOT_BE_JUDGED: "Ice too cold to be judged",
     Why.BEYOND_LIMIT: "Beyond the limit, delay running",
     Why.DOUBTFUL_SECTIONS: "Walls assessed as short or unexplained",
+    Why.LEAKED_BRINE: "Wall not released after a leak",
     Why.NOT_UNDERSTOOD: "Data not understood",
     Why.OTHER_ALARMS: "Warnings and notices",
     Why.SET_ASIDE: "Shelved or out of service",
@@ -61,7 +62,7 @@ _TERMS = N_((
     "stuck", "suppressed", "tank level", "token added", "token removed", "too cold", "unacknowledged",
     "unjudged", "unknown", "unshelved", "user added", "user removed", "viewer", "waiting", "withdrawn",
     "admin", "role changed", "handover told", "handover not told",
-    "worsened",
+    "worsened", "wall released",
     "note", "readings recalibrated", "readings restored", "readings withdrawn", "site changed",
 ))  # fmt: skip
 # What the daemon and the links say in English, and the pages translate.

@@ -13,6 +13,7 @@ from frostwall.site.ground.volumes import GroundPart
 from frostwall.site.plant import sensors_of
 from frostwall.site.queries.cooling import planned_coolant
 from frostwall.status.fibres import FibreWatch
+from frostwall.status.leaks import unreleased
 from frostwall.status.sensors import SensorStatus, SensorView, of_all
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.walls import WallStanding, standing_by_figures
@@ -46,6 +47,7 @@ class Why(StrEnum):
     CANNOT_BE_JUDGED = "cannot_be_judged"
     BEYOND_LIMIT = "beyond_limit"
     DOUBTFUL_SECTIONS = "doubtful_sections"
+    LEAKED_BRINE = "leaked_brine"
     NOT_UNDERSTOOD = "not_understood"
     OTHER_ALARMS = "other_alarms"
     SET_ASIDE = "set_aside"
@@ -113,6 +115,7 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         w.id for w in walls if shot.site.layout.probes[w.id].keys() <= dead and w.id not in fibres.parts
     ]
     nothing_seen = len(blind) == len(needed) and not fibres.seeing  # then no shelf excuses it
+    leaking = {condition.subject for condition in standing if has_trait(condition.rule, Trait.HARM_PERSISTS)}
     subjects = {
         Why.CRITICAL_ALARMS: [c.subject for c in standing if c.severity is Severity.CRITICAL],
         Why.NOT_JUDGING: list(shot.obstacles),
@@ -130,6 +133,7 @@ def reasons_of(shot: Snapshot, sensors: Sequence[SensorView], alarms: Sequence[A
         Why.DOUBTFUL_SECTIONS: [
             wall.id for wall in walls if wall.id not in alarmed and _doubtful(shot, wall)
         ],
+        Why.LEAKED_BRINE: [leak.plant for leak in unreleased(shot) if leak.plant not in leaking],
         Why.NOT_UNDERSTOOD: [f.subject for f in faults if f.rule == "bad_data" and f.subject not in alarmed],
         Why.OTHER_ALARMS: [c.subject for c in standing if c.severity is not Severity.CRITICAL]
         + [fault.subject for fault in delayed if fault.rule not in ("bus_down", "model_failed", "bad_data")],

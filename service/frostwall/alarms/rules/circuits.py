@@ -40,6 +40,8 @@ class CoolingRule(Rule):
         Where only a part of the cooling fails, the reserve without any is the least that it can be.
         """
         site_state, found = self.state, list[tuple[float, bool]]()
+        if site_state.conditions.active["leak"] or site_state.leaked:
+            return {}  # the assessment knows nothing of the brine
         for section in [s.id for s in self.site.ground_parts if s.wall] or site_state.wall_states:
             if (state := site_state.wall(section, site_state.now)) is None:
                 return {}

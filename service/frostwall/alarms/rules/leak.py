@@ -8,6 +8,7 @@ from frostwall.alarms.arrays import Rows
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.cooling_plan import Run
 from frostwall.alarms.judgement import EXCUSED, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.plant_balance import EMPTY, PlantBalance
 from frostwall.alarms.rule import beyond
 from frostwall.alarms.rules.circuits import CoolingRule
 from frostwall.alarms.text import UNPROVEN_SENTENCES, Text
@@ -18,12 +19,15 @@ from frostwall.site.fields import HOUR, Severity
 from frostwall.site.plant import Plant
 
 SHRINKS = 0.005  # of the level for each kelvin of cooling, in a tank that holds a tenth of the brine
-EMPTY = 0.1  # of the level or pressure before the leak
 CREEP_DELAY = 2 * HOUR
+SLOW_SIGNS = ("balance", "mains", "creep")
 
 
 class Leak(CoolingRule):
-    """Each sign is a share, so that it suits a tank, pump or meter of any size."""
+    """Each sign is a share, so that it suits a tank, pump or meter of any size.
+
+    The balances find smaller losses, once they have learnt the gauges' noise.
+    """
 
     name = "leak"
     order, rank = 160, 40
@@ -31,13 +35,19 @@ class Leak(CoolingRule):
     text = Text(
         "Brine leak",
         "Plant {subject} may be losing brine",
-        ("Leaked brine thaws the soil that it reaches.", *UNPROVEN_SENTENCES),
+        (
+            "About {litres} litres are lost.",
+            "Leaked brine thaws the soil that it reaches.",
+            *UNPROVEN_SENTENCES,
+        ),
         "Find the circuit by closing and pressure-testing them in turn, and keep it closed.",
         {
             "level": "Plant {subject}: leak? Tank level fell by {change} within {within} to {value}",
             "creep": "Plant {subject}: slow leak? Tank level fell by {change} within {within} to {value}",
             "pressure": "Plant {subject}: leak? Pressure fell by {change} within {within} to {value}",
             "flow": "Plant {subject}: leak? {normal} flows out, but only {value} comes back",
+            "balance": "Plant {subject}: leak? The tank keeps losing brine, {change} within {within}",
+            "mains": "Plant {subject}: leak? For {within}, {change} less than usual has come back",
         },
     )
 
@@ -47,6 +57,10 @@ class Leak(CoolingRule):
         memory = self.state.memory.get(self.name, {})
         self._trend = Trend(self.readings, sensors, self._settings.within, memory.get("fast"))
         self._slow = Trend(self.readings, sensors, self._settings.creep_within, memory.get("slow"))
+        plants, known = (self.layout.plants[name] for name in self.inputs), memory.get("balances", {})
+        self._balances = {
+            p.id: PlantBalance(self.state, p, self._supply(p), known.get(p.id, {})) for p in plants
+        }
 
     def subjects(self) -> Mapping[str, Sequence[str | None]]:
         return {
@@ -67,7 +81,7 @@ class Leak(CoolingRule):
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         plant, settings = self.layout.plants[subject], self._settings
         # The faster signs have not shown this alarm, and so get no deadband from it.
-        fast = None if self.sign(subject) == "creep" else standing
+        fast = None if self.sign(subject) in SLOW_SIGNS else standing
         signs: dict[str, Judgement] = {}
         if plant.tank_level:
             share = settings.level_falls + self._shrunk(plant, self._trend)
@@ -86,11 +100,30 @@ class Leak(CoolingRule):
             if not standing:
                 self._slow.forget(plant.tank_level)
             signs["level"] = EXCUSED
-        if plant.tank_level and fast:
+        if plant.tank_level and standing and self.sign(subject) != "creep":
             self._slow.forget(plant.tank_level)  # that loss is known
-        elif plant.tank_level and not any(isinstance(sign, Breach) for sign in signs.values()):
-            signs["creep"] = self._creeps(plant, plant.tank_level, time, standing)
-        return self.weigh(subject, signs)
+        balance = self._balances[subject]
+        balance.follow(time, state == "steady", self.sign(subject) is not None, standing is not None)
+        if not fast and not any(isinstance(sign, Breach) for sign in signs.values()):
+            signs |= self._slow_signs(plant, time, standing)
+        judgement = self.weigh(subject, signs)
+        if isinstance(judgement, Breach):
+            known = self.state.conditions.facts((self.name, subject))
+            litres, before = balance.litres(time, {**known, **judgement.facts}), known.get("litres")
+            litres = max(litres, before) if litres and isinstance(before, int) else litres
+            return replace(judgement, facts={**judgement.facts, "litres": litres})
+        return judgement
+
+    def _slow_signs(self, plant: Plant, time: float, standing: Condition | None) -> dict[str, Judgement]:
+        balance, signs = self._balances[plant.id], dict[str, Judgement]()
+        shown = {self.sign(plant.id): standing}
+        if plant.tank_level:
+            signs["balance"] = balance.tank_sign(time, shown.get("balance"))
+        if plant.flow_out and plant.flow_back:
+            signs["mains"] = balance.mains_sign(time, shown.get("mains"))
+        if plant.tank_level:
+            signs["creep"] = self._creeps(plant, plant.tank_level, time, shown.get("creep"))
+        return signs
 
     def _shrunk(self, plant: Plant, trend: Trend) -> float:
         supply = self._supply(plant)
@@ -147,4 +180,5 @@ class Leak(CoolingRule):
         return {"unproven": self.layout.pipes_fed_by(subject)}
 
     def memory(self) -> Any:
-        return {"fast": self._trend.memory(), "slow": self._slow.memory()}
+        balances = {plant: balance.memory() for plant, balance in self._balances.items()}
+        return {"fast": self._trend.memory(), "slow": self._slow.memory(), "balances": balances}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from frostwall.site.fields import Location, Problem
-from frostwall.site.plant import QUANTITIES, Circuit, Plant, sensors_of
+from frostwall.site.plant import QUANTITIES, Circuit, Plant, litres_per_unit, sensors_of
 from frostwall.site.references import unknown
 from frostwall.site.sensors import Quantity
 from frostwall.site.site import Site
@@ -14,6 +14,11 @@ def check(site: Site) -> Iterator[Problem]:
         yield from _check_entry(site, plant, ("plants", index))
         if plant.tank_low is not None and plant.tank_level is None:
             yield Problem(("plants", index, "tank_low"), "`tank_low` needs a `tank_level` sensor beside it")
+        for key, units in (("tank_area", "m, cm or mm"), ("tank_volume", "%")):
+            if getattr(plant, key) and not litres_per_unit(plant, site.sensors_by_id):
+                yield Problem(
+                    ("plants", index, key), f"`{key}` needs a `tank_level` sensor whose unit is {units}"
+                )
     plants = dict.fromkeys(plant.id for plant in site.plants)
     for index, circuit in enumerate(site.circuits):
         here = ("circuits", index)

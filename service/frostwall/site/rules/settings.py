@@ -158,6 +158,7 @@ class LeakSettings(OptionalAfterFiveMinutes):
     creep_within: Period = 3 * DAY
     flow_lost: Share = 0.1
     deadband: Share = 0.3
+    sigmas: float = Field(5.0, ge=3)  # standard deviations by which a balance must be out
 
 
 class StandingBrineSettings(OptionalRule):

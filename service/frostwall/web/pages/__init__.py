@@ -8,6 +8,7 @@ from frostwall.web.pages import (
     changes,
     charts,
     confirm,
+    leaks,
     login,
     readings,
     rota,
@@ -16,5 +17,5 @@ from frostwall.web.pages import (
 )
 
 router = APIRouter(include_in_schema=False)
-for part in (site, charts, alarms, readings, login, confirm, rota, settings, changes, accounts):
+for part in (site, charts, alarms, readings, leaks, login, confirm, rota, settings, changes, accounts):
     router.include_router(part.router)

@@ -7,6 +7,8 @@ from pydantic import BaseModel, Field
 
 from frostwall.notify.roster import Roster
 from frostwall.status import sensors
+from frostwall.status.leaks import LeakView
+from frostwall.status.leaks import of_site as leaks_of
 from frostwall.status.phases import FaceView, PhaseView, faces, phases
 from frostwall.status.sensors import SensorStatus, SensorView
 from frostwall.status.snapshot import Snapshot
@@ -42,6 +44,7 @@ class Overview(BaseModel):
     walls: list[WallView]
     waterfront: WaterfrontView
     on_call: OnCall
+    leaks: list[LeakView] = []
     faces: list[FaceView] = []
 
 
@@ -69,6 +72,7 @@ def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
         ],
         waterfront=of_waterfront(shot),
         on_call=_on_call(shot, roster),
+        leaks=leaks_of(shot),
         faces=faces(shot),
     )
 
