@@ -171,9 +171,20 @@ def _settle(cells: Cells, ground: Ground, low: int, high: int) -> None:
 
 @compiled
 def set_potential(cells: Cells, ground: Ground, low: int, high: int) -> None:
-    potential, temperature, curve = ground.potential, ground.temperature, cells.curve
-    for n in range(np.uint64(low), np.uint64(high)):
-        potential[n] = _potential(curve, n, temperature[n])
+    """A run of one fill at a time: a large volume's speed is set by the bytes that are read for each cell."""
+    potential, temperature, curves, starts = (
+        ground.potential,
+        ground.temperature,
+        cells.curves,
+        cells.run_starts,
+    )
+    run = np.searchsorted(starts, low, side="right")
+    while low < high:
+        end, fill = min(starts[run], high), cells.fill[low]
+        plain, added, point, width = curves[0, fill], curves[1, fill], curves[2, fill], curves[3, fill]
+        for n in range(np.uint64(low), np.uint64(end)):
+            potential[n] = plain * temperature[n] + added * _psi(temperature[n] - point, width)
+        low, run = end, run + 1
 
 
 @compiled

@@ -31,7 +31,9 @@ class Cells(NamedTuple):
     latent: Singles  # J
     middle: Singles  # °C
     half_range: Singles  # K
-    curve: Singles  # (4, cells): see `curves`
+    fill: Fills
+    run_starts: Ints  # the first cell of each run of one fill, and the number of cells
+    curves: Singles  # (4, fills): see `curves`
 
 
 class Exchanges(NamedTuple):
@@ -106,7 +108,8 @@ class Network:
             for heat in [m.latent_heat + 1.0]  # a trace, so that dry materials have a freezing point too
         ]
         unfrozen, frozen, latent, point, width = self._held(np.array(values))
-        half_range, middle = width / latent / 2, (point - width / 2) / latent
+        half_range = np.divide(width, 2 * latent, out=width)
+        middle = np.subtract(np.divide(point, latent, out=point), half_range, out=point)
         if patches.capacity is not None:
             unfrozen, frozen = unfrozen * patches.capacity, frozen * patches.capacity
         if patches.latent_heat is not None:
@@ -114,9 +117,8 @@ class Network:
         by_cell = (
             np.asarray(each, dtype=np.float32) for each in (unfrozen, frozen, latent, middle, half_range)
         )
-        curve = np.empty((4, grid.count), dtype=np.float32)
-        _look_up(self.curves, layout.cells, curve)
-        self.cells = Cells(near, shape_factor, *by_cell, curve)  # type: ignore[call-arg]
+        runs = np.concatenate([[0], np.flatnonzero(np.diff(layout.cells)) + 1, [grid.count]])
+        self.cells = Cells(near, shape_factor, *by_cell, layout.cells, runs, self.curves)  # type: ignore[call-arg]
         self.air = np.flatnonzero(~self.solid)
         self._setting = [
             (
@@ -178,13 +180,6 @@ class Network:
             )
             given[cells] += heat * (before - after)
         return given
-
-
-@compiled
-def _look_up(table: Singles, cells: Fills, values: Singles) -> None:
-    for row in range(len(table)):
-        for cell in range(len(cells)):
-            values[row, cell] = table[row, cells[cell]]
 
 
 @compiled

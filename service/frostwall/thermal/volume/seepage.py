@@ -132,7 +132,9 @@ class Seepage:
         conductance = self._without_ice(network) * 2 / (resistance[links.first] + resistance[self.second])
         heads = self._heads(conductance, state.heads)
         carried = WATER_CAPACITY * conductance * (self.drop + self.difference @ heads)
-        conducted = links.area * links.share / links.length * network.cells.curve[0][links.first]
+        conducted = (
+            links.area * links.share / links.length * network.curves[0][network.cells.fill][links.first]
+        )
         moving = (
             (np.abs(carried) > 1e-4 * conducted) & network.solid[links.first] & network.solid[self.second]
         )

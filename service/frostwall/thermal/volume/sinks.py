@@ -117,7 +117,7 @@ class PipePieces:
         )
 
     def sinks(self, volume: Volume, network: Network, factors: Floats | None) -> tuple[Sinks, Floats]:
-        """Also gives what the pipes add to each cell's shape factors, in m, which bounds the time step."""
+        """Also gives what the pipes add to the first cells' shape factors in m, which bounds the steps."""
         count, cells = len(self.pipe), self.weights.indices.astype(np.intp)
         piece, fills = np.repeat(np.arange(count), np.diff(self.weights.indptr)), network.layout.cells[cells]
         open_to = np.minimum(network.curves[0] / _INSULATION, 1) ** 2
@@ -146,7 +146,7 @@ class PipePieces:
             by_cell.indices.astype(np.uint32),
             by_cell.data.astype(np.float32),
         )
-        return sinks, totals(cells, weights * shape[piece], self.grid.count)
+        return sinks, totals(cells, weights * shape[piece])
 
     def unspread(self, points: Floats) -> sparse.csr_array:
         """(points, pieces): times each piece's W, the potential that the spreading has taken from a point."""

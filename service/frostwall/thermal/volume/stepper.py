@@ -7,16 +7,28 @@ import numpy as np
 
 from frostwall.thermal import Field, Floats, Ints, InvalidModel, NotConverged, Patches, totals
 from frostwall.thermal.volume import kernel
-from frostwall.thermal.volume.compiled import Singles, in_threads, thread_count
+from frostwall.thermal.volume.compiled import Singles, compiled, in_threads, thread_count
 from frostwall.thermal.volume.description import Volume
 from frostwall.thermal.volume.geometry import Geometry
-from frostwall.thermal.volume.network import Network
+from frostwall.thermal.volume.network import Cells, Network
 from frostwall.thermal.volume.schedule import Schedule, value_at
 from frostwall.thermal.volume.seepage import Flow, Seepage
 from frostwall.thermal.volume.state import VolumeState
 
 _SAFETY = 0.95
 """The share taken of the longest step in which no cell overshoots its neighbours."""
+
+
+@compiled
+def _fastest_rates(cells: Cells, conductance: Singles, pipes: Floats, rates: Singles) -> None:
+    """Fill in each cell's conductance over its capacity in 1/s, unfrozen or frozen."""
+    for n in range(len(rates)):
+        warm, cold, fill = conductance[0, n], conductance[1, n], cells.fill[n]
+        if n < len(pipes):
+            # A pipe acts on smooth fields, and the links on rough ones, so their rates do not simply add up.
+            warm = max(warm, warm / 2 + 0.7 * pipes[n] * cells.curves[0, fill])
+            cold = max(cold, cold / 2 + 0.7 * pipes[n] * (cells.curves[0, fill] + cells.curves[1, fill]))
+        rates[n] = max(warm / cells.unfrozen[n], cold / cells.frozen[n])
 
 
 class Stepper:
@@ -30,15 +42,8 @@ class Stepper:
         if not network.solid.any():
             raise InvalidModel("Air takes up the whole domain. Enlarge the domain.")
         self.sinks, pipes = geometry.pieces.sinks(volume, network, patches.conductivity)
-        cells, (unfrozen, frozen) = network.cells, network.conductance
-        rates, drawn = [], 0.7 * pipes.astype(np.float32)
-        for links, conductivity, capacity in (
-            (unfrozen, cells.curve[0], cells.unfrozen),
-            (frozen, cells.curve[0] + cells.curve[1], cells.frozen),
-        ):
-            # A pipe acts on smooth fields, and the links on rough ones, so their rates do not simply add up.
-            rates.append(np.maximum(links, links / 2 + drawn * conductivity) / capacity)
-        self._rates = np.maximum(*rates)
+        self._rates = np.empty(self.grid.count, dtype=np.float32)
+        _fastest_rates(network.cells, network.conductance, pipes, self._rates)
         self._still, self._still_pace = Flow.still(0), self._pace(self._rates)
         self._air_fills = network.layout.cells[network.air].astype(np.intp)
 
