@@ -32,6 +32,12 @@ def test_the_table_and_the_csv_say_where_each_limit_came_from(frostwall, tmp_pat
     ]
 
 
+@pytest.mark.parametrize("resolution", ["coarse", "default"])
+def test_limits_from_a_coarse_mesh_are_doubted(frostwall, tmp_path, resolution):
+    site = strip_file(tmp_path, ("resolution: coarse", f"resolution: {resolution}"))
+    assert ("can let the wall miss" in frostwall("limits", site).out) == (resolution == "coarse")
+
+
 def test_a_site_with_only_own_limits_shows_them(frostwall, tmp_path):
     (tmp_path / "site.yaml").write_text("name: x\nsensors: [{id: T, limit: -5}]")
     found = json.loads(frostwall("limits", tmp_path / "site.yaml", "--json").out)

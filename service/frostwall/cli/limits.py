@@ -15,7 +15,7 @@ from frostwall.cli.options import AsJson, OnlySensors, Recorded, SiteFile
 from frostwall.errors import BadInput
 from frostwall.limits import Limits
 from frostwall.predict import findings, own_limit_warnings
-from frostwall.predict.doubts import doubts
+from frostwall.predict.doubts import doubts, limit_doubts
 from frostwall.site import Quantity, Site
 from frostwall.site.ground.volumes import GroundPart
 from frostwall.site.queries.places import part_of
@@ -55,6 +55,7 @@ def limits(
     found = output.calculated_limits(site_file, planned, output.cache_folder(no_cache))
     table = {name: [_row(found, name, planned.time_of(day)) for day in chosen] for name in names}
     notes = [note for section in site.ground_parts for note in doubts(site, section)]
+    notes += limit_doubts(site)
     notes += own_limit_warnings.notes(found)
     if csv:
         output.write_csv(csv, ("day", "time", "sensor", *LimitRow._fields), _csv_rows(planned, chosen, table))

@@ -50,6 +50,16 @@ def doubts(site: Site, section: GroundPart, *, reaches_edge: bool = False) -> It
         )
 
 
+def limit_doubts(site: Site) -> Iterator[str]:
+    """What matters only where limits are taken from the model."""
+    coarse = [part.id for part in site.ground_parts if part.resolution == "coarse" and part.wall]
+    if coarse and any(phase.bearing for phase in site.phases):
+        yield (
+            f"with `resolution: coarse`, the limits of {listed(coarse)} can let the wall miss its "
+            "requirement by about 0.2 K or a tenth of its thickness; remove it before you rely on them"
+        )
+
+
 def _wall_doubts(site: Site, section: Section) -> Iterator[str]:
     if main := main_pipes(site, section):
         yield (
