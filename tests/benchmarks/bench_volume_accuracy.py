@@ -6,6 +6,7 @@ import numpy as np
 
 from frostwall.thermal import COARSE, DAY, DEFAULT, FINE, HOUR, TemperatureSeries
 from frostwall.thermal.plane import PlaneModel
+from frostwall.thermal.volume import Cylinder, VolumeWall
 from frostwall.thermal.volume.model import VolumeModel
 from tests.thermal import cases as plane
 from tests.thermal.volume import cases
@@ -64,7 +65,7 @@ def passage():
 
 def groundwater():
     print("Hours until the laboratory's row is at -2 °C midway between its pipes, across flowing water")
-    for velocity in (0, 0.7, 1.4):
+    for velocity in (0, 0.7, 1.1, 1.4):
         section, hours = replace(plane.laboratory_row(velocity), probes=[(0, 0.161)]), []
         for model in (VolumeModel(cases.slab(section, 0.32)), PlaneModel(section, FINE)):
             run = model.run(TemperatureSeries.constant(-27), 10 * DAY, stop=lambda step: step.probes[0] < -2)
@@ -72,8 +73,29 @@ def groundwater():
         print(f"  {velocity} m a day: {hours[0]:.1f}, and {hours[1]:.1f} in a section", flush=True)
 
 
+def closure():
+    print("Closure of rings between two planes: how much later than in a section (earlier is unsafe)")
+    for soil, ground, coolant, count, radius in [
+        (plane.SAND, 12, -35, 16, 2.0),
+        (plane.SAND, 5, -35, 14, 2.0),
+        (plane.SAND, 15, -150, 14, 2.0),
+        (cases.SILT, 15, -28, 20, 2.3),
+        (cases.SILT, 15, -20, 12, 1.9),
+        (replace(cases.SILT, freezing_range=2), 10, -28, 20, 1.6),
+    ]:
+        values = {"materials": {"sand": soil}, "ground_temperature": ground, "probes": []}
+        section = plane.ring(count, radius, margin=8.16 - radius, turn=0.05, **values)
+        wanted = plane.until_closed(section, coolant, 60, 1.4).walls[0].closure_time
+        volume = cases.slab(section, walls=[VolumeWall(Cylinder((0, 0, -1), (0, 0, 2), 0.5))])
+        found = VolumeModel(volume).run(TemperatureSeries.constant(coolant), 2 * wanted).walls[0].closure_time
+        print(
+            f"  {count} pipes at {coolant} °C, {wanted / DAY:.2f} days: {found / wanted - 1:+.0%}", flush=True
+        )
+
+
 def main():
     finite_line()
+    closure()
     groundwater()
     return all([tilted_ring(), passage()])
 

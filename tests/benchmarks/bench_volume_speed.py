@@ -64,10 +64,15 @@ def measure(name, threads=1):
     return cpu, clock, megabytes
 
 
+def median(name, threads=1, by=0):
+    """A short run's time scatters too much to divide by."""
+    return sorted((measure(name, threads) for _ in range(3)), key=lambda result: result[by])[1]
+
+
 def main():
-    results = {name: measure(name) for name in CASES}
+    results = {name: (median if name == "passage" else measure)(name) for name in CASES}
     (cpu, clock, megabytes), larger = results["passage"], results["ten passages"][0]
-    gain = clock / measure("passage", threads=2)[1]
+    gain = clock / median("passage", threads=2, by=1)[1]
     print(f"Passage: {cpu:.1f} s (target: 18 s; goal: 3.7 s), {megabytes:.0f} MB (target: 2,000 MB).")
     print(f"Two threads are {gain:.2f} times as fast (target: 1.6, on two idle cores).")
     print(f"Ten times the volume takes {larger / cpu:.1f} times as long (target: at most 12).")

@@ -151,6 +151,20 @@ def test_flowing_water_delays_closure_and_speeds_up_in_the_gaps():
     assert downstream < upstream - 5
 
 
+def test_water_goes_round_a_closed_ring_as_round_a_cylinder_and_stands_still_in_it():
+    section = ring(8, 1.0, margin=15, groundwater=GroundwaterFlow(0.01 / DAY))
+    run = PlaneModel(section, COARSE).run(BRINE, 4 * DAY, times=[4 * DAY])
+    [field], x, y = run.fields, *run.fields[0].nodes[run.fields[0].triangles].mean(axis=1).T
+    speed, away = np.hypot(*field.velocity.T) * DAY / 0.01, np.hypot(x, y)
+    assert run.walls[0].closed[-1]
+    assert field.temperature[np.hypot(*field.nodes.T).argmin()] > 0
+    assert speed[away < 1].max() < 1e-6
+    beside = (np.abs(x) < 0.4) & (away > 2.5) & (away < 4)
+    assert speed[beside] == pytest.approx(
+        1 + (1.35 / away[beside]) ** 2, abs=0.06
+    )  # the frost reaches 1.35 m
+
+
 def test_in_fast_water_the_row_never_closes_and_says_where():
     # Victor's formula has the frost stop short of closing from about 1.45 m a day.
     run = until_closed(laboratory_row(2.5), -27, days=100, resolution=COARSE)
