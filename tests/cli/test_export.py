@@ -153,8 +153,8 @@ def test_a_workbook_keeps_text_as_text_and_replaces_no_file(frostwall, site, db,
     table = book.get_sheet_by_name("Readings").to_python()
     assert table[0] == ["Time", "T1", *texts, "T2", "=SUM(A1), ü"]
     assert [row[:2] for row in table[1:]] == [
-        ["Depth along the borehole, m", 2.5],
         ["Unit", "°C"],
+        ["Depth along the borehole, m", 2.5],
         ["Limit at the start", -5],
         ["Limit at the end", -5],
         ["Source of the limit", "engineer's own"],

@@ -44,9 +44,9 @@ def test_a_download_has_whole_days_under_depths_units_and_limits(past):
     assert "pit-2027-02-25-to-2027-02-26.csv" in answer.headers["content-disposition"]
     assert list(csv.reader(answer.content.decode("utf-8-sig").splitlines())) == [
         ["time", "T1", "T2"],
+        ["Unit", "°C", "°C"],
         ["Chain", "A", "A"],
         ["Depth along the borehole, m", "2.0", "4.0"],
-        ["Unit", "°C", "°C"],
         ["Limit at the start", "-5.0", "-5.0"],
         ["Limit at the end", "-5.0", "-5.0"],
         ["Source of the limit", "engineer's own", "engineer's own"],

@@ -33,10 +33,11 @@ def about(chosen: Selection, limit_at: LimitAt, t: Translator) -> list[list[Cell
 
     last = chosen.end - 0.001
     rows = [
+        # Right below the ids, where readers of logger files look for it.
+        row(t("Unit"), lambda sensor: sensor.shown_unit or None),
         row(t("Chain"), lambda sensor: sensor.chain),
         row(t("Place"), lambda sensor: sensor.where),
         row(t("Depth along the borehole, m"), station),
-        row(t("Unit"), lambda sensor: sensor.shown_unit or None),
         row(t("Limit at the start"), lambda sensor: limit_of(limit_at, sensor.id, chosen.start)),
         row(t("Limit at the end"), lambda sensor: limit_of(limit_at, sensor.id, last)),
         row(t("Source of the limit"), source),
