@@ -146,7 +146,7 @@ function linesOfMany(all, marked) {
 function plot(figure, range, series, allLines, marks) {
   const lines = allLines.filter((line) => line.curve.times.length);
   const axis = { stroke: colour("quiet"), grid: { stroke: colour("rule"), width: 1 }, ticks: { show: false } };
-  const readout = figure.querySelector("output") ?? document.createElement("output");
+  const readout = figure.querySelector("output") ?? element("output", { role: "note" }); // no status to be announced
   const options = {
     width: figure.clientWidth,
     height: Number(figure.dataset.height),
