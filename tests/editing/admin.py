@@ -58,7 +58,7 @@ class Admin:
         typed = {name.replace("__", " ").removesuffix("_"): value for name, value in typed.items()}
         return self.http.post(page.url, data=_Fields(page.text).values | typed | {"by": self.name})
 
-    def post(self, path, **fields):
+    def post(self, path, /, **fields):
         return self.http.post(
             path, data=fields | {"csrf": self.http.cookies["frostwall_csrf"], "by": self.name}
         )

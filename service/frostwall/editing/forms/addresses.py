@@ -151,6 +151,8 @@ def move(site: Site, data: Data, sensor: str, at: Wired, answers: dict[str, str]
     assert at.device
     values = _values(at) | answers
     read = _plain(old) | _registers(values) | {"sensors": [sensor]}
+    if values["address"] == str(old.address_of(position)) and old.address_of(position) > 9999:
+        read["address"] = hex(old.address_of(position))  # or it would be taken for a manual's number
     if old.bit is not None:
         read["bit"] = str((old.bit + position) % 16)
     if flag := old.quality:
@@ -193,15 +195,13 @@ def _kind(site: Site, answers: Answers) -> str | None:
     needed = {"modbus": ("unit", "address", "scale"), "mqtt": ("topic",), None: ()}[kind]
     if missing := [name for name in needed if not answers[name]]:
         raise mistake(missing[0], N_("Fill this in."))
-    if not kind and answers.changed & {"host", "unit", "address", "topic"}:
+    if not kind and any(answers[name] for name in answers.changed & {"host", "unit", "address", "topic"}):
         raise mistake("source", N_("Choose one of these."))
     return kind
 
 
 def _registers(values: dict[str, str]) -> Data:
-    address = int(values["address"])
-    # In decimal, a number like 40001 is refused as a manual's numbering. That holds for a form too.
-    read = {"table": values["table"], "address": str(address)}
+    read = {"table": values["table"], "address": values["address"]}
     return read | (
         {key: values[key] for key in ("type", "scale")} if values["table"] in ("holding", "input") else {}
     )
@@ -216,11 +216,28 @@ def _add_read(site: Site, data: Data, values: dict[str, str], read: Data, settin
         listed(data, "modbus").append(bus := {"id": host, values["source"][1:]: host})
     else:
         bus = entry_of(data, "modbus", values["source"])
+        _require_free(site, values, read)
     devices, unit = listed(bus, "devices"), int(values["unit"])
     if (device := next((device for device in devices if _unit(device) == unit), None)) is None:
         _hold_tables_to_their_unit(site, data)
         devices.append(device := {"unit": str(unit), **settings})
     listed(device, "read").append(read)
+
+
+def _require_free(site: Site, values: dict[str, str], read: Data) -> None:
+    """The file may read one register twice. In a form that is a slip, and one sensor would pass for another."""
+    first, width = int(values["address"]), Type(read.get("type", Type.INT16)).registers
+    wanted = set(range(first, first + width * len(read["sensors"])))
+    devices = (d for d in by_id(site.modbus)[values["source"]].devices if d.unit == int(values["unit"]))
+    for other in (r for d in devices for r in d.read if r.table == read["table"] and "bit" not in read):
+        for index, name in enumerate(other.sensors):
+            start = other.address_of(index)
+            if (
+                name
+                and name not in read["sensors"]
+                and wanted.intersection(range(start, start + other.width))
+            ):
+                raise mistake("address", N_("{name} is read from this register already."), name=name)
 
 
 def _hold_tables_to_their_unit(site: Site, data: Data) -> None:
