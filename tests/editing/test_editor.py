@@ -103,7 +103,8 @@ def test_two_browsers_and_an_editor_lose_nothing(daemon, admin):
     admin.send(again)
     expected = SITE.replace("-5}   #", "-6, tolerance: 0.3}   #").replace("station: 4,", "station: 4.5,")
     assert daemon.site.read_text() == expected + "# by hand\n"
-    assert "has been made" in text_of(admin.send(again))
+    assert "Done:" in text_of(admin.send(again))  # pressed twice
+    assert "has been made" in text_of(admin.http.get(again.url))
 
     clash = admin.send(mine, limit="-7")
     assert ("Someone has just changed this to “-6”" in text_of(clash), limits(daemon)) == (True, [-6, -5])

@@ -10,7 +10,6 @@ import pytest
 from frostwall.editing.forms import FORMS
 from frostwall.notify.roster import Roster
 from frostwall.site import load_site
-from frostwall.site.queries.places import place_of
 from frostwall.store import accounts
 from frostwall.store.accounts import Account, Role
 from frostwall.store.database import Database
@@ -29,6 +28,7 @@ sensors:
   - {id: B2, chain: B, station: 2, limit: -6}
   - {id: M1}
   - {id: M2}
+circuits: [{id: C1, supply: M1, return: M2}]
 modbus:
   - {id: plc, tcp: "127.0.0.1:PORT"}
   - id: line
@@ -169,7 +169,9 @@ def test_mistakes_are_named_at_their_field_and_what_was_typed_stays(wired):
     taken = {"source": "line", "unit": "7", "address": "5", "scale": "1"}
     assert "B1 is read from this" in wired.refusal("add-sensor", id="X", **taken)
     assert "at most 4000" in wired.refusal("add-sensor", id="X" * 5000)
-    assert "count as silent unless" in wired.draft("add-sensor", id="X").text
+    assert "“C1” is judged on the sensor M2" in wired.refusal("remove-sensor?sensor=M2")
+    bare = text_of(wired.draft("add-chain", id="X", stations="1"))
+    assert re.search("count as silent unless .*: X.1 .* would have no limit.*: X.1", bare)
     for name in FORMS:  # whatever is asked for, the answer is a page
         for query in ("", "sensor=B1&chain=B&person=x&number=x&rota=x&phase=x&part=x"):
             page = wired.http.get(f"/settings/forms/{name}?{query}")
@@ -239,7 +241,7 @@ def test_a_phases_date_and_a_position_show_the_limits_that_then_hold(tmp_path):
         before = wait_for(limit, seconds=200)
         draft = admin.draft("chain-position?chain=A", from__y="0.5")
         shown = re.search(r"A1 now (\S+) °C .*? warning \S+ °C (\S+) °C", calculated(draft))
-        assert place_of(site := load_site(daemon.site), site.sensors[0]) == (0, 0.3)
+        assert (daemon.site.read_text(), limit()) == (HEAD + GROUND, pytest.approx(before, abs=0.01))
         admin.send(draft)
         wait_for(lambda: limit() != before)
         assert [float(each.replace("−", "-")) for each in shown.groups()] == [

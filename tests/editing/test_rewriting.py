@@ -141,6 +141,17 @@ def test_text_that_would_be_read_as_something_else_is_refused(text):
         rewritten("name: Pit\n", {"name": text})
 
 
+def test_no_merge_slides_a_sensor_onto_another_register():
+    def reads(*some):
+        return {"read": [{"table": "input", "address": at, "sensors": list(names)} for at, names in some]}
+
+    base = reads(("0", "AB"), ("9", "CD"))
+    assert merged(base, reads(("9", "CD")), reads(("0", "AB"), ("9", "CD"), ("5", "E"))) == reads(("9", "CD"), ("5", "E"))
+    assert merged(reads(("0", "AB")), reads(("0", "XB")), reads(("0", "AY"))) == reads(("0", "XY"))
+    with pytest.raises(Conflict):
+        merged(reads(("0", "AB")), reads(("0", "ABX")), reads(("0", "ABY")))
+
+
 def test_two_sets_of_changes_merge_unless_they_meet():
     base = {"sensors": [{"id": "A", "limit": "-5"}, {"id": "B"}, {"id": "C"}]}
     ours = {"sensors": [{"id": "A", "limit": "-6"}, {"id": "C"}, {"id": "D"}], "name": "Pit"}

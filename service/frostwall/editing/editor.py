@@ -78,6 +78,7 @@ class Editor:
         self.history = History(db.folder)
         self._drafts: dict[str, Draft] = {}
         self._last: tuple[str, Data] = ("", {})
+        self._made: tuple[str, Change] | None = None  # by the last draft that was applied
         self._lock = threading.RLock()
 
     def close(self) -> None:
@@ -87,8 +88,8 @@ class Editor:
     def require_writable(self) -> None:
         files.require_writable(self._file.path)
 
-    def in_force(self, text: str) -> bool:
-        return self._file.text == text
+    def in_force(self, change: Change) -> bool:
+        return digest(self._file.text) == change.digest_after
 
     def current(self) -> Version:
         """The file as it is on disk, which the daemon may be a moment behind."""
@@ -143,6 +144,9 @@ class Editor:
                 raise files.unwritten(error) from None
             files.replace(path, content, text)
 
+    def has(self, name: str) -> bool:
+        return name in self._drafts
+
     def get(self, name: str) -> Draft:
         draft = self._drafts.get(name)
         if draft is None or time.monotonic() - draft.made > DRAFT_LASTS:
@@ -158,12 +162,15 @@ class Editor:
     def apply(self, name: str, by: str, present: Present) -> Change | Draft:
         """The change that was made; or, if the file was changed meanwhile, a draft of both to look at."""
         with self._lock:
+            if self._made and self._made[0] == name:  # the button was pressed twice
+                return self._made[1]
             draft = self.get(name)
             self.require_writable()
             if self._content() == draft.content:
                 self._checked(draft.new.text, draft.old)  # a table or a phase's start may have changed
                 if change := self._write(draft, by):
                     self.discard(name)
+                    self._made = name, change
                     return change
             content, old = self._content(), self.current()
             new = self._checked(self._with(old, draft.old.data, draft.new.data), old)

@@ -21,7 +21,7 @@ from frostwall.readings import HandReading, Reading
 from frostwall.site import Site
 from frostwall.site.fields import DAY, Severity
 from frostwall.site.rules.own_limits import LimitTable
-from frostwall.site.sensors import Calibration
+from frostwall.site.sensors import Calibration, in_ground
 from frostwall.threads import POOL, log_failure
 
 LEAST_MOVE = 0.05  # K; the pages show tenths
@@ -78,6 +78,7 @@ class Judged(NamedTuple):
     raised: list[Condition]
     ended: list[Condition]
     short: list[str]  # the sections and volumes whose design would cease to meet its requirement
+    unjudged: list[str]  # the sensors that are added to the ground and never get a limit
     failures: list[str]
 
 
@@ -105,6 +106,7 @@ class Effects:
             for name in new.sensors_by_id
             if name not in named and (name in had or name not in old.sensors_by_id)
         ]
+        self.remarks = sorted(set(new.layout.notes()) - set(old.layout.notes()))
         self.done = 0.0  # the share of the model's work
         self.judged: Judged | None = None
         self._runner = Runner(cache, background=True, other=default_folder())
@@ -130,18 +132,21 @@ class Effects:
                 for name, design in after.sections.items()
                 if design.shortfalls and not (name in before.sections and before.sections[name].shortfalls)
             ]
+            moves = sorted(_limit_moves(*limits, present.now), key=lambda move: (not move.looser, -move.size))
+            known = {*old.sensors_by_id, *(move.sensor for move in moves)}
             self.judged = Judged(
-                sorted(_limit_moves(*limits, present.now), key=lambda move: (not move.looser, -move.size)),
+                moves,
                 sorted(raised, key=lambda condition: -condition.severity.rank),
                 [condition for key, condition in was.items() if key not in now],
                 short,
+                [sensor.id for sensor in new.sensors if sensor.id not in known and in_ground(sensor)],
                 list(dict.fromkeys(map(str, errors))),
             )
         except BadInput as error:
-            self.judged = Judged([], [], [], [], [str(error)])
+            self.judged = Judged([], [], [], [], [], [str(error)])
         except Exception as error:  # our mistake, which must not look like a change without effect
             log_failure("working out a change's effects", error)
-            self.judged = Judged([], [], [], [], [type(error).__name__])
+            self.judged = Judged([], [], [], [], [], [type(error).__name__])
 
     def _progress(self, share: float) -> None:
         self.done = share

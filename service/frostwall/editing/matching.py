@@ -7,6 +7,7 @@ from typing import Any
 from frostwall.site.fields import Location
 
 ABSENT: Any = object()
+_UNORDERED = ("notify", "without")
 
 
 class Conflict(Exception):
@@ -19,8 +20,9 @@ class Conflict(Exception):
 
 def _name(item: Any) -> str | None:
     """What an entry is known by, whatever else it holds."""
-    known = (item[key] for key in ("id", "unit", "table") if key in item) if isinstance(item, dict) else ()
-    return next((name for name in known if isinstance(name, str)), None)
+    if not isinstance(item, dict) or "address" in item or "topic" in item:
+        return None  # a read's `id` and `table` say where its value stands
+    return next((item[key] for key in ("id", "unit", "table") if isinstance(item.get(key), str)), None)
 
 
 def matched(old: list[Any], new: list[Any]) -> list[int | None]:
@@ -58,6 +60,11 @@ def _blocks(base: Any, ours: Any, theirs: Any, location: Location) -> dict[str, 
 
 
 def _lists(base: Any, ours: Any, theirs: Any, location: Location) -> list[Any]:
+    if location[-1] not in _UNORDERED and not any(isinstance(item, dict) for item in (*base, *ours, *theirs)):
+        # A position is a register, a turn or an axis, so nothing may slide.
+        if not len(base) == len(ours) == len(theirs):
+            raise Conflict(location)
+        return [merged(*sides, location) for sides in zip(base, ours, theirs, strict=True)]
     kept: list[dict[int, Any]] = [{}, {}]
     added: dict[int, list[Any]] = {}  # by the entry of `base` that they follow
     for side, items in zip(kept, (ours, theirs), strict=True):

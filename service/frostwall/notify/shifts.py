@@ -25,7 +25,15 @@ def turns(roster: Roster, rotation: str, start: float, end: float) -> list[Turn]
             holders = roster.holders(found, start)
         except BadInput:
             break
-        known += (Turn(a, b, tuple(people or ())) for (a, people), (b, _) in pairwise(holders) if a < end)
+        covers = [(roster.site.timestamp(o.start), roster.site.timestamp(o.end)) for o in found.overrides]
+        for (first, people), (last, _) in pairwise(holders):
+            turn = Turn(first, last, tuple(people or ()))
+            if known and known[-1].people == turn.people and any(a < first < b for a, b in covers):
+                known[-1] = known[-1]._replace(end=last)  # a planned handover does not part a cover
+            elif first < end:
+                known.append(turn)
+            else:
+                break
         start = end if found.calendar else holders[-1][0]
     return known
 

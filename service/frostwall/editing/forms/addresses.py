@@ -71,12 +71,13 @@ def fields(site: Site, sensor: str | None, *, several: bool = False) -> list[Fie
     sources |= {bus.id: f"{bus.id} (Modbus)" for bus in site.modbus}
     sources |= {broker.id: f"{broker.id} (MQTT)" for broker in site.mqtt}
     sources |= {key: words(text) for key, text in _GATEWAYS.items()}
+    opens = {key: mqtt if key in by_id(site.mqtt) else modbus for key in sources if key}
     tables = {key: words(text) for key, text in _TABLES.items()}
     types = {kind.value: kind.value for kind in Type}
     register = N_("First register, counted from 0") if several else N_("Register, counted from 0")
     hint = words(N_("Only for another device or gateway, like 192.168.1.30:502."))
     found = [
-        Field("source", words(N_("Read from")), "choice", was("source"), choices=sources),
+        Field("source", words(N_("Read from")), "choice", was("source"), choices=sources, opens=opens),
         Field("host", words(N_("Network address")), hint=hint, group=modbus),
         Field("unit", words(N_("Device number")), "whole", was("unit"), group=modbus),
         Field("table", words(N_("Kind of register")), "choice", was("table", "holding"), "holding",

@@ -6,7 +6,10 @@ from typing import Any
 from frostwall.editing.forms.addresses import unwire
 from frostwall.editing.forms.fields import Asked, find, listed, number
 from frostwall.editing.outline import Data
+from frostwall.editing.words import Refused
+from frostwall.locale import N_
 from frostwall.site import Sensor, Site
+from frostwall.site.loading.files import values_in
 
 PAGE = "/settings/sensors"
 
@@ -48,6 +51,11 @@ def _last_change(site: Site, data: Data, sensor: str, key: str) -> Data | None:
 
 def remove(site: Site, data: Data, sensors: Collection[str]) -> None:
     """With their addresses and dated changes."""
+    for user in (*site.circuits, *site.plants, *site.watches, *site.concrete, *site.heave):
+        named = (value for key, setting in user if key != "id" for value in values_in(setting))
+        if needed := next((name for name in named if isinstance(name, str) and name in sensors), None):
+            text = N_("“{name}” is judged on the sensor {sensor}, which can be replaced but not removed.")
+            raise Refused(text, name=getattr(user, "id", needed), sensor=needed)
     unwire(site, data, sensors, for_good=True)
     tables = [entry for entry in data["sensors"] if "table" in entry]
     for table, entry in zip(site.sensor_tables, tables, strict=True):

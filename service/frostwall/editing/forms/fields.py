@@ -37,6 +37,7 @@ class Field:
     choices: Mapping[str, Shown] = field(default_factory=dict)
     hint: Words | None = None
     group: Words | None = None  # the heading under which it is folded away
+    opens: Mapping[str, Words] = field(default_factory=dict)  # the group that belongs to each choice
 
     @property
     def initial(self) -> str:

@@ -18,7 +18,7 @@ from frostwall.editing.forms.fields import (
     time_of,
 )
 from frostwall.editing.outline import Data
-from frostwall.editing.words import Refused, Shown, words
+from frostwall.editing.words import Shown, words
 from frostwall.locale import N_
 from frostwall.site import Sensor, Site
 from frostwall.site.fields import MINUTE
@@ -202,11 +202,6 @@ def sensor_source(asked: Asked) -> Form:
 @form
 def remove_sensor(asked: Asked) -> Form:
     name = _sensor(asked).id
-    for circuit in asked.site.circuits:
-        if name in dict(circuit).values():
-            raise Refused(
-                N_("The circuit {name} is judged on this sensor. Replace it instead."), name=circuit.id
-            )
 
     def change(data: Data, answers: Answers) -> None:
         entries.remove(asked.site, data, {name})

@@ -129,17 +129,21 @@ def _show_draft(request: Request, visitor: Visitor, draft: Draft, tested: list[D
 
 @router.get("/drafts/{name}")
 def draft_page(request: Request, name: str, visitor: AnyVisitor, shot: Now, editor: TheEditor) -> Response:
-    return _show_draft(request, visitor, editor.get(name), [])
+    try:
+        return _show_draft(request, visitor, editor.get(name), [])
+    except Refused as error:
+        # A refusal would make the page load itself anew, and so break off the sending of its own form.
+        return render(request, "change_gone.html", visitor, why=error.words)
 
 
 @router.post("/drafts/{name}")
 async def apply(name: str, posted: Posted, live: TheDaemon, editor: TheEditor) -> Response:
-    draft, site = editor.get(name), live.limits().site
+    before = live.limits().site if editor.has(name) else None
     done = await asyncio.to_thread(editor.apply, name, posted.by, _present(live))
     if isinstance(done, Draft):
         return await _look_at(done)
-    await _until(lambda: editor.in_force(draft.new.text) and live.limits().site is not site, RELOAD_WAIT)
-    return go_to(f"{draft.back}?made={done.number}")
+    await _until(lambda: editor.in_force(done) and live.limits().site is not before, RELOAD_WAIT)
+    return go_to(f"{posted.text('back')}?made={done.number}")
 
 
 @router.post("/drafts/{name}/discard")
