@@ -14,12 +14,13 @@ services:
     init: true
     read_only: true
     cap_drop: [ALL]
+    group_add: ["${SITE_GROUP:-1000}"] # the group that may write to ./site
     tmpfs: [/tmp]
     stop_grace_period: 30s
     ports: ["127.0.0.1:8080:8080"]
     # devices: [/dev/ttyUSB0]
     volumes:
-      - ./site:/etc/frostwall:ro # the folder, since an editor replaces the file
+      - ./site:/etc/frostwall # the folder, since editors and the forms replace the file; :ro forbids the forms
       - record:/var/lib/frostwall
     env_file: secrets.env # your own ${NAME}s
     environment:

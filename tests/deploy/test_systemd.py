@@ -45,3 +45,5 @@ def test_frostwall_understands_the_units_command():
     _, name, *arguments = shlex.split(re.search(r"^ExecStart=(.*)", UNIT.read_text(), re.M)[1])
     parsed = get_command(build(name)).commands[name].make_context(name, arguments).params
     assert (str(parsed["data"]), parsed["unattended"]) == ("/var/lib/frostwall", True)
+    writable = re.search(r"^ReadWritePaths=-?(.*)", UNIT.read_text(), re.M)[1]
+    assert f"run {writable}/site.yaml " in UNIT.read_text()

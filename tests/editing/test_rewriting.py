@@ -146,7 +146,9 @@ def test_no_merge_slides_a_sensor_onto_another_register():
         return {"read": [{"table": "input", "address": at, "sensors": list(names)} for at, names in some]}
 
     base = reads(("0", "AB"), ("9", "CD"))
-    assert merged(base, reads(("9", "CD")), reads(("0", "AB"), ("9", "CD"), ("5", "E"))) == reads(("9", "CD"), ("5", "E"))
+    assert merged(base, reads(("9", "CD")), reads(("0", "AB"), ("9", "CD"), ("5", "E"))) == reads(
+        ("9", "CD"), ("5", "E")
+    )
     assert merged(reads(("0", "AB")), reads(("0", "XB")), reads(("0", "AY"))) == reads(("0", "XY"))
     with pytest.raises(Conflict):
         merged(reads(("0", "AB")), reads(("0", "ABX")), reads(("0", "ABY")))

@@ -226,7 +226,7 @@ def _add_read(site: Site, data: Data, values: dict[str, str], read: Data, settin
 
 
 def _require_free(site: Site, values: dict[str, str], read: Data) -> None:
-    """The file may read one register twice. In a form that is a slip, and one sensor would pass for another."""
+    """The file may read a register twice. In a form that is a slip: one sensor would pass for another."""
     first, width = int(values["address"]), Type(read.get("type", Type.INT16)).registers
     wanted = set(range(first, first + width * len(read["sensors"])))
     devices = (d for d in by_id(site.modbus)[values["source"]].devices if d.unit == int(values["unit"]))

@@ -1,5 +1,7 @@
 """The planned phases and their dates. A phase that has begun is confirmed on the overview, not here."""
 
+import math
+
 from frostwall.editing.forms.fields import (
     YES,
     Answers,
@@ -28,7 +30,8 @@ PAGE = "/settings/phases"
 
 
 def _days(value: float) -> str:
-    return number(round(value, 7))  # to a hundredth of a second, so that the time reads as it was typed
+    """To the second, and rounded up, so that 18:30 is never shown as 18:29."""
+    return number(math.ceil(round(value * DAY) * 10**7 / DAY) / 10**7)
 
 
 def _start(site: Site, phase: Phase) -> float:
