@@ -1,9 +1,11 @@
 """The wall as the readings show it. It informs and warns; it never loosens a limit or clears an alarm."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 FORECAST_HOURS = 48
+SCORED_HOURS = (24, FORECAST_HOURS)
+LATELY_DAYS = 7
 EXCAVATION = "excavation"  # the name of its air, beside those of the tunnels
 RESERVE_HORIZON = 720.0
 """Hours. A reserve of this much means "more than" that."""
@@ -26,6 +28,39 @@ class Interval:
 class Forecast:
     times: tuple[float, ...]
     values: tuple[float, ...]
+    last_read: float | None = None  # what "no change" foretells
+
+
+@dataclass(frozen=True)
+class KeptForecast:
+    """What was foretold at the time `made` for so many hours later."""
+
+    made: float
+    hours: int
+    sensors: Mapping[str, tuple[float, float]]  # °C: the last reading, and the forecast
+
+
+@dataclass(frozen=True)
+class ScoredForecast:
+    """A kept forecast against what was then measured by `count` sensors. Errors are sums in K."""
+
+    made: float
+    hours: int
+    count: int
+    error: float
+    unchanged: float  # the error of "no change"
+
+
+@dataclass(frozen=True)
+class ForecastScore:
+    """The mean absolute errors in K of all sensors' forecasts for so many hours."""
+
+    hours: int
+    days: int | None  # the last so many, or else the whole job
+    count: int
+    error: float
+    unchanged: float
+    worse: bool  # the model does worse than "no change", by more than a sensor could resolve
 
 
 @dataclass(frozen=True)
@@ -59,6 +94,19 @@ class WallState:
     too_warm: tuple[str, ...] = ()  # sensors that are warmer than the fit allows
     seepage: tuple[str, ...] = ()  # sensors that read like seepage which the site file does not declare
     air: Mapping[str, FittedAir] = field(default_factory=dict)  # by tunnel, and for the excavation
+    scores: tuple[ForecastScore, ...] = ()
+    scored: tuple[ScoredForecast, ...] = ()  # by this update, for the record; not stored with the state
+
+    def to_keep(self) -> Iterator[KeptForecast]:
+        for hours in SCORED_HOURS:
+            sensors = {
+                sensor: (forecast.last_read, value)
+                for sensor, forecast in self.forecasts.items()
+                for time, value in zip(forecast.times, forecast.values, strict=True)
+                if forecast.last_read is not None and abs(time - self.time - hours * 3600) < 1
+            }
+            if sensors:
+                yield KeptForecast(self.time, hours, sensors)
 
     @property
     def cautious(self) -> bool:

@@ -49,6 +49,16 @@ sensors:
   - {{id: middle, x: 0, y: 0, z: 1.5}}
   - {{id: core, x: 0.5, y: 0, z: 0}}
 """
+MORE_SENSORS = (
+    "sensors:\n",
+    """sensors:
+  - {id: east.low, x: 1.2, y: 0, z: -1.75}
+  - {id: east.near, x: 0.4, y: 1.6, z: 0}
+  - {id: west.side, x: -0.93, y: -1.45, z: 0}
+  - {id: west.high, x: -1.2, y: 0, z: 1.6}
+  - {id: far, x: 0, y: -2.1, z: 0}
+""",
+)
 TOO_THICK = ("thickness: 0.6", "thickness: 2")
 
 

@@ -5,26 +5,24 @@ from functools import cache
 
 import pytest
 
+from frostwall.predict.assess.assessment import assess
+from frostwall.predict.assess.sensor_means import from_readings
+from frostwall.predict.assess.setup import setups_of
 from frostwall.simulator import Truth, VirtualSite, write_logger_file
-from tests.volumes.small_passage import passage, passage_file
+from tests.volumes.small_passage import MORE_SENSORS, passage, passage_file
 
-MORE_SENSORS = (
-    "sensors:\n",
-    """sensors:
-  - {id: east.low, x: 1.2, y: 0, z: -1.75}
-  - {id: east.near, x: 0.4, y: 1.6, z: 0}
-  - {id: west.side, x: -0.93, y: -1.45, z: 0}
-  - {id: west.high, x: -1.2, y: 0, z: 1.6}
-  - {id: far, x: 0, y: -2.1, z: 0}
-""",
-)
 SITE = passage(MORE_SENSORS).as_planned()
+(SETUP,) = setups_of(SITE)
 day = SITE.time_of
 
 
 @cache
 def virtual(*faults):
     return VirtualSite(SITE, faults, truth=Truth(0.8, conductivity=0.85, latent_heat=1.15, warmer=1.5))
+
+
+def assessed(found):
+    return assess(SETUP, from_readings([SETUP], found)[0], lambda _: None)
 
 
 def test_assess_gives_the_cover_at_the_weakest_place(frostwall, tmp_path):
@@ -39,3 +37,12 @@ def test_assess_gives_the_cover_at_the_weakest_place(frostwall, tmp_path):
     assert wall["forecasts"]["joint"]["values"][-1] == pytest.approx(
         virtual().true_values(day(11))["joint"], abs=0.5
     )
+
+
+def test_one_warm_sensor_at_a_joint_is_never_explained_away():
+    found = virtual().readings(day(0), day(7), 7200)
+    state = assessed(
+        r._replace(value=r.value + 6) if r.sensor == "joint" and r.time > day(5) else r for r in found
+    )
+    assert (state.poor_fit, state.too_warm) == (True, ("joint",))
+    assert state.shown_thickness == state.thickness.low < virtual().walls(day(7))["V1"].thickness - 0.1

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
@@ -48,6 +48,10 @@ def assess(
     decimal: DecimalMark = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
+    hindcast: Annotated[
+        bool,
+        typer.Option("--hindcast", help="Also score the forecasts that would have been made each day."),
+    ] = False,
 ) -> None:
     """Fit the model to a logger file, and show the wall at the file's end."""
     from frostwall.alarms.replay import failed_cooling
@@ -67,8 +71,9 @@ def assess(
             f"{when(site, site.start)}{', that ends within ten years of it' if end else ''}. "
             "Check `freeze_start`, the file's dates, and that its sensors have a position."
         )
+    work = "hindcast:hindcast" if hindcast else "assessment:assess"
     jobs = [
-        Job(setup.plan.subject, "frostwall.predict.assess.assessment:assess", (setup, record))
+        Job(setup.plan.subject, f"frostwall.predict.assess.{work}", (setup, record))
         for setup, record in zip(setups, records, strict=True)
         if record.end
     ]
@@ -77,13 +82,19 @@ def assess(
     states = [found.get(setup.section) or WallState(setup.section, site.start + end) for setup in setups]
     failures = failed_cooling(site, source.batches(in_time_order=True))
     if as_json:
-        by_id = {state.section: _as_json(site, state) for state in states}
+        by_id = {
+            state.section: _as_json(site, state) | (_hindcast_json(site, state) if hindcast else {})
+            for state in states
+        }
         kinds: dict[str, Sequence[GroundPart]] = {"sections": site.sections, "volumes": site.volumes}
         parts = {kind: {p.id: by_id[p.id] for p in each if p.wall} for kind, each in kinds.items()}
         unproven = [{"rule": failure.rule, "subject": failure.subject} for failure in failures]
         print(json.dumps({**parts, "unproven_by": unproven}))
     else:
-        blocks = [_unproven_lines(site, failures), *(_lines(site, state) for state in states)]
+        blocks = [
+            _unproven_lines(site, failures),
+            *([*_lines(site, state), *(_hindcast_lines(state) if hindcast else ())] for state in states),
+        ]
         print("\n\n".join(filter(None, map("\n".join, blocks))))
     for remark in source.remarks():
         print(remark, file=sys.stderr)
@@ -130,6 +141,34 @@ def _as_json(site: Site, state: WallState) -> dict[str, Any]:
             for sensor, forecast in state.forecasts.items()
         },
     }
+
+
+def _hindcast_json(site: Site, state: WallState) -> dict[str, Any]:
+    each = [
+        {
+            "made": site.local(round(one.made)).isoformat(),
+            "hours": one.hours,
+            "count": one.count,
+            "error": round(one.error / one.count, 3),
+            "unchanged": round(one.unchanged / one.count, 3),
+        }
+        for one in state.scored
+        if one.count
+    ]
+    return {"hindcast": {"scores": [asdict(score) for score in state.scores], "forecasts": each}}
+
+
+def _hindcast_lines(state: WallState) -> Iterator[str]:
+    if not state.scores:
+        yield "  No forecast could be scored. That takes over a day of readings that the model can follow."
+        return
+    yield f"  {'mean error of the forecasts':<30}{'model':>8}{'no change':>11}{'count':>8}"
+    for score in state.scores:
+        label = f"{score.hours} h ahead, {f'last {score.days} days' if score.days else 'whole file'}"
+        figures = f"{score.error:>6.2f} K{score.unchanged:>9.2f} K{score.count:>8}"
+        yield f"    {label:<28}{figures}{'  worse' * score.worse}"
+    if any(score.worse for score in state.scores):
+        yield '  The model does WORSE than "no change". Trust its forecasts and its reserve less.'
 
 
 def _unproven_lines(site: Site, failures: Sequence[Condition]) -> Iterator[str]:

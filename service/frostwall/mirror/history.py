@@ -126,6 +126,8 @@ def wall_fields(state: WallState) -> Fields:
         "shown_thickness": state.shown_thickness,
         "shown_mean_temperature": state.shown_mean,
     }
+    for score in reversed(state.scores):  # those of the last days, where there are any
+        fields |= {f"error_{score.hours}h": score.error, f"error_unchanged_{score.hours}h": score.unchanged}
     for name, value in vars(state).items():
         if isinstance(value, Interval):
             fields |= {f"{name}_low": value.low, name: value.best, f"{name}_high": value.high}

@@ -1,6 +1,6 @@
 """Each wall against its requirement."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from reportlab.platypus import Flowable
 
@@ -56,6 +56,22 @@ def sections(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
             yield note(f"{view.section}: {' '.join(facts)}", IDLE)
         if view.design:
             yield note(f"{view.section}: {_by_design(snapshot.site, view.section, view.design, t)}", UNKNOWN)
+    yield from _scores(views, t)
+
+
+def _scores(views: Sequence[walls.WallView], t: ReportTranslator) -> Iterator[Flowable]:
+    rows = [
+        TableRow([f"{view.section}: {label}", *figures], UNKNOWN if score.worse else None)
+        for view in views
+        for score, (label, *figures) in zip(view.scores, wall_remarks.scores(view, t), strict=True)
+    ]
+    if rows:
+        about = t(
+            "Each sensor's forecasts against what it then measured. “No change” foretells its last reading."
+        )
+        yield from heading(t("Forecasts against measurements"), about)
+        figures = [Column(name, 2.4) for name in (t("Model"), t("No change"), t("Forecasts"))]
+        yield from table([Column(t("Mean error"), 7.7), *figures], rows)
 
 
 def _by_design(site: Site, volume: str, design: walls.DesignFigures, t: ReportTranslator) -> str:

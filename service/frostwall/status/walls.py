@@ -20,7 +20,7 @@ from frostwall.site.queries.places import part_of, pipes_at, pipes_in, section_a
 from frostwall.site.queries.stand_time import StandTime, stand_time_used
 from frostwall.status.snapshot import Snapshot
 from frostwall.store import wall_states
-from frostwall.wall_state import RESERVE_HORIZON, FittedAir, Interval, WallState
+from frostwall.wall_state import RESERVE_HORIZON, FittedAir, ForecastScore, Interval, WallState
 
 _RULES = with_trait(Trait.FAILED_COOLING | Trait.DOUBTS_WALL)
 
@@ -84,6 +84,7 @@ class WallView(BaseModel):
     too_warm: list[str] = Field([], description="Sensors that are warmer than the fit allows.")
     seepage: list[str] = Field([], description="Sensors that read like undeclared seepage.")
     air: dict[str, FittedAir] = Field({}, description="In tunnels and the excavation, where sensors show it.")
+    scores: list[ForecastScore] = Field([], description="Of the sensors' forecasts that have come due.")
     unexplained: list[str] = Field([], description="Sensors that the fitted model cannot follow.")
     closes_at: datetime | None = None
     ready_at: datetime | None = None
@@ -158,6 +159,7 @@ def of_wall(shot: Snapshot, section: GroundPart, state: WallState | None) -> Wal
             "poor_fit": state.poor_fit,
             "too_warm": list(state.too_warm),
             "seepage": list(state.seepage),
+            "scores": list(state.scores),
             "air": dict(state.air),
             "unexplained": list(state.unexplained),
             "closes_at": shot.local(state.closes_at),

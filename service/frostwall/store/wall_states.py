@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
-from frostwall.store import notes, readings
+from frostwall.store import kept_forecasts, notes, readings
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
 
@@ -23,6 +23,8 @@ def save(db: Database, states: Iterable[WallState]) -> None:
         for state in states:
             fields = _adapter().dump_python(state, warnings=False)
             forecasts = fields.pop("forecasts")
+            del fields["scored"]
+            kept_forecasts.keep(connection, state)
             connection.execute(
                 "INSERT OR REPLACE INTO wall_states (section, time, json) VALUES (?, ?, ?)",
                 (state.section, state.time, _json(fields)),

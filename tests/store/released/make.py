@@ -24,7 +24,7 @@ from frostwall.store import accounts, alarms, outbox, phases, readings, schema, 
 from frostwall.store.accounts import Account, Role
 from frostwall.store.database import Database
 from frostwall.traces import Trace
-from frostwall.wall_state import Forecast, Interval, WallState
+from frostwall.wall_state import Forecast, Interval, ScoredForecast, WallState
 from tests.support.clock import ManualClock
 
 SAVED = 1_800_000_000.0  # the record's last moment
@@ -94,7 +94,9 @@ async def fill(db):
     token = accounts.add_token(db, Account("monitor", Role.VIEWER), clock.time, "manager")
     readings.add(db, HISTORY)
     traces.add(db, [TRACE])
-    wall_states.save(db, [WALL])
+    foretold = {"tenths": Forecast((SAVED - 3600,), (-19.0,), -18.5)}
+    scored = (ScoredForecast(SAVED - 90_000, 24, 1, 0.1, 0.6),)
+    wall_states.save(db, [WallState("S1", SAVED - 90_000, forecasts=foretold, scored=scored), WALL])
     limit_journal.record(db, Limits(site), clock.time)
     alarm_manager = AlarmManager(db, site, clock)
     judge = RuleRunner(db, alarm_manager, NoDispatcher(), Limits(site), clock, Health(clock))

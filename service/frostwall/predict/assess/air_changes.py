@@ -21,7 +21,7 @@ _AGES = DAY * 2.0 ** np.arange(-1, 7)  # of the steps that are tried
 _TRIAL = 10.0  # K: the step that is tried, and the standard deviation of a real one
 _WARMEST = 50.0  # K that all of a room's steps may add up to
 _CLEAR = 9.0  # the fall in χ² that a step must bring
-_LEFT = 0.75  # the share of the misfit that the steps may leave
+_LEFT = 0.6  # the share of the large misfits that the steps may leave
 _MOST_STEPS = 3
 
 
@@ -114,4 +114,4 @@ def warming(base: ModelRun, run: ModelRun, times: Floats) -> Floats:
 
 
 def _total(found: Fit) -> float:
-    return float(np.linalg.norm(list(found.misfits.values())))
+    return float(np.linalg.norm([max(abs(misfit) - 1, 0.0) for misfit in found.misfits.values()]))

@@ -7,7 +7,7 @@ import numpy as np
 from frostwall.predict.assess.calibration import PERTURBATION, Calibrator
 from frostwall.thermal import Floats, Point
 
-WARM, POOR = 2.0, 1.2  # in standard deviations: one sensor's misfit, and that of all the believed ones
+WARM, POOR = 2.0, 1.5  # in standard deviations: one sensor's misfit, and that of all the believed ones
 _REACH = 1.0  # m of wall, beyond its nearest point, for which a sensor speaks
 _BESIDE = 1.5  # the worst place may be so many times as bad as the sensor's
 _NEIGHBOURS = 1.5  # m
@@ -34,7 +34,8 @@ def local_worst(tracker: Calibrator, by_state: Floats) -> tuple[float, Point] | 
     for name in too_warm(tracker):
         seen = tracker.track.evidence[name]
         likeliest = np.linalg.solve(tracker.unknowns.precision, seen.slopes[-1])
-        warmer = max(float(seen.errors(fit.step)[-1]), 0.0)
+        errors = seen.errors(fit.step)
+        warmer = max(float(errors[-1] - min(np.median(errors), 0.0)), 0.0)
         further = likeliest * warmer / max(float(seen.slopes[-1] @ likeliest), 1e-3)
         away = np.linalg.norm(feet - _place(tracker, name), axis=1)
         near = np.flatnonzero(away <= away.min() + _REACH)

@@ -26,6 +26,10 @@ MISPLACED = 0.05  # m between a sensor and its pipe
 WANDER = 0.8  # standard deviations by which a sound sensor's error moves in a third of the site's age
 EVEN = 0.4  # the misfit up to which the ground is taken to be as even as its model
 _NEAR_FACE = 1.0  # m
+_STEADY, _OF_CHANGE = (
+    0.45,
+    0.35,
+)  # K by which an error may rise in a day, and its share of the modelled change
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +39,9 @@ class Fit:
     misfit: float  # of the believed sensors: 1 is as much as is allowed for
     set_aside: tuple[str, ...]  # sensors that are taken to be faulty
     unexplained: tuple[str, ...]  # sensors that may be right although the model cannot follow them
-    misfits: Mapping[str, float] = field(default_factory=dict)  # of all sensors; warm is above zero
+    misfits: Mapping[str, float] = field(
+        default_factory=dict
+    )  # or their warming, if more; warm is above zero
 
 
 class _Sensor:
@@ -62,6 +68,18 @@ class _Sensor:
         lately = min(errors[-2:].tolist(), key=abs)
         change = (lately - np.median(errors[self._before])) / WANDER if self._before.any() else 0.0
         return float(max(overall, lately, change, key=abs))
+
+    def warming(self, step: Floats) -> float:
+        """How far its error has risen, against what a sound sensor's may. It counts as a misfit does.
+
+        A pipe out of place errs a sensor by kelvins, but steadily, so a far smaller rise tells of new heat.
+        """
+        times, errors = self._evidence.times, self._evidence.errors(step)
+        modelled, ago = self._evidence.read - errors, np.log((times[-1] + DAY) / (times + DAY))
+        allowed = np.hypot(
+            np.hypot(_STEADY, _OF_CHANGE * (modelled - modelled[-1])), WANDER * self._spread[-1] * ago
+        )
+        return float(((errors[-2:].min() - errors) / allowed)[ago < 1].max(initial=0.0))
 
     def leeway(self, matrix: Floats) -> float:
         """By how much its spread grows, since the others leave the model uncertain at its place."""
@@ -137,11 +155,13 @@ def fit(
     dropped = {name: sensors[name].misfit(step) for name in sensors if name in dropped}
     dropped |= {name: misfit for name, misfit in left.items() if _excess(misfit) > 1}
     misfit = float(np.sqrt(np.mean(np.square(list(left.values()))))) if left else 0.0
+    left |= dropped
+    found = {name: max(left[name], sensor.warming(step), key=abs) for name, sensor in sensors.items()}
     if np.abs(values + step)[:AIR].max() > BOUND - 0.01:
-        return Fit(step, covariance, misfit, (), tuple(sensors), left | dropped)
+        return Fit(step, covariance, misfit, (), tuple(sensors), found)
     if _faulty_sensors_explain(sensors, dropped):
-        return Fit(step, covariance, misfit, tuple(dropped), (), left | dropped)
-    return Fit(step, covariance, misfit, (), tuple(dropped), left | dropped)
+        return Fit(step, covariance, misfit, tuple(dropped), (), found)
+    return Fit(step, covariance, misfit, (), tuple(dropped), found)
 
 
 def _solve(unknowns: FitParameters, values: Floats, sensors: list[_Sensor]) -> tuple[Floats, Floats]:

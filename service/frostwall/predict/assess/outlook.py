@@ -22,11 +22,14 @@ Allowance = tuple[float, float]
 class Outlook:
     """Times count from the site's start, but for those in a `Forecast`."""
 
-    def __init__(self, tracker: Calibrator, likely: Allowance, cautious: Allowance) -> None:
+    def __init__(
+        self, tracker: Calibrator, likely: Allowance = (0, 0), cautious: Allowance | None = None
+    ) -> None:
+        """Without `cautious` it looks no further than the forecasts."""
         track, unknowns = tracker.track, tracker.unknowns
         assert track.states[0]
         self._tracker, self._plan, self._now = tracker, tracker.setup.plan, track.time
-        self._likely, self._cautious = likely, cautious
+        self._likely, self._cautious = likely, cautious or likely
         self._work = 0.0
         values = track.values + tracker.fit.step
         self.model, self._state = (
@@ -40,10 +43,10 @@ class Outlook:
         building = not any(self._plan.ends[index] < self._now for index in self._plan.bearing[-1:])
 
         def known(step: TimeStep) -> bool:
-            ready = not building or self._margin(step.walls[0], cautious) >= 0
+            ready = not building or cautious is None or self._margin(step.walls[0], cautious) >= 0
             return step.time >= self._soon and (ready or next(later) > _MOST_STEPS)
 
-        times = [self._now, self._now + _EVERY, self._soon]
+        times = [self._now, self._now + _EVERY, self._now + DAY, self._soon]
         self.run = self.model.run(self._coolant, self._end, start=self._state, times=times, stop=known)
 
     def _margin(self, wall: WallMeasures, allowance: Allowance) -> float:
@@ -83,7 +86,11 @@ class Outlook:
             if name not in without and at.size and evidence.times[-1] > self._now - DAY:
                 offset = evidence.read[-1] - evidence.moved(step).modelled[-1]
                 values = np.interp(at, run.times, run.probes[:, probe]) + offset
-                found[name] = Forecast(tuple((at + setup.start).tolist()), tuple(values.round(2).tolist()))
+                found[name] = Forecast(
+                    tuple((at + setup.start).tolist()),
+                    tuple(values.round(2).tolist()),
+                    round(float(evidence.read[-1]), 2),
+                )
         return found
 
     def reserve(self, circuit: str | None = None, surely: bool = False) -> float:

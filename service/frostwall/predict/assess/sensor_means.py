@@ -26,6 +26,15 @@ class SectionReadings:
     traces: Mapping[str, SensorMeans] = field(default_factory=dict)
     end: float = 0.0  # the newest reading in the ground
 
+    def until(self, time: float, in_ground: Iterable[str]) -> "SectionReadings":
+        traces = {
+            name: SensorMeans(trace.times[:count], trace.means[:count], trace.highs[:count])
+            for name, trace in self.traces.items()
+            if (count := int(trace.times.searchsorted(time, "right")))
+        }
+        ends = (float(traces[name].times[-1]) for name in in_ground if name in traces)
+        return SectionReadings(traces, max(ends, default=0.0))
+
 
 def from_readings(setups: Sequence[FitSetup], readings: Iterable[Reading]) -> list[SectionReadings]:
     """One for each setup, from one pass over readings in any order."""

@@ -1,5 +1,6 @@
 """The worker's job for a running site: bring one section or volume up to date with the record."""
 
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 from pkgutil import resolve_name
@@ -7,11 +8,12 @@ from pkgutil import resolve_name
 from frostwall.predict.assess.assessment import conclude
 from frostwall.predict.assess.calibration import LATE, CalibrationState, Calibrator
 from frostwall.predict.assess.checkpoint import Checkpoint
-from frostwall.predict.assess.sensor_means import from_means
+from frostwall.predict.assess.scoring import LONGEST_GAP, score, summarise
+from frostwall.predict.assess.sensor_means import SectionReadings, from_means
 from frostwall.predict.assess.setup import FitSetup
 from frostwall.predict.frames import FieldFrame, VolumeFrame
 from frostwall.predict.results import Progress
-from frostwall.store import readings, series
+from frostwall.store import kept_forecasts, readings, series
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
 
@@ -40,8 +42,19 @@ def update(
         raise
     checkpoint.save(tracker.track, batch)
     checkpoint.save_guess(tracker.track.values)
+    state = _with_scores(setup, data, record, state)
     draw = resolve_name(f"{setup.plan.pictures}:first_frame")
     return state, draw(setup.plan, outlook.model, outlook.run) if outlook else None
+
+
+def _with_scores(setup: FitSetup, data: Path, record: SectionReadings, state: WallState) -> WallState:
+    """Whatever the record covers is scored anew, so that late and withdrawn readings count."""
+    first = min(float(trace.times[0]) for trace in record.traces.values())
+    with Database(data, create=False) as db:
+        due = kept_forecasts.due(db, setup.section, setup.start + first + LONGEST_GAP / 2, state.time)
+        earlier = kept_forecasts.scored(db, setup.section)
+    scored = tuple(score(kept, record, setup.start) for kept in due)
+    return replace(state, scored=scored, scores=summarise([*earlier, *scored], state.time))
 
 
 def _outdated(db: Database, setup: FitSetup, track: CalibrationState, batch: int) -> bool:

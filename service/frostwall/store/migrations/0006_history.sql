@@ -97,3 +97,23 @@ CREATE TABLE traces (
     data BLOB NOT NULL
 );
 CREATE UNIQUE INDEX traces_by_time ON traces (fibre, ms);
+
+-- Every forecast for 24 and 48 hours. `json` has each sensor's last reading and its forecast.
+CREATE TABLE kept_forecasts (
+    section TEXT NOT NULL,
+    made REAL NOT NULL,
+    hours INTEGER NOT NULL,
+    json TEXT NOT NULL,
+    PRIMARY KEY (section, made, hours)
+);
+
+-- Those that have come due: over `count` sensors, the sum of their errors in K, and that of "no change".
+CREATE TABLE forecast_scores (
+    section TEXT NOT NULL,
+    made REAL NOT NULL,
+    hours INTEGER NOT NULL,
+    count INTEGER NOT NULL,
+    error REAL NOT NULL,
+    unchanged REAL NOT NULL,
+    PRIMARY KEY (section, made, hours)
+) WITHOUT ROWID;
