@@ -8,7 +8,9 @@ import pytest
 from frostwall.predict.assess.assessment import assess
 from frostwall.predict.assess.sensor_means import from_readings
 from frostwall.predict.assess.setup import setups_of
-from frostwall.simulator import Truth, VirtualSite, write_logger_file
+from frostwall.predict.assess.update import update
+from frostwall.simulator import Truth, VirtualSite, WarmTunnel, write_logger_file
+from frostwall.store import readings
 from tests.volumes.small_passage import MORE_SENSORS, passage, passage_file
 
 SITE = passage(MORE_SENSORS).as_planned()
@@ -37,6 +39,20 @@ def test_assess_gives_the_cover_at_the_weakest_place(frostwall, tmp_path):
     assert wall["forecasts"]["joint"]["values"][-1] == pytest.approx(
         virtual().true_values(day(11))["joint"], abs=0.5
     )
+
+
+def test_hourly_updates_follow_a_tunnel_whose_ventilation_fails(db):
+    hot = virtual(WarmTunnel("west", 45, start=day(5)))
+    readings.add(db, list(hot.readings(day(0), day(7.5), 7200)))
+    before, _ = update(SETUP, db.folder, day(5), lambda _: None)
+    state, frame = update(SETUP, db.folder, day(7.5), lambda _: None)
+    true, sound = (each.walls(state.time)["V1"].thickness for each in (hot, virtual()))
+    assert true < sound - 0.07
+    assert state.thickness.best == pytest.approx(true, abs=0.07)
+    assert (before.air, list(state.air)) == ({}, ["west"])
+    assert 30 < state.air["west"].temperature < 55  # two sensors see it, through the lining
+    least = min(cover for row in frame["cover"] for cover in row if cover >= 0)
+    assert least / 100 == pytest.approx(state.thickness.best, abs=0.05)  # the picture is of the same fit
 
 
 def test_one_warm_sensor_at_a_joint_is_never_explained_away():

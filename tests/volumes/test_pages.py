@@ -16,7 +16,7 @@ from frostwall.predict.volume_frames import surface
 from frostwall.predict.volume_slices import grid_in
 from frostwall.status.snapshot import awaits_model
 from frostwall.store import wall_states
-from frostwall.wall_state import Interval, WallState
+from frostwall.wall_state import ForecastScore, Interval, WallState
 from tests.end_to_end.test_browser import phone  # noqa: F401
 from tests.predict.sites import edited
 from tests.support.reports import words_of
@@ -82,6 +82,15 @@ def test_an_assessed_volume_is_shown_as_a_section_is_and_a_poor_fit_leads_with_t
     report = words_of(web.http.get("/api/v1/report?day=today").content)
     for words in ("≥ 0.62", "Warmer than it allows: joint", "Weakest place: at west, "):
         assert words in report
+
+
+def test_the_page_and_the_report_say_when_the_model_does_worse_than_no_change(web):
+    scores = ForecastScore(24, 7, 60, 0.31, 0.12, True), ForecastScore(24, None, 90, 0.25, 0.84, False)
+    wall_states.save(web.db, [WallState("V1", web.clock.now() - 600, Interval(0.7, 0.8, 0.9), scores=scores)])
+    report = words_of(web.http.get("/api/v1/report?day=today").content)
+    for shown in (" ".join(web.http.get("/volumes/V1").text.split()), report):
+        for words in ("forecast worse than", "24 h ahead, last 7 days", "0.31 K", "0.84 K"):
+            assert words in shown
 
 
 def test_a_warm_joint_calls_and_leaves_the_wall_unproven(web):

@@ -39,6 +39,7 @@ class FreezePlan:
 
     kind: ClassVar[str] = "section"
     most_runs: ClassVar[float] = math.inf  # that the limits may cost
+    fronts: ClassVar[int] = 2  # of frost, on which the thickness depends
     coarse_error: ClassVar[float] = 0.0  # K by which the coarse cells of a fit may be out at a sensor
     pictures: ClassVar[str] = "frostwall.predict.isotherms"  # has `design_frames` and `first_frame`
 
@@ -153,6 +154,7 @@ class VolumePlan(FreezePlan):
 
     kind: ClassVar[str] = "volume"
     most_runs: ClassVar[float] = 7  # which leaves one for the limits of an unconfirmed phase
+    fronts: ClassVar[int] = 1  # it counts from the opening
     coarse_error: ClassVar[float] = 0.4
     pictures: ClassVar[str] = "frostwall.predict.volume_frames"
 

@@ -22,7 +22,7 @@ from frostwall.report.style import (
 from frostwall.report.translator import ReportTranslator
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
-from frostwall.status import wall_remarks, walls
+from frostwall.status import forecast_scores, wall_remarks, walls
 from frostwall.store import wall_states
 from frostwall.wall_state import Interval
 
@@ -63,7 +63,7 @@ def _scores(views: Sequence[walls.WallView], t: ReportTranslator) -> Iterator[Fl
     rows = [
         TableRow([f"{view.section}: {label}", *figures], UNKNOWN if score.worse else None)
         for view in views
-        for score, (label, *figures) in zip(view.scores, wall_remarks.scores(view, t), strict=True)
+        for score, (label, *figures) in zip(view.scores, forecast_scores.rows(view, t), strict=True)
     ]
     if rows:
         about = t(
@@ -97,6 +97,8 @@ def _remarks(view: walls.WallView, t: ReportTranslator) -> Iterator[tuple[str, S
     if view.unexplained:
         yield t("The model cannot explain {sensors}.", sensors=t.listed(view.unexplained, 12)), UNKNOWN
     yield from ((words, UNKNOWN) for words in wall_remarks.doubts(view, t))
+    if worse := forecast_scores.warning(view, t):
+        yield worse, UNKNOWN
     if view.stand_time_used is not None:
         yield _creep(view, t), CRITICAL if view.stand_time_used >= 1 else IDLE
     if view.set_aside:

@@ -23,21 +23,6 @@ def doubts(view: WallView, t: Translator) -> Iterator[str]:
             "does not cool, or leaked brine, can look the same.",
             sensors=_listed(view.seepage),
         )
-    if any(score.worse for score in view.scores):
-        yield t(
-            "On this site the model has forecast worse than “no change”. Trust its forecasts and its "
-            "reserve less."
-        )
-
-
-def scores(view: WallView, t: Translator) -> Iterator[tuple[str, str, str, str]]:
-    """For each score: what was foretold, the model's error, that of "no change", and the count."""
-    for score in view.scores:
-        if score.days:
-            label = t("{hours} h ahead, last {days} days", hours=score.hours, days=score.days)
-        else:
-            label = t("{hours} h ahead, whole job", hours=score.hours)
-        yield label, t.number(score.error, "K", 2), t.number(score.unchanged, "K", 2), str(score.count)
 
 
 def airs(view: WallView, t: Translator) -> Iterator[tuple[str, str]]:

@@ -1,3 +1,4 @@
+import re
 from copy import deepcopy
 from dataclasses import replace
 
@@ -5,12 +6,16 @@ import numpy as np
 import pytest
 
 from frostwall.predict.assess import calibration
-from frostwall.predict.assess.assessment import conclude
+from frostwall.predict.assess.assessment import assess, conclude
 from frostwall.predict.assess.calibration import Calibrator
 from frostwall.predict.assess.observations import sample
-from frostwall.simulator import BlockedCircuit, PlantFailure
+from frostwall.predict.assess.sensor_means import from_readings
+from frostwall.predict.assess.setup import setups_of
+from frostwall.simulator import BlockedCircuit, PlantFailure, Truth, VirtualSite, WarmExcavation
+from frostwall.site import parse_site
 from frostwall.site.fields import DAY, HOUR
-from tests.predict.assess.ring import SETUP, assessed, day, quietly, readings, record_of, virtual
+from frostwall.thermal import COARSE
+from tests.predict.assess.ring import SETUP, TEXT, TRUTH, assessed, day, quietly, readings, record_of, virtual
 
 
 def assert_true_wall(state, *faults):
@@ -108,6 +113,47 @@ def test_warmth_that_the_model_cannot_explain_gives_names_and_no_figures(tracker
 def test_a_lone_warm_sensor_is_believed_rather_than_called_faulty(tracker):
     found = continued(tracker, shifted(readings(12, 12.5), {"T6": 8}))
     assert (found.unexplained, found.thickness) == (("T6",), None)
+
+
+def test_a_sensor_that_warms_less_than_its_allowance_but_suddenly_makes_the_fit_poor(tracker, state):
+    found = continued(tracker, shifted(readings(12, 12.5), {"T3": 2.5}))
+    assert (state.poor_fit, state.shown_thickness) == (False, state.thickness.best)
+    assert (found.poor_fit, found.too_warm, found.shown_thickness) == (True, ("T3",), found.thickness.low)
+    assert found.thickness.low < state.thickness.low
+    assert (found.reserve_hours or 0) < state.reserve_hours
+
+
+def test_a_wall_with_one_wide_gap_is_above_the_low_end_and_ready_no_sooner_than_is_said():
+    """The gap is on the side away from the sensors."""
+    at = [np.radians(45 * number + {5: -4, 6: 4}.get(number, 0)) for number in range(8)]
+    holes = ", ".join(
+        f"{{id: P{n}, x: {np.cos(a)}, y: {np.sin(a)}, radius: 0.045, circuit: C{n % 2 + 1}}}"
+        for n, a in enumerate(at)
+    )
+    real = VirtualSite(parse_site(re.sub(r"pipes: .*", f"pipes: [{holes}]", TEXT)).as_planned(), truth=TRUTH)
+    found = assessed(real.readings(day(0), day(4)))
+    assert found.shown_thickness == found.thickness.low <= real.walls(day(4))["S1"].thickness
+    assert real.walls(day(4))["S1"].thickness < found.thickness.best - 0.15
+    assert real.walls(found.surely_ready_at)["S1"].meets_requirement
+
+
+def test_groundwater_that_the_site_file_lacks_is_named(state):
+    flowing = parse_site(
+        TEXT.replace("wall: ring,", "wall: ring, groundwater: {velocity: 0.5, direction: 200},")
+    )
+    found = assessed(VirtualSite(flowing.as_planned(), truth=Truth(COARSE)).readings(day(0), day(6)))
+    assert {"T4", "T5"} <= set(found.seepage)  # upstream
+    assert (found.thickness, state.seepage) == (None, ())
+
+
+def test_warm_air_in_the_excavation_is_fitted():
+    dug = "excavation: {circle: {centre: [0, 0], radius: 0.45}, air: {temperature: 0, heat_transfer: 5}}"
+    site = parse_site(TEXT.replace("bearing: true", f"bearing: true, {dug}")).as_planned()
+    real, (setup,) = VirtualSite(site, [WarmExcavation(25, start=day(13))], truth=TRUTH), setups_of(site)
+    found = assess(setup, from_readings([setup], real.readings(day(0), day(17)))[0], quietly)
+    assert (found.air["excavation"].planned, found.poor_fit, found.seepage) == (0, False, ())
+    assert found.air["excavation"].temperature == pytest.approx(25, abs=5)
+    assert found.thickness.best == pytest.approx(real.walls(day(17))["S1"].thickness, rel=0.05)
 
 
 def test_an_old_site_is_carried_on_without_ever_starting_again(monkeypatch):

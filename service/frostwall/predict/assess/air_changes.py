@@ -16,9 +16,9 @@ from frostwall.predict.assess.parameters import AirChange, FitParameters
 from frostwall.predict.assess.setup import FitSetup
 from frostwall.thermal import DAY, Floats, ModelRun, ModelState, interpolate_rows
 
-SUSPECT = 1.2  # the misfit of a sensor from which the air is looked at
-_AGES = DAY * 2.0 ** np.arange(-1, 7)  # of the steps that are tried
-_TRIAL = 10.0  # K: the step that is tried, and the standard deviation of a real one
+SUSPECT = 1.5  # the misfit of a sensor from which the air is looked at
+_AGES = DAY / 2 * 1.6 ** np.arange(11)  # of the steps that are tried
+_TRIAL, _SPREAD = 10.0, 25.0  # K: the step that is tried, and the standard deviation of a real one
 _WARMEST = 50.0  # K that all of a room's steps may add up to
 _CLEAR = 9.0  # the fall in χ² that a step must bring
 _LEFT = 0.6  # the share of the large misfits that the steps may leave
@@ -83,7 +83,7 @@ class AirTrial:
 
     def _sizes(self, tried: Sequence[AirChange], matrix: Floats, pull: Floats) -> Floats:
         """Each trial's multiple, by forward selection. Most are 0."""
-        matrix, best, gained = matrix + np.eye(len(pull)), np.zeros(len(pull)), 0.0
+        matrix, best, gained = matrix + np.eye(len(pull)) * (_TRIAL / _SPREAD) ** 2, np.zeros(len(pull)), 0.0
         for _ in range(_MOST_STEPS):
             options = []
             for index in np.flatnonzero(best == 0):

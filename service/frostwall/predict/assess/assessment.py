@@ -2,29 +2,32 @@
 
 import math
 from dataclasses import replace
-from statistics import median
 
 import numpy as np
 
 from frostwall.predict.assess.air_changes import warmer_by
 from frostwall.predict.assess.calibration import PERTURBATION, Calibrator
-from frostwall.predict.assess.disagreement import is_poor, local_worst, seepage_signs, too_warm
-from frostwall.predict.assess.outlook import Outlook
+from frostwall.predict.assess.disagreement import is_poor, local_worst, seepage_signs, too_warm, warm_together
+from frostwall.predict.assess.outlook import Allowance, Outlook
 from frostwall.predict.assess.parameters import AIR, AIR_SPREAD
 from frostwall.predict.assess.sensor_means import SectionReadings
 from frostwall.predict.assess.setup import FitSetup
+from frostwall.predict.assess.young_wall import spacing
 from frostwall.predict.requirement import bears, holds
 from frostwall.predict.results import Progress
-from frostwall.thermal import DAY, Point, WallMeasures
+from frostwall.thermal import DAY, Floats, Point, WallMeasures
 from frostwall.wall_state import FittedAir, Interval, WallState
 
 NINETY = 1.645  # standard deviations to either side
 # What no fit can show. The worst normal governs, so patchy soil and misplaced pipes nearly always make a
 # wall worse than its model; the mesh errs either way. The figures were set on simulated grounds.
 WORSE, BETTER = 0.05, 0.035  # shares of a measure
-WIDEST_GAP = 0.18  # thickness that the worst placed pipes may cost, as a share of their spacing
+WIDEST_GAP = 0.18  # thickness that the worst placed pipes may cost both sides, as a share of their spacing
 SMOOTH, ROUGH = 0.2, 0.9  # the misfit is the only sign of how uneven the ground is
-AHEAD = 0.1  # the share by which a wall that is still growing may fall short of its forecast
+AHEAD, AHEAD_MEAN = (
+    0.1,
+    0.13,
+)  # the shares by which a wall that is still growing may fall short of its forecast
 LEAST_METRES, LEAST_KELVINS = 0.03, 0.2
 CIRCUITS_AT_ONCE = 4
 _SEEN = 0.75  # the share of its prior doubt that the sensors may leave of an air that they are said to show
@@ -50,30 +53,19 @@ def conclude(tracker: Calibrator, circuits: int = CIRCUITS_AT_ONCE) -> tuple[Wal
     """The wall now, and its forecast run if any. Up to `circuits` circuits get a new reserve time."""
     setup, track, fit = tracker.setup, tracker.track, tracker.fit
     state = WallState(setup.section, setup.start + track.time)
-    state = replace(state, unexplained=fit.unexplained, seepage=seepage_signs(tracker))
-    if fit.unexplained or not _has_recent_reading(tracker):
+    state = replace(
+        state, unexplained=fit.unexplained or warm_together(tracker), seepage=seepage_signs(tracker)
+    )
+    if state.unexplained or not _has_recent_reading(tracker):
         return state, None
-    main, uneven = tracker.walls[0], min(max(fit.misfit - SMOOTH, 0.0), ROUGH - SMOOTH)
-    gap = WIDEST_GAP * _spacing(setup)
-    thinner, warmer = 1.1 * uneven * gap, 0.02 * uneven * abs(main.mean_temperature)
-    young = min(5 * (gap / max(main.thickness, gap)) ** 2, 1.0)  # a thin wall's mean is that of its gaps
-    thickness = _measure(tracker, [wall.thickness for wall in tracker.walls], LEAST_METRES, thinner, gap)
-    colds = [-wall.mean_temperature for wall in tracker.walls]
-    cold = _measure(tracker, colds, LEAST_KELVINS, warmer, young * abs(main.mean_temperature))
-    weak_spot, usual = None, (thickness.low, cold.low)
-    if (local := local_worst(tracker, np.array([w.thicknesses for w in tracker.walls]))) and local[
-        0
-    ] < thickness.best:
-        thickness, weak_spot = replace(thickness, low=min(thickness.low, local[0])), local[1]
-    if local := local_worst(tracker, -np.array([wall.mean_temperatures for wall in tracker.walls])):
-        cold = replace(cold, low=min(cold.low, max(local[0], 0.0)))
-    cautious = thinner + thickness.best - thickness.low, warmer + cold.best - cold.low
-    if not holds(needed := setup.plan.requirement, main):
-        # The doubts about a young wall are not those that it will leave when it is ready.
-        metres = thinner + math.hypot(gap, AHEAD * (needed.thickness or 0.0))
-        kelvins = AHEAD * abs(needed.mean_temperature or 0.0)
-        cautious = metres + usual[0] - thickness.low, kelvins + usual[1] - cold.low
-    outlook = Outlook(tracker, (thinner, warmer), cautious)
+    thickness, cold, likely, cautious = _intervals(tracker)
+    thickness, metres, weak_spot = _beside_warmth(tracker, thickness, [w.thicknesses for w in tracker.walls])
+    cold, kelvins, _ = _beside_warmth(tracker, cold, [-wall.mean_temperatures for wall in tracker.walls])
+    outlook = Outlook(tracker, likely, (cautious[0] + metres, cautious[1] + kelvins))
+    thickness, cold = (
+        replace(found, low=min(found.low, found.best - lag))
+        for found, lag in zip((thickness, cold), outlook.lag().tolist(), strict=True)
+    )
     wall, ready_at = outlook.run.walls[0].states[0], outlook.ready_at()
     weakest = weak_spot if weak_spot and wall.closed else _weakest(setup, wall)
 
@@ -107,6 +99,35 @@ def conclude(tracker: Calibrator, circuits: int = CIRCUITS_AT_ONCE) -> tuple[Wal
     return state, outlook
 
 
+def _intervals(tracker: Calibrator) -> tuple[Interval, Interval, Allowance, Allowance]:
+    """The thickness, the mean in kelvins below 0, and by how much the wall is likely and may be worse."""
+    plan, main = tracker.setup.plan, tracker.walls[0]
+    uneven = min(max(tracker.fit.misfit - SMOOTH, 0.0), ROUGH - SMOOTH)
+    gap = WIDEST_GAP * spacing(plan) * plan.fronts / 2
+    thinner, warmer = 1.1 * uneven * gap, 0.02 * uneven * abs(main.mean_temperature)
+    young = min(5 * (gap / max(main.thickness, gap)) ** 2, 1.0)  # a thin wall's mean is that of its gaps
+    thickness = _measure(tracker, [wall.thickness for wall in tracker.walls], LEAST_METRES, thinner, gap)
+    colds = [-wall.mean_temperature for wall in tracker.walls]
+    cold = _measure(tracker, colds, LEAST_KELVINS, warmer, young * abs(main.mean_temperature))
+    cautious = thinner + thickness.best - thickness.low, warmer + cold.best - cold.low
+    if not holds(needed := plan.requirement, main):
+        # The doubts about a young wall are not those that it will leave when it is ready.
+        metres = thinner + math.hypot(gap, AHEAD * (needed.thickness or 0.0))
+        cautious = metres, AHEAD_MEAN * abs(needed.mean_temperature or 0.0)
+    return thickness, cold, (thinner, warmer), cautious
+
+
+def _beside_warmth(
+    tracker: Calibrator, found: Interval, by_state: list[Floats]
+) -> tuple[Interval, float, Point | None]:
+    """The interval if sensors that are too warm are right, what its low end lost, and where."""
+    local = local_worst(tracker, np.array(by_state))
+    if local is None or local[0] >= found.best:
+        return found, 0.0, None
+    low = min(found.low, max(local[0], 0.0))
+    return replace(found, low=low), found.low - low, local[1]
+
+
 def _air(tracker: Calibrator) -> dict[str, FittedAir]:
     """Of the rooms whose air the sensors show."""
     track, fit, found = tracker.track, tracker.fit, {}
@@ -124,12 +145,6 @@ def _has_recent_reading(tracker: Calibrator) -> bool:
     track = tracker.track
     recent = {name for name, seen in track.evidence.items() if seen.times[-1] > track.time - DAY}
     return bool(recent - set(tracker.fit.set_aside))
-
-
-def _spacing(setup: FitSetup) -> float:
-    """The median of the metres from each pipe's middle to the nearest other's."""
-    middles = [np.mean(setup.plan.axis(pipe), axis=0).tolist() for pipe in setup.plan.pipes]
-    return median(min((math.dist(a, b) for b in middles if b is not a), default=0.0) for a in middles)
 
 
 def _measure(

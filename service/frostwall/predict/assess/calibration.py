@@ -15,6 +15,7 @@ from frostwall.predict.assess.observations import Observations, sample
 from frostwall.predict.assess.parameters import SPREADS, AirChange, FitParameters
 from frostwall.predict.assess.sensor_means import SectionReadings
 from frostwall.predict.assess.setup import FitSetup
+from frostwall.predict.assess.young_wall import Growth
 from frostwall.predict.requirement import holds
 from frostwall.predict.results import Progress
 from frostwall.thermal import DAY, HOUR, Floats, ModelRun, ModelState, WallMeasures, interpolate_rows
@@ -46,6 +47,7 @@ class CalibrationState:
     began_with: Floats = field(default_factory=lambda: np.zeros(len(SPREADS)))
     ready_since: float | None = None
     reserves: dict[str, tuple[float, float]] = field(default_factory=dict)  # by circuit: when, and hours
+    growth: Growth = field(default_factory=Growth)
     air: tuple[AirChange, ...] = ()
     air_checked: float = 0.0  # when the air last agreed with the sensors, or a change was looked for
     # Earlier states of the main run, each with the coolant since, from which changes of air are tried.
@@ -108,10 +110,17 @@ class Calibrator:
 
     def _follow_air(self) -> bool:
         """Take up changes of air that explain what the fit cannot. Whether there were any."""
-        track, unknowns = self.track, self.unknowns
-        if not unknowns.rooms or track.time < track.air_checked + _AIR_PAUSE:
+        track = self.track
+        if not self.unknowns.rooms or track.time < track.air_checked + _AIR_PAUSE:
             return False
         earliest, track.air_checked = track.air_checked - _AIR_MEMORY, track.time
+        found = self._take_up_air(earliest)
+        if found:
+            self._take_up_air(earliest)  # the ground answers a large step less than linearly
+        return found
+
+    def _take_up_air(self, earliest: float) -> bool:
+        track, unknowns = self.track, self.unknowns
         if max(map(abs, self.fit.misfits.values()), default=0.0) < SUSPECT:
             return False
         trial = AirTrial(self.setup, unknowns, track.values, track.air, *track.earlier[0])
@@ -194,6 +203,7 @@ class Calibrator:
                 track.evidence[name] = known.then(new) if known else new
         kept = max(int(times.searchsorted(times[-1] - LATE)) - 1, 0)
         track.lately = times[kept:], probes[kept:]
+        track.growth = track.growth.then(main)
         means = zip(main.times.tolist(), main.walls[0].mean_temperature.tolist(), strict=True)
         self.means = [*(self.means if track.time else ()), *means]
         for time, wall in zip(main.times[1:].tolist(), main.walls[0].states[1:], strict=True):

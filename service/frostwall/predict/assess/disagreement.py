@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from frostwall.predict.assess.calibration import PERTURBATION, Calibrator
-from frostwall.thermal import Floats, Point
+from frostwall.predict.assess.fit import TOO_WARM
+from frostwall.predict.assess.parameters import AIR
+from frostwall.thermal import DAY, Floats, Point
 
 WARM, POOR = 2.0, 1.5  # in standard deviations: one sensor's misfit, and that of all the believed ones
 _REACH = 1.0  # m of wall, beyond its nearest point, for which a sensor speaks
 _BESIDE = 1.5  # the worst place may be so many times as bad as the sensor's
 _NEIGHBOURS = 1.5  # m
-_ONE_SIDED = 0.6  # the share of the misfits that a warm and a cold side must account for
+_LARGE, _TESTED = 5.0, 2 * DAY  # a change of air of over so many K is in doubt for so long
 
 
 def too_warm(tracker: Calibrator) -> tuple[str, ...]:
@@ -21,27 +23,42 @@ def too_warm(tracker: Calibrator) -> tuple[str, ...]:
 
 
 def is_poor(tracker: Calibrator) -> bool:
-    return tracker.fit.misfit > POOR or bool(too_warm(tracker))
+    """Water can pass for warm air, so a change of air must stand the test of time and of every sensor."""
+    fit, track = tracker.fit, tracker.track
+    contradicted = track.air and min(fit.misfits.values()) < -WARM
+    untested = any(change.time > track.time - _TESTED and change.kelvins > _LARGE for change in track.air)
+    return bool(fit.misfit > POOR or too_warm(tracker) or contradicted or untested)
 
 
 def local_worst(tracker: Calibrator, by_state: Floats) -> tuple[float, Point] | None:
     """The least of a measure (runs, feet) beside the sensors that are too warm, and where that is.
 
-    Each sensor's stretch of wall is taken with the likeliest values that would give its reading.
+    Each sensor's stretch of wall is taken with the likeliest values that would give its reading, with
+    the air among them and without.
     """
     fit, feet, found = tracker.fit, tracker.walls[0].feet, []
     slopes = (by_state[1:] - by_state[0]).T / PERTURBATION
     for name in too_warm(tracker):
         seen = tracker.track.evidence[name]
-        likeliest = np.linalg.solve(tracker.unknowns.precision, seen.slopes[-1])
         errors = seen.errors(fit.step)
         warmer = max(float(errors[-1] - min(np.median(errors), 0.0)), 0.0)
-        further = likeliest * warmer / max(float(seen.slopes[-1] @ likeliest), 1e-3)
         away = np.linalg.norm(feet - _place(tracker, name), axis=1)
         near = np.flatnonzero(away <= away.min() + _REACH)
-        local = by_state[0, near] + slopes[near] @ fit.step - _BESIDE * np.abs(slopes[near] @ further)
-        found.append((float(local.min()), tuple(feet[near[local.argmin()]].tolist())))
+        for causes in (seen.slopes[-1], seen.slopes[-1] * (np.arange(tracker.unknowns.count) < AIR)):
+            likeliest = np.linalg.solve(tracker.unknowns.precision, causes)
+            further = likeliest * warmer / max(float(causes @ likeliest), 1e-3)
+            local = by_state[0, near] + slopes[near] @ fit.step - _BESIDE * np.abs(slopes[near] @ further)
+            found.append((float(local.min()), tuple(feet[near[local.argmin()]].tolist())))
     return min(found, default=None)
+
+
+def warm_together(tracker: Calibrator) -> tuple[str, ...]:
+    """Neighbouring sensors that are too warm, one of them far. No faulty sensor explains that."""
+    warm = {name: _place(tracker, name) for name in too_warm(tracker)}
+    found = [
+        name for name, a in warm.items() if any(0 < math.dist(a, b) <= _NEIGHBOURS for b in warm.values())
+    ]
+    return tuple(found) if found and tracker.fit.misfits[found[0]] > TOO_WARM else ()
 
 
 def seepage_signs(tracker: Calibrator) -> tuple[str, ...]:
@@ -50,30 +67,12 @@ def seepage_signs(tracker: Calibrator) -> tuple[str, ...]:
     Water that crosses a wall warms neighbouring sensors together. Water that flows past it warms the
     ground upstream of the pipes, and carries their cold downstream.
     """
-    plan, misfits = tracker.setup.plan, tracker.fit.misfits
-    if plan.section.groundwater and plan.section.groundwater.velocity:
+    water, misfits = tracker.setup.plan.section.groundwater, tracker.fit.misfits
+    if water and water.velocity:
         return ()
-    warm = {name: _place(tracker, name) for name in too_warm(tracker)}
-    together = [
-        name for name, at in warm.items() if any(0 < math.dist(at, b) <= _NEIGHBOURS for b in warm.values())
-    ]
-    if together:
-        return tuple(together)
-    odd = [name for name in misfits if abs(misfits[name]) > WARM]
-    return tuple(odd) if len(odd) > 1 and _one_sided(tracker) else ()
-
-
-def _one_sided(tracker: Calibrator) -> bool:
-    """Whether the side of its pipe on which a sensor lies tells its misfit."""
-    plan, misfits, sides = tracker.setup.plan, tracker.fit.misfits, []
-    axes = np.array([point for pipe in plan.pipes for point in plan.axis(pipe)])
-    for name in misfits:
-        ways = _place(tracker, name) - axes
-        way = ways[np.linalg.norm(ways, axis=1).argmin()]
-        sides.append([1.0, *way[:2] / max(float(np.linalg.norm(way)), 0.3)])
-    values = np.array(list(misfits.values()))
-    left = values - np.array(sides) @ np.linalg.lstsq(np.array(sides), values, rcond=None)[0]
-    return len(values) > 5 and bool(left.var() < (1 - _ONE_SIDED) * values.var())
+    odd = tuple(name for name in misfits if abs(misfits[name]) > WARM)
+    two_sided = len(odd) > 2 and min(misfits.values()) < -TOO_WARM and max(misfits.values()) > TOO_WARM
+    return odd if two_sided else warm_together(tracker)
 
 
 def _place(tracker: Calibrator, sensor: str) -> Point:

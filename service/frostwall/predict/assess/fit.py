@@ -29,7 +29,7 @@ _NEAR_FACE = 1.0  # m
 _STEADY, _OF_CHANGE = (
     0.45,
     0.35,
-)  # K by which an error may rise in a day, and its share of the modelled change
+)  # K by which an error may move in a day, and its share of the modelled change
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +39,20 @@ class Fit:
     misfit: float  # of the believed sensors: 1 is as much as is allowed for
     set_aside: tuple[str, ...]  # sensors that are taken to be faulty
     unexplained: tuple[str, ...]  # sensors that may be right although the model cannot follow them
-    misfits: Mapping[str, float] = field(
-        default_factory=dict
-    )  # or their warming, if more; warm is above zero
+    misfits: Mapping[str, float] = field(default_factory=dict)  # or their drift, if more; warm is above zero
 
 
 class _Sensor:
     """One sensor's share of the normal equations."""
 
-    def __init__(self, setup: FitSetup, name: str, evidence: Observations, sharing: int) -> None:
+    def __init__(
+        self, setup: FitSetup, name: str, evidence: Observations, sharing: int, restless: float = 1.0
+    ) -> None:
+        """With `restless` below 1, its errors are taken to change more slowly."""
         self.place = setup.plan.probes[setup.probes[name]]
         self._evidence, self._spread = evidence, _spread(setup, self.place, evidence)
         age = np.log(evidence.times + DAY)
-        alike = np.exp(-np.abs(age[:, None] - age)) + 0.3 * np.eye(len(age))
+        alike = np.exp(-restless * np.abs(age[:, None] - age)) + 0.3 * restless * np.eye(len(age))
         self._before = (age > age[-1] - 0.4) & (evidence.times < evidence.times[-1] - DAY)
         self._root = np.linalg.cholesky(alike * np.outer(self._spread, self._spread) * sharing)
         self.matrix, self.pull = self.equations(evidence.slopes)
@@ -69,8 +70,8 @@ class _Sensor:
         change = (lately - np.median(errors[self._before])) / WANDER if self._before.any() else 0.0
         return float(max(overall, lately, change, key=abs))
 
-    def warming(self, step: Floats) -> float:
-        """How far its error has risen, against what a sound sensor's may. It counts as a misfit does.
+    def drift(self, step: Floats) -> float:
+        """How far its error has moved, against what a sound sensor's may. It counts as a misfit does.
 
         A pipe out of place errs a sensor by kelvins, but steadily, so a far smaller rise tells of new heat.
         """
@@ -79,7 +80,9 @@ class _Sensor:
         allowed = np.hypot(
             np.hypot(_STEADY, _OF_CHANGE * (modelled - modelled[-1])), WANDER * self._spread[-1] * ago
         )
-        return float(((errors[-2:].min() - errors) / allowed)[ago < 1].max(initial=0.0))
+        rise = ((errors[-2:].min() - errors) / allowed)[ago < 1].max(initial=0.0)
+        fall = ((errors[-2:].max() - errors) / allowed)[ago < 1].min(initial=0.0)
+        return float(max(rise, fall, key=abs))
 
     def leeway(self, matrix: Floats) -> float:
         """By how much its spread grows, since the others leave the model uncertain at its place."""
@@ -105,9 +108,13 @@ def _spread(setup: FitSetup, place: Point, evidence: Observations) -> Floats:
     return np.asarray(spread)
 
 
-def _sensors(setup: FitSetup, evidence: Mapping[str, Observations]) -> dict[str, _Sensor]:
+def _sensors(
+    setup: FitSetup, evidence: Mapping[str, Observations], restless: float = 1.0
+) -> dict[str, _Sensor]:
     sharing = Counter(setup.probes[name] for name in evidence)
-    return {name: _Sensor(setup, name, e, sharing[setup.probes[name]]) for name, e in evidence.items()}
+    return {
+        name: _Sensor(setup, name, e, sharing[setup.probes[name]], restless) for name, e in evidence.items()
+    }
 
 
 def further_causes(
@@ -121,7 +128,7 @@ def further_causes(
 
     `responses` are by sensor (its times, causes): the kelvins that one unit of each cause would give.
     """
-    sensors, count = _sensors(setup, evidence), unknowns.count
+    sensors, count = _sensors(setup, evidence, restless=0.2), unknowns.count
     each = [sensors[name].equations(np.hstack([e.slopes, responses[name]])) for name, e in evidence.items()]
     matrix, pull = (np.sum(terms, axis=0) for terms in zip(*each, strict=True))
     follows = np.linalg.solve(matrix[:count, :count] + unknowns.precision, matrix[:count, count:]).T
@@ -156,7 +163,7 @@ def fit(
     dropped |= {name: misfit for name, misfit in left.items() if _excess(misfit) > 1}
     misfit = float(np.sqrt(np.mean(np.square(list(left.values()))))) if left else 0.0
     left |= dropped
-    found = {name: max(left[name], sensor.warming(step), key=abs) for name, sensor in sensors.items()}
+    found = {name: max(left[name], sensor.drift(step), key=abs) for name, sensor in sensors.items()}
     if np.abs(values + step)[:AIR].max() > BOUND - 0.01:
         return Fit(step, covariance, misfit, (), tuple(sensors), found)
     if _faulty_sensors_explain(sensors, dropped):

@@ -6,6 +6,7 @@ import numpy as np
 
 from frostwall.predict.assess.assessment import assess
 from frostwall.predict.assess.calibration import Calibrator
+from frostwall.predict.assess.disagreement import warm_together
 from frostwall.predict.assess.outlook import Outlook
 from frostwall.predict.assess.scoring import score, summarise
 from frostwall.predict.assess.sensor_means import SectionReadings
@@ -28,7 +29,7 @@ def hindcast(setup: FitSetup, record: SectionReadings, progress: Progress) -> Wa
         if known.end <= tracker.track.time:
             continue
         tracker.calibrate(known, lambda _: None)
-        if not tracker.fit.unexplained:
+        if not (tracker.fit.unexplained or warm_together(tracker)):
             forecasts = Outlook(tracker).forecasts(without=tracker.fit.set_aside)
             state = WallState(setup.section, setup.start + known.end, forecasts=forecasts)
             scored += [score(kept, record, setup.start) for kept in state.to_keep()]

@@ -5,10 +5,21 @@ from itertools import count
 
 import numpy as np
 
+from frostwall.predict.assess import young_wall
 from frostwall.predict.assess.calibration import Calibrator
 from frostwall.predict.assess.sensor_means import SectionReadings
 from frostwall.predict.requirement import bears, margins
-from frostwall.thermal import DAY, HOUR, OFF, ModelRun, Point, TemperatureSeries, TimeStep, WallMeasures
+from frostwall.thermal import (
+    DAY,
+    HOUR,
+    OFF,
+    Floats,
+    ModelRun,
+    Point,
+    TemperatureSeries,
+    TimeStep,
+    WallMeasures,
+)
 from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Forecast
 
 _MOST_STEPS = 120  # beyond the forecast's own hours
@@ -48,6 +59,8 @@ class Outlook:
 
         times = [self._now, self._now + _EVERY, self._now + DAY, self._soon]
         self.run = self.model.run(self._coolant, self._end, start=self._state, times=times, stop=known)
+        self._delay = young_wall.delay(self._plan, self.run.walls[0].closure_time)
+        self._measures = np.array([tracker.walls[0].thickness, -tracker.walls[0].mean_temperature])
 
     def _margin(self, wall: WallMeasures, allowance: Allowance) -> float:
         """Below zero where the requirement is missed. A tenth of a metre counts as a kelvin."""
@@ -64,7 +77,18 @@ class Outlook:
         return float(run.times[row - 1] + share * (run.times[row] - run.times[row - 1]))
 
     def ready_at(self, *, surely: bool = False) -> float | None:
-        return self._first(self.run, self._cautious if surely else self._likely, met=True)
+        """`surely` is with the cautious allowance, and at a gap that lags the model."""
+        first = self._first(self.run, self._cautious if surely else self._likely, met=True)
+        if first is None or not surely:
+            return first
+        if first == self._now:
+            spare = np.subtract(margins(self._plan.requirement, self.run.walls[0].states[0]), self._cautious)
+            first = self._tracker.track.growth.reached(self._measures - spare)
+        return max(first + self._delay, self._now)
+
+    def lag(self) -> Floats:
+        """The metres and kelvins by which the wall at a gap that closed late may still be behind."""
+        return np.maximum(self._measures - self._tracker.track.growth.at(self._now - self._delay), 0.0)
 
     def lost_at(self) -> float | None:
         """Within the forecast's hours, and in a bearing phase."""

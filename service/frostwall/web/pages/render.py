@@ -12,7 +12,7 @@ from frostwall.alarms.wording import describe
 from frostwall.editing.words import say
 from frostwall.locale import LANGUAGES, best_match, catalogue
 from frostwall.site import Site
-from frostwall.status import labels, wall_remarks
+from frostwall.status import forecast_scores, labels, wall_remarks
 from frostwall.status.chains import chain_ids
 from frostwall.status.translator import Translator, typeset
 from frostwall.status.verdict import present_verdict
@@ -34,7 +34,12 @@ _templates = Environment(
 _templates.filters["segment"] = lambda name: quote(name, safe="")
 _templates.filters["typeset"] = typeset
 _templates.globals.update(
-    drawing=drawing, wall_remarks=wall_remarks, labels=labels, languages=LANGUAGES, catalogue=catalogue
+    drawing=drawing,
+    wall_remarks=wall_remarks,
+    forecast_scores=forecast_scores,
+    labels=labels,
+    languages=LANGUAGES,
+    catalogue=catalogue,
 )
 _templates.globals.update(said=say, describe=describe)
 
