@@ -1,5 +1,6 @@
 """Traces on their way into the record, and out again."""
 
+import json
 import os
 import sqlite3
 from contextlib import closing
@@ -146,3 +147,16 @@ async def test_retention_and_backups_cover_traces(tmp_path, db):
         connection.execute("UPDATE traces SET data = substr(data, 1, 9)")
     with pytest.raises(BadInput, match="damaged"):
         back_up(db.folder, tmp_path / "second", TEN)
+
+
+def test_replay_shows_what_a_folder_of_traces_would_have_raised(tmp_path, frostwall):
+    (site := tmp_path / "site.yaml").write_text(SITE)
+    (folder := tmp_path / "drop").mkdir()
+    for name, minute, value in (("c", 0, -9), ("b", 10, -1), ("a", 20, -1), ("d", 30, -9), ("e", 40, -9)):
+        points = [(n / 4, value) for n in range(12)]
+        (folder / name).write_bytes(made.sensornet(points, f"2027/03/05 10:{minute:02}:00"))
+    events = json.loads(frostwall("replay", site, folder, "--json").out)
+    assert [(each["time"][11:16], each["event"], each["subject"]) for each in events] == [
+        ("10:20", "raised", "B@1m"),
+        ("10:30", "cleared", "B@1m"),
+    ]

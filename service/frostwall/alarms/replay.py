@@ -19,6 +19,7 @@ from frostwall.limits import Limits
 from frostwall.readings import Reading
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
+from frostwall.traces import Profile
 
 
 def alarm_events(
@@ -34,8 +35,33 @@ def alarm_events(
     if after := patience_for(site, first):
         no_data = site.rules.no_data.model_copy(update={"after": after})
         limits = replace(limits, site=site.replaced(rules=site.rules.model_copy(update={"no_data": no_data})))
+    return _events(replay(limits, chain([first], batches)), eased)
+
+
+def fibre_events(limits: Limits, profiles: Iterable[Profile]) -> Iterator[tuple[float, str, Condition]]:
+    """The same for the fibres' alarms, over profiles in order of time. The last one holds for an hour."""
+
+    def findings() -> Iterator[Finding]:
+        engine, now = None, -math.inf
+        for profile in profiles:
+            engine = engine or Engine(limits, profile.time)
+            while now < (due := engine.next_due()) < profile.time:
+                yield from engine.step(now := due)
+            engine.observe_profile(profile)
+            yield from engine.step(now := profile.time)
+        running, end = engine.delayed() if engine else set(), now + HOUR
+        while engine and now < (due := engine.next_due()) < end:
+            now = due
+            yield from (each for each in engine.step(now) if each.condition.key in running)
+
+    return _events(
+        (each for each in findings() if each.condition.rule.startswith(("fibre_", "part_"))), False
+    )
+
+
+def _events(findings: Iterable[Finding], eased: bool) -> Iterator[tuple[float, str, Condition]]:
     ranks: dict[Key, int] = {}
-    for finding in replay(limits, chain([first], batches)):
+    for finding in findings:
         condition = finding.condition
         before, ranks[condition.key] = ranks.get(condition.key, -1), condition.severity.rank
         if finding.event in (Event.CLEARED, Event.WITHDRAWN):

@@ -1,8 +1,12 @@
 """`frostwall replay`: the real rules over a logger file."""
 
+import math
 import sys
 from collections.abc import Iterable
+from contextlib import ExitStack
 from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import typer
 
@@ -13,6 +17,7 @@ from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, Re
 from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.cli.terminal import print_json
 from frostwall.collect.files import FileReadings, Options
+from frostwall.collect.files.fibre.formats import is_trace_file
 from frostwall.limits import Limits
 from frostwall.site import Site
 
@@ -34,12 +39,16 @@ def replay(
     sheet: Sheet = None,
     encoding: Encoding = None,
 ) -> None:
-    """Show the alarms that a logger file would have raised. Nothing is stored or sent."""
+    """Show the alarms that a logger file or traces would have raised. Nothing is stored or sent."""
     from frostwall.alarms import replay as replaying
     from frostwall.cli import read_ahead
 
     site = site_as_planned(site_file, data)
-    source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
+    options = Options(date_order, zone, repeated_hour, decimal, sheet, encoding)
+    if file.is_dir() or is_trace_file(file):
+        (_print_rows if as_json else _print_lines)(_of_traces(site_file, site, file, options, data), site)
+        return
+    source = FileReadings(file, site, options)
     held = source.sensors
     if missing := [sensor.id for sensor in site.sensors if sensor.id not in held]:
         more = f" and {len(missing) - 50} more" if len(missing) > 50 else ""
@@ -56,6 +65,31 @@ def replay(
         (_print_rows if as_json else _print_lines)(events, site)
     for remark in remarks:
         _remark(remark)
+
+
+def _of_traces(site_file: Path, site: Site, path: Path, options: Options, data: Path | None) -> list[Event]:
+    """They pass through a record of their own, which sorts them. `data` has the references' readings."""
+    from frostwall.alarms.replay import fibre_events
+    from frostwall.collect.files.fibre_traces import import_traces
+    from frostwall.store import profiles, traces
+    from frostwall.store.database import Database
+
+    with TemporaryDirectory() as scratch, ExitStack() as stack:
+        done = import_traces(Path(scratch), site, path, options, None)
+        for remark in (*done.remarks, *done.refusals):
+            _remark(remark)
+        if data is None and any(each.sensor for fibre in site.fibres for each in fibre.references):
+            _remark("Give --data for the readings of the references' sensors. Without, they correct nothing.")
+        db = stack.enter_context(Database(Path(scratch)))
+        record = stack.enter_context(Database(data, create=False)) if data else db
+        order = sorted(
+            (time, fibre) for fibre in done.fibres for time in traces.times(db, fibre, 0, math.inf)
+        )
+        found = filter(None, (profiles.at(db, site, fibre, time, record) for time, fibre in order))
+        limits = (
+            calculated_limits(site_file, site, cache_folder(False)) if site.ground_parts else Limits(site)
+        )
+        return list(fibre_events(limits, found))
 
 
 def _remark(text: str) -> None:

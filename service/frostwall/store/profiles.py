@@ -18,13 +18,13 @@ _LATER = MINUTE  # a trace takes a while, and carries the time of its start
 _LOOK_BACK = tuple(hours * HOUR for hours in (2, 6, 24, 72, 168, 720))  # for a correction that can go on
 
 
-def at(db: Database, site: Site, fibre: str, time: float) -> Profile | None:
-    """The fibre's last profile up to a time, however old."""
+def at(db: Database, site: Site, fibre: str, time: float, sensors: Database | None = None) -> Profile | None:
+    """The fibre's last profile up to a time, however old. `sensors` is another record with the readings."""
     found = traces.last(db, fibre, time, 4)
     if not found:
         return None
     trace, before = found[-1], found[-2] if len(found) > 1 else None
-    known = references(db, site, fibre, trace.time)
+    known = references(sensors or db, site, fibre, trace.time)
     profile = profile_of(site, trace, known, before)
     if profile.deviations and not profile.corrected:
         earlier = series(db, site, fibre, (trace.time - age for age in _LOOK_BACK))

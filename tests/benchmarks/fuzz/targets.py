@@ -19,15 +19,18 @@ from frostwall.collect.files import FileReadings
 from frostwall.collect.modbus import frames
 from frostwall.collect.mqtt.decoder import Decoder
 from frostwall.collect.quality import QualityCheck
+from frostwall.fibre.correction import profile_of
 from frostwall.limits import Limits
 from frostwall.notify import links
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calendar import Calendar
 from frostwall.notify.roster import Roster
 from frostwall.readings import Reading
+from frostwall.simulator import VirtualSite
 from frostwall.site import load_site, parse_site
 from frostwall.site.fields import Severity, parse_address, parse_duration
 from frostwall.store import readings
+from tests.benchmarks.fuzz import fibres
 
 ROOT = Path(__file__).parents[3]
 NOW = 1_800_000_000.0
@@ -107,6 +110,11 @@ def targets(folder, db):
     def site_file(data):
         _watch(load_site(saved(data), secrets=False))
 
+    def site_with_fibres(data):
+        found = load_site(saved(data), secrets=False)
+        for trace in VirtualSite(found).traces(NOW) if found.layout.fibres.lines else ():
+            fibres.judge(found, profile_of(found, trace, {}))
+
     def duration(data):
         for parse in (parse_duration, parse_address):
             with suppress(ValueError):  # which the schema and the flags turn into a refusal
@@ -147,6 +155,7 @@ def targets(folder, db):
     def calendar(data):
         Calendar(saved(data), site).shifts(NOW)
 
+    read_traces = fibres.reader(db)
     decoder, alarm_manager = Decoder(site.mqtt[0], site), AlarmManager(db, site, FastClock(NOW))
     alarm_manager.record(
         [Finding(NOW, Event.RAISED, Condition("ground_limit", "T1", Severity.CRITICAL, NOW, {}))]
@@ -158,6 +167,8 @@ def targets(folder, db):
         "site file": ([SITE] * 3 + [re.sub(r" *#.*", "", path.read_text()) for path in examples], site_file),
         "durations, addresses": (["1h30m", "0.5 s", "[::1]:502"], duration),
         "logger files": ([*LOGGER_FILES, LOGGER_FILES[1].encode("utf-16"), _workbook()], logger_file),
+        "fibre traces": (fibres.SEEDS, lambda data: read_traces(saved(data))),
+        "fibres in a site": ([fibres.SITE], site_with_fibres),
         "limit tables": (["day;limit [°C]\n0;10\n20;-5,5\n", "time,T1\n2027-01-11 08:00,-5\n"], limit_table),
         "sensor tables": ([SENSOR_TABLE], sensor_table),
         "surveys": (["id,station,x [mm],y [m]\nP1,0,0,0\nP1,20,50,0.1\nP2,0,900,0\nP2,20,950,0\n"], survey),

@@ -1,5 +1,6 @@
 """A fibre instrument's file as the traces of a site."""
 
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from datetime import tzinfo
@@ -127,28 +128,33 @@ class ImportedTraces:
 
 def import_traces(data: Path, site: Site, path: Path, options: Options, now: float | None) -> ImportedTraces:
     """Stores a file of traces, or all in a folder and below it. One refused file does not stop the others."""
-    files = sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
-    wanted, done = [each for each in files if is_trace_file(each)], ImportedTraces()
-    if not wanted:
-        raise BadInput(f"{path} is a folder, and holds no fibre's traces. Give the path of a file.")
+    done = ImportedTraces()
     last: dict[tuple[str, ...], FileTraces] = {}
     with ExitStack() as stack:
         db = None
-        for file in wanted:
-            try:
-                source = FileTraces(file, site, options, now)
-            except BadInput as error:
-                if file == path:
-                    raise
-                done.refusals += [] if isinstance(error, RawSignal) else [str(error)]
-                continue
+        for source in _sources(site, path, options, now, done):
             db = db or stack.enter_context(Database(data))
             done.new += traces.add(db, source.traces)
             done.points += source.points
             done.times += [trace.time for trace in source.traces]
             done.fibres |= (fibres := dict.fromkeys(trace.fibre for trace in source.traces))
             last[tuple(fibres)] = source
-    done.remarks = list(dict.fromkeys(remark for source in last.values() for remark in source.remarks()))
+    done.remarks += list(dict.fromkeys(remark for source in last.values() for remark in source.remarks()))
+    return done
+
+
+def _sources(
+    site: Site, path: Path, options: Options, now: float | None, done: ImportedTraces
+) -> Iterator[FileTraces]:
+    files = sorted(each for each in path.rglob("*") if each.is_file()) if path.is_dir() else [path]
+    if not (wanted := [each for each in files if is_trace_file(each)]):
+        raise BadInput(f"{path} is a folder, and holds no fibre's traces. Give the path of a file.")
     if others := len(files) - len(wanted):
         done.remarks.append(f"Left out, as they are no traces: {others:,} files.")
-    return done
+    for file in wanted:
+        try:
+            yield FileTraces(file, site, options, now)
+        except BadInput as error:
+            if file == path:
+                raise
+            done.refusals += [] if isinstance(error, RawSignal) else [str(error)]

@@ -8,6 +8,7 @@ from frostwall.web.pages import (
     changes,
     charts,
     confirm,
+    fibres,
     leaks,
     login,
     readings,
@@ -17,5 +18,18 @@ from frostwall.web.pages import (
 )
 
 router = APIRouter(include_in_schema=False)
-for part in (site, charts, alarms, readings, leaks, login, confirm, rota, settings, changes, accounts):
+for part in (
+    fibres,
+    site,
+    charts,
+    alarms,
+    readings,
+    leaks,
+    login,
+    confirm,
+    rota,
+    settings,
+    changes,
+    accounts,
+):
     router.include_router(part.router)

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from frostwall.notify.roster import Roster
 from frostwall.status import sensors
+from frostwall.status.fibres import LineView, of_lines, worst_first
 from frostwall.status.leaks import LeakView
 from frostwall.status.leaks import of_site as leaks_of
 from frostwall.status.phases import FaceView, PhaseView, faces, phases
@@ -46,6 +47,7 @@ class Overview(BaseModel):
     on_call: OnCall
     leaks: list[LeakView] = []
     faces: list[FaceView] = []
+    fibre_lines: list[LineView] = Field([], description="Each borehole or path of a fibre, the worst first.")
 
 
 def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
@@ -74,6 +76,7 @@ def of_site(shot: Snapshot, roster: Roster, language: str) -> Overview:
         on_call=_on_call(shot, roster),
         leaks=leaks_of(shot),
         faces=faces(shot),
+        fibre_lines=sorted(of_lines(shot), key=worst_first),
     )
 
 
