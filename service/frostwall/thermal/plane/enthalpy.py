@@ -3,6 +3,7 @@
 import numpy as np
 
 from frostwall.thermal import Floats, Material, Patches, totals
+from frostwall.thermal.plane.linear_system import single
 from frostwall.thermal.plane.section import PlaneSection
 from frostwall.thermal.plane.stage_mesh import StageMesh
 
@@ -42,7 +43,7 @@ class GroundProperties:
             links = links * patches.conductivity[layout.link_nodes].mean(axis=0)
         self.links = links
         self.coupling = layout.stencil.spread(-np.tile(links, 2))
-        self.rough_coupling = self.coupling.astype(np.float32)
+        self.rough_coupling = single(self.coupling)
         self.own = totals(layout.link_parts.ravel(), np.tile(links, 2), len(volumes))
         self.symmetric = bool(np.bincount(layout.part_node, minlength=1).max() <= 1)
 

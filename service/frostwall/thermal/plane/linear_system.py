@@ -5,6 +5,7 @@ example sites, and their import adds 0.24 s to a run of 1.1 s.
 """
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +14,11 @@ from frostwall.thermal.plane.stencil import Stencil
 
 _MOST_PRODUCTS = 300
 """About what a factorisation costs."""
+
+
+def single(values: Floats) -> Floats:
+    """In single precision, which all the operations here take as they do double."""
+    return cast(Floats, values.astype(np.float32, copy=False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +42,7 @@ class LinearSystem:
             return np.zeros_like(load)
         # So rough an answer needs only single precision, in which the matrix fits the processor's cache.
         diagonal, coupling, residual, scale = (
-            each.astype(np.float32, copy=False) for each in (self.diagonal, self.coupling, load / size, scale)
+            single(each) for each in (self.diagonal, self.coupling, load / size, scale)
         )
         rough = LinearSystem(self.stencil, diagonal, coupling, self.free)
         with np.errstate(all="ignore"):

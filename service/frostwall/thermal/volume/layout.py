@@ -51,7 +51,7 @@ class Layout:
         """The links that hold anything else than the fill of the cell at which they start."""
         links = np.flatnonzero(self.rows)
         words, own = self.paths[1:].view(np.uint64), self.cells[first[links]] * np.uint64(0x0101010101010101)
-        return links[reduce(np.bitwise_or, (word ^ own for word in words.T)) != 0]
+        return links[np.flatnonzero(reduce(np.bitwise_or, (word ^ own for word in words.T)))]
 
 
 @dataclass(frozen=True, eq=False)

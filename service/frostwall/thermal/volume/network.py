@@ -114,11 +114,11 @@ class Network:
             unfrozen, frozen = unfrozen * patches.capacity, frozen * patches.capacity
         if patches.latent_heat is not None:
             latent = latent * patches.latent_heat
-        by_cell = (
-            np.asarray(each, dtype=np.float32) for each in (unfrozen, frozen, latent, middle, half_range)
-        )
+        unfrozen, frozen, latent = (np.asarray(each, dtype=np.float32) for each in (unfrozen, frozen, latent))
         runs = np.concatenate([[0], np.flatnonzero(np.diff(layout.cells)) + 1, [grid.count]])
-        self.cells = Cells(near, shape_factor, *by_cell, layout.cells, runs, self.curves)  # type: ignore[call-arg]
+        self.cells = Cells(
+            near, shape_factor, unfrozen, frozen, latent, middle, half_range, layout.cells, runs, self.curves
+        )
         self.air = np.flatnonzero(~self.solid)
         self._setting = [
             (
