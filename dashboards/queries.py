@@ -40,5 +40,7 @@ def latest_if(condition: str, columns: str, measurement: str, by: str) -> str:
 def over_time(columns: str, measurement: str, *where: str, by: str = "", fill: object = "null") -> str:
     """One value for each interval of the time range. The columns say how, as `min(margin)` does."""
     groups = f", {quoted(by)}" if by else ""
-    in_range = select(columns, measurement, *where, "$timeFilter")
+    # A server that deletes nothing keeps a withdrawn reading's value.
+    counting = ["\"quality\" != 'withdrawn'"] * (measurement == "reading")
+    in_range = select(columns, measurement, *where, *counting, "$timeFilter")
     return f"{in_range} GROUP BY time($__interval){groups} fill({fill})"

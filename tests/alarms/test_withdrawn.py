@@ -49,7 +49,9 @@ def test_a_withdrawal_ends_no_alarm_and_the_right_value_does(restart):
     rig.wait(HOUR)
     assert standing(rig) == {"ground_limit", "fast_warming"}
     for condition in rig.engine.conditions():
-        assert describe(condition, rig.limits.site, "en").detail.startswith("This reading was withdrawn")
+        words = describe(condition, rig.limits.site, "en")
+        assert words.headline.endswith("T1, reading withdrawn")
+        assert "stands until a good one ends it" in words.detail
     typed(rig, -13.2, wrong.time)
     assert standing(rig) == set()
 

@@ -44,7 +44,7 @@ def _alarm_row(history: AlarmHistory, record: DayRecord, t: ReportTranslator) ->
     if condition.cause:
         rule, subject = condition.cause
         cause = t("Follows from: {cause}.", cause=f"{title(rule, t.language)}, {subject}")
-    if history.void:
+    if history.withdrawn:
         cause += " " + t("It rested on readings that were withdrawn.")
     steps = [(entry.time, _step(entry, t)) for entry in history.entries]
     steps += [(time, t("{name} was told", name=person)) for person, time in history.told.items()]

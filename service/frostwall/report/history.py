@@ -32,7 +32,8 @@ class AlarmHistory:
     condition: Condition  # at its worst during the day
     at_end: Alarm
     told: dict[str, float]  # when each person was first reached
-    void: bool = False  # it is over, and all its readings have been withdrawn
+    withdrawn: bool = False  # all the readings that it rested on
+    void: bool = False  # and it has ended since, so it does not count for the verdict
 
 
 def entries(db: Database, start: float, end: float, alarm: int | None = None) -> Iterator[JournalEntry]:
@@ -89,17 +90,15 @@ def alarm_histories(
         assert alarm is not None
         first = max(sum(entry.time < day.start for entry in own) - 1, 0)
         worst = max((e.condition for e in own[first:] if e.condition), key=lambda c: c.severity.rank)
-        found.append(
-            AlarmHistory(own, worst, alarm, _told(db, number, day.end), _is_void(db, number, site, taken_out))
-        )
+        today = alarms.get(db, number) if taken_out else None
+        withdrawn = today is not None and _rests_on(db, today, site, taken_out)
+        void = withdrawn and not (today and today.standing)
+        found.append(AlarmHistory(own, worst, alarm, _told(db, number, day.end), withdrawn, void))
     return sorted(found, key=lambda s: (-s.condition.severity.rank, bool(s.condition.cause), s.at_end.raised))
 
 
-def _is_void(db: Database, number: int, site: Site | None, taken_out: Sequence[Amendment]) -> bool:
-    """Whether it began with a sensor's withdrawn reading, and ended with its first that counts."""
-    alarm = alarms.get(db, number) if taken_out else None
-    if alarm is None or alarm.cleared is None:
-        return False
+def _rests_on(db: Database, alarm: Alarm, site: Site | None, taken_out: Sequence[Amendment]) -> bool:
+    """Whether it began with a sensor's withdrawn reading, and outlasted none that counts."""
     condition, since = alarm.condition, alarm.condition.since
     circuits = (each for each in (site.circuits if site else ()) if each.id == condition.subject)
     own = [
@@ -109,7 +108,7 @@ def _is_void(db: Database, number: int, site: Site | None, taken_out: Sequence[A
     ]
     for each in taken_out:
         if each.sensor in own and each.first - _ROUNDED <= since <= each.last + _ROUNDED:
-            found = readings.between(db, since, alarm.cleared, [each.sensor])
+            found = readings.between(db, since, alarm.cleared or math.inf, [each.sensor])
             if len(list(islice((r for r in found if r.quality is Quality.GOOD), 2))) < 2:
                 return True
     return False

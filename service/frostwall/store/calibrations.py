@@ -132,7 +132,7 @@ def _steps(site: Site, sensor: str) -> Steps:
 
 def _reason(site: Site, sensor: str, start: int) -> str:
     then = site.sensor_at(sensor, start / 1000).calibration or Calibration()
-    return f"× {then.scale:g} {then.offset:+g}"
+    return f"scale {then.scale:g}, offset {then.offset:g}"
 
 
 def _known(db: Database, sensor: str | None = None) -> dict[str, list[_Applied]]:

@@ -51,6 +51,8 @@ def describe(condition: Condition, site: Site, language: str, longest: int = HEA
     text = words.rules.get(condition.rule, words.unknown)
     values = in_words(condition, site, words) | {"title": title(condition.rule, language)}
     templates = (text.kinds.get(str(condition.facts.get("kind"))), text.headline, "{title}: {who}")
+    if "withdrawn_at" in values:  # a repeat must not give its value as the present one
+        templates = (words.terms["withdrawn headline"], *templates[1:])
     headline = next(template for template in templates if template and _complete(template, values))
     if condition.subject == "plant":  # the one that a site without `plants` has
         headline = headline.replace(words.terms["plant"] + " {subject}", words.terms["the plant"])

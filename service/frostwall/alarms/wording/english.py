@@ -8,6 +8,7 @@ RULES = {name: rule.text for name, rule in BY_NAME.items()}
 TERMS = N_({
     "since": "Since {since}.",
     "withdrawn": "This reading was withdrawn at {withdrawn_at}. The alarm stands until a good one ends it.",
+    "withdrawn headline": "{title}: {who}, reading withdrawn",
     "more": " and {} more",
     "chain": "chain {}",
     "station": "station {} m",
