@@ -18,7 +18,7 @@ def typed(rig, value, time=None):
 
 
 def withdraw(rig, wrong, instead):
-    rig.engine.amend("T1", wrong.time, wrong.time, instead)
+    rig.engine.amend("T1", round(wrong.time, 3), round(wrong.time, 3), instead)  # as the record has it
     rig.step()
 
 
@@ -30,6 +30,7 @@ def test_a_wrong_reading_that_is_withdrawn_within_the_delay_calls_nobody():
     rig = Rig(SITE)
     earlier = typed(rig, -13.0)
     rig.wait(HOUR)
+    rig.wait(0.0006)
     withdraw(rig, typed(rig, 13.2), earlier)
     rig.wait(3 * HOUR)
     assert rig.findings == []
@@ -40,7 +41,7 @@ def test_a_wrong_reading_that_is_withdrawn_within_the_delay_calls_nobody():
 def test_a_withdrawal_ends_no_alarm_and_the_right_value_does(restart):
     rig = Rig(SITE)
     earlier = typed(rig, -13.0)
-    rig.wait(HOUR)
+    rig.wait(HOUR + 0.0004)
     wrong = typed(rig, 13.2)
     rig.wait(3 * HOUR)
     withdraw(rig, wrong, earlier)
@@ -52,7 +53,7 @@ def test_a_withdrawal_ends_no_alarm_and_the_right_value_does(restart):
         words = describe(condition, rig.limits.site, "en")
         assert words.headline.endswith("T1, reading withdrawn")
         assert "stands until a good one ends it" in words.detail
-    typed(rig, -13.2, wrong.time)
+    typed(rig, -13.2, round(wrong.time, 3))
     assert standing(rig) == set()
 
 

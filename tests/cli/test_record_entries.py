@@ -67,3 +67,14 @@ def test_a_note_is_journalled_when_it_is_written_and_kept_under_its_own_time(run
     (entry,) = journal.entries(db)
     assert (entry.time, entry.event, entry.detail) == (written, "note", "2026-01-11 09:30: Bohrung 3\n涌水")
     assert site_notes.between(db, about={"T2"}) == []
+
+
+def test_an_export_carries_withdrawals_and_dated_calibrations_to_another_record(run, tmp_path):
+    change = "sensor_changes: [{sensor: T1, from: 2026-01-11T09:30, calibration: {offset: 0.3}}]"
+    (tmp_path / "site.yaml").write_text(SITE + change)
+    assert "Stored 0 new" in run("import", "logger.csv").out
+    run("withdraw", "T1", *NINE, "--reason", "typed wrongly")
+    assert exported(run) == ["-13.0,good", "13.2,withdrawn", "-13.1,good"]
+    (tmp_path / "all.csv").write_text(run("export").out)
+    run("import", "all.csv", "--data", "other")
+    assert run("export", "--data", "other").out == run("export").out

@@ -21,6 +21,7 @@ def test_new_panels_get_their_query_and_flow_into_rows():
         (3, 0, 9),
     ]
     assert panels[0]["targets"][0]["query"] == (
-        'SELECT max("value") FROM "reading" WHERE "site" =~ /^${site:regex}$/ AND "quality" != \'withdrawn\' AND $timeFilter '
+        'SELECT max("value") FROM "reading" WHERE "site" =~ /^${site:regex}$/ '
+        "AND \"quality\" != 'withdrawn' AND $timeFilter "
         'GROUP BY time($__interval), "sensor" fill(null)'
     )

@@ -6,7 +6,16 @@ import pytest
 
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
-from frostwall.store import amendments, calibrations, hand_readings, journal, readings, series, withdrawals
+from frostwall.store import (
+    amendments,
+    calibrations,
+    hand_readings,
+    journal,
+    readings,
+    retention,
+    series,
+    withdrawals,
+)
 
 T0 = 1_800_000_000.0  # 2027-01-15T08:00Z
 SITE = parse_site("name: Pit\nsensors: [{id: T1}, {id: T2}]")
@@ -99,3 +108,8 @@ def test_a_dated_calibration_corrects_each_reading_from_the_one_that_it_got(db):
 
     calibrations.follow(db, calibrated_site("{offset: 2}", ("02", "null")), T0)
     assert values() == [-9, -8, -10, -999]
+
+    retention.drop_former_values(db, T0 + 120)
+    assert len(calibrations.former_values(db, made)) == 2
+    retention.drop_former_values(db, T0 + 121)
+    assert calibrations.former_values(db, made) == []

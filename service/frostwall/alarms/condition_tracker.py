@@ -8,6 +8,7 @@ from dataclasses import replace
 from frostwall.alarms.active_conditions import ActiveConditions, Pending, recovering
 from frostwall.alarms.conditions import Condition, Event
 from frostwall.alarms.judgement import NOT_APPLICABLE, UNKNOWN, WELL, Breach, Judgement
+from frostwall.alarms.latest_readings import ROUNDED
 from frostwall.alarms.rule import Rule
 from frostwall.health import Key
 from frostwall.readings import Reading
@@ -56,11 +57,13 @@ class ConditionTracker(ActiveConditions):
 
     def lose_evidence(self, key: Key, since: float, now: float, instead: Reading | None) -> None:
         """The newest readings behind a key, from `since` on, are gone. A delay that they began is over."""
-        if (pending := self.pending.get(key)) and pending.since >= since:
+        if (pending := self.pending.get(key)) and pending.since >= since - ROUNDED:
             self.end(key, Event.WITHDRAWN, now)
         standing = self.standing.get(key)
         if standing and "value" in standing.facts and not (instead and instead.time >= since):
-            self.put(replace(standing, facts={**standing.facts, WITHDRAWN_AT: now}))
+            # The right value comes with the time as the record has rounded it, and must be able to end it.
+            began = since if 0 < standing.since - since <= ROUNDED else standing.since
+            self.put(replace(standing, since=began, facts={**standing.facts, WITHDRAWN_AT: now}))
 
     def report_rule_failure(self, rule: Rule, error: Exception, now: float) -> None:
         """A defect in one rule is an alarm, and must not keep the others from judging."""

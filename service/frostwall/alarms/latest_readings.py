@@ -20,7 +20,7 @@ from frostwall.site.queries.sources import wired_sensors
 
 LEAST_FRESH = 15 * MINUTE  # however short `no_data.after` is, a reading this young is judged
 DEVICE_GONE = 7 * DAY  # after which a sensor on no bus or broker counts as one that is read by hand
-_ROUNDED = 0.0005  # s by which the record may move a reading's time
+ROUNDED = 0.0006  # s by which the record may move a reading's time, with room for the float's error
 _NO_NEWS = (Quality.RETAINED, Quality.WITHDRAWN)
 _SENSOR, _TIME, _VALUE, _QUALITY = map(itemgetter, range(4))
 
@@ -107,12 +107,12 @@ class LatestReadings:
     def retract(self, sensor: str, first: float, last: float, instead: Reading | None) -> bool:
         """Readings between two times are void. True if the latest is among them, and is not `instead`."""
         row, latest = self.row[sensor], self.latest.get(sensor)
-        first, last = first - _ROUNDED, last + _ROUNDED
+        first, last = first - ROUNDED, last + ROUNDED
         for tell in self.on_void:
             tell(row, first, last)
         if latest is None or not first <= latest.time <= last:
             return False
-        if instead and instead.value == latest.value and abs(instead.time - latest.time) <= _ROUNDED:
+        if instead and instead.value == latest.value and abs(instead.time - latest.time) <= ROUNDED:
             return False
         del self.latest[sensor]
         self.times[row], self.values[row], self._withdrawn_from[sensor] = -np.inf, np.nan, first
@@ -129,7 +129,7 @@ class LatestReadings:
                 self._changed[sensor] = start
                 self.leaps.forget(self.row[sensor])
                 for tell in self.on_void:
-                    tell(self.row[sensor], -np.inf, start - _ROUNDED)
+                    tell(self.row[sensor], -np.inf, start - ROUNDED)
 
     def _news(self, readings: Sequence[Reading]) -> Batch:
         """Leaves out unknown sensors, repeats, and what is retained, withdrawn or older than the latest."""

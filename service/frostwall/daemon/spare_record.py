@@ -87,7 +87,7 @@ def write_back(db: Database, now: float) -> None:
 def _copy_readings(temporary: Database, db: Database, now: float) -> int:
     """Returns how many were new. The rules see only the latest, or a past breach would call people again."""
     latest, count = readings.latest(temporary), 0
-    earlier = (reading for reading in readings.between(temporary) if reading != latest[reading.sensor])
+    earlier = (reading for reading in readings.between(temporary) if reading != latest.get(reading.sensor))
     while chunk := list(islice(earlier, 100_000)):
         count += readings.add(db, chunk).new
     time_judged = notes.get(temporary, notes.RULE_STATE, {}).get("time", now)

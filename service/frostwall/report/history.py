@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from frostwall.alarms.conditions import Condition
+from frostwall.alarms.latest_readings import ROUNDED
 from frostwall.alarms.lifecycle.alarm import Alarm, Shelf, Signature, State
 from frostwall.readings import Quality
 from frostwall.report.day import Day
@@ -20,7 +21,6 @@ from frostwall.store.series import Span
 
 _ENDINGS = ("cleared", "withdrawn")
 _EARLIER_ENTRIES = 200  # of an alarm that began before the day
-_ROUNDED = 0.001  # s by which the record may move a reading's time
 _SILENT_JUDGE = 15 * MINUTE
 
 
@@ -107,7 +107,7 @@ def _rests_on(db: Database, alarm: Alarm, site: Site | None, taken_out: Sequence
         *(s for c in circuits for s in sensors_of(c).values()),
     ]
     for each in taken_out:
-        if each.sensor in own and each.first - _ROUNDED <= since <= each.last + _ROUNDED:
+        if each.sensor in own and each.first - ROUNDED <= since <= each.last + ROUNDED:
             found = readings.between(db, since, alarm.cleared or math.inf, [each.sensor])
             if len(list(islice((r for r in found if r.quality is Quality.GOOD), 2))) < 2:
                 return True

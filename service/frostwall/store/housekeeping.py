@@ -73,6 +73,7 @@ class Housekeeping:
         for sensor in await asyncio.to_thread(readings.sensor_ids, db):
             while count := await asyncio.to_thread(retention.drop, db, sensor, before, upto):
                 dropped += count
+        await asyncio.to_thread(retention.drop_former_values, db, before)
         if dropped:
             detail = f"{dropped} readings from before {site.local(before):%Y-%m-%d %H:%M} dropped"
             await asyncio.to_thread(journal.append, db, self._clock.now(), "retention", detail=detail)

@@ -19,6 +19,7 @@ from frostwall.readings import Quality
 
 WITHDRAWN = 128  # this bit of a code is set by a withdrawal; the others keep the former quality
 CODES = {quality: code for code, quality in enumerate(Quality)}
+CODES[Quality.WITHDRAWN] |= WITHDRAWN  # as from an export that is imported
 QUALITIES = (*Quality, *[Quality.WITHDRAWN] * (256 - len(Quality)))
 """By code."""
 GOOD = CODES[Quality.GOOD]

@@ -30,3 +30,10 @@ def drop(db: Database, sensor_id: str, before: float, upto_batch: int = NEVER) -
                     dropped, changed = dropped + block.summary.size - len(kept), changed + 1
                 block = blocks.following(connection, number, block.summary.last + 1)
     return dropped
+
+
+def drop_former_values(db: Database, before: float) -> None:
+    """Those of each recalibration whose readings all lie before a time. Its entry stays."""
+    with db.write() as connection:
+        query = "DELETE FROM former_values WHERE amendment IN (SELECT number FROM amendments WHERE last < ?)"
+        connection.execute(query, (to_ms(before),))
