@@ -9,6 +9,8 @@ from frostwall import simulator
 from frostwall.collect.files.fibre_traces import FileTraces
 from frostwall.errors import BadInput
 from frostwall.predict.assess.fibre_samples import samples_in
+from frostwall.predict.assess.setup import setups_of
+from frostwall.predict.assess.update import update
 from frostwall.simulator.serving import served
 from frostwall.site import parse_site
 from frostwall.store import profiles, traces
@@ -73,3 +75,16 @@ def test_the_fit_gets_one_sample_from_each_borehole_of_a_section_and_a_few_along
     site = parse_site(PASSAGE + f"fibres: [{{id: F, channel: 1, stretches: [{path}]}}]")
     along = [each.place[1] for each in samples_in(site, "V1").samples]
     assert (len(along), np.diff(along).min() > 1.3) == (4, True)
+
+
+def test_a_fibre_alone_gives_the_wall_and_is_no_surer_for_having_more_points(db, tmp_path):
+    site = parse_site(SHAFT).as_planned()
+    (setup,), now, found = setups_of(site), site.time_of(6) + 60, []
+    virtual = simulator.VirtualSite(site, truth=simulator.Truth(resolution=0.8, conductivity=0.8))
+    fine = [trace for hours in range(6, 145, 6) for trace in virtual.traces(site.start + hours * 3600 - 60)]
+    for step in (4, 1):  # the second import replaces each trace with one of four times the points
+        traces.add(db, [type(t)("F", t.time, t.distances[::step], t.temperatures[::step]) for t in fine])
+        found.append(update(setup, db.folder, now, lambda share: None)[0].thickness)
+    true = virtual.walls(now)["S"].thickness
+    assert all(each.low < true < each.high for each in found)
+    assert found[1].high - found[1].low == pytest.approx(found[0].high - found[0].low, rel=0.1)

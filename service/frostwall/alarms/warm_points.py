@@ -92,8 +92,13 @@ def _noise(leg: Evidence, length: float) -> float | None:
     slopes = excess[lag:] - excess[:-lag]
     if (bent := scatter(slopes[lag:] - slopes[:-lag])) is not None:
         found.append(bent / math.sqrt(6))
-    if leg.earlier and (change := scatter(leg.smoothed - leg.earlier[0])) is not None:
-        found.append(change / math.sqrt(2))
+    changes = leg.smoothed - leg.earlier[0] if leg.earlier else leg.smoothed[:0]
+    changes = changes[~np.isnan(changes)]
+    if (
+        len(changes) * leg.step > 2 * _INDEPENDENT
+        and (change := scatter(changes - np.median(changes))) is not None
+    ):
+        found.append(change / math.sqrt(2))  # what all points have in common is no noise
     return min(found, default=None)
 
 

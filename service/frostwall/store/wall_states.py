@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from frostwall.site import Site
 from frostwall.site.fields import HOUR
-from frostwall.store import kept_forecasts, notes, readings
+from frostwall.store import kept_forecasts, notes, readings, traces
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
 
@@ -65,7 +65,15 @@ def overdue(db: Database, site: Site, now: float) -> list[str]:
         if state.fresh(now):
             return False
         newest = readings.latest(db, list(site.layout.probes[section]), now).values()
-        return any(reading.time > state.time + _INTERVAL for reading in newest)
+        layout, since = site.layout.fibres, state.time + _INTERVAL
+        fibres = {
+            leg.fibre
+            for line, legs in layout.lines.items()
+            if section in layout.parts_at(line)
+            for leg in legs
+        }
+        traced = (traces.last_times(db, fibre, [since, now])[0] for fibre in fibres)
+        return any(reading.time > since for reading in newest) or any(traced)
 
     return [part.id for part in site.walls_needed(now) if lacks(part.id)]
 

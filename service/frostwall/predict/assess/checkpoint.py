@@ -49,6 +49,13 @@ class Checkpoint:
     def save(self, track: CalibrationState, batch: int) -> None:
         write_checked(self._path, self._key, pickle.dumps((track, batch)))
 
+    def last_trace(self) -> int:
+        """The number of the last trace that the calibration has seen."""
+        return int(read_checked(self._path.with_suffix(".trace"), self._key) or 0)
+
+    def save_last_trace(self, number: int) -> None:
+        write_checked(self._path.with_suffix(".trace"), self._key, str(number).encode())
+
     def save_guess(self, values: Floats) -> None:
         write_checked(*self._values, values.tobytes())
 

@@ -45,6 +45,13 @@ class FibreSamples:
             (traces.last_times(db, each.id, [0.0, now])[0] or 0.0 for each in self.fibres), default=0.0
         )
 
+    def imported_before(self, db: "Database", after: int, start: float, end: float) -> bool:
+        """Whether a trace from between two times has been stored after the one of that number."""
+        from frostwall.store import traces
+
+        earliest = traces.earliest_after(db, after, start) if self.fibres else {}
+        return any(earliest.get(fibre.id, end) < end for fibre in self.fibres)
+
     def means(self, db: Database, start: float, end: float, every: float) -> dict[str, list[Mean]]:
         """By sample, a value for each interval, from its last trace. One that is mostly unseen has none."""
         site = Site.model_construct(name="", fibres=self.fibres, sensors=self.references)

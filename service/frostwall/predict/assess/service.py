@@ -72,6 +72,8 @@ class WallService:
         setup = replace(setup, amended=amended[-1].batch if amended else 0)  # which outdates the checkpoint
         latest = await asyncio.to_thread(readings.latest, self._db, setup.in_ground, now)
         newest = max((reading.time for reading in latest.values()), default=setup.start)
+        if setup.fibres.samples:
+            newest = max(newest, await asyncio.to_thread(setup.fibres.newest, self._db, now))
         whole = (now - setup.start) // setup.every
         due = whole, min((newest - setup.start) // setup.every + 1, whole), setup.amended
         if due == self._done.get(setup.section):

@@ -1,8 +1,9 @@
 """Everything that the assessment of one section or volume is told about the site."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from frostwall.predict.assess.fibre_samples import FibreSamples, samples_in
 from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
 from frostwall.site import Site
 from frostwall.site.fields import HOUR, MINUTE
@@ -32,6 +33,7 @@ class FitSetup:
     least_flow: float  # up to which any meter counts as stopped
     stays: Mapping[str, Stay] = field(default_factory=dict)  # of the probes whose sensor was moved
     amended: int = 0  # the batch in which readings of its sensors were last withdrawn, restored or corrected
+    fibres: FibreSamples = field(default_factory=FibreSamples)  # its samples are among the `probes`
 
     @property
     def section(self) -> str:
@@ -61,8 +63,15 @@ def setups_of(site: Site) -> list[FitSetup]:
         feeds = tuple(_feed(site, pipe) for pipe in plan.pipes)
         probes = probe_numbers(site, plan)
         own = {name: stay for name, stay in stays.items() if name in probes}
-        setups.append(FitSetup(site.start, plan, probes, feeds, least_flow, own))
+        setups.append(_with_fibres(site, FitSetup(site.start, plan, probes, feeds, least_flow, own)))
     return setups
+
+
+def _with_fibres(site: Site, setup: FitSetup) -> FitSetup:
+    found = samples_in(site, setup.section)
+    places = list(dict.fromkeys([*setup.plan.probes, *(sample.place for sample in found.samples)]))
+    probes = {**setup.probes, **{sample.name: places.index(sample.place) for sample in found.samples}}
+    return replace(setup, plan=replace(setup.plan, probes=tuple(places)), probes=probes, fibres=found)
 
 
 def _feed(site: Site, pipe: Pipe) -> CoolantSensors:

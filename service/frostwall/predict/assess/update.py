@@ -13,7 +13,7 @@ from frostwall.predict.assess.sensor_means import SectionReadings, from_means
 from frostwall.predict.assess.setup import FitSetup
 from frostwall.predict.frames import FieldFrame, VolumeFrame
 from frostwall.predict.results import Progress
-from frostwall.store import kept_forecasts, readings, series
+from frostwall.store import kept_forecasts, readings, series, traces
 from frostwall.store.database import Database
 from frostwall.wall_state import WallState
 
@@ -28,8 +28,14 @@ def update(
         batch = readings.last_batch(db)
         saved = checkpoint.load()
         track = saved[0] if saved and saved[0].time <= until and not _outdated(db, setup, *saved) else None
+        last_trace = traces.last_number(db)
+        if track and setup.fibres.imported_before(
+            db, checkpoint.last_trace(), setup.start, setup.start + track.time - LATE
+        ):
+            track = None
         since = max(track.time - LATE, 0.0) if track else 0.0
         means = series.means(db, setup.sensors, setup.start + since, setup.start + until, setup.every)
+        means |= setup.fibres.means(db, setup.start + since, setup.start + until, setup.every)
     record = from_means(setup, means)
     if record.end <= (track.time if track else 0.0):
         return None, None
@@ -41,6 +47,8 @@ def update(
         checkpoint.drop()  # it may be what is wrong
         raise
     checkpoint.save(tracker.track, batch)
+    if setup.fibres.samples:
+        checkpoint.save_last_trace(last_trace)
     checkpoint.save_guess(tracker.track.values)
     state = _with_scores(setup, data, record, state)
     draw = resolve_name(f"{setup.plan.pictures}:first_frame")
