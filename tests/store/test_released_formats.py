@@ -6,10 +6,28 @@ from pathlib import Path
 
 import pytest
 
-from frostwall.store import accounts, alarms, journal, outbox, phases, readings, schema, wall_states
+from frostwall.limits import Limits
+from frostwall.site import load_site, parse_site
+from frostwall.store import (
+    accounts,
+    alarms,
+    amendments,
+    calibrations,
+    hand_readings,
+    journal,
+    outbox,
+    past_limits,
+    phases,
+    readings,
+    schema,
+    site_notes,
+    site_versions,
+    wall_states,
+    withdrawals,
+)
 from frostwall.store.database import Database
 from tests.daemon.running import Running, SetClock
-from tests.store.released.make import HISTORY, PASSWORD, SAVED, WALL, checksums
+from tests.store.released.make import CALCULATION, HISTORY, NOTE, PASSWORD, SAVED, WALL, checksums
 
 FORMATS = sorted(Path(__file__).with_name("released").glob("format-*"))
 
@@ -52,6 +70,37 @@ def test_it_opens_whole(released, tmp_path):
         assert story[1] == ("acknowledged", "engineer", "on my way")
         assert {item.status for item in outbox.deliveries(db)} == {"sent", "cancelled", "waiting"}
         assert accounts.log_in(db, "engineer", PASSWORD, SAVED)
+
+
+def test_its_past_is_kept(released, tmp_path):
+    present = Limits(load_site(tmp_path / "site.yaml", secrets=False))
+    with Database(tmp_path / "data") as db:
+        then = past_limits.at(db, present, SAVED - 8000)
+        if "6" not in released["migrations"]:
+            assert then is present
+            return
+        assert (then.calculation, then.at("amended", SAVED - 8000).alarm) == (CALCULATION, -4)
+        assert site_versions.latest(db).by == "manager"
+        assert [reading[2:] for reading in readings.between(db, sensors=["amended"])] == [
+            (-10 if n < 30 else -9.5, "withdrawn" if 5 <= n < 15 else "good") for n in range(40)
+        ]
+        assert len(calibrations.former_values(db, amendments.get(db, 1))) == 10
+        assert [each.count for each in withdrawals.standing(db)] == [10]
+        assert (site_notes.between(db), len(hand_readings.between(db))) == ([NOTE], 1)
+
+
+def test_its_readings_can_be_withdrawn_and_recalibrated(released, tmp_path):
+    """The sensor's entry is taken as the calibration that its stored readings got."""
+    change = "sensor_changes: [{sensor: tenths, from: 2027-01-01, calibration: {offset: 3}}]"
+    site = parse_site(f"name: Released\nsensors: [{{id: tenths, calibration: {{offset: 1}}}}]\n{change}")
+    with Database(tmp_path / "data") as db:
+        withdrawals.withdraw(db, site, "tenths", SAVED - 9000, SAVED - 8990, SAVED, "engineer", "wrong")
+        calibrations.follow(db, site, SAVED)
+        first, second = (
+            reading[2:] for reading in readings.between(db, end=SAVED - 8980, sensors=["tenths"])
+        )
+    added = 3 if "6" in released["migrations"] else 2  # format 6 knows that they got none
+    assert (first, second) == ((-20 + added, "withdrawn"), (pytest.approx(-19.9 + added), "good"))
 
 
 def test_a_daemon_resumes_from_it(released, tmp_path, webhook, monkeypatch, caplog):

@@ -8,21 +8,40 @@ import gzip
 import hashlib
 import json
 import tempfile
+from array import array
 from pathlib import Path
 
 import numpy as np
 
+from frostwall.curves import Curves, SectionDesign
 from frostwall.daemon import limit_journal
 from frostwall.daemon.rule_runner import RuleRunner
 from frostwall.health import Health
-from frostwall.limits import Limits
+from frostwall.limits import Calculation, Limits
 from frostwall.notify import links
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
-from frostwall.store import accounts, alarms, outbox, phases, readings, schema, traces, wall_states
+from frostwall.store import (
+    accounts,
+    alarms,
+    calibrations,
+    hand_readings,
+    outbox,
+    past_limits,
+    phases,
+    readings,
+    schema,
+    site_in_force,
+    site_notes,
+    traces,
+    wall_states,
+    withdrawals,
+)
 from frostwall.store.accounts import Account, Role
 from frostwall.store.database import Database
+from frostwall.store.site_in_force import SiteInForce
+from frostwall.store.site_notes import SiteNote
 from frostwall.traces import Trace
 from frostwall.wall_state import Forecast, Interval, ScoredForecast, WallState
 from tests.support.clock import ManualClock
@@ -63,6 +82,18 @@ HISTORY = [
         )
     ),
 ]
+EARLIER_SITE = """\
+name: Released
+sensors: [{id: amended, limit: {file: limits.csv}}]
+sensor_changes: [{sensor: amended, from: "2027-01-15T05:30:30", calibration: {offset: 0.5}}]
+people: [{id: engineer, notify: ["json://127.0.0.1:9/only-for-this-fixture"]}]
+"""
+CALCULATION = Calculation(
+    "earlier",
+    {"amended": Curves(array("d", [0, SAVED]), array("d", [-9, -9]), array("d", [-6, -6]))},
+    {"S1": SectionDesign(SAVED - 86400, limit_coolant={"hold": -21.5})},
+)
+NOTE = SiteNote(SAVED - 8990, SAVED - 8900, "engineer", "amended", "Pulled out\nfor the rig")
 TRACE = Trace("F1", SAVED - 600, np.array([-1.0, 0.25, 1.5, 2.75]), np.array([21.5, np.nan, -7.25, -18.01]))
 WALL = WallState(
     "S1",
@@ -86,7 +117,30 @@ class NoDispatcher:
         pass
 
 
+def fill_history(db):
+    """What format 6 added: an earlier version with its table and limits, amended readings, and a note."""
+    path, first = db.folder / "site.yaml", SAVED - 9000
+    (db.folder / "limits.csv").write_text("time,limit\n2027-01-01 00:00,-4\n")
+    earlier = parse_site(EARLIER_SITE, path)
+    site_in_force.record(db, SiteInForce(path, EARLIER_SITE, earlier.replaced(sensor_changes=()), first))
+    past_limits.keep(db, CALCULATION)
+    stored = [Reading("amended", first + n, -10.0) for n in range(40)]
+    readings.add(db, stored)
+    hand_readings.mark(db, stored[:1], first, "engineer")
+    calibrations.follow(db, earlier, first + 60, "engineer")
+    for start in (5, 20):
+        made = withdrawals.withdraw(
+            db, earlier, "amended", first + start, first + start + 10, first + 70, "engineer", "in the air"
+        )
+    withdrawals.undo(db, earlier, made.number, first + 80, "engineer", "it was not")
+    site_notes.add(db, earlier, NOTE)
+    site_in_force.record(
+        db, SiteInForce(path, SITE, parse_site(SITE, secrets=False), SAVED - 3000, "manager", "tidied")
+    )
+
+
 async def fill(db):
+    fill_history(db)
     clock = ManualClock(SAVED - 2400)
     phases.record(db, "hold", 1_798_765_200.0, clock.time, "engineer", "an hour late")
     site = parse_site(SITE, secrets=False).with_phase_starts(phases.starts(db))

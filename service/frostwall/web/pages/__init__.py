@@ -9,12 +9,15 @@ from frostwall.web.pages import (
     charts,
     confirm,
     fibres,
+    hand_round,
     leaks,
     login,
+    past,
     readings,
     rota,
     settings,
     site,
+    stored,
 )
 
 router = APIRouter(include_in_schema=False)
@@ -24,6 +27,9 @@ for part in (
     charts,
     alarms,
     readings,
+    hand_round,
+    stored,
+    past,
     leaks,
     login,
     confirm,

@@ -14,15 +14,12 @@ from frostwall.tables.cells import parse_number
 from frostwall.web import actions
 from frostwall.web.access import Operator
 from frostwall.web.api.readings import FileOptions
-from frostwall.web.pages import hand_round, past, stored
 from frostwall.web.pages.forms import Posted, go_to, moment_in
 from frostwall.web.pages.hand_round import enter_or_ask
 from frostwall.web.pages.render import render
 from frostwall.web.snapshot import Now, TheDaemon
 
 router = APIRouter()
-for part in (hand_round, stored, past):
-    router.include_router(part.router)
 
 
 @router.get("/readings")
