@@ -22,7 +22,7 @@ from frostwall.site import Quantity, parse_site
 from frostwall.site.fields import DAY, HOUR, MINUTE
 from tests.benchmarks.scenarios.shaft import ERRORS
 
-RATE, TRIALS, HEALTHY_DAYS = 1000 * BrineLeak.rate, 9, 70  # litres an hour
+RATE, TRIALS, HEALTHY_DAYS = 1000 * BrineLeak.rate, 21, 70  # litres an hour
 GAUGES = {
     "tank": f"tank_level: tank, tank_area: {TANK_AREA}, brine_volume: 6",
     "mains": "flow_out: out, flow_back: back",
