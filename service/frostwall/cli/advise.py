@@ -57,17 +57,23 @@ def advise(
     site, cache = output.site_as_planned(site_file, data), output.cache_folder(no_cache)
     known = _recorded_state(site, data) if data else RecordedState(_now_if_bearing(site))
     limits = output.calculated_limits(site_file, site, cache)
+    watches = leak_watches(limits, known.gauges or {})
+    holds = any(part.wall for part in site.ground_parts) and any(phase.bearing for phase in site.phases)
+    if site.plants and watches and not holds:  # the leaks are all that can be advised on
+        if as_json:
+            terminal.print_json({"cautions": known.cautions, "leaks": leak_advice.as_json(watches)})
+        else:
+            leak_advice.show(watches)
+        return
     with Runner(cache) as runner, terminal.progress("searching") as progress:
         advice = holding.advise(limits, runner, margin, known.now, known.fitted, known.latest, progress)
-    watches = leak_watches(limits, known.gauges or {})
     if as_json:
         terminal.print_json(
             _as_json(site, advice) | {"cautions": known.cautions, "leaks": leak_advice.as_json(watches)}
         )
     else:
         _print(site, advice, known.cautions)
-        for watch in watches:
-            print("", *leak_advice.lines(watch), sep="\n")
+        leak_advice.show(watches)
 
 
 def _now_if_bearing(site: Site) -> float | None:

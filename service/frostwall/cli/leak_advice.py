@@ -25,8 +25,14 @@ def as_json(watches: Sequence[LeakWatch]) -> dict[str, Any]:
     }
 
 
+def show(watches: Sequence[LeakWatch]) -> None:
+    for watch in watches:
+        print("", *lines(watch), sep="\n")
+
+
 def lines(watch: LeakWatch) -> Iterator[str]:
-    yield f"Leaks of plant {watch.plant}, with {'recorded' if watch.measured else 'assumed'} noise"
+    plant = "the plant" if watch.plant == "plant" else f"plant {watch.plant}"
+    yield f"Leaks of {plant}, with {'recorded' if watch.measured else 'assumed'} noise"
     if watch.bearable is not None:
         yield f"  {watch.bearable:,.0f} l thaw a pocket as wide as the spare thickness of {watch.wall}."
     for rate, lost in watch.lost.items():

@@ -8,16 +8,16 @@ from frostwall.alarms import wording
 from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.health import Health, Key
 from frostwall.limits import Limits
-from frostwall.mirror.history import limit_fields
+from frostwall.mirror.history import limit_fields, shown_fields
 from frostwall.mirror.line_protocol import Fields, line, series
 from frostwall.mirror.tags import places_along_chains, sensor_tags
 from frostwall.site import Site
 from frostwall.site.fields import Severity
-from frostwall.status import sensors, snapshot
+from frostwall.status import leaks, sensors, snapshot
 from frostwall.status.sensors import SensorStatus, SensorView
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.verdict import reasons_of, verdict_of
-from frostwall.store import alarms
+from frostwall.store import alarms, wall_states
 from frostwall.store.database import Database
 from frostwall.store.mirror_cursor import site_tag
 
@@ -65,6 +65,7 @@ class StatusPoints:
         lines = [
             line(series("status", site=site_tag(site)), self._status(shot, open_alarms, views), now),
             *self._alarms(site, open_alarms, now),
+            *_leaked_walls(shot, now),
         ]
         if with_sensors:
             along, tags = places_along_chains(site), sensor_tags(site)
@@ -121,6 +122,14 @@ class StatusPoints:
         except OSError:  # housekeeping reports it
             return {}
         return {"free_mb": free / 1e6, "record_mb": size / 1e6}
+
+
+def _leaked_walls(shot: Snapshot, now: float) -> Iterator[str]:
+    """The last assessment must not stand as the newest point until the next, nor its worst case stay behind."""
+    lost = leaks.unreleased(shot)
+    for state in wall_states.latest(shot.db).values() if lost else ():
+        if state.fresh(now) and (fields := shown_fields(shot.site, state, lost))["leaked"]:
+            yield line(series("wall", site=site_tag(shot.site), section=state.section), fields, now)
 
 
 def _sensor(shot: Snapshot, view: SensorView) -> Fields:

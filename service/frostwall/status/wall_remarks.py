@@ -2,11 +2,19 @@
 
 from collections.abc import Iterator
 
+from frostwall.status import leaks
 from frostwall.status.translator import Translator
 from frostwall.status.walls import WallView
 from frostwall.wall_state import EXCAVATION
 
 _MOST_NAMED = 12
+
+
+def basis(view: WallView, t: Translator) -> str:
+    """What the figures of an unproven wall rest on."""
+    if view.worst_case:
+        return leaks.in_words(view.worst_case, t)
+    return t("The figures assume that nothing happens out of the sensors' reach.")
 
 
 def doubts(view: WallView, t: Translator) -> Iterator[str]:

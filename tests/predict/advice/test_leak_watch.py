@@ -1,5 +1,7 @@
 """Which leaks a plant's gauges would catch in time, and what to add."""
 
+import json
+
 import pytest
 
 from frostwall.cli.leak_advice import lines
@@ -33,6 +35,13 @@ def test_without_gauges_no_leak_is_called_and_a_level_gauge_comes_first(plants):
     text = list(lines(watch(plants)))
     assert sum("NOT CALLED" in line for line in text) == 4
     assert "tank_level" in next(line for line in text if "Add" in line)
+
+
+def test_a_site_with_a_plant_and_no_wall_is_advised_on_leaks_alone(frostwall, tmp_path):
+    (tmp_path / "site.yaml").write_text(f"name: Test\n{TANK}")
+    found = json.loads(frostwall("advise", tmp_path / "site.yaml", "--json").out)["leaks"]["A"]
+    assert (found["bearable_litres"], found["leaks"][1]["in_time"]) == (None, None)
+    assert 6 < found["leaks"][1]["litres_at_call"] < 20
 
 
 def test_the_litres_from_the_recorded_noise_are_those_at_which_the_rule_calls():
