@@ -112,7 +112,8 @@ OVERVIEW = [
         "The latest assessment of each section in the last day. It informs; the sensors' limits decide. "
         "While an alarm on the cooling or the ground stands, the wall may be worse than this.",
         latest(
-            "known AS explained, closed, thickness_low AS thickness at least, thickness, "
+            "known AS explained, leaked AS worst case after a leak, closed, "
+            "thickness_low AS thickness at least, thickness, "
             "mean_temperature AS mean temperature, reserve_hours AS reserve",
             "wall",
             by="section",
@@ -126,6 +127,7 @@ OVERVIEW = [
             in_words({"true": ("yes", "transparent"), "false": ("NO", "red")}),
             if_missing("unknown", "purple"),
         ),
+        coloured("/^worst case/", in_words({"true": ("UNPROVEN", "red"), "false": ("no", "transparent")})),
         empty="NO ASSESSMENT",
         with_time=True,
     ),

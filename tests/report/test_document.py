@@ -117,8 +117,8 @@ def test_a_leak_leaves_the_wall_unproven_and_not_ready_to_excavate(db):
     leak = Condition("leak", "chiller", Severity.CRITICAL, diary.start)
     diary.at(0).record([Finding(diary.start, Event.RAISED, leak)])
     found = diary.words()
-    assert "S1 unproven 0.90 m" in found
-    assert "S1: Unproven: Brine leak (chiller). The figures assume that nothing happens" in found
+    assert "S1 unproven 0.00 m worst case" in found
+    assert "S1: Unproven: Brine leak (chiller). Worst case: the gauges cannot tell" in found
     assert "Ready to excavate" not in found
     assert "S1: Nicht nachgewiesen: " in diary.words("de")
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from frostwall.alarms.conditions import Condition
+from frostwall.cli import leak_cases
 from frostwall.cli.design_output import calculating, site_as_planned
 from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
 from frostwall.cli.options import AsJson, Recorded, SiteFile
@@ -54,7 +55,7 @@ def assess(
     ] = False,
 ) -> None:
     """Fit the model to a logger file, and show the wall at the file's end."""
-    from frostwall.alarms.replay import failed_cooling
+    from frostwall.alarms.replay import cooling_at_end
     from frostwall.predict.assess.sensor_means import from_readings
 
     site = site_as_planned(site_file, data)
@@ -80,10 +81,15 @@ def assess(
     with calculating(site_file, site, "fitting the model") as show, Runner(None) as runner:
         found = {state.section: state for state in checked(runner.run(jobs, show))}
     states = [found.get(setup.section) or WallState(setup.section, site.start + end) for setup in setups]
-    failures = failed_cooling(site, source.batches(in_time_order=True))
+    released, recorded = leak_cases.of_record(data, site.start + end)
+    failures, lost = cooling_at_end(site, source.batches(in_time_order=True), released)
+    failures, lost = leak_cases.joined(failures, lost, recorded)
+    pockets, states = leak_cases.applied(site, states, lost)
     if as_json:
         by_id = {
-            state.section: _as_json(site, state) | (_hindcast_json(site, state) if hindcast else {})
+            state.section: _as_json(site, state)
+            | leak_cases.as_json(pockets.get(state.section))
+            | (_hindcast_json(site, state) if hindcast else {})
             for state in states
         }
         kinds: dict[str, Sequence[GroundPart]] = {"sections": site.sections, "volumes": site.volumes}
@@ -91,9 +97,14 @@ def assess(
         unproven = [{"rule": failure.rule, "subject": failure.subject} for failure in failures]
         print(json.dumps({**parts, "unproven_by": unproven}))
     else:
+
+        def wall(state: WallState) -> Iterator[str]:
+            pocket = pockets.get(state.section)
+            return leak_cases.lines(site, state, pocket) if pocket else _lines(site, state)
+
         blocks = [
             _unproven_lines(site, failures),
-            *([*_lines(site, state), *(_hindcast_lines(state) if hindcast else ())] for state in states),
+            *([*wall(state), *(_hindcast_lines(state) if hindcast else ())] for state in states),
         ]
         print("\n\n".join(filter(None, map("\n".join, blocks))))
     for remark in source.remarks():

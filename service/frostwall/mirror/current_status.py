@@ -125,7 +125,7 @@ class StatusPoints:
 
 
 def _leaked_walls(shot: Snapshot, now: float) -> Iterator[str]:
-    """The last assessment must not stand as the newest point until the next, nor its worst case stay behind."""
+    """The worst case follows the litres lost, and does not wait for the next assessment."""
     lost = leaks.unreleased(shot)
     for state in wall_states.latest(shot.db).values() if lost else ():
         if state.fresh(now) and (fields := shown_fields(shot.site, state, lost))["leaked"]:

@@ -1,17 +1,20 @@
 """What the record holds beyond a cursor, as points: readings with their limits, wall states, the journal."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
 from frostwall.alarms import wording
 from frostwall.curves import Threshold
+from frostwall.leaks import LeakedBrine
 from frostwall.limits import Limits
 from frostwall.mirror.line_protocol import Fields, line, series
 from frostwall.mirror.tags import sensor_tags
+from frostwall.predict.leaked_brine import leaks_into, worst_case
 from frostwall.readings import Quality, Reading
-from frostwall.store import journal, readings, wall_states
+from frostwall.site import Site
+from frostwall.store import journal, leaks, readings, wall_states
 from frostwall.store.alarms import MAX_PAGE
 from frostwall.store.database import Database
 from frostwall.store.mirror_cursor import Cursor, site_tag
@@ -73,7 +76,8 @@ class HistoryPoints:
 
     def _walls(self) -> Iterator[str]:
         for number, state in wall_states.saved_after(self._db, self.cursor.wall, CHUNK):
-            yield line(series("wall", site=self._site, section=state.section), wall_fields(state), state.time)
+            fields = shown_fields(self._limits.site, state, leaks.unreleased(self._db, state.time))
+            yield line(series("wall", site=self._site, section=state.section), fields, state.time)
             self._ahead = replace(self._ahead, wall=number)
 
     def _readings(self) -> Iterator[str]:
@@ -114,6 +118,14 @@ class HistoryPoints:
 
 def limit_fields(threshold: Threshold) -> Fields:
     return {name: getattr(threshold, name) for name in ("expected", "warning", "limit", "alarm")}
+
+
+def shown_fields(site: Site, state: WallState, lost: Sequence[LeakedBrine]) -> Fields:
+    """Those of the state, or after a leak those of its worst case."""
+    part = next((part for part in site.ground_parts if part.id == state.section), None)
+    if part is None or not (lost := leaks_into(site, part, lost)):
+        return {**wall_fields(state), "leaked": False}
+    return {**wall_fields(worst_case(site, part, state, lost)), "leaked": True}
 
 
 def wall_fields(state: WallState) -> Fields:

@@ -47,6 +47,7 @@ class AlarmTransaction:
         elif before is not None and before.standing:
             if before.told_until is None:  # it came and went within one batch, and must still be told
                 before = self._evaluate(before)
+            before = replace(before, condition=replace(before.condition, facts=condition.facts))
             cleared = finding.event is Event.CLEARED
             alarm = self._save((transitions.clear if cleared else transitions.withdraw)(before, finding.time))
             self._journal(alarm, finding.event, time=finding.time)

@@ -76,7 +76,13 @@ def worst_case(site: Site, part: GroundPart, state: WallState, leaks: Sequence[L
     Thickness is an unbroken length, so only the thinner side of the pocket counts. A loss of unknown size
     may have left nothing.
     """
-    bare = WallState(state.section, state.time, unexplained=state.unexplained, set_aside=state.set_aside)
+    bare = WallState(
+        state.section,
+        state.time,
+        unexplained=state.unexplained,
+        set_aside=state.set_aside,
+        scores=state.scores,
+    )
     if state.thickness is None:
         return bare
     width, side = pocket_of(site, part, state, leaks).width, THINNER_SIDE * state.thickness.low

@@ -87,12 +87,12 @@ def _remarks(view: walls.WallView, t: ReportTranslator) -> Iterator[tuple[str, S
     if view.unproven_by:
         sentences = [
             t("Unproven: {alarms}.", alarms=t.alarms(view.unproven_by)),
-            t("The figures assume that nothing happens out of the sensors' reach."),
+            wall_remarks.basis(view, t),
         ]
         if pipes := t.listed(view.unproven_pipes, 12):
             sentences.append(t("The sensors prove nothing beside {pipes}.", pipes=pipes))
         yield " ".join(sentences), CRITICAL
-    if view.falls_short:
+    if view.falls_short and not view.worst_case:
         yield t("By the best estimate the wall misses its requirement."), CRITICAL
     if view.unexplained:
         yield t("The model cannot explain {sensors}.", sensors=t.listed(view.unexplained, 12)), UNKNOWN
@@ -131,7 +131,9 @@ def _wall_row(view: walls.WallView, t: ReportTranslator) -> TableRow:
             lines.append(small(t("best estimate {value}", value=t.number(found.best, unit))))
         if found:
             low, high = t.number(found.low, unit), t.number(found.high, unit)
-            lines.append(small(t("90 %: {low} to {high}", low=low, high=high)))
+            lines.append(
+                small(t("worst case") if view.worst_case else t("90 %: {low} to {high}", low=low, high=high))
+            )
         if required is not None:
             lines.append(small(t("required {value}", value=t.number(required, unit))))
         return lines

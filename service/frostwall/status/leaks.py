@@ -9,7 +9,6 @@ from frostwall.leaks import LeakedBrine, by_plant
 from frostwall.predict.leaked_brine import leaks_into, pocket_of
 from frostwall.site.ground.volumes import GroundPart
 from frostwall.status.snapshot import Snapshot
-from frostwall.status.translator import Translator
 from frostwall.store import leaks
 from frostwall.wall_state import WallState
 
@@ -59,22 +58,4 @@ def worst_case_view(
     litres, width, freezes = pocket_of(shot.site, part, state, found)
     return WorstCase(
         plants=[leak.plant for leak in found], litres=litres, pocket=width, freezing_point=freezes
-    )
-
-
-def in_words(worst: WorstCase, t: Translator) -> str:
-    """For the pages and the report."""
-    freezes = t.number(worst.freezing_point, "°C", 0)
-    if worst.litres is None:
-        return t(
-            "Worst case: the gauges cannot tell how much brine is lost, so no wall is counted on. Salted "
-            "ground may not freeze above {freezes}.",
-            freezes=freezes,
-        )
-    return t(
-        "Worst case: the {litres} of lost brine have thawed a pocket {width} across at the weakest place, "
-        "which may not freeze above {freezes}.",
-        litres=t.number(worst.litres, "l", 0),
-        width=t.number(worst.pocket, "m"),
-        freezes=freezes,
     )

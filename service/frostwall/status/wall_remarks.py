@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from frostwall.status import leaks
+from frostwall.status.leaks import WorstCase
 from frostwall.status.translator import Translator
 from frostwall.status.walls import WallView
 from frostwall.wall_state import EXCAVATION
@@ -13,8 +13,25 @@ _MOST_NAMED = 12
 def basis(view: WallView, t: Translator) -> str:
     """What the figures of an unproven wall rest on."""
     if view.worst_case:
-        return leaks.in_words(view.worst_case, t)
+        return _worst_case(view.worst_case, t)
     return t("The figures assume that nothing happens out of the sensors' reach.")
+
+
+def _worst_case(worst: WorstCase, t: Translator) -> str:
+    freezes = t.number(worst.freezing_point, "°C", 0)
+    if worst.litres is None:
+        return t(
+            "Worst case: the gauges cannot tell how much brine is lost, so no wall is counted on. Salted "
+            "ground may not freeze above {freezes}.",
+            freezes=freezes,
+        )
+    return t(
+        "Worst case: the {litres} of lost brine have thawed a pocket {width} across at the weakest place, "
+        "which may not freeze above {freezes}.",
+        litres=t.number(worst.litres, "l", 0),
+        width=t.number(worst.pocket, "m"),
+        freezes=freezes,
+    )
 
 
 def doubts(view: WallView, t: Translator) -> Iterator[str]:

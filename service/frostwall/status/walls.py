@@ -12,14 +12,17 @@ from frostwall.alarms.rules import has_trait, with_trait
 from frostwall.alarms.traits import Trait
 from frostwall.alarms.unproven import unproven_pipes
 from frostwall.curves import SectionDesign
+from frostwall.predict.leaked_brine import leaks_into, worst_case
 from frostwall.site import Site
+from frostwall.site.fields import Severity
 from frostwall.site.ground.sections import Requirement, Section
 from frostwall.site.ground.volumes import GroundPart, Volume
 from frostwall.site.queries.place_words import place_words
 from frostwall.site.queries.places import part_of, pipes_at, pipes_in, section_at
 from frostwall.site.queries.stand_time import StandTime, stand_time_used
+from frostwall.status.leaks import WorstCase, unreleased, worst_case_view
 from frostwall.status.snapshot import Snapshot
-from frostwall.store import wall_states
+from frostwall.store import leaks, wall_states
 from frostwall.wall_state import RESERVE_HORIZON, FittedAir, ForecastScore, Interval, WallState
 
 _RULES = with_trait(Trait.FAILED_COOLING | Trait.DOUBTS_WALL)
@@ -28,7 +31,7 @@ _RULES = with_trait(Trait.FAILED_COOLING | Trait.DOUBTS_WALL)
 class WallStanding(StrEnum):
     """The worst first. A wall has the first that applies."""
 
-    UNPROVEN = "unproven"  # an alarm points to what the figures cannot show
+    UNPROVEN = "unproven"  # an alarm or a past leak points to what the figures cannot show
     UNASSESSED = "unassessed"  # there is no figure, or none of the present
     SHORT = "short"  # it bears, and the best estimate misses the requirement
     UNEXPLAINED = "unexplained"  # the fitted model cannot follow the sensors
@@ -64,11 +67,12 @@ class WallView(BaseModel):
     unassessed_hours: float | None = Field(None, description="Counted at the required mean, or warmer.")
     design_closure: datetime | None
     unproven_by: list[Cause] = Field(
-        description="Standing alarms that point to what the model cannot see. With any, no figure is proof."
+        description="Standing alarms, and leaks until their release. With any, no figure is proof."
     )
     unproven_pipes: list[str] = Field(
         description="Pipes of failed circuits, beside which sensors prove nothing."
     )
+    worst_case: WorstCase | None = Field(None, description="After a leak, the figures below are for this.")
     assessed: datetime | None = Field(None, description="The rest is null until the wall has been assessed.")
     stale: bool = False
     falls_short: bool = Field(False, description="It bears, and the best estimate misses the requirement.")
@@ -141,6 +145,9 @@ def of_wall(shot: Snapshot, section: GroundPart, state: WallState | None) -> Wal
         unproven_pipes=pipes,
     )
     volume = section if isinstance(section, Volume) else None
+    if lost := leaks_into(shot.site, section, unreleased(shot)):
+        view.worst_case, design = worst_case_view(shot, section, state, lost), None
+        state = state and worst_case(shot.site, section, state, lost)
     if state is None:
         return view.model_copy(update={"design": volume and _design_figures(shot, volume, design)})
     return view.model_copy(
@@ -193,6 +200,8 @@ def unproven_by(shot: Snapshot, section: GroundPart) -> tuple[list[Condition], l
     The fit assumes that nothing happens there, and stays confident while leaked brine eats the wall.
     """
     site, suspects = shot.site, [condition for condition in shot.conditions if condition.rule in _RULES]
+    ended = (leak for leak in unreleased(shot) if (leaks.RULE, leak.plant) not in {c.key for c in suspects})
+    suspects += [Condition(leaks.RULE, leak.plant, Severity.WARNING, leak.since) for leak in ended]
     if not suspects:
         return [], []
     failed = unproven_pipes(site, suspects)
