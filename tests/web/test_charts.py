@@ -136,3 +136,7 @@ def test_a_workbook_marks_hand_readings_and_keeps_notes_as_text(web):
         ("T1: read by hand, entered by foreman", "s"),
         ("=1+1 (foreman)", "s"),
     ]
+
+
+def test_a_site_without_sensors_has_an_empty_download(serve):
+    assert serve("name: Empty").http.get("/export?every=1d").text == "\ufefftime\n"

@@ -94,7 +94,7 @@ def _edges(db: Database, chosen: Selection, every: Every) -> Iterator[float]:
 
 def _means(db: Database, chosen: Selection, ahead: Iterator[float]) -> Iterator[Cells]:
     edges = list(islice(ahead, 1))
-    while more := list(islice(ahead, _CELLS_AT_A_TIME // len(chosen.sensors) + 1)):
+    while more := list(islice(ahead, _CELLS_AT_A_TIME // (len(chosen.sensors) + 1) + 1)):
         edges = [edges[-1], *more]
         within = np.clip(edges, chosen.start, chosen.end).tolist()
         means = np.transpose([columns.steps(db, name, within).mean for name in chosen.sensors])

@@ -72,7 +72,7 @@ def write_in_worker(
 
 def _limits(chosen: Selection, limit_at: LimitAt) -> Cells:
     """Each hour's, or further apart where that would be too many, and at both ends."""
-    step = HOUR * math.ceil((chosen.end - chosen.start) / HOUR * len(chosen.sensors) / _MOST_LIMITS)
+    step = HOUR * math.ceil((chosen.end - chosen.start) / HOUR * max(len(chosen.sensors), 1) / _MOST_LIMITS)
     times = [*np.arange(chosen.start, chosen.end - 1, step).tolist(), chosen.end - 1]
     known = chosen.site.sensors_by_id
     table = np.array(
