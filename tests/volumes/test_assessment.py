@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 from frostwall.predict.assess.assessment import assess
+from frostwall.predict.assess.checkpoint import Checkpoint
 from frostwall.predict.assess.sensor_means import from_readings
 from frostwall.predict.assess.setup import setups_of
 from frostwall.predict.assess.update import update
@@ -53,6 +54,21 @@ def test_hourly_updates_follow_a_tunnel_whose_ventilation_fails(db):
     assert 30 < state.air["west"].temperature < 55  # two sensors see it, through the lining
     least = min(cover for row in frame["cover"] for cover in row if cover >= 0)
     assert least / 100 == pytest.approx(state.thickness.best, abs=0.05)  # the picture is of the same fit
+
+
+def test_a_confirmed_face_takes_the_calibration_back_only_to_before_the_digging(db):
+    readings.add(db, list(virtual().readings(day(6), day(9), 7200)))
+    for now in (7.5, 9):
+        update(SETUP, db.folder, day(now), lambda _: None)
+    slower = ("advance: 1\n", "advance: 1\n      face: [{at: 2027-01-20T08:00, dug: 0.4}]\n")
+    warmer = ("day: 0, coolant: -35", "day: 0, coolant: -30")
+    later, other = (
+        Checkpoint(db.folder / "cache", *setups_of(passage(MORE_SENSORS, change).as_planned()))
+        for change in (slower, warmer)
+    )
+    assert later.load() is None
+    assert later.load_daily()[0].time == pytest.approx(7.5 * 86400, abs=7200)
+    assert other.load_daily() is None
 
 
 def test_one_warm_sensor_at_a_joint_is_never_explained_away():

@@ -123,6 +123,10 @@ class FreezePlan:
         """The plan if a phase never gives way to the next."""
         return replace(self, phases=self.phases[: index + 1], starts=self.starts[: index + 1])
 
+    def until(self, time: float) -> Self:
+        """For comparing: it is the same for plans that differ only in what starts or is dug after `time`."""
+        return replace(self, starts=tuple(min(start, time) for start in self.starts), end=time)
+
     def axis(self, pipe: Pipe) -> list[tuple[float, ...]]:
         """Points along a pipe, in the model's coordinates. In a plane there is one."""
         return [(pipe.x, pipe.y)]
@@ -179,6 +183,14 @@ class VolumePlan(FreezePlan):
     def room_of(self, structure: VolumeStructure) -> str:
         hollow = [each for each in self.section.structures if each.air]
         return structure.id or f"tunnel {hollow.index(structure) + 1}"
+
+    def until(self, time: float) -> Self:
+        def undug(phase: Phase) -> Phase:
+            shapes = tuple(dug.model_copy(update={"face": ()}) for dug in phase.excavation)
+            return phase.model_copy(update={"excavation": shapes})
+
+        faces = {phase: tuple(_course_until(c, time) for c in each) for phase, each in self.faces.items()}
+        return replace(super().until(time), phases=tuple(map(undug, self.phases)), faces=faces)
 
     def digging(self, phase: Phase) -> list[tuple[Excavation, Course]]:
         return list(zip(phase.excavation, self.faces[phase.id], strict=True))
@@ -266,6 +278,13 @@ def probe_numbers(site: Site, plan: FreezePlan) -> dict[str, int]:
 
 def _course(site: Site, phase: Phase, excavation: Excavation) -> Course:
     return tuple((round(time - site.start, 3), at) for time, at in face_course(site, phase, excavation))
+
+
+def _course_until(course: Course, time: float) -> Course:
+    if not (before := [point for point in course if point[0] < time]):
+        return ()
+    times, stations = zip(*course, strict=True)
+    return (*before, (time, round(interpolate(times, stations, time), 3)))
 
 
 def _arrival(course: Course, station: float) -> float:

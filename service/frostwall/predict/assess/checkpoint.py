@@ -2,9 +2,11 @@
 
 import hashlib
 import io
+import math
 import pickle
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +15,9 @@ import numpy as np
 from frostwall.predict.assess.calibration import CalibrationState
 from frostwall.predict.assess.setup import FitSetup
 from frostwall.predict.cache import key_of, read_checked, write_checked
-from frostwall.thermal import Floats
+from frostwall.thermal import DAY, Floats
 
+_DAILY_COPIES = 4
 _OURS = ("frostwall.thermal.", "frostwall.predict.assess.")
 _OF_NUMPY = {"dtype", "ndarray", "scalar", "_reconstruct", "_frombuffer"}
 
@@ -35,19 +38,41 @@ class _Reader(pickle.Unpickler):
 class Checkpoint:
     def __init__(self, folder: Path, setup: FitSetup) -> None:
         self._path = folder / f"{hashlib.sha256(setup.section.encode()).hexdigest()[:16]}.wall"
-        self._key = key_of(setup)
+        self._setup, self._key = setup, key_of(setup)
         self._values = self._path.with_suffix(".values"), key_of((setup.plan.section, [*setup.plan.rooms]))
 
     def load(self) -> tuple[CalibrationState, int] | None:
         """The calibration, and the number of the last batch of readings that it has seen."""
-        with suppress(pickle.UnpicklingError, ImportError, AttributeError):  # as after an upgrade
-            if body := read_checked(self._path, self._key):
-                track, batch = _Reader(io.BytesIO(body)).load()
-                return track, batch
-        return None
+        return _read(self._path, self._key)
 
     def save(self, track: CalibrationState, batch: int) -> None:
         write_checked(self._path, self._key, pickle.dumps((track, batch)))
+
+    def load_daily(self) -> tuple[CalibrationState, int] | None:
+        """The latest daily copy from before the time at which a confirmed phase or face changed the plan."""
+        found = (_read(path, self._key_until(time)) for time, path in self._daily())
+        return next(filter(None, found), None)
+
+    def save_daily(self, track: CalibrationState, batch: int) -> None:
+        kept = [
+            (time, path)
+            for time, path in self._daily()
+            if time < track.time + 1 and read_checked(path, self._key_until(time))
+        ]
+        if not kept or track.time >= kept[0][0] + DAY:
+            kept.insert(0, (time := math.ceil(track.time), self._path.with_suffix(f".{time}.daily")))
+            write_checked(kept[0][1], self._key_until(time), pickle.dumps((track, batch)))
+        _remove(path for time, path in self._daily() if (time, path) not in kept[:_DAILY_COPIES])
+
+    def _daily(self) -> list[tuple[int, Path]]:
+        """By their times, the latest first."""
+        named = (
+            (path.suffixes[0][1:], path) for path in self._path.parent.glob(f"{self._path.stem}.*.daily")
+        )
+        return sorted(((int(time), path) for time, path in named if time.isdecimal()), reverse=True)
+
+    def _key_until(self, time: float) -> str:
+        return key_of((replace(self._setup, plan=self._setup.plan.until(time)), self._setup.every))
 
     def last_trace(self) -> int:
         """The number of the last trace that the calibration has seen."""
@@ -64,6 +89,22 @@ class Checkpoint:
         return np.frombuffer(body).copy() if (body := read_checked(*self._values)) else None
 
     def drop(self) -> None:
-        for path in (self._path, self._values[0]):
-            with suppress(OSError):
-                path.unlink()
+        _remove([self._path, self._values[0]])
+        self.drop_daily()
+
+    def drop_daily(self) -> None:
+        _remove(path for _, path in self._daily())
+
+
+def _read(path: Path, key: str) -> tuple[CalibrationState, int] | None:
+    with suppress(pickle.UnpicklingError, ImportError, AttributeError):  # as after an upgrade
+        if body := read_checked(path, key):
+            track, batch = _Reader(io.BytesIO(body)).load()
+            return track, batch
+    return None
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()

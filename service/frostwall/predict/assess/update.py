@@ -26,13 +26,15 @@ def update(
     until = (now - setup.start) // setup.every * setup.every
     with Database(data, create=False) as db:
         batch = readings.last_batch(db)
-        saved = checkpoint.load()
+        saved = checkpoint.load() or checkpoint.load_daily()
         track = saved[0] if saved and saved[0].time <= until and not _outdated(db, setup, *saved) else None
         last_trace = traces.last_number(db)
         if track and setup.fibres.imported_before(
             db, checkpoint.last_trace(), setup.start, setup.start + track.time - LATE
         ):
             track = None
+        if saved and not track:
+            checkpoint.drop_daily()  # they lack the same readings
         since = max(track.time - LATE, 0.0) if track else 0.0
         means = series.means(db, setup.sensors, setup.start + since, setup.start + until, setup.every)
         means |= setup.fibres.means(db, setup.start + since, setup.start + until, setup.every)
@@ -49,6 +51,7 @@ def update(
     checkpoint.save(tracker.track, batch)
     if setup.fibres.samples:
         checkpoint.save_last_trace(last_trace)
+    checkpoint.save_daily(tracker.track, batch)
     checkpoint.save_guess(tracker.track.values)
     state = _with_scores(setup, data, record, state)
     draw = resolve_name(f"{setup.plan.pictures}:first_frame")
