@@ -3,13 +3,20 @@
 import math
 import re
 from datetime import datetime
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
 
+from frostwall.editing.editor import Version
 from frostwall.editing.forms import FORMS
+from frostwall.editing.forms.fields import Answers, Asked, Mistakes
+from frostwall.editing.outline import data_of
+from frostwall.editing.rewriting import rewritten
+from frostwall.editing.words import Refused
 from frostwall.notify.roster import Roster
-from frostwall.site import load_site
+from frostwall.site import load_site, parse_site
+from frostwall.site.queries.places import place_of
 from frostwall.store import accounts
 from frostwall.store.accounts import Account, Role
 from frostwall.store.database import Database
@@ -145,7 +152,7 @@ def test_a_move_keeps_the_past_and_a_correction_mends_the_last_word(wired):
     wired.make("move-sensor?sensor=B1", station="1.5", from_="2027-03-02T09:00")
     site = wired.make("correct-position?sensor=B1", station="1.6")
     assert [site.sensor_at("B1", time).station for time in (-math.inf, NOON)] == [1, 1.6]
-    site = wired.make("chain-position?chain=B", shift="-0.5")
+    site = wired.make("chain-position?chain=B", shift__station="-0.5")
     assert [site.sensors_by_id[name].station for name in ("B1", "B2")] == [1.1, 1.5]
 
     site = wired.make("limit?chain=B", limit="-9", from_="2027-03-10T08:00")
@@ -254,21 +261,75 @@ def test_a_phases_date_and_a_position_show_the_limits_that_then_hold(tmp_path):
         assert re.search(
             r"dig 5 Mar 2027, 12:00 → 6 Mar 2027, 18:30 thaw 7 Mar .* → 8 Mar 2027, 18:30", text_of(draft)
         )
-        admin.send(draft)
-        site = load_site(daemon.site)
-        assert (site.phase_starts["dig"], site.end) == pytest.approx(
-            (at("2027-03-06T18:30"), at("2027-03-09T18:30")), abs=0.01
-        )
-        assert "before the start of thaw" in admin.refusal(
-            "phase?phase=dig", start="2027-03-09T00:00", later=""
-        )
-        site = admin.make("phase?phase=freeze", start="2027-02-28T12:00", later="")
-        assert (site.start, site.phase_starts["dig"]) == pytest.approx(
-            (at("2027-02-28T12:00"), at("2027-03-06T18:30")), abs=0.01
-        )
-        assert "would not meet its requirement in: S" in calculated(
+        admin.post(f"{draft.url.path}/discard")
+        assert "not meet its requirement in: S" in calculated(
             admin.draft("requirement?part=S", thickness="3")
         )
+
+
+def changed_by(name, text, query, path=Path("site.yaml"), **typed):
+    """Without a daemon."""
+    version = Version(text, data_of(text), parse_site(text, path))
+    form, data = FORMS[name](Asked(version, query, NOON)), data_of(text)
+    form.change(data, Answers(form, {f.name: typed.get(f.name, f.initial) for f in form.fields}, {}))
+    return parse_site(rewritten(text, data), path)
+
+
+def test_a_phase_moves_with_or_without_the_later_ones():
+    def starts(name, phase=None, **typed):
+        site = changed_by(name, HEAD + GROUND, {"phase": phase}, **typed)
+        return [f"{site.local(time):%d %H:%M}" for time in (*site.phase_starts.values(), site.end)]
+
+    assert starts("phase", "dig", start="2027-03-06T18:30") == [
+        "27 12:00",
+        "06 18:30",
+        "08 18:30",
+        "09 18:30",
+    ]
+    assert starts("phase", "dig", start="2027-03-06T18:30", later="")[1:] == [
+        "06 18:30",
+        "07 12:00",
+        "08 12:00",
+    ]
+    assert starts("phase", "freeze", start="2027-02-28T09:10", later="")[:3] == [
+        "28 09:10",
+        "05 12:00",
+        "07 12:00",
+    ]
+    assert starts("add-phase", id="hold", start="2027-03-04T07:00")[:3] == [
+        "27 12:00",
+        "04 07:00",
+        "05 12:00",
+    ]
+    assert starts("end-of-plan", end="2027-03-30T12:00")[-1] == "30 12:00"
+    with pytest.raises(Mistakes, match="thaw"):
+        starts("phase", "dig", start="2027-03-09T00:00", later="")
+
+
+def test_a_chain_is_placed_within_a_section_along_a_survey_or_in_space():
+    ends = {"from x": "0", "from y": "0.2", "to x": "0.6", "to y": "1"}  # 1 m long
+    site = changed_by("add-chain", HEAD + GROUND, {}, id="N", stations="0,0.5,1", **ends)
+    assert [place_of(site, sensor) for sensor in site.sensors[1:]] == [(0, 0.2), (0.3, 0.6), (0.6, 1)]
+    text = HEAD + GROUND.replace("chain: A}", "chain: B, x: 0.1, y: 0.4}")
+    site = changed_by("chain-position", text, {"chain": "B"}, **{"shift y": "0.25"})
+    assert place_of(site, site.sensors[0]) == (0.1, 0.65)
+
+    shaft, passage = (
+        Path(__file__).parents[2] / f"config/{name}.yaml" for name in ("shaft", "fanned-passage")
+    )
+    with pytest.raises(Refused, match="T1 would count as a freeze pipe"):
+        changed_by("remove-chain", shaft.read_text(), {"chain": "T1"}, shaft)
+    known = load_site(passage)
+    x, y, z = place_of(known, known.sensors[0])
+    ends = dict(
+        zip(
+            [f"{end} {axis}" for end in ("from", "to") for axis in "xyz"],
+            map(str, (x, y, z, x, y, z + 1)),
+            strict=True,
+        )
+    )
+    site = changed_by("add-chain", passage.read_text(), {}, passage, id="N", stations="0.4", **ends)
+    assert place_of(site, site.sensors[-1]) == pytest.approx((x, y, z + 0.4))
 
 
 def test_only_an_admin_gets_in_and_one_is_always_left(staffed):

@@ -43,17 +43,16 @@ def merged(base: Any, ours: Any, theirs: Any, location: Location = ()) -> Any:
         return ours
     if ours == base:
         return theirs
-    for kind, merge in ((dict, _blocks), (list, _lists)):
-        if isinstance(ours, kind) and all(
-            side is ABSENT or isinstance(side, kind) for side in (base, theirs)
-        ):
-            return merge(*(kind() if side is ABSENT else side for side in (base, ours, theirs)), location)
+    merge = {dict: _blocks, list: _lists}.get(kind := type(ours))
+    if merge and all(side is ABSENT or isinstance(side, kind) for side in (base, theirs)):
+        base, theirs = (kind() if side is ABSENT else side for side in (base, theirs))
+        return merge(base, ours, theirs, location)
     raise Conflict(location)
 
 
 def _blocks(base: Any, ours: Any, theirs: Any, location: Location) -> dict[str, Any]:
     found = {
-        key: merged(*(side.get(key, ABSENT) for side in (base, ours, theirs)), (*location, key))
+        key: merged(base.get(key, ABSENT), ours.get(key, ABSENT), theirs.get(key, ABSENT), (*location, key))
         for key in ours | theirs
     }
     return {key: value for key, value in found.items() if value is not ABSENT}
@@ -64,7 +63,7 @@ def _lists(base: Any, ours: Any, theirs: Any, location: Location) -> list[Any]:
         # A position is a register, a turn or an axis, so nothing may slide.
         if not len(base) == len(ours) == len(theirs):
             raise Conflict(location)
-        return [merged(*sides, location) for sides in zip(base, ours, theirs, strict=True)]
+        return [merged(a, b, c, location) for a, b, c in zip(base, ours, theirs, strict=True)]
     kept: list[dict[int, Any]] = [{}, {}]
     added: dict[int, list[Any]] = {}  # by the entry of `base` that they follow
     for side, items in zip(kept, (ours, theirs), strict=True):
@@ -80,5 +79,7 @@ def _lists(base: Any, ours: Any, theirs: Any, location: Location) -> list[Any]:
         sides = [side.get(index, ABSENT) for side in kept]
         if any(side is ABSENT for side in sides) and not all(side in (ABSENT, item) for side in sides):
             raise Conflict(here)
-        found += [one for one in [merged(item, *sides, here)] if one is not ABSENT] + added.get(index, [])
+        found += [one for one in [merged(item, sides[0], sides[1], here)] if one is not ABSENT] + added.get(
+            index, []
+        )
     return found

@@ -74,7 +74,7 @@ class _Writer:
         self._stale: set[str] = set()  # anchors that have changed or gone
 
     def result(self) -> str:
-        parts, at = [], 0
+        parts, at = list[str](), 0
         for start, end, text in sorted(self._splices, key=lambda splice: splice[:2]):
             parts += self.text[at:start], text
             at = max(at, end)

@@ -83,8 +83,12 @@ class DutyWatch:
         if not self._unsaved:
             return
         db, entries = self._manager.db, list(self._entries)
-        state = {"plan": self._plan, "owed": dict(self._untold), "people": list(self._manager.roster.people)}
-        state["handovers"] = sorted(self._announced)
+        state = {
+            "plan": self._plan,
+            "owed": dict(self._untold),
+            "people": list(self._manager.roster.people),
+            "handovers": sorted(self._announced),
+        }
 
         def write() -> None:
             with db.write():

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import product
 
 from frostwall.editing.forms import addresses, entries
 from frostwall.editing.forms.entries import PAGE
@@ -35,7 +36,9 @@ def chain_of(asked: Asked) -> tuple[str, list[Sensor]]:
 def _point_fields(end: str, axes: str, was: list[str] | None = None) -> list[Field]:
     text = N_("Its far end: {axis} in m") if end == "to" else N_("Its start: {axis} in m")
     return [
-        Field(f"{end} {axis}", words(text, axis=axis), "number", was and was[index], required=bool(was))
+        Field(
+            f"{end} {axis}", words(text, axis=axis), "number", was[index] if was else None, required=bool(was)
+        )
         for index, axis in enumerate(axes)
     ]
 
@@ -131,12 +134,18 @@ def chain_position(asked: Asked) -> Form:
         if entry.get("x"):
             entry["x"], entry["y"] = _point(answers, "from")
         entry |= {end: _point(answers, end) for end in ("from", "to") if entry.get(end)}
-        for sensor in sensors if (shift := float(answers["shift"] or 0)) else ():
-            if sensor.station is not None:
-                entries.correct(site, data, sensor.id, {"station": number(round(sensor.station + shift, 6))})
+        for key, sensor in product(shifted, sensors):
+            if (value := getattr(sensor, key)) is not None and (shift := float(answers[f"shift {key}"] or 0)):
+                entries.correct(site, data, sensor.id, {key: number(round(value + shift, 6))})
 
-    hint = words(N_("For a chain that sits deeper than noted; with a minus for less deep."))
-    fields.append(Field("shift", words(N_("Add to each sensor's station, in m")), "number", hint=hint))
+    shifted = [key for key in ("station", *"xyz") if any(getattr(each, key) is not None for each in sensors)]
+    deeper = words(N_("For a chain that sits deeper than noted; with a minus for less deep."))
+    fields += (
+        Field("shift station", words(N_("Add to each sensor's station, in m")), "number", hint=deeper)
+        if key == "station"
+        else Field(f"shift {key}", words(N_("Add to each sensor's {axis}, in m"), axis=key), "number")
+        for key in shifted
+    )
     about = words(N_("For a position that was noted wrongly. A surveyed borehole is corrected in its table."))
     return Form(words(N_("Correct the position of {name}"), name=name), PAGE, fields, change, about)
 

@@ -9,6 +9,7 @@ from frostwall.editing.outline import Data
 from frostwall.editing.words import Refused
 from frostwall.locale import N_
 from frostwall.site import Sensor, Site
+from frostwall.site.ground.layout import LeftOut
 from frostwall.site.loading.files import values_in
 
 PAGE = "/settings/sensors"
@@ -51,11 +52,18 @@ def _last_change(site: Site, data: Data, sensor: str, key: str) -> Data | None:
 
 def remove(site: Site, data: Data, sensors: Collection[str]) -> None:
     """With their addresses and dated changes."""
-    for user in (*site.circuits, *site.plants, *site.watches, *site.concrete, *site.heave):
+    for user in (*site.circuits, *site.plants, *site.watches, *site.concrete, *site.heave, site.waterfront):
         named = (value for key, setting in user if key != "id" for value in values_in(setting))
         if needed := next((name for name in named if isinstance(name, str) and name in sensors), None):
             text = N_("“{name}” is judged on the sensor {sensor}, which can be replaced but not removed.")
-            raise Refused(text, name=getattr(user, "id", needed), sensor=needed)
+            raise Refused(text, name=getattr(user, "id", site.name), sensor=needed)
+    staying = {sensor.chain for sensor in site.sensors if sensor.id not in sensors}
+    emptied = [
+        hole for hole, why in site.layout.left_out.items() if why is LeftOut.CHAIN and hole not in staying
+    ]
+    if emptied and any(pipe.assumed for pipe in site.layout.pipes):
+        text = N_("Without sensors, {name} would count as a freeze pipe. Give the survey a circuit column.")
+        raise Refused(text, name=emptied[0])
     unwire(site, data, sensors, for_good=True)
     tables = [entry for entry in data["sensors"] if "table" in entry]
     for table, entry in zip(site.sensor_tables, tables, strict=True):

@@ -39,7 +39,7 @@ def _start(site: Site, phase: Phase) -> float:
 
 
 def _cooling_fields(phase: Phase | None) -> list[Field]:
-    coolant, bearing = phase and number(phase.coolant), phase and YES * phase.bearing
+    coolant, bearing = (number(phase.coolant), YES * phase.bearing) if phase else (None, None)
     return [
         Field("coolant", words(N_("Coolant in °C (empty: no cooling)")), "number", coolant),
         Field("bearing", words(N_("The wall bears in this phase")), "check", bearing),

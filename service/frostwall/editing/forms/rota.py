@@ -260,20 +260,18 @@ def step(asked: Asked) -> Form:
             data["escalation"].remove(entry)
             answers.lines.append(Line(words(N_("Step")), str(asked.query["number"]), ""))
 
-    after = old and duration(old.after)
+    after, severity = (duration(old.after), old.severity.value) if old else (None, None)
     waits = durations("0s", "5m", "10m", "15m", "30m", "1h", "2h", after or "") | {"0s": words(N_("at once"))}
     taken = {key: words(text) for key, text in TAKEN_BY.items()}
     fields = [
         Field("after", words(N_("While nobody answers, after")), "choice", after, "15m", choices=waits),
-        Field(
-            "severity", words(N_("Applies to")), "choice", old and old.severity.value, "notice", choices=taken
-        ),
+        Field("severity", words(N_("Applies to")), "choice", severity, "notice", choices=taken),
         *(
             Field(
                 f"call {name}",
                 words(N_("Call {name}"), name=name),
                 "check",
-                old and YES * (name in old.notify),
+                YES * (name in old.notify) if old else None,
             )
             for name in names
         ),

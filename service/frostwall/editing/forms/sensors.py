@@ -37,7 +37,7 @@ def _sensor(asked: Asked) -> Sensor:
 
 def _place_fields(asked: Asked, sensor: Sensor | None) -> list[Field]:
     def was(key: str) -> str | None:
-        return sensor and entries.shown(asked, sensor, key)
+        return entries.shown(asked, sensor, key) if sensor else None
 
     site, own = asked.site, words(N_("Empty: where its chain is."))
     chains = dict.fromkeys(
