@@ -12,11 +12,12 @@ from frostwall.health import Health
 from frostwall.limits import Calculation, Limits
 from frostwall.mirror import Mirror, history
 from frostwall.mirror.unavailable import Unavailable
+from frostwall.mirror.writer import InfluxWriter
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
 from frostwall.site.fields import Severity
-from frostwall.store import journal, readings, wall_states
+from frostwall.store import hand_readings, journal, readings, wall_states, withdrawals
 from frostwall.store import mirror_cursor as cursor
 from frostwall.wall_state import Interval, WallState
 from tests.alarms.rig import GROUND, PHASES, flat
@@ -244,3 +245,48 @@ def test_a_site_without_limits_is_cannot_tell_as_on_the_pages(rig):
     readings.add(rig.db, [Reading("T1", NOW, -9.0)])
     rig.sync()
     assert rig.column("verdict", "status") == [2]
+
+
+def test_a_withdrawal_takes_the_value_out_and_undoing_it_brings_it_back(rig):
+    name = "it's T1"
+    rig.configure(f'[{{id: "{name}", chain: T, limit: -5}}, {{id: T2}}]')
+    given = [Reading(name, NOW + n, value) for n, value in enumerate((-13.0, 13.2, -13.4))]
+    readings.add(rig.db, [*given, Reading("T2", NOW + 1, -1.0)])
+    hand_readings.mark(rig.db, given[1:2], NOW, "Anna")
+    rig.sync()
+    made = withdrawals.withdraw(rig.db, rig.limits.site, name, NOW + 1, NOW + 2, NOW, "Ben", "typo")
+    rig.restart()
+    rig.sync()
+    assert rig.column("value", "reading") == [-13, -1, -13.4]
+    assert rig.column("margin", "reading") == [8, 8.4]
+    (point,) = rig.select('"raw", "fault", "by_hand"', "reading")
+    assert (point["raw"], point["fault"], point["by_hand"]) == (13.2, 0, True)
+    withdrawals.undo(rig.db, rig.limits.site, made.number, NOW, "Ben", "it was real")
+    rig.sync()
+    assert (sorted(rig.column("value", "reading")), rig.column("raw", "reading")) == (
+        [-13.4, -13, -1, 13.2],
+        [],
+    )
+
+
+def test_a_server_that_deletes_nothing_still_gets_the_quality(rig, caplog):
+    rig.influx.query(f"CREATE USER nobody WITH PASSWORD '{PASSWORD}'")
+    readings.add(rig.db, [Reading("T1", NOW, 13.2), Reading("T1", NOW + 1, -13.4)])
+    rig.sync()
+    writer = rig.mirror._session[1]
+    site = rig.limits.site
+    powerless = InfluxWriter(site.influxdb.model_copy(update={"username": "nobody"}))
+    writer.delete = powerless.delete
+    withdrawals.withdraw(rig.db, site, "T1", NOW, NOW, NOW, "Ben", "typo")
+    rig.sync()
+    assert "answered 403" in caplog.text
+    query = f"SELECT max(value) FROM reading WHERE site = '{rig.name}' AND quality != 'withdrawn'"
+    assert [row["max"] for row in rig.influx.query(query, "shared")] == [-13.4]
+
+
+def test_a_bucket_is_deleted_from_through_the_query_route_where_the_server_has_no_other(rig):
+    readings.add(rig.db, [Reading("T1", NOW, 13.2)])
+    rig.sync()
+    settings = rig.limits.site.influxdb.model_copy(update={"bucket": "shared/autogen", "database": None})
+    assert InfluxWriter(settings).delete("reading", {"site": rig.name}, NOW, NOW) is None
+    assert rig.column("value", "reading") == []

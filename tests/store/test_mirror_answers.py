@@ -1,6 +1,7 @@
 """The /api/v2/write route and its error codes, against a fake: not against a real InfluxDB 2 or 3."""
 
 import asyncio
+import json
 import subprocess
 import sys
 import threading
@@ -17,7 +18,7 @@ from frostwall.mirror.unavailable import Unavailable
 from frostwall.readings import Reading
 from frostwall.site import parse_site
 from frostwall.store import mirror_cursor as cursor
-from frostwall.store import notes, readings
+from frostwall.store import notes, readings, withdrawals
 from tests.support.clock import ManualClock
 from tests.support.influx import FakeInfluxDB, catch_up
 from tests.support.servers import wait_for
@@ -178,3 +179,25 @@ def test_settings_that_cannot_work_are_refused_without_showing_a_secret(keys, wo
     with pytest.raises(BadInput, match=words) as refusal:
         parse_site(f"name: Shaft\ninfluxdb: {{{keys}}}")
     assert "hush" not in str(refusal.value)
+
+
+def test_a_withdrawal_deletes_its_milliseconds_and_is_tried_again_after_an_outage(rig, db):
+    rig.sync()
+    withdrawals.withdraw(db, rig.limits.site, "T1", NOW - 2, NOW, NOW, "Ben", "typo")
+    rig.answer = lambda lines: (503, "busy", {}) if lines[0].startswith("{") else None
+    with pytest.raises(Unavailable):
+        rig.sync()
+    rig.answer = lambda lines: None
+    rig.sync()
+    deleting, writing = rig.requests[-2:]
+    assert (deleting.path, deleting.query) == ("/api/v2/delete", {"org": "works", "bucket": "ice & frost"})
+    assert (deleting.headers["Content-Type"], deleting.headers["Authorization"]) == (
+        "application/json",
+        f"Token {TOKEN}",
+    )
+    assert json.loads(deleting.lines[0]) == {
+        "start": "2027-01-15T07:59:58.000000000Z",
+        "stop": "2027-01-15T07:59:59.000999999Z",
+        "predicate": '_measurement="reading" AND site="Shaft" AND sensor="T1"',
+    }
+    assert ['quality="withdrawn"' in line for line in writing.lines] == [True, True]

@@ -99,8 +99,9 @@ class FakeInfluxDB:
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
+                sent = self.rfile.read(int(self.headers["Content-Length"]))
                 lines = (
-                    gzip.decompress(self.rfile.read(int(self.headers["Content-Length"]))).decode().split("\n")
+                    (gzip.decompress(sent) if self.headers["Content-Encoding"] else sent).decode().split("\n")
                 )
                 url = urlsplit(self.path)
                 query = dict(parse_qsl(url.query))

@@ -14,7 +14,7 @@ from frostwall.mirror.tags import sensor_tags
 from frostwall.predict.leaked_brine import leaks_into, worst_case
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
-from frostwall.store import journal, leaks, readings, wall_states
+from frostwall.store import hand_readings, journal, leaks, readings, wall_states
 from frostwall.store.alarms import MAX_PAGE
 from frostwall.store.database import Database
 from frostwall.store.mirror_cursor import Cursor, site_tag
@@ -89,31 +89,36 @@ class HistoryPoints:
                 upto = readings.last_batch(self._db)
             stream = readings.ranked(self._db, batch, upto, -math.inf if time is None else time)
         chunk = list(islice(stream, CHUNK))
+        marks = hand_readings.between(self._db, chunk[0][0].time, chunk[-1][0].time + 1) if chunk else []
+        by_hand = {mark[:3] for mark in marks}
         for reading, rank in chunk:
-            yield from self._reading(reading, rank)
+            yield from self._reading(reading, rank, reading[:3] in by_hand)
         if len(chunk) < CHUNK:
             self._ahead = replace(self._ahead, batch=upto, upto=upto, time=None)
         else:
             self._ahead, self._stream = replace(self._ahead, upto=upto, time=chunk[-1][0].time), stream
 
-    def _reading(self, reading: Reading, rank: int) -> Iterator[str]:
-        sensor, time, value, quality = reading
+    def _reading(self, reading: Reading, rank: int, by_hand: bool) -> Iterator[str]:
+        sensor, time = reading[:2]
         known = self._series.get(sensor)
         threshold = self._limits.at(sensor, time) if known else None
-        # A fault that reads very cold must not pass for cold ground in any query: it is never `value`.
-        fields: Fields = {
-            "raw": value,
-            "quality": quality.value,
-            "fault": int(quality is not Quality.RETAINED),
-        }
-        if quality is Quality.GOOD and value is not None:
-            margin = round(threshold.alarm - value, 6) if threshold else None
-            fields = {"value": value, "quality": quality.value, "margin": margin}
+        fields = reading_fields(reading, threshold, by_hand)
         yield line(known or series("reading", site=self._site, sensor=sensor), fields, time, rank)
         if threshold and not 0 <= time - self._limit_times.get(sensor, math.inf) < LIMIT_EVERY:
             self._limit_times[sensor] = time
             start = series("limit", source=threshold.source.value, **self._tags[sensor])
             yield line(start, limit_fields(threshold), time)
+
+
+def reading_fields(reading: Reading, threshold: Threshold | None, by_hand: bool) -> Fields:
+    """A fault that reads very cold must not pass for cold ground in any query: it is never `value`."""
+    _, _, value, quality = reading
+    mark = by_hand or None
+    if quality is Quality.GOOD and value is not None:
+        margin = round(threshold.alarm - value, 6) if threshold else None
+        return {"value": value, "quality": quality.value, "margin": margin, "by_hand": mark}
+    fault = int(quality not in (Quality.RETAINED, Quality.WITHDRAWN))
+    return {"raw": value, "quality": quality.value, "fault": fault, "by_hand": mark}
 
 
 def limit_fields(threshold: Threshold) -> Fields:

@@ -21,6 +21,11 @@ def series(measurement: str, **tags: str | None) -> str:
     return ",".join([measurement, *(f"{key}={text}" for key, text in named)])
 
 
+def tag_value(text: str) -> str:
+    """As the server holds it."""
+    return text.translate(_CONTROL).replace("\\", "⧵")
+
+
 def line(start: str, fields: Fields, time: float, rank: int = 0) -> str:
     """Every number is a float, since an integer would conflict with it. None, NaN and infinity are left out.
 

@@ -11,6 +11,7 @@ from frostwall.clock import Clock
 from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.limits import Limits
+from frostwall.mirror.amendments import AmendedPoints
 from frostwall.mirror.current_status import StatusPoints
 from frostwall.mirror.history import HistoryPoints
 from frostwall.mirror.unavailable import Unavailable
@@ -49,7 +50,7 @@ class Mirror:
         self._snapshot = snapshot
         self._db, self._clock, self._health, self._limits = db, clock, health, limits
         self._status = StatusPoints(db, health)
-        self._session: tuple[Limits, InfluxWriter, HistoryPoints] | None = None
+        self._session: tuple[Limits, InfluxWriter, HistoryPoints, AmendedPoints] | None = None
         self._saved: mirror_cursor.Cursor | None = None
         self._status_due = self._sensors_due = 0.0
         self._refusal: tuple[float, str] | None = None
@@ -80,7 +81,7 @@ class Mirror:
         """Send the status if it is due, and a chunk of history. Returns the seconds to the next step."""
         settings = limits.site.influxdb
         assert settings is not None
-        writer, history = self._open(limits, settings)
+        writer, history, amended = self._open(limits, settings)
         began = time.thread_time()
         due, self._status_due = self._status_due, 0.0  # after a failure, begin with the status again
         if time.monotonic() >= due or not history.behind:
@@ -88,6 +89,7 @@ class Mirror:
             due = time.monotonic() + settings.every
         self._note_refusals(writer.write(history.lines()))
         history.confirmed()
+        self._note_refusals(amended.send(writer, history.cursor.batch))
         self._status_due = due
         if history.cursor != self._saved and not awaits_model(limits):
             with suppress(StoreError):  # on a full disk the mirror goes on from memory
@@ -114,7 +116,9 @@ class Mirror:
         if with_sensors:
             self._sensors_due = time.monotonic() + SENSORS_EVERY
 
-    def _open(self, limits: Limits, settings: InfluxDB) -> "tuple[InfluxWriter, HistoryPoints]":
+    def _open(
+        self, limits: Limits, settings: InfluxDB
+    ) -> "tuple[InfluxWriter, HistoryPoints, AmendedPoints]":
         """New limits start from the saved cursor: what went out before the model's limits is sent again."""
         if self._session is None or self._session[0] is not limits:
             from frostwall.mirror.writer import InfluxWriter
@@ -122,7 +126,11 @@ class Mirror:
             self.close()
             self._sensors_due = 0.0
             self._saved = mirror_cursor.load(self._db, limits.site)
-            self._session = limits, InfluxWriter(settings), HistoryPoints(self._db, limits, self._saved)
+            points = (
+                HistoryPoints(self._db, limits, self._saved),
+                AmendedPoints(self._db, limits, self._saved),
+            )
+            self._session = limits, InfluxWriter(settings), *points
         return self._session[1:]
 
     def _note_refusals(self, refusals: list[str]) -> None:

@@ -4,7 +4,7 @@ import base64
 import gzip
 import json
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from email.utils import parsedate_to_datetime
 from typing import Any
 
@@ -55,6 +55,56 @@ class InfluxWriter:
             refusals += self._write(part)
         return refusals
 
+    def delete(self, measurement: str, tags: Mapping[str, str], first: float, last: float) -> str | None:
+        """Delete the points of the milliseconds from `first` to `last`. Returns why the server will not.
+
+        Raises `Unavailable` if it must be asked again.
+        """
+        settings, span = self._settings, (round(first * 1000) * 10**6, round(last * 1000) * 10**6 + 999_999)
+        refusal = None
+        if settings.bucket:
+            named = {"_measurement": measurement, **tags}
+            predicate = " AND ".join(
+                f"{key}={json.dumps(text, ensure_ascii=False)}" for key, text in named.items()
+            )
+            body = {"start": _rfc3339(span[0]), "stop": _rfc3339(span[1]), "predicate": predicate}
+            query = [("org", settings.org or "-"), ("bucket", settings.bucket)]
+            if not (refusal := self._ask("/api/v2/delete", query, body)):
+                return None
+        # InfluxDB 1.8 takes a bucket for writing, and knows only this way to delete.
+        where = " AND ".join(
+            "\"{}\" = '{}'".format(key, text.replace("'", "\\'")) for key, text in tags.items()
+        )
+        statement = f'DELETE FROM "{measurement}" WHERE {where} AND time >= {span[0]} AND time <= {span[1]}'
+        database = settings.database or (settings.bucket or "").partition("/")[0]
+        again = self._ask("/query", [("db", database), ("q", statement)])
+        return again and (refusal or again)
+
+    def _ask(self, path: str, query: list[tuple[str, str]], body: object = None) -> str | None:
+        try:
+            answer = self._api.call_api(
+                path,
+                "POST",
+                query_params=query,
+                body=body,
+                _preload_content=False,
+                _return_http_data_only=True,
+            )
+            text = answer.data.decode(errors="replace")
+        except ApiException as error:
+            reason = f"{self._settings.url} answered {error.status} ({self._reason(error)})"
+            if error.status in (0, 429, 502, 503, 504):
+                raise Unavailable(reason, _retry_after(error.retry_after)) from None
+            return reason
+        except (HTTPError, OSError, UnicodeError) as error:
+            raise self._no_answer(error) from None
+        return self._clean(text) if '"error"' in text else None
+
+    def _no_answer(self, error: Exception) -> Unavailable:
+        return Unavailable(
+            f"no answer from {self._settings.url}: {self._clean(str(error.__cause__ or error))}"
+        )
+
     def _write(self, lines: Sequence[str]) -> list[str]:
         try:
             status = self._post("\n".join(lines).encode(errors="replace"))
@@ -72,8 +122,7 @@ class InfluxWriter:
                 self._most_lines = half
             return self.write(lines[:half]) + self.write(lines[half:])
         except (HTTPError, OSError, UnicodeError) as error:
-            cause = self._clean(str(error.__cause__ or error))
-            raise Unavailable(f"no answer from {self._settings.url}: {cause}") from None
+            raise self._no_answer(error) from None
         if status != 204:  # a hotspot's login page answers 200 to anything
             raise Unavailable(
                 f"{self._settings.url} answered {status} where InfluxDB answers 204; check `url`"
@@ -126,6 +175,10 @@ class InfluxWriter:
         return (
             f"{settings.url} answered {status} ({reason}){remedy}" if status else f"{settings.url}: {reason}"
         )
+
+
+def _rfc3339(ns: int) -> str:
+    return f"{time.strftime('%Y-%m-%dT%H:%M:%S', time.gmtime(ns // 10**9))}.{ns % 10**9:09d}Z"
 
 
 def _retry_after(header: str | None) -> float | None:

@@ -122,7 +122,9 @@ def fill_history(db):
     path, first = db.folder / "site.yaml", SAVED - 9000
     (db.folder / "limits.csv").write_text("time,limit\n2027-01-01 00:00,-4\n")
     earlier = parse_site(EARLIER_SITE, path)
-    site_in_force.record(db, SiteInForce(path, EARLIER_SITE, earlier.replaced(sensor_changes=()), first))
+    site_in_force.record(
+        db, SiteInForce(path, EARLIER_SITE, earlier.as_of(0).replaced(sensor_changes=()), first)
+    )
     past_limits.keep(db, CALCULATION)
     stored = [Reading("amended", first + n, -10.0) for n in range(40)]
     readings.add(db, stored)
