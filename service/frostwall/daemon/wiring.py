@@ -79,7 +79,7 @@ class Daemon:
         self._collectors = Collectors(
             self._supervisor, self._intake.accept, db, clock, health, self._clocks, self._fibres.unstored
         )
-        self._limit_service = LimitService(site, cache, clock, health, self._set_limits, default_folder())
+        self._limit_service = LimitService(site, cache, clock, health, self._calculated, default_folder())
         self._wall_service = WallService(site, db, clock, health, self._rules.set_wall_states)
         self._frames = Frames(cache)
         self._editor = Editor(site_file, db, cache, clock)
@@ -184,6 +184,17 @@ class Daemon:
         for part in (*models, self._intake, self._clocks, self._dispatcher, self._heartbeat):
             part.set_site(site)
         await self._collectors.set_site(site)
+
+    def _calculated(self, limits: Limits) -> None:
+        """Most edits leave the calculation as it was, and setting up the rules again holds up alarms."""
+        old, new = self._limits.calculation, limits.calculation
+        same = (old.fingerprint, old.sections, old.curves.keys()) == (
+            new.fingerprint,
+            new.sections,
+            new.curves.keys(),
+        )
+        if not (same and limits.site is self._limits.site and not new.fingerprint.endswith("in-part")):
+            self._set_limits(limits)
 
     def _set_limits(self, limits: Limits) -> None:
         self._limits = limits
