@@ -64,11 +64,13 @@ def behind(kind, random):
 def test_a_break_is_found_to_three_metres_whatever_lies_behind_it(kind):
     random = np.random.default_rng(3)
     before, values = (TRUE + random.normal(0, 0.1, len(ALONG)) for _ in range(2))
+    values[(ALONG >= 211) & (ALONG < 212)] = 40, 55  # the reflection at the break
     kept = (212 if kind == "shorter" else 999) > ALONG
     trace = Trace("F", 600, ALONG[kept], np.where(ALONG < 212, values, behind(kind, random))[kept])
     profile = profile_of(site_with(""), trace, {}, Trace("F", 0, ALONG, before))
     assert profile.broken_at == pytest.approx(212, abs=3)
     assert np.isnan(profile.temperatures[profile.distances > 215]).all()
+    assert np.nanmax(profile.temperatures[profile.distances > 50]) < -19
 
 
 def test_neither_the_fibres_own_end_nor_uneven_ground_is_a_break():

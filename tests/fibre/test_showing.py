@@ -74,7 +74,7 @@ def test_what_a_fibre_does_not_see_is_never_well_unless_that_is_set_aside(web):
     assert reasons() == {"fibre_unseen": ["A/<b>", "B"]}
     web.see(broken=330)
     assert reasons() == {"fibre_unseen": ["B"], "other_alarms": ["F"]}
-    assert "Not seen, and so not judged: 250–300" in web.http.get("/fibres/B").text
+    assert "Not seen, and so not judged: 248–300" in web.http.get("/fibres/B").text
     web.alarm_manager.out_of_service([1], "engineer", "the foot is lost")
     assert (web.api("status")["verdict"], reasons()) == ("attention", {"set_aside": ["F"]})
     web.clock.time += HOUR

@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import math
 
+import numpy as np
 import pytest
 
 from frostwall.alarms.conditions import Condition, Event, Finding
@@ -17,8 +18,9 @@ from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
 from frostwall.site.fields import Severity
-from frostwall.store import hand_readings, journal, readings, wall_states, withdrawals
+from frostwall.store import hand_readings, journal, readings, traces, wall_states, withdrawals
 from frostwall.store import mirror_cursor as cursor
+from frostwall.traces import Trace
 from frostwall.wall_state import Interval, WallState
 from tests.alarms.rig import GROUND, PHASES, flat
 from tests.support.clock import ManualClock
@@ -290,3 +292,18 @@ def test_a_bucket_is_deleted_from_through_the_query_route_where_the_server_has_n
     settings = rig.limits.site.influxdb.model_copy(update={"bucket": "shared/autogen", "database": None})
     assert InfluxWriter(settings).delete("reading", {"site": rig.name}, NOW, NOW) is None
     assert rig.column("value", "reading") == []
+
+
+def test_a_fibre_arrives_once_an_hour_in_cells_that_keep_its_warm_spot(rig):
+    rig.configure(
+        "[]\nfibres: [{id: F, channel: 1, stretches: [{chain: B, distances: [0, 500], limit: -5}]}]"
+    )
+    along = np.arange(0, 510, 0.25)
+    values = np.where((along >= 123) & (along < 124), -2.0, -12.0)
+    traces.add(rig.db, [Trace("F", NOW - 7200 + 600 * n, along, values) for n in range(12)])
+    rig.sync()
+    cells = rig.select("*", "profile")
+    assert (len(cells), rig.column("points", "fibre")) == (2 * 50, [2040, 2040])
+    assert {(each["line"], each["along"], each["margin"]) for each in cells if each["value"] > -12} == {
+        ("B", 125, -3)
+    }

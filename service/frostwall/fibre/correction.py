@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frostwall.fibre.signal import break_in, lost_points, scatter, spacing
+from frostwall.fibre.signal import scatter, spacing, usable
 from frostwall.site import Site
 from frostwall.site.ground.fibres import Fibre
 from frostwall.traces import Correction, Floats, Profile, Trace
@@ -43,22 +43,26 @@ def profile_of(
     ]
     ends = [end for leg in layout.legs[fibre.id] for end in leg.distances]
     ends += [end for spans in beside for span in spans for end in span]
-    lost = lost_points(trace, before)
-    broken_at = break_in(distances, lost, min(ends), max(ends)) if ends else None
-    values = np.where(
-        lost if broken_at is None else lost | (distances >= broken_at), np.nan, trace.temperatures
-    )
+    values, broken_at = usable(trace, before, min(ends, default=0.0), max(ends, default=-math.inf))
     if fibre.calibration:
         values = values * fibre.calibration.scale + fibre.calibration.offset
     true = (sensors.get(each.sensor) if each.sensor else each.temperature for each in fibre.references)
     compared = [_compare(distances, values, *each) for each in zip(beside, true, strict=True)]
-    usable = [each for each in compared if each and abs(each.deviation) <= LARGEST]
-    correction, misfit = _agreed(fibre, usable, max(ends, default=0.0) - min(ends, default=0.0))
+    plausible = [each for each in compared if each and abs(each.deviation) <= LARGEST]
+    correction, misfit = _agreed(fibre, plausible, max(ends, default=0.0) - min(ends, default=0.0))
     correction = correction or (last_correction if fibre.references else None) or Correction()
     deviations = tuple(each.deviation if each else None for each in compared)
     corrected = correction.applied(distances, values)
     return Profile(
-        trace.fibre, trace.time, distances, corrected, broken_at, correction, deviations, bool(usable), misfit
+        trace.fibre,
+        trace.time,
+        distances,
+        corrected,
+        broken_at,
+        correction,
+        deviations,
+        bool(plausible),
+        misfit,
     )
 
 
@@ -70,9 +74,7 @@ def _compare(
     step = spacing(distances)
     # A span that is shorter than the spacing still has its nearest point.
     widened = ((min(a, (a + b - step) / 2), max(b, (a + b + step) / 2)) for a, b in spans)
-    points = np.concatenate(
-        [np.arange(*np.searchsorted(distances, span)) for span in widened] or [[]]
-    ).astype(int)
+    points = np.array([n for span in widened for n in range(*np.searchsorted(distances, span))], dtype=int)
     points = points[~np.isnan(values[points])]
     if not len(points):
         return None

@@ -12,6 +12,7 @@ SIGMAS_PER_MEDIAN = 1.4826  # of a normal distribution's absolute values
 _NEIGHBOURS = 5  # points to each side, of which most must be wild for a point to count as noise
 _LEAST_WILD, _MOST_WILD, _WILD_ALONE = 0.8, 2.5, 5.0  # K from the mean of a point's two neighbours
 _TIMES_USUAL = 12.0
+_GLARE, _GLARE_POINTS = 1.5, 3.5  # m, or points, before a fibre's end that its reflection makes read hot
 
 
 def lost_points(trace: Trace, before: Trace | None) -> Flags:
@@ -30,21 +31,22 @@ def lost_points(trace: Trace, before: Trace | None) -> Flags:
     return blank | _mostly(~(uneven <= np.clip(_TIMES_USUAL * usual, _LEAST_WILD, _MOST_WILD)))
 
 
-def break_in(distances: Floats, lost: Flags, first: float, last: float) -> float | None:
-    """The distance from which on the signal is gone, if that is before `last`.
+def usable(trace: Trace, before: Trace | None, first: float, last: float) -> tuple[Floats, float | None]:
+    """Its temperatures with NaN for noise, and the distance of a break before `last`, if there is one.
 
-    It is looked for from the instrument's connector on, or from `first` if that lies before it.
+    A break is looked for from the instrument's connector on, or from `first` if that lies before it.
     """
-    step = spacing(distances)
-    start, end = np.searchsorted(distances, (min(first, 0.0), last + step / 2))
-    reaches = distances[-1] + 2 * step >= last
-    # Where the lost points from there to the end outweigh the others by most.
+    distances, lost, step = trace.distances, lost_points(trace, before), spacing(trace.distances)
+    glare = max(_GLARE_POINTS * step, _GLARE)
+    start, end = np.searchsorted(distances, (min(first, 0.0), last + glare + 2 * _NEIGHBOURS * step))
+    # The signal ends where the lost points from there on outweigh the others by most.
     balance = np.cumsum(np.where(lost[start:end], 1, -2)[::-1])[::-1]
-    if len(balance) and balance.max() > 0 and (not reaches or lost[end:][: 2 * _NEIGHBOURS].all()):
-        index = start + int(balance.argmax())
-        if distances[index] + step < last:
-            return float(distances[index])
-    return None if reaches else float(distances[-1] + step)
+    if len(balance) and balance.max() > 0:
+        ends_at = float(distances[start + int(balance.argmax())])
+    else:
+        ends_at = float(distances[-1] + step) if distances[-1] + 2 * step < last else np.inf
+    values = np.where(lost | (distances >= ends_at - glare), np.nan, trace.temperatures)
+    return values, ends_at if ends_at + step < last else None
 
 
 def spacing(distances: Floats) -> float:

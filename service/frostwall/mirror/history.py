@@ -9,12 +9,13 @@ from frostwall.alarms import wording
 from frostwall.curves import Threshold
 from frostwall.leaks import LeakedBrine
 from frostwall.limits import Limits
+from frostwall.mirror.fibres import TRACES_A_STEP, trace_points
 from frostwall.mirror.line_protocol import Fields, line, series
 from frostwall.mirror.tags import sensor_tags
 from frostwall.predict.leaked_brine import leaks_into, worst_case
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
-from frostwall.store import hand_readings, journal, leaks, readings, wall_states
+from frostwall.store import hand_readings, journal, leaks, readings, traces, wall_states
 from frostwall.store.alarms import MAX_PAGE
 from frostwall.store.database import Database
 from frostwall.store.mirror_cursor import Cursor, site_tag
@@ -42,7 +43,7 @@ class HistoryPoints:
     def lines(self) -> list[str]:
         if self._chunk is None:
             self._ahead, self.behind = self.cursor, False
-            self._chunk = [*self._journal(), *self._walls(), *self._readings()]
+            self._chunk = [*self._journal(), *self._walls(), *self._traces(), *self._readings()]
             self.behind |= len(self._chunk) >= CHUNK
         return self._chunk
 
@@ -79,6 +80,13 @@ class HistoryPoints:
             fields = shown_fields(self._limits.site, state, leaks.unreleased(self._db, state.time))
             yield line(series("wall", site=self._site, section=state.section), fields, state.time)
             self._ahead = replace(self._ahead, wall=number)
+
+    def _traces(self) -> Iterator[str]:
+        arrived = traces.arrived(self._db, self.cursor.trace, TRACES_A_STEP)
+        self.behind |= len(arrived) == TRACES_A_STEP
+        for number, fibre, time in arrived:
+            yield from trace_points(self._db, self._limits, fibre, time)
+            self._ahead = replace(self._ahead, trace=number)
 
     def _readings(self) -> Iterator[str]:
         batch, upto, time = self.cursor.batch, self.cursor.upto, self.cursor.time

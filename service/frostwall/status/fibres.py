@@ -49,9 +49,7 @@ class LineView(BaseModel):
     id: str
     fibres: list[str]
     stations: tuple[float, float]
-    status: SensorStatus = Field(
-        description="A breach or warning is the rules' finding, which allows for noise."
-    )
+    status: SensorStatus = Field(description="A breach is the rules' finding, which allows for noise.")
     unseen: list[tuple[float, float]] = Field(description="Stations between which there are no fresh values.")
     time: datetime | None
     station: float | None = None
@@ -102,7 +100,7 @@ def of_line(shot: Snapshot, line: str) -> LineView:
     margins = limits - values
     statuses = {
         SensorStatus.BREACH: "fibre_limit" in rules,
-        SensorStatus.WARNING: "fibre_warning" in rules,
+        SensorStatus.WARNING: "fibre_warning" in rules or bool((margins < 0).any()),
         SensorStatus.SILENT: not heard.keys() & fibres,
         SensorStatus.FAULTY: bool(gaps),
         SensorStatus.UNJUDGED: np.isnan(margins).all(),

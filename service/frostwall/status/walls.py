@@ -215,7 +215,8 @@ def unproven_by(shot: Snapshot, section: GroundPart) -> tuple[list[Condition], l
             return condition.key not in elsewhere  # one whose pipes are not known may be anywhere
         if not has_trait(condition.rule, Trait.NOT_A_SENSOR):
             return _may_lie_in(site, condition.subject, section)
-        return condition.subject == section.id
+        parts = condition.facts.get("parts")  # in which a fibre's stretch lies
+        return section.id in (parts if isinstance(parts, list) else [condition.subject])
 
     return sorted(filter(concerns, suspects), key=lambda condition: _RULES.index(condition.rule)), pipes
 

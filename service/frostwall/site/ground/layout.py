@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 from frostwall.site.fields import Point
 from frostwall.site.ground.fibre_layout import FibreLayout
 from frostwall.site.ground.fibres import Fibre
+from frostwall.site.ground.holes import Hole
 from frostwall.site.ground.pipes import Chain, Pipe, PipeEntry
 from frostwall.site.ground.sections import Section
 from frostwall.site.ground.spatial_layout import SpatialLayout
@@ -113,7 +114,8 @@ class BoreholeLayout:
 
     @cached_property
     def fibres(self) -> FibreLayout:
-        site, boreholes = self._site, {**self.chains, **self.spatial.chains}
+        site = self._site
+        boreholes: dict[str, Borehole | Hole] = {**self.chains, **self.spatial.chains}
         return FibreLayout(site.fibres, boreholes, site.sections, site.volumes, self.section_at)
 
     @cached_property
