@@ -4,13 +4,19 @@ import json
 
 import pytest
 
+from frostwall.alarms.conditions import Condition
 from frostwall.health import Health
+from frostwall.limits import Limits
 from frostwall.mirror.current_status import StatusPoints
 from frostwall.mirror.history import HistoryPoints
-from frostwall.site.fields import HOUR
+from frostwall.site.fields import HOUR, Severity
+from frostwall.status.snapshot import Snapshot
+from frostwall.status.walls import of_wall
 from frostwall.store import journal, leaks
 from frostwall.store.mirror_cursor import Cursor
+from frostwall.wall_state import Interval, WallState
 from tests.support.web import NOON
+from tests.volumes.small_passage import passage
 from tests.web.test_verdict import verdict
 from tests.web.test_wall_doubts import SITE, WELL, assess
 
@@ -113,3 +119,16 @@ def test_the_command_finds_the_leak_in_the_record_and_releases_it(web, frostwall
         in frostwall("leak", "release", site, "chiller", "--by", "Ada", "--reason", REASON, *data).out
     )
     assert frostwall("leak", "list", site, *data).out == "No leak awaits a release.\n"
+
+
+def test_a_volume_shows_the_worst_case_too_and_never_its_design(db):
+    site = passage()
+    now, (volume,) = site.time_of(9), site.volumes
+    leaking = Condition("leak", "plant", Severity.CRITICAL, now, {"litres": 5})
+    shot = Snapshot(db, now, Limits(site), {}, [leaking])
+    state = WallState(
+        volume.id, now, Interval(1.4, 1.5, 1.6), Interval(-12, -11, -10), True, reserve_hours=30
+    )
+    wall = of_wall(shot, volume, state)
+    assert 0 < wall.thickness.high == pytest.approx(1.4 / 3 - wall.worst_case.pocket / 2)
+    assert (wall.standing, wall.reserve_hours, of_wall(shot, volume, None).design) == ("unproven", None, None)

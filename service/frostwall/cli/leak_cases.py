@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from frostwall.alarms.conditions import Condition
+from frostwall.alarms.leaked_brine import Pocket, leaks_into, pocket_of, worst_case
 from frostwall.cli.design_output import rounded
 from frostwall.cli.terminal import when
 from frostwall.leaks import LeakedBrine
-from frostwall.predict.leaked_brine import Pocket, leaks_into, pocket_of, worst_case
 from frostwall.site import Site
 from frostwall.site.fields import Severity
 from frostwall.site.ground.volumes import Volume

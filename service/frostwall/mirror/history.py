@@ -6,13 +6,13 @@ from dataclasses import replace
 from itertools import islice
 
 from frostwall.alarms import wording
+from frostwall.alarms.leaked_brine import leaks_into, worst_case
 from frostwall.curves import Threshold
 from frostwall.leaks import LeakedBrine
 from frostwall.limits import Limits
 from frostwall.mirror.fibres import TRACES_A_STEP, trace_points
 from frostwall.mirror.line_protocol import Fields, line, series
 from frostwall.mirror.tags import sensor_tags
-from frostwall.predict.leaked_brine import leaks_into, worst_case
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.store import hand_readings, journal, leaks, readings, traces, wall_states

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
+from frostwall.alarms.leaked_brine import leaks_into, pocket_of
 from frostwall.leaks import LeakedBrine, by_plant
-from frostwall.predict.leaked_brine import leaks_into, pocket_of
 from frostwall.site.ground.volumes import GroundPart
 from frostwall.status.snapshot import Snapshot
 from frostwall.store import leaks

@@ -8,11 +8,11 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from frostwall.alarms.conditions import Condition
+from frostwall.alarms.leaked_brine import leaks_into, worst_case
 from frostwall.alarms.rules import has_trait, with_trait
 from frostwall.alarms.traits import Trait
 from frostwall.alarms.unproven import unproven_pipes
 from frostwall.curves import SectionDesign
-from frostwall.predict.leaked_brine import leaks_into, worst_case
 from frostwall.site import Site
 from frostwall.site.fields import Severity
 from frostwall.site.ground.sections import Requirement, Section

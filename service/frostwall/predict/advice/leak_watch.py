@@ -8,13 +8,13 @@ from statistics import median
 
 import numpy as np
 
+from frostwall.alarms import leaked_brine
 from frostwall.alarms.brine_balance import LEAST_FALL, SAMPLE
 from frostwall.alarms.circuit_layout import CircuitLayout
 from frostwall.alarms.loss_test import WINDOWS, loss_at_call, noise_of
 from frostwall.alarms.plant_balance import LEAST_FLOW, URGENT_FLOW
 from frostwall.leaks import LeakedBrine
 from frostwall.limits import Limits
-from frostwall.predict import leaked_brine
 from frostwall.readings import Reading
 from frostwall.site import Site
 from frostwall.site.fields import HOUR, MINUTE
