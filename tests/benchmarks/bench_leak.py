@@ -7,6 +7,7 @@ value that noise passes once in ten years of readings.
 """
 
 import math
+import sys
 from statistics import NormalDist, mean, median
 
 import numpy as np
@@ -75,10 +76,10 @@ def calls(site, faults, seed, times):
     return (f for f in replay(Limits(site), rows) if f.condition.rule == "leak" and f.event == "raised")
 
 
-def main():
+def main(gauges):
     print(f"A simulated leak of {RATE:g} l/h, {TRIALS} trials each (target: within twice the least).")
-    for gauge, keys in GAUGES.items():
-        site = parse_site(SITE % keys).as_planned()
+    for gauge in gauges:
+        site = parse_site(SITE % GAUGES[gauge]).as_planned()
         for every in (5 * MINUTE, 10 * MINUTE, 30 * MINUTE):
             lost, least = [], []
             for seed in range(100, 100 + TRIALS):
@@ -101,4 +102,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or GAUGES)

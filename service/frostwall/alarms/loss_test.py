@@ -13,7 +13,8 @@ import numpy as np
 from frostwall.alarms.arrays import Floats
 from frostwall.site.fields import DAY, HOUR
 
-WINDOWS = np.array([2, 3, 4, 5, 6, 8, 11, 16, 23, 32, 45, 64, 90, 128])  # samples since the onset
+# Samples since the onset.
+WINDOWS = np.array([2, 3, 4, 5, 6, 8, 11, 15, 19, 23, 27, 32, 38, 45, 54, 64, 76, 90, 108, 128])
 SPANS = WINDOWS + np.maximum(4 * WINDOWS, 12)  # with those before it
 KEPT = int(SPANS[-1])
 LONGEST = 2 * DAY
