@@ -68,7 +68,7 @@ def pages(db):
     try:
         web.engine.observe(list(readings.latest(db).values()))
         missed = [page(web, path, path) for path in ("/", "/sensors", "/chains/T1", "/alarms", "/charts")]
-        for days in (1, 7, 30, 45, DAYS):
+        for days in (1, 7, 29, 47, DAYS - 1):  # so that no step is a whole number of days
             path = f"/charts/chains/T1?from={date(days)}&to={date(1)}"
             missed.append(page(web, f"25 sensors by depth, {days} days", path))
             series = [f"/api/v1/series/T1.{n}?start={date(days)}&points=300" for n in range(1, 9)]

@@ -13,7 +13,7 @@ from frostwall.status.snapshot import Snapshot
 from frostwall.status.translator import Translator
 from frostwall.store import columns, limit_history, readings
 
-_MOST_CELLS = 4800
+_MOST_CELLS = 3000  # each may need a block unpacked
 _MOST_STEPS, _LEAST_STEPS = 240, 60
 
 

@@ -157,7 +157,7 @@ class FibreDrift(FibreRule):
             "{allowed} K are allowed.",
             "Each trace is corrected against its references, so these must be right.",
         ),
-        "Check the reference and the connectors. If they are sound, give the fibre a `calibration`.",
+        "Check the reference and the connectors. If they are sound, have the fibre calibrated.",
         {
             "disagree": "The references of the fibre {subject} disagree by {misfit} K: see {reference}",
             "unread": "The fibre {subject} cannot be corrected: none of its references can be read",
