@@ -7,7 +7,7 @@ import httpx
 import pytest
 
 from frostwall.alarms.conditions import Event, Finding
-from frostwall.notify import channels
+from frostwall.notify import channels, waking
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calls import to_send
 from frostwall.notify.message import Message, MessageComposer
@@ -32,9 +32,9 @@ def ntfy(tmp_path):
         yield server
 
 
-def published(ntfy):
+def published(ntfy, event="message"):
     answer = httpx.get(f"http://127.0.0.1:{ntfy.port}/site/json?poll=1", trust_env=False)
-    return [json.loads(line) for line in answer.raise_for_status().content.splitlines()]
+    return [one for one in map(json.loads, answer.raise_for_status().iter_lines()) if one["event"] == event]
 
 
 def press(button):
@@ -80,6 +80,8 @@ def test_a_daemons_long_call_and_the_next_arrive_and_their_buttons_answer_them(t
             assert [button["label"] for button in flood["actions"]] == ["Acknowledge", "I am on site"]
             press(flood["actions"][0])
             assert {name for name, alarm in breaches().items() if alarm.acknowledged} == set(holes)
+            cleared = wait_for(lambda: published(ntfy, "message_clear"), "the ringing to stop")
+            assert [one["sequence_id"] for one in cleared] == [flood["id"]]
             press(later["actions"][1])
             assert {name: alarm.on_site.by for name, alarm in breaches().items() if alarm.on_site} == {
                 "LATER": "a"
@@ -123,7 +125,7 @@ async def test_texts_around_the_servers_limits_all_arrive(ntfy, letter):
 
 
 async def test_a_button_may_be_labelled_in_any_script(ntfy):
-    header = channels._buttons("https://example.org/confirm/x", {"acknowledge": "确认"})
+    header = waking.buttons("https://example.org/confirm/x", {"acknowledge": "确认"})
     url = f"{ntfy.url}&{urlencode({'actions': header})}"
     assert await channels.send(Channel(url=url), Message("Title", "Text", None, "en")) is None
     (button,) = published(ntfy)[0]["actions"]

@@ -31,6 +31,7 @@ class Webhook:
     def __init__(self):
         self.status = 200
         self.answer = b""
+        self.answers = {}  # for single paths
         self.redirects = {}
         self.received = []
         self.redirected = []
@@ -41,7 +42,7 @@ class Webhook:
                 body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
                 request = Request(time.time(), self.path, dict(self.headers), body)
                 status, location = hook.redirects.get(self.path.partition("?")[0], (hook.status, None))
-                answer = hook.answer
+                answer = hook.answers.get(self.path, hook.answer)
                 if location:
                     hook.redirected.append(request)
                 elif status == 200:

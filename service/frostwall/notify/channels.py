@@ -1,7 +1,6 @@
 """Sending through Apprise. A channel's URL is a secret: nothing that leaves this module quotes it."""
 
 import asyncio
-import base64
 import logging
 import re
 import threading
@@ -10,9 +9,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from frostwall.notify import responses, shortening
+from frostwall.notify import responses, ringing, shortening, waking
 from frostwall.notify.message import Message
-from frostwall.notify.phrases import say
 from frostwall.site import Site
 from frostwall.site.fields import Severity, is_web_address
 from frostwall.site.loading.repeats import FEW
@@ -29,10 +27,10 @@ NO_SMS_GATEWAY = (
     "a phone number belongs under the person's `phone`; an SMS needs a gateway's URL, like "
     '"smseagle://${SMS_TOKEN}@192.168.1.20/+491700000000"'
 )
-UNUSABLE = (BAD_URL, NO_MAIL_SERVER, NO_SMS_GATEWAY)
+NO_RING = "`ring` is the wake-up call of an SMSEagle to a phone number; remove it from this channel"
+UNUSABLE = (BAD_URL, NO_MAIL_SERVER, NO_SMS_GATEWAY, NO_RING)
 NO_FILES = "its service takes no attachments; give a mail address, like mailtos://user:password@example.org"
 _TYPES = {None: "success", Severity.NOTICE: "info", Severity.WARNING: "warning", Severity.CRITICAL: "failure"}
-_NTFY_PRIORITIES = {None: "low", Severity.NOTICE: "low", Severity.WARNING: "high", Severity.CRITICAL: "max"}
 _FILE_SETTING = re.compile(r"^template$|file$|^pgp_.*key$|cert")
 _LOCAL_SERVICES = ("dbus", "gio", "glib", "gnome", "kde", "macosx", "qt", "syslog", "windows")
 _loading = threading.Lock()
@@ -58,6 +56,8 @@ def problem(channel: Channel, *, with_file: bool = False) -> str | None:
     service = _service(channel)
     if service is None:
         return _why_unusable(channel)
+    if channel.ring and not (service.service_name == "SMS Eagle" and service.target_phones):
+        return NO_RING
     return NO_FILES if with_file and not service.attachment_support else None
 
 
@@ -93,18 +93,23 @@ def service_name(channel: Channel) -> str:
     return "unknown" if service is None else str(service.service_name)
 
 
-async def send(channel: Channel, message: Message, file: Path | None = None) -> str | None:
+async def send(
+    channel: Channel, message: Message, file: Path | None = None, rung: list[ringing.Ringing] | None = None
+) -> str | None:
     """Makes one attempt. None if the service took the message, else the reason, which holds no secret.
 
     The message is shortened to the service's limits. After a timeout it may still have arrived.
+    Whatever goes on ringing is added to `rung`.
     """
     try:
-        return await asyncio.wait_for(in_thread(_send, channel, message, file), channel.timeout)
+        return await asyncio.wait_for(in_thread(_send, channel, message, file, rung), channel.timeout)
     except TimeoutError:
         return f"no answer within {channel.timeout:g} s"
 
 
-def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
+def _send(
+    channel: Channel, message: Message, file: Path | None, rung: list[ringing.Ringing] | None
+) -> str | None:
     lines: list[str] = []
     _log_capture.thread.lines = lines
     try:
@@ -114,6 +119,8 @@ def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
         if file and not service.attachment_support:
             return NO_FILES
         title, body = shortening.title_and_body(channel, service, message)
+        if waking.is_voice_call(service):
+            title, body = "", waking.spoken(message)
         kind, attached = "info" if file else _TYPES[message.severity], str(file) if file else None
         with responses.watching(channel.expect) as answered:
             # Without the format a name that holds <b> would be taken as HTML.
@@ -121,6 +128,11 @@ def _send(channel: Channel, message: Message, file: Path | None) -> str | None:
                 body=body, title=title, notify_type=kind, body_format="text", attach=attached
             )
         refusal = answered.refusal(taken)
+        if taken and not refusal and message.wakes:
+            if rung is not None:
+                rung += ringing.of_answers(service, answered.responses)
+            if channel.ring and not problem(channel):
+                refusal = ringing.wake_up_call(service, channel.ring)
     except Exception as error:
         log_failure("sending", error, secret=True)
         return f"sending failed with {type(error).__name__}"
@@ -165,27 +177,9 @@ def _service(channel: Channel, message: Message | None = None) -> Any:
         return None
     # Apprise would give up after 4 s, and a slow gateway would get the same message again and again.
     settings.setdefault("rto", channel.timeout)
-    if message and settings["schema"] in ("ntfy", "ntfys"):
-        _add_buttons(settings, message)
+    if message:
+        waking.add_settings(settings, message)
     return apprise.Apprise.instantiate(settings, asset=asset)
-
-
-def _add_buttons(settings: dict[str, Any], message: Message) -> None:
-    settings["priority"] = settings.get("priority") or _NTFY_PRIORITIES[message.severity]
-    if message.link:
-        actions = ("acknowledge", "on_site") if message.severity is Severity.CRITICAL else ("acknowledge",)
-        settings["click"] = message.link
-        settings["actions"] = _buttons(message.link, {name: say(message.language, name) for name in actions})
-
-
-def _buttons(link: str, labels: dict[str, str]) -> str:
-    """ntfy's X-Actions header, with a button that posts each action in `labels` to the link."""
-    header = "; ".join(
-        f"http, {label}, {link}, method=POST, "
-        f"headers.Content-Type=application/x-www-form-urlencoded, body=action={action}, clear=true"
-        for action, label in labels.items()
-    )
-    return header if header.isascii() else f"=?UTF-8?B?{base64.b64encode(header.encode()).decode()}?="
 
 
 @cache

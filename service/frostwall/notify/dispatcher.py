@@ -16,10 +16,13 @@ from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.calls import to_send
 from frostwall.notify.channel_queue import ChannelQueue
 from frostwall.notify.heartbeat import UNWRITABLE
-from frostwall.notify.message import Message, MessageComposer
+from frostwall.notify.message import Message, MessageComposer, scheduled_drill_message
 from frostwall.notify.readiness import Readiness
 from frostwall.notify.record_outage import Fallback
+from frostwall.notify.ringing import Ringing
+from frostwall.notify.ringing_watch import RingingWatch
 from frostwall.notify.roster import Roster
+from frostwall.notify.scheduled_drill import DrillWatch
 from frostwall.site import Site
 from frostwall.store import alarms, journal, outbox
 from frostwall.store.database import Database
@@ -42,6 +45,8 @@ class Dispatcher:
         desk.set_site(site)
         self.fallback = Fallback(desk, clock)
         self.readiness = Readiness(db, desk, clock, health, self._retry)
+        self._ringing = RingingWatch(self.fallback, clock)
+        self._drills = DrillWatch(desk, clock, health, self.wake)
         self._queues: dict[Route, ChannelQueue] = {}
         self._wake = asyncio.Event()
 
@@ -67,6 +72,8 @@ class Dispatcher:
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self.readiness.run())
             tasks.create_task(self._run_timers())
+            tasks.create_task(self._ringing.run())
+            tasks.create_task(self._drills.run())
             while True:
                 self._wake.clear()
                 for route, untried in (await self._ready()).items():
@@ -126,8 +133,12 @@ class Dispatcher:
         if (channel := roster.channels.get(route)) is None:
             await save(items, DeliveryStatus.CANCELLED, "the site no longer has this channel")
             return True
+        items = [item for item in items if item.alarm] or items  # a drill never shares a message with alarms
         message, keys = await self._read(manager, self._compose, roster, items)
-        error = await channels.send(channel, message)
+        rung: list[Ringing] = []
+        error = await channels.send(channel, message, rung=rung)
+        if rung:
+            self._ringing.add(items, keys, rung)
         if error is None:
             await save(items, DeliveryStatus.SENT, message.first_line, keys)
             # The channel is well again only when no message that it refused still waits.
@@ -148,6 +159,8 @@ class Dispatcher:
         if address := self._manager.address:
             token = links.sign(db, items[0].id, items[-1].id, now + site.paging.link_lifetime)
             link = f"{address}/confirm/{token}"
+        if items[0].alarm is None:
+            return scheduled_drill_message(site, roster.language(items[0].route.person), link), {}
         failing = self.fallback.failed or any(self._health.reports().get(key) for key in UNWRITABLE)
         composer = MessageComposer(db, site, roster.language(items[0].route.person), now)
         message = composer.compose(items, link, recorded=db is self._manager.db or not failing)

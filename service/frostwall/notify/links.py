@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from frostwall.alarms.lifecycle.alarm import Alarm
 from frostwall.errors import BadInput
+from frostwall.notify import scheduled_drill
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.store import alarms, outbox
 from frostwall.store.database import Database
@@ -21,6 +22,7 @@ class SignedLink:
     person: str
     alarms: list[Alarm]
     expires: float
+    is_drill: bool = False
 
 
 def sign(db: Database, first: int, last: int, expires: float) -> str:
@@ -52,7 +54,7 @@ def verify(desk: AlarmManager, token: str, now: float) -> SignedLink:
     answerable = [alarm for alarm, severity in found if alarm.severity.rank <= severity.rank]
     if found and not answerable:
         raise BadInput("this alarm has become worse since; use the newest message, or the alarms page")
-    return SignedLink(items[0].route.person, answerable, expires)
+    return SignedLink(items[0].route.person, answerable, expires, is_drill=not told)
 
 
 def _find_alarm(alarm_id: int, signer: Database, db: Database) -> Alarm | None:
@@ -71,5 +73,8 @@ def confirm(desk: AlarmManager, token: str, action: str, now: float, comment: st
     link = verify(desk, token, now)
     if action not in ACTIONS:
         raise BadInput(f"the action must be {' or '.join(ACTIONS)}")
+    if link.is_drill:
+        scheduled_drill.answer(desk.db, link.person, now, link.person, "by the message's link")
+        return link
     answer = desk.acknowledge if action == "acknowledge" else desk.on_site
     return SignedLink(link.person, answer([a.id for a in link.alarms], link.person, comment), link.expires)

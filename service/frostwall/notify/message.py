@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from frostwall.alarms import wording
-from frostwall.alarms.lifecycle.alarm import Alarm
+from frostwall.alarms.lifecycle.alarm import Alarm, State
 from frostwall.alarms.lifecycle.message_schedule import ENDINGS, Kind
 from frostwall.alarms.rules import has_trait
 from frostwall.alarms.traits import Trait
@@ -38,6 +38,18 @@ class Message:
     more: str = ""  # the part of the first line that counts the other alarms
     shorter_texts: tuple[str, ...] = ()  # for a service that cannot take `text`; the longest comes first
     short_line: str = ""  # in a language that an SMS sends as UCS-2, the worst alarm in 70 characters
+    answered: bool = False  # none of its critical alarms waits for anyone, as in a reminder
+    is_drill: bool = False
+
+    @property
+    def wakes(self) -> bool:
+        return self.severity is Severity.CRITICAL and not self.answered
+
+
+def wakes(alarm: Alarm, kind: Kind) -> bool:
+    """Whether this kind of message on the alarm, as that is now, is worth a person's sleep."""
+    nobody_on_site = kind is Kind.OVERDUE and alarm.state is State.ACKNOWLEDGED and not alarm.on_site
+    return alarm.severity is Severity.CRITICAL and (alarm.state is State.UNACKNOWLEDGED or nobody_on_site)
 
 
 @dataclass(frozen=True)
@@ -69,6 +81,12 @@ def drill_message(site: Site, language: str, route: str, by: str) -> Message:
     """A test message. It is marked critical, so that the phone rings as it would for a real alarm."""
     line = sms.fit(_marked(say(language, "drill", name=site.name), site, language))
     return Message(line, say(language, "drill_detail", by=by, route=route), Severity.CRITICAL, language)
+
+
+def scheduled_drill_message(site: Site, language: str, link: str | None) -> Message:
+    line = sms.fit(_marked(say(language, "drill_asks", name=site.name), site, language))
+    text = "\n".join([say(language, "drill_why"), *([say(language, "link", url=link)] if link else [])])
+    return Message(line, text, Severity.CRITICAL, language, link, is_drill=True)
 
 
 def _marked(line: str, site: Site, language: str) -> str:
@@ -106,7 +124,8 @@ class MessageComposer:
         severity = None if first.over and not first.first_call else first.alarm.severity
         more = self._more(topics)
         line, short = self._first_line(topics, more), self._short_line(first, more)
-        return Message(line, whole, severity, self._language, link, more, tuple(shorter), short)
+        answered = not any(wakes(topic.alarm, topic.kind) for topic in topics)
+        return Message(line, whole, severity, self._language, link, more, tuple(shorter), short, answered)
 
     def _topics(self, items: Sequence[Delivery]) -> list[_Topic]:
         """One for each alarm, as it stands now; the one that matters most comes first."""

@@ -37,6 +37,8 @@ _PHRASES = N_({
     "on_site": "I am on site",
     "drill": "TEST, no alarm: drill for {name}.",
     "drill_detail": "{by} is testing channel {route}. There is nothing to do.",
+    "drill_asks": "TEST, no alarm: please acknowledge this drill for {name}.",
+    "drill_why": "This shows that an alarm would reach you. Without your answer, the others are warned.",
     # For people whose duty an edit has moved.
     "gained_first": "ON CALL: you have the duty from now on",
     "gained_later": "ON CALL: you have the backup duty from now on",

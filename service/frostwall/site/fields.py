@@ -3,7 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -138,3 +138,13 @@ Positive = Annotated[float, Field(gt=0)]
 Celsius = Annotated[float, Field(ge=-273.15, le=200)]
 Point = tuple[float, float]  # x and y in a section, m
 Point3 = tuple[float, float, float]  # x, y and z in a volume, m; z points up
+
+
+def _time_of_day(value: object) -> time:
+    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)", str(value).strip())
+    if not match:
+        raise ValueError(f"{str(value)[:40]!r} is not a time of day; write it like 06:00")
+    return time(int(match[1]), int(match[2]))
+
+
+TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]

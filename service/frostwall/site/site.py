@@ -24,6 +24,7 @@ from frostwall.site.ground.volumes import GroundPart, Volume
 from frostwall.site.people.addresses import MailServer, through
 from frostwall.site.people.daily_report import Report
 from frostwall.site.people.oncall import (
+    DrillSchedule,
     EscalationStep,
     HeartbeatSettings,
     Paging,
@@ -89,6 +90,7 @@ class Site(Entry):
     paging: Paging = Paging()
     public_url: PublicUrl | None = None
     heartbeat: HeartbeatSettings | None = None
+    drill: DrillSchedule | None = None
     reaction_time: Period = 2 * HOUR
 
     report: Report = Report()

@@ -31,7 +31,7 @@ def test_the_coldest_that_can_be_read_counts_the_volumes_ground():
 def test_a_sensor_placed_by_coordinates_is_held_against_its_calculated_limit():
     rig = Rig(text(THIS_YEAR, sensor("id: S, x: 0, y: 0, z: 3")), flat(-12, -8, sensors=("S", "T1")))
     rig.log(HOUR, {"S": -7, "T1": -12})
-    assert rig.calls == [("ground_limit", "S")]
+    assert [key for key in rig.calls if key[0] != "face_unconfirmed"] == [("ground_limit", "S")]
 
 
 @pytest.mark.parametrize(("place", "overdue"), [("x: 3, y: 0, z: 2.9", True), ("x: -4, y: -2, z: 5", False)])

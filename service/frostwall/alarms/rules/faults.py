@@ -183,6 +183,20 @@ class ChannelFailed(PartFault):
         return any(subject == f"{p.id}/{n + 1}" for p in self.site.people for n in range(len(p.notify)))
 
 
+class DrillUnanswered(PartFault):
+    name = "drill_unanswered"
+    traits = Trait.NOT_A_SENSOR
+    text = Text(
+        "Drill not answered",
+        "{subject} has not acknowledged the drill of {sent_at}",
+        ("A real alarm might not reach them either.",),
+        "Ring them, and check their phone and its settings.",
+    )
+
+    def on_site(self, subject: str) -> bool:
+        return self.site.drill is not None and any(person.id == subject for person in self.site.people)
+
+
 class NobodyOnCall(PartFault):
     name = "nobody_on_call"
     traits = Trait.STOPS_HEARTBEAT

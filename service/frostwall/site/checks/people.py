@@ -34,6 +34,13 @@ def check(site: Site) -> Iterator[Problem]:
             )
         for name in step.notify:
             yield from unknown(kind, name, known, ("escalation", index, "notify"))
+    if drill := site.drill:
+        for name in drill.notify:
+            yield from unknown(kind, name, known, ("drill", "notify"))
+        if drill.every % DAY or drill.every > 366 * DAY:
+            yield Problem(("drill", "every"), "a drill comes after whole days; write it like 1d or 7d")
+        if drill.within >= min(DAY, site.paging.link_lifetime):
+            yield Problem(("drill", "within"), "give less than a day and than a link's lifetime, like 30m")
     if site.paging.longest_shelf > 30 * DAY:
         yield Problem(("paging", "longest_shelf"), "a shelf lasts 30d at most; for longer use out of service")
     if site.paging.link_lifetime > 30 * DAY:

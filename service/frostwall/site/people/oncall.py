@@ -1,5 +1,6 @@
 """People, their channels and rotations, and the steps in which an alarm escalates."""
 
+from datetime import time
 from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, model_validator
@@ -16,6 +17,7 @@ from frostwall.site.fields import (
     Period,
     Severity,
     SitePath,
+    TimeOfDay,
     is_web_address,
     one_or_more,
 )
@@ -69,6 +71,7 @@ class Channel(Entry):
     deadline: Period = DAY  # for one message, with all its retries
     expect: Annotated[Expected | None, BeforeValidator(_expected)] = None  # in a good HTTP answer
     max_bytes: Annotated[int, Field(ge=70)] | None = None  # of title and text together, in UTF-8
+    ring: Annotated[Period, Field(le=MINUTE)] | None = None  # an SMSEagle's wake-up call after a critical SMS
 
     @model_validator(mode="before")
     @classmethod
@@ -127,6 +130,15 @@ class Paging(Entry):
     warning: WarningPaging = WarningPaging()
     longest_shelf: Period = 3 * DAY  # for which an alarm may be shelved
     link_lifetime: Period = DAY
+
+
+class DrillSchedule(Entry):
+    """Each of these people gets a test call at `at` on a day when their last one is `every` ago."""
+
+    every: Period = 7 * DAY
+    at: TimeOfDay = time(10)  # by the site's clock
+    within: Period = 30 * MINUTE  # for the acknowledgement
+    notify: Names = ()  # people and rotations; by default whom a critical alarm calls first
 
 
 class HeartbeatSettings(Entry):

@@ -271,6 +271,7 @@ class Rules(Entry):
     clock_jump: OptionalRule = OptionalRule()
     nobody_on_call: MandatoryRule = MandatoryRule()
     channel_failed: MandatoryAfterMinute = MandatoryAfterMinute()
+    drill_unanswered: MandatoryRule = MandatoryRule()
     heartbeat_failed: MandatoryRule = MandatoryRule()
     mirror_down: OptionalAfterHalfHour = OptionalAfterHalfHour()
     report_failed: OptionalAfterHalfHour = OptionalAfterHalfHour()

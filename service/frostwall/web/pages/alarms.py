@@ -2,7 +2,9 @@
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
+from frostwall.notify import scheduled_drill
 from frostwall.site.fields import DAY
+from frostwall.status.snapshot import Snapshot
 from frostwall.store import alarm_metrics, alarms
 from frostwall.web import actions
 from frostwall.web.access import AnyVisitor
@@ -30,8 +32,21 @@ def alarms_page(request: Request, visitor: AnyVisitor, shot: Now, cursor: Cursor
         alarms=[of_alarm(alarm, site, language) for alarm in shown[:A_PAGE]],
         more=cursor + A_PAGE if len(shown) > A_PAGE else None,
         ended=[of_alarm(alarm, site, language) for alarm in ended],
+        drills={p: shot.local(time) for p, time in _open_drills(shot).items()},
         load=alarm_metrics.load(shot.db, shot.now - 7 * DAY, shot.now),
     )
+
+
+@router.post("/drills")
+def answer_drill(form: Posted, shot: Now) -> Response:
+    """For a person whose channel carries no link, such as a voice call."""
+    scheduled_drill.answer(shot.db, form.text("person"), shot.now, form.by, "on the alarms page")
+    return go_to("/alarms")
+
+
+def _open_drills(shot: Snapshot) -> dict[str, float]:
+    since = scheduled_drill.unanswered(shot.db) if shot.site.drill else {}
+    return {person.id: since[person.id] for person in shot.site.people if person.id in since}
 
 
 @router.get("/alarms/{id}")

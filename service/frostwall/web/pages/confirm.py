@@ -51,6 +51,7 @@ def _page(request: Request, live: RunningDaemon, grant: links.SignedLink, done: 
         person=grant.person,
         alarms=alarms,
         done=done,
+        drill=grant.is_drill,
         place=place,
         charts=_charts(shot, charted, grant.alarms[0].condition.since) if charted else [],
         people=whereabouts.to_ring(live.alarm_manager.roster, grant.alarms, shot.now, but=grant.person),
