@@ -87,10 +87,12 @@ class ColourMap:
 
     def ramp(self) -> "Image":
         """The colours from the one extreme on the left to the other."""
-        return self._painted(np.linspace(*self.extremes or (0, 1), 400)[None, :])
+        low, high = self.extremes or (0, 1)
+        return self._painted(np.linspace(low, high, 400)[None, :])
 
     def ramp_scale(self, left: float, right: float) -> Scale:
-        return Scale(*self.extremes or (0, 1), left, right)
+        low, high = self.extremes or (0, 1)
+        return Scale(low, high, left, right)
 
     def _painted(self, values: Values) -> "Image":
         from PIL import Image, ImageColor
