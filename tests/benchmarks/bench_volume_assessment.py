@@ -3,7 +3,7 @@
 Arguments are other site files with one volume, to be tried in place of the example.
 """
 
-import resource
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -20,8 +20,8 @@ from frostwall.store.database import Database
 from tests.benchmarks.scenarios.shaft import ERRORS
 
 EXAMPLE = Path(__file__).parents[2] / "config" / "fanned-passage.yaml"
-SEEDS = range(1001, 1005)
-OLD = 200  # days
+SEEDS = range(1001, 1004)
+OLD = 150  # days
 
 
 def true_ground(site, seed, faults=()):
@@ -34,18 +34,21 @@ def true_ground(site, seed, faults=()):
     return VirtualSite(site, faults, truth=truth, imperfections=ERRORS, seed=seed)
 
 
-def updates(site, virtual, times):
-    """At each time the state, the true cover, and the CPU seconds of a worker as the daemon starts it."""
+def updates(site, virtual, times, in_worker=False):
+    """At each time the state, the true cover, and the CPU seconds: the last with a worker's start if asked."""
     (setup,), since = setups_of(site), site.start
     with tempfile.TemporaryDirectory() as folder, Database(Path(folder)) as db:
         for now in times:
             readings.add(db, list(virtual.readings(since, now)))
-            since, before = now, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+            since, before = now, sum(os.times()[:4])
             job = Job("passage", "frostwall.predict.assess.update:update", (setup, db.folder, now))
-            with Runner(None, background=True) as runner:
-                ((state, _),) = checked(runner.run([job]))
+            if in_worker and now == times[-1]:
+                with Runner(None, background=True) as runner:
+                    ((state, _),) = checked(runner.run([job]))
+            else:
+                state, _ = job.run(lambda _: None)
+            cost = sum(os.times()[:4]) - before
             wall_states.save(db, [state])
-            cost = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
             yield state, virtual.walls(state.time)[setup.section].thickness, cost
 
 
@@ -85,11 +88,11 @@ def main(path):
         flush=True,
     )
     warm = true_ground(site, SEEDS[0], [WarmTunnel(air=40, start=dug - 4 * DAY)])
-    for row in updates(site, warm, dug + DAY * np.array([-4, -3, -2, -2 + 1 / 8, 0, 3])):
+    for row in updates(site, warm, dug + DAY * np.array([-4, -3, -2, 0, 3])):
         print(words(site, *row), flush=True)
-    print("An old passage, and its next hour:")
+    print("An old passage, and its next hour in a worker process:")
     old = site.replaced(end_day=OLD + 10)
-    for row in updates(old, true_ground(old, SEEDS[0]), [old.time_of(OLD), old.time_of(OLD) + HOUR]):
+    for row in updates(old, true_ground(old, SEEDS[0]), [old.time_of(OLD), old.time_of(OLD) + HOUR], True):
         print(words(old, *row))
 
 

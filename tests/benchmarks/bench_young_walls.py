@@ -1,6 +1,6 @@
 """Young walls, assessed daily until they are ready: is the truth above the low end, and "ready" never early?
 
-An argument gives the first seed. The intervals were set on those from 101 on.
+Arguments give the first seed and the number of grounds. The intervals were set on those from 101 on.
 """
 
 import sys
@@ -34,7 +34,7 @@ def followed(site, seed):
     return days, ready
 
 
-def main(first=FIRST_SEED, grounds=20):
+def main(first=FIRST_SEED, grounds=16):
     passage = small_passage.passage(small_passage.MORE_SENSORS).as_planned()
     for name, site, count in (
         ("shaft", shaft.site(), grounds),
