@@ -11,6 +11,7 @@ RESERVE_HORIZON = 720.0
 """Hours. A reserve of this much means "more than" that."""
 FRESH_FOR = 6 * 3600.0
 """Seconds after which a state says nothing of the present."""
+MUCH_WARMER = 5.0  # K, of air
 WIDE = 0.3
 """The share by which the thickness may be less than its best estimate before that estimate says little."""
 
@@ -67,6 +68,10 @@ class ForecastScore:
 class FittedAir:
     temperature: float  # °C
     planned: float
+
+    @property
+    def much_warmer(self) -> bool:
+        return self.temperature > self.planned + MUCH_WARMER
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def true_ground(site, seed, faults=()):
 
 
 def updates(site, virtual, times, in_worker=False):
-    """At each time the state, the true cover, and the CPU seconds: the last with a worker's start if asked."""
+    """At each time the state, the true cover, and the CPU seconds: the last in a worker if asked."""
     (setup,), since = setups_of(site), site.start
     with tempfile.TemporaryDirectory() as folder, Database(Path(folder)) as db:
         for now in times:

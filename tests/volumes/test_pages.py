@@ -84,6 +84,14 @@ def test_an_assessed_volume_is_shown_as_a_section_is_and_a_poor_fit_leads_with_t
         assert words in report
 
 
+def test_a_young_wall_that_may_have_no_thickness_is_only_probably_closed_and_not_proven(web):
+    wall_states.save(web.db, [WallState("V1", web.clock.now() - 600, Interval(0, 0.7, 0.8), closed=True)])
+    (wall,), page = web.api("volumes")["items"], web.http.get("/volumes/V1").text
+    assert (wall["standing"], wall["shown_thickness"], wall["poor_fit"]) == ("poor_fit", 0, False)
+    assert "too young" in page
+    assert "<dd>probably" in page
+
+
 def test_the_page_and_the_report_say_when_the_model_does_worse_than_no_change(web):
     scores = ForecastScore(24, 7, 60, 0.31, 0.12, True), ForecastScore(24, None, 90, 0.25, 0.84, False)
     wall_states.save(web.db, [WallState("V1", web.clock.now() - 600, Interval(0.7, 0.8, 0.9), scores=scores)])

@@ -214,7 +214,7 @@ def _lines(site: Site, state: WallState) -> Iterator[str]:
 def _rows(site: Site, state: WallState) -> Iterator[tuple[str, str]]:
     needed = _part(site, state).requirement
     if state.closed:
-        yield "closed", "yes"
+        yield "closed", "probably" if state.shown_thickness == 0 else "yes"
     elif state.closes_at and state.closes_at > state.time:
         yield "closed", f"no; expected {when(site, state.closes_at)}"
     else:

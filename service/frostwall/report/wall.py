@@ -143,7 +143,7 @@ def _wall_row(view: walls.WallView, t: ReportTranslator) -> TableRow:
         section.append(text(t("unproven"), font=BOLD))
     if view.stations:
         section.append(small(f"{t.tick(view.stations[0])}–{t.tick(view.stations[1])}\u00a0m"))
-    closed = [text(t("not known" if view.closed is None else "yes" if view.closed else "no"))]
+    closed = [text(wall_remarks.closed(view, t))]
     if view.closed is False and view.closes_at:
         closed.append(small(f"{t('Closure expected')}: {t.date(view.closes_at)}"))
     elif view.closed is None and view.design_closure:

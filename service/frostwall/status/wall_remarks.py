@@ -34,11 +34,20 @@ def _worst_case(worst: WorstCase, t: Translator) -> str:
     )
 
 
+def closed(view: WallView, t: Translator) -> str:
+    """A wall whose thickness may be nothing may also be open."""
+    if view.closed is None:
+        return t("not known")
+    return t("no") if not view.closed else t("probably") if view.shown_thickness == 0 else t("yes")
+
+
 def doubts(view: WallView, t: Translator) -> Iterator[str]:
     if view.poor_fit:
         words = t("The model fits the readings poorly, so the bad end of each interval is given first.")
         if view.too_warm:
             words += " " + t("Warmer than it allows: {sensors}.", sensors=_listed(view.too_warm))
+        elif any(air.much_warmer for air in view.air.values()):
+            words += " " + t("Warm air would explain them, but water can look the same.")
         yield words
     elif view.cautious:
         yield t("The wall is too young to be known well, so the bad end of each interval is given first.")

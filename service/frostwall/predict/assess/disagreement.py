@@ -8,12 +8,13 @@ from frostwall.predict.assess.calibration import PERTURBATION, Calibrator
 from frostwall.predict.assess.fit import TOO_WARM
 from frostwall.predict.assess.parameters import AIR
 from frostwall.thermal import DAY, Floats, Point
+from frostwall.wall_state import MUCH_WARMER
 
 WARM, POOR = 2.0, 1.5  # in standard deviations: one sensor's misfit, and that of all the believed ones
 _REACH = 1.0  # m of wall, beyond its nearest point, for which a sensor speaks
 _BESIDE = 1.5  # the worst place may be so many times as bad as the sensor's
 _NEIGHBOURS = 1.5  # m
-_LARGE, _TESTED = 5.0, 2 * DAY  # a change of air of over so many K is in doubt for so long
+_TESTED = 2 * DAY  # for which a large change of air is in doubt
 
 
 def too_warm(tracker: Calibrator) -> tuple[str, ...]:
@@ -26,7 +27,9 @@ def is_poor(tracker: Calibrator) -> bool:
     """Water can pass for warm air, so a change of air must stand the test of time and of every sensor."""
     fit, track = tracker.fit, tracker.track
     contradicted = track.air and min(fit.misfits.values()) < -WARM
-    untested = any(change.time > track.time - _TESTED and change.kelvins > _LARGE for change in track.air)
+    untested = any(
+        change.time > track.time - _TESTED and change.kelvins > MUCH_WARMER for change in track.air
+    )
     return bool(fit.misfit > POOR or too_warm(tracker) or contradicted or untested)
 
 

@@ -71,17 +71,18 @@ class FitParameters:
             for name, soil in self._materials.items()
             if soil.wall
         }
-        return self._design.vary(
+        model = self._design.vary(
             materials=soils,
             ground_temperature=self._ground + float(change[GROUND]),
             groundwater=replace(water, velocity=water.velocity * factor[SEEPAGE]) if water else None,
             heat_transfer=[1 / r if r > _NO_FILM else None for r in (self._films + change[FILM]).tolist()],
-            air={
-                air_of(air, room).name: _stepped(air.temperature + warmer, room, changes)
-                for (room, airs), warmer in zip(self.rooms.items(), change[AIR:].tolist(), strict=True)
-                for _, air in airs
-            },
         )
+        air = {
+            air_of(air, room).name: _stepped(air.temperature + warmer, room, changes)
+            for (room, airs), warmer in zip(self.rooms.items(), change[AIR:].tolist(), strict=True)
+            for _, air in airs
+        }
+        return model.vary(air=air) if air else model
 
     def coolant(self, values: Floats, drive: CoolantHistory) -> list[TemperatureSeries]:
         """One series for each pipe."""
