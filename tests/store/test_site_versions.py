@@ -100,6 +100,11 @@ report: {send: [{url: "mailto://SECRET8", language: de}]}
     assert (hidden.sensors, hidden.escalation) == (whole.sensors, whole.escalation)
 
 
+def test_a_secret_is_hidden_where_an_alias_takes_it_from_another_key(db, edit):
+    text = SITE + "influxdb: {url: 'http://h', database: d, username: &same 'hunter2word', password: *same}"
+    assert "hunter2" not in site_versions.text_of(db, edit(text, 1e9)[1])
+
+
 def test_calculated_limits_stay_as_they_were(db, edit):
     def calculation(name, value):
         curves = {"T1": Curves(array("d", [0, 3e9]), array("d", [value, value]), array("d", [-1, math.inf]))}

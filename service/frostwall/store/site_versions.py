@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
+from pydantic import SecretStr
+
 from frostwall.errors import BadInput, StoreError
 from frostwall.site import Site
 from frostwall.site.loading import differences, files
@@ -52,8 +54,9 @@ def add(
     db: Database, path: Path, text: str, site: Site, now: float, by: str | None = None, comment: str = ""
 ) -> SiteVersion | None:
     """Keep `site`, which was read from `text` at `path`. None if it is the latest version already."""
+    known = {value.get_secret_value() for value in files.values_in(site) if isinstance(value, SecretStr)}
     key, written = _key(db.folder), text
-    text = redacted(text, lambda secret: hmac.new(key, secret.encode(), "sha256").hexdigest()[:8])
+    text = redacted(text, lambda secret: hmac.new(key, secret.encode(), "sha256").hexdigest()[:8], known)
     contents = files.tables_of(path, site)
     tables = {name: hashlib.sha256(data).hexdigest() for name, data in contents.items()}
     last = latest(db)

@@ -1,7 +1,7 @@
 """A site file's text without its secrets, which still reads as the same site."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 import yaml  # type: ignore[import-untyped, unused-ignore]
@@ -13,6 +13,7 @@ _SPACES = str.maketrans("\u00a0\u202f\u2007", "   ", "\u200b\ufeff")
 _LOGIN_KEYS = ("password", "key_password", "token", "secret", "api_key")
 _WITH_ADDRESSES = ("people", "report", "heartbeat", "mail")  # the blocks in which an address is a secret
 _ADDRESS_KEYS = ("url", "notify", "send", "mail")
+_SHORTEST = 8  # a shorter password may well be an id or a number elsewhere
 _VARIABLE = re.compile(r"\$\{[A-Za-z_]\w*\}")
 _LOGIN = re.compile(r"\w://[^/\s]*@")
 _ANCHOR_OR_TAG = re.compile(r"([&!]\S*\s+)*")
@@ -21,10 +22,15 @@ _COMMENT = re.compile(r"(?<!\S)#.*")
 _IN_COMMENT = re.compile(r"[A-Za-z][\w+.-]{0,30}://\S+|(?<=password: )\S.*|(?<=token: )\S.*", re.IGNORECASE)
 
 
-def redacted(text: str, mark_of: Callable[[str], str]) -> str:
-    """`text` must have been accepted as a site. Each secret becomes `${SECRET_mark}`; a `${NAME}` stays."""
+def redacted(text: str, mark_of: Callable[[str], str], known: Collection[str] = ()) -> str:
+    """`text` must have been accepted as a site. Each secret becomes `${SECRET_mark}`; a `${NAME}` stays.
+
+    A secret is told by its key, or by being among the `known` ones, under whatever key it stands.
+    """
     text, parts, done = text.translate(_SPACES), [], 0
-    for start, end, secret in _scalars(text):
+    for start, end, by_key in _scalars(text):
+        bare = _bare(text[start:end])
+        secret = by_key or (len(bare) >= _SHORTEST and bare in known and not _is_variable(bare))
         parts.append(_without_addresses(text[done:start]))
         written = text[start:end].rstrip() if secret else text[start:end]
         done = start + len(written)
@@ -73,4 +79,9 @@ def _is_secret(keys: list[str], value: str) -> bool:
 
 
 def _is_variable(written: str) -> bool:
-    return bool(_VARIABLE.fullmatch(written.strip("\"'")))
+    return bool(_VARIABLE.fullmatch(_bare(written)))
+
+
+def _bare(written: str) -> str:
+    """Without its anchor and its quotes."""
+    return _ANCHOR_OR_TAG.sub("", written, count=1).strip("\"'")
