@@ -29,7 +29,7 @@ def readings_page(request: Request, visitor: Operator, shot: Now, entered: str =
 
 
 @router.post("/readings")
-async def enter(request: Request, form: Posted, shot: Now, live: TheDaemon) -> Response:
+async def enter(form: Posted, shot: Now, live: TheDaemon, request: Request = None) -> Response:  # type: ignore[assignment]
     sensor, value, time = form.text("sensor").strip(), parse_number(form.text("value")), moment_in(form, shot)
     if value is None:
         raise BadInput(f"{form.text('value')[:40]!r} is not a number; write it like -12.5, with no unit")
