@@ -49,7 +49,8 @@ AXES = N_(
 # States, roles and the journal's events, with spaces for underscores, as `Translator.term` shows them.
 _TERMS = N_((
     "acknowledged", "alarm", "brine", "came forward", "cancelled", "cannot be judged",
-    "clear the ice", "cleared", "cooling", "critical", "drill", "duty gained", "duty lost", "duty not told",
+    "clear the ice", "cleared", "cooling", "critical", "drill", "drill answered", "drill sent",
+    "duty gained", "duty lost", "duty not told",
     "duty told", "eased", "escalated", "face confirmed", "face withdrawn",
     "failed", "fault code", "faulty", "file imported", "flow back",
     "flow out", "follows from another", "good", "high water", "limits changed", "logged in",
