@@ -3,6 +3,7 @@
 import json
 from functools import cache
 
+import numpy as np
 import pytest
 
 from frostwall.predict.assess.assessment import assess
@@ -10,6 +11,7 @@ from frostwall.predict.assess.checkpoint import Checkpoint
 from frostwall.predict.assess.sensor_means import from_readings
 from frostwall.predict.assess.setup import setups_of
 from frostwall.predict.assess.update import update
+from frostwall.readings import Reading
 from frostwall.simulator import Truth, VirtualSite, WarmTunnel, write_logger_file
 from frostwall.store import readings
 from tests.volumes.small_passage import MORE_SENSORS, passage, passage_file
@@ -69,6 +71,15 @@ def test_a_confirmed_face_takes_the_calibration_back_only_to_before_the_digging(
     assert later.load() is None
     assert later.load_daily()[0].time == pytest.approx(7.5 * 86400, abs=7200)
     assert other.load_daily() is None
+
+
+def test_a_sensor_in_a_tunnels_air_gives_its_mean_and_may_swing_by_day():
+    site = passage(MORE_SENSORS, ("sensors:\n", "sensors:\n  - {id: air, x: 2.5, y: 1, z: 0}\n")).as_planned()
+    found, (setup,) = list(virtual().readings(day(0), day(7.25), 7200)), setups_of(site)
+    found += [Reading("air", day(at), 21 + 3 * np.sin(2 * np.pi * at)) for at in np.arange(0, 7.26, 1 / 12)]
+    state = assess(setup, from_readings([setup], found)[0], lambda _: None)
+    assert (state.poor_fit, state.unexplained, state.set_aside) == (False, (), ())
+    assert state.air["east"].temperature == pytest.approx(21, abs=3)
 
 
 def test_one_warm_sensor_at_a_joint_is_never_explained_away():

@@ -173,7 +173,7 @@ class VolumePlan(FreezePlan):
 
     @property
     def step_cost(self) -> float:
-        return 0.6 if self.section.groundwater else 0.15
+        return 1.0 if self.section.groundwater else 0.25
 
     @property
     def rooms(self) -> dict[str, list[tuple[float, Air]]]:

@@ -18,6 +18,7 @@ from frostwall.thermal import DAY, Floats, ModelRun, ModelState, interpolate_row
 
 SUSPECT = 1.5  # the misfit of a sensor from which the air is looked at
 _AGES = DAY / 2 * 1.6 ** np.arange(11)  # of the steps that are tried
+_LEAST_AGES = 3
 _TRIAL, _SPREAD = 10.0, 25.0  # K: the step that is tried, and the standard deviation of a real one
 _WARMEST = 50.0  # K that all of a room's steps may add up to
 _CLEAR = 9.0  # the fall in χ² that a step must bring
@@ -37,14 +38,19 @@ class AirTrial:
     drive: CoolantHistory
 
     def search(
-        self, evidence: Mapping[str, Observations], before: Fit, earliest: float
+        self, evidence: Mapping[str, Observations], before: Fit, earliest: float, budget: float
     ) -> tuple[list[AirChange], ModelRun, ModelRun] | None:
-        """Further changes since `earliest` that explain the readings, and runs without and with them."""
+        """Further changes since `earliest` that explain the readings, and runs without and with them.
+
+        The earliest moments are left out if their runs would exceed the `budget`, as in `calibration.BUDGET`.
+        """
         first, end = max(earliest, float(self.drive.edges[0])), float(self.drive.edges[-1])
+        work = np.cumsum(3 + 2 * _AGES / DAY) * len(self.unknowns.rooms) * self.unknowns.step_work
+        ages = _AGES[: max(int(work.searchsorted(budget)), _LEAST_AGES)]
         tried = [
             AirChange(room, time, _TRIAL)
             for room, airs in self.unknowns.rooms.items()
-            for time in np.unique(np.maximum(end - _AGES, max(first, airs[0][0]))).tolist()
+            for time in np.unique(np.maximum(end - ages, max(first, airs[0][0]))).tolist()
             if time < end
         ]
         if not tried:

@@ -90,7 +90,7 @@ class Calibrator:
         self._run_through(drive.simplified(), readings, progress)
         spent = 0.0 if budget == BUDGET else track.work
         for _ in range(_MOST_PASSES):
-            if self._settled() and not self._follow_air():
+            if self._settled() and not self._follow_air(budget):
                 break
             spent += track.work
             if track.history is None or spent > budget or self._settled():
@@ -101,30 +101,30 @@ class Calibrator:
             track = self.track = replace(anew, **{name: getattr(track, name) for name in kept})
             assert track.history
             self._run_through(track.history, readings, progress)
-        self._follow_air()
+        self._follow_air(budget)
         if track.work > BUDGET:
             track.history = None
 
     def _settled(self) -> bool:
         return bool(np.abs(self.track.values + self.fit.step - self.track.began_with).max() < FAR)
 
-    def _follow_air(self) -> bool:
+    def _follow_air(self, budget: float) -> bool:
         """Take up changes of air that explain what the fit cannot. Whether there were any."""
         track = self.track
         if not self.unknowns.rooms or track.time < track.air_checked + _AIR_PAUSE:
             return False
         earliest, track.air_checked = track.air_checked - _AIR_MEMORY, track.time
-        found = self._take_up_air(earliest)
+        found = self._take_up_air(earliest, budget / 2)
         if found:
-            self._take_up_air(earliest)  # the ground answers a large step less than linearly
+            self._take_up_air(earliest, budget / 2)  # the ground answers a large step less than linearly
         return found
 
-    def _take_up_air(self, earliest: float) -> bool:
+    def _take_up_air(self, earliest: float, budget: float) -> bool:
         track, unknowns = self.track, self.unknowns
         if max(map(abs, self.fit.misfits.values()), default=0.0) < SUSPECT:
             return False
         trial = AirTrial(self.setup, unknowns, track.values, track.air, *track.earlier[0])
-        if not (found := trial.search(track.evidence, self.fit, earliest)):
+        if not (found := trial.search(track.evidence, self.fit, earliest, budget)):
             return False
         changes, base, run = found
         track.air += tuple(changes)

@@ -15,7 +15,7 @@ from scipy.linalg import solve_triangular
 from scipy.optimize import lsq_linear
 
 from frostwall.predict.assess.observations import Observations
-from frostwall.predict.assess.parameters import AIR, BOUND, FROZEN, LATENT, FitParameters
+from frostwall.predict.assess.parameters import AIR, AIR_SPREAD, BOUND, FROZEN, LATENT, FitParameters
 from frostwall.predict.assess.setup import FitSetup
 from frostwall.thermal import DAY, Floats, Point
 
@@ -26,6 +26,7 @@ MISPLACED = 0.05  # m between a sensor and its pipe
 WANDER = 0.8  # standard deviations by which a sound sensor's error moves in a third of the site's age
 EVEN = 0.4  # the misfit up to which the ground is taken to be as even as its model
 _NEAR_FACE = 1.0  # m
+_AIR_SWING = 3.0  # K
 _STEADY, _OF_CHANGE = (
     0.45,
     0.35,
@@ -80,6 +81,7 @@ class _Sensor:
         allowed = np.hypot(
             np.hypot(_STEADY, _OF_CHANGE * (modelled - modelled[-1])), WANDER * self._spread[-1] * ago
         )
+        allowed = np.hypot(allowed, 2 * _swing(self._evidence)[-1])
         rise = ((errors[-2:].min() - errors) / allowed)[ago < 1].max(initial=0.0)
         fall = ((errors[-2:].max() - errors) / allowed)[ago < 1].min(initial=0.0)
         return float(max(rise, fall, key=abs))
@@ -89,6 +91,12 @@ class _Sensor:
         slopes = self._evidence.slopes / self._spread[:, None]
         variances = (slopes * np.linalg.solve(matrix - self.matrix, slopes.T).T).sum(axis=1)
         return math.sqrt(1 + variances.mean())
+
+
+def _swing(evidence: Observations) -> Floats:
+    """The kelvins by which a sensor in air, or just behind a face, follows the air's daily swing."""
+    share = np.abs(evidence.slopes[:, AIR:]).sum(axis=1) / AIR_SPREAD
+    return np.asarray(_AIR_SWING * share**2)
 
 
 def _spread(setup: FitSetup, place: Point, evidence: Observations) -> Floats:
@@ -103,6 +111,7 @@ def _spread(setup: FitSetup, place: Point, evidence: Observations) -> Floats:
     gradient = fall / (away * math.log(away / radius))
     patchy = 0.4 * np.hypot(evidence.slopes[:, FROZEN], evidence.slopes[:, LATENT])
     spread = np.hypot(0.25 + 0.012 * cooled + MISPLACED * gradient, np.hypot(patchy, plan.coarse_error))
+    spread = np.hypot(spread, _swing(evidence))
     if (dug := plan.dug_out(place, within=_NEAR_FACE)) is not None:
         spread = np.hypot(spread, 0.5 * (evidence.times > dug))  # the air is a guess
     return np.asarray(spread)
