@@ -43,10 +43,10 @@ def merged(base: Any, ours: Any, theirs: Any, location: Location = ()) -> Any:
         return ours
     if ours == base:
         return theirs
-    merge = {dict: _blocks, list: _lists}.get(kind := type(ours))
-    if merge and all(side is ABSENT or isinstance(side, kind) for side in (base, theirs)):
+    kind = type(ours)
+    if kind in (dict, list) and all(side is ABSENT or isinstance(side, kind) for side in (base, theirs)):
         base, theirs = (kind() if side is ABSENT else side for side in (base, theirs))
-        return merge(base, ours, theirs, location)
+        return (_blocks if kind is dict else _lists)(base, ours, theirs, location)
     raise Conflict(location)
 
 
