@@ -106,7 +106,11 @@ def _intervals(tracker: Calibrator) -> tuple[Interval, Interval, Allowance, Allo
     gap = WIDEST_GAP * spacing(plan) * plan.fronts / 2
     thinner, warmer = 1.1 * uneven * gap, 0.02 * uneven * abs(main.mean_temperature)
     young = min(5 * (gap / max(main.thickness, gap)) ** 2, 1.0)  # a thin wall's mean is that of its gaps
-    thickness = _measure(tracker, [wall.thickness for wall in tracker.walls], LEAST_METRES, thinner, gap)
+    by_state = [wall.thickness for wall in tracker.walls]
+    thickness = _measure(tracker, by_state, LEAST_METRES, thinner, gap)
+    if min(by_state) == 0 < max(by_state):  # it leaps as the last gap closes, so its slopes say nothing
+        most = max(by_state)
+        thickness = Interval(0.0, main.thickness - thinner, most + math.hypot(LEAST_METRES, AHEAD * most))
     colds = [-wall.mean_temperature for wall in tracker.walls]
     cold = _measure(tracker, colds, LEAST_KELVINS, warmer, young * abs(main.mean_temperature))
     cautious = thinner + thickness.best - thickness.low, warmer + cold.best - cold.low
