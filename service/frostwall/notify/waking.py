@@ -57,7 +57,7 @@ def buttons(link: str, labels: dict[str, str]) -> str:
 
 
 def is_voice_call(service: Any) -> bool:
-    return service.service_name == "Twilio" and service.method == "call"
+    return bool(service.service_name == "Twilio" and service.method == "call")
 
 
 def spoken(message: Message) -> str:
