@@ -121,12 +121,13 @@ class WallState:
 
     @property
     def shown_thickness(self) -> float | None:
-        return self.thickness and (self.thickness.low if self.cautious else self.thickness.best)
+        found = self.thickness
+        return None if found is None else found.low if self.cautious else found.best
 
     @property
     def shown_mean(self) -> float | None:
-        mean = self.mean_temperature
-        return mean and (mean.high if self.cautious else mean.best)
+        found = self.mean_temperature
+        return None if found is None else found.high if self.cautious else found.best
 
     def fresh(self, now: float) -> bool:
         return abs(now - self.time) <= FRESH_FOR

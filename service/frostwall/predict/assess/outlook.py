@@ -88,7 +88,8 @@ class Outlook:
 
     def lag(self) -> Floats:
         """The metres and kelvins by which the wall at a gap that closed late may still be behind."""
-        return np.maximum(self._measures - self._tracker.track.growth.at(self._now - self._delay), 0.0)
+        behind = self._measures - self._tracker.track.growth.at(self._now - self._delay)
+        return np.asarray(np.maximum(behind, 0.0))
 
     def lost_at(self) -> float | None:
         """Within the forecast's hours, and in a bearing phase."""
