@@ -1,6 +1,7 @@
 """What each part says of itself. Whatever stops the product from judging is reported here and alarmed."""
 
 import logging
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -31,6 +32,7 @@ class Health:
         self._clock = clock
         self._reports: dict[Key, Fault | None] = {}
         self._deadlines: dict[str, float] = {}
+        self._beats: dict[str, float] = {}
 
     def fail(self, rule: str, subject: str, detail: str, facts: Facts | None = None) -> None:
         """`detail` reaches logs, pages and messages, so it must hold no secret."""
@@ -53,7 +55,12 @@ class Health:
 
     def beat(self, part: str, within: float) -> None:
         """A loop's sign of life, with the real seconds within which it promises the next."""
-        self._deadlines[part] = time.monotonic() + within
+        self._beats[part] = time.monotonic()
+        self._deadlines[part] = self._beats[part] + within
+
+    def since_beat(self, part: str) -> float:
+        """Real seconds; infinite before its first."""
+        return time.monotonic() - self._beats.get(part, -math.inf)
 
     def retire(self, part: str) -> None:
         """The part was stopped on purpose and no more beats are expected."""

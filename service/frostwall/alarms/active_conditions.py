@@ -85,6 +85,21 @@ class ActiveConditions:
             self._touched[condition.key] = None
             self.due = -math.inf
 
+    def adopt(self, key: Key, condition: Condition | None) -> None:
+        """It stands like this, or not at all, and that is no news."""
+        if condition is None and key not in self.standing:
+            return
+        self._told.pop(key, None)
+        self.active[key[0]].discard(key[1])
+        for known in (self.standing, self.pending):
+            known.pop(key, None)
+        self._without_cause[key[0]].pop(key[1], None)
+        if condition:
+            self.standing[key] = self._told[key] = condition
+            self.active[key[0]].add(key[1])
+            self._list(condition)
+        self.due = -math.inf
+
     def _list(self, condition: Condition) -> None:
         if condition.cause is None:
             self._without_cause[condition.rule][condition.subject] = None

@@ -91,6 +91,18 @@ class Engine:
         """Each fibre's in the order of time. Its last one may come again, corrected anew."""
         self._new_profiles.append(profile)
 
+    def adopt(self, conditions: Mapping[Key, Condition | None]) -> None:
+        """Another computer has raised, changed or ended these. They are judged on from there."""
+        for key, condition in conditions.items():
+            self._rule(key[0])
+            self._conditions.adopt(
+                key, condition and replace(condition, since=min(condition.since, self._state.now))
+            )
+            if key in self._state.reports:
+                self._reported[key] = None
+        self._rebuilt = True
+        self._review_all()
+
     def report(self, reports: Mapping[Key, Fault | None]) -> None:
         """Takes in `Health.reports()`."""
         known = self._state.reports

@@ -37,17 +37,25 @@ def run(
             "and raise an alarm.",
         ),
     ] = False,
+    standby_for: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL",
+            help="Be the standby of the daemon whose pages are there, and take over if it falls silent. "
+            "FROSTWALL_STANDBY_TOKEN holds an operator's token of it.",
+        ),
+    ] = None,
 ) -> None:
     """Watch a site: collect, store, judge and notify until stopped."""
     require_posix("run")
     before = os.umask(0o077)  # for all that it and its workers put into the data folder
     try:
-        asyncio.run(_until_signal(site, data, listen, unattended))
+        asyncio.run(_until_signal(site, data, listen, unattended, standby_for))
     finally:
         os.umask(before)
 
 
-async def _until_signal(site: Path, data: Path, listen: str, unattended: bool) -> None:
+async def _until_signal(site: Path, data: Path, listen: str, unattended: bool, first: str | None) -> None:
     # Before the imports, which take long enough for a signal to arrive.
     stop, reload = asyncio.Event(), asyncio.Event()
     for number, event in ((signal.SIGINT, stop), (signal.SIGTERM, stop), (signal.SIGHUP, reload)):
@@ -62,4 +70,4 @@ async def _until_signal(site: Path, data: Path, listen: str, unattended: bool) -
 
     address = address_of(listen)
     logs.set_up()
-    await serve(site, data, address, Clock(), stop, reload=reload, unattended=unattended)
+    await serve(site, data, address, Clock(), stop, reload=reload, unattended=unattended, standby_for=first)

@@ -1,6 +1,6 @@
 """One collector for each source of the site. A reload touches only those whose settings changed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from frostwall.alarms.rules import has_trait
@@ -34,8 +34,9 @@ class Collectors:
         self._db, self._clock, self._health = db, clock, health
         self._running: dict[str, object] = {}
 
-    async def set_site(self, site: Site) -> None:
-        sources = sources_with_kinds(site)
+    async def set_site(self, site: Site, without: Collection[str] = ()) -> None:
+        """The sources `without` are left to another computer."""
+        sources = [(source, kind) for source, kind in sources_with_kinds(site) if source.id not in without]
         wanted = {source.id: (source, kind.depends_on(source, site)) for source, kind in sources}
         for name, settings in list(self._running.items()):
             if wanted.get(name) != settings:

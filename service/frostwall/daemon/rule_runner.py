@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -13,7 +13,7 @@ from frostwall.alarms.engine import Engine
 from frostwall.clock import Clock
 from frostwall.daemon import alarm_flood
 from frostwall.errors import StoreError
-from frostwall.health import Health
+from frostwall.health import Health, Key
 from frostwall.limits import Limits
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.dispatcher import Dispatcher
@@ -47,7 +47,11 @@ class RuleRunner:
         limits: Limits,
         clock: Clock,
         health: Health,
+        following: bool = False,
     ) -> None:
+        """While a standby is `following`, the rules only keep the readings for its pages."""
+        self._silent = following
+        self._to_adopt: set[Key] = set()
         self._db, self._manager, self._dispatcher = db, desk, dispatcher
         self._clock, self._health = clock, health
         saved = notes.get(db, notes.RULE_STATE, {})
@@ -80,6 +84,10 @@ class RuleRunner:
         self.engine.observe_profile(profile)
         self._wake.set()
 
+    def adopt(self, keys: Iterable[Key]) -> None:
+        """The other computer of a pair has changed these alarms in the record."""
+        self._to_adopt.update(keys)
+
     def set_limits(self, limits: Limits) -> None:
         self.engine.set_limits(limits)
         self._wake.set()
@@ -93,6 +101,7 @@ class RuleRunner:
             while True:
                 self._wake.clear()
                 await self._follow_unless_it_hangs()
+                await self._adopt()
                 await self._step()
                 if time.monotonic() >= self._save_at:
                     await self.save()
@@ -107,7 +116,7 @@ class RuleRunner:
     async def save(self) -> None:
         """Keep the rules' timers and history, so that a restart resumes them."""
         self._save_at = time.monotonic() + SAVE_EVERY
-        if self._unrecorded or self._deferred:
+        if self._unrecorded or self._deferred or self._silent:
             return  # a restart must find those again in the readings
         began = time.thread_time()
         saved = {"time": self._clock.now(), "batch": self._seen, "memory": self.engine.memory()}
@@ -126,9 +135,22 @@ class RuleRunner:
         else:
             self._health.recover("disk", "alarms")  # also one that stands from before a restart
 
+    async def _adopt(self) -> None:
+        if not self._to_adopt or self._unrecorded or self._deferred:
+            return
+        keys, self._to_adopt = self._to_adopt, set()
+        try:
+            standing = {each.key: each for each in await self._guard.run(self._manager.standing)}
+        except StoreError:
+            self._to_adopt |= keys
+        else:
+            self.engine.adopt({key: standing.get(key) for key in keys})
+
     async def _step(self) -> None:
         self.engine.report(self._health.reports())
         findings = self.engine.step(self._clock.now())
+        if self._silent:
+            return
         for finding in findings:
             condition = finding.condition
             log.info("%s %s: %s (%s)", condition.rule, condition.subject, finding.event, condition.severity)

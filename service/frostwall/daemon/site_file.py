@@ -104,7 +104,7 @@ class SiteFile:
 
     def stamps(self) -> Stamps:
         """Inode, ctime and size of the site file and of each file that it names."""
-        return {path: _stamp(path) for path in self._files}
+        return {path: stamp_of(path) for path in self._files}
 
     def _load_copy(self) -> bool:
         with suppress(BadInput):
@@ -216,7 +216,7 @@ def _author(expected: tuple[str, Author] | None, text: str) -> Author | None:
     return expected[1] if expected and expected[0].splitlines() == text.splitlines() else None
 
 
-def _stamp(path: Path) -> tuple[int, int, int] | None:
+def stamp_of(path: Path) -> tuple[int, int, int] | None:
     try:
         status = path.stat()
     except OSError:

@@ -11,7 +11,7 @@ from pathlib import Path
 from frostwall.clock import Clock
 from frostwall.collect.device_clocks import API, DeviceClocks
 from frostwall.collect.intake import Intake
-from frostwall.daemon import limit_journal, memory, record_watch, systemd
+from frostwall.daemon import limit_journal, memory, record_watch, standby, systemd
 from frostwall.daemon.clock_watch import ClockWatch
 from frostwall.daemon.collectors import Collectors
 from frostwall.daemon.fibre_feed import FibreFeed
@@ -22,12 +22,15 @@ from frostwall.daemon.supervisor import Run, Supervisor
 from frostwall.editing.editor import Editor
 from frostwall.errors import BadInput, StoreError
 from frostwall.health import Health
-from frostwall.limits import Limits
+from frostwall.limits import Calculation, Limits
 from frostwall.mirror import Mirror
 from frostwall.notify.alarm_manager import AlarmManager
 from frostwall.notify.dispatcher import Dispatcher
 from frostwall.notify.duty_watch import DutyWatch
 from frostwall.notify.heartbeat import UNWRITABLE, Heartbeat
+from frostwall.pair.first import First
+from frostwall.pair.refusal import tell_of_refusal
+from frostwall.pair.second import Parts, Problems, Second
 from frostwall.predict.assess.service import WallService
 from frostwall.predict.cache import default_folder
 from frostwall.predict.frames import Frames
@@ -46,6 +49,7 @@ from frostwall.web.server import WebServer
 log = logging.getLogger(__name__)
 
 STARTED_LATE = ("mirror", "housekeeping", "report")  # their catching up would slow a restart down
+NOT_WHILE_FOLLOWING = ("clock", "journal", "duty", "heartbeat", "mirror", "report")
 
 
 class Daemon:
@@ -58,29 +62,37 @@ class Daemon:
         clock: Clock,
         reload: asyncio.Event,
         unattended: bool,
+        second: Second | None = None,
+        calculation: Calculation | None = None,
     ) -> None:
-        self._db, self._clock = db, clock
+        """A standby gives `second`, and the `calculation` that it had before its role changed."""
+        self._db, self._clock, self._site_file = db, clock, site_file
+        self._second, following = second, bool(second and not second.watching)
+        self._following = following
         self.health = health = Health(clock)
         self._supervisor = Supervisor(health)
         self._site_watch = SiteWatch(site_file, reload, db, clock, health)
         site = self._site_watch.site
-        self._limits = Limits(site)
+        self._limits = Limits(site, calculation) if calculation else Limits(site)
         self._limits_changed = asyncio.Event()
         self._manager = AlarmManager(db, site, clock)
         self._dispatcher = Dispatcher(db, self._manager, site, clock, health)
         last_site = partial(last_good_site, db.folder, site_file.path)
         self._duty = DutyWatch(self._manager, clock, self._dispatcher.readiness.report, last_site)
         self._heartbeat = Heartbeat(site, health)
-        self._rules = RuleRunner(db, self._manager, self._dispatcher, self._limits, clock, health)
+        self._rules = RuleRunner(db, self._manager, self._dispatcher, self._limits, clock, health, following)
         self._intake = Intake(db, site, clock, health, self._rules.observe)
         self._clocks = DeviceClocks(site, clock, health, self._rules.engine.latest)
         self._clocks.resume(self._rules.engine.conditions())
         self._fibres = FibreFeed(db, lambda: self._limits.site, clock, self._rules)
+        accept = second.hold if second and following else self._intake.accept
         self._collectors = Collectors(
-            self._supervisor, self._intake.accept, db, clock, health, self._clocks, self._fibres.unstored
+            self._supervisor, accept, db, clock, health, self._clocks, self._fibres.unstored
         )
+        self._collecting = asyncio.Lock()
+        self._first = None if second else First(db, lambda: self._limits.site, clock, health, self._rules)
         self._limit_service = LimitService(site, cache, clock, health, self._calculated, default_folder())
-        self._wall_service = WallService(site, db, clock, health, self._rules.set_wall_states)
+        self._wall_service = WallService(site, db, clock, health, self._rules.set_wall_states, following)
         self._frames = Frames(cache)
         self._editor = Editor(site_file, db, cache, clock)
         self._reports = ReportWorker(db.folder, clock, lambda: self._limits, lambda: site_file.fingerprints)
@@ -93,7 +105,8 @@ class Daemon:
     async def run(self, until: Callable[[], Awaitable[None]]) -> None:
         db, clock, health = self._db, self._clock, self.health
         release = f"frostwall {version('frostwall')}"
-        await journal_if_possible(db, clock.now(), "started", self._limits.site.name, release)
+        if self._first:
+            await journal_if_possible(db, clock.now(), "started", self._limits.site.name, release)
         parts: dict[str, Run] = {  # alarms and /healthz show these names
             "deliver": self._dispatcher.run,
             "limits": self._limit_service.run,
@@ -112,12 +125,16 @@ class Daemon:
             "memory": partial(memory.release_periodically, clock),
             "watchdog": partial(systemd.feed_watchdog, health),
         }
-        for name, run in parts.items():
+        for name, run in self._in_its_role(parts).items():
             self._supervisor.start(name, partial(self._once_judging, run) if name in STARTED_LATE else run)
         try:
-            await self._collectors.set_site(self._limits.site)
+            if self._second and self._second.watching:
+                with suppress(StoreError):  # what the broker has sent since the first fell silent
+                    await self._intake.accept(self._second.take_held())
+            await self._set_collectors()
             self._supervisor.start("site", partial(self._site_watch.follow, self._set_site))
-            log.info("watching %s; the pages are at %s", self._limits.site.name, self._web.url)
+            does = "standing by for" if self._following else "watching"
+            log.info("%s %s; the pages are at %s", does, self._limits.site.name, self._web.url)
             systemd.tell("READY=1")
             await until()
         finally:
@@ -129,8 +146,41 @@ class Daemon:
             self._web.close()
             self._frames.close()
             self._editor.close()
-            await journal_if_possible(db, clock.now(), "stopped", self._limits.site.name)
-            log.info("stopped")
+            if self._first:
+                await journal_if_possible(db, clock.now(), "stopped", self._limits.site.name)
+                log.info("stopped")
+
+    @property
+    def calculation(self) -> Calculation:
+        return self._limits.calculation
+
+    def _in_its_role(self, parts: dict[str, Run]) -> dict[str, Run]:
+        """The parts of the first, of a standby that has taken over, or of one that follows."""
+        if first := self._first:
+            return parts | {"deliver": partial(_after, first.merged, parts["deliver"]), "standby": first.run}
+        second = self._second
+        assert second is not None
+
+        def problems() -> Problems:
+            return standby.problems(second, self._limits.site, self._site_file, self.health)
+
+        ours = Parts(lambda: self._limits.site, self.health, self._rules, problems, self._set_collectors)
+        parts = parts | {"standby": partial(second.run, ours)}
+        if not self._following:
+            return parts
+        return {name: run for name, run in parts.items() if name not in NOT_WHILE_FOLLOWING} | {
+            "deliver": self._dispatcher.stand_by,
+            "wall": partial(_after, second.caught_up.wait, parts["wall"]),
+            "refusal": partial(tell_of_refusal, second, lambda: self._manager.roster),
+        }
+
+    async def _set_collectors(self) -> None:
+        async with self._collecting:
+            site = self._limits.site
+            if second := self._second:
+                await self._collectors.set_site(standby.as_collected(site), standby.left_alone(second, site))
+            else:
+                await self._collectors.set_site(site)
 
     async def _once_judging(self, run: Run) -> None:
         """Run a part once the rules run, or after 5 s: the mirror must also report rules that never start."""
@@ -162,15 +212,24 @@ class Daemon:
             press=self._reports,
             engine=self._rules.engine,
             accept=self._clocks.before(self._intake.accept_patiently, API),
-            deliver=self._dispatcher.wake,
+            deliver=self._answered,
             obstacles=self._obstacles,
-            editor=self._editor,
+            editor=None if self._second else self._editor,
+            first=self._first,
+            second=self._second,
         )
+
+    def _answered(self) -> None:
+        self._dispatcher.wake()
+        if self._second:
+            self._second.wake()
 
     def _obstacles(self) -> list[str]:
         """Why the daemon is not collecting and judging. A dead device is none: that is judged."""
         found = obstacles_of(self._limits, self.health)
         found += [f"{source} has not been tried yet" for source in self._collectors.untried()]
+        if self._second:
+            found += self._second.obstacles(self._limits.site)
         if not self.health.beating("judge"):
             found.append("the rules are not running")
         if any((fault.rule, fault.subject) in UNWRITABLE for fault in self.health.faults()):
@@ -183,7 +242,7 @@ class Daemon:
         models = self._limit_service, self._wall_service
         for part in (*models, self._intake, self._clocks, self._dispatcher, self._heartbeat):
             part.set_site(site)
-        await self._collectors.set_site(site)
+        await self._set_collectors()
 
     def _calculated(self, limits: Limits) -> None:
         """Most edits leave the calculation as it was, and setting up the rules again holds up alarms."""
@@ -211,3 +270,8 @@ class Daemon:
                 await asyncio.sleep(10)
             else:
                 await self._limits_changed.wait()
+
+
+async def _after(wait: Callable[[], Awaitable[object]], run: Run) -> None:
+    await wait()
+    await run()

@@ -83,6 +83,15 @@ class Dispatcher:
                         tasks.create_task(self._deliver(route, queue))
                 await self._wake.wait()
 
+    async def stand_by(self) -> None:
+        """In place of `run`: check that the channels could be used, and send nothing."""
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self.readiness.run())
+            while True:
+                if self.fallback.in_use:  # an answer that the record did not take at once
+                    await in_thread(self.fallback.tick)
+                await asyncio.sleep(TICK)
+
     def _retry(self, route: Route) -> None:
         if queue := self._queues.get(route):
             queue.retry_at = -math.inf

@@ -27,8 +27,12 @@ class SignedLink:
 
 def sign(db: Database, first: int, last: int, expires: float) -> str:
     """A token for the message made of the outbox's items from `first` to `last`."""
+    return _token(outbox.link_key(db), first, last, expires)
+
+
+def _token(key: bytes, first: int, last: int, expires: float) -> str:
     claim = b"".join(number.to_bytes(_FIELD) for number in (first, last, int(expires)))
-    signature = hmac.digest(outbox.link_key(db), claim, "sha256")[:_SIGNATURE]
+    signature = hmac.digest(key, claim, "sha256")[:_SIGNATURE]
     # Letters and digits only at the end: a mail program would leave a final - or _ out of the link.
     return base64.urlsafe_b64encode(signature + claim).decode() + "a"
 
@@ -42,9 +46,12 @@ def verify(desk: AlarmManager, token: str, now: float) -> SignedLink:
     first, last, expires = (int.from_bytes(claim[i * _FIELD : (i + 1) * _FIELD]) for i in range(3))
     signers = desk.link_signers if token.isascii() else ()
     signer = next((db for db in signers if hmac.compare_digest(token, sign(db, first, last, expires))), None)
+    if partners := signer is None:  # the other computer of a pair may have sent the message
+        key = outbox.partner_key(desk.db) if token.isascii() else None
+        signer = desk.db if key and hmac.compare_digest(token, _token(key, first, last, expires)) else None
     if signer is None:
         raise BadInput("this link is not valid; open all of it from the newest message, or the alarms page")
-    items = outbox.of_message(signer, first, last)
+    items = outbox.of_message(signer, first, last, partners=partners)
     if now > expires or not items or items[0].route.person not in desk.roster.people:
         raise BadInput("this link has expired; use the newest message, or answer on the alarms page")
     told = {item.alarm: item.severity for item in items if item.alarm}

@@ -26,7 +26,6 @@ from frostwall.store.database import Database
 MOST_CAUGHT_UP = 14
 RETRY = 10 * MINUTE
 WAIT_FOR_LIMITS = 30 * MINUTE
-_NOTE = "report"
 
 
 async def send(recipient: Recipient, made: FinishedReport, language: str) -> str | None:
@@ -63,7 +62,7 @@ class Mailer:
     def __init__(self, db: Database, press: ReportWorker, clock: Clock, health: Health) -> None:
         self._db, self._worker, self._clock, self._health = db, press, clock, health
         self._began = clock.monotonic()
-        self._sent: dict[str, str] = notes.get(db, _NOTE, {})
+        self._sent: dict[str, str] = notes.get(db, notes.REPORTS_SENT, {})
 
     async def run(self) -> None:
         while True:
@@ -117,7 +116,7 @@ class Mailer:
 
         def store() -> None:
             with self._db.write():
-                notes.put(self._db, _NOTE, self._sent)
+                notes.put(self._db, notes.REPORTS_SENT, self._sent)
                 if journalled:
                     journal.append(self._db, self._clock.now(), "report_sent", None, str(day), f"→ {number}")
 

@@ -63,12 +63,16 @@ _TERMS = N_((
     "stuck", "suppressed", "tank level", "token added", "token removed", "too cold", "unacknowledged",
     "unknown", "unshelved", "user added", "user removed", "viewer", "waiting", "withdrawn",
     "admin", "role changed", "handover told", "handover not told",
-    "worsened", "wall released",
+    "worsened",
+    "merged", "standby joined", "standby retired", "standby started", "standby stopped", "stood down",
+    "took over", "wall released",
     "note", "readings recalibrated", "readings restored", "readings withdrawn", "site changed",
 ))  # fmt: skip
 # What the daemon and the links say in English, and the pages translate.
 _PASSED_ON = N_((
+    "the first computer is silent",
     "the limits are not calculated",
+    "the standby is still catching up",
     "the record cannot be written",
     "the rules are not running",
     "this alarm has become worse since; use the newest message, or the alarms page",

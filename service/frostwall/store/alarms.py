@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from frostwall.alarms.conditions import Condition
-from frostwall.alarms.lifecycle.alarm import Alarm, Shelf, Signature
+from frostwall.alarms.lifecycle.alarm import Alarm, Shelf, Signature, State
 from frostwall.health import Key
 from frostwall.site.fields import Severity
 from frostwall.store.database import Database
@@ -48,7 +48,16 @@ def get(db: Database, alarm_id: int) -> Alarm | None:
 
 def latest(db: Database, key: Key) -> Alarm | None:
     """The open alarm of this rule and subject, or else the last there was."""
-    return next(iter(_select(db, "rule = ? AND subject = ? ORDER BY id DESC LIMIT 1", *key)), None)
+    last = next(iter(_select(db, "rule = ? AND subject = ? ORDER BY id DESC LIMIT 1", *key)), None)
+    if last and last.state is State.NORMAL:  # it may have come from the other computer, after the open one
+        return next(iter(_select(db, "rule = ? AND subject = ? AND state != 'normal'", *key)), last)
+    return last
+
+
+def raised_at(db: Database, key: Key, time: float) -> Alarm | None:
+    return next(
+        iter(_select(db, "rule = ? AND subject = ? AND +raised = ? ORDER BY id DESC", *key, time)), None
+    )
 
 
 def keys(db: Database, ids: Sequence[int | None]) -> dict[int | None, Key]:
@@ -148,10 +157,10 @@ def _select(db: Database, clause: str, *values: object) -> list[Alarm]:
         rows: Sequence[tuple[int, str]] = connection.execute(
             f"SELECT id, json FROM alarms WHERE {clause}", values
         ).fetchall()
-    return [_alarm(alarm_id, json.loads(text)) for alarm_id, text in rows]
+    return [from_fields(alarm_id, json.loads(text)) for alarm_id, text in rows]
 
 
-def _alarm(alarm_id: int, fields: dict[str, Any]) -> Alarm:
+def from_fields(alarm_id: int, fields: dict[str, Any]) -> Alarm:
     fields["condition"] = condition_from(fields["condition"])
     for name in fields.keys() & {"acknowledged", "on_site", "out_of_service"}:
         fields[name] = Signature(**fields[name])

@@ -84,14 +84,18 @@ def append(
     times: tuple[int, int],
     count: int,
     undoes: str | None = None,
+    key: str | None = None,
 ) -> Amendment:
-    """`times` are its first and last, in ms. It takes a batch number, by which followers notice it."""
+    """`times` are its first and last, in ms. It takes a batch number, by which followers notice it.
+
+    One that comes from another record brings its `key`.
+    """
     content = (kind.value, now, by, reason, sensor, *times, count)
     with db.write() as connection:
         batch = readings.last_batch(db) + 1
         notes.put(db, "batch", batch)
         earlier = connection.execute("SELECT count(*) FROM amendments WHERE time = ?", (now,)).fetchone()[0]
-        key = hashlib.sha256(json.dumps([*content, earlier]).encode()).hexdigest()[:16]
+        key = key or hashlib.sha256(json.dumps([*content, earlier]).encode()).hexdigest()[:16]
         query = "INSERT INTO amendments VALUES (NULL,?,?,?,?,?,?,?,?,?,?,?)"
         number = connection.execute(query, (key, *content, batch, undoes)).lastrowid
         return _select(db, "number = ?", number)[0]

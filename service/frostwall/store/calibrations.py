@@ -12,7 +12,7 @@ from typing import NamedTuple
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
 from frostwall.site.sensors import Calibration
-from frostwall.store import amendments, hand_readings, journal, readings
+from frostwall.store import amendments, hand_readings, journal, notes, readings
 from frostwall.store.amendments import Amendment, Kind
 from frostwall.store.blocks import NEVER
 from frostwall.store.database import Database
@@ -73,7 +73,7 @@ def _change(
         upto = readings.last_batch(db) if batch is None else batch
         start = min((step[0] for step in set(steps[1:]) ^ set(history[-1].steps[1:])), default=None)
         _insert(db, sensor, _Applied(upto, start, steps))
-        if start is None:
+        if start is None or notes.is_standby(db):  # which gets the corrections from the first
             return
 
         def corrected(row: Row) -> Row:

@@ -22,13 +22,17 @@ def unreleased(
 
     def note(condition: Condition, stands: bool) -> None:
         own = plants.setdefault(condition.subject, [])
-        if own and own[-1].standing:
+        # Both computers of a pair may have journalled its end.
+        if own and (own[-1].standing or not stands):
             own.pop()
         own.append(LeakedBrine.of_alarm(condition.subject, condition.since, condition.facts, stands))
 
-    for _, event, condition in _entries(db, until, ("raised", "cleared", "withdrawn", RELEASED)):
+    for time, event, condition in _entries(db, until, ("raised", "cleared", "withdrawn", RELEASED)):
         if event == RELEASED:
-            plants.pop(condition.subject, None)
+            # One that comes late from the other computer of a pair releases no later leak.
+            own = plants.pop(condition.subject, [])
+            if later := [leak for leak in own if leak.since > max(time, condition.since)]:
+                plants[condition.subject] = later
         else:
             note(condition, event == "raised")
     for condition in standing:

@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 
 from frostwall.alarms.lifecycle.message_schedule import ENDINGS, SET_BACK, Kind
 from frostwall.site.fields import Severity
+from frostwall.store import notes
 from frostwall.store.alarms import page_size
 from frostwall.store.database import Database
+
+_PARTNER_KEY = "partner's link key"
 
 
 class DeliveryStatus(StrEnum):
@@ -141,16 +144,26 @@ def recently_sent(db: Database, route: Route, start: float, end: float) -> list[
         return rows.fetchall()
 
 
-def of_message(db: Database, first: int, last: int) -> list[Delivery]:
-    """The items of the message whose first and last item have these ids."""
+def of_message(db: Database, first: int, last: int, *, partners: bool = False) -> list[Delivery]:
+    """The items of the message whose first and last item have these ids, here or at the other computer."""
     clause = (
         "id BETWEEN ?1 AND ?2 AND (person, channel) = (SELECT person, channel FROM outbox WHERE id = ?1)"
         " ORDER BY id"
     )
-    items = _select(db, clause, first, last)
+    items = _of_partner(db, first, last) if partners else _select(db, clause, first, last)
     # Those in between may have been refused, or have left in another message.
     sent = {item.finished for item in items[:1] + items[-1:] if item.status is DeliveryStatus.SENT}
     return [item for item in items if not sent or item.finished in sent or item.id in (first, last)]
+
+
+def _of_partner(db: Database, first: int, last: int) -> list[Delivery]:
+    query = (
+        "SELECT theirs, outbox.* FROM partner_outbox JOIN outbox ON id = ours"
+        " WHERE theirs BETWEEN ? AND ? ORDER BY theirs"
+    )
+    with db.read() as connection:
+        items = [_delivery((row[0], *row[2:])) for row in connection.execute(query, (first, last))]
+    return [item for item in items if items[0].id == first and item.route == items[0].route]
 
 
 def deliveries(
@@ -164,6 +177,15 @@ def deliveries(
 def link_key(db: Database) -> bytes:
     with db.read() as connection:
         return bytes(connection.execute("SELECT key FROM link_key").fetchone()[0])
+
+
+def partner_key(db: Database) -> bytes | None:
+    """That of the other computer of a pair."""
+    return bytes.fromhex(notes.get(db, _PARTNER_KEY, "")) or None
+
+
+def set_partner_key(db: Database, key: bytes) -> None:
+    notes.put(db, _PARTNER_KEY, key.hex())
 
 
 def void_links(db: Database) -> None:

@@ -7,23 +7,21 @@ from frostwall.site.ground.phases import ConfirmedFace
 from frostwall.store import journal, notes
 from frostwall.store.database import Database
 
-_NOTE, _FACES = "phase_starts", "face_positions"
-
 
 def starts(db: Database) -> dict[str, float]:
-    return dict(notes.get(db, _NOTE, {}))
+    return dict(notes.get(db, notes.PHASE_STARTS, {}))
 
 
 def record(db: Database, phase: str, start: float | None, now: float, by: str, detail: str) -> None:
     """Set a phase's start, or with None take it back, in one transaction with its journal entry."""
     with db.write():
         known = {name: time for name, time in starts(db).items() if name != phase}
-        notes.put(db, _NOTE, known if start is None else known | {phase: start})
+        notes.put(db, notes.PHASE_STARTS, known if start is None else known | {phase: start})
         journal.append(db, now, "phase_withdrawn" if start is None else "phase_started", by, phase, detail)
 
 
 def faces(db: Database) -> list[ConfirmedFace]:
-    return [ConfirmedFace(*each) for each in notes.get(db, _FACES, [])]
+    return [ConfirmedFace(*each) for each in notes.get(db, notes.FACES, [])]
 
 
 def record_faces(
@@ -31,7 +29,7 @@ def record_faces(
 ) -> None:
     """Replace all positions, in one transaction with a journal entry of that `kind`."""
     with db.write():
-        notes.put(db, _FACES, sorted(known))
+        notes.put(db, notes.FACES, sorted(known))
         journal.append(db, now, kind, by, phase, detail)
 
 

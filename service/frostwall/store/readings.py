@@ -4,7 +4,7 @@ import heapq
 import math
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise, starmap
 from operator import itemgetter, lt
@@ -51,7 +51,7 @@ def add(db: Database, readings: Sequence[Reading]) -> Added:
     One whose sensor, time and value are already there changes nothing. Another value for the same
     sensor and time is kept beside the first.
     """
-    with db.write() as connection:
+    with db.write():
         batch = last_batch(db) + 1
         by_sensor: dict[str, list[Row]] = defaultdict(list)
         last, ms = math.nan, 0
@@ -59,6 +59,13 @@ def add(db: Database, readings: Sequence[Reading]) -> Added:
             if time != last:
                 last, ms = time, round(time * 1000)
             by_sensor[name].append((ms, value if value == value else None, CODES[quality], batch))
+        return add_rows(db, by_sensor)
+
+
+def add_rows(db: Database, by_sensor: Mapping[str, list[Row]]) -> Added:
+    """As `add`, within the transaction in which the rows were given the next batch number."""
+    with db.write() as connection:
+        batch = last_batch(db) + 1
         pending = _Pending(may_pack=1 + len(by_sensor) // PACKED_SHARE)
         new = sum(_add(connection, s, by_sensor[s.id], pending) for s in register(connection, by_sensor))
         _insert(connection, "INSERT INTO loose VALUES {}", pending.loose)

@@ -32,6 +32,8 @@ class SiteInForce:
 def record(db: Database, new: SiteInForce) -> None:
     """The same site again changes nothing."""
     calibrations.follow(db, new.site, new.since, new.by, new.batch)
+    if notes.is_standby(db):  # which gets the versions from the first
+        return
     try:
         site_versions.add(db, new.path, new.text, new.site, new.since, new.by, new.comment)
     except StoreError:
@@ -43,6 +45,8 @@ def record(db: Database, new: SiteInForce) -> None:
 def record_file(db: Database, path: Path, site: Site, now: float) -> bool:
     """For a command, which may run with no daemon. False for another file than the daemon's."""
     with suppress(StoreError):  # the command's own work reports a failing record
+        if notes.is_standby(db):
+            return False
         last = site_versions.latest(db)
         same_file = last and os.path.realpath(last.path) == os.path.realpath(path)
         if (same_file or notes.get(db, notes.RULE_STATE) is None) and path.is_file():

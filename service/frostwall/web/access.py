@@ -99,7 +99,11 @@ def _operator(request: Request, visitor: AnyVisitor) -> Visitor:
 Operator = Annotated[Visitor, Depends(_operator)]
 
 
-def require_admin(visitor: AnyVisitor) -> None:
+def require_admin(visitor: AnyVisitor, live: TheDaemon) -> None:
+    if live.second:
+        raise HTTPException(
+            403, N_("This is the standby. Change the site and the accounts on the first computer.")
+        )
     if not visitor.admin:
         raise HTTPException(403, N_("Only an admin may change the site. Ask for an admin's account."))
 

@@ -14,6 +14,7 @@ from starlette.staticfiles import StaticFiles
 from frostwall.editing.words import Refused, say
 from frostwall.errors import BadInput, StoreError
 from frostwall.locale import N_
+from frostwall.pair.messages import HEADER, NOT_A_FIRST
 from frostwall.status.translator import Translator
 from frostwall.web import api, export_download, metrics, pages, report_download
 from frostwall.web.access import Visitor, visitor_of
@@ -34,7 +35,9 @@ def create_app(live: RunningDaemon, *, loopback: bool) -> FastAPI:
     @app.get("/healthz", include_in_schema=False)
     async def healthz() -> JSONResponse:
         obstacles = live.obstacles()
-        return JSONResponse({"ok": not obstacles, "obstacles": obstacles}, 503 if obstacles else 200)
+        # A standby that is pointed at another standby must not take that for a first.
+        watch = {HEADER: live.first.watch() if live.first else NOT_A_FIRST}
+        return JSONResponse({"ok": not obstacles, "obstacles": obstacles}, 503 if obstacles else 200, watch)
 
     for router in (api.router, metrics.router, pages.router, report_download.pages, export_download.pages):
         app.include_router(router)

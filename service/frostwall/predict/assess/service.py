@@ -32,7 +32,10 @@ class WallService:
         clock: Clock,
         health: Health,
         on_states: Callable[[Mapping[str, WallState]], None],
+        following: bool = False,
     ) -> None:
+        """While a standby is `following`, it stores nothing, and only keeps its fit ready for a takeover."""
+        self._following = following
         self._site, self._db, self._clock = site, db, clock
         self._health, self._on_states = health, on_states
         self._states: dict[str, WallState] = {}
@@ -78,7 +81,7 @@ class WallService:
         due = whole, min((newest - setup.start) // setup.every + 1, whole), setup.amended
         if due == self._done.get(setup.section):
             return
-        known = self._states.get(setup.section)
+        known = None if self._following else self._states.get(setup.section)
         if known and newest < known.time - setup.every <= max((a.last for a in amended), default=-math.inf):
             # Its last readings were withdrawn, and a state of an earlier time would not take its place.
             await asyncio.to_thread(withdrawals.outdate_wall, self._db, setup.section)
@@ -95,7 +98,7 @@ class WallService:
             return
         self._errors.pop(setup.section, None)
         state, frame = answer
-        if state:
+        if state and not self._following:
             self._states = {**self._states, setup.section: state}
             self._on_states(self._states)
             await asyncio.to_thread(wall_states.save, self._db, [state])

@@ -20,6 +20,16 @@ class MandatoryAfterMinute(MandatoryRule):
     delay: Duration = MINUTE
 
 
+class FirstDownSettings(Entry):
+    """The delay is the time without a sign of judging after which the standby takes over."""
+
+    delay: Period = 30.0
+
+
+class StandbyLostSettings(MandatoryRule):
+    delay: Duration = 45.0
+
+
 class MandatoryAfterTenMinutes(MandatoryRule):
     delay: Duration = 10 * MINUTE
 
@@ -278,3 +288,6 @@ class Rules(Entry):
     part_failed: MandatoryAfterMinute = MandatoryAfterMinute()
     site_file: MandatoryRule = MandatoryRule()
     not_watched: OptionalRule = OptionalRule()
+    first_down: FirstDownSettings = FirstDownSettings()
+    standby_lost: StandbyLostSettings = StandbyLostSettings()
+    standby_unready: MandatoryAfterMinute = MandatoryAfterMinute()

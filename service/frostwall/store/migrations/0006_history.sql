@@ -117,3 +117,6 @@ CREATE TABLE forecast_scores (
     unchanged REAL NOT NULL,
     PRIMARY KEY (section, made, hours)
 ) WITHOUT ROWID;
+
+-- In a pair: the other computer's number of each message, which the links in its messages name.
+CREATE TABLE partner_outbox (theirs INTEGER PRIMARY KEY, ours INTEGER NOT NULL);

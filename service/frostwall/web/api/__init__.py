@@ -6,7 +6,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel
 
 from frostwall.web import export_download, report_download
-from frostwall.web.api import alarms, fibres, leaks, readings, record, site
+from frostwall.web.api import alarms, fibres, leaks, readings, record, site, standby
 
 
 class Refusal(BaseModel):
@@ -27,7 +27,7 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 
 router = APIRouter(prefix="/api/v1", responses=_REFUSALS)
-for part in (site, fibres, alarms, leaks, readings, record):
+for part in (site, fibres, alarms, leaks, readings, record, standby):
     router.include_router(part.router)
 router.include_router(report_download.api)
 router.include_router(export_download.api)

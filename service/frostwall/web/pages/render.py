@@ -76,6 +76,8 @@ def render(
         now=site.local(now),
         csrf=csrf,
         in_memory=live.fallback.in_use and live.fallback.failed,
+        second=live.second,
+        followed=bool(live.first and live.first.followed),
         t=Translator(language, now),
         **values,
     )
