@@ -115,7 +115,8 @@ def main() -> None:
     # pydantic would look through every installed package for plugins, of which none is wanted.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Collecting among the modules as they load, and again as they unload, costs a fifth of a second.
-    gc.set_threshold(50_000, 20, 100)
+    # `model` makes one run and ends, so it can wait longer still.
+    gc.set_threshold(500_000 if sys.argv[1:2] == ["model"] else 50_000, 20, 100)
     status = run(sys.argv[1:])
     gc.freeze()
     sys.exit(status)
