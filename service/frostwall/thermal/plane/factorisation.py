@@ -1,6 +1,6 @@
 """Solving a stencil's systems directly. The order that keeps the factors sparse is found once."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 from frostwall.thermal import Floats, Ints, Mask, totals
 
 
-def _factors(matrix: csc_array, ordering: str) -> Any:
+def _factors(matrix: csc_array, ordering: Literal["MMD_AT_PLUS_A", "NATURAL"]) -> Any:
     # The pattern is symmetric and the diagonal strong: pivoting and wide panels only cost time.
     options = {"SymmetricMode": True}
     return splu(matrix, ordering, diag_pivot_thresh=0, relax=1, panel_size=1, options=options)
