@@ -1,7 +1,17 @@
 import numpy as np
 import pytest
 
-from frostwall.simulator import PERFECT, DeadSensor, FalselyCold, Imperfections, VirtualSite
+from frostwall.errors import BadInput
+from frostwall.simulator import (
+    PERFECT,
+    DeadSensor,
+    FalselyCold,
+    Imperfections,
+    LooseContact,
+    PartialDropout,
+    SlowedLogger,
+    VirtualSite,
+)
 from frostwall.site import parse_site
 from frostwall.thermal import DAY, HOUR
 
@@ -53,3 +63,32 @@ def test_dead_and_falsely_cold_sensors_fail_only_while_their_fault_lasts():
 def test_a_sensor_errs_by_what_its_calibration_corrects():
     site = parse_site("name: X\nsensors: [{id: T, limit: -5, calibration: {scale: 2, offset: 1}}]")
     assert VirtualSite(site, imperfections=PERFECT).scan(START) == {"T": -5.5}
+
+
+def hourly(fault, hours):
+    """What T0 reads, of a site with two sensors."""
+    site = SITE.replaced(sensors=SITE.sensors[:2])
+    virtual = VirtualSite(site, [fault], imperfections=PERFECT)
+    scans = [virtual.scan(START + hour * HOUR) for hour in range(hours)]
+    assert {scan["T1"] for scan in scans} == {TRUE}
+    return [scan.get("T0") for scan in scans]
+
+
+def test_a_loose_contact_reads_too_cold_for_whole_spells_and_returns():
+    spells = np.reshape(hourly(LooseContact("T0", 8, 0.25, 3 * HOUR, start=START), 600), (-1, 3)) - TRUE
+    assert (spells == spells[:, :1]).all()
+    assert (spells < 0).mean() == pytest.approx(0.25, abs=0.08)
+    assert ((spells == 0) | ((spells >= -8) & (spells <= -4))).all()
+
+
+def test_a_partial_dropout_loses_its_share_while_it_lasts():
+    read = hourly(PartialDropout("T0", 0.8, start=START + 10 * HOUR), 410)
+    assert None not in read[:10]
+    assert read.count(None) / 400 == pytest.approx(0.8, abs=0.06)
+
+
+def test_a_slowed_logger_reads_at_its_slower_pace():
+    read = hourly(SlowedLogger(("T0",), 4 * HOUR, start=START + HOUR, end=START + 11 * HOUR), 13)
+    assert [hour for hour, value in enumerate(read) if value] == [0, 1, 5, 9, 11, 12]
+    with pytest.raises(BadInput, match="no sensor T400"):
+        VirtualSite(SITE, [SlowedLogger(("T0", "T400"), start=START)])

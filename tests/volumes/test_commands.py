@@ -168,7 +168,7 @@ def test_the_simulator_warms_an_excavation_and_refuses_what_it_cannot_place():
     site = passage()
     warm = VirtualSite(site, [WarmExcavation(30, start=site.time_of(8))], truth=Truth(COARSE))
     assert warm.true_values(site.time_of(9.9))["core"] == pytest.approx(30)
-    with pytest.raises(BadInput, match="sections only"):
-        VirtualSite(site, [BrineLeak("P1", start=site.time_of(8))])
+    with pytest.raises(BadInput, match="has no station 30"):
+        VirtualSite(site, [BrineLeak("P1", station=30, start=site.time_of(8))])
     with pytest.raises(BadInput, match="no structure north"):
         VirtualSite(site, [WarmTunnel("north", start=site.time_of(8))])

@@ -54,7 +54,7 @@ class SimulatedGround:
         self._coolant = cooling.in_pipes(plan)
         model = truth.model(plan, random)
         self._model, self._windows = (
-            (volume_faults.with_faults(model, site.start, plan, faults), [])
+            volume_faults.with_faults(model, site, plan, faults)
             if isinstance(plan, VolumePlan)
             else section_faults.with_faults(model, site, plan, faults)
         )

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from frostwall.simulator.faults import DeadSensor, FalselyCold, SimulatedFault, of_kind
+from frostwall.simulator.faults import (
+    DeadSensor,
+    FalselyCold,
+    LooseContact,
+    PartialDropout,
+    SimulatedFault,
+    SlowedLogger,
+    of_kind,
+)
 from frostwall.site import Quantity, Site
 from frostwall.site.fields import DAY, HOUR
 
@@ -13,7 +21,7 @@ MONTH = 30 * DAY
 # An instrument's errors in its own unit, for each kelvin of a thermometer's.
 SCALES = {Quantity.TEMPERATURE: 1.0, Quantity.FLOW: 0.3, Quantity.STATUS: 0.0, Quantity.LEVEL: 0.02}
 OTHER_SCALE = 0.1
-_BIAS, _NOISE, _DROPOUT = range(3)
+_BIAS, _NOISE, _DROPOUT, _CONTACT, _LOST = range(5)
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,10 @@ class Instruments:
             if cold.active(time):
                 share = min(cold.lasted(time) / cold.over, 1.0) if cold.over else 1.0
                 values[cold.sensor] -= cold.by * share
+        for number, loose in enumerate(of_kind(self._faults, LooseContact)):
+            parted, depth = self._random(_CONTACT, loose.lasted(time) // loose.spell, number).random(2)
+            if loose.active(time) and parted < loose.share:
+                values[loose.sensor] -= loose.by * (1 + float(depth)) / 2
         for sensor, scale in zip(self._site.sensors, self._scales.tolist(), strict=True):
             value, step = values[sensor.id], errors.step * scale
             if sensor.quantity is Quantity.FLOW:  # meters cut off what is below their noise
@@ -66,6 +78,12 @@ class Instruments:
         if self._errors.dropouts:
             draws = self._random(_DROPOUT, time // self._errors.dropout_length).random(len(self._ids))
             silent = {self._ids[index] for index in np.flatnonzero(draws < self._errors.dropouts)}
+        for number, lossy in enumerate(of_kind(self._faults, PartialDropout)):
+            if lossy.active(time) and self._random(_LOST, time * 1000, number).random() < lossy.share:
+                silent.add(lossy.sensor)
+        for slow in of_kind(self._faults, SlowedLogger):
+            if slow.active(time) and slow.lasted(time) % slow.every >= slow.awake:
+                silent.update(slow.sensors)
         for dead in of_kind(self._faults, DeadSensor):
             if dead.active(time) and dead.code is None:
                 silent.add(dead.sensor)
@@ -73,5 +91,5 @@ class Instruments:
                 values[dead.sensor] = dead.code
         return {sensor: value for sensor, value in values.items() if sensor not in silent}
 
-    def _random(self, purpose: int, tick: float) -> np.random.Generator:
-        return np.random.default_rng([self._seed, purpose, round(abs(tick))])
+    def _random(self, purpose: int, tick: float, *more: int) -> np.random.Generator:
+        return np.random.default_rng([self._seed, purpose, round(abs(tick)), *more])

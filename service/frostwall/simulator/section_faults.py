@@ -18,37 +18,36 @@ from frostwall.simulator.faults import (
     BrineLeak,
     SeepageWindow,
     SimulatedFault,
+    StrayedPipe,
     WarmExcavation,
+    band_of,
+    in_part,
+    number_of,
     of_kind,
     warmed,
 )
 from frostwall.site import Site
-from frostwall.thermal import DAY, HOUR, GroundwaterFlow, Material, Point, ThermalModel
+from frostwall.thermal import GroundwaterFlow, Material, Point, ThermalModel
 from frostwall.thermal.plane import PlaneExcavation, PlaneModel, PlaneSection, Stage
-
-POROSITY = 0.35
-PLUME_RADII = (0.2, 0.35, 0.5, 0.7, 0.9, 1.2, 1.5, 2.0)
-# A band that carries the only flow is this much more permeable than the soil beside it.
-BAND_CONTRAST = 1000.0
 
 
 def with_faults(
     model: ThermalModel, site: Site, plan: FreezePlan, faults: Sequence[SimulatedFault]
 ) -> tuple[ThermalModel, list[tuple[SeepageWindow, GroundwaterFlow]]]:
     """The model with its own leaks, windows and warm air, and the groundwater while each window is open."""
-    name, first, pipes = plan.section.id, site.sections[0].id, [pipe.id for pipe in plan.pipes]
-    leaks = [leak for leak in of_kind(faults, BrineLeak) if (leak.section or first) == name]
-    windows = [window for window in of_kind(faults, SeepageWindow) if (window.section or first) == name]
+    name, pipes = plan.section.id, [pipe.id for pipe in plan.pipes]
+    leaks, windows = in_part(faults, BrineLeak, site, name), in_part(faults, SeepageWindow, site, name)
+    strayed = {each.pipe: each.by for each in of_kind(faults, StrayedPipe) if each.pipe in pipes}
     warm_airs = [warmth for warmth in of_kind(faults, WarmExcavation) if warmth.section in (None, name)]
-    if not (leaks or windows or warm_airs):
+    if not (leaks or windows or warm_airs or strayed):
         return model, []
     if not isinstance(model, PlaneModel):
         raise BadInput(f"{name} is no plane section; leaks, seepage windows and warm air need one")
-    section, flows = model.section, []
+    shifts = zip(model.section.pipes, (strayed.get(pipe, (0, 0)) for pipe in pipes), strict=True)
+    moved = [replace(pipe, x=pipe.x + by[0], y=pipe.y + by[1]) for pipe, by in shifts]
+    section, flows = replace(model.section, pipes=moved), []
     for leak in leaks:
-        if leak.pipe not in pipes:
-            raise BadInput(f"pipe {leak.pipe} does not reach section {name}; name the leak's `section`")
-        pipe = section.pipes[pipes.index(leak.pipe)]
+        pipe = section.pipes[number_of(leak, plan)]
         section = with_leak(section, leak, (pipe.x, pipe.y), site.start)
     for window in windows:
         section, water = with_window(section, window, site.start)
@@ -59,15 +58,11 @@ def with_faults(
 
 
 def with_leak(section: PlaneSection, leak: BrineLeak, pipe: Point, origin: float) -> PlaneSection:
-    """The brine fills the pores of a cylinder, V = n·π·r²·h, which is salted ring by ring as it grows."""
     name = f"soil salted by {leak.pipe}"
     salted = replace(section.materials[section.soil], freezing_point=leak.freezing_point)
-    for inner, radius in zip((0.0, *PLUME_RADII), PLUME_RADII, strict=False):
-        volume = POROSITY * math.pi * ((inner + radius) / 2) ** 2 * leak.height
-        reached = leak.start + volume / leak.rate * HOUR
-        if reached < leak.end:
-            plume = shapely.Point(pipe).buffer(radius, quad_segs=4)
-            section = _with_soil(section, max(reached - origin, 0.0), plume, name, salted)
+    for reached, radius in leak.plume():
+        plume = shapely.Point(pipe).buffer(radius, quad_segs=4)
+        section = _with_soil(section, max(reached - origin, 0.0), plume, name, salted)
     return section
 
 
@@ -75,16 +70,11 @@ def with_window(
     section: PlaneSection, window: SeepageWindow, origin: float
 ) -> tuple[PlaneSection, GroundwaterFlow]:
     """The section with the band, and the groundwater while it flows: the site's own, if it has any."""
-    name, soil = f"coarse band at {window.at}", section.materials[section.soil]
-    water, velocity = section.groundwater, window.velocity / DAY
-    if water is not None and water.velocity > 0:
-        permeable = section.materials[water.material or section.soil].hydraulic_conductivity
-        permeable *= velocity / water.velocity
-    else:
-        permeable = soil.hydraulic_conductivity * BAND_CONTRAST
-        water = GroundwaterFlow(velocity, _open_way(section, window), name)
+    if len(window.at) != 2:
+        raise BadInput("a SeepageWindow in a section is `at` x and y")
+    soil, way = section.materials[section.soil], _open_way(section, window)
+    name, coarse, water = band_of(window, section.materials, section.soil, section.groundwater, way)
     band = _band(section, window, water.direction)
-    coarse = replace(soil, hydraulic_conductivity=permeable, impedance=0.5)
     start = max(window.start - origin, 0.0)
     section = _with_soil(section, start, band, name, coarse)
     if math.isfinite(window.end):

@@ -63,7 +63,7 @@ class Body:
     A `structure` is watertight, is never dug and never counts as wall; anything else is ground.
     `air` fills a hollow shape's inside, which otherwise stays as it is. Insulation is a thin structure.
     `temperature` is what it starts with. Left out, that is the ground's, or in a stage that of whatever it
-    replaces (ground or air).
+    replaces (ground or air). With `only_ground` it replaces no structure and no air, as when soil changes.
     """
 
     shape: Shape
@@ -71,6 +71,7 @@ class Body:
     structure: bool = True
     air: Convection | None = None
     temperature: float | None = None
+    only_ground: bool = False
 
 
 @dataclass(frozen=True)

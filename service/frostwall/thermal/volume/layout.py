@@ -141,8 +141,8 @@ class Layouts:
         flags[: len(self.fills)] = [bool(getattr(fill, name)) for fill in self.fills]
         return flags
 
-    def _add(self, fill: Fill, distance: Callable[[Floats], Floats]) -> None:
-        self._solids.append(_Solid(len(self.fills), distance, self.grid))
+    def _add(self, fill: Fill, distance: Callable[[Floats], Floats], replaces: Mask | None = None) -> None:
+        self._solids.append(_Solid(len(self.fills), distance, self.grid, replaces))
         self.fills.append(fill)
 
     def _add_body(self, body: Body, stage: int) -> None:
@@ -152,7 +152,7 @@ class Layouts:
         fill = Fill(
             body.material, not body.structure, stage=stage, temperature=body.temperature, placed=placed
         )
-        self._add(fill, body.shape.distance)
+        self._add(fill, body.shape.distance, self._flags("ground") if body.only_ground else None)
 
     def _add_excavation(self, excavation: VolumeExcavation, stage: int) -> None:
         shape, face, ground, air = excavation.shape, None, self._flags("ground"), len(self.fills)
@@ -206,7 +206,7 @@ class Layouts:
     def at(self, time: float, dug: bool = True) -> Layout:
         """The layout at `time`; without `dug`, as if only the bodies had been built."""
         later = [each for each in self._begun(time) if self.fills[each.fill].stage >= 0]
-        later = [each for each in later if dug or each.replaces is None]
+        later = [each for each in later if dug or each.shape is None]
         if not later:
             return self.first
         first = self.first
