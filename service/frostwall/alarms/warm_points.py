@@ -19,7 +19,7 @@ PROOF = 12.0  # standard deviations, summed
 _ALLOWANCE = 0.5  # of them, that each trace is let off
 _LEAST_NOISE, _MOST_NOISE = 0.02, 1.0  # K
 _INDEPENDENT = 1.0  # m; an instrument's noise is alike in points that are nearer
-SAME_STRETCH = 1.0  # m between two warm places
+SAME_STRETCH = 2.0  # m between two warm places
 
 
 class WarmStretch(NamedTuple):
