@@ -5,6 +5,7 @@ import statistics
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -124,8 +125,9 @@ def calls(random, sigma, days, breach=0.0):
             true[(abs(ALONG - 150) <= 1) | (abs(ALONG - 350) <= 1)] = -5 + breach
         trace = Trace("F", now, ALONG, true + noise(random, sigma))
         engine.observe([Reading("bath", now, 8.0)])
-        engine.observe_profile(profile_of(site, trace, {"bath": 8.0}, before))
-        found += [(number - 23, each.condition.rule) for each in engine.step(now) if each.event == "raised"]
+        engine.observe_profile(replace(profile_of(site, trace, {"bath": 8.0}, before), interval=EVERY))
+        findings = [*engine.step(now), *engine.step(now + EVERY - 1)]
+        found += [(number - 23, each.condition.rule) for each in findings if each.event == "raised"]
         before = trace
     return found
 
@@ -143,14 +145,16 @@ def main():
         waited, busy = page(folder / "year", random)
         show("page over a year of traces, median of 7 (CPU)", f"{waited:.2f} ({busy:.2f}) s", "under 1 s")
     false = {sigma: calls(random, sigma, 14) for sigma in (0.1, 0.4)}
+    not_one = False
     for sigma, found in false.items():
         show(f"false calls in 14 days, with {sigma:g} K of noise", str(len(found)), "0")
         for breach in (0.3, 2.0):
             found = calls(random, sigma, 0.5, breach)
+            not_one |= len(found) != 1
             show(
                 f"  2 m that are {breach:g} K beyond: calls, by trace", str([n for n, _ in found]), "one call"
             )
-    return spent / EVERY > 0.1 or max(sizes.values()) > 2 or waited >= 1 or any(false.values())
+    return spent / EVERY > 0.1 or max(sizes.values()) > 2 or waited >= 1 or any(false.values()) or not_one
 
 
 if __name__ == "__main__":

@@ -8,9 +8,13 @@ import pytest
 from frostwall import simulator
 from frostwall.collect.files.fibre_traces import FileTraces
 from frostwall.errors import BadInput
+from frostwall.limits import Limits
+from frostwall.predict.advice.blind_spots import blind_spots
 from frostwall.predict.assess.fibre_samples import samples_in
 from frostwall.predict.assess.setup import setups_of
 from frostwall.predict.assess.update import update
+from frostwall.predict.calculation import calculate
+from frostwall.predict.jobs import Runner
 from frostwall.simulator.serving import served
 from frostwall.site import parse_site
 from frostwall.store import profiles, traces
@@ -88,3 +92,15 @@ def test_a_fibre_alone_gives_the_wall_and_is_no_surer_for_having_more_points(db,
     true = virtual.walls(now)["S"].thickness
     assert all(each.low < true < each.high for each in found)
     assert found[1].high - found[1].low == pytest.approx(found[0].high - found[0].low, rel=0.1)
+
+
+def test_a_fibre_counts_in_the_search_for_blind_spots():
+    site = parse_site(
+        SHAFT.replace("coolant: -35}]", "coolant: -35}, {id: dig, day: 5, coolant: -35, bearing: true}]")
+        .replace("end_day: 20", "end_day: 20\ncircuits: [{id: all}]")
+        .replace("radius: 0.05}", "radius: 0.05, circuit: all}")
+        .replace("wall: ring}", "wall: ring,\n     resolution: coarse, requirement: {thickness: 0.7}}")
+    ).as_planned()
+    with Runner(None) as runner:
+        (found,) = blind_spots(Limits(site, calculate(site)), runner)
+    assert found.failures[0].sensor in ("A 1.0–29.0 m", "B 1.0–29.0 m")

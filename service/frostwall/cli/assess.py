@@ -15,6 +15,7 @@ from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, Re
 from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.cli.terminal import when
 from frostwall.collect.files import FileReadings, Options
+from frostwall.collect.files.fibre.formats import is_trace_file
 from frostwall.errors import BadInput
 from frostwall.predict.assess.setup import setups_of
 from frostwall.predict.jobs import Job, Runner, checked
@@ -64,6 +65,8 @@ def assess(
             f"{site_file} has no wall to assess. "
             "Give it a section with a `wall`, or a volume with an `opening`."
         )
+    if is_trace_file(file):
+        raise BadInput(f"{file} is a fibre's trace. Import it: the daemon assesses the wall from the record.")
     source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
     records = from_readings(setups, (reading for batch in source.batches() for reading in batch))
     if not 0 < (end := max(record.end for record in records)) <= LONGEST_DAYS * 86400:

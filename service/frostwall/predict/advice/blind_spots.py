@@ -9,6 +9,7 @@ from typing import Any
 from frostwall.curves import Threshold
 from frostwall.limits import Limits
 from frostwall.predict.advice.thresholds import sample_thresholds
+from frostwall.predict.assess.fibre_samples import samples_in, with_samples
 from frostwall.predict.jobs import Runner, checked, section_job
 from frostwall.predict.plan import FreezePlan, plan_of
 from frostwall.predict.results import Progress
@@ -72,11 +73,13 @@ def blind_spots(limits: Limits, runner: Runner, progress: Progress | None = None
     site, designs = limits.site, limits.calculation.sections
     plans = [plan_of(site, section) for section in site.ground_parts if section.wall]
     plans = [p for p in plans if p.bearing and p.pipes and not designs[p.section.id].shortfalls]
+    samples = {plan.section.id: samples_in(site, plan.section.id).samples for plan in plans}
+    plans = [with_samples(plan, samples[plan.section.id]) for plan in plans]
     jobs = [
         section_job(
             "advice.outage_search:try_failures",
             plan,
-            sample_thresholds(limits, plan, 0.0, partial(_headroom, plan)),
+            sample_thresholds(limits, plan, 0.0, partial(_headroom, plan), samples[plan.section.id]),
             dict(designs[plan.section.id].limit_coolant),
             site.warning_share,
             (BUDGET if plan.kind == "section" else VOLUME_BUDGET) / min(len(plans), 3),

@@ -4,13 +4,14 @@ All points that the model sees in one place become one sample, such as a borehol
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from frostwall.fibre.points import points_of
+from frostwall.predict.plan import FreezePlan
 from frostwall.site import Sensor, Site
 from frostwall.site.ground.fibre_layout import Piece, Place
 from frostwall.site.ground.fibres import Fibre
@@ -29,6 +30,7 @@ class Sample(NamedTuple):
     place: Place
     line: str
     stations: tuple[float, float]  # between which its points are averaged
+    sensor: Sensor  # by which its limits are found
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ class FibreSamples:
                 for leg in site.layout.fibres.legs[fibre.id]:
                     stations, values = points_of(leg, profile)
                     reach = abs(stations[1] - stations[0]) / 2 if len(stations) > 1 else 0.0
-                    for name, _, line, (first, last) in self.samples:
+                    for name, _, line, (first, last), _ in self.samples:
                         if line == leg.line:
                             own = values[(stations >= first - reach) & (stations <= last + reach)]
                             if 2 * np.isnan(own).sum() < len(own):
@@ -76,6 +78,11 @@ class FibreSamples:
             name: [Mean(time, v, v, v, 1, 0) for time, v in sorted(own.items())]
             for name, own in means.items()
         }
+
+
+def with_samples(plan: FreezePlan, samples: Sequence[Sample]) -> FreezePlan:
+    """With their places as further probes. The sensors keep their numbers."""
+    return replace(plan, probes=tuple(dict.fromkeys([*plan.probes, *(sample.place for sample in samples)])))
 
 
 def samples_in(site: Site, part: str) -> FibreSamples:
@@ -114,4 +121,4 @@ def _samples(line: str, piece: Piece, apart: float) -> Iterator[Sample]:
         first, last = alike[0], alike[-1]
         if last - first > 4 * _BORDER:
             first, last = max(first, nodes[0].station + _BORDER), min(last, nodes[-1].station - _BORDER)
-        yield Sample(f"{line} {first:.1f}–{last:.1f} m", middle.place, line, (first, last))
+        yield Sample(f"{line} {first:.1f}–{last:.1f} m", middle.place, line, (first, last), middle.sensor)

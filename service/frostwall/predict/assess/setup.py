@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from frostwall.predict.assess.fibre_samples import FibreSamples, samples_in
+from frostwall.predict.assess.fibre_samples import FibreSamples, samples_in, with_samples
 from frostwall.predict.plan import FreezePlan, plan_of, probe_numbers
 from frostwall.site import Site
 from frostwall.site.fields import HOUR, MINUTE
@@ -69,9 +69,9 @@ def setups_of(site: Site) -> list[FitSetup]:
 
 def _with_fibres(site: Site, setup: FitSetup) -> FitSetup:
     found = samples_in(site, setup.section)
-    places = list(dict.fromkeys([*setup.plan.probes, *(sample.place for sample in found.samples)]))
-    probes = {**setup.probes, **{sample.name: places.index(sample.place) for sample in found.samples}}
-    return replace(setup, plan=replace(setup.plan, probes=tuple(places)), probes=probes, fibres=found)
+    plan = with_samples(setup.plan, found.samples)
+    probes = {**setup.probes, **{sample.name: plan.probes.index(sample.place) for sample in found.samples}}
+    return replace(setup, plan=plan, probes=probes, fibres=found)
 
 
 def _feed(site: Site, pipe: Pipe) -> CoolantSensors:
