@@ -37,12 +37,14 @@ class Grid:
     delimiter: str | None = None
     sheet: str | None = None
     encoding: str | None = None
+    errors: bool = False
+    """Whether a sheet's failed formulas stand as their errors, and not as empty cells."""
 
     def rows(self, *, whole_lines_only: bool = False) -> Iterator[FileRow]:
         """Stream the rows that are not blank. `whole_lines_only` leaves out a last line with no end."""
         if self.delimiter is None:
             assert self.sheet is not None
-            return workbook.rows(self.path, self.name, self.sheet)
+            return workbook.rows(self.path, self.name, self.sheet, errors=self.errors)
         return chain.from_iterable(starmap(zip, self.pieces(whole_lines_only=whole_lines_only)))
 
     def pieces(self, *, whole_lines_only: bool = False) -> Iterator[RowBlock]:

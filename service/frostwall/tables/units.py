@@ -23,13 +23,16 @@ _KNOWN: dict[str, tuple[str, float, float]] = {
     "kpa": ("pressure", 0.01, 0),
     "mpa": ("pressure", 10, 0),
     "psi psig psia": ("pressure", 0.06894757293, 0),
-    "mh2o mws": ("pressure", 0.0980665, 0),
-    "cmh2o cmws": ("pressure", 0.000980665, 0),
+    "mh2o mws mwc": ("pressure", 0.0980665, 0),
+    "cmh2o cmws cmwc": ("pressure", 0.000980665, 0),
+    "mmh2o mmws mmwc": ("pressure", 0.0000980665, 0),
+    "fth2o feeth2o ftofh2o feetofh2o ftwc": ("pressure", 0.0980665 * 0.3048, 0),
+    "inh2o inchh2o inchesh2o inchesofh2o inwc": ("pressure", 0.0980665 * 0.0254, 0),
     "m meter meters metre metres 米": ("length", 1, 0),
-    "cm 厘米": ("length", 0.01, 0),
-    "mm 毫米": ("length", 0.001, 0),
+    "cm centimeter centimeters centimetre centimetres 厘米": ("length", 0.01, 0),
+    "mm millimeter millimeters millimetre millimetres 毫米": ("length", 0.001, 0),
     "ft feet": ("length", 0.3048, 0),
-    "in inch": ("length", 0.0254, 0),
+    "in inch inches": ("length", 0.0254, 0),
     "% vol% %vol": ("share", 1, 0),
     "ppm": ("share", 1e-4, 0),
     "d day days tag tage": ("duration", 1, 0),
@@ -49,11 +52,17 @@ def conversion(written: str, wanted: str) -> tuple[float, float] | None:
     source, target = (_UNITS.get(_spelling(unit)) for unit in (written, wanted))
     if source is None or target is None or source[0] == target[0] == "raw signal":
         return None
-    if (source[0], target[0]) == ("pressure", "length") and _spelling(written).endswith(("h2o", "ws")):
+    if (source[0], target[0]) == ("pressure", "length") and _spelling(written).endswith(("h2o", "ws", "wc")):
         source = ("length", source[1] / _UNITS["mws"][1], 0)  # a head of water is a level
     if source[0] != target[0]:
         raise ValueError(f"{written} is a {source[0]}, not a {target[0]}")
     return source[1] / target[1], (source[2] - target[2]) / target[1]
+
+
+def kind_of(unit: str | None) -> str | None:
+    """What a unit measures, like "length". None if it is unknown."""
+    known = _UNITS.get(_spelling(unit or ""))
+    return known[0] if known else None
 
 
 def _spelling(unit: str) -> str:

@@ -7,12 +7,13 @@ import sys
 import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from frostwall.errors import BadInput
 from frostwall.tables import workbook_trial
-from frostwall.tables.formula_errors import failed_cells
+from frostwall.tables.formula_errors import NOT_CALCULATED, failed_cells
 from frostwall.tables.text import size_in_words
 
 MAX_UNPACKED = 100_000_000
@@ -51,13 +52,18 @@ def sheet_names(path: Path, name: str) -> list[str]:
     return list(sheets)
 
 
-def rows(path: Path, name: str, sheet: str, *, as_shown: bool = False) -> Iterator[tuple[int, list[str]]]:
-    """With `as_shown`, a cell merged downward stands in each row, and a failed formula as its error."""
+def rows(
+    path: Path, name: str, sheet: str, *, as_shown: bool = False, errors: bool = False
+) -> Iterator[tuple[int, list[str]]]:
+    """With `errors`, a failed formula stands as its error. `as_shown` also repeats a cell merged downward."""
     try:
         opened = workbook_trial.opened(path).get_sheet_by_name(sheet)
         table = opened.to_python(skip_empty_area=False)
         if as_shown:
             _show(table, failed_cells(path, sheet), opened.merged_cell_ranges or ())
+        elif errors:
+            status = path.stat()
+            _show(table, _failed_cells(path, sheet, status.st_mtime_ns, status.st_size), ())
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the library is not an Exception
@@ -66,6 +72,12 @@ def rows(path: Path, name: str, sheet: str, *, as_shown: bool = False) -> Iterat
         cells = [_as_text(cell) for cell in row]
         if any(map(str.strip, cells)):
             yield number, cells
+
+
+@lru_cache(maxsize=2)
+def _failed_cells(path: Path, sheet: str, *_version: int) -> list[tuple[int, int, str]]:
+    """A logger's sheet is gone through several times, and this search is slow."""
+    return [cell for cell in failed_cells(path, sheet) if cell[2] != NOT_CALCULATED]
 
 
 def _show(

@@ -1,16 +1,19 @@
 """Which of a file's columns belong to which of the site's sensors, and in what unit."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from frostwall.collect.files.logger.account import Remark, Weight
 from frostwall.collect.files.logger.columns import RowSeries, ValueColumn
+from frostwall.collect.files.logger.declared_units import Mention
 from frostwall.errors import BadInput
 from frostwall.site import Site
+from frostwall.site.references import suggestion
 from frostwall.site.sensors import Quantity, Sensor
 from frostwall.tables.cells import names_a_depth, tidy
-from frostwall.tables.units import conversion
+from frostwall.tables.units import conversion, kind_of
 
 # The least wins: `column` before id, the name before its aliases, exact before loose.
 _Distance = tuple[bool, int, bool]
@@ -27,8 +30,19 @@ class SensorCell(NamedTuple):
 class SensorMatcher:
     """Finds a sensor by its `column`, or else its id. Only case and spacing may differ: T1.1 is not T11."""
 
-    def __init__(self, site: Site, file: str) -> None:
-        self._file = file
+    def __init__(
+        self, site: Site, file: str, chosen: Mapping[str, str] | None = None, mentions: Sequence[Mention] = ()
+    ) -> None:
+        """`chosen` gives the user's sensor for a column. `mentions` are the units that the preamble names."""
+        self._file, self._mentions = file, mentions
+        self._chosen: dict[str, Sensor | None] = {}
+        for name, wanted in (chosen or {}).items():
+            if wanted and wanted not in site.sensors_by_id:
+                hint = suggestion(wanted[:120], site.sensors_by_id)
+                raise BadInput(
+                    f"The site has no sensor {wanted[:120]!r} for the column {name[:60]!r}; {hint}"
+                )
+            self._chosen[_folded(name)] = site.sensors_by_id.get(wanted)
         self._named: dict[tuple[bool, bool, str], list[Sensor]] = defaultdict(list)
         for sensor in site.sensors:
             for by_id, name in ((False, sensor.column), (True, sensor.id)):
@@ -38,6 +52,8 @@ class SensorMatcher:
         self.matched: dict[ValueColumn, Sensor] = {}
         self.unmatched: dict[ValueColumn, None] = {}
         self.notes: dict[str, None] = {}
+        self.doubts: dict[str, Remark] = {}
+        """About units that may be lost, by the unit."""
 
     def knows(self, series: RowSeries) -> bool:
         return any(map(self._sensor_for, series.columns))
@@ -64,6 +80,12 @@ class SensorMatcher:
         return targets
 
     def _rivalry(self, one: ValueColumn, other: ValueColumn, sensor: Sensor) -> BadInput:
+        if one.position == other.position:
+            return BadInput(
+                f"{self._file}: {one.name!r} and {other.name!r} would be merged into the sensor {sensor.id}. "
+                f"Say which it is with its `column`, like `column: {one.name}`, or give --id-column none if "
+                "they are one."
+            )
         first, second = (f"column {c.position}" if one.name == other.name else c.name for c in (one, other))
         return BadInput(
             f"{self._file}: both {first!r} and {second!r} fit the sensor {sensor.id}. "
@@ -71,6 +93,9 @@ class SensorMatcher:
         )
 
     def _sensor_for(self, column: ValueColumn) -> tuple[_Distance, Sensor] | None:
+        for name in (column.name, f"column {column.position}") if self._chosen else ():
+            if (key := _folded(name)) in self._chosen:
+                return ((False, -1, False), sensor) if (sensor := self._chosen[key]) else None
         names = enumerate((column.name, *column.aliases))
         for by_id, loose, (alias, name) in product((False, True), (False, True), names):
             if sensors := self._named.get((by_id, loose, _folded(name) if loose else name)):
@@ -84,6 +109,8 @@ class SensorMatcher:
 
     def _factors(self, column: ValueColumn, sensor: Sensor) -> tuple[float, float] | None:
         wanted = sensor.shown_unit
+        if wanted and not column.unit and not sensor.calibration:
+            self._look_for_unit(column, sensor, wanted)
         if not column.unit or not wanted or _folded(column.unit) == _folded(wanted):
             return None
         try:
@@ -95,14 +122,38 @@ class SensorMatcher:
                 return None  # it is there to turn a raw signal into the sensor's unit
             raise BadInput(
                 f"{self._file}: the column {column.name!r} cannot be the sensor {sensor.id}, as {error}. "
-                "Check the sensor's `column` and `quantity`, or give it a `calibration`."
+                "Check the sensor's `column` and `quantity`, or give it a `calibration`. If the file's unit "
+                f"is wrong, give {_unit_flag(column, wanted)}."
             ) from None
         if factors is None:
-            self.notes[f"The unit {column.unit!r} is unknown, and is taken as {wanted}."] = None
+            text = f"The unit {column.unit!r} is unknown, and is taken as {wanted}."
+            if sensor.calibration or column.unit_given or not kind_of(wanted):
+                self.notes[text] = None
+            else:
+                text += f" Say what it is, like {_unit_flag(column, wanted)}."
+                self.doubts.setdefault(column.unit, Remark("unit", Weight.WARNING, text))
         elif factors != (1, 0):
             self.notes[f"{column.unit} is converted to {wanted}."] = None
             return factors
         return None
+
+    def _look_for_unit(self, column: ValueColumn, sensor: Sensor, wanted: str) -> None:
+        """A column without a unit is taken in its sensor's, which the preamble may speak against."""
+        alike = [each for each in self._mentions if kind_of(each.unit) == kind_of(wanted) is not None]
+        others = [each for each in alike if conversion(each.unit, wanted) != (1, 0)]
+        if not others:
+            return
+        line, unit, as_unit = max(others, key=lambda each: each.as_unit)
+        text = (
+            f"Line {line} names the unit {unit}, but the column {column.name!r} has none, and {sensor.id} is "
+            f"in {wanted}. Give {_unit_flag(column, unit)} or {_unit_flag(column, wanted)}."
+        )
+        weight = Weight.NOTE if not as_unit else Weight.REFUSAL if others == alike else Weight.WARNING
+        self.doubts.setdefault(unit, Remark("unit", weight, text))
+
+
+def _unit_flag(column: ValueColumn, unit: str) -> str:
+    return f'--unit "{column.name[:60]}={unit}"'
 
 
 def _is_other_kind(column: ValueColumn, sensor: Sensor) -> bool:

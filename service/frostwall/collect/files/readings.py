@@ -3,19 +3,23 @@
 import math
 import sqlite3
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from datetime import UTC, datetime, timedelta, timezone
 from itertools import chain, compress, filterfalse, repeat
 from operator import attrgetter, eq, lt
 from pathlib import Path
 from typing import Any, TypeVar
 
 from frostwall.collect.files.clock_changes import LocalTime, times_before
+from frostwall.collect.files.logger import account
+from frostwall.collect.files.logger.account import OddCells, Remark, Weight
 from frostwall.collect.files.logger.checks import SkippedLines
-from frostwall.collect.files.logger.columns import RowParser, RowSeries, qualities_of
+from frostwall.collect.files.logger.columns import RowParser, RowSeries, ValueColumn, qualities_of
 from frostwall.collect.files.logger.declared_zone import offset_in
 from frostwall.collect.files.logger.layout import NoRowsYet
 from frostwall.collect.files.logger.reader import Chunk, LoggerFile, Options
+from frostwall.collect.files.logger.reshaped import Reshaped
 from frostwall.collect.files.matching import SensorCell, SensorMatcher
 from frostwall.collect.plausible import fault_values
 from frostwall.collect.quality import QualityCheck, uncalibrated
@@ -51,16 +55,25 @@ class FileReadings:
         self._whole_lines_only = whole_lines_only
         self.file = file = LoggerFile(path, options, name)
         zone = file.zone or file.heading.zone or site.timezone
+        if isinstance(grid := file.layout.grid, Reshaped) and grid.start is not None:
+            # Rows that are counted from a start know of no clock change.
+            zone = timezone(
+                datetime.fromtimestamp(grid.start, UTC).replace(tzinfo=zone).utcoffset() or timedelta()
+            )
+        self.zone = zone
         self._local = LocalTime(zone, file.name, file.options.repeated_hour)
-        self._matcher = SensorMatcher(site, file.name)
+        self._matcher = SensorMatcher(site, file.name, file.options.columns, file.heading.mentions)
         self._targets: dict[RowSeries, Sequence[SensorCell]] = {}
         self._is_export = list(file.heading.written) == _EXPORT_HEADER
         self.skipped = SkippedLines()
         self.last_line = 0
         """The last line that holds a row."""
         self._repeats = 0
+        self._goes_ahead = False
+        self._odd = OddCells()
         self._sorted = self._each_sorted = True
         self._local.resolve_repeated_hours(self._first_pass())
+        may_merge = self._repeats or (self._goes_ahead and not self._each_sorted)
         if not self._local.repeated_hours_in_order():
             self._sorted = self._each_sorted = False
         if not self.last_line:
@@ -77,6 +90,15 @@ class FileReadings:
                     f"{file.name}: the column {column.name!r} has times of its own, which differ from the "
                     "first column's. Export all curves with one time column, or each in its own file."
                 )
+        used = {column.position for column in self._matcher.matched}
+        merges = self._merges(used) if may_merge and not self._is_export else ()
+        self._doubts = [*merges, *account.of_columns(file, used), *self._matcher.doubts.values()]
+        if refusal := next((each for each in self._doubts if each.weight is Weight.REFUSAL), None):
+            raise BadInput(f"{file.name} would be stored wrongly. {refusal.text}")
+
+    @property
+    def matched(self) -> Mapping[ValueColumn, Sensor]:
+        return self._matcher.matched
 
     @property
     def sensors(self) -> set[str]:
@@ -101,12 +123,27 @@ class FileReadings:
 
     def remarks(self) -> list[str]:
         """What the user should know about how the file was read. Complete once it has been read through."""
-        remarks = [*self.file.notes, *self._matcher.notes]
+        remarks = [*self.file.notes, *self._matcher.notes, *(each.text for each in self._doubts)]
+        remarks += [each.text for each in self._odd.remarks()]
         if others := list(dict.fromkeys(column.name for column in self._matcher.unmatched)):
             remarks.append(f"No sensor for {len(others):,} of the columns: {_listed(others)}.")
-        if self._repeats:
+        if self._repeats and all(each.kind != "merged" for each in self._doubts):
             remarks.append(f"Rows with the time of the row above: {self._repeats:,}. All are kept.")
         return [*remarks, *self.skipped.describe()]
+
+    def warnings(self) -> list[Remark]:
+        """What may be lost or wrong. Complete once the file has been read through."""
+        found = [*self._doubts, *self._odd.remarks(), *account.of_rows(self.skipped)]
+        return [each for each in found if each.weight is not Weight.NOTE]
+
+    def _merges(self, used: set[int]) -> Iterator[Remark]:
+        chunks = (c.where(list(map(self._targets.get, c.series))) for c in self._chunks(SkippedLines()))
+        return account.of_merges(
+            self.file,
+            chunks,
+            self._local.comes_twice,
+            lambda parser: [i for i in parser.roles.values if i + 1 in used],
+        )
 
     def _first_pass(self) -> Iterator[Chunk]:
         """The first pass: notes the rows' order, matches sensors, and yields the rows that have no offset."""
@@ -126,6 +163,9 @@ class FileReadings:
             before = times_before(latest, chunk.series, times)
             repeated = compress(walls, map(eq, times, before))
             self._repeats += sum(not self._local.comes_twice(wall) for wall in repeated)
+            self._goes_ahead = self._goes_ahead or any(
+                -math.inf < earlier < time for earlier, time in zip(before, times, strict=False)
+            )
             self._sorted = self._sorted and not self._goes_back(chunk, times, (above, *times))
             if self._each_sorted and not self._sorted:
                 self._each_sorted = not self._goes_back(chunk, times, before)
@@ -147,7 +187,9 @@ class FileReadings:
             yield chunk
 
     def _in_file_order(self, after_line: int, size: int) -> Iterator[list[Reading]]:
-        self.skipped = SkippedLines()
+        self.skipped, self._odd = SkippedLines(), OddCells()
+        if isinstance(grid := self.file.layout.grid, Reshaped) and grid.start is None:
+            after_line = 0  # with dates across the top, a line that is added has values for all of them
         batch: list[Reading] = []
         converting = any(map(self._needs_converting, chain.from_iterable(self._targets.values())))
         for chunk in self._chunks(self.skipped):
@@ -179,7 +221,12 @@ class FileReadings:
         values = chunk.columns.numbers(spread(chunk.rows), cells)
         fields = zip(map(_ID, targets), spread(times), values, qualities, strict=False)
         readings = map(_new, repeat(Reading), fields)
-        return self._one_by_one(targets, readings) if converting or not _all_numbers(values) else readings
+        all_numbers = _all_numbers(values)
+        if not all_numbers or chunk.columns.met_brackets:
+            for cell, value in zip(chunk.columns.cells(spread(chunk.rows), cells), values, strict=True):
+                if value != value or "(" in cell:
+                    self._odd.add(cell, value)
+        return self._one_by_one(targets, readings) if converting or not all_numbers else readings
 
     def _needs_converting(self, target: SensorCell) -> bool:
         calibrated = target.sensor.calibration or target.sensor.id in self._site.sensor_histories

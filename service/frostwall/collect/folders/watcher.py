@@ -103,7 +103,7 @@ class FolderWatcher:
         self._folder, self._site, self._accept = folder, site, accept
         self._clock, self._health, self._db = clock, health, db
         self._reading, self._writing = HangGuard(db), HangGuard(db)
-        self._options = Options(**{field.name: getattr(folder, field.name) for field in fields(Options)})
+        self._options = Options(**{field.name: getattr(folder, field.name) for field in fields(Options)[:6]})
         # When the sensors or the folder's keys change, the files may hold readings that were left out.
         setup = (folder.path, self._options, site.timezone.key, [(s.id, s.column) for s in site.sensors])
         self._setup = zlib.crc32(repr(setup).encode())

@@ -6,7 +6,8 @@ from itertools import groupby
 
 from frostwall.collect.files.logger.column_roles import MISSING
 from frostwall.collect.files.logger.columns import RowParser
-from frostwall.collect.files.logger.layout import TableLayout, filled_width, is_value, usual_width
+from frostwall.collect.files.logger.layout import TableLayout, filled_width, usual_width
+from frostwall.collect.files.logger.numbers import is_value
 from frostwall.collect.files.logger.time_columns import WrittenTime, names_a_time_of_day
 from frostwall.tables.cells import cell_at, loosely
 from frostwall.tables.grid import SPACES, FileRow
@@ -23,8 +24,13 @@ class SkippedLines:
         self.counts: Counter[str] = Counter()
         self.examples: list[tuple[int, str, str]] = []
         """Line, reason and the start of its text."""
+        self.lost = 0
+        """How many of them held readings, and were no footer or message."""
+        self.last_lost = 0, ""
 
-    def add(self, line: int, reason: str, cells: Sequence[str] = ()) -> None:
+    def add(self, line: int, reason: str, cells: Sequence[str] = (), lost: bool = True) -> None:
+        if lost:
+            self.lost, self.last_lost = self.lost + 1, (line, reason)
         self.counts[reason] += 1
         if self.counts[reason] <= _SHOWN:
             self.examples.append((line, reason, " ".join(filter(None, cells[:20]))[:60]))

@@ -1,8 +1,7 @@
 """Takes a row apart into values, each with its column's name and unit, in wide and in long tables."""
 
-import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -11,10 +10,11 @@ from operator import getitem, itemgetter
 
 from frostwall.collect.files.logger.column_roles import ColumnRoles, is_plain_name
 from frostwall.collect.files.logger.heading import Heading
+from frostwall.collect.files.logger.numbers import SPACE, mark_of, value_of
 from frostwall.collect.files.logger.time_columns import TimeColumns
 from frostwall.errors import BadInput
 from frostwall.readings import Quality
-from frostwall.tables.cells import decimal_mark, parse_measure, parse_number, tidy
+from frostwall.tables.cells import parse_measure, parse_number, tidy
 from frostwall.tables.csv_output import from_text
 from frostwall.tables.grid import MAX_COLUMNS, FileRow
 
@@ -31,6 +31,8 @@ class ValueColumn:
     """Other names by which a site may call it."""
     namesakes: int = 0
     """How many columns to its left have its name and unit."""
+    unit_given: bool = field(default=False, compare=False)
+    """Whether the user gave the unit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +46,20 @@ class RowParser:
     """Reads the rows under one header, of which `data` is a sample. Without `decimal`, it finds the mark."""
 
     def __init__(
-        self, file: str, heading: Heading, timing: TimeColumns, data: Sequence[FileRow], decimal: str | None
+        self,
+        file: str,
+        heading: Heading,
+        timing: TimeColumns,
+        data: Sequence[FileRow],
+        decimal: str | None,
+        keys: Sequence[int] | None = None,
+        units: Mapping[str, str] | None = None,
     ):
+        """`keys` and `units` are the user's: the columns that name the sensor, and units by column."""
         self._file, self._heading = file, heading
+        self._given_units = {tidy(name).casefold(): unit for name, unit in (units or {}).items()}
         self.width = len(heading.names)
-        roles = ColumnRoles(heading.names, timing, data)
+        self.roles = roles = ColumnRoles(heading.names, timing, data, heading.tags, keys)
         cells, numeric = roles.cells, roles.numeric
         self._keys, self._fields, self._values = roles.keys, roles.fields, roles.values
         self._unit_cells, self.quality = roles.units, roles.quality
@@ -57,12 +68,18 @@ class RowParser:
         """An index into `values(row)` -> the column that gives this value's quality."""
         self.zone_column = heading.zone_column
         self._units = {i: heading.units[i] or _unit_in(cells[i]) for i in self._values}
-        self.decimal = decimal or decimal_mark(cell for i in numeric for cell in cells[i][:100])
-        self._marks = [decimal or decimal_mark(cells[i][:100]) or self.decimal for i in self._values]
+        own = [decimal or mark_of(cells[i][:100], self._units[i]) for i in self._values]
+        everywhere = decimal or mark_of([cell for i in numeric for cell in cells[i][:100]])
+        self.decimal = everywhere or (SPACE if SPACE in own else None)
+        self._marks = [mark or self.decimal for mark in own]
+        # Beside minus signs, brackets mean something else, such as a doubtful value.
+        self._brackets = [not _has_negatives(cells[i]) for i in self._values]
         self._points_only, self._commas_only = "," not in self._marks, set(self._marks) <= {","}
         telling = [*self._keys, *self._unit_cells.values()]
         self._telling: Callable[[Sequence[str]], object] = itemgetter(*telling) if telling else lambda _: None
         self._series: dict[object, RowSeries] = {}
+        self.measured = set(numeric)
+        self.met_brackets = False
         self.is_long = bool(self._keys)
         self.lone_value = numeric[0] if len(numeric) == 1 else None
 
@@ -78,7 +95,7 @@ class RowParser:
                 )
             seen: Counter[ValueColumn] = Counter()
             columns = []
-            for column in map(self._column, self._values, repeat(row)):
+            for column in map(self._with_given_unit, map(self._column, self._values, repeat(row))):
                 columns.append(replace(column, namesakes=seen[column]))
                 seen[column] += 1
             series = self._series[key] = RowSeries(tuple(columns))
@@ -92,11 +109,19 @@ class RowParser:
 
     def values(self, row: Sequence[str]) -> list[float | None]:
         """None for an empty cell; NaN for one that holds something other than a number."""
-        return [_value(row[i], mark) for i, mark in zip(self._values, self._marks, strict=True)]
+        return list(map(value_of, map(row.__getitem__, self._values), self._marks, self._brackets))
+
+    def mark_of(self, index: int) -> str | None:
+        """The decimal mark of a column of values."""
+        return self._marks[self._values.index(index)]
+
+    def cells(self, rows: Iterable[Sequence[str]], which: Sequence[int]) -> list[str]:
+        """The texts from which `numbers` come."""
+        return list(map(getitem, rows, map(self._values.__getitem__, which)))
 
     def numbers(self, rows: Iterable[Sequence[str]], which: Sequence[int]) -> list[float | None]:
         """`values(row)[at]` for each row and its `at` in `which`, but much faster."""
-        cells = list(map(getitem, rows, map(self._values.__getitem__, which)))
+        cells = self.cells(rows, which)
         text = " ".join(cells)
         # float() would take nan, inf and 1_0.
         if not ("n" in text or "N" in text or "_" in text):
@@ -105,7 +130,15 @@ class RowParser:
                     return list(map(float, cells))
                 if self._commas_only and "." not in text:
                     return [float(cell.replace(",", ".")) for cell in cells]
-        return [_value(cell, self._marks[at]) for at, cell in zip(which, cells, strict=True)]
+        self.met_brackets |= "(" in text
+        return [
+            value_of(cell, self._marks[at], self._brackets[at]) for at, cell in zip(which, cells, strict=True)
+        ]
+
+    def _with_given_unit(self, column: ValueColumn) -> ValueColumn:
+        names = (column.name, *column.aliases, f"column {column.position}", "*") if self._given_units else ()
+        given = next(filter(None, (self._given_units.get(name.casefold()) for name in names)), None)
+        return replace(column, unit=given, unit_given=True) if given else column
 
     def _column(self, index: int, row: Sequence[str]) -> ValueColumn:
         name = self._heading.names[index] or f"column {index + 1}"
@@ -120,29 +153,28 @@ class RowParser:
         measures = [*(label for i, label in labels.items() if i in self._fields), written]
         full = " ".join(filter(None, [sensor, *measures]))
         short = " ".join(filter(None, [sensor, *(each for each in measures if not is_plain_name(each))]))
+        # A site with one borehole may call its sensors by their depths alone.
+        usual = " ".join(labels[i] for i in self.roles.usual_keys if i not in self._fields)
+        shorter = (
+            []
+            if usual == sensor
+            else [short.replace(sensor, usual, 1), full.replace(sensor, usual, 1), usual]
+        )
+        if not self.roles.usual_keys:
+            shorter += [self._heading.written[index], written.partition(" (")[0], f"column {index + 1}"]
+        others = tuple(filter(None, map(str.strip, shorter)))
         if len(self._values) > 1 and is_plain_name(written):
-            return ValueColumn(full, unit, index + 1, (short, written))
-        return ValueColumn(short or full or name, unit, index + 1, (full, sensor, *measures))
+            return ValueColumn(full, unit, index + 1, (short, written, *others))
+        return ValueColumn(short or full or name, unit, index + 1, (full, sensor, *measures, *others))
+
+
+def _has_negatives(cells: Sequence[str]) -> bool:
+    """Other than fault codes such as -999."""
+    return any(-100 < (parse_number(cell) or 0) < 0 for cell in cells if "-" in cell[:2] or "−" in cell)
 
 
 def _unit_in(cells: Sequence[str]) -> str | None:
     return next((measure[1] for cell in cells[:20] if (measure := parse_measure(cell))), None)
-
-
-def _value(cell: str, decimal: str | None) -> float | None:
-    if not cell:
-        return None
-    if decimal != "," or "." not in cell:
-        try:
-            number = float(cell.replace(",", ".") if decimal == "," else cell)
-            return number if math.isfinite(number) and "_" not in cell else math.nan
-        except ValueError:
-            pass
-    if (parsed := parse_number(cell, decimal)) is not None:
-        return parsed
-    if measure := parse_measure(cell, decimal):
-        return measure[0]
-    return math.nan if tidy(cell) else None
 
 
 def qualities_of(

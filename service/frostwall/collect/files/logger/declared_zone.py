@@ -8,9 +8,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from frostwall.collect.files.logger.layout import TableLayout, filled_width
+from frostwall.collect.files.logger.time_columns import zone_in_heading
 from frostwall.tables.cells import cell_at, loosely, parse_number, tidy
 from frostwall.tables.grid import FileRow
-from frostwall.tables.timestamps import parse_offset, parse_zone, zone_within
+from frostwall.tables.timestamps import parse_offset, parse_zone
 
 _OFFSET_LABEL = r"(?:utc|gmt)[ _-]?offset|offset[ _]?(?:from|to)[ _]?(?:utc|gmt)"
 _LABEL = re.compile(rf"(?:time[ _]?zone|zeitzone|{_OFFSET_LABEL})(?: ?offset)?", re.IGNORECASE)
@@ -63,7 +64,7 @@ def _declared(text: str) -> tzinfo | None:
     if label and (number := _NUMBER_BEHIND.match(text, label.end())):
         offset = offset_in(number[1]) if _is_offset(number[1], label[0]) else None
         return None if offset is None else timezone(timedelta(seconds=offset))
-    return zone_within(_LABEL.sub(" ", text))
+    return zone_in_heading(_LABEL.sub(" ", text))
 
 
 def _is_offset(cell: str, label: str) -> bool:

@@ -4,17 +4,28 @@ import re
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
+from itertools import takewhile
 
+from frostwall.collect.files.logger.declared_units import (
+    Mention,
+    channel_blocks,
+    mentions,
+    unit_among_words,
+    unit_in_heading,
+    units_in_preamble,
+)
 from frostwall.collect.files.logger.declared_zone import find_zone
-from frostwall.collect.files.logger.layout import TableLayout, filled_width, is_value, usual_width
+from frostwall.collect.files.logger.layout import TableLayout, filled_width, usual_width
+from frostwall.collect.files.logger.numbers import is_value
 from frostwall.collect.files.logger.time_columns import names_a_time
 from frostwall.tables.cells import bare_unit, cell_at, is_unit, loosely, names_a_depth, split_unit, tidy
 from frostwall.tables.csv_output import from_text
 from frostwall.tables.grid import SPACES, FileRow
+from frostwall.tables.units import kind_of
 
 _ROWS_SEARCHED = 40
 _DATE_OR_TIME = re.compile(r"\d:\d\d:\d\d|\d[-/.]\d+[-/.]\d\d")
-_UNIT_LINE = re.compile(r"(?:units?|einheit) ?[:=] ?(.+)", re.IGNORECASE)
+_ONLY_A_TIME = re.compile(r"(?:date|time|stamp|datum|uhr|zeit|stempel|and|und|local|utc|gmt|[ymdhs]{2}|\d)+")
 
 
 @dataclass(frozen=True)
@@ -28,6 +39,10 @@ class Heading:
     """The logger's clock, where the file declares one for all its rows."""
     zone_column: int | None
     zone_note: str | None
+    tags: Sequence[int] = ()
+    """The columns that the file itself declares to tell its series apart."""
+    mentions: Sequence[Mention] = ()
+    """Units that the lines around the header name."""
 
 
 def read_heading(layout: TableLayout, above: Sequence[FileRow]) -> Heading:
@@ -55,14 +70,23 @@ def read_heading(layout: TableLayout, above: Sequence[FileRow]) -> Heading:
     # Beyond an empty line stands the preamble, and no row of groups.
     if names_recur and at and rows[at - 1][0] + 1 == line:
         names = _with_groups(names, rows[at - 1][1], times)
-    declared = _units_in_preamble(above)
-    units = [
-        unit or bare_unit(cell_at(unit_row, i)).strip("-") or declared.get(loosely(name))
-        for i, (name, unit) in enumerate(split)
-    ]
+    others = [row for row in above if row[0] != line]
+    declared = units_in_preamble(others, [name for name, _ in split])
+    channels, free = channel_blocks(others), [i for i in range(size) if i not in times]
+    declared |= {loosely(name): unit for name, unit in channels if unit}
+    in_blocks = dict(zip(free, channels, strict=True)) if len(free) == len(channels) else {}
+    units: list[str | None] = []
+    for i, (name, unit) in enumerate(split):
+        own_name, own_unit = in_blocks.get(i, ("", None))
+        names[i] = names[i] or own_name
+        unit = unit or bare_unit(cell_at(unit_row, i)).strip("-") or declared.get(loosely(name))
+        unit = unit or unit_in_heading(written[i]) or own_unit
+        units.append(unit if not unit or kind_of(unit) else unit_among_words(unit) or unit)
     over_times = [" ".join(cell_at(row, i) for i in times) for row in (header, *below)]
-    zone = find_zone(layout, names, over_times, [row for row in above if row[0] != line])
-    return Heading(line, written, names, units, *zone)
+    zone = find_zone(layout, names, over_times, others)
+    groups = next((row for _, row in others if row[0].strip() == "#group"), [])
+    tags = [i for i, cell in enumerate(groups[:size]) if cell.strip() == "true"]
+    return Heading(line, written, names, units, *zone, tags, mentions(others))
 
 
 def _split_units(written: Sequence[str], unit_row: Sequence[str]) -> list[tuple[str, str | None]]:
@@ -92,7 +116,10 @@ def _header_among(rows: Sequence[Sequence[str]], times: Sequence[int], valued: s
     timed = [at for at in timed if not any(map(_DATE_OR_TIME.search, over_values[at]))]
     if timed:
         named = [at for at in timed if not _holds_units(rows[at], times, 0.3) or at - 1 not in timed]
-        return named[-1]
+        # Rows of details, such as "Calibration date", may stand between the header and the readings.
+        block = list(takewhile(covering.__contains__, range(named[-1], -1, -1)))
+        plain = (at for at in block if at in named and _is_only_a_time(rows[at], times))
+        return next(plain, named[-1])
     # Numbers are names too, such as depths, where there are several or nothing stands over the time.
     numbers = {at for at in covering if any(map(is_value, over_values[at]))}
     worded = [
@@ -101,6 +128,11 @@ def _header_among(rows: Sequence[Sequence[str]], times: Sequence[int], valued: s
     worded = [at for at in worded if at >= len(rows) - 4 and not cell_at(rows[at], 0).endswith(":")]
     named = [at for at in worded if not _holds_units(rows[at], times, 0.6) or at - 1 not in worded]
     return named[-1] if named else None
+
+
+def _is_only_a_time(row: Sequence[str], times: Sequence[int]) -> bool:
+    names = [loosely(cell_at(row, i).partition("(")[0])[:60] for i in times]
+    return any(map(_ONLY_A_TIME.fullmatch, names))
 
 
 def _holds_units(row: Sequence[str], times: Sequence[int], share: float) -> bool:
@@ -116,13 +148,6 @@ def _with_groups(names: Sequence[str], groups: Sequence[str], times: Sequence[in
         group = "" if index in times else cell_at(groups, index) or group
         result.append(f"{group} {name}".strip() if not name or names.count(name) > 1 else name)
     return result if len(set(result)) > len(set(names)) else list(names)
-
-
-def _units_in_preamble(above: Sequence[FileRow]) -> dict[str, str]:
-    """A channel's name on one line and `UNIT: °C` on the next."""
-    texts = [tidy(" ".join(row))[:200] for _, row in above]
-    matches = zip(texts, map(_UNIT_LINE.fullmatch, texts[1:]), strict=False)
-    return {loosely(name): match[1] for name, match in matches if match}
 
 
 def _aligned(layout: TableLayout, line: int, row: Sequence[str], width: int) -> list[str]:

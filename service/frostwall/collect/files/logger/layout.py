@@ -4,18 +4,24 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
+from frostwall.collect.files.logger.column_names import find_columns
+from frostwall.collect.files.logger.numbers import is_value
+from frostwall.collect.files.logger.reshaped import reshaped
 from frostwall.collect.files.logger.time_columns import (
     TimeColumns,
     TimeInParts,
     WrittenTime,
+    chosen_timings,
+    fitted,
     likely_timings,
     names_a_time,
 )
 from frostwall.errors import BadInput
-from frostwall.tables.cells import cell_at, parse_measure, parse_number
+from frostwall.tables.cells import cell_at
 from frostwall.tables.grid import SPACES, FileRow, Grid
-from frostwall.tables.timestamps import parse_clock
+from frostwall.tables.timestamps import DateOrder, parse_clock
 
 _SAMPLE_ROWS = 1000
 _SAMPLE_CELLS = 60_000
@@ -38,7 +44,12 @@ class TableLayout:
     other_sheets: tuple[str, ...] = ()
 
 
-def find_layout(grids: Sequence[Grid]) -> TableLayout:
+def find_layout(
+    grids: Sequence[Grid],
+    time_column: str | None = None,
+    date_order: DateOrder | None = None,
+    prefer_zoned: bool = True,
+) -> TableLayout:
     """The first grid and time columns that fit about as many rows as any others. `BadInput` if none fit."""
     found: list[TableLayout] = []
     samples = []
@@ -46,11 +57,27 @@ def find_layout(grids: Sequence[Grid]) -> TableLayout:
         samples.append(sample := _sample(grid))
         if not any(len(row) > 1 for _, row in sample):
             continue
-        for timing in likely_timings(sample, grid.delimiter == SPACES):
+        spaced = grid.delimiter == SPACES
+        for timing in (
+            _chosen(time_column, sample) if time_column else likely_timings(sample, spaced, prefer_zoned)
+        ):
             if layout := _lay_out(grid, timing, sample):
                 found.append(layout)
                 if grid.sheet is None and len(layout.data) > 0.8 * len(sample):
                     return _first_good(found)
+    if time_column and not found:
+        raise BadInput(
+            f"{grids[0].name} has no times in {time_column[:60]!r}. Give --time-column the heading or the "
+            "position of the date, and after a comma that of the time of day."
+        )
+    # A line or two of a preamble may pass for a table.
+    most = max((len(layout.data) for layout in found), default=0)
+    for grid, sample in zip(grids, samples, strict=True) if most <= 2 and not time_column else ():
+        if (most == 0 or len(sample) > 4 * most) and (other := reshaped(grid, sample, date_order)):
+            layout = _lay_out(other, WrittenTime((0,)), _sample(other))
+            if layout and len(layout.data) > most:
+                found = [layout, *(each for each in found if each.grid.sheet != grid.sheet)]
+                break
     if not found:
         raise _why_not(grids[0].name, samples)
     best = _first_good(found)
@@ -58,8 +85,12 @@ def find_layout(grids: Sequence[Grid]) -> TableLayout:
     return replace(best, other_sheets=tuple(dict.fromkeys(filter(None, sheets))))
 
 
-def is_value(cell: str) -> bool:
-    return parse_number(cell) is not None or parse_measure(cell) is not None
+def _chosen(time_column: str, sample: Sequence[FileRow]) -> list[TimeColumns]:
+    rows = [row for _, row in sample]
+    headings = sorted(rows[:200], key=lambda row: not any(map(names_a_time, row[:60])))
+    named = ((row, indices) for row in headings if (indices := find_columns(time_column, row)))
+    ways = [fitted(each, rows) for row, indices in islice(named, 5) for each in chosen_timings(indices, row)]
+    return list(dict.fromkeys(ways))
 
 
 def filled_width(row: Sequence[str]) -> int:
@@ -96,7 +127,7 @@ def _sample(grid: Grid) -> list[FileRow]:
 def _lay_out(grid: Grid, timing: TimeColumns, sample: Sequence[FileRow]) -> TableLayout | None:
     timed = [index for index, (_, row) in enumerate(sample) if timing.read(row)]
     date_in_parts = isinstance(timing, TimeInParts) and "date" in timing.roles
-    if date_in_parts and timed and any(":" in sample[timed[-1]][1][index] for index in timing.cells):
+    if date_in_parts and timed and any(":" in sample[timed[-1]][1][index] for index in timing.cells[1:]):
         return None  # a written time, whose own reading also finds an AM or PM beside it
     valued = [i for i in timed if _holds_a_value(sample[i][1], timing)]
     if not valued:

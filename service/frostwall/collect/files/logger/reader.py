@@ -1,8 +1,10 @@
 """Reads a logger file as a stream of rows, with their times and numbers as they are written."""
 
-from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+import re
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import compress, groupby, repeat
 from operator import itemgetter
 from pathlib import Path
@@ -10,18 +12,22 @@ from typing import Literal, NamedTuple
 
 from frostwall.collect.files.logger import checks
 from frostwall.collect.files.logger.checks import RowWidth, SkippedLines
+from frostwall.collect.files.logger.column_names import find_columns, no_such_column
 from frostwall.collect.files.logger.columns import RowParser, RowSeries
-from frostwall.collect.files.logger.heading import read_heading
-from frostwall.collect.files.logger.layout import find_layout, is_value
+from frostwall.collect.files.logger.heading import Heading, read_heading
+from frostwall.collect.files.logger.layout import filled_width, find_layout
+from frostwall.collect.files.logger.numbers import SPACE, is_value
+from frostwall.collect.files.logger.reshaped import Reshaped
 from frostwall.collect.files.logger.time_columns import WrittenTime
 from frostwall.errors import BadInput
-from frostwall.tables.cells import loosely
+from frostwall.tables.cells import cell_at, loosely
 from frostwall.tables.date_order import settle_order
 from frostwall.tables.grid import FileRow, RowBlock, grids, in_pieces
 from frostwall.tables.timestamps import DAY, DateOrder, parse_zone
 
 MAX_BYTES = 2_000_000_000
 _LONGEST_HEADING = 40
+_LATER_ROWS, _ROWS_A_NAME = 1000, 100
 _NO_TIME = "no time that can be read"
 
 TimedRow = tuple[int, float, int | None, RowParser, list[str]]
@@ -57,9 +63,16 @@ class Options:
     date_order: DateOrder | None = None
     zone: str | None = None
     repeated_hour: Literal["first", "second"] | None = None
-    decimal: Literal["point", "comma"] | None = None
+    decimal: Literal["point", "comma", "space"] | None = None
     sheet: str | None = None
     encoding: str | None = None
+    time_column: str | None = field(default=None, repr=False)
+    id_column: str | None = field(default=None, repr=False)
+    same_time: Literal["keep"] | None = field(default=None, repr=False)
+    units: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
+    """By a column's name, or `*` for all."""
+    columns: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
+    """A sensor's id by a column's name; an empty one leaves the column out."""
 
 
 class LoggerFile:
@@ -78,18 +91,27 @@ class LoggerFile:
             candidates = [grid for grid in candidates if loosely(grid.sheet or "") == loosely(options.sheet)]
         if not candidates:
             raise BadInput(f"{self.name} has no sheet {options.sheet!r}. Give one of: {', '.join(sheets)}.")
-        self.layout = layout = find_layout(candidates)
+        self.layout = layout = find_layout(
+            [replace(grid, errors=True) for grid in candidates],
+            options.time_column,
+            options.date_order,
+            prefer_zoned=not self.zone,  # a zone that the user gives is for the clock that names none
+        )
         self.heading = read_heading(layout, layout.above)
         if unread := checks.unread_time_of_day(layout, self.heading.names):
             raise BadInput(
                 f"{self.name}, line {unread[0]}: the time of day {unread[1][0][:40]!r} cannot be read. "
                 "Export it with times such as 14:30."
             )
-        self._decimal = {"point": ".", "comma": ",", None: None}[options.decimal]
-        self.columns = RowParser(self.name, self.heading, layout.timing, layout.data, self._decimal)
+        self._decimal = {"point": ".", "comma": ",", "space": SPACE, None: None}[options.decimal]
+        self.columns = self._parser(self.heading, layout.data, self._decimal)
+        if later := self._rows_of_other_names(self.columns.roles.unchanging):
+            self.columns = self._parser(self.heading, [*layout.data, *later], self._decimal)
         self._later_columns: dict[str, RowParser] = {}
         self.notes: list[str] = []
         """What was decided on less than proof, for the user to check."""
+        if isinstance(layout.grid, Reshaped):
+            self.notes.append(layout.grid.how)
         if layout.other_sheets:
             others = ", ".join(map(repr, layout.other_sheets))
             self.notes.append(f"Only the sheet {layout.grid.sheet!r} is read. Give --sheet for {others}.")
@@ -100,6 +122,14 @@ class LoggerFile:
         if self.other_axis is not None:
             self.notes.append(f"Column {self.other_axis + 1} has other times, for the values to its right.")
         self.date_order = options.date_order or self._settle_order()
+
+    def title(self, index: int) -> str:
+        """What messages call a column."""
+        return (
+            cell_at(self.heading.written, index)[:60]
+            or cell_at(self.heading.names, index)
+            or f"column {index + 1}"
+        )
 
     def lines(self, skipped: SkippedLines) -> Iterator[TimedRow]:
         for columns, numbers, walls, offsets, rows, _ in self.chunks(skipped):
@@ -114,7 +144,9 @@ class LoggerFile:
         for number, row in layout.above:
             # A first row whose time is damaged is no part of the heading.
             if number > (self.heading.line or first) and any(map(is_value, row)):
-                skipped.add(number, _NO_TIME, row)
+                skipped.add(number, _NO_TIME, row, self._held_readings(row, amid=False))
+            elif number != self.heading.line and self._is_like_a_row(row):
+                skipped.add(number, "above the header" if self.heading.line else _NO_TIME, row)
         day, seconds_above, found = None, 0.0, False
         for numbers, rows in self._pieces(skipped, whole_lines_only):
             if numbers[0] >= first and not between and (chunk := self._regular(columns, numbers, rows)):
@@ -151,7 +183,7 @@ class LoggerFile:
                 lines.append((number, day * DAY + seconds, offset, columns, row))
             found = found or bool(lines)
             yield from chunks_of(lines)
-        self._skip_untimed(between, skipped)
+        self._skip_untimed(between, skipped, amid=False)
         if not found and skipped:
             line, reason, text = skipped.examples[0]
             raise BadInput(
@@ -198,13 +230,61 @@ class LoggerFile:
             return self.columns
         if (key := repr((heading.written, heading.units))) not in self._later_columns:
             decimal = self._decimal or self.columns.decimal
-            self._later_columns[key] = RowParser(self.name, heading, layout.timing, [row], decimal)
+            self._later_columns[key] = self._parser(heading, [row], decimal)
         return self._later_columns[key]
 
-    def _skip_untimed(self, rows: Sequence[FileRow], skipped: SkippedLines) -> None:
+    def _parser(self, heading: Heading, data: Sequence[FileRow], decimal: str | None) -> RowParser:
+        keys: list[int] | None = None
+        if wanted := self.options.id_column:
+            keys = [] if wanted.strip().lower() == "none" else find_columns(wanted, heading.written)
+            if keys is None or {*keys} & {*self.layout.timing.cells}:
+                names = [name for i, name in enumerate(heading.written) if i not in self.layout.timing.cells]
+                raise no_such_column(self.name, "--id-column", wanted, names)
+        return RowParser(self.name, heading, self.layout.timing, data, decimal, keys, self.options.units)
+
+    def _rows_of_other_names(self, columns: Sequence[int]) -> list[FileRow]:
+        """Rows below the sample that differ in these columns. A table sorted by well starts with only one."""
+        if not columns:
+            return []
+        (last, usual), names = self.layout.data[-1], itemgetter(*columns)
+        found: list[FileRow] = []
+        seen: Counter[object] = Counter({names(usual): _ROWS_A_NAME} if len(usual) > max(columns) else {})
+        for numbers, rows in self.layout.grid.pieces():
+            if numbers[-1] <= last or len(found) >= _LATER_ROWS:
+                continue
+            with suppress(IndexError):
+                if all(seen[name] >= _ROWS_A_NAME for name in set(map(names, rows))):
+                    continue
+            for number, row in zip(numbers, rows, strict=True):
+                fits = number > last and len(row) > max(columns) and seen[names(row)] < _ROWS_A_NAME
+                if fits and self.layout.timing.read(row):
+                    seen[names(row)] += 1
+                    found.append((number, row))
+        return found[:_LATER_ROWS]
+
+    def _is_like_a_row(self, row: Sequence[str]) -> bool:
+        """Whether a line of the preamble has a date, and numbers just where the table's first row has."""
+        usual, times = self.layout.data[0][1], self.layout.timing.cells
+        if filled_width(row) != filled_width(usual) or not cell_at(row, times[0]).strip()[:1].isdigit():
+            return False
+        dated = self.heading.line is None or self.layout.timing.read(row)
+        pairs = (pair for i, pair in enumerate(zip(row, usual, strict=False)) if i not in times)
+        return bool(dated) and all(is_value(one) == is_value(other) for one, other in pairs)
+
+    def _held_readings(self, row: Sequence[str], amid: bool) -> bool:
+        """Whether a line without a time was a row. A footer, a message or a sum begins with a word."""
+        times = self.layout.timing.cells
+        start = cell_at(row, times[0]).strip(' "')
+        numbers = any(is_value(cell) for i, cell in enumerate(row[:300]) if i not in times)
+        worded = start[:1].isalpha() or row[0].strip()[:1].isalpha() > self.layout.data[0][1][0][:1].isalpha()
+        if not numbers:
+            return start[:1].isdigit() and not is_value(start) and not re.search(r"[^\W\d_]{3}", start)
+        return not worded or (amid and len(row) >= len(self.layout.data[0][1]))
+
+    def _skip_untimed(self, rows: Sequence[FileRow], skipped: SkippedLines, amid: bool = True) -> None:
         for number, row in rows:
             if all(row != cells for _, cells in self.layout.above[-_LONGEST_HEADING:]):
-                skipped.add(number, _NO_TIME, row)
+                skipped.add(number, _NO_TIME, row, self._held_readings(row, amid))
 
     def _settle_order(self) -> DateOrder:
         timing = self.layout.timing
