@@ -41,8 +41,8 @@ RepeatedHour = Annotated[
     typer.Option("--repeated-hour", help="Which is meant when the clocks go back.", rich_help_panel=_PANEL),
 ]
 DecimalMark = Annotated[
-    Literal["point", "comma"] | None,
-    typer.Option("--decimal", help="The decimal mark in 1,234 and 1.234.", rich_help_panel=_PANEL),
+    Literal["point", "comma", "space"] | None,
+    typer.Option("--decimal", help="The decimal mark in 1,234, 1.234 and 1 234.", rich_help_panel=_PANEL),
 ]
 Sheet = Annotated[
     str | None, typer.Option("--sheet", metavar="NAME", help="The workbook's sheet.", rich_help_panel=_PANEL)
@@ -50,6 +50,34 @@ Sheet = Annotated[
 Encoding = Annotated[
     str | None,
     typer.Option("--encoding", metavar="NAME", help="A code page, like cp1250.", rich_help_panel=_PANEL),
+]
+TimeColumn = Annotated[
+    str | None,
+    typer.Option(
+        "--time-column",
+        metavar="NAMES",
+        help="The columns of the time, like Date,Hour or 2.",
+        rich_help_panel=_PANEL,
+    ),
+]
+IdColumn = Annotated[
+    str | None,
+    typer.Option(
+        "--id-column",
+        metavar="NAMES",
+        help="The columns that name a row's sensor, or none.",
+        rich_help_panel=_PANEL,
+    ),
+]
+SameTime = Annotated[
+    Literal["keep"] | None,
+    typer.Option("--same-time", help="Store many values of one sensor and time.", rich_help_panel=_PANEL),
+]
+Units = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--unit", metavar="NAME=UNIT", help="A column's unit, like LEVEL=cm.", rich_help_panel=_PANEL
+    ),
 ]
 
 
@@ -61,6 +89,10 @@ def read(
     decimal: DecimalMark = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
+    time_column: TimeColumn = None,
+    id_column: IdColumn = None,
+    same_time: SameTime = None,
+    unit: Units = None,
 ) -> None:
     """Show how a logger file or a fibre's trace is understood: its times, columns and units, as written."""
     from frostwall.collect.files.fibre.formats import is_trace_file
@@ -71,7 +103,8 @@ def read(
     from frostwall.collect.files.logger import preview
     from frostwall.collect.files.logger.reader import LoggerFile, Options
 
-    logger = LoggerFile(file, Options(date_order, decimal=decimal, sheet=sheet, encoding=encoding))
+    options = Options(date_order, None, None, decimal, sheet, encoding, time_column, id_column, same_time)
+    logger = LoggerFile(file, options.with_units(unit))
     if as_json:
         print_json(preview.as_json(logger))
     else:
@@ -89,6 +122,10 @@ def import_file(
     decimal: DecimalMark = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
+    time_column: TimeColumn = None,
+    id_column: IdColumn = None,
+    same_time: SameTime = None,
+    unit: Units = None,
 ) -> None:
     """Store a logger file, a trace or a folder of traces. Twice changes nothing; old data calls nobody."""
     from frostwall.clock import Clock
@@ -101,7 +138,9 @@ def import_file(
     from frostwall.store.database import Database
 
     site = load_site(site_file, secrets=False)
-    options = Options(date_order, zone, repeated_hour, decimal, sheet, encoding)
+    options = Options(
+        date_order, zone, repeated_hour, decimal, sheet, encoding, time_column, id_column, same_time
+    ).with_units(unit)
     if file.is_dir() or is_trace_file(file):
         _import_traces(site, file, data, options)
         return
@@ -173,7 +212,7 @@ def _described(file: "LoggerFile") -> Iterator[str]:
     from frostwall.collect.files.logger.preview import overview
 
     found = overview(file)
-    grid = file.layout.grid
+    grid = getattr(file.layout.grid, "source", file.layout.grid)
     separators = {"\t": "tabs", ";": "semicolons", ",": "commas", " ": "spaces"}
     separator = separators.get(grid.delimiter or "", grid.delimiter)
     kind = f"separated by {separator}" if separator else f"sheet {grid.sheet!r}"
@@ -182,6 +221,9 @@ def _described(file: "LoggerFile") -> Iterator[str]:
     yield f"{file.name}: {kind}, {header}, {shape}"
     zone = f" ({file.heading.zone})" if file.heading.zone else ""
     yield f"{found.rows:,} rows, from {found.first} to {found.last}{zone}"
+    for what, indices in (("Times", file.layout.timing.cells), ("Sensors' names", file.columns.roles.keys)):
+        if indices:
+            yield f"{what} from: {', '.join(map(file.title, indices))}"
     table = [["column", "name", "unit", "numbers", "other", "first", "last", "lowest", "highest"]]
     for column, summary in found.columns.items():
         numbers = (summary.first, summary.last, summary.lowest, summary.highest)
@@ -190,7 +232,9 @@ def _described(file: "LoggerFile") -> Iterator[str]:
         table.append([str(column.position), column.name, column.unit or "", *counts, *shown])
     yield ""
     yield from aligned(table, left=(1, 2))
-    if remarks := [*file.notes, *found.skipped.describe()]:
+    marks = {"note": "", "warning": "Warning: ", "refusal": "Would be refused: "}
+    doubts = [marks[each.weight] + each.text for each in found.remarks]
+    if remarks := [*file.notes, *found.skipped.describe(), *doubts]:
         yield from ("", *remarks)
 
 

@@ -13,7 +13,19 @@ import typer
 from frostwall.alarms.conditions import Condition
 from frostwall.cli import files
 from frostwall.cli.design_output import cache_folder, calculated_limits, site_as_planned
-from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
+from frostwall.cli.files import (
+    DateOrder,
+    DecimalMark,
+    Encoding,
+    IdColumn,
+    LoggerPath,
+    RepeatedHour,
+    SameTime,
+    Sheet,
+    TimeColumn,
+    Units,
+    Zone,
+)
 from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.cli.terminal import print_json
 from frostwall.collect.files import FileReadings, Options
@@ -38,13 +50,19 @@ def replay(
     decimal: DecimalMark = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
+    time_column: TimeColumn = None,
+    id_column: IdColumn = None,
+    same_time: SameTime = None,
+    unit: Units = None,
 ) -> None:
     """Show the alarms that a logger file or traces would have raised. Nothing is stored or sent."""
     from frostwall.alarms import replay as replaying
     from frostwall.cli import read_ahead
 
     site = site_as_planned(site_file, data)
-    options = Options(date_order, zone, repeated_hour, decimal, sheet, encoding)
+    options = Options(
+        date_order, zone, repeated_hour, decimal, sheet, encoding, time_column, id_column, same_time
+    ).with_units(unit)
     if file.is_dir() or is_trace_file(file):
         (_print_rows if as_json else _print_lines)(_of_traces(site_file, site, file, options, data), site)
         return

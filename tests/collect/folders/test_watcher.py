@@ -174,3 +174,36 @@ async def test_a_folder_that_is_gone_is_a_source_that_is_down(scene):
     assert "cannot list" in scene.fault("bus_down")
     assert scene.health.beating("collect/drop")
     running.cancel()
+
+
+async def test_a_footer_raises_nothing_and_a_lost_row_a_notice_that_ends(scene):
+    scene.write(HEADER + row(1, -1) + "END OF DATA\n")
+    await scene.look()
+    assert scene.fault() is None
+    scene.write("2024-01-1?,-2\n" + row(3, -3))
+    assert await scene.look() == [-3]
+    assert "lost: 1, the last on line 4" in scene.fault()
+    assert scene.health.reports()["bad_data", "drop"].facts["minor"]
+    scene.clock.time += 86_400
+    scene.write(row(4, -4))
+    await scene.look()
+    assert scene.fault() is None
+
+
+async def test_rows_that_go_on_being_lost_are_no_minor_matter_and_outlive_a_restart(scene):
+    scene.write(HEADER + row(1, -1))
+    for hour in (2, 3):
+        scene.write("########,-2\n" + row(hour, -3))
+        await scene.look()
+    scene.start()
+    await scene.look()
+    assert not scene.health.reports()["bad_data", "drop"].facts["minor"]
+
+
+async def test_a_lost_unit_is_refused_with_the_key_that_mends_it(scene):
+    scene.write("Temperatures in °F\n" + HEADER + row(1, 14))
+    assert await scene.look() == await scene.look() == []
+    assert 'units: {"T1": "°F"}' in scene.fault()
+    scene.start(keys=", units: {T1: °F}")
+    assert await scene.look() == [-10]
+    assert scene.fault() is None

@@ -81,6 +81,8 @@ class BadData(PartFault):
     )
 
     def assess(self, subject: str, breach: Breach, time: float) -> Breach:
+        if breach.facts.get("minor"):
+            return replace(breach, severity=Severity.NOTICE)
         return replace(breach, delay=0.0) if breach.facts.get("urgent") else breach
 
 

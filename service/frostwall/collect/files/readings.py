@@ -123,12 +123,12 @@ class FileReadings:
 
     def remarks(self) -> list[str]:
         """What the user should know about how the file was read. Complete once it has been read through."""
-        remarks = [*self.file.notes, *self._matcher.notes, *(each.text for each in self._doubts)]
-        remarks += [each.text for each in self._odd.remarks()]
+        remarks = [*self.file.notes, *self._matcher.notes]
         if others := list(dict.fromkeys(column.name for column in self._matcher.unmatched)):
             remarks.append(f"No sensor for {len(others):,} of the columns: {_listed(others)}.")
-        if self._repeats and all(each.kind != "merged" for each in self._doubts):
+        if self._repeats:
             remarks.append(f"Rows with the time of the row above: {self._repeats:,}. All are kept.")
+        remarks += [each.text for each in (*self._doubts, *self._odd.remarks())]
         return [*remarks, *self.skipped.describe()]
 
     def warnings(self) -> list[Remark]:

@@ -7,7 +7,7 @@ import re
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import partial
 from pathlib import Path
 
@@ -40,7 +40,10 @@ _MAX_EMPTY = 2 * 3600.0  # s that a new file may hold only its header
 _NOT_DATA = re.compile(
     r"^(?:\.|~\$)|\.(?:tmp|part|partial|filepart|crdownload|lock)$|~$|^(?:thumbs\.db|desktop\.ini)$", re.I
 )
-_FLAG = re.compile(r"--(date-order|zone|repeated-hour|decimal|sheet|encoding)\b")
+_FLAG = re.compile(r"--(date-order|zone|repeated-hour|decimal|sheet|encoding|(?:time|id)-column|same-time)\b")
+_UNIT_FLAG = re.compile(r'--unit "([^"]*)=([^"=]*)"')
+_WARN_FOR = 24 * 3600.0  # s after a file last lost something
+_FEW = 2  # rows or cells, as a power cut costs
 
 FileStat = tuple[int, int, int]
 """Size, time of last change in nanoseconds, and inode."""
@@ -62,6 +65,12 @@ class FileProgress:
     """It must be looked at again once it has settled."""
     problem: str = ""
     of_fibre: bool = False
+    losses: dict[str, int] = field(default_factory=dict)
+    """The rows that have been lost or merged so far, by kind."""
+    warning: str = ""
+    warned: float = 0.0
+    minor: bool = False
+    """Whether `warning` is about no more than a row or two."""
 
 
 def checksums(path: Path, old_size: int, size: int) -> tuple[int, int, bool]:
@@ -103,10 +112,12 @@ class FolderWatcher:
         self._folder, self._site, self._accept = folder, site, accept
         self._clock, self._health, self._db = clock, health, db
         self._reading, self._writing = HangGuard(db), HangGuard(db)
-        self._options = Options(**{field.name: getattr(folder, field.name) for field in fields(Options)[:6]})
+        keys = [each.name for each in fields(Options) if each.name in Folder.model_fields]
+        self._options = Options(**{key: getattr(folder, key) for key in keys})
         # When the sensors or the folder's keys change, the files may hold readings that were left out.
         setup = (folder.path, self._options, site.timezone.key, [(s.id, s.column) for s in site.sensors])
-        self._setup = zlib.crc32(repr(setup).encode())
+        given = [folder.time_column, folder.id_column, folder.same_time, folder.units]
+        self._setup = zlib.crc32((repr(setup) + repr(given) * any(given)).encode())
         # Traces come by the thousand, and need not be read again for a sensor's sake.
         fibres = [(fibre.id, fibre.channel, fibre.instrument) for fibre in site.fibres]
         self._fibre_setup = zlib.crc32(repr((*setup[:3], "fibres", fibres)).encode())
@@ -162,9 +173,18 @@ class FolderWatcher:
             arriving = failure.no_rows_yet or self._unchanged_since[name][1] == now
             if not arriving or now - failure.since >= (_MAX_EMPTY if failure.no_rows_yet else _MAX_COPY):
                 problems.append(failure.problem)
+        recent = [each for each in self._files.values() if self._clock.now() - each.warned < _WARN_FOR]
+        warned = sorted(
+            (each for each in recent if each.warning), key=lambda each: (each.minor, -each.warned)
+        )
         if problems:
             more = f" ({len(problems) - 1} more files cannot be read)" if len(problems) > 1 else ""
             self._health.fail("bad_data", self._folder.id, problems[0] + more)
+        elif warned:
+            more = f" ({len(warned) - 1} more files have warnings)" if len(warned) > 1 else ""
+            self._health.fail(
+                "bad_data", self._folder.id, warned[0].warning + more, {"minor": warned[0].minor}
+            )
         elif not self._failures or ("bad_data", self._folder.id) in self._health.reports():
             self._health.recover("bad_data", self._folder.id)
 
@@ -205,7 +225,7 @@ class FolderWatcher:
             progress = await self._store(name, shown, stamp, known, settled)
         except Exception as error:  # one file must not cost the others their readings
             problem = str(error) if isinstance(error, BadInput) else f"{shown} cannot be read: {error!r}"
-            problem = _FLAG.sub(lambda flag: flag[1].replace("-", "_") + ":", problem)
+            problem = _as_keys(problem)
             since = failure.since if failure else now
             self._failures[name] = _Failure(stamp, since, now, problem, isinstance(error, NoRowsYet))
             return
@@ -245,7 +265,7 @@ class FolderWatcher:
             return await self._store_traces(name, shown, stamp)
         old_part, checksum, ends_line = await asyncio.to_thread(checksums, path, known.size, stamp[0])
         if old_part != known.checksum:  # replaced; storing a reading again changes nothing
-            known = FileProgress(ends_lines=known.ends_lines)
+            known = replace(known, size=0, checksum=0, line=0, skipped=0, problem="")
         finished = settled and not known.ends_lines
         source = await asyncio.to_thread(
             FileReadings, path, self._site, self._options, name=shown, whole_lines_only=not finished
@@ -270,4 +290,30 @@ class FolderWatcher:
             skipped = known.skipped
         ends_lines = known.ends_lines or ends_line
         waiting = not (ends_lines or finished)
-        return FileProgress(*stamp, checksum, source.last_line, skipped, ends_lines, waiting, problem)
+        progress = FileProgress(*stamp, checksum, source.last_line, skipped, ends_lines, waiting, problem)
+        return self._with_warning(progress, known, source)
+
+    def _with_warning(
+        self, progress: FileProgress, known: FileProgress, source: FileReadings
+    ) -> FileProgress:
+        """What the file has lost since the last look. Last week's damaged row is no reason to call."""
+        warnings, now = source.warnings(), self._clock.now()
+        # Rows are counted over the whole file, and cells only in what has just been read.
+        losses = {each.kind: each.count for each in warnings if each.kind in ("rows", "merged")}
+        more = {each: each.count - known.losses.get(each.kind, 0) for each in warnings}
+        fresh = [
+            each for each in warnings if more[each] > 0 or (not each.count and progress.line != known.line)
+        ]
+        standing = known.warning and now - known.warned < _WARN_FOR and (warnings or known.line)
+        if not fresh:
+            kept = (known.warning, known.warned, known.minor) if standing else ("", 0.0, False)
+            return replace(progress, losses=losses, warning=kept[0], warned=kept[1], minor=kept[2])
+        text = _as_keys(f"{source.file.name}: {' '.join(each.text for each in fresh[:3])}")
+        minor = all(0 < more[each] <= _FEW for each in fresh) and not standing
+        return replace(progress, losses=losses, warning=text, warned=now, minor=minor)
+
+
+def _as_keys(message: str) -> str:
+    """With the folder's keys in place of the flags of `frostwall import`."""
+    message = _UNIT_FLAG.sub(r'units: {"\1": "\2"}', message)
+    return _FLAG.sub(lambda flag: flag[1].replace("-", "_") + ":", message)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from frostwall.site.fields import MINUTE, Name, Period, SitePath
 from frostwall.site.sources.settings import SourceSettings
@@ -30,6 +30,10 @@ class Folder(SourceSettings):
     date_order: DateOrder | None = None
     zone: Annotated[Name, AfterValidator(_zone)] | None = None
     repeated_hour: Literal["first", "second"] | None = None
-    decimal: Literal["point", "comma"] | None = None
+    decimal: Literal["point", "comma", "space"] | None = None
     sheet: Name | None = None
     encoding: Name | None = None
+    time_column: Name | None = None
+    id_column: Name | None = None
+    same_time: Literal["keep"] | None = None
+    units: dict[Name, Name] = Field(default_factory=dict)

@@ -55,7 +55,7 @@ def of_columns(file: "LoggerFile", used: Container[int] | None = None) -> Iterat
     """What the columns that give no readings may hold. `used` are the positions of those that do."""
     parser, roles = file.columns, file.columns.roles
     taken = [i for i in roles.values if i in roles.numeric and (used is None or i + 1 in used)]
-    for i in roles.other_times:
+    for i in roles.other_times if file.other_axis is None else ():
         text = f"The column {file.title(i)!r} holds other times, and is left out; --time-column chooses it."
         yield Remark("time", Weight.NOTE, text)
     for i, mixed in roles.unused_ids.items():
@@ -130,7 +130,7 @@ def of_merges(
     comes_twice: Callable[[float], bool],
     cells_of: Callable[[RowParser], Sequence[int]],
 ) -> Iterator[Remark]:
-    """Rows that give a series another value for a time that it has. `cells_of` gives the columns to compare."""
+    """Rows that give a series another value for a time that it has. `cells_of`: the columns to compare."""
     seen: dict[object, list[str]] = {}
     merged: dict[object, list[list[str]]] = defaultdict(list)
     rows = count = first_line = 0

@@ -133,7 +133,7 @@ class ColumnRoles:
             if i in named and (is_text or is_numbered(name) or i in tags):
                 is_key = mixed.returns or len(rest) == 1 or bool(keys or BOREHOLE.fullmatch(name))
             elif i in named or of_device or _DEPTH.fullmatch(name):
-                is_key = mixed.several_series or (mixed.in_blocks and is_text)
+                is_key = mixed.several_series or (mixed.in_blocks and is_text) or self._tells_apart(i, keys)
             else:
                 is_key = is_text and mixed.several_series and not mixed.evenly
             if is_key:
@@ -159,7 +159,7 @@ class ColumnRoles:
         return len(names) > len({name[:-1] for name in names})
 
     def _takes_turns(self, index: int) -> bool:
-        """Whether a few numbers follow each other as names would: in a fixed round, or each for one stretch."""
+        """Whether a few numbers follow each other as names would: in a round, or each for one stretch."""
         cells = self.cells[index]
         labels, changes = len(set(cells)), [pair for pair in pairwise(cells) if pair[0] != pair[1]]
         in_a_round = len(changes) > 0.9 * (len(cells) - 1) and len(set(changes)) <= 1.2 * labels

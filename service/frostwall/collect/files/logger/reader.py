@@ -20,10 +20,11 @@ from frostwall.collect.files.logger.numbers import SPACE, is_value
 from frostwall.collect.files.logger.reshaped import Reshaped
 from frostwall.collect.files.logger.time_columns import WrittenTime
 from frostwall.errors import BadInput
-from frostwall.tables.cells import cell_at, loosely
+from frostwall.tables.cells import cell_at, is_unit, loosely
 from frostwall.tables.date_order import settle_order
 from frostwall.tables.grid import FileRow, RowBlock, grids, in_pieces
 from frostwall.tables.timestamps import DAY, DateOrder, parse_zone
+from frostwall.tables.units import kind_of
 
 MAX_BYTES = 2_000_000_000
 _LONGEST_HEADING = 40
@@ -66,6 +67,7 @@ class Options:
     decimal: Literal["point", "comma", "space"] | None = None
     sheet: str | None = None
     encoding: str | None = None
+    # Out of the repr, whose change makes a watched folder read all its files again.
     time_column: str | None = field(default=None, repr=False)
     id_column: str | None = field(default=None, repr=False)
     same_time: Literal["keep"] | None = field(default=None, repr=False)
@@ -74,6 +76,11 @@ class Options:
     columns: Mapping[str, str] = field(default_factory=dict, repr=False, hash=False)
     """A sensor's id by a column's name; an empty one leaves the column out."""
 
+    def with_units(self, written: Iterable[str] | None) -> "Options":
+        """With units such as `LEVEL=cm`. One without a name is that of every column."""
+        pairs = [text.rpartition("=") for text in written or ()]
+        return replace(self, units={**self.units, **{name or "*": unit for name, _, unit in pairs}})
+
 
 class LoggerFile:
     """Opening one works out its layout, or raises `BadInput`. `name` is what messages call it."""
@@ -81,6 +88,12 @@ class LoggerFile:
     def __init__(self, path: Path, options: Options | None = None, name: str | None = None) -> None:
         self.name = name or str(path)
         self.options = options = options or Options()
+        if unknown := next(
+            (unit for unit in options.units.values() if not (kind_of(unit) or is_unit(unit))), None
+        ):
+            raise BadInput(
+                f"The unit {unknown[:40]!r} is unknown. Give one such as °C, °F, cm, ft, kPa or l/s."
+            )
         try:
             self.zone = parse_zone(options.zone) if options.zone else None
         except ValueError as error:

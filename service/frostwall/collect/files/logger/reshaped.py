@@ -46,17 +46,23 @@ def reshaped(grid: Grid, sample: Sequence[FileRow], order: DateOrder | None) -> 
     return _dates_across(grid, sample) or _counted_from_start(grid, sample, order)
 
 
-def _dates_across(grid: Grid, sample: Sequence[FileRow]) -> Reshaped | None:
-    for at, (line, top) in enumerate(sample[:-1][:50]):
+def _row_of_dates(sample: Sequence[FileRow]) -> tuple[FileRow, list[int]] | None:
+    """The first row that holds mostly dates and has numbers below them, with the indices of its dates."""
+    for at, (_, top) in enumerate(sample[:-1][:50]):
         dated = [i for i, cell in enumerate(top) if parse_stamp(cell)]
         if not dated or not dated[0] or 2 * len(dated) <= sum(map(bool, top[dated[0] :])):
             continue
         below = [row for _, row in sample[at + 1 : at + 5] if len(row) > dated[-1]]
         by_depth = re.match("depth|tiefe|sensor", loosely(top[0])) and not loosely(top[0]).endswith("date")
         if (len(dated) > 1 or by_depth) and any(is_value(row[i]) for row in below for i in dated[:50]):
-            break
-    else:
+            return sample[at], dated
+    return None
+
+
+def _dates_across(grid: Grid, sample: Sequence[FileRow]) -> Reshaped | None:
+    if not (found := _row_of_dates(sample)):
         return None
+    (line, top), dated = found
 
     def rewrite(rows: Iterator[FileRow]) -> Iterator[FileRow]:
         table: list[list[str]] = []

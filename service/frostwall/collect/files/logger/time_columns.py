@@ -122,6 +122,8 @@ class TimeInParts:
                 del texts["hhmm"]
                 if not (clock := parse_clock(hhmm if ":" in hhmm else hhmm.replace(".", ":"))):
                     return None
+            if re.fullmatch(r"\d\d?[.,]\d\d", hhmm.strip()):
+                return None  # 22.30 may be half past ten, or 22.3 hours
             hours = parse_number(texts["hour"]) if "hour" in texts and "minute" not in texts else None
             if hours is not None:  # with no minutes beside it, 14.5 is half past two
                 texts["hour"], texts["minute"] = map(str, divmod(round(60 * hours), 60))
@@ -209,7 +211,7 @@ def fitted(timing: TimeColumns, rows: Sequence[Sequence[str]]) -> TimeColumns:
         return timing
     if (at := next((at for at, role in enumerate(timing.roles) if role in _OF_THE_DAY), None)) is None:
         return timing
-    cells = [cell_at(row, timing.cells[at]).strip() for row in rows]
+    cells = [cell_at(row, timing.cells[at]).strip().removesuffix(".0") for row in rows]
     written = [int(cell) for cell in cells if cell.isdecimal() and len(cell) <= 6]
     if len(set(numbers := sorted(written))) < 2:
         return timing
