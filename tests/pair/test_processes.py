@@ -1,19 +1,14 @@
 """Two real daemons, a real Modbus server and Mosquitto. The receiver's path says which of the two called."""
 
-import json
 import signal
+import subprocess
 import sys
-import time
-from contextlib import ExitStack
-from types import SimpleNamespace
+from pathlib import Path
 
 import pytest
-from paho.mqtt import publish
 
-from tests.support.daemon import FROSTWALL
-from tests.support.modbus import ModbusServer
-from tests.support.pair import Computer, Relay, link_in
-from tests.support.servers import mosquitto, wait_for
+from tests.support.pair import FIRST_DOWN, UNSHARED, Pair, has_namespaces, link_in
+from tests.support.servers import wait_for
 
 SITE = """
 name: Pit
@@ -25,14 +20,14 @@ rules:
 sensors: [{{id: T1, limit: -5}}, {{id: T2, limit: -5}}, {{id: M1, limit: -5}}]
 modbus:
   - id: plc
-    tcp: {plc}
+    tcp: "{plc}"
     every: 0.3s
     timeout: 20s
     devices: [{{unit: 1, read: [{{address: 0, scale: 0.1, sensors: [T1, T2]}}]}}]
-mqtt: [{{id: gateway, broker: "127.0.0.1:{broker}", read: [{{topic: site/M1, sensor: M1}}]}}]
+mqtt: [{{id: gateway, broker: "{broker}", read: [{{topic: site/M1, sensor: M1}}]}}]
 people:
-  - {{id: engineer, notify: ["{hook}/${{WHO}}/engineer"]}}
-heartbeat: {{url: "http://127.0.0.1:{port}/${{WHO}}/heartbeat", every: 1s}}
+  - {{id: engineer, notify: ["json://{hook}/${{WHO}}/engineer"]}}
+heartbeat: {{url: "http://{hook}/${{WHO}}/heartbeat", every: 1s}}
 record: {{min_free_mb: 0}}
 """
 # The rules stop for as long as a file exists, while the pages, the poller and the exchange go on.
@@ -48,73 +43,20 @@ RuleRunner._step = stalling
 import runpy
 runpy.run_module("frostwall", run_name="__main__")
 """
-T1, T2, M1, FIRST_DOWN = (*(("ground_limit", name) for name in ("T1", "T2", "M1")), ("first_down", "first"))
+T1, T2, M1 = (("ground_limit", name) for name in ("T1", "T2", "M1"))
 
 
 @pytest.fixture
-def pair(tmp_path, webhook):
-    with ExitStack() as stack:
-        plc, broker = stack.enter_context(ModbusServer()), stack.enter_context(mosquitto(tmp_path))
-        plc.set(0, [-80, -80])
-        # Each computer reaches the bus through a relay of its own, which counts its requests.
-        lines = {name: stack.enter_context(Relay(plc.port)) for name in ("first", "second")}
-        site = SITE.format(plc="127.0.0.1:${PLC}", broker=broker.port, hook=webhook.url, port=webhook.port)
-        site = site.replace("tcp: 127.0.0.1:${PLC}", 'tcp: "127.0.0.1:${PLC}"')
-        env = {"PLC": str(lines["first"].port), "STALL": str(tmp_path / "stall")}
-        first = Computer(tmp_path / "first", site, env=env, launcher=[sys.executable, "-c", STALLING])
-        token, network = first.add_token(), stack.enter_context(Relay(first.port))
-        env = {"PLC": str(lines["second"].port), "FROSTWALL_STANDBY_TOKEN": token}
-        address = f"http://127.0.0.1:{network.port}"
-        second = Computer(tmp_path / "second", site, "--standby-for", address, env=env, launcher=FROSTWALL)
-
-        def calls(who, *words):
-            sent = (r for r in webhook.received if r.body and r.path.startswith(f"/{who}/"))
-            return [r.text for r in sent if all(word in r.text for word in words)]
-
-        def end(computer):
-            if computer.process and computer.process.poll() is None:
-                computer.kill()
-            log = computer.log.read_text() if computer.log.exists() else ""
-            print(log)
-            assert "Traceback" not in log
-            assert token not in log
-
-        stack.callback(end, first)
-        stack.callback(end, second)
-        yield SimpleNamespace(
-            first=first,
-            second=second,
-            plc=plc,
-            line=lines["second"],
-            network=network,
-            token=token,
-            calls=calls,
-            called=lambda who, *words: wait_for(lambda: calls(who, *words), f"{who} to say {words}")[0],
-            publish=lambda value: publish.single("site/M1", json.dumps(value), qos=1, port=broker.port),
-            stall=tmp_path / "stall",
-        )
+def pair(tmp_path, monkeypatch):
+    monkeypatch.setenv("STALL", str(tmp_path / "stall"))
+    with Pair(tmp_path, SITE, [sys.executable, "-c", STALLING]) as pair:
+        pair.plc.set(0, [-80, -80])
+        yield pair
 
 
-def start(pair):
-    pair.first.start().wait_until_healthy()
-    pair.second.start().wait_until_healthy()
-    return pair.first, pair.second
-
-
-def wait_until_merged(pair, stood_down=1):
-    first, second = pair.first, pair.second
-    wait_for(lambda: first.count("stood_down") == stood_down, "the standby to stand down")
-    wait_for(lambda: not first.alarm(*FIRST_DOWN).standing, "the first to end the standby's alarm")
-    second.wait_until_healthy()
-    now = time.time()
-    wait_for(lambda: first.readings(now) == second.readings(now), "the same readings")
-    wait_for(lambda: first.journal(now) == second.journal(now), "the same journal")
-    wait_for(lambda: first.alarms() == second.alarms(), "the same alarms")
-
-
-def test_the_standby_follows_in_silence_takes_over_from_a_dead_first_and_hands_back(pair, webhook):
-    first, second = start(pair)
-    pair.publish(-8)
+def test_the_standby_follows_in_silence_takes_over_from_a_dead_first_and_hands_back(pair):
+    first, second = pair.start()
+    pair.publish("M1", -8)
     pair.plc.set(0, [-20])
     link = link_in(pair.called("first", "CRITICAL", "T1"))
     wait_for(lambda: second.get(link).status_code == 200, "the first's link to work on the standby")
@@ -126,10 +68,10 @@ def test_the_standby_follows_in_silence_takes_over_from_a_dead_first_and_hands_b
     assert second.get("/settings").status_code == 403
     assert second.get("/api/v1/alarms", token=pair.token).json()["items"][0]["subject"] == "T1"
     assert pair.line.sent == 0
-    assert not [request for request in webhook.received if request.path.startswith("/second/")]
+    assert not [request for request in pair.webhook.received if request.path.startswith("/second/")]
 
     first.kill()
-    pair.publish(-1)  # once only, and while nobody judges
+    pair.publish("M1", -1)  # once only, and while nobody judges
     down = pair.called("second", "CRITICAL", "first computer")
     pair.called("second", "M1")
     pair.plc.set(1, [-20])
@@ -137,7 +79,7 @@ def test_the_standby_follows_in_silence_takes_over_from_a_dead_first_and_hands_b
     assert second.post(link, data={"action": "acknowledge"}).status_code == 200
     assert "has taken over" in second.get("/").text
     wait_for(
-        lambda: any(request.path == "/second/heartbeat" for request in webhook.received), "its heartbeat"
+        lambda: any(request.path == "/second/heartbeat" for request in pair.webhook.received), "its heartbeat"
     )
 
     second.kill()  # in the middle of its takeover
@@ -147,7 +89,7 @@ def test_the_standby_follows_in_silence_takes_over_from_a_dead_first_and_hands_b
     apart = second.readings()
 
     first.start()
-    wait_until_merged(pair)
+    pair.wait_until_merged()
     polled = pair.line.sent
     pair.called("first", "ALL CLEAR", "First computer")
     assert apart <= first.readings()
@@ -169,30 +111,41 @@ def test_the_standby_follows_in_silence_takes_over_from_a_dead_first_and_hands_b
     assert pair.line.sent == polled
 
 
-def test_in_a_cut_both_call_and_an_answer_to_either_holds_afterwards(pair):
-    first, second = start(pair)
-    pair.network.cut = True
+def test_in_a_cut_both_call_and_an_answer_to_either_holds_afterwards(tmp_path):
+    """A cable between two network namespaces is pulled. Where the machine has none, a relay drops all."""
+    if has_namespaces():
+        script = [sys.executable, "-m", "tests.pair.test_processes", tmp_path]
+        subprocess.run([*UNSHARED, *script], check=True, cwd=Path(__file__).parents[2])
+    else:
+        with Pair(tmp_path, SITE) as pair:
+            cut_and_mend(pair)
+
+
+def cut_and_mend(pair):
+    pair.plc.set(0, [-80, -80])
+    first, second = pair.start()
+    pair.cut(True)
     pair.called("first", "WARNING", "standby computer is lost")
     pair.called("second", "CRITICAL", "first computer")
     pair.plc.set(0, [-20, -80])
     pair.called("first", "CRITICAL", "T1")
     second.post(link_in(pair.called("second", "CRITICAL", "T1")), data={"action": "acknowledge"})
-    pair.publish(-9)
+    pair.publish("M1", -9)
     note = {"text": "Switch in the cabin is off"}
     assert second.post("/api/v1/notes", json=note, token=pair.token).is_success
     apart = first.readings() | second.readings()
 
-    pair.network.cut = False
-    wait_until_merged(pair)
+    pair.cut(False)
+    pair.wait_until_merged()
     assert apart <= first.readings()
     assert first.alarms()[T1] == "acknowledged"
     assert not first.alarm("standby_lost", "standby").standing
-    assert note["text"] in first.get("/api/v1/notes").text
+    assert note["text"] in first.get("/api/v1/notes", token=pair.token).text
 
 
-def test_a_first_that_stops_judging_or_hangs_is_replaced_and_its_bus_left_alone_while_it_polls(pair):
-    first, second = start(pair)
-    pair.stall.touch()
+def test_a_first_that_stops_judging_or_hangs_is_replaced_and_no_bus_is_polled_twice(pair, tmp_path):
+    first, second = pair.start()
+    (tmp_path / "stall").touch()
     pair.called("second", "CRITICAL", "ceased to judge")
     pair.plc.set(0, [-20])
     pair.called("second", "CRITICAL", "T1")
@@ -203,9 +156,9 @@ def test_a_first_that_stops_judging_or_hangs_is_replaced_and_its_bus_left_alone_
     pair.called("second", "CRITICAL", "T2")
     assert pair.line.sent > 0
 
-    pair.stall.unlink()
+    (tmp_path / "stall").unlink()
     first.process.send_signal(signal.SIGCONT)
-    wait_until_merged(pair)
+    pair.wait_until_merged()
     assert {T1, T2} <= second.alarms().keys()
 
 
@@ -223,3 +176,8 @@ def test_a_standby_with_a_wrong_token_says_so_and_still_takes_over(pair):
     pair.plc.set(0, [-20])
     pair.called("second", "CRITICAL", "first computer")
     pair.called("second", "T1")
+
+
+if __name__ == "__main__":
+    with Pair(Path(sys.argv[1]), SITE, namespaces=True) as apart:
+        cut_and_mend(apart)

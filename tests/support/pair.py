@@ -1,26 +1,35 @@
 """Two `frostwall run` processes as a pair, with a network between them that can be cut."""
 
+import json
+import os
 import re
 import socket
+import subprocess
 import threading
 import time
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 
 import httpx
+from paho.mqtt import publish
 
 from frostwall.store import accounts, alarms, journal, readings
 from frostwall.store.accounts import Account, Role
 from frostwall.store.database import Database
 from tests.support.daemon import FROSTWALL
-from tests.support.servers import Server, free_port, wait_for
+from tests.support.modbus import ModbusServer
+from tests.support.servers import Server, free_port, mosquitto, program, wait_for
+from tests.support.webhook import Webhook
+
+FIRST_DOWN = "first_down", "first"
+UNSHARED = ["unshare", "--map-root-user", "--net"]
 
 
 class Relay:
     """Passes TCP on to a port on loopback. While `cut`, it takes connections and drops what they carry."""
 
-    def __init__(self, target):
+    def __init__(self, target, address=("127.0.0.1", 0)):
         self._target, self.cut, self.sent = target, False, 0
-        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._listener = socket.create_server(address)
         self.port = self._listener.getsockname()[1]
 
     def __enter__(self):
@@ -63,10 +72,17 @@ class Computer(Server):
         folder.mkdir(exist_ok=True)
         self.site, self.data, port = folder / "site.yaml", folder / "data", free_port()
         self.site.write_text(site)
-        self.url, self.token = f"http://{host}:{port}", None
+        self.url = f"http://{host}:{port}"
         command = [*launcher, "run", self.site, "--data", self.data, "--listen", f"{host}:{port}", *options]
         super().__init__(command, port, folder / "daemon.log", {"WHO": folder.name} | (env or {}))
         self._client = httpx.Client(base_url=self.url, trust_env=False, verify=False, timeout=60)
+
+    def start(self):
+        """Without waiting for its port, which may be in another namespace."""
+        with self.log.open("ab") as log:
+            env = os.environ | self.env
+            self.process = subprocess.Popen(self.command, stdout=log, stderr=subprocess.STDOUT, env=env)
+        return self
 
     def add_token(self, name="standby", role=Role.OPERATOR):
         with Database(self.data) as db:
@@ -88,7 +104,8 @@ class Computer(Server):
         return False
 
     def wait_until_healthy(self):
-        wait_for(self.healthy, f"/healthz of {self.data}", 120)
+        wait_for(lambda: self.healthy() or self.process.poll() is not None, f"/healthz of {self.data}", 120)
+        assert self.process.poll() is None, self.log.read_text()
         return self
 
     def alarms(self):
@@ -111,11 +128,135 @@ class Computer(Server):
     def count(self, event):
         return sum(entry[1] == event for entry in self.journal())
 
-    def readings(self, until=float("inf")):
+    def readings(self, until=float("inf"), since=0):
         with Database(self.data) as db:
-            return set(readings.between(db, end=until))
+            return set(readings.between(db, since, until))
 
 
 def link_in(text):
     """The path of a message's link."""
     return re.search(r"/confirm/\S+", text)[0]
+
+
+def has_namespaces():
+    probe = [*UNSHARED, "ip", "link", "add", "name", "near", "type", "veth", "peer", "name", "far"]
+    env = os.environ | {"PATH": f"{os.environ['PATH']}{os.pathsep}/usr/sbin"}
+    with suppress(OSError):
+        return subprocess.run(probe, capture_output=True, env=env).returncode == 0
+    return False
+
+
+class Namespace:
+    """A network namespace for the standby, with one cable to the bus and the phones, and one to the first.
+
+    Make it only within `UNSHARED`, where no address of the machine's can be touched.
+    """
+
+    SITE, FIRST, STANDBY = "10.77.1.1", "10.77.2.1", "10.77.1.2"
+
+    def __enter__(self):
+        assert [name for _, name in socket.if_nameindex()] == ["lo"], "this is the machine's own network"
+        self._holder = subprocess.Popen(
+            ["unshare", "--net", "sh", "-c", "echo; exec cat"], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
+        self._holder.stdout.readline()
+        self.inside = ["nsenter", "--net", "--target", str(self._holder.pid)]
+        self._ip("link set lo up")
+        self._ip("link set lo up", self.inside)
+        for number, name in enumerate(("site", "pair"), 1):
+            self._ip(f"link add name {name} type veth peer name {name} netns {self._holder.pid}")
+            for end, where in enumerate(((), self.inside), 1):
+                self._ip(f"address add 10.77.{number}.{end}/24 dev {name}", where)
+                self._ip(f"link set {name} up", where)
+        return self
+
+    def __exit__(self, *_):
+        self._holder.communicate()
+
+    def cut(self, cut):
+        self._ip(f"link set pair {'down' if cut else 'up'}")
+
+    def _ip(self, command, where=()):
+        subprocess.run([*where, program("ip"), *command.split()], check=True)
+
+
+class Pair(ExitStack):
+    """Both computers, not yet started, with a Modbus server, Mosquitto and a receiver of messages.
+
+    `site` has the fields `plc`, `broker` and `hook`. `line` counts what the standby sends to the bus.
+    """
+
+    def __init__(self, folder, site, launcher=FROSTWALL, namespaces=False):
+        super().__init__()
+        enter = self.enter_context
+        self._namespace = namespace = enter(Namespace()) if namespaces else None
+        self.plc, self.broker, self.webhook = (
+            enter(ModbusServer()),
+            enter(mosquitto(folder)),
+            enter(Webhook()),
+        )
+        host = namespace.SITE if namespace else "127.0.0.1"
+        self.line = enter(Relay(self.plc.port, (host, 0)))
+        for port in (self.broker.port, self.webhook.port) if namespace else ():
+            enter(Relay(port, (host, port)))
+        site = site.format(
+            plc="${PLC}", broker=f"${{HOST}}:{self.broker.port}", hook=f"${{HOST}}:{self.webhook.port}"
+        )
+        env = {"HOST": "127.0.0.1", "PLC": self.plc.address}
+        self.first = Computer(folder / "first", site, env=env, launcher=launcher)
+        self.token, between = self.first.add_token(), namespace.FIRST if namespace else "127.0.0.1"
+        self._network = enter(Relay(self.first.port, (between, 0)))
+        options = "--standby-for", f"http://{between}:{self._network.port}"
+        env = {"HOST": host, "PLC": f"{host}:{self.line.port}", "FROSTWALL_STANDBY_TOKEN": self.token}
+        where = {"launcher": [*namespace.inside, *FROSTWALL], "host": namespace.STANDBY} if namespace else {}
+        self.second = Computer(folder / "second", site, *options, env=env, **where)
+        if namespace:  # the standby's pages are then open to the network, with the first's accounts
+            with Database(self.first.data) as db:
+                accounts.add_user(
+                    db, Account("engineer", Role.OPERATOR), "correct horse", time.time(), "test"
+                )
+        self.callback(self._end)
+
+    def _end(self):
+        started = [computer for computer in (self.first, self.second) if computer.process]
+        for computer in started:
+            computer.kill()
+        for log in (computer.log.read_text() for computer in started):
+            assert "Traceback" not in log, log
+            assert self.token not in log
+
+    def start(self):
+        self.first.start().wait_until_healthy()
+        self.second.start().wait_until_healthy()
+        return self.first, self.second
+
+    def cut(self, cut):
+        if self._namespace:
+            self._namespace.cut(cut)
+        else:
+            self._network.cut = cut
+
+    def publish(self, sensor, value):
+        publish.single(
+            f"site/{sensor}", json.dumps(value), qos=1, hostname="127.0.0.1", port=self.broker.port
+        )
+
+    def calls(self, who, *words):
+        sent = (r for r in self.webhook.received if r.body and r.path.startswith(f"/{who}"))
+        return [r.text for r in sent if all(word in r.text for word in words)]
+
+    def called(self, who, *words):
+        return wait_for(lambda: self.calls(who, *words), f"the {who} to say {words}")[0]
+
+    def wait_until_merged(self, since=0):
+        """Until the standby follows again, and both have the same readings, journal and alarms."""
+        first, second = self.first.wait_until_healthy(), self.second.wait_until_healthy()
+        wait_for(lambda: second.count("took_over") == first.count("stood_down"), "the standby to stand down")
+        wait_for(
+            lambda: not getattr(first.alarm(*FIRST_DOWN), "standing", False), "the standby's alarm to end"
+        )
+        second.wait_until_healthy()
+        now = time.time()
+        wait_for(lambda: first.readings(now, since) == second.readings(now, since), "the same readings")
+        wait_for(lambda: first.journal(now) == second.journal(now), "the same journal")
+        wait_for(lambda: first.alarms() == second.alarms(), "the same alarms")
