@@ -156,9 +156,7 @@ def mishaps(folder, count, seed, namespaces):
     counts = [[reading.value for reading in record if reading.sensor == "Count"] for record in records]
     lost = sum(len(stored - record) for record in records)
     unheard = sum(len({*published} - {*values}) for values in counts)
-    print(
-        f"readings that either had stored during a mishap: {len(stored):,}; lost from a record: {lost} (target: 0)"
-    )
+    print(f"readings stored in a mishap: {len(stored):,}; lost from a record: {lost} (target: 0)")
     print(f"readings published: {len(published):,}; lost from a record: {unheard} (target: 0)", end="")
     print(f"; stored twice, having no time of their own: {len(counts[0]) - len({*counts[0]}):,}")
     print(f"from a breach to its call: at most {max(waits):.1f} s, with a takeover after {TAKEOVER:g} s")
@@ -174,9 +172,7 @@ def takeover(folder):
         first.kill()
         wait_for(lambda: pair.calls("second", "CRITICAL", "first computer"), seconds=120)
         took = pair.webhook.received[-1].time - began
-    print(
-        f"from kill -9 to the standby's critical message, at the default settings: {took:.1f} s (target: 60 s)"
-    )
+    print(f"from kill -9 to the standby's message, at the default settings: {took:.1f} s (target: 60 s)")
     return took > 60
 
 

@@ -10,7 +10,7 @@ import time
 from contextlib import ExitStack, closing, suppress
 
 import httpx
-from paho.mqtt import publish
+from paho.mqtt.client import CallbackAPIVersion, Client
 
 from frostwall.store import accounts, alarms, journal, readings
 from frostwall.store.accounts import Account, Role
@@ -215,6 +215,11 @@ class Pair(ExitStack):
                 accounts.add_user(
                     db, Account("engineer", Role.OPERATOR), "correct horse", time.time(), "test"
                 )
+        self._gateway = Client(CallbackAPIVersion.VERSION2)
+        self._gateway.connect("127.0.0.1", self.broker.port)
+        self._gateway.loop_start()
+        self.callback(self._gateway.loop_stop)
+        self.callback(self._gateway.disconnect)
         self.callback(self._end)
 
     def _end(self):
@@ -237,9 +242,7 @@ class Pair(ExitStack):
             self._network.cut = cut
 
     def publish(self, sensor, value):
-        publish.single(
-            f"site/{sensor}", json.dumps(value), qos=1, hostname="127.0.0.1", port=self.broker.port
-        )
+        self._gateway.publish(f"site/{sensor}", json.dumps(value), qos=1).wait_for_publish(60)
 
     def calls(self, who, *words):
         sent = (r for r in self.webhook.received if r.body and r.path.startswith(f"/{who}"))

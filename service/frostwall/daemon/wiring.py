@@ -157,7 +157,7 @@ class Daemon:
     def _in_its_role(self, parts: dict[str, Run]) -> dict[str, Run]:
         """The parts of the first, of a standby that has taken over, or of one that follows."""
         if first := self._first:
-            return parts | {"deliver": partial(_after, first.merged, parts["deliver"]), "standby": first.run}
+            return parts | {"deliver": partial(self._dispatcher.run, first.merged), "standby": first.run}
         second = self._second
         assert second is not None
 

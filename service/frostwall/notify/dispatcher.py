@@ -3,7 +3,7 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -67,7 +67,8 @@ class Dispatcher:
         self.fallback.add_unrecorded(findings, delayed=delayed)
         self.wake()
 
-    async def run(self) -> None:
+    async def run(self, before_sending: Callable[[], Awaitable[None]] | None = None) -> None:
+        """`before_sending` is awaited before each look at the outbox, and must end within seconds."""
         self._queues.clear()
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(self.readiness.run())
@@ -76,6 +77,8 @@ class Dispatcher:
             tasks.create_task(self._drills.run())
             while True:
                 self._wake.clear()
+                if before_sending:
+                    await before_sending()
                 for route, untried in (await self._ready()).items():
                     queue = self._queues.setdefault(route, ChannelQueue())
                     if queue.may_start(untried=untried):

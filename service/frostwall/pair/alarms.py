@@ -91,6 +91,9 @@ class Merge:
     def _take(self, connection: Connection, theirs: Alarm, events: set[str]) -> int:
         db, now = self._db, self._now
         ours, latest = alarms.raised_at(db, theirs.key, theirs.raised), alarms.latest(db, theirs.key)
+        alike = latest and latest.condition.since == theirs.condition.since
+        if ours is None and latest and alike and "raised" in self._own_events(connection, latest):
+            ours = latest  # from the same reading, such as one that a broker had kept for both
         if theirs.state is not State.NORMAL and latest and latest.state is not State.NORMAL:
             if ours is None:  # both have found the same fault
                 ours, events = latest, events | {"raised"}
@@ -102,9 +105,7 @@ class Merge:
             self.changed.add(theirs.key)
             number = 0 if alarms.get(db, theirs.id) else theirs.id
             return self._save(replace(theirs, id=number))
-        query = "SELECT event FROM journal WHERE alarm = ? AND id > ? AND id <= ?"
-        found = (row[0] for span in self._unknown for row in connection.execute(query, (ours.id, *span)))
-        own = EVENTS.intersection(found)
+        own = self._own_events(connection, ours)
         if self._progress.second and not own:  # the first has had all of ours, and has the last word
             alarm = combining.taken(theirs, ours)
         else:
@@ -116,6 +117,12 @@ class Merge:
             self._save(alarm)
             self.changed.add(alarm.key)
         return alarm.id
+
+    def _own_events(self, connection: Connection, alarm: Alarm) -> frozenset[str]:
+        """Those that the other computer does not know of."""
+        query = "SELECT event FROM journal WHERE alarm = ? AND id > ? AND id <= ?"
+        found = (row[0] for span in self._unknown for row in connection.execute(query, (alarm.id, *span)))
+        return EVENTS.intersection(found)
 
     def _save(self, alarm: Alarm) -> int:
         if alarm.state is State.NORMAL:

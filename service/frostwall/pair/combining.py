@@ -47,8 +47,10 @@ def _told_too(alarm: Alarm, other: Alarm) -> Alarm:
 
 def _covers(other: Alarm, alarm: Alarm, now: float) -> bool:
     """Whether what people know of `other` holds for `alarm`: that is neither worse nor a later fault."""
-    if _weight(other)[:3] < _weight(alarm)[:3] or (other.suppressed and not other.acknowledged):
+    if _weight(other)[1:3] < _weight(alarm)[1:3] or (other.suppressed and not other.acknowledged):
         return False
+    if alarm.standing and not other.standing:
+        return bool(other.acknowledged) and other.condition.since == alarm.condition.since
     # A computer that has just come back dates the fault from its own first reading.
     known_at = other.acknowledged.time if other.acknowledged else other.told_until or other.raised
     return known_at >= alarm.condition.since or now - alarm.raised < JUST_FOUND

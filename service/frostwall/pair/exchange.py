@@ -18,7 +18,7 @@ def versions() -> tuple[int, int]:
     return PROTOCOL, max(schema.migrations())
 
 
-def ask(db: Database, problems: list[tuple[str, str, str]]) -> Request:
+def ask(db: Database, problems: list[tuple[str, str, str]], now: float) -> Request:
     """The standby's half. `settle` takes the reply."""
     known = progress.load(db)
     own, sent = changes.gather(db, known, known.sent)
@@ -29,6 +29,7 @@ def ask(db: Database, problems: list[tuple[str, str, str]]) -> Request:
         versions=versions(),
         identity=known.identity,
         turn=known.turn,
+        time=now,
         watching=known.watching,
         problems=problems,
         received=known.received,

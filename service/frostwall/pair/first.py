@@ -20,7 +20,7 @@ from frostwall.store.database import Database
 from frostwall.store.hang_guard import HangGuard
 
 RESERVED = "standby"  # if a token has this name, no other may follow
-WAIT_AT_START = 6.0  # real seconds
+WAIT_FOR_STANDBY = 6.0  # real seconds
 _OF_A_COMPUTER = ("disk", "part_failed", "site_file")
 _MOST_TOLD = 600  # characters of the standby's problems
 
@@ -38,6 +38,7 @@ class First:
         with suppress(StoreError):
             self._token = progress.take_role(db, second=False).token
         self._began, self._heard = time.monotonic(), -math.inf
+        self._awake = self._began
         self._identity, self._watching = "", bool(self._token)
         self._merged = asyncio.Event()
         self._changed: set[Key] = set()
@@ -56,15 +57,24 @@ class First:
         return not self._silent()
 
     async def merged(self) -> None:
-        """After a start, wait some seconds for the standby: what is owed may have been answered there."""
-        if self._token:
+        """After a start or a hang, wait some seconds for the standby: it may have called already."""
+        self._notice_pause()
+        if self._token and not self._merged.is_set():
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._merged.wait(), WAIT_AT_START)
-            self._merged.set()
+                await asyncio.wait_for(self._merged.wait(), WAIT_FOR_STANDBY)
+        self._merged.set()
+
+    def _notice_pause(self) -> None:
+        now, before = time.monotonic(), self._awake
+        self._awake = now
+        if now - before > max(self._site().rules.first_down.delay / 2, patience(self._site())):
+            self._began = now
+            self._merged.clear()
 
     async def exchange(self, request: Request, token: str, address: str) -> Reply:
         if request.versions != exchange.versions():
             raise NotTheStandby("the first runs another version of frostwall; install the same on both")
+        self._notice_pause()
         async with self._turn:
             if request.identity != self._identity and not self._silent():
                 raise NotTheStandby("another standby is following; a site has only one")
@@ -99,8 +109,12 @@ class First:
             self._rules.observe(taken.batch, list(latest.values()))
         self._changed |= taken.alarms
         self._take_over_alarms()
-        if request.changes.alarms_complete:
+        if request.changes.alarms_complete and self._is_recent(request):
             self._merged.set()
+
+    def _is_recent(self, request: Request) -> bool:
+        """One that has waited in the network while this computer hung knows nothing of that time."""
+        return self._clock.now() - request.time < WAIT_FOR_STANDBY * self._clock.speed / 2
 
     def _take_over_alarms(self) -> None:
         """Not while the standby watches: each would end the other's own faults, and raise them again."""
@@ -125,6 +139,7 @@ class First:
 
     async def run(self) -> None:
         while True:
+            self._notice_pause()
             waited = time.monotonic() - self._began > patience(self._site())
             if self._token and self._silent() and waited and not self._turn.locked():
                 with suppress(StoreError):

@@ -117,6 +117,7 @@ class Request(Sent):
     versions: tuple[int, int]  # of this protocol and of the record's format
     identity: str
     turn: int  # the last that the standby has stored
+    time: float  # by the first's clock, as the standby knows it
     watching: bool
     problems: list[tuple[str, str, str]]  # rule, subject and detail
     received: Position  # in the first's record

@@ -113,8 +113,12 @@ def _amend(db: Database, made: Amended) -> None:
     values = {(ms, before): now for ms, before, now in made.rows}
     bits = {Kind.WITHDRAWN: WITHDRAWN, Kind.RESTORED: 0}
 
+    earlier, former = {(ms, now): before for ms, before, now in made.rows}, list[Row]()
+
     def change(row: Row) -> Row:
         ms, value, code, batch = row
+        if (key := (ms, values.get((ms, value), value))) in earlier:  # it may have come corrected already
+            former.append((ms, earlier[key], code, batch))
         if (ms, value) not in values:
             return row
         return ms, values[ms, value], code & ~WITHDRAWN | bits.get(made.kind, code & WITHDRAWN), batch
@@ -123,11 +127,11 @@ def _amend(db: Database, made: Amended) -> None:
         known = "SELECT 1 FROM amendments WHERE key = ? OR undoes = ?"  # both may have undone one withdrawal
         if connection.execute(known, (made.key, made.undoes)).fetchone():
             return
-        former = list(amendments.rewrite(db, made.sensor, *made.span, change))
+        list(amendments.rewrite(db, made.sensor, *made.span, change))
         what = made.kind, made.time, made.by, made.reason, made.sensor, made.span, made.count, made.undoes
         number = amendments.append(db, *what, key=made.key).number
         if made.kind is Kind.RECALIBRATED:
-            packs = [(number, pack(rows)[0]) for rows in former]
+            packs = [(number, pack(former[start : start + 1000])[0]) for start in range(0, len(former), 1000)]
             connection.executemany("INSERT INTO former_values VALUES (?, ?)", packs)
             connection.executemany(
                 "UPDATE OR IGNORE hand_readings SET value = ? WHERE (sensor, ms, value) = (?, ?, ?)",

@@ -195,7 +195,8 @@ class Second:
             more = await self._exchange(parts.site(), parts.problems())
             while self._taken:
                 taken, oldest = self._taken.popleft(), self.clock.now() - DAY
-                parts.rules.observe(taken.batch, [each for each in taken.readings if each.time > oldest])
+                if taken.readings:
+                    parts.rules.observe(taken.batch, [each for each in taken.readings if each.time > oldest])
                 parts.rules.adopt(taken.alarms)
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._wake.wait(), 0.05 if more else every(parts.site()))
@@ -231,7 +232,7 @@ class Second:
             if progress.load(db).watching != self.watching:  # the record failed when the role changed
                 with db.write():
                     progress.save(db, progress.load(db).model_copy(update={"watching": self.watching}))
-            request = exchange.ask(db, problems + self._unstored)
+            request = exchange.ask(db, problems + self._unstored, self.clock.now())
             reply = self.connection.exchange(request, max(site.rules.first_down.delay, _SHORTEST_TIMEOUT))
             self._unstored = [("disk", "standby", "it cannot store what the first sends; see its log")]
             taken = exchange.settle(db, site, request, reply, self.clock.now())
