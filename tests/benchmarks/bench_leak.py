@@ -21,7 +21,7 @@ from frostwall.simulator.instruments import SCALES, Instruments
 from frostwall.simulator.plant import TANK_AREA, SimulatedPlant
 from frostwall.site import Quantity, parse_site
 from frostwall.site.fields import DAY, HOUR, MINUTE
-from tests.benchmarks.scenarios.shaft import ERRORS
+from tests.benchmarks.scenarios.grounds import ERRORS
 
 RATE, TRIALS, HEALTHY_DAYS = 1000 * BrineLeak.rate, 21, 70  # litres an hour
 GAUGES = {

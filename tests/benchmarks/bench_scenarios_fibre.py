@@ -6,19 +6,23 @@ site is watched by one section, with sensors every 5 m in three boreholes, and a
 
 import math
 import sys
+import tempfile
+from pathlib import Path
 
 from frostwall import simulator
-from frostwall.alarms.engine import Engine
-from frostwall.collect.quality import QualityCheck
-from frostwall.fibre.correction import profile_of
 from frostwall.limits import Limits
+from frostwall.predict.cache import default_folder
 from frostwall.predict.calculation import calculate
 from frostwall.site import parse_site
-from frostwall.site.fields import DAY, HOUR, Severity
+from frostwall.site.fields import HOUR
+from frostwall.store.database import Database
 from tests.benchmarks.bench_store import show
+from tests.benchmarks.scenarios.recording import EVERY, Recorder, cached
+from tests.benchmarks.scenarios.watch import EVERYTHING, FIXED, Watch
 
 DEPTH, WINDOW, STATIONS = 15, (9, 11), (2.5, 7.5, 12.5)
-BEARS, WATCHED, EVERY = 20, 24, HOUR
+BEARS, WATCHED = 20, 24
+INSTRUMENT = simulator.FibreInstrument(noise=0.15, offset=0.6)
 CHAINS = {
     name: (1.9 * math.cos(math.radians(a)), 1.9 * math.sin(math.radians(a)))
     for name, a in (("A", 162), ("B", 54), ("C", 270))
@@ -71,55 +75,35 @@ volumes:
 """).as_planned()
 
 
-def calls(virtual, fibres):
-    """The day and condition of each alarm that wakes someone."""
+def watched(virtual, fibres, db):
     site = parse_site(COMMON + AS_DESIGNED + FIBRES * fibres).as_planned()
-    engine, screen, before = Engine(Limits(site, calculate(site)), site.start), QualityCheck(site), None
-    found = {}
-    for step in range(int(WATCHED * DAY / EVERY)):
-        now = site.start + step * EVERY
-        engine.observe(screen.screen(list(virtual.readings(now, now)), now))
-        for trace in virtual.traces(now) if fibres else ():
-            engine.observe_profile(profile_of(site, trace, virtual.scan(now), before))
-            before = trace
-        for finding in (*engine.step(now), *engine.step(now + EVERY / 2)):
-            condition = finding.condition
-            if (
-                finding.event != "cleared"
-                and not condition.cause
-                and condition.severity is not Severity.NOTICE
-            ):
-                found.setdefault(condition.key, site.day_of(now))
-    standing = {condition.key: condition for condition in engine.conditions()}
-    return [(day, key, standing.get(key)) for key, day in found.items()]
+    inputs = site.fibres, COMMON, AS_DESIGNED, virtual.site.volumes, INSTRUMENT, WATCHED
+    moments = cached(inputs, lambda: Recorder(site).run(virtual, site.time_of(WATCHED)).moments)
+    return Watch(Limits(site, calculate(site, default_folder())), db).run(moments)
 
 
 def main():
     missed = False
+    print("A window between the point sensors of a simulated shaft, with and without a fibre:")
     for name, velocity in (("healthy ground", 0), ("a window from 9 to 11 m", 5)):
         site = true_site(velocity)
-        instrument = simulator.FibreInstrument(noise=0.15, offset=0.6)
-        virtual = simulator.VirtualSite(
-            site, truth=simulator.Truth(resolution=1.0), fibre_instrument=instrument
-        )
+        virtual = simulator.VirtualSite(site, fibre_instrument=INSTRUMENT)
         closed = virtual.walls(site.time_of(BEARS))["V"].closed
         show(f"{name}: the true wall when it begins to bear", "closed" if closed else "open", "")
         for fibres in (False, True):
-            found = calls(virtual, fibres)
-            wanted = bool(velocity) and fibres
-            show(
-                f"  calls {'with the fibre' if fibres else 'from the point sensors alone'}",
-                str(len(found)),
-                "some" if wanted else "0",
-            )
-            for day, key, last in found:
-                span = (
-                    f"{last.facts['first']:.1f} to {last.facts['last']:.1f} m"
-                    if last and "first" in last.facts
-                    else ""
-                )
-                show(f"    {' '.join(key)} on day {day:.1f}", span, "")
-            missed |= bool(found) != wanted
+            with tempfile.TemporaryDirectory() as folder, Database(Path(folder)) as db:
+                watch = watched(virtual, fibres, db)
+            found, wanted = watch.ways[EVERYTHING].calls, bool(velocity) and fibres
+            way = "with the fibre" if fibres else "from the point sensors alone"
+            show(f"  calls {way}", str(len(found)), "some" if wanted else "0")
+            facts = {condition.key: condition.facts for condition in watch.engine.conditions()}
+            for call in found:
+                last = facts.get((call.rule, call.subject), {})
+                span = f"{last['first']:.1f} to {last['last']:.1f} m" if "first" in last else ""
+                show(f"    {call.rule} {call.subject} on day {site.day_of(call.time):.1f}", span, "")
+            show("    hours shown as proven while short", f"{len(watch.wrongly_proven) * EVERY / HOUR:g}", "")
+            missed |= bool(found) != wanted or bool(fibres and watch.wrongly_proven)
+        show("  calls of fixed thresholds on the point sensors", str(len(watch.ways[FIXED].calls)), "")
         missed |= closed == bool(velocity)
     return missed
 

@@ -17,7 +17,7 @@ from frostwall.site import load_site
 from frostwall.site.fields import DAY, HOUR
 from frostwall.store import readings, wall_states
 from frostwall.store.database import Database
-from tests.benchmarks.scenarios.shaft import ERRORS
+from tests.benchmarks.scenarios.grounds import ERRORS
 
 EXAMPLE = Path(__file__).parents[2] / "config" / "fanned-passage.yaml"
 SEEDS = range(1001, 1004)

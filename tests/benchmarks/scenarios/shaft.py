@@ -1,4 +1,4 @@
-"""The small shaft of the scenario suite, its true grounds, and what goes wrong on it."""
+"""The small shaft of the scenario suite, and what goes wrong on it."""
 
 import math
 
@@ -6,30 +6,45 @@ import numpy as np
 
 from frostwall import simulator
 from frostwall.site import parse_site
+from frostwall.site.fields import DAY
+from tests.benchmarks.scenarios.grounds import ERRORS, truth_of
 
 CIRCUITS = [f"C{number}" for number in range(1, 7)]
 # Three lines of sensors across the wall: their degrees from +x, and their radii.
 CHAINS = {"A": (15, (1.45, 2.2, 2.8)), "B": (135, (1.8, 2.5, 3.1)), "C": (255, (1.45, 2.2, 2.8))}
 FAULT_DAY, WATCHED_DAYS, LAST_DAY = 26, 4, 40
-ERRORS = simulator.Imperfections(noise=0.05, offset=0.1, drift=0.1, step=0.0625, dropouts=0.02)
+RESOLUTION = 1.25  # the limits are calculated at 1, and the wall is assessed at 0.6
+SAND = """{conductivity: {frozen: 3.2, unfrozen: 2.0}, heat_capacity: {frozen: 2.0, unfrozen: 2.9},
+               latent_heat: 120}"""
 
 
-def site():
-    ground = [
-        f"{{id: {chain}{number}, chain: {chain}, x: {x:.3f}, y: {y:.3f}}}"
-        for chain, (degrees, radii) in CHAINS.items()
-        for number, (x, y) in enumerate((polar(radius, degrees) for radius in radii), 1)
-    ]
-    meters = [f"{{id: {c}.return}}, {{id: {c}.flow, quantity: flow}}" for c in CIRCUITS]
+def polar(radius, degrees):
+    return radius * math.cos(math.radians(degrees)), radius * math.sin(math.radians(degrees))
+
+
+def plant(in_ground, names):
+    """The site file's sensors, plant and circuits."""
+    meters = [f"{{id: {c}.return}}, {{id: {c}.flow, quantity: flow}}" for c in names]
     circuits = [
-        f"{{id: {c}, supply: supply, return: {c}.return, flow: {c}.flow, design_flow: 4}}" for c in CIRCUITS
+        f"{{id: {c}, supply: supply, return: {c}.return, flow: {c}.flow, design_flow: 4}}" for c in names
     ]
-    return parse_site(f"""
+    return f"""
+sensors: [{", ".join(in_ground + meters)}, {{id: supply}},
+          {{id: running, quantity: status}}, {{id: tank, quantity: level}}]
+plants: [{{id: chiller, running: running, supply: supply, tank_level: tank, tank_area: 1.5, brine_volume: 6}}]
+circuits: [{", ".join(circuits)}]
+"""
+
+
+SENSORS = [
+    f"{{id: {chain}{number}, chain: {chain}, x: {x:.3f}, y: {y:.3f}}}"
+    for chain, (degrees, radii) in CHAINS.items()
+    for number, (x, y) in enumerate((polar(radius, degrees) for radius in radii), 1)
+]
+TEXT = f"""
 name: Scenario shaft
 freeze_start: 2027-01-04T08:00
-soils:
-  sand: {{conductivity: {{frozen: 3.2, unfrozen: 2.0}}, heat_capacity: {{frozen: 2.0, unfrozen: 2.9}},
-         latent_heat: 120}}
+soils: {{sand: {SAND}}}
 pipes:
   - {{ring: {{centre: [0, 0], radius: 1.8, count: 12}}, radius: 0.045, circuits: [{", ".join(CIRCUITS)}]}}
 sections:
@@ -48,30 +63,17 @@ phases:
     excavation: {{circle: {{centre: [0, 0], radius: 1.1}}, air: {{temperature: 5, heat_transfer: 3}}}}
   - {{id: hold, day: 33, coolant: -32, bearing: true, cycle: {{on: 16h, off: 8h}}}}
 end_day: 55
-sensors: [{", ".join(ground + meters)}, {{id: supply}},
-          {{id: running, quantity: status}}, {{id: tank, quantity: level}}]
-plants: [{{id: chiller, running: running, supply: supply, tank_level: tank}}]
-circuits: [{", ".join(circuits)}]
-""").as_planned()
+{plant(SENSORS, CIRCUITS)}"""
 
 
-def polar(radius, degrees):
-    return radius * math.cos(math.radians(degrees)), radius * math.sin(math.radians(degrees))
+def site():
+    return parse_site(TEXT).as_planned()
 
 
 def virtual(site, seed, faults=()):
-    """Each seed has its own soil values, patches, misplaced pipes and instrument errors."""
-    random = np.random.default_rng(seed)
-    truth = simulator.Truth(
-        resolution=1.25,  # the limits are calculated at 1, and the wall is assessed at 0.6
-        conductivity=random.uniform(0.85, 1.15),
-        heat_capacity=random.uniform(0.9, 1.1),
-        latent_heat=random.uniform(0.8, 1.2),
-        warmer=random.uniform(-1.5, 1.5),
-        patchiness=0.08,
-        pipe_scatter=0.04,
+    return simulator.VirtualSite(
+        site, faults, truth=truth_of(seed, RESOLUTION), imperfections=ERRORS, seed=seed
     )
-    return simulator.VirtualSite(site, faults, truth=truth, imperfections=ERRORS, seed=seed)
 
 
 def faults(site, seed):
@@ -82,12 +84,16 @@ def faults(site, seed):
     def any_of(names):
         return names[random.integers(len(names))]
 
-    return {
+    found = {
         "blocked circuit": simulator.BlockedCircuit(any_of(CIRCUITS), start=start),
         "brine leak": simulator.BrineLeak(f"P{random.integers(1, 13)}", start=start),
         "plant failure": simulator.PlantFailure(start=start),
         "seepage window": simulator.SeepageWindow(polar(1.8, random.uniform(0, 360)), start=start),
         "warm excavation": simulator.WarmExcavation(start=start),
         "dead sensor": simulator.DeadSensor(any_of(sensors), start=start),
-        "falsely cold sensor": simulator.FalselyCold(any_of(sensors), by=5, over=2 * 86400, start=start),
+        "falsely cold sensor": simulator.FalselyCold(any_of(sensors), by=5, over=2 * DAY, start=start),
+        "loose contact": simulator.LooseContact(any_of(sensors), start=start),
+        "slowed logger": simulator.SlowedLogger(tuple(sensors), start=start),
+        "partial dropout": simulator.PartialDropout(any_of(sensors), start=start),
     }
+    return {name: [fault] for name, fault in found.items()}

@@ -1,45 +1,48 @@
-"""Three ways of watching the same readings. Each notes its calls: a time, a rule and a subject."""
+"""Three ways of watching the same readings, and whether the wall is shown as proven."""
 
 from copy import deepcopy
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from frostwall.alarms.engine import Engine
-from frostwall.collect.quality import QualityCheck
-from frostwall.predict.assess.assessment import conclude
-from frostwall.predict.assess.calibration import Calibrator
-from frostwall.predict.assess.sensor_means import from_readings
-from frostwall.predict.assess.setup import setups_of
-from frostwall.site.fields import DAY, HOUR, MINUTE, Severity
+from frostwall.site.fields import DAY, HOUR, Severity
 from frostwall.site.queries.cooling import planned_coolant
+from frostwall.status.snapshot import Snapshot
+from frostwall.status.walls import WallStanding, of_wall
+from tests.benchmarks.scenarios.recording import EVERY
 
-EVERY = 30 * MINUTE
-ASSESS_EVERY = DAY  # to save time; the daemon does it every hour
 WAYS = LIMITS, EVERYTHING, FIXED = "calculated limits alone", "everything together", "fixed thresholds"
+OF_LIMITS = "ground_limit", "ground_warning", "fibre_limit", "fibre_warning"
 
 
-class Rules:
-    """The real engine. A call is a warning or worse that no other alarm speaks for."""
+class Call(NamedTuple):
+    time: float
+    rule: str
+    subject: str
+    critical: bool = False
 
-    def __init__(self, limits, only=None):
-        self.limits, self.only, self.calls, self._speaking = limits, only, [], set()
-        self.engine, self.now = Engine(limits, limits.site.start), limits.site.start
 
-    def see(self, readings, now):
-        while self.now < (due := self.engine.next_due()) < now:
-            self._step(due)
-        self.engine.observe(readings)
-        self._step(now)
+class Calls:
+    """A call is a warning or worse that no other alarm speaks for. With `only`, other rules do not exist."""
 
-    def _step(self, now):
-        self.now = now
-        for finding in self.engine.step(now):
-            found = finding.condition
-            if finding.event in ("cleared", "withdrawn") or found.cause or found.severity is Severity.NOTICE:
-                self._speaking.discard(found.key)
-            elif found.key not in self._speaking and (self.only is None or found.rule in self.only):
-                self._speaking.add(found.key)
-                self.calls.append((now, *found.key))
+    def __init__(self, only=None):
+        self.calls, self._only, self._speaking = [], only, set()
+
+    def note(self, finding, now):
+        found = finding.condition
+        if not self._counts(found.rule):
+            return
+        explained = found.cause and self._counts(found.cause[0])
+        if finding.event in ("cleared", "withdrawn") or explained or found.severity is Severity.NOTICE:
+            self._speaking.discard(found.key)
+        elif found.key not in self._speaking:
+            self._speaking.add(found.key)
+            self.calls.append(Call(now, *found.key, found.severity is Severity.CRITICAL))
+
+    def _counts(self, rule):
+        return self._only is None or rule in self._only
 
 
 class Thresholds:
@@ -55,7 +58,8 @@ class Thresholds:
         site = self.site
         self._bears = min(site.phase_starts[phase.id] for phase in site.phases if phase.bearing)
         times = np.arange(self._bears, site.end, HOUR).tolist()
-        self._ground = {s: max(limits.expected(s, t) for t in times) + 3 for s in site.layout.probes["S1"]}
+        (ground,) = site.layout.probes.values()
+        self._ground = {name: max(limits.expected(name, time) for time in times) + 3 for name in ground}
         self._heard = dict.fromkeys(site.sensors_by_id, site.start)
         self._full, self._running_since, self._counts = None, site.start, {}
 
@@ -81,44 +85,49 @@ class Thresholds:
         count = self._counts.get((rule, sensor), 0)
         count = self._counts[rule, sensor] = count + 1 if excess > (-deadband if count > 1 else 0) else 0
         if count == 2:
-            self.calls.append((now, rule, sensor))
+            self.calls.append(Call(now, rule, sensor))
 
 
 class Watch:
-    def __init__(self, limits):
-        self.site, self._limits, self.now = limits.site, limits, limits.site.start - EVERY
-        self.ways = {
-            LIMITS: Rules(limits, only=("ground_limit", "ground_warning")),
-            EVERYTHING: Rules(limits),
-            FIXED: Thresholds(limits),
-        }
-        self.states = []  # each with the true wall
-        self._screen, self._unassessed = QualityCheck(self.site), []
-        self._tracker = Calibrator(*setups_of(self.site))
+    """The real engine, and the real standing of the wall. `db` is an empty record."""
+
+    def __init__(self, limits, db):
+        self.limits, self._db, self._seen, self._state = limits, db, 0, None
+        self.engine, self._now = Engine(limits, limits.site.start), limits.site.start
+        self.ways = {LIMITS: Calls(OF_LIMITS), EVERYTHING: Calls(), FIXED: Thresholds(limits)}
+        self.wrongly_proven = []  # the times
+        self.assessed = []  # what is shown at each assessment, with the true wall
 
     def fork(self):
-        """So that all faults share the healthy days before them."""
-        shared = self.site, self._limits, self._tracker.setup, self._tracker.unknowns
+        shared = self.limits, self.limits.site, self._db, *self.assessed
         return deepcopy(self, {id(each): each for each in shared})
 
-    def run(self, virtual, day):
-        ground = self.site.layout.probes["S1"]
-        while self.now < self.site.time_of(day):
-            now = self.now = self.now + EVERY
-            raw = list(virtual.readings(now, now))
-            screened = self._screen.screen(raw, now)
-            self._unassessed += screened
-            if now > self.site.start and (now - self.site.start) % ASSESS_EVERY == 0:
-                self._assess(virtual)
-            self.ways[LIMITS].see([reading for reading in screened if reading.sensor in ground], now)
-            self.ways[EVERYTHING].see(screened, now)
-            self.ways[FIXED].see(raw, now)
+    def run(self, moments):
+        """Goes on from the first moment that it has not seen."""
+        (part,) = self.limits.site.ground_parts
+        for moment in moments[self._seen :]:
+            now = moment.time
+            while self._now < (due := self.engine.next_due()) < now:
+                self._step(due)
+            if moment.state:
+                self._state = moment.state
+                self.engine.set_wall_states({part.id: moment.state})
+            self.engine.observe(moment.screened)
+            for profile in moment.profiles:
+                self.engine.observe_profile(profile)
+            self._step(now)
+            self.ways[FIXED].see(moment.raw, now)
+            if moment.state or moment.short:
+                # The last state counts as fresh, or a wall would be unproven for being assessed only daily.
+                shot = Snapshot(self._db, now, self.limits, {}, self.engine.conditions())
+                shown = of_wall(shot, part, self._state and replace(self._state, time=now))
+                self.wrongly_proven += [now] * (moment.short and shown.standing is WallStanding.ASSESSED)
+                self.assessed += [(shown, moment.true)] * bool(moment.state)
+        self._seen = len(moments)
         return self
 
-    def _assess(self, virtual):
-        (record,) = from_readings([self._tracker.setup], self._unassessed)
-        self._unassessed = [reading for reading in self._unassessed if reading.time >= self.now]
-        self._tracker.calibrate(record, lambda share: None)
-        state, _ = conclude(self._tracker, circuits=0)
-        self.states.append((state, virtual.walls(self.now)["S1"]))
-        self.ways[EVERYTHING].engine.set_wall_states({"S1": state})
+    def _step(self, now):
+        self._now = now
+        for finding in self.engine.step(now):
+            self.ways[LIMITS].note(finding, now)
+            self.ways[EVERYTHING].note(finding, now)
