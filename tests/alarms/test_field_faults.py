@@ -180,3 +180,49 @@ def test_one_flow_of_zero_waits_only_if_the_other_gauges_contradict_it(change, c
     rig.log(10 * MINUTE, change)
     rig.log(HOUR, well)
     assert rig.calls == calls
+
+
+def lapsing(text=CHAIN, lapses=3):
+    """T2 has missed single readings, and falls silent at minute 0 of the rig."""
+    rig, every = Screened(text), 30 * MINUTE
+    for value in [-8.0] * 4 + [None, -8.0, -8.0, -8.0] * lapses:
+        rig.log(every, {**STEADY, "T2": value}, every)
+    rig.began = rig.now - every
+    rig.values["T2"] = None
+    return rig
+
+
+def severities(rig):
+    found = (f for f in rig.findings if f.condition.key == ("no_data", "T2") and f.event != "cleared")
+    return [((f.time - rig.began) / MINUTE, f.condition.severity) for f in found]
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_sensor_that_often_misses_a_reading_is_noted_as_early_and_calls_two_readings_later(restart):
+    rig = lapsing()
+    rig.log(90 * MINUTE, every=30 * MINUTE)
+    if restart:
+        rig.restart()
+    rig.log(3 * HOUR, every=30 * MINUTE)
+    assert severities(rig) == [(90, "notice"), (150, "warning")]
+
+
+def test_its_longer_lapse_calls_nobody():
+    rig = lapsing()
+    rig.log(2 * HOUR, every=30 * MINUTE)
+    rig.log(3 * HOUR, STEADY, 30 * MINUTE)
+    assert severities(rig) == [(90, "notice")]
+    assert not rig.standing
+
+
+@pytest.mark.parametrize(("text", "lapses"), [(CHAIN, 1), (CHAIN + "rules: {no_data: {after: 90m}}", 3)])
+def test_without_that_habit_or_with_a_fixed_wait_silence_calls_at_once(text, lapses):
+    rig = lapsing(text, lapses)
+    rig.log(4 * HOUR, every=30 * MINUTE)
+    assert severities(rig) == [(90, "warning")]
+
+
+def test_a_whole_logger_with_that_habit_calls_as_early():
+    rig = lapsing()
+    rig.wait(61 * MINUTE)
+    assert rig.standing[LOST].severity == "critical"

@@ -295,3 +295,24 @@ def test_the_end_of_a_chain_is_out_of_step_only_where_it_is_too_cold(values, nam
     rig = Rig(chain(5) + SLOW)
     rig.log(3 * HOUR, {f"T{n}": value for n, value in enumerate(values, 1)})
     assert [subject for _, subject in rig.calls] == named
+
+
+@pytest.mark.parametrize(
+    ("day", "days_behind", "rules", "severity"),
+    [
+        (20, 4, "", "notice"),
+        (20, 6, "", "warning"),
+        (37.5, 4, "", "notice"),
+        (38, 4, "", "warning"),
+        (40, 4, "", "critical"),
+        (20, 4, "rules: {ground_limit: {behind: 12h}}", "warning"),
+        (20, 4, "rules: {ground_limit: {delay: 0s}}", "warning"),
+    ],
+)
+def test_ground_that_lags_by_a_quarter_calls_from_two_days_before_the_wall_bears(
+    day, days_behind, rules, severity
+):
+    curves = Curves([START, START + 50 * DAY], [10, -40], [12, -38])  # falling by 1 K a day
+    rig = Rig(SITE + rules, Calculation("falling", {"T1": curves}), day=day - 0.25)
+    rig.log(8 * HOUR, lambda t: {"T1": 12 - (day - 0.25 + t / DAY - days_behind)}, every=HOUR)
+    assert rig.standing["ground_limit", "T1"].severity == severity

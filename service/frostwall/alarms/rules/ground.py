@@ -21,6 +21,8 @@ from frostwall.site.queries.places import part_of
 NEAR = 2.0  # m within which a failed circuit explains warming ground
 UNDISTURBED = HOUR  # after the start of freezing, for which a sensor still reads the ground as it was
 MOST_WARMER = 3.0  # K
+SLOWER = 0.25  # the share of the time since freezing began by which sound ground may lag its design
+FOREWARNING = 2 * DAY  # before the wall bears, from when slow ground calls
 
 
 class GroundRule(SensorRule):
@@ -113,6 +115,10 @@ class LimitRule(GroundRule):
         behind = self.site.rules.ground_limit.allowed_behind
         if not behind or self.of_breach(threshold, time) is Severity.CRITICAL:
             return False
+        return self.within(behind, sensor, excess, threshold, time)
+
+    def within(self, behind: float, sensor: str, excess: float, threshold: Threshold, time: float) -> bool:
+        """Whether the limit has fallen by `excess` or more in the last `behind` seconds."""
         earlier = self.state.limits.at(sensor, max(time - behind, self.site.start))
         excess -= self._began_warmer.get(sensor, 0.0)
         return earlier is not None and excess <= earlier.alarm - threshold.alarm
@@ -166,7 +172,23 @@ class GroundLimit(LimitRule):
         severity, delay = self.of_breach(threshold, time), None
         if severity is not Severity.CRITICAL:
             delay = self._until_confirmed(sensor, value - threshold.alarm)
+            called = standing and standing.severity is not Severity.NOTICE
+            if not called and self._only_slow(sensor, value - threshold.alarm, threshold, time):
+                severity = Severity.NOTICE
         return Breach(severity, _facts(value, threshold), delay=delay)
+
+    def _only_slow(self, sensor: str, excess: float, threshold: Threshold, time: float) -> bool:
+        """Days before the wall bears, ground that cools a little slower than designed can wait for morning.
+
+        Soil that conducts less, or a pipe further off, delays the cooling in proportion to its age.
+        """
+        site, settings = self.site, self.site.rules.ground_limit
+        if settings.behind is not None or not settings.allowed_behind:
+            return False
+        starts = (site.phase_starts[phase.id] for phase in site.phases if phase.bearing)
+        if time >= min(starts, default=-math.inf) - FOREWARNING:
+            return False
+        return self.within(SLOWER * (time - site.start), sensor, excess, threshold, time)
 
     def _until_confirmed(self, sensor: str, excess: float) -> float | None:
         """Before the wall bears, one reading of a slow logger that is barely over may be noise."""

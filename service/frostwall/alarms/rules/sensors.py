@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from frostwall.alarms.arrays import Floats, Rows
+from frostwall.alarms.arrays import Floats, Rows, pack, unpack
 from frostwall.alarms.conditions import Condition
 from frostwall.alarms.judgement import UNKNOWN, WELL, Breach, Judgement
 from frostwall.alarms.rule import Rule
@@ -15,9 +16,11 @@ from frostwall.alarms.text import Text
 from frostwall.alarms.traits import Trait
 from frostwall.health import Facts, Key
 from frostwall.site import Quantity
-from frostwall.site.fields import MINUTE, Severity
+from frostwall.site.fields import DAY, MINUTE, Severity
 
 CONNECTING = 5.0  # seconds that the collectors get after a start, however short `no_data.after` is
+HABIT, FORGOTTEN_IN = 2.5, 14 * DAY  # so many short lapses, each fading over that time, make a habit
+MORE_MISSED = 2  # readings that a sensor with that habit may miss between its notice and its call
 
 
 class SensorHealth(Rule):
@@ -105,6 +108,33 @@ class NoData(SensorHealth):
         },
     )
 
+    def start(self) -> None:
+        self._heard = np.full(len(self.readings.heard), np.nan)
+        self._lapses = np.zeros(len(self.readings.heard))
+        unpack(self.state.memory.get(self.name), self.readings.row, [self._lapses])
+
+    def memory(self) -> Any:
+        return pack(self.readings.ids, [self._lapses]) if self._lapses.any() else None
+
+    def _count_lapses(self, rows: Rows) -> None:
+        """A lapse is a reading or more that was missed, and after which the sensor came back in time."""
+        readings = self.readings
+        heard = np.where(readings.heard[rows] > -np.inf, readings.heard[rows], np.nan)
+        gaps, self._heard[rows] = np.fmax(heard - self._heard[rows], 0.0), heard
+        lapsed = (gaps > 1.5 * readings.intervals[rows]) & (gaps <= readings.after[rows])
+        self._lapses[rows] = self._lapses[rows] * np.exp(-gaps / FORGOTTEN_IN) + lapsed
+
+    def _patience(self, sensor: str) -> float:
+        """The seconds between the alarm and its call. Among many lapses, a longer one comes by chance."""
+        row = self.readings.row[sensor]
+        fixed = (
+            self.site.sensors_by_id[sensor].no_data_after
+            or "after" in self.site.rules.no_data.model_fields_set
+        )
+        if fixed or self._lapses[row] < HABIT or self.severity(sensor) is Severity.CRITICAL:
+            return 0.0
+        return float(min(MORE_MISSED * self.readings.intervals[row], self.readings.after[row]))
+
     def _deadlines(self, rows: Rows | slice) -> Floats:
         readings = self.readings
         after = readings.after[rows]
@@ -117,6 +147,7 @@ class NoData(SensorHealth):
         return deadlines
 
     def suspects(self, rows: Rows) -> Iterable[str]:
+        self._count_lapses(rows)
         self.wake = min(self.wake, float(self._deadlines(rows).min()))
         return ()
 
@@ -124,7 +155,7 @@ class NoData(SensorHealth):
         deadlines, active = self._deadlines(slice(-1)), self.state.conditions.active[self.name]
         self.wake = float(deadlines.min(where=deadlines > now, initial=np.inf))
         silent = (self.readings.ids[row] for row in np.flatnonzero(deadlines <= now).tolist())
-        return [sensor for sensor in silent if sensor not in active]
+        return [sensor for sensor in silent if sensor not in active or self._patience(sensor)]
 
     def judge(self, subject: str, time: float, standing: Condition | None) -> Judgement:
         row, now = self.readings.row[subject], self.state.now
@@ -136,7 +167,10 @@ class NoData(SensorHealth):
             return UNKNOWN
         facts = {"after": after, "last_at": heard if heard > -math.inf else None}
         kind = "silent" if heard > -math.inf else "never"
-        return Breach(self.severity(subject), {**facts, "kind": kind}, since, after + self.delay)
+        severity, calls_at = self.severity(subject), since + after + self._patience(subject)
+        if now < calls_at and (standing is None or standing.severity is Severity.NOTICE):
+            severity, self.wake = Severity.NOTICE, min(self.wake, calls_at)
+        return Breach(severity, {**facts, "kind": kind}, since, after + self.delay)
 
     def _not_yet_back(self, sensor: str, standing: Condition) -> Judgement:
         """One reading of a slowed logger does not end its alarm, which would only be raised again."""
