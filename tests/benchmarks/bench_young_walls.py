@@ -1,6 +1,6 @@
 """Young walls, assessed daily until they are ready: is the truth above the low end, and "ready" never early?
 
-Arguments give the first seed and the number of grounds. The intervals were set on those from 101 on.
+Arguments pick sites by name. The margins were set on the seeds from 101 and from 1001, not on those here.
 """
 
 import sys
@@ -16,7 +16,7 @@ from tests.benchmarks.scenarios import shaft
 from tests.predict.assess import ring
 from tests.volumes import small_passage
 
-FIRST_SEED = 1001
+FIRST_SEED, GROUNDS = 2001, 16
 
 
 def followed(site, seed):
@@ -34,15 +34,17 @@ def followed(site, seed):
     return days, ready
 
 
-def main(first=FIRST_SEED, grounds=16):
+def main(names):
     passage = small_passage.passage(small_passage.MORE_SENSORS).as_planned()
     for name, site, count in (
-        ("shaft", shaft.site(), grounds),
-        ("small ring", ring.SITE, grounds),
-        ("small passage", passage, grounds // 2),
+        ("shaft", shaft.site(), GROUNDS),
+        ("small ring", ring.SITE, GROUNDS),
+        ("small passage", passage, GROUNDS // 2),
     ):
+        if names and name not in names:
+            continue
         cases, leads, blank, poor, seepage = [], [], 0, 0, 0
-        for seed in range(first, first + count):
+        for seed in range(FIRST_SEED, FIRST_SEED + count):
             days, ready = followed(site, seed)
             # Before anything is frozen, 0 is above 0 and would flatter the share.
             walls = [(state, true) for state, true in days if state.thickness and state.thickness.best]
@@ -64,4 +66,4 @@ def main(first=FIRST_SEED, grounds=16):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(sys.argv[1:])

@@ -24,6 +24,7 @@ from frostwall.wall_state import FORECAST_HOURS, RESERVE_HORIZON, Forecast
 
 _MOST_STEPS = 120  # beyond the forecast's own hours
 _EVERY = 3 * HOUR
+_LATER = 0.2  # the share of the time still to go by which a wall may be ready later than its forecast
 _MOST_WORK = 1.5e6  # as in `calibration.BUDGET`: after so much, further circuits wait their turn
 
 Allowance = tuple[float, float]
@@ -77,14 +78,14 @@ class Outlook:
         return float(run.times[row - 1] + share * (run.times[row] - run.times[row - 1]))
 
     def ready_at(self, *, surely: bool = False) -> float | None:
-        """`surely` is with the cautious allowance, and at a gap that lags the model."""
+        """`surely` is with the cautious allowance, at a gap that lags the model, and with time to spare."""
         first = self._first(self.run, self._cautious if surely else self._likely, met=True)
         if first is None or not surely:
             return first
         if first == self._now:
             spare = np.subtract(margins(self._plan.requirement, self.run.walls[0].states[0]), self._cautious)
             first = self._tracker.track.growth.reached(self._measures - spare)
-        return max(first + self._delay, self._now)
+        return max(first + self._delay + _LATER * max(first - self._now, 0.0), self._now)
 
     def lag(self) -> Floats:
         """The metres and kelvins by which the wall at a gap that closed late may still be behind."""
