@@ -52,8 +52,8 @@ def _try_reading(db: Database) -> None:
 
 
 def _remove_uploads(folder: Path) -> None:
-    """Those that a crash left half imported. Their senders were never told that they had arrived."""
-    for upload in folder.glob("upload-????????"):
+    """Those left half imported or unconfirmed. Their senders were never told that they were stored."""
+    for upload in (*folder.glob("upload-????????"), *folder.glob("waiting-????????")):
         with suppress(OSError):
             (upload / "file").unlink(missing_ok=True)
             upload.rmdir()

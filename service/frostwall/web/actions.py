@@ -107,24 +107,33 @@ def require_sensors(site: Site, names: Iterable[str]) -> None:
 async def upload(
     live: RunningDaemon, content: AsyncIterable[bytes], name: str, options: Options, by: str
 ) -> Upload:
-    name = "".join(filter(str.isprintable, name.replace("\\", "/").rpartition("/")[2]))[-120:] or "upload"
+    name = file_name(name)
     # In the record's folder, since a hardened service may have little other room.
     try:
         # Even making and closing files waits for a disk that hangs, which the event loop must not.
         folder = await asyncio.to_thread(tempfile.TemporaryDirectory, prefix="upload-", dir=live.db.folder)
         try:
             path = Path(folder.name, "file")
-            file = await asyncio.to_thread(path.open, "wb")
-            try:
-                async for chunk in content:
-                    await asyncio.to_thread(file.write, chunk)
-            finally:
-                await asyncio.to_thread(file.close)
-            return await asyncio.to_thread(_import, live, path, name, options, by)
+            await receive(content, path)
+            return await asyncio.to_thread(import_file, live, path, name, options, by)
         finally:
             await asyncio.to_thread(folder.cleanup)
     except OSError as error:
         raise StoreError(f"{name} cannot be kept in {live.db.folder}: {error.strerror}") from error
+
+
+def file_name(sent: str) -> str:
+    """Without its folder, and fit to be shown."""
+    return "".join(filter(str.isprintable, sent.replace("\\", "/").rpartition("/")[2]))[-120:] or "upload"
+
+
+async def receive(content: AsyncIterable[bytes], path: Path) -> None:
+    file = await asyncio.to_thread(path.open, "wb")
+    try:
+        async for chunk in content:
+            await asyncio.to_thread(file.write, chunk)
+    finally:
+        await asyncio.to_thread(file.close)
 
 
 def start_phase(live: RunningDaemon, phase_id: str, time: float, by: str) -> None:
@@ -145,7 +154,7 @@ def place_face(
         phase_starts.confirm_face(live.db, site, ConfirmedFace(phase, index, float(int(time)), dug), now, by)
 
 
-def _import(live: RunningDaemon, path: Path, name: str, options: Options, by: str) -> Upload:
+def import_file(live: RunningDaemon, path: Path, name: str, options: Options, by: str) -> Upload:
     if is_trace_file(path):
         return _import_traces(
             live, FileTraces(path, live.limits().site, options, live.clock.now(), name=name), name, by

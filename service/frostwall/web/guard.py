@@ -6,7 +6,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MAX_BODY = 2_000_000
 MAX_UPLOAD = 100_000_000
-_UPLOADS = ("/readings/file", "/api/v1/files", "/api/v1/standby")
+_UPLOADS = ("/readings/file", "/readings/preview", "/api/v1/files", "/api/v1/standby")
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'self'; img-src 'self' data:; base-uri 'none'; "

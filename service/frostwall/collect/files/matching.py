@@ -58,6 +58,10 @@ class SensorMatcher:
     def knows(self, series: RowSeries) -> bool:
         return any(map(self._sensor_for, series.columns))
 
+    def sensor_of(self, column: ValueColumn) -> Sensor | None:
+        """The sensor that fits, though another column may fit it better."""
+        return found[1] if (found := self._sensor_for(column)) else None
+
     def targets(self, under_one_header: Iterable[RowSeries]) -> dict[RowSeries, list[SensorCell]]:
         """For each kind of row, the cells that belong to sensors. Each gets the column that fits best."""
         targets: dict[RowSeries, list[SensorCell]] = {series: [] for series in under_one_header}

@@ -62,12 +62,16 @@ class FileOptions(BaseModel):
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     zone: str | None = None
     repeated_hour: Literal["first", "second"] | None = None
-    decimal: Literal["point", "comma"] | None = None
+    decimal: Literal["point", "comma", "space"] | None = None
     sheet: str | None = None
     encoding: str | None = None
+    time_column: str | None = None
+    id_column: str | None = None
+    same_time: Literal["keep"] | None = None
+    unit: list[str] = []
 
     def for_reader(self) -> Options:
-        return Options(**self.model_dump(exclude={"name", "by"}))
+        return Options(**self.model_dump(exclude={"name", "by", "unit"})).with_units(self.unit)
 
 
 @router.get("/readings")

@@ -18,6 +18,7 @@ from frostwall.web.pages import (
     settings,
     site,
     stored,
+    uploads,
 )
 
 router = APIRouter(include_in_schema=False)
@@ -27,6 +28,7 @@ for part in (
     charts,
     alarms,
     readings,
+    uploads,
     hand_round,
     stored,
     past,
