@@ -50,7 +50,6 @@ def test_on_a_phone_a_file_is_corrected_and_the_next_needs_no_correction(web, db
     expect(phone.locator("#columns")).to_contain_text("14 → −10.00")
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
     assert stored(db, "T1") == []
-    phone.screenshot(path="/tmp/scratch/loggers/up.png", full_page=True)
     phone.get_by_role("button", name="Store").click()
     expect(phone.locator("main")).to_contain_text("4 readings: 4 new")
     assert stored(db, "T1") == [(1_801_468_800, -10), (1_801_472_400, -15)]
