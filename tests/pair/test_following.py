@@ -12,7 +12,7 @@ from frostwall.pair import exchange, progress, setup
 from frostwall.pair.connection import Connection
 from frostwall.pair.messages import PATH, SiteFiles
 from frostwall.site.loading.redaction import redacted
-from frostwall.store import accounts, alarms
+from frostwall.store import accounts, alarms, outbox
 from frostwall.store.accounts import Account, Role
 from frostwall.store.database import Database
 from tests.daemon.running import Running, SetClock
@@ -107,11 +107,15 @@ def test_the_first_reports_a_missing_secret_and_a_wrong_clock_and_a_removed_toke
         assert note.time < time.time() + 60
 
         with Database(first.data) as db:
+            keys = outbox.link_key(db), outbox.partner_key(db)
             accounts.remove(db, "token", "cabin", time.time(), "test")
         webhook.wait_for("WARNING", "wrong or has been removed")
         assert len(first.journal("standby_retired")) == 1
         assert not {UNREADY, ("standby_lost", "standby")} & first.standing()
         assert second.journal("took_over") == []
+        with Database(first.data) as db:
+            assert all(keys)
+            assert not {outbox.link_key(db), outbox.partner_key(db)} & {*keys}
 
 
 def follow(folder, own, firsts, files=None):
@@ -152,6 +156,9 @@ rotations: [{id: duty, calendar: duty.ics}]
     )
     assert site.rotations[0].calendar.read_bytes() == files["duty.ics"]
 
+    assert (
+        FollowedSite(tmp_path / "site.yaml", tmp_path, "https://standby.example.org").site.public_url is None
+    )
     refusal = follow(tmp_path, own, firsts + 'heartbeat: {url: "${NOT_ON_THE_STANDBY}"}\n', files).refusal
     assert "NOT_ON_THE_STANDBY is not set" in refusal
 

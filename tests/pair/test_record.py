@@ -2,6 +2,8 @@
 
 import math
 from array import array
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from frostwall.limits import Calculation, Limits
 from frostwall.pair import changes, exchange, progress
 from frostwall.pair import readings as sending
 from frostwall.readings import Quality, Reading
+from frostwall.report.history import unwatched
 from frostwall.site import parse_site
 from frostwall.site.ground.phases import ConfirmedFace
 from frostwall.store import (
@@ -21,6 +24,7 @@ from frostwall.store import (
     calibrations,
     hand_readings,
     journal,
+    mirror_cursor,
     notes,
     past_limits,
     phases,
@@ -223,6 +227,33 @@ def test_a_takeover_resumes_the_rules_at_the_batch_that_the_first_had_judged(rec
     records.merge()
     unjudged = readings.arrived(second, notes.get(second, notes.RULE_STATE)["batch"])
     assert [reading.time for reading in unjudged] == [START + 9]
+
+
+def test_a_takeover_sends_neither_a_report_nor_a_point_that_the_first_has_sent(records):
+    first, second = records.first, records.second
+    first.site = second.site = parse_site(HEAD + "influxdb: {url: 'http://127.0.0.1:1', database: frostwall}")
+    for moment in range(3):
+        add(first.db, "T1", [moment])
+        records.merge()
+    mirror_cursor.save(first.db, replace(mirror_cursor.load(first.db, first.site), batch=2))
+    notes.put(first.db, notes.REPORTS_SENT, {"1": "2027-01-31"})
+    records.merge()
+    unsent = readings.arrived(second.db, mirror_cursor.load(second.db, second.site).batch)
+    assert [reading.time for reading in unsent] == [START + 2]
+    assert notes.get(second.db, notes.REPORTS_SENT) == {"1": "2027-01-31"}
+
+    notes.put(second.db, notes.REPORTS_SENT, {"1": "2027-02-02"})
+    notes.put(first.db, notes.REPORTS_SENT, {"1": "2027-02-01"})
+    records.merge()
+    assert records.both(lambda db: notes.get(db, notes.REPORTS_SENT)) == {"1": "2027-02-02"}
+
+
+def test_the_report_counts_the_standbys_hours_as_watched(records):
+    events = {-9: "started", 100: "stopped", 130: "took_over", 900: "stood_down", 890: "started"}
+    for second, event in sorted(events.items()):
+        journal.append(records.first.db, START + second, event)
+    day = SimpleNamespace(start=START, end=START + DAY)
+    assert unwatched(records.first.db, day, START + DAY, running=True) == [(START + 100, START + 130)]
 
 
 @pytest.mark.parametrize(

@@ -75,6 +75,7 @@ class Computer(Server):
         self.url = f"http://{host}:{port}"
         command = [*launcher, "run", self.site, "--data", self.data, "--listen", f"{host}:{port}", *options]
         super().__init__(command, port, folder / "daemon.log", {"WHO": folder.name} | (env or {}))
+        self.db = Database(self.data)
         self._client = httpx.Client(base_url=self.url, trust_env=False, verify=False, timeout=60)
 
     def start(self):
@@ -85,8 +86,7 @@ class Computer(Server):
         return self
 
     def add_token(self, name="standby", role=Role.OPERATOR):
-        with Database(self.data) as db:
-            return accounts.add_token(db, Account(name, role), time.time(), "test")
+        return accounts.add_token(self.db, Account(name, role), time.time(), "test")
 
     def get(self, path, **options):
         return self.request("GET", path, **options)
@@ -110,27 +110,23 @@ class Computer(Server):
 
     def alarms(self):
         """The state of each open alarm, by rule and subject."""
-        with Database(self.data) as db:
-            return {alarm.key: alarm.state for alarm in alarms.all_open(db)}
+        return {alarm.key: alarm.state for alarm in alarms.all_open(self.db)}
 
     def alarm(self, *key):
-        with Database(self.data) as db:
-            return alarms.latest(db, key)
+        return alarms.latest(self.db, key)
 
     def journal(self, until=float("inf")):
-        with Database(self.data) as db:
-            found, page = [], journal.entries(db, end=until, limit=1000)
-            while page:
-                found += page
-                page = journal.entries(db, end=until, before=page[-1].id, limit=1000)
+        found, page = [], journal.entries(self.db, end=until, limit=1000)
+        while page:
+            found += page
+            page = journal.entries(self.db, end=until, before=page[-1].id, limit=1000)
         return sorted((e.time, e.event, e.by or "", e.subject, e.detail) for e in found)
 
     def count(self, event):
-        return sum(entry[1] == event for entry in self.journal())
+        return len(journal.of_kind(self.db, [event]))
 
     def readings(self, until=float("inf"), since=0):
-        with Database(self.data) as db:
-            return set(readings.between(db, since, until))
+        return set(readings.between(self.db, since, until))
 
 
 def link_in(text):
@@ -211,10 +207,9 @@ class Pair(ExitStack):
         where = {"launcher": [*namespace.inside, *FROSTWALL], "host": namespace.STANDBY} if namespace else {}
         self.second = Computer(folder / "second", site, *options, env=env, **where)
         if namespace:  # the standby's pages are then open to the network, with the first's accounts
-            with Database(self.first.data) as db:
-                accounts.add_user(
-                    db, Account("engineer", Role.OPERATOR), "correct horse", time.time(), "test"
-                )
+            accounts.add_user(
+                self.first.db, Account("engineer", Role.OPERATOR), "correct horse", time.time(), "test"
+            )
         self._gateway = Client(CallbackAPIVersion.VERSION2)
         self._gateway.connect("127.0.0.1", self.broker.port)
         self._gateway.loop_start()
@@ -226,6 +221,8 @@ class Pair(ExitStack):
         started = [computer for computer in (self.first, self.second) if computer.process]
         for computer in started:
             computer.kill()
+        for computer in (self.first, self.second):
+            computer.db.close()
         for log in (computer.log.read_text() for computer in started):
             assert "Traceback" not in log, log
             assert self.token not in log

@@ -28,7 +28,9 @@ class FollowedSite(SiteFile):
     `outdated` are the places of secrets that the first's file has changed, and the standby's has not.
     """
 
-    def __init__(self, path: Path, data: Path) -> None:
+    def __init__(self, path: Path, data: Path, first: str = "") -> None:
+        """`first` is the address of the first's pages, to which no link of the standby may lead."""
+        self._first, self.links_to_first = first, False
         self._data, self._followed = data, data / setup.TEXT
         self.outdated: list[str] = []
         self._own: tuple[str, Site] | None = None
@@ -46,7 +48,9 @@ class FollowedSite(SiteFile):
     def _read(self, source: Path) -> tuple[str, Site]:
         own_text, first_time = read_text(self.path, MAX_BYTES), self._own is None
         if self._own is None or self._own[0] != own_text:
-            self._own = own_text, parse_site(own_text, self.path)
+            own = parse_site(own_text, self.path)
+            self.links_to_first = (own.public_url or "").rstrip("/") == self._first != ""
+            self._own = own_text, own.model_copy(update={"public_url": None}) if self.links_to_first else own
         if first_time or not self._followed.exists():
             return self._own
         text = read_text(self._followed, MAX_BYTES)

@@ -7,6 +7,7 @@ import os
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
+from urllib.parse import urlsplit
 
 from frostwall.collect.mqtt.subscriber import client_id
 from frostwall.daemon import logs
@@ -17,6 +18,7 @@ from frostwall.pair.second import Problems, Second
 from frostwall.site import Site
 from frostwall.store.database import Database
 from frostwall.store.hang_guard import journal_if_possible
+from frostwall.web.access import is_loopback
 
 log = logging.getLogger(__name__)
 
@@ -61,6 +63,11 @@ def problems(second: Second, site: Site, file: SiteFile, health: Health) -> Prob
         places = ", ".join(file.outdated[:5])
         detail = f"a secret in the first's site file has changed ({places}); copy that file to the standby"
         found.append(("secret", "standby", detail))
+    elsewhere = not is_loopback(urlsplit(second.connection.url).hostname)
+    if isinstance(file, FollowedSite) and file.links_to_first and elsewhere:
+        found.append(
+            ("links", "standby", "the `public_url` in its site file is the first's; give it its own")
+        )
     if second.watching:
         return found
     paths = [bus.serial.port for bus in site.modbus if bus.serial] + [str(each.path) for each in site.folders]

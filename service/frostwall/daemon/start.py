@@ -39,7 +39,11 @@ async def serve(
     """
     asyncio.get_running_loop().set_default_executor(POOL)
     second = None if standby_for is None else Second(Connection(standby_for), clock)
-    site_file = FollowedSite(site_path, data) if second else SiteFile(site_path, data, unattended=unattended)
+    site_file = (
+        FollowedSite(site_path, data, second.connection.url)
+        if second
+        else SiteFile(site_path, data, unattended=unattended)
+    )
     reload = reload or asyncio.Event()
     while not stop.is_set():
         with ExitStack() as held:

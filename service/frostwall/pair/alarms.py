@@ -46,8 +46,7 @@ def gather(
             found = connection.execute("SELECT id, json FROM alarms WHERE state != 'normal'").fetchall()
             changes.alarms |= found if has_changed(position, "alarms", found) else ()
     changes.more |= not changes.alarms_complete
-    if has_changed(position, "link_key", key := outbox.link_key(db)):
-        changes.link_key = key
+    changes.link_key = outbox.link_key(db)
 
 
 class Merge:
@@ -85,7 +84,7 @@ class Merge:
                 journal.append_for(db, self._now, "merged", alarm)
             for key in self.changed:
                 self._cancel_needless(key)
-            if changes.link_key:
+            if changes.link_key and changes.link_key != outbox.partner_key(db):
                 outbox.set_partner_key(db, changes.link_key)
 
     def _take(self, connection: Connection, theirs: Alarm, events: set[str]) -> int:

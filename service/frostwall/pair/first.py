@@ -15,7 +15,7 @@ from frostwall.pair.changes import Taken
 from frostwall.pair.messages import Reply, Request, Watch
 from frostwall.pair.rules import FIRST_DOWN, LOST, UNREADY, Rules, every, patience
 from frostwall.site import Site
-from frostwall.store import accounts, journal
+from frostwall.store import accounts, journal, outbox
 from frostwall.store.database import Database
 from frostwall.store.hang_guard import HangGuard
 
@@ -158,5 +158,7 @@ class First:
         if all(account.name != self._token for account in accounts.listed(db, "token")):
             with db.write():
                 progress.save(db, progress.load(db).model_copy(update={"token": None}))
+                outbox.void_links(db)  # whoever had the token could sign them with either key
+                outbox.set_partner_key(db, b"")
                 journal.append(db, self._clock.now(), "standby_retired", None, "standby", self._token or "")
             self._token = None

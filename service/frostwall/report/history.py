@@ -141,7 +141,22 @@ def unwatched(db: Database, day: Day, now: float, *, running: bool) -> list[Span
         spans.append((since, math.inf))
     elif not running and judged is not None and now - judged > _SILENT_JUDGE:
         spans.append((judged, math.inf))
+    for start, end in _taken_over(db):
+        parts = (part for a, b in spans for part in ((a, min(b, start)), (max(a, end), b)))
+        spans = [(a, b) for a, b in parts if a < b]
     return joined(within(spans, day))
+
+
+def _taken_over(db: Database) -> list[Span]:
+    """The spans in which a standby watched. One in which it was killed is left out: its end is unknown."""
+    spans: list[Span] = []
+    since, watching = None, False
+    for entry in journal.of_kind(db, ("took_over", "stood_down", "standby_started", "standby_stopped")):
+        watching = entry.event == "took_over" or (watching and entry.event != "stood_down")
+        if since is not None and entry.event in ("stood_down", "standby_stopped"):
+            spans.append((since, entry.time))
+        since = entry.time if watching and entry.event != "standby_stopped" else None
+    return spans if since is None or not notes.is_standby(db) else [*spans, (since, math.inf)]
 
 
 def within(spans: Sequence[Span], day: Day) -> list[Span]:
