@@ -107,14 +107,34 @@ def test_one_point_that_spoils_its_request_is_singled_out(rig, status):
     assert rig.values() == [value for value in range(100) if value != 37]
 
 
-async def test_points_older_than_the_bucket_keeps_are_neither_resent_nor_a_fault(rig):
-    message = "failure writing points to database: partial write: points beyond retention policy dropped=3"
+OF_1_12 = " dropped=3 for database: frost for retention policy: autogen"
+OUTSIDE = (
+    "partial write: dropped {} points outside retention policy of duration 24h0m0s "
+    "and {} points outside write window"
+)
+
+
+@pytest.mark.parametrize(
+    ("message", "fault"),
+    [
+        (
+            "failure writing points to database: partial write: points beyond retention policy dropped=3",
+            False,
+        ),
+        (OUTSIDE.format(3, 0) + OF_1_12, False),
+        (OUTSIDE.format(1, 2) + OF_1_12, True),
+        ('partial write: field type conflict: input field "value" is type float' + OF_1_12, True),
+        ("partial write: max-values-per-tag limit exceeded (100000/100000)" + OF_1_12, True),
+        ("partial write: shard 7 is pending deletion" + OF_1_12, True),
+    ],
+)
+async def test_refused_points_are_not_resent_and_are_a_fault_unless_merely_too_old(rig, message, fault):
     rig.answer = lambda lines: (422, message, {}) if len(lines) > 10 else None
     task = asyncio.create_task(rig.mirror.run())
     await asyncio.to_thread(wait_for, lambda: len(rig.requests) > 6)
     task.cancel()
     assert sum(len(request.lines) > 10 for request in rig.requests) == 1
-    assert set(rig.health.reports().values()) == {None}
+    assert [message in each.detail for each in rig.health.faults()] == [True] * fault
 
 
 async def test_it_stays_away_for_as_long_as_it_is_told(rig):

@@ -30,10 +30,12 @@ def trace_points(db: Database, limits: Limits, fibre: str, time: float) -> Itera
         stations, values, thresholds = thinned(
             limits, name, {fibre: profile}, time, MOST_CELLS, SHORTEST_CELL
         )
+        spans = [leg.stations for leg in site.layout.fibres.lines[name] if leg.fibre == fibre]
         for station, value, expected, alarm in zip(
             stations, values, thresholds.expected, thresholds.alarm, strict=True
         ):
-            if not math.isnan(value):
+            # A cell beyond a break goes without a value, or its last one would pass for the present.
+            if not math.isnan(value) or any(min(span) <= station <= max(span) for span in spans):
                 cell = {
                     "along": station,
                     "value": value,

@@ -14,6 +14,7 @@ from frostwall.limits import Limits
 from frostwall.mirror.amendments import AmendedPoints
 from frostwall.mirror.current_status import StatusPoints
 from frostwall.mirror.history import HistoryPoints
+from frostwall.mirror.refusals import only_too_old
 from frostwall.mirror.unavailable import Unavailable
 from frostwall.site.storage import InfluxDB
 from frostwall.status.snapshot import Snapshot, awaits_model
@@ -135,7 +136,7 @@ class Mirror:
 
     def _note_refusals(self, refusals: list[str]) -> None:
         for reason in refusals:
-            if "retention policy" in reason:  # the server keeps less than the record, as it was told to
+            if only_too_old(reason):  # the server keeps less than the record, as it was told to
                 log.debug("InfluxDB dropped old points: %s", reason)
             else:
                 self._refusal = time.monotonic(), reason

@@ -151,7 +151,12 @@ class InfluxWriter:
     def _reason(self, error: ApiException) -> str:
         try:
             answer = json.loads(error.body)
-            return self._clean(str(answer.get("message") or answer["error"]))
+            reason = str(answer.get("message") or answer["error"])
+            if (
+                isinstance(rejected := answer.get("data"), list) and rejected
+            ):  # version 3 names the cause here
+                reason += f": {rejected[0].get('error_message')}"
+            return self._clean(reason)
         except (ValueError, TypeError, AttributeError, KeyError):
             return self._clean(str(error.body or error.reason))
 
