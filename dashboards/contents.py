@@ -1,16 +1,19 @@
 """What each dashboard shows. After a change, `make dashboards` writes the JSON."""
 
-from dashboards.page import dashboard, variable
+from dashboards.page import FLEET, dashboard, variable
 from dashboards.panels import (
+    DASH,
+    SILENT,
     Json,
     bars,
     coloured,
     fixed,
+    from_on,
     graph,
-    if_missing,
     in_words,
     numbers,
     override,
+    overruled,
     profile,
     repeated,
     sized,
@@ -19,9 +22,11 @@ from dashboards.panels import (
     table,
     timeline,
 )
-from dashboards.queries import chosen, latest, latest_if, over_time, select
+from dashboards.queries import chosen, if_clock_ahead, latest, latest_if, over_time, select
 
-KELVIN, HOURS, CUBIC_METRES_AN_HOUR = "suffix: K", "suffix: h", "suffix: m³/h"
+# Grafana's own units for length and pressure change with the value: 0.85 m would read "850.00 mm".
+METRES, BAR = "suffix:m", "suffix:bar"
+KELVIN, HOURS, CUBIC_METRES_AN_HOUR = "suffix:K", "suffix:h", "suffix:m³/h"
 
 # The mirror's codes, as docs/influxdb.md lists them.
 VERDICTS = {
@@ -39,6 +44,14 @@ STATES = {
     4: ("SILENT", "purple"),
     5: ("BEYOND LIMIT", "red"),
 }
+STANDINGS = {
+    0: ("assessed", "green"),
+    1: ("poor fit", "orange"),
+    2: ("UNEXPLAINED", "purple"),
+    3: ("TOO WEAK", "orange"),
+    4: ("NOT ASSESSED", "purple"),
+    5: ("UNPROVEN", "red"),
+}
 
 # ---- On several dashboards ----
 
@@ -48,8 +61,12 @@ NONE_REPORTED = "None reported: see the verdict"
 
 
 def verdict(width: int, title: str = "Verdict", **settings: object) -> Json:
-    about = "Turns red when nothing has come from the site for five minutes."
-    return stat(title, about, "verdict", steps("red"), width=width, words=VERDICTS, filled=True, **settings)
+    about = "Turns red when nothing has come from the site for five minutes, or when its clock is ahead."
+    words = VERDICTS | {
+        4: ("CLOCK AHEAD", "red")
+    }  # such a site's points would keep coming due after its death
+    own = stat(title, about, "verdict", steps("red"), width=width, words=words, filled=True, **settings)
+    return overruled(own, if_clock_ahead(4))
 
 
 def margins(title: str, lines: dict[str, str], width: int = 24) -> Json:
@@ -65,7 +82,7 @@ LOST = stat(
 )
 MARGIN = stat(
     "Smallest margin",
-    "Alarm value minus reading, over the sensors that have a limit and a recent good reading.",
+    "Alarm value minus reading, over the sensors and fibres that have a limit and a recent good reading.",
     "margin",
     steps("red", (0, "text")),
     missing="UNKNOWN",
@@ -78,6 +95,8 @@ OPEN_ALARMS = table(
     latest_if('"level" > 0', "level, headline, state, since", "alarm", by="rule, subject"),
     coloured("level", in_words(LEVELS)),
     override("since", unit="dateTimeAsIso"),
+    width=24,
+    height=7,
     empty=NONE_REPORTED,
     sort="-level",
 )
@@ -94,47 +113,62 @@ def wall_graph(title: str, about: str, unit: str, columns: str, *overrides: Json
 def wall_estimate(title: str, unit: str, field: str) -> Json:
     columns = f"{field}_low AS low, {field} AS best, {field}_high AS high"
     dotted = override("/ (low|high)$/", custom_lineStyle={"fill": "dot"})
-    return wall_graph(title, "Best estimate and its 90 % interval.", unit, columns, dotted)
+    return wall_graph(
+        title, "Best estimate and its 90 % interval. After a leak, the worst case.", unit, columns, dotted
+    )
 
 
+WALL_NOW = table(
+    "Wall now",
+    "Each section and volume, as on frostwall's own pages. It informs; the sensors' limits decide. "
+    "The column `figures` says what the thickness and the mean temperature are.",
+    latest(
+        "standing, figures, thickness, required_thickness AS required thickness, mean_temperature AS mean, "
+        "required_mean_temperature AS required mean, closed, reserve_hours AS reserve, assessed, remarks",
+        "wall_now",
+        by="section",
+    ),
+    coloured("standing", in_words(STANDINGS)),
+    coloured(
+        "figures",
+        in_words(
+            {
+                "best estimate": ("best estimate", "transparent"),
+                "bad end": ("bad end of 90 %", "orange"),
+                "worst case": ("WORST CASE", "red"),
+                "out of date": ("OUT OF DATE", "purple"),
+                "none": ("none", "purple"),
+            }
+        ),
+    ),
+    numbers("(required )?thickness", METRES, 2),
+    numbers("(required )?mean", "celsius", 1),
+    override("reserve", unit=HOURS, decimals=0, mappings=[from_on(720, "more than 720 h"), DASH]),
+    override("assessed", unit="dateTimeAsIso"),
+    override("remarks", custom_minWidth=450, custom_cellOptions={"type": "auto", "wrapText": True}),
+    width=24,
+    empty=f"{SILENT}, or it has no wall",
+    sort="-standing",
+)
 OVERVIEW = [
     verdict(6),
-    stat(
-        "Phase", "The phase that is due, and the day since freezing began.", "phase", steps("text"), text=True
-    ),
+    stat("Phase", "The phase that is due, and the day since freezing began.", "phase", steps("text")),
     CRITICAL,
     WARNINGS,
     MARGIN,
     LOST,
     OPEN_ALARMS,
-    table(
-        "Wall now",
-        "The latest assessment of each section in the last day. It informs; the sensors' limits decide. "
-        "While an alarm on the cooling or the ground stands, the wall may be worse than this.",
-        latest(
-            "known AS explained, leaked AS worst case after a leak, closed, "
-            "thickness_low AS thickness at least, thickness, "
-            "mean_temperature AS mean temperature, reserve_hours AS reserve",
-            "wall",
-            by="section",
-            within="1d",
-        ),
-        numbers("thickness.*", "lengthm", 2),
-        numbers("mean temperature", "celsius", 1),
-        numbers("reserve", HOURS, 0),
-        coloured(
-            "/^(explained|closed)$/",
-            in_words({"true": ("yes", "transparent"), "false": ("NO", "red")}),
-            if_missing("unknown", "purple"),
-        ),
-        coloured("/^worst case/", in_words({"true": ("UNPROVEN", "red"), "false": ("no", "transparent")})),
-        empty="NO ASSESSMENT",
-        with_time=True,
+    WALL_NOW,
+    timeline(
+        "Wall over time",
+        "The worst standing of each interval. The graphs below prove nothing where it is not green.",
+        {"$tag_section": over_time("max(standing)", "wall_now", by="section", fill=6)},
+        [STANDINGS, {6: ("SILENT", "dark-red")}],
     ),
     margins(
         "Smallest margin by chain", {"chain $tag_chain": over_time("min(margin)", "reading", by="chain")}
     ),
-    wall_estimate("Wall thickness", "lengthm", "thickness"),
+    wall_estimate("Wall thickness", METRES, "thickness"),
     wall_estimate("Mean wall temperature", "celsius", "mean_temperature"),
     wall_graph(
         "Reserve",
@@ -164,6 +198,7 @@ AGAINST_LIMITS = graph(
     override("measured", color=fixed("text"), custom_lineWidth=2),
     width=24,
 )
+ALONG = override("along", unit="none", custom_axisLabel="station or distance in m; else order")
 CHAINS = [
     verdict(12),
     sized(MARGIN, 6),
@@ -173,7 +208,7 @@ CHAINS = [
         "Now. A sensor that is silent or faulty leaves a hole in the measured line.",
         latest("along, value AS measured, expected, warning, alarm", "sensor", CHAIN, by="sensor"),
         *DASHED_LIMITS,
-        override("along", unit="none", custom_axisLabel="station or distance in m; else order"),
+        ALONG,
     ),
     table(
         "Sensors of the chain",
@@ -196,6 +231,43 @@ CHAINS = [
     repeated(AGAINST_LIMITS, "sensor", per_row=2),
 ]
 
+# ---- Fibres ----
+
+LINE = chosen("line")
+FIBRES = [
+    verdict(12),
+    sized(CRITICAL, 6),
+    sized(MARGIN, 6),
+    table(
+        "Boreholes now",
+        "Each borehole or path at its place of least margin, and the length without fresh values.",
+        latest("state, station, value, alarm, margin, unseen", "borehole", by="line"),
+        STATE,
+        numbers("station|unseen", METRES, 1),
+        numbers("value|alarm", "celsius", 1),
+        numbers("margin", KELVIN, 1),
+        empty=f"{SILENT}, or it has no fibres",
+        sort="-state",
+    ),
+    profile(
+        "Along $line, once an hour",
+        "The first trace of the hour, each cell at its place of least margin. A break leaves a hole.",
+        latest("along, value AS measured, expected, alarm", "profile", LINE, by="station", within="2h"),
+        *DASHED_LIMITS,
+        ALONG,
+        empty="NO TRACE IN TWO HOURS",
+    ),
+    margins(
+        "Smallest margin by borehole", {"$tag_line": over_time("min(margin)", "profile", by="line")}, width=12
+    ),
+    graph(
+        "Deviation from the references",
+        "How much too warm each fibre read at its worst reference, before correction.",
+        KELVIN,
+        {"$tag_fibre": over_time("mean(deviation)", "fibre", by="fibre")},
+    ),
+]
+
 # ---- Brine circuits ----
 
 CIRCUIT, RETURN = chosen("circuit"), '"role" =~ /^(return|exhaust)$/'
@@ -206,10 +278,21 @@ def role(name: str) -> str:
     return f"\"role\" = '{name}'"
 
 
-def circuits_now(title: str, about: str, which: str, unit: str, colours: str, sort: str) -> Json:
+def circuits_now(
+    title: str, about: str, which: str, unit: str, colours: str, sort: str, **scale: float
+) -> Json:
     query = latest("value, state, age", "sensor", which, CIRCUIT, by="circuit")
     gauge = {"type": "gauge", "mode": "basic"}
-    value = override("value", unit=unit, decimals=1, color={"mode": colours}, custom_cellOptions=gauge)
+    # Without `fieldMinMax` the bars share their scale with every number in the table, such as the age.
+    value = override(
+        "value",
+        unit=unit,
+        decimals=1,
+        color={"mode": colours},
+        fieldMinMax=True,
+        custom_cellOptions=gauge,
+        **scale,
+    )
     state = coloured("state", in_words(STATES | dict.fromkeys((0, 1), ("reporting", "transparent"))))
     return table(title, about, query, value, state, AGE, sort=sort)
 
@@ -231,7 +314,7 @@ CIRCUITS = [
         "-value",
     ),
     circuits_now(
-        "Flow now", "Lowest first.", role("flow"), CUBIC_METRES_AN_HOUR, "continuous-RdYlGr", "value"
+        "Flow now", "Lowest first.", role("flow"), CUBIC_METRES_AN_HOUR, "continuous-RdYlGr", "value", min=0
     ),
     graph(
         "Supply and return",
@@ -255,7 +338,7 @@ CIRCUITS = [
     graph(
         "Tank level", "A falling level is the first sign of a leak.", "none", lowest_by_sensor("tank_level")
     ),
-    graph("Pressure", LOWEST, "pressurebar", lowest_by_sensor("pressure")),
+    graph("Pressure", LOWEST, BAR, lowest_by_sensor("pressure")),
 ]
 
 # ---- Alarms and system health ----
@@ -274,9 +357,8 @@ ALARMS = [
         steps("orange"),
         width=24,
         words={"none": ("none", "text")},
-        text=True,
     ),
-    sized(OPEN_ALARMS, 24),
+    OPEN_ALARMS,
     timeline(
         "Verdict over time",
         "Red where the site sent nothing. Readings and the journal are filled in afterwards; this is not.",
@@ -299,6 +381,7 @@ ALARMS = [
         latest_if('"state" = 3 OR "state" = 4', "state, quality, age", "sensor", by="sensor"),
         STATE,
         AGE,
+        override("quality", displayName="last quality"),
         empty=NONE_REPORTED,
     ),
     graph(
@@ -327,14 +410,15 @@ def to_overview(site: str) -> list[Json]:
     return [{"title": "Site overview", "url": url, "targetBlank": False}]
 
 
-FLEET = [
-    repeated(verdict(24, "$site", links=to_overview("site")), "site", per_row=6),
+SITES = [
+    repeated(verdict(24, f"${FLEET}", links=to_overview(FLEET)), FLEET, per_row=6),
     table(
         "Last report",
         "The figures are as old as the report.",
         select(
             "(${__to} - last(sent)) / 1000 AS silent for, last(phase) AS phase, last(critical) AS critical, "
-            "last(warning) AS warnings, last(sensors_lost) AS sensors lost, last(simulated) AS simulated",
+            "last(warning) AS warnings, last(unproven) AS walls unproven, "
+            "last(sensors_lost) AS sensors lost, last(simulated) AS simulated",
             "status",
             "time <= ${__to}ms",
             by="site",
@@ -363,6 +447,12 @@ DASHBOARDS = {
         CHAINS,
         variables=[variable("chain"), variable("sensor", "chain", several=True)],
     ),
+    "fibres": dashboard(
+        "Fibres",
+        "Fibre-optic profiles against their limits, thinned to one an hour.",
+        FIBRES,
+        variables=[variable("line", measurement="borehole")],
+    ),
     "circuits": dashboard(
         "Brine circuits",
         "Supply, return and flow side by side, so that the odd one stands out.",
@@ -378,7 +468,7 @@ DASHBOARDS = {
     "fleet": dashboard(
         "Fleet",
         "Every site that has ever reported. One that has fallen silent stays, in red.",
-        FLEET,
+        SITES,
         days=2,
         all_sites=True,
     ),

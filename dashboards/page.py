@@ -8,17 +8,21 @@ from dashboards.queries import chosen, select
 _PAGE_WIDTH = 24
 
 
-def variable(tag: str, *within: str, several: bool = False) -> Json:
-    """A choice among a tag's values, narrowed by the choices `within`."""
-    measurement, where = "status", ""
-    if tag != "site":
-        measurement, where = "sensor", f" WHERE {' AND '.join(map(chosen, ('site', *within)))}"
+FLEET = "fleet"
+"""The fleet's own variable for the sites. Links carry `site` along, and would narrow the fleet to one."""
+_EVER = "time > now() - 3650d"  # without a time, InfluxDB 3 lists only what it has heard of in the last day
+
+
+def variable(tag: str, *within: str, several: bool = False, measurement: str = "sensor") -> Json:
+    """A choice among a tag's values, narrowed by the site and the choices `within`."""
+    narrowed = () if tag == "site" else ("site", *within)
+    where = " AND ".join((*map(chosen, narrowed), _EVER))
     return {
         "type": "query",
         "name": tag,
         "label": tag.capitalize(),
         "datasource": DATASOURCE,
-        "query": f'SHOW TAG VALUES FROM "{measurement}" WITH KEY = "{tag}"{where}',
+        "query": f'SHOW TAG VALUES FROM "{measurement}" WITH KEY = "{tag}" WHERE {where}',
         "refresh": 2 if tag == "site" else 1,  # with every change of the time range, or only on loading
         "sort": 7,  # P2 before P10
         "multi": several,
@@ -48,6 +52,10 @@ def dashboard(
         _marks("Alarms raised", "red", "\"event\" = 'raised'"),
         _marks("Site events", "blue", "\"rule\" = ''"),
     ]
+    sites = variable("site", several=all_sites, measurement="status")
+    if all_sites:
+        sites |= {"name": FLEET, "hide": 2, "skipUrlSync": True}
+        panels = [*map(_of_fleet, panels)]
     links = {"type": "dashboards", "title": "frostwall", "tags": ["frostwall"], "asDropdown": False}
     links |= {"includeVars": not all_sites, "keepTime": True, "targetBlank": False, "icon": "", "tooltip": ""}
     return {
@@ -61,10 +69,16 @@ def dashboard(
         "refresh": "30s",
         "time": {"from": f"now-{days}d", "to": "now"},
         "links": [links],
-        "templating": {"list": [source, variable("site", several=all_sites), *variables]},
+        "templating": {"list": [source, sites, *variables]},
         "annotations": {"list": [] if all_sites else marks},
         "panels": list(_placed(panels)),
     }
+
+
+def _of_fleet(panel: Json) -> Json:
+    one, all_of_them = chosen("site"), chosen("site", FLEET)
+    targets = [target | {"query": target["query"].replace(one, all_of_them)} for target in panel["targets"]]
+    return panel | {"targets": targets}
 
 
 def _marks(name: str, colour: str, condition: str) -> Json:

@@ -43,6 +43,14 @@ def if_missing(text: str, colour: str) -> Json:
     return {"type": "special", "options": {"match": "null+nan", "result": {"text": text, "color": colour}}}
 
 
+def from_on(least: float, text: str) -> Json:
+    """The text in place of this value and all higher ones."""
+    return {"type": "range", "options": {"from": least, "to": None, "result": {"text": text}}}
+
+
+DASH = if_missing("–", "transparent")
+
+
 def override(name: str, **settings: object) -> Json:
     """Settings for the column or line of this name, or for those that match a /pattern/.
 
@@ -60,7 +68,8 @@ def numbers(columns: str, unit: str, decimals: int) -> Json:
 
 
 def coloured(column: str, *mappings: Json) -> Json:
-    return override(column, mappings=mappings, custom_cellOptions={"type": "color-background"})
+    """An override replaces the table's mappings, so the dash for an empty cell is given again."""
+    return override(column, mappings=[*mappings, DASH], custom_cellOptions={"type": "color-background"})
 
 
 def without(*columns: str) -> Json:
@@ -111,11 +120,10 @@ def stat(
     width: int = 4,
     words: Words | None = None,
     missing: str = SILENT,
-    text: bool = False,
     filled: bool = False,
     **settings: object,
 ) -> Json:
-    """The present value of a field of `status`. One that holds `text` must say so, or Grafana skips it."""
+    """The present value of a field of `status`."""
     defaults = {
         "color": {"mode": "thresholds"},
         "thresholds": colours,
@@ -132,10 +140,24 @@ def stat(
         "wideLayout": True,
         "showPercentChange": False,
         "percentChangeColorMode": "standard",
-        "reduceOptions": {"calcs": ["last"], "fields": f"/^{field}$/" if text else "", "values": False},
+        "reduceOptions": {"calcs": ["last"], "fields": f"/^{field}$/", "values": False},
     }
-    queries = {"$col": latest(field, "status")}
+    # Every point has `sent`. Without it, InfluxDB would pass over the newest for one that has the field.
+    queries = {"$col": latest(f"{field}, sent", "status")}
     return _panel("stat", title, about, (width, 4), queries, defaults=defaults, options=options)
+
+
+def overruled(panel: Json, query: str) -> Json:
+    """The stat with the higher of its own value and the query's."""
+    (own,) = panel["targets"]
+    reduced = {"calcs": ["max"], "fields": "", "values": False}
+    last_of_each = {"id": "reduce", "options": {"mode": "seriesToRows", "reducers": ["last"]}}
+    field = {"include": {"pattern": panel["options"]["reduceOptions"]["fields"]}}
+    return panel | {
+        "targets": [own, own | {"refId": "B", "query": query}],
+        "transformations": [{"id": "filterFieldsByName", "options": field}, last_of_each],
+        "options": panel["options"] | {"reduceOptions": reduced},
+    }
 
 
 def table(
@@ -154,7 +176,7 @@ def table(
     if sort:
         options["sortBy"] = [{"displayName": sort.removeprefix("-"), "desc": sort.startswith("-")}]
     parts = {
-        "defaults": {"noValue": empty, "mappings": [if_missing("–", "transparent")]},
+        "defaults": {"noValue": empty, "mappings": [DASH]},
         "overrides": overrides,
         "options": options,
         "transformations": [] if with_time else [without("Time")],
@@ -187,15 +209,16 @@ def bars(title: str, about: str, lines: Mapping[str, str]) -> Json:
     return graph(title, about, "none", lines, style=style, interval="10m")
 
 
-def profile(title: str, about: str, query: str, *overrides: Json) -> Json:
-    """The sensors' temperatures against the query's column `along`."""
+def profile(title: str, about: str, query: str, *overrides: Json, empty: str = SILENT) -> Json:
+    """Temperatures against the query's column `along`."""
     custom = {"drawStyle": "line", "lineWidth": 2, "showPoints": "always", "spanNulls": False}
+    defaults = {"unit": "celsius", "noValue": empty, "color": fixed("text"), "custom": custom}
     parts = {
-        "defaults": {"unit": "celsius", "noValue": SILENT, "color": fixed("text"), "custom": custom},
+        "defaults": defaults | {"mappings": [if_missing("–", "text")]},
         "overrides": overrides,
         "options": _LEGEND | {"xField": "along"},
         "transformations": [
-            without("Time", "sensor"),
+            without("Time", "sensor", "station"),
             {"id": "sortBy", "options": {"sort": [{"field": "along"}]}},
         ],
     }

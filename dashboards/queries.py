@@ -3,9 +3,9 @@
 import re
 
 
-def chosen(tag: str) -> str:
-    """The condition that a tag has a value picked in the dashboard's variable of that name."""
-    return f'"{tag}" =~ /^${{{tag}:regex}}$/'
+def chosen(tag: str, variable: str = "") -> str:
+    """The condition that a tag has a value picked in a variable, by default the one of its own name."""
+    return f'"{tag}" =~ /^${{{variable or tag}:regex}}$/'
 
 
 def quoted(names: str) -> str:
@@ -24,9 +24,18 @@ def select(columns: str, measurement: str, *where: str, by: str = "") -> str:
 
 
 def latest(columns: str, measurement: str, *where: str, by: str = "", within: str = "5m") -> str:
-    """The newest point of each group. An old one must not pass for the present, so it gives nothing."""
-    recent = select(columns, measurement, *where, f"time > now() - {within}", by=by)
+    """The newest point of each group. An old one must not pass for the present, so it gives nothing.
+
+    Neither must one from a clock that was far ahead, which would stay the newest after its site had died.
+    """
+    recent = select(columns, measurement, *where, f"time > now() - {within}", "time < now() + 5m", by=by)
     return f"{recent} ORDER BY time DESC LIMIT 1"
+
+
+def if_clock_ahead(code: int) -> str:
+    """The code if the site has sent a status for a time that is yet to come, and otherwise nothing."""
+    coming = select(f"verdict * 0 + {code} AS verdict", "status", "time >= now() + 5m", "time < now() + 10m")
+    return f"{coming} LIMIT 1"
 
 
 def latest_if(condition: str, columns: str, measurement: str, by: str) -> str:

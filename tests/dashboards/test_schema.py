@@ -1,13 +1,13 @@
-import os
 import shutil
 import subprocess
 from pathlib import Path
+from string import Template
 
-import pytest
+import httpx
 from ruamel.yaml import YAML
 
-from tests.support.grafana import FOLDER, dashboards
-from tests.support.servers import program
+from tests.support.grafana import FOLDER, dashboards, node
+from tests.support.influx import Influx
 
 HERE = Path(__file__).parent
 MISTAKES = {
@@ -18,9 +18,6 @@ MISTAKES = {
 
 
 def test_the_dashboards_fit_grafanas_types_and_planted_mistakes_do_not(tmp_path):
-    node = program("node")
-    if not (HERE / "node_modules").exists():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("run `npm install` in tests/dashboards")
     texts = {path.stem: path.read_text("utf-8") for path in (FOLDER / "json").iterdir()}
     texts |= {name: texts["overview"].replace(*change, 1) for name, change in MISTAKES.items()}
     for name, text in texts.items():
@@ -29,7 +26,7 @@ def test_the_dashboards_fit_grafanas_types_and_planted_mistakes_do_not(tmp_path)
     shutil.copy(HERE / "types.ts", tmp_path)
     (tmp_path / "node_modules").symlink_to(HERE / "node_modules")
     flags = "--noEmit --strict --skipLibCheck --lib es2020 --module esnext --moduleResolution bundler"
-    command = [node, "node_modules/typescript/bin/tsc", *flags.split(), *(f"{name}.ts" for name in texts)]
+    command = [node(), "node_modules/typescript/bin/tsc", *flags.split(), *(f"{name}.ts" for name in texts)]
     output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     assert {line.partition(".ts")[0] for line in output.splitlines() if ": error" in line} == {*MISTAKES}, (
         output
@@ -65,3 +62,22 @@ def test_provisioning_asks_for_influxql_and_holds_no_secret():
         "file",
     )
     assert source["secureJsonData"] == {"httpHeaderValue1": "Token $INFLUXDB_READ_TOKEN"}
+
+
+def test_the_login_for_influxdb_1_can_read_there(tmp_path):
+    with Influx(tmp_path, ("admin", "rules")) as influx:
+        influx.query("CREATE DATABASE frost")
+        influx.query("CREATE USER grafana WITH PASSWORD 'reads'")
+        influx.query("GRANT READ ON frost TO grafana")
+        given = {"URL": influx.url, "BUCKET": "frost", "READ_USER": "grafana", "READ_PASSWORD": "reads"}
+        text = Template((FOLDER / "datasource-with-password.yaml").read_text("utf-8"))
+        filled = text.substitute({f"INFLUXDB_{name}": value for name, value in given.items()})
+        (source,) = YAML(typ="safe").load(filled)["datasources"]
+
+        def status(**login):
+            asked = {"params": {"db": source["jsonData"]["dbName"]}, "data": {"q": "SELECT * FROM status"}}
+            return httpx.post(f"{source['url']}/query", trust_env=False, **asked, **login).status_code
+
+        assert source["basicAuth"]
+        assert status(auth=(source["basicAuthUser"], source["secureJsonData"]["basicAuthPassword"])) == 200
+        assert status() == 401

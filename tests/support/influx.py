@@ -59,15 +59,19 @@ class Influx(Server):
         self._client.close()
         self.kill()
 
-    def query(self, text, database=""):
-        """Rows as dictionaries of tags and columns, with `time` in milliseconds."""
+    def series(self, text, database=""):
+        """As the server gives them, with `time` in milliseconds."""
         answer = self._client.post("/query", data={"q": text, "db": database, "epoch": "ms"}).json()
         assert "error" not in answer, answer
         (result,) = answer["results"]
         assert "error" not in result, result
+        return result.get("series", [])
+
+    def query(self, text, database=""):
+        """Rows as dictionaries of tags and columns."""
         return [
             series.get("tags", {}) | dict(zip(series["columns"], values, strict=True))
-            for series in result.get("series", ())
+            for series in self.series(text, database)
             for values in series.get("values", ())
         ]
 

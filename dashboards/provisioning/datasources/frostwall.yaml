@@ -1,5 +1,5 @@
 # Grafana fills in the three variables from its environment.
-# For InfluxDB 1.x the token is `user:password`. Give Grafana a login that can only read.
+# Give it a token that can only read. For InfluxDB 1, use datasource-with-password.yaml in place of this file.
 apiVersion: 1
 datasources:
   - name: frostwall
