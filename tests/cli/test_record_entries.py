@@ -78,3 +78,31 @@ def test_an_export_carries_withdrawals_and_dated_calibrations_to_another_record(
     (tmp_path / "all.csv").write_text(run("export").out)
     run("import", "all.csv", "--data", "other")
     assert run("export", "--data", "other").out == run("export").out
+
+
+@pytest.mark.parametrize("calibration", ["{offset: 0.3}", "{scale: 1.013, offset: -0.27}"])
+def test_a_file_adds_no_second_values_after_the_calibration_was_edited(run, tmp_path, calibration):
+    run("withdraw", "T1", *NINE, "--reason", "out of its hole")
+    (tmp_path / "site.yaml").write_text(SITE.replace("-5}", f"-5, calibration: {calibration}}}"))
+    assert "Stored 0 new" in run("import", "logger.csv").out
+    assert exported(run) == ["-13.0,good", "13.2,withdrawn", "-13.4,good"]
+    (tmp_path / "right.csv").write_text("time,T1\n2026-01-11 09:00,-13.2\n2026-01-11 11:00,-13.4\n")
+    assert "Stored 2 new" in run("import", "right.csv").out
+    (tmp_path / "site.yaml").write_text(SITE)
+    assert "Stored 0 new" in run("import", "right.csv").out
+
+
+def test_a_wide_export_is_not_calibrated_into_its_own_record_once_more(run, tmp_path):
+    change = "sensor_changes: [{sensor: T1, from: 2026-01-01, calibration: {offset: 0.3}}]"
+    (tmp_path / "site.yaml").write_text(SITE + change)
+    run("import", "logger.csv")
+    before = exported(run)
+    (tmp_path / "wide.csv").write_text(run("export", "--wide").out)
+    assert "Stored 0 new" in run("import", "wide.csv").out
+    assert exported(run) == before
+
+
+def test_a_note_may_begin_with_a_minus(run, db):
+    assert run("note", "-13 °C by the hand probe", "--about", "T1").status == 0
+    assert [note.text for note in site_notes.between(db)] == ["-13 °C by the hand probe"]
+    assert run("note", "-13 °C", "--abuot", "T1").status == 2

@@ -7,7 +7,7 @@ from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
-from frostwall.store import readings
+from frostwall.store import calibrations, readings
 from tests.support.clock import ManualClock
 
 NOW = 1.8e9
@@ -82,3 +82,12 @@ async def test_ground_that_rests_at_a_doubtful_value_stays_good_through_a_restar
     clock = ManualClock(NOW)
     await intake.Intake(db, site, clock, Health(clock), lambda *_: None).accept([Reading("a", NOW, -127.0)])
     assert [reading[2:] for reading in readings.between(db, NOW)] == [(-127.5, "good")]
+
+
+async def test_a_file_that_is_read_again_under_another_calibration_adds_nothing(db):
+    clock, old = ManualClock(NOW), [Reading("a", NOW - 7200, -5.0), Reading("a", NOW - 3600, -5.5)]
+    for offset, sent in ((0.2, old[:1]), (0.7, old)):
+        site = parse_site(f"name: t\nsensors: [{{id: a, calibration: {{offset: {offset}}}}}]")
+        calibrations.follow(db, site, NOW)
+        await intake.Intake(db, site, clock, Health(clock), lambda *_: None).accept(sent)
+    assert [reading.value for reading in readings.between(db)] == [-4.8, -4.8]

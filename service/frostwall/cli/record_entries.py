@@ -56,7 +56,7 @@ def withdraw(
         print(f"This is withdrawal number {made.number}; --undo {made.number} takes it back.")
 
 
-@app.command("note")
+@app.command("note", context_settings={"ignore_unknown_options": True})  # a note may begin with "-5 °C"
 def note(
     site_file: SiteFile,
     text: Annotated[str, typer.Argument(metavar="TEXT", help="The note, in quotes.", show_default=False)],

@@ -11,9 +11,9 @@ from frostwall.errors import StoreError
 from frostwall.health import Health
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
-from frostwall.site.fields import DAY, HOUR
+from frostwall.site.fields import DAY, HOUR, MINUTE
+from frostwall.store import calibrations, withdrawals
 from frostwall.store import readings as stored
-from frostwall.store import withdrawals
 from frostwall.store.database import Database
 from frostwall.store.hang_guard import HangGuard, RecordBusy
 
@@ -44,7 +44,7 @@ def _last_words(db: Database, now: float) -> Iterator[Reading]:
 class Intake:
     def __init__(self, db: Database, site: Site, clock: Clock, health: Health, on_readings: OnReadings):
         self._db, self._clock, self._health, self._on_readings = db, clock, health, on_readings
-        self._screen = QualityCheck(site)
+        self._site, self._screen = site, QualityCheck(site)
         with suppress(StoreError):  # the first commit reports a failing record
             self._screen.resume(_last_words(db, clock.now()))
         self._waiting: list[tuple[list[Reading], asyncio.Future[None]]] = []
@@ -54,6 +54,7 @@ class Intake:
         self._attempts = HangGuard(db)
 
     def set_site(self, site: Site) -> None:
+        self._site = site
         self._screen.set_site(site)
 
     async def accept(self, readings: Sequence[Reading]) -> None:
@@ -101,9 +102,11 @@ class Intake:
 
         def add() -> stored.Added:
             nonlocal counting
-            added = stored.add(self._db, overdue + readings)
+            # Only what is not of this minute can come from a file that is read again.
+            new = [*calibrations.without_repeats(self._db, self._site, readings, self._clock.now() - MINUTE)]
+            added = stored.add(self._db, overdue + new)
             if added.new < len(overdue) + len(readings):
-                counting = withdrawals.without_withdrawn(self._db, readings)
+                counting = withdrawals.without_withdrawn(self._db, new)
             return added
 
         def committed(added: stored.Added) -> None:

@@ -6,10 +6,12 @@ Readings are stored calibrated, so the record notes which calibrations each batc
 import json
 import math
 from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
-from frostwall.readings import Quality, Reading
+from frostwall.readings import HandReading, Quality, Reading
 from frostwall.site import Site
 from frostwall.site.sensors import Calibration
 from frostwall.store import amendments, hand_readings, journal, notes, readings
@@ -60,6 +62,34 @@ def former_values(db: Database, made: Amendment) -> list[Reading]:
         query = "SELECT data FROM former_values WHERE amendment = ? ORDER BY rowid"
         rows = [row for (data,) in connection.execute(query, (made.number,)) for row in unpack(data)]
     return [Reading(made.sensor, ms / 1000, value, QUALITIES[code]) for ms, value, code, _ in rows]
+
+
+def without_repeats(
+    db: Database, site: Site, fresh: Sequence[Reading], before: float = math.inf, *, exported: bool = False
+) -> Sequence[Reading]:
+    """`fresh` less those before a time that the record holds already, with another calibration.
+
+    If they may have been `exported`, so go those that are a stored value calibrated once more.
+    """
+    known = _known(db) if any(reading.time < before for reading in fresh) else {}
+    by_sensor = defaultdict(list)
+    for reading in fresh if known.keys() - {_BEGUN} else ():
+        if reading.sensor in known and reading.time < before and type(reading) is not HandReading:
+            by_sensor[reading.sensor].append(reading)
+    repeats: set[Reading] = set()
+    for sensor in by_sensor.keys() & site.sensors_by_id.keys():
+        history, steps = [_Applied(0, None, _NONE), *known[sensor]], _steps(site, sensor)
+        at = defaultdict(list)
+        for reading in by_sensor[sensor]:
+            at[to_ms(reading.time)].append(reading)
+        for _, time, value, _ in readings.between(db, min(at) / 1000, (max(at) + 1) / 1000, [sensor]):
+            if value is not None and (ms := to_ms(time)) in at:
+                had = {_applied(history, each.after_batch + 1, ms) for each in history}
+                had.update([_at(_NONE, ms)] * exported)
+                now = _at(steps, ms)
+                again = {_recalibrated(value, old, now) for old in had - {now}}
+                repeats.update(reading for reading in at[ms] if reading.value in again)
+    return [reading for reading in fresh if reading not in repeats] if repeats else fresh
 
 
 def _change(

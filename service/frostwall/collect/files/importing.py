@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from frostwall.collect.files.readings import FileReadings
 from frostwall.readings import Quality
-from frostwall.store import readings
+from frostwall.store import calibrations, readings
 from frostwall.store.database import Database
 
 CLOCK_SLACK = 600.0
@@ -42,7 +42,9 @@ def import_readings(
             batch = [r._replace(quality=Quality.FUTURE_TIME) if r.time > horizon else r for r in batch]
         result.faults.update(map(itemgetter(3), batch))
         result.read += len(batch)
-        result.new += readings.add(db, batch).new
+        result.new += readings.add(
+            db, calibrations.without_repeats(db, source.site, batch, exported=True)
+        ).new
         if progress:
             progress(result.read)
     del result.faults[Quality.GOOD]

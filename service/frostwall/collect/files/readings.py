@@ -51,7 +51,7 @@ class FileReadings:
         name: str | None = None,
         whole_lines_only: bool = False,
     ) -> None:
-        self._site = site
+        self.site = site
         self._whole_lines_only = whole_lines_only
         self.file = file = LoggerFile(path, options, name)
         zone = file.zone or file.heading.zone or site.timezone
@@ -106,7 +106,7 @@ class FileReadings:
 
     def batches(self, *, in_time_order: bool = False, size: int = BATCH) -> Iterator[list[Reading]]:
         """Screened readings, in constant memory. Each sensor's are in time order, and all on request."""
-        screen = QualityCheck(self._site)
+        screen = QualityCheck(self.site)
         for batch in self.unscreened(in_time_order=in_time_order, size=size):
             yield screen.screen(batch, None)
 
@@ -229,7 +229,7 @@ class FileReadings:
         return self._one_by_one(targets, readings) if converting or not all_numbers else readings
 
     def _needs_converting(self, target: SensorCell) -> bool:
-        calibrated = target.sensor.calibration or target.sensor.id in self._site.sensor_histories
+        calibrated = target.sensor.calibration or target.sensor.id in self.site.sensor_histories
         return bool(target.factors or (self._is_export and calibrated))
 
     def _one_by_one(self, targets: Sequence[SensorCell], as_written: Iterable[Reading]) -> Iterator[Reading]:
@@ -241,7 +241,7 @@ class FileReadings:
             if value is None or value != value:
                 yield Reading(sensor, time, None, Quality.NOT_A_NUMBER if quality is good else quality)
             elif quality is good and self._needs_converting(target):
-                yield _converted(self._site.sensor_at(sensor, time), time, value, target.factors)
+                yield _converted(self.site.sensor_at(sensor, time), time, value, target.factors)
             else:
                 yield reading
 
