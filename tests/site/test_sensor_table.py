@@ -259,3 +259,9 @@ def test_a_limit_tables_mistake_is_told_once_for_all_its_rows_and_sensors(refusa
     assert "limits.csv, line 2: limit is 'tbd'" in line
     assert "lines 3 to 21" in line
     assert "lines 3 to 10" in line
+
+
+@pytest.mark.parametrize("heading", ["Pre-alarm °C", "Voralarm", "Early warning (°C)"])
+def test_a_pre_alarm_is_the_warning(load, heading):
+    (sensor,) = load(f"Sensor No.,Alarm limit °C,{heading}\nT1,-5,-7\n").sensors
+    assert (sensor.limit, sensor.warning) == (-5, -7)

@@ -36,6 +36,7 @@ _NAMES = {
     "alarm level, grenzwert, grenztemperatur, grenze, alarmwert, alarmgrenze, 限值, 温度限值, 限值温度, "
     "极限温度, 报警值, 报警温度, limit c, limit degc",
     "warning": "warning value, warning limit, warning level, warning temperature, warn, warnung, warnwert, "
+    "pre alarm, prealarm, early warning, alert level, voralarm, "
     "warngrenze, vorwarnung, 预警, 预警值, 预警温度, 警告, 警告值, warning c, warning degc",
     "tolerance": "accuracy, toleranz, genauigkeit, 容差, 精度",
     "calibration offset": "offset, cal offset, correction, calibration, korrektur, korrekturwert, "
@@ -75,7 +76,7 @@ COLUMNS = tuple(column for column in _NAMES if column not in _UNSETTLED)
 # A heading with one of these words is not passed over while the table lacks that column.
 _TELLING = {
     "limit": r"limit|alarm|grenz|threshold|schwell|\bt?max|限值|报警|阈值",
-    "warning": r"warn|预警",
+    "warning": r"warn|pre.?alarm|voralarm|预警",
     "station": r"depth|tiefe|teufe|深",
     "calibration offset": r"offset|修正|偏移",
     "register": r"regist(?!ered|riert)|寄存器",
