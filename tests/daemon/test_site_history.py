@@ -49,4 +49,5 @@ def test_edits_withdrawals_and_a_late_calibration_reach_the_running_daemon(tmp_p
         ]
         assert site_versions.latest(db).number == 2
         (entry,) = daemon.journal("site_changed")
-        assert entry.detail == "sensors T1 x: 1 → 2; sensor_changes added: 1"
+        assert entry.detail.startswith("sensors T1 x: 1 → 2; T1 from 20")
+        assert entry.detail.endswith(": calibration: {offset: 0.5}")

@@ -119,3 +119,12 @@ def test_calculated_limits_stay_as_they_were(db, edit):
     past_limits.keep(db, present.calculation)
     assert past_limits.at(db, present, 1.5e9).calculation == calculation("confirmed", -9)
     assert past_limits.at(db, present, 2.5e9) is present
+
+
+def test_a_change_that_is_entered_late_counts_from_its_date_and_reads_plainly(db, edit):
+    edit(SITE, 1e9)
+    change = "sensor_changes: [{sensor: T1, from: 2017-01-01T08:00, x: 4, reason: pulled}]\n"
+    present, version = edit(SITE + change, 2e9)
+    assert version.summary == "T1 from 2017-01-01 08:00: x: 4, reason: pulled"
+    assert [site_versions.site_at(db, time, present).sensors[0].x for time in (1.4e9, 1.5e9)] == [1, 4]
+    assert edit(SITE, 2.1e9)[1].summary == "T1 from 2017-01-01 08:00 taken back: x: 4, reason: pulled"

@@ -17,6 +17,7 @@ from frostwall.limits import Limits
 from frostwall.readings import Quality, Reading
 from frostwall.site import parse_site
 from frostwall.site.fields import DAY, HOUR
+from frostwall.status import chain_history, chains
 from frostwall.status.translator import Translator
 from frostwall.store import hand_readings, limit_history, readings, site_notes, site_versions
 from frostwall.store.site_notes import SiteNote
@@ -140,3 +141,23 @@ def test_a_workbook_marks_hand_readings_and_keeps_notes_as_text(web):
 
 def test_a_site_without_sensors_has_an_empty_download(serve):
     assert serve("name: Empty").http.get("/export?every=1d").text == "\ufefftime\n"
+
+
+def test_a_moved_sensor_is_drawn_where_it_was_at_each_time(past, serve):
+    moved = serve(SITE + "sensor_changes: [{sensor: T1, from: 2027-02-24T00:00, station: 6}]")
+    shot, t = moved.live.snapshot(), Translator("en", NOON)
+    moments = [MIDNIGHT - 8 * DAY - 1, MIDNIGHT - DAY - 1]
+    chain = chains.of_chain(shot, "A")
+    profiles, colours = chain_history.of_chain(shot, chain, MIDNIGHT - 10 * DAY, MIDNIGHT, moments, t)
+    assert [(line.places, line.values) for line in profiles[:2]] == [([2, 4], [-2, 3]), ([4, 6], [3, -9])]
+    assert colours.places == [2, 4, 6]
+    np.testing.assert_equal(colours.values[[12, -12]], [[-1, 3, np.nan], [np.nan, 3, -10]])
+
+
+def test_a_move_shows_from_its_date_and_not_before(serve):
+    web = serve(SITE + "sensor_changes: [{sensor: T1, from: 2027-03-01T13:00, station: 6}]")
+    web.push({"T1": -1.0})
+    assert "2.0 m" in web.http.get("/api/v1/alarms").text.replace("\xa0", " ")
+    assert web.http.get("/api/v1/chains").json()["items"][0]["places"] == [2, 4]
+    web.clock.time += HOUR
+    assert web.http.get("/api/v1/chains").json()["items"][0]["places"] == [4, 6]

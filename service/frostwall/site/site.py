@@ -273,6 +273,19 @@ class Site(Entry):
             ),
         )
 
+    @cached_property
+    def _before_changes(self) -> dict[float, Self]:
+        return {}
+
+    def without_coming_changes(self, now: float) -> Self:
+        """As `as_of`, for the present moment: the same object until the next change is due."""
+        coming = [start for history in self.sensor_histories.values() for start, _ in history if start > now]
+        if not coming:
+            return self
+        if (due := min(coming)) not in self._before_changes:
+            self._before_changes[due] = self.as_of(now)
+        return self._before_changes[due]
+
     def replaced(self, **changes: object) -> Self:
         # Not model_copy, which would carry the cached properties over.
         fields: dict[str, Any] = {name: getattr(self, name) for name in type(self).model_fields} | changes

@@ -1,7 +1,9 @@
 """A chain over time: its profile at several moments, and its colour map."""
 
+import math
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +24,21 @@ class ChainHistory(NamedTuple):
     colour_map: ColourMap
 
 
+class _Stay(NamedTuple):
+    """A sensor was at a place along the chain for start <= time < end."""
+
+    place: float
+    sensor: str
+    start: float = -math.inf
+    end: float = math.inf
+
+
 def of_chain(
     shot: Snapshot, chain: ChainView, start: float, end: float, moments: Sequence[float], t: Translator
 ) -> ChainHistory:
     """The colour map is between two Unix times. The last of `moments` is drawn with its limit."""
-    return ChainHistory(_profiles(shot, chain, moments, t), _colour_map(shot, chain, start, end))
+    stays = _stays(shot, chain)
+    return ChainHistory(_profiles(shot, stays, moments, t), _colour_map(shot, stays, start, end))
 
 
 def spread(shot: Snapshot, start: float, end: float, most: int = 5) -> list[float]:
@@ -42,29 +54,49 @@ def end_of(shot: Snapshot, day: date) -> float:
     return min(shot.site.timestamp(datetime.combine(day, time(23, 59, 59))), shot.now)
 
 
-def _profiles(shot: Snapshot, chain: ChainView, moments: Sequence[float], t: Translator) -> list[Profile]:
-    names, lines = [sensor.id for sensor in chain.sensors], []
+def _stays(shot: Snapshot, chain: ChainView) -> list[_Stay]:
+    """By place. Only stations can be compared over time, so on another axis each sensor has one stay."""
+    histories = shot.site.sensor_histories if chain.axis == "station" else {}
+    shown = zip(chain.places, chain.sensors, strict=True)
+    found = [_Stay(place, sensor.id) for place, sensor in shown if sensor.id not in histories]
+    for name, history in histories.items():
+        moves = [next(same) for _, same in groupby(history, lambda each: (each[1].chain, each[1].station))]
+        for (start, sensor), end in zip(moves, [*(since for since, _ in moves[1:]), math.inf], strict=True):
+            if sensor.chain == chain.id and sensor.station is not None:
+                found.append(_Stay(sensor.station, name, start, end))
+    return sorted(found)
+
+
+def _profiles(shot: Snapshot, stays: list[_Stay], moments: Sequence[float], t: Translator) -> list[Profile]:
+    lines = []
     for moment in moments:
+        there = {stay.sensor: stay for stay in stays if stay.start <= moment < stay.end}
         fresh = {
             name: reading.value
-            for name, reading in readings.latest(shot.db, names, moment).items()
-            if reading.quality is Quality.GOOD and moment - reading.time <= shot.allowed_silence[name]
+            for name, reading in readings.latest(shot.db, list(there), moment).items()
+            if reading.quality is Quality.GOOD
+            and reading.time >= max(moment - shot.allowed_silence[name], there[name].start)
         }
         label, kind = t.time(shot.local(moment)), "measured" if moment == moments[-1] else "earlier"
-        lines.append(Profile(label, chain.places, [fresh.get(name) for name in names], kind))
+        places = [stay.place for stay in there.values()]
+        lines.append(Profile(label, places, [fresh.get(name) for name in there], kind))
     then = limit_history.between(shot.db, shot.limits, moments[-1], moments[-1])
-    limits = [found.alarm if (found := then.at(name, moments[-1])) else None for name in names]
+    limits = [found.alarm if (found := then.at(name, moments[-1])) else None for name in there]
     label = f"{t('limit')}, {t.date(shot.local(moments[-1]))}"
-    return [*lines, Profile(label, chain.places, limits, "limit")]
+    return [*lines, Profile(label, places, limits, "limit")]
 
 
-def _colour_map(shot: Snapshot, chain: ChainView, start: float, end: float) -> ColourMap:
+def _colour_map(shot: Snapshot, stays: list[_Stay], start: float, end: float) -> ColourMap:
     """Each step's warmest good reading. One without a reading keeps the last, while that is still fresh."""
-    steps = min(max(_MOST_CELLS // len(chain.sensors), _LEAST_STEPS), _MOST_STEPS)
-    edges, found = np.linspace(start, end, steps + 1), []
-    for sensor in chain.sensors:
-        silence = shot.allowed_silence[sensor.id]
-        _, high, last = columns.steps(shot.db, sensor.id, [start - silence, *edges])
+    stays = [stay for stay in stays if stay.start < end and stay.end > start] or stays
+    steps = min(max(_MOST_CELLS // len(stays), _LEAST_STEPS), _MOST_STEPS)
+    edges = np.linspace(start, end, steps + 1)
+    bands = {stay.place: np.full(steps, np.nan) for stay in stays}
+    for place, sensor, since, until in stays:
+        silence = shot.allowed_silence[sensor]
+        _, high, last = columns.steps(shot.db, sensor, [start - silence, *edges])
         heard = np.maximum.accumulate(np.where(np.isnan(last), 0, np.arange(last.size)))[1:]
-        found.append(np.where(edges[:-1] - last[heard] <= silence, high[heard], np.nan))
-    return ColourMap(start, end, chain.places, np.transpose(found))
+        there = (last[heard] >= since) & (edges[:-1] < until)
+        values = np.where(there & (edges[:-1] - last[heard] <= silence), high[heard], np.nan)
+        bands[place] = np.fmax(bands[place], values)
+    return ColourMap(start, end, list(bands), np.transpose(list(bands.values())))

@@ -46,9 +46,9 @@ class Snapshot:
         """Where the open alarms are: in memory, while the record cannot be written."""
         return self.desk_db or self.db
 
-    @property
+    @cached_property
     def site(self) -> Site:
-        return self.limits.site
+        return self.limits.site.without_coming_changes(self.now)
 
     @cached_property
     def allowed_silence(self) -> Mapping[str, float]:

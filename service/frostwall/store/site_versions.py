@@ -4,6 +4,7 @@ import hashlib
 import hmac
 import json
 import logging
+import math
 import os
 import tempfile
 import zlib
@@ -128,12 +129,31 @@ def site_of(db: Database, version: SiteVersion) -> Site:
 def site_at(db: Database, time: float, present: Site) -> Site:
     """The site as it was at a time: `present`, which is today's, unless that has been changed since.
 
-    Its phases and faces have the dates that are known today, since those are often confirmed late.
+    Its phases and faces have the dates that are known today, and its sensors the dated changes that were
+    entered since, because both are often entered late.
     """
     version, last = at(db, time), latest(db)
     if version is None or last is None or version.number == last.number:
         return present.as_of(time)
-    return phases.as_confirmed(db, site_of(db, version)).as_of(time)
+    return phases.as_confirmed(db, _with_later_entries(site_of(db, version), present, time)).as_of(time)
+
+
+def _with_later_entries(then: Site, present: Site, time: float) -> Site:
+    """Of today's changes up to a time, those that `then` lacks and that fit its sensors and chains."""
+    entered = {(change.sensor, then.timestamp(change.start)) for change in then.sensor_changes}
+    chains = {None, *(sensor.chain for sensor in then.sensors), *(chain.id for chain in then.chains)}
+    later = [
+        change.of(None)
+        for change in present.sensor_changes
+        if (start := present.timestamp(change.start)) <= time
+        and (change.sensor, start) not in entered
+        and change.sensor in then.sensors_by_id
+        and change.chain in chains
+    ]
+    if not later:
+        return then
+    installed = then.as_of(-math.inf)
+    return installed.replaced(sensor_changes=(*installed.sensor_changes, *later))
 
 
 def _differences(

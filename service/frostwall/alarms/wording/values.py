@@ -65,7 +65,7 @@ def in_words(condition: Condition, site: Site, language: Vocabulary) -> dict[str
     own = None if has_trait(condition.rule, Trait.NOT_A_SENSOR) else site.sensors_by_id.get(condition.subject)
     sensor = site.sensors_by_id.get(str(facts["sensor"])) if "sensor" in facts else own
     named = sensor if condition.rule == "watch" else own
-    place = _place(named, language) if named else ""
+    place = _place(site.sensor_at(named.id, condition.since), language) if named else ""
     who = named.id if named else condition.subject
     unit = sensor.shown_unit if sensor else ""
     decimals, difference = _decimals(condition, unit), "K" if unit == "°C" else unit

@@ -12,6 +12,7 @@ from frostwall.site.site import Site
 
 LONGEST_VALUE = 200  # characters
 NAMED = 10  # differences in a summary
+_DATED = "sensor_changes"
 _VARIABLE = re.compile(r"\$\{([A-Za-z_]\w*)\}")
 
 
@@ -32,7 +33,9 @@ def summary(differences: list[Difference]) -> str:
     """For the journal: "sensors T1.1 x: 2.99 → 3.05; sensors added: T3.1, T3.2"."""
     groups: dict[str, list[str]] = {}
     for where, old, new in differences:
-        if len(where) == 2 and None in (old, new) and (old or new or "").startswith("{"):
+        if where[0] == _DATED and len(where) == 2:
+            groups[f"{where[1]}{' taken back' * (new is None)}"] = [(new or old or "")[1:].removesuffix("}")]
+        elif len(where) == 2 and None in (old, new) and (old or new or "").startswith("{"):
             groups.setdefault(f"{where[0]} {'added' if new else 'removed'}", []).append(where[1])
         else:
             groups[" ".join(where)] = [f"{old or '–'} → {new or '–'}"]
@@ -58,7 +61,15 @@ def _first(items: list[str], joint: str) -> str:
 
 def _plain(text: str, site: Site) -> dict[str, Any]:
     data = Document(_VARIABLE.sub(r"$\1", text), "", secrets=False).data  # or their values would be shown
-    return data | {"sensors": [_plain_sensor(sensor) for sensor in site.as_of(-math.inf).sensors]}
+    dated: dict[str, Any] = {}
+    for change, written in zip(site.sensor_changes, data.pop("sensor_changes", None) or (), strict=False):
+        name = f"{change.sensor} from {site.local(site.timestamp(change.start)):%Y-%m-%d %H:%M}"
+        what = {key: value for key, value in written.items() if key not in ("sensor", "from")}
+        dated[name] = dated.get(name, {}) | {
+            key: "–" if value is None else value for key, value in what.items()
+        }
+    sensors = [_plain_sensor(sensor) for sensor in site.as_of(-math.inf).sensors]
+    return data | {"sensors": sensors, _DATED: dated}
 
 
 def _plain_sensor(sensor: Sensor) -> dict[str, Any]:
