@@ -31,6 +31,7 @@ log = logging.getLogger(__name__)
 CLOCKS_DIFFER = 30.0  # seconds, from which it is reported
 _CLOCKS_AGREE = 1.0
 _SHORTEST_TIMEOUT = 10.0  # real seconds, of an exchange
+_WAIT_FOR_ACCOUNTS = 20.0
 
 Problems = list[tuple[str, str, str]]
 
@@ -56,7 +57,7 @@ class Parts:
     site: Callable[[], Site]
     health: Health
     rules: Rules
-    problems: Callable[[], Problems]  # that would hinder a takeover
+    problems: Callable[[], Problems]  # that would hinder a takeover; it may block
     leave_buses: Callable[[], Awaitable[None]]  # `polled` has changed
 
 
@@ -83,15 +84,21 @@ class Second:
     async def begin(self, db: Database, site: Site, *, spare: bool) -> None:
         """Look at the first once. A `spare` record is in memory, which has no room for the first's."""
         self._db, self._spare, self._guard = db, spare, HangGuard(db)
+        least = 0.0
         with suppress(StoreError):
-            self.watching |= progress.take_role(db, second=True).watching
+            known = progress.take_role(db, second=True)
+            self.watching |= known.watching
+            # Without the first's accounts, no page is served to the network.
+            least = 0.0 if known.received.digests or self.watching else _WAIT_FOR_ACCOUNTS
             self.standing = _standing(db)
         if self.watching:
             self._well = -math.inf
-        await self._look(site, patience(site))
-        if self._answered > -math.inf:  # for the site and the accounts, without which no page is served
+        await self._look(site, max(patience(site), least))
+        if self._answered > -math.inf:
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._exchange(site, []), site.rules.first_down.delay / 3)
+                await asyncio.wait_for(
+                    self._exchange(site, list), max(site.rules.first_down.delay / 3, least)
+                )
 
     async def run(self, parts: Parts) -> None:
         async with asyncio.TaskGroup() as tasks:
@@ -192,7 +199,7 @@ class Second:
     async def _keep_exchanging(self, parts: Parts) -> None:
         while True:
             self._wake.clear()
-            more = await self._exchange(parts.site(), parts.problems())
+            more = await self._exchange(parts.site(), parts.problems)
             while self._taken:
                 taken, oldest = self._taken.popleft(), self.clock.now() - DAY
                 if taken.readings:
@@ -201,7 +208,7 @@ class Second:
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._wake.wait(), 0.05 if more else every(parts.site()))
 
-    async def _exchange(self, site: Site, problems: Problems) -> bool:
+    async def _exchange(self, site: Site, problems: Callable[[], Problems]) -> bool:
         """Returns whether more is to come."""
         began = time.monotonic()
         try:
@@ -223,7 +230,7 @@ class Second:
             self.caught_up.set()
         return more
 
-    def _exchange_now(self, site: Site, problems: Problems) -> tuple[bool, bool]:
+    def _exchange_now(self, site: Site, problems: Callable[[], Problems]) -> tuple[bool, bool]:
         """Whether more is to come, and whether both have all the alarms."""
         if self._spare:
             raise StoreError("the standby's record cannot be opened")
@@ -232,7 +239,7 @@ class Second:
             if progress.load(db).watching != self.watching:  # the record failed when the role changed
                 with db.write():
                     progress.save(db, progress.load(db).model_copy(update={"watching": self.watching}))
-            request = exchange.ask(db, problems + self._unstored, self.clock.now())
+            request = exchange.ask(db, problems() + self._unstored, self.clock.now())
             reply = self.connection.exchange(request, max(site.rules.first_down.delay, _SHORTEST_TIMEOUT))
             self._unstored = [("disk", "standby", "it cannot store what the first sends; see its log")]
             taken = exchange.settle(db, site, request, reply, self.clock.now())
