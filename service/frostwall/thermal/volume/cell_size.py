@@ -21,6 +21,19 @@ _BALANCE = 1.7
 """Each size extends so many of its cells past the next smaller, so that neighbours differ by one level."""
 
 
+def surfaces(volume: Volume) -> list[int]:
+    """The sides of the domain that are ever under air, or held at a temperature of their own."""
+    every = (volume.domain.edges, *(stage.edges for stage in volume.stages if stage.edges))
+    return sorted(
+        {
+            side
+            for edges in every
+            for side, edge in enumerate(edges.all())
+            if isinstance(edge, Convection) or (isinstance(edge, Fixed) and edge.temperature is not None)
+        }
+    )
+
+
 class CellSizes:
     """Level 0 has `size` (m along x, y, z), and each level doubles it. `roots` of level `top` fill all."""
 
@@ -77,11 +90,9 @@ class CellSizes:
                 split |= distance < self._reach(level, 1, 1.5)
         for wall in volume.walls:
             split |= np.abs(wall.opening.distance(centres)) < self._reach(level, 1, 1.5)
-        for edges in (volume.domain.edges, *(stage.edges for stage in volume.stages if stage.edges)):
-            for side, edge in enumerate(edges.all()):
-                if isinstance(edge, Convection) or (isinstance(edge, Fixed) and edge.temperature is not None):
-                    face = (self.low, self.high)[side % 2][side // 2]
-                    surface = np.minimum(surface, np.abs(centres[:, side // 2] - face))
+        for side in surfaces(volume):
+            face = (self.low, self.high)[side % 2][side // 2]
+            surface = np.minimum(surface, np.abs(centres[:, side // 2] - face))
         for finest_level, within in enumerate(_SURFACES):
             split |= np.maximum(surface, away - within) < self._reach(level, finest_level, 1.5)
         return np.asarray(split)

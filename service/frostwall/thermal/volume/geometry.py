@@ -3,7 +3,7 @@
 import numpy as np
 
 from frostwall.thermal import Floats
-from frostwall.thermal.volume.cell_size import CellSizes
+from frostwall.thermal.volume.cell_size import CellSizes, surfaces
 from frostwall.thermal.volume.compiled import Fills, Singles
 from frostwall.thermal.volume.description import Body, Volume
 from frostwall.thermal.volume.ground_graph import GroundGraph
@@ -31,7 +31,7 @@ class Geometry:
         begun = [change for stage in self._volume.stages if stage.start < time for change in stage.changes]
         built = sum(isinstance(change, Body) for change in begun)
         if self._rays and built not in self._openings:
-            graph = GroundGraph(self.layouts, self.layouts.at(time, dug=False))
+            graph = GroundGraph(self.layouts, self.layouts.at(time, dug=False), surfaces(self._volume))
             walls, edges = self._volume.walls, self._volume.domain.edges
             self._openings[built] = [
                 Opening(*each, graph, edges) for each in zip(walls, self._rays, strict=True)

@@ -1,4 +1,6 @@
-"""The ways that lead through the ground: from cell to cell, and along the surfaces of structures."""
+"""The ways that lead through the ground: from cell to cell, and along its surfaces."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
@@ -16,10 +18,11 @@ _CONTACT_REACH = 1.5
 class GroundGraph:
     """Its nodes are the cells, and then the contacts: the points where a link leaves the ground.
 
-    A wall is lost first in a thin warm skin on a lining, which no cell's centre need lie in.
+    A wall is lost first in a thin warm skin on a lining, which no cell's centre need lie in. So it is under
+    the ground's surface: `surfaces` are the sides of the domain that have contacts too.
     """
 
-    def __init__(self, layouts: Layouts, layout: Layout) -> None:
+    def __init__(self, layouts: Layouts, layout: Layout, surfaces: Sequence[int] = ()) -> None:
         self.grid = grid = layouts.grid
         links, count = grid.links, grid.count
         self.fills, ground = layout.cells, layouts.ground[layout.cells]
@@ -31,10 +34,12 @@ class GroundGraph:
         other = through.reshape(halves.shape) & (halves != layout.cells[owners])
         self.other_soils = np.divmod(np.unique(owners[other].astype(np.intp) * 256 + halves[other]), 256)
         """Cells, and the ground that lies in each besides that at its centre."""
-        blocked, through = mixed[~through.all(axis=1)], through[~through.all(axis=1)]
+        on_edge = np.flatnonzero(links.second < 0)
+        blocked = np.union1d(mixed[~through.all(axis=1)], on_edge[np.isin(links.side[on_edge], surfaces)])
+        through = layouts.ground[layout.paths[layout.rows[blocked]]]
         free = ground[links.first] & ground[links.second] & (links.second >= 0)
         free[blocked] = False
-        self.edge_cells, self.edge_sides = (each[links.second < 0] for each in (links.first, links.side))
+        self.edge_cells, self.edge_sides = links.first[on_edge], links.side[on_edge]
         # Each blocked link, from both of its ends.
         starts, ends = grid.link_ends(blocked)
         cells, beyond = (
@@ -47,9 +52,10 @@ class GroundGraph:
         self._through = np.concatenate([through, through[:, ::-1]])[kept].cumprod(axis=1, dtype=bool)
         self.cells, self._beyond, self._paths = cells[kept], beyond[kept], paths[kept]
         self._length = np.tile(links.length[blocked] * 1.0, 2)[kept]
-        self._slant = np.tile(layout.slant[rows], 2)[kept]
+        self._slant = np.where(self._through[:, -1], 1, np.tile(layout.slant[rows], 2)[kept])
+        self._side = np.tile(links.side[blocked], 2)[kept]
         vectors = np.concatenate([ends - starts, starts - ends])[kept]
-        share = np.clip(self._through.sum(axis=1) - 0.5, 0, None) / (POINTS - 1)
+        share = np.clip(self._through.sum(axis=1) - 0.5, 0, POINTS - 1) / (POINTS - 1)
         contacts = grid.centres[self.cells] + share[:, None] * vectors
         self.points = np.concatenate([grid.centres, contacts])
         self.cell = np.concatenate([np.arange(count), self.cells])
@@ -89,14 +95,16 @@ class GroundGraph:
         solid, count = network.layouts.solid, self.grid.count
         weights = np.r_[0.5, np.ones(POINTS - 2), 0.5] / (POINTS - 1)
         reached = solid[self._paths].cumprod(axis=1, dtype=bool)
-        parts = weights / network.curves[0][self._paths] * reached
+        conductivity = network.curves[0][self._paths]
+        # Where it matters how warm the domain's surface is, the ground below it is frozen.
+        conductivity[self._beyond < 0] += network.curves[1][self._paths[self._beyond < 0]]
+        parts = weights / conductivity * reached
         air = self._paths[np.arange(len(reached)), reached.argmin(axis=1)]
-        in_air, films = ~reached[:, -1], np.maximum(network.films[air] * self._slant * self._length, 1e-9)
+        air = np.where(reached[:, -1], len(network.films) - 6 + self._side.astype(np.intp), air)
+        in_air = ~reached[:, -1] | (self._beyond < 0)
+        films = np.maximum(network.films[air] * self._slant * self._length, 1e-9)
         share = (parts * self._through).sum(axis=1) / (parts.sum(axis=1) + in_air / films)
-        beyond = np.where(
-            in_air, count + air.astype(np.intp), np.where(self._beyond < 0, self.cells, self._beyond)
-        )
-        return beyond, share.astype(np.float32)
+        return np.where(in_air, count + air, self._beyond), share.astype(np.float32)
 
 
 @compiled

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from frostwall.thermal import Floats, Insulated, Ints, InvalidModel
+from frostwall.thermal import Fixed, Floats, Ints, InvalidModel
 from frostwall.thermal.volume.description import VolumeEdges, VolumeWall
 from frostwall.thermal.volume.ground_graph import GroundGraph
 from frostwall.thermal.volume.layout import Layouts
@@ -81,12 +81,10 @@ class Opening:
         """By node: its distance from the opening."""
         self.inside = graph.ground & (self.away < 0.25 * graph.grid.finest * graph.grid.scale[graph.cell])
         self.inside[graph.grid.locate(self.feet)] |= not self.inside.any()
-        # An insulated edge that cuts through the opening is a plane of symmetry, and lets no water in.
+        # No water comes in through a plane of symmetry or a ground surface that the opening reaches.
         cut = graph.edge_sides[self.inside[graph.edge_cells]]
-        mirrors = [
-            side for side, edge in enumerate(edges.all()) if isinstance(edge, Insulated) and side in cut
-        ]
-        outer = ~np.isin(graph.edge_sides, mirrors if len(mirrors) < 6 else [])
+        dry = [side for side, edge in enumerate(edges.all()) if not isinstance(edge, Fixed) and side in cut]
+        outer = ~np.isin(graph.edge_sides, dry if len(dry) < 6 else [])
         self.edge_nodes = graph.edge_cells[outer].astype(np.intp)
         self.on_edge = np.zeros(len(graph.points), dtype=bool)
         self.on_edge[self.edge_nodes] = True
