@@ -158,7 +158,8 @@ def distances(plan: VolumePlan, points: Floats, times: Sequence[float]) -> tuple
         shape = shape_of(plan, structure)
         solid = np.minimum(solid, own := shape.distance(points))
         if structure.air:
-            air = np.minimum(air, np.maximum(shape.filled().distance(points), -own))
+            # Both are zero on its outer face, which a slice may follow.
+            air = np.minimum(air, np.maximum(shape.filled().distance(points) + 1e-3, -own))
     by_time = np.tile(air, (len(times), 1))
     for phase, start in zip(plan.phases, plan.starts, strict=True):
         for excavation, course in plan.digging(phase):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -15,6 +16,7 @@ from frostwall.thermal import Field, Floats, ModelRun, ThermalModel, WallMeasure
 
 _CELLS = 150  # along a slice's longer side
 _ANGLES, _STATIONS = 72, 48  # of the cover
+_ON_AN_END = 1e-3  # m
 _MARGIN = 1.0  # m round the pipes, sensors and frost
 
 
@@ -58,8 +60,12 @@ def local(axis: Axis, points: Floats) -> Floats:
 def slices(plan: VolumePlan, model: ThermalModel, run: ModelRun, fields: Sequence[Field]) -> list[Slice]:
     """Two along the axis, one across its middle, and one across the place where the wall is weakest."""
     axis = plan.viewing_axis
-    spans = [(v.min() - _MARGIN, v.max() + _MARGIN) for v in local(axis, points_of_interest(plan, fields))]
-    right, up, along = spans
+    low, high = np.transpose(plan.section.domain.bounds)
+    corners = local(axis, np.array([*product(*plan.section.domain.bounds)]))
+    right, up, along = (
+        (max(wanted.min() - _MARGIN, whole.min()), min(wanted.max() + _MARGIN, whole.max()))
+        for wanted, whole in zip(local(axis, points_of_interest(plan, fields)), corners, strict=True)
+    )
     middle = round(sum(along) / 2, 1)
     cuts = [(Cut("upright"), along, up), (Cut("level"), along, right), (Cut("across", middle), right, up)]
     every = design_walls(run)
@@ -73,8 +79,11 @@ def slices(plan: VolumePlan, model: ThermalModel, run: ModelRun, fields: Sequenc
         x, y = (np.linspace(*span, max(round(np.ptp(span) / cell), 2)) for span in (across, upwards))
         origin, *steps = np.array([cut.point(axis, *at) for at in ((0, 0), (1, 0), (0, 1))])
         points = origin + np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2) @ (steps - origin)
-        temperature = model.sample(fields, np.clip(points, *np.transpose(plan.section.domain.bounds)))
+        temperature = model.sample(fields, np.clip(points, low, high))
         structure, air = distances(plan, points, [field.time for field in fields])
+        # A slanting slice has corners outside the domain, where nothing is known. They are left blank.
+        outside = np.maximum(low - points, points - high).max(axis=1) - 1e-3
+        air = np.minimum(air, -outside) if outside.max() > 0 else air
         shape = len(y), len(x)
         found.append(
             Slice(
@@ -88,18 +97,30 @@ def cover(plan: VolumePlan, wall: WallMeasures) -> tuple[tuple[float, float], Fl
     """The first and last station, and the least thickness (angles, stations) in m in even cells between.
 
     The angles run from 0° at the right, anticlockwise. A cell is NaN where the opening borders on no ground.
+    An end of the opening is folded out beyond its station, from the rim to the axis.
     """
-    right, up, station = local(plan.viewing_axis, wall.feet)
-    first, last = float(station.min()), max(float(station.max()), float(station.min()) + 0.1)
-    shares = np.column_stack([np.arctan2(up, right) / (2 * np.pi) % 1, (station - first) / (last - first)])
+    axis = plan.viewing_axis
+    right, up, station = local(axis, wall.feet)
+    angle, radius = np.arctan2(up, right) % (2 * np.pi), np.hypot(right, up)
+    rim = radius.max()
+    on_ends = (station > axis.length - _ON_AN_END).astype(int) - (station < _ON_AN_END)
+    unrolled = station + on_ends * (rim - radius)
+    first, last = float(unrolled.min()), max(float(unrolled.max()), float(unrolled.min()) + 0.1)
+    shares = np.column_stack([angle / (2 * np.pi), (unrolled - first) / (last - first)])
     counts = np.array([_ANGLES, _STATIONS])
     least = np.full(counts, np.inf)
     np.minimum.at(least, tuple(np.minimum((shares * counts).astype(int), counts - 1).T), wall.thicknesses)
+
+    def on_a_drum(shares: Floats) -> Floats:
+        turn, flat = 2 * np.pi * shares[:, 0], first + shares[:, 1] * (last - first)
+        along = flat.clip(0, axis.length)
+        out = rim - np.abs(flat - along)
+        return np.column_stack([out * np.cos(turn), out * np.sin(turn), along])
+
     # A cell between feet takes the nearest one's, if that is no further than feet are from each other.
-    metres = np.array([2 * np.pi * np.hypot(right, up).max(), last - first])
-    feet = KDTree(shares * metres % (metres * (1, 3)), boxsize=metres * (1, 3))
+    feet = KDTree(on_a_drum(shares))
     spacing = np.quantile(feet.query(feet.data, k=[2])[0], 0.95)
     empty = np.argwhere(np.isinf(least))
-    apart, nearest = feet.query((empty + 0.5) / counts * metres)
+    apart, nearest = feet.query(on_a_drum((empty + 0.5) / counts))
     least[tuple(empty.T)] = np.where(apart <= 1.5 * spacing, wall.thicknesses[nearest], np.nan)
     return (first, last), least
