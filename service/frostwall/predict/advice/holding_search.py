@@ -100,7 +100,8 @@ def search_holding_coolant(
         "sensor": sensor,
         "measures": {
             "heat_planned": float(planned.drawn[-1] - planned.drawn[0]) / _KWH,
-            "heat_advised": float(advised.drawn[-1] - advised.drawn[0]) / _KWH,
+            # Brine that is warmer than the wall gives heat back at first, which saves nothing more.
+            "heat_advised": max(float(advised.drawn[-1] - advised.drawn[0]), 0.0) / _KWH,
             "thickness": float(advised.walls[0].thickness[bearing].min()),
             "mean_temperature": float(advised.walls[0].mean_temperature[bearing].max()),
         },
