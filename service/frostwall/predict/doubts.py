@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from frostwall.predict.findings import listed
+from frostwall.predict.findings import coordinates, listed
 from frostwall.site import Site
 from frostwall.site.fields import Point
 from frostwall.site.ground.sections import Section
-from frostwall.site.ground.volumes import GroundPart
+from frostwall.site.ground.volumes import GroundPart, Volume
 from frostwall.site.queries.gaps import NEAR_THE_LINE, along_wall
+from frostwall.site.queries.opening import dug_beyond, full_of_ground, open_edges
 from frostwall.site.queries.places import main_pipes, pipes_at, pipes_in, wall_line
 
 _FLOW_PATH = 2  # widths of the wall across the flow
@@ -22,6 +23,8 @@ def doubts(site: Site, section: GroundPart, *, reaches_edge: bool = False) -> It
     name = f"{'section' if isinstance(section, Section) else 'volume'} {section.id}"
     if isinstance(section, Section):
         yield from _wall_doubts(site, section)
+    else:
+        yield from _volume_doubts(site, section)
     if warm := _warm_phases(site, section):
         yield (
             f"the coolant of {listed(warm)} is too warm to freeze {name} while its wall is "
@@ -79,6 +82,26 @@ def _wall_doubts(site: Site, section: Section) -> Iterator[str]:
         yield (
             f"the wall of section {section.id} is an open line that ends {gap:.2f} m from its start, and "
             "that gap is not checked; for a ring write `wall: ring`, or add `closed: true`"
+        )
+
+
+def _volume_doubts(site: Site, volume: Volume) -> Iterator[str]:
+    if beyond := dug_beyond(site, volume):
+        yield (
+            f"the excavation in volume {volume.id} reaches {beyond[0]:.2f} m beyond the `opening`, at "
+            f"{coordinates(beyond[1])}; the wall is measured from the opening, so it may seem too thick and "
+            "the limits be too warm; let the opening take in all that is dug"
+        )
+    if edges := open_edges(volume):
+        yield (
+            f"the `opening` of volume {volume.id} reaches the domain's edge ({listed(edges)}), where the "
+            "ground stays unfrozen, so its wall cannot close; end it sooner, or make that edge `insulated` "
+            "if the wall goes on beyond it, or give it air if it is the ground's surface"
+        )
+    if filled := [each.id or each.material for each in full_of_ground(volume)]:
+        yield (
+            f"these hollow structures in volume {volume.id} have no `air`, so they count as full of ground; "
+            f"if they are open, the joint is calculated too cold: {listed(filled)}"
         )
 
 
