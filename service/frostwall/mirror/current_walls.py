@@ -54,7 +54,7 @@ def _fields(view: WallView, t: Translator) -> Fields:
         "required_mean_temperature": view.required_mean_temperature,
         "closed": wall_remarks.closed(view, t),
         "reserve_hours": view.reserve_hours,
-        "assessed": view.assessed and round(view.assessed.timestamp() * 1000),
+        "assessed": round(view.assessed.timestamp() * 1000) if view.assessed else None,
         "remarks": " ".join(_remarks(view, t)) or None,
     }
 
