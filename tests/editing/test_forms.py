@@ -7,6 +7,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
+from apprise import Apprise
 
 from frostwall.editing.editor import Version
 from frostwall.editing.forms import FORMS
@@ -371,3 +372,40 @@ def test_only_an_admin_gets_in_and_one_is_always_left(staffed):
     assert (
         staffed.daemon.get("/api/v1/status", headers={"Authorization": f"Bearer {token}"}).status_code == 401
     )
+
+
+def test_what_the_site_files_checks_refuse_is_told_at_its_field(wired):
+    def marked(form, **typed):
+        page = wired.send(wired.open(form), **typed)
+        assert "would not be valid" not in page.text, text_of(page)
+        return dict(re.findall(r'id="field-(\w+)-about" class="caveat critical">([^<]*)', page.text))
+
+    address = {"source": "line", "unit": "700", "address": "20", "scale": "1"}
+    assert marked("add-chain", id="D", stations="1 2", limit="-500", **address) == {
+        "limit": "Write a number of at least -273.15.",
+        "unit": "Write a number of at most 255.",
+    }
+    assert marked("limit?sensor=A1", tolerance="0") == {"tolerance": "Write a number above 0."}
+    assert marked("design-flow?circuit=C1", design_flow="-1") == {"design_flow": "Write a number above 0."}
+    assert list(marked("recalibrate?sensor=B1", factor="0")) == ["factor"]
+
+
+def test_a_replacement_from_a_past_date_says_what_becomes_of_the_stored_readings(wired):
+    shown = text_of(wired.draft("replace-sensor?sensor=B1", from_="2027-03-02T09:00"))
+    assert re.search("Offset 0.4 → 0 .* stored readings of B1 since 2 Mar 2027, 09:00 are corrected", shown)
+    assert "are corrected" not in text_of(wired.draft("replace-sensor?sensor=B2", from_="2027-03-02T09:00"))
+
+
+def test_a_design_flow_a_delay_and_a_mail_server_have_forms(wired):
+    assert "Change the delay of" in text_of(wired.open("alarm-delay?rule=low_flow"))
+    assert 'value="ground_limit"' in wired.http.get("/settings/limits").text
+    assert wired.make("design-flow?circuit=C1", design_flow="4,5").circuits[0].design_flow == 4.5
+    rule = wired.make("alarm-delay?rule=ground_limit", delay="10m").rules.ground_limit
+    assert (rule.delay, rule.allowed_behind) == (600, 12 * 3600)
+
+    login = {"user": "pit@example.invalid", "password": "p@ss/w:rd #1&%20", "sender": "wall@example.invalid"}
+    assert "p@ss" not in wired.draft("mail-server", host="127.0.0.1", **login).text
+    site = wired.make("mail-server", host="127.0.0.1", port=str(port := free_port()), **login)
+    mail = Apprise.instantiate(site.mail.get_secret_value())
+    assert (mail.smtp_host, mail.port, mail.secure_mode) == ("127.0.0.1", port, "starttls")
+    assert (mail.user, mail.password, mail.from_addr[1]) == tuple(login.values())

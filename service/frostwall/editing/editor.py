@@ -1,9 +1,9 @@
 """Drafts of changes to the site file, and their writing. Any thread may call it; none of it is quick."""
 
-import re
 import secrets
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -21,6 +21,8 @@ from frostwall.errors import BadInput
 from frostwall.locale import N_
 from frostwall.site import Site
 from frostwall.site.checks.phases import disorder
+from frostwall.site.fields import Problem
+from frostwall.site.loading.document import SiteMistakes
 from frostwall.site.loading.load import MAX_BYTES
 from frostwall.store import phases
 from frostwall.store.database import Database
@@ -30,6 +32,15 @@ from frostwall.tables.text import open_bytes, read_text
 MAX_DRAFTS = 10
 DRAFT_LASTS = 3600.0  # real seconds
 _ON_CALL = {"people", "rotations", "escalation"}
+
+
+class Invalid(Refused):
+    """The changed site does not pass the site file's checks."""
+
+    def __init__(self, problems: Sequence[Problem]) -> None:
+        texts = list(dict.fromkeys(problem.text for problem in problems))
+        super().__init__(N_("The site would not be valid: {mistake}"), mistake="; ".join(texts[:3]))
+        self.problems = problems
 
 
 class FollowedFile(Protocol):
@@ -222,11 +233,10 @@ class Editor:
             if mistake := disorder(new.site):
                 raise BadInput(mistake)
         except BadInput as error:
-            # The lines are those of a text that nobody sees.
-            mistakes = re.sub(rf"(?m)^{re.escape(str(self._file.path))}:\d* ?", "", str(error)).splitlines()
-            raise Refused(
-                N_("The site would not be valid: {mistake}"), mistake="; ".join(mistakes[:3])
-            ) from None
+            # The lines of a refusal are those of a text that nobody sees.
+            problems = error.problems if isinstance(error, SiteMistakes) else ()
+            lines = str(error).replace(f"{self._file.path}:", "").strip().splitlines()
+            raise Invalid(problems or [Problem((), line) for line in lines]) from None
         return new
 
     def _keep(

@@ -19,7 +19,7 @@ from frostwall.predict.calculation import calculate_what_can_be
 from frostwall.predict.jobs import Runner
 from frostwall.readings import HandReading, Reading
 from frostwall.site import Site
-from frostwall.site.fields import DAY, Severity
+from frostwall.site.fields import DAY, MINUTE, Severity
 from frostwall.site.rules.own_limits import LimitTable
 from frostwall.site.sensors import Calibration, in_ground
 from frostwall.threads import POOL, log_failure
@@ -106,6 +106,7 @@ class Effects:
             for name in new.sensors_by_id
             if name not in named and (name in had or name not in old.sensors_by_id)
         ]
+        self.corrected = dict(_corrected(old, new, now))
         self.remarks = sorted(set(new.layout.notes()) - set(old.layout.notes()))
         self.done = 0.0  # the share of the model's work
         self.judged: Judged | None = None
@@ -155,6 +156,19 @@ class Effects:
 def _steps(roster: Roster, now: float) -> list[tuple[float, list[str]]]:
     """Whom a critical alarm would call now, and after how many seconds."""
     return [(step.after, roster.resolve(step.notify, now)) for step in roster.escalation[Severity.CRITICAL]]
+
+
+def _corrected(old: Site, new: Site, now: float) -> Iterator[tuple[str, float]]:
+    """The sensors whose stored readings get another calibration, and from when."""
+    both = old.sensors_by_id.keys() & new.sensors_by_id.keys()
+    times: dict[str, set[float]] = {}
+    for name, history in (*old.sensor_histories.items(), *new.sensor_histories.items()):
+        times.setdefault(name, set()).update(time for time, _ in history[1:])
+    for name in filter(both.__contains__, times):
+        for time in sorted(time for time in times[name] if time < now - 2 * MINUTE):
+            if len({site.sensor_at(name, time).calibration or Calibration() for site in (old, new)}) > 1:
+                yield name, time
+                break
 
 
 def _duty_moves(old: Roster, new: Roster, now: float) -> Iterator[DutyMove]:

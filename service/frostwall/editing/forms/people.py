@@ -1,5 +1,8 @@
 """People, and the channels over which they are told."""
 
+import re
+from urllib.parse import quote, urlencode
+
 from pydantic import SecretStr
 
 from frostwall.editing.forms.fields import (
@@ -20,7 +23,7 @@ from frostwall.editing.words import Line, Refused, Shown, words
 from frostwall.locale import LANGUAGES, N_, catalogue
 from frostwall.notify import channels
 from frostwall.site import Site
-from frostwall.site.people.addresses import is_phone_number, through
+from frostwall.site.people.addresses import is_phone_number, mail_address, through
 from frostwall.site.people.oncall import Channel, Person
 
 PAGE = "/settings/people"
@@ -29,7 +32,7 @@ CARRIES = N_(
 )
 _UNUSABLE = {
     channels.NO_MAIL_SERVER: N_(
-        "This site has no mail server yet. Use another kind of address, or have one set up."
+        "This site has no mail server yet. Set one under People, or use another kind of address."
     ),
     channels.NO_SMS_GATEWAY: N_(
         "A phone number alone cannot be sent to. Give the address of an SMS gateway."
@@ -165,3 +168,28 @@ def remove_channel(asked: Asked) -> Form:
 
     title = words(N_("Remove channel {number} of {name}"), number=index + 1, name=owner.id)
     return Form(title, PAGE, [], change, subject=written)
+
+
+@form
+def mail_server(asked: Asked) -> Form:
+    def change(data: Data, answers: Answers) -> None:
+        if not re.fullmatch(r"[A-Za-z\d.-]+", answers["host"]):
+            raise mistake("host", N_("Write a name like smtp.example.org."))
+        if not 0 < int(answers["port"]) <= 0xFFFF:
+            raise mistake("port", N_("Write a number of at most {bound}."), bound=0xFFFF)
+        if not (sender := mail_address(answers["sender"])):
+            raise mistake("sender", N_("Write an address like frostwall@example.org."))
+        login = ":".join(quote(answers[name], safe="") for name in ("user", "password"))
+        mode = "ssl" if answers["port"] == "465" else "starttls"
+        query = urlencode({"smtp": answers["host"], "from": sender, "mode": mode})
+        data["mail"] = f"mailtos://{login}@{answers['host']}:{answers['port']}?{query}"
+
+    fields = [
+        Field("host", words(N_("Server")), required=True),
+        Field("port", words(N_("Port")), "whole", default="587", required=True),
+        Field("user", words(N_("Name to log in with")), required=True),
+        Field("password", words(N_("Password")), "secret", required=True),
+        Field("sender", words(N_("Sender's address")), required=True),
+    ]
+    about = words(N_("It sends to all plain mail addresses, and replaces any server that is set."))
+    return Form(words(N_("Set the mail server")), PAGE, fields, change, about)

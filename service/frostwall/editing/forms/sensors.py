@@ -18,7 +18,7 @@ from frostwall.editing.forms.fields import (
     time_of,
 )
 from frostwall.editing.outline import Data
-from frostwall.editing.words import Shown, words
+from frostwall.editing.words import Line, Shown, words
 from frostwall.locale import N_
 from frostwall.site import Sensor, Site
 from frostwall.site.fields import MINUTE
@@ -127,6 +127,14 @@ def replace_sensor(asked: Asked) -> Form:
         changed = {"calibration": calibration} if calibration or sensor.calibration else {}
         add_dated(asked, data, sensor.id, answers, {"replaced": "true", **changed})
         addresses.rewire(asked.site, data, sensor.id, answers)
+        # The fields begin without a calibration, and the change is from the old instrument's.
+        old = _calibration_fields(sensor.calibration or Calibration())
+        answers.lines = [line for line in answers.lines if line.what not in [each.label for each in old]]
+        answers.lines += [
+            Line(each.label, each.initial, answers[each.name])
+            for each in old
+            if each.initial != answers[each.name]
+        ]
 
     # The old instrument's calibration is not the new one's.
     fields = [

@@ -39,6 +39,12 @@ _TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH} levels"
 _QUOTE_IT = "put a value in quotes if it begins with *, &, !, @ or %"
 
 
+class SiteMistakes(BadInput):
+    """`problems` are the first of each kind, without their lines."""
+
+    problems: Sequence[Problem] = ()
+
+
 class _Anchored(NamedTuple):
     """What an alias stands for, and what it adds towards the limits."""
 
@@ -95,7 +101,11 @@ class Document:
 
         lines = [told_once(group, censored) for group in groups[:MAX_PROBLEMS]]
         more = len(groups) > MAX_PROBLEMS or len(problems) == MAX_FOUND
-        return BadInput("\n".join(lines + ["… and more; mend these first"] * more))
+        error = SiteMistakes("\n".join(lines + ["… and more; mend these first"] * more))
+        error.problems = [
+            Problem(first.location or (), censored(first)) for first, *_ in groups[:MAX_PROBLEMS]
+        ]
+        return error
 
     def _at_line(self, problem: Problem) -> LineProblem:
         entry = self._find(problem.location[:2])[0]

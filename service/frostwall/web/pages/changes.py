@@ -9,10 +9,11 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
-from frostwall.editing.editor import Draft, Editor
+from frostwall.editing.editor import Draft, Editor, Invalid
 from frostwall.editing.effects import Present
 from frostwall.editing.forms import FORMS
 from frostwall.editing.forms.fields import Answers, Asked, Form, Mistakes
+from frostwall.editing.forms.refusals import at_fields
 from frostwall.editing.outline import copied
 from frostwall.editing.words import Refused, Words
 from frostwall.locale import N_
@@ -104,7 +105,10 @@ async def send_form(
             raise Refused(N_("Someone has just changed this. Check the form, and send it again."))
         answers, data = Answers(form, typed, shown), copied(asked.version.data)
         form.change(data, answers)
-        return editor.draft(form.title, answers.lines, form.back, asked.version, data, present)
+        try:
+            return editor.draft(form.title, answers.lines, form.back, asked.version, data, present)
+        except Invalid as error:
+            raise Mistakes(at_fields(error, answers)) from None
 
     try:
         return await _look_at(await asyncio.to_thread(drafted))
