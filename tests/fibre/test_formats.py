@@ -130,3 +130,18 @@ def test_too_many_points_or_bytes_are_refused(read, tmp_path):
 def test_a_loggers_table_is_no_trace(tmp_path):
     (path := tmp_path / "chain.xml").write_text(f"time\tlength (m)\tchannel\n{datetime.max}\t1\t2\n" * 9)  # noqa: DTZ901
     assert not is_trace_file(path)
+
+
+@pytest.mark.parametrize(
+    ("write", "old", "new"),
+    [
+        (made.sensornet, "\t", ";"),
+        (made.sensornet, "forward channel", "forward\u00a0channel"),
+        (made.ap_tra, ";", "\t"),
+        (made.ap_tra, "ChannelNumber;", " ChannelNumber ;"),
+    ],
+)
+def test_a_file_that_a_spreadsheet_saved_again_keeps_its_channel(read, write, old, new):
+    text = write().decode("latin-1")
+    assert old in text
+    assert read(text.replace(old, new).encode("latin-1")) == read(write())

@@ -106,5 +106,6 @@ def _text(path: Path) -> str:
         joined = re.sub(rb"\r?\n[ \t]", b"", raw.read())
     if joined.rstrip().upper().endswith(b"END:VCALENDAR"):  # not so in UTF-16
         with suppress(UnicodeDecodeError):
-            return unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", joined.decode("utf-8-sig")))
+            lines = re.split(r"\r\n?|\n", joined.decode("utf-8-sig"))
+            return unicodedata.normalize("NFC", "\n".join(map(str.rstrip, lines)))
     return read_text(path, MAX_BYTES)

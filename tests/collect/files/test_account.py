@@ -148,6 +148,22 @@ def test_a_cables_length_in_the_preamble_refuses_nothing(source):
     assert (opened.stored, kinds(opened)) == ([("W", 6.42)], [])
 
 
+@pytest.mark.parametrize("name", ["B1 6", "B1 6.0", "6,0"])
+def test_a_depth_names_its_sensor_however_it_is_written(path, name):
+    path.write_text(
+        "time;Depth;Hole ID;Temp\n"
+        + "".join(f"2024-01-10 0{h}:00;{d},0;B1;-{d}\n" for h in range(3) for d in (2, 6))
+    )
+    site = parse_site(f"name: S\nsensors: [{{id: T, column: '{name}'}}]")
+    assert [reading.value for reading in FileReadings(path, site)] == [-6] * 3
+
+
+def test_a_calibration_that_converts_the_unit_is_not_done_twice(path):
+    path.write_text("time,W (cm below top)\n" + hourly(642))
+    site = parse_site("name: S\nsensors: [{id: W, quantity: level, unit: m, calibration: {scale: 0.01}}]")
+    assert [reading.value for reading in FileReadings(path, site)] == [pytest.approx(6.42)]
+
+
 def test_an_unknown_unit_is_a_warning(source):
     assert kinds(source("time,W [fathoms]\n" + hourly(6))) == ["unit"]
 

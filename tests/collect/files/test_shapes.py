@@ -94,6 +94,13 @@ SHAPES = {
     "dates and times across": ("Depth;31.01.2024;31.01.2024;01.02.2024\n;22:00;23:00;00:00\n1,5;0,5;-4,5;-12,25\n", "1,5", None),
     "a start on two lines": ("Start date;31.01.2024\nStart time;22:00\nInterval;60 min\nA;T [°F]\n1;0,5\n1;-4,5\n1;-12,25\n", "T", "°F"),
     "a start and seconds since": (f"Started: {A}\nTime (s),T\n0,0.5\n3600,-4.5\n7200,-12.25\n", "T", None),
+    "a unit in a legend": ("# 69 7201  Depth to water, feet below ground\nsite_no\tdatetime\t69_7201\n15s\t20d\t14n\n" + "".join(f"7\t{row}\n".replace(",", "\t") for row in ROWS.splitlines()), "69_7201", "feet"),
+    "a date and four digits without a header": ("7 20240131 2200 0.5\n7 20240131 2300 -4.5\n7 20240201 0000 -12.25\n", "column 4", None),
+    "a serial day and an hour": ("Date,Shift,Hour,T\n45322,a,22,0.5\n45322,a,23,-4.5\n45323,a,0,-12.25\n", "T", None),
+    "serial days across": ("Depth,45322.9166666667,45322.9583333333,45323\n2,0.5,-4.5,-12.25\n", "2", None),
+    "a borehole only in its first row": (f"Borehole,Time,T\nB1,{A},0.5\n,{B},-4.5\n,{C},-12.25\nB2,{A},1\n,{B},1\n", "B1 T", None),
+    "a depth with words": ("Event,Time,Depth sed [m],Temp\n" + "".join(f"E,{row.replace(',', ',2.5,')}\nE,{row[:16]},5,1\n" for row in ROWS.splitlines()), "2.5", None),
+    "a calibration above counted rows": (f"Logging start {A}\nSample period 01:00:00\nCalibration 1: 0.003\n  -0.0002\n  0.00002\nCOMMENT: x\n  T1  T2\n  1.0  0.5\n  1.0  -4.5\n  1.0  -12.25\n", "T2", None),
 }  # fmt: skip
 
 
@@ -103,6 +110,12 @@ def test_a_shape_is_understood_without_flags(read, shape):
     result = read(text)
     assert (name, unit, POINTS) in [(c["name"], c["unit"], points) for c, points in series(result)]
     assert result["warnings"] == []
+
+
+@pytest.mark.parametrize("name", ["Hours", "Pump run time", "h [m]", "std"])
+def test_a_daily_value_beside_the_date_is_no_hour(read, name):
+    result = read(f"Date,{name},T\n2024-01-30,5,1.5\n2024-01-31,7,1.5\n")
+    assert (result["times"][0], result["columns"][0]["values"]) == ("2024-01-30T00:00:00", [5, 7])
 
 
 def test_a_second_well_is_found_far_below_the_first(read):

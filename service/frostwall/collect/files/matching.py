@@ -136,6 +136,8 @@ class SensorMatcher:
             else:
                 text += f" Say what it is, like {_unit_flag(column, wanted)}."
                 self.doubts.setdefault(column.unit, Remark("unit", Weight.WARNING, text))
+        elif sensor.calibration and factors[0] != 1 and abs(sensor.calibration.scale / factors[0] - 1) < 0.01:
+            self.notes[f"The calibration of {sensor.id} turns {column.unit} into {wanted}."] = None
         elif factors != (1, 0):
             self.notes[f"{column.unit} is converted to {wanted}."] = None
             return factors
@@ -152,7 +154,9 @@ class SensorMatcher:
             f"Line {line} names the unit {unit}, but the column {column.name!r} has none, and {sensor.id} is "
             f"in {wanted}. Give {_unit_flag(column, unit)} or {_unit_flag(column, wanted)}."
         )
-        weight = Weight.NOTE if not as_unit else Weight.REFUSAL if others == alike else Weight.WARNING
+        # A cable's length says little, but an alarm level in °F says much.
+        signs = as_unit + (others == alike and (as_unit or kind_of(unit) != "length"))
+        weight = (Weight.NOTE, Weight.WARNING, Weight.REFUSAL)[signs]
         self.doubts.setdefault(unit, Remark("unit", weight, text))
 
 

@@ -6,12 +6,13 @@ from frostwall.collect.files.fibre import written
 from frostwall.collect.files.fibre.written import MAX_POINTS, MAX_TRACES, WrittenTrace
 
 _SECTION = re.compile(r"^\[([^\]\n]{1,80})\][; \t]*$", re.M)
-_SETTING = re.compile(r"^([A-Za-z][\w.]{0,60});([^;\n]{0,120})", re.M)
+_SETTING = re.compile(r"^ {0,9}([A-Za-z][\w.]{0,60}) {0,9};([^;\n]{0,120})", re.M)
 _ROW = re.compile(r"^ *[0-9]{1,9};([^;\n]*);([^;\n]*)", re.M)
 _TIME = ("Date.Year", "Date.Month", "Date.Day", "Time.Hour", "Time.Minute", "Time.Second")
 
 
 def parse(text: str) -> list[WrittenTrace]:
+    text = written.separated_by(text, ";", r"Date\.Year")
     _, *parts = _SECTION.split(text, 2 * MAX_TRACES)
     sections = list(zip(parts[::2], parts[1::2], strict=True))
     about = _settings("".join(body for name, body in sections if name in ("General", "Trace")))

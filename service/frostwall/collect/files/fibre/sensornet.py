@@ -12,6 +12,7 @@ _TABLE = re.compile(r'^"?(?:length|distance) ?\([^)\n]{1,10}\)"?\t.*', re.I | re
 
 
 def parse(text: str) -> list[WrittenTrace]:
+    text = written.separated_by(text.replace("\u00a0", " "), "\t", r"(?:length|distance) ?\([^)\n]{1,10}\)")
     if not (table := _TABLE.search(text, 0, 100_000)):
         raise ValueError("has no table that begins with `length (m)`, or " + written.CUT_SHORT)
     pairs = (line.split("\t") for line in text[: table.start()].split("\n") if "\t" in line)

@@ -76,6 +76,16 @@ def _converted(values: Floats, written: str | None, wanted: str) -> Floats:
     return values if found == (1, 0) else np.round(values * found[0] + found[1], 6)
 
 
+def separated_by(text: str, mark: str, heading: str) -> str:
+    """With the instrument's own separator, where a spreadsheet has put another behind the word `heading`."""
+    found = re.search(rf"^(?:{heading})([\t;,])", text[:100_000], re.I | re.M)
+    if not found or found[1] == mark:
+        return text
+    if found[1] == "," and '"' in text:
+        raise ValueError("has been saved again with commas. Use the file as the instrument wrote it.")
+    return text.replace(found[1], mark)
+
+
 def numbers(cells: Sequence[str], no_value: str = "") -> Floats:
     """With a decimal point or comma. A word for no value gives NaN, and any other word is refused."""
     return np.array([_number(cell, no_value) for cell in cells], dtype=float)

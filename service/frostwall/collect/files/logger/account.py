@@ -17,6 +17,7 @@ from frostwall.collect.files.logger.columns import RowParser
 from frostwall.collect.files.logger.numbers import SPACE, has_a_space, in_brackets, is_value
 from frostwall.collect.files.logger.time_columns import names_a_part, names_a_time
 from frostwall.tables.cells import cell_at, tidy
+from frostwall.tables.timestamps import DAY
 
 if TYPE_CHECKING:
     from frostwall.collect.files.logger.reader import Chunk, LoggerFile
@@ -25,7 +26,7 @@ _REMEMBERED_CELLS = 300_000
 _MERGED_ROWS_KEPT = 2000
 _COLUMNS_TRIED = 30
 _MANY = 0.25  # of the rows; a logger that restarts now and then repeats fewer times
-_ONE_NUMBER = re.compile(r"\D{0,4}\d+(?:[., ]\d+)?\D{0,8}")
+_ONE_NUMBER = re.compile(r"\D{0,4}\d+[., ]\d+\D{0,8}|[^\w#]{1,4}\d+\W{0,2}")  # and no code such as E01
 
 
 class Weight(StrEnum):
@@ -69,7 +70,13 @@ def of_columns(file: "LoggerFile", used: Container[int] | None = None) -> Iterat
         )
         certain = mixed.several_series and not mixed.evenly
         yield Remark(
-            "id", Weight.REFUSAL if certain else Weight.WARNING if mixed.returns else Weight.NOTE, text
+            "id",
+            Weight.REFUSAL
+            if certain
+            else Weight.WARNING
+            if mixed.in_turn or mixed.in_blocks
+            else Weight.NOTE,
+            text,
         )
     if rest := [i for i in roles.left_out if i in roles.numeric and i not in roles.unused_ids]:
         names = ", ".join(repr(file.title(i)) for i in rest[:12])
@@ -108,7 +115,7 @@ class OddCells:
         if value is None or not (math.isnan(value) or "(" in cell):
             return
         read = not math.isnan(value) and in_brackets(cell) is not None
-        if read or (math.isnan(value) and _ONE_NUMBER.fullmatch(tidy(cell)) and "#" not in cell):
+        if read or (math.isnan(value) and _ONE_NUMBER.fullmatch(tidy(cell))):
             self._counts[read] += 1
             self._first.setdefault(read, cell.strip()[:20])
 
@@ -170,6 +177,9 @@ def of_merges(
         )
         names = " and ".join(repr(file.title(i)) for i in telling)
         cause = f"They differ in {names}, so give {flag} {_option(file, [*known, *telling])}."
+        if not timed and not any(wall % DAY for wall in walls) and telling[0] in file.columns.measured:
+            with_hour = _option(file, [*file.layout.timing.cells, *telling])
+            cause += f" If that is the hour, give --time-column {with_hour}."
     refused = many and (bool(telling) or not close)
     end = "To store them all as they are, give --same-time keep." if refused else "All are kept."
     yield Remark("merged", Weight.REFUSAL if refused else Weight.WARNING, f"{text} {cause} {end}", count)

@@ -7,7 +7,13 @@ from itertools import pairwise
 from frostwall.collect.files.logger.column_names import UNIT
 from frostwall.collect.files.logger.id_columns import BOREHOLE, DEVICE, PLACE, Mixing, is_numbered, mixing
 from frostwall.collect.files.logger.numbers import is_value
-from frostwall.collect.files.logger.time_columns import TimeColumns, moments_of, names_a_part, names_a_time
+from frostwall.collect.files.logger.time_columns import (
+    SerialTime,
+    TimeColumns,
+    moments_of,
+    names_a_part,
+    names_a_time,
+)
 from frostwall.tables.cells import is_unit, loosely, parse_number
 from frostwall.tables.grid import FileRow
 from frostwall.tables.timestamps import parse_clock, parse_stamp
@@ -51,6 +57,7 @@ class ColumnRoles:
         self._times = [repr(timing.read(row)) for row in self._rows]
         self._names = {i: loosely(name) for i, name in enumerate(names) if i not in timing.cells}
         self.cells = {i: [row[i] for row in self._rows if row[i].strip()] for i in self._names}
+        self._serial = isinstance(timing, SerialTime)
         self.other_times = [i for i in self._names if self._holds_times(i, names) and i not in (keys or ())]
         self._names = {i: name for i, name in self._names.items() if i not in self.other_times}
         self._moments = moments_of(timing, self._rows)
@@ -61,18 +68,29 @@ class ColumnRoles:
         self.usual_keys = self._find_keys(bool(general)) if keys is None else list(keys)
         """Those of `keys` that the name of a sensor cannot do without."""
         self.keys = self.usual_keys if keys is not None else self._with_ids(self.usual_keys, general, tags)
+        self.depths = set(self._named(_DEPTH))
         self.fields = set(self._named(_FIELD))
         verdicts = [*self._named(_QUALITY), *(i for i in self._named(_STATUS) if i not in self.numeric)]
         self.quality = next((i for i in verdicts if i not in self.keys), None) if self.keys else None
         if self.keys:
             measured = {*self.numeric, *self._named(_TEMPERATURE)} - {*self.keys, self.quality}
-            self.values = general[:1] or sorted(measured)
+            counters = {
+                i for i in measured if DEVICE.fullmatch(self._names[i]) and self._names[i].endswith("id")
+            }
+            self.values = general[:1] or sorted(measured - counters or measured)
         else:
             self.values = [i for i in self._names if names[i] or self.cells[i]]
         self.units = self._find_units()
         self.qualities = {} if self.keys else self._find_qualities()
         used = {*self.keys, *self.values, *self.units.values(), *self.qualities.values(), self.quality}
         self.left_out = [i for i in self._names if i not in used and self.cells[i]]
+        self.sparse = [
+            i
+            for i in self._named(BOREHOLE)
+            if self._rows[0][i].strip() and 2 * len(self.cells[i]) <= len(self._rows)
+            if i not in self.numeric or is_numbered(self._names[i])
+        ]
+        """Columns that name a borehole only in the first of its rows."""
         self.unchanging = [
             i
             for i in self._id_candidates(general, tags)
@@ -85,6 +103,12 @@ class ColumnRoles:
         cells = self.cells[index][:20]
         if not cells or not names_a_time(names[index]):
             return False
+        if (
+            "time" in loosely(names[index])
+            and self._serial
+            and all(SerialTime((0,)).read([cell]) for cell in cells)
+        ):
+            return True
         if all(parse_stamp(cell) or (":" in cell and parse_clock(cell)) for cell in cells):
             return True
         # The 1300 beside another clock's date.
@@ -134,11 +158,15 @@ class ColumnRoles:
                 is_key = mixed.returns or len(rest) == 1 or bool(keys or BOREHOLE.fullmatch(name))
             elif i in named or of_device or _DEPTH.fullmatch(name):
                 is_key = mixed.several_series or (mixed.in_blocks and is_text) or self._tells_apart(i, keys)
+            elif name.startswith("depth"):
+                is_key = self._takes_turns(i) and self._tells_apart(i, keys)
             else:
                 is_key = is_text and mixed.several_series and not mixed.evenly
             if is_key:
                 keys.append(i)
-            elif mixed.several_series or ((of_device or i in named) and (is_text or is_numbered(name))):
+            elif mixed.several_series or (
+                ((of_device and not keys) or i in named) and (is_text or is_numbered(name))
+            ):
                 self.unused_ids[i] = mixed
         self.unused_ids = {i: mixed for i, mixed in self.unused_ids.items() if self._splits(i, keys)}
         depths = [i for i in self._named(_DEPTH) if i in candidates]

@@ -1,7 +1,8 @@
 """Takes a row apart into values, each with its column's name and unit, in wide and in long tables."""
 
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -162,10 +163,23 @@ class RowParser:
         )
         if not self.roles.usual_keys:
             shorter += [self._heading.written[index], written.partition(" (")[0], f"column {index + 1}"]
+        shorter += [short.replace(sensor, spelling, 1) for spelling in self._spellings(labels) if sensor]
         others = tuple(filter(None, map(str.strip, shorter)))
         if len(self._values) > 1 and is_plain_name(written):
             return ValueColumn(full, unit, index + 1, (short, written, *others))
         return ValueColumn(short or full or name, unit, index + 1, (full, sensor, *measures, *others))
+
+    def _spellings(self, labels: Mapping[int, str]) -> Iterator[str]:
+        """A sensor's name with its depth last and written `6` or `6.0`, and without the .0 of a number."""
+        names = [
+            re.sub(r"^(\d+)[.,]0$", r"\1", text)
+            for i, text in labels.items()
+            if i not in self._fields | self.roles.depths
+        ]
+        depths = [value_of(text, None) for i, text in labels.items() if i in self.roles.depths]
+        for form in ("{:g}", "{}", "{:.2f}"):
+            if all(depth is not None and float(form.format(depth)) == depth for depth in depths):
+                yield " ".join([*names, *map(form.format, depths)])
 
 
 def _has_negatives(cells: Sequence[str]) -> bool:

@@ -25,7 +25,7 @@ _LINES_A_BLOCK = 8
 
 
 class Mention(NamedTuple):
-    """A unit that a line of the preamble names. `as_unit`: the line calls it one, or says "in cm"."""
+    """A unit that a line of the preamble names. `as_unit`: not just for a figure, such as a length."""
 
     line: int
     unit: str
@@ -52,7 +52,11 @@ def mentions(above: Sequence[FileRow]) -> list[Mention]:
     for (line, _), text in zip(above, _texts(above), strict=True):
         for unit in _mentioned(text):
             called = labelled or re.search(rf"\b{_LABEL}\b|\bin {re.escape(unit)}", text, re.IGNORECASE)
-            found.append(Mention(line, unit, bool(called) and not _after_number(text, unit)))
+            found.append(
+                Mention(
+                    line, unit, bool(called or not _of_a_figure(text, unit)) and not _after_number(text, unit)
+                )
+            )
         labelled = bool(re.fullmatch(rf"\W*{_LABEL}\W*", text, re.IGNORECASE))
     return found
 
@@ -77,6 +81,14 @@ def units_in_preamble(above: Sequence[FileRow], names: Sequence[str]) -> dict[st
             if unit := (unit if key != loosely(part) else None) or (beside if kind_of(beside) else None):
                 found.setdefault(key, unit)
             break
+    # A legend, such as "T7  Depth to water, feet below ground".
+    for text in texts:
+        units = [unit for unit in _mentioned(text) if not _of_a_figure(text, unit)]
+        words = text.split() if len(units) == 1 else []
+        for key in wanted.intersection(
+            loosely("".join(words[:count])) for count in range(1, min(len(words), 5))
+        ):
+            found.setdefault(key, units[0])
     return found
 
 
@@ -104,6 +116,11 @@ def _mentioned(text: str) -> Iterator[str]:
     """MM and mm also stand in the pattern of a date."""
     found = _MENTION.findall(re.sub(r"(?i)\b[ymdhsjt]{1,4}(?:[-/.: ][ymdhsjt]{1,4}){1,5}\b", "", text))
     return (unit for unit in found if unit not in ("MM", "CM", "FT") and unit.lower() != "meter")
+
+
+def _of_a_figure(text: str, unit: str) -> bool:
+    """As in `Cable 30 ft` and `Elevation (ft): 300`."""
+    return bool(re.search(rf"\d ?{re.escape(unit)}|{re.escape(unit)}\W*\d", text))
 
 
 def _after_number(text: str, unit: str) -> bool:

@@ -11,13 +11,15 @@ from frostwall.collect.files.logger.numbers import value_of
 _NUMBERED = r"(?:id|ident|identifier|name|naam|no|nr|num|number|nummer|code|key|label)"
 BOREHOLE = re.compile(
     r"(?:bore(?:hole)?|(?:drill)?hole|bh|well|piezo(?:meter)?|standpipe|bohrung|bohrloch|brunnen|pegel|put"
-    rf"|peilbuis|filter|forage|sondage|pozo|chain|string|kette|messkette|lance|lanze|钻孔|孔号){_NUMBERED}?"
+    rf"|peilbuis|filter(?=.)|forage|sondage|pozo|chain|string|kette|messkette|lance|lanze|钻孔|孔号){_NUMBERED}?"
 )
 PLACE = re.compile(
     r"(?:(?:monitoring)?(?:location|site|station|point)|loc|stn|stations|locatie|meetpunt|standort|ort|plot"
     rf"|sensor|channel|probe|thermistor|messstelle|messpunkt|测点){_NUMBERED}?"
 )
-DEVICE = re.compile(rf"(?:device|logger|node|instrument|serial|sn|tag|series)?{_NUMBERED}?|.+id")
+DEVICE = re.compile(
+    rf"(?:device|logger|node|instrument|serial|sn|tag|series)?{_NUMBERED}?|.+(?<!hum|flu|iqu|val|sol)(?<!gr)id"
+)
 _JUMP = 3.0  # times the usual step between readings
 
 

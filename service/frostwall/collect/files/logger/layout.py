@@ -73,11 +73,11 @@ def find_layout(
     # A line or two of a preamble may pass for a table.
     most = max((len(layout.data) for layout in found), default=0)
     for grid, sample in zip(grids, samples, strict=True) if most <= 2 and not time_column else ():
-        if (most == 0 or len(sample) > 4 * most) and (other := reshaped(grid, sample, date_order)):
+        if len(sample) > most + 2 * bool(most) and (other := reshaped(grid, sample, date_order)):
             layout = _lay_out(other, WrittenTime((0,)), _sample(other))
             if layout and len(layout.data) > most:
                 found = [layout, *(each for each in found if each.grid.sheet != grid.sheet)]
-                break
+                most = len(layout.data)
     if not found:
         raise _why_not(grids[0].name, samples)
     best = _first_good(found)
@@ -107,8 +107,15 @@ def usual_width(rows: Sequence[FileRow]) -> int:
 
 
 def _first_good(found: Sequence[TableLayout]) -> TableLayout:
+    def precedes(one: TableLayout, other: TableLayout) -> bool:
+        """As a table of a well's details does that of its readings."""
+        return (
+            one.grid == other.grid and one.data[-1][0] < other.data[0][0] and len(one.data) <= len(other.data)
+        )
+
     most = max(len(layout.data) for layout in found)
-    return next(layout for layout in found if 2 * len(layout.data) > most)
+    good = (layout for layout in found if 2 * len(layout.data) > most)
+    return next(layout for layout in good if not any(precedes(layout, other) for other in found))
 
 
 def _sample(grid: Grid) -> list[FileRow]:

@@ -118,6 +118,9 @@ class LoggerFile:
             )
         self._decimal = {"point": ".", "comma": ",", "space": SPACE, None: None}[options.decimal]
         self.columns = self._parser(self.heading, layout.data, self._decimal)
+        self._filled_down = self.columns.roles.sparse
+        if self._filled_down:
+            self.columns = self._parser(self.heading, list(self._fill_down(layout.data)), self._decimal)
         if later := self._rows_of_other_names(self.columns.roles.unchanging):
             self.columns = self._parser(self.heading, [*layout.data, *later], self._decimal)
         self._later_columns: dict[str, RowParser] = {}
@@ -125,6 +128,8 @@ class LoggerFile:
         """What was decided on less than proof, for the user to check."""
         if isinstance(layout.grid, Reshaped):
             self.notes.append(layout.grid.how)
+        for index in self._filled_down:
+            self.notes.append(f"An empty cell under {self.title(index)!r} is read as the one above it.")
         if layout.other_sheets:
             others = ", ".join(map(repr, layout.other_sheets))
             self.notes.append(f"Only the sheet {layout.grid.sheet!r} is read. Give --sheet for {others}.")
@@ -220,9 +225,20 @@ class LoggerFile:
 
     def _pieces(self, skipped: SkippedLines, whole_lines_only: bool) -> Iterator[RowBlock]:
         grid = self.layout.grid
-        if whole_lines_only or not grid.ends_in_mid_line():
+        may_be_cut = not whole_lines_only and grid.ends_in_mid_line()
+        if not (may_be_cut or self._filled_down):
             return grid.pieces(whole_lines_only=whole_lines_only)
-        return in_pieces(checks.without_a_cut_end(self.layout, grid.rows(), skipped))
+        rows = self._fill_down(grid.rows(whole_lines_only=whole_lines_only))
+        return in_pieces(checks.without_a_cut_end(self.layout, rows, skipped) if may_be_cut else rows)
+
+    def _fill_down(self, rows: Iterable[FileRow]) -> Iterator[FileRow]:
+        """Gives each row its borehole, where that stands only beside the first of its rows."""
+        above = dict.fromkeys(self._filled_down, "")
+        for line, row in rows:
+            if above and len(row) > max(above) and self.layout.timing.read(row):
+                for index in above:
+                    row[index] = above[index] = row[index].strip() or above[index]
+            yield line, row
 
     def _new_heading(self, between: Sequence[FileRow], row: FileRow) -> RowParser | None:
         """The parser for the rows below a restarted logger's new header; None if `between` has none."""
@@ -289,7 +305,8 @@ class LoggerFile:
         times = self.layout.timing.cells
         start = cell_at(row, times[0]).strip(' "')
         numbers = any(is_value(cell) for i, cell in enumerate(row[:300]) if i not in times)
-        worded = start[:1].isalpha() or row[0].strip()[:1].isalpha() > self.layout.data[0][1][0][:1].isalpha()
+        worded = row[0].strip()[:1].isalpha() and not self.layout.data[0][1][0][:1].isalpha()
+        worded = worded or bool(re.match(r"\d{0,2}[^\W\d_]+(?:\W|$)", start))
         if not numbers:
             return start[:1].isdigit() and not is_value(start) and not re.search(r"[^\W\d_]{3}", start)
         return not worded or (amid and len(row) >= len(self.layout.data[0][1]))

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 from frostwall.collect.files.logger.column_names import UNIT
 from frostwall.collect.files.logger.numbers import is_value
+from frostwall.collect.files.logger.time_columns import SerialTime
 from frostwall.errors import BadInput
 from frostwall.tables.cells import cell_at, loosely, parse_number, split_unit, tidy
 from frostwall.tables.grid import SPACES, FileRow, Grid, RowBlock, in_pieces
@@ -16,6 +17,7 @@ from frostwall.tables.workbook import MAX_CELLS
 _START = re.compile(r"start|begin|first (?:sample|reading)", re.IGNORECASE)
 _END = re.compile(r"\b(?:end|ende|stop)", re.IGNORECASE)
 _PERIOD = re.compile(r"(?:period|intervall?|sampl\w+ rate|messtakt)\w*(\D*)(\d.*)", re.IGNORECASE)
+_SETTING = re.compile(r"(?!.*(?:start|begin))\s*[^\W\d][^:=]{0,40}[:=]", re.IGNORECASE)
 _ELAPSED = re.compile(r"elapsed.*|(?:rel(?:ative)?|run)?(?:time|zeit)|t|seconds|minutes|hours")
 _SPANS = {"s sec secs second seconds sekunden": 1, "min mins minute minutes minuten": 60}
 _SPANS |= {"h hr hrs hour hours stunde stunden": 3600, "d day days tag tage": DAY}
@@ -49,14 +51,21 @@ def reshaped(grid: Grid, sample: Sequence[FileRow], order: DateOrder | None) -> 
 def _row_of_dates(sample: Sequence[FileRow]) -> tuple[FileRow, list[int]] | None:
     """The first row that holds mostly dates and has numbers below them, with the indices of its dates."""
     for at, (_, top) in enumerate(sample[:-1][:50]):
+        by_depth = re.match("depth|tiefe|sensor", loosely(top[0])) and not loosely(top[0]).endswith("date")
+        if by_depth and "sensor" not in loosely(top[0]):  # those could be serial numbers
+            top = [top[0], *map(_from_serial, top[1:])]
         dated = [i for i, cell in enumerate(top) if parse_stamp(cell)]
         if not dated or not dated[0] or 2 * len(dated) <= sum(map(bool, top[dated[0] :])):
             continue
         below = [row for _, row in sample[at + 1 : at + 5] if len(row) > dated[-1]]
-        by_depth = re.match("depth|tiefe|sensor", loosely(top[0])) and not loosely(top[0]).endswith("date")
         if (len(dated) > 1 or by_depth) and any(is_value(row[i]) for row in below for i in dated[:50]):
-            return sample[at], dated
+            return (sample[at][0], top), dated
     return None
+
+
+def _from_serial(cell: str) -> str:
+    when = SerialTime((0,)).read([cell])
+    return _written(when[0]["ymd"] * DAY + when[1]) if when and when[2] is None else cell
 
 
 def _dates_across(grid: Grid, sample: Sequence[FileRow]) -> Reshaped | None:
@@ -98,6 +107,14 @@ def _dates_across(grid: Grid, sample: Sequence[FileRow]) -> Reshaped | None:
 
 def _counted_from_start(grid: Grid, sample: Sequence[FileRow], order: DateOrder | None) -> Reshaped | None:
     numbers = [at for at, (_, row) in enumerate(sample) if _is_readings(row)]
+    # The coefficients of a calibration stand on lines of their own, with more settings below them.
+    settings = [at for at, (_, row) in enumerate(sample[:100]) if _SETTING.match(" ".join(row))]
+    if numbers and (last := max((at for at in settings if at < numbers[-1]), default=0)):
+        numbers = (
+            [at for at in numbers if at > last]
+            if sum(at < last for at in numbers) <= 8 * len(settings)
+            else numbers
+        )
     if not numbers:
         return None
     width = len(sample[numbers[len(numbers) // 2]][1])
@@ -193,6 +210,10 @@ def _order(file: str, start: Days, end: tuple[Days, float] | None, span: float) 
     """The order in which the rows last from the start to the end that the preamble gives."""
     ends = end[0] if end else {}
     fitting = [o for o in start if o in ends and abs((ends[o] - start[o]) * DAY - span) < 1.5 * DAY]
+    # A logger that is read out early has not reached its end.
+    fitting = fitting or [
+        o for o in start if o in ends and -DAY < (ends[o] - start[o]) * DAY - span < 366 * DAY
+    ]
     if len({start[order] for order in fitting}) == 1:
         return fitting[0]
     choices = " or ".join(

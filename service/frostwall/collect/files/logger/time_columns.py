@@ -19,6 +19,7 @@ from frostwall.tables.timestamps import (
     parse_stamp,
     zone_within,
 )
+from frostwall.tables.units import kind_of
 
 RowTime = tuple[Days, float, int | None]
 """The day under each date order, seconds since its midnight, and the offset from UTC if one is written."""
@@ -44,6 +45,8 @@ _UNHEADED_PARTS = (
     ("year", "month", "day", "hour", "minute"),
     ("year", "month", "day", "hour", "minute", "second"),
     ("year", "month", "day", "hhmm"),
+    ("year", "month", "day"),
+    ("year", "month", "day", "hour"),
     ("year", "day_of_year", "hhmm"),
     ("year", "day_of_year", "hhmm", "second"),
 )
@@ -168,7 +171,7 @@ def chosen_timings(indices: Sequence[int], heading: Sequence[str]) -> Iterator[T
         yield WrittenTime(cells[:1], cells[1:])
     if all(roles) and ("date" in roles or ("year" in roles and {"day", "day_of_year"} & {*roles})):
         yield TimeInParts(roles, cells)
-    for usual in (*_UNHEADED_PARTS, ("year", "month", "day"), ("year", "month", "day", "hour")):
+    for usual in _UNHEADED_PARTS:
         if len(usual) == len(cells):
             yield TimeInParts(usual, cells)
     if 1 < len(cells) <= 4:
@@ -197,10 +200,13 @@ def likely_timings(
     found += sorted(written, key=lambda timing: (-variety[timing], -votes[timing]))
     found = _finest_first(found, headings, rows[-200:])
     yield from _zoned_first(found, headings, some) if prefer_zoned else found
+    counts: list[TimeColumns] = []
     for heading in headings:
         named = [i for i, name in enumerate(heading[:_SEARCHED_CELLS]) if names_a_time(name)][:4]
-        yield from (SerialTime((i, i + 1)) for i in named if names_a_time_of_day(cell_at(heading, i + 1)))
-        yield from (SerialTime((i,)) for i in named)
+        counts += (SerialTime((i, i + 1)) for i in named if names_a_time_of_day(cell_at(heading, i + 1)))
+        counts += (SerialTime((i,)) for i in named)
+    counts = _finest_first([each for each in counts if any(map(each.read, rows))], headings, rows[-200:])
+    yield from _zoned_first(counts, headings, some) if prefer_zoned else counts
     if not headings:
         yield from (timing for timing in _unheaded(rows) if _runs_one_way(timing, rows))
 
@@ -234,18 +240,22 @@ def _finest_first(
         for heading in headings
         for i, name in enumerate(heading[:_SEARCHED_CELLS])
         if _role(name) == "date" and WrittenTime((i,)) not in found
+        if not any(map(SerialTime((i,)).read, rows))
     ]
     result: list[TimeColumns] = []
     for timing in [*found, *dates[:4]]:
         moments = moments_of(timing, rows)
         if moments and not any(moment % DAY for moment in moments):
             finer = [fitted(each, rows) for heading in headings for each in _with_hours(timing, heading)]
+            finer += [] if headings else _with_four_digits(timing, rows)
             for other in [*finer, *found]:
                 times = moments_of(other, rows)
                 same_days = (
                     len({time // DAY * DAY for time in times} - {*moments}) <= 1 + len({*moments}) // 4
                 )
-                beside = other in finer and other.cells[len(timing.cells)] == timing.cells[-1] + 1
+                # With one row a day, only a plain heading shows an hour: "Run time" is none, nor is "h [m]".
+                named = any(_plain_name(cell_at(h, timing.cells[-1] + 1)) in _ROLES for h in headings)
+                beside = named and other in finer and other.cells[len(timing.cells)] == timing.cells[-1] + 1
                 more = len({*times}) > len({*moments}) or (beside and any(time % DAY for time in times))
                 if more and same_days and len(times) >= 0.9 * len(moments):
                     result.append(other)
@@ -269,6 +279,13 @@ def _with_hours(date: TimeColumns, heading: Sequence[str]) -> Iterator[TimeInPar
         yield TimeInParts(
             (*roles, named[i] or "", "minute", "second")[: len(roles) + len(cells)], (*date.cells, *cells)
         )
+
+
+def _with_four_digits(date: TimeColumns, rows: Sequence[Sequence[str]]) -> list[TimeColumns]:
+    """Without a header, only its digits and its steady run show that 0930 beside a date is a time."""
+    timing = TimeInParts(("date", "hhmm"), (date.cells[0], date.cells[0] + 1))
+    padded = all(re.fullmatch(r" *\d{4} *", cell_at(row, timing.cells[1])) for row in rows[-20:])
+    return [timing] if padded and len(date.cells) == 1 and _runs_one_way(timing, rows) else []
 
 
 def _zoned_first(
@@ -299,18 +316,24 @@ def _date_alone(text: str) -> Days:
     """A spreadsheet adds midnight to a date, and a table of floats adds .0 to 20240131."""
     if days := parse_date(text) or parse_date(_ZERO_DECIMALS.sub("", text)):
         return days
+    if serial := re.fullmatch(r" *([3-6]\d{4})(?:[.,]0*)? *", text):
+        return dict.fromkeys(ORDERS, int(serial[1]) - _SERIAL_OF_1970)
     stamp = parse_stamp(text)
     return stamp[0] if stamp and stamp[1] == (0, None) else {}
+
+
+def _plain_name(heading: str) -> str:
+    return _CLOCK_WORD.sub("", loosely(re.sub(r"\(.*\)|\[.*\]", "", heading[:100])))
 
 
 def _role(heading: str) -> str | None:
     """Which part of the time a heading names, whatever clock it adds, as `UTC_TIME` does."""
     if len(heading) > 100:
         return None
-    name = _CLOCK_WORD.sub("", loosely(re.sub(r"\(.*\)|\[.*\]", "", heading)))
+    name = _plain_name(heading)
     if name in _ROLES or name == "mm":
         return _ROLES.get(name, "month")
-    if name in _HOUR_WORDS:
+    if name in _HOUR_WORDS and kind_of(split_unit(heading)[1]) in (None, "duration"):
         return "hour"
     return "date" if _DATE_WORD.search(name) else "hhmm" if name.endswith(("time", "hhmmss")) else None
 
