@@ -227,6 +227,10 @@ def on_call(calendar, text, time="2027-02-01T12:00+01:00"):
     return duty(roster(f"calendar: {calendar}"), time)
 
 
+def test_spaces_at_the_ends_of_a_calendars_lines_change_nothing(calendar):
+    assert on_call(calendar, CALENDAR.replace("\n", "  \r\n")).people == ("engineer",)
+
+
 CANCELLED = (
     "Canceled: ", "Cancelled: ", "CANCELED:", "Abgesagt: ", "Annulé\u00a0: ", "Annulée : ", "Cancelada: ",
     "Annullato: ", "Geannuleerd: ", "Anulowano: ", "Zrušeno: ", "Inställt: ", "Avlyst: ", "Peruutettu: ",

@@ -11,7 +11,19 @@ import typer
 from frostwall.alarms.conditions import Condition
 from frostwall.cli import leak_cases
 from frostwall.cli.design_output import calculating, site_as_planned
-from frostwall.cli.files import DateOrder, DecimalMark, Encoding, LoggerPath, RepeatedHour, Sheet, Zone
+from frostwall.cli.files import (
+    DateOrder,
+    DecimalMark,
+    Encoding,
+    IdColumn,
+    LoggerPath,
+    RepeatedHour,
+    SameTime,
+    Sheet,
+    TimeColumn,
+    Units,
+    Zone,
+)
 from frostwall.cli.options import AsJson, Recorded, SiteFile
 from frostwall.cli.terminal import when
 from frostwall.collect.files import FileReadings, Options
@@ -50,6 +62,10 @@ def assess(
     decimal: DecimalMark = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
+    time_column: TimeColumn = None,
+    id_column: IdColumn = None,
+    same_time: SameTime = None,
+    unit: Units = None,
     hindcast: Annotated[
         bool,
         typer.Option("--hindcast", help="Also score the forecasts that would have been made each day."),
@@ -67,7 +83,10 @@ def assess(
         )
     if is_trace_file(file):
         raise BadInput(f"{file} is a fibre's trace. Import it: the daemon assesses the wall from the record.")
-    source = FileReadings(file, site, Options(date_order, zone, repeated_hour, decimal, sheet, encoding))
+    options = Options(
+        date_order, zone, repeated_hour, decimal, sheet, encoding, time_column, id_column, same_time
+    )
+    source = FileReadings(file, site, options.with_units(unit))
     records = from_readings(setups, (reading for batch in source.batches() for reading in batch))
     if not 0 < (end := max(record.end for record in records)) <= LONGEST_DAYS * 86400:
         raise BadInput(

@@ -72,6 +72,9 @@ LOGGER_FILES = (
     "Date Time, GMT-05:00\tT1\n01/13/27 08:00:00 AM\t-5.5\n01/13/27 01:00:00 PM\t-5.6\n",
     "time,sensor,value,quality\n1800000000,T1,-5.5,good\n1800000060,T2,-999,fault_code\n",
     "Year,Day,Time,T1\n2027,11,830,-5.5\n2027,11,2400,-5.6\n",
+    "Sensor,2027-01-11,2027-01-12\nT1,-5.5,(5.6)\nT2,-6,-6\n",
+    "Start 2027-01-11 08:00\nSample period 00:30:00\nT1\n Unit\n  °F\nT1 T2\n20.5 -6.0\n21.5 -6.1\n",
+    "Well,Date,Shift,Hour,Temp\nT1,2027-01-11,a,8,-5.5\nT2,2027-01-11,a,9,-6\nT1,2027-01-11,b,20,-5\n",
 )
 SENSOR_TABLE = """\
 Sensor;Chain;Depth [cm];Unit;Limit (°C);Offset;Slave;Register;Type;Bit;Topic;Fault values;No data after
