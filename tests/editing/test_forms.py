@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from apprise import Apprise
 
+from frostwall.alarms.wording import title
 from frostwall.editing.editor import Version
 from frostwall.editing.forms import FORMS
 from frostwall.editing.forms.fields import Answers, Asked, Mistakes
@@ -398,7 +399,9 @@ def test_a_replacement_from_a_past_date_says_what_becomes_of_the_stored_readings
 
 def test_a_design_flow_a_delay_and_a_mail_server_have_forms(wired):
     assert "Change the delay of" in text_of(wired.open("alarm-delay?rule=low_flow"))
-    assert 'value="ground_limit"' in wired.http.get("/settings/limits").text
+    assert "Wall short (90 min)" in text_of(wired.http.get("/settings/limits"))
+    german = wired.http.get("/settings/forms/alarm-delay?rule=low_flow", headers={"Accept-Language": "de"})
+    assert f"„{title('low_flow', 'de')}“" in text_of(german)
     assert wired.make("design-flow?circuit=C1", design_flow="4,5").circuits[0].design_flow == 4.5
     rule = wired.make("alarm-delay?rule=ground_limit", delay="10m").rules.ground_limit
     assert (rule.delay, rule.allowed_behind) == (600, 12 * 3600)

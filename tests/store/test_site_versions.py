@@ -128,3 +128,10 @@ def test_a_change_that_is_entered_late_counts_from_its_date_and_reads_plainly(db
     assert version.summary == "T1 from 2017-01-01 08:00: x: 4, reason: pulled"
     assert [site_versions.site_at(db, time, present).sensors[0].x for time in (1.4e9, 1.5e9)] == [1, 4]
     assert edit(SITE, 2.1e9)[1].summary == "T1 from 2017-01-01 08:00 taken back: x: 4, reason: pulled"
+
+
+def test_without_the_marks_key_no_address_is_said_to_have_changed(db, edit):
+    edit(SITE, 1e9)
+    (db.folder / site_versions.KEY_FILE).unlink()
+    _, version = edit(SITE.replace("x: 1", "x: 3"), 2e9)
+    assert (version.summary, "cannot be compared" in version.comment) == ("sensors T1 x: 1 → 3", True)

@@ -71,9 +71,10 @@ def without_repeats(
 
     If they may have been `exported`, so go those that are a stored value calibrated once more.
     """
-    known = _known(db) if any(reading.time < before for reading in fresh) else {}
+    names = {reading.sensor for reading in fresh if reading.time < before}
+    known = _known(db, [*names]) if names else {}
     by_sensor = defaultdict(list)
-    for reading in fresh if known.keys() - {_BEGUN} else ():
+    for reading in fresh if known else ():
         if reading.sensor in known and reading.time < before and type(reading) is not HandReading:
             by_sensor[reading.sensor].append(reading)
     repeats: set[Reading] = set()
@@ -97,7 +98,7 @@ def _change(
 ) -> None:
     with db.write() as connection:
         # Read again, since a command beside the daemon may have been faster.
-        history = [_Applied(0, None, _NONE), *_known(db, sensor).get(sensor, [])]
+        history = [_Applied(0, None, _NONE), *_known(db, [sensor]).get(sensor, [])]
         if steps == history[-1].steps:
             return
         upto = readings.last_batch(db) if batch is None else batch
@@ -165,11 +166,12 @@ def _reason(site: Site, sensor: str, start: int) -> str:
     return f"scale {then.scale:g}, offset {then.offset:g}"
 
 
-def _known(db: Database, sensor: str | None = None) -> dict[str, list[_Applied]]:
+def _known(db: Database, sensors: list[str] | None = None) -> dict[str, list[_Applied]]:
     found: dict[str, list[_Applied]] = {}
     with db.read() as connection:
-        query = "SELECT * FROM calibrations WHERE :id IS NULL OR sensor = :id ORDER BY number"
-        for _, name, after_batch, start, steps in connection.execute(query, {"id": sensor}):
+        wanted = ":ids = 'null' OR sensor IN (SELECT value FROM json_each(:ids))"
+        query = f"SELECT * FROM calibrations WHERE {wanted} ORDER BY number"
+        for _, name, after_batch, start, steps in connection.execute(query, {"ids": json.dumps(sensors)}):
             found.setdefault(name, []).append(_Applied(after_batch, start, [*map(tuple, json.loads(steps))]))
     return found
 

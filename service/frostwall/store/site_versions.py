@@ -6,6 +6,7 @@ import json
 import logging
 import math
 import os
+import re
 import tempfile
 import zlib
 from collections.abc import Mapping
@@ -30,6 +31,8 @@ log = logging.getLogger(__name__)
 
 KEY_FILE = "frostwall.key"
 MOST_DIFFERENCES = 2000  # that are kept of one change; the texts and tables have the rest
+_MARK = re.compile(r"SECRET_[0-9a-f]{8}")
+_OTHER_KEY = "The secrets cannot be compared, as after a restore."
 _COLUMNS = "number, time, by, comment, path, tables, fingerprints, differences"
 
 
@@ -56,6 +59,7 @@ def add(
 ) -> SiteVersion | None:
     """Keep `site`, which was read from `text` at `path`. None if it is the latest version already."""
     known = {value.get_secret_value() for value in files.values_in(site) if isinstance(value, SecretStr)}
+    had_key = (db.folder / KEY_FILE).exists()
     key, written = _key(db.folder), text
     text = redacted(text, lambda secret: hmac.new(key, secret.encode(), "sha256").hexdigest()[:8], known)
     contents = files.tables_of(path, site)
@@ -64,6 +68,9 @@ def add(
     if last and last.tables == tables and text_of(db, last) == text:
         return None
     found = _differences(db, last, text, site, tables) if last else []
+    if not had_key and last and _MARK.search(text):  # every mark differs, which tells of no change
+        found = [each for each in found if _MARK.sub("", each.old or "") != _MARK.sub("", each.new or "")]
+        comment = comment or _OTHER_KEY
     details = map(json.dumps, (tables, files.fingerprints(path, site), found[:MOST_DIFFERENCES]))
     with db.write() as connection:
         if latest(db) != last:  # a command beside the daemon was faster

@@ -15,7 +15,7 @@ from frostwall.editing.forms.fields import (
 )
 from frostwall.editing.forms.limits import PAGE
 from frostwall.editing.outline import Data
-from frostwall.editing.words import Words, words
+from frostwall.editing.words import Shown, Words, words
 from frostwall.locale import N_
 from frostwall.site import Site
 from frostwall.site.rules.settings import GroundLimitSettings, MandatoryRule
@@ -25,6 +25,10 @@ _DELAYS = ("0s", "1m", "2m", "5m", "10m", "15m", "30m", "1h", "2h", "6h")
 
 def delayed_rules(site: Site) -> dict[str, MandatoryRule]:
     return {name: rule for name, rule in site.rules if isinstance(rule, MandatoryRule)}
+
+
+def delay_of(rule: MandatoryRule) -> Shown:
+    return durations(written := duration(rule.delay))[written]
 
 
 def rule_title(name: str) -> Words:

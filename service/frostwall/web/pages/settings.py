@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import APIRouter, Depends, HTTPException, Request, Response
 
 from frostwall.editing.editor import Editor
-from frostwall.editing.forms.alarms import delayed_rules, rule_title
+from frostwall.editing.forms.alarms import delay_of, delayed_rules, rule_title
 from frostwall.editing.forms.fields import unknown
 from frostwall.editing.forms.people import CARRIES
 from frostwall.editing.history import Change
@@ -89,7 +89,7 @@ def limits_page(request: Request, visitor: AnyVisitor, shot: Now) -> Response:
     def limit_of(sensor: Sensor) -> object:
         return shot.limits.at(sensor.id, shot.now)
 
-    delays = [(name, rule_title(name), rule.delay) for name, rule in delayed_rules(shot.site).items()]
+    delays = [(name, rule_title(name), delay_of(rule)) for name, rule in delayed_rules(shot.site).items()]
     by_chain = _by_chain(shot.site)
     return show(request, "settings_limits.html", visitor, by_chain=by_chain, limit_of=limit_of, delays=delays)
 
