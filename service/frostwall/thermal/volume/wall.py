@@ -1,5 +1,7 @@
 """Measuring a wall: whether it is closed, its thickness and its mean temperature."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from frostwall.thermal import Ints, Point, WallMeasures
@@ -17,11 +19,16 @@ _ALWAYS = np.float32(1e3)
 """A margin in K that no temperature makes up."""
 
 
+@dataclass(frozen=True, eq=False)
 class _Measures(WallMeasures):
+    way_in: Point | None = None
+
     @property
     def thinnest_at(self) -> Point:
-        """Once outer ground has got in, many feet have no thickness. The warmest of them faces the gap."""
-        return tuple(self.feet[np.lexsort((-self.mean_temperatures, self.thicknesses))[0]].tolist())
+        """Once outer ground has got in, many feet have no thickness. It is then the gap that let it in."""
+        return self.way_in or tuple(
+            self.feet[np.lexsort((-self.mean_temperatures, self.thicknesses))[0]].tolist()
+        )
 
 
 class WallGauge:
@@ -90,7 +97,8 @@ class WallGauge:
         over = plain - self._edge
         reached = flood(graph.starts, graph.others, raised > self._edge, opening.edge_nodes)
         # Where no way warmer than the wall's edge leads in, no unfrozen one does.
-        way = self.leak(raised - self._sealing) if (reached & opening.inside).any() else np.empty(0, np.intp)
+        got_in = (reached & opening.inside).any()
+        way = self.leak(raised - self._sealing) if got_in else np.empty(0, np.intp)
         ends = reached[:count] & graph.ground[:count]
         thickness, mean = follow_rays(
             graph.grid.tree,
@@ -109,4 +117,7 @@ class WallGauge:
         thickness[opening.nearest_feet(way[:1])] = 0
         mean = np.where(thickness > 0, mean, np.maximum(mean, opening.edge))
         openings = tuple(tuple(point) for point in graph.points[gaps].tolist())
-        return _Measures(not len(way), openings, opening.feet, thickness, mean)
+        if got_in and not len(way) and thickness.min() <= 0:
+            gaps = self._widest_gap(raised - self._edge, self.leak(raised - self._edge))
+        way_in = tuple(graph.points[gaps[0]].tolist()) if len(gaps) else None
+        return _Measures(not len(way), openings, opening.feet, thickness, mean, way_in)
