@@ -9,9 +9,10 @@ from frostwall.predict.model_inputs import coolant_series, model_of
 from frostwall.predict.plan import plan_of
 from frostwall.predict.volume_slices import cover, slices
 from frostwall.site import parse_site
+from frostwall.site.queries.place_words import place_words
 from frostwall.thermal import WallMeasures
 from tests.predict.sites import SAND, edited
-from tests.volumes.small_passage import passage
+from tests.volumes.small_passage import passage, passage_file
 
 HEAD = f"""
 name: Trial
@@ -145,3 +146,38 @@ def test_an_opening_that_runs_out_into_more_ground_is_named():
 def test_a_hollow_structure_without_air_is_named():
     (note,) = doubted(parse_site(edited(BLOCK, ("        air: {temperature: 15, heat_transfer: 6}\n", ""))))
     assert note.endswith("too cold: shaft")
+
+
+@pytest.mark.parametrize("missing", [2, 4, 9])
+def test_the_gap_of_a_missing_pipe_is_the_weakest_place_at_every_stage(missing):
+    site = passage(
+        ("coolant: -35}", f"coolant: -35, off: [P{missing}]}}"),
+        ("    day: 8", "    day: 20"),
+        ("end_day: 11", "end_day: 21"),
+    )
+    plan = plan_of(site, site.volumes[0])
+    walls = model_of(plan).run(coolant_series(plan), plan.starts[1]).walls[0].states
+    without_thickness = [wall for wall in walls if wall.closed and wall.thickness == 0]
+    assert without_thickness
+    for wall in without_thickness:
+        _, y, z = wall.thinnest_at
+        assert np.degrees(np.arctan2(z, -y)) % 360 == pytest.approx(36 * (missing - 1), abs=18)
+
+
+@pytest.mark.parametrize(
+    ("point", "words"),
+    [
+        ((0, 0, -3), "at shaft, between A and B, 3 m along the holes"),
+        ((2.5, 0, -5), "between A and B, 5 m along the holes, about 2 m from the nearest pipe"),
+    ],
+)
+def test_a_place_along_a_wall_or_far_from_the_pipes_can_be_found_from_its_name(point, words):
+    site = parse_site(BLOCK)
+    assert place_words(site, site.volumes[0], point) == words
+
+
+@pytest.mark.parametrize(("day", "named"), [(8, True), (20, False)])
+def test_check_names_a_cover_that_is_not_frozen_through(frostwall, tmp_path, day, named):
+    changes = ("    day: 8", f"    day: {day}"), ("end_day: 11", f"end_day: {day + 1}")
+    outcome = frostwall("check", passage_file(tmp_path, *changes), "--no-blind-spots")
+    assert ("not frozen through" in outcome.out) == named

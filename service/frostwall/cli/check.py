@@ -20,7 +20,7 @@ from frostwall.limits import Limits
 from frostwall.notify.roster import Roster
 from frostwall.predict import findings, own_limit_warnings
 from frostwall.predict.calculation import calculate, design_runs
-from frostwall.predict.doubts import doubts, limit_doubts
+from frostwall.predict.doubts import cover_doubts, doubts, limit_doubts
 from frostwall.site import Site
 from frostwall.site.ground.sections import Section
 from frostwall.site.ground.volumes import Volume
@@ -62,6 +62,7 @@ def check(
                 print(f"  Thinnest {place_words(site, section, run.least_at)}")
         output.print_missed(run.shortfalls)
         notes += doubts(site, section, reaches_edge=run.reaches_edge)
+        notes += cover_doubts(section, run.least)
     notes += limit_doubts(site)
     limits = cache(partial(_limits, site, output.cache_folder(no_cache)))  # once, and only if wanted
     if own_limit_warnings.comparable(site):

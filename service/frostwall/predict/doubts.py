@@ -1,7 +1,7 @@
 """Warnings that the commands print beside their results, about inputs that make them doubtful."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from frostwall.predict.findings import coordinates, listed
@@ -50,6 +50,19 @@ def doubts(site: Site, section: GroundPart, *, reaches_edge: bool = False) -> It
             f"the `domain` of {name} is so short that the frost throttles the groundwater, and "
             f"the wall closes too early; unless the aquifer ends there, leave {needed:.0f} m up- and "
             "downstream of the pipes"
+        )
+
+
+def cover_doubts(part: GroundPart, least: Sequence[float]) -> Iterator[str]:
+    """`least` is the least thickness and the warmest mean while the wall bears, if it ever does."""
+    required = part.requirement
+    if not (isinstance(part, Volume) and least and required and required.mean_temperature is None):
+        return
+    if least[0] > 0 and least[1] > required.edge:
+        yield (
+            f"the cover in volume {part.id} is not frozen through: its thickness counts unfrozen ground "
+            f"between the opening and the frost, with a mean of up to {least[1]:.1f} °C; where it has to "
+            "bear, require a `mean_temperature`"
         )
 
 

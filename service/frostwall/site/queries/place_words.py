@@ -40,6 +40,8 @@ def place_words(
             parts.append(t("between {first} and {second}", first=name.pipes[0], second=name.pipes[1]))
         elif name.pipes:
             parts.append(t("beside {pipe}", pipe=name.pipes[0]))
-        if name.station is not None and not name.structure:
+        if name.station is not None and (name.alongside or not name.structure):
             parts.append(t("{metres} m along the holes", metres=round(name.station)))
+        if name.away:
+            parts.append(t("about {metres} m from the nearest pipe", metres=round(name.away)))
     return ", ".join(parts) or t("at {name}", name=tuple(round(value, 2) + 0.0 for value in point))
