@@ -5,9 +5,13 @@ from contextlib import suppress
 
 import pytest
 
+from frostwall.alarms.engine import Engine
 from frostwall.errors import BadInput
+from frostwall.limits import Limits
 from frostwall.notify import links
 from frostwall.pair import alarms as merging
+from frostwall.pair import exchange
+from frostwall.pair.messages import Reply
 from frostwall.store import alarms, journal, leaks, outbox
 from tests.pair.records import entries, states
 from tests.support.paging import HOUR, MINUTE, calls, condition
@@ -125,6 +129,47 @@ def test_a_past_breach_in_a_brokers_queue_does_not_call_again(records):
     assert "CRITICAL" not in str(calls(records.first.told()))
 
 
+@pytest.mark.parametrize("answered", [False, True])
+def test_the_standby_does_not_send_the_firsts_call_for_what_it_has_just_told(records, answered):
+    apart(records)
+    first, second = records.first, records.second
+    stale = exchange.ask(second.db, [], second.clock.time)  # it waits in the network while the first hangs
+    alarm = second.raised()
+    second.told()
+    if answered:
+        second.alarm_manager.acknowledge([alarm.id], "engineer")
+    records.pass_time(3)
+    first.raised()
+    reply, _ = exchange.answer(first.db, first.site, stale, first.clock.time)
+    reply = Reply.model_validate_json(reply.model_dump_json(warnings=False))
+    exchange.settle(second.db, second.site, stale, reply, second.clock.time)
+    assert second.told() == []
+    together(records)
+    assert first.told() == []
+
+
+def test_the_end_of_a_shelf_calls_although_the_other_computer_had_called_before_it(records):
+    first, second = records.first, records.second
+    alarm = first.raised()
+    apart(records)
+    second.told()
+    first.told()
+    first.alarm_manager.shelve([alarm.id], MINUTE, "engineer", "work")
+    records.pass_time(2 * MINUTE)
+    first.alarm_manager.tick()
+    together(records)
+    assert calls(first.told()) == [(2, "engineer", "CRITICAL")]
+
+
+def test_a_message_that_leaves_while_it_is_cancelled_counts_as_sent_in_both(records):
+    first = records.first
+    first.alarm_manager.acknowledge([first.raised().id], "manager")
+    records.merge()
+    outbox.finish(first.db, [1], outbox.DeliveryStatus.SENT, first.clock.time, "CRITICAL")
+    records.merge()
+    assert records.both(lambda db: [item.status for item in outbox.deliveries(db)]) == ["sent"]
+
+
 def test_a_link_names_the_same_alarm_on_the_other_computer_though_the_numbers_differ(records):
     apart(records)
     tokens = {}
@@ -157,6 +202,16 @@ def test_a_leak_that_both_saw_counts_once_and_a_late_release_frees_no_later_leak
     first.raised("chiller", rule="leak", facts={"litres": 30.0})
     together(records)
     assert records.both(lambda db: [leak.standing for leak in leaks.unreleased(db)]) == [True]
+
+
+def test_a_short_silence_of_the_standby_is_not_raised_by_whoever_resumes_the_rules(records):
+    rig = records.first
+    engine, now = Engine(Limits(rig.site), rig.clock.time), rig.clock.time
+    rig.health.fail("standby_lost", "standby", "no exchange")
+    engine.report(rig.health.reports())
+    assert engine.step(now + 10) == []
+    assert Engine(Limits(rig.site), now + 60, (), engine.memory()).step(now + 60) == []
+    assert [finding.condition.rule for finding in engine.step(now + 60)] == ["standby_lost"]
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -133,6 +133,8 @@ def test_what_each_has_stored_apart_is_in_both_afterwards(records):
     assert accounts.log_in(second.db, "engineer", "correct horse", START)
     assert accounts.of_token(second.db, token) == ("standby", "operator")
 
+    records.pass_time(DAY)
+    records.once()
     request, reply = records.once()
     for sent in (request.changes, reply.changes):  # nothing goes to and fro for ever
         assert not any([sent.readings, sent.journal, sent.outbox, sent.traces, *sent.rows.values()])

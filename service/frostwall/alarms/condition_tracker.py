@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from frostwall.alarms.active_conditions import ActiveConditions, Pending, recovering
 from frostwall.alarms.conditions import Condition, Event
@@ -28,6 +29,13 @@ class ConditionTracker(ActiveConditions):
 
     def grace(self, key: Key) -> float:
         return self.rules[key[0]].grace(key[1])
+
+    def memory(self, now: float) -> dict[str, Any]:
+        kept = super().memory(now)
+        return kept | {"pending": [each for each in kept["pending"] if self._resumes(each[0])]}
+
+    def _resumes(self, rule: str) -> bool:
+        return rule not in self.rules or self.rules[rule].resumes
 
     def judge(self, rule: Rule, subject: str, time: float, now: float) -> None:
         key = rule.name, subject

@@ -33,6 +33,8 @@ class Rule:
     """Whether it guards life: its alarms are never delayed, grouped or shelved."""
     reported = False
     """Whether it follows what a part of frostwall reports to `Health`, and not readings."""
+    resumes = True
+    """Whether a delay that runs goes on after a restart or a takeover."""
     groups = False
     """Whether it is judged afresh whenever an alarm that it would explain is about to be raised."""
     outlasts = 10 * MINUTE

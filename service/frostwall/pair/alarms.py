@@ -1,6 +1,7 @@
 """The journal, the alarms and their messages. Each record has its own numbers for them."""
 
 import json
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,6 +14,7 @@ from frostwall.pair import combining
 from frostwall.pair.combining import EVENTS, FINDINGS
 from frostwall.pair.messages import Changes, Item, Position
 from frostwall.pair.progress import Progress, has_changed, last_number, numbered_rows
+from frostwall.site.fields import MINUTE
 from frostwall.store import alarms, journal, outbox
 from frostwall.store.database import Database
 from frostwall.store.outbox import DeliveryStatus
@@ -23,7 +25,12 @@ _AMONG = "IN (SELECT value FROM json_each(?))"
 
 
 def gather(
-    db: Database, progress: Progress, position: Position, changes: Changes, also: Iterable[int] = ()
+    db: Database,
+    progress: Progress,
+    position: Position,
+    changes: Changes,
+    now: float,
+    also: Iterable[int] = (),
 ) -> None:
     """Put what is after `position` into `changes`, with the alarms `also`, and move it past that."""
     changes.journal, complete = numbered_rows(db, progress, position, "journal", _ENTRY, MOST)
@@ -38,7 +45,7 @@ def gather(
         items += connection.execute(f"SELECT * FROM outbox WHERE id {_AMONG}", [json.dumps(position.waiting)])
         items += connection.execute("SELECT * FROM outbox INDEXED BY outbox_waiting WHERE status = 'waiting'")
         changes.outbox = sorted(set(items))
-        position.waiting = [item[0] for item in changes.outbox if item[8] == DeliveryStatus.WAITING]
+        position.waiting = [item[0] for item in changes.outbox if _may_yet_leave(item, now)]
         wanted.update(item[1] for item in changes.outbox)
         query = f"SELECT id, json FROM alarms WHERE id {_AMONG}"
         changes.alarms = dict(connection.execute(query, [json.dumps([*wanted])]))
@@ -47,6 +54,12 @@ def gather(
             changes.alarms |= found if has_changed(position, "alarms", found) else ()
     changes.more |= not changes.alarms_complete
     changes.link_key = outbox.link_key(db)
+
+
+def _may_yet_leave(item: Item, now: float) -> bool:
+    """One that was cancelled on its way still becomes sent."""
+    just_cancelled = item[8] == DeliveryStatus.CANCELLED and abs(now - (item[9] or 0.0)) < MINUTE
+    return just_cancelled or item[8] == DeliveryStatus.WAITING
 
 
 class Merge:
@@ -82,7 +95,7 @@ class Merge:
             self._take_messages(connection, changes.outbox, they_send)
             for alarm in self._combined:  # the last entry is to say how it stands
                 journal.append_for(db, self._now, "merged", alarm)
-            for key in self.changed:
+            for key in self.changed | {alarm.key for alarm in self._combined}:
                 self._cancel_needless(key)
             if changes.link_key and changes.link_key != outbox.partner_key(db):
                 outbox.set_partner_key(db, changes.link_key)
@@ -129,7 +142,7 @@ class Merge:
         return alarms.save(self._db, alarm, due=self._now).id
 
     def _take_messages(self, connection: Connection, items: list[Item], they_send: bool) -> None:
-        db, last_said, shared = self._db, dict[tuple[int, str, int], Item](), set()
+        db, told, shared = self._db, set[int](), set[int]()
         same = (
             "SELECT id, status FROM outbox INDEXED BY outbox_by_alarm"
             " WHERE alarm IS ? AND kind = ? AND severity = ? AND person = ? AND channel = ? AND queued = ?"
@@ -147,17 +160,27 @@ class Merge:
                 query = "UPDATE outbox SET status = ?, finished = ?, attempts = max(attempts, ?), detail = ?"
                 connection.execute(f"{query} WHERE id = ? AND status != ?", (*item[8:], number, status))
             connection.execute("REPLACE INTO partner_outbox VALUES (?, ?)", (item[0], number))
-            shared.add(number)
+            shared.add(number or 0)
             if alarm and status is DeliveryStatus.SENT and before != status:
-                last_said[alarm, item[4], item[5]] = item
-        for (alarm, *route), item in last_said.items():
-            said = [
-                own.id
-                for own in outbox.deliveries(db, alarm=alarm)
-                if [*own.route] == route and (own.kind, own.severity) == item[2:4] and own.id not in shared
-            ]
-            if item[2] in (Kind.ALARM, *ENDINGS):
-                outbox.finish(db, said, DeliveryStatus.CANCELLED, self._now, "told by the other computer")
+                told.add(alarm)
+        combined = {each.id for each in self._combined}
+        for concerned in filter(None, (alarms.get(db, each) for each in told | combined)):
+            self._cancel_said(concerned, set() if concerned.id in combined else shared)
+
+    def _cancel_said(self, alarm: Alarm, spared: set[int]) -> None:
+        """Cancel a first call or an all-clear if that is what its person last heard, from either computer."""
+        db = self._db
+        items = outbox.deliveries(db, alarm=alarm.id, limit=alarms.MAX_PAGE)
+        sent = sorted((i for i in items if i.status is DeliveryStatus.SENT), key=lambda i: i.finished or 0.0)
+        since = alarm.called if alarm.standing and alarm.called else -math.inf
+        last = {item.route: item for item in sent if (item.finished or 0.0) >= since}
+        said = [
+            item.id
+            for item in items
+            if item.kind in (Kind.ALARM, *ENDINGS) and item.id not in spared and item.route in last
+            if (item.kind, item.severity) == (last[item.route].kind, last[item.route].severity)
+        ]
+        outbox.finish(db, said, DeliveryStatus.CANCELLED, self._now, "told by the other computer")
 
     def _cancel_needless(self, key: Key) -> None:
         if (alarm := alarms.latest(self._db, key)) is None:

@@ -59,7 +59,7 @@ class Taken:
 
 
 def gather(
-    db: Database, progress: Progress, after: Position, also: Iterable[int] = ()
+    db: Database, progress: Progress, after: Position, now: float, also: Iterable[int] = ()
 ) -> tuple[Changes, Position]:
     """The record's own changes after a position, with the alarms `also`, and the position after those."""
     changes, position = Changes(), after.model_copy(deep=True)
@@ -81,7 +81,7 @@ def gather(
         db, progress, position, "wall_states", "section, time, json", MOST_STATES
     )
     changes.more |= not (all_traces and all_states)
-    alarms.gather(db, progress, position, changes, also)
+    alarms.gather(db, progress, position, changes, now, also)
     return changes, position
 
 

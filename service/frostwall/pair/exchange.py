@@ -21,7 +21,7 @@ def versions() -> tuple[int, int]:
 def ask(db: Database, problems: list[tuple[str, str, str]], now: float) -> Request:
     """The standby's half. `settle` takes the reply."""
     known = progress.load(db)
-    own, sent = changes.gather(db, known, known.sent)
+    own, sent = changes.gather(db, known, known.sent, now)
     setup.own_accounts(db, known.received)
     if not (db.folder / setup.TEXT).exists():
         known.received.digests.pop("site", None)
@@ -72,7 +72,7 @@ def answer(db: Database, site: Site, request: Request, now: float) -> tuple[Repl
     # The rules' timers must not be ahead of the alarms and readings that come with them.
     position = request.received.model_copy(deep=True)
     followed = setup.gather(db, site, position)
-    own, position = changes.gather(db, known, position, taken.numbers)
+    own, position = changes.gather(db, known, position, now, taken.numbers)
     own.more |= len(followed.versions) == setup.MOST_VERSIONS
     return Reply(turn=known.turn, received=position, changes=own, setup=followed, agreed=values), taken
 

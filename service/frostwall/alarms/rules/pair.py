@@ -26,6 +26,7 @@ class FirstDown(PartFault):
 
 class StandbyLost(PartFault):
     name = "standby_lost"
+    resumes = False  # the standby may have been back for long, or be the one that resumes
     traits = Trait.NOT_A_SENSOR | Trait.IGNORED_WHILE_PENDING
     text = Text(
         "Standby lost",
@@ -37,6 +38,7 @@ class StandbyLost(PartFault):
 
 class StandbyUnready(PartFault):
     name = "standby_unready"
+    resumes = False
     traits = Trait.NOT_A_SENSOR | Trait.IGNORED_WHILE_PENDING
     text = Text(
         "Standby not ready",
