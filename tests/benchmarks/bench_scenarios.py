@@ -10,6 +10,8 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
+from frostwall.alarms.rules import BY_NAME
+from frostwall.alarms.rules.wall import AssessedRule
 from frostwall.site.fields import HOUR
 from frostwall.status.walls import WallStanding
 from tests.benchmarks import bench_scenarios_fibre
@@ -17,7 +19,10 @@ from tests.benchmarks.scenarios.scoring import limits_of, result_of, scenario_of
 from tests.benchmarks.scenarios.watch import EVERYTHING, WAYS
 
 FIRST_SEED = 5001
-GROUNDS = {"shaft": (72, 6), "passage": (6, 6)}  # how many, and how many of them with faults
+GROUNDS = {
+    "shaft": (75, 20, 6),
+    "passage": (4, 4, 4),
+}  # how many; of them with the wall assessed; with faults
 AGES = {
     "shaft": {"just closed": 8, "before digging": 21, "after digging": 30, "cooled on and off": 40},
     "passage": {"before digging": 13, "after digging": 21},
@@ -64,6 +69,17 @@ def print_false_calls(name, results):
             f"  {way}: {len(calls)}, {len(calls) / months:.2f} a month"
             + f" ({', '.join(calls)})" * bool(calls)
         )
+    fitted = [result for result in results if result.healthy.assessed]
+    of_fit = [
+        issubclass(BY_NAME[call.rule], AssessedRule)
+        for each in results
+        for call in each.healthy.calls[EVERYTHING]
+    ]
+    share = len(fitted) / len(results)
+    print(
+        f"  {sum(of_fit)} came from the assessed wall, in {share * months:.1f} months. Had all been assessed: "
+        f"{(of_fit.count(False) + sum(of_fit) / share) / months:.2f} a month"
+    )
     for seed, healthy, _ in results:
         if healthy.lost:
             print(
@@ -105,11 +121,12 @@ def report(name, results):
 
 def main(first_seed=FIRST_SEED):
     print("All results are simulated.")
-    for name, (grounds, with_faults) in GROUNDS.items():
+    for name, (grounds, assessed, with_faults) in GROUNDS.items():
         limits_of(name)  # once, for all workers
-        seeds, faulty = range(first_seed, first_seed + grounds), [n < with_faults for n in range(grounds)]
+        seeds = range(first_seed, first_seed + grounds)
+        faulty, fitted = ([n < count for n in range(grounds)] for count in (with_faults, assessed))
         with ProcessPoolExecutor() as pool:
-            report(name, list(pool.map(partial(result_of, name), seeds, faulty)))
+            report(name, list(pool.map(partial(result_of, name), seeds, faulty, fitted)))
     print()
     bench_scenarios_fibre.main()
     print(f"\n{sum(os.times()[:4]):.0f} s of CPU")

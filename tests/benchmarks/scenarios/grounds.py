@@ -24,6 +24,11 @@ def truth_of(seed, resolution):
     )
 
 
+class ReadingsOnly(Recorder):
+    def _assess(self, now):
+        return None
+
+
 class Ground:
     """`scenario` is a module like `shaft`. Each run is a list of `Moment`s from the start of freezing."""
 
@@ -40,6 +45,14 @@ class Ground:
     def healthy(self):
         until = self.site.time_of(self.scenario.LAST_DAY)
         return cached((self._inputs, until), lambda: self._before.fork().run(self._healthy, until).moments)
+
+    def healthy_unassessed(self):
+        """It takes a sixth of the time."""
+        until = self.site.time_of(self.scenario.LAST_DAY)
+        return cached(
+            (self._inputs, until, "unassessed"),
+            lambda: ReadingsOnly(self.site).run(self._healthy, until).moments,
+        )
 
     def with_faults(self, faults):
         until = self.site.time_of(self.scenario.FAULT_DAY + self.scenario.WATCHED_DAYS)

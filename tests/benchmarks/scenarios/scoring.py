@@ -52,10 +52,10 @@ def owed_to_fault(calls, healthy, start, end):
     return [call for call in calls if call.time >= start and (call.rule, call.subject) not in anyway]
 
 
-def result_of(name, seed, with_faults):
+def result_of(name, seed, with_faults, assessed=True):
     scenario, limits = scenario_of(name), limits_of(name)
     ground, faulty = Ground(scenario, seed), {}
-    moments = ground.healthy()
+    moments = ground.healthy() if assessed else ground.healthy_unassessed()
     with tempfile.TemporaryDirectory() as folder, Database(Path(folder)) as db:
         before = Watch(limits, db).run([moment for moment in moments if moment.time < ground.strikes])
         healthy = _outcome(before.fork(), moments)
