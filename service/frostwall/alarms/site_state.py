@@ -15,11 +15,13 @@ from frostwall.alarms.traits import Trait
 from frostwall.health import Fault, Key
 from frostwall.limits import Limits
 from frostwall.site import Quantity, Sensor
-from frostwall.site.fields import Severity
+from frostwall.site.fields import DAY, Severity
 from frostwall.site.plant import sensors_of
 from frostwall.site.queries.places import part_of, place_of
 from frostwall.site.queries.sources import sensors_by_source
 from frostwall.wall_state import WallState
+
+FOREWARNING = 2 * DAY
 
 
 class SiteState:
@@ -72,6 +74,11 @@ class SiteState:
     def bearing(self, time: float) -> bool:
         """Whether the wall may be bearing load. A site without phases always may."""
         return not self.site.phases or self.site.may_bear(time)
+
+    def long_before_bearing(self, time: float) -> bool:
+        """Whether a first bearing phase is planned, and is over two days off."""
+        starts = (self.site.phase_starts[phase.id] for phase in self.site.phases if phase.bearing)
+        return time < min(starts, default=time) - FOREWARNING
 
     def urgency(self, time: float) -> Severity:
         """Critical while the wall may be bearing, and a warning before."""

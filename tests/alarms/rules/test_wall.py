@@ -123,3 +123,12 @@ def test_failed_cooling_names_the_reserve_while_that_is_known(changes, stops, sa
     rig.log(HOUR, {f"{circuit}.flow": 0 for circuit in stops})
     (call,) = rig.calls
     assert said in words(rig, call) if said else "reserve" not in words(rig, call)
+
+
+@pytest.mark.parametrize(
+    ("day", "hours", "severity"), [(5, 47, "notice"), (5, 50, "warning"), (38, 3, "warning")]
+)
+def test_long_before_it_bears_a_wall_calls_once_it_has_been_unexplained_for_two_days(day, hours, severity):
+    rig = rig_at(day)
+    assess(rig, hours, thickness=None, unexplained=("T1",), forecasts={})
+    assert rig.standing["wall_unexplained", "S1"].severity == severity

@@ -22,7 +22,6 @@ NEAR = 2.0  # m within which a failed circuit explains warming ground
 UNDISTURBED = HOUR  # after the start of freezing, for which a sensor still reads the ground as it was
 MOST_WARMER = 3.0  # K
 SLOWER = 0.25  # the share of the time since freezing began by which sound ground may lag its design
-FOREWARNING = 2 * DAY  # before the wall bears, from when slow ground calls
 
 
 class GroundRule(SensorRule):
@@ -182,13 +181,14 @@ class GroundLimit(LimitRule):
 
         Soil that conducts less, or a pipe further off, delays the cooling in proportion to its age.
         """
-        site, settings = self.site, self.site.rules.ground_limit
-        if settings.behind is not None or not settings.allowed_behind:
+        settings = self.site.rules.ground_limit
+        if (
+            settings.behind is not None
+            or not settings.allowed_behind
+            or not self.state.long_before_bearing(time)
+        ):
             return False
-        starts = (site.phase_starts[phase.id] for phase in site.phases if phase.bearing)
-        if time >= min(starts, default=-math.inf) - FOREWARNING:
-            return False
-        return self.within(SLOWER * (time - site.start), sensor, excess, threshold, time)
+        return self.within(SLOWER * (time - self.site.start), sensor, excess, threshold, time)
 
     def _until_confirmed(self, sensor: str, excess: float) -> float | None:
         """Before the wall bears, one reading of a slow logger that is barely over may be noise."""

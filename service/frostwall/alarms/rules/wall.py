@@ -15,6 +15,7 @@ from frostwall.site.queries.place_names import name_of_place
 from frostwall.wall_state import FORECAST_HOURS, FRESH_FOR, WallState
 
 NEWS_AFTER = 2 * DAY  # a fault that called longer ago no longer speaks for the wall
+PASSES_IN = 2 * DAY  # the front, at a sensor
 _METRES, _KELVINS, _LONGER = 0.02, 0.1, 1.25  # deadbands
 
 
@@ -168,7 +169,15 @@ class WallUnexplained(AssessedRule):
     def judge_state(self, subject: str, state: WallState, standing: Condition | None) -> Judgement:
         if state.unexplained:
             seeping: Facts = {"seeping": list(state.seepage)} if state.seepage else {}
-            return Breach(Severity.WARNING, {"sensors": list(state.unexplained), **seeping})
+            # While the front passes, sensors beside a pipe that is out of place lag together for a while.
+            passing = standing is None or (
+                standing.severity is Severity.NOTICE and state.time < standing.since + PASSES_IN
+            )
+            waits = passing and self.state.long_before_bearing(self.state.now)
+            return Breach(
+                Severity.NOTICE if waits else Severity.WARNING,
+                {"sensors": list(state.unexplained), **seeping},
+            )
         return WELL if state.thickness else EXCUSED
 
 
