@@ -77,8 +77,8 @@ def print_false_calls(name, results):
     ]
     share = len(fitted) / len(results)
     print(
-        f"  {sum(of_fit)} came from the assessed wall, in {share * months:.1f} months. Had all been assessed: "
-        f"{(of_fit.count(False) + sum(of_fit) / share) / months:.2f} a month"
+        f"  {sum(of_fit)} came from the assessed wall, in {share * months:.1f} months. "
+        f"Had all been assessed: {(of_fit.count(False) + sum(of_fit) / share) / months:.2f} a month"
     )
     for seed, healthy, _ in results:
         if healthy.lost:

@@ -92,6 +92,16 @@ def test_a_young_wall_that_may_have_no_thickness_is_only_probably_closed_and_not
     assert "<dd>probably" in page
 
 
+def test_a_bearing_wall_whose_low_end_is_short_is_not_proven_however_good_the_fit(web):
+    state = WallState("V1", web.clock.now() - 600, Interval(0.55, 0.66, 0.7), closed=True)
+    wall_states.save(web.db, [state])
+    (wall,), page = web.api("volumes")["items"], web.http.get("/volumes/V1").text.replace("\xa0", " ")
+    assert (wall["standing"], wall["shown_thickness"], wall["may_fall_short"]) == ("poor_fit", 0.55, True)
+    assert web.api("status")["verdict"] == "attention"
+    assert "<strong>≥ 0.55 m" in page
+    assert "Not proven: the wall misses" in page
+
+
 def test_the_page_and_the_report_say_when_the_model_does_worse_than_no_change(web):
     scores = ForecastScore(24, 7, 60, 0.31, 0.12, True), ForecastScore(24, None, 90, 0.25, 0.84, False)
     wall_states.save(web.db, [WallState("V1", web.clock.now() - 600, Interval(0.7, 0.8, 0.9), scores=scores)])

@@ -23,7 +23,7 @@ REASONS = N_({
     Why.UNASSESSED_SECTIONS: "Walls without a current assessment",
     Why.CANNOT_BE_JUDGED: "Ice too cold to be judged",
     Why.BEYOND_LIMIT: "Beyond the limit, delay running",
-    Why.DOUBTFUL_SECTIONS: "Walls assessed as short, unexplained or poorly fitted",
+    Why.DOUBTFUL_SECTIONS: "Walls assessed as short, unexplained or in doubt",
     Why.LEAKED_BRINE: "Wall not released after a leak",
     Why.NOT_UNDERSTOOD: "Data not understood",
     Why.OTHER_ALARMS: "Warnings and notices",

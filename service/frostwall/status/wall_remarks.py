@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from frostwall.status.leaks import WorstCase
 from frostwall.status.translator import Translator
 from frostwall.status.walls import WallView
-from frostwall.wall_state import EXCAVATION
+from frostwall.wall_state import EXCAVATION, WIDE
 
 _MOST_NAMED = 12
 
@@ -49,6 +49,12 @@ def doubts(view: WallView, t: Translator) -> Iterator[str]:
         elif any(air.much_warmer for air in view.air.values()):
             words += " " + t("Warm air would explain them, but water can look the same.")
         yield words
+    elif view.may_fall_short and not (
+        view.thickness and view.thickness.low < (1 - WIDE) * view.thickness.best
+    ):
+        yield t(
+            "Not proven: the wall misses its requirement at the bad end of an interval, which is given first."
+        )
     elif view.cautious:
         yield t("The wall is too young to be known well, so the bad end of each interval is given first.")
     if view.seepage:

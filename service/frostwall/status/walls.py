@@ -35,7 +35,7 @@ class WallStanding(StrEnum):
     UNASSESSED = "unassessed"  # there is no figure, or none of the present
     SHORT = "short"  # it bears, and the best estimate misses the requirement
     UNEXPLAINED = "unexplained"  # the fitted model cannot follow the sensors
-    POOR_FIT = "poor_fit"  # the fit is poor, or a young wall bears and its intervals' bad ends are short
+    POOR_FIT = "poor_fit"  # the fit is poor, or the wall bears and its intervals' bad ends are short
     ASSESSED = "assessed"  # nothing speaks against its figures
 
 
@@ -76,12 +76,15 @@ class WallView(BaseModel):
     assessed: datetime | None = Field(None, description="The rest is null until the wall has been assessed.")
     stale: bool = False
     falls_short: bool = Field(False, description="It bears, and the best estimate misses the requirement.")
+    may_fall_short: bool = Field(False, description="It bears, and only the intervals' bad ends miss it.")
     thickness: Interval | None = None
     mean_temperature: Interval | None = None
     closed: bool | None = None
     weakest: tuple[float, ...] | None = Field(None, description="x and y, and z in a volume.")
     weakest_place: str | None = Field(None, description="In a volume: in the site's words, in English.")
-    cautious: bool = Field(False, description="The fit is poor or the wall young: go by the bad ends.")
+    cautious: bool = Field(
+        False, description="A poor fit, a young wall or little to spare: go by the bad ends."
+    )
     shown_thickness: float | None = Field(None, description="The low end if `cautious`, or else the best.")
     shown_mean_temperature: float | None = Field(None, description="Likewise, with the high end.")
     poor_fit: bool = False
@@ -150,19 +153,23 @@ def of_wall(shot: Snapshot, section: GroundPart, state: WallState | None) -> Wal
         state = state and worst_case(shot.site, section, state, lost)
     if state is None:
         return view.model_copy(update={"design": volume and _design_figures(shot, volume, design)})
+    short = falls_short(shot, section, state)
+    doubted = not short and _misses(shot, section, *_bad_ends(state))
+    thickness, mean = _bad_ends(state) if doubted else (state.shown_thickness, state.shown_mean)
     return view.model_copy(
         update={
             "assessed": shot.local(state.time),
             "stale": not state.fresh(shot.now),
-            "falls_short": falls_short(shot, section, state),
+            "falls_short": short,
+            "may_fall_short": doubted,
             "thickness": state.thickness,
             "mean_temperature": state.mean_temperature,
             "closed": state.closed,
             "weakest": state.weakest,
             "weakest_place": volume and state.weakest and place_words(shot.site, volume, state.weakest),
-            "cautious": state.cautious,
-            "shown_thickness": state.shown_thickness,
-            "shown_mean_temperature": state.shown_mean,
+            "cautious": state.cautious or doubted,
+            "shown_thickness": thickness,
+            "shown_mean_temperature": mean,
             "poor_fit": state.poor_fit,
             "too_warm": list(state.too_warm),
             "seepage": list(state.seepage),
@@ -189,7 +196,7 @@ def standing_by_figures(shot: Snapshot, section: GroundPart, state: WallState | 
         return WallStanding.SHORT
     if state.unexplained:
         return WallStanding.UNEXPLAINED
-    if state.poor_fit or state.seepage or _misses(shot, section, state.shown_thickness, state.shown_mean):
+    if state.poor_fit or state.seepage or _misses(shot, section, *_bad_ends(state)):
         return WallStanding.POOR_FIT
     return WallStanding.ASSESSED
 
@@ -227,6 +234,11 @@ def falls_short(shot: Snapshot, section: GroundPart, state: WallState) -> bool:
     if state.closed is False:
         return shot.site.may_bear(shot.now)
     return _misses(shot, section, thickness.best if thickness else None, mean.best if mean else None)
+
+
+def _bad_ends(state: WallState) -> tuple[float | None, float | None]:
+    thickness, mean = state.thickness, state.mean_temperature
+    return thickness.low if thickness else None, mean.high if mean else None
 
 
 def _misses(shot: Snapshot, section: GroundPart, thickness: float | None, mean: float | None) -> bool:

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from frostwall import simulator
+from frostwall.site.fields import HOUR
 from tests.benchmarks.scenarios.recording import EVERY, Recorder, cached
 
 ERRORS = simulator.Imperfections(noise=0.05, offset=0.1, drift=0.1, step=0.0625, dropouts=0.02)
@@ -57,8 +58,10 @@ class Ground:
     def with_faults(self, faults):
         until = self.site.time_of(self.scenario.FAULT_DAY + self.scenario.WATCHED_DAYS)
 
+        also = [self.strikes + hours * HOUR for hours in self.scenario.ALSO_ASSESSED]
+
         def record():
             recorder = self._before.fork() if faults[0].start == self.strikes else Recorder(self.site)
-            return recorder.run(self.scenario.virtual(self.site, self.seed, faults), until).moments
+            return recorder.run(self.scenario.virtual(self.site, self.seed, faults), until, also).moments
 
-        return cached((self._inputs, faults, until), record)
+        return cached((self._inputs, faults, until, also), record)

@@ -9,6 +9,7 @@ from tests.benchmarks.scenarios.shaft import SAND, plant, polar
 
 CIRCUITS = [f"C{number}" for number in range(1, 5)]
 FAULT_DAY, WATCHED_DAYS, LAST_DAY = 15, 6, 21
+ALSO_ASSESSED = 4, 8, 12  # hours after a fault strikes; a joint can be lost within the day
 RESOLUTION = 1.0  # that of the limits; the wall is assessed at 0.6
 # Four boreholes outside the pipes have a sensor at each joint, and one between.
 SENSORS = [

@@ -45,8 +45,8 @@ class Recorder:
         shared = self.site, self._tracker.setup, self._tracker.unknowns, *self.moments
         return deepcopy(self, {id(each): each for each in shared})
 
-    def run(self, virtual, until):
-        """Besides daily, the wall is assessed in the last hour before it first falls short."""
+    def run(self, virtual, until, also=()):
+        """The wall is assessed daily, at the times `also`, and in the last hour before it falls short."""
         site = self.site
         first = site.start + len(self.moments) * EVERY
         lost = virtual.requirement_lost(first, until, EVERY)
@@ -61,7 +61,7 @@ class Recorder:
                 )
                 self._traces[trace.fibre] = trace
             self._unassessed += moment.screened
-            if now > site.start and ((now - site.start) % ASSESS_EVERY == 0 or now == last_hour):
+            if now > site.start and ((now - site.start) % ASSESS_EVERY == 0 or now in (last_hour, *also)):
                 moment.state = self._assess(now)
         return self
 

@@ -13,6 +13,7 @@ CIRCUITS = [f"C{number}" for number in range(1, 7)]
 # Three lines of sensors across the wall: their degrees from +x, and their radii.
 CHAINS = {"A": (15, (1.45, 2.2, 2.8)), "B": (135, (1.8, 2.5, 3.1)), "C": (255, (1.45, 2.2, 2.8))}
 FAULT_DAY, WATCHED_DAYS, LAST_DAY = 26, 4, 40
+ALSO_ASSESSED = ()
 RESOLUTION = 1.25  # the limits are calculated at 1, and the wall is assessed at 0.6
 SAND = """{conductivity: {frozen: 3.2, unfrozen: 2.0}, heat_capacity: {frozen: 2.0, unfrozen: 2.9},
                latent_heat: 120}"""
