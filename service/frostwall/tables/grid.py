@@ -3,7 +3,7 @@
 import csv
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, compress, count, islice, repeat, starmap
 from pathlib import Path
@@ -60,6 +60,21 @@ class Grid:
         with open_bytes(self.path, self.max_bytes) as raw:
             raw.seek(max(0, raw.seek(0, os.SEEK_END) - 4))
             return not raw.read(4).rstrip(b"\x00\x1a ").endswith((b"\n", b"\r"))
+
+    def every_line_has(self, cells: Collection[str], below: int) -> bool:
+        """Whether each line below this one has all these cells. It is quick, and says no where in doubt."""
+        if (mark := self.delimiter) is None or mark == SPACES:
+            return False
+        for first, block in self._blocks(whole_lines_only=False):
+            if first + block.count("\n") > below:
+                rest = block.split("\n", max(0, below + 1 - first))[-1]
+                lines, text = (
+                    rest.count("\n") + 1,
+                    mark + rest.replace('"', "").replace("\n", 2 * mark) + mark,
+                )
+                if any(text.count(f"{mark}{cell}{mark}") != lines for cell in cells):
+                    return False
+        return True
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Numbered, and without their ends."""

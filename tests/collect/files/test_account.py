@@ -80,6 +80,15 @@ def test_times_that_have_lost_their_seconds_are_kept_with_a_warning(source):
     assert (len(opened.stored), kinds(opened)) == (9, ["merged"])
 
 
+def test_a_clock_that_was_set_back_is_a_warning_and_stops_nothing(source):
+    rows = (f"2024-01-10 0{hour}:00,-1.{n}\n" for n, hour in enumerate((0, 1, 2, 3, 2, 3)))
+    assert kinds(source("time,T\n" + "".join(rows))) == ["merged"]
+
+
+def test_a_delivery_of_one_well_finds_the_sensor_that_one_of_two_does(source):
+    assert source("time,Well ID,T\n" + hourly("2,-1", "2,-2")).stored == [("lower", -1), ("lower", -2)]
+
+
 def test_overlapping_downloads_merge_nothing(source):
     assert kinds(source("time,T\n" + hourly(-1, -2, -3) + hourly(-1, -2, -3, -4))) == []
 

@@ -118,14 +118,15 @@ def test_a_daily_value_beside_the_date_is_no_hour(read, name):
     assert (result["times"][0], result["columns"][0]["values"]) == ("2024-01-30T00:00:00", [5, 7])
 
 
-def test_a_second_well_is_found_far_below_the_first(read):
+@pytest.mark.parametrize(("one", "other"), [("412", "415"), ("P4", "P41")])
+def test_a_second_well_is_found_far_below_the_first(read, one, other):
     def rows(well, level):
         return "".join(f"{1_700_000_000 + 600 * n},{well},{level}\n" for n in range(1500))
 
-    result = read("time,LOCATIONID,level\n" + rows(412, 3.5) + rows(415, 7.5))
+    result = read("time,LOCATIONID,level\n" + rows(one, 3.5) + rows(other, 7.5))
     assert {c["name"]: set(c["values"]) for c in result["columns"]} == {
-        "412 level": {3.5},
-        "415 level": {7.5},
+        f"{one} level": {3.5},
+        f"{other} level": {7.5},
     }
 
 

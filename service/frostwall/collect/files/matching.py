@@ -36,13 +36,13 @@ class SensorMatcher:
         """`chosen` gives the user's sensor for a column. `mentions` are the units that the preamble names."""
         self._file, self._mentions = file, mentions
         self._chosen: dict[str, Sensor | None] = {}
-        for name, wanted in (chosen or {}).items():
+        for column, wanted in (chosen or {}).items():
             if wanted and wanted not in site.sensors_by_id:
                 hint = suggestion(wanted[:120], site.sensors_by_id)
                 raise BadInput(
-                    f"The site has no sensor {wanted[:120]!r} for the column {name[:60]!r}; {hint}"
+                    f"The site has no sensor {wanted[:120]!r} for the column {column[:60]!r}; {hint}"
                 )
-            self._chosen[_folded(name)] = site.sensors_by_id.get(wanted)
+            self._chosen[_folded(column)] = site.sensors_by_id.get(wanted)
         self._named: dict[tuple[bool, bool, str], list[Sensor]] = defaultdict(list)
         for sensor in site.sensors:
             for by_id, name in ((False, sensor.column), (True, sensor.id)):

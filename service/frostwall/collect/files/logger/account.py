@@ -140,7 +140,8 @@ def of_merges(
     """Rows that give a series another value for a time that it has. `cells_of`: the columns to compare."""
     seen: dict[object, list[str]] = {}
     merged: dict[object, list[list[str]]] = defaultdict(list)
-    rows = count = first_line = 0
+    rows = count = first_line = in_a_row = 0
+    last: dict[object, float] = {}
     walls: set[float] = set()
     for chunk in chunks:
         cells = cells_of(chunk.columns)
@@ -153,8 +154,10 @@ def of_merges(
                 seen[key] = row
             elif _differ(before, row, cells) and not (offset is None and comes_twice(wall)):
                 count, first_line = count + 1, first_line or line
+                in_a_row += last[series] == wall
                 if count <= _MERGED_ROWS_KEPT and chunk.columns is file.columns:
                     merged[key] += [row] if merged[key] else [before, row]
+            last[series] = wall
         if len(walls) < _MERGED_ROWS_KEPT:
             walls.update(chunk.walls)
     if not count:
@@ -180,7 +183,9 @@ def of_merges(
         if not timed and not any(wall % DAY for wall in walls) and telling[0] in file.columns.measured:
             with_hour = _option(file, [*file.layout.timing.cells, *telling])
             cause += f" If that is the hour, give --time-column {with_hour}."
-    refused = many and (bool(telling) or not close)
+    # A clock that was set back repeats one stretch, and must not stop a watched file.
+    throughout = 2 * in_a_row > count or next(iter(seen)) in merged
+    refused = many and (bool(telling) or (throughout and not close))
     end = "To store them all as they are, give --same-time keep." if refused else "All are kept."
     yield Remark("merged", Weight.REFUSAL if refused else Weight.WARNING, f"{text} {cause} {end}", count)
 

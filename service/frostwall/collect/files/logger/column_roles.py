@@ -91,6 +91,14 @@ class ColumnRoles:
             if i not in self.numeric or is_numbered(self._names[i])
         ]
         """Columns that name a borehole only in the first of its rows."""
+        constant = [i for i in self._names if len(set(self.cells[i])) == 1 and i not in self.keys]
+        self.whereabouts = [
+            i
+            for i in constant
+            if self._is_named_as_id(i, tags) and (i not in self.numeric or is_numbered(self._names[i]))
+        ][:1]
+        """In a file of one well, the column that would name it in a file of several, and its depth."""
+        self.whereabouts += [i for i in constant if i in self.depths and self.whereabouts][:1]
         self.unchanging = [
             i
             for i in self._id_candidates(general, tags)

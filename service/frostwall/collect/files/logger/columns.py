@@ -147,7 +147,7 @@ class RowParser:
         if not self._keys:
             # Loggers add serial numbers in brackets.
             aliases = (self._heading.written[index], name.partition(" (")[0], f"column {index + 1}")
-            return ValueColumn(name, unit, index + 1, aliases)
+            return ValueColumn(name, unit, index + 1, (*aliases, *self._names_by_place(index, name)))
         labels = {i: from_text(tidy(row[i])) for i in self._keys}
         sensor = " ".join(label for i, label in labels.items() if i not in self._fields)
         written = self._heading.names[index]
@@ -168,6 +168,15 @@ class RowParser:
         if len(self._values) > 1 and is_plain_name(written):
             return ValueColumn(full, unit, index + 1, (short, written, *others))
         return ValueColumn(short or full or name, unit, index + 1, (full, sensor, *measures, *others))
+
+    def _names_by_place(self, index: int, name: str) -> list[str]:
+        """A delivery of one well alone must find the sensors that a delivery of several does."""
+        roles = self.roles
+        if not roles.whereabouts or index in roles.whereabouts or index not in self.measured:
+            return []
+        place = " ".join(tidy(roles.cells[i][0]) for i in roles.whereabouts)
+        alone = is_plain_name(name) or self.measured - {*roles.whereabouts} == {index}
+        return [f"{place} {name}", *[place] * alone]
 
     def _spellings(self, labels: Mapping[int, str]) -> Iterator[str]:
         """A sensor's name with its depth last and written `6` or `6.0`, and without the .0 of a number."""

@@ -74,12 +74,12 @@ def units_in_preamble(above: Sequence[FileRow], names: Sequence[str]) -> dict[st
                 found.setdefault(name, unit)
             name = None
         for part, beside in ((text, ""), (label, rest), (rest, "")):
-            own, unit = split_unit(part)
+            own, behind = split_unit(part)
             if (key := next(filter(wanted.__contains__, map(loosely, (part, own))), None)) is None:
                 continue
             name, since = key, at
-            if unit := (unit if key != loosely(part) else None) or (beside if kind_of(beside) else None):
-                found.setdefault(key, unit)
+            if given := (behind if key != loosely(part) else None) or (beside if kind_of(beside) else None):
+                found.setdefault(key, given)
             break
     # A legend, such as "T7  Depth to water, feet below ground".
     for text in texts:

@@ -50,7 +50,9 @@ def mixing(
     for time, row in zip(times, rows, strict=True):
         series[tuple(row[i] for i in keys)].append((time, row[index].strip(), value_of(row[value], None)))
     fewest = in_file = in_time = steps = 0
-    gaps, across, within = set(), [], []
+    gaps: set[int] = set()
+    across: list[float] = []
+    within: list[float] = []
     for each in series.values():
         fewest += len({label for _, label, _ in each}) - 1
         in_file += sum(a[1] != b[1] for a, b in pairwise(each))

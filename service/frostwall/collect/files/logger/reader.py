@@ -276,6 +276,9 @@ class LoggerFile:
         if not columns:
             return []
         (last, usual), names = self.layout.data[-1], itemgetter(*columns)
+        cells = [cell_at(usual, index) for index in columns]
+        if not any(map(is_value, cells)) and self.layout.grid.every_line_has(cells, below=last):
+            return []
         found: list[FileRow] = []
         seen: Counter[object] = Counter({names(usual): _ROWS_A_NAME} if len(usual) > max(columns) else {})
         for numbers, rows in self.layout.grid.pieces():
