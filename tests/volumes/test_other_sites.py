@@ -181,3 +181,11 @@ def test_check_names_a_cover_that_is_not_frozen_through(frostwall, tmp_path, day
     changes = ("    day: 8", f"    day: {day}"), ("end_day: 11", f"end_day: {day + 1}")
     outcome = frostwall("check", passage_file(tmp_path, *changes), "--no-blind-spots")
     assert ("not frozen through" in outcome.out) == named
+
+
+def test_a_mirrored_site_has_the_same_wall():
+    wide = edited(BLOCK, ("x: [-2, 3]", "x: [-3, 3]"))  # so that the opening ends on a face of the cells
+    mirrored = wide.replace("[0.4, ", "[-0.4, ").replace("x: [-9, 0]", "x: [0, 9]").replace("[-0.8,", "[0.8,")
+    one, other = (solved(text)[2].walls[0].states[-1] for text in (wide, mirrored))
+    assert one.thickness == pytest.approx(other.thickness, abs=1e-3)
+    assert one.mean_temperature == pytest.approx(other.mean_temperature, abs=0.02)

@@ -30,7 +30,7 @@ def open_edges(volume: Volume) -> list[str]:
     """The domain's edges that stand for more ground, and that the opening reaches outside any structure."""
     if volume.opening is None:
         return []
-    bounds, reached = volume.domain.bounds, set()
+    bounds, reached = volume.domain.bounds, set[str]()
     for point in _side(volume.opening.body, bounds):
         for names, at, ends in zip(_EDGES, point, bounds, strict=True):
             touched = {name for name, end in zip(names, ends, strict=True) if abs(at - end) < 1e-3}

@@ -35,7 +35,8 @@ class Rays:
         out = np.arange(_JOINT, _FURTHEST, _JOINT)
         free = self._layouts.in_ground(feet[:, None] + out[:, None] * normals[:, None])
         in_ground = np.where(free.all(axis=1), 1e9, out[free.argmin(axis=1)] - _JOINT / 2)
-        self.feet, self.rays = feet, np.column_stack([feet, normals, room.min(axis=1), in_ground])
+        starts = feet + 1e-5 * normals  # off a cell's face, so that a mirrored site has the same means
+        self.feet, self.rays = feet, np.column_stack([starts, normals, room.min(axis=1), in_ground])
 
     def _feet(self, shape: Shape) -> Floats:
         """In rows along the sides, with one more wherever a row meets a structure, and on both ends."""
