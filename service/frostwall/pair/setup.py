@@ -19,7 +19,7 @@ from frostwall.store.permissions import FILE_MODE, FOLDER_MODE
 FOLDER, TEXT = "followed-site", "followed-site.yaml"  # in the standby's data folder
 MOST_VERSIONS = 5  # in one exchange
 ACCOUNTS = ("users", "tokens")
-NOTES = (notes.RULE_STATE, "limits", "duty", "fitted field/*", "mqtt keys/*")
+NOTES = (notes.RULE_STATE, "limits", "duty", "fitted field/*", "mqtt keys/*", "upload/*")
 _WHOLE = (*ACCOUNTS, "wall_forecasts")
 
 
