@@ -412,3 +412,15 @@ def test_a_design_flow_a_delay_and_a_mail_server_have_forms(wired):
     mail = Apprise.instantiate(site.mail.get_secret_value())
     assert (mail.smtp_host, mail.port, mail.secure_mode) == ("127.0.0.1", port, "starttls")
     assert (mail.user, mail.password, mail.from_addr[1]) == tuple(login.values())
+
+
+def test_a_correction_leaves_a_move_alone_whose_date_is_still_to_come():
+    text = "name: Pit\nsensors: [{id: T1, station: 2}]\n"
+    text += "sensor_changes: [{sensor: T1, from: 2027-04-01, station: 9}]\n"
+    data = data_of(text)
+    form = FORMS["correct-position"](Asked(Version(text, data, parse_site(text)), {"sensor": "T1"}, NOON))
+    shown = {field.name: field.initial for field in form.fields}
+    assert shown["station"] == "2"
+    form.change(data, Answers(form, shown | {"station": "2.5"}, shown))
+    site = parse_site(rewritten(text, data))
+    assert [site.sensor_at("T1", time).station for time in (NOON, math.inf)] == [2.5, 9]

@@ -123,7 +123,7 @@ def add_chain(asked: Asked) -> Form:
 
 @form
 def chain_position(asked: Asked) -> Form:
-    site, (name, sensors) = asked.site, chain_of(asked)
+    name, sensors = chain_of(asked)
     written = find(asked.version.data, "chains", name) or {}
     fields = _point_fields("from", "xy", [written["x"], written["y"]]) if written.get("x") else []
     for end in ("from", "to"):
@@ -136,7 +136,7 @@ def chain_position(asked: Asked) -> Form:
         entry |= {end: _point(answers, end) for end in ("from", "to") if entry.get(end)}
         for key, sensor in product(shifted, sensors):
             if (value := getattr(sensor, key)) is not None and (shift := float(answers[f"shift {key}"] or 0)):
-                entries.correct(site, data, sensor.id, {key: number(round(value + shift, 6))})
+                entries.correct(asked, data, sensor.id, {key: number(round(value + shift, 6))})
 
     shifted = [key for key in ("station", *"xyz") if any(getattr(each, key) is not None for each in sensors)]
     deeper = words(N_("For a chain that sits deeper than noted; with a minus for less deep."))

@@ -18,35 +18,36 @@ PAGE = "/settings/sensors"
 def shown(asked: Asked, sensor: Sensor, key: str) -> str:
     """A key's value for a field. One that the file takes from the environment stays a reference."""
     data = asked.version.data
-    written = (_last_change(asked.site, data, sensor.id, key) or find(data, "sensors", sensor.id) or {}).get(
-        key
-    )
+    written = (_last_change(asked, data, sensor.id, key) or find(data, "sensors", sensor.id) or {}).get(key)
     if isinstance(written, str) and "${" in written:
         return written
     value = getattr(sensor, key)
     return value if isinstance(value, str) else number(value)
 
 
-def correct(site: Site, data: Data, sensor: str, values: Data) -> None:
+def correct(asked: Asked, data: Data, sensor: str, values: Data) -> None:
     """Each key where it was last given, so that it holds for the past too. An empty value takes it away.
 
     A table is never rewritten: an entry with the row's id overrides the row.
     """
     for key, value in values.items():
-        if dated := _last_change(site, data, sensor, key):
+        if dated := _last_change(asked, data, sensor, key):
             dated[key] = value or None
             continue
         if (entry := find(data, "sensors", sensor)) is None:
             data["sensors"].append(entry := {"id": sensor})
-        if value or site.table_of(sensor):
+        if value or asked.site.table_of(sensor):
             entry[key] = value or None
         else:
             entry.pop(key, None)
 
 
-def _last_change(site: Site, data: Data, sensor: str, key: str) -> Data | None:
+def _last_change(asked: Asked, data: Data, sensor: str, key: str) -> Data | None:
+    """Of those whose date has come."""
+    site = asked.site
     both = zip(site.sensor_changes, data.get("sensor_changes") or (), strict=False)
     found: list[Any] = [pair for pair in both if pair[0].sensor == sensor and key in pair[1]]
+    found = [pair for pair in found if site.timestamp(pair[0].start) <= asked.now]
     return sorted(found, key=lambda pair: site.timestamp(pair[0].start))[-1][1] if found else None
 
 

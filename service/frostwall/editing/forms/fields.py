@@ -173,7 +173,7 @@ class Asked:
 
     @property
     def site(self) -> Site:
-        return self.version.site
+        return self.version.site.without_coming_changes(self.now)
 
     def one(self, key: str, known: Mapping[str, Named]) -> Named:
         name = self.query.get(key, "").strip()

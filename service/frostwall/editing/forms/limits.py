@@ -58,7 +58,7 @@ def limit(asked: Asked) -> Form:
                 values |= {"limit": "", "warning": ""}
             elif answers["from"]:
                 values["limit"] = _from_then(site, sensor, asked.now, start, answers["limit"])
-            entries.correct(site, data, sensor.id, values)
+            entries.correct(asked, data, sensor.id, values)
 
     later = words(N_("Empty: at once. Until then the present limit applies."))
     least = words(N_("The least difference that the sensor can tell."))

@@ -167,7 +167,7 @@ def correct_position(asked: Asked) -> Form:
 
     def change(data: Data, answers: Answers) -> None:
         _check_place(answers)
-        entries.correct(asked.site, data, sensor.id, _changed(answers, *PLACE_KEYS))
+        entries.correct(asked, data, sensor.id, _changed(answers, *PLACE_KEYS))
 
     title = words(N_("Correct the position of {name}"), name=sensor.id)
     about = words(N_("For a position that was noted wrongly. The sensor itself has not moved."))
@@ -193,7 +193,7 @@ def sensor_source(asked: Asked) -> Form:
     sensor = _sensor(asked)
 
     def change(data: Data, answers: Answers) -> None:
-        entries.correct(asked.site, data, sensor.id, _changed(answers, "column", "no_data_after"))
+        entries.correct(asked, data, sensor.id, _changed(answers, "column", "no_data_after"))
         addresses.rewire(asked.site, data, sensor.id, answers)
 
     silence = duration(sensor.no_data_after)
