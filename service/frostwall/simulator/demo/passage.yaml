@@ -49,6 +49,7 @@ phases:
     excavation:
       cylinder: {from: [-6.2, 0, 0], to: [6.2, 0, 0], radius: 1.5}
       advance: 0.6
+      face: {at: $last_survey, dug: 2.4}
       air: {temperature: 10, heat_transfer: 4}
 end_day: 34
 

@@ -41,15 +41,13 @@ def fill_record(virtual: VirtualSite, folder: Path, until: float, progress: Call
 def assess_record(site: Site, folder: Path, now: float, progress: Callable[[float], None]) -> None:
     """As a daemon would have done that ran since yesterday began, so that the first report shows one.
 
-    Until then the pages can only say "cannot tell". A volume's fit is slow, and is made only for `now`.
+    Until then the pages can only say "cannot tell".
     """
     since = day_of(site, "yesterday", now).start
     with Database(folder) as db:
-        journal.append(db, since, "started", detail="simulated")
-    earlier = [since + step * FRESH_FOR for step in range(math.ceil((now - since) / FRESH_FOR))]
+        journal.append(db, since - MINUTE, "started", detail="simulated")
+    moments = [*(since + step * FRESH_FOR for step in range(math.ceil((now - since) / FRESH_FOR))), now]
     for setup in setups_of(site):
-        is_section = any(section.id == setup.section for section in site.sections)
-        moments = [*earlier, now] if is_section else [now]
         for moment in moments:
             state, frame = update(setup, folder, moment, progress if moment == moments[0] else lambda _: None)
             with Database(folder) as db:

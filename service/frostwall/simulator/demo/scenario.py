@@ -51,6 +51,7 @@ class DemoScenario:
         return Template(files(__package__).joinpath(self.template).read_text("utf-8")).substitute(
             freeze_start=_written(frozen_since),
             excavation_start=_written(frozen_since + self.excavation_day * DAY),
+            last_survey=_written(frozen_since + self.first_day * DAY),
             plc=plc,
             gateway=gateway,
             phone=phone,
