@@ -195,6 +195,24 @@ def test_the_file_keeps_its_encoding_rights_and_link(tmp_path):
     assert (link.is_symlink(), real.stat().st_mode & 0o777, len(list(tmp_path.iterdir()))) == (True, 0o640, 2)
 
 
+@pytest.mark.parametrize(
+    ("address", "before", "after"),
+    [
+        ("ntfys://topic", 0o644, 0o600),
+        ("ntfys://topic", 0o664, 0o660),
+        ("ntfys://topic", 0o660, 0o660),
+        ("ntfys://topic", 0o640, 0o640),
+        ("${URL}", 0o644, 0o644),
+    ],
+)
+def test_a_file_that_gets_a_secret_is_closed_to_other_users(tmp_path, address, before, after):
+    site = tmp_path / "site.yaml"
+    site.write_bytes(b"name: Pit\n")
+    site.chmod(before)
+    assert files.replace(site, b"name: Pit\n", f"name: Pit\npeople: [{{id: a, notify: [{address}]}}]\n")
+    assert site.stat().st_mode & 0o777 == after
+
+
 def test_a_write_that_fails_half_way_leaves_the_old_file(tmp_path, monkeypatch):
     def full(_):
         assert site.read_text() == SITE  # as a crash at this moment would leave it

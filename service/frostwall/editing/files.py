@@ -9,6 +9,7 @@ from pathlib import Path
 
 from frostwall.editing.words import Refused
 from frostwall.locale import N_
+from frostwall.site.loading.redaction import holds_secret
 from frostwall.store.database import replace_atomically
 from frostwall.store.permissions import FILE_MODE
 
@@ -24,7 +25,7 @@ def require_writable(path: Path) -> None:
 
 
 def replace(path: Path, before: bytes, text: str) -> bool:
-    """False, with nothing written, if the file does not hold `before`. It keeps its rights and line ends."""
+    """False, with nothing written, if the file does not hold `before`. It keeps its line ends."""
     require_writable(path)
     real = path.resolve()
     draft = real.with_name(f".{real.name}.frostwall")
@@ -34,7 +35,7 @@ def replace(path: Path, before: bytes, text: str) -> bool:
         for owner in (-1, status.st_uid):
             with suppress(OSError, AttributeError):  # only root may give a file away
                 os.chown(draft, owner, status.st_gid)
-        draft.chmod(stat.S_IMODE(status.st_mode))
+        draft.chmod(_rights(stat.S_IMODE(status.st_mode), text))
         if real.read_bytes() != before:  # as late as can be, since an editor takes no lock
             return False
         replace_atomically(draft, real)
@@ -63,6 +64,13 @@ def unwritten(error: OSError) -> Refused:
         N_("Nothing was changed, because the site computer could not write it: {reason}."),
         reason=error.strerror or type(error).__name__,
     )
+
+
+def _rights(mode: int, text: str) -> int:
+    """The same, unless all could read a secret. A group that may write is how a container shares the file."""
+    if not (mode & stat.S_IRWXO and holds_secret(text)):
+        return mode
+    return mode & (stat.S_IRWXU | (stat.S_IRWXG if mode & stat.S_IWGRP else 0))
 
 
 def _read_only(path: Path) -> Refused:

@@ -41,6 +41,11 @@ def redacted(text: str, mark_of: Callable[[str], str], known: Collection[str] = 
     return "".join([*parts, _without_addresses(text[done:])])
 
 
+def holds_secret(text: str) -> bool:
+    """Whether an accepted site file has a secret written out, and not as a `${NAME}`."""
+    return any(secret for *_, secret in _scalars(text.translate(_SPACES)))
+
+
 def _without_addresses(between: str) -> str:
     """A line that was commented out may hold a secret too."""
     if "#" not in between:
