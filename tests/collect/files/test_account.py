@@ -195,3 +195,58 @@ def test_rows_counted_from_a_start_pass_a_clock_change_evenly(source):
 def test_a_column_that_is_not_there_is_named(source, option):
     with pytest.raises(BadInput, match="'Uhr'"):
         source("time,T\n" + hourly(1), **{option: "Uhr"})
+
+
+def scaled(heading, *values, preamble=""):
+    rows = (f"2027-01-11 0{hour}:00;{value}\n" for hour, value in enumerate(values))
+    return f"{preamble}time;{heading}\n{''.join(rows)}"
+
+
+@pytest.mark.parametrize(
+    ("heading", "preamble", "values"),
+    [
+        ("T in 0.1 °C", "", (-127, -125)),
+        ("T [0,1 °C]", "", (-127, -125)),
+        ("T (°C x 10)", "", (-127, -125)),
+        ("T [°C*100]", "", (-1270, -1250)),
+        ("T (1/100 K)", "", (26045, 26065)),
+        ("T (tenths of a degree)", "", (-127, -125)),
+        ("T\n;0.1 °C", "", (-127, -125)),
+        ("T", "# T = mean temperature (in 0.1 degrees Celsius)\n", (-127, -125)),
+    ],
+)
+def test_a_scale_that_is_plain_is_applied(source, path, heading, preamble, values):
+    opened = source(scaled(heading, *values, preamble=preamble))
+    assert (opened.stored, kinds(opened)) == ([("T", -12.7), ("T", -12.5)], [])
+    assert "are multiplied by 0." in " ".join(opened.remarks())
+    assert "states the scale" in " ".join(as_json(LoggerFile(path))["notes"])
+
+
+@pytest.mark.parametrize("words", ["All values in tenths of a degree", "Units: 0.1 °C", "Scale factor: 10"])
+def test_a_scale_that_names_no_column_is_refused_until_the_unit_is_given(source, words):
+    text = scaled("T", -21, -22, preamble=f"{words}\n")
+    with pytest.raises(BadInput, match=re.escape('--unit "T=0.1 °C" or --unit "T=°C"')):
+        source(text)
+    assert source(text, units={"T": "0.1 °C"}).stored == [("T", -2.1), ("T", -2.2)]
+    assert source(text, units={"T": "°C"}).stored == [("T", -21), ("T", -22)]
+
+
+def test_a_resolution_or_a_depth_is_no_scale(source):
+    opened = source(scaled("T (0.1 °C)", -12.3, -12.4))
+    assert (opened.stored[0], kinds(opened)) == (("T", -12.3), ["unit"])
+    for heading, preamble in (("T (0.1 m)", ""), ("T", "Resolution in 0.1 °C\n"), ("T (±0.1 °C)", "")):
+        opened = source(scaled(heading, -12, -13, preamble=preamble))
+        assert (opened.stored[0], kinds(opened)) == (("T", -12), [])
+
+
+@pytest.mark.parametrize(
+    "heading", ["T (X10)", "T (0.1 °C resolution)", "T (chain C/10)", "T\nOffset;0.1 °C"]
+)
+def test_a_label_or_a_detail_is_no_scale(source, heading):
+    assert source(scaled(heading, -12, -13)).stored == [("T", -12), ("T", -13)]
+
+
+def test_a_scale_is_not_applied_on_top_of_a_calibration_that_holds_it(path):
+    path.write_text(scaled("T (°C x 10)", -121, -122))
+    site = parse_site("name: Shaft\nsensors: [{id: T, calibration: {scale: 0.1}}]")
+    assert [each.value for each in FileReadings(path, site)] == pytest.approx([-12.1, -12.2])

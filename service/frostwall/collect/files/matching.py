@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
 from frostwall.collect.files.logger.account import Remark, Weight
 from frostwall.collect.files.logger.columns import RowSeries, ValueColumn
+from frostwall.collect.files.logger.declared_scales import StatedScale, given_scale
 from frostwall.collect.files.logger.declared_units import Mention
 from frostwall.errors import BadInput
 from frostwall.site import Site
@@ -112,6 +114,40 @@ class SensorMatcher:
         return None
 
     def _factors(self, column: ValueColumn, sensor: Sensor) -> tuple[float, float] | None:
+        if (scale := self._scale(column, sensor)) is None:
+            return self._unit_factors(column, sensor)
+        unit = scale.unit or (column.unit if kind_of(column.unit) else None)
+        size, offset = self._unit_factors(replace(column, unit=unit), sensor) or (1, 0)
+        self.notes[f"Numbers in {scale.words!r} are multiplied by {scale.factor:g}."] = None
+        return size * scale.factor, offset
+
+    def _scale(self, column: ValueColumn, sensor: Sensor) -> StatedScale | None:
+        """The one to apply. One that is stated and not applied is a doubt."""
+        wanted = sensor.shown_unit or ""
+        if column.unit_given:
+            return given_scale(column.unit or "")
+        scale = next((each for each in column.scales if each.kind in (None, kind_of(wanted))), None)
+        if scale is None:
+            return None
+        stated = f"The file states the scale {scale.words!r}"
+        if sensor.calibration and not 0.5 < abs(sensor.calibration.scale) < 2:
+            self.notes[f"{stated}, which is left to the calibration of {sensor.id}."] = None
+            return None
+        if scale.plain and column.counts:
+            return scale
+        unit = scale.unit or (column.unit if kind_of(column.unit) else wanted) or ""
+        text = (
+            f"{stated}, which may or may not hold for the column {column.name!r}. Give "
+            f"{_unit_flag(column, f'{scale.factor:g} {unit}')} or {_unit_flag(column, unit)}, or give "
+            f"{sensor.id} a `calibration`."
+        )
+        # Beside numbers with decimals it is more likely the instrument's resolution.
+        unlikely = Weight.WARNING if scale.plain else Weight.NOTE
+        weight = unlikely if column.counts is False else Weight.REFUSAL
+        self.doubts.setdefault(f"{scale.words} {weight}", Remark("unit", weight, text))
+        return None
+
+    def _unit_factors(self, column: ValueColumn, sensor: Sensor) -> tuple[float, float] | None:
         wanted = sensor.shown_unit
         if wanted and not column.unit and not sensor.calibration:
             self._look_for_unit(column, sensor, wanted)

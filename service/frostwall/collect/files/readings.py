@@ -26,7 +26,7 @@ from frostwall.collect.quality import QualityCheck, uncalibrated
 from frostwall.errors import BadInput, StoreError
 from frostwall.readings import Quality, Reading
 from frostwall.site import Site
-from frostwall.site.sensors import Sensor
+from frostwall.site.sensors import Quantity, Sensor
 
 BATCH = 10_000
 _EXPORT_HEADER = ["time", "sensor", "value", "quality"]
@@ -266,7 +266,9 @@ def _converted(sensor: Sensor, time: float, value: float, factors: tuple[float, 
             sensor.id, time, uncalibrated(value, sensor.calibration) if sensor.calibration else value
         )
     # Converted, a logger's fault code would no longer be known for one.
-    if value in fault_values(sensor):
+    # In tenths of a degree, however, -127 is a temperature like any other.
+    ordinary = sensor.quantity is Quantity.TEMPERATURE and factors[0] <= 0.1 and abs(value) < 999
+    if value in (sensor.fault_values or () if ordinary else fault_values(sensor)):
         return Reading(sensor.id, time, value, Quality.FAULT_CODE)
     return Reading(sensor.id, time, round(value * factors[0] + factors[1], 6))
 

@@ -10,6 +10,7 @@ from itertools import repeat
 from operator import getitem, itemgetter
 
 from frostwall.collect.files.logger.column_roles import ColumnRoles, is_plain_name
+from frostwall.collect.files.logger.declared_scales import StatedScale, are_counts, without_scale
 from frostwall.collect.files.logger.heading import Heading
 from frostwall.collect.files.logger.numbers import SPACE, mark_of, value_of
 from frostwall.collect.files.logger.time_columns import TimeColumns
@@ -34,6 +35,10 @@ class ValueColumn:
     """How many columns to its left have its name and unit."""
     unit_given: bool = field(default=False, compare=False)
     """Whether the user gave the unit."""
+    scales: tuple[StatedScale, ...] = field(default=(), compare=False)
+    """Those that the file states, and that may be meant for it."""
+    counts: bool | None = field(default=False, compare=False)
+    """Where it has `scales`: see `are_counts`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +74,7 @@ class RowParser:
         """An index into `values(row)` -> the column that gives this value's quality."""
         self.zone_column = heading.zone_column
         self._units = {i: heading.units[i] or _unit_in(cells[i]) for i in self._values}
+        self._counts = {i: are_counts(cells[i]) for i in self._values if heading.scales and heading.scales[i]}
         own = [decimal or mark_of(cells[i][:100], self._units[i]) for i in self._values]
         everywhere = decimal or mark_of([cell for i in numeric for cell in cells[i][:100]])
         self.decimal = everywhere or (SPACE if SPACE in own else None)
@@ -96,7 +102,8 @@ class RowParser:
                 )
             seen: Counter[ValueColumn] = Counter()
             columns = []
-            for column in map(self._with_given_unit, map(self._column, self._values, repeat(row))):
+            written = map(self._with_scales, map(self._column, self._values, repeat(row)))
+            for column in map(self._with_given_unit, written):
                 columns.append(replace(column, namesakes=seen[column]))
                 seen[column] += 1
             series = self._series[key] = RowSeries(tuple(columns))
@@ -135,6 +142,14 @@ class RowParser:
         return [
             value_of(cell, self._marks[at], self._brackets[at]) for at, cell in zip(which, cells, strict=True)
         ]
+
+    def _with_scales(self, column: ValueColumn) -> ValueColumn:
+        if (index := column.position - 1) not in self._counts:
+            return column
+        scales = self._heading.scales[index]
+        short = [] if self._keys else [without_scale(self._heading.written[index], scales[0])]
+        aliases = (*column.aliases, *filter(None, short))
+        return replace(column, aliases=aliases, scales=scales, counts=self._counts[index])
 
     def _with_given_unit(self, column: ValueColumn) -> ValueColumn:
         names = (column.name, *column.aliases, f"column {column.position}", "*") if self._given_units else ()

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import takewhile
 
+from frostwall.collect.files.logger.declared_scales import StatedScale, is_row_of_scales, scales_of
 from frostwall.collect.files.logger.declared_units import (
     Mention,
     channel_blocks,
@@ -43,6 +44,8 @@ class Heading:
     """The columns that the file itself declares to tell its series apart."""
     mentions: Sequence[Mention] = ()
     """Units that the lines around the header name."""
+    scales: Sequence[tuple[StatedScale, ...]] = ()
+    """For each column, those that may be meant for it."""
 
 
 def read_heading(layout: TableLayout, above: Sequence[FileRow]) -> Heading:
@@ -86,7 +89,11 @@ def read_heading(layout: TableLayout, above: Sequence[FileRow]) -> Heading:
     zone = find_zone(layout, names, over_times, others)
     groups = next((row for _, row in others if row[0].strip() == "#group"), [])
     tags = [i for i, cell in enumerate(groups[:size]) if cell.strip() == "true"]
-    return Heading(line, written, names, units, *zone, tags, mentions(others))
+    stating = next(filter(is_row_of_scales, below), unit_row)
+    headings = [f"{cell} [{cell_at(stating, i)}]" for i, cell in enumerate(written)]
+    prose = [row for row in others if line is None or row[0] < line or len(row[1]) < size]
+    scales = scales_of(headings, names, prose)
+    return Heading(line, written, names, units, *zone, tags, mentions(others), scales)
 
 
 def _split_units(written: Sequence[str], unit_row: Sequence[str]) -> list[tuple[str, str | None]]:

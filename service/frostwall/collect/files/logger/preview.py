@@ -72,6 +72,10 @@ def _remarks(
     chunks = file.chunks(SkippedLines())
     merges = account.of_merges(file, chunks, _may_come_twice, lambda parser: parser.roles.values)
     found = [*merges, *account.of_rows(skipped), *account.of_columns(file), *odd.remarks()]
+    stated = (scale.words for each in with_numbers if not each.unit_given for scale in each.scales)
+    for words in dict.fromkeys(stated):
+        text = f"The file states the scale {words!r}. The numbers are shown as they are written."
+        found.append(Remark("unit", Weight.NOTE, text))
     bare = [column for column in with_numbers if not column.unit]
     kinds = {kind_of(column.unit) for column in with_numbers}
     for line, unit, as_unit in file.heading.mentions if bare else ():

@@ -14,6 +14,7 @@ from frostwall.collect.files.logger import checks
 from frostwall.collect.files.logger.checks import RowWidth, SkippedLines
 from frostwall.collect.files.logger.column_names import find_columns, no_such_column
 from frostwall.collect.files.logger.columns import RowParser, RowSeries
+from frostwall.collect.files.logger.declared_scales import given_scale, is_row_of_scales
 from frostwall.collect.files.logger.heading import Heading, read_heading
 from frostwall.collect.files.logger.layout import filled_width, find_layout
 from frostwall.collect.files.logger.numbers import SPACE, is_value
@@ -89,7 +90,12 @@ class LoggerFile:
         self.name = name or str(path)
         self.options = options = options or Options()
         if unknown := next(
-            (unit for unit in options.units.values() if not (kind_of(unit) or is_unit(unit))), None
+            (
+                unit
+                for unit in options.units.values()
+                if not (kind_of(unit) or is_unit(unit) or given_scale(unit))
+            ),
+            None,
         ):
             raise BadInput(
                 f"The unit {unknown[:40]!r} is unknown. Give one such as °C, °F, cm, ft, kPa or l/s."
@@ -160,6 +166,8 @@ class LoggerFile:
         width = RowWidth(layout, columns)
         between: deque[FileRow] = deque()
         for number, row in layout.above:
+            if is_row_of_scales(row):
+                continue
             # A first row whose time is damaged is no part of the heading.
             if number > (self.heading.line or first) and any(map(is_value, row)):
                 skipped.add(number, _NO_TIME, row, self._held_readings(row, amid=False))
