@@ -102,6 +102,49 @@ def test_two_windows_are_two_alarms_until_they_grow_together():
     }
 
 
+ROW = """
+name: Shaft
+chains: [{id: A, x: 0, y: 0}, {id: B, x: 4, y: 0}, {id: C, x: 2, y: 0}, {id: D, x: 12, y: 0}]
+fibres:
+  - id: F
+    channel: 1
+    stretches:
+      - {chain: A, distances: [50, 100], limit: -5, warning: -7}
+      - {chain: B, distances: [150, 200], limit: -5, warning: -7}
+      - {chain: C, distances: [250, 300], limit: -5, warning: -7}
+      - {chain: D, distances: [350, 400], limit: -5, warning: -7}
+"""
+
+
+def callers(watch):
+    return sorted(each.subject for each in watch.engine.conditions() if each.cause is None)
+
+
+def test_a_window_in_three_neighbouring_boreholes_is_one_call():
+    watch = Watch(ROW)
+    watch.step(3)
+    watch.set(-2, (70, 72), (170, 172), (270, 272))
+    assert [event for event, *_ in watch.step(3)] == ["raised"] * 3
+    assert callers(watch) == ["A@21m"]
+    watch.set(-2, (370, 372), (190, 192))  # a borehole far away, and another depth
+    watch.step(3)
+    assert callers(watch) == ["A@21m", "B@41m", "D@21m"]
+    watch.set(-10, (60, 80), (360, 380), (185, 195))
+    watch.step(6)
+    assert callers(watch) in (["B@21m"], ["C@21m"])
+
+
+def test_a_windows_edge_makes_no_call_until_it_breaches_much_later():
+    watch = Watch(ROW)
+    watch.set(-2, (70, 72))
+    watch.set(-6, (270, 272))
+    watch.step(40)
+    assert (len(watch.engine.conditions()), callers(watch)) == (2, ["A@21m"])
+    watch.set(-2, (270, 272))
+    watch.step(3)
+    assert callers(watch) == ["A@21m", "C@21m"]
+
+
 def test_noise_over_thousands_of_points_calls_nobody_and_hides_no_small_breach():
     text = SITE.replace("[300, 400], limit: -5, warning: -7", "[300, 2300], limit: -5")
     watch = Watch(text, ground=-5.5, noise=0.4, length=2400)

@@ -105,3 +105,18 @@ def test_the_report_has_each_borehole_and_the_hours_in_which_the_fibre_was_silen
     words = diary.words()
     assert "Smallest margin of the day 1.0 K B" in words
     assert all(each in words for each in ("Fibre in A/<b>", "Fibre in B", "−8.0 °C −5.0 °C 3.0 K", "0.50 K"))
+
+
+def test_the_metrics_have_a_fibres_state_and_no_margin_once_it_is_silent(web):
+    def metrics():
+        lines = web.http.get("/metrics").text.splitlines()
+        pairs = (line.rsplit(" ", 1) for line in lines if line.startswith("frostwall_fibre"))
+        return {name: float(value) for name, value in pairs if float(value)}
+
+    web.see(-6)
+    assert metrics() == {
+        'frostwall_fibre_state{fibre="F",site="Pit",state="good"}': 1,
+        'frostwall_fibre_margin_kelvin{fibre="F",site="Pit"}': pytest.approx(1),
+    }
+    web.clock.time += DAY
+    assert metrics() == {'frostwall_fibre_state{fibre="F",site="Pit",state="silent"}': 1}

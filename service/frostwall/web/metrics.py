@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 
 from frostwall.alarms.lifecycle.alarm import State
 from frostwall.site.fields import Severity
-from frostwall.status import sensors
+from frostwall.status import fibres, sensors
 from frostwall.status.snapshot import Snapshot
 from frostwall.status.verdict import Verdict, reasons_of, verdict_of
 from frostwall.status.walls import of_wall
@@ -74,6 +74,7 @@ class _SiteMetrics(Collector):
             "The limit less the reading.",
             [({"sensor": v.id}, v.margin) for v in views],
         )
+        yield from self._of_fibres()
         walls = [of_wall(snapshot, section, states.get(section.id)) for section in snapshot.site.ground_parts]
         yield gauge(
             "wall_unproven",
@@ -95,6 +96,28 @@ class _SiteMetrics(Collector):
             "wall_reserve_seconds",
             "Until the requirement is lost if the plant stops now.",
             [({"section": w.section}, w.reserve_hours * 3600) for w in fresh if w.reserve_hours is not None],
+        )
+
+    def _of_fibres(self) -> Iterator[Metric]:
+        views, lines = fibres.of_fibres(self._snapshot), fibres.of_lines(self._snapshot)
+        yield self._gauge(
+            "fibre_state",
+            "1 for the state that holds.",
+            [
+                ({"fibre": v.id, "state": state}, state is v.state)
+                for v in views
+                for state in fibres.FibreState
+            ],
+        )
+        margins = {
+            v.id: [line.margin for line in lines if v.id in line.fibres and line.margin is not None]
+            for v in views
+            if v.state is not fibres.FibreState.SILENT
+        }
+        yield self._gauge(
+            "fibre_margin_kelvin",
+            "The smallest margin of what is seen in its boreholes and paths.",
+            [({"fibre": name}, min(each, default=None)) for name, each in margins.items()],
         )
 
     def _gauge(self, name: str, about: str, rows: Iterable[tuple[Mapping[str, str], float | None]]) -> Metric:

@@ -16,11 +16,13 @@ from frostwall.fibre.coverage import current
 from frostwall.fibre.points import Span, Thresholds, points_of, seen, thresholds_at, without
 from frostwall.health import Facts, Key
 from frostwall.locale import N_
-from frostwall.site.fields import Severity
+from frostwall.site.fields import HOUR, Severity
 from frostwall.site.ground.fibre_layout import Leg
 from frostwall.traces import Floats, Profile
 
 BEGAN_WARMER = 3.0  # K that unfrozen ground may be warmer than the design took it to be, until the wall bears
+NEIGHBOURS = 3.0  # m within which stretches of two boreholes are one window
+TOGETHER = 6 * HOUR  # a window that reaches another borehole later than this is news
 _SENTENCES = (
     N_("The stretch is {length} m long, and furthest beyond at station {station} m."),
     N_("Expected there: {expected} °C."),
@@ -91,7 +93,30 @@ class WarmStretchRule(FibreRule):
         """Of two stretches that have grown together, the older speaks for both."""
         since = self.state.conditions.since
         own = since((self.name, subject)) or 0.0, subject
-        return (key for key in self.overlapping(self.name, subject) if (since(key) or 0.0, key[1]) < own)
+        yield from (key for key in self.overlapping(self.name, subject) if (since(key) or 0.0, key[1]) < own)
+        yield from self.same_window(self.name, subject)
+
+    def same_window(self, rule: str, subject: str) -> Iterator[Key]:
+        """That rule's alarms which have made the call for this window in other boreholes."""
+        conditions, own = self.state.conditions, (self.name, subject)
+        since = conditions.since(own) or 0.0
+        callers = {
+            each.key
+            for each in conditions.without_cause(rule)
+            if _line_of(each.subject) != _line_of(subject) and abs(each.since - since) <= TOGETHER
+        }
+        if not callers:
+            return
+        keys = [
+            (name, each) for name in sorted({rule, self.name}) for each in sorted(conditions.active[name])
+        ]
+        stretches = {key: (_line_of(key[1]), _span(conditions.facts(key))) for key in keys}
+        reached = [stretches.pop(own)] if own in stretches else []
+        for here in reached:  # it grows from neighbour to neighbour
+            for key in [key for key, it in stretches.items() if self.layout.apart(*here, *it) <= NEIGHBOURS]:
+                reached.append(stretches.pop(key))
+                if (found := conditions.standing.get(key)) and (caller := found.cause or key) in callers:
+                    yield caller
 
     def speaks_for(self, line: str, stretch: WarmStretch) -> bool:
         """Whether a stretch that none of this rule's alarms meets needs one."""
@@ -243,4 +268,5 @@ class FibreWarning(WarmStretchRule):
 
     def causes(self, subject: str) -> Iterator[Key]:
         yield from self.overlapping(FibreLimit.name, subject)
+        yield from self.same_window(FibreLimit.name, subject)
         yield from super().causes(subject)

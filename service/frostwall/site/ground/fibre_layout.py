@@ -153,6 +153,17 @@ class FibreLayout:
         met = (p for p in pieces if p.nodes[0].station - _STEP < last and first < p.nodes[-1].station + _STEP)
         return list(dict.fromkeys(piece.part for piece in met if piece.part))
 
+    def apart(self, line: str, span: tuple[float, float], other: str, its_span: tuple[float, float]) -> float:
+        """Metres between two boreholes' stretches, at their nearest stations. Infinite if not known."""
+        middle = (max(span[0], its_span[0]) + min(span[1], its_span[1])) / 2
+        places = []
+        for name, (first, last) in ((line, span), (other, its_span)):
+            course, station = self.boreholes.get(name), min(max(middle, first), last)
+            if course is None or type(course) is not type(self.boreholes.get(line)):
+                return math.inf
+            places.append((*course.at(station), station)[:3])
+        return math.dist(*places)
+
     def beside(
         self, fibre: str, reference: Reference, sensor: Sensor | None
     ) -> Iterator[tuple[float, float]]:
