@@ -68,11 +68,15 @@ def test_an_alarm_that_stands_or_has_other_readings_still_counts(db):
     assert diary.record().traces["T2"].gaps == [(diary.start + 19.5 * HOUR, diary.start + 24 * HOUR)]
 
 
-def test_a_sensors_change_is_listed_on_its_day(db):
+def test_a_sensors_change_is_listed_on_its_day_with_its_author(db, tmp_path):
     change = (
         "sensor_changes: [{sensor: T1, from: 2025-03-10T09:00, replaced: true, station: 2.5, reason: cut}]"
     )
     diary = Diary(db, SITE + change)
     diary.read()
-    assert "09:00 T1: replaced, moved station: 2 → 2.5 — cut" in diary.words()
+    row, path = "09:00 T1: replaced, moved station: 2 → 2.5 — cut", tmp_path / "site.yaml"
+    assert f"{row} edited in the file" in diary.words()
+    site_versions.add(db, path, SITE, parse_site(SITE), diary.start - 2 * HOUR)
+    site_versions.add(db, path, SITE + change, diary.site, diary.start - HOUR, "Eva")
+    assert f"{row} Eva" in diary.words()
     assert parse_site(SITE + change).as_of(diary.start).sensors[0].station == 2

@@ -66,6 +66,10 @@ def test_a_round_a_withdrawal_and_a_note_on_a_phone(web, phone):  # noqa: F811
     assert stored(web, "T1")[1] == (13.2, "good", "Anna")
 
     follow("Sensor T1")
+    withdrawal = phone.locator(".entry", has_text="the minus was missing")
+    for words in ("readings withdrawn", "undone", "Ben"):
+        expect(withdrawal).to_contain_text(words)
+    expect(phone.locator(".entry", has_text="only to try it")).to_be_visible()
     follow("Write a note")
     phone.get_by_label("What happened").fill("<b>Cable</b> moved\nfor the drill rig")
     press("Store")

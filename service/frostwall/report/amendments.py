@@ -100,7 +100,8 @@ def changes(record: DayRecord, t: ReportTranslator) -> Iterator[Flowable]:
     for change in site.sensor_changes:
         if day.start <= (time := site.timestamp(change.start)) < day.end:
             what = f"{change.sensor}: {marks.what_changed(change, t)}"
-            found.append((time, what, (differences.of_change(site, change), change.reason), ""))
+            by = site_versions.author_of(record.shot.db, site, change) or t("edited in the file")
+            found.append((time, what, (differences.of_change(site, change), change.reason), by))
     for version in site_versions.between(record.shot.db, day.start, day.end):
         what, by = t("Version {number}", number=version.number), version.by or t("edited in the file")
         found.append((version.time, what, (version.summary, version.comment), by))

@@ -23,6 +23,7 @@ from frostwall.site.loading import differences, files
 from frostwall.site.loading.differences import Difference
 from frostwall.site.loading.load import kept_site
 from frostwall.site.loading.redaction import redacted
+from frostwall.site.sensors import SensorChange
 from frostwall.store import journal, phases
 from frostwall.store.database import Database
 from frostwall.store.permissions import FILE_MODE
@@ -108,6 +109,13 @@ def between(db: Database, start: float, end: float) -> list[SiteVersion]:
 def mentioning(db: Database, sensor: str) -> list[SiteVersion]:
     """Those that added, edited or removed a sensor, oldest first."""
     return _select(db, "instr(differences, ?) ORDER BY number", json.dumps(["sensors", sensor])[:-1])
+
+
+def author_of(db: Database, site: Site, change: SensorChange) -> str | None:
+    """Who entered a dated change, or last edited it. None if that was done in the file."""
+    place = json.dumps(differences.place_of(site, change))[:-1]
+    found = _select(db, "instr(differences, ?) ORDER BY number DESC LIMIT 1", place)
+    return found[0].by if found else None
 
 
 def at(db: Database, time: float) -> SiteVersion | None:

@@ -55,6 +55,11 @@ def of_change(site: Site, change: SensorChange) -> str:
     return in_short(list(_compare((), _plain_sensor(before), _plain_sensor(change.applied_to(before)))))
 
 
+def place_of(site: Site, change: SensorChange) -> tuple[str, str]:
+    """How the `where` of a difference in a dated change begins."""
+    return _DATED, f"{change.sensor} from {site.local(site.timestamp(change.start)):%Y-%m-%d %H:%M}"
+
+
 def _first(items: list[str], joint: str) -> str:
     return joint.join(items[:NAMED]) + (f" and {len(items) - NAMED} more" if len(items) > NAMED else "")
 
@@ -63,7 +68,7 @@ def _plain(text: str, site: Site) -> dict[str, Any]:
     data = Document(_VARIABLE.sub(r"$\1", text), "", secrets=False).data  # or their values would be shown
     dated: dict[str, Any] = {}
     for change, written in zip(site.sensor_changes, data.pop("sensor_changes", None) or (), strict=False):
-        name = f"{change.sensor} from {site.local(site.timestamp(change.start)):%Y-%m-%d %H:%M}"
+        _, name = place_of(site, change)
         what = {key: value for key, value in written.items() if key not in ("sensor", "from")}
         dated[name] = dated.get(name, {}) | {
             key: "–" if value is None else value for key, value in what.items()
