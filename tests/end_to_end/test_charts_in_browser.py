@@ -8,20 +8,25 @@ from python_calamine import CalamineWorkbook
 
 from frostwall.readings import Reading
 from frostwall.site.fields import DAY, HOUR
-from frostwall.store import readings, site_notes
+from frostwall.store import phases, readings, site_notes
 from frostwall.store.site_notes import SiteNote
 from tests.end_to_end.test_browser import phone  # noqa: F401
 from tests.support.reports import words_of
+from tests.support.servers import wait_for
 from tests.support.web import NOON, SITE, WELL, Served
 
 MIDNIGHT = NOON - 12 * HOUR  # as 1 March 2027 begins in Berlin
 ODD = "=<img src=x>"
+PHASES = """
+freeze_start: 2027-02-01T08:00
+phases: [{id: freeze, day: 0, coolant: -30}, {id: hold, day: 27, coolant: -20}]
+"""
 
 
 @pytest.fixture
 def web(db):
     """T1 tells how many hours before that midnight it was read."""
-    served = Served(db, SITE.replace("{id: air}", f"{{id: '{ODD}'}}"))
+    served = Served(db, SITE.replace("{id: air}", f"{{id: '{ODD}'}}") + PHASES)
     for name in ("T1", "T2", ODD, "C1.flow"):
         values = {hour: hour / 10 if name == "T1" else WELL.get(name, 8.0) for hour in range(-480, 12)}
         readings.add(db, [Reading(name, MIDNIGHT + hour * HOUR, value) for hour, value in values.items()])
@@ -37,11 +42,23 @@ def download(page, control):
     return waiting.value
 
 
-def test_chart_and_export_a_week_and_see_a_chain_by_depth(web, phone, tmp_path):  # noqa: F811
+def test_a_late_phase_the_daily_pdf_a_weeks_export_and_a_chain_by_depth(web, phone, tmp_path):  # noqa: F811
     complaints = []
     phone.on("pageerror", lambda error: complaints.append(str(error)))
     phone.on("console", lambda message: message.type == "error" and complaints.append(message.text))
     phone.goto(web.url)
+    asked = phone.locator("#asked")
+    expect(asked).to_contain_text("Phase hold was due")
+    asked.get_by_label("Started (empty: now)").fill("2027-03-01T11:00")
+    asked.get_by_label("Your name").fill("Anna")
+    asked.get_by_role("button", name="Confirm the start").tap()
+    phone.wait_for_load_state()
+    assert wait_for(lambda: phases.starts(web.db)) == {"hold": NOON - HOUR}
+
+    phone.goto(web.url)
+    daily = download(phone, phone.get_by_role("button", name="Download the PDF")).path().read_bytes()
+    assert all(words in words_of(daily) for words in ("Daily report", "28 Feb"))
+
     phone.get_by_role("link", name="Charts").tap()
     expect(phone.get_by_label("First day")).to_have_value("2027-02-23")
     phone.get_by_label("First day").fill("2027-02-15")
