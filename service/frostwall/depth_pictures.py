@@ -27,7 +27,7 @@ DATE_COLOURS = ("#c9a227", "#7fae3f", "#2fa58c", "#2b93c4", "#6a6fd6", "#a557c0"
 """For profiles of earlier dates, oldest first. They show on white and on the pages' dark ground."""
 
 
-class Profile(NamedTuple):
+class ProfileLine(NamedTuple):
     """A line along the borehole, broken at each None.
 
     `kind` is `measured`, `expected`, `warning` or `limit`, or `earlier` for one of several other dates.
@@ -39,7 +39,7 @@ class Profile(NamedTuple):
     kind: str = "earlier"
 
 
-def with_colours(lines: Sequence[Profile]) -> list[tuple[Profile, str | None]]:
+def with_colours(lines: Sequence[ProfileLine]) -> list[tuple[ProfileLine, str | None]]:
     """Each line that has a value, with its colour if it is of an earlier date."""
     shown = [line for line in lines if any(value is not None for value in line.values)]
     colours = iter(DATE_COLOURS * len(shown))

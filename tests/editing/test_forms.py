@@ -10,7 +10,7 @@ import pytest
 from apprise import Apprise
 
 from frostwall.alarms.wording import title
-from frostwall.editing.editor import Version
+from frostwall.editing.editor import FileVersion
 from frostwall.editing.forms import FORMS
 from frostwall.editing.forms.fields import Answers, Asked, Mistakes
 from frostwall.editing.outline import data_of
@@ -271,7 +271,7 @@ def test_a_phases_date_and_a_position_show_the_limits_that_then_hold(tmp_path):
 
 def changed_by(name, text, query, path=Path("site.yaml"), **typed):
     """Without a daemon."""
-    version = Version(text, data_of(text), parse_site(text, path))
+    version = FileVersion(text, data_of(text), parse_site(text, path))
     form, data = FORMS[name](Asked(version, query, NOON)), data_of(text)
     form.change(data, Answers(form, {f.name: typed.get(f.name, f.initial) for f in form.fields}, {}))
     return parse_site(rewritten(text, data), path)
@@ -418,7 +418,7 @@ def test_a_correction_leaves_a_move_alone_whose_date_is_still_to_come():
     text = "name: Pit\nsensors: [{id: T1, station: 2}]\n"
     text += "sensor_changes: [{sensor: T1, from: 2027-04-01, station: 9}]\n"
     data = data_of(text)
-    form = FORMS["correct-position"](Asked(Version(text, data, parse_site(text)), {"sensor": "T1"}, NOON))
+    form = FORMS["correct-position"](Asked(FileVersion(text, data, parse_site(text)), {"sensor": "T1"}, NOON))
     shown = {field.name: field.initial for field in form.fields}
     assert shown["station"] == "2"
     form.change(data, Answers(form, shown | {"station": "2.5"}, shown))

@@ -16,7 +16,7 @@ from frostwall.editing.history import Change, History, digest
 from frostwall.editing.matching import Conflict, merged
 from frostwall.editing.outline import Data, data_of
 from frostwall.editing.rewriting import rewritten
-from frostwall.editing.words import Line, Refused, Words, say, words
+from frostwall.editing.words import ChangeLine, Refused, Words, say, words
 from frostwall.errors import BadInput
 from frostwall.locale import N_
 from frostwall.site import Site
@@ -60,7 +60,7 @@ class FollowedFile(Protocol):
 
 
 @dataclass(frozen=True)
-class Version:
+class FileVersion:
     """One text of the site file. Its `site` has the phase starts and faces that are on record."""
 
     text: str
@@ -71,10 +71,10 @@ class Version:
 @dataclass(frozen=True)
 class Draft:
     title: Words
-    lines: list[Line]
+    lines: list[ChangeLine]
     back: str  # the page to return to
-    old: Version
-    new: Version
+    old: FileVersion
+    new: FileVersion
     content: bytes  # of the file that it would replace
     effects: Effects
     rebased: bool = False  # the file was changed after the first look at it
@@ -102,7 +102,7 @@ class Editor:
     def in_force(self, change: Change) -> bool:
         return digest(self._file.text) == change.digest_after
 
-    def current(self) -> Version:
+    def current(self) -> FileVersion:
         """The file as it is on disk, which the daemon may be a moment behind."""
         try:
             return self._version(read_text(self._file.path, MAX_BYTES), whole=False)
@@ -113,7 +113,13 @@ class Editor:
             ) from None
 
     def draft(
-        self, title: Words, lines: list[Line], back: str, base: Version, data: Data, present: Present
+        self,
+        title: Words,
+        lines: list[ChangeLine],
+        back: str,
+        base: FileVersion,
+        data: Data,
+        present: Present,
     ) -> Draft:
         """What a form has made of `base`."""
         guard.refuse_new_variables(base.data, data)
@@ -128,7 +134,7 @@ class Editor:
         exact = digest(old.text) == change.digest_after
         text = change.text_before if exact else self._with(old, change.after, change.before)
         title = words(N_("Undo: {change}"), change=change.title)
-        lines = [Line(line.what, line.now, line.was) for line in change.lines]
+        lines = [ChangeLine(line.what, line.now, line.was) for line in change.lines]
         return self._keep(title, lines, back, old, self._checked(text, old), content, present)
 
     def repeating(self, change: Change, back: str, present: Present) -> Draft:
@@ -213,17 +219,17 @@ class Editor:
         with open_bytes(self._file.path, MAX_BYTES) as raw:
             return raw.read()
 
-    def _version(self, text: str, *, whole: bool) -> Version:
+    def _version(self, text: str, *, whole: bool) -> FileVersion:
         site = self._file.vetted(text, whole=whole)
         if (last := self._last)[0] != text:
             self._last = last = text, data_of(text)
         site = site.with_phase_starts(phases.starts(self._db)).with_faces(phases.faces(self._db))
-        return Version(text, last[1], site)
+        return FileVersion(text, last[1], site)
 
-    def _with(self, old: Version, base: Data, changed: Data) -> str:
+    def _with(self, old: FileVersion, base: Data, changed: Data) -> str:
         return rewritten(old.text, _merged(base, old.data, changed))
 
-    def _checked(self, text: str, old: Version) -> Version:
+    def _checked(self, text: str, old: FileVersion) -> FileVersion:
         if text == old.text:
             raise Refused(N_("The site is already like this, so there is nothing to change."))
         try:
@@ -242,10 +248,10 @@ class Editor:
     def _keep(
         self,
         title: Words,
-        lines: list[Line],
+        lines: list[ChangeLine],
         back: str,
-        old: Version,
-        new: Version,
+        old: FileVersion,
+        new: FileVersion,
         content: bytes,
         present: Present,
     ) -> Draft:
@@ -259,7 +265,7 @@ class Editor:
         return draft
 
 
-def _differing(old: Version, new: Version) -> set[str]:
+def _differing(old: FileVersion, new: FileVersion) -> set[str]:
     return {key for key in old.data | new.data if old.data.get(key) != new.data.get(key)}
 
 

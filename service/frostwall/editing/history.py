@@ -12,7 +12,7 @@ from pathlib import Path
 from frostwall.editing.files import write_private
 from frostwall.editing.matching import Conflict, merged
 from frostwall.editing.outline import Data
-from frostwall.editing.words import Line, Words
+from frostwall.editing.words import ChangeLine, Words
 from frostwall.store.database import replace_atomically
 from frostwall.store.permissions import FOLDER_MODE
 
@@ -26,7 +26,7 @@ class Change:
     time: float
     by: str
     title: Words
-    lines: list[Line]
+    lines: list[ChangeLine]
     before: Data  # only the top-level keys that differ, as has the next
     after: Data
     text_before: str
@@ -57,7 +57,7 @@ class History:
     def get(self, number: int) -> Change | None:
         with suppress(OSError, ValueError, TypeError, KeyError):
             found = json.loads(self._file(number).read_bytes())
-            return Change(**found | {"lines": [Line(*line) for line in found["lines"]]})
+            return Change(**found | {"lines": [ChangeLine(*line) for line in found["lines"]]})
         return None
 
     def next_number(self) -> int:

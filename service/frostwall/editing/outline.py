@@ -16,15 +16,15 @@ Data = dict[str, Any]
 """A site file as plain blocks, lists and texts, with each `${NAME}` as it is written."""
 
 
-class Entry(NamedTuple):
+class YamlEntry(NamedTuple):
     key: str  # empty in a list
     start: int  # of the key, of the dash, or else of the value
     colon: int | None  # just behind the key's colon
-    node: "Node"
+    node: "YamlNode"
 
 
 @dataclass
-class Node:
+class YamlNode:
     """A value from `start` to `end`, without the comments after it. An alias's `anchor` is what it names."""
 
     kind: Literal["text", "alias", "block", "list"]
@@ -32,9 +32,9 @@ class Node:
     end: int
     anchor: str | None
     bracketed: bool = False
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[YamlEntry] = field(default_factory=list)
 
-    def walk(self) -> Iterator["Node"]:
+    def walk(self) -> Iterator["YamlNode"]:
         yield self
         for entry in self.entries:
             yield from entry.node.walk()
@@ -57,7 +57,7 @@ def copied(value: Any) -> Any:
     return [copied(item) for item in value] if isinstance(value, list) else value
 
 
-def outline(text: str) -> Node:
+def outline(text: str) -> YamlNode:
     """Of a text that `data_of` has accepted."""
     # Only the structure is wanted, so all that the parser could miscount or misread is blanked out.
     plain = re.sub("[\u00a0\u202f\u2007\u200b]", " ", text)
@@ -65,14 +65,14 @@ def outline(text: str) -> Node:
     plain = MISREAD.sub(lambda found: "x" * len(found[0]), re.sub(r"[^\x00-\x7f]", "x", plain))
     events = PARSER(plain.encode()).get_event
 
-    def read(event: Any) -> Node:
+    def read(event: Any) -> YamlNode:
         start, end = event.start_mark.index, event.end_mark.index
         if isinstance(event, yaml.AliasEvent):
-            return Node("alias", start, end, event.anchor)
+            return YamlNode("alias", start, end, event.anchor)
         if isinstance(event, yaml.ScalarEvent):
-            return Node("text", start, start + len(plain[start:end].rstrip()), event.anchor)
+            return YamlNode("text", start, start + len(plain[start:end].rstrip()), event.anchor)
         block = isinstance(event, yaml.MappingStartEvent)
-        node = Node("block" if block else "list", start, end, event.anchor, bool(event.flow_style))
+        node = YamlNode("block" if block else "list", start, end, event.anchor, bool(event.flow_style))
         behind = start
         while not isinstance(first := events(), yaml.CollectionEndEvent):
             at, name, colon = first.start_mark.index, "", None
@@ -83,7 +83,7 @@ def outline(text: str) -> Node:
             elif not node.bracketed:
                 dashes = _DASH.finditer(plain, plain.rfind("\n", 0, behind) + 1, at)
                 at = max((dash.end() - 1 for dash in dashes), default=at)
-            node.entries.append(Entry(name, at, colon, read(first)))
+            node.entries.append(YamlEntry(name, at, colon, read(first)))
             behind = node.entries[-1].node.end
         node.end = first.end_mark.index if node.bracketed else behind
         return node

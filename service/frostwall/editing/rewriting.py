@@ -8,7 +8,7 @@ import re
 from typing import Any
 
 from frostwall.editing.matching import matched
-from frostwall.editing.outline import Data, Entry, Node, data_of, outline
+from frostwall.editing.outline import Data, YamlEntry, YamlNode, data_of, outline
 from frostwall.errors import BadInput
 
 _PLAIN = re.compile(r"(?:\w|[-+.][\w.])(?:[\w./+()-]|:(?=\d)| (?=[\w(]))*")
@@ -24,7 +24,7 @@ def rewritten(text: str, new: Data) -> str:
     if new == old:
         return text
     writer = _Writer(text if text.endswith("\n") else f"{text}\n")
-    writer.patch(Entry("", 0, None, outline(writer.text)), old, new, in_brackets=False)
+    writer.patch(YamlEntry("", 0, None, outline(writer.text)), old, new, in_brackets=False)
     result = writer.result()
     try:
         faithful = data_of(result) == new
@@ -80,7 +80,7 @@ class _Writer:
             at = max(at, end)
         return "".join(parts) + self.text[at:]
 
-    def patch(self, entry: Entry, old: Any, new: Any, *, in_brackets: bool) -> None:
+    def patch(self, entry: YamlEntry, old: Any, new: Any, *, in_brackets: bool) -> None:
         node = entry.node
         if old == new and not self._leans_on_stale(node):
             return None
@@ -110,7 +110,7 @@ class _Writer:
             self._splices.append((entry.colon, entry.colon, f" {on_one_line(new)}"))
         return self._in_lines(node, set(kept), added)
 
-    def _of_block(self, node: Node, old: Data, new: Data) -> tuple[dict[int, tuple[Any, Any]], Added]:
+    def _of_block(self, node: YamlNode, old: Data, new: Data) -> tuple[dict[int, tuple[Any, Any]], Added]:
         own = {entry.key for entry in node.entries}
         bases = [entry.node for entry in node.entries if entry.key == "<<"]
         inherits = bool(bases) and old.keys() <= new.keys() and not any(map(self._leans_on_stale, bases))
@@ -123,13 +123,13 @@ class _Writer:
         last = max(kept, default=-1)
         return kept, [(last, key, value) for key, value in new.items() if key not in own | inherited]
 
-    def _leans_on_stale(self, node: Node) -> bool:
+    def _leans_on_stale(self, node: YamlNode) -> bool:
         return bool(self._stale) and any(n.kind == "alias" and n.anchor in self._stale for n in node.walk())
 
-    def _forget(self, node: Node) -> None:
+    def _forget(self, node: YamlNode) -> None:
         self._stale.update(n.anchor for n in node.walk() if n.anchor and n.kind != "alias")
 
-    def _replace(self, entry: Entry, new: Any, in_brackets: bool) -> None:
+    def _replace(self, entry: YamlEntry, new: Any, in_brackets: bool) -> None:
         node = entry.node
         self._forget(node)
         if entry.colon is None:
@@ -146,7 +146,7 @@ class _Writer:
         else:
             self._splices.append((entry.colon, node.end, text))
 
-    def _in_lines(self, node: Node, kept: set[int], added: Added) -> None:
+    def _in_lines(self, node: YamlNode, kept: set[int], added: Added) -> None:
         entries = node.entries
         indent = self._column(entries[0].start)
         for index, entry in enumerate(entries):
@@ -156,7 +156,7 @@ class _Writer:
             at = self._line_end(entries[after].node.end) if after >= 0 else self._line_start(entries[0].start)
             self._splices.append((at, at, f"{_line(key, value, indent)}\n"))
 
-    def _in_brackets(self, node: Node, kept: set[int], added: Added) -> None:
+    def _in_brackets(self, node: YamlNode, kept: set[int], added: Added) -> None:
         entries = node.entries
         ends = [_LINE_ENDS.match(self.text, entry.node.end) for entry in entries]
         if all(ends) and all(map(self._begins_line, entries)):  # a line each, perhaps with a comment
@@ -188,7 +188,7 @@ class _Writer:
     def _column(self, at: int) -> int:
         return at - self._line_start(at)
 
-    def _begins_line(self, entry: Entry) -> bool:
+    def _begins_line(self, entry: YamlEntry) -> bool:
         return not self.text[self._line_start(entry.start) : entry.start].strip()
 
 

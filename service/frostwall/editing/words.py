@@ -10,7 +10,7 @@ Words = dict[str, Any]
 Shown = Words | str  # a `str` is a name or a value, and is never translated
 
 
-class Line(NamedTuple):
+class ChangeLine(NamedTuple):
     """One thing that a change alters. `was` is empty for what is added, and `now` for what goes."""
 
     what: Shown

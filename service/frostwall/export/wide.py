@@ -31,7 +31,7 @@ class Selection:
     every: Every | None = None
 
 
-class Cells(NamedTuple):
+class FilledCells(NamedTuple):
     """Some rows: the time of each in ms, and the filled cells in the order of row and column."""
 
     ms: NDArray[np.int64]
@@ -40,7 +40,7 @@ class Cells(NamedTuple):
     values: NDArray[np.float64]
 
 
-def cells(db: Database, chosen: Selection) -> Iterator[Cells]:
+def cells(db: Database, chosen: Selection) -> Iterator[FilledCells]:
     if chosen.every:
         return _means(db, chosen, _edges(db, chosen, chosen.every))
     return map(_good, columns.between(db, chosen.sensors, chosen.start, chosen.end))
@@ -54,7 +54,7 @@ def size(db: Database, chosen: Selection) -> int:
     return int(min(found, len(chosen.sensors) * (chosen.end - chosen.start) / STEPS[chosen.every]))
 
 
-def _good(found: columns.Rows) -> Cells:
+def _good(found: columns.Rows) -> FilledCells:
     """A sensor's second good value for one time gets a further row with that time, so none is lost."""
     times = np.unique(found["ms"])
     good = found[(found["code"] == GOOD) & np.isfinite(found["value"])]
@@ -65,7 +65,9 @@ def _good(found: columns.Rows) -> Cells:
     np.maximum.at(heights, moment[~first], rank[~first] + 1)
     rows = (np.cumsum(heights) - heights)[moment] + rank
     order = np.argsort(rows, kind="stable")
-    return Cells(np.repeat(times, heights), rows[order], column[order].astype(np.intp), good["value"][order])
+    return FilledCells(
+        np.repeat(times, heights), rows[order], column[order].astype(np.intp), good["value"][order]
+    )
 
 
 def _edges(db: Database, chosen: Selection, every: Every) -> Iterator[float]:
@@ -92,13 +94,13 @@ def _edges(db: Database, chosen: Selection, every: Every) -> Iterator[float]:
     return onward()
 
 
-def _means(db: Database, chosen: Selection, ahead: Iterator[float]) -> Iterator[Cells]:
+def _means(db: Database, chosen: Selection, ahead: Iterator[float]) -> Iterator[FilledCells]:
     edges = list(islice(ahead, 1))
     while more := list(islice(ahead, _CELLS_AT_A_TIME // (len(chosen.sensors) + 1) + 1)):
         edges = [edges[-1], *more]
         within = np.clip(edges, chosen.start, chosen.end).tolist()
         means = np.transpose([columns.steps(db, name, within).mean for name in chosen.sensors])
         rows, at = np.nonzero(np.isfinite(means))
-        yield Cells(
+        yield FilledCells(
             np.rint(np.multiply(edges[:-1], 1000)).astype(np.int64), rows, at, means[rows, at].round(4)
         )

@@ -14,7 +14,7 @@ from frostwall.errors import BadInput, StoreError
 from frostwall.export import wide
 from frostwall.export.about import LimitAt, about, limit_of
 from frostwall.export.csv_text import offsets
-from frostwall.export.wide import Cells, Selection
+from frostwall.export.wide import FilledCells, Selection
 from frostwall.site.fields import DAY, HOUR
 from frostwall.status import marks
 from frostwall.status.translator import Translator
@@ -70,7 +70,7 @@ def write_in_worker(
         return error
 
 
-def _limits(chosen: Selection, limit_at: LimitAt) -> Cells:
+def _limits(chosen: Selection, limit_at: LimitAt) -> FilledCells:
     """Each hour's, or further apart where that would be too many, and at both ends."""
     step = HOUR * math.ceil((chosen.end - chosen.start) / HOUR * max(len(chosen.sensors), 1) / _MOST_LIMITS)
     times = [*np.arange(chosen.start, chosen.end - 1, step).tolist(), chosen.end - 1]
@@ -83,7 +83,7 @@ def _limits(chosen: Selection, limit_at: LimitAt) -> Cells:
         float,
     )
     rows, columns = np.nonzero(np.isfinite(table))
-    return Cells(np.multiply(times, 1000).astype(np.int64), rows, columns, table[rows, columns])
+    return FilledCells(np.multiply(times, 1000).astype(np.int64), rows, columns, table[rows, columns])
 
 
 class _Sheets:
@@ -99,7 +99,7 @@ class _Sheets:
         self,
         name: str,
         head: Sequence[Sequence[Cell]],
-        parts: Iterator[Cells],
+        parts: Iterator[FilledCells],
         marked: Collection[tuple[int, int, float]] = (),
     ) -> None:
         """Goes on in further sheets when one is full. `marked` has the ms, column and value of cells."""

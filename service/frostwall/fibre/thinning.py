@@ -23,7 +23,7 @@ def thinned(
     limits: Limits, line: str, profiles: Mapping[str, Trace], time: float, most: int, shortest: float = 0.0
 ) -> Thinned:
     """At most so many cells. Each has the value that is nearest to its limit, or else its warmest."""
-    cells = Cells(limits.site, line, most, shortest)
+    cells = LineCells(limits.site, line, most, shortest)
     values, thresholds = cells.means(profiles), thresholds_along(limits, line, cells.fine, time)
     excess = values - thresholds.alarm
     rank = np.nan_to_num(np.where(np.isnan(excess), values - 1000, excess), nan=-np.inf)
@@ -31,7 +31,7 @@ def thinned(
     return Thinned(cells.stations, values[chosen], Thresholds(*(each[chosen] for each in thresholds)))
 
 
-class Cells:
+class LineCells:
     """Equal cells along a line, each of `parts` pieces about as long as the rules' mean."""
 
     def __init__(self, site: Site, line: str, most: int, shortest: float = 0.0) -> None:

@@ -7,7 +7,7 @@ from PIL import Image as Pillow
 from reportlab.graphics.shapes import Drawing, Group, Image
 from reportlab.lib.colors import HexColor
 
-from frostwall.depth_pictures import ColourMap, Profile, with_colours
+from frostwall.depth_pictures import ColourMap, ProfileLine, with_colours
 from frostwall.report.fonts import text_width
 from frostwall.report.shapes import SIZE, add_curve, box, grid_line, label
 from frostwall.report.style import FROST, INK
@@ -18,7 +18,7 @@ _LEFT, _BOTTOM = 29, 44
 _NO_READING = "#b9bec4"
 
 
-def profiles(lines: Sequence[Profile], axis: str, t: Translator, width: float, height: float) -> Drawing:
+def profiles(lines: Sequence[ProfileLine], axis: str, t: Translator, width: float, height: float) -> Drawing:
     picture, right, top = Drawing(width, height), width - 12, height - 10
     x = scale((value for line in lines for value in line.values), _LEFT, right, 4)
     y = scale((place for line in lines for place in line.places), top, _BOTTOM, 0.5, 0.04)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frostwall.depth_pictures import ColourMap, Profile
+from frostwall.depth_pictures import ColourMap, ProfileLine
 from frostwall.readings import Quality
 from frostwall.status.chains import ChainView
 from frostwall.status.snapshot import Snapshot
@@ -20,7 +20,7 @@ _MOST_STEPS, _LEAST_STEPS = 240, 60
 
 
 class ChainHistory(NamedTuple):
-    profiles: list[Profile]
+    profiles: list[ProfileLine]
     colour_map: ColourMap
 
 
@@ -67,7 +67,9 @@ def _stays(shot: Snapshot, chain: ChainView) -> list[_Stay]:
     return sorted(found)
 
 
-def _profiles(shot: Snapshot, stays: list[_Stay], moments: Sequence[float], t: Translator) -> list[Profile]:
+def _profiles(
+    shot: Snapshot, stays: list[_Stay], moments: Sequence[float], t: Translator
+) -> list[ProfileLine]:
     lines = []
     for moment in moments:
         there = {stay.sensor: stay for stay in stays if stay.start <= moment < stay.end}
@@ -79,11 +81,11 @@ def _profiles(shot: Snapshot, stays: list[_Stay], moments: Sequence[float], t: T
         }
         label, kind = t.time(shot.local(moment)), "measured" if moment == moments[-1] else "earlier"
         places = [stay.place for stay in there.values()]
-        lines.append(Profile(label, places, [fresh.get(name) for name in there], kind))
+        lines.append(ProfileLine(label, places, [fresh.get(name) for name in there], kind))
     then = limit_history.between(shot.db, shot.limits, moments[-1], moments[-1])
     limits = [found.alarm if (found := then.at(name, moments[-1])) else None for name in there]
     label = f"{t('limit')}, {t.date(shot.local(moments[-1]))}"
-    return [*lines, Profile(label, places, limits, "limit")]
+    return [*lines, ProfileLine(label, places, limits, "limit")]
 
 
 def _colour_map(shot: Snapshot, stays: list[_Stay], start: float, end: float) -> ColourMap:

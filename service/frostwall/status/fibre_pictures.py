@@ -8,10 +8,9 @@ from statistics import median
 
 import numpy as np
 
-from frostwall.depth_pictures import ColourMap
-from frostwall.depth_pictures import Profile as Curve
+from frostwall.depth_pictures import ColourMap, ProfileLine
 from frostwall.fibre.coverage import allowed_silence, current
-from frostwall.fibre.thinning import Cells, thinned
+from frostwall.fibre.thinning import LineCells, thinned
 from frostwall.limits import Limits
 from frostwall.site import Site
 from frostwall.status.snapshot import Snapshot
@@ -31,18 +30,18 @@ def profiles_at(db: Database, site: Site, fibres: Iterable[str], time: float) ->
 
 def curves(
     shot: Snapshot, line: str, earlier: Mapping[float, Mapping[str, Profile]], t: Translator
-) -> list[Curve]:
+) -> list[ProfileLine]:
     """The present profile with its limits, and those of earlier times. A stale one is not shown."""
-    cells, heard = Cells(shot.site, line, POINTS), current(shot.site, shot.last_profiles, shot.now)
+    cells, heard = LineCells(shot.site, line, POINTS), current(shot.site, shot.last_profiles, shot.now)
     stations, values, thresholds = thinned(shot.limits, line, heard, shot.now, POINTS)
     places = stations.tolist()
     past = [
-        Curve(t.time(shot.local(time)), places, _listed(cells.warmest(found)))
+        ProfileLine(t.time(shot.local(time)), places, _listed(cells.warmest(found)))
         for time, found in sorted(earlier.items())
     ]
     kinds = {"expected": thresholds.expected, "warning": thresholds.warning, "limit": thresholds.alarm}
     present = (
-        Curve(t.term(k), places, _listed(each), k) for k, each in (kinds | {"measured": values}).items()
+        ProfileLine(t.term(k), places, _listed(each), k) for k, each in (kinds | {"measured": values}).items()
     )
     return [*past, *present]
 
@@ -56,7 +55,7 @@ def colour_maps(
 ) -> dict[str, ColourMap]:
     """Each step of time shows one trace of each fibre."""
     layout, edges = site.layout.fibres, np.linspace(start, end, STEPS + 1).tolist()
-    cells = {line: Cells(site, line, ROWS) for line in lines}
+    cells = {line: LineCells(site, line, ROWS) for line in lines}
     values = {line: np.full((STEPS, len(cells[line].stations)), np.nan) for line in lines}
     for fibre in dict.fromkeys(fibre for line in lines for fibre in layout.fibres_in(line)):
         times = [*traces.last_times(db, fibre, [-math.inf, start]), *_chosen(db, fibre, lines, edges)]

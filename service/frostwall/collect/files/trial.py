@@ -42,7 +42,7 @@ class TriedColumn:
 
 
 @dataclass
-class Trial:
+class TrialReading:
     """As much as is understood. With a `refusal`, nothing can be stored."""
 
     is_trace: bool = False
@@ -66,8 +66,8 @@ class Trial:
     span: tuple[float, float] | None = None
 
 
-def try_file(path: Path, site: Site, options: Options, name: str, now: float) -> Trial:
-    trial = Trial(is_trace_file(path))
+def try_file(path: Path, site: Site, options: Options, name: str, now: float) -> TrialReading:
+    trial = TrialReading(is_trace_file(path))
     try:
         (_try_traces if trial.is_trace else _try_table)(trial, path, site, options, name, now)
     except BadInput as error:
@@ -97,7 +97,7 @@ def _shape_of_table(path: Path) -> object:
     return layout.timing.cells, heading.written, heading.names, heading.units
 
 
-def _try_traces(trial: Trial, path: Path, site: Site, options: Options, name: str, now: float) -> None:
+def _try_traces(trial: TrialReading, path: Path, site: Site, options: Options, name: str, now: float) -> None:
     written = read_traces(path, name)
     trial.notes = [line for trace in written[:_ROWS_SHOWN] for line in trace_preview.summary(trace)]
     trial.table = trace_preview.table(written[-1])
@@ -107,7 +107,7 @@ def _try_traces(trial: Trial, path: Path, site: Site, options: Options, name: st
     trial.count, trial.span, trial.warnings = len(times), (min(times), max(times)), source.remarks()
 
 
-def _try_table(trial: Trial, path: Path, site: Site, options: Options, name: str, now: float) -> None:
+def _try_table(trial: TrialReading, path: Path, site: Site, options: Options, name: str, now: float) -> None:
     # Without the user's units, so that a slip in one leaves the columns on show.
     file = LoggerFile(path, replace(options, units={}), name)
     trial.time_columns = ", ".join(map(file.title, file.layout.timing.cells))
@@ -133,7 +133,7 @@ def _try_table(trial: Trial, path: Path, site: Site, options: Options, name: str
 
 
 def _look_through(
-    trial: Trial, file: LoggerFile, site: Site, options: Options
+    trial: TrialReading, file: LoggerFile, site: Site, options: Options
 ) -> dict[tuple[str, int], TriedColumn]:
     """Fills in the first rows and the columns, which show what to correct even if the file is refused."""
     matcher = SensorMatcher(site, file.name)

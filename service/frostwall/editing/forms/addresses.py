@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from frostwall.editing.forms.fields import Answers, Field, by_id, entry_of, listed, mistake, number
+from frostwall.editing.forms.fields import Answers, FormField, by_id, entry_of, listed, mistake, number
 from frostwall.editing.outline import Data, copied
 from frostwall.editing.words import Shown, words
 from frostwall.locale import N_
@@ -59,7 +59,7 @@ def _values(at: Wired | None) -> dict[str, str]:
     return {"source": at.source.id, "type": read.type.value, "scale": number(read.scale), **place}
 
 
-def fields(site: Site, sensor: str | None, *, several: bool = False) -> list[Field]:
+def fields(site: Site, sensor: str | None, *, several: bool = False) -> list[FormField]:
     """Those of a sensor that is there, or with None for sensors to come."""
     values = _values(wired(site, sensor)) if sensor else {}
     modbus, mqtt = words(N_("On Modbus")), words(N_("On MQTT"))
@@ -77,15 +77,15 @@ def fields(site: Site, sensor: str | None, *, several: bool = False) -> list[Fie
     register = N_("First register, counted from 0") if several else N_("Register, counted from 0")
     hint = words(N_("Only for another device or gateway, like 192.168.1.30:502."))
     found = [
-        Field("source", words(N_("Read from")), "choice", was("source"), choices=sources, opens=opens),
-        Field("host", words(N_("Network address")), hint=hint, group=modbus),
-        Field("unit", words(N_("Device number")), "whole", was("unit"), group=modbus),
-        Field("table", words(N_("Kind of register")), "choice", was("table", "holding"), "holding",
+        FormField("source", words(N_("Read from")), "choice", was("source"), choices=sources, opens=opens),
+        FormField("host", words(N_("Network address")), hint=hint, group=modbus),
+        FormField("unit", words(N_("Device number")), "whole", was("unit"), group=modbus),
+        FormField("table", words(N_("Kind of register")), "choice", was("table", "holding"), "holding",
               choices=tables, group=modbus),
-        Field("address", words(register), "whole", was("address"), group=modbus),
-        Field("type", words(N_("Data type")), "choice", was("type", "int16"), "int16",
+        FormField("address", words(register), "whole", was("address"), group=modbus),
+        FormField("type", words(N_("Data type")), "choice", was("type", "int16"), "int16",
               choices=types, group=modbus),
-        Field("scale", words(N_("Worth of one count, like 0.1")), "number", was("scale"), group=modbus),
+        FormField("scale", words(N_("Worth of one count, like 0.1")), "number", was("scale"), group=modbus),
     ]  # fmt: skip
     if site.mqtt:
         each = words(
@@ -93,12 +93,14 @@ def fields(site: Site, sensor: str | None, *, several: bool = False) -> list[Fie
         )
         path = words(N_("Where the value stands in a JSON message"))
         found += [
-            Field("topic", words(N_("Topic")), was=was("topic"), hint=each if several else None, group=mqtt),
-            Field("value", path, was=was("value"), group=mqtt),
+            FormField(
+                "topic", words(N_("Topic")), was=was("topic"), hint=each if several else None, group=mqtt
+            ),
+            FormField("value", path, was=was("value"), group=mqtt),
         ]
     if values.get("device"):
         found.append(
-            Field("device", words(N_("The device's id")), was=was("device"), required=True, group=mqtt)
+            FormField("device", words(N_("The device's id")), was=was("device"), required=True, group=mqtt)
         )
     return found
 

@@ -4,8 +4,8 @@ from frostwall.alarms.wording import title
 from frostwall.editing.forms.fields import (
     Answers,
     Asked,
-    Field,
-    Form,
+    ChangeForm,
+    FormField,
     by_id,
     duration,
     durations,
@@ -36,18 +36,18 @@ def rule_title(name: str) -> Words:
 
 
 @form
-def design_flow(asked: Asked) -> Form:
+def design_flow(asked: Asked) -> ChangeForm:
     circuit = asked.one("circuit", by_id(asked.site.circuits))
 
     def change(data: Data, answers: Answers) -> None:
         answers.put(entry_of(data, "circuits", circuit.id), "design_flow")
 
-    field = Field("design_flow", words(N_("Design flow in m³/h")), "number", number(circuit.design_flow))
-    return Form(words(N_("Change the design flow of {name}"), name=circuit.id), PAGE, [field], change)
+    field = FormField("design_flow", words(N_("Design flow in m³/h")), "number", number(circuit.design_flow))
+    return ChangeForm(words(N_("Change the design flow of {name}"), name=circuit.id), PAGE, [field], change)
 
 
 @form
-def alarm_delay(asked: Asked) -> Form:
+def alarm_delay(asked: Asked) -> ChangeForm:
     rule, name = asked.one("rule", delayed_rules(asked.site)), asked.query["rule"].strip()
 
     def change(data: Data, answers: Answers) -> None:
@@ -61,8 +61,8 @@ def alarm_delay(asked: Asked) -> Form:
         entry["delay"] = answers["delay"]
 
     was = duration(rule.delay)
-    field = Field("delay", words(N_("Delay")), "choice", was, choices=durations(*_DELAYS, was))
+    field = FormField("delay", words(N_("Delay")), "choice", was, choices=durations(*_DELAYS, was))
     about = words(N_("Nobody is told until the cause has lasted this long."))
-    return Form(
+    return ChangeForm(
         words(N_("Change the delay of “{name}”"), name=rule_title(name)), PAGE, [field], change, about
     )

@@ -9,8 +9,8 @@ from frostwall.editing.forms.entries import PAGE
 from frostwall.editing.forms.fields import (
     Answers,
     Asked,
-    Field,
-    Form,
+    ChangeForm,
+    FormField,
     find,
     form,
     listed,
@@ -20,7 +20,7 @@ from frostwall.editing.forms.fields import (
 )
 from frostwall.editing.forms.sensors import add_dated, dated_fields, own_limit_field
 from frostwall.editing.outline import Data
-from frostwall.editing.words import Line, words
+from frostwall.editing.words import ChangeLine, words
 from frostwall.locale import N_
 from frostwall.site import Sensor, Site
 from frostwall.tables.cells import parse_number
@@ -33,10 +33,10 @@ def chain_of(asked: Asked) -> tuple[str, list[Sensor]]:
     return name, [sensor for sensor in asked.site.sensors if sensor.chain == name]
 
 
-def _point_fields(end: str, axes: str, was: list[str] | None = None) -> list[Field]:
+def _point_fields(end: str, axes: str, was: list[str] | None = None) -> list[FormField]:
     text = N_("Its far end: {axis} in m") if end == "to" else N_("Its start: {axis} in m")
     return [
-        Field(
+        FormField(
             f"{end} {axis}", words(text, axis=axis), "number", was[index] if was else None, required=bool(was)
         )
         for index, axis in enumerate(axes)
@@ -87,7 +87,7 @@ def _places(site: Site, data: Data, answers: Answers, stations: list[float]) -> 
 
 
 @form
-def add_chain(asked: Asked) -> Form:
+def add_chain(asked: Asked) -> ChangeForm:
     site = asked.site
 
     def change(data: Data, answers: Answers) -> None:
@@ -101,15 +101,15 @@ def add_chain(asked: Asked) -> Form:
             listed(data, "sensors").append({"id": name, "chain": chain, **place, **answers.given("limit")})
         addresses.wire(site, data, names, answers)
         placed = (f"{name} ({number(station)} m)" for name, station in zip(names, stations, strict=True))
-        answers.lines.append(Line(words(N_("Sensors")), "", ", ".join(placed)))
+        answers.lines.append(ChangeLine(words(N_("Sensors")), "", ", ".join(placed)))
 
     order = words(N_("In the order in which the device gives them, like 2 4 6.5."))
     naming = words(N_("One a line. Empty: the chain's name and a number, like T5.1."))
     axes = "xyz" if site.volumes else "xy" if site.sections else ""
     fields = [
-        Field("id", words(N_("Name")), required=True),
-        Field("stations", words(N_("Each sensor's depth or station in m")), required=True, hint=order),
-        Field("names", words(N_("The sensors' names")), "lines", hint=naming),
+        FormField("id", words(N_("Name")), required=True),
+        FormField("stations", words(N_("Each sensor's depth or station in m")), required=True, hint=order),
+        FormField("names", words(N_("The sensors' names")), "lines", hint=naming),
         *_point_fields("from", axes),
         *(_point_fields("to", axes) if site.volumes or len(site.sections) == 1 else ()),
         own_limit_field(site),
@@ -118,11 +118,11 @@ def add_chain(asked: Asked) -> Form:
     about = N_(
         "A borehole across the sections needs only its start, and one that is surveyed needs no place."
     )
-    return Form(words(N_("Add a chain")), PAGE, fields, change, words(about) if site.sections else None)
+    return ChangeForm(words(N_("Add a chain")), PAGE, fields, change, words(about) if site.sections else None)
 
 
 @form
-def chain_position(asked: Asked) -> Form:
+def chain_position(asked: Asked) -> ChangeForm:
     name, sensors = chain_of(asked)
     written = find(asked.version.data, "chains", name) or {}
     fields = _point_fields("from", "xy", [written["x"], written["y"]]) if written.get("x") else []
@@ -141,23 +141,23 @@ def chain_position(asked: Asked) -> Form:
     shifted = [key for key in ("station", *"xyz") if any(getattr(each, key) is not None for each in sensors)]
     deeper = words(N_("For a chain that sits deeper than noted; with a minus for less deep."))
     fields += (
-        Field("shift station", words(N_("Add to each sensor's station, in m")), "number", hint=deeper)
+        FormField("shift station", words(N_("Add to each sensor's station, in m")), "number", hint=deeper)
         if key == "station"
-        else Field(f"shift {key}", words(N_("Add to each sensor's {axis}, in m"), axis=key), "number")
+        else FormField(f"shift {key}", words(N_("Add to each sensor's {axis}, in m"), axis=key), "number")
         for key in shifted
     )
     about = words(N_("For a position that was noted wrongly. A surveyed borehole is corrected in its table."))
-    return Form(words(N_("Correct the position of {name}"), name=name), PAGE, fields, change, about)
+    return ChangeForm(words(N_("Correct the position of {name}"), name=name), PAGE, fields, change, about)
 
 
 @form
-def replace_chain(asked: Asked) -> Form:
+def replace_chain(asked: Asked) -> ChangeForm:
     site, (name, sensors) = asked.site, chain_of(asked)
     places = {sensor.id: at for sensor in sensors if (at := addresses.wired(site, sensor.id))}
     units = {at.device and at.device.unit for at in places.values()}
     fields = dated_fields(asked)
     if len(units) == 1 and (unit := units.pop()) is not None:
-        fields.append(Field("unit", words(N_("Device number")), "whole", str(unit), required=True))
+        fields.append(FormField("unit", words(N_("Device number")), "whole", str(unit), required=True))
 
     def change(data: Data, answers: Answers) -> None:
         for sensor in sensors:
@@ -169,17 +169,17 @@ def replace_chain(asked: Asked) -> Form:
                 addresses.move(site, data, sensor_id, at, answers.given("unit"))
 
     about = words(N_("Its sensors keep their names, limits and histories, and lose their calibrations."))
-    return Form(words(N_("Replace the chain {name}"), name=name), PAGE, fields, change, about)
+    return ChangeForm(words(N_("Replace the chain {name}"), name=name), PAGE, fields, change, about)
 
 
 @form
-def remove_chain(asked: Asked) -> Form:
+def remove_chain(asked: Asked) -> ChangeForm:
     name, sensors = chain_of(asked)
 
     def change(data: Data, answers: Answers) -> None:
         entries.remove(asked.site, data, {sensor.id for sensor in sensors})
-        answers.lines.append(Line(words(N_("Sensors")), ", ".join(sensor.id for sensor in sensors), ""))
+        answers.lines.append(ChangeLine(words(N_("Sensors")), ", ".join(sensor.id for sensor in sensors), ""))
 
-    return Form(
+    return ChangeForm(
         words(N_("Remove {name}"), name=name), PAGE, [], change, words(N_("Its readings stay on record."))
     )

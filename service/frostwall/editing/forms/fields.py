@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, TypeVar
 
-from frostwall.editing.editor import Version
+from frostwall.editing.editor import FileVersion
 from frostwall.editing.guard import variable_refused
 from frostwall.editing.outline import Data
-from frostwall.editing.words import Line, Refused, Shown, Words, words
+from frostwall.editing.words import ChangeLine, Refused, Shown, Words, words
 from frostwall.locale import N_
 from frostwall.site import Site
 from frostwall.site.fields import DAY, HOUR, MINUTE, parse_duration
@@ -25,7 +25,7 @@ Named = TypeVar("Named")
 
 
 @dataclass(frozen=True)
-class Field:
+class FormField:
     """`was` is how the site has it, where the field shows that; otherwise it begins with `default`."""
 
     name: str
@@ -109,9 +109,9 @@ def mistake(name: str, text: str, /, **values: Shown | int) -> Mistakes:
 class Answers(dict[str, str]):
     """Each field's value. One that was left as it was shown has the site's, even if that changed since."""
 
-    def __init__(self, form: "Form", typed: Mapping[str, str], shown: Mapping[str, str]) -> None:
+    def __init__(self, form: "ChangeForm", typed: Mapping[str, str], shown: Mapping[str, str]) -> None:
         self.changed: set[str] = set()
-        self.lines: list[Line] = []
+        self.lines: list[ChangeLine] = []
         wrong: dict[str, Words] = {}
         for each in form.fields:
             text, seen = typed.get(each.name, ""), shown.get(each.name, each.was)
@@ -130,7 +130,9 @@ class Answers(dict[str, str]):
                     value=each.shown(each.was),
                 )
             self.changed.add(each.name)
-            self.lines.append(Line(each.label, each.shown(each.was) if each.was else "", each.shown(value)))
+            self.lines.append(
+                ChangeLine(each.label, each.shown(each.was) if each.was else "", each.shown(value))
+            )
         if wrong:
             raise Mistakes(wrong)
 
@@ -147,12 +149,12 @@ class Answers(dict[str, str]):
 
 
 @dataclass(frozen=True)
-class Form:
+class ChangeForm:
     """`change` alters a copy of the site file's data, and may raise `Mistakes` or `Refused`."""
 
     title: Words
     back: str  # the page that leads to it
-    fields: Sequence[Field]
+    fields: Sequence[FormField]
     change: Callable[[Data, Answers], None]
     about: Words | None = None
     subject: object = None  # what it changes, where that is found by its position and so could be another
@@ -167,7 +169,7 @@ class Form:
 class Asked:
     """`query` says which sensor, person or shift is meant."""
 
-    version: Version
+    version: FileVersion
     query: Mapping[str, str]
     now: float
 
@@ -192,7 +194,7 @@ def unknown(name: str) -> Refused:
     )
 
 
-Maker = Callable[[Asked], Form]
+Maker = Callable[[Asked], ChangeForm]
 FORMS: dict[str, Maker] = {}
 
 

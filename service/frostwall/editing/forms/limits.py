@@ -5,8 +5,8 @@ from frostwall.editing.forms.chains import chain_of
 from frostwall.editing.forms.fields import (
     Answers,
     Asked,
-    Field,
-    Form,
+    ChangeForm,
+    FormField,
     by_id,
     entry_of,
     form,
@@ -28,7 +28,7 @@ PAGE = "/settings/limits"
 
 
 @form
-def limit(asked: Asked) -> Form:
+def limit(asked: Asked) -> ChangeForm:
     """Of a `sensor`, or of all the thermometers of a `chain`."""
     site = asked.site
     if "chain" in asked.query:
@@ -64,16 +64,16 @@ def limit(asked: Asked) -> Form:
     least = words(N_("The least difference that the sensor can tell."))
     fields = [
         own_limit_field(site, common("limit")),
-        Field("from", words(N_("Applies from")), "time", hint=later),
-        Field("warning", words(N_("Own warning in °C")), "number", common("warning")),
-        Field("tolerance", words(N_("Tolerance in K")), "number", common("tolerance"), hint=least),
+        FormField("from", words(N_("Applies from")), "time", hint=later),
+        FormField("warning", words(N_("Own warning in °C")), "number", common("warning")),
+        FormField("tolerance", words(N_("Tolerance in K")), "number", common("tolerance"), hint=least),
     ]
     about = None
     if common("limit") is None:
-        fields[0] = Field("limit", fields[0].label, "number")
-        fields.append(Field("clear", words(N_("Take the own limits away")), "check"))
+        fields[0] = FormField("limit", fields[0].label, "number")
+        fields.append(FormField("clear", words(N_("Take the own limits away")), "check"))
         about = words(N_("The own limits differ by sensor or over time. An empty field leaves them so."))
-    return Form(words(N_("Change the limits of {name}"), name=name), PAGE, fields, change, about)
+    return ChangeForm(words(N_("Change the limits of {name}"), name=name), PAGE, fields, change, about)
 
 
 def _from_then(site: Site, sensor: Sensor, now: float, start: float, value: str) -> list[list[str]]:
@@ -89,7 +89,7 @@ def _from_then(site: Site, sensor: Sensor, now: float, start: float, value: str)
 
 
 @form
-def requirement(asked: Asked) -> Form:
+def requirement(asked: Asked) -> ChangeForm:
     part = asked.one("part", by_id(asked.site.ground_parts))
     key = "volumes" if part in asked.site.volumes else "sections"
     written = asked.written(key, part.id).get("requirement") or {}
@@ -106,17 +106,17 @@ def requirement(asked: Asked) -> Form:
         "edge": "The wall is what is colder than, in °C",
     })  # fmt: skip
     shown = {"edge": "-2"} | written
-    fields = [Field(name, words(text), "number", shown.get(name) or "") for name, text in labels.items()]
+    fields = [FormField(name, words(text), "number", shown.get(name) or "") for name, text in labels.items()]
     about = words(
         N_("The calculated limits follow from this. It should be what the checked design requires.")
     )
-    return Form(
+    return ChangeForm(
         words(N_("Change what the wall {name} must reach"), name=part.id), PAGE, fields, change, about
     )
 
 
 @form
-def warning_share(asked: Asked) -> Form:
+def warning_share(asked: Asked) -> ChangeForm:
     def change(data: Data, answers: Answers) -> None:
         if not 0 < int(answers["share"]) <= 100:
             raise mistake("share", N_("Write a number from 1 to 100."))
@@ -124,5 +124,5 @@ def warning_share(asked: Asked) -> Form:
             data["warning_share"] = number(int(answers["share"]) / 100)
 
     label = words(N_("Per cent of the way from the expected value to the limit"))
-    field = Field("share", label, "whole", f"{100 * asked.site.warning_share:.0f}", required=True)
-    return Form(words(N_("Change when a warning comes")), PAGE, [field], change)
+    field = FormField("share", label, "whole", f"{100 * asked.site.warning_share:.0f}", required=True)
+    return ChangeForm(words(N_("Change when a warning comes")), PAGE, [field], change)

@@ -8,8 +8,8 @@ from pydantic import SecretStr
 from frostwall.editing.forms.fields import (
     Answers,
     Asked,
-    Field,
-    Form,
+    ChangeForm,
+    FormField,
     by_id,
     entry_of,
     form,
@@ -19,7 +19,7 @@ from frostwall.editing.forms.fields import (
 )
 from frostwall.editing.forms.rota import strike_from_rota
 from frostwall.editing.outline import Data
-from frostwall.editing.words import Line, Refused, Shown, words
+from frostwall.editing.words import ChangeLine, Refused, Shown, words
 from frostwall.locale import LANGUAGES, N_, catalogue
 from frostwall.notify import channels
 from frostwall.site import Site
@@ -40,30 +40,32 @@ _UNUSABLE = {
 }
 
 
-def _details(written: Data | None) -> list[Field]:
+def _details(written: Data | None) -> list[FormField]:
     def was(key: str) -> str | None:
         return None if written is None else written.get(key) or ""
 
     languages: dict[str, Shown] = {"": words(N_("the site's"))}
     languages |= {code: catalogue(code).name for code in LANGUAGES}
     return [
-        Field("name", words(N_("Full name")), was=was("name")),
-        Field(
+        FormField("name", words(N_("Full name")), was=was("name")),
+        FormField(
             "phone", words(N_("Phone number")), "phone", was("phone"), hint=words(N_("For others to ring."))
         ),
-        Field("language", words(N_("Language of messages")), "choice", was("language"), choices=languages),
+        FormField(
+            "language", words(N_("Language of messages")), "choice", was("language"), choices=languages
+        ),
     ]
 
 
-def _channel_fields(severity: str | None) -> list[Field]:
+def _channel_fields(severity: str | None) -> list[FormField]:
     hint = N_(
         "A mail address, an https address such as an ntfy topic, or an Apprise URL. It is never shown again."
     )
     label = N_("Address for messages") if severity is None else N_("Another address (empty: keep it)")
     choices = {key: words(text) for key, text in CARRIES.items()}
     return [
-        Field("url", words(label), "secret", required=severity is None, hint=words(hint)),
-        Field("severity", words(N_("Carries")), "choice", severity, "notice", choices=choices),
+        FormField("url", words(label), "secret", required=severity is None, hint=words(hint)),
+        FormField("severity", words(N_("Carries")), "choice", severity, "notice", choices=choices),
     ]
 
 
@@ -84,32 +86,36 @@ def _new_channel(answers: Answers) -> Data | str:
 
 
 @form
-def add_person(asked: Asked) -> Form:
+def add_person(asked: Asked) -> ChangeForm:
     def change(data: Data, answers: Answers) -> None:
         require_unused("id", answers["id"], by_id((*asked.site.people, *asked.site.rotations)))
         _check(asked.site, answers)
         details = answers.given("id", "name", "phone", "language")
         listed(data, "people").append(details | {"notify": [_new_channel(answers)]})
 
-    name = Field(
+    name = FormField(
         "id", words(N_("Short name")), required=True, hint=words(N_("For the rota and the journal."))
     )
-    return Form(words(N_("Add a person")), PAGE, [name, *_details(None), *_channel_fields(None)], change)
+    return ChangeForm(
+        words(N_("Add a person")), PAGE, [name, *_details(None), *_channel_fields(None)], change
+    )
 
 
 @form
-def person(asked: Asked) -> Form:
+def person(asked: Asked) -> ChangeForm:
     name = asked.one("person", by_id(asked.site.people)).id
 
     def change(data: Data, answers: Answers) -> None:
         _check(asked.site, answers)
         answers.put(entry_of(data, "people", name), "name", "phone", "language")
 
-    return Form(words(N_("Change {name}"), name=name), PAGE, _details(asked.written("people", name)), change)
+    return ChangeForm(
+        words(N_("Change {name}"), name=name), PAGE, _details(asked.written("people", name)), change
+    )
 
 
 @form
-def remove_person(asked: Asked) -> Form:
+def remove_person(asked: Asked) -> ChangeForm:
     name = asked.one("person", by_id(asked.site.people)).id
 
     def change(data: Data, answers: Answers) -> None:
@@ -117,18 +123,18 @@ def remove_person(asked: Asked) -> Form:
         strike_from_rota(asked, data, name)
 
     about = words(N_("They are also taken out of the rota and the escalation."))
-    return Form(words(N_("Remove {name}"), name=name), PAGE, [], change, about)
+    return ChangeForm(words(N_("Remove {name}"), name=name), PAGE, [], change, about)
 
 
 @form
-def add_channel(asked: Asked) -> Form:
+def add_channel(asked: Asked) -> ChangeForm:
     name = asked.one("person", by_id(asked.site.people)).id
 
     def change(data: Data, answers: Answers) -> None:
         _check(asked.site, answers)
         listed(entry_of(data, "people", name), "notify").append(_new_channel(answers))
 
-    return Form(words(N_("Add a channel for {name}"), name=name), PAGE, _channel_fields(None), change)
+    return ChangeForm(words(N_("Add a channel for {name}"), name=name), PAGE, _channel_fields(None), change)
 
 
 def _meant(asked: Asked) -> tuple[Person, int, object]:
@@ -139,7 +145,7 @@ def _meant(asked: Asked) -> tuple[Person, int, object]:
 
 
 @form
-def channel(asked: Asked) -> Form:
+def channel(asked: Asked) -> ChangeForm:
     owner, index, written = _meant(asked)
 
     def change(data: Data, answers: Answers) -> None:
@@ -153,25 +159,27 @@ def channel(asked: Asked) -> Form:
         notify[index] = _new_channel(answers) if answers["url"] else block
 
     title = words(N_("Change channel {number} of {name}"), number=index + 1, name=owner.id)
-    return Form(title, PAGE, _channel_fields(owner.notify[index].severity.value), change, subject=written)
+    return ChangeForm(
+        title, PAGE, _channel_fields(owner.notify[index].severity.value), change, subject=written
+    )
 
 
 @form
-def remove_channel(asked: Asked) -> Form:
+def remove_channel(asked: Asked) -> ChangeForm:
     owner, index, written = _meant(asked)
     if len(owner.notify) == 1:
         raise Refused(N_("This is the only channel of {name}. Add another one first."), name=owner.id)
 
     def change(data: Data, answers: Answers) -> None:
         del entry_of(data, "people", owner.id)["notify"][index]
-        answers.lines.append(Line(words(N_("Channel")), channels.service_name(owner.notify[index]), ""))
+        answers.lines.append(ChangeLine(words(N_("Channel")), channels.service_name(owner.notify[index]), ""))
 
     title = words(N_("Remove channel {number} of {name}"), number=index + 1, name=owner.id)
-    return Form(title, PAGE, [], change, subject=written)
+    return ChangeForm(title, PAGE, [], change, subject=written)
 
 
 @form
-def mail_server(asked: Asked) -> Form:
+def mail_server(asked: Asked) -> ChangeForm:
     def change(data: Data, answers: Answers) -> None:
         if not re.fullmatch(r"[A-Za-z\d.-]+", answers["host"]):
             raise mistake("host", N_("Write a name like smtp.example.org."))
@@ -185,11 +193,11 @@ def mail_server(asked: Asked) -> Form:
         data["mail"] = f"mailtos://{login}@{answers['host']}:{answers['port']}?{query}"
 
     fields = [
-        Field("host", words(N_("Server")), required=True),
-        Field("port", words(N_("Port")), "whole", default="587", required=True),
-        Field("user", words(N_("Name to log in with")), required=True),
-        Field("password", words(N_("Password")), "secret", required=True),
-        Field("sender", words(N_("Sender's address")), required=True),
+        FormField("host", words(N_("Server")), required=True),
+        FormField("port", words(N_("Port")), "whole", default="587", required=True),
+        FormField("user", words(N_("Name to log in with")), required=True),
+        FormField("password", words(N_("Password")), "secret", required=True),
+        FormField("sender", words(N_("Sender's address")), required=True),
     ]
     about = words(N_("It sends to all plain mail addresses, and replaces any server that is set."))
-    return Form(words(N_("Set the mail server")), PAGE, fields, change, about)
+    return ChangeForm(words(N_("Set the mail server")), PAGE, fields, change, about)

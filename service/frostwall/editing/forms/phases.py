@@ -6,8 +6,8 @@ from frostwall.editing.forms.fields import (
     YES,
     Answers,
     Asked,
-    Field,
-    Form,
+    ChangeForm,
+    FormField,
     by_id,
     entry_of,
     form,
@@ -38,16 +38,16 @@ def _start(site: Site, phase: Phase) -> float:
     return site.phase_starts[phase.id]
 
 
-def _cooling_fields(phase: Phase | None) -> list[Field]:
+def _cooling_fields(phase: Phase | None) -> list[FormField]:
     coolant, bearing = (number(phase.coolant), YES * phase.bearing) if phase else (None, None)
     return [
-        Field("coolant", words(N_("Coolant in °C (empty: no cooling)")), "number", coolant),
-        Field("bearing", words(N_("The wall bears in this phase")), "check", bearing),
+        FormField("coolant", words(N_("Coolant in °C (empty: no cooling)")), "number", coolant),
+        FormField("bearing", words(N_("The wall bears in this phase")), "check", bearing),
     ]
 
 
 @form
-def phase(asked: Asked) -> Form:
+def phase(asked: Asked) -> ChangeForm:
     site = asked.site
     old: Phase = asked.one("phase", by_id(site.phases))
     index = site.phases.index(old)
@@ -81,19 +81,21 @@ def phase(asked: Asked) -> Form:
         if by and site.end_day is not None:
             data["end_day"] = _days(site.end_day + by)
 
-    later = Field("later", words(N_("Move the later phases with it")), "check", default=YES)
-    begins = Field("start", words(N_("Planned start")), "time", local(site, _start(site, old)), required=True)
+    later = FormField("later", words(N_("Move the later phases with it")), "check", default=YES)
+    begins = FormField(
+        "start", words(N_("Planned start")), "time", local(site, _start(site, old)), required=True
+    )
     title = words(N_("Change the phase {name}"), name=old.id)
     if any(each.started for each in site.phases[index:]):
         about = words(
             N_("This phase has begun. A change counts from its start; for one from today on, add a phase.")
         )
-        return Form(title, PAGE, _cooling_fields(old), change, about)
-    return Form(title, PAGE, [begins, later, *_cooling_fields(old)], change)
+        return ChangeForm(title, PAGE, _cooling_fields(old), change, about)
+    return ChangeForm(title, PAGE, [begins, later, *_cooling_fields(old)], change)
 
 
 @form
-def add_phase(asked: Asked) -> Form:
+def add_phase(asked: Asked) -> ChangeForm:
     site = asked.site
 
     def change(data: Data, answers: Answers) -> None:
@@ -113,15 +115,15 @@ def add_phase(asked: Asked) -> Form:
         listed(data, "phases").insert(len(before), entry | answers.given("bearing"))
 
     fields = [
-        Field("id", words(N_("Name")), required=True),
-        Field("start", words(N_("Planned start")), "time", required=True),
+        FormField("id", words(N_("Name")), required=True),
+        FormField("start", words(N_("Planned start")), "time", required=True),
         *_cooling_fields(None),
     ]
-    return Form(words(N_("Add a phase")), PAGE, fields, change)
+    return ChangeForm(words(N_("Add a phase")), PAGE, fields, change)
 
 
 @form
-def remove_phase(asked: Asked) -> Form:
+def remove_phase(asked: Asked) -> ChangeForm:
     old: Phase = asked.one("phase", by_id(asked.site.phases))
     if old.started:
         raise Refused(N_("This phase has begun, and stays on record."))
@@ -130,11 +132,11 @@ def remove_phase(asked: Asked) -> Form:
         data["phases"].remove(entry_of(data, "phases", old.id))
 
     about = words(N_("Its excavation and lining go with it. The phase before it goes on."))
-    return Form(words(N_("Remove the phase {name}"), name=old.id), PAGE, [], change, about)
+    return ChangeForm(words(N_("Remove the phase {name}"), name=old.id), PAGE, [], change, about)
 
 
 @form
-def end_of_plan(asked: Asked) -> Form:
+def end_of_plan(asked: Asked) -> ChangeForm:
     site = asked.site
     if not site.phases:
         raise Refused(N_("The site has no phases."))
@@ -148,6 +150,6 @@ def end_of_plan(asked: Asked) -> Form:
             data["end_day"] = _days(last.day + length / DAY)
 
     was = "" if site.end is None else local(site, site.end)
-    field = Field("end", words(N_("End of the plan")), "time", was, required=True)
+    field = FormField("end", words(N_("End of the plan")), "time", was, required=True)
     about = words(N_("Limits are calculated up to this day."))
-    return Form(words(N_("Move the end of the plan")), PAGE, [field], change, about)
+    return ChangeForm(words(N_("Move the end of the plan")), PAGE, [field], change, about)

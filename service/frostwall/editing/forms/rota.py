@@ -4,8 +4,8 @@ from frostwall.editing.forms.fields import (
     YES,
     Answers,
     Asked,
-    Field,
-    Form,
+    ChangeForm,
+    FormField,
     by_id,
     duration,
     durations,
@@ -19,7 +19,7 @@ from frostwall.editing.forms.fields import (
     time_of,
 )
 from frostwall.editing.outline import Data
-from frostwall.editing.words import Line, Refused, Shown, words
+from frostwall.editing.words import ChangeLine, Refused, Shown, words
 from frostwall.locale import N_
 from frostwall.notify.roster import Roster
 from frostwall.notify.shifts import Turn, order_from_now, turns
@@ -44,10 +44,10 @@ def _people(site: Site) -> dict[str, Shown]:
     return {person.id: person.id for person in site.people}
 
 
-def _turn_fields(site: Site, people: tuple[str, ...] | None) -> list[Field]:
+def _turn_fields(site: Site, people: tuple[str, ...] | None) -> list[FormField]:
     count = max(len(people or ()) + 1, min(len(site.people), 12))
     return [
-        Field(
+        FormField(
             f"turn{n}",
             words(N_("Turn {number}"), number=n + 1),
             "choice",
@@ -64,22 +64,22 @@ def _order(answers: Answers) -> list[str]:
     raise mistake("turn0", N_("Choose one of these."))
 
 
-def _shift_field(was: str | None) -> Field:
+def _shift_field(was: str | None) -> FormField:
     choices = durations("8h", "12h", "1d", "2d", "3d", "7d", "14d", was or "")
-    return Field("shift", words(N_("Length of a shift")), "choice", was, "7d", choices=choices)
+    return FormField("shift", words(N_("Length of a shift")), "choice", was, "7d", choices=choices)
 
 
-def _notice_field(was: str | None) -> Field:
+def _notice_field(was: str | None) -> FormField:
     choices: dict[str, Shown] = {"": words(N_("no notice"))}
     choices |= durations("15m", "1h", "2h", "12h", "1d", was or "") | {"0s": words(N_("at the handover"))}
     hint = words(N_("Those who hand over and take over get a message this long before."))
-    return Field(
+    return FormField(
         "handover_notice", words(N_("Handover notice")), "choice", was, "1h", choices=choices, hint=hint
     )
 
 
 @form
-def add_rota(asked: Asked) -> Form:
+def add_rota(asked: Asked) -> ChangeForm:
     site = asked.site
 
     def change(data: Data, answers: Answers) -> None:
@@ -90,25 +90,27 @@ def add_rota(asked: Asked) -> Form:
             data["escalation"].insert(0, {"notify": [answers["id"]]})
 
     fields = [
-        Field("id", words(N_("Name")), required=True),
+        FormField("id", words(N_("Name")), required=True),
         *_turn_fields(site, None),
-        Field("start", words(N_("Turn 1 begins")), "time", default=local(site, asked.now), required=True),
+        FormField("start", words(N_("Turn 1 begins")), "time", default=local(site, asked.now), required=True),
         _shift_field(None),
         _notice_field(None),
     ]
     if site.escalation:
-        fields.append(Field("first", words(N_("Call whoever has the turn at once")), "check", default=YES))
-    return Form(words(N_("Add a rota")), PAGE, fields, change)
+        fields.append(
+            FormField("first", words(N_("Call whoever has the turn at once")), "check", default=YES)
+        )
+    return ChangeForm(words(N_("Add a rota")), PAGE, fields, change)
 
 
 @form
-def rota(asked: Asked) -> Form:
+def rota(asked: Asked) -> ChangeForm:
     rotation = _rotation(asked)
     fields, start = [_notice_field(duration(rotation.handover_notice))], None
     if rotation.people:
         people, begun = order_from_now(asked.site, rotation, asked.now)
         start = begun.isoformat(timespec="minutes")
-        begins = Field("start", words(N_("Turn 1 begins")), "time", start, required=True)
+        begins = FormField("start", words(N_("Turn 1 begins")), "time", start, required=True)
         fields = [*_turn_fields(asked.site, people), begins, _shift_field(duration(rotation.shift)), *fields]
 
     def change(data: Data, answers: Answers) -> None:
@@ -119,20 +121,20 @@ def rota(asked: Asked) -> Form:
 
     about = N_("Turn 1 is the shift under way. Swaps and cover stay as they are.")
     about = about if start else N_("The shifts of this rota come from a calendar file.")
-    return Form(
+    return ChangeForm(
         words(N_("Change the rota {name}"), name=rotation.id), PAGE, fields, change, words(about), start
     )
 
 
 @form
-def remove_rota(asked: Asked) -> Form:
+def remove_rota(asked: Asked) -> ChangeForm:
     name = _rotation(asked).id
 
     def change(data: Data, answers: Answers) -> None:
         data["rotations"].remove(entry_of(data, "rotations", name))
         _strike_from_steps(data, name)
 
-    return Form(words(N_("Remove the rota {name}"), name=name), PAGE, [], change)
+    return ChangeForm(words(N_("Remove the rota {name}"), name=name), PAGE, [], change)
 
 
 def strike_from_rota(asked: Asked, data: Data, person: str) -> None:
@@ -175,7 +177,7 @@ def _shifts(asked: Asked, rotation: Rotation) -> dict[str, Turn]:
 
 
 @form
-def swap(asked: Asked) -> Form:
+def swap(asked: Asked) -> ChangeForm:
     site, rotation = asked.site, _rotation(asked)
     shifts = _shifts(asked, rotation)
     if (mine := shifts.get(asked.query.get("until", ""))) is None or len(mine.people) != 1:
@@ -190,15 +192,15 @@ def swap(asked: Asked) -> Form:
             _cover(data, site, rotation, other.people[0], turn.start, turn.end)
 
     choices = {key: f"{turn.people[0]}: {_period(site, *turn[:2])}" for key, turn in offered.items()}
-    field = Field("with", words(N_("Swap with")), "choice", choices=choices)
+    field = FormField("with", words(N_("Swap with")), "choice", choices=choices)
     title = words(
         N_("Swap the shift of {name}, {period}"), name=mine.people[0], period=_period(site, *mine[:2])
     )
-    return Form(title, PAGE, [field], change, subject=mine.people)
+    return ChangeForm(title, PAGE, [field], change, subject=mine.people)
 
 
 @form
-def cover(asked: Asked) -> Form:
+def cover(asked: Asked) -> ChangeForm:
     site, rotation = asked.site, _rotation(asked)
     turn = _shifts(asked, rotation).get(asked.query.get("until", ""), Turn(asked.now, asked.now + DAY, ()))
 
@@ -209,17 +211,17 @@ def cover(asked: Asked) -> Form:
         _cover(data, site, rotation, answers["person"], start, end)
 
     fields = [
-        Field(
+        FormField(
             "person", words(N_("Who takes over")), "choice", required=True, choices={"": "–"} | _people(site)
         ),
-        Field("from", words(N_("From")), "time", default=local(site, turn.start), required=True),
-        Field("to", words(N_("Until")), "time", default=local(site, turn.end), required=True),
+        FormField("from", words(N_("From")), "time", default=local(site, turn.start), required=True),
+        FormField("to", words(N_("Until")), "time", default=local(site, turn.end), required=True),
     ]
-    return Form(words(N_("Cover in the rota {name}"), name=rotation.id), PAGE, fields, change)
+    return ChangeForm(words(N_("Cover in the rota {name}"), name=rotation.id), PAGE, fields, change)
 
 
 @form
-def remove_cover(asked: Asked) -> Form:
+def remove_cover(asked: Asked) -> ChangeForm:
     site, rotation = asked.site, _rotation(asked)
     index = asked.one("number", {str(n + 1): n for n in range(len(rotation.overrides))})
     covered = rotation.overrides[index]
@@ -229,11 +231,11 @@ def remove_cover(asked: Asked) -> Form:
 
     period = _period(site, site.timestamp(covered.start), site.timestamp(covered.end))
     title = words(N_("Cancel the cover by {name}, {period}"), name=covered.person, period=period)
-    return Form(title, PAGE, [], change, subject=[covered.person, period])
+    return ChangeForm(title, PAGE, [], change, subject=[covered.person, period])
 
 
 @form
-def step(asked: Asked) -> Form:
+def step(asked: Asked) -> ChangeForm:
     """Without a `number` it adds one. A site that has no steps first gets those that it followed anyway."""
     site = asked.site
     steps = Roster(site).planned_steps()
@@ -258,16 +260,16 @@ def step(asked: Asked) -> Form:
             data["escalation"].append(entry)
         elif not entry["notify"]:
             data["escalation"].remove(entry)
-            answers.lines.append(Line(words(N_("Step")), str(asked.query["number"]), ""))
+            answers.lines.append(ChangeLine(words(N_("Step")), str(asked.query["number"]), ""))
 
     after, severity = (duration(old.after), old.severity.value) if old else (None, None)
     waits = durations("0s", "5m", "10m", "15m", "30m", "1h", "2h", after or "") | {"0s": words(N_("at once"))}
     taken = {key: words(text) for key, text in TAKEN_BY.items()}
     fields = [
-        Field("after", words(N_("While nobody answers, after")), "choice", after, "15m", choices=waits),
-        Field("severity", words(N_("Applies to")), "choice", severity, "notice", choices=taken),
+        FormField("after", words(N_("While nobody answers, after")), "choice", after, "15m", choices=waits),
+        FormField("severity", words(N_("Applies to")), "choice", severity, "notice", choices=taken),
         *(
-            Field(
+            FormField(
                 f"call {name}",
                 words(N_("Call {name}"), name=name),
                 "check",
@@ -277,9 +279,9 @@ def step(asked: Asked) -> Form:
         ),
     ]
     if index is None:
-        return Form(words(N_("Add a step")), PAGE, fields, change)
+        return ChangeForm(words(N_("Add a step")), PAGE, fields, change)
     title, about = (
         words(N_("Change step {number}"), number=index + 1),
         N_("A step that calls nobody is removed."),
     )
-    return Form(title, PAGE, fields, change, words(about), [each.model_dump_json() for each in steps])
+    return ChangeForm(title, PAGE, fields, change, words(about), [each.model_dump_json() for each in steps])

@@ -5,8 +5,8 @@ from frostwall.editing.forms.entries import PAGE
 from frostwall.editing.forms.fields import (
     Answers,
     Asked,
-    Field,
-    Form,
+    ChangeForm,
+    FormField,
     duration,
     durations,
     form,
@@ -18,7 +18,7 @@ from frostwall.editing.forms.fields import (
     time_of,
 )
 from frostwall.editing.outline import Data
-from frostwall.editing.words import Line, Shown, words
+from frostwall.editing.words import ChangeLine, Shown, words
 from frostwall.locale import N_
 from frostwall.site import Sensor, Site
 from frostwall.site.fields import MINUTE
@@ -35,7 +35,7 @@ def _sensor(asked: Asked) -> Sensor:
     return asked.one("sensor", asked.site.sensors_by_id)
 
 
-def _place_fields(asked: Asked, sensor: Sensor | None) -> list[Field]:
+def _place_fields(asked: Asked, sensor: Sensor | None) -> list[FormField]:
     def was(key: str) -> str | None:
         return entries.shown(asked, sensor, key) if sensor else None
 
@@ -45,14 +45,14 @@ def _place_fields(asked: Asked, sensor: Sensor | None) -> list[Field]:
     )
     choices = {"": "–"} | {name: name for name in (*chains, was("chain")) if name}
     found = [
-        Field("chain", words(N_("Chain")), "choice", was("chain"), choices=choices),
-        Field("station", words(N_("Depth or station in m")), "number", was("station")),
-        Field("x", words(N_("{axis} in m"), axis="x"), "number", was("x"), hint=own),
-        Field("y", words(N_("{axis} in m"), axis="y"), "number", was("y")),
+        FormField("chain", words(N_("Chain")), "choice", was("chain"), choices=choices),
+        FormField("station", words(N_("Depth or station in m")), "number", was("station")),
+        FormField("x", words(N_("{axis} in m"), axis="x"), "number", was("x"), hint=own),
+        FormField("y", words(N_("{axis} in m"), axis="y"), "number", was("y")),
     ]
     if site.volumes:
-        found.append(Field("z", words(N_("{axis} in m"), axis="z"), "number", was("z")))
-    return [*found, Field("where", words(N_("Its place in words, for messages")), was=was("where"))]
+        found.append(FormField("z", words(N_("{axis} in m"), axis="z"), "number", was("z")))
+    return [*found, FormField("where", words(N_("Its place in words, for messages")), was=was("where"))]
 
 
 def _check_place(answers: Answers) -> None:
@@ -64,10 +64,10 @@ def _changed(answers: Answers, *names: str) -> Data:
     return {name: answers[name] or None for name in names if name in answers.changed}
 
 
-def dated_fields(asked: Asked) -> list[Field]:
+def dated_fields(asked: Asked) -> list[FormField]:
     return [
-        Field("from", words(N_("Since")), "time", default=local(asked.site, asked.now), required=True),
-        Field("reason", words(N_("Reason or serial number, for the record"))),
+        FormField("from", words(N_("Since")), "time", default=local(asked.site, asked.now), required=True),
+        FormField("reason", words(N_("Reason or serial number, for the record"))),
     ]
 
 
@@ -78,11 +78,11 @@ def add_dated(asked: Asked, data: Data, sensor: str, answers: Answers, change: D
     listed(data, "sensor_changes").append(entry)
 
 
-def _calibration_fields(shown: Calibration) -> list[Field]:
+def _calibration_fields(shown: Calibration) -> list[FormField]:
     hint = words(N_("The true value is the measured one times the factor, plus the offset."))
     return [
-        Field("offset", words(N_("Offset")), "number", number(shown.offset), required=True, hint=hint),
-        Field("factor", words(N_("Factor")), "number", number(shown.scale), required=True),
+        FormField("offset", words(N_("Offset")), "number", number(shown.offset), required=True, hint=hint),
+        FormField("factor", words(N_("Factor")), "number", number(shown.scale), required=True),
     ]
 
 
@@ -92,7 +92,7 @@ def _calibration(answers: Answers) -> Data | None:
 
 
 @form
-def add_sensor(asked: Asked) -> Form:
+def add_sensor(asked: Asked) -> ChangeForm:
     site = asked.site
 
     def change(data: Data, answers: Answers) -> None:
@@ -104,22 +104,22 @@ def add_sensor(asked: Asked) -> Form:
 
     quantities = {key: words(text) for key, text in QUANTITIES.items()}
     fields = [
-        Field("id", words(N_("Name")), required=True),
-        Field("quantity", words(N_("Measures")), "choice", default="temperature", choices=quantities),
+        FormField("id", words(N_("Name")), required=True),
+        FormField("quantity", words(N_("Measures")), "choice", default="temperature", choices=quantities),
         *_place_fields(asked, None),
         own_limit_field(site),
         *addresses.fields(site, None),
     ]
-    return Form(words(N_("Add a sensor")), PAGE, fields, change)
+    return ChangeForm(words(N_("Add a sensor")), PAGE, fields, change)
 
 
-def own_limit_field(site: Site, was: str | None = None) -> Field:
+def own_limit_field(site: Site, was: str | None = None) -> FormField:
     hint = words(N_("Empty: the calculated limit applies.")) if site.ground_parts else None
-    return Field("limit", words(N_("Own limit in °C")), "number", was, hint=hint)
+    return FormField("limit", words(N_("Own limit in °C")), "number", was, hint=hint)
 
 
 @form
-def replace_sensor(asked: Asked) -> Form:
+def replace_sensor(asked: Asked) -> ChangeForm:
     sensor = _sensor(asked)
 
     def change(data: Data, answers: Answers) -> None:
@@ -131,7 +131,7 @@ def replace_sensor(asked: Asked) -> Form:
         old = _calibration_fields(sensor.calibration or Calibration())
         answers.lines = [line for line in answers.lines if line.what not in [each.label for each in old]]
         answers.lines += [
-            Line(each.label, each.initial, answers[each.name])
+            ChangeLine(each.label, each.initial, answers[each.name])
             for each in old
             if each.initial != answers[each.name]
         ]
@@ -145,11 +145,11 @@ def replace_sensor(asked: Asked) -> Form:
     about = words(
         N_("It keeps its name, its limits and its history. Give the calibration of the instrument put in.")
     )
-    return Form(words(N_("Replace the sensor {name}"), name=sensor.id), PAGE, fields, change, about)
+    return ChangeForm(words(N_("Replace the sensor {name}"), name=sensor.id), PAGE, fields, change, about)
 
 
 @form
-def recalibrate(asked: Asked) -> Form:
+def recalibrate(asked: Asked) -> ChangeForm:
     sensor = _sensor(asked)
 
     def change(data: Data, answers: Answers) -> None:
@@ -158,11 +158,11 @@ def recalibrate(asked: Asked) -> Form:
 
     fields = [*_calibration_fields(sensor.calibration or Calibration()), *dated_fields(asked)]
     about = words(N_("Readings from that time on are corrected, and earlier ones stay."))
-    return Form(words(N_("Recalibrate {name}"), name=sensor.id), PAGE, fields, change, about)
+    return ChangeForm(words(N_("Recalibrate {name}"), name=sensor.id), PAGE, fields, change, about)
 
 
 @form
-def correct_position(asked: Asked) -> Form:
+def correct_position(asked: Asked) -> ChangeForm:
     sensor = _sensor(asked)
 
     def change(data: Data, answers: Answers) -> None:
@@ -171,11 +171,11 @@ def correct_position(asked: Asked) -> Form:
 
     title = words(N_("Correct the position of {name}"), name=sensor.id)
     about = words(N_("For a position that was noted wrongly. The sensor itself has not moved."))
-    return Form(title, PAGE, _place_fields(asked, sensor), change, about)
+    return ChangeForm(title, PAGE, _place_fields(asked, sensor), change, about)
 
 
 @form
-def move_sensor(asked: Asked) -> Form:
+def move_sensor(asked: Asked) -> ChangeForm:
     sensor = _sensor(asked)
 
     def change(data: Data, answers: Answers) -> None:
@@ -185,11 +185,11 @@ def move_sensor(asked: Asked) -> Form:
 
     about = words(N_("For a sensor that was put somewhere else. Its earlier readings keep the old place."))
     fields = [*_place_fields(asked, sensor), *dated_fields(asked)]
-    return Form(words(N_("Move {name}"), name=sensor.id), PAGE, fields, change, about)
+    return ChangeForm(words(N_("Move {name}"), name=sensor.id), PAGE, fields, change, about)
 
 
 @form
-def sensor_source(asked: Asked) -> Form:
+def sensor_source(asked: Asked) -> ChangeForm:
     sensor = _sensor(asked)
 
     def change(data: Data, answers: Answers) -> None:
@@ -201,19 +201,21 @@ def sensor_source(asked: Asked) -> Form:
     choices |= durations("15m", "1h", "3h", "12h", "30h", "3d", "8d", silence)
     fields = [
         *addresses.fields(asked.site, sensor.id),
-        Field("column", words(N_("Its heading in logger files")), was=entries.shown(asked, sensor, "column")),
-        Field("no_data_after", words(N_("Counts as silent after")), "choice", silence, choices=choices),
+        FormField(
+            "column", words(N_("Its heading in logger files")), was=entries.shown(asked, sensor, "column")
+        ),
+        FormField("no_data_after", words(N_("Counts as silent after")), "choice", silence, choices=choices),
     ]
-    return Form(words(N_("Change how {name} is read"), name=sensor.id), PAGE, fields, change)
+    return ChangeForm(words(N_("Change how {name} is read"), name=sensor.id), PAGE, fields, change)
 
 
 @form
-def remove_sensor(asked: Asked) -> Form:
+def remove_sensor(asked: Asked) -> ChangeForm:
     name = _sensor(asked).id
 
     def change(data: Data, answers: Answers) -> None:
         entries.remove(asked.site, data, {name})
 
-    return Form(
+    return ChangeForm(
         words(N_("Remove {name}"), name=name), PAGE, [], change, words(N_("Its readings stay on record."))
     )

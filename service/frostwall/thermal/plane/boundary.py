@@ -6,7 +6,7 @@ import numpy as np
 
 from frostwall.thermal import Floats, Mask
 from frostwall.thermal.conditions import Convection, Fixed
-from frostwall.thermal.plane.schedule import Schedule
+from frostwall.thermal.plane.schedule import PlaneTemperatures
 from frostwall.thermal.plane.section import PlaneSection
 from frostwall.thermal.plane.stage_mesh import BORE, StageMesh
 
@@ -36,7 +36,7 @@ class Boundaries:
         dug = layout.painted < BORE
         self.air[layout.mesh.triangles[dug]] = BORE - 1 - layout.painted[dug, None]
 
-    def during(self, schedule: Schedule, start: float, end: float) -> Boundary:
+    def during(self, schedule: PlaneTemperatures, start: float, end: float) -> Boundary:
         layout = self.layout
         free, (held, film, supply) = layout.active.copy(), np.zeros((3, layout.size))
         if layout.airs:

@@ -12,7 +12,7 @@ from frostwall.thermal.input_checks import check_patches
 from frostwall.thermal.materials import GroundwaterFlow, Material, Patches
 from frostwall.thermal.plane.cell_size import SIDES
 from frostwall.thermal.plane.checks import check_section, check_values
-from frostwall.thermal.plane.schedule import Schedule
+from frostwall.thermal.plane.schedule import PlaneTemperatures
 from frostwall.thermal.plane.section import PlaneSection
 from frostwall.thermal.plane.stages import MeshedSection, StagePhysics
 from frostwall.thermal.plane.state import PlaneState
@@ -68,7 +68,7 @@ class PlaneModel:
         progress: Callable[[float], None] | None = None,
         stop: Callable[[TimeStep], bool] | None = None,
     ) -> ModelRun:
-        schedule = Schedule(self.section, coolant)
+        schedule = PlaneTemperatures(self.section, coolant)
         stepper = Stepper(self.section, self._patches, self._geometry, self.resolution, schedule)
         start = start or stepper.undisturbed()
         own = self._geometry.checksum, len(self.section.walls)

@@ -9,7 +9,7 @@ from frostwall.thermal.averaged_series import DrivingTemperatures
 from frostwall.thermal.plane.section import PlaneSection
 
 
-class Schedule(DrivingTemperatures):
+class PlaneTemperatures(DrivingTemperatures):
     """Coolants (by pipe), air and edges in °C, for a step from `start` to `end` or at a moment."""
 
     def __init__(

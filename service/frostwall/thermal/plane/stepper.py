@@ -8,7 +8,7 @@ from frostwall.thermal import DAY, OFF, Floats, NotConverged, Patches
 from frostwall.thermal.averaged_series import JUMP, SWITCH, jump
 from frostwall.thermal.plane import step_size
 from frostwall.thermal.plane.newton import HeatBalance
-from frostwall.thermal.plane.schedule import Schedule
+from frostwall.thermal.plane.schedule import PlaneTemperatures
 from frostwall.thermal.plane.section import PlaneSection
 from frostwall.thermal.plane.stages import MeshedSection, StagePhysics
 from frostwall.thermal.plane.state import LastStep, PlaneState
@@ -26,7 +26,7 @@ class Stepper:
         patches: Patches,
         geometry: MeshedSection,
         resolution: float,
-        schedule: Schedule,
+        schedule: PlaneTemperatures,
     ) -> None:
         self.section, self.patches, self.geometry, self.schedule = section, patches, geometry, schedule
         seepage = bool(section.groundwater and section.groundwater.velocity)

@@ -34,7 +34,7 @@ def surfaces(volume: Volume) -> list[int]:
     )
 
 
-class CellSizes:
+class VolumeCellSizes:
     """Level 0 has `size` (m along x, y, z), and each level doubles it. `roots` of level `top` fill all."""
 
     def __init__(self, volume: Volume, resolution: float) -> None:

@@ -9,7 +9,7 @@ _STRIDE = 2.0
 """A face moves by at most so many of the finest cells in a step."""
 
 
-class Face:
+class VolumeFace:
     """It goes from `first` to `last` metres along its shape's axis, beginning at the time `start`."""
 
     def __init__(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from frostwall.thermal import Floats
-from frostwall.thermal.volume.cell_size import CellSizes, surfaces
+from frostwall.thermal.volume.cell_size import VolumeCellSizes, surfaces
 from frostwall.thermal.volume.compiled import Fills, Singles
 from frostwall.thermal.volume.description import Body, Volume
 from frostwall.thermal.volume.ground_graph import GroundGraph
@@ -18,7 +18,7 @@ from frostwall.thermal.volume.sinks import PipePieces
 class Geometry:
     def __init__(self, volume: Volume, resolution: float) -> None:
         self._volume, self.resolution = volume, resolution
-        self.grid = Octree(CellSizes(volume, resolution))
+        self.grid = Octree(VolumeCellSizes(volume, resolution))
         self.layouts = Layouts(volume, self.grid)
         self.pieces = PipePieces(volume, self.layouts)
         self.probes = np.array(volume.probes, dtype=float).reshape(-1, 3)

@@ -15,7 +15,7 @@ from frostwall.thermal import Convection, Floats, Ints, InvalidModel, Mask, Temp
 from frostwall.thermal.volume.checks import place
 from frostwall.thermal.volume.compiled import Fills, Indices, Singles, compiled, thread_count
 from frostwall.thermal.volume.description import Body, Layer, Volume, VolumeExcavation
-from frostwall.thermal.volume.face import Face
+from frostwall.thermal.volume.face import VolumeFace
 from frostwall.thermal.volume.octree import Octree
 from frostwall.thermal.volume.shapes import Shape, frame
 
@@ -62,7 +62,7 @@ class _Solid:
     distance: Callable[[Floats], Floats]
     grid: Octree
     replaces: Mask | None = None  # by fill; all if left out
-    face: Face | None = None
+    face: VolumeFace | None = None
     shape: Shape | None = None
     lag: float = 0.0
 
@@ -112,7 +112,7 @@ class Layouts:
     def __init__(self, volume: Volume, grid: Octree) -> None:
         self.grid, self.starts = grid, [stage.start for stage in volume.stages]
         self.fills = [Fill(volume.soil, ground=True)]
-        self.faces: list[Face] = []
+        self.faces: list[VolumeFace] = []
         self._solids: list[_Solid] = []
         for layer in volume.layers:
             self._add(Fill(layer.material, ground=True), partial(_layer_distance, layer))
@@ -157,7 +157,7 @@ class Layouts:
     def _add_excavation(self, excavation: VolumeExcavation, stage: int) -> None:
         shape, face, ground, air = excavation.shape, None, self._flags("ground"), len(self.fills)
         if excavation.advance is not None or excavation.positions:
-            face = Face(excavation, self.starts[stage], *self._ground_along(shape), self.grid.finest)
+            face = VolumeFace(excavation, self.starts[stage], *self._ground_along(shape), self.grid.finest)
             self.faces.append(face)
         self._solids.append(_Solid(air, shape.distance, self.grid, ground, face, shape))
         self.fills.append(Fill(None, air=excavation.air, dug=True, stage=stage))
@@ -237,7 +237,7 @@ def _at_once(time: float, points: Floats) -> Floats:
     return np.full(len(points), time)
 
 
-def _lined_at(face: Face, shape: Shape, lag: float, points: Floats) -> Floats:
+def _lined_at(face: VolumeFace, shape: Shape, lag: float, points: Floats) -> Floats:
     return face.lined_at(shape.local(points)[2], lag)
 
 

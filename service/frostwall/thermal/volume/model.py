@@ -28,9 +28,9 @@ from frostwall.thermal.volume.checks import check_values, check_volume
 from frostwall.thermal.volume.description import Volume
 from frostwall.thermal.volume.geometry import Geometry
 from frostwall.thermal.volume.network import Network
-from frostwall.thermal.volume.schedule import Schedule
+from frostwall.thermal.volume.schedule import VolumeTemperatures
 from frostwall.thermal.volume.state import VolumeState
-from frostwall.thermal.volume.time_loop import TimeLoop
+from frostwall.thermal.volume.time_loop import VolumeTimeLoop
 
 
 class VolumeModel:
@@ -92,9 +92,9 @@ class VolumeModel:
         first = start.time if start else 0.0
         if not first <= until < np.inf:
             raise InvalidModel("A run must end at a finite time, and not before it starts.")
-        schedule = Schedule(self.volume, coolant)
+        schedule = VolumeTemperatures(self.volume, coolant)
         state = start if isinstance(start, VolumeState) else None
-        loop = TimeLoop(self.volume, self._patches, self._geometry, schedule, state, walls)
+        loop = VolumeTimeLoop(self.volume, self._patches, self._geometry, schedule, state, walls)
         return loop.run(until, np.array(times, dtype=float), progress, stop)
 
     def sample(self, fields: Sequence[Field], points: Sequence[Point] | Floats) -> Floats:

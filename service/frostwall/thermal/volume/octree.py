@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from frostwall.thermal import Floats, Ints, Mask
-from frostwall.thermal.volume.cell_size import CellSizes
+from frostwall.thermal.volume.cell_size import VolumeCellSizes
 from frostwall.thermal.volume.checks import check_cells
 from frostwall.thermal.volume.compiled import Fills, Indices, Singles, compiled
 
@@ -41,7 +41,7 @@ class Links(NamedTuple):
     share: Singles  # of area/length that conducts
 
 
-def _estimate(sizes: CellSizes, centres: Floats, level: int) -> float:
+def _estimate(sizes: VolumeCellSizes, centres: Floats, level: int) -> float:
     """About how many cells these boxes will become, from the sizes wanted at random points in them."""
     random = np.random.default_rng(0)
     points = (
@@ -52,7 +52,7 @@ def _estimate(sizes: CellSizes, centres: Floats, level: int) -> float:
 
 
 class Octree:
-    def __init__(self, sizes: CellSizes) -> None:
+    def __init__(self, sizes: VolumeCellSizes) -> None:
         self.low, self.high, self.size, self.finest = sizes.low, sizes.high, sizes.size, sizes.finest
         check_cells(float(sizes.roots.prod()))
         roots = sizes.roots.astype(np.intp)

@@ -9,7 +9,7 @@ from frostwall.thermal.averaged_series import DrivingTemperatures
 from frostwall.thermal.volume.description import Volume
 
 
-class Schedule(DrivingTemperatures):
+class VolumeTemperatures(DrivingTemperatures):
     def __init__(self, volume: Volume, coolant: TemperatureSeries | Sequence[TemperatureSeries]) -> None:
         super().__init__(coolant, len(volume.pipes), volume.conditions())
 

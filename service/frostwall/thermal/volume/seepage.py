@@ -39,7 +39,7 @@ class Flow:
         return cls(none, values, values)
 
 
-class Seepage:
+class VolumeSeepage:
     def __init__(self, volume: Volume, water: GroundwaterFlow, patches: Patches, grid: Octree) -> None:
         self.grid, self.patches, links = grid, patches, grid.links
         self.reference = permeability(volume.materials[water.material or volume.soil])

@@ -11,8 +11,8 @@ from frostwall.thermal.volume.compiled import Singles, compiled, in_threads, thr
 from frostwall.thermal.volume.description import Volume
 from frostwall.thermal.volume.geometry import Geometry
 from frostwall.thermal.volume.network import Cells, Network
-from frostwall.thermal.volume.schedule import Schedule, value_at
-from frostwall.thermal.volume.seepage import Flow, Seepage
+from frostwall.thermal.volume.schedule import VolumeTemperatures, value_at
+from frostwall.thermal.volume.seepage import Flow, VolumeSeepage
 from frostwall.thermal.volume.state import VolumeState
 
 _SAFETY = 0.95
@@ -31,11 +31,11 @@ def _fastest_rates(cells: Cells, conductance: Singles, pipes: Floats, rates: Sin
         rates[n] = max(warm / cells.unfrozen[n], cold / cells.frozen[n])
 
 
-class Stepper:
+class VolumeStepper:
     """For the layout at `time`. It does not change, so threads may share it."""
 
     def __init__(
-        self, volume: Volume, patches: Patches, geometry: Geometry, schedule: Schedule, time: float
+        self, volume: Volume, patches: Patches, geometry: Geometry, schedule: VolumeTemperatures, time: float
     ) -> None:
         self.volume, self.geometry, self.schedule, self.grid = volume, geometry, schedule, geometry.grid
         self.network = network = Network(volume, patches, geometry.layouts, time)
@@ -99,7 +99,9 @@ class Stepper:
         work = np.empty((6, self.grid.count), dtype=np.float32)
         return kernel.Ground(temperature, state.ice.copy(), work[0], work[1], work[2:], power)
 
-    def advance(self, state: VolumeState, end: float, seepage: Seepage | None) -> tuple[VolumeState, Floats]:
+    def advance(
+        self, state: VolumeState, end: float, seepage: VolumeSeepage | None
+    ) -> tuple[VolumeState, Floats]:
         """From a `filled` state: the state at `end`, and the step's terms of `Energy`."""
         network, count = self.network, self.grid.count
         flow = seepage.flow(network, state) if seepage else None

@@ -15,10 +15,10 @@ from frostwall.thermal.volume.compiled import thread_count
 from frostwall.thermal.volume.description import Volume
 from frostwall.thermal.volume.geometry import Geometry
 from frostwall.thermal.volume.opening import Opening
-from frostwall.thermal.volume.schedule import Schedule
-from frostwall.thermal.volume.seepage import Seepage
+from frostwall.thermal.volume.schedule import VolumeTemperatures
+from frostwall.thermal.volume.seepage import VolumeSeepage
 from frostwall.thermal.volume.state import VolumeState
-from frostwall.thermal.volume.stepper import Stepper
+from frostwall.thermal.volume.stepper import VolumeStepper
 from frostwall.thermal.volume.wall import WallGauge
 
 _GROWTH = 0.25
@@ -29,7 +29,7 @@ _FLOWING = 0.5
 """Steps are this much shorter where groundwater flows, since the flow is found once a step."""
 
 
-class TimeLoop:
+class VolumeTimeLoop:
     """A step here is one row of the results. The kernel divides it into the far shorter ones that it needs.
 
     Steps are taken several at a time, so that the threads can share the work before and after them.
@@ -40,15 +40,17 @@ class TimeLoop:
         volume: Volume,
         patches: Patches,
         geometry: Geometry,
-        schedule: Schedule,
+        schedule: VolumeTemperatures,
         start: VolumeState | None,
         walls: bool,
     ) -> None:
         self.volume, self.patches, self.geometry, self.schedule = volume, patches, geometry, schedule
-        self.stepper = Stepper(volume, patches, geometry, schedule, start.built if start else 0.0)
+        self.stepper = VolumeStepper(volume, patches, geometry, schedule, start.built if start else 0.0)
         self.state = self.stepper.filled(start) if start else self.stepper.undisturbed()
         water = volume.groundwater
-        self.seepage = Seepage(volume, water, patches, geometry.grid) if water and water.velocity else None
+        self.seepage = (
+            VolumeSeepage(volume, water, patches, geometry.grid) if water and water.velocity else None
+        )
         self.measuring = walls
         self.steps: list[TimeStep] = []
         self.drawn: list[float] = []
@@ -148,14 +150,16 @@ class TimeLoop:
                 closed = tuple(closing.get(n) if time is None else time for n, time in enumerate(closed))
                 yield replace(after, closure_times=closed), energy, row
 
-    def _steppers(self, times: list[float], each_of: Callable[..., Iterator[Stepper]]) -> list[Stepper]:
+    def _steppers(
+        self, times: list[float], each_of: Callable[..., Iterator[VolumeStepper]]
+    ) -> list[VolumeStepper]:
         """For each time. Those with the same layout share one."""
         keys, known = (
             [self.geometry.layouts.key(time) for time in times],
             {self.stepper.network.key: self.stepper},
         )
         fresh = {key: time for key, time in zip(keys, times, strict=True) if key not in known}
-        build = partial(Stepper, self.volume, self.patches, self.geometry, self.schedule)
+        build = partial(VolumeStepper, self.volume, self.patches, self.geometry, self.schedule)
         known |= zip(fresh, each_of(build, fresh.values()), strict=True)
         return [known[key] for key in keys]
 
@@ -167,7 +171,7 @@ class TimeLoop:
         return list(self._gauges.values())
 
     def _observe(
-        self, stepper: Stepper, before: VolumeState | None, state: VolumeState, gauges: list[WallGauge]
+        self, stepper: VolumeStepper, before: VolumeState | None, state: VolumeState, gauges: list[WallGauge]
     ) -> tuple[TimeStep, dict[int, float]]:
         """A state's row, and the times since `before` at which walls closed that had not closed yet."""
         network, closing = stepper.network, {}

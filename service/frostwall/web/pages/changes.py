@@ -12,7 +12,7 @@ from fastapi import APIRouter, Depends, HTTPException, Request, Response
 from frostwall.editing.editor import Draft, Editor, Invalid
 from frostwall.editing.effects import Present
 from frostwall.editing.forms import FORMS
-from frostwall.editing.forms.fields import Answers, Asked, Form, Mistakes
+from frostwall.editing.forms.fields import Answers, Asked, ChangeForm, Mistakes
 from frostwall.editing.forms.refusals import at_fields
 from frostwall.editing.outline import copied
 from frostwall.editing.words import Refused, Words
@@ -59,7 +59,7 @@ async def _look_at(draft: Draft) -> Response:
     return go_to(f"/settings/drafts/{draft.id}")
 
 
-def _form(request: Request, name: str, editor: Editor, now: float) -> tuple[Asked, Form]:
+def _form(request: Request, name: str, editor: Editor, now: float) -> tuple[Asked, ChangeForm]:
     if name not in FORMS:
         raise HTTPException(404)
     editor.require_writable()
@@ -70,7 +70,7 @@ def _form(request: Request, name: str, editor: Editor, now: float) -> tuple[Aske
 def _show_form(
     request: Request,
     visitor: Visitor,
-    form: Form,
+    form: ChangeForm,
     typed: Mapping[str, str],
     mistakes: Mapping[str, Words],
 ) -> Response:

@@ -33,7 +33,7 @@ class Placed(Protocol):
     def y(self) -> float: ...
 
 
-class Pipe(Placed, Protocol):
+class DrawnPipe(Placed, Protocol):
     @property
     def id(self) -> str: ...
 
@@ -82,8 +82,8 @@ def scales_around(things: Sequence[Placed], left: float, top: float, width: floa
 
 
 def pipe_labels(
-    pipes: Sequence[Pipe], x: Scale, y: Scale, size: float, first: Collection[str], taken: Sequence[Box]
-) -> list[tuple[Pipe, float, float]]:
+    pipes: Sequence[DrawnPipe], x: Scale, y: Scale, size: float, first: Collection[str], taken: Sequence[Box]
+) -> list[tuple[DrawnPipe, float, float]]:
     """Each pipe that has room for its name in letters of this size, with the pixels of the name's middle.
 
     Names lie away from the pipes' middle where they can, and cover no pipe, no other name and nothing that

@@ -10,7 +10,7 @@ from frostwall.site import Site
 from frostwall.site.people.oncall import Override, Rotation
 
 
-class Day(NamedTuple):
+class RotaDay(NamedTuple):
     """`turns` have the time of day at which each begins, or None for the one that the day begins with."""
 
     date: date
@@ -20,7 +20,7 @@ class Day(NamedTuple):
 class RotaView(NamedTuple):
     rotation: Rotation
     duty: Duty
-    weeks: list[list[Day]]
+    weeks: list[list[RotaDay]]
     shifts: list[Turn]
     covers: list[tuple[int, Override]]  # those that are not over, with their numbers from 1
 
@@ -32,10 +32,12 @@ def of_month(site: Site, month: date, now: float) -> list[RotaView]:
     def midnight(day: date) -> float:
         return site.timestamp(datetime.combine(day, time()))
 
-    def day_of(day: date, shifts: list[Turn]) -> Day:
+    def day_of(day: date, shifts: list[Turn]) -> RotaDay:
         start, end = max(midnight(day), now), midnight(day + timedelta(1))
         within = (turn for turn in shifts if max(turn.start, start) < min(turn.end, end))
-        return Day(day, [(site.local(turn.start) if turn.start > start else None, turn) for turn in within])
+        return RotaDay(
+            day, [(site.local(turn.start) if turn.start > start else None, turn) for turn in within]
+        )
 
     views = []
     for rotation, duty in zip(site.rotations, roster.duties(now), strict=True):
