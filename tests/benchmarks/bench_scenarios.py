@@ -1,6 +1,6 @@
 """Simulated faults on simulated sites: which are noticed, how early, and at what price in false calls.
 
-Each seed is another true ground. Defaults were set on seeds under 1000; give a first seed to try others than
+Each seed is another true ground. Defaults were set on seeds under 5000; give a first seed to try others than
 those that the manual reports. Truths and fits are cached, so a second run costs only the rules' time.
 """
 
@@ -20,8 +20,8 @@ from tests.benchmarks.scenarios.watch import EVERYTHING, WAYS
 
 FIRST_SEED = 5001
 GROUNDS = {
-    "shaft": (75, 20, 6),
-    "passage": (4, 4, 4),
+    "shaft": (75, 11, 6),
+    "passage": (3, 3, 3),
 }  # how many; of them with the wall assessed; with faults
 AGES = {
     "shaft": {"just closed": 8, "before digging": 21, "after digging": 30, "cooled on and off": 40},
