@@ -46,7 +46,7 @@ STATES = {
 }
 STANDINGS = {
     0: ("assessed", "green"),
-    1: ("poor fit", "orange"),
+    1: ("uncertain", "orange"),
     2: ("UNEXPLAINED", "purple"),
     3: ("TOO WEAK", "orange"),
     4: ("NOT ASSESSED", "purple"),

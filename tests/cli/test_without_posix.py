@@ -71,6 +71,8 @@ COMMANDS = {
     "replay site.yaml log.xlsx": "No alarm",
     "assess site.yaml log.xlsx": "S1",
     "import site.yaml log.xlsx" + DATA: "48",
+    "withdraw site.yaml near --from 2020-01-07T03:00 --to 2020-01-07T05:30 --reason wet --by x" + DATA: "3 ",
+    "note site.yaml flushed --by designer" + DATA: "",
     "leak list site.yaml" + DATA: "No leak",
     "export site.yaml" + DATA: "near,-3",
     "report site.yaml --day 2020-01-07 --out day.pdf" + DATA: "day.pdf",

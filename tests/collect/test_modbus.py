@@ -95,7 +95,8 @@ async def test_a_port_without_a_file_descriptor_is_read_as_on_windows(db, tmp_pa
             monkeypatch.setattr(
                 serial, "Serial", type("Port", (serial.Serial,), {"fileno": io.RawIOBase.fileno})
             )
-            site = site_with(f"serial: {{port: {port}}}", "a", "{address: 0, scale: 0.1, sensors: [a]}")
+            read, often = "{address: 0, scale: 0.1, sensors: [a]}", "every: 50ms, timeout: 200ms"
+            site = site_with(f"serial: {{port: {port}}}", "a", read, bus=often)
             assert await read_once(db, site) == {"a": -18.5}
 
 

@@ -33,7 +33,7 @@ VERDICTS = {
 }
 STANDINGS = {
     "assessed": ("assessed", "green"),
-    "poor_fit": ("poor fit", "orange"),
+    "poor_fit": ("uncertain", "orange"),
     "unexplained": ("UNEXPLAINED", "purple"),
     "short": ("TOO WEAK", "orange"),
     "unassessed": ("NOT ASSESSED", "purple"),
@@ -127,7 +127,7 @@ def test_each_standing_of_a_wall(site):
     assert brief(site.wall()) == ("NOT ASSESSED", "none", "–")
     for thickness, more, expected in (
         (2.8, {}, ("assessed", "best estimate", "2.80 m")),
-        (2.8, {"poor_fit": True}, ("poor fit", "bad end of 90 %", "2.60 m")),
+        (2.8, {"poor_fit": True}, ("uncertain", "bad end of 90 %", "2.60 m")),
         (2.8, {"unexplained": ("T1",)}, ("UNEXPLAINED", "best estimate", "2.80 m")),
         (0.85, {}, ("TOO WEAK", "best estimate", "0.85 m")),
         (2.9, {}, ("assessed", "best estimate", "2.90 m")),
@@ -182,7 +182,7 @@ def test_a_volume_is_mirrored_whole_and_shown_as_a_section_is(serve):
     assert row["remarks"].startswith("Weakest place: at west, ")
     wall_states.save(site.db, [replace(state, time=now + 5, poor_fit=True)])
     row = site.wall()
-    assert (*brief(row), row["mean"]) == ("poor fit", "bad end of 90 %", "0.62 m", "-10.0 °C")
+    assert (*brief(row), row["mean"]) == ("uncertain", "bad end of 90 %", "0.62 m", "-10.0 °C")
 
     assert {row["sensor"]: row["value"] for row in site.rows("sensor, value", "reading")} == pytest.approx(
         well

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -16,7 +17,6 @@ from frostwall.cli.files import (
     DecimalMark,
     Encoding,
     IdColumn,
-    LoggerPath,
     RepeatedHour,
     SameTime,
     Sheet,
@@ -53,7 +53,7 @@ _FITTED = {
 @app.command("assess")
 def assess(
     site_file: SiteFile,
-    file: LoggerPath,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A logger's table.", show_default=False)],
     as_json: AsJson = False,
     data: Recorded = None,
     date_order: DateOrder = None,

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.", show_default=False)]
 DataFolder = Annotated[Path, typer.Option("--data", metavar="DIR", help="The folder of the site's record.")]
 Recorded = Annotated[
-    Path | None, typer.Option("--data", metavar="DIR", help="Use the phase starts recorded in this folder.")
+    Path | None, typer.Option("--data", metavar="DIR", help="Use this record's phase starts and faces.")
 ]
 By = Annotated[
     str | None, typer.Option("--by", metavar="NAME", help="Your name for the journal; else your login.")
