@@ -148,6 +148,11 @@ def test_work_that_hangs_does_not_use_up_the_threads(tmp_path, site, plc, webhoo
         acknowledge(daemon, webhook.wait_for("CRITICAL", "T1", seconds=10))
 
 
+def remove_folder(data):
+    """A connection that the daemon opens meanwhile makes the log anew, and one pass would fail on it."""
+    wait_for(lambda: shutil.rmtree(data, ignore_errors=True) or not data.exists())
+
+
 def replace_record(data):
     shutil.copy(data / FILE_NAME, data / "other")
     (data / "other").replace(data / FILE_NAME)
@@ -161,7 +166,7 @@ def copy_backup_over_record(data):
 @pytest.mark.parametrize(
     ("mishap", "words"),
     [
-        (shutil.rmtree, "has vanished"),
+        (remove_folder, "has vanished"),
         (lambda data: (data / f"{FILE_NAME}-wal").unlink(), "has vanished"),
         (replace_record, "has been replaced"),
         (copy_backup_over_record, "has been overwritten"),
