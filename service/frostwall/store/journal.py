@@ -60,7 +60,10 @@ def entries(
 
 def of_kind(db: Database, events: Sequence[str], rule: str | None = None) -> list[JournalEntry]:
     """All entries of some rare events, oldest first."""
-    return _select(db, f"event IN ({','.join('?' * len(events))}) AND rule IS ? ORDER BY id", *events, rule)
+    # An entry without a rule has no alarm either, and saying so lets an index pass over all the others.
+    indexed = "alarm IS NULL AND " if rule is None else ""
+    clause = f"{indexed}event IN ({','.join('?' * len(events))}) AND rule IS ? ORDER BY id"
+    return _select(db, clause, *events, rule)
 
 
 def open_alarms(db: Database, time: float) -> list[int]:
