@@ -27,7 +27,7 @@ MOST_A_CHANNEL = 5  # ntfy counts each stop against the quota that the next alar
 IN_THE_APP = "in the Pushover app"
 
 
-@dataclass
+@dataclass(eq=False)
 class _Call:
     ringing: Ringing
     items: Sequence[Delivery]
@@ -45,9 +45,8 @@ class RingingWatch:
         """A message made of these items has been sent, and rings."""
         now, route = time.monotonic(), items[0].route
         self._calls += [_Call(each, items, keys, now + each.lasts, now + ASK_EVERY) for each in rung]
-        for call in [call for call in self._calls if call.items[0].route == route][
-            : -MOST_A_CHANNEL * len(rung)
-        ]:
+        of_channel = [call for call in self._calls if call.items[0].route == route]
+        for call in of_channel[: -MOST_A_CHANNEL * len(rung)]:
             self._calls.remove(call)
 
     async def run(self) -> None:
@@ -55,8 +54,8 @@ class RingingWatch:
             await asyncio.sleep(EVERY)
             calls = list(self._calls)
             over = await asyncio.gather(*(in_thread(self._is_over, call) for call in calls))
-            ended = {id(call) for call, is_over in zip(calls, over, strict=True) if is_over}
-            self._calls = [call for call in self._calls if id(call) not in ended]
+            ended = {call for call, is_over in zip(calls, over, strict=True) if is_over}
+            self._calls = [call for call in self._calls if call not in ended]
 
     def _is_over(self, call: _Call) -> bool:
         now = time.monotonic()
